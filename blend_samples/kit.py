@@ -1,0 +1,123 @@
+"""What the sample scripts share. Run them with bpy 4.2, so that every version opens the files."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import bpy
+import numpy as np
+from bpy.types import Collection, Material, Object, Scene
+from mathutils import Vector
+
+import geomcover_addon
+from geomcover_addon.arrays import Array
+
+Point = Sequence[float] | Array
+
+
+def new_scene(name: str) -> Scene:
+    bpy.ops.wm.read_factory_settings(use_empty=True)
+    geomcover_addon.register()
+    scene = bpy.context.scene
+    scene.name = name
+    scene.world = bpy.data.worlds.new("Sky")
+    scene.world.color = (0.75, 0.82, 0.9)
+    return scene
+
+
+def collection(name: str, role: str = "NONE") -> Collection:
+    made = bpy.data.collections.new(name)
+    made.geomcover.role = role
+    bpy.context.scene.collection.children.link(made)
+    return made
+
+
+def material(name: str, colour: Point) -> Material:
+    made = bpy.data.materials.get(name) or bpy.data.materials.new(name)
+    made.diffuse_color = (*colour, 1)
+    made.roughness = 0.8
+    return made
+
+
+def grid_faces(rows: int, columns: int) -> Array:
+    """Quads over a grid of vertices that is stored row by row."""
+    first = (np.arange(rows - 1)[:, None] * columns + np.arange(columns - 1)).reshape(-1, 1)
+    return first + np.array([0, 1, columns + 1, columns])
+
+
+def mesh_object(
+    name: str, vertices: Array, faces: Array, parent: Collection, paint: Material, smooth: bool
+) -> Object:
+    mesh = bpy.data.meshes.new(name)
+    mesh.from_pydata(vertices.reshape(-1, 3).tolist(), [], faces.tolist(), shade_flat=not smooth)
+    mesh.materials.append(paint)
+    obj = bpy.data.objects.new(name, mesh)
+    parent.objects.link(obj)
+    return obj
+
+
+def surface(name: str, points: Array, parent: Collection, paint: Material) -> Object:
+    """A smooth sheet through (rows, columns, 3) points, with the grid as its UV map."""
+    rows, columns, _ = points.shape
+    faces = grid_faces(rows, columns)
+    obj = mesh_object(name, points, faces, parent, paint, smooth=True)
+    uvs = np.stack([faces % columns / (columns - 1), faces // columns / (rows - 1)], axis=-1)
+    obj.data.uv_layers.new(name="UVMap").uv.foreach_set("vector", uvs.astype("f4").ravel())
+    return obj
+
+
+def tubes(paths: Array, radii: Array | float, sides: int = 8) -> tuple[Array, Array]:
+    """Vertices and quads of tubes along (count, points, 3) paths."""
+    tangents = np.gradient(paths, axis=1)
+    tangents /= np.linalg.norm(tangents, axis=-1, keepdims=True)
+    across = np.cross(tangents, (0.95, 0.1, 0.3))
+    across /= np.linalg.norm(across, axis=-1, keepdims=True)
+    turn = np.linspace(0, 2 * np.pi, sides + 1)[:, None]
+    up = np.cross(tangents, across)
+    rings = np.cos(turn) * across[:, :, None] + np.sin(turn) * up[:, :, None]
+    vertices = paths[:, :, None] + np.broadcast_to(radii, paths.shape[:2])[..., None, None] * rings
+    return vertices, repeated(grid_faces(paths.shape[1], sides + 1), vertices)
+
+
+def repeated(faces: Array, vertices: Array) -> Array:
+    """The faces of one piece, once for each piece along the first axis of `vertices`."""
+    starts = np.arange(len(vertices)) * (vertices[0].size // 3)
+    return (faces + starts[:, None, None]).reshape(-1, faces.shape[1])
+
+
+def blobs(centres: Array, radii: Array, bands: int = 6) -> tuple[Array, Array]:
+    """Vertices and quads of ellipsoids with (count, 3) radii."""
+    rise = np.linspace(-np.pi / 2, np.pi / 2, bands + 1)[:, None]
+    turn = np.linspace(0, 2 * np.pi, 2 * bands + 1)
+    axes = np.cos(rise) * np.cos(turn), np.cos(rise) * np.sin(turn), np.sin(rise) + 0 * turn
+    vertices = centres[:, None, None] + radii[:, None, None] * np.stack(axes, axis=-1)
+    return vertices, repeated(grid_faces(bands + 1, 2 * bands + 1), vertices)
+
+
+def aimed(name: str, data: bpy.types.ID, place: Point, aim: Point, parent: Collection) -> Object:
+    obj = bpy.data.objects.new(name, data)
+    obj.location = place
+    obj.rotation_euler = (Vector(aim) - Vector(place)).to_track_quat("-Z", "Y").to_euler()
+    parent.objects.link(obj)
+    return obj
+
+
+def lens(name: str, millimetres: float, reach: float, size: float = 0.6) -> bpy.types.Camera:
+    camera = bpy.data.cameras.new(name)
+    camera.lens, camera.clip_end, camera.display_size = millimetres, reach, size
+    return camera
+
+
+def save(path: Path, place: Point, aim: Point, millimetres: float = 35) -> None:
+    """Save with an overview camera, and with the viewports looking the same way."""
+    scene = bpy.context.scene
+    overview = lens("Overview", millimetres, 500)
+    scene.camera = aimed("Overview", overview, place, aim, scene.collection)
+    for screen in bpy.data.screens:
+        for area in (area for area in screen.areas if area.type == "VIEW_3D"):
+            space = area.spaces.active
+            space.shading.color_type = "VERTEX"
+            space.region_3d.view_location = aim
+            space.region_3d.view_distance = 1.05 * (Vector(place) - Vector(aim)).length
+            space.region_3d.view_rotation = scene.camera.rotation_euler.to_quaternion()
+    bpy.context.preferences.filepaths.save_version = 0
+    bpy.ops.wm.save_as_mainfile(filepath=str(path), compress=True, copy=True)

@@ -1,0 +1,67 @@
+"""GeomCover for scripts. docs/scripting.md describes all that is public."""
+
+from typing import TYPE_CHECKING
+
+from numpy.typing import ArrayLike
+
+from . import jobs as _jobs
+from .errors import GeomCoverError
+from .results import Coverage, Plan
+from .solvers.question import Solution
+
+if TYPE_CHECKING:
+    from bpy.types import Scene
+
+__all__ = ["Coverage", "GeomCoverError", "Plan", "Solution", "measure", "plan", "solve"]
+
+
+def measure(scene: "Scene") -> Coverage:
+    """What each candidate gives each sample. Changes nothing in the scene."""
+    from .pipeline import measure_scene
+
+    return _jobs.run(measure_scene(_checked(scene)))
+
+
+def plan(scene: "Scene") -> Plan:
+    """Measure, solve, and write the result into the scene."""
+    from .pipeline import plan_scene
+
+    return _jobs.run(plan_scene(_checked(scene)))
+
+
+def solve(
+    levels: ArrayLike,
+    required: ArrayLike,
+    method: str = "OPTIMAL",
+    costs: ArrayLike | None = None,
+    areas: ArrayLike | None = None,
+    goal: float = 100.0,
+    max_sensors: int = 0,
+    time_limit: float = 60.0,
+    *,
+    fixed: ArrayLike | None = None,
+) -> Solution:
+    """Choose columns of `levels`, which is (samples, sensors). Works without bpy."""
+    from .solvers import inputs
+    from .solvers.solve import solve_matrix
+
+    started = _jobs.now()
+    matrix = inputs.matrix_of(levels)
+    question = inputs.question_of(
+        matrix.sensor_count, method, costs, fixed, goal, max_sensors, time_limit
+    )
+    needs = inputs.amounts("required", required, matrix.row_count, "sample")
+    weights = inputs.amounts("areas", 1 if areas is None else areas, matrix.row_count, "sample")
+    return _jobs.run(solve_matrix(matrix, needs, weights, question, started=started))
+
+
+def _checked(scene: "Scene") -> "Scene":
+    import bpy
+
+    from . import register
+
+    if not isinstance(scene, bpy.types.Scene):
+        raise GeomCoverError(f"{scene!r} is not a scene. Pass one such as bpy.context.scene.")
+    if not hasattr(scene, "geomcover"):
+        register()
+    return scene

@@ -1,0 +1,45 @@
+"""Array idioms that several stages share."""
+
+from collections.abc import Iterator
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+
+
+def spans(count: int, size: int) -> Iterator[slice]:
+    """Slices of at most `size` items that cover `count` items."""
+    for start in range(0, count, size):
+        yield slice(start, min(start + size, count))
+
+
+def expand(counts: Array) -> tuple[Array, Array]:
+    """For groups of the given sizes, each member's group and its rank in that group."""
+    groups = np.repeat(np.arange(len(counts)), counts)
+    return groups, np.arange(len(groups)) - np.repeat(np.cumsum(counts) - counts, counts)
+
+
+def dot(first: Array, second: Array) -> Array:
+    """Dot products along the last axis."""
+    return np.einsum("...i,...i->...", first, second)
+
+
+def lengths(vectors: Array) -> Array:
+    return np.sqrt(dot(vectors, vectors))
+
+
+def area_vectors(corners: Array) -> Array:
+    """Each triangle's normal times its area, in double precision. `corners` is (t, 3, 3)."""
+    edges = corners[:, 1:].astype(np.float64) - corners[:, :1]
+    return np.cross(edges[:, 0], edges[:, 1]) / 2
+
+
+def padded(values: Array, multiple: int, fill: Any = 0) -> Array:
+    """`values`, lengthened along the first axis to a multiple of `multiple`."""
+    missing = -len(values) % multiple
+    if not missing:
+        return values
+    tail = np.full((missing, *values.shape[1:]), fill, values.dtype)
+    return np.concatenate([values, tail])

@@ -1,0 +1,1 @@
+"""Fills the coverage matrix: the two render passes, and exact rays."""

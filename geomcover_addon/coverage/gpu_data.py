@@ -1,0 +1,67 @@
+"""Moves arrays to and from the `gpu` module."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import gpu
+import numpy as np
+
+from ..arrays import Array
+
+
+def texture(texels: Array) -> gpu.types.GPUTexture:
+    """A texture of (height, width, 4) floats."""
+    height, width, _ = texels.shape
+    flat = np.ascontiguousarray(texels, np.float32).reshape(-1)
+    data = gpu.types.Buffer("FLOAT", len(flat), flat)
+    return gpu.types.GPUTexture((width, height), format="RGBA32F", data=data)
+
+
+def triangle_batch(attribute: str, vertices: Array) -> gpu.types.GPUBatch:
+    """Triangles from (3 t, 4) vertices."""
+    layout = gpu.types.GPUVertFormat()
+    layout.attr_add(id=attribute, comp_type="F32", len=4, fetch_mode="FLOAT")
+    buffer = gpu.types.GPUVertBuf(layout, len(vertices))
+    buffer.attr_fill(attribute, np.ascontiguousarray(vertices, np.float32))
+    return gpu.types.GPUBatch(type="TRIS", buf=buffer)
+
+
+class Canvas:
+    """A render target with one float per pixel."""
+
+    def __init__(self, width: int, height: int, depth: bool) -> None:
+        self.size = (width, height)
+        self.colour = gpu.types.GPUTexture(self.size, format="R32F")
+        self._depth = None
+        if depth:
+            self._depth = gpu.types.GPUTexture(self.size, format="DEPTH_COMPONENT32F")
+        self._buffer = gpu.types.GPUFrameBuffer(color_slots=self.colour, depth_slot=self._depth)
+
+    @contextmanager
+    def drawing(self, width: int, height: int) -> Iterator[None]:
+        """Draw into the lower left pixels. A window's own state comes back afterwards."""
+        state = gpu.state
+        before = state.depth_test_get(), state.depth_mask_get(), state.blend_get()
+        with self._buffer.bind():
+            try:
+                state.viewport_set(0, 0, width, height)
+                state.blend_set("NONE")
+                state.face_culling_set("NONE")
+                state.depth_test_set("NONE" if self._depth is None else "LESS")
+                state.depth_mask_set(self._depth is not None)
+                if self._depth is not None:
+                    self._buffer.clear(color=(0.0, 0.0, 0.0, 0.0), depth=1.0)
+                yield
+            finally:
+                state.depth_test_set(before[0])
+                state.depth_mask_set(before[1])
+                state.blend_set(before[2])
+
+    def read(self, height: int) -> Array:
+        """The lowest rows as (height, width). Call it while drawing."""
+        width = self.size[0]
+        # Older versions give shaped buffers wrong strides.
+        pixels = np.empty(width * height, np.float32)
+        flat = gpu.types.Buffer("FLOAT", len(pixels), pixels)
+        self._buffer.read_color(0, 0, width, height, 1, 0, "FLOAT", data=flat)
+        return pixels.reshape(height, width)

@@ -1,0 +1,95 @@
+"""Exact visibility with Embree. It defines what is true; the render passes approach it."""
+
+from dataclasses import replace
+
+import numpy as np
+from embreex.mesh_construction import TriangleMesh
+from embreex.rtcore_scene import EmbreeScene
+
+from ..arrays import Array, area_vectors, dot, lengths, spans
+from ..jobs import Job, Progress
+from ..matrix import BLOCK, Column, rows_of
+from ..sampling.samples import Samples
+from ..sensors.base import Sensor
+from ..sensors.eye import Eye
+from .views import frusta
+
+_RAYS_AT_ONCE = 1 << 16
+_BLOCKS_PER_STEP = 256
+
+
+class RayEngine:
+    name = "RAYS"
+
+    def __init__(self, triangles: Array, samples: Samples) -> None:
+        self._samples = samples
+        self._scene = _scene_of(triangles)
+
+    def column(self, sensor: Sensor, progress: Progress) -> Job[Column]:
+        views = frusta(sensor.eye, self._samples.block_bounds)
+        blocks = np.unique(np.concatenate([np.zeros(0, int), *(view.blocks for view in views)]))
+        levels = np.zeros((len(blocks), BLOCK), bool)
+        for part in spans(len(blocks), _BLOCKS_PER_STEP):
+            rows = rows_of(blocks[part])
+            rows = rows[rows < len(self._samples)]
+            levels[part].reshape(-1)[: len(rows)] = self.levels(sensor, rows)
+            yield progress
+        return Column.of(blocks, levels)
+
+    def levels(self, sensor: Sensor, rows: Array) -> Array:
+        """(m,) what the sensor gives the samples with these numbers."""
+        return self.sees(sensor.eye, rows)
+
+    def sees(self, eye: Eye, rows: Array) -> Array:
+        """(m,) whether each sample is framed by the eye, faces it and has a clear line to it."""
+        seen = np.zeros(len(rows), bool)
+        for part in spans(len(rows), _RAYS_AT_ONCE):
+            origins = np.take(self._samples.ray_origins, rows[part], axis=0)
+            normals = np.take(self._samples.normals, rows[part], axis=0)
+            framed, towards, clear = eye.sight_lines(origins)
+            cast = np.flatnonzero(framed & (dot(normals, towards) > 0))
+            seen[part][cast] = ~self._blocked(origins[cast], towards[cast], clear[cast])
+        return seen
+
+    def sees_through_near_clip(self, eye: Eye, seen: Array) -> bool:
+        """Whether any of the samples that the eye sees lies behind geometry clipped away."""
+        return not self.sees(replace(eye, near=0.0), seen).all()
+
+    def _blocked(self, origins: Array, directions: Array, clear: Array) -> Array:
+        if not len(origins):
+            return np.zeros(0, bool)
+        # Stopping short keeps the surface that a sensor is mounted on from hiding everything.
+        reach = np.maximum(clear - np.float32(self._samples.lift), np.float32(0))
+        return self._scene.run(origins, directions, dists=reach, query="OCCLUDED") != -1
+
+
+def nearest_corners(surface: Array, triangles: Array) -> Array:
+    """For each corner of (t, 3, 3) triangles, the corner of `surface` that lies above or below.
+
+    Returns (t, 3) indices into the surface's flattened corners, or -1 where there is none.
+    """
+    nearest = np.full(3 * len(triangles), -1)
+    if not len(triangles):
+        return nearest.reshape(-1, 3)
+    scene = _scene_of(surface)
+    points = ((triangles + triangles.mean(axis=1, keepdims=True)) / 2).reshape(-1, 3)
+    vectors = area_vectors(triangles)
+    normals = np.repeat(vectors / np.maximum(lengths(vectors), 1e-300)[:, None], 3, axis=0)
+    head_start = 1e-4 * np.abs(surface).max()
+    distances = np.full(len(points), np.inf)
+    for directions in (-normals, normals):
+        starts = (points - head_start * directions).astype(np.float32)
+        hits = scene.run(starts, directions.astype(np.float32), output=1)
+        # The first way wins a tie, so a face finds itself and not its double.
+        closer = (hits["geomID"] >= 0) & (hits["tfar"] < distances - head_start)
+        corner = np.argmax([1 - hits["u"] - hits["v"], hits["u"], hits["v"]], axis=0)
+        nearest[closer] = (3 * hits["primID"] + corner)[closer]
+        distances[closer] = hits["tfar"][closer]
+    return nearest.reshape(-1, 3)
+
+
+def _scene_of(triangles: Array) -> EmbreeScene:
+    # Robust mode lets no ray slip through the edge between two triangles.
+    scene = EmbreeScene(robust=True)
+    TriangleMesh(scene, np.ascontiguousarray(triangles, np.float32))
+    return scene

@@ -1,0 +1,189 @@
+"""The coverage matrix: what each sensor gives each row, stored only where it gives something."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .arrays import Array, padded, spans
+from .jobs import Job, Progress
+
+BLOCK = 1024
+_CELLS_AT_ONCE = 1 << 24
+
+
+def block_count(rows: int) -> int:
+    return -(-rows // BLOCK)
+
+
+def rows_of(blocks: Array) -> Array:
+    """The row numbers in the given blocks, padding included."""
+    return (blocks[:, None].astype(np.int64) * BLOCK + np.arange(BLOCK)).ravel()
+
+
+@dataclass(frozen=True)
+class Column:
+    """One sensor's levels, in the blocks of rows where any is above zero."""
+
+    blocks: Array  # (m,) ascending
+    data: Array  # (m, BLOCK // 8) packed bits, or (m, BLOCK) real levels
+
+    @staticmethod
+    def of(blocks: Array, levels: Array) -> "Column":
+        """From (m, BLOCK) levels. Booleans take one bit each."""
+        data = np.packbits(levels, axis=1, bitorder="little") if levels.dtype == bool else levels
+        used = data.any(axis=1)
+        return Column(blocks[used].astype(np.int32), data[used])
+
+    def levels(self) -> Array:
+        """(m, BLOCK) levels: 0 or 1 as bytes, or reals."""
+        return _decoded(self.data)
+
+    def rows(self, among: Array | None = None) -> Array:
+        """The rows above zero, out of those marked in the (blocks, BLOCK) mask `among`."""
+        positive = self.levels() > 0
+        cells = np.flatnonzero(positive if among is None else positive & among[self.blocks])
+        return self.blocks[cells // BLOCK].astype(np.int64) * BLOCK + cells % BLOCK
+
+
+def _decoded(data: Array) -> Array:
+    return np.unpackbits(data, axis=-1, bitorder="little") if data.dtype == np.uint8 else data
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """All columns end to end. Column j owns the slots `starts[j]:starts[j + 1]`."""
+
+    row_count: int
+    starts: Array  # (sensors + 1,)
+    blocks: Array  # (slots,) the block of rows that each slot holds
+    data: Array  # (slots, ...) as in `Column`
+
+    @staticmethod
+    def from_columns(row_count: int, columns: Iterable[Column]) -> "Matrix":
+        builder = MatrixBuilder(row_count)
+        for column in columns:
+            builder.add(column)
+        return builder.finish()
+
+    @staticmethod
+    def from_dense(levels: Array) -> "Matrix":
+        """From (rows, sensors) levels."""
+        rows, sensors = levels.shape
+        blocks = block_count(rows)
+        width, kind = (BLOCK // 8, np.uint8) if levels.dtype == bool else (BLOCK, levels.dtype)
+        data = np.zeros((sensors, blocks, width), kind)
+        for part in spans(blocks, max(1, _CELLS_AT_ONCE // 16 // (BLOCK * sensors))):
+            cells = padded(levels[part.start * BLOCK : part.stop * BLOCK], BLOCK)
+            if levels.dtype == bool:
+                cells = np.packbits(np.ascontiguousarray(cells.T), axis=1, bitorder="little").T
+            data[:, part] = cells.T.reshape(sensors, -1, width)
+        used = data.any(axis=2)
+        starts = np.concatenate([[0], np.cumsum(used.sum(axis=1))])
+        kept = data.reshape(-1, width) if used.all() else data[used]
+        return Matrix(rows, starts, np.nonzero(used)[1].astype(np.int32), kept)
+
+    @property
+    def sensor_count(self) -> int:
+        return len(self.starts) - 1
+
+    @property
+    def binary(self) -> bool:
+        return self.data.dtype == np.uint8
+
+    @cached_property
+    def slots(self) -> Array:
+        """(blocks, sensors): where each block of each column is kept, or -1."""
+        table = np.full((block_count(self.row_count), self.sensor_count), -1, np.int32)
+        table[self.blocks, self.slot_sensors] = np.arange(len(self.blocks))
+        return table
+
+    @cached_property
+    def slot_sensors(self) -> Array:
+        return np.repeat(np.arange(self.sensor_count), np.diff(self.starts))
+
+    def column(self, sensor: int) -> Column:
+        part = slice(self.starts[sensor], self.starts[sensor + 1])
+        return Column(self.blocks[part], self.data[part])
+
+    def levels(self, slots: Array | slice) -> Array:
+        """(m, BLOCK) levels in the given slots."""
+        return _decoded(self.data[slots])
+
+    def totals(self, sensors: Iterable[int]) -> Array:
+        """(rows,) what the given sensors give together."""
+        sums = np.zeros((block_count(self.row_count), BLOCK), np.int32 if self.binary else float)
+        for sensor in sensors:
+            column = self.column(sensor)
+            if len(column.blocks) == len(sums):
+                sums += column.levels()
+            else:
+                sums[column.blocks] += column.levels()
+        return sums.ravel()[: self.row_count]
+
+    def rows(self, indices: Array) -> Array:
+        """(m, sensors) levels of the given rows."""
+        found = np.zeros((len(indices), self.sensor_count), _decoded(self.data[:0]).dtype)
+        for part in spans(len(indices), max(1, _CELLS_AT_ONCE // 64 // self.sensor_count)):
+            sensors, cells = self._cells(indices[part])
+            found[part, sensors] = cells if self.binary else _decoded(cells)
+        return found
+
+    def take(self, indices: Array) -> Job["Matrix"]:
+        """A matrix of the given rows. It is quickest when they ascend."""
+        sensors, blocks, data = [np.zeros(0, int)], [np.zeros(0, int)], [self.data[:0]]
+        for block, part in enumerate(spans(len(indices), BLOCK)):
+            reaching, cells = self._cells(indices[part])
+            cells = np.ascontiguousarray(padded(cells, BLOCK).T)
+            column = Column.of(reaching, cells.view(bool) if self.binary else cells)
+            sensors.append(column.blocks)
+            blocks.append(np.full(len(column.blocks), block))
+            data.append(column.data)
+            yield Progress("Merging equal rows", part.stop / len(indices))
+        owners = np.concatenate(sensors)
+        order = np.argsort(owners, kind="stable")
+        starts = np.searchsorted(owners[order], np.arange(self.sensor_count + 1))
+        held = np.concatenate(blocks).astype(np.int32)[order]
+        return Matrix(len(indices), starts, held, np.concatenate(data)[order])
+
+    def _cells(self, indices: Array) -> tuple[Array, Array]:
+        """The sensors that reach the rows' blocks, and (rows, those) entries as stored."""
+        blocks, block_of = np.unique(indices // BLOCK, return_inverse=True)
+        slots = self.slots[blocks]
+        sensors = np.flatnonzero((slots >= 0).any(axis=0))
+        slots = slots[:, sensors].astype(np.int64)
+        within = (indices % BLOCK)[:, None]
+        places = (slots * self.data.shape[1])[block_of]
+        places += within >> 3 if self.binary else within
+        cells = self.data.reshape(-1).take(places, mode="clip")
+        if self.binary:
+            cells >>= (within & 7).astype(np.uint8)
+            cells &= 1
+        return sensors, cells * (slots >= 0)[block_of]
+
+
+class MatrixBuilder:
+    """Takes columns one at a time, without ever holding the data twice."""
+
+    def __init__(self, row_count: int) -> None:
+        self._row_count = row_count
+        self._starts = [0]
+        self._blocks: list[Array] = []
+        self._data: Array | None = None
+
+    def add(self, column: Column) -> None:
+        start, stop = self._starts[-1], self._starts[-1] + len(column.blocks)
+        if self._data is None:
+            self._data = np.empty((0, column.data.shape[1]), column.data.dtype)
+        if stop > len(self._data):
+            self._data.resize((stop + stop // 8, self._data.shape[1]), refcheck=False)
+        self._data[start:stop] = column.data
+        self._starts.append(stop)
+        self._blocks.append(column.blocks)
+
+    def finish(self) -> Matrix:
+        assert self._data is not None, "a matrix needs a column"
+        self._data.resize((self._starts[-1], self._data.shape[1]), refcheck=False)
+        starts = np.array(self._starts)
+        return Matrix(self._row_count, starts, np.concatenate(self._blocks), self._data)

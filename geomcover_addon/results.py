@@ -1,0 +1,77 @@
+"""What `api.measure` and `api.plan` return. Names with an underscore are for the package."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from .arrays import Array
+from .matrix import Matrix
+from .sampling.samples import Samples
+from .settings import Settings
+from .snapshot import Snapshot
+from .solvers.question import Solution
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Coverage:
+    """What each candidate gives each sample of the targets."""
+
+    engine: str  # the one that ran
+    coverable: Array  # (n,) whether all candidates together meet the requirement
+    notes: tuple[str, ...]
+    seconds: dict[str, float]
+    _snapshot: Snapshot
+    _samples: Samples
+    _matrix: Matrix
+
+    @cached_property
+    def points(self) -> Array:
+        """(n, 3) world space, Blender units, offset applied."""
+        return self._snapshot.frame.to_world(self._samples.points)
+
+    @property
+    def normals(self) -> Array:
+        """(n, 3) unit, towards the side that counts."""
+        return self._samples.normals
+
+    @property
+    def areas(self) -> Array:
+        """(n,) square metres."""
+        return self._samples.areas
+
+    @property
+    def required(self) -> Array:
+        """(n,) views."""
+        return self._samples.required
+
+    @property
+    def sensors(self) -> list[str]:
+        """Object names, in column order."""
+        return [sensor.name for sensor in self._snapshot.sensors]
+
+    def column(self, j: int) -> Array:
+        """(n,) what sensor `j` gives each sample: 0 or 1."""
+        return self._matrix.totals([range(self._matrix.sensor_count)[j]]).astype(np.float32)
+
+    def __repr__(self) -> str:
+        return f"<Coverage: {len(self.areas)} samples, {len(self.sensors)} sensors, {self.engine}>"
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A measured and solved scene."""
+
+    coverage: Coverage
+    solution: Solution
+    notes: tuple[str, ...]
+    seconds: dict[str, float]  # per stage
+    levels: Array = field(repr=False)  # (n,) what the chosen sensors give, by exact rays
+    satisfied: Array = field(repr=False)  # (n,) whether that meets the requirement
+    _settings: Settings = field(repr=False)
+
+    @property
+    def sensors(self) -> list[str]:
+        """Names of the chosen sensors."""
+        names = self.coverage.sensors
+        return [names[index] for index in self.solution.selected]

@@ -1,0 +1,164 @@
+"""Turns a snapshot's targets into samples."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Array, area_vectors, lengths
+from ..errors import GeomCoverError, quoted
+from ..jobs import Job, Progress
+from ..matrix import BLOCK
+from ..snapshot import Snapshot, Target
+from .atlas import is_one_to_one, private_charts
+from .order import facing_classes, surface_order
+from .raster import interpolate
+from .requirement import required_at
+from .scatter import scatter
+
+# A face is a floor up to this slope, which takes in ramps and leaves out pitched roofs.
+_FLOOR_COSINE = np.cos(np.radians(25))
+# Sight lines start this far off the surface, as a share of the targets' size. That is about a
+# hundred steps of single precision, so a face and its coplanar double never hide themselves.
+_LIFT = 1e-5
+
+
+@dataclass(frozen=True)
+class Samples:
+    """The used texels of all targets' domains, ordered so that each block is a compact patch."""
+
+    points: Array  # (n, 3) float32, in the snapshot's frame, offset applied
+    normals: Array  # (n, 3) float32
+    areas: Array  # (n,) square metres
+    required: Array  # (n,) float32
+    target: Array  # (n,) index into the snapshot's targets
+    triangle: Array  # (n,) index into the snapshot's triangles
+    corner: Array  # (n,) the nearest corner of that triangle, plus 3 on its back
+    stand_ins: Array  # (T, 2) a sample that speaks for each triangle's front and back, or -1
+    on_uv_map: tuple[bool, ...]  # per target: its own UV map is the domain
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    @cached_property
+    def lift(self) -> float:
+        return _LIFT * max(float(self.points.max()), -float(self.points.min()), 1e-3)
+
+    @cached_property
+    def ray_origins(self) -> Array:
+        return self.points + np.float32(self.lift) * self.normals
+
+    @cached_property
+    def block_bounds(self) -> tuple[Array, Array]:
+        """The centre and half extent of each block's box, both (blocks, 3)."""
+        starts = np.arange(0, len(self), BLOCK)
+        low = np.minimum.reduceat(self.points, starts).astype(np.float64)
+        high = np.maximum.reduceat(self.points, starts).astype(np.float64)
+        return (low + high) / 2, (high - low) / 2 + 2 * self.lift
+
+
+@dataclass(frozen=True)
+class _Surface:
+    """The triangles of a target that count, once for each side that counts."""
+
+    triangle: Array  # index into the target's triangles
+    back: Array  # 1 on the back, else 0
+    normals: Array
+    areas: Array
+
+
+def sample_targets(snapshot: Snapshot, count: int) -> Job[tuple[Samples, list[str]]]:
+    """About `count` samples, shared among the targets by area, and notes for the user."""
+    surfaces = [_surface(snapshot, target) for target in snapshot.targets]
+    notes = _check_areas(snapshot.targets, surfaces)
+    density = count / sum(surface.areas.sum() for surface in surfaces)
+
+    fields: dict[str, list[Array]] = {}
+    stand_ins = np.full((len(snapshot.triangles), 2), -1, np.int64)
+    on_uv_map = [False] * len(surfaces)
+    done = 0
+    for index, (target, surface) in enumerate(zip(snapshot.targets, surfaces, strict=True)):
+        if not len(surface.triangle):
+            continue
+        yield Progress("Sampling", min(done / count, 1))
+        corners = snapshot.triangles[target.triangles][surface.triangle]
+        share = max(1.0, density * surface.areas.sum())
+        on_uv_map[index] = _has_atlas(target, surface, share)
+        if target.uvs is not None and on_uv_map[index]:
+            charts = target.uvs[surface.triangle].astype(np.float64)
+        else:
+            charts = private_charts(corners.astype(np.float64), surface.normals)
+        middles = np.full((len(corners), 2), 1 / 3, np.float32)
+        kinds = required_at(target, surface.triangle, middles)
+        spread = scatter(corners, surface.normals, surface.areas, charts, kinds, share)
+
+        normals = np.take(surface.normals.astype(np.float32), spread.triangle, axis=0)
+        points = interpolate(corners, spread.triangle, spread.weights)
+        if target.offset:
+            points += np.float32(target.offset) * normals
+        triangle = surface.triangle[spread.triangle]
+        for name, values in {
+            "points": points,
+            "normals": normals,
+            "areas": spread.areas,
+            "required": required_at(target, triangle, spread.weights),
+            "target": np.full(len(points), index, np.int32),
+            "triangle": triangle + np.int32(target.triangles.start),
+            "corner": _nearest_corners(spread.weights) + 3 * surface.back[spread.triangle],
+            "facing": facing_classes(surface.normals)[spread.triangle],
+        }.items():
+            fields.setdefault(name, []).append(values)
+        stand_ins[target.triangles][surface.triangle, surface.back] = done + spread.stand_ins
+        done += len(points)
+
+    yield Progress("Sampling", 1)
+    order = surface_order(np.concatenate(fields["points"]), np.concatenate(fields.pop("facing")))
+    ordered = {
+        name: np.take(np.concatenate(fields.pop(name)), order, axis=0) for name in list(fields)
+    }
+    places = np.empty(len(order), np.int32)
+    places[order] = np.arange(len(order), dtype=np.int32)
+    stand_ins = np.where(stand_ins < 0, -1, places[stand_ins])
+    return Samples(**ordered, stand_ins=stand_ins, on_uv_map=tuple(on_uv_map)), notes
+
+
+def _surface(snapshot: Snapshot, target: Target) -> _Surface:
+    vectors = area_vectors(snapshot.triangles[target.triangles])
+    areas = lengths(vectors)
+    usable = np.flatnonzero(target.counted & (areas > 0)).astype(np.int32)
+    fronts = vectors[usable] / areas[usable, None]
+    triangle = np.tile(usable, len(target.sides))
+    normals = np.concatenate([side * fronts for side in target.sides])
+    back = np.repeat(np.array(target.sides) < 0, len(usable)).astype(np.int8)
+    kept = normals[:, 2] >= _FLOOR_COSINE if target.floors_only else slice(None)
+    return _Surface(triangle[kept], back[kept], normals[kept], areas[triangle[kept]])
+
+
+def _has_atlas(target: Target, surface: _Surface, texels: float) -> bool:
+    if target.uvs is None:
+        return False
+    distinct, first = np.unique(surface.triangle, return_index=True)
+    return is_one_to_one(target.uvs[distinct].astype(np.float64), surface.areas[first], texels)
+
+
+def _nearest_corners(weights: Array) -> Array:
+    second, third = weights.T
+    first_is_nearest = 1 - second - third >= np.maximum(second, third)
+    return (~first_is_nearest * (1 + (third > second))).astype(np.int8)
+
+
+def _check_areas(targets: tuple[Target, ...], surfaces: list[_Surface]) -> list[str]:
+    with_area = {t.name for t, s in zip(targets, surfaces, strict=True) if len(s.triangle)}
+    empty = [target for target in targets if target.name not in with_area]
+    if not empty:
+        return []
+    if any(target.floors_only for target in empty):
+        remedy = "No face points up: set Faces to All, or Side to Both if the normals are flipped"
+    elif any(len(target.counted) and not target.counted.any() for target in empty):
+        remedy = "Mark faces in Edit Mode, or set Faces to All"
+    else:
+        remedy = "Give it faces and a scale above zero, or clear its role"
+    message = f"Target {quoted(target.name for target in empty)} has no area to cover. {remedy}."
+    if not with_area:
+        raise GeomCoverError(message)
+    return [message]

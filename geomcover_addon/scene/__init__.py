@@ -1,0 +1,1 @@
+"""Reads tags, geometry and sensors from Blender, and writes results back."""

@@ -1,0 +1,62 @@
+"""Evaluates a scene as it renders, whatever the viewport hides, and puts all of it back."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+
+import bpy
+from bpy.types import Depsgraph, LayerCollection, Object, Scene, bpy_struct
+
+from .members import instanced_collection, view_layer_of
+
+
+@contextmanager
+def object_mode() -> Iterator[None]:
+    """Leave Edit Mode for a while: there, a mesh's arrays are stale or empty."""
+    active = bpy.context.view_layer.objects.active
+    editing = active is not None and active.mode == "EDIT"
+    if editing:
+        bpy.ops.object.mode_set(mode="OBJECT")
+    try:
+        yield
+    finally:
+        if editing:
+            bpy.ops.object.mode_set(mode="EDIT")
+
+
+def depsgraph_of(scene: Scene) -> Depsgraph:
+    with bpy.context.temp_override(scene=scene, view_layer=view_layer_of(scene)):
+        return bpy.context.evaluated_depsgraph_get()
+
+
+@contextmanager
+def evaluated(scene: Scene, objects: Iterable[Object]) -> Iterator[Depsgraph]:
+    """A dependency graph that holds all the given objects, with their render switches."""
+    layer = view_layer_of(scene)
+    with object_mode(), ExitStack() as undo:
+
+        def change(owner: bpy_struct, name: str, value: bool) -> None:
+            if getattr(owner, name) != value:
+                undo.callback(setattr, owner, name, not value)
+                setattr(owner, name, value)
+
+        for child in _layers(layer.layer_collection):
+            change(child, "hide_viewport", False)
+            change(child.collection, "hide_viewport", False)
+        for obj in objects:
+            change(obj, "hide_viewport", False)
+            change(obj, "show_instancer_for_viewport", obj.show_instancer_for_render)
+            for modifier in obj.modifiers:
+                change(modifier, "show_viewport", modifier.show_render)
+            if instanced := instanced_collection(obj):
+                for collection in (instanced, *instanced.children_recursive):
+                    change(collection, "hide_viewport", False)
+        for obj in [obj for obj in layer.objects if obj and obj.hide_get(view_layer=layer)]:
+            undo.callback(obj.hide_set, True, view_layer=layer)
+            obj.hide_set(False, view_layer=layer)
+        yield depsgraph_of(scene)
+
+
+def _layers(parent: LayerCollection) -> Iterator[LayerCollection]:
+    for child in parent.children:
+        yield child
+        yield from _layers(child)

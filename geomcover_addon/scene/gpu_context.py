@@ -1,0 +1,92 @@
+"""Opens a GPU context where Blender has no window.
+
+Run as a script, this file is the probe: Blender aborts where EGL is missing, so a child
+process tries first. It therefore imports nothing from the package.
+"""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Generator, Iterator
+
+import bpy
+import gpu
+
+_PROBE_SECONDS = 60
+_PROBE_PASSED = 73  # an exit status that no crash gives
+
+_opened = False
+_failure: str | None = None
+
+
+def open_context() -> Iterator[None]:
+    """Try to make the `gpu` module usable, yielding while it waits. Then ask `failure`."""
+    global _opened, _failure
+    if _opened or _failure or not bpy.app.background:
+        return
+    if (yield from _probe()):
+        _open()
+        _opened = True
+    else:
+        _failure = (
+            "no GPU context opens without a window here. Install a graphics driver, or on "
+            "Linux Mesa's EGL (libegl1, libegl-mesa0 and libgl1-mesa-dri)"
+        )
+
+
+def failure() -> str | None:
+    """Why no context opened, or None if one did."""
+    return _failure
+
+
+def _probe() -> Generator[None, None, bool]:
+    if bpy.app.binary_path:
+        command = [bpy.app.binary_path, "--background", "--factory-startup"]
+        if "--gpu-backend" in sys.argv[:-1]:
+            command += ["--gpu-backend", sys.argv[sys.argv.index("--gpu-backend") + 1]]
+        command += ["--python", __file__]
+        environment = None
+    else:
+        command = [sys.executable, "-P", __file__]
+        environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
+    quiet = subprocess.DEVNULL
+    deadline = time.monotonic() + _PROBE_SECONDS
+    try:
+        child = subprocess.Popen(command, env=environment, stdin=quiet, stdout=quiet, stderr=quiet)
+    except OSError:
+        return False
+    try:
+        while child.poll() is None and time.monotonic() < deadline:
+            time.sleep(0.01)
+            yield
+    finally:
+        child.kill()
+        child.wait()
+    return child.returncode == _PROBE_PASSED
+
+
+def _open() -> None:
+    if hasattr(gpu, "init"):
+        gpu.init()
+        return
+    # Before Blender 5.2 only a render opens the context, so render an empty scratch scene.
+    images = set(bpy.data.images)
+    scene = bpy.data.scenes.new("GeomCover Scratch")
+    lens = bpy.data.cameras.new(scene.name)
+    camera = bpy.data.objects.new(scene.name, lens)
+    try:
+        scene.collection.objects.link(camera)
+        scene.camera = camera
+        scene.render.engine = "BLENDER_WORKBENCH"
+        scene.render.resolution_x = scene.render.resolution_y = 4
+        scene.display.render_aa = "OFF"
+        bpy.ops.render.render(scene=scene.name)
+    finally:
+        bpy.data.batch_remove([scene, camera, lens, *(set(bpy.data.images) - images)])
+
+
+if __name__ == "__main__":
+    _open()
+    gpu.types.GPUTexture((4, 4), format="R32F")
+    os._exit(_PROBE_PASSED)

@@ -1,0 +1,98 @@
+"""Which objects take part in a run, and whose tags each one carries."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import bpy
+from bpy.types import ID, Collection, LayerCollection, Object, Scene, ViewLayer
+
+from .names import OUTPUT_KEY, SELECTED_COLLECTION
+
+Path = tuple[Collection, ...]
+
+
+@dataclass
+class Members:
+    # Each object that takes part, and the object or collection that tags it, if any does.
+    holders: dict[Object, ID | None] = field(default_factory=dict)
+    # The same for objects that are excluded or disabled for rendering.
+    left_out: dict[Object, ID | None] = field(default_factory=dict)
+
+
+def role_of(holder: ID | None) -> str:
+    return "NONE" if holder is None else holder.geomcover.role
+
+
+def view_layer_of(scene: Scene) -> ViewLayer:
+    return bpy.context.view_layer if scene == bpy.context.scene else scene.view_layers[0]
+
+
+def scene_members(scene: Scene) -> Members:
+    return _members(_paths(scene.collection, view_layer_of(scene).layer_collection))
+
+
+def instance_members(collection: Collection) -> Members:
+    """The members of an instanced collection, and of those that it instances in turn."""
+    members = _members(_paths(collection, None))
+    for instancer, outer in list(members.holders.items()):
+        if instanced := instanced_collection(instancer):
+            inner = instance_members(instanced)
+            for source, holder in inner.holders.items():
+                members.holders.setdefault(source, nested_holder(outer, holder))
+            members.left_out.update(inner.left_out)
+    return members
+
+
+def nested_holder(instancer: ID | None, source: ID | None) -> ID | None:
+    """An instance keeps its source's tags, unless it has none or the instancer is ignored."""
+    return instancer if role_of(source) == "NONE" or role_of(instancer) == "IGNORE" else source
+
+
+def instanced_collection(obj: Object) -> Collection | None:
+    return obj.instance_collection if obj.instance_type == "COLLECTION" else None
+
+
+def _paths(
+    collection: Collection, layer: LayerCollection | None, above: Path = ()
+) -> Iterator[tuple[Object, Path, bool]]:
+    """Each link of an object: the collections that lead to it, and whether it is excluded."""
+    if OUTPUT_KEY in collection:
+        if collection[OUTPUT_KEY] == SELECTED_COLLECTION:
+            strays = (obj for obj in collection.objects if len(obj.users_collection) == 1)
+            yield from ((obj, above, False) for obj in strays)
+        return
+    path = (*above, collection)
+    excluded = layer is not None and layer.exclude
+    for obj in collection.objects:
+        yield obj, path, excluded
+    layers = {} if layer is None else {child.collection: child for child in layer.children}
+    for child in collection.children:
+        yield from _paths(child, layers.get(child), path)
+
+
+def _members(links: Iterator[tuple[Object, Path, bool]]) -> Members:
+    routes: dict[Object, list[tuple[Path, bool]]] = {}
+    for obj, path, excluded in links:
+        routes.setdefault(obj, []).append((path, excluded))
+    members = Members()
+    for obj, found in routes.items():
+        holder = _nearest_tagged(obj, [path for path, _ in found])
+        # A tag outranks the render switch of what carries it, so stand-ins need not render.
+        present = any(
+            not excluded and all(item == holder or not item.hide_render for item in (obj, *path))
+            for path, excluded in found
+        )
+        (members.holders if present else members.left_out)[obj] = holder
+    return members
+
+
+def _nearest_tagged(obj: Object, paths: list[Path]) -> ID | None:
+    if role_of(obj) != "NONE":
+        return obj
+    tagged = [
+        (steps, collection)
+        for path in paths
+        for steps, collection in enumerate(reversed(path))
+        if role_of(collection) != "NONE"
+    ]
+    return min(tagged, key=lambda entry: entry[0])[1] if tagged else None

@@ -1,0 +1,85 @@
+"""A mesh's arrays, read and written in bulk."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Attribute, Mesh
+
+from ..arrays import Array
+
+_ATTRIBUTE_LAYOUTS = {
+    "FLOAT": ("value", np.float32, 1),
+    "INT": ("value", np.int32, 1),
+    "INT8": ("value", np.int32, 1),
+    "BOOLEAN": ("value", bool, 1),
+    "FLOAT_COLOR": ("color", np.float32, 4),
+    # As painted: mid-grey means a half.
+    "BYTE_COLOR": ("color_srgb", np.float32, 4),
+}
+
+
+def read(items: Any, name: str, kind: Any, width: int = 1) -> Array:
+    """One property of every item of a Blender collection, as (n,) or (n, width)."""
+    values = np.empty(len(items) * width, kind)
+    items.foreach_get(name, values)
+    return values if width == 1 else values.reshape(-1, width)
+
+
+@dataclass(frozen=True)
+class Triangulation:
+    vertices: Array  # (v, 3) in the object's space
+    loop_vertices: Array  # (l,)
+    loops: Array  # (t, 3)
+
+    @staticmethod
+    def of(mesh: Mesh) -> "Triangulation":
+        return Triangulation(
+            read(mesh.vertices, "co", np.float32, 3),
+            read(mesh.loops, "vertex_index", np.int32),
+            read(mesh.loop_triangles, "loops", np.int32, 3),
+        )
+
+    def mirrored(self) -> "Triangulation":
+        """With the winding reversed, which keeps the front in front under a mirroring matrix."""
+        return Triangulation(self.vertices, self.loop_vertices, self.loops[:, ::-1])
+
+    def placed(self, matrices: Array) -> Array:
+        """(k, v, 3) vertices under (k, 4, 4) matrices, in double precision."""
+        return self.vertices @ matrices[:, :3, :3].swapaxes(1, 2) + matrices[:, None, :3, 3]
+
+    def corners(self, placed: Array) -> Array:
+        """(k t, 3, 3) triangles from (k, v, 3) vertices."""
+        return np.take(placed, self.loop_vertices[self.loops], axis=1).reshape(-1, 3, 3)
+
+
+def corner_values(mesh: Mesh, shape: Triangulation, attribute: Attribute) -> Array | None:
+    """(t, 3) numbers from an attribute, or None if it holds none per point, corner or face."""
+    if attribute.data_type not in _ATTRIBUTE_LAYOUTS or attribute.domain == "EDGE":
+        return None
+    values = read(attribute.data, *_ATTRIBUTE_LAYOUTS[attribute.data_type]).astype(np.float32)
+    if values.ndim == 2:
+        values = values[:, :3].mean(axis=1)
+    if attribute.domain == "FACE":
+        return np.repeat(values[read(mesh.loop_triangle_polygons, "value", np.int32), None], 3, 1)
+    return values[shape.loops if attribute.domain == "CORNER" else shape.loop_vertices[shape.loops]]
+
+
+def corner_uvs(mesh: Mesh, shape: Triangulation) -> Array | None:
+    """(t, 3, 2) from the UV map that renders."""
+    layer = next((layer for layer in mesh.uv_layers if layer.active_render), mesh.uv_layers.active)
+    return None if layer is None else read(layer.uv, "vector", np.float32, 2)[shape.loops]
+
+
+def mesh_from_triangles(name: str, corners: Array) -> Mesh:
+    mesh = bpy.data.meshes.new(name)
+    count = 3 * len(corners)
+    mesh.vertices.add(count)
+    mesh.vertices.foreach_set("co", corners.astype(np.float32).ravel())
+    mesh.loops.add(count)
+    mesh.loops.foreach_set("vertex_index", np.arange(count, dtype=np.int32))
+    mesh.polygons.add(len(corners))
+    mesh.polygons.foreach_set("loop_start", np.arange(0, count, 3, dtype=np.int32))
+    mesh.update(calc_edges=True)
+    return mesh

@@ -1,0 +1,11 @@
+"""Names that GeomCover stores in .blend files. Saved files depend on them."""
+
+FORMAT_VERSION = 1
+
+COLOUR_ATTRIBUTE = "GeomCover"
+MARK_ATTRIBUTE = "GeomCover Marked"
+SELECTED_COLLECTION = "GeomCover Selected"
+PAINTED_COLLECTION = "GeomCover Painted"
+# A custom property on each collection that a plan writes. It holds one of the names above, so
+# the collection is still found after a rename.
+OUTPUT_KEY = "geomcover_output"

@@ -1,0 +1,50 @@
+"""The collections that a plan writes."""
+
+import bpy
+from bpy.types import Collection, Object, Scene
+
+from .names import OUTPUT_KEY, PAINTED_COLLECTION, SELECTED_COLLECTION
+
+
+def find_output(scene: Scene, name: str) -> Collection | None:
+    children = scene.collection.children_recursive
+    return next((c for c in children if c.get(OUTPUT_KEY) == name and not c.library), None)
+
+
+def ensure_output(scene: Scene, name: str) -> Collection:
+    collection = find_output(scene, name)
+    if collection is None:
+        # One that the user unlinked would keep the name from the new one.
+        unused = [c for c in bpy.data.collections if c.get(OUTPUT_KEY) == name and not c.users]
+        bpy.data.batch_remove(unused)
+        collection = bpy.data.collections.new(name)
+        collection[OUTPUT_KEY] = name
+        scene.collection.children.link(collection)
+    return collection
+
+
+def link_selected(scene: Scene, sensors: list[Object]) -> None:
+    collection = ensure_output(scene, SELECTED_COLLECTION)
+    for obj in list(collection.objects):
+        _release(scene, collection, obj)
+    for obj in dict.fromkeys(sensors):
+        collection.objects.link(obj)
+
+
+def remove_painted(scene: Scene) -> None:
+    """Delete the painted copies of an earlier plan, but nothing that the user put among them."""
+    collection = find_output(scene, PAINTED_COLLECTION)
+    if collection is None:
+        return
+    copies = [obj for obj in collection.objects if OUTPUT_KEY in obj]
+    bpy.data.batch_remove([*copies, *(obj.data for obj in copies if obj.data.users == 1)])
+    for obj in list(collection.objects):
+        _release(scene, collection, obj)
+    if not collection.children:
+        bpy.data.collections.remove(collection)
+
+
+def _release(scene: Scene, collection: Collection, obj: Object) -> None:
+    if len(obj.users_collection) == 1:
+        scene.collection.objects.link(obj)
+    collection.objects.unlink(obj)

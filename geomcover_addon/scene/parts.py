@@ -1,0 +1,89 @@
+"""Gathers evaluated meshes. Instances of one mesh are read once and placed together."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from bpy.types import Mesh
+
+from ..arrays import Array
+from ..errors import GeomCoverError
+from ..snapshot import Frame, Pattern, Target
+from .meshes import Triangulation, corner_uvs, corner_values
+from .names import MARK_ATTRIBUTE
+from .patterns import read_pattern
+from .placed import Placed
+
+_SIDES = {"FRONT": (1,), "BACK": (-1,), "BOTH": (1, -1)}
+
+
+@dataclass
+class Part:
+    """A mesh and every place where one object shows it."""
+
+    first: Placed
+    mesh: Mesh
+    shape: Triangulation
+    matrices: list[Array] = field(default_factory=list)
+
+    def world_vertices(self) -> Array:
+        vertices = self.shape.placed(np.array(self.matrices))
+        if not np.isfinite(vertices).all():
+            raise GeomCoverError(
+                f'Object "{self.first.name}" has coordinates that are not numbers. Repair its '
+                "mesh or transform, or set its role to Ignore."
+            )
+        return vertices
+
+    def triangles(self, frame: Frame) -> Array:
+        return self.shape.corners(frame.from_world(self.world_vertices()).astype(np.float32))
+
+    def target(self, frame: Frame, triangles: slice) -> Target:
+        tags, copies = self.first.tags, len(self.matrices)
+
+        def repeated(values: Array) -> Array:
+            return np.concatenate([values] * copies)
+
+        pattern = None
+        if len(self.shape.loops):
+            pattern = read_pattern(self.first.name, tags, self.mesh, self.shape)
+        return Target(
+            name=self.first.name,
+            triangles=triangles,
+            counted=repeated(self._counted()),
+            sides=_SIDES[tags.side],
+            floors_only=tags.faces == "UP",
+            offset=tags.offset * frame.metres_per_unit,
+            required=tags.views,
+            # Copies lie on top of each other in UV space.
+            uvs=corner_uvs(self.mesh, self.shape) if copies == 1 else None,
+            pattern=pattern and Pattern(repeated(pattern.corners), pattern.image),
+        )
+
+    def _counted(self) -> Array:
+        if self.first.tags.faces != "MARKED":
+            return np.ones(len(self.shape.loops), bool)
+        marks = self.mesh.attributes.get(MARK_ATTRIBUTE)
+        values = None if marks is None else corner_values(self.mesh, self.shape, marks)
+        return np.zeros(len(self.shape.loops), bool) if values is None else values.all(axis=1)
+
+
+class PartCollector:
+    def __init__(self) -> None:
+        self._shapes: dict[int, Triangulation] = {}
+        self._parts: dict[tuple[object, ...], Part] = {}
+
+    def add(self, placed: Placed) -> None:
+        assert placed.data is not None
+        address = placed.data.as_pointer()
+        if address not in self._shapes:
+            self._shapes[address] = Triangulation.of(placed.data)
+        mirrored = bool(np.linalg.det(np.nan_to_num(placed.matrix[:3, :3])) < 0)
+        key = (placed.owner, placed.source, placed.is_instance, address, mirrored)
+        if key not in self._parts:
+            shape = self._shapes[address]
+            self._parts[key] = Part(placed, placed.data, shape.mirrored() if mirrored else shape)
+        self._parts[key].matrices.append(placed.matrix)
+
+    def sorted(self) -> list[Part]:
+        """By name, because the dependency graph's own order changes from run to run."""
+        return sorted(self._parts.values(), key=lambda part: part.first.name)

@@ -1,0 +1,72 @@
+"""Walks the evaluated scene: every object and instance, with its matrix and its tags."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from bpy.types import ID, Collection, Depsgraph, Object, PropertyGroup
+
+from ..arrays import Array, lengths
+from ..errors import GeomCoverError
+from .members import Members, instance_members, instanced_collection, nested_holder, role_of
+
+
+@dataclass(frozen=True)
+class Placed:
+    """One appearance of an object. `data` is valid only until the scene changes."""
+
+    owner: Object  # the scene's object: itself, or its instancer
+    source: Object
+    is_instance: bool
+    type: str
+    data: ID | None
+    matrix: Array  # (4, 4) to world space
+    holder: ID | None
+
+    @property
+    def name(self) -> str:
+        same = self.source == self.owner
+        return self.owner.name if same else f"{self.owner.name}/{self.source.name}"
+
+    @property
+    def role(self) -> str:
+        return role_of(self.holder)
+
+    @property
+    def tags(self) -> PropertyGroup:
+        return (self.holder or self.source).geomcover
+
+    def pose(self) -> tuple[Array, Array]:
+        """A sensor's position and unit axes. Scale does not change what it sees."""
+        scales = lengths(self.matrix[:3, :3].T)
+        axes = self.matrix[:3, :3] / np.maximum(scales, 1e-30)
+        if not np.isfinite(self.matrix).all() or abs(np.linalg.det(axes)) < 1e-6:
+            raise GeomCoverError(
+                f'Sensor "{self.name}" has a scale of zero, or a transform that is not a '
+                "number. Reset its transform."
+            )
+        return self.matrix[:3, 3], axes
+
+
+def instanced_members(members: Members) -> dict[Collection, Members]:
+    collections = {instanced_collection(obj) for obj in members.holders} - {None}
+    return {collection: instance_members(collection) for collection in collections}
+
+
+def walk(
+    depsgraph: Depsgraph, members: Members, instanced: dict[Collection, Members]
+) -> Iterator[Placed]:
+    for entry in depsgraph.object_instances:
+        source = entry.object.original
+        owner = entry.parent.original if entry.is_instance else source
+        if owner not in members.holders or not entry.show_self:
+            continue
+        holder = members.holders[owner]
+        if source != owner:
+            inner = instanced.get(instanced_collection(owner), Members())
+            if source in inner.left_out and source not in inner.holders:
+                continue
+            holder = nested_holder(holder, inner.holders.get(source, source))
+        matrix = np.array(entry.matrix_world, np.float64)
+        obj = entry.object
+        yield Placed(owner, source, entry.is_instance, obj.type, obj.data, matrix, holder)

@@ -1,0 +1,145 @@
+"""Takes a snapshot of a scene."""
+
+from collections import Counter
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+from bpy.types import Object, Scene
+
+from ..arrays import Array
+from ..errors import GeomCoverError, quoted
+from ..sensors.base import Sensor
+from ..sensors.eye import Eye
+from ..settings import Settings
+from ..snapshot import Frame, Snapshot
+from .cameras import read_camera
+from .evaluation import evaluated
+from .members import Members, role_of, scene_members
+from .meshes import Triangulation
+from .names import FORMAT_VERSION
+from .parts import Part, PartCollector
+from .placed import Placed, instanced_members, walk
+
+_NO_SURFACE = {"CURVES", "POINTCLOUD", "VOLUME"}
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a target came from, so that its result can go back there."""
+
+    owner: str  # the object's full name
+    shape: Triangulation  # as evaluated
+    matrix: Array | None  # to world space; None unless this is the owner's own mesh
+
+
+def read_settings(scene: Scene) -> Settings:
+    stored = scene.geomcover
+    if stored.format_version > FORMAT_VERSION:
+        raise GeomCoverError(
+            f'Scene "{scene.name}" was saved by a newer GeomCover (format '
+            f"{stored.format_version}; this one reads up to {FORMAT_VERSION}). Update the add-on."
+        )
+    return Settings(**{field.name: getattr(stored, field.name) for field in fields(Settings)})
+
+
+def read_scene(scene: Scene, settings: Settings) -> tuple[Snapshot, list[Origin]]:
+    """The snapshot, and each target's origin. The scene is left as it was."""
+    if settings.mode != "CAMERAS":
+        raise GeomCoverError("This version places cameras only. Set the mode to Cameras.")
+    members = scene_members(scene)
+    instanced = instanced_members(members)
+    objects = [obj for group in (members, *instanced.values()) for obj in group.holders]
+    blocking = {"TARGET", "OCCLUDER", "NONE"} if settings.untagged_block else {"TARGET", "OCCLUDER"}
+    with evaluated(scene, objects) as depsgraph:
+        collector, cameras, skipped, present = PartCollector(), [], [], set()
+        for placed in walk(depsgraph, members, instanced):
+            present.add(placed.source)
+            if placed.role == "SENSOR" and placed.type == "CAMERA":
+                cameras.append(placed)
+            elif placed.role in blocking and placed.type == "MESH":
+                collector.add(placed)
+            elif placed.role in blocking and placed.type in _NO_SURFACE:
+                skipped.append(placed.name)
+
+        parts = collector.sorted()
+        target_parts = [part for part in parts if part.first.role == "TARGET"]
+        parts = target_parts + [part for part in parts if part.first.role != "TARGET"]
+        notes = _absence_notes(members, present, target_parts, skipped)
+        _check_cast(scene, target_parts, cameras, notes)
+        frame = _frame(scene, target_parts)
+        triangles = [part.triangles(frame) for part in parts]
+        starts = np.cumsum([0, *map(len, triangles)]).tolist()
+        targets = tuple(
+            part.target(frame, slice(starts[index], starts[index + 1]))
+            for index, part in enumerate(target_parts)
+        )
+        sensors = _sensors(scene, cameras, frame)
+        origins = [_origin(part) for part in target_parts]
+    return Snapshot(frame, np.concatenate(triangles), targets, sensors, tuple(notes)), origins
+
+
+def _absence_notes(
+    members: Members, present: set[Object], targets: list[Part], skipped: list[str]
+) -> list[str]:
+    switched_off = [
+        obj.name
+        for obj, holder in members.left_out.items()
+        if role_of(holder) in ("TARGET", "OCCLUDER", "SENSOR") and obj not in present
+    ]
+    with_mesh = {part.first.owner for part in targets}
+    meshless = [
+        obj.name
+        for obj, holder in members.holders.items()
+        if holder == obj and role_of(obj) == "TARGET" and obj not in with_mesh
+    ]
+    messages = [
+        (switched_off, "Excluded or disabled for rendering, so left out: {}."),
+        (meshless, "Tagged as a target but without a surface, so left out: {}."),
+        (skipped, "Hair, point clouds and volumes block nothing unless made a mesh: {}."),
+    ]
+    return [message.format(quoted(names)) for names, message in messages if names]
+
+
+def _check_cast(scene: Scene, targets: list[Part], sensors: list[Placed], notes: list[str]) -> None:
+    if not targets:
+        problem = "no target. Select the surfaces to cover and set their role to Target."
+    elif not sensors:
+        problem = "no sensor. Select the candidate cameras and set their role to Sensor."
+    else:
+        return
+    raise GeomCoverError(" ".join([f'Scene "{scene.name}" has {problem}', *notes]))
+
+
+def _frame(scene: Scene, targets: list[Part]) -> Frame:
+    units = scene.unit_settings
+    vertices = (part.world_vertices().reshape(-1, 3) for part in targets)
+    boxes = [(points.min(axis=0), points.max(axis=0)) for points in vertices if len(points)]
+    ends = np.concatenate(boxes) if boxes else np.zeros((1, 3))
+    middle = (ends.min(axis=0) + ends.max(axis=0)) / 2
+    return Frame(middle, 1.0 if units.system == "NONE" else units.scale_length)
+
+
+def _sensors(scene: Scene, cameras: list[Placed], frame: Frame) -> tuple[Sensor, ...]:
+    sensors = []
+    repeats: Counter[str] = Counter()
+    for placed in sorted(cameras, key=lambda placed: placed.name):
+        repeats[placed.name] += 1
+        name = placed.name + (f" #{repeats[placed.name]}" if repeats[placed.name] > 1 else "")
+        eye = _in_frame(read_camera(scene, placed.data, placed), frame)
+        sensors.append(
+            Sensor(name, placed.owner.name_full, placed.tags.cost, placed.tags.fixed, eye)
+        )
+    return tuple(sensors)
+
+
+def _in_frame(eye: Eye, frame: Frame) -> Eye:
+    scale, window = frame.metres_per_unit, eye.window
+    if eye.parallel and window is not None:
+        window = (window[0] * scale, window[1] * scale, window[2] * scale, window[3] * scale)
+    origin = frame.from_world(eye.origin)
+    return replace(eye, origin=origin, near=eye.near * scale, far=eye.far * scale, window=window)
+
+
+def _origin(part: Part) -> Origin:
+    own = not part.first.is_instance
+    return Origin(part.first.owner.name_full, part.shape, part.matrices[0] if own else None)

@@ -1,0 +1,1 @@
+"""What each kind of sensor gives a point that it can reach."""

@@ -1,0 +1,46 @@
+"""A viewpoint, and the exact rule for which points it frames."""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from ..arrays import Array, lengths
+
+Window: TypeAlias = tuple[float, float, float, float]  # left, right, bottom, top
+
+
+@dataclass(frozen=True)
+class Eye:
+    """Looks along its -Z, as Blender's cameras do."""
+
+    origin: Array  # (3,)
+    axes: Array  # (3, 3) its X, Y and Z as unit columns
+    near: float
+    far: float
+    # At depth 1, or at any depth if `parallel`. With None it sees all round, and `near` and
+    # `far` are radii instead of planes.
+    window: Window | None = None
+    parallel: bool = False
+
+    def sight_lines(self, points: Array) -> tuple[Array, Array, Array]:
+        """For (n, 3) points: whether each is framed, the unit vector towards the eye, and how
+        far a blocker can lie along that vector before the near clip cuts it away."""
+        to_eye = (self.origin - points).astype(np.float32)
+        distance = np.maximum(lengths(to_eye), np.float32(1e-20))
+        if self.window is None:
+            framed = (distance > self.near) & (distance <= self.far)
+            return framed, to_eye / distance[:, None], distance - np.float32(self.near)
+
+        x, y, z = np.linalg.inv(self.axes).astype(np.float32) @ -to_eye.T
+        depth = -z
+        left, right, bottom, top = self.window
+        spread = np.float32(1) if self.parallel else depth
+        framed = (depth > self.near) & (depth <= self.far)
+        framed &= (x >= left * spread) & (x <= right * spread)
+        framed &= (y >= bottom * spread) & (y <= top * spread)
+        if self.parallel:
+            back = np.broadcast_to(self.axes[:, 2].astype(np.float32), points.shape)
+            return framed, back, depth - np.float32(self.near)
+        clear = distance * (1 - np.float32(self.near) / np.maximum(depth, np.float32(1e-20)))
+        return framed, to_eye / distance[:, None], clear

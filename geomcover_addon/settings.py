@@ -1,0 +1,15 @@
+"""A scene's settings as plain values."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Settings:
+    mode: str
+    samples: int
+    engine: str
+    method: str
+    goal: float
+    max_sensors: int
+    time_limit: float
+    untagged_block: bool

@@ -1,0 +1,55 @@
+"""All that a run needs from a scene, as plain arrays. Later stages never touch Blender's data."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Array
+from .sensors.base import Sensor
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The space that a run works in: metres, with the origin in the middle of the targets.
+
+    Single precision, which the GPU and Embree use, then holds far from the world's origin.
+    """
+
+    origin: Array  # (3,) world space
+    metres_per_unit: float
+
+    def from_world(self, points: Array) -> Array:
+        return (points - self.origin) * self.metres_per_unit
+
+    def to_world(self, points: Array) -> Array:
+        return points.astype(np.float64) / self.metres_per_unit + self.origin
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """A factor on a target's requirement: values at its corners, or an image and its UVs."""
+
+    corners: Array  # (t, 3, 1) factors, or (t, 3, 2) UVs into the image
+    image: Array | None = None  # (height, width) factors
+
+
+@dataclass(frozen=True)
+class Target:
+    name: str
+    triangles: slice  # its part of `Snapshot.triangles`
+    counted: Array  # (t,) bool: the triangles that `faces` leaves in, before the test for floors
+    sides: tuple[int, ...]  # 1 for the front, -1 for the back
+    floors_only: bool
+    offset: float  # metres
+    required: float
+    uvs: Array | None  # (t, 3, 2)
+    pattern: Pattern | None
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    frame: Frame
+    triangles: Array  # (T, 3, 3) float32: all that blocks, counter-clockwise from the front
+    targets: tuple[Target, ...]
+    sensors: tuple[Sensor, ...]
+    notes: tuple[str, ...] = ()

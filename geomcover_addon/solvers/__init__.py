@@ -1,0 +1,1 @@
+"""Chooses sensors from a coverage matrix. Nothing here knows Blender or geometry."""

@@ -1,0 +1,106 @@
+"""The near end of `highs_worker`. HiGHS can overrun its time limit, but a process can be killed."""
+
+import json
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+
+from ..arrays import Array
+
+
+class SolverDied(Exception):
+    """The process ended by itself. The message is the last thing that it said."""
+
+
+@dataclass(frozen=True)
+class Reply:
+    bound: float  # on the objective
+    values: Array | None  # a solution below the cutoff
+    done: bool
+
+
+class Highs:
+    def __init__(self, child: subprocess.Popen[bytes], replies: IO[bytes], log: Path) -> None:
+        self._child, self._replies, self._log = child, replies, log
+        self._unread = b""
+
+    def add_columns(self, lower: Array, upper: Array, binary: bool = False) -> None:
+        """The binary columns come first."""
+        self._send("add_columns", lower.astype(float), upper.astype(float), binary)
+
+    def add_rows(self, dense: Array, lower: Array | float, upper: Array | float = np.inf) -> None:
+        """`dense` holds the coefficients of the first columns."""
+        rows, columns = np.nonzero(dense)
+        starts = np.searchsorted(rows, np.arange(len(dense))).astype(np.int32)
+        lower, upper = (np.full(len(dense), limit, float) for limit in (lower, upper))
+        values = dense[rows, columns].astype(float)
+        self._send("add_rows", lower, upper, starts, columns.astype(np.int32), values)
+
+    def set_objective(self, costs: Array) -> None:
+        self._send("set_objective", costs.astype(float))
+
+    def start(self, integer: bool, cutoff: float, seconds: float, patience: float) -> None:
+        self._send("solve", integer, float(cutoff), max(seconds, 0.0), patience)
+
+    def replies(self) -> list[Reply]:
+        """What has come in since the last call. It never waits."""
+        ended = self._child.poll() is not None
+        *lines, self._unread = (self._unread + self._replies.read()).split(b"\n")
+        if ended and not lines:
+            raise self._death()
+        return [
+            Reply(said["bound"], said["values"] and np.array(said["values"]), said["done"])
+            for said in map(json.loads, lines)
+        ]
+
+    def _send(self, name: str, *arguments: object) -> None:
+        assert self._child.stdin is not None
+        try:
+            pickle.dump((name, arguments), self._child.stdin)
+            self._child.stdin.flush()
+        except OSError as error:
+            raise self._death() from error
+
+    def _death(self) -> SolverDied:
+        said = self._log.read_text(errors="replace").strip().splitlines()
+        return SolverDied(said[-1] if said else f"exit status {self._child.wait()}")
+
+
+@contextmanager
+def highs_process() -> Iterator[Highs]:
+    """Leaves no process and no file behind."""
+    with ExitStack() as stack:
+        try:
+            folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="geomcover-")))
+            # A file, because Windows cannot poll a pipe and add-ons may not start threads.
+            replies = stack.enter_context((folder / "replies").open("w+b", buffering=0))
+            log = stack.enter_context((folder / "log").open("wb"))
+            child = subprocess.Popen(
+                [sys.executable, "-P", Path(__file__).with_name("highs_worker.py"), replies.name],
+                stdin=subprocess.PIPE,
+                stdout=log,
+                stderr=log,
+                env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            )
+        except OSError as error:
+            raise SolverDied(str(error)) from error
+        stack.callback(_stop, child)
+        yield Highs(child, replies, folder / "log")
+
+
+def _stop(child: subprocess.Popen[bytes]) -> None:
+    child.kill()
+    child.wait()
+    with suppress(OSError):
+        assert child.stdin is not None
+        child.stdin.close()

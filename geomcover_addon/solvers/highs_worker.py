@@ -1,0 +1,106 @@
+"""Runs HiGHS in a process of its own, which can be killed at a time limit or a cancel.
+
+It is run as a script and imports nothing from the package. Requests come pickled on standard
+input. Each reply is a line of JSON in the file that the first argument names.
+"""
+
+import json
+import math
+import os
+import pickle
+import sys
+import time
+from pathlib import Path
+from typing import Any, TextIO
+
+import highspy
+import numpy as np
+
+_Status = highspy.HighsModelStatus
+_Callback = highspy.cb.HighsCallbackType
+
+
+class Worker:
+    def __init__(self, replies: TextIO) -> None:
+        self._replies = replies
+        self._parent = os.getppid()
+        self._binaries = np.zeros(0, np.int32)
+        self._bound = -math.inf
+        self._cutoff = math.inf
+        self._give_up = math.inf
+        self._highs = highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("threads", 1)
+        highs.setOptionValue("mip_rel_gap", 0.0)
+        highs.setOptionValue("mip_abs_gap", 0.0)
+        highs.setCallback(self._on_event, None)
+        highs.startCallback(_Callback.kCallbackMipImprovingSolution)
+        highs.startCallback(_Callback.kCallbackMipInterrupt)
+
+    def add_columns(self, lower: Any, upper: Any, binary: bool) -> None:
+        if binary:
+            self._binaries = np.arange(len(lower), dtype=np.int32)
+        self._highs.addVars(len(lower), lower, upper)
+
+    def add_rows(self, lower: Any, upper: Any, starts: Any, columns: Any, values: Any) -> None:
+        status = self._highs.addRows(len(lower), lower, upper, len(values), starts, columns, values)
+        if status == highspy.HighsStatus.kError:
+            raise ValueError("HiGHS refused a constraint")
+
+    def set_objective(self, costs: Any) -> None:
+        self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+
+    def solve(self, integer: bool, cutoff: float, seconds: float, patience: float) -> None:
+        """Minimise, below `cutoff`. With a solution in hand, stop after `patience` seconds."""
+        highs, count = self._highs, len(self._binaries)
+        highs.changeColsIntegrality(count, self._binaries, np.full(count, integer, np.uint8))
+        highs.setOptionValue("objective_bound", cutoff if integer else math.inf)
+        # The linear solver's clock runs on from earlier solves.
+        highs.setOptionValue("time_limit", seconds + (0 if integer else highs.getRunTime()))
+        self._bound, self._cutoff, self._give_up = -math.inf, cutoff, time.monotonic() + patience
+        highs.run()
+
+        status, info = highs.getModelStatus(), highs.getInfo()
+        bound = -math.inf
+        if status in (_Status.kInfeasible, _Status.kObjectiveBound):
+            bound = cutoff if integer else math.inf
+        elif status == _Status.kOptimal:
+            bound = min(info.objective_function_value, cutoff if integer else math.inf)
+        elif status not in (_Status.kTimeLimit, _Status.kInterrupt):
+            raise RuntimeError(f"HiGHS ended with: {highs.modelStatusToString(status)}")
+        elif integer:
+            bound = min(info.mip_dual_bound, cutoff)
+        solved = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+        useful = solved and info.objective_function_value < cutoff
+        self._reply(bound, highs.getSolution().col_value if useful else None, done=True)
+
+    def _on_event(self, kind: int, _text: str, state: Any, control: Any, _data: None) -> None:
+        if os.getppid() != self._parent:
+            os._exit(1)
+        if kind == int(_Callback.kCallbackMipImprovingSolution):
+            if state.objective_function_value < self._cutoff:
+                self._reply(self._bound, state.mip_solution)
+            return
+        bound = min(state.mip_dual_bound, self._cutoff)
+        if bound > self._bound + 1e-3:
+            self._bound = bound
+            self._reply(bound, None)
+        in_hand = state.mip_primal_bound < self._cutoff
+        control.user_interrupt = in_hand and time.monotonic() > self._give_up
+
+    def _reply(self, bound: float, values: Any, done: bool = False) -> None:
+        listed = None if values is None else np.asarray(values).tolist()
+        self._replies.write(json.dumps({"bound": bound, "values": listed, "done": done}) + "\n")
+        self._replies.flush()
+
+
+def serve() -> None:
+    with Path(sys.argv[1]).open("a", encoding="ascii") as replies:
+        worker = Worker(replies)
+        while sys.stdin.buffer.peek(1):
+            name, arguments = pickle.load(sys.stdin.buffer)
+            getattr(worker, name)(*arguments)
+
+
+if __name__ == "__main__":
+    serve()

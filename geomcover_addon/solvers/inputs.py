@@ -1,0 +1,98 @@
+"""Checks the arguments of `api.solve`."""
+
+from numbers import Integral, Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Array, spans
+from ..errors import GeomCoverError
+from ..matrix import Matrix
+from .question import METHODS, Question
+
+
+def matrix_of(levels: ArrayLike) -> Matrix:
+    values = _numbers("levels", levels)
+    if values.ndim != 2 or not values.size:
+        raise GeomCoverError(
+            f"levels has the shape {values.shape}. Pass an array of (samples, sensors) with at "
+            "least one of each."
+        )
+    if values.dtype != bool:
+        _check_amounts("levels", values)
+        pieces = (values[part] for part in spans(len(values), 1 << 14))
+        if all(((piece == 0) | (piece == 1)).all() for piece in pieces):
+            values = values != 0
+        else:
+            values = values.astype(np.result_type(values.dtype, np.float32), copy=False)
+    return Matrix.from_dense(values)
+
+
+def amounts(name: str, given: ArrayLike, count: int, per: str) -> Array:
+    """(count,) numbers of zero or more, from that many or from one for all."""
+    values = _numbers(name, given)
+    if values.shape not in ((), (count,)):
+        raise GeomCoverError(
+            f"{name} has the shape {values.shape}, but levels has {count} {per}s. Pass one "
+            f"value per {per}, or one for all."
+        )
+    values = np.broadcast_to(values.astype(np.float64), (count,))
+    _check_amounts(name, values)
+    return values
+
+
+def question_of(
+    sensors: int,
+    method: str,
+    costs: ArrayLike | None,
+    fixed: ArrayLike | None,
+    goal: float,
+    max_sensors: int,
+    time_limit: float,
+) -> Question:
+    if method not in METHODS:
+        raise GeomCoverError(f"method is {method!r}. Use one of {', '.join(METHODS)}.")
+    if not (isinstance(goal, Real) and 0 <= float(goal) <= 100):
+        raise GeomCoverError(f"goal is {goal!r}. Use a percentage from 0 to 100.")
+    if not (isinstance(max_sensors, Integral) and int(max_sensors) >= 0):
+        raise GeomCoverError(f"max_sensors is {max_sensors!r}. Use a count, or 0 for no limit.")
+    if not (isinstance(time_limit, Real) and float(time_limit) >= 0):
+        raise GeomCoverError(f"time_limit is {time_limit!r}. Use a number of seconds.")
+    installed = _mask(fixed, sensors)
+    if 0 < max_sensors < installed.sum():
+        raise GeomCoverError(
+            f"{installed.sum()} sensors are fixed, but max_sensors is {max_sensors}. Raise it."
+        )
+    prices = amounts("costs", 1 if costs is None else costs, sensors, "sensor")
+    return Question(method, prices, installed, float(goal), int(max_sensors), float(time_limit))
+
+
+def _mask(fixed: ArrayLike | None, sensors: int) -> Array:
+    given = _numbers("fixed", [] if fixed is None else fixed)
+    if given.dtype == bool and given.shape == (sensors,):
+        return given
+    mask = np.isin(np.arange(sensors), given)
+    if given.dtype == bool or given.ndim != 1 or mask.sum() != len(np.unique(given)):
+        raise GeomCoverError(
+            f"fixed does not fit {sensors} sensors. Pass column indices, or one bool per sensor."
+        )
+    return mask
+
+
+def _numbers(name: str, given: ArrayLike) -> Array:
+    try:
+        values = np.asarray(given)
+    except ValueError:
+        values = np.array(None)
+    if values.dtype.kind not in "biuf":
+        raise GeomCoverError(f"{name} is not an array of numbers. Pass one, with even rows.")
+    return values
+
+
+def _check_amounts(name: str, values: Array) -> None:
+    if values.min() >= 0 and values.max() < np.inf:
+        return
+    place = np.argwhere(~((values >= 0) & (values < np.inf)))[0]
+    raise GeomCoverError(
+        f"{name}{place.tolist()} is {values[tuple(place)]}. Use finite numbers of zero or more."
+    )

@@ -1,0 +1,147 @@
+"""The integer program, which starts nearly empty and gains the constraints that get violated.
+
+Each sensor is a binary variable. For a goal of 100% the constraints are rows of the matrix.
+Below that, one variable per row would not scale. Rows are then cut into groups, each with one
+variable for the area it loses, which Benders cuts push up.
+
+Every constraint comes from one fact. Given any base set of sensors, a row that still misses d
+is satisfied only if the sum of min(level / d, 1) over the other chosen sensors reaches 1.
+"""
+
+import numpy as np
+
+from ..arrays import Array
+from ..matrix import BLOCK
+from .gains import Gains
+from .highs import Highs
+from .search import Search
+
+_ROWS_PER_ROUND = 200
+_CANDIDATE_ROWS = 4000
+_GROUPS = 256
+# A problem this small goes in whole.
+_SMALL_ROWS, _SMALL_CELLS = 2048, 1 << 23
+# HiGHS drops smaller coefficients, which would make a cut say too much.
+_LEAST_COEFFICIENT = 1e-7
+_VIOLATION = 1e-5
+
+
+class Master:
+    def __init__(self, search: Search, gains: Gains, highs: Highs, by_area: bool) -> None:
+        """With `by_area` some rows may go unsatisfied; without it, none."""
+        self._search, self._gains, self._highs = search, gains, highs
+        problem = search.problem
+        self.sensors = problem.sensor_count
+        rows = problem.parts[0].row_count
+        self._small = rows <= _SMALL_ROWS and rows * self.sensors <= _SMALL_CELLS
+        self._group_size = 1 if rows <= 2 * _GROUPS else -(-rows // _GROUPS)
+        if self._group_size > BLOCK // 2:
+            self._group_size = -(-self._group_size // BLOCK) * BLOCK
+        self.groups = -(-rows // self._group_size) if by_area else 0
+        # Losses are scaled to about one per group, where HiGHS's tolerances suit them.
+        self.area_unit = max(search.slack, search.best.loss, 1e-9 * problem.area) / _GROUPS
+        self.cost_unit = search.cost_step or float(search.costs.mean()) or 1.0
+        self._reach: Array | None = None
+
+        highs.add_columns(search.question.fixed, np.ones(self.sensors), binary=True)
+        highs.add_columns(np.zeros(self.groups), np.full(self.groups, np.inf))
+        if search.limit < self.sensors:
+            highs.add_rows(np.ones((1, self.sensors)), -np.inf, search.limit)
+
+    def minimise_cost(self) -> None:
+        costs = self._search.costs / self.cost_unit
+        self._highs.set_objective(np.concatenate([costs, np.zeros(self.groups)]))
+        if self.groups:
+            self._highs.add_rows(self._losses[None], -np.inf, self._search.slack / self.area_unit)
+
+    def minimise_loss(self) -> None:
+        self._highs.set_objective(self._losses)
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether the first constraints are all that there are."""
+        return self._small and not self.groups
+
+    def exclude(self, sensors: tuple[int, ...]) -> None:
+        """Rule out these sensors and every subset, whatever HiGHS's tolerances let through."""
+        self._highs.add_rows(~np.isin(np.arange(self.sensors), sensors)[None], 1)
+
+    def cut(self, values: Array) -> int:
+        """Add constraints that these values of the variables violate. Returns how many."""
+        problem = self._search.problem
+        shares = np.clip(values[: self.sensors], 0, 1)
+        base = (shares > 1 - 1e-6) | self._search.question.fixed
+        missing = np.maximum(problem.need - problem.totals(np.flatnonzero(base)), 0)
+        partial = np.zeros(len(missing))
+        for sensor in np.flatnonzero(~base & (shares > 1e-6)):
+            problem.add(partial, sensor, shares[sensor])
+        short = partial < missing * (1 - _VIOLATION)
+        if self.groups:
+            return self._cut_groups(values, base, missing * short)
+        rows = np.flatnonzero(short)
+        return self._cut_rows(rows, base, missing, partial[rows] / missing[rows])
+
+    def _cut_rows(self, rows: Array, base: Array, missing: Array, reached: Array) -> int:
+        problem = self._search.problem
+        if not self._small and len(rows) > _ROWS_PER_ROUND:
+            rows = self._most_binding(rows, reached)
+        if not len(rows):
+            return 0
+        levels = problem.rows(rows)
+        cuts = [_shares(levels, problem.need[rows])]
+        partly = missing[rows] < problem.need[rows]
+        cuts.append(_shares(levels[partly], missing[rows][partly]) * ~base)
+        self._highs.add_rows(_floored(np.concatenate(cuts)), 1)
+        return len(rows)
+
+    def _most_binding(self, rows: Array, reached: Array) -> Array:
+        """Rows that few sensors reach, one from each stretch so that they differ."""
+        problem = self._search.problem
+        if self._reach is None or len(self._reach) != len(problem.need):
+            self._reach = problem.totals(range(self.sensors))
+        scores = self._reach[rows] / problem.need[rows] * (1 + reached)
+        stretch = -(-len(rows) // _CANDIDATE_ROWS)
+        table = np.append(scores, np.full(-len(rows) % stretch, np.inf)).reshape(-1, stretch)
+        best = table.argmin(axis=1) + stretch * np.arange(len(table))
+        return np.sort(rows[best[np.argsort(scores[best], kind="stable")[:_ROWS_PER_ROUND]]])
+
+    def _cut_groups(self, values: Array, base: Array, missing: Array) -> int:
+        problem = self._search.problem
+        rows = np.flatnonzero(missing)
+        if not len(rows):
+            return 0
+        # A corrected row stays in the group that it came from, whose old cuts count its area.
+        group = problem.home_of(rows) // self._group_size
+        lost = np.bincount(group, problem.weights[rows], self.groups)
+        regained = np.zeros((self.groups, self.sensors))
+        if self._group_size % BLOCK == 0:
+            per_level = np.zeros(len(missing))
+            per_level[rows] = problem.weights[rows] / missing[rows]
+            blocks = np.arange(len(problem.parts[0].slots))
+            by_block = self._gains.by_block(missing, per_level, blocks) * (1 + 1e-5)
+            regained += np.add.reduceat(by_block, blocks[:: self._group_size // BLOCK])
+            corrected = rows >= len(blocks) * BLOCK
+            rows, group = rows[corrected], group[corrected]
+        if len(rows):
+            order = np.argsort(group, kind="stable")
+            rows, (present, starts) = rows[order], np.unique(group[order], return_index=True)
+            areas = _shares(problem.rows(rows), missing[rows]) * problem.weights[rows, None]
+            regained[present] += np.add.reduceat(areas, starts)
+        lost, regained = lost / self.area_unit, regained * ~base / self.area_unit
+        allowed = values[self.sensors :] + regained @ values[: self.sensors]
+        violated = np.flatnonzero(lost > allowed + _VIOLATION)
+        cuts = np.hstack([_floored(regained[violated]), np.eye(self.groups)[violated]])
+        self._highs.add_rows(cuts, lost[violated])
+        return len(violated)
+
+    @property
+    def _losses(self) -> Array:
+        return np.concatenate([np.zeros(self.sensors), np.ones(self.groups)])
+
+
+def _shares(levels: Array, missing: Array) -> Array:
+    return np.minimum(levels / missing[:, None], 1)
+
+
+def _floored(coefficients: Array) -> Array:
+    return np.where(coefficients > 0, np.maximum(coefficients, _LEAST_COEFFICIENT), 0)

@@ -1,0 +1,105 @@
+"""Closes the gap between the best answer and the bound with HiGHS."""
+
+import time
+
+import numpy as np
+
+from ..arrays import Array
+from ..jobs import Job, now
+from .gains import Gains
+from .greedy import repair
+from .highs import Highs, SolverDied, highs_process
+from .master import Master
+from .search import Search
+
+# With a solution in hand, a program that still lacks constraints is not worth solving longer.
+_PATIENCE = 0.5
+_LINEAR_ROUNDS = 60
+_GRACE = 0.2
+# Losses that differ by less than this share are beyond HiGHS's tolerances.
+_LOSS_SLACK = 1e-7
+
+
+def optimal(search: Search, gains: Gains) -> Job[None]:
+    try:
+        while not search.proven and not search.out_of_time:
+            with highs_process() as highs:
+                yield from _Proof(search, gains, highs).run()
+    except SolverDied as death:
+        search.notes.append(
+            f"The HiGHS process stopped ({death}), so this is the best answer found before that. "
+            "Solve again; if it repeats, reinstall GeomCover or lower Samples."
+        )
+
+
+class _Proof:
+    """Minimises cost if the goal is within reach, and otherwise loss until it is."""
+
+    def __init__(self, search: Search, gains: Gains, highs: Highs) -> None:
+        self._search, self._gains, self._highs = search, gains, highs
+        self._by_cost = search.goal_met
+        self._master = Master(search, gains, highs, by_area=search.slack > 0 or not self._by_cost)
+        self._loss_bound = 0.0
+
+    def run(self) -> Job[None]:
+        master = self._master
+        if self._by_cost:
+            master.minimise_cost()
+        else:
+            master.minimise_loss()
+        master.cut(np.zeros(master.sensors + master.groups))
+        for _ in range(0 if master.is_complete else _LINEAR_ROUNDS):
+            solutions = yield from self._solve(integer=False)
+            if self._finished or not solutions or not master.cut(solutions[-1]):
+                break
+        while not self._finished:
+            for values in (yield from self._solve(integer=True)):
+                yield from self._examine(values)
+
+    @property
+    def _finished(self) -> bool:
+        search = self._search
+        return search.proven or search.out_of_time or search.goal_met != self._by_cost
+
+    @property
+    def _cutoff(self) -> float:
+        if self._by_cost:
+            return self._search.cutoff / self._master.cost_unit
+        return self._search.best.loss * (1 - _LOSS_SLACK) / self._master.area_unit
+
+    def _solve(self, integer: bool) -> Job[list[Array]]:
+        search = self._search
+        patience = np.inf if self._master.is_complete else _PATIENCE
+        self._highs.start(integer, self._cutoff, search.deadline - now(), patience)
+        solutions: dict[bytes, Array] = {}
+        while now() < search.deadline + _GRACE and not search.proven:
+            for reply in self._highs.replies():
+                self._record(reply.bound)
+                if reply.values is not None:
+                    chosen = reply.values[: self._master.sensors] > 0.5
+                    solutions[chosen.tobytes()] = reply.values
+                    if integer and self._master.is_complete:
+                        yield from search.offer(np.flatnonzero(chosen))
+                if reply.done:
+                    return list(solutions.values())
+            time.sleep(0.001)
+            yield search.progress("Proving")
+        return list(solutions.values())
+
+    def _record(self, bound: float) -> None:
+        search = self._search
+        if self._by_cost:
+            search.raise_bound(min(bound * self._master.cost_unit * (1 + 1e-12), search.best.cost))
+        else:
+            self._loss_bound = max(self._loss_bound, bound)
+            search.covers_most = self._loss_bound >= self._cutoff
+
+    def _examine(self, values: Array) -> Job[None]:
+        search, master = self._search, self._master
+        values[: master.sensors] = np.round(values[: master.sensors])
+        choice = yield from search.offer(np.flatnonzero(values[: master.sensors]))
+        if choice.loss > search.slack and not search.out_of_time:
+            master.cut(values)
+            master.exclude(choice.sensors)
+            if self._by_cost:
+                yield from repair(search, self._gains, choice.sensors, search.costs)

@@ -1,0 +1,124 @@
+"""The reduced problem: distinct rows that can be satisfied, each weighted by its area."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from ..arrays import Array, padded
+from ..jobs import Job, Progress
+from ..matrix import BLOCK, Matrix
+from .merge import distinct_rows, is_worth_merging
+
+# Sums of reals differ in their last digits with the order of the terms.
+_SUM_SLACK = 1e-9
+
+
+def need_of(required: Array, binary: bool) -> Array:
+    """The total that satisfies each requirement."""
+    need = required.astype(np.float64) * (1 - _SUM_SLACK)
+    return np.ceil(need) if binary else need
+
+
+class Problem:
+    """Rows lie in `parts`, each padded to whole blocks. A row that does not count needs 0."""
+
+    def __init__(self, matrix: Matrix, row_of: Array, need: Array, areas: Array) -> None:
+        """`row_of` gives each sample's row, or -1; `need` is per row, `areas` per sample."""
+        self.parts = [matrix]
+        self.row_of = row_of
+        self._areas = areas
+        size = len(padded(need, BLOCK))
+        self.weights = np.bincount(row_of + 1, areas, size + 1)[1:]
+        self.need = padded(need, BLOCK) * (self.weights > 0)
+        self.area = float(self.weights.sum())
+        self._exact_rows: list[Array] = []
+        self._homes = np.zeros(0, np.int64)
+
+    @property
+    def sensor_count(self) -> int:
+        return self.parts[0].sensor_count
+
+    @property
+    def binary(self) -> bool:
+        return self.parts[0].binary
+
+    def placed_parts(self) -> Iterator[tuple[Matrix, slice]]:
+        """Each part, and the rows that it holds."""
+        start = 0
+        for part in self.parts:
+            stop = start + -(-part.row_count // BLOCK) * BLOCK
+            yield part, slice(start, stop)
+            start = stop
+
+    def add(self, totals: Array, sensor: int, factor: float = 1) -> None:
+        """Add a multiple of one column to (rows,) totals."""
+        for part, rows in self.placed_parts():
+            column, by_block = part.column(sensor), totals[rows].reshape(-1, BLOCK)
+            levels = column.levels() if factor == 1 else column.levels() * np.float64(factor)
+            if len(column.blocks) == len(by_block):
+                by_block += levels
+            else:
+                by_block[column.blocks] += levels
+
+    def totals(self, sensors: Iterable[int]) -> Array:
+        totals = np.zeros(len(self.need))
+        for sensor in sensors:
+            self.add(totals, sensor)
+        return totals
+
+    def loss(self, totals: Array) -> float:
+        """The area that these totals leave unsatisfied."""
+        return float(np.einsum("i,i", self.weights, totals < self.need))
+
+    def rows(self, indices: Array) -> Array:
+        """(m, sensors) levels."""
+        if len(self.parts) == 1:
+            return self.parts[0].rows(indices)
+        masks = [(indices >= rows.start) & (indices < rows.stop) for _, rows in self.placed_parts()]
+        found = [
+            part.rows(indices[mask] - rows.start)
+            for mask, (part, rows) in zip(masks, self.placed_parts(), strict=True)
+        ]
+        levels = np.empty((len(indices), self.sensor_count), found[0].dtype)
+        for mask, rows_found in zip(masks, found, strict=True):
+            levels[mask] = rows_found
+        return levels
+
+    def home_of(self, rows: Array) -> Array:
+        """The row of the first part that each row is, or was split from."""
+        _, base = next(self.placed_parts())
+        homes, corrected = rows.copy(), rows >= base.stop
+        homes[corrected] = self._homes[rows[corrected] - base.stop]
+        return homes
+
+    def correct(self, samples: Array, exact: Array) -> None:
+        """Give the samples rows of their own, with (m, sensors) exact levels.
+
+        Rows keep their numbers. Levels only ever go down, so earlier bounds and cuts stay valid.
+        """
+        _, base = next(self.placed_parts())
+        used = base.stop + len(self._homes)
+        self._homes = np.concatenate([self._homes, self.home_of(self.row_of[samples])])
+        need = padded(np.concatenate([self.need[:used], self.need[self.row_of[samples]]]), BLOCK)
+        self.row_of[samples] = used + np.arange(len(samples))
+        self.weights = np.bincount(self.row_of + 1, self._areas, len(need) + 1)[1:]
+        self.need = need * (self.weights > 0)
+        self._exact_rows.append(exact)
+        self.parts = [self.parts[0], Matrix.from_dense(np.concatenate(self._exact_rows))]
+
+
+def reduce(matrix: Matrix, need: Array, areas: Array, coverable: Array | None) -> Job[Problem]:
+    """Merge equal rows and leave out those that nothing can satisfy, or that need nothing."""
+    wanted = (need > 0) & (areas > 0)
+    if coverable is not None:
+        wanted &= coverable
+    row_of = np.arange(matrix.row_count, dtype=np.int32)
+    if is_worth_merging(matrix):
+        first, row_of = yield from distinct_rows(matrix, need)
+        kept = np.bincount(row_of, wanted, len(first)) > 0
+        row_of = (np.cumsum(kept, dtype=np.int32) - 1)[row_of]
+        matrix, need = (yield from matrix.take(first[kept])), need[first[kept]]
+    if coverable is None and wanted.any():
+        yield Progress("Merging equal rows", 1)
+        wanted &= (matrix.totals(range(matrix.sensor_count)) >= need)[row_of]
+    return Problem(matrix, np.where(wanted, row_of, np.int32(-1)), need, areas)

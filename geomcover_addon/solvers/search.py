@@ -1,0 +1,142 @@
+"""The state that all methods share: the best checked answer so far, and the bound."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from ..arrays import Array
+from ..jobs import Job, Progress, now
+from .problem import Problem
+from .question import Question
+
+# Areas that differ by less than this share of the whole count as equal.
+AREA_SLACK = 1e-11
+# Costs with no common step count as equal within this share.
+_COST_SLACK = 1e-7
+
+
+class Referee(Protocol):
+    """Knows the true levels, where the matrix may be too high."""
+
+    def totals(self, selected: Sequence[int]) -> Job[Array]: ...
+
+    def rows(self, samples: Array) -> Job[Array]: ...
+
+
+@dataclass(frozen=True)
+class Choice:
+    sensors: tuple[int, ...]  # ascending, fixed ones included
+    cost: float
+    loss: float  # coverable area left unsatisfied
+
+
+class Search:
+    def __init__(
+        self, problem: Problem, question: Question, deadline: float, referee: Referee | None
+    ) -> None:
+        self.problem, self.question, self.deadline = problem, question, deadline
+        self.costs = question.costs
+        self.fixed = tuple(np.flatnonzero(question.fixed).tolist())
+        self.limit = min(question.max_sensors or problem.sensor_count, problem.sensor_count)
+        # The most area that may go unsatisfied.
+        self.slack = problem.area * (1 - question.goal / 100 + AREA_SLACK * (question.goal < 100))
+        self.cost_step = _common_step(self.costs[~question.fixed])
+        self.notes: list[str] = []
+        self._referee = referee
+        self.best = self.scored(())
+        self._fixed_cost = self.best.cost
+        self.bound = self._fixed_cost
+        # Set once it is proven that no choice within the limit satisfies more.
+        self.covers_most = False
+
+    def start(self) -> Job[None]:
+        self.best = yield from self.checked(self.best)
+
+    @property
+    def out_of_time(self) -> bool:
+        return now() >= self.deadline
+
+    @property
+    def goal_met(self) -> bool:
+        return self.best.loss <= self.slack
+
+    @property
+    def cutoff(self) -> float:
+        """Every choice that is cheaper than the best one costs less than this."""
+        return self.best.cost - max(self.cost_step / 2, _COST_SLACK * self.best.cost)
+
+    @property
+    def proven(self) -> bool:
+        return self.bound >= self.cutoff if self.goal_met else self.covers_most
+
+    def progress(self, stage: str, fraction: float | None = None) -> Progress:
+        if fraction is None:
+            fraction = 1 - (self.deadline - now()) / max(self.question.time_limit, 1e-9)
+        detail = f"best {self.best.cost:g}, at least {self.bound:.6g}" if self.goal_met else ""
+        return Progress(stage, 0.0 if math.isnan(fraction) else min(fraction, 1), detail)
+
+    def raise_bound(self, bound: float) -> None:
+        """Record that no choice that meets the goal costs less."""
+        if self.cost_step and math.isfinite(bound):
+            steps = (bound - self._fixed_cost) / self.cost_step
+            bound = self._fixed_cost + math.ceil(steps - 1e-5 - 1e-7 * steps) * self.cost_step
+        self.bound = max(self.bound, bound)
+
+    def scored(self, sensors: Iterable[int]) -> Choice:
+        """These sensors and the fixed ones, by the matrix."""
+        chosen = sorted({*map(int, sensors), *self.fixed})
+        loss = self.problem.loss(self.problem.totals(chosen))
+        return Choice(tuple(chosen), math.fsum(self.costs[chosen]), loss)
+
+    def checked(self, choice: Choice) -> Job[Choice]:
+        """The choice with its true loss. Rows that the matrix had wrong are corrected."""
+        if self._referee is None:
+            return choice
+        problem = self.problem
+        exact = yield from self._referee.totals(choice.sensors)
+        claimed = problem.totals(choice.sensors) >= problem.need
+        # Row -1, which stands for the samples that do not count, needs nothing.
+        wrong = np.flatnonzero(exact < np.append(problem.need * claimed, -np.inf)[problem.row_of])
+        if not len(wrong):
+            return self.scored(choice.sensors)
+        problem.correct(wrong, (yield from self._referee.rows(wrong)))
+        return self.scored(choice.sensors)
+
+    def offer(self, sensors: Iterable[int]) -> Job[Choice]:
+        """Keep these sensors if they truly beat the best so far. Returns their score."""
+        choice = self.scored(sensors)
+        if self.improves(choice):
+            choice = yield from self.checked(choice)
+            if self.improves(choice):
+                self.best = choice
+        return choice
+
+    def improves(self, choice: Choice) -> bool:
+        if len(choice.sensors) > self.limit:
+            return False
+        same_cost = abs(choice.cost - self.best.cost) <= 1e-12 * self.best.cost
+        if choice.loss <= self.slack:
+            if not self.goal_met or not same_cost:
+                return not self.goal_met or choice.cost < self.best.cost
+        elif self.goal_met:
+            return False
+        gain = self.best.loss - choice.loss
+        if abs(gain) > AREA_SLACK * self.problem.area:
+            return gain > 0
+        if same_cost:
+            return len(choice.sensors) < len(self.best.sensors)
+        return choice.cost < self.best.cost
+
+
+def _common_step(costs: Array) -> float:
+    """The largest amount that all costs are whole multiples of, or 0 if there is none."""
+    largest = costs.max(initial=0)
+    for unit in (largest, 1, 0.01, 1e-4):
+        if 0 < largest < 1e9 * unit:
+            whole = np.round(costs / unit)
+            if np.allclose(costs / unit, whole, rtol=1e-12, atol=0):
+                return float(np.gcd.reduce(whole.astype(np.int64)) * unit)
+    return 0.0

@@ -1,0 +1,157 @@
+"""Tags and settings. Files store an enum item's number, so a number never changes."""
+
+import bpy
+from bpy.props import (
+    BoolProperty,
+    EnumProperty,
+    FloatProperty,
+    IntProperty,
+    PointerProperty,
+    StringProperty,
+)
+
+ROLES = (
+    ("NONE", "None", "Take the role of the nearest tagged collection", "BLANK1", 0),
+    ("TARGET", "Target", "A surface to cover. It also blocks", "MESH_GRID", 1),
+    ("OCCLUDER", "Occluder", "Blocks sight and light", "MESH_CUBE", 2),
+    ("SENSOR", "Sensor", "A candidate camera or lamp", "OUTLINER_OB_CAMERA", 3),
+    ("IGNORE", "Ignore", "Takes no part: glass and helpers", "GHOST_DISABLED", 4),
+)
+
+
+class GeomCoverTags(bpy.types.PropertyGroup):
+    role: EnumProperty(name="Role", description="The part it plays", items=ROLES, default="NONE")
+    views: IntProperty(
+        name="Views", description="How many cameras must see each point", default=1, min=0
+    )
+    lux: FloatProperty(
+        name="Lux", description="The least illuminance at each point", default=300, min=0
+    )
+    side: EnumProperty(
+        name="Side",
+        description="Which side of the faces counts",
+        items=(
+            ("FRONT", "Front", "The side that the normals point to", 0),
+            ("BACK", "Back", "The side away from the normals", 1),
+            ("BOTH", "Both", "Each side must be covered", 2),
+        ),
+    )
+    faces: EnumProperty(
+        name="Faces",
+        description="Which faces count",
+        items=(
+            ("ALL", "All", "Every face", 0),
+            ("UP", "Floors", "Faces that point up, within 25 degrees", 1),
+            ("MARKED", "Marked", "Faces marked in Edit Mode", 2),
+        ),
+    )
+    offset: FloatProperty(
+        name="Offset",
+        description="Lift the samples along the normal, to a desk plane or head height",
+        subtype="DISTANCE",
+    )
+    vary: EnumProperty(
+        name="Vary By",
+        description="A factor on the requirement that varies over the surface",
+        items=(
+            ("NONE", "Nothing", "The same requirement everywhere", 0),
+            ("VERTEX_GROUP", "Vertex Group", "Multiply by a vertex group's weight", 1),
+            ("ATTRIBUTE", "Attribute", "Multiply by a number or colour attribute", 2),
+            ("IMAGE", "Image", "Multiply by an image's grey level, through the UV map", 3),
+        ),
+    )
+    vertex_group: StringProperty(name="Group", description="The vertex group to multiply by")
+    attribute: StringProperty(name="Attribute", description="The attribute to multiply by")
+    image: PointerProperty(
+        name="Image", description="The image to multiply by", type=bpy.types.Image
+    )
+    cost: FloatProperty(
+        name="Cost", description="The solver minimises the sum of these", default=1, min=0
+    )
+    fixed: BoolProperty(name="Fixed", description="Already installed, so always chosen")
+    omni: BoolProperty(
+        name="Omni", description="See in every direction, between the clip distances"
+    )
+    lumens: FloatProperty(
+        name="Lumens",
+        description="Total flux. 0 takes it from the photometry file, else from the lamp's power",
+        min=0,
+    )
+    photometry: StringProperty(
+        name="Photometry", description="An IES or EULUMDAT file", subtype="FILE_PATH"
+    )
+
+
+class GeomCoverSettings(bpy.types.PropertyGroup):
+    mode: EnumProperty(
+        name="Mode",
+        description="The kind of sensor to place. Others sit out",
+        items=(
+            ("CAMERAS", "Cameras", "Cover with views", "OUTLINER_OB_CAMERA", 0),
+            ("LAMPS", "Lamps", "Cover with light", "OUTLINER_OB_LIGHT", 1),
+        ),
+    )
+    samples: IntProperty(
+        name="Samples",
+        description="About how many points are tested over all targets",
+        default=200_000,
+        min=1,
+        soft_min=1000,
+        soft_max=4_000_000,
+    )
+    engine: EnumProperty(
+        name="Engine",
+        description="What measures the coverage",
+        items=(
+            ("AUTO", "Auto", "GPU wherever a context opens, else Rays", 0),
+            ("GPU", "GPU", "Two render passes. Fails rather than fall back", 1),
+            ("RAYS", "Rays", "One exact ray per sensor and sample", 2),
+        ),
+    )
+    method: EnumProperty(
+        name="Method",
+        description="How the sensors are chosen",
+        items=(
+            ("OPTIMAL", "Optimal", "The cheapest choice, with a proof", 0),
+            ("GREEDY", "Greedy", "Quick, and often a little dearer", 1),
+            ("EXHAUSTIVE", "Exhaustive", "The Max Sensors that satisfy the most area", 2),
+        ),
+    )
+    goal: FloatProperty(
+        name="Goal",
+        description="The share of the coverable area that must meet its requirement",
+        default=99,
+        min=0,
+        max=100,
+        precision=1,
+        subtype="PERCENTAGE",
+    )
+    max_sensors: IntProperty(
+        name="Max Sensors",
+        description="0 for no limit. Where the goal cannot be met within it, cover the most",
+        min=0,
+    )
+    time_limit: FloatProperty(
+        name="Time Limit",
+        description="Seconds of search. Then the best answer so far is returned, with its bound",
+        default=60,
+        min=0,
+        precision=0,
+        step=100,
+        unit="TIME_ABSOLUTE",
+    )
+    maintenance_factor: FloatProperty(
+        name="Maintenance Factor",
+        description="Scales every lamp, for ageing and dirt",
+        default=1,
+        min=0,
+        soft_max=1,
+    )
+    untagged_block: BoolProperty(
+        name="Untagged Objects Block",
+        description="Geometry with no role blocks sight and light, unless disabled for rendering",
+        default=True,
+    )
+    # Blender stores no default, so a file without this number is of format 1.
+    format_version: IntProperty(default=1, options={"HIDDEN"})
+    result: StringProperty(description="The last result, as JSON", options={"HIDDEN"})
