@@ -112,10 +112,12 @@ def save(path: Path, place: Point, aim: Point, millimetres: float = 35) -> None:
     scene = bpy.context.scene
     overview = lens("Overview", millimetres, 500)
     scene.camera = aimed("Overview", overview, place, aim, scene.collection)
+    bpy.context.view_layer.update()
+    scene.camera.hide_set(True)
     for screen in bpy.data.screens:
         for area in (area for area in screen.areas if area.type == "VIEW_3D"):
             space = area.spaces.active
-            space.shading.color_type = "VERTEX"
+            space.shading.color_type, space.show_region_ui = "VERTEX", True
             space.region_3d.view_location = aim
             space.region_3d.view_distance = 1.05 * (Vector(place) - Vector(aim)).length
             space.region_3d.view_rotation = scene.camera.rotation_euler.to_quaternion()

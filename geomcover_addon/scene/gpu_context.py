@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Generator, Iterator
+from pathlib import Path
 
 import bpy
 import gpu
@@ -49,7 +50,10 @@ def _probe() -> Generator[None, None, bool]:
         environment = None
     else:
         command = [sys.executable, "-P", __file__]
-        environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
+        # Importing bpy adds a folder with its Python half, which would shadow the real module.
+        inner = Path(bpy.utils.__file__).parents[2]
+        folders = (folder for folder in sys.path if Path(folder) != inner)
+        environment = {**os.environ, "PYTHONPATH": os.pathsep.join(folders)}
     quiet = subprocess.DEVNULL
     deadline = time.monotonic() + _PROBE_SECONDS
     try:

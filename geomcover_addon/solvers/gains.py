@@ -24,7 +24,7 @@ def slot_gains(
             levels = levels >= missing[blocks]
         elif not matrix.binary:
             levels = np.minimum(levels, missing[blocks])
-        gains[part] = np.einsum("ij,ij->i", levels, weights[blocks], dtype=weights.dtype)
+        gains[part] = np.einsum("ij,ij->i", levels.astype(np.float32), weights[blocks])
     return gains
 
 
@@ -60,5 +60,7 @@ class Gains:
             column = part.column(sensor)
             lacking = missing[rows].reshape(-1, BLOCK)[column.blocks]
             given = np.minimum(column.levels(), np.maximum(lacking, 0))
-            gain += float(np.einsum("ij,ij", given, weights[rows].reshape(-1, BLOCK)[column.blocks]))
+            gain += float(
+                np.einsum("ij,ij", given, weights[rows].reshape(-1, BLOCK)[column.blocks])
+            )
         return gain

@@ -97,8 +97,11 @@ class Worker:
 def serve() -> None:
     with Path(sys.argv[1]).open("a", encoding="ascii") as replies:
         worker = Worker(replies)
-        while sys.stdin.buffer.peek(1):
-            name, arguments = pickle.load(sys.stdin.buffer)
+        while True:
+            try:
+                name, arguments = pickle.load(sys.stdin.buffer)
+            except EOFError:
+                return
             getattr(worker, name)(*arguments)
 
 

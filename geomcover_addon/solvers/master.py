@@ -112,7 +112,7 @@ class Master:
             return 0
         # A corrected row stays in the group that it came from, whose old cuts count its area.
         group = problem.home_of(rows) // self._group_size
-        lost = np.bincount(group, problem.weights[rows], self.groups)
+        lost: Array = np.bincount(group, problem.weights[rows], self.groups)
         regained = np.zeros((self.groups, self.sensors))
         if self._group_size % BLOCK == 0:
             per_level = np.zeros(len(missing))

@@ -1,0 +1,23 @@
+"""Runs the named benchmarks, or all, and prints each as a Markdown table."""
+
+import argparse
+import importlib
+import os
+import platform
+
+NAMES = ("accuracy",)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="bench", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(NAMES))
+    names = parser.parse_args().names or NAMES
+    if unknown := set(names) - set(NAMES):
+        parser.error(f"no benchmark is called {', '.join(unknown)}")
+    print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores")
+    for name in names:
+        importlib.import_module(f"benchmarks.{name}").main()
+
+
+if __name__ == "__main__":
+    main()

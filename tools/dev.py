@@ -1,0 +1,65 @@
+"""Sets up all that it needs, then runs a task. It needs only Python 3.11 or 3.13."""
+
+import argparse
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+sys.path.insert(0, str(ROOT))
+
+from tools import environment, extension  # noqa: E402
+
+
+def run(*command: str | Path) -> int:
+    return subprocess.run(command, cwd=ROOT, check=False).returncode
+
+
+def demo(extra: list[str]) -> int:
+    """Solve the pavilion."""
+    python, output = environment.set_up(), ROOT / "output"
+    output.mkdir(exist_ok=True)
+    blend, result = output / "pavilion.blend", output / "pavilion.json"
+    arguments = ("solve", "blend_samples/pavilion.blend", "--save", blend, "--json", result)
+    status = run(python, "-m", "geomcover_addon", *arguments, *extra)
+    if status == 0:
+        print(f"\nOpen the painted scene in Blender: {blend}\nThe figures are in: {result}")
+    return status
+
+
+def test(extra: list[str]) -> int:
+    """Run ruff, mypy and the tests. Further arguments go to pytest."""
+    python = environment.set_up()
+    checks = (["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["pytest", *extra])
+    statuses = [run(python, "-m", *check) for check in checks]
+    return int(any(statuses))
+
+
+def build(_extra: list[str]) -> int:
+    """Make the extension zips in dist/."""
+    python = environment.venv(environment.own_python())
+    for platform in extension.PLATFORMS:
+        print(extension.build(python, platform, ROOT / "dist"))
+    return 0
+
+
+def bench(extra: list[str]) -> int:
+    """Run the benchmarks, or the named ones."""
+    return run(environment.set_up(), "-m", "benchmarks", *extra)
+
+
+def main() -> int:
+    tasks = {task.__name__: task for task in (demo, test, build, bench)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    commands = parser.add_subparsers(dest="task", required=True)
+    for name, task in tasks.items():
+        commands.add_parser(name, help=task.__doc__)
+    options, extra = parser.parse_known_args()
+    try:
+        return tasks[options.task](extra)
+    except subprocess.CalledProcessError as error:
+        sys.exit(f"This failed, for the reason above: {' '.join(map(str, error.cmd))}")
+
+
+if __name__ == "__main__":
+    sys.exit(main())
