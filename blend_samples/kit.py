@@ -93,6 +93,13 @@ def blobs(centres: Array, radii: Array, bands: int = 6) -> tuple[Array, Array]:
     return vertices, repeated(grid_faces(bands + 1, 2 * bands + 1), vertices)
 
 
+def spiral(count: int, lowest: float = -1) -> Array:
+    """(count, 3) evenly spread unit vectors, none with a Z below `lowest`."""
+    z = lowest + (1 - lowest) * (np.arange(count) + 0.5) / count
+    turn = np.arange(count) * np.pi * (3 - np.sqrt(5))
+    return np.stack([np.sqrt(1 - z**2) * np.cos(turn), np.sqrt(1 - z**2) * np.sin(turn), z], axis=1)
+
+
 def aimed(name: str, data: bpy.types.ID, place: Point, aim: Point, parent: Collection) -> Object:
     obj = bpy.data.objects.new(name, data)
     obj.location = place

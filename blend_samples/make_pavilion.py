@@ -43,7 +43,8 @@ def add_pavilion(parent: bpy.types.Collection) -> None:
     ribs = shell(np.linspace(-HALF_LENGTH, HALF_LENGTH, RIBS + 1), np.linspace(0, np.pi, 49))
     radii = np.where(np.arange(RIBS + 1) % RIBS == 0, 0.1, 0.03)[:, None]
     dark = kit.material("Ribs", (0.25, 0.14, 0.07))
-    kit.mesh_object("Ribs", *kit.tubes(ribs, radii), parent, dark, smooth=True)
+    trim = kit.mesh_object("Trim", *kit.tubes(ribs, radii), parent, dark, smooth=True)
+    trim.geomcover.role = "IGNORE"
 
 
 def add_tree(parent: bpy.types.Collection, foot: Array) -> None:
@@ -74,12 +75,12 @@ def add_ground(parent: bpy.types.Collection) -> None:
 
 def add_candidates(parent: bpy.types.Collection) -> None:
     """Three rings: wall height, poles and masts."""
-    lens = kit.lens("Candidate", 20, 60)
+    lens = kit.lens("Candidate", 30, 60)
     rings = ((44, 19, 15, 3.5), (36, 17, 13, 7.5), (20, 12, 9, 11.5))
     for count, long, wide, height in rings:
         for turn in (np.arange(count) + 0.5) * 2 * np.pi / count:
             place = (long * np.cos(turn), wide * np.sin(turn), height)
-            aim = (0.25 * place[0], 0, 1.5)
+            aim = (0.38 * place[0], 0, 1.8)
             kit.aimed(f"Camera {len(parent.objects) + 1:03}", lens, place, aim, parent)
 
 

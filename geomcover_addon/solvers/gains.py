@@ -1,66 +1,42 @@
-"""How much each sensor would add to what is already there: the paper's Algorithm 2."""
+"""How much each sensor would add to what is already there."""
 
 import numpy as np
 
-from ..arrays import Array, spans
-from ..matrix import BLOCK, Matrix
+from ..arrays import Array
+from ..matrix import BLOCK
+from .devices import NumpyDevice
 from .problem import Problem
 
-_SLOTS_AT_ONCE = 256
+# The kernels work in single precision. Their sums are good to this share.
+GAIN_ERROR = 1e-4
 
 
-def slot_gains(
-    matrix: Matrix, slots: Array, missing: Array, weights: Array, whole: bool = False
+def block_gains(
+    problem: Problem, device: NumpyDevice, blocks: Array, missing: Array, weights: Array
 ) -> Array:
-    """For each slot, the sum of weight times min(level, missing) over its block.
+    """(m, sensors) sums of weight times min(level, missing) over the given blocks.
 
-    With `whole`, the sum of the weights where the level makes up all that is missing.
-    `missing` and `weights` are (blocks, BLOCK), and a satisfied row has no weight.
+    `missing` and `weights` are (m, BLOCK).
     """
-    gains = np.empty(len(slots))
-    for part in spans(len(slots), _SLOTS_AT_ONCE):
-        blocks, levels = matrix.blocks[slots[part]], matrix.levels(slots[part])
-        if whole:
-            levels = levels >= missing[blocks]
-        elif not matrix.binary:
-            levels = np.minimum(levels, missing[blocks])
-        gains[part] = np.einsum("ij,ij->i", levels.astype(np.float32), weights[blocks])
-    return gains
+    lacking = missing.astype(np.float32)
+    scale = weights.max(initial=0) or 1
+    scaled = np.multiply(weights, 1 / scale, dtype=np.float32)
+    scaled *= lacking > 0
+    live = scaled.any(axis=1)
+    gains = np.zeros((len(blocks), problem.sensor_count))
+    for part, rows in problem.placed_parts():
+        first, stop = rows.start // BLOCK, rows.stop // BLOCK
+        here = np.flatnonzero(live & (blocks >= first) & (blocks < stop))
+        table = part.slots[blocks[here] - first]
+        row, sensor = np.nonzero(table >= 0)
+        tasks = np.stack([table[row, sensor], here[row]], axis=1).astype(np.int32)
+        gains[here[row], sensor] = device.slot_gains(part, tasks, lacking, scaled)
+    return gains * scale
 
 
-class Gains:
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-
-    def by_block(
-        self, missing: Array, weights: Array, blocks: Array | None = None, whole: bool = False
-    ) -> Array:
-        """(m, sensors) gains in the given blocks, or in all, to about six digits."""
-        problem = self._problem
-        if blocks is None:
-            blocks = np.arange(len(missing) // BLOCK)
-        missing = missing.reshape(-1, BLOCK).astype(np.float32)
-        weights = (weights.reshape(-1, BLOCK) / problem.area).astype(np.float32) * (missing > 0)
-        live = weights.any(axis=1)[blocks]
-        gains = np.zeros((len(blocks), problem.sensor_count))
-        for part, rows in problem.placed_parts():
-            first, stop = rows.start // BLOCK, rows.stop // BLOCK
-            here = np.flatnonzero(live & (blocks >= first) & (blocks < stop))
-            table = part.slots[blocks[here] - first]
-            row, sensor = np.nonzero(table >= 0)
-            gains[here[row], sensor] = slot_gains(
-                part, table[row, sensor], missing[first:stop], weights[first:stop], whole
-            )
-        return gains * problem.area
-
-    def exact(self, sensor: int, missing: Array, weights: Array) -> float:
-        """One sensor's gain in double precision."""
-        gain = 0.0
-        for part, rows in self._problem.placed_parts():
-            column = part.column(sensor)
-            lacking = missing[rows].reshape(-1, BLOCK)[column.blocks]
-            given = np.minimum(column.levels(), np.maximum(lacking, 0))
-            gain += float(
-                np.einsum("ij,ij", given, weights[rows].reshape(-1, BLOCK)[column.blocks])
-            )
-        return gain
+def area_credits(problem: Problem, device: NumpyDevice, missing: Array) -> Array:
+    """(blocks, sensors) upper bounds on area times the share of what is missing."""
+    rates = np.divide(problem.weights, missing, np.zeros(len(missing)), where=missing > 0)
+    blocks, shape = np.arange(len(missing) // BLOCK), (-1, BLOCK)
+    credits = block_gains(problem, device, blocks, missing.reshape(shape), rates.reshape(shape))
+    return credits * (1 + GAIN_ERROR)

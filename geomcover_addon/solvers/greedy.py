@@ -6,96 +6,108 @@ import numpy as np
 
 from ..arrays import Array
 from ..jobs import Job
-from ..matrix import BLOCK
-from .gains import Gains
+from .gains import GAIN_ERROR, area_credits, block_gains
+from .question import CurvePoint
 from .search import Search
+from .tally import Tally
 
-# Gains this close to the best are computed again in double precision before one is picked.
-_NEAR_TIE = 1e-4
 _MOST_TIES = 8
+_STAGE = "Greedy search"
 
 
-def picks(
-    search: Search, gains: Gains, start: Iterable[int], prices: Array
-) -> Iterator[tuple[int, float]]:
+def picks(search: Search, start: Iterable[int], prices: Array) -> Iterator[tuple[int, float]]:
     """Each next sensor by gain per price, and the loss that is left, until none is."""
     problem = search.problem
     free = np.ones(problem.sensor_count, bool)
     free[list(start)] = False
-    totals = problem.totals(np.flatnonzero(~free))
+    tally = Tally(problem, np.flatnonzero(~free))
     prices = np.maximum(prices, 1e-9 * prices.max() or 1)
-    missing = np.maximum(problem.need - totals, 0)
-    by_block = gains.by_block(missing, problem.weights)
-    while missing.any() and free.any():
-        ratios = np.where(free, by_block.sum(axis=0) / prices, -1)
-        ties = np.flatnonzero(ratios >= ratios.max() * (1 - _NEAR_TIE))[:_MOST_TIES]
+    by_block = np.zeros((len(tally.missing), problem.sensor_count))
+    gains, stale = np.zeros(problem.sensor_count), np.arange(len(by_block))
+    while tally.loss > 0 and free.any():
+        missing, weights = tally.missing[stale], tally.weights[stale]
+        fresh = block_gains(problem, search.device, stale, np.maximum(missing, 0), weights)
+        gains += (fresh - by_block[stale]).sum(axis=0)
+        by_block[stale] = fresh
+        ratios = np.where(free, np.maximum(gains, 0) / prices, -1)
+        # Near ties are settled in double precision, so that every device picks alike.
+        ties = np.flatnonzero(ratios >= ratios.max() * (1 - GAIN_ERROR))[:_MOST_TIES]
         if len(ties) > 1:
-            exact = np.array([gains.exact(j, missing, problem.weights) for j in ties])
-            exact /= prices[ties]
+            exact = np.array([tally.gain(sensor) for sensor in ties]) / prices[ties]
             ties = ties[exact >= exact.max() * (1 - 1e-12)]
         sensor = int(ties[0])
         free[sensor] = False
-        problem.add(totals, sensor)
-        before, missing = missing, np.maximum(problem.need - totals, 0)
-        yield sensor, problem.loss(totals)
-        touched = np.flatnonzero((before != missing).reshape(-1, BLOCK).any(axis=1))
-        by_block[touched] = gains.by_block(missing, problem.weights, touched)
+        stale = tally.add(sensor)
+        yield sensor, tally.loss
 
 
-def completed(search: Search, gains: Gains, start: Iterable[int], prices: Array) -> Job[list[int]]:
-    """`start` with sensors added until the goal or the limit, less those that became redundant."""
+def completed(search: Search, start: Iterable[int], prices: Array, slack: float) -> Job[list[int]]:
+    """`start` with sensors added until at most `slack` is lost, or the limit is reached."""
     choice = search.scored(start)
     chosen = list(choice.sensors)
-    if choice.loss > search.slack and len(chosen) < search.limit:
-        for sensor, loss in picks(search, gains, chosen, prices):
+    if choice.loss > slack and len(chosen) < search.limit:
+        for sensor, loss in picks(search, chosen, prices):
             chosen.append(sensor)
-            yield search.progress("Greedy search", 1 - loss / search.problem.area)
-            if loss <= search.slack or len(chosen) == search.limit:
+            yield search.progress(_STAGE, 1 - loss / search.problem.area)
+            if loss <= slack or len(chosen) == search.limit:
                 break
-    return (yield from without_redundant(search, chosen))
+    return chosen
 
 
 def without_redundant(search: Search, chosen: list[int]) -> Job[list[int]]:
     """Drop sensors, dearest first, while the goal holds or no area is lost."""
-    problem = search.problem
-    totals = problem.totals(chosen)
-    allowed = max(search.slack, problem.loss(totals))
+    tally = Tally(search.problem, chosen)
+    allowed = max(search.slack, tally.loss)
     kept = list(chosen)
     for sensor in sorted(set(chosen) - set(search.fixed), key=lambda j: (-search.costs[j], -j)):
-        problem.add(totals, sensor, -1)
-        if problem.loss(totals) <= allowed:
+        tally.add(sensor, -1)
+        if tally.loss <= allowed:
             kept.remove(sensor)
         else:
-            problem.add(totals, sensor)
-        yield search.progress("Greedy search", 1)
+            tally.add(sensor)
+        yield search.progress(_STAGE, 1)
     return kept
 
 
-def repair(search: Search, gains: Gains, start: Iterable[int], prices: Array) -> Job[None]:
+def repair(search: Search, start: Iterable[int], prices: Array) -> Job[None]:
     """Complete `start` and offer it, again for as long as exact rays find gaps in it."""
     while True:
         rows = search.problem.parts[-1]
-        start = yield from completed(search, gains, start, prices)
+        chosen = yield from completed(search, start, prices, search.slack)
+        start = yield from without_redundant(search, chosen)
         choice = yield from search.offer(start)
         if choice.loss <= search.slack or search.problem.parts[-1] is rows:
             return
 
 
-def greedy(search: Search, gains: Gains) -> Job[None]:
-    yield from repair(search, gains, (), search.costs)
+def greedy(search: Search) -> Job[list[CurvePoint]]:
+    """Finds a first answer and bound. Returns the curve, which runs on past the goal."""
+    cost, curve, needed = search.best.cost, list[CurvePoint](), list[int]()
+    short = not search.goal_met
+    for sensor, loss in picks(search, search.fixed, search.costs):
+        cost += float(search.costs[sensor])
+        count = len(search.fixed) + len(curve) + 1
+        curve.append(CurvePoint(count, sensor, cost, search.covered(loss)))
+        if short and count <= search.limit:
+            needed.append(sensor)
+            short = loss > search.slack
+        elif search.out_of_time:
+            break
+        yield search.progress(_STAGE, 1 - loss / search.problem.area)
+    if not search.goal_met:
+        search.raise_bound(_knapsack_bound(search))
+        yield from repair(search, needed, search.costs)
     if not search.goal_met and np.ptp(search.costs) > 0:
         # Under a limit on the count, cheap sensors can use up the places.
-        yield from repair(search, gains, (), np.ones(len(search.costs)))
-    search.raise_bound(_knapsack_bound(search, gains))
+        yield from repair(search, (), np.ones(len(search.costs)))
+    return curve
 
 
-def _knapsack_bound(search: Search, gains: Gains) -> float:
+def _knapsack_bound(search: Search) -> float:
     """The goal's cost if no two sensors overlapped and each could be bought in part."""
-    problem = search.problem
-    fixed = search.scored(())
+    problem, fixed = search.problem, search.scored(())
     missing = np.maximum(problem.need - problem.totals(fixed.sensors), 0)
-    per_level = np.divide(problem.weights, missing, np.zeros(len(missing)), where=missing > 0)
-    areas = gains.by_block(missing, per_level).sum(axis=0) * (1 + _NEAR_TIE)
+    areas = area_credits(problem, search.device, missing).sum(axis=0)
     useful = np.flatnonzero((areas > 0) & ~search.question.fixed)
     order = useful[np.argsort(search.costs[useful] / areas[useful])]
     reached, paid = (np.cumsum([0, *values[order]]) for values in (areas, search.costs))

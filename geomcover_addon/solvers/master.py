@@ -12,7 +12,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..matrix import BLOCK
-from .gains import Gains
+from .gains import area_credits
 from .highs import Highs
 from .search import Search
 
@@ -27,9 +27,9 @@ _VIOLATION = 1e-5
 
 
 class Master:
-    def __init__(self, search: Search, gains: Gains, highs: Highs, by_area: bool) -> None:
+    def __init__(self, search: Search, highs: Highs, by_area: bool) -> None:
         """With `by_area` some rows may go unsatisfied; without it, none."""
-        self._search, self._gains, self._highs = search, gains, highs
+        self._search, self._highs = search, highs
         problem = search.problem
         self.sensors = problem.sensor_count
         rows = problem.parts[0].row_count
@@ -41,7 +41,6 @@ class Master:
         # Losses are scaled to about one per group, where HiGHS's tolerances suit them.
         self.area_unit = max(search.slack, search.best.loss, 1e-9 * problem.area) / _GROUPS
         self.cost_unit = search.cost_step or float(search.costs.mean()) or 1.0
-        self._reach: Array | None = None
 
         highs.add_columns(search.question.fixed, np.ones(self.sensors), binary=True)
         highs.add_columns(np.zeros(self.groups), np.full(self.groups, np.inf))
@@ -97,9 +96,7 @@ class Master:
     def _most_binding(self, rows: Array, reached: Array) -> Array:
         """Rows that few sensors reach, one from each stretch so that they differ."""
         problem = self._search.problem
-        if self._reach is None or len(self._reach) != len(problem.need):
-            self._reach = problem.totals(range(self.sensors))
-        scores = self._reach[rows] / problem.need[rows] * (1 + reached)
+        scores = problem.reach[rows] / problem.need[rows] * (1 + reached)
         stretch = -(-len(rows) // _CANDIDATE_ROWS)
         table = np.append(scores, np.full(-len(rows) % stretch, np.inf)).reshape(-1, stretch)
         best = table.argmin(axis=1) + stretch * np.arange(len(table))
@@ -115,10 +112,8 @@ class Master:
         lost: Array = np.bincount(group, problem.weights[rows], self.groups)
         regained = np.zeros((self.groups, self.sensors))
         if self._group_size % BLOCK == 0:
-            per_level = np.zeros(len(missing))
-            per_level[rows] = problem.weights[rows] / missing[rows]
             blocks = np.arange(len(problem.parts[0].slots))
-            by_block = self._gains.by_block(missing, per_level, blocks) * (1 + 1e-5)
+            by_block = area_credits(problem, self._search.device, missing)[blocks]
             regained += np.add.reduceat(by_block, blocks[:: self._group_size // BLOCK])
             corrected = rows >= len(blocks) * BLOCK
             rows, group = rows[corrected], group[corrected]

@@ -1,14 +1,16 @@
 """Closes the gap between the best answer and the bound with HiGHS."""
 
 import time
+from itertools import islice
 
 import numpy as np
 
 from ..arrays import Array
 from ..jobs import Job, now
-from .gains import Gains
+from .enumeration import prove_by_enumeration
 from .greedy import repair
 from .highs import Highs, SolverDied, highs_process
+from .local_search import local_search
 from .master import Master
 from .search import Search
 
@@ -16,15 +18,21 @@ from .search import Search
 _PATIENCE = 0.5
 _LINEAR_ROUNDS = 60
 _GRACE = 0.2
+_FIRST_STEPS = 200
+# Local search waits this long, so that a quick proof gives the same answer every time.
+_HEAD_START = 1.0
 # Losses that differ by less than this share are beyond HiGHS's tolerances.
 _LOSS_SLACK = 1e-7
 
 
-def optimal(search: Search, gains: Gains) -> Job[None]:
+def optimal(search: Search) -> Job[None]:
+    if search.proven or search.out_of_time:
+        return
+    improving = local_search(search)
     try:
         while not search.proven and not search.out_of_time:
             with highs_process() as highs:
-                yield from _Proof(search, gains, highs).run()
+                yield from _Proof(search, highs, improving).run()
     except SolverDied as death:
         search.notes.append(
             f"The HiGHS process stopped ({death}), so this is the best answer found before that. "
@@ -35,10 +43,11 @@ def optimal(search: Search, gains: Gains) -> Job[None]:
 class _Proof:
     """Minimises cost if the goal is within reach, and otherwise loss until it is."""
 
-    def __init__(self, search: Search, gains: Gains, highs: Highs) -> None:
-        self._search, self._gains, self._highs = search, gains, highs
+    def __init__(self, search: Search, highs: Highs, improving: Job[None]) -> None:
+        self._search, self._highs, self._improving = search, highs, improving
         self._by_cost = search.goal_met
-        self._master = Master(search, gains, highs, by_area=search.slack > 0 or not self._by_cost)
+        self._master = Master(search, highs, by_area=search.slack > 0 or not self._by_cost)
+        self._started = now()
         self._loss_bound = 0.0
 
     def run(self) -> Job[None]:
@@ -52,6 +61,9 @@ class _Proof:
             solutions = yield from self._solve(integer=False)
             if self._finished or not solutions or not master.cut(solutions[-1]):
                 break
+        if master.groups and not self._finished:
+            yield from islice(self._improving, _FIRST_STEPS)
+            yield from prove_by_enumeration(self._search)
         while not self._finished:
             for values in (yield from self._solve(integer=True)):
                 yield from self._examine(values)
@@ -82,7 +94,10 @@ class _Proof:
                         yield from search.offer(np.flatnonzero(chosen))
                 if reply.done:
                     return list(solutions.values())
-            time.sleep(0.001)
+            if now() < self._started + _HEAD_START or search.out_of_time:
+                time.sleep(0.001)
+            else:
+                next(self._improving)
             yield search.progress("Proving")
         return list(solutions.values())
 
@@ -102,4 +117,4 @@ class _Proof:
             master.cut(values)
             master.exclude(choice.sensors)
             if self._by_cost:
-                yield from repair(search, self._gains, choice.sensors, search.costs)
+                yield from repair(search, choice.sensors, search.costs)

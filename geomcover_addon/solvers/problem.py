@@ -33,6 +33,8 @@ class Problem:
         self.area = float(self.weights.sum())
         self._exact_rows: list[Array] = []
         self._homes = np.zeros(0, np.int64)
+        self._reach: Array = np.zeros(0)
+        self._reach_part: Matrix | None = None
 
     @property
     def sensor_count(self) -> int:
@@ -50,15 +52,33 @@ class Problem:
             yield part, slice(start, stop)
             start = stop
 
+    @property
+    def reach(self) -> Array:
+        """(rows,) what all sensors give together."""
+        if self._reach_part is not self.parts[-1]:
+            known = self._reach[: len(self.parts[0].slots) * BLOCK]
+            fresh = self.parts[1:] if len(known) else self.parts
+            sums = [padded(part.totals(range(self.sensor_count)), BLOCK) for part in fresh]
+            self._reach, self._reach_part = np.concatenate([known, *sums]), self.parts[-1]
+        return self._reach
+
+    def column(self, sensor: int) -> tuple[Array, Array]:
+        """The blocks that a sensor reaches, and its (m, BLOCK) levels there."""
+        columns = [(part.column(sensor), rows) for part, rows in self.placed_parts()]
+        if len(columns) == 1:
+            return columns[0][0].blocks, columns[0][0].levels()
+        blocks = [column.blocks + rows.start // BLOCK for column, rows in columns]
+        return np.concatenate(blocks), np.concatenate([column.levels() for column, _ in columns])
+
     def add(self, totals: Array, sensor: int, factor: float = 1) -> None:
         """Add a multiple of one column to (rows,) totals."""
-        for part, rows in self.placed_parts():
-            column, by_block = part.column(sensor), totals[rows].reshape(-1, BLOCK)
-            levels = column.levels() if factor == 1 else column.levels() * np.float64(factor)
-            if len(column.blocks) == len(by_block):
-                by_block += levels
-            else:
-                by_block[column.blocks] += levels
+        blocks, levels = self.column(sensor)
+        by_block = totals.reshape(-1, BLOCK)
+        levels = levels if factor == 1 else levels * np.float64(factor)
+        if len(blocks) == len(by_block):
+            by_block += levels
+        else:
+            by_block[blocks] += levels
 
     def totals(self, sensors: Iterable[int]) -> Array:
         totals = np.zeros(len(self.need))

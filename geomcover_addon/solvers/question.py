@@ -1,10 +1,26 @@
 """What is asked of a solver, and what it answers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..arrays import Array
 
 METHODS = ("OPTIMAL", "GREEDY", "EXHAUSTIVE")
+RANKS = ("AREA", "COST", "SPACING")
+
+
+@dataclass(frozen=True)
+class Wishes:
+    """Which alternatives the exhaustive search returns. A filter of 0 is off."""
+
+    count: int = 1
+    rank: str = "AREA"
+    max_cost: float = 0.0
+    min_spacing: float = 0.0
+    positions: Array | None = None  # (sensors, 3)
+
+    @property
+    def filters(self) -> bool:
+        return bool(self.max_cost or self.min_spacing)
 
 
 @dataclass(frozen=True)
@@ -15,6 +31,26 @@ class Question:
     goal: float  # percent of the coverable area
     max_sensors: int  # fixed ones included; 0 for no limit
     time_limit: float
+    device: str = ""  # part of a name; empty for the best
+    wishes: Wishes = Wishes()
+
+
+@dataclass(frozen=True)
+class CurvePoint:
+    """One greedy step. The layout is the fixed sensors and every `sensor` up to here."""
+
+    count: int
+    sensor: int
+    cost: float
+    covered: float
+
+
+@dataclass(frozen=True)
+class Alternative:
+    selected: list[int]
+    cost: float
+    covered: float
+    spacing: float | None  # the sum of each sensor's distance to its nearest neighbour
 
 
 @dataclass(frozen=True)
@@ -26,4 +62,7 @@ class Solution:
     lower_bound: float  # no choice that meets the goal costs less
     proven: bool  # True only if no better answer exists
     goal_met: bool
-    notes: tuple[str, ...] = ()
+    device: str  # where the kernels ran
+    notes: tuple[str, ...]
+    curve: list[CurvePoint] = field(repr=False)
+    alternatives: list[Alternative] = field(repr=False)  # of the exhaustive search, best first

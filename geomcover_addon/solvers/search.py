@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..jobs import Job, Progress, now
+from .devices import NumpyDevice
 from .problem import Problem
 from .question import Question
 
@@ -35,15 +36,22 @@ class Choice:
 
 class Search:
     def __init__(
-        self, problem: Problem, question: Question, deadline: float, referee: Referee | None
+        self,
+        problem: Problem,
+        question: Question,
+        device: NumpyDevice,
+        deadline: float,
+        referee: Referee | None,
     ) -> None:
-        self.problem, self.question, self.deadline = problem, question, deadline
+        self.problem, self.question, self.device = problem, question, device
+        self.deadline = deadline
+        self.shown_fraction = 0.0
         self.costs = question.costs
         self.fixed = tuple(np.flatnonzero(question.fixed).tolist())
         self.limit = min(question.max_sensors or problem.sensor_count, problem.sensor_count)
         # The most area that may go unsatisfied.
         self.slack = problem.area * (1 - question.goal / 100 + AREA_SLACK * (question.goal < 100))
-        self.cost_step = _common_step(self.costs[~question.fixed])
+        self.cost_step = common_step(self.costs[~question.fixed])
         self.notes: list[str] = []
         self._referee = referee
         self.best = self.scored(())
@@ -76,7 +84,13 @@ class Search:
         if fraction is None:
             fraction = 1 - (self.deadline - now()) / max(self.question.time_limit, 1e-9)
         detail = f"best {self.best.cost:g}, at least {self.bound:.6g}" if self.goal_met else ""
-        return Progress(stage, 0.0 if math.isnan(fraction) else min(fraction, 1), detail)
+        self.shown_fraction = 0.0 if math.isnan(fraction) else min(fraction, 1)
+        return Progress(stage, self.shown_fraction, detail)
+
+    def covered(self, loss: float) -> float:
+        """A loss as the percent covered. Rounding never makes a goal just met look missed."""
+        covered = 100 * (1 - loss / self.problem.area) if loss else 100.0
+        return max(covered, self.question.goal if loss <= self.slack else 0.0)
 
     def raise_bound(self, bound: float) -> None:
         """Record that no choice that meets the goal costs less."""
@@ -131,12 +145,12 @@ class Search:
         return choice.cost < self.best.cost
 
 
-def _common_step(costs: Array) -> float:
-    """The largest amount that all costs are whole multiples of, or 0 if there is none."""
-    largest = costs.max(initial=0)
+def common_step(amounts: Array) -> float:
+    """The largest amount that all are whole multiples of, or 0 if there is none."""
+    largest = amounts.max(initial=0)
     for unit in (largest, 1, 0.01, 1e-4):
         if 0 < largest < 1e9 * unit:
-            whole = np.round(costs / unit)
-            if np.allclose(costs / unit, whole, rtol=1e-12, atol=0):
+            whole = np.round(amounts / unit)
+            if (np.abs(amounts / unit - whole) <= 1e-12 * whole).all():
                 return float(np.gcd.reduce(whole.astype(np.int64)) * unit)
     return 0.0

@@ -1,14 +1,18 @@
 """Runs the chosen method on a coverage matrix."""
 
+from dataclasses import replace
+
+import numpy as np
+
 from ..arrays import Array
-from ..errors import GeomCoverError
 from ..jobs import Job, now
 from ..matrix import Matrix
-from .gains import Gains
+from .devices import open_device
+from .exhaustive import exhaustive
 from .greedy import greedy, without_redundant
 from .optimal import optimal
-from .problem import need_of, reduce
-from .question import Question, Solution
+from .problem import Problem, need_of, reduce
+from .question import Alternative, Question, Solution
 from .search import Referee, Search
 
 
@@ -22,39 +26,53 @@ def solve_matrix(
     started: float | None = None,
 ) -> Job[Solution]:
     """`coverable` and `referee` come with a matrix whose levels may be too high."""
-    if question.method == "EXHAUSTIVE":
-        raise GeomCoverError("This version has no exhaustive search. Use Optimal or Greedy.")
     deadline = (now() if started is None else started) + question.time_limit
     problem = yield from reduce(matrix, need_of(required, matrix.binary), areas, coverable)
-    search = Search(problem, question, deadline, referee)
-    yield from search.start()
-    if not search.goal_met:
-        gains = Gains(problem)
-        yield from greedy(search, gains)
-        if question.method == "OPTIMAL":
-            yield from optimal(search, gains)
-            yield from search.offer((yield from without_redundant(search, [*search.best.sensors])))
+    solution = yield from solve_problem(problem, question, deadline, referee)
+    out_of_reach = float(np.einsum("i,i", areas, (required > 0) & (problem.row_of < 0)))
+    share = out_of_reach / (out_of_reach + problem.area) if out_of_reach else 0.0
+    return replace(solution, uncoverable=100 * share)
 
-    best, wanted = search.best, required > 0
-    out_of_reach = float(areas[wanted & (problem.row_of < 0)].sum())
-    bound = search.bound
-    if search.goal_met and search.proven:
-        bound = best.cost
+
+def solve_problem(
+    problem: Problem, question: Question, deadline: float, referee: Referee | None = None
+) -> Job[Solution]:
+    notes: list[str] = []
+    search = Search(problem, question, open_device(question.device, notes), deadline, referee)
+    yield from search.start()
+    curve = yield from greedy(search)
+    # With no size given, the exhaustive search takes that of the cheapest answer.
+    sized = question.method == "EXHAUSTIVE" and question.max_sensors > 0
+    if question.method != "GREEDY" and not sized:
+        yield from optimal(search)
+        yield from search.offer((yield from without_redundant(search, [*search.best.sensors])))
+    proven = search.proven
+    bound = search.best.cost if proven and search.goal_met else search.bound
+
+    alternatives: list[Alternative] = []
+    if question.method == "EXHAUSTIVE" and problem.area:
+        search.limit = search.limit if sized else len(search.best.sensors)
+        alternatives, finished = yield from exhaustive(search)
+        proven = finished and (sized or proven)
+    if proven and not search.goal_met and not question.wishes.filters:
+        bound = max(bound, _cost_of_one_more(search))
     return Solution(
-        selected=list(best.sensors),
-        cost=best.cost,
-        covered=_covered(search),
-        uncoverable=100 * out_of_reach / (out_of_reach + problem.area) if out_of_reach else 0.0,
+        selected=list(search.best.sensors),
+        cost=search.best.cost,
+        covered=search.covered(search.best.loss),
+        uncoverable=0.0,
         lower_bound=bound,
-        proven=search.proven,
+        proven=proven,
         goal_met=search.goal_met,
-        notes=tuple(search.notes),
+        device=search.device.name,
+        notes=(*notes, *search.notes),
+        curve=curve,
+        alternatives=alternatives,
     )
 
 
-def _covered(search: Search) -> float:
-    if not search.best.loss:
-        return 100.0
-    covered = 100 * (1 - search.best.loss / search.problem.area)
-    # Rounding must not make a goal that is just met look missed.
-    return max(covered, search.question.goal if search.goal_met else 0.0)
+def _cost_of_one_more(search: Search) -> float:
+    """The least that a choice beyond the limit on the count can cost."""
+    fixed = search.question.fixed
+    cheapest = np.sort(search.costs[~fixed])[: search.limit + 1 - len(search.fixed)]
+    return float(search.costs[fixed].sum() + cheapest.sum())
