@@ -5,7 +5,7 @@ import importlib
 import os
 import platform
 
-NAMES = ("accuracy",)
+NAMES = ("accuracy", "solvers", "published")
 
 
 def main() -> None:

@@ -73,7 +73,8 @@ def bulkhead(foot: float, head: float) -> Sheet:
     return sheet
 
 
-def add_patches(parent: bpy.types.Collection) -> None:
+def add_panels(parent: bpy.types.Collection) -> None:
+    """The middle of each panel is a patch to inspect. The rest is the body."""
     patches = {
         "Bonnet": (lid(0.95, 2.15), 1),
         "Roof": (roof, 1),
@@ -87,10 +88,16 @@ def add_patches(parent: bpy.types.Collection) -> None:
         patches[f"Quarter {name}"] = (flank(-2.15, -0.85, side), 1)
         patches[f"Sill {name}"] = (flank(-0.85, 0.9, side, top=0.42), 3)
     steel = kit.material("Steel", (0.55, 0.58, 0.62))
-    grid = np.meshgrid(np.linspace(0, 1, 61), np.linspace(0, 1, 33))
-    for name, (sheet, views) in patches.items():
-        obj = kit.surface(name, np.stack(sheet(*grid), axis=-1), parent, steel)
+    grid = np.meshgrid(np.linspace(0, 1, 61), np.linspace(0, 1, 37))
+    panels = np.stack([np.stack(sheet(*grid), axis=-1) for sheet, _ in patches.values()])
+    for panel, (name, (_, views)) in zip(panels, patches.items(), strict=True):
+        obj = kit.surface(name, panel[6:-6, 10:-10], parent, steel)
         obj.geomcover.role, obj.geomcover.views = "TARGET", views
+
+    around = np.ones((36, 60), bool)
+    around[6:-6, 10:-10] = False
+    faces = kit.repeated(kit.grid_faces(37, 61)[around.ravel()], panels)
+    kit.mesh_object("Body", panels, faces, parent, steel, smooth=True).geomcover.role = "OCCLUDER"
 
 
 def add_frame(parent: bpy.types.Collection) -> None:
@@ -123,7 +130,7 @@ def add_candidates(parent: bpy.types.Collection) -> None:
 def build() -> None:
     kit.new_scene("Car Chassis")
     car = kit.collection("Chassis")
-    add_patches(car)
+    add_panels(car)
     add_frame(car)
     add_candidates(kit.collection("Candidates", "SENSOR"))
 

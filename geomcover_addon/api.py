@@ -6,27 +6,28 @@ from numpy.typing import ArrayLike
 
 from . import jobs as _jobs
 from .errors import GeomCoverError
+from .jobs import Listener
 from .results import Coverage, Plan
 from .solvers.question import Solution
 
 if TYPE_CHECKING:
     from bpy.types import Scene
 
-__all__ = ["Coverage", "GeomCoverError", "Plan", "Solution", "measure", "plan", "solve"]
+__all__ = ["Coverage", "GeomCoverError", "Plan", "Solution", "devices", "measure", "plan", "solve"]
 
 
-def measure(scene: "Scene") -> Coverage:
+def measure(scene: "Scene", *, progress: Listener | None = None) -> Coverage:
     """What each candidate gives each sample. Changes nothing in the scene."""
     from .pipeline import measure_scene
 
-    return _jobs.run(measure_scene(_checked(scene)))
+    return _jobs.run(measure_scene(_checked(scene)), progress)
 
 
-def plan(scene: "Scene") -> Plan:
+def plan(scene: "Scene", *, progress: Listener | None = None) -> Plan:
     """Measure, solve, and write the result into the scene."""
     from .pipeline import plan_scene
 
-    return _jobs.run(plan_scene(_checked(scene)))
+    return _jobs.run(plan_scene(_checked(scene)), progress)
 
 
 def solve(
@@ -40,6 +41,13 @@ def solve(
     time_limit: float = 60.0,
     *,
     fixed: ArrayLike | None = None,
+    device: str = "",
+    alternatives: int = 1,
+    rank: str = "AREA",
+    max_cost: float = 0.0,
+    min_spacing: float = 0.0,
+    positions: ArrayLike | None = None,
+    progress: Listener | None = None,
 ) -> Solution:
     """Choose columns of `levels`, which is (samples, sensors). Works without bpy."""
     from .solvers import inputs
@@ -47,12 +55,21 @@ def solve(
 
     started = _jobs.now()
     matrix = inputs.matrix_of(levels)
+    sensors = matrix.sensor_count
+    wishes = inputs.wishes_of(sensors, alternatives, rank, max_cost, min_spacing, positions)
     question = inputs.question_of(
-        matrix.sensor_count, method, costs, fixed, goal, max_sensors, time_limit
+        sensors, method, costs, fixed, goal, max_sensors, time_limit, device, wishes
     )
     needs = inputs.amounts("required", required, matrix.row_count, "sample")
     weights = inputs.amounts("areas", 1 if areas is None else areas, matrix.row_count, "sample")
-    return _jobs.run(solve_matrix(matrix, needs, weights, question, started=started))
+    return _jobs.run(solve_matrix(matrix, needs, weights, question, started=started), progress)
+
+
+def devices() -> list[str]:
+    """What `device` can name: the OpenCL devices, best first, then NumPy."""
+    from .solvers.devices import device_names
+
+    return device_names()
 
 
 def _checked(scene: "Scene") -> "Scene":

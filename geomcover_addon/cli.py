@@ -36,6 +36,15 @@ _SETTINGS: dict[str, dict[str, Any]] = {
     "time_limit": {"type": _within(float, 0), "metavar": "S", "help": "seconds of search"},
     "samples": {"type": _within(int, 1), "metavar": "N", "help": "points over all targets"},
     "engine": {**_one_of("AUTO", "GPU", "RAYS"), "help": "what measures the coverage"},
+    "device": {"metavar": "NAME", "help": "part of an OpenCL device's name, or NumPy"},
+    "alternatives": {
+        "type": _within(int, 1),
+        "metavar": "N",
+        "help": "exhaustive: keep the best N",
+    },
+    "rank": {**_one_of("AREA", "COST", "SPACING"), "help": "exhaustive: their order"},
+    "max_cost": {"type": _within(float, 0), "metavar": "C", "help": "exhaustive: none dearer"},
+    "min_spacing": {"type": _within(float, 0), "metavar": "D", "help": "exhaustive: none closer"},
 }
 
 

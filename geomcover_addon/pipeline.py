@@ -19,7 +19,7 @@ from .scene.write import write_plan
 from .settings import Settings
 from .snapshot import Snapshot
 from .solvers.problem import need_of
-from .solvers.question import Question
+from .solvers.question import Question, Wishes
 from .solvers.solve import solve_matrix
 
 _CLIP_PROBES = 4096
@@ -98,6 +98,18 @@ def _question(snapshot: Snapshot, settings: Settings) -> Question:
         goal=_as_typed(settings.goal),
         max_sensors=settings.max_sensors,
         time_limit=settings.time_limit,
+        device=settings.device,
+        wishes=_wishes(snapshot, settings) if settings.method == "EXHAUSTIVE" else Wishes(),
+    )
+
+
+def _wishes(snapshot: Snapshot, settings: Settings) -> Wishes:
+    return Wishes(
+        count=settings.alternatives,
+        rank=settings.rank,
+        max_cost=_as_typed(settings.max_cost),
+        min_spacing=settings.min_spacing * snapshot.frame.metres_per_unit,
+        positions=np.array([sensor.eye.origin for sensor in snapshot.sensors]),
     )
 
 

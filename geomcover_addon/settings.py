@@ -13,3 +13,8 @@ class Settings:
     max_sensors: int
     time_limit: float
     untagged_block: bool
+    device: str
+    alternatives: int
+    rank: str
+    max_cost: float
+    min_spacing: float

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from geomcover_addon import api
+from geomcover_addon.solvers import enumeration
 from tests.plain_solvers import every_choice
 from tests.shared import ROOT
 
@@ -45,10 +46,13 @@ def check_against_enumeration(problem, solution, goal, limit):
     return costs[allowed], covered[allowed]
 
 
-@pytest.mark.parametrize("method", ["OPTIMAL", "GREEDY"])
+@pytest.mark.parametrize("method", ["OPTIMAL", "HIGHS ALONE", "GREEDY"])
 @pytest.mark.parametrize(("goal", "limit"), [(100, 0), (90, 0), (70, 4), (100, 3)])
 @pytest.mark.parametrize("seed", range(12))
-def test_against_enumeration(seed, goal, limit, method):
+def test_against_enumeration(seed, goal, limit, method, monkeypatch):
+    if method == "HIGHS ALONE":  # problems this small are otherwise proven by exhaustive search
+        monkeypatch.setattr(enumeration, "_MOST_PICKS", -1)
+        method = "OPTIMAL"
     problem = random_problem(seed)
     solution = api.solve(**problem, method=method, goal=goal, max_sensors=limit)
     costs, covered = check_against_enumeration(problem, solution, goal, limit)

@@ -1,5 +1,6 @@
 """A plan as plain data. The command line's JSON and the scene's stored result are this record."""
 
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ Record = dict[str, Any]
 
 def record_of(plan: Plan) -> Record:
     coverage, solution, settings = plan.coverage, plan.solution, plan._settings
+    names = coverage.sensors
     return {
         "format_version": FORMAT_VERSION,
         "geomcover_version": __version__,
@@ -29,6 +31,13 @@ def record_of(plan: Plan) -> Record:
         "uncoverable": solution.uncoverable,
         "lower_bound": solution.lower_bound,
         "proven": solution.proven,
+        "device": solution.device,
+        "curve": [{**asdict(point), "sensor": names[point.sensor]} for point in solution.curve],
+        "alternatives": [
+            {**asdict(other), "selected": [names[index] for index in other.selected]}
+            for other in solution.alternatives
+        ],
+        "rank": settings.rank,
         "samples": len(coverage.areas),
         "targets": _targets(plan),
         "seconds": {stage: round(seconds, 3) for stage, seconds in plan.seconds.items()},

@@ -23,7 +23,9 @@ def summary(record: Record) -> list[str]:
         lines.append(f"They cost {record['cost']:g}")
     if not record["goal_met"]:
         lines.append(f"The goal of {record['goal']:g}% is not met")
-    if record["proven"] and (not record["goal_met"] or record["method"] == "EXHAUSTIVE"):
+    if record["proven"] and record["alternatives"] and record["rank"] != "AREA":
+        lines.append(f"Proven: no {count} rank higher")
+    elif record["proven"] and (not record["goal_met"] or record["method"] == "EXHAUSTIVE"):
         lines.append(f"Proven: no {max(count, record['max_sensors'])} cover more")
     elif record["proven"]:
         lines.append("Proven: none is cheaper")

@@ -1,67 +1,77 @@
-"""Proves by exhaustive search where all sensors cost the same and few are needed."""
+"""Proves by exhaustive search where few sensors are needed. HiGHS is slow to close such gaps."""
 
 import numpy as np
 
 from ..arrays import Array
 from ..jobs import Job, now
-from .relaxation import relaxations
-from .search import AREA_SLACK, Search, common_step
+from .relaxation import Relaxation, relaxations
+from .search import Search
 from .subset_tree import SubsetTree
 
 _MOST_PICKS = 24
-# The share of the time left that it may be expected to take, and a cap in seconds for meeting a
-# goal, where HiGHS does well.
-_TIME_SHARE, _MOST_SECONDS = 0.5, 3.0
+# The share of the time left that it may be expected to take, and a cap in seconds where the goal
+# is met, because then HiGHS has a fair chance too.
+_TIME_SHARE, _MOST_SECONDS = 0.5, 4.0
 
 
 class _Improver:
-    """Offers each subset to the search, until one changes what is asked."""
+    """Offers the search each subset of one size that may beat its best."""
 
-    def __init__(self, search: Search) -> None:
-        self._search, self._start = search, search.best
-        self._by_cost = search.goal_met
-        problem = search.problem
-        self._tie = max(common_step(problem.weights) / 2, AREA_SLACK * problem.area)
-
-    @property
-    def outdated(self) -> bool:
-        return self._search.goal_met and self._search.best != self._start
+    def __init__(self, search: Search, picks: int) -> None:
+        self._search, self._picks, self._by_cost = search, picks, search.goal_met
+        self._cheapest = search.cheapest_sums
 
     @property
     def limit(self) -> float:
-        if self.outdated:
-            return -np.inf
-        return self._search.slack if self._by_cost else self._search.best.loss - self._tie
+        search = self._search
+        if not search.goal_met:
+            return search.best.loss - search.area_tie
+        affordable = self._cheapest[self._picks] < search.cutoff
+        return search.slack if self._by_cost and affordable else -np.inf
 
     def admits(self, subsets: Array, complete: bool) -> Array:
-        return np.ones(len(subsets), bool)
+        if not self._by_cost:
+            return np.ones(len(subsets), bool)
+        rest = self._cheapest[self._picks - subsets.shape[1]]
+        return self._search.costs[subsets].sum(axis=1) + rest < self._search.cutoff
 
     def take(self, subsets: Array, bounds: Array) -> Job[None]:
+        admitted = self.admits(subsets, True)
+        subsets, bounds = subsets[admitted], bounds[admitted]
         for index in np.argsort(bounds, kind="stable"):
             if bounds[index] > self.limit or self._search.out_of_time:
                 return
-            yield from self._search.offer(subsets[index])
-            yield self._search.progress("Exhaustive search", self._search.shown_fraction)
+            if self.admits(subsets[index, None], True)[0]:
+                yield from self._search.offer(subsets[index])
+                yield self._search.progress("Exhaustive search", self._search.shown_fraction)
 
 
 def prove_by_enumeration(search: Search) -> Job[None]:
     """Does nothing where that would take long."""
-    costs = search.costs[~search.question.fixed]
-    levels = None
+    levels: list[Relaxation] = []
     while not search.proven and not search.out_of_time:
-        by_cost = search.goal_met
-        picks = (len(search.best.sensors) - 1 if by_cost else search.limit) - len(search.fixed)
-        if picks > _MOST_PICKS or (by_cost and np.ptp(costs) > 0):
+        by_cost, sizes = search.goal_met, _sizes(search)
+        if max(sizes, default=0) > _MOST_PICKS:
             return
-        improver = _Improver(search)
-        if picks:
-            levels = levels or (yield from relaxations(search))
-            tree = SubsetTree(search, levels, picks, improver)
-            allowed = min(
-                _TIME_SHARE * (search.deadline - now()), _MOST_SECONDS if by_cost else 1e9
-            )
-            if (yield from tree.estimate_seconds()) > allowed or not (yield from tree.run()):
+        levels = levels or (yield from relaxations(search))
+        trees = [SubsetTree(search, levels, picks, _Improver(search, picks)) for picks in sizes]
+        allowed = min(_TIME_SHARE * (search.deadline - now()), _MOST_SECONDS if by_cost else np.inf)
+        for tree in reversed(trees):
+            allowed -= yield from tree.estimate_seconds()
+            if allowed < 0:
                 return
-        if not improver.outdated and by_cost:
+        for tree in trees:
+            if not (yield from tree.run()):
+                return
+        if by_cost and set(_sizes(search)) <= set(sizes):
             search.raise_bound(search.best.cost)
         search.covers_most = not search.goal_met
+
+
+def _sizes(search: Search) -> list[int]:
+    """How many free sensors a better choice can have. At equal costs the most stands for all."""
+    most = search.limit - len(search.fixed)
+    if search.goal_met:
+        most = min(most, int(np.searchsorted(search.cheapest_sums, search.cutoff)) - 1)
+    alike = not search.goal_met or np.ptp(search.costs[~search.question.fixed]) == 0
+    return list(range(max(most, 1) if alike else 1, most + 1))

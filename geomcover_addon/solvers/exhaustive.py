@@ -39,8 +39,8 @@ def exhaustive(search: Search) -> Job[tuple[list[Alternative], bool]]:
     seconds = yield from tree.estimate_seconds()
     if ranking.choices and seconds > _HOPELESS_FACTOR * max(search.deadline - now(), 1):
         warning = (
-            f"Searching all {_rounded(tree.subset_count)} choices of {search.limit} is hopeless: it "
-            f"would take about {_duration(seconds)}. This is the best that local search found. "
+            f"Searching all {_rounded(tree.subset_count)} choices of {search.limit} is hopeless: "
+            f"it would take about {_duration(seconds)}. This is the best that local search found. "
             "Lower Max Sensors, or use Optimal."
         )
         search.notes.append(warning)

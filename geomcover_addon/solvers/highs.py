@@ -33,6 +33,9 @@ class Highs:
         self._child, self._replies, self._log = child, replies, log
         self._unread = b""
 
+    def only_prove(self) -> None:
+        self._send("only_prove")
+
     def add_columns(self, lower: Array, upper: Array, binary: bool = False) -> None:
         """The binary columns come first."""
         self._send("add_columns", lower.astype(float), upper.astype(float), binary)

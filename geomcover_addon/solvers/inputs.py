@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Array, spans
 from ..errors import GeomCoverError
 from ..matrix import Matrix
-from .question import METHODS, Question
+from .question import METHODS, RANKS, Question, Wishes
 
 
 def matrix_of(levels: ArrayLike) -> Matrix:
@@ -49,6 +49,8 @@ def question_of(
     goal: float,
     max_sensors: int,
     time_limit: float,
+    device: str,
+    wishes: Wishes,
 ) -> Question:
     if method not in METHODS:
         raise GeomCoverError(f"method is {method!r}. Use one of {', '.join(METHODS)}.")
@@ -64,7 +66,37 @@ def question_of(
             f"{installed.sum()} sensors are fixed, but max_sensors is {max_sensors}. Raise it."
         )
     prices = amounts("costs", 1 if costs is None else costs, sensors, "sensor")
-    return Question(method, prices, installed, float(goal), int(max_sensors), float(time_limit))
+    if method != "EXHAUSTIVE" and (wishes.filters or wishes.count > 1 or wishes.rank != "AREA"):
+        raise GeomCoverError(
+            f"{method} cannot rank or filter alternatives. Use the method EXHAUSTIVE for that."
+        )
+    limits = float(goal), int(max_sensors), float(time_limit)
+    return Question(method, prices, installed, *limits, str(device), wishes)
+
+
+def wishes_of(
+    sensors: int,
+    count: int,
+    rank: str,
+    max_cost: float,
+    min_spacing: float,
+    positions: ArrayLike | None,
+) -> Wishes:
+    if not (isinstance(count, Integral) and int(count) >= 1):
+        raise GeomCoverError(f"alternatives is {count!r}. Use a count of 1 or more.")
+    if rank not in RANKS:
+        raise GeomCoverError(f"rank is {rank!r}. Use one of {', '.join(RANKS)}.")
+    for name, value in (("max_cost", max_cost), ("min_spacing", min_spacing)):
+        if not (isinstance(value, Real) and float(value) >= 0):
+            raise GeomCoverError(f"{name} is {value!r}. Use a number, or 0 for no filter.")
+    places = None
+    if positions is not None or rank == "SPACING" or min_spacing:
+        places = _numbers("positions", [] if positions is None else positions).astype(float)
+        if places.ndim != 2 or len(places) != sensors or not np.isfinite(places).all():
+            raise GeomCoverError(
+                f"Spacing needs positions of the shape ({sensors}, 3). Pass each sensor's place."
+            )
+    return Wishes(int(count), rank, float(max_cost), float(min_spacing), places)
 
 
 def _mask(fixed: ArrayLike | None, sensors: int) -> Array:

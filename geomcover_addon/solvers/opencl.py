@@ -98,7 +98,7 @@ class OpenClDevice(NumpyDevice):
             for rows in spans(len(missing), slots_per_buffer):
                 lacking, weight = self._buffer(missing[rows]), self._buffer(weights[rows])
                 for slots in spans(len(matrix.data), slots_per_buffer):
-                    own = tasks - np.array([slots.start, rows.start], np.int32)
+                    own: Array = tasks - np.array([slots.start, rows.start], np.int32)
                     here: Array | slice = slice(None)
                     if max(len(missing), len(matrix.data)) > slots_per_buffer:
                         here = ((own >= 0) & (own < slots_per_buffer)).all(axis=1)

@@ -52,6 +52,8 @@ class _Proof:
 
     def run(self) -> Job[None]:
         master = self._master
+        if not master.is_complete:
+            self._highs.only_prove()
         if self._by_cost:
             master.minimise_cost()
         else:

@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Array, lengths
 from ..jobs import Job
 from .question import Alternative
-from .search import AREA_SLACK, Choice, Search, common_step
+from .search import Choice, Search
 
 
 class Ranking:
@@ -16,9 +16,6 @@ class Ranking:
     def __init__(self, search: Search) -> None:
         self._search, self._wishes = search, search.question.wishes
         self._kept: list[tuple[tuple[float, ...], Choice]] = []
-        problem = search.problem
-        # Where areas are whole numbers, ties abound and need not be looked at.
-        self._tie = max(common_step(problem.weights) / 2, AREA_SLACK * problem.area)
 
     @property
     def choices(self) -> list[Choice]:
@@ -28,7 +25,7 @@ class Ranking:
     def limit(self) -> float:
         if len(self._kept) < self._wishes.count:
             return np.inf
-        worst = self._kept[-1][1].loss - self._tie
+        worst = self._kept[-1][1].loss - self._search.area_tie
         return worst if self._wishes.rank == "AREA" else max(worst, self._search.slack)
 
     def admits(self, subsets: Array, complete: bool) -> Array:

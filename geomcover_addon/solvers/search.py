@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -79,6 +80,17 @@ class Search:
     @property
     def proven(self) -> bool:
         return self.bound >= self.cutoff if self.goal_met else self.covers_most
+
+    @cached_property
+    def area_tie(self) -> float:
+        """Losses this close are equal. With whole numbers for areas, such ties abound."""
+        step = common_step(self.problem.weights) if self._referee is None else 0
+        return max(step / 2, AREA_SLACK * self.problem.area)
+
+    @cached_property
+    def cheapest_sums(self) -> Array:
+        """Entry k is the cost of the fixed sensors and the k cheapest others."""
+        return np.cumsum([self._fixed_cost, *np.sort(self.costs[~self.question.fixed])])
 
     def progress(self, stage: str, fraction: float | None = None) -> Progress:
         if fraction is None:

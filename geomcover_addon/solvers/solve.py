@@ -55,7 +55,8 @@ def solve_problem(
         alternatives, finished = yield from exhaustive(search)
         proven = finished and (sized or proven)
     if proven and not search.goal_met and not question.wishes.filters:
-        bound = max(bound, _cost_of_one_more(search))
+        # The goal then takes at least one sensor more than the limit.
+        bound = max(bound, float(search.cheapest_sums[search.limit + 1 - len(search.fixed)]))
     return Solution(
         selected=list(search.best.sensors),
         cost=search.best.cost,
@@ -69,10 +70,3 @@ def solve_problem(
         curve=curve,
         alternatives=alternatives,
     )
-
-
-def _cost_of_one_more(search: Search) -> float:
-    """The least that a choice beyond the limit on the count can cost."""
-    fixed = search.question.fixed
-    cheapest = np.sort(search.costs[~fixed])[: search.limit + 1 - len(search.fixed)]
-    return float(search.costs[fixed].sum() + cheapest.sum())

@@ -150,7 +150,7 @@ class SubsetTree:
         credits = np.ceil(credits * (1 + _ERROR) / grid) * grid
         credits[np.arange(width) >= nodes.count[:, None]] = -1e9
         order = np.argsort(-credits, axis=1, kind="stable")
-        credits, table = (np.take_along_axis(a, order, axis=1) for a in (credits, table))
+        credits, table = np.take_along_axis(credits, order, 1), np.take_along_axis(table, order, 1)
 
         sums = np.cumsum(np.pad(credits, ((0, 0), (1, 0))), axis=1)
         bounds = (lost * (1 - _ERROR))[:, None] - (sums[:, picks:] - sums[:, :-picks])

@@ -101,8 +101,12 @@ class GEOMCOVER_PT_advanced(_Tab, bpy.types.Panel):
 
     def draw(self, context: Context) -> None:
         layout = self.split_layout()
-        for name in ("samples", "time_limit", "engine"):
+        for name in ("samples", "time_limit", "engine", "device"):
             layout.prop(context.scene.geomcover, name)
+        exhaustive = layout.column()
+        exhaustive.active = context.scene.geomcover.method == "EXHAUSTIVE"
+        for name in ("alternatives", "rank", "max_cost", "min_spacing"):
+            exhaustive.prop(context.scene.geomcover, name)
         layout.prop(context.scene.geomcover, "untagged_block", text="Untagged Block")
 
 

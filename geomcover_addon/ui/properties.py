@@ -19,6 +19,12 @@ ROLES = (
 )
 
 
+def _device_names(_owner: object, _context: object, _typed: str) -> list[str]:
+    from ..solvers.devices import device_names
+
+    return device_names()
+
+
 class GeomCoverTags(bpy.types.PropertyGroup):
     role: EnumProperty(name="Role", description="The part it plays", items=ROLES, default="NONE")
     views: IntProperty(
@@ -151,6 +157,36 @@ class GeomCoverSettings(bpy.types.PropertyGroup):
         name="Untagged Objects Block",
         description="Geometry with no role blocks sight and light, unless disabled for rendering",
         default=True,
+    )
+    device: StringProperty(
+        name="Device",
+        description="The OpenCL device for the search, or NumPy. Empty for the best",
+        search=_device_names,
+    )
+    alternatives: IntProperty(
+        name="Alternatives",
+        description="How many of the best layouts the exhaustive search keeps",
+        default=5,
+        min=1,
+        soft_max=50,
+    )
+    rank: EnumProperty(
+        name="Rank By",
+        description="The order of the exhaustive search's alternatives",
+        items=(
+            ("AREA", "Area", "The most satisfied area first", 0),
+            ("COST", "Cost", "Of those that meet the goal, the cheapest first", 1),
+            ("SPACING", "Spacing", "Of those that meet the goal, the most spread out first", 2),
+        ),
+    )
+    max_cost: FloatProperty(
+        name="Highest Cost", description="Leave out dearer alternatives. 0 for no limit", min=0
+    )
+    min_spacing: FloatProperty(
+        name="Least Spacing",
+        description="Leave out alternatives with two sensors closer than this",
+        min=0,
+        subtype="DISTANCE",
     )
     # Blender stores no default, so a file without this number is of format 1.
     format_version: IntProperty(default=1, options={"HIDDEN"})

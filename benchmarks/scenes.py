@@ -1,0 +1,23 @@
+"""The samples at the sizes of the paper's Table 1."""
+
+from functools import cache
+
+import bpy
+
+import geomcover_addon
+from geomcover_addon import api
+from tests.shared import SAMPLES
+
+SIZES = {"pavilion": 3_400_000, "car_chassis": 900_000}
+
+
+def open_sample(name: str, samples: int | None = None) -> bpy.types.Scene:
+    geomcover_addon.register()
+    bpy.ops.wm.open_mainfile(filepath=str(SAMPLES / f"{name}.blend"))
+    bpy.context.scene.geomcover.samples = samples or SIZES[name]
+    return bpy.context.scene
+
+
+@cache
+def measured(name: str) -> api.Coverage:
+    return api.measure(open_sample(name))

@@ -1,0 +1,73 @@
+"""The three methods on matrices from the samples, each against a plain baseline."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from geomcover_addon import api, jobs
+from geomcover_addon.solvers.problem import Problem, need_of, reduce
+from geomcover_addon.solvers.question import Question
+from geomcover_addon.solvers.solve import solve_problem
+from tests.plain_solvers import whole_program
+
+from .scenes import measured
+from .tables import clocked, print_table
+
+SUBSET_SIZES = {"pavilion": 5, "car_chassis": 4}
+PATIENCE = 600.0
+
+
+def solved(
+    problem: Problem, method: str, goal: float = 100, size: int = 0, device: str = ""
+) -> tuple[api.Solution, float]:
+    sensors = problem.sensor_count
+    ones, none = np.ones(sensors), np.zeros(sensors, bool)
+    question = Question(method, ones, none, goal, size, PATIENCE, device)
+    return clocked(lambda: jobs.run(solve_problem(problem, question, jobs.now() + PATIENCE)))
+
+
+def enumeration_seconds(coverage: api.Coverage, size: int) -> float:
+    """Every subset over every sample, timed on the last picks of one prefix and scaled up."""
+    kind = np.uint8 if coverage._matrix.binary else np.float32
+    columns = [coverage.column(j).astype(kind) for j in range(size - 1 + 32)]
+    required, areas = coverage.required.astype(kind), coverage.areas.astype(np.float32)
+    prefix = np.sum(columns[: size - 1], axis=0, dtype=kind)
+    _, seconds = clocked(lambda: [areas @ (prefix + c >= required) for c in columns[size - 1 :]])
+    return seconds / 32 * math.comb(len(coverage.sensors), size)
+
+
+def compared(name: str) -> Iterator[dict[str, object]]:
+    coverage, size = measured(name), SUBSET_SIZES[name]
+    matrix = coverage._matrix
+    need = need_of(coverage.required, matrix.binary)
+    problem, merging = clocked(
+        lambda: jobs.run(reduce(matrix, need, coverage.areas, coverage.coverable))
+    )
+    rows = np.flatnonzero(problem.need)
+    solved(problem, "EXHAUSTIVE", size=2)  # compiles the kernels
+
+    def row(task: str, found: tuple[api.Solution, float], baseline: str, seconds: float) -> dict:
+        solution, own = found
+        answer = f"{len(solution.selected)} cover {solution.covered:.2f}%"
+        answer += ", proven" if solution.proven else f", bound {solution.lower_bound:g}"
+        figures = {"baseline": baseline, "baseline s": seconds, "ratio": seconds / own}
+        return {"sample": name, "task": task, "answer": answer, "s": own, **figures}
+
+    yield {"sample": name, "task": "merge", "answer": f"{len(rows):,} rows", "s": merging}
+    full = solved(problem, "OPTIMAL")
+    levels = problem.rows(rows)
+    levels = levels.view(bool) if matrix.binary else levels
+    _, seconds = clocked(lambda: whole_program(levels, problem.need[rows], PATIENCE))
+    stopped = ", stopped" if seconds >= PATIENCE else ""
+    yield row("optimal, 100%", full, f"HiGHS on all distinct rows{stopped}", seconds)
+    yield row("optimal, 99%", solved(problem, "OPTIMAL", 99), "optimal at 100%", full[1])
+    numpy_seconds = solved(problem, "GREEDY", device="NumPy")[1]
+    yield row("greedy", solved(problem, "GREEDY"), "the same in NumPy", numpy_seconds)
+    found = solved(problem, "EXHAUSTIVE", size=size)
+    yield row(f"exhaustive, {size}", found, "enumeration", enumeration_seconds(coverage, size))
+
+
+def main() -> None:
+    rows = (row for name in SUBSET_SIZES for row in compared(name))
+    print_table(f"Solvers on {api.devices()[0]}", rows)
