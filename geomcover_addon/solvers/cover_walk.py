@@ -32,7 +32,7 @@ class CoverWalk:
         rarity = problem.reach[rows] / problem.need[rows]
         rows = np.sort(rows[np.argsort(rarity, kind="stable")[: min(_MOST_NEW_ROWS, room // 4)]])
         shares = np.minimum(problem.rows(rows) / problem.need[rows, None], 1)
-        weight = self._weights.mean() if len(self._weights) else 1
+        weight = np.median(self._weights) if len(self._weights) else 1
         self._by_row = np.concatenate([self._by_row, shares.astype(np.float32)])[-room:]
         self._weights = np.append(self._weights, np.full(len(rows), weight, np.float32))[-room:]
         self._by_sensor = np.ascontiguousarray(self._by_row.T)

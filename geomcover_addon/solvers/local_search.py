@@ -1,42 +1,52 @@
 """Improves the best answer a few milliseconds at a time, beside whatever proves."""
 
+from itertools import count, islice
+
 from ..jobs import Job
 from .cover_walk import CoverWalk
 from .search import Search
 from .swap_walk import SwapWalk
 
-_COVER_MOVES, _SWAP_MOVES = 100, 20
-_STEPS_PER_SAMPLE = 300
+_COVER_MOVES, _SWAP_MOVES = 50, 20
+_ROUNDS_PER_SAMPLE = 300
 # The sample's estimate of a loss can be this much too high.
 _SAMPLING_ERROR = 1.15
 
 
-def local_search(search: Search) -> Job[None]:
-    """It never ends: the caller steps it for as long as there is time."""
-    seed = 0
-    while search.slack > 0 or not search.goal_met:
-        yield from _swap(search, seed)
-        seed += 1
-    walk = CoverWalk(search)
-    while True:
-        cover = walk.walk(_COVER_MOVES)
-        if cover is not None and (yield from search.offer(cover)).loss > 0:
-            walk.learn(cover)
-        yield search.progress("Local search")
+class LocalSearch:
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        self._steps = self._forever()
 
+    def run(self, steps: int) -> Job[None]:
+        for progress in islice(self._steps, steps):
+            yield progress
+            if self._search.out_of_time:
+                return
 
-def _swap(search: Search, seed: int) -> Job[None]:
-    """A new sample now and then keeps the walk from fitting the quirks of one."""
-    walk = SwapWalk(search, search.best.sensors, for_area=False, seed=seed)
-    tried = set()
-    for _ in range(_STEPS_PER_SAMPLE):
-        for _ in range(_SWAP_MOVES):
-            walk.move()
+    def _forever(self) -> Job[None]:
+        search, seeds = self._search, count()
+        while search.slack > 0 or not search.goal_met:
+            yield from self._swap(next(seeds))
+        walk = CoverWalk(search)
+        while True:
+            cover = walk.walk(_COVER_MOVES)
+            if cover is not None and (yield from search.offer(cover)).loss > 0:
+                walk.learn(cover)
             yield search.progress("Local search")
-        wanted = search.slack if search.goal_met else search.best.loss
-        for sensors in walk.best_seen(2, wanted * _SAMPLING_ERROR):
-            if sensors not in tried:
-                tried.add(sensors)
-                yield from search.offer(sensors)
-        if search.goal_met and not search.slack:
-            return
+
+    def _swap(self, seed: int) -> Job[None]:
+        """A new sample now and then keeps the walk from fitting the quirks of one."""
+        search, tried = self._search, set()
+        walk = SwapWalk(search, search.best.sensors, for_area=False, seed=seed)
+        for _ in range(_ROUNDS_PER_SAMPLE):
+            for _ in range(_SWAP_MOVES):
+                walk.move()
+                yield search.progress("Local search")
+            wanted = search.slack if search.goal_met else search.best.loss
+            for sensors in walk.best_seen(2, wanted * _SAMPLING_ERROR):
+                if sensors not in tried:
+                    tried.add(sensors)
+                    yield from search.offer(sensors)
+            if search.goal_met and not search.slack:
+                return

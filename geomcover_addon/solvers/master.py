@@ -88,7 +88,8 @@ class Master:
             return 0
         levels = problem.rows(rows)
         cuts = [_shares(levels, problem.need[rows])]
-        partly = missing[rows] < problem.need[rows]
+        # With whole levels, the row itself already implies the tighter cut.
+        partly = (missing[rows] < problem.need[rows]) & (not problem.binary)
         cuts.append(_shares(levels[partly], missing[rows][partly]) * ~base)
         self._highs.add_rows(_floored(np.concatenate(cuts)), 1)
         return len(rows)

@@ -1,7 +1,6 @@
 """Closes the gap between the best answer and the bound with HiGHS."""
 
 import time
-from itertools import islice
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from ..jobs import Job, now
 from .enumeration import prove_by_enumeration
 from .greedy import repair
 from .highs import Highs, SolverDied, highs_process
-from .local_search import local_search
+from .local_search import LocalSearch
 from .master import Master
 from .search import Search
 
@@ -28,7 +27,7 @@ _LOSS_SLACK = 1e-7
 def optimal(search: Search) -> Job[None]:
     if search.proven or search.out_of_time:
         return
-    improving = local_search(search)
+    improving = LocalSearch(search)
     try:
         while not search.proven and not search.out_of_time:
             with highs_process() as highs:
@@ -43,7 +42,7 @@ def optimal(search: Search) -> Job[None]:
 class _Proof:
     """Minimises cost if the goal is within reach, and otherwise loss until it is."""
 
-    def __init__(self, search: Search, highs: Highs, improving: Job[None]) -> None:
+    def __init__(self, search: Search, highs: Highs, improving: LocalSearch) -> None:
         self._search, self._highs, self._improving = search, highs, improving
         self._by_cost = search.goal_met
         self._master = Master(search, highs, by_area=search.slack > 0 or not self._by_cost)
@@ -64,7 +63,7 @@ class _Proof:
             if self._finished or not solutions or not master.cut(solutions[-1]):
                 break
         if master.groups and not self._finished:
-            yield from islice(self._improving, _FIRST_STEPS)
+            yield from self._improving.run(_FIRST_STEPS)
             yield from prove_by_enumeration(self._search)
         while not self._finished:
             for values in (yield from self._solve(integer=True)):
@@ -99,7 +98,7 @@ class _Proof:
             if now() < self._started + _HEAD_START or search.out_of_time:
                 time.sleep(0.001)
             else:
-                next(self._improving)
+                yield from self._improving.run(1)
             yield search.progress("Proving")
         return list(solutions.values())
 
