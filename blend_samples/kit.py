@@ -108,6 +108,27 @@ def aimed(name: str, data: bpy.types.ID, place: Point, aim: Point, parent: Colle
     return obj
 
 
+def boxes(centres: Array, sizes: Array, turns: Array | float = 0) -> tuple[Array, Array]:
+    """Vertices and quads of boxes, each turned about Z."""
+    signs = np.array([(x, y, z) for x in (-1, 1) for y in (-1, 1) for z in (-1, 1)]) / 2
+    x, y, z = np.moveaxis(signs * np.broadcast_to(sizes, centres.shape)[:, None], -1, 0)
+    cos, sin = (f(np.reshape(turns, (-1, 1))) for f in (np.cos, np.sin))
+    vertices = centres[:, None] + np.stack([cos * x - sin * y, sin * x + cos * y, z], axis=-1)
+    faces = [(0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (0, 2, 6, 4), (1, 5, 7, 3)]
+    return vertices, repeated(np.array(faces), vertices)
+
+
+def sheet(x: Array, y: Array, z: float) -> Array:
+    """A level grid of points that `surface` makes face up."""
+    return np.stack([*np.meshgrid(x, y), np.full((len(y), len(x)), z)], axis=-1)
+
+
+def light(name: str, kind: str, lumens: float) -> bpy.types.Light:
+    made = bpy.data.lights.new(name, kind)
+    made.energy, made.shadow_soft_size = lumens / 683, 0
+    return made
+
+
 def lens(name: str, millimetres: float, reach: float, size: float = 0.6) -> bpy.types.Camera:
     camera = bpy.data.cameras.new(name)
     camera.lens, camera.clip_end, camera.display_size = millimetres, reach, size

@@ -18,14 +18,14 @@ __all__ = ["Coverage", "GeomCoverError", "Plan", "Solution", "devices", "measure
 
 def measure(scene: "Scene", *, progress: Listener | None = None) -> Coverage:
     """What each candidate gives each sample. Changes nothing in the scene."""
-    from .pipeline import measure_scene
+    from .pipeline.runs import measure_scene
 
     return _jobs.run(measure_scene(_checked(scene)), progress)
 
 
 def plan(scene: "Scene", *, progress: Listener | None = None) -> Plan:
     """Measure, solve, and write the result into the scene."""
-    from .pipeline import plan_scene
+    from .pipeline.runs import plan_scene
 
     return _jobs.run(plan_scene(_checked(scene)), progress)
 

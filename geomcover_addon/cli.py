@@ -11,6 +11,7 @@ from typing import Any
 
 from . import __version__, files, jobs, register
 from .errors import GeomCoverError
+from .modes import MODES
 
 GOAL_MET, GOAL_NOT_MET, BAD_INPUT, FAULT, INTERRUPTED = 0, 1, 2, 3, 130
 
@@ -30,12 +31,15 @@ def _one_of(*choices: str) -> dict[str, Any]:
 
 # Options that override the scene's setting of the same name.
 _SETTINGS: dict[str, dict[str, Any]] = {
+    "mode": {**_one_of(*MODES), "help": "the kind of sensor"},
     "method": {**_one_of("OPTIMAL", "GREEDY", "EXHAUSTIVE"), "help": "how sensors are chosen"},
     "goal": {"type": _within(float, 0, 100), "metavar": "P", "help": "percent to cover"},
     "max_sensors": {"type": _within(int, 0), "metavar": "K", "help": "0 for no limit"},
     "time_limit": {"type": _within(float, 0), "metavar": "S", "help": "seconds of search"},
     "samples": {"type": _within(int, 1), "metavar": "N", "help": "points over all targets"},
     "engine": {**_one_of("AUTO", "GPU", "RAYS"), "help": "what measures the coverage"},
+    "maintenance_factor": {"type": _within(float, 0), "metavar": "F", "help": "scales every lamp"},
+    "dimming": {"action": argparse.BooleanOptionalAction, "help": "find each lamp's level too"},
     "device": {"metavar": "NAME", "help": "part of an OpenCL device's name, or NumPy"},
     "alternatives": {
         "type": _within(int, 1),
@@ -100,9 +104,9 @@ def _solve(options: argparse.Namespace) -> int:
     _check_outputs(options)
     import bpy
 
-    from .pipeline import plan_scene
+    from .pipeline.runs import plan_scene
     from .report.record import record_of
-    from .report.summary import summary
+    from .report.summary import lux_line, summary
     from .scene.blend_files import open_blend, save_blend
 
     register()
@@ -119,6 +123,8 @@ def _solve(options: argparse.Namespace) -> int:
     for note in record["notes"]:
         print(f"Note: {note}", file=sys.stderr)
     print(". ".join(summary(record)) + ".")
+    for target in record["targets"][:20] if record["mode"] == "LAMPS" else ():
+        print(lux_line(target))
     print("Selected: " + ", ".join(record["selected"]), flush=True)
     return GOAL_MET if record["goal_met"] else GOAL_NOT_MET
 

@@ -11,6 +11,10 @@ from .jobs import Job, Progress
 
 BLOCK = 1024
 _CELLS_AT_ONCE = 1 << 24
+# A 16-bit code is the middle of a float32: six bits of exponent, for 2 ** -32 to 2 ** 32, and ten
+# of mantissa, for steps of at most 0.1%. The code 0 is zero.
+CODE_SHIFT, CODE_BIAS = 13, 95 << 23
+_CODED = ((np.array([0, 1, 0xFFFF], np.uint32) << CODE_SHIFT) + CODE_BIAS).view(np.float32)
 
 
 def block_count(rows: int) -> int:
@@ -27,27 +31,61 @@ class Column:
     """One sensor's levels, in the blocks of rows where any is above zero."""
 
     blocks: Array  # (m,) ascending
-    data: Array  # (m, BLOCK // 8) packed bits, or (m, BLOCK) real levels
+    data: Array  # (m, BLOCK // 8) packed bits, or (m, BLOCK) 16-bit codes or reals
 
     @staticmethod
     def of(blocks: Array, levels: Array) -> "Column":
-        """From (m, BLOCK) levels. Booleans take one bit each."""
+        """From (m, BLOCK) booleans, which take one bit each, or from data as it is stored."""
         data = np.packbits(levels, axis=1, bitorder="little") if levels.dtype == bool else levels
-        used = data.any(axis=1)
-        return Column(blocks[used].astype(np.int32), data[used])
+        used = data.max(axis=1, initial=0) > 0
+        return Column(blocks[used].astype(np.int32), data if used.all() else data[used])
+
+    @staticmethod
+    def rounded_up(blocks: Array, levels: Array, factor: float = 1) -> "Column":
+        """From booleans, or from float32 levels, which are spent and take two bytes each."""
+        if levels.dtype == bool:
+            return Column.of(blocks, levels)
+        positive = levels > 0
+        levels *= np.float32(factor)
+        bits = np.clip(levels, _CODED[1], _CODED[-1], out=levels).view(np.uint32)
+        bits -= np.uint32(CODE_BIAS - (1 << CODE_SHIFT) + 1)
+        bits >>= np.uint32(CODE_SHIFT)
+        return Column.of(blocks, bits.astype(np.uint16) * positive)
 
     def levels(self) -> Array:
         """(m, BLOCK) levels: 0 or 1 as bytes, or reals."""
         return _decoded(self.data)
 
-    def rows(self, among: Array | None = None) -> Array:
-        """The rows above zero, out of those marked in the (blocks, BLOCK) mask `among`."""
-        positive = self.levels() > 0
-        cells = np.flatnonzero(positive if among is None else positive & among[self.blocks])
-        return self.blocks[cells // BLOCK].astype(np.int64) * BLOCK + cells % BLOCK
+    def rounded_down(self) -> "Column":
+        """One code lower, so that no level is above the one that was measured."""
+        if self.data.dtype != np.uint16:
+            return self
+        return Column(self.blocks, self.data - (self.data > 0))
+
+    def within(self, wanted: Array) -> "Column":
+        """Only the blocks that are marked in `wanted`."""
+        kept = wanted[self.blocks]
+        return self if kept.all() else Column(self.blocks[kept], self.data[kept])
+
+    def rows(self) -> Array:
+        """The rows above zero."""
+        flags = self.levels().view(bool) if self.data.dtype == np.uint8 else self.data > 0
+        cells = np.flatnonzero(flags)
+        shifts = (self.blocks - np.arange(len(self.blocks))) * BLOCK
+        return cells + shifts[cells // BLOCK]
+
+    def dense(self, row_count: int) -> Array:
+        levels = np.zeros((block_count(row_count), BLOCK), np.float32)
+        levels[self.blocks] = self.levels()
+        return levels.reshape(-1)[:row_count]
 
 
 def _decoded(data: Array) -> Array:
+    if data.dtype == np.uint16:
+        bits = np.left_shift(data, CODE_SHIFT, dtype=np.uint32)
+        bits += np.uint32(CODE_BIAS)
+        bits *= data > 0
+        return bits.view(np.float32)
     return np.unpackbits(data, axis=-1, bitorder="little") if data.dtype == np.uint8 else data
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,6 +12,9 @@ from .sampling.samples import Samples
 from .settings import Settings
 from .snapshot import Snapshot
 from .solvers.question import Solution
+
+if TYPE_CHECKING:
+    from .coverage.rays import RayEngine
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -24,6 +28,7 @@ class Coverage:
     _snapshot: Snapshot
     _samples: Samples
     _matrix: Matrix
+    _rays: "RayEngine"
 
     @cached_property
     def points(self) -> Array:
@@ -42,7 +47,7 @@ class Coverage:
 
     @property
     def required(self) -> Array:
-        """(n,) views."""
+        """(n,) views or lux."""
         return self._samples.required
 
     @property
@@ -51,8 +56,18 @@ class Coverage:
         return [sensor.name for sensor in self._snapshot.sensors]
 
     def column(self, j: int) -> Array:
-        """(n,) what sensor `j` gives each sample: 0 or 1."""
-        return self._matrix.totals([range(self._matrix.sensor_count)[j]]).astype(np.float32)
+        """(n,) what sensor `j` gives each sample: 0 or 1, or lux rounded down by up to 0.1%."""
+        column = self._matrix.column(range(self._matrix.sensor_count)[j])
+        return column.rounded_down().dense(self._matrix.row_count)
+
+    @cached_property
+    def _target_rows(self) -> dict[str, Array]:
+        """The samples of each target that has any, by name."""
+        names, of_part = np.unique([t.name for t in self._snapshot.targets], return_inverse=True)
+        owners = of_part.astype(np.min_scalar_type(len(names)))[self._samples.target]
+        order = np.argsort(owners, kind="stable").astype(np.int32)
+        groups = np.split(order, np.cumsum(np.bincount(owners, minlength=len(names)))[:-1])
+        return {str(name): rows for name, rows in zip(names, groups, strict=True) if len(rows)}
 
     def __repr__(self) -> str:
         return f"<Coverage: {len(self.areas)} samples, {len(self.sensors)} sensors, {self.engine}>"

@@ -12,6 +12,8 @@ class Settings:
     goal: float
     max_sensors: int
     time_limit: float
+    maintenance_factor: float
+    dimming: bool
     untagged_block: bool
     device: str
     alternatives: int

@@ -34,6 +34,20 @@ class Pattern:
 
 
 @dataclass(frozen=True)
+class LuxLimits:
+    """A limit of 0 is off."""
+
+    most: float = 0.0
+    average: float = 0.0
+    uniformity: float = 0.0
+
+    @property
+    def least(self) -> float:
+        """What they imply for each point. Some light at least, so that the dark is told apart."""
+        return max(self.average * self.uniformity, 1e-3) if self.average or self.uniformity else 0.0
+
+
+@dataclass(frozen=True)
 class Target:
     name: str
     triangles: slice  # its part of `Snapshot.triangles`
@@ -41,9 +55,12 @@ class Target:
     sides: tuple[int, ...]  # 1 for the front, -1 for the back
     floors_only: bool
     offset: float  # metres
-    required: float
+    required: float  # with a reference, the factor on its light
+    whole: bool  # the requirement is a count
     uvs: Array | None  # (t, 3, 2)
     pattern: Pattern | None
+    limits: LuxLimits = LuxLimits()
+    reference: tuple[Sensor, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -1,3 +1,4 @@
+import bpy  # noqa: F401 - it makes `gpu` and `mathutils` importable
 import pytest
 
 

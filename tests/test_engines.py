@@ -36,7 +36,7 @@ def test_small_tiles_give_the_same_answer_and_never_hide_what_a_ray_sees(scene):
     coverage = api.measure(scene)
     snapshot, samples = coverage._snapshot, coverage._samples
     rays = RayEngine(snapshot.triangles, samples)
-    tiled = GpuEngine(snapshot.triangles, samples, rays, Tiling(1024, id_side=300, page_side=2))
+    tiled = GpuEngine(snapshot, rays, Tiling(1024, id_side=100, page_blocks=4))
     for sensor in snapshot.sensors:
         columns = [jobs.run(e.column(sensor, jobs.Progress(""))) for e in (tiled, rays)]
         found, exact = (Matrix.from_columns(len(samples), [c]).totals([0]) > 0 for c in columns)
@@ -77,7 +77,12 @@ def test_shared_scene(shared_data, name):
     scene = tagged_scene(name, cameras=20, samples=60_000)
     scene.geomcover.goal, scene.geomcover.engine = 100, "GPU"
     plan, exact = assert_exact_optimum(scene)
-    assert wrong_share(matrix_of(plan.coverage), exact) <= 0.002
+    found = matrix_of(plan.coverage) > 0
+    assert wrong_share(found, exact) <= 0.002
+    # Proofs rest on the passes erring in one direction only.
+    rows = np.arange(len(found))
+    for column, sensor in zip(found.T, plan.coverage._snapshot.sensors, strict=True):
+        assert column[plan.coverage._rays.levels(sensor, rows)].all()
 
 
 def assert_exact_optimum(scene):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from geomcover_addon import api, jobs
-from geomcover_addon.pipeline import plan_scene
+from geomcover_addon.pipeline.runs import plan_scene
 from geomcover_addon.report.colours import NOT_REQUIRED, PALETTE, UNCOVERABLE
 from geomcover_addon.scene.meshes import read
 from geomcover_addon.scene.stored import stored_record

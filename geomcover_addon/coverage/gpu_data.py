@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 
 import gpu
 import numpy as np
@@ -9,12 +10,22 @@ import numpy as np
 from ..arrays import Array
 
 
+@dataclass
+class Traffic:
+    """What matters most on a real GPU, counted."""
+
+    draws: int = 0
+    reads: int = 0
+    rays: int = 0  # doubtful pairs
+
+
 def texture(texels: Array) -> gpu.types.GPUTexture:
-    """A texture of (height, width, 4) floats."""
-    height, width, _ = texels.shape
+    """A texture of (height, width) or (height, width, 4) floats."""
+    height, width = texels.shape[:2]
     flat = np.ascontiguousarray(texels, np.float32).reshape(-1)
     data = gpu.types.Buffer("FLOAT", len(flat), flat)
-    return gpu.types.GPUTexture((width, height), format="RGBA32F", data=data)
+    layout = "R32F" if texels.ndim == 2 else "RGBA32F"
+    return gpu.types.GPUTexture((width, height), format=layout, data=data)
 
 
 def triangle_batch(attribute: str, vertices: Array) -> gpu.types.GPUBatch:
@@ -27,11 +38,11 @@ def triangle_batch(attribute: str, vertices: Array) -> gpu.types.GPUBatch:
 
 
 class Canvas:
-    """A render target with one float per pixel."""
+    """A render target."""
 
-    def __init__(self, width: int, height: int, depth: bool) -> None:
-        self.size = (width, height)
-        self.colour = gpu.types.GPUTexture(self.size, format="R32F")
+    def __init__(self, width: int, height: int, layout: str, depth: bool) -> None:
+        self.size, self._layout = (width, height), layout
+        self.colour = gpu.types.GPUTexture(self.size, format=layout)
         self._depth = None
         if depth:
             self._depth = gpu.types.GPUTexture(self.size, format="DEPTH_COMPONENT32F")
@@ -60,8 +71,9 @@ class Canvas:
     def read(self, height: int) -> Array:
         """The lowest rows as (height, width). Call it while drawing."""
         width = self.size[0]
+        kind, name = (np.uint8, "UBYTE") if self._layout == "R8" else (np.float32, "FLOAT")
         # Older versions give shaped buffers wrong strides.
-        pixels = np.empty(width * height, np.float32)
-        flat = gpu.types.Buffer("FLOAT", len(pixels), pixels)
-        self._buffer.read_color(0, 0, width, height, 1, 0, "FLOAT", data=flat)
+        pixels = np.empty(width * height, kind)
+        flat = gpu.types.Buffer(name, len(pixels), pixels)
+        self._buffer.read_color(0, 0, width, height, 1, 0, name, data=flat)
         return pixels.reshape(height, width)

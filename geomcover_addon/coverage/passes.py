@@ -1,31 +1,33 @@
-"""The GPU engine: pass I draws triangle IDs, and pass II decides each sample against them."""
+"""The GPU engine: the paper's Algorithm 1."""
 
 from dataclasses import dataclass
 
-import gpu
 import numpy as np
-from mathutils import Matrix
 
-from ..arrays import Array, padded, spans
+from ..arrays import Array
 from ..jobs import Job, Progress
-from ..matrix import BLOCK, Column, block_count
-from ..sampling.samples import Samples
+from ..matrix import BLOCK, Column
+from ..sampling.samples import CELL
 from ..sensors.base import Sensor
-from .gpu_data import Canvas, texture, triangle_batch
-from .programs import BLOCK_SIDE, CORNER_ROW, decide_shader, id_shader
+from ..sensors.eye import Eye
+from ..snapshot import Snapshot
+from .domain_pass import CELLS_PER_BLOCK, SEEN, DomainPass
+from .gpu_data import Traffic
+from .id_pass import IdPass
 from .rays import RayEngine
-from .views import View, tiles
+from .views import View, frusta, reachable, tiles
 
 # IDs travel as floats, which count exactly up to here.
 MOST_TRIANGLES = (1 << 24) - 1
-_SQUARE = np.array([[0, 0], [1, 0], [1, 1], [0, 0], [1, 1], [0, 1]])
+# The shaders' own rounding, beyond what each nudges up itself.
+_ROUND_UP = 1 + 2e-5
 
 
 @dataclass(frozen=True)
 class Tiling:
-    detail: int = 1024  # a frustum's ID buffer has about this many pixels, squared
+    detail: int = 1024  # a frustum's ID buffer has at most about this many pixels, squared
     id_side: int = 1408  # the widest tile of pass I
-    page_side: int = 64  # a tile of pass II is this many blocks wide and high
+    page_blocks: int = 4096  # a tile of pass II holds this many blocks of samples
 
 
 class GpuEngine:
@@ -33,115 +35,84 @@ class GpuEngine:
 
     name = "GPU"
 
-    def __init__(
-        self, triangles: Array, samples: Samples, rays: RayEngine, tiling: Tiling | None = None
-    ) -> None:
-        self._samples = samples
-        self._rays = rays
+    def __init__(self, snapshot: Snapshot, rays: RayEngine, tiling: Tiling | None = None) -> None:
+        self._rays, self._samples = rays, rays.samples
         self._tiling = tiling = tiling or Tiling()
-        self._id_shader, self._decide_shader = id_shader(), decide_shader()
-
-        corners = np.empty((3 * len(triangles), 4), np.float32)
-        corners[:, :3] = triangles.reshape(-1, 3)
-        corners[:, 3] = np.repeat(np.arange(len(triangles)), 3)
-        self._scene = triangle_batch("corner", corners)
-        self._corners = texture(padded(corners, CORNER_ROW).reshape(-1, CORNER_ROW, 4))
-        self._pages = [
-            self._page(rows) for rows in spans(len(samples), tiling.page_side**2 * BLOCK)
-        ]
-        self._ids = Canvas(tiling.id_side, tiling.id_side, depth=True)
-        side = tiling.page_side * BLOCK_SIDE
-        self._verdicts = Canvas(side, side, depth=False)
+        self.traffic = Traffic()
+        self._ids = IdPass(snapshot.triangles, tiling.id_side, self.traffic)
+        self._domain = DomainPass(self._samples, self._ids, tiling.page_blocks, self.traffic)
+        for sensor in snapshot.sensors:
+            if sensor.eyes and (shading := sensor.shading(0)) is not None:
+                self._domain.compile(shading)
 
     def column(self, sensor: Sensor, progress: Progress) -> Job[Column]:
-        tiling = self._tiling
-        views = list(tiles(sensor.eye, self._samples.block_bounds, tiling.detail, tiling.id_side))
-        used = np.zeros(block_count(len(self._samples)), bool)
+        reached = [reachable(eye, self._samples.blocks) for eye in sensor.eyes]
+        blocks = np.unique(np.concatenate([np.zeros(0, int), *reached]))
+        if sensor.is_plain(self._samples):
+            return (yield from self._seen(sensor.eyes[0], blocks, progress))
+        levels = np.zeros((len(blocks), BLOCK), bool if sensor.counts else np.float32)
+        for index, eye in enumerate(sensor.eyes):
+            seen = yield from self._seen(eye, reached[index], progress)
+            if (shading := sensor.shading(index)) is not None:
+                given = self._domain.shade(shading, seen.blocks)
+                given *= seen.levels()
+            else:
+                given = seen.levels().astype(levels.dtype)
+                given[given > 0] = sensor.response(index, self._samples, seen.rows())
+            if len(sensor.eyes) == 1:
+                return Column.rounded_up(seen.blocks, given, _ROUND_UP)
+            levels[np.searchsorted(blocks, seen.blocks)] += given
+            yield progress
+        return Column.rounded_up(blocks, levels, _ROUND_UP)
+
+    def _seen(self, eye: Eye, blocks: Array, progress: Progress) -> Job[Column]:
+        patches, tiling = self._samples.blocks, self._tiling
+        # A cell's sixteen samples are the bits of one word.
+        seen, doubtful = np.zeros((2, len(blocks), CELLS_PER_BLOCK), "<u2")
+        views = frusta(eye, patches, blocks)
+        # The six faces of a cube are each narrower than the one view that they stand in for.
+        most = tiling.detail * eye.detail * (0.75 if len(views) > 1 else 1)
         for view in views:
-            used[view.blocks] = True
-        blocks, slots = np.flatnonzero(used), np.cumsum(used) - 1
-        seen = np.zeros((len(blocks), BLOCK), bool)
-        doubtful = np.zeros_like(seen)
-        for view in views:
-            self._draw_ids(view)
-            pages = view.blocks // tiling.page_side**2
-            for page in np.unique(pages):
-                wanted = view.blocks[pages == page]
-                verdicts = self._decide(view, page, wanted % tiling.page_side**2)
-                seen[slots[wanted]] |= verdicts > 0
-                doubtful[slots[wanted]] |= verdicts < 0
+            for tile in tiles(view, patches, self._ids.detail_needed(view, most), tiling.id_side):
+                slots = np.searchsorted(blocks, tile.blocks)
+                sure, unsure = self._decide(tile)
+                seen[slots] |= sure
+                doubtful[slots] |= unsure
                 yield progress
-        cells = np.flatnonzero(doubtful)
-        rows = blocks[cells // BLOCK] * BLOCK + cells % BLOCK
-        seen.reshape(-1)[cells] = self._rays.levels(sensor, rows)
-        return Column.of(blocks, seen)
 
-    def _page(self, rows: slice) -> tuple[gpu.types.GPUTexture, gpu.types.GPUTexture]:
-        """A tile of the domain as textures of points and normals, one square per block."""
-        samples, across = self._samples, self._tiling.page_side
+        self._clear_padding(blocks, seen, doubtful)
+        cells = np.flatnonzero(doubtful != 0)
+        asked = _bits(doubtful.reshape(-1)[cells])
+        cell, member = np.nonzero(asked)
+        firsts = blocks[cells // CELLS_PER_BLOCK] * BLOCK + cells % CELLS_PER_BLOCK * CELL
+        asked[cell, member] = self._rays.sees(eye, firsts[cell] + member)
+        self.traffic.rays += len(cell)
+        seen &= ~doubtful
+        seen.reshape(-1)[cells] |= _words(asked)
+        return Column.of(blocks, seen.view(np.uint8))
 
-        def upload(vectors: Array, fourth: Array | float) -> gpu.types.GPUTexture:
-            texels = np.full((-(-len(vectors) // (across * BLOCK)) * across * BLOCK, 4), -1, "f4")
-            texels[: len(vectors), :3], texels[: len(vectors), 3] = vectors, fourth
-            squares = texels.reshape(-1, across, BLOCK_SIDE, BLOCK_SIDE, 4)
-            return texture(squares.swapaxes(1, 2).reshape(-1, across * BLOCK_SIDE, 4))
+    def _decide(self, view: View) -> tuple[Array, Array]:
+        """(blocks, CELLS_PER_BLOCK) words of the samples that are seen, and that are doubtful."""
+        self._ids.draw(view, self._samples.blocks)
+        verdicts = self._domain.decide_cells(view)
+        seen = (verdicts == SEEN) * np.uint16(0xFFFF)
+        doubtful = np.zeros_like(seen)
+        block, cell = np.nonzero((verdicts != SEEN) & (verdicts != 0))
+        verdicts = self._domain.decide_samples(view, view.blocks[block] * CELLS_PER_BLOCK + cell)
+        seen[block, cell] = words = _words(verdicts == SEEN)
+        doubtful[block, cell] = _words(verdicts != 0) & ~words
+        return seen, doubtful
 
-        points = upload(samples.ray_origins[rows], samples.triangle[rows])
-        return points, upload(samples.normals[rows], 0.0)
+    def _clear_padding(self, blocks: Array, *words: Array) -> None:
+        if len(blocks) and blocks[-1] == len(self._samples.blocks) - 1:
+            real = _words(blocks[-1] * BLOCK + np.arange(BLOCK) < len(self._samples))
+            for table in words:
+                table[-1] &= real
 
-    def _draw_ids(self, view: View) -> None:
-        eye, shader = view.eye, self._id_shader
-        centres, halves = (bound[view.blocks] for bound in self._samples.block_bounds)
-        back = view.to_view[2]
-        deepest = float(((eye.origin - centres) @ back + halves @ np.abs(back)).max())
-        deepest = 1.01 * max(deepest, view.near)
-        near_radius = eye.near if eye.window is None else 0.0
-        with self._ids.drawing(*view.pixels):
-            shader.bind()
-            shader.uniform_float("to_view", Matrix(view.to_view.tolist()).to_4x4())
-            shader.uniform_float("origin", (*eye.origin, float(eye.parallel)))
-            shader.uniform_float("window", view.window)
-            shader.uniform_float("range", (view.near, deepest, near_radius, 0.0))
-            self._scene.draw(shader)
 
-    def _decide(self, view: View, page: int, blocks: Array) -> Array:
-        """(m, BLOCK) verdicts on the given blocks of one page."""
-        across, shader = self._tiling.page_side, self._decide_shader
-        up = -(-len(blocks) // across)
-        slots = np.arange(len(blocks))
-        squares = np.empty((len(blocks), len(_SQUARE), 4), np.float32)
-        places = np.stack([slots % across, slots // across], axis=1)
-        squares[..., :2] = (places[:, None] + _SQUARE) / (across, up) * 2 - 1
-        squares[..., 2:] = BLOCK_SIDE * np.stack([blocks % across, blocks // across], 1)[:, None]
-        batch = triangle_batch("square", squares.reshape(-1, 4))
-        uniforms = gpu.types.GPUUniformBuf(self._view_data(view))
-        with self._verdicts.drawing(across * BLOCK_SIDE, up * BLOCK_SIDE):
-            shader.bind()
-            shader.uniform_block("view", uniforms)
-            shader.uniform_sampler("points", self._pages[page][0])
-            shader.uniform_sampler("normals", self._pages[page][1])
-            shader.uniform_sampler("corners", self._corners)
-            shader.uniform_sampler("ids", self._ids.colour)
-            batch.draw(shader)
-            pixels = self._verdicts.read(up * BLOCK_SIDE)
-        by_block = pixels.reshape(up, BLOCK_SIDE, across, BLOCK_SIDE).swapaxes(1, 2)
-        return by_block.reshape(-1, BLOCK)[: len(blocks)]
+def _words(flags: Array) -> Array:
+    return np.packbits(flags.reshape(-1), bitorder="little").view("<u2")
 
-    def _view_data(self, view: View) -> bytes:
-        """The `ViewData` struct of `programs`."""
-        eye = view.eye
-        to_view = np.eye(4)
-        to_view[:3, :3] = view.to_view
-        left, right, bottom, top = view.window
-        pixel = max((right - left) / view.pixels[0], (top - bottom) / view.pixels[1])
-        rounding = 4 * float(np.spacing(np.float32(np.abs(eye.origin).max())))
-        fields = [
-            *to_view.T,
-            (*eye.origin, eye.parallel),
-            (*eye.axes[:, 2], eye.window is None),
-            eye.window or view.window,
-            view.window,
-            (eye.near, eye.far, self._samples.lift, rounding),
-            (*view.pixels, pixel, 0),
-        ]
-        return np.array(fields, np.float32).tobytes()
+
+def _bits(words: Array) -> Array:
+    return np.unpackbits(words.view(np.uint8), bitorder="little").view(bool).reshape(-1, CELL)

@@ -12,40 +12,57 @@ from ..matrix import BLOCK, Column, rows_of
 from ..sampling.samples import Samples
 from ..sensors.base import Sensor
 from ..sensors.eye import Eye
-from .views import frusta
+from .views import reachable
 
 _RAYS_AT_ONCE = 1 << 16
-_BLOCKS_PER_STEP = 256
+_RAYS_PER_STEP = 1 << 18
+
+
+def rows_per_step(sensor: Sensor) -> int:
+    return max(BLOCK, _RAYS_PER_STEP // max(len(sensor.eyes), 1))
 
 
 class RayEngine:
     name = "RAYS"
 
     def __init__(self, triangles: Array, samples: Samples) -> None:
-        self._samples = samples
+        self.samples = samples
+        self.radius = float(max(lengths(triangles).max(), lengths(samples.points).max()))
         self._scene = _scene_of(triangles)
 
     def column(self, sensor: Sensor, progress: Progress) -> Job[Column]:
-        views = frusta(sensor.eye, self._samples.block_bounds)
-        blocks = np.unique(np.concatenate([np.zeros(0, int), *(view.blocks for view in views)]))
-        levels = np.zeros((len(blocks), BLOCK), bool)
-        for part in spans(len(blocks), _BLOCKS_PER_STEP):
+        reached = (reachable(eye, self.samples.blocks) for eye in sensor.eyes)
+        blocks = np.unique(np.concatenate([np.zeros(0, int), *reached]))
+        levels = np.zeros((len(blocks), BLOCK), bool if sensor.counts else np.float32)
+        for part in spans(len(blocks), rows_per_step(sensor) // BLOCK):
             rows = rows_of(blocks[part])
-            rows = rows[rows < len(self._samples)]
+            rows = rows[rows < len(self.samples)]
             levels[part].reshape(-1)[: len(rows)] = self.levels(sensor, rows)
             yield progress
-        return Column.of(blocks, levels)
+        return Column.rounded_up(blocks, levels)
 
     def levels(self, sensor: Sensor, rows: Array) -> Array:
         """(m,) what the sensor gives the samples with these numbers."""
-        return self.sees(sensor.eye, rows)
+        if sensor.is_plain(self.samples):
+            return self.sees(sensor.eyes[0], rows)
+        levels = np.zeros(len(rows), bool if sensor.counts else np.float32)
+        for index, eye in enumerate(sensor.eyes):
+            given = sensor.response(index, self.samples, rows)
+            reached = np.flatnonzero(given > 0)
+            levels[reached] += given[reached] * self.sees(eye, rows[reached])
+        return levels
+
+    def distances(self, origins: Array, directions: Array) -> Array:
+        """(m,) how far each ray goes before it hits anything; 1e37 or more if it never does."""
+        starts, ways = (np.ascontiguousarray(v, np.float32) for v in (origins, directions))
+        return self._scene.run(starts, ways, query="DISTANCE") if len(starts) else np.zeros(0)
 
     def sees(self, eye: Eye, rows: Array) -> Array:
         """(m,) whether each sample is framed by the eye, faces it and has a clear line to it."""
         seen = np.zeros(len(rows), bool)
         for part in spans(len(rows), _RAYS_AT_ONCE):
-            origins = np.take(self._samples.ray_origins, rows[part], axis=0)
-            normals = np.take(self._samples.normals, rows[part], axis=0)
+            origins = np.take(self.samples.ray_origins, rows[part], axis=0)
+            normals = np.take(self.samples.normals, rows[part], axis=0)
             framed, towards, clear = eye.sight_lines(origins)
             cast = np.flatnonzero(framed & (dot(normals, towards) > 0))
             seen[part][cast] = ~self._blocked(origins[cast], towards[cast], clear[cast])
@@ -59,7 +76,7 @@ class RayEngine:
         if not len(origins):
             return np.zeros(0, bool)
         # Stopping short keeps the surface that a sensor is mounted on from hiding everything.
-        reach = np.maximum(clear - np.float32(self._samples.lift), np.float32(0))
+        reach = np.maximum(clear - np.float32(self.samples.lift), np.float32(0))
         return self._scene.run(origins, directions, dists=reach, query="OCCLUDED") != -1
 
 

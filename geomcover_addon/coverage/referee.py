@@ -11,11 +11,11 @@ import numpy as np
 
 from ..arrays import Array, padded, spans
 from ..jobs import Job, Progress
-from ..matrix import BLOCK, Matrix
+from ..matrix import BLOCK, Column, Matrix
 from ..sensors.base import Sensor
-from .rays import RayEngine
+from .rays import RayEngine, rows_per_step
 
-_RAYS_PER_STEP = 1 << 18
+_MOST_KEPT_PAIRS = 30_000_000
 _CHECKING = Progress("Checking with exact rays")
 
 
@@ -23,31 +23,50 @@ class RayReferee:
     def __init__(self, matrix: Matrix, sensors: Sequence[Sensor], rays: RayEngine) -> None:
         self._matrix, self._sensors, self._rays = matrix, sensors, rays
         self._summed: set[int] = set()
+        self._columns: dict[int, tuple[Array, Array]] = {}
         self._totals = np.zeros(matrix.row_count)
 
     def coverable(self, need: Array) -> Job[Array]:
         """(n,) whether all sensors together meet each need. A sample's rays stop once they do."""
-        missing = padded(need.astype(np.float64), BLOCK).reshape(-1, BLOCK)
-        largest_first = np.argsort(-np.diff(self._matrix.starts), kind="stable")
-        for done, sensor in enumerate(largest_first):
-            progress = Progress(_CHECKING.stage, done / len(largest_first))
-            rows = self._claimed(sensor, missing > 0)
-            for part in spans(len(rows), _RAYS_PER_STEP):
-                missing.reshape(-1)[rows[part]] -= self._levels(sensor, rows[part])
-                yield progress
-        return missing.reshape(-1)[: len(need)] <= 0
+        hopeless = self._matrix.totals(range(len(self._sensors))) < need
+        missing = padded(need * ~hopeless, BLOCK).reshape(-1, BLOCK)
+        # Each sample first asks the sensors that give it much, which saves most of the rays.
+        shares = (0.0,) if self._matrix.binary else (0.5, 0.1, 0.02, 0.0)
+        per_block, most = missing.copy(), np.inf
+        for turn, share in enumerate(shares):
+            for sensor in np.argsort(-np.diff(self._matrix.starts), kind="stable"):
+                column = self._matrix.column(sensor).within((missing > 0).any(axis=1))
+                levels, needs = column.levels(), per_block[column.blocks]
+                wanted = (missing[column.blocks] > 0) & (levels > share * needs)
+                wanted &= levels <= most * np.maximum(needs, 1e-300)
+                rows = Column.of(column.blocks, wanted).rows()
+                for part in spans(len(rows), rows_per_step(self._sensors[sensor])):
+                    missing.reshape(-1)[rows[part]] -= self._levels(sensor, rows[part])
+                    yield Progress(_CHECKING.stage, turn / len(shares))
+            most = share
+        return ~hopeless & (missing.reshape(-1)[: len(need)] <= 0)
 
     def totals(self, selected: Sequence[int]) -> Job[Array]:
         """(n,) what the sensors truly give together. Only the change since last time is cast."""
         for sensor in sorted(self._summed.symmetric_difference(selected)):
-            rows = self._claimed(sensor)
-            levels = np.zeros(len(rows))
-            for part in spans(len(rows), _RAYS_PER_STEP):
-                levels[part] = self._levels(sensor, rows[part])
-                yield _CHECKING
+            rows, levels = yield from self.column(sensor)
             self._totals[rows] += -levels if sensor in self._summed else levels
             self._summed ^= {sensor}
-        return self._totals.copy()
+        return np.maximum(self._totals, 0)
+
+    def column(self, sensor: int) -> Job[tuple[Array, Array]]:
+        """The samples that the sensor may reach, and what it truly gives them."""
+        if sensor in self._columns:
+            return self._columns[sensor]
+        rows = self._matrix.column(sensor).rows().astype(np.int32)
+        levels = np.zeros(len(rows), np.float32)
+        for part in spans(len(rows), rows_per_step(self._sensors[sensor])):
+            levels[part] = self._levels(sensor, rows[part])
+            yield _CHECKING
+        self._columns[sensor] = rows, levels
+        while sum(len(kept) for kept, _ in self._columns.values()) > _MOST_KEPT_PAIRS:
+            del self._columns[next(iter(self._columns))]
+        return rows, levels
 
     def rows(self, samples: Array) -> Job[Array]:
         """(m, sensors) what each sensor truly gives the given samples."""
@@ -61,6 +80,3 @@ class RayReferee:
 
     def _levels(self, sensor: int, rows: Array) -> Array:
         return self._rays.levels(self._sensors[sensor], rows)
-
-    def _claimed(self, sensor: int, among: Array | None = None) -> Array:
-        return self._matrix.column(sensor).rows(among)

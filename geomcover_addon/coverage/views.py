@@ -6,7 +6,8 @@ from itertools import product
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, lengths
+from ..sampling.patches import Patches
 from ..sensors.eye import Eye, Window
 
 # X, Y and Z of six views that look along the axes.
@@ -16,6 +17,8 @@ _CUBE = [
 _BOX_CORNERS = np.array(list(product((-1.0, 1.0), repeat=3)))
 # Frusta overlap by this share of their width, so rounding leaves no gap between them.
 _OVERLAP = 1e-4
+# One frustum serves an eye that sees all round if the samples lie within this angle of its axis.
+_WIDEST = np.radians(62)
 
 
 @dataclass(frozen=True)
@@ -27,35 +30,83 @@ class View:
     blocks: Array  # the blocks of samples that it may frame
     pixels: tuple[int, int] = (0, 0)
 
+    def holds(self, centres: Array, halves: Array, far: float) -> Array:
+        """(m,) whether each box may reach into the frustum, up to the depth `far`."""
+        left, right, bottom, top = _widened(self.window)
+        edges = np.array([left, -right, bottom, -top])
+        # A point is inside where normals @ point >= offsets.
+        normals = np.array([[1, 0, 0], [-1, 0, 0], [0, 1, 0], [0, -1, 0], [0, 0, -1], [0, 0, 1.0]])
+        offsets = np.array([0, 0, 0, 0, self.near * 0.999, -far * 1.001])
+        if self.eye.parallel:
+            offsets[:4] = edges
+        else:
+            normals[:4, 2] = edges
+        normals = normals @ self.to_view
+        reach = normals @ (centres - self.eye.origin).T + np.abs(normals) @ halves.T
+        return (reach >= offsets[:, None]).all(axis=0)
 
-def frusta(eye: Eye, bounds: tuple[Array, Array]) -> list[View]:
-    """The eye's views that hold any block of samples. `bounds` is `Samples.block_bounds`."""
-    every = np.arange(len(bounds[0]))
+
+def reachable(eye: Eye, blocks: Patches) -> Array:
+    """The blocks that may hold a sample that the eye frames, and that faces it."""
+    kept = blocks.may_face(eye.axes[:, 2] if eye.parallel else eye.origin, eye.parallel)
     if eye.window is not None:
-        views = [View(eye, np.linalg.inv(eye.axes), eye.window, eye.near, every)]
+        view = View(eye, np.linalg.inv(eye.axes), eye.window, eye.near, np.zeros(0))
+        return np.flatnonzero(kept & view.holds(blocks.centres, blocks.halves, eye.far))
+    offsets = blocks.centres - eye.origin
+    kept &= lengths(offsets) - blocks.radii <= eye.far * 1.001
+    if eye.cone < np.pi:
+        kept &= _angles(offsets, blocks.radii, -eye.axes[:, 2], -1) <= eye.cone + 1e-3
+    return np.flatnonzero(kept)
+
+
+def frusta(eye: Eye, blocks: Patches, among: Array) -> list[View]:
+    """Views that together hold the blocks `among`, each cropped to its own."""
+    if not len(among):
+        return []
+    if eye.window is not None:
+        views = [View(eye, np.linalg.inv(eye.axes), eye.window, eye.near, among)]
     else:
-        # The near sphere is closest to the eye's plane in the corners of a cube's face.
-        views = [View(eye, axes.T, (-1, 1, -1, 1), eye.near / 1.75, every) for axes in _CUBE]
-    return [view for view in (_culled(view, bounds) for view in views) if len(view.blocks)]
+        views = _all_round(eye, blocks, among)
+    return [_cropped(view, blocks) for view in views if len(view.blocks)]
 
 
-def tiles(eye: Eye, bounds: tuple[Array, Array], detail: int, largest: int) -> Iterator[View]:
-    """The frusta, cropped to the samples and cut up so that none is over `largest` pixels wide.
+def tiles(view: View, blocks: Patches, detail: float, largest: int) -> Iterator[View]:
+    """The view with about `detail` squared pixels, in pieces at most `largest` pixels wide."""
+    left, right, bottom, top = view.window
+    aspect = np.sqrt(np.clip((right - left) / (top - bottom), 1 / 16, 16))
+    width, height = np.ceil(detail * aspect), np.ceil(detail / aspect)
+    across, up = int(np.ceil(width / largest)), int(np.ceil(height / largest))
+    xs, ys = np.linspace(left, right, across + 1), np.linspace(bottom, top, up + 1)
+    pixels = (int(np.ceil(width / across)), int(np.ceil(height / up)))
+    for i, j in product(range(across), range(up)):
+        tile = replace(view, window=_widened((xs[i], xs[i + 1], ys[j], ys[j + 1])), pixels=pixels)
+        tile = _culled(tile, blocks) if across * up > 1 else tile
+        if len(tile.blocks):
+            yield tile
 
-    A frustum gets about `detail` squared pixels.
-    """
-    for view in frusta(eye, bounds):
-        left, right, bottom, top = _cropped(view, bounds)
-        aspect = np.sqrt(np.clip((right - left) / (top - bottom), 1 / 16, 16))
-        width, height = np.ceil(detail * aspect), np.ceil(detail / aspect)
-        across, up = int(np.ceil(width / largest)), int(np.ceil(height / largest))
-        xs, ys = np.linspace(left, right, across + 1), np.linspace(bottom, top, up + 1)
-        pixels = (int(np.ceil(width / across)), int(np.ceil(height / up)))
-        for i, j in product(range(across), range(up)):
-            window = _widened((xs[i], xs[i + 1], ys[j], ys[j + 1]))
-            tile = _culled(replace(view, window=window, pixels=pixels), bounds)
-            if len(tile.blocks):
-                yield tile
+
+def _all_round(eye: Eye, blocks: Patches, among: Array) -> list[View]:
+    offsets = blocks.centres[among] - eye.origin
+    directions = offsets / np.maximum(lengths(offsets), 1e-30)[:, None]
+    ahead = directions.min(axis=0) + directions.max(axis=0) + 1e-9
+    ahead /= lengths(ahead)
+    widest = _angles(offsets, blocks.radii[among], ahead, 1).max() + 1e-3
+    if widest < _WIDEST:
+        x = np.cross(ahead, (0, 0, 1) if abs(ahead[2]) < 0.9 else (0, 1, 0))
+        x /= lengths(x)
+        half, near = float(np.tan(widest)), eye.near * float(np.cos(widest))
+        to_view = np.array([x, np.cross(x, ahead), -ahead])
+        return [View(eye, to_view, (-half, half, -half, half), near, among)]
+    # The near sphere is closest to the eye's plane in the corners of a cube's face.
+    faces = (View(eye, axes.T, (-1, 1, -1, 1), eye.near / 1.75, among) for axes in _CUBE)
+    return [_culled(face, blocks) for face in faces]
+
+
+def _angles(offsets: Array, radii: Array, axis: Array, side: int) -> Array:
+    """From an axis to the far side of each ball, or with `side` -1 to its near side."""
+    distances = np.maximum(lengths(offsets), 1e-30)
+    spread = np.where(radii < distances, np.arcsin(np.minimum(radii / distances, 1)), np.pi)
+    return np.arccos(np.clip(offsets @ axis / distances, -1, 1)) + side * spread
 
 
 def _widened(window: Window) -> Window:
@@ -64,30 +115,32 @@ def _widened(window: Window) -> Window:
     return left - margin, right + margin, bottom - margin, top + margin
 
 
-def _culled(view: View, bounds: tuple[Array, Array]) -> View:
-    left, right, bottom, top = _widened(view.window)
-    edges = np.array([left, -right, bottom, -top])
-    # A point is inside where normals @ point >= offsets.
-    normals = np.array([[1, 0, 0], [-1, 0, 0], [0, 1, 0], [0, -1, 0], [0, 0, -1], [0, 0, 1.0]])
-    offsets = np.array([0, 0, 0, 0, view.near, -view.eye.far])
-    if view.eye.parallel:
-        offsets[:4] = edges
-    else:
-        normals[:4, 2] = edges
-    normals = normals @ view.to_view
-    centres, halves = bounds[0][view.blocks] - view.eye.origin, bounds[1][view.blocks]
-    inside = (centres @ normals.T + halves @ np.abs(normals).T >= offsets).all(axis=1)
+def _culled(view: View, blocks: Patches) -> View:
+    inside = view.holds(blocks.centres[view.blocks], blocks.halves[view.blocks], view.eye.far)
     return replace(view, blocks=view.blocks[inside])
 
 
-def _cropped(view: View, bounds: tuple[Array, Array]) -> Window:
-    centres, halves = bounds[0][view.blocks] - view.eye.origin, bounds[1][view.blocks]
+def _cropped(view: View, blocks: Patches) -> View:
+    centres, halves = blocks.centres[view.blocks] - view.eye.origin, blocks.halves[view.blocks]
     x, y, z = view.to_view @ (centres[:, None] + halves[:, None] * _BOX_CORNERS).reshape(-1, 3).T
     if not view.eye.parallel:
-        if z.max() >= 0:
-            return view.window
-        x, y = x / -z, y / -z
+        # A box that reaches behind the eye stretches without end towards the sides it lies on.
+        sides = [values.reshape(-1, 8) for values in (x, y)]
+        behind = (z.reshape(-1, 8) >= 0).any(axis=1)
+        x, y = (
+            np.concatenate(
+                [
+                    (values / -z)[z < 0] if (z < 0).any() else [0.0],
+                    [-np.inf] * bool((corners[behind] < 0).any()),
+                    [np.inf] * bool((corners[behind] > 0).any()),
+                ]
+            )
+            for values, corners in zip((x, y), sides, strict=True)
+        )
     left, right, bottom, top = view.window
-    left, right = max(left, x.min()), min(right, x.max())
-    bottom, top = max(bottom, y.min()), min(top, y.max())
-    return (left, right, bottom, top) if left < right and bottom < top else view.window
+    margin = _OVERLAP * max(right - left, top - bottom)
+    left, right = max(left, x.min() - margin), min(right, x.max() + margin)
+    bottom, top = max(bottom, y.min() - margin), min(top, y.max() + margin)
+    return (
+        replace(view, window=(left, right, bottom, top)) if left < right and bottom < top else view
+    )

@@ -1,46 +1,61 @@
-"""The colour that each corner of a target's triangles gets."""
+"""The colour of each sample, and of each corner of a target's triangles."""
 
 import numpy as np
 
 from ..arrays import Array
 from ..sampling.samples import Samples
 
-# sRGB. The first six are the paper's colours for 0 to 5 or more views.
-PALETTE = np.array(
-    [
-        (0.90, 0.10, 0.10, 1),
-        (0.98, 0.85, 0.10, 1),
-        (0.15, 0.75, 0.20, 1),
-        (0.10, 0.80, 0.80, 1),
-        (0.15, 0.30, 0.95, 1),
-        (0.85, 0.20, 0.85, 1),
-        (0.20, 0.20, 0.22, 1),
-        (0.80, 0.80, 0.80, 1),
-    ],
-    np.float32,
+# A shade is an index into a palette of sRGB colours. It is a count of sensors, a step in the
+# share of the requirement that is reached, or one of two states.
+MOST_VIEWS, SHARE_STEPS = 5, 20
+FIRST_SHARE = MOST_VIEWS + 1
+MET = FIRST_SHARE + SHARE_STEPS
+UNCOVERABLE, NOT_REQUIRED = MET + 1, MET + 2
+
+_RED, _YELLOW, _GREEN = (0.90, 0.10, 0.10), (0.98, 0.85, 0.10), (0.15, 0.75, 0.20)
+_STATES = [(0.20, 0.20, 0.22), (0.80, 0.80, 0.80)]
+
+
+def _palette(counts: list[tuple[float, ...]], ramp: list[tuple[float, ...]]) -> Array:
+    # The ramp stops short of its last colour, so that "nearly" is told from "met".
+    places = np.append(np.arange(SHARE_STEPS) * 0.9 / SHARE_STEPS, 1)
+    stops = np.linspace(0, 1, len(ramp))
+    shares = np.stack([np.interp(places, stops, channel) for channel in np.transpose(ramp)], axis=1)
+    colours = np.concatenate([counts, shares, _STATES])
+    return np.column_stack([colours, np.ones(len(colours))]).astype(np.float32)
+
+
+# The paper's colours.
+PALETTE = _palette(
+    [_RED, _YELLOW, _GREEN, (0.10, 0.80, 0.80), (0.15, 0.30, 0.95), (0.85, 0.20, 0.85)],
+    [_RED, _YELLOW, _GREEN],
 )
-MOST_VIEWS, UNCOVERABLE, NOT_REQUIRED = 5, 6, 7
 
 
-def sample_shades(levels: Array, required: Array, coverable: Array) -> Array:
-    """(n,) indices into the palette."""
-    shades = np.where(coverable, np.minimum(levels, MOST_VIEWS), UNCOVERABLE)
+def sample_shades(levels: Array, required: Array, coverable: Array, counts: bool) -> Array:
+    """(n,) the count of sensors, or else the share of the requirement."""
+    if counts:
+        shades = np.minimum(levels, MOST_VIEWS)
+    else:
+        share = np.minimum(levels / np.maximum(required, 1e-30) * (1 + 1e-9), 1)
+        shades = FIRST_SHARE + share * SHARE_STEPS
+    shades = np.where(coverable, shades, UNCOVERABLE)
     return np.where(required > 0, shades, NOT_REQUIRED).astype(np.uint8)
 
 
 def corner_shades(samples: Samples, shades: Array, triangle_count: int) -> Array:
     """(t, 2, 3) shades for the front and back corners of the snapshot's first triangles.
 
-    A corner takes the shade that most of the area nearest to it has. Blending would turn red
-    beside green into yellow, which means something else.
+    A corner takes the median, by area, of the samples nearest to it. A mean would turn red beside
+    green into yellow, which means something else.
     """
     corner = samples.triangle.astype(np.int64) * 6 + samples.corner
     stand_ins = samples.stand_ins[:triangle_count]
-    winners = np.repeat(np.where(stand_ins < 0, NOT_REQUIRED, shades[stand_ins]), 3)
-    most = np.zeros(len(winners))
+    medians = np.repeat(np.where(stand_ins < 0, NOT_REQUIRED, shades[stand_ins]), 3)
+    missing = np.bincount(corner, samples.areas, len(medians)) / 2
     for shade in np.flatnonzero(np.bincount(shades)):
         with_shade = shades == shade
-        votes = np.bincount(corner[with_shade], samples.areas[with_shade], len(winners))
-        winners[votes > most] = shade
-        most = np.maximum(most, votes)
-    return winners.reshape(-1, 2, 3).astype(np.uint8)
+        votes = np.bincount(corner[with_shade], samples.areas[with_shade], len(medians))
+        medians[(missing > 0) & (votes > 0)] = shade
+        missing -= votes
+    return medians.reshape(-1, 2, 3).astype(np.uint8)

@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 
 from .. import __version__
+from ..arrays import Array
 from ..results import Plan
+from .lighting import illuminance, lamp_entry, lamp_figures
 
 FORMAT_VERSION = 1
 Record = dict[str, Any]
@@ -20,49 +22,65 @@ def record_of(plan: Plan) -> Record:
         "geomcover_version": __version__,
         "mode": settings.mode,
         "engine": coverage.engine,
+        "device": solution.device,
         "method": settings.method,
         "goal": settings.goal,
         "max_sensors": settings.max_sensors,
         "goal_met": solution.goal_met,
         "selected": list(plan.sensors),
-        "candidates": len(coverage.sensors),
+        "candidates": len(names),
         "cost": solution.cost,
         "covered": solution.covered,
         "uncoverable": solution.uncoverable,
         "lower_bound": solution.lower_bound,
         "proven": solution.proven,
-        "device": solution.device,
+        **(lamp_figures(plan) if settings.mode == "LAMPS" else {}),
+        "samples": len(coverage.areas),
+        "targets": [_target(plan, *item) for item in coverage._target_rows.items()],
+        "schedule": [_sensor(plan, place) for place in range(len(solution.selected))],
         "curve": [{**asdict(point), "sensor": names[point.sensor]} for point in solution.curve],
+        "rank": settings.rank,
         "alternatives": [
             {**asdict(other), "selected": [names[index] for index in other.selected]}
             for other in solution.alternatives
         ],
-        "rank": settings.rank,
-        "samples": len(coverage.areas),
-        "targets": _targets(plan),
         "seconds": {stage: round(seconds, 3) for stage, seconds in plan.seconds.items()},
         "notes": list(plan.notes),
     }
 
 
-def _targets(plan: Plan) -> list[Record]:
+def _target(plan: Plan, name: str, rows: Array) -> Record:
     coverage = plan.coverage
-    samples, targets = coverage._samples, coverage._snapshot.targets
-    wanted = samples.required > 0
-    masks = {
-        "area": True,
-        "required_area": wanted,
-        "covered_area": wanted & plan.satisfied,
-        "uncoverable_area": wanted & ~coverage.coverable,
+    samples = coverage._samples
+    areas, wanted, coverable = (
+        samples.areas[rows],
+        samples.required[rows] > 0,
+        coverage.coverable[rows],
+    )
+    entry: Record = {
+        "name": name,
+        "domain": "UV" if samples.on_uv_map[samples.target[rows[0]]] else "ATLAS",
+        "area": float(areas.sum()),
+        "required_area": float(areas[wanted].sum()),
+        "covered_area": float(areas[wanted & plan.satisfied[rows]].sum()),
+        "uncoverable_area": float(areas[wanted & ~coverable].sum()),
     }
-    sums = {
-        key: np.bincount(samples.target, samples.areas * mask, len(targets))
-        for key, mask in masks.items()
+    if plan._settings.mode == "LAMPS":
+        levels = plan.levels[rows]
+        entry["lux"] = illuminance(levels, areas)
+        entry["coverable_lux"] = illuminance(levels[coverable], areas[coverable])
+        entry["limits"] = asdict(coverage._snapshot.targets[samples.target[rows[0]]].limits)
+    return entry
+
+
+def _sensor(plan: Plan, place: int) -> Record:
+    snapshot = plan.coverage._snapshot
+    about = snapshot.sensors[plan.solution.selected[place]].about
+    return {
+        "name": about.name,
+        "cost": about.cost,
+        "fixed": about.fixed,
+        "position": snapshot.frame.to_world(about.origin).round(6).tolist(),
+        "direction": (np.round(-about.axes[:, 2], 6) + 0.0).tolist(),
+        **(lamp_entry(plan, place) if plan._settings.mode == "LAMPS" else {}),
     }
-    by_name: dict[str, Record] = {}
-    for index, target in enumerate(targets):
-        domain = "UV" if samples.on_uv_map[index] else "ATLAS"
-        entry = by_name.setdefault(target.name, {"name": target.name, "domain": domain})
-        for key, areas in sums.items():
-            entry[key] = entry.get(key, 0.0) + float(areas[index])
-    return list(by_name.values())

@@ -34,4 +34,13 @@ def summary(record: Record) -> list[str]:
         lines.append(f"Not proven: the goal costs at least {bound:g}")
     if record["uncoverable"] > 0:
         lines.append(f"{percent(record['uncoverable']).capitalize()} is out of reach")
+    if record["mode"] == "LAMPS":
+        watts = "" if record["watts"] is None else f", {record['watts']:,.0f} W"
+        lines.append(f"{record['lumens']:,.0f} lm{watts}, direct light only")
     return lines
+
+
+def lux_line(target: Record) -> str:
+    lux = target["lux"]
+    figures = f"{lux['minimum']:.0f} to {lux['maximum']:.0f} lx, average {lux['average']:.0f}"
+    return f"{target['name']}: {figures}, U0 {math.floor(lux['u0'] * 100 + 1e-6) / 100:.2f}"

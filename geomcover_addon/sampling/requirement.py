@@ -8,11 +8,11 @@ from .raster import interpolate
 
 
 def required_at(target: Target, triangle: Array, weights: Array) -> Array:
-    """(n,) views needed at points given by a triangle of the target and corner weights."""
+    """(n,) the requirement at points given by a triangle of the target and corner weights."""
     if target.pattern is None:
         return np.full(len(triangle), target.required, np.float32)
     levels = target.required * np.maximum(_factors(target.pattern, triangle, weights), 0)
-    return np.floor(levels + 0.5).astype(np.float32)
+    return (np.floor(levels + 0.5) if target.whole else levels).astype(np.float32)
 
 
 def _factors(pattern: Pattern, triangle: Array, weights: Array) -> Array:

@@ -1,6 +1,6 @@
 """Turns a snapshot's targets into samples."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -8,19 +8,22 @@ import numpy as np
 from ..arrays import Array, area_vectors, lengths
 from ..errors import GeomCoverError, quoted
 from ..jobs import Job, Progress
-from ..matrix import BLOCK
+from ..matrix import BLOCK, rows_of
 from ..snapshot import Snapshot, Target
 from .atlas import is_one_to_one, private_charts
 from .order import facing_classes, surface_order
+from .patches import Patches
 from .raster import interpolate
 from .requirement import required_at
 from .scatter import scatter
 
+CELL = 16  # neighbouring samples that pass II tries to decide together
 # A face is a floor up to this slope, which takes in ramps and leaves out pitched roofs.
 _FLOOR_COSINE = np.cos(np.radians(25))
 # Sight lines start this far off the surface, as a share of the targets' size. That is about a
 # hundred steps of single precision, so a face and its coplanar double never hide themselves.
 _LIFT = 1e-5
+_LEVEL_KINDS = 8  # small faces share a sample only within one of this many bands of requirement
 
 
 @dataclass(frozen=True)
@@ -49,12 +52,15 @@ class Samples:
         return self.points + np.float32(self.lift) * self.normals
 
     @cached_property
-    def block_bounds(self) -> tuple[Array, Array]:
-        """The centre and half extent of each block's box, both (blocks, 3)."""
-        starts = np.arange(0, len(self), BLOCK)
-        low = np.minimum.reduceat(self.points, starts).astype(np.float64)
-        high = np.maximum.reduceat(self.points, starts).astype(np.float64)
-        return (low + high) / 2, (high - low) / 2 + 2 * self.lift
+    def blocks(self) -> Patches:
+        bounds = Patches.of(self.ray_origins, self.normals, BLOCK)
+        return replace(bounds, halves=bounds.halves + self.lift, radii=bounds.radii + self.lift)
+
+    def distance_from(self, point: Array) -> float:
+        """About how far the nearest sample is."""
+        gaps = lengths(np.maximum(np.abs(self.blocks.centres - point) - self.blocks.halves, 0))
+        rows = rows_of(np.argsort(gaps)[:8])
+        return float(lengths(self.points[rows[rows < len(self)]] - point).min())
 
 
 @dataclass(frozen=True)
@@ -90,6 +96,7 @@ def sample_targets(snapshot: Snapshot, count: int) -> Job[tuple[Samples, list[st
             charts = private_charts(corners.astype(np.float64), surface.normals)
         middles = np.full((len(corners), 2), 1 / 3, np.float32)
         kinds = required_at(target, surface.triangle, middles)
+        kinds = kinds if target.whole else np.ceil(_LEVEL_KINDS * kinds / (kinds.max() or 1))
         spread = scatter(corners, surface.normals, surface.areas, charts, kinds, share)
 
         normals = np.take(surface.normals.astype(np.float32), spread.triangle, axis=0)

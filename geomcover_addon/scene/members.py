@@ -23,6 +23,12 @@ def role_of(holder: ID | None) -> str:
     return "NONE" if holder is None else holder.geomcover.role
 
 
+def copy_tags(source: ID, destination: ID) -> None:
+    for name in source.geomcover.bl_rna.properties.keys() if source != destination else ():
+        if name != "rna_type":
+            setattr(destination.geomcover, name, getattr(source.geomcover, name))
+
+
 def view_layer_of(scene: Scene) -> ViewLayer:
     return bpy.context.view_layer if scene == bpy.context.scene else scene.view_layers[0]
 

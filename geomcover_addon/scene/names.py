@@ -6,6 +6,7 @@ COLOUR_ATTRIBUTE = "GeomCover"
 MARK_ATTRIBUTE = "GeomCover Marked"
 SELECTED_COLLECTION = "GeomCover Selected"
 PAINTED_COLLECTION = "GeomCover Painted"
+REFERENCE_COLLECTION = "GeomCover Reference"
 # A custom property on each collection that a plan writes. It holds one of the names above, so
 # the collection is still found after a rename.
 OUTPUT_KEY = "geomcover_output"

@@ -1,17 +1,19 @@
 """Gathers evaluated meshes. Instances of one mesh are read once and placed together."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from bpy.types import Mesh
 
 from ..arrays import Array
 from ..errors import GeomCoverError
-from ..snapshot import Frame, Pattern, Target
+from ..modes import MODES
+from ..snapshot import Frame, LuxLimits, Pattern, Target
 from .meshes import Triangulation, corner_uvs, corner_values
 from .names import MARK_ATTRIBUTE
 from .patterns import read_pattern
-from .placed import Placed
+from .placed import Placed, Reading, as_typed
+from .reference import read_reference
 
 _SIDES = {"FRONT": (1,), "BACK": (-1,), "BOTH": (1, -1)}
 
@@ -37,8 +39,8 @@ class Part:
     def triangles(self, frame: Frame) -> Array:
         return self.shape.corners(frame.from_world(self.world_vertices()).astype(np.float32))
 
-    def target(self, frame: Frame, triangles: slice) -> Target:
-        tags, copies = self.first.tags, len(self.matrices)
+    def target(self, reading: Reading, triangles: slice) -> Target:
+        tags, copies, mode = self.first.tags, len(self.matrices), MODES[reading.settings.mode]
 
         def repeated(values: Array) -> Array:
             return np.concatenate([values] * copies)
@@ -46,18 +48,26 @@ class Part:
         pattern = None
         if len(self.shape.loops):
             pattern = read_pattern(self.first.name, tags, self.mesh, self.shape)
-        return Target(
+        target = Target(
             name=self.first.name,
             triangles=triangles,
             counted=repeated(self._counted()),
             sides=_SIDES[tags.side],
             floors_only=tags.faces == "UP",
-            offset=tags.offset * frame.metres_per_unit,
-            required=tags.views,
+            offset=tags.offset * reading.frame.metres_per_unit,
+            required=getattr(tags, mode.tag),
+            whole=mode.counts,
             # Copies lie on top of each other in UV space.
             uvs=corner_uvs(self.mesh, self.shape) if copies == 1 else None,
             pattern=pattern and Pattern(repeated(pattern.corners), pattern.image),
         )
+        if reading.settings.mode != "LAMPS":
+            return target
+        limits = LuxLimits(*map(as_typed, (tags.max_lux, tags.average_lux, tags.uniformity)))
+        if tags.reference is None:
+            return replace(target, limits=limits)
+        reference = read_reference(self.first, reading)
+        return replace(target, limits=limits, reference=reference, required=tags.reference_factor)
 
     def _counted(self) -> Array:
         if self.first.tags.faces != "MARKED":
@@ -73,7 +83,6 @@ class PartCollector:
         self._parts: dict[tuple[object, ...], Part] = {}
 
     def add(self, placed: Placed) -> None:
-        assert placed.data is not None
         address = placed.data.as_pointer()
         if address not in self._shapes:
             self._shapes[address] = Triangulation.of(placed.data)

@@ -2,12 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from bpy.types import ID, Collection, Depsgraph, Object, PropertyGroup
+from bpy.types import ID, Collection, Depsgraph, Object, PropertyGroup, Scene
 
 from ..arrays import Array, lengths
 from ..errors import GeomCoverError
+from ..sensors.base import Identity
+from ..settings import Settings
+from ..snapshot import Frame
 from .members import Members, instance_members, instanced_collection, nested_holder, role_of
 
 
@@ -19,7 +23,7 @@ class Placed:
     source: Object
     is_instance: bool
     type: str
-    data: ID | None
+    data: Any
     matrix: Array  # (4, 4) to world space
     holder: ID | None
 
@@ -36,8 +40,8 @@ class Placed:
     def tags(self) -> PropertyGroup:
         return (self.holder or self.source).geomcover
 
-    def pose(self) -> tuple[Array, Array]:
-        """A sensor's position and unit axes. Scale does not change what it sees."""
+    def identity(self, frame: Frame) -> Identity:
+        """Who and where it is as a sensor. Scale does not move its axes."""
         scales = lengths(self.matrix[:3, :3].T)
         axes = self.matrix[:3, :3] / np.maximum(scales, 1e-30)
         if not np.isfinite(self.matrix).all() or abs(np.linalg.det(axes)) < 1e-6:
@@ -45,7 +49,22 @@ class Placed:
                 f'Sensor "{self.name}" has a scale of zero, or a transform that is not a '
                 "number. Reset its transform."
             )
-        return self.matrix[:3, 3], axes
+        cost, origin = as_typed(self.tags.cost), frame.from_world(self.matrix[:3, 3])
+        return Identity(self.name, self.owner.name_full, cost, self.tags.fixed, origin, axes)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What the readers of sensors and targets share."""
+
+    scene: Scene
+    settings: Settings
+    frame: Frame
+
+
+def as_typed(value: Any) -> Any:
+    """Blender keeps 99.9 in single precision, as 99.90000153."""
+    return float(str(np.float32(value))) if isinstance(value, float) else value
 
 
 def instanced_members(members: Members) -> dict[Collection, Members]:

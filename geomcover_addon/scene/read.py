@@ -8,17 +8,18 @@ from bpy.types import Object, Scene
 
 from ..arrays import Array
 from ..errors import GeomCoverError, quoted
+from ..modes import MODES
 from ..sensors.base import Sensor
-from ..sensors.eye import Eye
 from ..settings import Settings
 from ..snapshot import Frame, Snapshot
-from .cameras import read_camera
 from .evaluation import evaluated
+from .housings import is_housing
+from .kinds import READERS
 from .members import Members, role_of, scene_members
 from .meshes import Triangulation
 from .names import FORMAT_VERSION
 from .parts import Part, PartCollector
-from .placed import Placed, instanced_members, walk
+from .placed import Placed, Reading, as_typed, instanced_members, walk
 
 _NO_SURFACE = {"CURVES", "POINTCLOUD", "VOLUME"}
 
@@ -39,23 +40,24 @@ def read_settings(scene: Scene) -> Settings:
             f'Scene "{scene.name}" was saved by a newer GeomCover (format '
             f"{stored.format_version}; this one reads up to {FORMAT_VERSION}). Update the add-on."
         )
-    return Settings(**{field.name: getattr(stored, field.name) for field in fields(Settings)})
+    return Settings(
+        **{field.name: as_typed(getattr(stored, field.name)) for field in fields(Settings)}
+    )
 
 
 def read_scene(scene: Scene, settings: Settings) -> tuple[Snapshot, list[Origin]]:
     """The snapshot, and each target's origin. The scene is left as it was."""
-    if settings.mode != "CAMERAS":
-        raise GeomCoverError("This version places cameras only. Set the mode to Cameras.")
+    sensor_type, read_sensor = READERS[settings.mode]
     members = scene_members(scene)
     instanced = instanced_members(members)
     objects = [obj for group in (members, *instanced.values()) for obj in group.holders]
     blocking = {"TARGET", "OCCLUDER", "NONE"} if settings.untagged_block else {"TARGET", "OCCLUDER"}
     with evaluated(scene, objects) as depsgraph:
-        collector, cameras, skipped, present = PartCollector(), [], [], set()
+        collector, candidates, skipped, present = PartCollector(), [], [], set()
         for placed in walk(depsgraph, members, instanced):
             present.add(placed.source)
-            if placed.role == "SENSOR" and placed.type == "CAMERA":
-                cameras.append(placed)
+            if placed.role == "SENSOR" and placed.type == sensor_type:
+                candidates.append(placed)
             elif placed.role in blocking and placed.type == "MESH":
                 collector.add(placed)
             elif placed.role in blocking and placed.type in _NO_SURFACE:
@@ -63,17 +65,24 @@ def read_scene(scene: Scene, settings: Settings) -> tuple[Snapshot, list[Origin]
 
         parts = collector.sorted()
         target_parts = [part for part in parts if part.first.role == "TARGET"]
-        parts = target_parts + [part for part in parts if part.first.role != "TARGET"]
+        others = [part for part in parts if part.first.role != "TARGET"]
         notes = _absence_notes(members, present, target_parts, skipped)
-        _check_cast(scene, target_parts, cameras, notes)
+        _check_cast(scene, settings, target_parts, candidates, notes)
         frame = _frame(scene, target_parts)
+        reading = Reading(scene, settings, frame)
+        candidates.sort(key=lambda placed: placed.name)
+        sensors = _numbered([read_sensor(placed, reading) for placed in candidates])
+        if settings.mode == "LAMPS":
+            others = _without_housings(
+                others, list(zip(candidates, sensors, strict=True)), frame, notes
+            )
+        parts = target_parts + others
         triangles = [part.triangles(frame) for part in parts]
         starts = np.cumsum([0, *map(len, triangles)]).tolist()
         targets = tuple(
-            part.target(frame, slice(starts[index], starts[index + 1]))
+            part.target(reading, slice(starts[index], starts[index + 1]))
             for index, part in enumerate(target_parts)
         )
-        sensors = _sensors(scene, cameras, frame)
         origins = [_origin(part) for part in target_parts]
     return Snapshot(frame, np.concatenate(triangles), targets, sensors, tuple(notes)), origins
 
@@ -100,11 +109,14 @@ def _absence_notes(
     return [message.format(quoted(names)) for names, message in messages if names]
 
 
-def _check_cast(scene: Scene, targets: list[Part], sensors: list[Placed], notes: list[str]) -> None:
+def _check_cast(
+    scene: Scene, settings: Settings, targets: list[Part], sensors: list[Placed], notes: list[str]
+) -> None:
     if not targets:
         problem = "no target. Select the surfaces to cover and set their role to Target."
     elif not sensors:
-        problem = "no sensor. Select the candidate cameras and set their role to Sensor."
+        problem = f"no sensor. Select the candidate {MODES[settings.mode].plural} and set their "
+        problem += "role to Sensor, or change the mode."
     else:
         return
     raise GeomCoverError(" ".join([f'Scene "{scene.name}" has {problem}', *notes]))
@@ -119,25 +131,27 @@ def _frame(scene: Scene, targets: list[Part]) -> Frame:
     return Frame(middle, 1.0 if units.system == "NONE" else units.scale_length)
 
 
-def _sensors(scene: Scene, cameras: list[Placed], frame: Frame) -> tuple[Sensor, ...]:
-    sensors = []
+def _numbered(sensors: list[Sensor]) -> tuple[Sensor, ...]:
+    """Instances of one source under one instancer would otherwise share a name."""
     repeats: Counter[str] = Counter()
-    for placed in sorted(cameras, key=lambda placed: placed.name):
-        repeats[placed.name] += 1
-        name = placed.name + (f" #{repeats[placed.name]}" if repeats[placed.name] > 1 else "")
-        eye = _in_frame(read_camera(scene, placed.data, placed), frame)
-        sensors.append(
-            Sensor(name, placed.owner.name_full, placed.tags.cost, placed.tags.fixed, eye)
-        )
+    for index, sensor in enumerate(sensors):
+        repeats[sensor.name] += 1
+        if repeats[sensor.name] > 1:
+            name = f"{sensor.name} #{repeats[sensor.name]}"
+            sensors[index] = replace(sensor, about=replace(sensor.about, name=name))
     return tuple(sensors)
 
 
-def _in_frame(eye: Eye, frame: Frame) -> Eye:
-    scale, window = frame.metres_per_unit, eye.window
-    if eye.parallel and window is not None:
-        window = (window[0] * scale, window[1] * scale, window[2] * scale, window[3] * scale)
-    origin = frame.from_world(eye.origin)
-    return replace(eye, origin=origin, near=eye.near * scale, far=eye.far * scale, window=window)
+def _without_housings(
+    parts: list[Part], lamps: list[tuple[Placed, Sensor]], frame: Frame, notes: list[str]
+) -> list[Part]:
+    housings = {id(part): part.first.name for part in parts if is_housing(part, lamps, frame)}
+    if housings:
+        notes.append(
+            f"Taken for lamp housings, so casting no shadow: {quoted(housings.values())}. Tag "
+            "them as occluders if they should."
+        )
+    return [part for part in parts if id(part) not in housings]
 
 
 def _origin(part: Part) -> Origin:

@@ -20,10 +20,12 @@ def write_plan(scene: Scene, plan: Plan, origins: list[Origin]) -> Plan:
     coverage = plan.coverage
     snapshot, samples = coverage._snapshot, coverage._samples
     with timed(plan.seconds, "write"), object_mode():
-        shades = sample_shades(plan.levels, samples.required, coverage.coverable)
+        shades = sample_shades(
+            plan.levels, samples.required, coverage.coverable, coverage._matrix.binary
+        )
         corners = corner_shades(samples, shades, snapshot.targets[-1].triangles.stop)
         objects = {obj.name_full: obj for obj in scene.objects}
-        chosen = [objects[snapshot.sensors[index].owner] for index in plan.solution.selected]
+        chosen = [objects[snapshot.sensors[index].about.owner] for index in plan.solution.selected]
         notes = paint(scene, snapshot, origins, corners)
         link_selected(scene, chosen)
     plan = replace(plan, notes=(*plan.notes, *notes))

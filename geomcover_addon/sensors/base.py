@@ -1,14 +1,68 @@
 """What every kind of sensor has."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar, Protocol, Self
 
+from ..arrays import Array
 from .eye import Eye
+
+if TYPE_CHECKING:
+    from ..sampling.samples import Samples
+
+
+class Site(Protocol):
+    """The scene, as a sensor may look at it before it is measured."""
+
+    samples: "Samples"
+    radius: float  # of a ball about the frame's origin that holds all geometry
+
+    def distances(self, origins: Array, directions: Array) -> Array:
+        """How far each ray goes before it hits anything."""
 
 
 @dataclass(frozen=True)
-class Sensor:
+class Identity:
     name: str
     owner: str  # the scene object that stands for it: itself, or the one that instances it
     cost: float
     fixed: bool
-    eye: Eye
+    origin: Array  # (3,) in the snapshot's frame
+    axes: Array  # (3, 3) its X, Y and Z as unit columns
+
+
+@dataclass(frozen=True)
+class Shading:
+    """Lets pass II compute `Sensor.response`: a file in coverage/shaders, and its inputs."""
+
+    shader: str
+    values: Array  # (up to 8, 4)
+    table: Array | None = None  # (height, width)
+
+
+@dataclass(frozen=True)
+class Sensor:
+    """A sample gets the sum of `response` over the eyes that frame it and see it."""
+
+    about: Identity
+    eyes: tuple[Eye, ...]
+    counts: ClassVar[bool] = True  # it gives 0 or 1
+
+    @property
+    def name(self) -> str:
+        return self.about.name
+
+    def fitted(self, site: Site, notes: dict[str, list[str]]) -> Self:
+        """The sensor with its final eyes. `notes` maps a message to the names that it is for."""
+        return self
+
+    def is_plain(self, samples: "Samples") -> bool:
+        """Whether seeing a sample is all that it takes to count."""
+        return False
+
+    def response(self, eye: int, samples: "Samples", rows: Array) -> Array:
+        """(m,) what one eye gives the samples with these numbers if nothing is in the way."""
+        raise NotImplementedError
+
+    def shading(self, eye: int) -> Shading | None:
+        """The same for the GPU, where speed calls for it. It must never come out lower."""
+        return None

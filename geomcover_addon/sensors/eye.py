@@ -22,6 +22,9 @@ class Eye:
     # `far` are radii instead of planes.
     window: Window | None = None
     parallel: bool = False
+    # Hints: it gives nothing beyond this angle from -Z, and this share of the usual pixels will do.
+    cone: float = np.pi
+    detail: float = 1.0
 
     def sight_lines(self, points: Array) -> tuple[Array, Array, Array]:
         """For (n, 3) points: whether each is framed, the unit vector towards the eye, and how

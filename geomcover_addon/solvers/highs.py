@@ -48,6 +48,9 @@ class Highs:
         values = dense[rows, columns].astype(float)
         self._send("add_rows", lower, upper, starts, columns.astype(np.int32), values)
 
+    def set_bounds(self, first: int, lower: Array, upper: Array) -> None:
+        self._send("set_bounds", first, lower.astype(float), upper.astype(float))
+
     def set_objective(self, costs: Array) -> None:
         self._send("set_objective", costs.astype(float))
 

@@ -54,6 +54,10 @@ class Worker:
         if status == highspy.HighsStatus.kError:
             raise ValueError("HiGHS refused a constraint")
 
+    def set_bounds(self, first: int, lower: Any, upper: Any) -> None:
+        columns = np.arange(first, first + len(lower), dtype=np.int32)
+        self._highs.changeColsBounds(len(columns), columns, lower, upper)
+
     def set_objective(self, costs: Any) -> None:
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
 

@@ -12,13 +12,15 @@ import pyopencl as cl
 
 from ..arrays import Array, spans
 from ..errors import GeomCoverError
-from ..matrix import BLOCK, Matrix
+from ..matrix import BLOCK, CODE_BIAS, CODE_SHIFT, Matrix
 from .devices import TEAM, NumpyDevice
 from .relaxation import STRETCH, Relaxation
 
 _KERNELS = Path(__file__).parent / "kernels"
 _LEVEL_TYPES = {
     "uint8": f"-D BITS -D LEVEL=ushort -D SLOT_LENGTH={BLOCK // 16}",
+    "uint16": f"-D LEVEL=ushort -D SLOT_LENGTH={BLOCK} -D CODE_SHIFT={CODE_SHIFT} "
+    f"-D CODE_BIAS={CODE_BIAS}u",
     "float32": f"-D LEVEL=float -D SLOT_LENGTH={BLOCK}",
 }
 
@@ -103,7 +105,7 @@ class OpenClDevice(NumpyDevice):
                     if max(len(missing), len(matrix.data)) > slots_per_buffer:
                         here = ((own >= 0) & (own < slots_per_buffer)).all(axis=1)
                     data = self._resident(matrix.data, slots)
-                    kernel = self._gains_kernel("uint8" if matrix.binary else "float32")
+                    kernel = self._gains_kernel(matrix.data.dtype.name.replace("64", "32"))
                     own = own[here]
                     gains[here] = self._run(kernel, len(own), 1, data, own, lacking, weight)[:, 0]
         return gains

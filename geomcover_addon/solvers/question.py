@@ -1,8 +1,12 @@
 """What is asked of a solver, and what it answers."""
 
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from ..arrays import Array
+
+if TYPE_CHECKING:
+    from .limits import Breach
 
 METHODS = ("OPTIMAL", "GREEDY", "EXHAUSTIVE")
 RANKS = ("AREA", "COST", "SPACING")
@@ -56,6 +60,7 @@ class Alternative:
 @dataclass(frozen=True)
 class Solution:
     selected: list[int]  # column indices, ascending
+    levels: list[float]  # for each of those, from 0 to 1; all 1 unless lamps are dimmed
     cost: float
     covered: float  # percent of the coverable area that meets its requirement
     uncoverable: float  # percent of the required area that no choice can satisfy
@@ -66,3 +71,4 @@ class Solution:
     notes: tuple[str, ...]
     curve: list[CurvePoint] = field(repr=False)
     alternatives: list[Alternative] = field(repr=False)  # of the exhaustive search, best first
+    _breaches: tuple["Breach", ...] = field(default=(), repr=False)

@@ -12,7 +12,7 @@ from ..arrays import Array
 from ..jobs import Job, Progress, now
 from .devices import NumpyDevice
 from .problem import Problem
-from .question import Question
+from .question import CurvePoint, Question
 
 # Areas that differ by less than this share of the whole count as equal.
 AREA_SLACK = 1e-11
@@ -26,6 +26,8 @@ class Referee(Protocol):
     def totals(self, selected: Sequence[int]) -> Job[Array]: ...
 
     def rows(self, samples: Array) -> Job[Array]: ...
+
+    def column(self, sensor: int) -> Job[tuple[Array, Array]]: ...
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,7 @@ class Search:
         self.slack = problem.area * (1 - question.goal / 100 + AREA_SLACK * (question.goal < 100))
         self.cost_step = common_step(self.costs[~question.fixed])
         self.notes: list[str] = []
+        self.curve: list[CurvePoint] = []
         self._referee = referee
         self.best = self.scored(())
         self._fixed_cost = self.best.cost
@@ -74,8 +77,11 @@ class Search:
 
     @property
     def cutoff(self) -> float:
-        """Every choice that is cheaper than the best one costs less than this."""
-        return self.best.cost - max(self.cost_step / 2, _COST_SLACK * self.best.cost)
+        return self.cutoff_for(self.best.cost)
+
+    def cutoff_for(self, cost: float) -> float:
+        """Every choice that is cheaper than `cost` costs less than this."""
+        return float(cost - max(self.cost_step / 2, _COST_SLACK * cost, 1e-300))
 
     @property
     def proven(self) -> bool:

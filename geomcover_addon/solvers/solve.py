@@ -1,6 +1,6 @@
 """Runs the chosen method on a coverage matrix."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,10 +10,18 @@ from ..matrix import Matrix
 from .devices import open_device
 from .exhaustive import exhaustive
 from .greedy import greedy, without_redundant
+from .lighting import Layout, least_power, within_limits
+from .limits import Limits
 from .optimal import optimal
 from .problem import Problem, need_of, reduce
 from .question import Alternative, Question, Solution
 from .search import Referee, Search
+
+
+@dataclass(frozen=True)
+class Lighting:
+    limits: Limits
+    powers: Array | None  # (sensors,) at full level; None unless lamps may be dimmed
 
 
 def solve_matrix(
@@ -23,24 +31,42 @@ def solve_matrix(
     question: Question,
     coverable: Array | None = None,
     referee: Referee | None = None,
+    lighting: Lighting | None = None,
     started: float | None = None,
 ) -> Job[Solution]:
     """`coverable` and `referee` come with a matrix whose levels may be too high."""
+    if lighting is not None:
+        yield from lighting.limits.prepare(matrix.sensor_count)
     deadline = (now() if started is None else started) + question.time_limit
-    problem = yield from reduce(matrix, need_of(required, matrix.binary), areas, coverable)
-    solution = yield from solve_problem(problem, question, deadline, referee)
+    need = need_of(required, matrix.binary)
+    problem = yield from reduce(matrix, need, areas, coverable)
+    search = yield from _started(problem, question, deadline, referee)
+    if lighting is None:
+        solution = yield from _solved(search)
+    else:
+        solution = yield from _lit(search, lighting, need * (problem.row_of >= 0))
     out_of_reach = float(np.einsum("i,i", areas, (required > 0) & (problem.row_of < 0)))
     share = out_of_reach / (out_of_reach + problem.area) if out_of_reach else 0.0
     return replace(solution, uncoverable=100 * share)
 
 
-def solve_problem(
-    problem: Problem, question: Question, deadline: float, referee: Referee | None = None
-) -> Job[Solution]:
+def solve_problem(problem: Problem, question: Question, deadline: float) -> Job[Solution]:
+    return (yield from _solved((yield from _started(problem, question, deadline, None))))
+
+
+def _started(
+    problem: Problem, question: Question, deadline: float, referee: Referee | None
+) -> Job[Search]:
     notes: list[str] = []
     search = Search(problem, question, open_device(question.device, notes), deadline, referee)
+    search.notes += notes
     yield from search.start()
-    curve = yield from greedy(search)
+    search.curve = yield from greedy(search)
+    return search
+
+
+def _solved(search: Search) -> Job[Solution]:
+    problem, question = search.problem, search.question
     # With no size given, the exhaustive search takes that of the cheapest answer.
     sized = question.method == "EXHAUSTIVE" and question.max_sensors > 0
     if question.method != "GREEDY" and not sized:
@@ -57,8 +83,49 @@ def solve_problem(
     if proven and not search.goal_met and not question.wishes.filters:
         # The goal then takes at least one sensor more than the limit.
         bound = max(bound, float(search.cheapest_sums[search.limit + 1 - len(search.fixed)]))
+    return replace(_solution(search, bound, proven), alternatives=alternatives)
+
+
+def _lit(search: Search, lighting: Lighting, need: Array) -> Job[Solution]:
+    limits, powers = lighting.limits, lighting.powers
+    if limits.groups:
+        layout = yield from within_limits(search, limits, None if powers is None else need)
+        bound = search.bound
+    else:
+        plain = yield from _solved(search)
+        chosen = np.isin(np.arange(len(search.costs)), plain.selected)
+        layout, bound = Layout(chosen, chosen * 1.0, proven=plain.proven), plain.lower_bound
+        limits.held = need * ((yield from limits.totals(layout.levels)) >= need)
+    if powers is not None and not layout.breaches:
+        layout = yield from least_power(search, limits, layout, powers)
+
+    search.best = yield from search.checked(search.scored(np.flatnonzero(layout.chosen)))
+    loss = limits.area_of((yield from limits.totals(layout.levels)) < need)
+    search.best = replace(search.best, loss=loss)
+    proven = layout.proven and not layout.breaches
+    if limits.groups and (layout.breaches or not search.goal_met):
+        proven = False
+        search.notes.append(
+            "The requirements conflict: no layout meets them all. This one comes closest."
+            if layout.proven
+            else "Time ran out before a layout within the limits was found. Raise the time limit."
+        )
+    elif limits.groups and proven:
+        # With dimming every sample is held, and a goal below 100% might be met with less.
+        proven = powers is None or not search.slack or limits.hold_all(need) or search.proven
+        bound = search.best.cost if proven else bound
+    return replace(
+        _solution(search, bound, proven),
+        levels=layout.levels[layout.chosen].tolist(),
+        goal_met=search.goal_met and not layout.breaches,
+        _breaches=layout.breaches,
+    )
+
+
+def _solution(search: Search, bound: float, proven: bool) -> Solution:
     return Solution(
         selected=list(search.best.sensors),
+        levels=[1.0] * len(search.best.sensors),
         cost=search.best.cost,
         covered=search.covered(search.best.loss),
         uncoverable=0.0,
@@ -66,7 +133,7 @@ def solve_problem(
         proven=proven,
         goal_met=search.goal_met,
         device=search.device.name,
-        notes=(*notes, *search.notes),
-        curve=curve,
-        alternatives=alternatives,
+        notes=tuple(search.notes),
+        curve=search.curve,
+        alternatives=[],
     )

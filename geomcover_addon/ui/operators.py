@@ -5,7 +5,9 @@ from bpy.props import BoolProperty, EnumProperty
 from bpy.types import Context
 
 from ..errors import GeomCoverError
+from ..presets import PRESETS
 from ..scene.names import COLOUR_ATTRIBUTE, MARK_ATTRIBUTE
+from .common import Action, chosen_targets
 from .properties import ROLES
 
 
@@ -37,6 +39,28 @@ class GEOMCOVER_OT_tag(bpy.types.Operator):
         for obj in context.selected_objects:
             obj.geomcover.role = self.role
         return {"FINISHED"}
+
+
+class GEOMCOVER_OT_preset(Action):
+    """Give the selected targets, or all, a requirement from a standard"""
+
+    bl_idname = "geomcover.preset"
+    bl_label = "Preset"
+
+    preset: EnumProperty(
+        name="Preset", items=[(key, p.label, p.meaning, p.number) for key, p in PRESETS.items()]
+    )
+
+    @classmethod
+    def description(cls, _context: Context, properties: bpy.types.OperatorProperties) -> str:
+        return PRESETS[properties.preset].meaning
+
+    def act(self, context: Context) -> None:
+        preset = PRESETS[self.preset]
+        for holder in chosen_targets(context):
+            for name, value in preset.tags.items():
+                setattr(holder.geomcover, name, value)
+        context.scene.geomcover.mode = preset.mode
 
 
 class GEOMCOVER_OT_mark_faces(bpy.types.Operator):
@@ -111,6 +135,7 @@ class GEOMCOVER_OT_show_coverage(bpy.types.Operator):
 
 CLASSES = (
     GEOMCOVER_OT_tag,
+    GEOMCOVER_OT_preset,
     GEOMCOVER_OT_mark_faces,
     GEOMCOVER_OT_solve,
     GEOMCOVER_OT_show_coverage,

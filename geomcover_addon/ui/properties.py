@@ -10,6 +10,8 @@ from bpy.props import (
     StringProperty,
 )
 
+_RELATIVE_PATHS = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
+
 ROLES = (
     ("NONE", "None", "Take the role of the nearest tagged collection", "BLANK1", 0),
     ("TARGET", "Target", "A surface to cover. It also blocks", "MESH_GRID", 1),
@@ -32,6 +34,26 @@ class GeomCoverTags(bpy.types.PropertyGroup):
     )
     lux: FloatProperty(
         name="Lux", description="The least illuminance at each point", default=300, min=0
+    )
+    max_lux: FloatProperty(
+        name="Upper Limit", description="The most illuminance at any point. 0 for none", min=0
+    )
+    average_lux: FloatProperty(
+        name="Average", description="The least maintained average illuminance. 0 for none", min=0
+    )
+    uniformity: FloatProperty(
+        name="Uniformity",
+        description="U0: the least minimum over average. 0 for none",
+        min=0,
+        max=1,
+    )
+    reference: PointerProperty(
+        name="Reference",
+        description="Lamps whose light on this target is its requirement, in place of Lux",
+        type=bpy.types.Collection,
+    )
+    reference_factor: FloatProperty(
+        name="Factor", description="The share of the reference's light to reach", default=1, min=0
     )
     side: EnumProperty(
         name="Side",
@@ -83,8 +105,14 @@ class GeomCoverTags(bpy.types.PropertyGroup):
         description="Total flux. 0 takes it from the photometry file, else from the lamp's power",
         min=0,
     )
+    watts: FloatProperty(
+        name="Watts", description="Electrical power. 0 takes it from the photometry file", min=0
+    )
     photometry: StringProperty(
-        name="Photometry", description="An IES or EULUMDAT file", subtype="FILE_PATH"
+        name="Photometry",
+        description="An IES or EULUMDAT file",
+        subtype="FILE_PATH",
+        options=_RELATIVE_PATHS,
     )
 
 
@@ -152,6 +180,9 @@ class GeomCoverSettings(bpy.types.PropertyGroup):
         default=1,
         min=0,
         soft_max=1,
+    )
+    dimming: BoolProperty(
+        name="Dimming", description="After the fewest lamps, find the levels with the least power"
     )
     untagged_block: BoolProperty(
         name="Untagged Objects Block",

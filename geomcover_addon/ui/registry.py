@@ -5,10 +5,16 @@ from typing import Any
 import bpy
 from bpy.props import PointerProperty
 
-from . import operators, panels
+from . import lamp_operators, operators, panels
 from .properties import GeomCoverSettings, GeomCoverTags
 
-_CLASSES = (GeomCoverTags, GeomCoverSettings, *operators.CLASSES, *panels.CLASSES)
+_CLASSES = (
+    GeomCoverTags,
+    GeomCoverSettings,
+    *operators.CLASSES,
+    *lamp_operators.CLASSES,
+    *panels.CLASSES,
+)
 _OWNERS = (
     (bpy.types.Object, GeomCoverTags),
     (bpy.types.Collection, GeomCoverTags),

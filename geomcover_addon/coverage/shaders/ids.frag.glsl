@@ -1,4 +1,4 @@
-/* Pass I: keep the nearest triangle's number, plus one. */
+/* Pass I: keep the nearest triangle's number plus one, and its depth. */
 
 void main()
 {
@@ -7,5 +7,5 @@ void main()
   }
   /* Linear depth tells a carpet from its floor, however small the clip start is. */
   gl_FragDepth = clamp(-seen.z / range.y, 0.0, 1.0);
-  id = triangle + 1.0;
+  nearest = vec2(triangle + 1.0, -seen.z);
 }

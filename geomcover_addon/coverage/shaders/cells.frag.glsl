@@ -1,0 +1,54 @@
+/* Pass II, first step: decide a cell of neighbouring samples at once, where that is plain. */
+
+#define WIDEST 12
+
+void main()
+{
+  ivec2 texel = domain_texel();
+  vec4 ball = texelFetch(points, texel, 0);
+  vec4 cone = texelFetch(normals, texel, 0);
+  Sight s = sight_of(ball.xyz);
+  bool parallel = view.origin.w > 0.5;
+  float radius = ball.w * view.pixels.w + s.slack;
+
+  float facing = dot(cone.xyz, s.towards) * s.span;
+  float wobble = cone.w * (s.span + 2.0 * radius) + s.slack;
+  /* The ball's picture grows towards the rim of a wide view, and as it nears the eye. */
+  float depth = -s.seen.z;
+  vec2 slant = parallel ? vec2(1.0) : sqrt(1.0 + s.seen.xy * s.seen.xy / (depth * depth));
+  vec2 pixel_size = (view.window.yw - view.window.xz) / view.pixels.xy;
+  vec2 extent = radius * slant / (parallel ? 1.0 : depth - radius) / pixel_size;
+  bool ahead = parallel || depth > 2.0 * radius;
+  bool off_tile = any(lessThan(s.place + extent, vec2(0.0))) ||
+                  any(greaterThan(s.place - extent, view.pixels.xy));
+  bool outside = s.inset < -radius || facing < -wobble || depth < -radius || (ahead && off_tile);
+
+  ivec2 last = ivec2(view.pixels.xy) - 1;
+  ivec2 low = ivec2(floor(clamp(s.place - extent - 0.5, -9.0, 1e5)));
+  ivec2 high = ivec2(floor(clamp(s.place + extent + 0.5, -9.0, 1e5)));
+  ivec2 size = high - low + 1;
+  bool simple = ahead && !outside && s.inset > radius && facing > 1.5 * wobble &&
+                all(greaterThanEqual(low, ivec2(0))) && all(lessThanEqual(high, last)) &&
+                max(size.x, size.y) <= WIDEST;
+
+  /* It is seen if no pixel of its picture shows anything above its own plane. */
+  vec3 up = (vec4(cone.xyz, 0.0) * view.from_view).xyz;
+  float ceiling = dot(up, s.seen) + cone.w * ball.w + 0.02 * view.pixels.z * s.spread;
+  vec2 rise = up.xy * pixel_size;
+  float first = dot(up.xy, view.window.xz + (vec2(low) + 0.5) * pixel_size);
+  ivec2 at = ivec2(0);
+  while (simple && at.y < size.y) {
+    vec2 shown = texelFetch(ids, low + at, 0).xy;
+    float sideways = first + dot(rise, vec2(at));
+    float height = (parallel ? sideways : sideways * shown.y) - up.z * shown.y;
+    simple = shown.x == 0.0 || height <= ceiling;
+    at = at.x + 1 < size.x ? ivec2(at.x + 1, at.y) : ivec2(0, at.y + 1);
+  }
+
+  /* It is unseen if the triangle in the middle of its picture hides all of it. */
+  ivec2 middle = clamp((low + high) / 2, ivec2(0), last);
+  int number = int(texelFetch(ids, middle, 0).x) - 1;
+  bool hidden = ahead && number >= 0 && s.inset > radius &&
+                test_triangle(max(number, 0), ball.xyz, radius, s) == UNSEEN;
+  result = (outside || hidden) ? UNSEEN : (simple ? SEEN : DOUBTFUL);
+}

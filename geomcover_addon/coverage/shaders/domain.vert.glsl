@@ -1,0 +1,6 @@
+/* Pass II covers its whole output. Each pixel looks up which texel of the domain it stands for. */
+
+void main()
+{
+  gl_Position = vec4(corner.xy, 0.0, 1.0);
+}

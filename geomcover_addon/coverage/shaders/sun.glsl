@@ -1,0 +1,6 @@
+/* `Sun.response`. values: 0 the direction towards the sun, and its lux. */
+
+float response(vec3 point, vec3 normal)
+{
+  return sensor.values[0].w * max(dot(normal, sensor.values[0].xyz) + 2e-6, 0.0);
+}

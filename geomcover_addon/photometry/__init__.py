@@ -1,0 +1,1 @@
+"""Reads manufacturers' IES and EULUMDAT files."""

@@ -1,0 +1,1 @@
+"""The stages in order: scene, snapshot, samples, coverage matrix, solution, scene."""

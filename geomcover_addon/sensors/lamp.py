@@ -1,0 +1,129 @@
+"""Lamps give illuminance in lux: direct light only."""
+
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, ClassVar, Self
+
+import numpy as np
+
+from ..arrays import Array, dot, lengths
+from .base import Sensor, Shading, Site
+from .beams import PANEL, Beam
+from .eye import Eye
+
+if TYPE_CHECKING:
+    from ..sampling.samples import Samples
+
+# A lamp recessed by up to this many metres shines through the surface in front of it.
+FLUSH = 0.03
+_CLEARANCE = 0.001
+# Fibonacci lattices that look the same after a quarter turn, by the lamp's size over its
+# distance. Each point has a row and a column of its own, which gives a shadow many steps.
+_LATTICES = (
+    (0.02, 1, 0),
+    (0.1, 5, 3),
+    (0.4, 13, 8),
+    (1.0, 34, 21),
+    (2.0, 89, 55),
+    (np.inf, 233, 144),
+)
+_RECESSED = "Recessed by under 3 cm, so shining through the surface in front: {}."
+_NEAR_FIELD = (
+    "The luminaire is over a fifth as wide as it is far from a target, but a point or spot lamp "
+    "has no size. Use an area lamp for: {}."
+)
+
+
+@dataclass(frozen=True)
+class Light(Sensor):
+    lumens: float  # as it shines, maintenance factor included; 0 for a sun
+    watts: float  # electrical; 0 if unknown
+    counts: ClassVar[bool] = False
+
+
+@dataclass(frozen=True)
+class Lamp(Light):
+    beam: Beam
+    size: tuple[float, float] = (0.0, 0.0)  # metres along its X and Y
+    is_round: bool = False
+    # Where the light of each eye comes from. An eye only casts the shadows, and may sit apart.
+    emitters: Array = field(default_factory=lambda: np.zeros((0, 3)))
+    scale: float = 0.0  # candela per unit of the beam, for one emitter
+
+    def fitted(self, site: Site, notes: dict[str, list[str]]) -> Self:
+        origin, axes = self.about.origin, self.about.axes
+        distance = max(site.samples.distance_from(origin), 1e-6)
+        spread = min(1.0, np.tan(min(self.beam.cone, 1.5))) if self.beam.shape == PANEL else 1.0
+        offsets = _lattice(max(self.size) / (distance * spread), self.is_round) * self.size
+        emitters = origin + offsets @ axes[:, :2].T
+
+        ahead = np.broadcast_to(-axes[:, 2], emitters.shape)
+        gaps = site.distances(emitters - _CLEARANCE * ahead, ahead) - _CLEARANCE
+        steps = np.where(gaps <= FLUSH, gaps + max(_CLEARANCE, 4 * site.samples.lift), 0)
+        if ((gaps > _CLEARANCE) & (gaps <= FLUSH)).any():
+            notes.setdefault(_RECESSED, []).append(self.name)
+        measured = self.beam.luminaire
+        if measured is not None and not any(self.size) and 5 * measured.size > distance:
+            notes.setdefault(_NEAR_FIELD, []).append(self.name)
+
+        near, far = site.samples.lift, 2 * (site.radius + float(lengths(origin)) + max(self.size))
+        detail = max(len(emitters) ** -0.5, 0.25)
+        eyes = tuple(
+            Eye(place, axes, near, far, cone=self.beam.cone if not step else np.pi, detail=detail)
+            for place, step in zip(emitters + steps[:, None] * ahead, steps, strict=True)
+        )
+        scale = self.lumens / self.beam.flux / len(emitters)
+        return replace(self, eyes=eyes if self.lumens else (), emitters=emitters, scale=scale)
+
+    def response(self, eye: int, samples: "Samples", rows: Array) -> Array:
+        outwards = np.take(samples.ray_origins, rows, axis=0) - self.emitters[eye].astype("f4")
+        squared = np.maximum(dot(outwards, outwards), np.float32(1e-12))
+        outwards /= np.sqrt(squared)[:, None]
+        incidence = np.maximum(-dot(outwards, np.take(samples.normals, rows, axis=0)), 0)
+        intensity = self.beam.intensity(outwards @ self.about.axes.astype(np.float32))
+        return (np.float32(self.scale) * intensity * incidence / squared).astype(np.float32)
+
+    def shading(self, eye: int) -> Shading:
+        beam = self.beam
+        values = np.zeros((6, 4))
+        values[:3, :3] = self.about.axes.T
+        values[3] = (*self.emitters[eye], self.scale)
+        values[4] = (*beam.parameters, 0, 0)
+        values[5, :3] = beam.squeeze
+        shader = ("lamp_even", "lamp_spot", "lamp_panel", "lamp_measured")[beam.shape]
+        return Shading(shader, values, None if beam.luminaire is None else beam.luminaire.table)
+
+
+@dataclass(frozen=True)
+class Sun(Light):
+    lux: float  # on a surface that faces it
+
+    def fitted(self, site: Site, notes: dict[str, list[str]]) -> Self:
+        axes, reach = self.about.axes, 1.01 * site.radius
+        window = (-reach, reach, -reach, reach)
+        eye = Eye(reach * axes[:, 2], axes, 0.0, 2 * reach, window, parallel=True)
+        return replace(self, eyes=(eye,) if self.lux else ())
+
+    def response(self, eye: int, samples: "Samples", rows: Array) -> Array:
+        towards = (self.lux * self.about.axes[:, 2]).astype(np.float32)
+        return np.maximum(np.take(samples.normals, rows, axis=0) @ towards, 0)
+
+    def shading(self, eye: int) -> Shading:
+        return Shading("sun", np.array([[*self.about.axes[:, 2], self.lux]]))
+
+
+def _lattice(ratio: float, is_round: bool) -> Array:
+    """(n, 2) points of equal share in the square, or the disc, of width 1."""
+    count, stride = next((count, stride) for most, count, stride in _LATTICES if ratio <= most)
+    steps = np.arange(count)
+    # This shift makes the lattice its own mirror image through the middle.
+    rows = (steps * stride + (stride - 1) * (count + 1) // 2 % count) % count
+    points = (np.stack([steps, rows], axis=1) + 0.5) / count - 0.5
+    if not is_round:
+        return points
+    # Concentric squares become concentric circles of the same share of the area.
+    x, y = points.T
+    wide = np.abs(x) > np.abs(y)
+    radius = np.where(wide, x, y)
+    turn = np.pi / 4 * np.where(wide, y, x) / np.where(radius == 0, 1, radius)
+    turn = np.where(wide, turn, np.pi / 2 - turn)
+    return radius[:, None] * np.stack([np.cos(turn), np.sin(turn)], axis=1)

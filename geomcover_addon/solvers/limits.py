@@ -1,0 +1,134 @@
+"""Limits that more light can break: an upper limit, an average and a uniformity, per group."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..jobs import Job
+from .search import Referee
+
+_ROWS_PER_ROUND = 24
+_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True)
+class Group:
+    """A limit of 0 is off."""
+
+    name: str
+    samples: Array
+    most: float
+    average: float
+    uniformity: float
+
+
+@dataclass(frozen=True)
+class Breach:
+    group: str
+    kind: str  # "most", "average", "uniformity", or "least" for a sample's own requirement
+    samples: Array  # a spread of the worst, the very worst first; empty for an average
+    value: float
+    limit: float
+
+    @property
+    def severity(self) -> float:
+        return abs(self.value / self.limit - 1)
+
+
+class Limits:
+    """Judges lamp levels with exact rays, and words each breach as linear constraints."""
+
+    def __init__(
+        self, groups: list[Group], areas: Array, coverable: Array, referee: Referee
+    ) -> None:
+        self.groups = {group.name: group for group in groups}
+        self._areas, self._referee = areas, referee
+        # What no choice can light is left out of averages and minima, as it is out of the goal.
+        self._counted = {g.name: g.samples[coverable[g.samples]] for g in groups}
+        self._means: dict[str, Array] = {}
+        self.held: Array = np.zeros(len(areas))  # what each sample must keep when lamps are dimmed
+
+    def prepare(self, sensors: int) -> Job[None]:
+        """Each lamp's part in each average. The matrix errs high, which no proof can use here."""
+        groups = [g for g in self.groups.values() if g.average or g.uniformity]
+        owner, shares = np.full(len(self._areas), len(groups)), np.zeros(len(self._areas))
+        for index, group in enumerate(groups):
+            counted = self._counted[group.name]
+            owner[counted], shares[counted] = (
+                index,
+                self._areas[counted] / self._areas[counted].sum(),
+            )
+        means = np.zeros((sensors, len(groups) + 1))
+        for sensor in range(sensors if groups else 0):
+            rows, levels = yield from self._referee.column(sensor)
+            means[sensor] = np.bincount(owner[rows], shares[rows] * levels, len(groups) + 1)
+        self._means = {group.name: means[:, index] for index, group in enumerate(groups)}
+
+    def totals(self, levels: Array) -> Job[Array]:
+        """(n,) what each sample gets with the lamps at these (sensors,) levels."""
+        totals = np.zeros(len(self._areas))
+        for sensor in np.flatnonzero(levels):
+            rows, given = yield from self._referee.column(int(sensor))
+            totals[rows] += given.astype(float) * levels[sensor]
+        return totals
+
+    def area_of(self, samples: Array) -> float:
+        return float(self._areas[samples].sum())
+
+    def hold_all(self, need: Array) -> bool:
+        """Whether the averages and uniformities alone give every sample its need."""
+        implied = np.zeros(len(need))
+        for group in self.groups.values():
+            implied[group.samples] = group.average * group.uniformity * (1 + 1e-6)
+        return bool((implied >= need).all())
+
+    def breaches(self, levels: Array) -> Job[list[Breach]]:
+        """What these (sensors,) levels from 0 to 1 break."""
+        totals = yield from self.totals(levels)
+        held = np.flatnonzero(self.held)
+        found = [_worst("", "least", held, totals[held] / self.held[held], 1.0, -1)]
+        for name, group in self.groups.items():
+            counted = self._counted[name]
+            if group.most:
+                found.append(
+                    _worst(name, "most", group.samples, totals[group.samples], group.most, 1)
+                )
+            if name in self._means:
+                mean = float(self._means[name] @ levels)
+                if mean < group.average * (1 - _TOLERANCE):
+                    found.append(Breach(name, "average", counted[:0], mean, group.average))
+                if mean > 0:
+                    ratios = totals[counted] / mean
+                    found.append(_worst(name, "uniformity", counted, ratios, group.uniformity, -1))
+        return [breach for breach in found if breach is not None]
+
+    def constraints(self, breach: Breach) -> Job[tuple[Array, float]]:
+        """(m, sensors) rows and a bound: every layout within the limits has rows @ levels >= it.
+
+        Rows are scaled so that a shortfall of 0.01 is about 1% of the limit.
+        """
+        if breach.kind == "average":
+            return self._means[breach.group][None] / breach.limit, 1.0
+        rows = (yield from self._referee.rows(breach.samples)).astype(float)
+        if breach.kind == "least":
+            return rows / self.held[breach.samples, None], 1.0
+        if breach.kind == "most":
+            return -rows / breach.limit, -1.0
+        means = self._means[breach.group]
+        typical = self.groups[breach.group].average or means.sum() / 2
+        return (rows / breach.limit - means) / typical, 0.0
+
+
+def _worst(
+    group: str, kind: str, samples: Array, values: Array, limit: float, sign: int
+) -> Breach | None:
+    """The worst sample of each stretch, so that one round mends many places."""
+    excess = sign * (values - limit)
+    wrong = np.flatnonzero(excess > _TOLERANCE * limit)
+    if not len(wrong):
+        return None
+    stretches = np.array_split(wrong, min(len(wrong), _ROWS_PER_ROUND))
+    worst = np.array([stretch[excess[stretch].argmax()] for stretch in stretches])
+    worst = worst[np.argsort(-excess[worst], kind="stable")]
+    return Breach(group, kind, samples[worst], float(values[worst[0]]), limit)

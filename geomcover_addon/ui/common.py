@@ -1,0 +1,34 @@
+"""What the operators share."""
+
+import bpy
+from bpy.types import ID, Context
+
+from ..errors import GeomCoverError
+from ..scene.members import role_of, scene_members
+
+
+class Action(bpy.types.Operator):
+    """An operator whose bad input becomes a message instead of a traceback."""
+
+    bl_options = {"REGISTER", "UNDO"}
+
+    def act(self, context: Context) -> None:
+        raise NotImplementedError
+
+    def execute(self, context: Context) -> set[str]:
+        try:
+            self.act(context)
+        except GeomCoverError as error:
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+        return {"FINISHED"}
+
+
+def chosen_targets(context: Context) -> list[ID]:
+    """What carries the tags of the selected targets, or of all if none is selected."""
+    holders = scene_members(context.scene).holders
+    targets = {obj: holder for obj, holder in holders.items() if role_of(holder) == "TARGET"}
+    if not targets:
+        raise GeomCoverError("Nothing is a target yet. Select the surfaces to cover and tag them.")
+    selected = [targets[obj] for obj in context.selected_objects if obj in targets]
+    return list(dict.fromkeys(selected or targets.values()))

@@ -1,0 +1,37 @@
+"""Operators for lighting."""
+
+from bpy.types import Context
+
+from ..errors import GeomCoverError
+from .common import Action, chosen_targets
+
+
+class GEOMCOVER_OT_capture(Action):
+    """Require of the selected targets, or of all, the light that the selected lamps give them"""
+
+    bl_idname = "geomcover.capture"
+    bl_label = "Capture Lighting"
+
+    def act(self, context: Context) -> None:
+        from ..scene.reference import capture
+
+        lamps = [obj for obj in context.selected_objects if obj.type == "LIGHT"]
+        if not lamps:
+            raise GeomCoverError("No lamp is selected. Select those whose light is to be matched.")
+        context.view_layer.update()
+        capture(context.scene, lamps, chosen_targets(context))
+
+
+class GEOMCOVER_OT_apply_dimming(Action):
+    """Set each chosen lamp's power and lumens to the level that was found for it"""
+
+    bl_idname = "geomcover.apply_dimming"
+    bl_label = "Apply Levels"
+
+    def act(self, context: Context) -> None:
+        from ..scene.dimming import apply_dimming
+
+        apply_dimming(context.scene)
+
+
+CLASSES = (GEOMCOVER_OT_capture, GEOMCOVER_OT_apply_dimming)
