@@ -1,14 +1,12 @@
 """The samples at the sizes of the paper's Table 1."""
 
-from functools import cache
-
 import bpy
 
 import geomcover_addon
 from geomcover_addon import api
 from tests.shared import SAMPLES
 
-SIZES = {"pavilion": 3_400_000, "car_chassis": 900_000}
+SIZES = {"pavilion": 3_400_000, "car_chassis": 900_000, "ruins": 2_600_000, "sculpture": 3_100_000}
 
 
 def open_sample(name: str, samples: int | None = None) -> bpy.types.Scene:
@@ -18,6 +16,5 @@ def open_sample(name: str, samples: int | None = None) -> bpy.types.Scene:
     return bpy.context.scene
 
 
-@cache
 def measured(name: str) -> api.Coverage:
     return api.measure(open_sample(name))

@@ -1,11 +1,14 @@
 """The three methods on matrices from the samples, each against a plain baseline."""
 
 import math
+import multiprocessing
+import os
 from collections.abc import Iterator
 
 import numpy as np
 
 from geomcover_addon import api, jobs
+from geomcover_addon.solvers.devices import open_device
 from geomcover_addon.solvers.problem import Problem, need_of, reduce
 from geomcover_addon.solvers.question import Question
 from geomcover_addon.solvers.solve import solve_problem
@@ -14,17 +17,31 @@ from tests.plain_solvers import whole_program
 from .scenes import measured
 from .tables import clocked, print_table
 
-SUBSET_SIZES = {"pavilion": 5, "car_chassis": 4}
-PATIENCE = 600.0
+SUBSET_SIZES = {"pavilion": 5, "car_chassis": 4, "ruins": 3, "sculpture": 4}
+LIMIT = 60.0
+PATIENCE = float(os.environ.get("GEOMCOVER_PATIENCE", 600))  # seconds for a baseline
 
 
 def solved(
     problem: Problem, method: str, goal: float = 100, size: int = 0, device: str = ""
 ) -> tuple[api.Solution, float]:
-    sensors = problem.sensor_count
-    ones, none = np.ones(sensors), np.zeros(sensors, bool)
-    question = Question(method, ones, none, goal, size, PATIENCE, device)
-    return clocked(lambda: jobs.run(solve_problem(problem, question, jobs.now() + PATIENCE)))
+    sensors, problem.device = problem.sensor_count, open_device(device, [])
+    question = Question(method, np.ones(sensors), np.zeros(sensors, bool), goal, size, LIMIT)
+    return clocked(lambda: jobs.run(solve_problem(problem, question, jobs.now() + LIMIT)))
+
+
+def whole_program_seconds(problem: Problem) -> float:
+    """In a process of its own, because HiGHS does not stop in presolve. Negative if stopped."""
+    rows = np.flatnonzero(problem.need)
+    levels = problem.rows(rows)
+    arguments = (levels.view(bool) if problem.binary else levels, problem.need[rows])
+    child = multiprocessing.get_context("fork").Process(target=whole_program, args=arguments)
+    child.start()
+    _, seconds = clocked(lambda: child.join(PATIENCE))
+    finished = child.exitcode == 0
+    child.kill()
+    child.join()
+    return seconds if finished else -seconds
 
 
 def enumeration_seconds(coverage: api.Coverage, size: int) -> float:
@@ -42,10 +59,14 @@ def compared(name: str) -> Iterator[dict[str, object]]:
     matrix = coverage._matrix
     need = need_of(coverage.required, matrix.binary)
     problem, merging = clocked(
-        lambda: jobs.run(reduce(matrix, need, coverage.areas, coverage.coverable))
+        lambda: jobs.run(
+            reduce(matrix, need, coverage.areas, coverage.coverable, open_device("", []))
+        )
     )
     rows = np.flatnonzero(problem.need)
     solved(problem, "EXHAUSTIVE", size=2)  # compiles the kernels
+
+    per_pair = matrix.data.nbytes / matrix.row_count / matrix.sensor_count
 
     def row(task: str, found: tuple[api.Solution, float], baseline: str, seconds: float) -> dict:
         solution, own = found
@@ -54,13 +75,16 @@ def compared(name: str) -> Iterator[dict[str, object]]:
         figures = {"baseline": baseline, "baseline s": seconds, "ratio": seconds / own}
         return {"sample": name, "task": task, "answer": answer, "s": own, **figures}
 
-    yield {"sample": name, "task": "merge", "answer": f"{len(rows):,} rows", "s": merging}
+    yield {
+        "sample": name,
+        "task": "merge",
+        "answer": f"{len(rows):,} rows, {per_pair:.2f} B a pair",
+        "s": merging,
+    }
     full = solved(problem, "OPTIMAL")
-    levels = problem.rows(rows)
-    levels = levels.view(bool) if matrix.binary else levels
-    _, seconds = clocked(lambda: whole_program(levels, problem.need[rows], PATIENCE))
-    stopped = ", stopped" if seconds >= PATIENCE else ""
-    yield row("optimal, 100%", full, f"HiGHS on all distinct rows{stopped}", seconds)
+    seconds = whole_program_seconds(problem)
+    stopped = ", unfinished" if seconds < 0 else ""
+    yield row("optimal, 100%", full, f"HiGHS on all distinct rows{stopped}", abs(seconds))
     yield row("optimal, 99%", solved(problem, "OPTIMAL", 99), "optimal at 100%", full[1])
     numpy_seconds = solved(problem, "GREEDY", device="NumPy")[1]
     yield row("greedy", solved(problem, "GREEDY"), "the same in NumPy", numpy_seconds)

@@ -53,14 +53,16 @@ def add_masonry(parent: bpy.types.Collection, stone: bpy.types.Material) -> None
     standing = course <= 2.2 + 0.95 * place - 3.5 * (place == 3)
     blocks = np.stack([-7.4 + random.normal(0, 0.02, len(y)), y, FLOOR + 0.25 + 0.5 * course], 1)
     wall = kit.boxes(blocks[standing], np.array([0.7, 1.05, 0.5]))
-    kit.mesh_object("Wall", *wall, parent, stone, smooth=False)
+    tags = kit.mesh_object("Wall", *wall, parent, stone, smooth=False).geomcover
+    tags.role, tags.lux = "TARGET", 60
 
     sizes = random.uniform(0.4, 1.1, (22, 3)) * (1.3, 1, 0.7)
     places = random.uniform(-1, 1, (22, 3)) * (6.3, 3, 0)
     places[12:, :2] = places[12:, :2] * (1.5, 0.4) + (0, -8)
     places[:, 2] = sizes[:, 2] / 2 + FLOOR * (np.arange(22) < 12)
     rubble = kit.boxes(places, sizes, random.uniform(0, 3, 22))
-    kit.mesh_object("Rubble", *rubble, parent, stone, smooth=False)
+    tags = kit.mesh_object("Rubble", *rubble, parent, stone, smooth=False).geomcover
+    tags.role, tags.lux = "TARGET", 40
 
     steps = np.array([(0, 0, 0.15), (0, 0, 0.45), (0, 0, 0.74)])
     sizes = np.array([(19.4, 12.4, 0.3), (18.2, 11.2, 0.3), (17, 10, 0.3)])
@@ -84,7 +86,7 @@ def add_candidates(parent: bpy.types.Collection) -> None:
 
 def build() -> None:
     settings = kit.new_scene("Ruins").geomcover
-    settings.mode, settings.goal = "LAMPS", 95
+    settings.mode, settings.goal = "LAMPS", 80
     temple, stone = kit.collection("Temple"), kit.material("Stone", (0.72, 0.66, 0.55))
     add_colonnade(temple, stone)
     add_masonry(temple, stone)

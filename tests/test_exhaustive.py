@@ -23,7 +23,9 @@ def strip_problem(seed, rows=60_000, sensors=13):
     levels = np.exp(-(((x - random.random(sensors)) / random.uniform(0.1, 0.5, sensors)) ** 2))
     levels *= random.uniform(0.8, 1.2, levels.shape)
     return {
-        "levels": levels if seed % 2 else levels > random.uniform(0, 0.9, levels.shape),
+        "levels": levels.astype("f4" if seed % 4 == 1 else "f8")
+        if seed % 2
+        else levels > random.uniform(0, 0.9, levels.shape),
         "required": 1.0 + (x[:, 0] > 0.7),
         "areas": random.uniform(0.5, 1.5, rows),
     }
@@ -181,15 +183,16 @@ def test_a_device_with_little_memory_gives_the_same_answers(seed):
 
     given = strip_problem(seed)
     matrix = inputs.matrix_of(given["levels"])
-    reduced = jobs.run(problem.reduce(matrix, given["required"], given["areas"], None))
     asked = question.Question("EXHAUSTIVE", np.ones(13), np.zeros(13, bool), 100, 3, 60)
     found = []
     for size in (1 << 15, 1 << 30):
         device = opencl.OpenClDevice(api.devices()[0])
         device.largest_buffer = size
-        state = search.Search(reduced, asked, device, np.inf, None)
-        found.append((jobs.run(greedy.greedy(state)), jobs.run(exhaustive.exhaustive(state))))
-        assert max(buffer.size for _, buffer in device._kept.values()) <= size
+        reduced = jobs.run(problem.reduce(matrix, given["required"], given["areas"], None, device))
+        state = search.Search(reduced, asked, np.inf, None)
+        curve = [point.sensor for point in jobs.run(greedy.greedy(state))]
+        found.append((curve, jobs.run(exhaustive.exhaustive(state))))
+        assert max(buffer.size for buffer in device._kept.values()) <= size
     assert found[0] == found[1]
 
 

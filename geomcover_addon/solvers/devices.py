@@ -1,15 +1,18 @@
 """Chooses where the kernels run. `NumpyDevice` defines what each kernel computes."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..arrays import Array, spans
 from ..errors import GeomCoverError, quoted
-from ..matrix import Matrix
+from ..matrix import BLOCK, Matrix, block_count
 
 if TYPE_CHECKING:
+    from .problem import Problem
     from .relaxation import Relaxation
+    from .tally import Tally
 
 TEAM = 8  # candidates that share the work on one prefix
 _CELLS_AT_ONCE = 1 << 18
@@ -19,6 +22,23 @@ class NumpyDevice:
     name = "NumPy"
     largest_buffer = 1 << 40  # bytes
     cells_per_step = 1 << 24  # about how much work takes a twentieth of a second
+
+    def sums(self, matrix: Matrix, sensors: Array, factors: Array) -> Array:
+        """The weighted sum of some columns, padded to whole blocks."""
+        sums = np.zeros((block_count(matrix.row_count), BLOCK))
+        for sensor, factor in zip(sensors, factors, strict=True):
+            column = matrix.column(sensor)
+            whole = slice(None) if len(column.blocks) == len(sums) else column.blocks
+            sums[whole] += (
+                column.levels()
+                if factor == 1
+                else np.multiply(column.levels(), factor, dtype=float)
+            )
+        return sums.reshape(-1)
+
+    def tally(self, problem: "Problem", sensors: Iterable[int]) -> "Tally | None":
+        """A tally of the device's own, if it can keep one."""
+        return None
 
     def slot_gains(self, matrix: Matrix, tasks: Array, missing: Array, weights: Array) -> Array:
         """The sum of weight times min(level, missing) over a block, for each task.

@@ -6,10 +6,11 @@ import numpy as np
 
 from ..arrays import Array
 from ..jobs import Job
-from .gains import GAIN_ERROR, area_credits, block_gains
+from ..matrix import BLOCK
+from .gains import GAIN_ERROR, area_credits
 from .question import CurvePoint
 from .search import Search
-from .tally import Tally
+from .tally import tally_of
 
 _MOST_TIES = 8
 _STAGE = "Greedy search"
@@ -20,13 +21,12 @@ def picks(search: Search, start: Iterable[int], prices: Array) -> Iterator[tuple
     problem = search.problem
     free = np.ones(problem.sensor_count, bool)
     free[list(start)] = False
-    tally = Tally(problem, np.flatnonzero(~free))
+    tally = tally_of(problem, np.flatnonzero(~free))
     prices = np.maximum(prices, 1e-9 * prices.max() or 1)
-    by_block = np.zeros((len(tally.missing), problem.sensor_count))
+    by_block = np.zeros((len(problem.need) // BLOCK, problem.sensor_count))
     gains, stale = np.zeros(problem.sensor_count), np.arange(len(by_block))
     while tally.loss > 0 and free.any():
-        missing, weights = tally.missing[stale], tally.weights[stale]
-        fresh = block_gains(problem, search.device, stale, np.maximum(missing, 0), weights)
+        fresh = tally.block_gains(stale)
         gains += (fresh - by_block[stale]).sum(axis=0)
         by_block[stale] = fresh
         ratios = np.where(free, np.maximum(gains, 0) / prices, -1)
@@ -56,7 +56,7 @@ def completed(search: Search, start: Iterable[int], prices: Array, slack: float)
 
 def without_redundant(search: Search, chosen: list[int]) -> Job[list[int]]:
     """Drop sensors, dearest first, while the goal holds or no area is lost."""
-    tally = Tally(search.problem, chosen)
+    tally = tally_of(search.problem, chosen)
     allowed = max(search.slack, tally.loss)
     kept = list(chosen)
     for sensor in sorted(set(chosen) - set(search.fixed), key=lambda j: (-search.costs[j], -j)):
@@ -107,7 +107,7 @@ def _knapsack_bound(search: Search) -> float:
     """The goal's cost if no two sensors overlapped and each could be bought in part."""
     problem, fixed = search.problem, search.scored(())
     missing = np.maximum(problem.need - problem.totals(fixed.sensors), 0)
-    areas = area_credits(problem, search.device, missing).sum(axis=0)
+    areas = area_credits(problem, missing).sum(axis=0)
     useful = np.flatnonzero((areas > 0) & ~search.question.fixed)
     order = useful[np.argsort(search.costs[useful] / areas[useful])]
     reached, paid = (np.cumsum([0, *values[order]]) for values in (areas, search.costs))

@@ -71,9 +71,8 @@ class Master:
         shares = np.clip(values[: self.sensors], 0, 1)
         base = (shares > 1 - 1e-6) | self._search.question.fixed
         missing = np.maximum(problem.need - problem.totals(np.flatnonzero(base)), 0)
-        partial = np.zeros(len(missing))
-        for sensor in np.flatnonzero(~base & (shares > 1e-6)):
-            problem.add(partial, sensor, shares[sensor])
+        partly = np.flatnonzero(~base & (shares > 1e-6))
+        partial = problem.totals(partly, shares[partly])
         short = partial < missing * (1 - _VIOLATION)
         if self.groups:
             return self._cut_groups(values, base, missing * short)
@@ -114,7 +113,7 @@ class Master:
         regained = np.zeros((self.groups, self.sensors))
         if self._group_size % BLOCK == 0:
             blocks = np.arange(len(problem.parts[0].slots))
-            by_block = area_credits(problem, self._search.device, missing)[blocks]
+            by_block = area_credits(problem, missing)[blocks]
             regained += np.add.reduceat(by_block, blocks[:: self._group_size // BLOCK])
             corrected = rows >= len(blocks) * BLOCK
             rows, group = rows[corrected], group[corrected]

@@ -1,7 +1,8 @@
 """Runs the kernels through OpenCL."""
 
 import warnings
-from collections.abc import Iterator
+import weakref
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -14,7 +15,10 @@ from ..arrays import Array, spans
 from ..errors import GeomCoverError
 from ..matrix import BLOCK, CODE_BIAS, CODE_SHIFT, Matrix
 from .devices import TEAM, NumpyDevice
+from .opencl_tally import OpenClTally
+from .problem import Problem
 from .relaxation import STRETCH, Relaxation
+from .tally import Tally
 
 _KERNELS = Path(__file__).parent / "kernels"
 _LEVEL_TYPES = {
@@ -85,29 +89,58 @@ class OpenClDevice(NumpyDevice):
         device = ranked_devices()[name]
         self.largest_buffer = device.max_mem_alloc_size
         self._room = device.global_mem_size // 2
+        self._is_cpu, self._has_doubles = device.type & cl.device_type.CPU, device.double_fp_config
         # One fixed size, because PoCL compiles a kernel anew for each.
-        self._group = min(4 if device.type & cl.device_type.CPU else 32, device.max_work_group_size)
-        self._kept: dict[tuple[int, int], tuple[Array, Any]] = {}
+        self._group = min(4 if self._is_cpu else 32, device.max_work_group_size)
+        self._kept: dict[tuple[int, int], Any] = {}
         with self._explained():
             self._queue = _queue(name)
-            self._gains_kernel("uint8")
+            self._matrix_kernel("gains", "slot_gains", "uint8")
+
+    def sums(self, matrix: Matrix, sensors: Array, factors: Array) -> Array:
+        if not (len(sensors) and self._keeps_books(matrix)):
+            return super().sums(matrix, sensors, factors)
+        slots, block = matrix.slots[:, sensors], np.dtype((np.float64, BLOCK))
+        arguments = (slots, np.int32(len(sensors)), self.scratch(factors.astype(float)))
+        return self.launch("tally", "sums", matrix, len(slots), block, *arguments).reshape(-1)
+
+    def tally(self, problem: Problem, sensors: Iterable[int]) -> Tally | None:
+        if not all(map(self._keeps_books, problem.parts)):
+            return None
+        with self._explained():
+            return OpenClTally(self, problem, sensors)
+
+    def _keeps_books(self, matrix: Matrix) -> bool:
+        """That takes doubles, levels that a float holds, and each array in one buffer."""
+        largest = max(matrix.data.nbytes, 16 * (matrix.row_count + BLOCK))
+        exact = self._has_doubles and matrix.data.dtype != np.float64
+        return bool(exact and len(matrix.data) and largest <= self.largest_buffer)
+
+    def launch(
+        self, file: str, name: str, matrix: Matrix, count: int, kind: Any, *rest: Any
+    ) -> Array:
+        """Run a kernel whose first argument is the whole matrix."""
+        with self._explained():
+            kernel = self._matrix_kernel(file, name, matrix.data.dtype.name)
+            return self._run(kernel, count, kind, self.resident(matrix.data), *rest)
 
     def slot_gains(self, matrix: Matrix, tasks: Array, missing: Array, weights: Array) -> Array:
         gains = np.empty(len(tasks), np.float32)
-        slots_per_buffer = max(1, self.largest_buffer // (4 * BLOCK))
+        stored = matrix.data.dtype.name.replace("64", "32")
+        slot_bytes = np.dtype(stored).itemsize * matrix.data.shape[1]
+        sizes = np.maximum(self.largest_buffer // np.array([slot_bytes, 4 * BLOCK]), 1)
         with self._explained():
-            # Each pair of a stretch of slots and a stretch of rows makes one launch.
-            for rows in spans(len(missing), slots_per_buffer):
+            kernel = self._matrix_kernel("gains", "slot_gains", stored)
+            # Each pair of a stretch of rows and a stretch of slots makes one launch.
+            for rows in spans(len(missing), sizes[1]):
                 lacking, weight = self._buffer(missing[rows]), self._buffer(weights[rows])
-                for slots in spans(len(matrix.data), slots_per_buffer):
+                for slots in spans(len(matrix.data), sizes[0]):
                     own: Array = tasks - np.array([slots.start, rows.start], np.int32)
-                    here: Array | slice = slice(None)
-                    if max(len(missing), len(matrix.data)) > slots_per_buffer:
-                        here = ((own >= 0) & (own < slots_per_buffer)).all(axis=1)
-                    data = self._resident(matrix.data, slots)
-                    kernel = self._gains_kernel(matrix.data.dtype.name.replace("64", "32"))
-                    own = own[here]
-                    gains[here] = self._run(kernel, len(own), 1, data, own, lacking, weight)[:, 0]
+                    here = np.logical_and(*((own >= 0) & (own < sizes)).T)
+                    data = self.resident(matrix.data, slots, stored)
+                    gains[here] = self._run(
+                        kernel, here.sum(), "f4", data, own[here], lacking, weight
+                    )
         return gains
 
     def last_losses(
@@ -126,49 +159,52 @@ class OpenClDevice(NumpyDevice):
         arguments = (subsets, np.int32(subsets.shape[1]), np.float32(limit))
         return self._score("subset_losses", level, len(subsets), 1, *arguments)[:, 0]
 
-    def _gains_kernel(self, stored: str) -> Any:
-        return _kernels(self.name, "gains", f"-D BLOCK={BLOCK} {_LEVEL_TYPES[stored]}")[
-            "slot_gains"
-        ]
+    def resident(self, values: Array, part: slice = slice(0, None), kind: Any = None) -> Any:
+        """A buffer of an array that never changes. It goes when the array does."""
+        key = (id(values), part.start)
+        if key in self._kept:
+            return self._kept[key]
+        # A CPU reads the array where it lies.
+        access = cl.mem_flags.USE_HOST_PTR if self._is_cpu else cl.mem_flags.COPY_HOST_PTR
+        held = np.ascontiguousarray(values[part], kind)
+        if self._is_cpu and held.ctypes.data % 128 and held.dtype.kind == "f":
+            access = cl.mem_flags.COPY_HOST_PTR  # vectors of floats are read aligned
+        buffer = cl.Buffer(self._queue.context, cl.mem_flags.READ_ONLY | access, hostbuf=held)
+        if sum(kept.size for kept in self._kept.values()) + buffer.size <= self._room:
+            self._kept[key] = buffer
+            weakref.finalize(values, _forget, weakref.ref(self), key)
+        return buffer
+
+    def scratch(self, values: Array) -> Any:
+        flags = cl.mem_flags.READ_WRITE | cl.mem_flags.COPY_HOST_PTR
+        return cl.Buffer(self._queue.context, flags, hostbuf=values)
+
+    def _matrix_kernel(self, file: str, name: str, stored: str) -> Any:
+        return _kernels(self.name, file, f"-D BLOCK={BLOCK} {_LEVEL_TYPES[stored]}")[name]
 
     def _score(self, name: str, level: Relaxation, count: int, width: int, *rest: Any) -> Array:
         with self._explained():
             options = f"-D TEAM={TEAM} -D STRETCH={STRETCH // 16}"
             kernel = _kernels(self.name, "subsets", options)[name]
-            shares, weights = (
-                self._resident(a, slice(0, None)) for a in (level.shares, level.weights)
-            )
-            return self._run(
-                kernel, count, width, shares, weights, np.int32(level.size // 16), *rest
-            )
+            data = self.resident(level.shares), self.resident(level.weights)
+            kind = np.dtype((np.float32, (width,)))
+            return self._run(kernel, count, kind, *data, np.int32(level.size // 16), *rest)
 
-    def _run(self, kernel: Any, count: int, width: int, *arguments: Any) -> Array:
-        """Every kernel ends with the number of tasks and `width` results for each."""
-        results = np.empty((count, width), np.float32)
+    def _run(self, kernel: Any, count: int, kind: Any, *arguments: Any) -> Array:
+        """Every kernel ends with the number of tasks and a result for each."""
+        results = np.empty(count, kind)
         if count:
-            output = cl.Buffer(self._queue.context, cl.mem_flags.WRITE_ONLY, results.nbytes)
+            output = cl.Buffer(self._queue.context, cl.mem_flags.READ_WRITE, results.nbytes)
             inputs = [self._buffer(a) if isinstance(a, np.ndarray) else a for a in arguments]
-            size = -(-count // self._group) * self._group
+            size = int(-(-count // self._group) * self._group)
             kernel(self._queue, (size,), (self._group,), *inputs, np.int32(count), output)
             cl.enqueue_copy(self._queue, results, output)
         return results
 
     def _buffer(self, values: Array) -> Any:
-        kind = {"f": np.float32, "i": np.int32}.get(values.dtype.kind, values.dtype)
+        kind = np.float32 if values.dtype.kind == "f" else np.int32
         # OpenCL has no empty buffers.
-        values = np.ascontiguousarray(values if values.size else np.zeros(1), kind)
-        flags = cl.mem_flags.READ_ONLY | cl.mem_flags.COPY_HOST_PTR
-        return cl.Buffer(self._queue.context, flags, hostbuf=values)
-
-    def _resident(self, values: Array, part: slice) -> Any:
-        key = (id(values), part.start)
-        if key in self._kept:
-            return self._kept[key][1]
-        buffer = self._buffer(values[part])
-        if buffer.size <= self._room:
-            self._room -= buffer.size
-            self._kept[key] = (values, buffer)  # holding the array keeps its id from being reused
-        return buffer
+        return self.scratch(np.ascontiguousarray(values if values.size else np.zeros(1), kind))
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
@@ -176,3 +212,8 @@ class OpenClDevice(NumpyDevice):
             yield
         except cl.Error as error:
             raise DeviceFailed(self.name, str(error).splitlines()[0]) from error
+
+
+def _forget(device: "weakref.ref[OpenClDevice]", key: tuple[int, int]) -> None:
+    if (alive := device()) is not None:
+        alive._kept.pop(key, None)

@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Array, padded
 from ..jobs import Job, Progress
 from ..matrix import BLOCK, Matrix
+from .devices import NumpyDevice
 from .merge import distinct_rows, is_worth_merging
 
 # Sums of reals differ in their last digits with the order of the terms.
@@ -22,9 +23,11 @@ def need_of(required: Array, binary: bool) -> Array:
 class Problem:
     """Rows lie in `parts`, each padded to whole blocks. A row that does not count needs 0."""
 
-    def __init__(self, matrix: Matrix, row_of: Array, need: Array, areas: Array) -> None:
+    def __init__(
+        self, matrix: Matrix, row_of: Array, need: Array, areas: Array, device: NumpyDevice
+    ) -> None:
         """`row_of` gives each sample's row, or -1; `need` is per row, `areas` per sample."""
-        self.parts = [matrix]
+        self.parts, self.device = [matrix], device
         self.row_of = row_of
         self._areas = areas
         size = len(padded(need, BLOCK))
@@ -58,8 +61,8 @@ class Problem:
         if self._reach_part is not self.parts[-1]:
             known = self._reach[: len(self.parts[0].slots) * BLOCK]
             fresh = self.parts[1:] if len(known) else self.parts
-            sums = [padded(part.totals(range(self.sensor_count)), BLOCK) for part in fresh]
-            self._reach, self._reach_part = np.concatenate([known, *sums]), self.parts[-1]
+            sums = self._summed(fresh, np.arange(self.sensor_count))
+            self._reach, self._reach_part = np.concatenate([known, sums]), self.parts[-1]
         return self._reach
 
     def column(self, sensor: int) -> tuple[Array, Array]:
@@ -70,21 +73,14 @@ class Problem:
         blocks = [column.blocks + rows.start // BLOCK for column, rows in columns]
         return np.concatenate(blocks), np.concatenate([column.levels() for column, _ in columns])
 
-    def add(self, totals: Array, sensor: int, factor: float = 1) -> None:
-        """Add a multiple of one column to (rows,) totals."""
-        blocks, levels = self.column(sensor)
-        by_block = totals.reshape(-1, BLOCK)
-        levels = levels if factor == 1 else levels * np.float64(factor)
-        if len(blocks) == len(by_block):
-            by_block += levels
-        else:
-            by_block[blocks] += levels
+    def totals(self, sensors: Iterable[int], factors: Array | None = None) -> Array:
+        """(rows,) what the sensors give together, each times its factor."""
+        return self._summed(self.parts, np.fromiter(sensors, int), factors)
 
-    def totals(self, sensors: Iterable[int]) -> Array:
-        totals = np.zeros(len(self.need))
-        for sensor in sensors:
-            self.add(totals, sensor)
-        return totals
+    def _summed(self, parts: list[Matrix], sensors: Array, factors: Array | None = None) -> Array:
+        factors = np.ones(len(sensors)) if factors is None else factors
+        sums = [self.device.sums(part, sensors, factors) for part in parts]
+        return sums[0] if len(sums) == 1 else np.concatenate(sums)
 
     def loss(self, totals: Array) -> float:
         """The area that these totals leave unsatisfied."""
@@ -127,7 +123,9 @@ class Problem:
         self.parts = [self.parts[0], Matrix.from_dense(np.concatenate(self._exact_rows))]
 
 
-def reduce(matrix: Matrix, need: Array, areas: Array, coverable: Array | None) -> Job[Problem]:
+def reduce(
+    matrix: Matrix, need: Array, areas: Array, coverable: Array | None, device: NumpyDevice
+) -> Job[Problem]:
     """Merge equal rows and leave out those that nothing can satisfy, or that need nothing."""
     wanted = (need > 0) & (areas > 0)
     if coverable is not None:
@@ -140,5 +138,7 @@ def reduce(matrix: Matrix, need: Array, areas: Array, coverable: Array | None) -
         matrix, need = (yield from matrix.take(first[kept])), need[first[kept]]
     if coverable is None and wanted.any():
         yield Progress("Merging equal rows", 1)
-        wanted &= (matrix.totals(range(matrix.sensor_count)) >= need)[row_of]
-    return Problem(matrix, np.where(wanted, row_of, np.int32(-1)), need, areas)
+        everyone = np.arange(matrix.sensor_count)
+        reach = device.sums(matrix, everyone, np.ones(len(everyone)))[: len(need)]
+        wanted &= (reach >= need)[row_of]
+    return Problem(matrix, np.where(wanted, row_of, np.int32(-1)), need, areas, device)

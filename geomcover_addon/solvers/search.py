@@ -10,7 +10,6 @@ import numpy as np
 
 from ..arrays import Array
 from ..jobs import Job, Progress, now
-from .devices import NumpyDevice
 from .problem import Problem
 from .question import CurvePoint, Question
 
@@ -42,11 +41,10 @@ class Search:
         self,
         problem: Problem,
         question: Question,
-        device: NumpyDevice,
         deadline: float,
         referee: Referee | None,
     ) -> None:
-        self.problem, self.question, self.device = problem, question, device
+        self.problem, self.question, self.device = problem, question, problem.device
         self.deadline = deadline
         self.shown_fraction = 0.0
         self.costs = question.costs

@@ -39,8 +39,11 @@ def solve_matrix(
         yield from lighting.limits.prepare(matrix.sensor_count)
     deadline = (now() if started is None else started) + question.time_limit
     need = need_of(required, matrix.binary)
-    problem = yield from reduce(matrix, need, areas, coverable)
+    notes: list[str] = []
+    device = open_device(question.device, notes)
+    problem = yield from reduce(matrix, need, areas, coverable, device)
     search = yield from _started(problem, question, deadline, referee)
+    search.notes += notes
     if lighting is None:
         solution = yield from _solved(search)
     else:
@@ -57,9 +60,7 @@ def solve_problem(problem: Problem, question: Question, deadline: float) -> Job[
 def _started(
     problem: Problem, question: Question, deadline: float, referee: Referee | None
 ) -> Job[Search]:
-    notes: list[str] = []
-    search = Search(problem, question, open_device(question.device, notes), deadline, referee)
-    search.notes += notes
+    search = Search(problem, question, deadline, referee)
     yield from search.start()
     search.curve = yield from greedy(search)
     return search

@@ -1,19 +1,4 @@
-/* What a sensor adds to one block of rows: the paper's Algorithm 2, weighted.
- * The host defines BLOCK, and LEVEL as the type that the matrix stores. */
-
-inline float16 load_levels(__global const LEVEL *block, int step)
-{
-#if defined(BITS)
-  const uint16 bit = (uint16)(1, 2, 4, 8, 16, 32, 64, 128,
-                              256, 512, 1024, 2048, 4096, 8192, 16384, 32768);
-  return select((float16)(0.0f), (float16)(1.0f), ((uint16)(block[step]) & bit) != 0);
-#elif defined(CODE_SHIFT)
-  const uint16 codes = convert_uint16(vload16(step, block));
-  return select((float16)(0.0f), as_float16((codes << CODE_SHIFT) + CODE_BIAS), codes != 0);
-#else
-  return vload16(step, block);
-#endif
-}
+/* What a sensor adds to one block of rows: the paper's Algorithm 2, weighted. */
 
 __kernel void slot_gains(__global const LEVEL *data,
                          __global const int2 *tasks, /* a slot, and its row of the next two */
