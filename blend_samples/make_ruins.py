@@ -86,7 +86,7 @@ def add_candidates(parent: bpy.types.Collection) -> None:
 
 def build() -> None:
     settings = kit.new_scene("Ruins").geomcover
-    settings.mode, settings.goal = "LAMPS", 80
+    settings.mode, settings.goal = "LAMPS", 100
     temple, stone = kit.collection("Temple"), kit.material("Stone", (0.72, 0.66, 0.55))
     add_colonnade(temple, stone)
     add_masonry(temple, stone)
