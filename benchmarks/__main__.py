@@ -5,7 +5,7 @@ import importlib
 import os
 import platform
 
-NAMES = ("accuracy", "solvers", "published")
+NAMES = ("accuracy", "solvers", "published", "placement")
 
 
 def main() -> None:

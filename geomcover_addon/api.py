@@ -13,7 +13,18 @@ from .solvers.question import Solution
 if TYPE_CHECKING:
     from bpy.types import Scene
 
-__all__ = ["Coverage", "GeomCoverError", "Plan", "Solution", "devices", "measure", "plan", "solve"]
+__all__ = [
+    "Coverage",
+    "GeomCoverError",
+    "Plan",
+    "Solution",
+    "devices",
+    "generate",
+    "measure",
+    "plan",
+    "refine",
+    "solve",
+]
 
 
 def measure(scene: "Scene", *, progress: Listener | None = None) -> Coverage:
@@ -30,6 +41,20 @@ def plan(scene: "Scene", *, progress: Listener | None = None) -> Plan:
     return _jobs.run(plan_scene(_checked(scene)), progress)
 
 
+def generate(scene: "Scene", *, progress: Listener | None = None) -> list[str]:
+    """Replace the generated candidates, as `scene.geomcover.placement` says. Gives their names."""
+    from .pipeline.place import generate_in
+
+    return _jobs.run(generate_in(_checked(scene)), progress)
+
+
+def refine(scene: "Scene", *, progress: Listener | None = None) -> Plan:
+    """Improve the last result with better placed candidates, and write it back."""
+    from .pipeline.place import refine_in
+
+    return _jobs.run(refine_in(_checked(scene)), progress)
+
+
 def solve(
     levels: ArrayLike,
     required: ArrayLike,
@@ -41,6 +66,7 @@ def solve(
     time_limit: float = 60.0,
     *,
     fixed: ArrayLike | None = None,
+    mounts: ArrayLike | None = None,
     device: str = "",
     alternatives: int = 1,
     rank: str = "AREA",
@@ -60,6 +86,7 @@ def solve(
     question = inputs.question_of(
         sensors, method, costs, fixed, goal, max_sensors, time_limit, device, wishes
     )
+    question = inputs.with_mounts(question, mounts)
     needs = inputs.amounts("required", required, matrix.row_count, "sample")
     weights = inputs.amounts("areas", 1 if areas is None else areas, matrix.row_count, "sample")
     return _jobs.run(solve_matrix(matrix, needs, weights, question, started=started), progress)

@@ -15,4 +15,6 @@ class Mode:
 MODES = {
     "CAMERAS": Mode("cameras", "views", "views", True, "Aim them at it, check their clip range"),
     "LAMPS": Mode("lamps", "lux", "lx", False, "Aim them at it, check their power"),
+    "ANTENNAS": Mode("antennas", "views", "antennas", True, "Raise their power or move them"),
+    "SPRINKLERS": Mode("sprinklers", "water", "mm/h", False, "Check their throw and arc"),
 }

@@ -29,6 +29,7 @@ class Coverage:
     _samples: Samples
     _matrix: Matrix
     _rays: "RayEngine"
+    _rendered: int  # how many columns were not kept from the run before
 
     @cached_property
     def points(self) -> Array:
@@ -37,8 +38,13 @@ class Coverage:
 
     @property
     def normals(self) -> Array:
-        """(n, 3) unit, towards the side that counts."""
-        return self._samples.normals
+        """(n, 3) unit, towards the side that counts. On a curve, straight up."""
+        normals, sideless = self._samples.normals, self._samples.sideless
+        return (
+            np.where(sideless[:, None], np.array([0, 0, 1], "f4"), normals)
+            if sideless.any()
+            else normals
+        )
 
     @property
     def areas(self) -> Array:

@@ -42,6 +42,10 @@ class LuxLimits:
     uniformity: float = 0.0
 
     @property
+    def any(self) -> bool:
+        return bool(self.most or self.average or self.uniformity)
+
+    @property
     def least(self) -> float:
         """What they imply for each point. Some light at least, so that the dark is told apart."""
         return max(self.average * self.uniformity, 1e-3) if self.average or self.uniformity else 0.0
@@ -59,14 +63,32 @@ class Target:
     whole: bool  # the requirement is a count
     uvs: Array | None  # (t, 3, 2)
     pattern: Pattern | None
+    is_curve: bool = False  # each triangle is then an edge, with its second corner twice
+    density: float = 0.0  # the least pixels per metre
+    cosine: float = 0.0  # of the greatest angle of incidence
+    signal: float = 0.0  # the least dBm
     limits: LuxLimits = LuxLimits()
     reference: tuple[Sensor, ...] = ()
+
+
+@dataclass(frozen=True)
+class Parts:
+    """The objects that `Snapshot.triangles` come from."""
+
+    names: tuple[str, ...]
+    starts: Array  # (parts + 1,) each one's first triangle
+    losses: Array  # dB for a signal that crosses it
+    mountable: Array
+
+    def of(self, triangles: Array) -> Array:
+        return np.maximum(np.searchsorted(self.starts, triangles, side="right") - 1, 0)
 
 
 @dataclass(frozen=True)
 class Snapshot:
     frame: Frame
     triangles: Array  # (T, 3, 3) float32: all that blocks, counter-clockwise from the front
+    parts: Parts
     targets: tuple[Target, ...]
     sensors: tuple[Sensor, ...]
     notes: tuple[str, ...] = ()

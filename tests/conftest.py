@@ -6,7 +6,9 @@ import pytest
 def scene():
     """An empty scene with the add-on registered."""
     from blend_samples import kit
+    from geomcover_addon.pipeline import cache
 
+    cache.clear()
     made = kit.new_scene("Test")
     made.geomcover.samples = 4000
     return made

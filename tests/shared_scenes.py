@@ -4,6 +4,8 @@ import bpy
 import numpy as np
 
 from blend_samples import kit
+from geomcover_addon.scene.meshes import read
+from geomcover_addon.scene.names import MARK_ATTRIBUTE
 from tests.shared import DATA
 
 # File, metres per unit, and where cameras stand: around it, or inside at these heights.
@@ -33,6 +35,10 @@ def import_scene(name):
         obj.users_collection[0].objects.unlink(obj)
         model.objects.link(obj)
     layer.update()
+    return scene, *box_of(scene)
+
+
+def box_of(scene):
     corners = np.concatenate(
         [
             np.c_[np.array(obj.bound_box), np.ones(8)] @ np.array(obj.matrix_world)[:3].T
@@ -40,7 +46,7 @@ def import_scene(name):
             if obj.type == "MESH"
         ]
     )
-    return scene, corners.min(axis=0), corners.max(axis=0)
+    return corners.min(axis=0), corners.max(axis=0)
 
 
 def tagged_scene(name, cameras, samples):
@@ -70,17 +76,33 @@ def tagged_scene(name, cameras, samples):
     return scene
 
 
+def floors(name, samples):
+    """The faces that point up at floor level are the target."""
+    scene, _, _ = import_scene(name)
+    scene.geomcover.samples = samples
+    levels = {"duplex": (0, 3.1)}.get(name, (0,))
+    for obj in [obj for obj in scene.objects if obj.type == "MESH"]:
+        if name == "duplex" and obj.data.materials[0].name in ("Material_0", "Material_1"):
+            obj.geomcover.role = "IGNORE"  # the export gives each room's air a solid
+            continue
+        matrix, faces = np.array(obj.matrix_world), obj.data.polygons
+        heights = read(faces, "center", "f4", 3) @ matrix[2, :3] + matrix[2, 3]
+        normals = read(faces, "normal", "f4", 3) @ np.linalg.inv(matrix[:3, :3])
+        marked = normals[:, 2] > 0.9 * np.linalg.norm(normals, axis=1)
+        marked &= np.abs(heights[:, None] - levels).min(axis=1) < 0.05
+        if marked.any():
+            obj.data = obj.data.copy()
+            obj.data.attributes.new(MARK_ATTRIBUTE, "BOOLEAN", "FACE").data.foreach_set(
+                "value", marked
+            )
+            obj.geomcover.role, obj.geomcover.faces = "TARGET", "MARKED"
+    return scene
+
+
 def duplex_floors(samples):
     """Both storeys' floors, with omni cameras on a grid under each ceiling."""
-    scene, low, high = import_scene("duplex")
-    for obj in scene.objects:
-        if obj.type == "MESH":
-            box = np.c_[np.array(obj.bound_box), np.ones(8)] @ np.array(obj.matrix_world)[:3].T
-            size, top = np.ptp(box, axis=0), box[:, 2].max()
-            if obj.data.materials[0].name in ("Material_0", "Material_1"):
-                obj.geomcover.role = "IGNORE"  # the export gives each room's air a solid
-            elif size[2] < 0.05 and size[0] * size[1] > 1 and min(abs(top), abs(top - 3.1)) < 0.05:
-                obj.geomcover.role, obj.geomcover.faces = "TARGET", "UP"
+    scene = floors("duplex", samples)
+    low, high = box_of(scene)
     candidates = kit.collection("Candidates", "SENSOR")
     candidates.geomcover.omni = True
     lens = kit.lens("Dome", 18, 30, size=0.25)

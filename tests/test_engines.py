@@ -35,7 +35,7 @@ def test_small_tiles_give_the_same_answer_and_never_hide_what_a_ray_sees(scene):
     scene.geomcover.samples = 30_000
     coverage = api.measure(scene)
     snapshot, samples = coverage._snapshot, coverage._samples
-    rays = RayEngine(snapshot.triangles, samples)
+    rays = RayEngine(snapshot.triangles, snapshot.parts, samples)
     tiled = GpuEngine(snapshot, rays, Tiling(1024, id_side=100, page_blocks=4))
     for sensor in snapshot.sensors:
         columns = [jobs.run(e.column(sensor, jobs.Progress(""))) for e in (tiled, rays)]

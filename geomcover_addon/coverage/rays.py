@@ -12,9 +12,11 @@ from ..matrix import BLOCK, Column, rows_of
 from ..sampling.samples import Samples
 from ..sensors.base import Sensor
 from ..sensors.eye import Eye
+from ..snapshot import Parts
 from .views import reachable
 
 _RAYS_AT_ONCE = 1 << 16
+_THICKEST = 1.0  # metres, for a wall whose normals point inwards
 _RAYS_PER_STEP = 1 << 18
 
 
@@ -25,13 +27,15 @@ def rows_per_step(sensor: Sensor) -> int:
 class RayEngine:
     name = "RAYS"
 
-    def __init__(self, triangles: Array, samples: Samples) -> None:
-        self.samples = samples
+    def __init__(self, triangles: Array, parts: Parts, samples: Samples) -> None:
+        self.samples, self._parts = samples, parts
         self.radius = float(max(lengths(triangles).max(), lengths(samples.points).max()))
-        self._scene = _scene_of(triangles)
+        self._scene, self._has_sideless = _scene_of(triangles), samples.sideless.any()
 
     def column(self, sensor: Sensor, progress: Progress) -> Job[Column]:
-        reached = (reachable(eye, self.samples.blocks) for eye in sensor.eyes)
+        reached = (
+            reachable(eye, self.samples.blocks, not sensor.passes_walls) for eye in sensor.eyes
+        )
         blocks = np.unique(np.concatenate([np.zeros(0, int), *reached]))
         levels = np.zeros((len(blocks), BLOCK), bool if sensor.counts else np.float32)
         for part in spans(len(blocks), rows_per_step(sensor) // BLOCK):
@@ -43,6 +47,8 @@ class RayEngine:
 
     def levels(self, sensor: Sensor, rows: Array) -> Array:
         """(m,) what the sensor gives the samples with these numbers."""
+        if sensor.passes_walls:
+            return sensor.through_walls(self, rows)
         if sensor.is_plain(self.samples):
             return self.sees(sensor.eyes[0], rows)
         levels = np.zeros(len(rows), bool if sensor.counts else np.float32)
@@ -57,6 +63,43 @@ class RayEngine:
         starts, ways = (np.ascontiguousarray(v, np.float32) for v in (origins, directions))
         return self._scene.run(starts, ways, query="DISTANCE") if len(starts) else np.zeros(0)
 
+    def hits(self, origins: Array, directions: Array) -> tuple[Array, Array, Array]:
+        """Each ray's distance, triangle and unit front normal; infinity, -1 and 0 for a miss."""
+        if not len(origins):
+            return np.zeros(0), np.zeros(0, int), np.zeros((0, 3))
+        starts, ways = (np.ascontiguousarray(v, np.float32) for v in (origins, directions))
+        found = self._scene.run(starts, ways, output=1)
+        hit, normals = found["geomID"] >= 0, found["Ng"].astype(float)
+        normals = np.where(hit[:, None], normals, 0)
+        normals /= np.maximum(lengths(normals), 1e-300)[:, None]
+        return np.where(hit, found["tfar"], np.inf), np.where(hit, found["primID"], -1), normals
+
+    def wall_losses(self, rows: Array, origin: Array, most: Array) -> Array:
+        """A solid's way in and way out are one wall, and so is a lone face."""
+        starts, step = self.samples.ray_origins[rows].astype(float), 4 * self.samples.lift
+        left = lengths(origin - starts)
+        ways = (origin - starts) / np.maximum(left, 1e-30)[:, None]
+        losses, entered, from_back = (
+            np.zeros(len(rows)),
+            np.full(len(rows), -1),
+            np.zeros(len(rows), bool),
+        )
+        going = np.flatnonzero(most >= 0)
+        while len(going):
+            gaps, triangles, normals = self.hits(starts[going], ways[going])
+            crossed = gaps < left[going] - step
+            going, gaps = going[crossed], gaps[crossed]
+            part, back = self._parts.of(triangles[crossed]), dot(normals[crossed], ways[going]) > 0
+            leaves = (
+                (part == entered[going]) & (back != from_back[going]) & (back | (gaps < _THICKEST))
+            )
+            losses[going] += self._parts.losses[part] * ~leaves
+            entered[going], from_back[going] = np.where(leaves, -1, part), back
+            starts[going] += (gaps + step)[:, None] * ways[going]
+            left[going] -= gaps + step
+            going = going[losses[going] <= most[going]]
+        return losses
+
     def sees(self, eye: Eye, rows: Array) -> Array:
         """(m,) whether each sample is framed by the eye, faces it and has a clear line to it."""
         seen = np.zeros(len(rows), bool)
@@ -64,7 +107,16 @@ class RayEngine:
             origins = np.take(self.samples.ray_origins, rows[part], axis=0)
             normals = np.take(self.samples.normals, rows[part], axis=0)
             framed, towards, clear = eye.sight_lines(origins)
-            cast = np.flatnonzero(framed & (dot(normals, towards) > 0))
+            facing = dot(normals, towards) > 0
+            if self._has_sideless:
+                # A curve may lie right in a wall, so its lines start a little on their way.
+                sideless = self.samples.sideless[rows[part]]
+                origins += (sideless * np.float32(2 * self.samples.lift))[:, None] * towards
+                clear, facing = (
+                    clear - sideless * np.float32(2 * self.samples.lift),
+                    facing | sideless,
+                )
+            cast = np.flatnonzero(framed & facing)
             seen[part][cast] = ~self._blocked(origins[cast], towards[cast], clear[cast])
         return seen
 

@@ -46,9 +46,11 @@ class View:
         return (reach >= offsets[:, None]).all(axis=0)
 
 
-def reachable(eye: Eye, blocks: Patches) -> Array:
-    """The blocks that may hold a sample that the eye frames, and that faces it."""
-    kept = blocks.may_face(eye.axes[:, 2] if eye.parallel else eye.origin, eye.parallel)
+def reachable(eye: Eye, blocks: Patches, facing: bool = True) -> Array:
+    """The blocks that may hold a sample that the eye frames, and that is `facing` it."""
+    kept = blocks.may_face(eye.axes[:, 2] if eye.parallel else eye.origin, eye.parallel) | (
+        not facing
+    )
     if eye.window is not None:
         view = View(eye, np.linalg.inv(eye.axes), eye.window, eye.near, np.zeros(0))
         return np.flatnonzero(kept & view.holds(blocks.centres, blocks.halves, eye.far))

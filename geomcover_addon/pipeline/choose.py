@@ -1,5 +1,7 @@
 """From a coverage to a plan."""
 
+from collections import Counter
+
 import numpy as np
 
 from ..arrays import Array
@@ -8,10 +10,11 @@ from ..errors import GeomCoverError, quoted
 from ..jobs import Job, timed
 from ..modes import MODES
 from ..results import Coverage, Plan
+from ..sensors.base import Identity
 from ..sensors.camera import Camera
 from ..sensors.lamp import Light
 from ..settings import Settings
-from ..snapshot import LuxLimits, Snapshot
+from ..snapshot import Snapshot
 from ..solvers.limits import Breach, Group, Limits
 from ..solvers.problem import need_of
 from ..solvers.question import Question, Wishes
@@ -29,7 +32,7 @@ def question_of(snapshot: Snapshot, settings: Settings) -> Question:
             f"{len(fixed)} sensors are fixed ({quoted(fixed)}), but Max Sensors is "
             f"{settings.max_sensors}. Raise it, or free some of them."
         )
-    limited = [target.name for target in snapshot.targets if target.limits != LuxLimits()]
+    limited = [target.name for target in snapshot.targets if target.limits.any]
     if limited and settings.method != "OPTIMAL":
         raise GeomCoverError(
             f"{settings.method.title()} cannot honour the upper limit, average or uniformity of "
@@ -50,8 +53,21 @@ def question_of(snapshot: Snapshot, settings: Settings) -> Question:
         max_sensors=settings.max_sensors,
         time_limit=settings.time_limit,
         device=settings.device,
+        mounts=_mount_numbers(sensors),
         wishes=wishes if settings.method == "EXHAUSTIVE" else Wishes(),
     )
+
+
+def _mount_numbers(sensors: list[Identity]) -> Array | None:
+    names = [about.mount or f"\0{index}" for index, about in enumerate(sensors)]
+    installed = Counter(name for name, about in zip(names, sensors, strict=True) if about.fixed)
+    if crowded := [name for name, count in installed.items() if count > 1]:
+        raise GeomCoverError(
+            f"Several fixed sensors share the mount {quoted(crowded)}. Free all but one, or clear "
+            "their Mount."
+        )
+    numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}
+    return np.array([numbers[name] for name in names]) if len(numbers) < len(names) else None
 
 
 def choose(coverage: Coverage, question: Question, settings: Settings) -> Job[Plan]:
@@ -77,7 +93,7 @@ def choose(coverage: Coverage, question: Question, settings: Settings) -> Job[Pl
 
 def _lighting(coverage: Coverage, settings: Settings, referee: RayReferee) -> Lighting | None:
     snapshot = coverage._snapshot
-    limits = {t.name: t.limits for t in snapshot.targets if t.limits != LuxLimits()}
+    limits = {t.name: t.limits for t in snapshot.targets if t.limits.any}
     groups = [
         Group(name, rows, limits[name].most, limits[name].average, limits[name].uniformity)
         for name, rows in (coverage._target_rows.items() if limits else ())

@@ -18,27 +18,63 @@ from ..scene import gpu_context
 from ..settings import Settings
 from ..snapshot import Snapshot
 from ..solvers.problem import need_of
+from . import cache
 
 
-def measure(snapshot: Snapshot, settings: Settings, seconds: dict[str, float]) -> Job[Coverage]:
+def prepare(snapshot: Snapshot, settings: Settings, seconds: dict[str, float]) -> Job[cache.Kept]:
+    """The samples and the ray tracer, from the last run if they still fit."""
+    key = cache.site_key(snapshot, settings)
+    if (kept := cache.find(key)) is not None:
+        return kept
     with timed(seconds, "sample"):
         samples, notes = yield from sample_targets(snapshot, settings.samples)
     with timed(seconds, "prepare"):
-        rays = RayEngine(snapshot.triangles, samples)
+        yield Progress("Preparing")
+        rays = RayEngine(snapshot.triangles, snapshot.parts, samples)
         yield from _finish_requirements(snapshot, rays)
+    # Scripts get these very arrays, and later runs use them again.
+    for values in (samples.normals, samples.areas, samples.required):
+        values.flags.writeable = False
+    return cache.keep(cache.Kept(key, rays, notes))
+
+
+def measure(snapshot: Snapshot, settings: Settings, seconds: dict[str, float]) -> Job[Coverage]:
+    kept = yield from prepare(snapshot, settings, seconds)
+    rays, samples, notes = kept.rays, kept.rays.samples, list(kept.notes)
+    with timed(seconds, "prepare"):
         snapshot = yield from _fitted(snapshot, rays)
-        engine = yield from _engine(snapshot, rays, settings.engine, notes)
+        memo: dict[int, bytes] = {}
+        keys = [cache.sensor_key(sensor, memo) for sensor in snapshot.sensors]
+    last = kept.coverage if kept.engine_choice == settings.engine else None
+    known = {} if last is None else {key: index for index, key in enumerate(kept.sensor_keys)}
+    if last is not None and keys == kept.sensor_keys:
+        told = (*snapshot.notes, *notes, *kept.engine_notes)
+        return replace(last, notes=told, seconds=seconds, _snapshot=snapshot, _rendered=0)
+
+    fresh, engine_notes = [key not in known for key in keys], list[str]()
+    with timed(seconds, "prepare"):
+        engine = yield from _engine(snapshot, rays, settings.engine, engine_notes)
     with timed(seconds, "measure"):
-        builder = MatrixBuilder(len(samples))
-        for done, sensor in enumerate(snapshot.sensors):
-            progress = Progress("Measuring", done / len(snapshot.sensors), sensor.name)
+        builder, done = MatrixBuilder(len(samples)), 0
+        for sensor, key in zip(snapshot.sensors, keys, strict=True):
+            if last is not None and key in known:
+                builder.add(last._matrix.column(known[key]))
+                continue
+            progress = Progress("Measuring", done / sum(fresh), sensor.name)
             builder.add((yield from engine.column(sensor, progress)))
+            done += 1
         matrix = builder.finish()
     with timed(seconds, "check"):
         referee = RayReferee(matrix, snapshot.sensors, rays)
         coverable = yield from referee.coverable(need_of(samples.required, matrix.binary))
-    told = (*snapshot.notes, *notes)
-    return Coverage(engine.name, coverable, told, seconds, snapshot, samples, matrix, rays)
+    coverable.flags.writeable = False
+    told = (*snapshot.notes, *notes, *engine_notes)
+    coverage = Coverage(
+        engine.name, coverable, told, seconds, snapshot, samples, matrix, rays, done
+    )
+    kept.coverage, kept.sensor_keys = coverage, keys
+    kept.engine_choice, kept.engine_notes = settings.engine, engine_notes
+    return coverage
 
 
 def _fitted(snapshot: Snapshot, rays: RayEngine) -> Job[Snapshot]:
@@ -74,11 +110,15 @@ def _engine(
 ) -> Job[GpuEngine | RayEngine]:
     if choice == "RAYS":
         return rays
-    for _ in gpu_context.open_context():
-        yield Progress("Opening the GPU")
-    obstacle = gpu_context.failure()
-    if len(snapshot.triangles) > MOST_TRIANGLES:
+    obstacle: str | None
+    if snapshot.sensors[0].passes_walls:
+        obstacle = "it sees only the nearest wall, and a signal crosses many"
+    elif len(snapshot.triangles) > MOST_TRIANGLES:
         obstacle = f"it takes at most {MOST_TRIANGLES:,} triangles. Set fine detail to Ignore"
+    else:
+        for _ in gpu_context.open_context():
+            yield Progress("Opening the GPU")
+        obstacle = gpu_context.failure()
     if obstacle is None:
         try:
             return GpuEngine(snapshot, rays)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, area_vectors, lengths
+from ..arrays import Array, area_vectors, dot, lengths
 from ..errors import GeomCoverError, quoted
 from ..jobs import Job, Progress
 from ..matrix import BLOCK, rows_of
@@ -15,7 +15,7 @@ from .order import facing_classes, surface_order
 from .patches import Patches
 from .raster import interpolate
 from .requirement import required_at
-from .scatter import scatter
+from .scatter import Scatter, along_edges, scatter
 
 CELL = 16  # neighbouring samples that pass II tries to decide together
 # A face is a floor up to this slope, which takes in ramps and leaves out pitched roofs.
@@ -31,7 +31,7 @@ class Samples:
     """The used texels of all targets' domains, ordered so that each block is a compact patch."""
 
     points: Array  # (n, 3) float32, in the snapshot's frame, offset applied
-    normals: Array  # (n, 3) float32
+    normals: Array  # (n, 3) float32; zero on a curve that a camera may see from any side
     areas: Array  # (n,) square metres
     required: Array  # (n,) float32
     target: Array  # (n,) index into the snapshot's targets
@@ -39,6 +39,9 @@ class Samples:
     corner: Array  # (n,) the nearest corner of that triangle, plus 3 on its back
     stand_ins: Array  # (T, 2) a sample that speaks for each triangle's front and back, or -1
     on_uv_map: tuple[bool, ...]  # per target: its own UV map is the domain
+    densities: Array  # per target, as in `Target`
+    cosines: Array
+    signals: Array
 
     def __len__(self) -> int:
         return len(self.points)
@@ -49,7 +52,13 @@ class Samples:
 
     @cached_property
     def ray_origins(self) -> Array:
-        return self.points + np.float32(self.lift) * self.normals
+        origins = self.points + np.float32(self.lift) * self.normals
+        origins[self.sideless, 2] += np.float32(self.lift)
+        return origins
+
+    @cached_property
+    def sideless(self) -> Array:
+        return dot(self.normals, self.normals) == 0
 
     @cached_property
     def blocks(self) -> Patches:
@@ -90,19 +99,13 @@ def sample_targets(snapshot: Snapshot, count: int) -> Job[tuple[Samples, list[st
         corners = snapshot.triangles[target.triangles][surface.triangle]
         share = max(1.0, density * surface.areas.sum())
         on_uv_map[index] = _has_atlas(target, surface, share)
-        if target.uvs is not None and on_uv_map[index]:
-            charts = target.uvs[surface.triangle].astype(np.float64)
-        else:
-            charts = private_charts(corners.astype(np.float64), surface.normals)
-        middles = np.full((len(corners), 2), 1 / 3, np.float32)
-        kinds = required_at(target, surface.triangle, middles)
-        kinds = kinds if target.whole else np.ceil(_LEVEL_KINDS * kinds / (kinds.max() or 1))
-        spread = scatter(corners, surface.normals, surface.areas, charts, kinds, share)
-
+        spread = _scattered(target, surface, corners, share, on_uv_map[index])
         normals = np.take(surface.normals.astype(np.float32), spread.triangle, axis=0)
         points = interpolate(corners, spread.triangle, spread.weights)
         if target.offset:
             points += np.float32(target.offset) * normals
+        if target.is_curve and target.whole:
+            normals[:] = 0
         triangle = surface.triangle[spread.triangle]
         for name, values in {
             "points": points,
@@ -126,11 +129,36 @@ def sample_targets(snapshot: Snapshot, count: int) -> Job[tuple[Samples, list[st
     places = np.empty(len(order), np.int32)
     places[order] = np.arange(len(order), dtype=np.int32)
     stand_ins = np.where(stand_ins < 0, -1, places[stand_ins])
+    limits = np.array([(t.density, t.cosine, t.signal) for t in snapshot.targets]).T
+    for name, values in zip(("densities", "cosines", "signals"), limits, strict=True):
+        ordered[name] = values
     return Samples(**ordered, stand_ins=stand_ins, on_uv_map=tuple(on_uv_map)), notes
 
 
+def _scattered(
+    target: Target, surface: _Surface, corners: Array, count: float, on_uvs: bool
+) -> Scatter:
+    if target.is_curve:
+        return along_edges(surface.areas, count)
+    if target.uvs is not None and on_uvs:
+        charts = target.uvs[surface.triangle].astype(np.float64)
+    else:
+        charts = private_charts(corners.astype(np.float64), surface.normals)
+    kinds = required_at(target, surface.triangle, np.full((len(corners), 2), 1 / 3, np.float32))
+    kinds = kinds if target.whole else np.ceil(_LEVEL_KINDS * kinds / (kinds.max() or 1))
+    return scatter(corners, surface.normals, surface.areas, charts, kinds, count)
+
+
 def _surface(snapshot: Snapshot, target: Target) -> _Surface:
-    vectors = area_vectors(snapshot.triangles[target.triangles])
+    corners = snapshot.triangles[target.triangles]
+    if target.is_curve:
+        # It faces up, for light and for the offset, and weighs as a strip one metre wide.
+        sizes = lengths(corners[:, 1].astype(np.float64) - corners[:, 0])
+        edges = np.flatnonzero(sizes > 0).astype(np.int32)
+        return _Surface(
+            edges, np.zeros(len(edges), "i1"), np.tile([0, 0, 1.0], (len(edges), 1)), sizes[edges]
+        )
+    vectors = area_vectors(corners)
     areas = lengths(vectors)
     usable = np.flatnonzero(target.counted & (areas > 0)).astype(np.int32)
     fronts = vectors[usable] / areas[usable, None]

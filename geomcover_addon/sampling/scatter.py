@@ -1,6 +1,6 @@
 """Spreads a number of samples over triangles so that their areas add up exactly."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -54,14 +54,27 @@ def scatter(
     return _joined(parts, len(corners))
 
 
-def _strip(corners: Array, areas: Array, density: float) -> Scatter:
-    """Lay the triangles end to end by area, and cut that strip into equal samples."""
-    ends = np.cumsum(areas)
+def along_edges(sizes: Array, count: float) -> Scatter:
+    """Samples at even steps along edges of these lengths."""
+    cut, along = _cut(sizes, count / sizes.sum())
+    return replace(cut, weights=np.stack([along, 0 * along], axis=1).astype(np.float32))
+
+
+def _cut(sizes: Array, density: float) -> tuple[Scatter, Array]:
+    """Equal samples of pieces laid end to end, and how far along its piece each is."""
+    ends = np.cumsum(sizes)
     count = max(1, round(ends[-1] * density))
     share = ends[-1] / count
     places = (np.arange(count) + 0.5) * share
-    triangle = np.searchsorted(ends, places)
-    along = np.clip(1 - (ends[triangle] - places) / areas[triangle], 0.01, 0.99)
+    piece = np.searchsorted(ends, places)
+    stand_ins = np.minimum(((ends - sizes / 2) / share).astype(np.int64), count - 1)
+    along = 1 - (ends[piece] - places) / sizes[piece]
+    return Scatter(piece, np.zeros(0), np.full(count, share), stand_ins), along
+
+
+def _strip(corners: Array, areas: Array, density: float) -> Scatter:
+    cut, along = _cut(areas, density)
+    triangle, count, along = cut.triangle, len(along), np.clip(along, 0.01, 0.99)
     across = 0.01 + 0.98 * ((0.5 + np.arange(count) * _GOLDEN) % 1)
 
     # Sweeping from the sharpest corner spreads a sliver's samples over its length.
@@ -70,8 +83,7 @@ def _strip(corners: Array, areas: Array, density: float) -> Scatter:
     reach = np.sqrt(along)
     from_tip = np.stack([1 - reach, reach * (1 - across), reach * across], axis=1)
     weights = np.take_along_axis(from_tip, (np.array([1, 2]) - tip[:, None]) % 3, axis=1)
-    stand_ins = np.minimum(((ends - areas / 2) / share).astype(np.int64), count - 1)
-    return Scatter(triangle, weights.astype(np.float32), np.full(count, share), stand_ins)
+    return replace(cut, weights=weights.astype(np.float32))
 
 
 def _joined(parts: list[tuple[Array, Scatter]], triangle_count: int) -> Scatter:

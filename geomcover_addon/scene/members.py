@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import bpy
 from bpy.types import ID, Collection, LayerCollection, Object, Scene, ViewLayer
 
-from .names import OUTPUT_KEY, SELECTED_COLLECTION
+from .names import CANDIDATES_COLLECTION, OUTPUT_KEY, SELECTED_COLLECTION
 
 Path = tuple[Collection, ...]
 
@@ -34,7 +34,10 @@ def view_layer_of(scene: Scene) -> ViewLayer:
 
 
 def scene_members(scene: Scene) -> Members:
-    return _members(_paths(scene.collection, view_layer_of(scene).layer_collection))
+    links = _paths(scene.collection, view_layer_of(scene).layer_collection)
+    templates = scene.geomcover.placement.templates
+    models = set(templates.all_objects if templates else ())
+    return _members(link for link in links if link[0] not in models)
 
 
 def instance_members(collection: Collection) -> Members:
@@ -62,7 +65,7 @@ def _paths(
     collection: Collection, layer: LayerCollection | None, above: Path = ()
 ) -> Iterator[tuple[Object, Path, bool]]:
     """Each link of an object: the collections that lead to it, and whether it is excluded."""
-    if OUTPUT_KEY in collection:
+    if collection.get(OUTPUT_KEY, CANDIDATES_COLLECTION) != CANDIDATES_COLLECTION:
         if collection[OUTPUT_KEY] == SELECTED_COLLECTION:
             strays = (obj for obj in collection.objects if len(obj.users_collection) == 1)
             yield from ((obj, above, False) for obj in strays)

@@ -1,6 +1,6 @@
 """A mesh's arrays, read and written in bulk."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import bpy
@@ -32,6 +32,7 @@ class Triangulation:
     vertices: Array  # (v, 3) in the object's space
     loop_vertices: Array  # (l,)
     loops: Array  # (t, 3)
+    is_wire: bool = False
 
     @staticmethod
     def of(mesh: Mesh) -> "Triangulation":
@@ -43,7 +44,7 @@ class Triangulation:
 
     def mirrored(self) -> "Triangulation":
         """With the winding reversed, which keeps the front in front under a mirroring matrix."""
-        return Triangulation(self.vertices, self.loop_vertices, self.loops[:, ::-1])
+        return self if self.is_wire else replace(self, loops=self.loops[:, ::-1])
 
     def placed(self, matrices: Array) -> Array:
         """(k, v, 3) vertices under (k, 4, 4) matrices, in double precision."""
@@ -69,7 +70,11 @@ def corner_values(mesh: Mesh, shape: Triangulation, attribute: Attribute) -> Arr
 def corner_uvs(mesh: Mesh, shape: Triangulation) -> Array | None:
     """(t, 3, 2) from the UV map that renders."""
     layer = next((layer for layer in mesh.uv_layers if layer.active_render), mesh.uv_layers.active)
-    return None if layer is None else read(layer.uv, "vector", np.float32, 2)[shape.loops]
+    return (
+        None
+        if layer is None or shape.is_wire
+        else read(layer.uv, "vector", np.float32, 2)[shape.loops]
+    )
 
 
 def mesh_from_triangles(name: str, corners: Array) -> Mesh:

@@ -26,7 +26,7 @@ def paint(scene: Scene, snapshot: Snapshot, origins: list[Origin], shades: Array
     for target, origin in zip(snapshot.targets, origins, strict=True):
         obj, sided = objects[origin.owner], shades[target.triangles]
         corners = snapshot.triangles[target.triangles]
-        if not len(corners):
+        if not len(corners) or target.is_curve:
             continue
         shows_all = False
         if origin.matrix is not None and _is_editable(obj) and _is_editable(obj.data):

@@ -23,7 +23,7 @@ class Part:
     """A mesh and every place where one object shows it."""
 
     first: Placed
-    mesh: Mesh
+    mesh: Mesh | None  # None for a bare curve
     shape: Triangulation
     matrices: list[Array] = field(default_factory=list)
 
@@ -47,7 +47,7 @@ class Part:
 
         pattern = None
         if len(self.shape.loops):
-            pattern = read_pattern(self.first.name, tags, self.mesh, self.shape)
+            pattern = read_pattern(self.first.name, tags, self.first.source, self.mesh, self.shape)
         target = Target(
             name=self.first.name,
             triangles=triangles,
@@ -58,9 +58,15 @@ class Part:
             required=getattr(tags, mode.tag),
             whole=mode.counts,
             # Copies lie on top of each other in UV space.
-            uvs=corner_uvs(self.mesh, self.shape) if copies == 1 else None,
+            uvs=corner_uvs(self.mesh, self.shape) if copies == 1 and self.mesh else None,
             pattern=pattern and Pattern(repeated(pattern.corners), pattern.image),
+            is_curve=self.shape.is_wire,
         )
+        if reading.settings.mode == "CAMERAS":
+            cosine = float(np.cos(tags.max_incidence))
+            return replace(target, density=tags.pixel_density, cosine=cosine * (cosine > 1e-6))
+        if reading.settings.mode == "ANTENNAS":
+            return replace(target, signal=tags.signal)
         if reading.settings.mode != "LAMPS":
             return target
         limits = LuxLimits(*map(as_typed, (tags.max_lux, tags.average_lux, tags.uniformity)))
@@ -70,7 +76,7 @@ class Part:
         return replace(target, limits=limits, reference=reference, required=tags.reference_factor)
 
     def _counted(self) -> Array:
-        if self.first.tags.faces != "MARKED":
+        if self.first.tags.faces != "MARKED" or self.mesh is None or self.shape.is_wire:
             return np.ones(len(self.shape.loops), bool)
         marks = self.mesh.attributes.get(MARK_ATTRIBUTE)
         values = None if marks is None else corner_values(self.mesh, self.shape, marks)
@@ -84,13 +90,14 @@ class PartCollector:
 
     def add(self, placed: Placed) -> None:
         address = placed.data.as_pointer()
+        mesh = placed.data if placed.type == "MESH" else None
         if address not in self._shapes:
-            self._shapes[address] = Triangulation.of(placed.data)
+            self._shapes[address] = placed.wire or Triangulation.of(mesh)
         mirrored = bool(np.linalg.det(np.nan_to_num(placed.matrix[:3, :3])) < 0)
         key = (placed.owner, placed.source, placed.is_instance, address, mirrored)
         if key not in self._parts:
             shape = self._shapes[address]
-            self._parts[key] = Part(placed, placed.data, shape.mirrored() if mirrored else shape)
+            self._parts[key] = Part(placed, mesh, shape.mirrored() if mirrored else shape)
         self._parts[key].matrices.append(placed.matrix)
 
     def sorted(self) -> list[Part]:

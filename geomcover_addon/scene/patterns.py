@@ -2,22 +2,30 @@
 
 import bpy
 import numpy as np
-from bpy.types import Image, Mesh, PropertyGroup
+from bpy.types import Image, Mesh, Object, PropertyGroup
 
 from ..arrays import Array
 from ..errors import GeomCoverError
 from ..snapshot import Pattern
 from .evaluation import depsgraph_of
 from .meshes import Triangulation, corner_uvs, corner_values, read
+from .wires import curve_radii
 
 
 def read_pattern(
-    name: str, tags: PropertyGroup, mesh: Mesh, shape: Triangulation
+    name: str, tags: PropertyGroup, source: Object, mesh: Mesh | None, shape: Triangulation
 ) -> Pattern | None:
     """The factor on the requirement of the target `name`, whose evaluated mesh is given."""
     if tags.vary == "NONE":
         return None
-    if tags.vary == "IMAGE":
+    if (tags.vary == "RADIUS") != (mesh is None):
+        raise GeomCoverError(
+            f'The requirement of target "{name}" cannot vary that way. A bare curve varies by its '
+            "radius, and a mesh by a vertex group, an attribute or an image."
+        )
+    if mesh is None:
+        pattern = Pattern(curve_radii(source, len(shape.vertices))[shape.loops][..., None])
+    elif tags.vary == "IMAGE":
         uvs = corner_uvs(mesh, shape)
         if uvs is None:
             raise GeomCoverError(

@@ -13,6 +13,8 @@ from ..sensors.base import Identity
 from ..settings import Settings
 from ..snapshot import Frame
 from .members import Members, instance_members, instanced_collection, nested_holder, role_of
+from .meshes import Triangulation
+from .wires import curve_wire, wire_of
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,7 @@ class Placed:
     data: Any
     matrix: Array  # (4, 4) to world space
     holder: ID | None
+    wire: Triangulation | None = None  # for a target that is a bare curve or bare edges
 
     @property
     def name(self) -> str:
@@ -50,7 +53,9 @@ class Placed:
                 "number. Reset its transform."
             )
         cost, origin = as_typed(self.tags.cost), frame.from_world(self.matrix[:3, 3])
-        return Identity(self.name, self.owner.name_full, cost, self.tags.fixed, origin, axes)
+        # A mount named on a collection would put all its sensors on that one mount.
+        mount = self.tags.mount if self.holder == self.source and not self.is_instance else ""
+        return Identity(self.name, self.owner.name_full, cost, self.tags.fixed, mount, origin, axes)
 
 
 @dataclass(frozen=True)
@@ -88,4 +93,13 @@ def walk(
             holder = nested_holder(holder, inner.holders.get(source, source))
         matrix = np.array(entry.matrix_world, np.float64)
         obj = entry.object
-        yield Placed(owner, source, entry.is_instance, obj.type, obj.data, matrix, holder)
+        wire = _wire(obj) if role_of(holder) == "TARGET" else None
+        yield Placed(owner, source, entry.is_instance, obj.type, obj.data, matrix, holder, wire)
+
+
+def _wire(obj: Object) -> Triangulation | None:
+    if obj.type == "CURVE":
+        return curve_wire(obj)
+    if obj.type == "MESH" and obj.original.type == "MESH" and not len(obj.data.polygons):
+        return wire_of(obj.data) if len(obj.data.edges) else None
+    return None

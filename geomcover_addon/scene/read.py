@@ -11,10 +11,10 @@ from ..errors import GeomCoverError, quoted
 from ..modes import MODES
 from ..sensors.base import Sensor
 from ..settings import Settings
-from ..snapshot import Frame, Snapshot
+from ..snapshot import Frame, Parts, Snapshot
 from .evaluation import evaluated
 from .housings import is_housing
-from .kinds import READERS
+from .kinds import KINDS
 from .members import Members, role_of, scene_members
 from .meshes import Triangulation
 from .names import FORMAT_VERSION
@@ -45,9 +45,11 @@ def read_settings(scene: Scene) -> Settings:
     )
 
 
-def read_scene(scene: Scene, settings: Settings) -> tuple[Snapshot, list[Origin]]:
+def read_scene(
+    scene: Scene, settings: Settings, needs_sensors: bool = True
+) -> tuple[Snapshot, list[Origin]]:
     """The snapshot, and each target's origin. The scene is left as it was."""
-    sensor_type, read_sensor = READERS[settings.mode]
+    kind = KINDS[settings.mode]
     members = scene_members(scene)
     instanced = instanced_members(members)
     objects = [obj for group in (members, *instanced.values()) for obj in group.holders]
@@ -56,9 +58,13 @@ def read_scene(scene: Scene, settings: Settings) -> tuple[Snapshot, list[Origin]
         collector, candidates, skipped, present = PartCollector(), [], [], set()
         for placed in walk(depsgraph, members, instanced):
             present.add(placed.source)
-            if placed.role == "SENSOR" and placed.type == sensor_type:
+            if (
+                placed.role == "SENSOR"
+                and kind.fits(placed.source, placed.holder)
+                and placed.type == placed.source.type
+            ):
                 candidates.append(placed)
-            elif placed.role in blocking and placed.type == "MESH":
+            elif placed.role in blocking and (placed.type == "MESH" or placed.wire):
                 collector.add(placed)
             elif placed.role in blocking and placed.type in _NO_SURFACE:
                 skipped.append(placed.name)
@@ -67,12 +73,12 @@ def read_scene(scene: Scene, settings: Settings) -> tuple[Snapshot, list[Origin]
         target_parts = [part for part in parts if part.first.role == "TARGET"]
         others = [part for part in parts if part.first.role != "TARGET"]
         notes = _absence_notes(members, present, target_parts, skipped)
-        _check_cast(scene, settings, target_parts, candidates, notes)
+        _check_cast(scene, settings, target_parts, bool(candidates) or not needs_sensors, notes)
         frame = _frame(scene, target_parts)
         reading = Reading(scene, settings, frame)
         candidates.sort(key=lambda placed: placed.name)
-        sensors = _numbered([read_sensor(placed, reading) for placed in candidates])
-        if settings.mode == "LAMPS":
+        sensors = _numbered([kind.read(placed, reading) for placed in candidates])
+        if settings.mode == "LAMPS" and sensors:
             others = _without_housings(
                 others, list(zip(candidates, sensors, strict=True)), frame, notes
             )
@@ -84,7 +90,14 @@ def read_scene(scene: Scene, settings: Settings) -> tuple[Snapshot, list[Origin]
             for index, part in enumerate(target_parts)
         )
         origins = [_origin(part) for part in target_parts]
-    return Snapshot(frame, np.concatenate(triangles), targets, sensors, tuple(notes)), origins
+        sources = Parts(
+            tuple(part.first.name for part in parts),
+            np.array(starts),
+            np.array([part.first.tags.wall_loss for part in parts]),
+            np.array([part.first.tags.mountable for part in parts]),
+        )
+    snapshot = Snapshot(frame, np.concatenate(triangles), sources, targets, sensors, tuple(notes))
+    return snapshot, origins
 
 
 def _absence_notes(
@@ -110,13 +123,13 @@ def _absence_notes(
 
 
 def _check_cast(
-    scene: Scene, settings: Settings, targets: list[Part], sensors: list[Placed], notes: list[str]
+    scene: Scene, settings: Settings, targets: list[Part], has_sensors: bool, notes: list[str]
 ) -> None:
     if not targets:
         problem = "no target. Select the surfaces to cover and set their role to Target."
-    elif not sensors:
+    elif not has_sensors:
         problem = f"no sensor. Select the candidate {MODES[settings.mode].plural} and set their "
-        problem += "role to Sensor, or change the mode."
+        problem += "role to Sensor, or generate candidates."
     else:
         return
     raise GeomCoverError(" ".join([f'Scene "{scene.name}" has {problem}', *notes]))
@@ -155,5 +168,5 @@ def _without_housings(
 
 
 def _origin(part: Part) -> Origin:
-    own = not part.first.is_instance
+    own = not part.first.is_instance and not part.shape.is_wire
     return Origin(part.first.owner.name_full, part.shape, part.matrices[0] if own else None)

@@ -1,7 +1,9 @@
 """What every kind of sensor has."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, ClassVar, Protocol, Self
+
+import numpy as np
 
 from ..arrays import Array
 from .eye import Eye
@@ -19,6 +21,14 @@ class Site(Protocol):
     def distances(self, origins: Array, directions: Array) -> Array:
         """How far each ray goes before it hits anything."""
 
+    def wall_losses(self, rows: Array, origin: Array, most: Array) -> Array:
+        """The dB lost in walls between each sample and a point. Counting stops past `most`."""
+
+
+class Outlook(Protocol):
+    def frames(self, x: Array, y: Array, ahead: Array) -> Array:
+        """Whether offsets in the sensor's own space lie in its field."""
+
 
 @dataclass(frozen=True)
 class Identity:
@@ -26,6 +36,7 @@ class Identity:
     owner: str  # the scene object that stands for it: itself, or the one that instances it
     cost: float
     fixed: bool
+    mount: str  # of the sensors that name the same mount, at most one is chosen
     origin: Array  # (3,) in the snapshot's frame
     axes: Array  # (3, 3) its X, Y and Z as unit columns
 
@@ -46,6 +57,8 @@ class Sensor:
     about: Identity
     eyes: tuple[Eye, ...]
     counts: ClassVar[bool] = True  # it gives 0 or 1
+    stays_level: ClassVar[bool] = False  # it may be turned, but not tilted
+    passes_walls: ClassVar[bool] = False  # then `through_walls` alone says what it gives
 
     @property
     def name(self) -> str:
@@ -54,6 +67,21 @@ class Sensor:
     def fitted(self, site: Site, notes: dict[str, list[str]]) -> Self:
         """The sensor with its final eyes. `notes` maps a message to the names that it is for."""
         return self
+
+    def posed(self, about: Identity) -> Self:
+        """The same sensor elsewhere. It must be fitted again."""
+        return replace(self, about=about)
+
+    def outlook(self) -> Outlook | None:
+        """The field to aim, or None if it serves alike whichever way it is turned."""
+        return None
+
+    def could_serve(self, samples: "Samples", rows: Array) -> Array:
+        """(m,) whether the samples are within its reach, were it turned to them."""
+        return np.ones(len(rows), bool)
+
+    def through_walls(self, site: Site, rows: Array) -> Array:
+        raise NotImplementedError
 
     def is_plain(self, samples: "Samples") -> bool:
         """Whether seeing a sample is all that it takes to count."""

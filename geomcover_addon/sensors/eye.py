@@ -26,6 +26,15 @@ class Eye:
     cone: float = np.pi
     detail: float = 1.0
 
+    def frames(self, x: Array, y: Array, ahead: Array) -> Array:
+        """Whether offsets in its own space lie in its window and between its planes."""
+        assert self.window is not None
+        left, right, bottom, top = self.window
+        spread = np.float32(1) if self.parallel else ahead
+        framed = (ahead > self.near) & (ahead <= self.far)
+        framed &= (x >= left * spread) & (x <= right * spread)
+        return framed & (y >= bottom * spread) & (y <= top * spread)
+
     def sight_lines(self, points: Array) -> tuple[Array, Array, Array]:
         """For (n, 3) points: whether each is framed, the unit vector towards the eye, and how
         far a blocker can lie along that vector before the near clip cuts it away."""
@@ -37,11 +46,7 @@ class Eye:
 
         x, y, z = np.linalg.inv(self.axes).astype(np.float32) @ -to_eye.T
         depth = -z
-        left, right, bottom, top = self.window
-        spread = np.float32(1) if self.parallel else depth
-        framed = (depth > self.near) & (depth <= self.far)
-        framed &= (x >= left * spread) & (x <= right * spread)
-        framed &= (y >= bottom * spread) & (y <= top * spread)
+        framed = self.frames(x, y, depth)
         if self.parallel:
             back = np.broadcast_to(self.axes[:, 2].astype(np.float32), points.shape)
             return framed, back, depth - np.float32(self.near)

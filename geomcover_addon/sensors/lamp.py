@@ -9,6 +9,7 @@ from ..arrays import Array, dot, lengths
 from .base import Sensor, Shading, Site
 from .beams import PANEL, Beam
 from .eye import Eye
+from .panoramas import Equidistant
 
 if TYPE_CHECKING:
     from ..sampling.samples import Samples
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 # A lamp recessed by up to this many metres shines through the surface in front of it.
 FLUSH = 0.03
 _CLEARANCE = 0.001
+_WIDE_BEAM = np.radians(80)
 # Fibonacci lattices that look the same after a quarter turn, by the lamp's size over its
 # distance. Each point has a row and a column of its own, which gives a shadow many steps.
 _LATTICES = (
@@ -73,6 +75,10 @@ class Lamp(Light):
         )
         scale = self.lumens / self.beam.flux / len(emitters)
         return replace(self, eyes=eyes if self.lumens else (), emitters=emitters, scale=scale)
+
+    def outlook(self) -> Equidistant | None:
+        """A narrow beam is aimed. A wide one points down."""
+        return Equidistant(2 * self.beam.cone) if self.beam.cone < _WIDE_BEAM else None
 
     def response(self, eye: int, samples: "Samples", rows: Array) -> Array:
         outwards = np.take(samples.ray_origins, rows, axis=0) - self.emitters[eye].astype("f4")

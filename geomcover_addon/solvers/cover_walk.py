@@ -21,6 +21,7 @@ class CoverWalk:
         self._changed = np.zeros(sensors)  # the move at which each sensor last came or went
         self._by_row = np.zeros((0, sensors), np.float32)
         self._weights = np.zeros(0, np.float32)
+        self._free = search.free_beside(())
         self._moves, self._newest = 0, -1
         self.learn(())
 
@@ -74,15 +75,21 @@ class CoverWalk:
     def _add(self) -> None:
         """Put in the best sensor for one random open row, and more while the budget lasts."""
         search = self._search
-        while len(rows := np.flatnonzero(self._missing > 0)):
+        for _ in range(len(self._chosen)):
+            if not len(rows := np.flatnonzero(self._missing > 0)):
+                return
             row = rows[self._random.integers(len(rows))]
-            sensors = np.flatnonzero((self._by_row[row] > 0) & ~self._chosen)
+            sensors = np.flatnonzero((self._by_row[row] > 0) & ~self._chosen & self._free)
             rested = sensors[self._changed[sensors] < self._moves - self._random.integers(3)]
             sensors = rested if len(rested) else sensors
             if not len(sensors):
                 return
             given = np.minimum(self._by_row[rows][:, sensors], self._missing[rows, None])
             self._newest = self._pick(sensors, self._weights[rows] @ given / self._prices[sensors])
+            for rival in np.flatnonzero(
+                self._chosen & (search.mounts == search.mounts[self._newest])
+            ):
+                self._flip(int(rival))
             self._flip(self._newest)
             if search.costs @ self._chosen + search.costs[sensors].min() >= search.cutoff:
                 return

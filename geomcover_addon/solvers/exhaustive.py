@@ -66,9 +66,10 @@ def _walk(search: Search, ranking: Ranking, walk: SwapWalk, moves: int, until: f
 
 def _offer(search: Search, ranking: Ranking, sensors: Sequence[int]) -> Job[None]:
     """Fill the choice up with the cheapest sensors, which can only help, and rank it."""
-    spare = [j for j in np.argsort(search.costs, kind="stable") if j not in {*search.fixed}]
-    free = [*dict.fromkeys([*(j for j in sensors if j not in search.fixed), *spare])]
-    subset: Array = np.array([free[: search.limit - len(search.fixed)]], int)
+    order = np.concatenate([np.array(sensors, int), np.argsort(search.costs, kind="stable")])
+    order = order[search.free_beside(())[order]]
+    order = order[np.sort(np.unique(search.mounts[order], return_index=True)[1])]
+    subset: Array = order[None, : search.limit - len(search.fixed)]
     if ranking.admits(subset, True)[0]:
         yield from ranking.consider(search.scored(subset[0]))
 

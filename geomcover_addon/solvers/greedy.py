@@ -19,9 +19,8 @@ _STAGE = "Greedy search"
 def picks(search: Search, start: Iterable[int], prices: Array) -> Iterator[tuple[int, float]]:
     """Each next sensor by gain per price, and the loss that is left, until none is."""
     problem = search.problem
-    free = np.ones(problem.sensor_count, bool)
-    free[list(start)] = False
-    tally = tally_of(problem, np.flatnonzero(~free))
+    start = list(start)
+    free, tally = search.free_beside(start), tally_of(problem, start)
     prices = np.maximum(prices, 1e-9 * prices.max() or 1)
     by_block = np.zeros((len(problem.need) // BLOCK, problem.sensor_count))
     gains, stale = np.zeros(problem.sensor_count), np.arange(len(by_block))
@@ -36,7 +35,9 @@ def picks(search: Search, start: Iterable[int], prices: Array) -> Iterator[tuple
             exact = np.array([tally.gain(sensor) for sensor in ties]) / prices[ties]
             ties = ties[exact >= exact.max() * (1 - 1e-12)]
         sensor = int(ties[0])
-        free[sensor] = False
+        if search.question.mounts is not None and tally.gain(sensor) == 0:
+            return  # all that would help share a mount with a chosen one
+        free &= search.mounts != search.mounts[sensor]
         stale = tally.add(sensor)
         yield sensor, tally.loss
 
@@ -82,8 +83,8 @@ def repair(search: Search, start: Iterable[int], prices: Array) -> Job[None]:
 
 def greedy(search: Search) -> Job[list[CurvePoint]]:
     """Finds a first answer and bound. Returns the curve, which runs on past the goal."""
-    cost, curve, needed = search.best.cost, list[CurvePoint](), list[int]()
-    short = not search.goal_met
+    fixed, curve, needed = search.scored(()), list[CurvePoint](), list[int]()
+    cost, short = fixed.cost, fixed.loss > search.slack
     for sensor, loss in picks(search, search.fixed, search.costs):
         cost += float(search.costs[sensor])
         count = len(search.fixed) + len(curve) + 1
@@ -94,8 +95,10 @@ def greedy(search: Search) -> Job[list[CurvePoint]]:
         elif search.out_of_time:
             break
         yield search.progress(_STAGE, 1 - loss / search.problem.area)
-    if not search.goal_met:
-        search.raise_bound(_knapsack_bound(search))
+    if curve:
+        search.raise_bound(
+            min(_knapsack_bound(search), search.best.cost if search.goal_met else np.inf)
+        )
         yield from repair(search, needed, search.costs)
     if not search.goal_met and np.ptp(search.costs) > 0:
         # Under a limit on the count, cheap sensors can use up the places.

@@ -1,5 +1,6 @@
 """Checks the arguments of `api.solve`."""
 
+from dataclasses import replace
 from numbers import Integral, Real
 
 import numpy as np
@@ -72,6 +73,17 @@ def question_of(
         )
     limits = float(goal), int(max_sensors), float(time_limit)
     return Question(method, prices, installed, *limits, str(device), wishes)
+
+
+def with_mounts(question: Question, mounts: ArrayLike | None) -> Question:
+    if mounts is None:
+        return question
+    numbers = np.unique(
+        amounts("mounts", mounts, len(question.costs), "sensor"), return_inverse=True
+    )[1]
+    if np.bincount(numbers, question.fixed).max() > 1:
+        raise GeomCoverError("Several fixed sensors share a mount. Free all but one.")
+    return replace(question, mounts=numbers)
 
 
 def wishes_of(

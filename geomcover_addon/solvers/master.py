@@ -47,6 +47,10 @@ class Master:
         if search.limit < self.sensors:
             highs.add_rows(np.ones((1, self.sensors)), -np.inf, search.limit)
 
+        shared = np.flatnonzero(np.bincount(search.mounts) > 1)
+        if len(shared):
+            highs.add_rows(search.mounts == shared[:, None], -np.inf, 1)
+
     def minimise_cost(self) -> None:
         costs = self._search.costs / self.cost_unit
         self._highs.set_objective(np.concatenate([costs, np.zeros(self.groups)]))

@@ -37,6 +37,8 @@ class Question:
     time_limit: float
     device: str = ""  # part of a name; empty for the best
     wishes: Wishes = Wishes()
+    mounts: Array | None = None  # (sensors,) numbers; at most one sensor of each is chosen
+    start: tuple[int, ...] = ()  # a choice that the answer must be no worse than
 
 
 @dataclass(frozen=True)

@@ -49,7 +49,10 @@ class Search:
         self.shown_fraction = 0.0
         self.costs = question.costs
         self.fixed = tuple(np.flatnonzero(question.fixed).tolist())
-        self.limit = min(question.max_sensors or problem.sensor_count, problem.sensor_count)
+        self.mounts = (
+            np.arange(problem.sensor_count) if question.mounts is None else question.mounts
+        )
+        self.limit = min(question.max_sensors or problem.sensor_count, len(np.unique(self.mounts)))
         # The most area that may go unsatisfied.
         self.slack = problem.area * (1 - question.goal / 100 + AREA_SLACK * (question.goal < 100))
         self.cost_step = common_step(self.costs[~question.fixed])
@@ -64,6 +67,21 @@ class Search:
 
     def start(self) -> Job[None]:
         self.best = yield from self.checked(self.best)
+        if self.question.start:
+            yield from self.offer(self.question.start)
+
+    def free_beside(self, sensors: Iterable[int]) -> Array:
+        """(sensors,) which can join these and the fixed ones: their mounts are still empty."""
+        taken = np.zeros(self.mounts.max() + 1, bool)
+        taken[self.mounts[[*sensors, *self.fixed]]] = True
+        return ~taken[self.mounts]
+
+    def fit_mounts(self, subsets: Array) -> Array:
+        """(m,) whether each subset of free sensors has every one on a mount of its own."""
+        if self.question.mounts is None:
+            return np.ones(len(subsets), bool)
+        apart = (np.diff(np.sort(self.mounts[subsets], axis=1), axis=1) > 0).all(axis=1)
+        return apart & self.free_beside(())[subsets].all(axis=1)
 
     @property
     def out_of_time(self) -> bool:
@@ -145,7 +163,7 @@ class Search:
         return choice
 
     def improves(self, choice: Choice) -> bool:
-        if len(choice.sensors) > self.limit:
+        if not len(set(self.mounts[[*choice.sensors]])) == len(choice.sensors) <= self.limit:
             return False
         same_cost = abs(choice.cost - self.best.cost) <= 1e-12 * self.best.cost
         if choice.loss <= self.slack:

@@ -81,7 +81,7 @@ def _solved(search: Search) -> Job[Solution]:
         search.limit = search.limit if sized else len(search.best.sensors)
         alternatives, finished = yield from exhaustive(search)
         proven = finished and (sized or proven)
-    if proven and not search.goal_met and not question.wishes.filters:
+    if proven and not search.goal_met and not question.wishes.filters and question.mounts is None:
         # The goal then takes at least one sensor more than the limit.
         bound = max(bound, float(search.cheapest_sums[search.limit + 1 - len(search.fixed)]))
     return replace(_solution(search, bound, proven), alternatives=alternatives)

@@ -66,7 +66,7 @@ class SubsetTree:
         """Searches the ways to add `picks` sensors to the fixed ones."""
         self._search, self._levels, self._picks, self._collector = search, levels, picks, collector
         self._device = search.device
-        free = np.flatnonzero(~search.question.fixed).astype(np.int32)
+        free = np.flatnonzero(search.free_beside(())).astype(np.int32)
         none = np.zeros(1, int)
         self._root = _Nodes(np.zeros((1, 0), np.int32), free, none, none + len(free), none * 1.0)
         self._done = 0.0
@@ -166,7 +166,8 @@ class SubsetTree:
         first = parent * width + rank + 1
         prefixes = np.column_stack([nodes.prefixes[parent], table[parent, rank]])
         children = _Nodes(prefixes, table.reshape(-1), first, stop - first, bounds)
-        return children[(children.count >= picks - 1) & self._collector.admits(prefixes, False)]
+        wanted = self._collector.admits(prefixes, False) & self._search.fit_mounts(prefixes)
+        return children[wanted & (children.count >= picks - 1)]
 
     def _leaves(self, nodes: _Nodes) -> tuple[Array, Array]:
         """The subsets that the coarsest level cannot rule out, and their bounds."""
@@ -177,7 +178,8 @@ class SubsetTree:
         real = ranks[team, place] < nodes.count[owners[team]]
         team, place = team[real], place[real]
         subsets = np.column_stack([nodes.prefixes[owners[team]], teams[team, place]])
-        return subsets, losses[team, place]
+        apart = self._search.fit_mounts(subsets)
+        return subsets[apart], losses[team, place][apart]
 
     def _sift(self, subsets: Array, bounds: Array, level: int = 1) -> Job[bool]:
         """Pass the subsets through the finer levels, most promising first."""

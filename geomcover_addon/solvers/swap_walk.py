@@ -105,7 +105,7 @@ class SwapWalk:
         self, missing: Array, chosen: list[int], banned: list[int], budget: float
     ) -> int | None:
         search = self._search
-        allowed = ~search.question.fixed & (search.costs < budget - search.costs[chosen].sum())
+        allowed = search.free_beside(chosen) & (search.costs < budget - search.costs[chosen].sum())
         allowed[chosen + banned] = False
         rows = np.flatnonzero(missing > 0)
         if not allowed.any() or not len(rows):

@@ -1,14 +1,19 @@
 """Tags and settings. Files store an enum item's number, so a number never changes."""
 
+import math
+
 import bpy
 from bpy.props import (
     BoolProperty,
     EnumProperty,
     FloatProperty,
     IntProperty,
+    IntVectorProperty,
     PointerProperty,
     StringProperty,
 )
+
+from .placement_properties import GeomCoverPlacement
 
 _RELATIVE_PATHS = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
 
@@ -30,10 +35,27 @@ def _device_names(_owner: object, _context: object, _typed: str) -> list[str]:
 class GeomCoverTags(bpy.types.PropertyGroup):
     role: EnumProperty(name="Role", description="The part it plays", items=ROLES, default="NONE")
     views: IntProperty(
-        name="Views", description="How many cameras must see each point", default=1, min=0
+        name="Views", description="How many cameras or antennas each point needs", default=1, min=0
     )
     lux: FloatProperty(
         name="Lux", description="The least illuminance at each point", default=300, min=0
+    )
+    pixel_density: FloatProperty(
+        name="Pixel Density", description="The least pixels per metre for a view to count", min=0
+    )
+    max_incidence: FloatProperty(
+        name="Incidence",
+        description="The greatest angle from the normal at which a view counts",
+        default=math.pi / 2,
+        min=0,
+        max=math.pi / 2,
+        subtype="ANGLE",
+    )
+    signal: FloatProperty(
+        name="Signal (dBm)", description="The weakest signal that counts", default=-67
+    )
+    water: FloatProperty(
+        name="Water (mm/h)", description="The least rate at each point", default=5, min=0
     )
     max_lux: FloatProperty(
         name="Upper Limit", description="The most illuminance at any point. 0 for none", min=0
@@ -86,6 +108,7 @@ class GeomCoverTags(bpy.types.PropertyGroup):
             ("VERTEX_GROUP", "Vertex Group", "Multiply by a vertex group's weight", 1),
             ("ATTRIBUTE", "Attribute", "Multiply by a number or colour attribute", 2),
             ("IMAGE", "Image", "Multiply by an image's grey level, through the UV map", 3),
+            ("RADIUS", "Radius", "Multiply by the radius of a curve's points", 4),
         ),
     )
     vertex_group: StringProperty(name="Group", description="The vertex group to multiply by")
@@ -97,6 +120,47 @@ class GeomCoverTags(bpy.types.PropertyGroup):
         name="Cost", description="The solver minimises the sum of these", default=1, min=0
     )
     fixed: BoolProperty(name="Fixed", description="Already installed, so always chosen")
+    mount: StringProperty(
+        name="Mount", description="Of the sensors that name the same mount, at most one is chosen"
+    )
+    resolution: IntVectorProperty(
+        name="Resolution", description="In pixels. 0 for the scene's own", size=2, min=0
+    )
+    kind: EnumProperty(
+        name="Kind",
+        description="What an empty or a mesh is as a sensor",
+        items=(
+            ("NONE", "None", "A camera, a lamp or only a body", 0),
+            ("ANTENNA", "Antenna", "Radiates alike in all directions", 1),
+            ("SPRINKLER", "Sprinkler", "Waters an arc about its X axis", 2),
+        ),
+    )
+    power: FloatProperty(name="Power (dBm)", description="Radiated, gain included", default=20)
+    frequency: FloatProperty(
+        name="Frequency (MHz)", description="Of the signal", default=2400, min=0.001
+    )
+    throw: FloatProperty(
+        name="Throw (m)", description="How far the water reaches", default=5, min=0.001
+    )
+    arc: FloatProperty(
+        name="Arc",
+        description="The angle that is watered, centred on the X axis",
+        default=2 * math.pi,
+        min=0,
+        max=2 * math.pi,
+        subtype="ANGLE",
+    )
+    profile: StringProperty(
+        name="Profile",
+        description="mm/h at even steps from the head to the end of the throw",
+        default="12 9 6 0",
+    )
+    wall_loss: FloatProperty(
+        name="Wall Loss (dB)", description="What a signal loses in crossing it", default=5, min=0
+    )
+    mountable: BoolProperty(
+        name="Mountable", description="Generate candidates on this, instead of on any wall"
+    )
     omni: BoolProperty(
         name="Omni", description="See in every direction, between the clip distances"
     )
@@ -123,6 +187,8 @@ class GeomCoverSettings(bpy.types.PropertyGroup):
         items=(
             ("CAMERAS", "Cameras", "Cover with views", "OUTLINER_OB_CAMERA", 0),
             ("LAMPS", "Lamps", "Cover with light", "OUTLINER_OB_LIGHT", 1),
+            ("ANTENNAS", "Antennas", "Cover with a radio signal", "INTERNET", 2),
+            ("SPRINKLERS", "Sprinklers", "Cover with water", "MOD_FLUIDSIM", 3),
         ),
     )
     samples: IntProperty(
@@ -219,6 +285,7 @@ class GeomCoverSettings(bpy.types.PropertyGroup):
         min=0,
         subtype="DISTANCE",
     )
+    placement: PointerProperty(type=GeomCoverPlacement)
     # Blender stores no default, so a file without this number is of format 1.
     format_version: IntProperty(default=1, options={"HIDDEN"})
     result: StringProperty(description="The last result, as JSON", options={"HIDDEN"})

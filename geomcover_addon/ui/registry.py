@@ -6,9 +6,11 @@ import bpy
 from bpy.props import PointerProperty
 
 from . import lamp_operators, operators, panels
+from .placement_properties import GeomCoverPlacement
 from .properties import GeomCoverSettings, GeomCoverTags
 
 _CLASSES = (
+    GeomCoverPlacement,
     GeomCoverTags,
     GeomCoverSettings,
     *operators.CLASSES,

@@ -48,7 +48,7 @@ void main()
   /* It is unseen if the triangle in the middle of its picture hides all of it. */
   ivec2 middle = clamp((low + high) / 2, ivec2(0), last);
   int number = int(texelFetch(ids, middle, 0).x) - 1;
-  bool hidden = ahead && number >= 0 && s.inset > radius &&
+  bool hidden = ahead && cone.w < 0.99 && number >= 0 && s.inset > radius &&
                 test_triangle(max(number, 0), ball.xyz, radius, s) == UNSEEN;
   result = (outside || hidden) ? UNSEEN : (simple ? SEEN : DOUBTFUL);
 }

@@ -7,7 +7,8 @@ void main()
   ivec2 texel = domain_texel();
   vec4 point = texelFetch(points, texel, 0);
   Sight s = sight_of(point.xyz);
-  float facing = dot(texelFetch(normals, texel, 0).xyz, s.towards) * s.span;
+  vec3 normal = texelFetch(normals, texel, 0).xyz;
+  float facing = dot(normal, s.towards) * s.span;
   bool outside = s.seen.z >= 0.0 || min(s.inset, facing) < -s.slack ||
                  any(lessThan(s.place, vec2(0.0))) || any(greaterThan(s.place, view.pixels.xy));
   float verdict = outside ? UNSEEN : (min(s.inset, facing) < s.slack ? DOUBTFUL : SEEN);
@@ -29,5 +30,6 @@ void main()
     near_ids *= vec4(notEqual(near_ids, vec4(next)));
     next = max(max(near_ids.x, near_ids.y), max(near_ids.z, near_ids.w));
   } while (next > 0.0 && verdict != UNSEEN);
-  result = verdict;
+  /* A point of a curve has no normal, and is left to an exact ray. */
+  result = (!outside && dot(normal, normal) == 0.0) ? DOUBTFUL : verdict;
 }

@@ -1,0 +1,76 @@
+"""Keeps the last measurement, so that only what changed is rendered again."""
+
+import hashlib
+from dataclasses import dataclass, field, fields, is_dataclass, replace
+
+import numpy as np
+
+from ..coverage.rays import RayEngine
+from ..results import Coverage
+from ..sensors.base import Sensor
+from ..settings import Settings
+from ..snapshot import Snapshot
+
+
+@dataclass
+class Kept:
+    key: bytes
+    rays: RayEngine
+    notes: list[str]
+    coverage: Coverage | None = None
+    engine_choice: str = ""
+    engine_notes: list[str] = field(default_factory=list)
+    sensor_keys: list[bytes] = field(default_factory=list)
+
+
+_kept: list[Kept] = []
+
+
+def find(key: bytes) -> Kept | None:
+    """Anything else is dropped at once, to make room for what replaces it."""
+    _kept[:] = [kept for kept in _kept if kept.key == key]
+    return _kept[0] if _kept else None
+
+
+def keep(kept: Kept) -> Kept:
+    _kept[:] = [kept]
+    return kept
+
+
+def clear() -> None:
+    _kept.clear()
+
+
+def site_key(snapshot: Snapshot, settings: Settings) -> bytes:
+    """Changes with all that the samples and their sight lines depend on."""
+    return digest(
+        (snapshot.frame, snapshot.triangles, snapshot.parts, snapshot.targets, settings.samples)
+    )
+
+
+def sensor_key(sensor: Sensor, memo: dict[int, bytes] | None = None) -> bytes:
+    """Changes with all that the sensor's column depends on."""
+    nameless = replace(sensor.about, name="", owner="", cost=0, fixed=False, mount="")
+    return digest(replace(sensor, about=nameless), memo)
+
+
+def digest(value: object, memo: dict[int, bytes] | None = None) -> bytes:
+    """`memo` saves hashing again a large array that many values share, and that outlives it."""
+    memo = {} if memo is None else memo
+    hasher = hashlib.sha256(type(value).__name__.encode())
+    if isinstance(value, np.ndarray):
+        if id(value) in memo:
+            return memo[id(value)]
+        hasher.update(f"{value.dtype}{value.shape}".encode())
+        hasher.update(np.ascontiguousarray(value).reshape(-1).view(np.uint8).data)
+        if value.size > 1000:
+            memo[id(value)] = hasher.digest()
+    elif is_dataclass(value):
+        for item in fields(value):
+            hasher.update(digest(getattr(value, item.name), memo))
+    elif isinstance(value, tuple | list):
+        for member in value:
+            hasher.update(digest(member, memo))
+    else:
+        hasher.update(repr(value).encode())
+    return hasher.digest()

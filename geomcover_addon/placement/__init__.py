@@ -1,0 +1,1 @@
+"""Makes candidates, and improves on the chosen ones. Nothing here knows Blender."""

@@ -1,0 +1,79 @@
+"""Feels out the open space around the targets with rays, which messy normals do not fool."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Array, dot
+from ..coverage.rays import RayEngine
+from ..snapshot import Snapshot
+
+UP = np.array([0.0, 0.0, 1.0])
+_FAN = 32
+_CAVITY = 0.5  # metres: with less room than this on nearly all sides, a point is inside a wall
+_INSIDE_SHARE = 0.7
+# A solid is seen about as often from outside as from inside. A room's shell is not.
+_SOLID_RATIO = 0.35
+
+
+class Space:
+    def __init__(self, snapshot: Snapshot, rays: RayEngine, seed: int) -> None:
+        self.snapshot, self.rays, self.samples = snapshot, rays, rays.samples
+        self.random = np.random.default_rng(seed)
+
+    def probes(self, count: int, among: Array | None = None) -> tuple[Array, Array]:
+        """Samples that need covering, spread evenly by area, and the area each stands for."""
+        areas = self.samples.areas * (self.samples.required > 0 if among is None else among)
+        rows = np.flatnonzero(areas)
+        if len(rows) <= count:
+            return rows, areas[rows]
+        ends = np.cumsum(areas[rows])
+        places = (np.arange(count) + self.random.random(count)) * ends[-1] / count
+        picked, repeats = np.unique(np.searchsorted(ends, places), return_counts=True)
+        return rows[picked], repeats * ends[-1] / count
+
+    def standing_places(self, count: int) -> tuple[Array, Array]:
+        """Points on the ground at or before the targets, and the headroom over each."""
+        rows, _ = self.probes(count)
+        points, normals = self.samples.ray_origins[rows].astype(float), self.samples.normals[rows]
+        offsets = np.array([target.offset for target in self.snapshot.targets])
+        points -= offsets[self.samples.target[rows], None] * normals
+        steep = (normals[:, 2] < 0.7) & normals.any(axis=1)
+        room = self.rays.distances(points[steep], normals[steep])
+        before = points[steep] + normals[steep] * np.minimum(room / 2, 1)[:, None]
+        drop = self.rays.distances(before, np.broadcast_to(-UP, before.shape))
+        before[:, 2] = np.where(drop < 1e30, before[:, 2] - drop, points[:, 2].min())
+        points[steep] = before
+        # Starting a little up steps over carpets and coplanar doubles.
+        headroom = 0.1 + self.rays.distances(points + 0.1 * UP, np.broadcast_to(UP, points.shape))
+        return points, headroom
+
+    def is_open(self, points: Array, clearance: float) -> Array:
+        """(m,) whether each point is outside all solids, and has nothing nearer than that."""
+        distances, parts, backs = self._fan(points)
+        roomy = (distances > _CAVITY).mean(axis=1) > 0.15
+        return roomy & (distances.min(axis=1) > clearance) & ~self._enclosed(parts, backs)
+
+    def is_inside_solid(self, points: Array) -> Array:
+        return self._enclosed(*self._fan(points)[1:])
+
+    def _enclosed(self, parts: Array, backs: Array) -> Array:
+        return (backs & self._solid_parts[parts]).mean(axis=1) >= _INSIDE_SHARE
+
+    @cached_property
+    def _solid_parts(self) -> Array:
+        grounds, headroom = self.standing_places(1500)
+        distances, parts, backs = self._fan(grounds + UP * np.minimum(headroom / 2, 1.5)[:, None])
+        count, hit = len(self.snapshot.parts.names), distances < 1e30
+        fronts = np.bincount(parts[hit & ~backs], minlength=count)
+        return fronts >= _SOLID_RATIO * np.bincount(parts[backs], minlength=count)
+
+    def _fan(self, points: Array) -> tuple[Array, Array, Array]:
+        """(m, rays): how far each goes, which part it hits, and whether on its back."""
+        z = np.linspace(-0.45, 0.15, _FAN)
+        turn = np.arange(_FAN) * np.pi * (3 - np.sqrt(5))
+        fan = np.stack([np.sqrt(1 - z**2) * np.cos(turn), np.sqrt(1 - z**2) * np.sin(turn), z], 1)
+        directions = np.tile(fan, (len(points), 1))
+        distances, triangles, normals = self.rays.hits(np.repeat(points, _FAN, axis=0), directions)
+        found = distances, self.snapshot.parts.of(triangles), dot(normals, directions) > 0
+        return found[0].reshape(-1, _FAN), found[1].reshape(-1, _FAN), found[2].reshape(-1, _FAN)
