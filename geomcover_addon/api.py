@@ -1,5 +1,7 @@
 """GeomCover for scripts. docs/scripting.md describes all that is public."""
 
+from collections.abc import Iterable
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
@@ -19,6 +21,8 @@ __all__ = [
     "Plan",
     "Solution",
     "devices",
+    "evaluate",
+    "export",
     "generate",
     "measure",
     "plan",
@@ -53,6 +57,30 @@ def refine(scene: "Scene", *, progress: Listener | None = None) -> Plan:
     from .pipeline.place import refine_in
 
     return _jobs.run(refine_in(_checked(scene)), progress)
+
+
+def evaluate(
+    scene: "Scene", sensors: Iterable[str] | None = None, *, progress: Listener | None = None
+) -> Plan:
+    """Score the named sensors, or all that were not generated, and write the result."""
+    from .pipeline.runs import evaluate_scene
+
+    return _jobs.run(evaluate_scene(_checked(scene), sensors), progress)
+
+
+def export(
+    scene: "Scene",
+    *,
+    report: str | Path | None = None,
+    schedule: str | Path | None = None,
+    samples: str | Path | None = None,
+) -> None:
+    """Write the scene's result as an HTML report, or as CSV of the schedule or the samples."""
+    from .pipeline.export import export as export_job
+
+    for what, path in (("REPORT", report), ("SCHEDULE", schedule), ("SAMPLES", samples)):
+        if path is not None:
+            _jobs.run(export_job(_checked(scene), what, Path(path)))
 
 
 def solve(

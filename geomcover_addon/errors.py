@@ -1,10 +1,23 @@
 """The one exception that users are meant to see."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class GeomCoverError(Exception):
     """Bad input or a missing facility. The message names the cause and the remedy."""
+
+
+@contextmanager
+def needing_libraries() -> Iterator[None]:
+    """Turns a wheel that does not load into a message."""
+    try:
+        yield
+    except ImportError as error:
+        raise GeomCoverError(
+            f"A library does not load ({error}). Reinstall GeomCover from the zip for this "
+            "platform, or with pip."
+        ) from error
 
 
 def quoted(names: Iterable[str], most: int = 3) -> str:

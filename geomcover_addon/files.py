@@ -19,7 +19,7 @@ def check_writable(path: Path) -> None:
 def write_text(path: Path, text: str) -> None:
     with _explained(path), tempfile.TemporaryDirectory(".geomcover", ".", path.parent) as folder:
         draft = Path(folder) / path.name
-        draft.write_text(text, encoding="utf-8")
+        draft.write_text(text, encoding="utf-8", newline="")
         draft.replace(path)
 
 

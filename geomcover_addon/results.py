@@ -90,6 +90,8 @@ class Plan:
     levels: Array = field(repr=False)  # (n,) what the chosen sensors give, by exact rays
     satisfied: Array = field(repr=False)  # (n,) whether that meets the requirement
     _settings: Settings = field(repr=False)
+    _alone: list[float] = field(repr=False)  # percent that would be lost without each chosen one
+    _given: bool = field(default=False, repr=False)  # scored, not searched for
 
     @property
     def sensors(self) -> list[str]:

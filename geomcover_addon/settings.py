@@ -14,6 +14,7 @@ class Settings:
     time_limit: float
     maintenance_factor: float
     dimming: bool
+    memory_limit: float
     untagged_block: bool
     device: str
     alternatives: int

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from geomcover_addon import api
+from tests.builders import box, camera, plane, seen_area
 
 PANO = {"type": "PANO"}
 PATCH = {"longitude_min": -0.2, "longitude_max": 0.7, "latitude_min": -0.5, "latitude_max": 0.2}
-from tests.builders import box, camera, plane, seen_area
 
 
 @pytest.fixture(autouse=True)
@@ -77,7 +77,11 @@ def test_seeing_through_clipped_geometry_is_reported(scene, engine):
         ({"type": "ORTHO", "ortho_scale": 7, "shift_x": 0.1, "clip_end": 7}, {}, (2, 2, 2)),
         ({"shift_x": 0.25}, {}, (-1, 1, 1)),
         (PANO | {"panorama_type": "FISHEYE_EQUIDISTANT", "fisheye_fov": 1.2}, {}, (1, 1, 1)),
-        (PANO | {"panorama_type": "FISHEYE_EQUISOLID", "fisheye_lens": 24, "fisheye_fov": 1.3}, {}, (1, 1, 1)),
+        (
+            PANO | {"panorama_type": "FISHEYE_EQUISOLID", "fisheye_lens": 24, "fisheye_fov": 1.3},
+            {},
+            (1, 1, 1),
+        ),
         (PANO | {"panorama_type": "EQUIRECTANGULAR"} | PATCH, {}, (1, 1, 1)),
     ],
 )

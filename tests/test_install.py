@@ -81,4 +81,4 @@ def test_pip_gives_a_working_command(tmp_path, source):
         text=True,
     )
     assert done.returncode == 0, done.stderr
-    assert "Proven" in done.stdout
+    assert "cannot" in done.stdout

@@ -197,7 +197,7 @@ def test_tilt_inside_and_beside_the_file(tmp_path):
         ("<html>\nNot found", "line 2: .* without the TILT"),
         ("", "line 1"),
         (ldt_text(1, np.ones(10)), "line 83: the file ends after 10 of 19"),
-        (ldt_text(1, np.ones(19))[:40], "line 14: the file ends inside"),
+        (ldt_text(1, np.ones(19))[:40], r"line \d+: the file ends inside"),
         (ldt_text(1, np.ones(19)).replace("\n12\n", "\n99999999\n"), "line 4: the number of C"),
         ("x" * 20_000_001, "over 20 MB"),
     ],

@@ -31,7 +31,9 @@ def places(names):
 
 
 def tilts(names):
-    return np.degrees(np.arcsin([np.clip(bpy.data.objects[n].matrix_world[2][2], -1, 1) for n in names]))
+    return np.degrees(
+        np.arcsin([np.clip(bpy.data.objects[n].matrix_world[2][2], -1, 1) for n in names])
+    )
 
 
 def assert_in_the_open(points):
@@ -49,7 +51,9 @@ def test_on_walls_within_the_heights_and_tilts(scene, rules):
     assert_in_the_open(points)
     assert len(names) > len(np.unique(points, axis=0)) == 40
     assert ((points[:, 2] >= 2.5) & (points[:, 2] <= 2.801)).all()
-    off_walls = np.c_[points[:, :1] - (-5, -2.1, -1.9, 0.5, 2.5, 5), points[:, 1:2] - (-4, -1, 1, 4)]
+    off_walls = np.c_[
+        points[:, :1] - (-5, -2.1, -1.9, 0.5, 2.5, 5), points[:, 1:2] - (-4, -1, 1, 4)
+    ]
     assert np.isclose(np.abs(off_walls), 0.2, atol=1e-3).any(axis=1).all()
     assert ((tilts(names) > 19.99) & (tilts(names) < 40.01)).all()
     assert matrix_of(api.measure(scene)).any(axis=0).all()
@@ -86,7 +90,9 @@ def test_around_an_object(scene, layout):
     offsets = places(api.generate(scene)) - (3, 0, 1)
     np.testing.assert_allclose(np.linalg.norm(offsets, axis=1), 4, atol=0.02)
     assert (offsets[:, 2].min() > 0) == (layout == "DOME")
-    assert api.plan(scene).solution.uncoverable == pytest.approx(100 / 6 * (layout == "DOME"), abs=0.1)
+    assert api.plan(scene).solution.uncoverable == pytest.approx(
+        100 / 6 * (layout == "DOME"), abs=0.1
+    )
 
 
 def test_from_the_air_over_the_city(shared_data):
@@ -139,13 +145,17 @@ def test_one_sensor_a_mount_against_enumeration(seed, method):
     mounts, goal = np.arange(len(problem["costs"])) // 2, (100, 70)[seed % 2]
     solution = api.solve(**problem, method=method, goal=goal, mounts=mounts, max_sensors=size)
     masks, covered = every_choice(problem["levels"], problem["required"], problem["areas"])
-    allowed = ((masks * 1) @ (mounts[:, None] == np.unique(mounts)) <= 1).all(axis=1) & (masks.sum(axis=1) <= (size or 99))
+    allowed = ((masks * 1) @ (mounts[:, None] == np.unique(mounts)) <= 1).all(axis=1) & (
+        masks.sum(axis=1) <= (size or 99)
+    )
     assert len(set(mounts[solution.selected])) == len(solution.selected)
     assert solution.proven or method == "GREEDY"
     if solution.proven and (size or not (allowed & (covered >= goal)).any()):
         assert solution.covered == pytest.approx(covered[allowed].max())
     elif solution.proven:
-        assert solution.cost == pytest.approx((masks @ problem["costs"])[allowed & (covered >= goal)].min())
+        assert solution.cost == pytest.approx(
+            (masks @ problem["costs"])[allowed & (covered >= goal)].min()
+        )
 
 
 @pytest.mark.parametrize("mode", ["LAMPS", "ANTENNAS", "SPRINKLERS"])
@@ -169,9 +179,13 @@ def test_refining_needs_fewer_and_leaves_what_was_placed_by_hand(scene, rules):
     assert len(after.sensors) < len(before.sensors)
     assert ("Own" in after.sensors, own.matrix_world) == (True, where)
     assert_in_the_open(places(after.sensors))
-    assert sorted(o.name for o in bpy.data.collections["GeomCover Selected"].objects) == sorted(after.sensors)
+    assert sorted(o.name for o in bpy.data.collections["GeomCover Selected"].objects) == sorted(
+        after.sensors
+    )
     exact, areas = exact_matrix(scene, after.coverage), after.coverage.areas
-    covered = areas[exact[:, after.solution.selected].any(axis=1)].sum() / areas[exact.any(axis=1)].sum()
+    covered = (
+        areas[exact[:, after.solution.selected].any(axis=1)].sum() / areas[exact.any(axis=1)].sum()
+    )
     assert 100 * covered == pytest.approx(after.solution.covered, abs=0.05)
 
 

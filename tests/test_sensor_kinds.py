@@ -57,7 +57,9 @@ def test_a_fisheye_sees_a_disc(scene, engine):
     plane(size=(12, 12), role="TARGET")
     lens = camera(at=(0, 0, 2)).data
     lens.type, lens.panorama_type, lens.fisheye_fov = "PANO", "FISHEYE_EQUIDISTANT", np.radians(130)
-    assert seen_area(api.measure(scene)) == pytest.approx(np.pi * (2 * np.tan(np.radians(65))) ** 2, rel=0.01)
+    assert seen_area(api.measure(scene)) == pytest.approx(
+        np.pi * (2 * np.tan(np.radians(65))) ** 2, rel=0.01
+    )
 
 
 def test_a_curve_is_sampled_by_length_and_seen_from_any_side(scene, engine):
@@ -67,6 +69,7 @@ def test_a_curve_is_sampled_by_length_and_seen_from_any_side(scene, engine):
     plan = api.plan(scene)
     assert plan.coverage.areas.sum() == pytest.approx(11)
     assert seen_area(plan.coverage) == pytest.approx(9, abs=0.01)
+    assert len(scene.objects["GeomCover Curves"].data.polygons) > 1000
 
 
 def test_a_path_on_the_ground_is_not_hidden_by_it(scene, engine):
@@ -100,7 +103,9 @@ def test_an_antenna_loses_so_much_per_wall(scene):
 def test_sprinklers_add_up_and_are_blocked(scene, engine):
     plane(size=(12, 12), role="TARGET", water=8)
     emitter("SPRINKLER", (0, 0, 0), "Full", throw=5, profile="12 0")
-    emitter("SPRINKLER", (0, 0, 0), "Quarter", throw=4, profile="3", arc=np.pi / 2).rotation_euler.z = np.pi / 2
+    emitter(
+        "SPRINKLER", (0, 0, 0), "Quarter", throw=4, profile="3", arc=np.pi / 2
+    ).rotation_euler.z = np.pi / 2
     box("Hedge", (12, 0.2, 2), (0, -3.1, 1))
     plan = api.plan(scene)
     x, y, _ = plan.coverage.points.T

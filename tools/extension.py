@@ -35,6 +35,8 @@ def build(python: Path | str, platform: str, folder: Path) -> Path:
             for source in sorted(package.rglob("*")):
                 if source.is_file() and "__pycache__" not in source.parts:
                     archive.write(source, source.relative_to(package))
+            for sample in sorted((ROOT / "blend_samples").glob("*.blend")):
+                archive.write(sample, f"samples/{sample.name}", zipfile.ZIP_STORED)
             for wheel in wheels:
                 archive.write(wheel, f"wheels/{wheel.name}", zipfile.ZIP_STORED)
     return path

@@ -54,6 +54,15 @@ class RayReferee:
             self._summed ^= {sensor}
         return np.maximum(self._totals, 0)
 
+    def dimmed_totals(self, levels: Array) -> Job[Array]:
+        """(n,) what each sample truly gets with the sensors at these (sensors,) levels."""
+        totals = np.zeros(self._matrix.row_count)
+        for sensor in np.flatnonzero(levels):
+            rows, given = yield from self.column(int(sensor))
+            totals[rows] += given.astype(float) * levels[sensor]
+            yield _CHECKING
+        return totals
+
     def column(self, sensor: int) -> Job[tuple[Array, Array]]:
         """The samples that the sensor may reach, and what it truly gives them."""
         if sensor in self._columns:

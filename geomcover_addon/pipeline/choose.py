@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Array
 from ..coverage.referee import RayReferee
 from ..errors import GeomCoverError, quoted
-from ..jobs import Job, timed
+from ..jobs import Job, Progress, timed
 from ..modes import MODES
 from ..results import Coverage, Plan
 from ..sensors.base import Identity
@@ -17,7 +17,7 @@ from ..settings import Settings
 from ..snapshot import Snapshot
 from ..solvers.limits import Breach, Group, Limits
 from ..solvers.problem import need_of
-from ..solvers.question import Question, Wishes
+from ..solvers.question import Question, Solution, Wishes
 from ..solvers.solve import Lighting, solve_matrix
 
 _CLIP_PROBES = 4096
@@ -74,24 +74,39 @@ def choose(coverage: Coverage, question: Question, settings: Settings) -> Job[Pl
     _check_reach(coverage, settings)
     matrix, samples, seconds = coverage._matrix, coverage._samples, dict(coverage.seconds)
     referee = RayReferee(matrix, coverage._snapshot.sensors, coverage._rays)
-    lighting = _lighting(coverage, settings, referee)
+    lighting = lighting_of(coverage, settings, referee)
     with timed(seconds, "solve"):
         solution = yield from solve_matrix(
             matrix, samples.required, samples.areas, question, coverage.coverable, referee, lighting
         )
+    return (yield from finished(coverage, solution, settings, referee, seconds))
+
+
+def finished(
+    coverage: Coverage,
+    solution: Solution,
+    settings: Settings,
+    referee: RayReferee,
+    seconds: dict[str, float],
+) -> Job[Plan]:
+    """Adds what the chosen sensors give each sample, by exact rays."""
+    need, areas = need_of(coverage.required, coverage._matrix.binary), coverage.areas
     with timed(seconds, "check"):
-        if lighting is None:
-            levels = yield from referee.totals(solution.selected)
-        else:
-            dimmers = np.bincount(solution.selected, solution.levels, matrix.sensor_count)
-            levels = yield from lighting.limits.totals(dimmers)
+        chosen = np.array(solution.selected, int)
+        levels = yield from referee.dimmed_totals(np.bincount(chosen, solution.levels, 1))
+        spare, alone = np.where(need > 0, levels - need, -1), []
+        whole = float(areas[(need > 0) & coverage.coverable].sum()) or 1
+        for sensor, level in zip(solution.selected, solution.levels, strict=True):
+            rows, given = yield from referee.column(sensor)
+            needed = (spare[rows] >= 0) & (spare[rows] < given * level)
+            alone.append(100 * float(areas[rows[needed]].sum()) / whole)
+            yield Progress("Checking with exact rays", len(alone) / len(chosen))
         notes = [*coverage.notes, *solution.notes, *_clip_notes(coverage, solution.selected)]
         notes += [_breach_note(coverage, breach) for breach in solution._breaches]
-    satisfied = levels >= need_of(samples.required, matrix.binary)
-    return Plan(coverage, solution, tuple(notes), seconds, levels, satisfied, settings)
+    return Plan(coverage, solution, tuple(notes), seconds, levels, levels >= need, settings, alone)
 
 
-def _lighting(coverage: Coverage, settings: Settings, referee: RayReferee) -> Lighting | None:
+def lighting_of(coverage: Coverage, settings: Settings, referee: RayReferee) -> Lighting | None:
     snapshot = coverage._snapshot
     limits = {t.name: t.limits for t in snapshot.targets if t.limits.any}
     groups = [
@@ -121,7 +136,7 @@ def _check_reach(coverage: Coverage, settings: Settings) -> None:
         verb = "sees" if settings.mode == "CAMERAS" else "reaches"
         raise GeomCoverError(
             f"None of the {mode.plural} ({quoted(coverage.sensors)}) {verb} any of {names}. "
-            f"{mode.advice}, and check the target's Side."
+            f"{mode.advice}, and check the target's Side. {' '.join(coverage.notes)}".strip()
         )
     if not (wanted & coverage.coverable).any():
         raise GeomCoverError(

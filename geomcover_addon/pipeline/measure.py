@@ -1,6 +1,7 @@
 """From a snapshot to its coverage."""
 
 from dataclasses import replace
+from typing import Protocol
 
 import numpy as np
 
@@ -11,7 +12,8 @@ from ..coverage.rays import RayEngine, rows_per_step
 from ..coverage.referee import RayReferee
 from ..errors import GeomCoverError, quoted
 from ..jobs import Job, Progress, timed
-from ..matrix import MatrixBuilder
+from ..matrix import Matrix, MatrixBuilder
+from ..placement.checks import doubts
 from ..results import Coverage
 from ..sampling.samples import sample_targets
 from ..scene import gpu_context
@@ -19,6 +21,24 @@ from ..settings import Settings
 from ..snapshot import Snapshot
 from ..solvers.problem import need_of
 from . import cache
+
+_QUICK_SAMPLES = 4000
+
+
+class Spread(Protocol):
+    """Gets the matrix from somewhere else: a file, or other machines."""
+
+    def __call__(
+        self, snapshot: Snapshot, settings: Settings, key: bytes
+    ) -> Job[tuple[Matrix, str]]:
+        """The matrix and the engine that made it. `key` is a digest of all that it depends on."""
+
+
+def quick_site(snapshot: Snapshot) -> Job[tuple[Snapshot, RayEngine]]:
+    """A few samples, for a look at the scene that leaves the kept measurement alone."""
+    samples, _ = yield from sample_targets(snapshot, _QUICK_SAMPLES)
+    rays = RayEngine(snapshot.triangles, snapshot.parts, samples)
+    return (yield from _fitted(snapshot, rays)), rays
 
 
 def prepare(snapshot: Snapshot, settings: Settings, seconds: dict[str, float]) -> Job[cache.Kept]:
@@ -38,11 +58,14 @@ def prepare(snapshot: Snapshot, settings: Settings, seconds: dict[str, float]) -
     return cache.keep(cache.Kept(key, rays, notes))
 
 
-def measure(snapshot: Snapshot, settings: Settings, seconds: dict[str, float]) -> Job[Coverage]:
+def measure(
+    snapshot: Snapshot, settings: Settings, seconds: dict[str, float], spread: Spread | None = None
+) -> Job[Coverage]:
     kept = yield from prepare(snapshot, settings, seconds)
     rays, samples, notes = kept.rays, kept.rays.samples, list(kept.notes)
     with timed(seconds, "prepare"):
         snapshot = yield from _fitted(snapshot, rays)
+        notes += [doubt.message for doubt in doubts(snapshot, rays)]
         memo: dict[int, bytes] = {}
         keys = [cache.sensor_key(sensor, memo) for sensor in snapshot.sensors]
     last = kept.coverage if kept.engine_choice == settings.engine else None

@@ -1,6 +1,7 @@
 """Generates candidates in a scene, and refines a result."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from bpy.types import Scene
@@ -16,7 +17,7 @@ from ..scene import candidates as stored
 from ..scene.placed import Reading
 from ..scene.read import read_scene, read_settings
 from ..scene.stored import stored_record
-from ..scene.write import write_plan
+from ..scene.write import check_unchanged, write_plan
 from ..solvers.problem import need_of
 from .choose import choose, question_of
 from .measure import measure, prepare
@@ -28,7 +29,7 @@ _ANNEALING_SHARE = 0.7  # of the time limit
 def generate_in(scene: Scene) -> Job[list[str]]:
     """Replaces the generated candidates, in the last step. Returns the new ones' names."""
     settings = read_settings(scene)
-    snapshot, _ = read_scene(scene, settings, needs_sensors=False)
+    snapshot, source = read_scene(scene, settings, needs_sensors=False)
     reading = Reading(scene, settings, snapshot.frame)
     rules, templates = stored.read_rules(reading), stored.read_templates(reading)
     rays = (yield from prepare(snapshot, settings, {})).rays
@@ -46,6 +47,7 @@ def generate_in(scene: Scene) -> Job[list[str]]:
                 "Change the heights, check the unit scale, or choose a layout such as Grid or Dome"
             )
         raise GeomCoverError(f"Found no mount that serves {names}. {remedy}.")
+    check_unchanged(scene, source)
     stored.remove_generated(scene)
     made = stored.add_candidates(
         reading, templates, poses, stored.free_names("Candidate", len(poses))
@@ -59,7 +61,7 @@ def refine_in(scene: Scene) -> Job[Plan]:
     record = stored_record(scene)
     if record is None or record["mode"] != settings.mode:
         raise GeomCoverError(f'Scene "{scene.name}" has no result to refine. Solve first.')
-    snapshot, origins = read_scene(scene, settings)
+    snapshot, source = read_scene(scene, settings)
     reading = Reading(scene, settings, snapshot.frame)
     rules, templates = stored.read_rules(reading), stored.read_templates(reading)
     made_from = stored.generated_templates(scene)
@@ -109,9 +111,8 @@ def refine_in(scene: Scene) -> Job[Plan]:
     if not poses:
         note = "Refining found no better place. It only moves generated sensors that are not fixed."
         after = replace(after, notes=(*after.notes, note))
-    else:
-        stored.add_candidates(reading, templates, poses, new_names)
-    return write_plan(scene, after, origins)
+    adding = partial(stored.add_candidates, reading, templates, poses, new_names)
+    return (yield from write_plan(scene, after, source, add_objects=adding if poses else None))
 
 
 def _recheck_time(coverage: Coverage) -> float:

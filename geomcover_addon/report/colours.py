@@ -32,6 +32,14 @@ PALETTE = _palette(
 )
 
 
+# Orange against blue, with lightness to match, which all kinds of colour vision tell apart.
+_SAFE = [(0.84, 0.33, 0.0), (0.96, 0.89, 0.45), (0.55, 0.8, 0.94), (0.2, 0.55, 0.82)]
+PALETTES = {
+    "PAPER": PALETTE,
+    "SAFE": _palette([*_SAFE, (0.08, 0.33, 0.68), (0.22, 0.1, 0.5)], [*_SAFE[:2], _SAFE[3]]),
+}
+
+
 def sample_shades(levels: Array, required: Array, coverable: Array, counts: bool) -> Array:
     """(n,) the count of sensors, or else the share of the requirement."""
     if counts:

@@ -1,4 +1,4 @@
-"""A result in plain sentences."""
+"""A result in plain words."""
 
 import math
 
@@ -10,34 +10,41 @@ def percent(value: float) -> str:
     if 0 < value < 0.05:
         return "under 0.1%"
     tenths = round(value * 10) if value < 50 else math.floor(value * 10 + 1e-6)
-    return f"{min(tenths, 999 if value < 100 else 1000) / 10:g}%"
+    return f"{min(tenths, 999 if value < 100 - 1e-9 else 1000) / 10:g}%"
 
 
 def summary(record: Record) -> list[str]:
-    count = len(record["selected"])
-    kind = record["mode"].lower()
+    """Clauses such as: 5 of 100 cameras cover 99.2%; 4 cannot; 0.4% is out of reach."""
+    count, kind = len(record["selected"]), record["mode"].lower()
     verb = "covers" if count == 1 else "cover"
-    lines = [f"{count} of {record['candidates']} {kind} {verb} {percent(record['covered'])}"]
-    by_count = record["cost"] == count
+    clauses = [f"{count} of {record['candidates']} {kind} {verb} {percent(record['covered'])}"]
+    by_count = all(sensor["cost"] == 1 for sensor in record["schedule"]) and record["equal_costs"]
     if not by_count:
-        lines.append(f"They cost {record['cost']:g}")
+        clauses.append(f"the cost is {record['cost']:g}")
     if not record["goal_met"]:
-        lines.append(f"The goal of {record['goal']:g}% is not met")
-    if record["proven"] and record["alternatives"] and record["rank"] != "AREA":
-        lines.append(f"Proven: no {count} rank higher")
-    elif record["proven"] and (not record["goal_met"] or record["method"] == "EXHAUSTIVE"):
-        lines.append(f"Proven: no {max(count, record['max_sensors'])} cover more")
-    elif record["proven"]:
-        lines.append("Proven: none is cheaper")
-    else:
-        bound = math.floor(record["lower_bound"] * 100 + 1e-6) / 100
-        lines.append(f"Not proven: the goal costs at least {bound:g}")
+        short = record["covered"] < record["goal"]
+        clauses.append(
+            f"the goal of {record['goal']:g}% is not met" if short else "a limit is broken"
+        )
+    if not record["given"]:
+        clauses.append(_proof(record, count, by_count))
     if record["uncoverable"] > 0:
-        lines.append(f"{percent(record['uncoverable']).capitalize()} is out of reach")
+        clauses.append(f"{percent(record['uncoverable'])} is out of reach")
     if record["mode"] == "LAMPS":
         watts = "" if record["watts"] is None else f", {record['watts']:,.0f} W"
-        lines.append(f"{record['lumens']:,.0f} lm{watts}, direct light only")
-    return lines
+        clauses.append(f"{record['lumens']:,.0f} lm{watts}, direct light only")
+    return clauses
+
+
+def _proof(record: Record, count: int, by_count: bool) -> str:
+    if not record["proven"]:
+        bound = math.floor(record["lower_bound"] * 100 + 1e-6) / 100
+        return f"not proven: the goal {'needs' if by_count else 'costs'} at least {bound:g}"
+    if record["alternatives"] and record["rank"] != "AREA":
+        return f"no {count} rank higher"
+    if record["alternatives"] or not record["goal_met"]:
+        return f"no {max(count, record['max_sensors'])} cover more"
+    return f"{count - 1} cannot" if by_count and count > 1 else "nothing cheaper can"
 
 
 def lux_line(target: Record) -> str:

@@ -41,6 +41,13 @@ def failure() -> str | None:
     return _failure
 
 
+def description() -> str:
+    if not (_opened or not bpy.app.background):
+        return _failure or "not opened"
+    about = gpu.platform
+    return f"{about.backend_type_get()}, {about.renderer_get()}, {about.version_get()}"
+
+
 def _probe() -> Generator[None, None, bool]:
     if bpy.app.binary_path:
         command = [bpy.app.binary_path, "--background", "--factory-startup"]

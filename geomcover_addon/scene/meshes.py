@@ -55,13 +55,23 @@ class Triangulation:
         return np.take(placed, self.loop_vertices[self.loops], axis=1).reshape(-1, 3, 3)
 
 
-def corner_values(mesh: Mesh, shape: Triangulation, attribute: Attribute) -> Array | None:
-    """(t, 3) numbers from an attribute, or None if it holds none per point, corner or face."""
-    if attribute.data_type not in _ATTRIBUTE_LAYOUTS or attribute.domain == "EDGE":
+def attribute_values(attribute: Attribute) -> Array | None:
+    """One number per element, or None if it holds no numbers or colours."""
+    if attribute.data_type not in _ATTRIBUTE_LAYOUTS:
         return None
     values = read(attribute.data, *_ATTRIBUTE_LAYOUTS[attribute.data_type]).astype(np.float32)
-    if values.ndim == 2:
-        values = values[:, :3].mean(axis=1)
+    return values[:, :3].mean(axis=1) if values.ndim == 2 else values
+
+
+def corner_values(mesh: Mesh, shape: Triangulation, attribute: Attribute) -> Array | None:
+    """(t, 3) numbers from an attribute, or None if it holds none per point, corner or face."""
+    values = attribute_values(attribute)
+    if (
+        values is None
+        or attribute.domain == "EDGE"
+        or (shape.is_wire and attribute.domain != "POINT")
+    ):
+        return None
     if attribute.domain == "FACE":
         return np.repeat(values[read(mesh.loop_triangle_polygons, "value", np.int32), None], 3, 1)
     return values[shape.loops if attribute.domain == "CORNER" else shape.loop_vertices[shape.loops]]
@@ -77,14 +87,15 @@ def corner_uvs(mesh: Mesh, shape: Triangulation) -> Array | None:
     )
 
 
-def mesh_from_triangles(name: str, corners: Array) -> Mesh:
+def mesh_from_faces(name: str, corners: Array) -> Mesh:
+    """From (faces, corners of each, 3) points."""
     mesh = bpy.data.meshes.new(name)
-    count = 3 * len(corners)
+    count = corners.size // 3
     mesh.vertices.add(count)
     mesh.vertices.foreach_set("co", corners.astype(np.float32).ravel())
     mesh.loops.add(count)
     mesh.loops.foreach_set("vertex_index", np.arange(count, dtype=np.int32))
     mesh.polygons.add(len(corners))
-    mesh.polygons.foreach_set("loop_start", np.arange(0, count, 3, dtype=np.int32))
+    mesh.polygons.foreach_set("loop_start", np.arange(0, count, corners.shape[1], dtype=np.int32))
     mesh.update(calc_edges=True)
     return mesh

@@ -4,6 +4,9 @@ FORMAT_VERSION = 1
 
 COLOUR_ATTRIBUTE = "GeomCover"
 MARK_ATTRIBUTE = "GeomCover Marked"
+REQUIREMENT_ATTRIBUTE = "GeomCover Requirement"
+REQUIREMENT_GROUP = "GeomCover Weight"
+MATERIAL = "GeomCover"
 SELECTED_COLLECTION = "GeomCover Selected"
 PAINTED_COLLECTION = "GeomCover Painted"
 CANDIDATES_COLLECTION = "GeomCover Candidates"

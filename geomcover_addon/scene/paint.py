@@ -5,11 +5,11 @@ import numpy as np
 from bpy.types import Mesh, Object, Scene
 
 from ..arrays import Array, area_vectors, lengths
-from ..coverage.rays import nearest_corners
+from ..coverage.tracer import nearest_corners
 from ..errors import quoted
 from ..report.colours import NOT_REQUIRED, PALETTE
 from ..snapshot import Frame, Snapshot
-from .meshes import Triangulation, mesh_from_triangles
+from .meshes import Triangulation, mesh_from_faces
 from .names import COLOUR_ATTRIBUTE, OUTPUT_KEY, PAINTED_COLLECTION
 from .outputs import ensure_output, remove_painted
 from .read import Origin
@@ -74,7 +74,7 @@ def _paint_own(mesh: Mesh, origin: Origin, frame: Frame, corners: Array, shades:
         shades = np.where(nearest < 0, NOT_REQUIRED, shades.ravel()[nearest]).astype(np.uint8)
     loop_shades = np.full(len(shape.loop_vertices), NOT_REQUIRED, np.uint8)
     np.minimum.at(loop_shades, shape.loops.ravel(), shades.ravel())
-    _set_colours(mesh, loop_shades)
+    _set_colours(mesh, PALETTE[loop_shades])
     return same
 
 
@@ -84,23 +84,30 @@ def _add_copy(scene: Scene, name: str, frame: Frame, corners: Array, sided: Arra
     lift = _COPY_LIFT * np.ptp(corners, axis=(0, 1)).max() * normals[:, None]
     front, back = (sided != NOT_REQUIRED).any(axis=2).T
     lifted = np.concatenate([(corners + lift)[front], (corners - lift)[back, ::-1]])
-    mesh = mesh_from_triangles(f"{name} Coverage", lifted / frame.metres_per_unit)
-    _set_colours(mesh, np.concatenate([sided[front, 0], sided[back, 1, ::-1]]).ravel())
-    obj = bpy.data.objects.new(mesh.name, mesh)
-    obj.location = frame.origin
-    obj.geomcover.role = "IGNORE"
-    obj[OUTPUT_KEY] = PAINTED_COLLECTION
+    shades = np.concatenate([sided[front, 0], sided[back, 1, ::-1]]).ravel()
+    add_painted(
+        scene, f"{name} Coverage", lifted / frame.metres_per_unit, frame.origin, PALETTE[shades]
+    )
+
+
+def add_painted(scene: Scene, name: str, faces: Array, origin: Array, colours: Array) -> Object:
+    """An object of our own, which takes no part in a run and goes with the next result."""
+    mesh = mesh_from_faces(name, faces)
+    _set_colours(mesh, colours)
+    obj = bpy.data.objects.new(name, mesh)
+    obj.location, obj.geomcover.role, obj[OUTPUT_KEY] = origin, "IGNORE", PAINTED_COLLECTION
     ensure_output(scene, PAINTED_COLLECTION).objects.link(obj)
+    return obj
 
 
-def _set_colours(mesh: Mesh, loop_shades: Array) -> None:
+def _set_colours(mesh: Mesh, colours: Array) -> None:
     attribute = mesh.attributes.get(COLOUR_ATTRIBUTE)
     if attribute and (attribute.data_type, attribute.domain) != ("BYTE_COLOR", "CORNER"):
         mesh.attributes.remove(attribute)
         attribute = None
     if attribute is None:
         attribute = mesh.attributes.new(COLOUR_ATTRIBUTE, "BYTE_COLOR", "CORNER")
-    attribute.data.foreach_set("color_srgb", PALETTE[loop_shades].ravel())
+    attribute.data.foreach_set("color_srgb", colours.ravel())
     # The user's own colours stay the active ones.
     if not mesh.color_attributes.active_color_name:
         mesh.color_attributes.active_color_name = COLOUR_ATTRIBUTE

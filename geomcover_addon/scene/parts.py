@@ -39,14 +39,14 @@ class Part:
     def triangles(self, frame: Frame) -> Array:
         return self.shape.corners(frame.from_world(self.world_vertices()).astype(np.float32))
 
-    def target(self, reading: Reading, triangles: slice) -> Target:
+    def target(self, reading: Reading, triangles: slice, shape_only: bool) -> Target:
         tags, copies, mode = self.first.tags, len(self.matrices), MODES[reading.settings.mode]
 
         def repeated(values: Array) -> Array:
             return np.concatenate([values] * copies)
 
         pattern = None
-        if len(self.shape.loops):
+        if len(self.shape.loops) and not shape_only:
             pattern = read_pattern(self.first.name, tags, self.first.source, self.mesh, self.shape)
         target = Target(
             name=self.first.name,

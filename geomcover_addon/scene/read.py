@@ -1,6 +1,7 @@
 """Takes a snapshot of a scene."""
 
 from collections import Counter
+from contextlib import nullcontext
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
@@ -12,7 +13,8 @@ from ..modes import MODES
 from ..sensors.base import Sensor
 from ..settings import Settings
 from ..snapshot import Frame, Parts, Snapshot
-from .evaluation import evaluated
+from .evaluation import depsgraph_of, evaluated, object_mode
+from .fingerprint import fingerprint
 from .housings import is_housing
 from .kinds import KINDS
 from .members import Members, role_of, scene_members
@@ -24,6 +26,10 @@ from .placed import Placed, Reading, as_typed, instanced_members, walk
 _NO_SURFACE = {"CURVES", "POINTCLOUD", "VOLUME"}
 
 
+class NoTarget(GeomCoverError):
+    """Told apart because a look at only what the viewport shows may well find none."""
+
+
 @dataclass(frozen=True)
 class Origin:
     """Where a target came from, so that its result can go back there."""
@@ -31,6 +37,14 @@ class Origin:
     owner: str  # the object's full name
     shape: Triangulation  # as evaluated
     matrix: Array | None  # to world space; None unless this is the owner's own mesh
+
+
+@dataclass(frozen=True)
+class Source:
+    """What it takes to write a result back."""
+
+    origins: list[Origin]  # per target
+    fingerprint: str
 
 
 def read_settings(scene: Scene) -> Settings:
@@ -46,18 +60,20 @@ def read_settings(scene: Scene) -> Settings:
 
 
 def read_scene(
-    scene: Scene, settings: Settings, needs_sensors: bool = True
-) -> tuple[Snapshot, list[Origin]]:
-    """The snapshot, and each target's origin. The scene is left as it was."""
+    scene: Scene, settings: Settings, needs_sensors: bool = True, as_shown: bool = False
+) -> tuple[Snapshot, Source]:
+    """The scene is left as it was. `as_shown` does not even touch it, and reads only shapes."""
     kind = KINDS[settings.mode]
     members = scene_members(scene)
     instanced = instanced_members(members)
     objects = [obj for group in (members, *instanced.values()) for obj in group.holders]
     blocking = {"TARGET", "OCCLUDER", "NONE"} if settings.untagged_block else {"TARGET", "OCCLUDER"}
-    with evaluated(scene, objects) as depsgraph:
+    with nullcontext(depsgraph_of(scene)) if as_shown else evaluated(scene, objects) as depsgraph:
         collector, candidates, skipped, present = PartCollector(), [], [], set()
         for placed in walk(depsgraph, members, instanced):
             present.add(placed.source)
+            if placed.role == "SENSOR" and (placed.owner.geomcover.banned or placed.tags.banned):
+                continue
             if (
                 placed.role == "SENSOR"
                 and kind.fits(placed.source, placed.holder)
@@ -86,7 +102,7 @@ def read_scene(
         triangles = [part.triangles(frame) for part in parts]
         starts = np.cumsum([0, *map(len, triangles)]).tolist()
         targets = tuple(
-            part.target(reading, slice(starts[index], starts[index + 1]))
+            part.target(reading, slice(starts[index], starts[index + 1]), as_shown)
             for index, part in enumerate(target_parts)
         )
         origins = [_origin(part) for part in target_parts]
@@ -97,7 +113,8 @@ def read_scene(
             np.array([part.first.tags.mountable for part in parts]),
         )
     snapshot = Snapshot(frame, np.concatenate(triangles), sources, targets, sensors, tuple(notes))
-    return snapshot, origins
+    with nullcontext() if as_shown else object_mode():
+        return snapshot, Source(origins, "" if as_shown else fingerprint(scene))
 
 
 def _absence_notes(
@@ -125,14 +142,17 @@ def _absence_notes(
 def _check_cast(
     scene: Scene, settings: Settings, targets: list[Part], has_sensors: bool, notes: list[str]
 ) -> None:
+    said = " ".join(notes)
     if not targets:
-        problem = "no target. Select the surfaces to cover and set their role to Target."
-    elif not has_sensors:
-        problem = f"no sensor. Select the candidate {MODES[settings.mode].plural} and set their "
-        problem += "role to Sensor, or generate candidates."
-    else:
-        return
-    raise GeomCoverError(" ".join([f'Scene "{scene.name}" has {problem}', *notes]))
+        raise NoTarget(
+            f'Scene "{scene.name}" has no target. Select the surfaces to cover and set their role '
+            f"to Target. {said}".strip()
+        )
+    if not has_sensors:
+        raise GeomCoverError(
+            f'Scene "{scene.name}" has no sensor. Select the candidate {MODES[settings.mode].plural} '
+            f"and set their role to Sensor, or generate candidates. {said}".strip()
+        )
 
 
 def _frame(scene: Scene, targets: list[Part]) -> Frame:

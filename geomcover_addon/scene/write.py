@@ -1,33 +1,66 @@
 """Writes a plan into its scene."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from bpy.types import Scene
 
-from ..jobs import timed
+from ..errors import GeomCoverError
+from ..jobs import Job, Progress, timed
 from ..report.colours import corner_shades, sample_shades
-from ..report.record import record_of
+from ..report.heat import HeatMap
+from ..report.record import Record, record_of
 from ..results import Plan
 from .evaluation import object_mode
+from .fingerprint import fingerprint
 from .outputs import link_selected
 from .paint import paint
-from .read import Origin
+from .read import Source
+from .result_mesh import add_result_mesh
 from .stored import store_record
 
 
-def write_plan(scene: Scene, plan: Plan, origins: list[Origin]) -> Plan:
-    """Returns the plan with what there is to say about the writing."""
-    coverage = plan.coverage
+def check_unchanged(scene: Scene, source: Source) -> None:
+    with object_mode():
+        if fingerprint(scene) != source.fingerprint:
+            raise GeomCoverError(
+                f'Scene "{scene.name}" changed during the run, so nothing was written. Try again.'
+            )
+
+
+def write_plan(
+    scene: Scene,
+    plan: Plan,
+    source: Source,
+    kept: Record | None = None,
+    add_objects: Callable[[], object] | None = None,
+) -> Job[Plan]:
+    """All is worked out first and written in one last step. Returns the plan with its notes.
+
+    `kept` holds the fields of an earlier record that still apply.
+    """
+    coverage, writing = plan.coverage, Progress("Painting")
     snapshot, samples = coverage._snapshot, coverage._samples
-    with timed(plan.seconds, "write"), object_mode():
+    with timed(plan.seconds, "write"):
+        yield writing
         shades = sample_shades(
             plan.levels, samples.required, coverage.coverable, coverage._matrix.binary
         )
         corners = corner_shades(samples, shades, snapshot.targets[-1].triangles.stop)
+        yield writing
+        heat = HeatMap.of(plan)
+        yield writing
+        record = record_of(plan)
+        yield writing
+    with timed(plan.seconds, "write"), object_mode():
+        check_unchanged(scene, source)
+        if add_objects is not None:
+            add_objects()
         objects = {obj.name_full: obj for obj in scene.objects}
         chosen = [objects[snapshot.sensors[index].about.owner] for index in plan.solution.selected]
-        notes = paint(scene, snapshot, origins, corners)
+        plan = replace(plan, notes=(*plan.notes, *paint(scene, snapshot, source.origins, corners)))
+        if any(target.is_curve for target in snapshot.targets):
+            add_result_mesh(scene, heat, "LEVEL" if heat.counts else "SHARE", curves_only=True)
         link_selected(scene, chosen)
-    plan = replace(plan, notes=(*plan.notes, *notes))
-    store_record(scene, record_of(plan))
+        store_record(scene, {**record, "notes": list(plan.notes), **(kept or {})}, heat)
     return plan

@@ -1,5 +1,6 @@
 """Limits that more light can break: an upper limit, an average and a uniformity, per group."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,7 +50,7 @@ class Limits:
         self._means: dict[str, Array] = {}
         self.held: Array = np.zeros(len(areas))  # what each sample must keep when lamps are dimmed
 
-    def prepare(self, sensors: int) -> Job[None]:
+    def prepare(self, sensors: int, among: Iterable[int] | None = None) -> Job[None]:
         """Each lamp's part in each average. The matrix errs high, which no proof can use here."""
         groups = [g for g in self.groups.values() if g.average or g.uniformity]
         owner, shares = np.full(len(self._areas), len(groups)), np.zeros(len(self._areas))
@@ -60,18 +61,13 @@ class Limits:
                 self._areas[counted] / self._areas[counted].sum(),
             )
         means = np.zeros((sensors, len(groups) + 1))
-        for sensor in range(sensors if groups else 0):
+        for sensor in (among or range(sensors)) if groups else ():
             rows, levels = yield from self._referee.column(sensor)
             means[sensor] = np.bincount(owner[rows], shares[rows] * levels, len(groups) + 1)
         self._means = {group.name: means[:, index] for index, group in enumerate(groups)}
 
     def totals(self, levels: Array) -> Job[Array]:
-        """(n,) what each sample gets with the lamps at these (sensors,) levels."""
-        totals = np.zeros(len(self._areas))
-        for sensor in np.flatnonzero(levels):
-            rows, given = yield from self._referee.column(int(sensor))
-            totals[rows] += given.astype(float) * levels[sensor]
-        return totals
+        return self._referee.dimmed_totals(levels)
 
     def area_of(self, samples: Array) -> float:
         return float(self._areas[samples].sum())

@@ -1,4 +1,4 @@
-"""Tags and settings. Files store an enum item's number, so a number never changes."""
+"""The tags of objects and collections. Files store an enum item's number, so a number never changes."""
 
 import math
 
@@ -13,8 +13,6 @@ from bpy.props import (
     StringProperty,
 )
 
-from .placement_properties import GeomCoverPlacement
-
 _RELATIVE_PATHS = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
 
 ROLES = (
@@ -24,12 +22,6 @@ ROLES = (
     ("SENSOR", "Sensor", "A candidate camera or lamp", "OUTLINER_OB_CAMERA", 3),
     ("IGNORE", "Ignore", "Takes no part: glass and helpers", "GHOST_DISABLED", 4),
 )
-
-
-def _device_names(_owner: object, _context: object, _typed: str) -> list[str]:
-    from ..solvers.devices import device_names
-
-    return device_names()
 
 
 class GeomCoverTags(bpy.types.PropertyGroup):
@@ -120,6 +112,7 @@ class GeomCoverTags(bpy.types.PropertyGroup):
         name="Cost", description="The solver minimises the sum of these", default=1, min=0
     )
     fixed: BoolProperty(name="Fixed", description="Already installed, so always chosen")
+    banned: BoolProperty(name="Banned", description="Sits out, so is never chosen")
     mount: StringProperty(
         name="Mount", description="Of the sensors that name the same mount, at most one is chosen"
     )
@@ -178,114 +171,3 @@ class GeomCoverTags(bpy.types.PropertyGroup):
         subtype="FILE_PATH",
         options=_RELATIVE_PATHS,
     )
-
-
-class GeomCoverSettings(bpy.types.PropertyGroup):
-    mode: EnumProperty(
-        name="Mode",
-        description="The kind of sensor to place. Others sit out",
-        items=(
-            ("CAMERAS", "Cameras", "Cover with views", "OUTLINER_OB_CAMERA", 0),
-            ("LAMPS", "Lamps", "Cover with light", "OUTLINER_OB_LIGHT", 1),
-            ("ANTENNAS", "Antennas", "Cover with a radio signal", "INTERNET", 2),
-            ("SPRINKLERS", "Sprinklers", "Cover with water", "MOD_FLUIDSIM", 3),
-        ),
-    )
-    samples: IntProperty(
-        name="Samples",
-        description="About how many points are tested over all targets",
-        default=200_000,
-        min=1,
-        soft_min=1000,
-        soft_max=4_000_000,
-    )
-    engine: EnumProperty(
-        name="Engine",
-        description="What measures the coverage",
-        items=(
-            ("AUTO", "Auto", "GPU wherever a context opens, else Rays", 0),
-            ("GPU", "GPU", "Two render passes. Fails rather than fall back", 1),
-            ("RAYS", "Rays", "One exact ray per sensor and sample", 2),
-        ),
-    )
-    method: EnumProperty(
-        name="Method",
-        description="How the sensors are chosen",
-        items=(
-            ("OPTIMAL", "Optimal", "The cheapest choice, with a proof", 0),
-            ("GREEDY", "Greedy", "Quick, and often a little dearer", 1),
-            ("EXHAUSTIVE", "Exhaustive", "The Max Sensors that satisfy the most area", 2),
-        ),
-    )
-    goal: FloatProperty(
-        name="Goal",
-        description="The share of the coverable area that must meet its requirement",
-        default=99,
-        min=0,
-        max=100,
-        precision=1,
-        subtype="PERCENTAGE",
-    )
-    max_sensors: IntProperty(
-        name="Max Sensors",
-        description="0 for no limit. Where the goal cannot be met within it, cover the most",
-        min=0,
-    )
-    time_limit: FloatProperty(
-        name="Time Limit",
-        description="Seconds of search. Then the best answer so far is returned, with its bound",
-        default=60,
-        min=0,
-        precision=0,
-        step=100,
-        unit="TIME_ABSOLUTE",
-    )
-    maintenance_factor: FloatProperty(
-        name="Maintenance Factor",
-        description="Scales every lamp, for ageing and dirt",
-        default=1,
-        min=0,
-        soft_max=1,
-    )
-    dimming: BoolProperty(
-        name="Dimming", description="After the fewest lamps, find the levels with the least power"
-    )
-    untagged_block: BoolProperty(
-        name="Untagged Objects Block",
-        description="Geometry with no role blocks sight and light, unless disabled for rendering",
-        default=True,
-    )
-    device: StringProperty(
-        name="Device",
-        description="The OpenCL device for the search, or NumPy. Empty for the best",
-        search=_device_names,
-    )
-    alternatives: IntProperty(
-        name="Alternatives",
-        description="How many of the best layouts the exhaustive search keeps",
-        default=5,
-        min=1,
-        soft_max=50,
-    )
-    rank: EnumProperty(
-        name="Rank By",
-        description="The order of the exhaustive search's alternatives",
-        items=(
-            ("AREA", "Area", "The most satisfied area first", 0),
-            ("COST", "Cost", "Of those that meet the goal, the cheapest first", 1),
-            ("SPACING", "Spacing", "Of those that meet the goal, the most spread out first", 2),
-        ),
-    )
-    max_cost: FloatProperty(
-        name="Highest Cost", description="Leave out dearer alternatives. 0 for no limit", min=0
-    )
-    min_spacing: FloatProperty(
-        name="Least Spacing",
-        description="Leave out alternatives with two sensors closer than this",
-        min=0,
-        subtype="DISTANCE",
-    )
-    placement: PointerProperty(type=GeomCoverPlacement)
-    # Blender stores no default, so a file without this number is of format 1.
-    format_version: IntProperty(default=1, options={"HIDDEN"})
-    result: StringProperty(description="The last result, as JSON", options={"HIDDEN"})

@@ -1,28 +1,54 @@
-"""Registers everything with Blender."""
+"""Registers everything with Blender. No bundled wheel is imported, so none can stop it."""
 
+import sys
 from typing import Any
 
 import bpy
+from bpy.app import handlers
 from bpy.props import PointerProperty
 
-from . import lamp_operators, operators, panels
+from . import operators, overlay, panels, running, status
+from .display_properties import GeomCoverDisplay, GeomCoverRow
 from .placement_properties import GeomCoverPlacement
-from .properties import GeomCoverSettings, GeomCoverTags
+from .properties import GeomCoverTags
+from .scene_properties import GeomCoverSettings
 
-_CLASSES = (
-    GeomCoverPlacement,
-    GeomCoverTags,
-    GeomCoverSettings,
-    *operators.CLASSES,
-    *lamp_operators.CLASSES,
-    *panels.CLASSES,
-)
+_GROUPS = (GeomCoverPlacement, GeomCoverDisplay, GeomCoverRow, GeomCoverTags, GeomCoverSettings)
+_CLASSES = (*_GROUPS, *operators.CLASSES, *panels.CLASSES)
 _OWNERS = (
     (bpy.types.Object, GeomCoverTags),
     (bpy.types.Collection, GeomCoverTags),
     (bpy.types.Scene, GeomCoverSettings),
 )
 _commands: list[Any] = []
+
+
+@handlers.persistent
+def _on_change(scene: bpy.types.Scene, depsgraph: bpy.types.Depsgraph | None = None) -> None:
+    status.on_change(scene, depsgraph)
+
+
+@handlers.persistent
+def _before_undo(*_: object) -> None:
+    running.stop_current()
+    status.stop()
+
+
+@handlers.persistent
+def _before_load(*_: object) -> None:
+    _before_undo()
+    overlay.forget()
+    if cache := sys.modules.get(f"{__package__.rpartition('.')[0]}.pipeline.cache"):
+        cache.clear()
+
+
+_HANDLERS = (
+    (handlers.depsgraph_update_post, _on_change),
+    (handlers.frame_change_post, _on_change),
+    (handlers.undo_pre, _before_undo),
+    (handlers.redo_pre, _before_undo),
+    (handlers.load_pre, _before_load),
+)
 
 
 def register() -> None:
@@ -32,13 +58,21 @@ def register() -> None:
         bpy.utils.register_class(cls)
     for owner, group in _OWNERS:
         owner.geomcover = PointerProperty(name="GeomCover", type=group)
+    for listeners, listener in _HANDLERS:
+        listeners.append(listener)
+    overlay.start()
     _commands.append(bpy.utils.register_cli_command("geomcover", _run_command))
 
 
 def unregister() -> None:
     if not GeomCoverTags.is_registered:
         return
+    _before_load()
+    overlay.stop()
     bpy.utils.unregister_cli_command(_commands.pop())
+    for listeners, listener in _HANDLERS:
+        if listener in listeners:
+            listeners.remove(listener)
     for owner, _ in _OWNERS:
         del owner.geomcover
     for cls in reversed(_CLASSES):

@@ -3,8 +3,8 @@
 import bpy
 from bpy.types import ID, Context
 
-from ..errors import GeomCoverError
-from ..scene.members import role_of, scene_members
+from ...errors import GeomCoverError
+from ...scene.members import role_of, scene_members
 
 
 class Action(bpy.types.Operator):

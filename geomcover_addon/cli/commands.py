@@ -1,0 +1,130 @@
+"""What each command does. Each returns whether it reached its goal."""
+
+import json
+import sys
+from argparse import Namespace
+from pathlib import Path
+from typing import TypeVar
+
+import bpy
+from bpy.types import Scene
+
+from .. import files, jobs, register
+from ..errors import GeomCoverError
+from ..pipeline.export import export
+from ..pipeline.measure import Spread
+from ..pipeline.place import generate_in, refine_in
+from ..pipeline.runs import evaluate_scene, measure_scene, plan_scene
+from ..report.summary import lux_line, summary
+from ..results import Plan
+from ..scene.blend_files import open_blend, save_blend
+from ..scene.stored import required_record
+from .options import OUTPUTS, PLACEMENT, SETTINGS
+
+T = TypeVar("T")
+_MOST_LINES = 20
+
+
+def solve(options: Namespace) -> bool:
+    scene = _opened(options, [getattr(options, name) for name in OUTPUTS])
+    if options.generate:
+        _run(generate_in(scene))
+    plan = _run(plan_scene(scene, _spread(options, options.matrix)))
+    return _deliver(options, scene, _run(refine_in(scene)) if options.refine else plan)
+
+
+def layout(options: Namespace) -> bool:
+    return solve(
+        Namespace(**vars(options), generate=True, refine=True, matrix=None, scheduler=None)
+    )
+
+
+def evaluate(options: Namespace) -> bool:
+    scene = _opened(options, [getattr(options, name) for name in OUTPUTS])
+    return _deliver(options, scene, _run(evaluate_scene(scene)))
+
+
+def measure(options: Namespace) -> bool:
+    coverage = _run(measure_scene(_opened(options, [options.matrix]), _spread(options, None)))
+    coverage.save(options.matrix)
+    print(f"Saved {len(coverage.areas):,} samples by {len(coverage.sensors):,} sensors.")
+    return True
+
+
+def doctor(_options: Namespace) -> bool:
+    from .doctor import examine
+
+    register()
+    return examine()
+
+
+def _spread(options: Namespace, saved: Path | None) -> Spread | None:
+    if saved is not None:
+        from ..coverage.saved import SavedMatrix
+
+        return SavedMatrix(saved)
+    if options.scheduler is not None:
+        from ..coverage.cluster import Cluster
+
+        return Cluster(options.scheduler)
+    return None
+
+
+def _opened(options: Namespace, outputs: list[Path | None]) -> Scene:
+    save = getattr(options, "save", None)
+    if save and save.suffix.lower() != ".blend":
+        raise GeomCoverError(f'--save names "{save}". End the name in .blend.')
+    taken = [options.file.resolve()]
+    for path in filter(None, outputs):
+        if path is not save and (
+            path.resolve() in taken or (save and path.resolve() == save.resolve())
+        ):
+            raise GeomCoverError(f'An output would overwrite "{path}". Name another file.')
+        taken.append(path.resolve())
+        files.check_writable(path)
+    register()
+    open_blend(options.file)
+    settings = bpy.context.scene.geomcover
+    for owner, names in ((settings, SETTINGS), (settings.placement, PLACEMENT)):
+        for name in names:
+            if getattr(options, name, None) is not None:
+                setattr(owner, name, getattr(options, name))
+    return bpy.context.scene
+
+
+def _deliver(options: Namespace, scene: Scene, plan: Plan) -> bool:
+    record = required_record(scene)
+    if options.save:
+        save_blend(options.save)
+    if options.json:
+        files.write_text(options.json, json.dumps(record, indent=2) + "\n")
+    wanted = {
+        "REPORT": options.report,
+        "SCHEDULE": options.schedule_csv,
+        "SAMPLES": options.samples_csv,
+    }
+    for what, path in wanted.items():
+        if path:
+            _run(export(scene, what, path, plan))
+    for note in record["notes"]:
+        print(f"Note: {note}", file=sys.stderr)
+    print("; ".join(summary(record)) + ".")
+    for target in record["targets"][:_MOST_LINES] if record["mode"] == "LAMPS" else ():
+        print(lux_line(target))
+    print("Selected: " + ", ".join(record["selected"]), flush=True)
+    return record["goal_met"]
+
+
+def _run(job: jobs.Job[T]) -> T:
+    """With a line when a stage first begins, and then at most one a second."""
+    stages, due = set(), 0.0
+
+    def show(progress: jobs.Progress) -> None:
+        nonlocal due
+        if progress.stage not in stages or jobs.now() >= due:
+            stages.add(progress.stage)
+            due = jobs.now() + 1
+            line = f"{progress.stage} {progress.fraction:.0%} {progress.detail}"
+            print(line.rstrip(), file=sys.stderr, flush=True)
+
+    return jobs.run(job, show)

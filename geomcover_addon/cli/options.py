@@ -1,0 +1,98 @@
+"""The command line's grammar."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from .. import __version__
+from ..modes import MODES
+
+Options = dict[str, dict[str, Any]]
+
+
+def _number(
+    kind: type, least: float, letter: str, meaning: str, most: float = 2**31 - 1
+) -> dict[str, Any]:
+    def number(text: str) -> Any:
+        if not least <= kind(text) <= most:
+            raise argparse.ArgumentTypeError(f"{text} is not from {least} to {most}")
+        return kind(text)
+
+    return {"type": number, "metavar": letter, "help": meaning}
+
+
+def _one_of(meaning: str, *choices: str) -> dict[str, Any]:
+    return {"type": str.upper, "choices": choices, "help": meaning}
+
+
+def _file(name: str, meaning: str) -> dict[str, Any]:
+    return {"type": Path, "metavar": name, "help": meaning}
+
+
+# These override the scene's setting, or its placement setting, of the same name.
+SETTINGS: Options = {
+    "mode": _one_of("the kind of sensor", *MODES),
+    "method": _one_of("how sensors are chosen", "OPTIMAL", "GREEDY", "EXHAUSTIVE"),
+    "goal": _number(float, 0, "P", "percent to cover", 100),
+    "max_sensors": _number(int, 0, "K", "0 for no limit"),
+    "time_limit": _number(float, 0, "S", "seconds of search"),
+    "samples": _number(int, 1, "N", "points over all targets"),
+    "engine": _one_of("what measures the coverage", "AUTO", "GPU", "RAYS"),
+    "maintenance_factor": _number(float, 0, "F", "scales every lamp"),
+    "dimming": {"action": argparse.BooleanOptionalAction, "help": "find each lamp's level too"},
+    "device": {"metavar": "NAME", "help": "part of an OpenCL device's name, or NumPy"},
+    "alternatives": _number(int, 1, "N", "exhaustive: keep the best N"),
+    "rank": _one_of("exhaustive: their order", "AREA", "COST", "SPACING"),
+    "max_cost": _number(float, 0, "C", "exhaustive: none dearer"),
+    "min_spacing": _number(float, 0, "D", "exhaustive: none closer"),
+    "memory_limit": _number(float, 0.01, "GB", "refuse a run that would need more"),
+}
+PLACEMENT: Options = {
+    "layout": _one_of("where candidates go", "SURFACES", "GRID", "CURVE", "SPHERE", "DOME", "AIR"),
+    "mounts": _number(int, 1, "N", "about how many places", 100_000),
+    "headings": _number(int, 1, "N", "the most directions per mount", 24),
+    "height_min": _number(float, 0, "M", "metres above the floor"),
+    "height_max": _number(float, 0, "M", "metres above the floor"),
+    "flight_height": _number(float, 0, "M", "metres above the site"),
+    "seed": _number(int, 0, "N", "the same seed gives the same candidates"),
+}
+OUTPUTS: Options = {
+    "json": _file("OUT", "write the result as JSON"),
+    "save": _file("OUT.blend", "save the scene with its result"),
+    "report": _file("OUT.html", "write the report"),
+    "schedule_csv": _file("OUT.csv", "write the chosen sensors"),
+    "samples_csv": _file("OUT.csv", "write every sample"),
+}
+_SCHEDULER: Options = {"scheduler": {"metavar": "ADDRESS", "help": "measure on a Dask cluster"}}
+_STEPS: Options = {
+    "generate": {"action": "store_true", "help": "generate candidates first"},
+    "refine": {"action": "store_true", "help": "refine the answer"},
+    "matrix": _file("IN", "use the matrix that `measure` saved"),
+}
+_COMMANDS: dict[str, tuple[str, list[Options]]] = {
+    "solve": ("choose among the candidates", [OUTPUTS, _STEPS, _SCHEDULER, SETTINGS, PLACEMENT]),
+    "layout": ("generate, solve and refine", [OUTPUTS, SETTINGS, PLACEMENT]),
+    "evaluate": ("score the sensors that are there", [OUTPUTS, SETTINGS]),
+    "measure": (
+        "save the coverage matrix, to solve later",
+        [{"matrix": {**_file("OUT", "where to save it"), "required": True}}, _SCHEDULER, SETTINGS],
+    ),
+}
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(
+        prog="geomcover",
+        description="Find the fewest cameras or lamps that cover a model.",
+        epilog="Exit status: 0 goal met, 1 goal not met, 2 bad input.",
+    )
+    top.add_argument("--version", action="version", version=__version__)
+    commands = top.add_subparsers(dest="command", required=True)
+    for name, (meaning, groups) in _COMMANDS.items():
+        # An abbreviation that works today could clash with a later option.
+        command = commands.add_parser(name, help=meaning, description=meaning, allow_abbrev=False)
+        command.add_argument("file", type=Path, metavar="FILE", help="a tagged .blend file")
+        for key, details in (item for group in groups for item in group.items()):
+            command.add_argument(f"--{key.replace('_', '-')}", **details)
+    commands.add_parser("doctor", help="check this machine against known answers")
+    return top

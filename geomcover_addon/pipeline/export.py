@@ -1,0 +1,41 @@
+"""Writes a scene's result to files."""
+
+from pathlib import Path
+
+import numpy as np
+from bpy.types import Scene
+
+from .. import files
+from ..errors import GeomCoverError
+from ..jobs import Job, Progress
+from ..report.heat import HeatMap
+from ..report.page import page
+from ..report.tables import samples_csv, schedule_csv
+from ..results import Plan
+from ..scene.read import read_scene, read_settings
+from ..scene.stored import current_state, required_record, stored_heat
+
+
+def export(scene: Scene, what: str, path: Path, plan: Plan | None = None) -> Job[None]:
+    """`what` is REPORT, SCHEDULE or SAMPLES. A plan at hand has samples that the scene may lack."""
+    record = required_record(scene)
+    if current_state(scene) != scene.geomcover.solved_state:
+        raise GeomCoverError("The scene has changed since this result. Solve again, then export.")
+    files.check_writable(path)
+    yield Progress("Exporting")
+    if what == "REPORT":
+        heat, palette, title = stored_heat(scene), scene.geomcover.display.palette, scene.name
+        snapshot = plan.coverage._snapshot if plan else read_scene(scene, read_settings(scene))[0]
+        shift = (snapshot.frame.origin - heat.origin) * heat.metres_per_unit
+        text = yield from page(
+            title, record, heat, snapshot.triangles + shift.astype(np.float32), palette
+        )
+    else:
+        if what == "SCHEDULE":
+            text = schedule_csv(record)
+        else:
+            text = yield from samples_csv(
+                record, HeatMap.of(plan, None) if plan else stored_heat(scene)
+            )
+        text = "\ufeff" + text  # without the mark, Excel takes UTF-8 for the local code page
+    files.write_text(path, text)

@@ -1,0 +1,179 @@
+"""A result at sample resolution: what the overlay, the result mesh and the pictures show."""
+
+import io
+import zipfile
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from ..arrays import Array, lengths
+from ..results import Plan
+from . import colours
+
+FORMAT_VERSION = 1
+MOST_STORED = 400_000  # samples; a finer result is thinned before it goes into the scene
+VIEWS = ("LEVEL", "SHARE", "GAPS", "SENSOR")
+# Squares overlap a little, because only a private atlas spaces samples on a true grid.
+_OVERLAP = 1.45
+_CUBE = np.concatenate([np.eye(3), -np.eye(3)]).astype(np.float32)
+
+
+@dataclass(frozen=True)
+class HeatMap:
+    origin: Array  # (3,) world space
+    metres_per_unit: Array  # ()
+    counts: Array  # () whether levels are counts of sensors
+    points: Array  # (n, 3) metres from the origin
+    normals: Array  # (n, 3) int8, times 127; zero on a curve
+    areas: Array
+    targets: Array  # (n,) index into the record's targets
+    required: Array
+    levels: Array
+    coverable: Array
+    satisfied: Array
+    # Each chosen sensor's share of the requirement, from 1 to 255, where it gives any.
+    share_starts: Array
+    share_rows: Array
+    share_values: Array
+
+    @staticmethod
+    def of(plan: Plan, most: int | None = MOST_STORED) -> "HeatMap":
+        coverage = plan.coverage
+        samples, frame = coverage._samples, coverage._snapshot.frame
+        step = -(-len(samples) // (most or len(samples)))
+        kept = slice(None, None, step)
+        targets = np.zeros(len(samples), np.int32)
+        for index, rows in enumerate(coverage._target_rows.values()):
+            targets[rows] = index
+        on_curve = np.array([target.is_curve for target in coverage._snapshot.targets])
+        normals = samples.normals[kept] * 127 * ~on_curve[samples.target[kept], None]
+        required, reached, shares = samples.required[kept], [np.zeros(0, int)], [np.zeros(0)]
+        for sensor, level in zip(plan.solution.selected, plan.solution.levels, strict=True):
+            given = coverage.column(sensor)[kept] * level
+            reached.append(np.flatnonzero((given > 0) & (required > 0)))
+            shares.append(np.clip(255 * given[reached[-1]] / required[reached[-1]], 1, 255))
+        return HeatMap(
+            frame.origin,
+            np.array(frame.metres_per_unit),
+            np.array(coverage._matrix.binary),
+            samples.points[kept],
+            np.round(normals).astype(np.int8),
+            (samples.areas[kept] * step).astype(np.float32),
+            targets[kept],
+            required,
+            plan.levels[kept].astype(np.float32),
+            coverage.coverable[kept],
+            plan.satisfied[kept],
+            np.cumsum([len(rows) for rows in reached]),
+            # As gaps between rows, which are nearly all 1 and so compress to nothing.
+            np.diff(np.concatenate(reached), prepend=0).astype(np.int32),
+            np.concatenate(shares).astype(np.uint8),
+        )
+
+    def to_bytes(self) -> bytes:
+        """A zip of .npy files, with no pickles."""
+        arrays = {field.name: getattr(self, field.name) for field in fields(self)}
+        file = io.BytesIO()
+        with zipfile.ZipFile(file, "w", compresslevel=1) as archive:
+            for name, values in {"format_version": np.array(FORMAT_VERSION), **arrays}.items():
+                member = io.BytesIO()
+                np.save(member, values, allow_pickle=False)
+                noisy = name == "points" or (name in ("levels", "required") and not self.counts)
+                packing = zipfile.ZIP_STORED if noisy else zipfile.ZIP_DEFLATED
+                archive.writestr(f"{name}.npy", member.getvalue(), packing)
+        return file.getvalue()
+
+    @staticmethod
+    def from_bytes(data: bytes) -> "HeatMap | None":
+        """None if it is damaged or from a newer version."""
+        try:
+            with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
+                if arrays["format_version"] > FORMAT_VERSION:
+                    return None
+                return HeatMap(**{field.name: arrays[field.name] for field in fields(HeatMap)})
+        except (ValueError, KeyError, EOFError, zipfile.BadZipFile):
+            return None
+
+    def shades(self, view: str, sensor: int = 0) -> Array:
+        """(n,) for one of `VIEWS`. `sensor` is a place among the chosen ones."""
+        levels, coverable = self.levels, self.coverable
+        if view == "SENSOR":
+            levels, coverable = np.zeros(len(levels)), np.ones(len(levels), bool)
+            if 0 <= sensor < len(self.share_starts) - 1:
+                own = slice(*self.share_starts[sensor : sensor + 2])
+                levels[np.cumsum(self.share_rows)[own]] = self.share_values[own] / 255
+            shades = colours.sample_shades(levels, self.required > 0, coverable, False)
+            return np.where(levels > 0, shades, colours.NOT_REQUIRED)
+        if view == "LEVEL" and not self.counts:
+            shades = (
+                colours.FIRST_SHARE + np.minimum(levels / self.top_level, 1) * colours.SHARE_STEPS
+            )
+            return shades.astype(np.uint8)
+        levels = np.where(self.satisfied, np.maximum(levels, self.required), levels)
+        shades = colours.sample_shades(levels, self.required, coverable, view == "LEVEL")
+        if view == "GAPS":
+            gaps = np.where(self.satisfied, colours.NOT_REQUIRED, colours.FIRST_SHARE)
+            return np.where(shades == colours.UNCOVERABLE, shades, gaps)
+        return shades
+
+    @property
+    def top_level(self) -> float:
+        """A round figure for the top of the scale, above nearly all levels."""
+        high = max(float(np.percentile(self.levels[:: len(self.levels) // 5000 + 1], 99)), 1e-6)
+        unit = 10 ** np.floor(np.log10(high))
+        return float(unit * next(step for step in (1, 2, 4, 6, 8, 10) if step * unit >= high))
+
+    def legend(self, view: str, unit: str) -> tuple[str, list[tuple[int, str]]]:
+        """A title, and each shade with its label."""
+        states = [(colours.UNCOVERABLE, "Out of reach"), (colours.NOT_REQUIRED, "Not required")]
+        present = [(~self.coverable & (self.required > 0)).any(), (self.required == 0).any()]
+        states = [state for state, shown in zip(states, present, strict=True) if shown]
+        quarters = [(colours.FIRST_SHARE + colours.SHARE_STEPS * i // 4, i / 4) for i in range(5)]
+        if view == "GAPS":
+            met = [(colours.FIRST_SHARE, "Not met"), (colours.NOT_REQUIRED, "Met")]
+            return "Gaps", met + states[: int(present[0])]
+        if view == "LEVEL" and self.counts:
+            counts = [
+                (n, f"{n}{'+' * (n == colours.MOST_VIEWS)}") for n in range(colours.MOST_VIEWS + 1)
+            ]
+            return unit.capitalize(), counts + states
+        if view == "LEVEL":
+            return "Level", [
+                (shade, f"{share * self.top_level:g} {unit}") for shade, share in quarters
+            ]
+        shares = [(shade, f"{share:.0%}") for shade, share in quarters]
+        if view == "SENSOR":
+            return "This sensor's share", [(colours.NOT_REQUIRED, "None"), *shares[1:]]
+        return "Share of requirement", shares + states
+
+    def squares(self) -> tuple[Array, Array]:
+        """(m, 4, 3) corners of a square for each sample, and the sample of each.
+
+        A point of a curve gets a cube, which shows from every side.
+        """
+        normals, sides = self.normals.astype(np.float32), np.sqrt(self.areas) * _OVERLAP
+        surface = self.normals.any(axis=1)
+        # A lone sample can stand for scattered scraps, and must not paint over its neighbours.
+        sides = np.minimum(sides, 2 * np.median(sides[surface]) if surface.any() else 0)
+        rows, on_curve = np.flatnonzero(surface), np.flatnonzero(~surface)
+        normals, sides = normals[rows], sides[rows]
+        normals /= lengths(normals)[:, None]
+        centres = self.points[rows] + normals * (0.1 * sides)[:, None]
+        if len(on_curve):
+            on_curve = on_curve[:: len(on_curve) // 8000 + 1]
+            width = np.float32(0.008 * np.ptp(self.points, axis=0).max())
+            ways = np.tile(_CUBE, (len(on_curve), 1))
+            rows = np.concatenate([rows, np.repeat(on_curve, 6)])
+            centres = np.concatenate([centres, self.points[rows[len(sides) :]] + ways * width / 2])
+            normals, sides = np.concatenate([normals, ways]), np.append(sides, [width] * len(ways))
+        along = np.eye(3, dtype=np.float32)[(np.abs(normals).argmax(axis=1) + 1) % 3]
+        up = np.cross(normals, along)
+        up *= (sides / 2 / lengths(up))[:, None]
+        right = np.cross(up, normals)
+        corners = [
+            centres - right - up,
+            centres + right - up,
+            centres + right + up,
+            centres - right + up,
+        ]
+        return np.stack(corners, axis=1), rows

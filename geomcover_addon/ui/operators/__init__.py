@@ -1,0 +1,5 @@
+"""The operators. Each works with no window."""
+
+from . import lamps, results, runs, tagging
+
+CLASSES = (*tagging.CLASSES, *runs.CLASSES, *results.CLASSES, *lamps.CLASSES)

@@ -1,0 +1,115 @@
+"""Operators on the last result."""
+
+from bpy.props import EnumProperty
+from bpy.types import Context, Object, OperatorProperties
+
+from ...errors import GeomCoverError
+from ...scene.members import copy_tags, scene_members
+from ...scene.names import COLOUR_ATTRIBUTE
+from ...scene.stored import required_record, stored_heat
+from .common import Action
+
+_VERBS = (
+    ("LOOK", "Look", "Select this sensor and look through it", 0),
+    ("PIN", "Pin", "Keep this sensor in every later answer, or free it again", 1),
+    ("BAN", "Ban", "Keep this sensor out of every later answer, or allow it again", 2),
+)
+
+
+class GEOMCOVER_OT_chosen(Action):
+    """Act on the sensor that is active in the list"""
+
+    bl_idname = "geomcover.chosen"
+    bl_label = "Chosen Sensor"
+    bl_options = {"UNDO"}
+
+    verb: EnumProperty(name="Do", description="What to do with it", items=_VERBS)
+
+    @classmethod
+    def description(cls, _context: Context, properties: OperatorProperties) -> str:
+        return next(item[2] for item in _VERBS if item[0] == properties.verb)
+
+    def act(self, context: Context) -> None:
+        scene = context.scene
+        entries = required_record(scene)["schedule"][scene.geomcover.chosen_index :]
+        obj = next(
+            (o for o in scene.objects if entries and o.name_full == entries[0]["object"]), None
+        )
+        if obj is None:
+            raise GeomCoverError("That sensor is no longer in the scene. Solve again.")
+        if self.verb == "LOOK":
+            return _look_through(context, obj)
+        if obj.library:
+            raise GeomCoverError(f'"{obj.name}" is linked. Make it local to pin or ban it.')
+        tags = obj.geomcover
+        if self.verb == "BAN":
+            tags.banned = not tags.banned
+        else:
+            copy_tags(scene_members(scene).holders.get(obj) or obj, obj)
+            tags.fixed, tags.banned = not tags.fixed, False
+
+
+def _look_through(context: Context, obj: Object) -> None:
+    for other in context.selected_objects:
+        other.select_set(False)
+    obj.select_set(True)
+    context.view_layer.objects.active = obj
+    space = context.space_data
+    if space is not None and space.type == "VIEW_3D":
+        # A local camera leaves the scene's own alone.
+        leaving = space.region_3d.view_perspective == "CAMERA" and space.camera == obj
+        space.use_local_camera = not leaving
+        if not leaving:
+            space.camera = obj
+        space.region_3d.view_perspective = "PERSP" if leaving else "CAMERA"
+
+
+class GEOMCOVER_OT_clear_bans(Action):
+    """Allow every banned sensor again"""
+
+    bl_idname = "geomcover.clear_bans"
+    bl_label = "Clear Bans"
+
+    def act(self, context: Context) -> None:
+        for obj in context.scene.objects:
+            if obj.geomcover.banned:
+                obj.geomcover.banned = False
+
+
+class GEOMCOVER_OT_show_coverage(Action):
+    """Make GeomCover the active colour attribute of the targets, and show it in Solid shading"""
+
+    bl_idname = "geomcover.show_coverage"
+    bl_label = "Show Attribute"
+
+    def act(self, context: Context) -> None:
+        for obj in context.scene.objects:
+            if obj.type == "MESH" and COLOUR_ATTRIBUTE in obj.data.color_attributes:
+                obj.data.color_attributes.active_color_name = COLOUR_ATTRIBUTE
+        context.scene.geomcover.display.show = False
+        space = context.space_data
+        if space is not None and space.type == "VIEW_3D":
+            space.shading.type, space.shading.color_type = "SOLID", "VERTEX"
+
+
+class GEOMCOVER_OT_result_mesh(Action):
+    """Add the heat map as a mesh with a material, for renders. The next result removes it"""
+
+    bl_idname = "geomcover.result_mesh"
+    bl_label = "Make Mesh"
+
+    def act(self, context: Context) -> None:
+        from ...scene.result_mesh import add_result_mesh
+
+        required_record(context.scene)
+        add_result_mesh(
+            context.scene, stored_heat(context.scene), context.scene.geomcover.display.view
+        )
+
+
+CLASSES = (
+    GEOMCOVER_OT_chosen,
+    GEOMCOVER_OT_clear_bans,
+    GEOMCOVER_OT_show_coverage,
+    GEOMCOVER_OT_result_mesh,
+)

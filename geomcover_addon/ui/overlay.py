@@ -1,0 +1,162 @@
+"""Draws the heat map, its legend and the chosen sensors' numbers in the viewport."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import blf
+import bpy
+import gpu
+import numpy as np
+from bpy.types import Scene
+from bpy_extras.view3d_utils import location_3d_to_region_2d
+from gpu_extras.batch import batch_for_shader
+
+from ..errors import GeomCoverError
+from ..modes import MODES
+from ..report.colours import PALETTES
+from ..report.heat import HeatMap
+from ..scene.stored import stored_heat, stored_record
+
+_TWO_TRIANGLES = np.array([[0, 1, 2], [0, 2, 3]], np.int32)
+_DEPTH_BIAS = 0.002  # a share of the distance by which the map wins over its surface
+_MOST_NUMBERS = 200
+
+
+@dataclass
+class _Drawn:
+    result: str
+    heat: HeatMap
+    rows: Any
+    corners: Any
+    look: tuple[object, ...] = ()
+    batch: Any = None
+    legend: Any = None
+
+
+_drawn: list[_Drawn] = []
+_handles: list[Any] = []
+
+
+def start() -> None:
+    space = bpy.types.SpaceView3D
+    _handles.append(space.draw_handler_add(_draw_map, (), "WINDOW", "POST_VIEW"))
+    _handles.append(space.draw_handler_add(_draw_labels, (), "WINDOW", "POST_PIXEL"))
+
+
+def stop() -> None:
+    forget()
+    while _handles:
+        bpy.types.SpaceView3D.draw_handler_remove(_handles.pop(), "WINDOW")
+
+
+def forget() -> None:
+    _drawn.clear()
+
+
+def _current(scene: Scene) -> _Drawn | None:
+    settings, record = scene.geomcover, stored_record(scene)
+    shown = settings.display
+    if record is None or not shown.show or not bpy.context.space_data.overlay.show_overlays:
+        return None
+    if not _drawn or _drawn[0].result != settings.result:
+        try:
+            heat = stored_heat(scene)
+        except GeomCoverError:
+            return None
+        squares, rows = heat.squares()
+        _drawn[:] = [_Drawn(settings.result, heat, rows, squares.astype(np.float32).reshape(-1, 3))]
+    drawn = _drawn[0]
+    look = (shown.view, shown.palette, settings.chosen_index * (shown.view == "SENSOR"))
+    if drawn.look != look:
+        colours = PALETTES[shown.palette][
+            drawn.heat.shades(shown.view, settings.chosen_index)[drawn.rows]
+        ]
+        indices = (
+            np.arange(0, len(drawn.corners), 4, dtype=np.int32)[:, None, None] + _TWO_TRIANGLES
+        )
+        content = {"pos": drawn.corners, "color": np.repeat(colours, 4, axis=0)}
+        drawn.batch = batch_for_shader(_shader(), "TRIS", content, indices=indices.reshape(-1, 3))
+        drawn.look, drawn.legend = look, drawn.heat.legend(shown.view, MODES[record["mode"]].unit)
+    return drawn
+
+
+def _shader() -> gpu.types.GPUShader:
+    return gpu.shader.from_builtin("FLAT_COLOR")
+
+
+def _draw_map() -> None:
+    drawn = _current(bpy.context.scene)
+    if drawn is None:
+        return
+    projection = gpu.matrix.get_projection_matrix()
+    projection[2][3] += _DEPTH_BIAS * (projection[2][3] if projection[3][3] == 0 else -0.005)
+    with gpu.matrix.push_pop(), gpu.matrix.push_pop_projection():
+        gpu.matrix.load_projection_matrix(projection)
+        gpu.matrix.translate(drawn.heat.origin.tolist())
+        gpu.matrix.scale_uniform(1 / float(drawn.heat.metres_per_unit))
+        gpu.state.depth_test_set("LESS_EQUAL")
+        gpu.state.depth_mask_set(True)
+        gpu.state.face_culling_set("BACK")
+        drawn.batch.draw(_shader())
+        gpu.state.face_culling_set("NONE")
+        gpu.state.depth_mask_set(False)
+        gpu.state.depth_test_set("NONE")
+
+
+def _draw_labels() -> None:
+    context = bpy.context
+    drawn, record = _current(context.scene), stored_record(context.scene)
+    if drawn is None or record is None:
+        return
+    settings, unit = context.scene.geomcover, context.preferences.system.ui_scale
+    blf.size(0, 12 * unit)
+    gpu.state.blend_set("ALPHA")
+    for place, sensor in enumerate(record["schedule"][:_MOST_NUMBERS]):
+        spot = location_3d_to_region_2d(context.region, context.region_data, sensor["position"])
+        if spot is not None:
+            fill = (
+                (0.28, 0.45, 0.7, 1) if place == settings.chosen_index else (0.08, 0.08, 0.1, 0.9)
+            )
+            width = blf.dimensions(0, str(place + 1))[0]
+            _box(
+                spot.x - width / 2 - 5 * unit, spot.y - 9 * unit, width + 10 * unit, 18 * unit, fill
+            )
+            _text(spot.x - width / 2, spot.y - 4.5 * unit, str(place + 1))
+
+    title, entries = drawn.legend
+    tools = next((r.width for r in context.area.regions if r.type == "TOOLS"), 0)
+    x, line = tools + 12 * unit, 19 * unit
+    width = max(blf.dimensions(0, title)[0], *(blf.dimensions(0, t)[0] + line for _, t in entries))
+    _box(
+        x,
+        40 * unit,
+        width + 20 * unit,
+        line * (len(entries) + 1) + 14 * unit,
+        (0.08, 0.08, 0.1, 0.85),
+    )
+    for row, (shade, label) in enumerate(reversed(entries)):
+        y = 50 * unit + row * line
+        _box(
+            x + 10 * unit,
+            y - 2 * unit,
+            13 * unit,
+            13 * unit,
+            PALETTES[settings.display.palette][shade],
+        )
+        _text(x + 10 * unit + line, y, label)
+    _text(x + 10 * unit, 51 * unit + len(entries) * line, title)
+    gpu.state.blend_set("NONE")
+
+
+def _box(x: float, y: float, width: float, height: float, colour: Any) -> None:
+    shader = gpu.shader.from_builtin("UNIFORM_COLOR")
+    corners = [(x, y), (x + width, y), (x, y + height), (x + width, y + height)]
+    gpu.state.blend_set("ALPHA")
+    shader.uniform_float("color", list(map(float, colour)))
+    batch_for_shader(shader, "TRI_STRIP", {"pos": corners}).draw(shader)
+
+
+def _text(x: float, y: float, text: str) -> None:
+    blf.color(0, 1, 1, 1, 1)
+    blf.position(0, x, y, 0)
+    blf.draw(0, text)

@@ -1,0 +1,158 @@
+"""The way through: mode, targets, candidates, solve."""
+
+import bpy
+from bpy.types import Context, UILayout
+
+from ...modes import MODES
+from ...presets import PRESETS
+from ...scene.stored import stored_record
+from .. import running, status
+from .common import Tab, fields, paragraph
+
+
+def _next_step(context: Context, survey: status.Survey) -> str:
+    if not survey.count("TARGET"):
+        if context.selected_objects:
+            return "Tag the selection: Floors, or Whole for all its faces."
+        return "Select the floors or objects to cover, or open a sample."
+    if not survey.count("SENSOR"):
+        return f"Generate candidates, or select your own {MODES[context.scene.geomcover.mode].plural} and tag them."
+    if stored_record(context.scene) is None:
+        return "All is set. Press Solve."
+    if status.is_outdated(context.scene):
+        return "The scene has changed. Solve again."
+    return "Look at the result, refine it, or export a report."
+
+
+class GEOMCOVER_MT_presets(bpy.types.Menu):
+    bl_label = "Preset"
+    bl_description = "Take the requirement of the selected targets, or of all, from a standard"
+
+    def draw(self, context: Context) -> None:
+        for key, preset in PRESETS.items():
+            if preset.mode == context.scene.geomcover.mode:
+                figure = preset.meaning.partition(": ")[2].replace("pixels per metre", "px/m")
+                figure = figure.replace(" maintained on average, with", ",")
+                self.layout.operator(
+                    "geomcover.preset", text=f"{preset.label}:  {figure}"
+                ).preset = key
+
+
+class GEOMCOVER_PT_main(Tab, bpy.types.Panel):
+    bl_label = "GeomCover"
+
+    def draw(self, context: Context) -> None:
+        layout, settings, survey = (
+            self.layout,
+            context.scene.geomcover,
+            status.survey_of(context.scene),
+        )
+        layout.grid_flow(columns=2, row_major=True, align=True).prop(settings, "mode", expand=True)
+        paragraph(layout.box(), context, _next_step(context, survey), "FORWARD", inset=12, lines=2)
+
+        self._tally(layout, survey, "TARGET", "target")
+        row = layout.row(align=True)
+        floors = row.operator("geomcover.tag", text="Floors", icon="MESH_GRID")
+        floors.role, floors.floors = "TARGET", True
+        row.operator("geomcover.tag", text="Whole", icon="MESH_CUBE").role = "TARGET"
+        presets = row.row(align=True)
+        presets.enabled = any(preset.mode == settings.mode for preset in PRESETS.values())
+        presets.menu("GEOMCOVER_MT_presets")
+
+        self._tally(layout, survey, "SENSOR", "candidate")
+        row = layout.row(align=True)
+        row.operator("geomcover.generate", text="Generate", icon="PARTICLES")
+        row.operator("geomcover.tag", text="Tag Own", icon="RESTRICT_SELECT_OFF").role = "SENSOR"
+
+        layout.separator()
+        layout.prop(settings, "goal")
+        self._solve_button(layout)
+        for number, warning in enumerate(survey.warnings):
+            box = layout.box()
+            paragraph(box, context, warning, "ERROR", inset=12)
+            if str(number) in survey.selectable:
+                box.operator("geomcover.select", icon="RESTRICT_SELECT_OFF").key = str(number)
+        if not survey.count("TARGET"):
+            row = layout.row(align=True)
+            sample = "office" if settings.mode == "LAMPS" else "pavilion"
+            row.operator("geomcover.sample", icon="FILE_BLEND").name = sample
+            row.operator_menu_enum("geomcover.sample", "name", text="", icon="DOWNARROW_HLT")
+
+    @staticmethod
+    def _tally(layout: UILayout, survey: status.Survey, role: str, noun: str) -> None:
+        count, row = survey.count(role), layout.row()
+        text = f"{count:,} {noun}{'s' * (count != 1)}" if count else f"No {noun}s yet"
+        row.label(text=text, icon="CHECKMARK" if count else "RADIOBUT_OFF")
+        if count:
+            row.operator(
+                "geomcover.select", text="", icon="RESTRICT_SELECT_OFF", emboss=False
+            ).key = role
+
+    @staticmethod
+    def _solve_button(layout: UILayout) -> None:
+        column = layout.column()
+        row = column.row(align=True)
+        row.scale_y = 1.5
+        if running.current:
+            run = running.current[0]
+            row.progress(text=run.label, factor=run.progress.fraction)
+            row.operator("geomcover.cancel", text="", icon="X")
+            column.label(
+                text=run.progress.detail[:1].upper() + run.progress.detail[1:] or "Esc cancels"
+            )
+            return
+        row.operator("geomcover.solve", icon="PLAY")
+        row = column.row(align=True)
+        row.operator("geomcover.refine")
+        row.operator("geomcover.evaluate")
+
+
+class GEOMCOVER_PT_placement(Tab, bpy.types.Panel):
+    bl_label = "Placement"
+    bl_parent_id = "GEOMCOVER_PT_main"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Context) -> None:
+        layout, rules = self.split_layout(), context.scene.geomcover.placement
+        fields(layout, rules, "layout", "mounts", "headings")
+        if rules.layout == "SURFACES":
+            fields(layout.column(heading="Mount On", align=True), rules, "walls", "ceilings")
+        own = {
+            "CURVE": ["curve"],
+            "AIR": ["flight_height"],
+            "SPHERE": ["radius"],
+            "DOME": ["radius"],
+        }
+        fields(
+            layout.column(align=True),
+            rules,
+            *own.get(rules.layout, ["height_min", "height_max"]),
+            "standoff",
+        )
+        fields(layout.column(align=True), rules, "tilt_min", "tilt_max")
+        row = layout.row(align=True)
+        row.prop(rules, "templates")
+        row.operator("geomcover.use_templates", text="", icon="RESTRICT_SELECT_OFF")
+        layout.prop(rules, "seed")
+
+
+class GEOMCOVER_PT_search(Tab, bpy.types.Panel):
+    bl_label = "Search"
+    bl_parent_id = "GEOMCOVER_PT_main"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Context) -> None:
+        layout, settings = self.split_layout(), context.scene.geomcover
+        fields(layout, settings, "method", "max_sensors", "time_limit", "samples")
+        if settings.mode == "LAMPS":
+            layout.prop(settings, "maintenance_factor", text="Maintenance")
+            layout.prop(settings, "dimming")
+        exhaustive = layout.column()
+        exhaustive.active = settings.method == "EXHAUSTIVE"
+        fields(exhaustive, settings, "alternatives", "rank", "max_cost", "min_spacing")
+        fields(layout, settings, "engine", "device", "memory_limit")
+        layout.prop(settings, "untagged_block", text="Untagged Block")
+
+
+FIRST = (GEOMCOVER_MT_presets, GEOMCOVER_PT_main)
+CLASSES = (GEOMCOVER_PT_placement, GEOMCOVER_PT_search)

@@ -1,0 +1,86 @@
+"""The tags of the active object and of the active collection."""
+
+import bpy
+from bpy.types import Context, Object, PropertyGroup, UILayout
+
+from .common import Tab, fields
+
+_TARGET_FIELDS = {
+    "CAMERAS": ("views", "pixel_density", "max_incidence"),
+    "LAMPS": ("lux", "average_lux", "uniformity", "max_lux"),
+    "ANTENNAS": ("views", "signal", "wall_loss"),
+    "SPRINKLERS": ("water",),
+}
+_SENSOR_FIELDS = {
+    "CAMERAS": ("omni", "resolution"),
+    "LAMPS": ("lumens", "watts", "photometry"),
+    "ANTENNAS": ("kind", "power", "frequency"),
+    "SPRINKLERS": ("kind", "throw", "arc", "profile"),
+}
+
+
+def _draw_tags(layout: UILayout, mode: str, tags: PropertyGroup, obj: Object | None) -> None:
+    layout.prop(tags, "role")
+    if tags.role == "SENSOR":
+        fields(
+            layout, tags, "cost", "fixed", "banned", *_SENSOR_FIELDS[mode], *["mount"] * bool(obj)
+        )
+    elif tags.role == "OCCLUDER":
+        fields(layout, tags, "mountable", *["wall_loss"] * (mode == "ANTENNAS"))
+    elif tags.role == "TARGET":
+        _draw_target(layout, mode, tags, obj)
+
+
+def _draw_target(layout: UILayout, mode: str, tags: PropertyGroup, obj: Object | None) -> None:
+    fields(layout, tags, *_TARGET_FIELDS[mode])
+    if mode == "LAMPS":
+        row = layout.row(align=True)
+        row.prop(tags, "reference")
+        row.operator("geomcover.capture", text="", icon="LIGHT")
+        if tags.reference is not None:
+            layout.prop(tags, "reference_factor")
+    fields(layout, tags, "side", "faces", "offset", "vary")
+    is_mesh = obj is not None and obj.type == "MESH"
+    if tags.vary == "IMAGE":
+        layout.template_ID(tags, "image", new="image.new", open="image.open")
+    elif tags.vary == "VERTEX_GROUP" and is_mesh:
+        layout.prop_search(tags, "vertex_group", obj, "vertex_groups")
+    elif tags.vary in ("VERTEX_GROUP", "ATTRIBUTE"):
+        layout.prop(tags, tags.vary.lower())
+    if is_mesh:
+        row = layout.row(align=True)
+        row.operator("geomcover.paint", icon="WPAINT_HLT")
+        row.operator("geomcover.assign_faces", text="Assign", icon="FACESEL")
+        row = layout.row(align=True)
+        row.operator("geomcover.mark_faces", text="Mark Faces")
+        row.operator("geomcover.mark_faces", text="Unmark").clear = True
+
+
+class GEOMCOVER_PT_object(Tab, bpy.types.Panel):
+    bl_label = "Object Tags"
+    bl_parent_id = "GEOMCOVER_PT_main"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Context) -> None:
+        layout = self.split_layout()
+        row = layout.row(align=True)
+        for role, text in (("OCCLUDER", "Occluder"), ("IGNORE", "Ignore"), ("NONE", "Clear")):
+            row.operator("geomcover.tag", text=text).role = role
+        if obj := context.active_object:
+            layout.label(text=obj.name, icon="OBJECT_DATA", translate=False)
+            _draw_tags(layout, context.scene.geomcover.mode, obj.geomcover, obj)
+            layout.operator("geomcover.copy_tags", icon="COPYDOWN")
+
+
+class GEOMCOVER_PT_collection(Tab, bpy.types.Panel):
+    bl_label = "Collection Tags"
+    bl_parent_id = "GEOMCOVER_PT_main"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Context) -> None:
+        layout = self.split_layout()
+        layout.label(text=context.collection.name, icon="OUTLINER_COLLECTION", translate=False)
+        _draw_tags(layout, context.scene.geomcover.mode, context.collection.geomcover, None)
+
+
+CLASSES = (GEOMCOVER_PT_object, GEOMCOVER_PT_collection)

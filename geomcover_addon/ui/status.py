@@ -1,0 +1,147 @@
+"""What the panels say about a scene. A timer works it out after changes, so drawing is free."""
+
+from collections import defaultdict
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+import bpy
+from bpy.types import Depsgraph, Scene, Window
+
+from ..errors import GeomCoverError, needing_libraries
+from ..scene.kinds import KINDS
+from ..scene.members import instanced_collection, role_of, scene_members
+from ..scene.stored import current_state
+from . import running
+
+_DELAY = 0.35  # seconds of quiet before it looks again
+_MOST_FACES_TO_CHECK = 400_000
+
+
+@dataclass
+class Survey:
+    selectable: dict[str, list[str]] = field(default_factory=dict)  # by role, or warning number
+    banned: int = 0
+    state: str = ""
+    checked: bool = False
+    warnings: list[str] = field(default_factory=list)
+
+    def count(self, role: str) -> int:
+        return len(self.selectable.get(role, ()))
+
+
+_surveys: dict[int, Survey] = {}
+_stale: set[int] = set()
+_checks: list[tuple[Survey, running.Run]] = []
+
+
+def survey_of(scene: Scene) -> Survey:
+    """As last worked out, which in a window may be a moment ago."""
+    if bpy.app.background:
+        survey = _surveyed(scene)
+        while _checks:
+            _continue_check()
+        return survey
+    if scene.session_uid not in _surveys:
+        _schedule(scene)
+    return _surveys.get(scene.session_uid) or Survey()
+
+
+def is_outdated(scene: Scene) -> bool:
+    state = survey_of(scene).state
+    return bool(state) and state != scene.geomcover.solved_state
+
+
+def forget() -> None:
+    _checks.clear()
+    _surveys.clear()
+
+
+def stop() -> None:
+    forget()
+    if bpy.app.timers.is_registered(_tick):
+        bpy.app.timers.unregister(_tick)
+
+
+def on_change(scene: Scene, depsgraph: Depsgraph | None = None) -> None:
+    if scene.session_uid in _surveys:  # else nobody is looking
+        _schedule(scene)
+    painted = bpy.context.view_layer.objects.active if depsgraph is not None else None
+    if painted is not None and painted.mode in ("WEIGHT_PAINT", "TEXTURE_PAINT"):
+        # Strokes leave no trace that is quick to compare.
+        stroked = any(u.is_updated_geometry or u.id.id_type == "IMAGE" for u in depsgraph.updates)
+        if stroked and painted.geomcover.vary != "NONE" and scene.geomcover.solved_state:
+            scene.geomcover.solved_state = ""
+
+
+def user_is_busy(window: Window) -> bool:
+    """Whether something is being dragged or painted. Other add-ons may keep operators running."""
+    editing = ("TRANSFORM_OT", "OBJECT_OT", "MESH_OT", "PAINT_OT", "SCULPT_OT")
+    return any(operator.bl_idname.startswith(editing) for operator in window.modal_operators)
+
+
+def redraw(sidebar_only: bool = False) -> None:
+    for window in bpy.context.window_manager.windows:
+        for area in (area for area in window.screen.areas if area.type == "VIEW_3D"):
+            for region in area.regions:
+                if region.type == "UI" or not sidebar_only:
+                    region.tag_redraw()
+
+
+def _schedule(scene: Scene) -> None:
+    _stale.add(scene.session_uid)
+    _checks.clear()
+    if bpy.app.timers.is_registered(_tick):
+        bpy.app.timers.unregister(_tick)
+    bpy.app.timers.register(_tick, first_interval=_DELAY if _surveys else 0.01)
+
+
+def _tick() -> float | None:
+    if running.current or any(map(user_is_busy, bpy.context.window_manager.windows)):
+        return _DELAY
+    if _stale:
+        for scene in (scene for scene in bpy.data.scenes if scene.session_uid in _stale):
+            _surveys[scene.session_uid] = _surveyed(scene)
+        _stale.clear()
+    elif _checks:
+        _continue_check()
+    redraw(sidebar_only=True)
+    return 0.01 if _checks else None
+
+
+def _surveyed(scene: Scene) -> Survey:
+    kind, names, survey, faces = KINDS[scene.geomcover.mode], defaultdict(list), Survey(), 0
+    for obj, holder in scene_members(scene).holders.items():
+        role, has_shape = role_of(holder), obj.type not in ("CAMERA", "LIGHT", "EMPTY")
+        faces += len(obj.data.polygons) if obj.type == "MESH" else 0
+        if role == "SENSOR" and (kind.fits(obj, holder) or instanced_collection(obj)):
+            survey.banned += obj.geomcover.banned
+            names[role] += [obj.name] * (not obj.geomcover.banned)
+        elif role != "SENSOR" and (has_shape or instanced_collection(obj)):
+            names["OCCLUDER" if role == "NONE" and scene.geomcover.untagged_block else role].append(
+                obj.name
+            )
+    survey.selectable, survey.state = dict(names), current_state(scene)
+
+    last = _surveys.get(scene.session_uid)
+    if last is not None and last.state == survey.state and last.checked:
+        return last
+    if names["TARGET"] and faces <= _MOST_FACES_TO_CHECK and bpy.context.mode == "OBJECT":
+        with suppress(GeomCoverError), needing_libraries():
+            from ..pipeline.runs import check_scene
+
+            _checks[:] = [(survey, running.Run(check_scene(scene)))]
+    return survey
+
+
+def _continue_check() -> None:
+    survey, run = _checks[0]
+    try:
+        if not run.advance():
+            return
+        for number, doubt in enumerate(run.result):
+            survey.warnings.append(doubt.message)
+            survey.selectable[str(number)] = list(doubt.objects)
+    except GeomCoverError as error:
+        survey.warnings.append(str(error))
+    survey.checked = True
+    _checks.clear()
