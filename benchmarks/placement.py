@@ -34,7 +34,7 @@ def add_baseline(scene: bpy.types.Scene) -> list[bpy.types.Object]:
 
 def compared(name: str) -> dict[str, object]:
     scene = floors(name, samples=50_000)
-    scene.geomcover.goal, scene.geomcover.engine = GOAL, "RAYS"
+    scene.geomcover.goal, scene.geomcover.engine, scene.geomcover.time_limit = GOAL, "RAYS", 60
     baseline_cameras = add_baseline(scene)
     baseline = api.plan(scene)
     same = baseline.coverage.areas * baseline.coverage.coverable

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from numpy.typing import ArrayLike
 
 from . import jobs as _jobs
-from .errors import GeomCoverError
+from .errors import GeomCoverError, needing_libraries
 from .jobs import Listener
 from .results import Coverage, Plan
 from .solvers.question import Solution
@@ -31,20 +31,31 @@ __all__ = [
 ]
 
 
-def measure(scene: "Scene", *, progress: Listener | None = None) -> Coverage:
+@needing_libraries()
+def measure(
+    scene: "Scene", *, scheduler: str | None = None, progress: Listener | None = None
+) -> Coverage:
     """What each candidate gives each sample. Changes nothing in the scene."""
-    from .pipeline.runs import measure_scene
+    from .pipeline.runs import measure_scene, spread_of
 
-    return _jobs.run(measure_scene(_checked(scene)), progress)
+    return _jobs.run(measure_scene(_checked(scene), spread_of(None, scheduler)), progress)
 
 
-def plan(scene: "Scene", *, progress: Listener | None = None) -> Plan:
+@needing_libraries()
+def plan(
+    scene: "Scene",
+    *,
+    matrix: str | Path | None = None,
+    scheduler: str | None = None,
+    progress: Listener | None = None,
+) -> Plan:
     """Measure, solve, and write the result into the scene."""
-    from .pipeline.runs import plan_scene
+    from .pipeline.runs import plan_scene, spread_of
 
-    return _jobs.run(plan_scene(_checked(scene)), progress)
+    return _jobs.run(plan_scene(_checked(scene), spread_of(matrix, scheduler)), progress)
 
 
+@needing_libraries()
 def generate(scene: "Scene", *, progress: Listener | None = None) -> list[str]:
     """Replace the generated candidates, as `scene.geomcover.placement` says. Gives their names."""
     from .pipeline.place import generate_in
@@ -52,6 +63,7 @@ def generate(scene: "Scene", *, progress: Listener | None = None) -> list[str]:
     return _jobs.run(generate_in(_checked(scene)), progress)
 
 
+@needing_libraries()
 def refine(scene: "Scene", *, progress: Listener | None = None) -> Plan:
     """Improve the last result with better placed candidates, and write it back."""
     from .pipeline.place import refine_in
@@ -59,6 +71,7 @@ def refine(scene: "Scene", *, progress: Listener | None = None) -> Plan:
     return _jobs.run(refine_in(_checked(scene)), progress)
 
 
+@needing_libraries()
 def evaluate(
     scene: "Scene", sensors: Iterable[str] | None = None, *, progress: Listener | None = None
 ) -> Plan:
@@ -68,6 +81,7 @@ def evaluate(
     return _jobs.run(evaluate_scene(_checked(scene), sensors), progress)
 
 
+@needing_libraries()
 def export(
     scene: "Scene",
     *,

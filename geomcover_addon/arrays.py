@@ -36,6 +36,17 @@ def area_vectors(corners: Array) -> Array:
     return np.cross(edges[:, 0], edges[:, 1]) / 2
 
 
+def inverse(axes: Array) -> Array:
+    """Of a 3 x 3 matrix. LAPACK would wake its threads, which then spin."""
+    (a, b, c), (d, e, f), (g, h, i) = axes.tolist()
+    cofactors = [
+        [e * i - f * h, c * h - b * i, b * f - c * e],
+        [f * g - d * i, a * i - c * g, c * d - a * f],
+        [d * h - e * g, b * g - a * h, a * e - b * d],
+    ]
+    return np.array(cofactors) / (a * cofactors[0][0] + b * cofactors[1][0] + c * cofactors[2][0])
+
+
 def padded(values: Array, multiple: int, fill: Any = 0) -> Array:
     """`values`, lengthened along the first axis to a multiple of `multiple`."""
     missing = -len(values) % multiple

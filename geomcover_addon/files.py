@@ -17,9 +17,16 @@ def check_writable(path: Path) -> None:
 
 
 def write_text(path: Path, text: str) -> None:
+    with drafted(path) as draft:
+        draft.write_text(text, encoding="utf-8", newline="")
+
+
+@contextmanager
+def drafted(path: Path) -> Iterator[Path]:
+    """A file beside `path` to write, which replaces it only once it is whole."""
     with _explained(path), tempfile.TemporaryDirectory(".geomcover", ".", path.parent) as folder:
         draft = Path(folder) / path.name
-        draft.write_text(text, encoding="utf-8", newline="")
+        yield draft
         draft.replace(path)
 
 

@@ -221,7 +221,8 @@ class MatrixBuilder:
         self._blocks.append(column.blocks)
 
     def finish(self) -> Matrix:
-        assert self._data is not None, "a matrix needs a column"
+        if self._data is None:
+            self._data, self._blocks = np.empty((0, BLOCK // 8), np.uint8), [np.zeros(0, np.int32)]
         self._data.resize((self._starts[-1], self._data.shape[1]), refcheck=False)
         starts = np.array(self._starts)
         return Matrix(self._row_count, starts, np.concatenate(self._blocks), self._data)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -29,6 +30,7 @@ class Coverage:
     _samples: Samples
     _matrix: Matrix
     _rays: "RayEngine"
+    _key: bytes  # a digest of all that the matrix depends on
     _rendered: int  # how many columns were not kept from the run before
 
     @cached_property
@@ -65,6 +67,12 @@ class Coverage:
         """(n,) what sensor `j` gives each sample: 0 or 1, or lux rounded down by up to 0.1%."""
         column = self._matrix.column(range(self._matrix.sensor_count)[j])
         return column.rounded_down().dense(self._matrix.row_count)
+
+    def save(self, path: str | Path) -> None:
+        """Write the matrix, for `plan(scene, matrix=path)` to use while the scene is unchanged."""
+        from .coverage.saved import save_matrix
+
+        save_matrix(Path(path), self._matrix, self.engine, self._key)
 
     @cached_property
     def _target_rows(self) -> dict[str, Array]:

@@ -12,9 +12,8 @@ from bpy.types import Scene
 from .. import files, jobs, register
 from ..errors import GeomCoverError
 from ..pipeline.export import export
-from ..pipeline.measure import Spread
 from ..pipeline.place import generate_in, refine_in
-from ..pipeline.runs import evaluate_scene, measure_scene, plan_scene
+from ..pipeline.runs import evaluate_scene, measure_scene, plan_scene, spread_of
 from ..report.summary import lux_line, summary
 from ..results import Plan
 from ..scene.blend_files import open_blend, save_blend
@@ -29,7 +28,7 @@ def solve(options: Namespace) -> bool:
     scene = _opened(options, [getattr(options, name) for name in OUTPUTS])
     if options.generate:
         _run(generate_in(scene))
-    plan = _run(plan_scene(scene, _spread(options, options.matrix)))
+    plan = _run(plan_scene(scene, spread_of(options.matrix, options.scheduler)))
     return _deliver(options, scene, _run(refine_in(scene)) if options.refine else plan)
 
 
@@ -45,7 +44,9 @@ def evaluate(options: Namespace) -> bool:
 
 
 def measure(options: Namespace) -> bool:
-    coverage = _run(measure_scene(_opened(options, [options.matrix]), _spread(options, None)))
+    coverage = _run(
+        measure_scene(_opened(options, [options.matrix]), spread_of(None, options.scheduler))
+    )
     coverage.save(options.matrix)
     print(f"Saved {len(coverage.areas):,} samples by {len(coverage.sensors):,} sensors.")
     return True
@@ -56,18 +57,6 @@ def doctor(_options: Namespace) -> bool:
 
     register()
     return examine()
-
-
-def _spread(options: Namespace, saved: Path | None) -> Spread | None:
-    if saved is not None:
-        from ..coverage.saved import SavedMatrix
-
-        return SavedMatrix(saved)
-    if options.scheduler is not None:
-        from ..coverage.cluster import Cluster
-
-        return Cluster(options.scheduler)
-    return None
 
 
 def _opened(options: Namespace, outputs: list[Path | None]) -> Scene:

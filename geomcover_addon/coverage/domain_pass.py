@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import gpu
 import numpy as np
 
-from ..arrays import Array, padded, spans
+from ..arrays import Array, inverse, padded, spans
 from ..matrix import BLOCK
 from ..sampling.patches import Patches
 from ..sampling.samples import CELL, Samples
@@ -102,22 +102,23 @@ class DomainPass:
     def _view_data(self, view: View) -> bytes:
         """The `ViewData` struct of `programs`."""
         eye = view.eye
-        to_view = np.eye(4)
-        to_view[:3, :3] = view.to_view
+        to_view, from_view = np.eye(4), np.eye(4)
+        to_view[:3, :3], from_view[:3, :3] = view.to_view, inverse(view.to_view)
+        stretch = np.sqrt(np.abs(view.to_view @ view.to_view.T).sum(axis=1).max())
         frame = np.array(eye.window or view.window)
         left, right, bottom, top = view.window
         pixel = max((right - left) / view.pixels[0], (top - bottom) / view.pixels[1])
         rounding = 4 * float(np.spacing(np.float32(np.abs(eye.origin).max())))
         fields = [
             *to_view.T,
-            *np.linalg.inv(to_view).T,
+            *from_view.T,
             (*eye.origin, eye.parallel),
             (*eye.axes[:, 2], eye.window is None),
             frame,
             np.array([1, -1, 1, -1]) / (1 if eye.parallel else np.hypot(1, frame)),
             view.window,
             (eye.near, eye.far, self._lift, rounding),
-            (*view.pixels, pixel, 1.001 * np.linalg.norm(view.to_view, 2)),
+            (*view.pixels, pixel, 1.001 * stretch),
         ]
         return np.array(fields, np.float32).tobytes()
 

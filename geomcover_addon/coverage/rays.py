@@ -14,7 +14,7 @@ from ..snapshot import Parts
 from .tracer import Tracer
 from .views import reachable
 
-_RAYS_AT_ONCE = 1 << 16
+_RAYS_AT_ONCE = 1 << 14  # more would leave the cache, and wake the threads of BLAS
 _THICKEST = 1.0  # metres, for a wall whose normals point inwards
 _RAYS_PER_STEP = 1 << 18
 
@@ -28,9 +28,17 @@ class RayEngine(Tracer):
 
     def __init__(self, triangles: Array, parts: Parts, samples: Samples) -> None:
         super().__init__(triangles)
-        self.samples, self._parts = samples, parts
+        self.samples, self._parts, self._triangles = samples, parts, triangles
         self.radius = float(max(lengths(triangles).max(), lengths(samples.points).max()))
         self._has_sideless = samples.sideless.any()
+
+    def portable(self) -> tuple[Array, Parts, Samples]:
+        """The arguments that make the same engine in another process, and no more."""
+        none = np.zeros(0)
+        lean = replace(
+            self.samples, areas=none, required=none, triangle=none, corner=none, stand_ins=none
+        )
+        return self._triangles, self._parts, lean
 
     def column(self, sensor: Sensor, progress: Progress) -> Job[Column]:
         reached = (

@@ -32,17 +32,22 @@ class RayReferee:
         missing = padded(need * ~hopeless, BLOCK).reshape(-1, BLOCK)
         # Each sample first asks the sensors that give it much, which saves most of the rays.
         shares = (0.0,) if self._matrix.binary else (0.5, 0.1, 0.02, 0.0)
-        per_block, most = missing.copy(), np.inf
+        unmet = (missing > 0).any(axis=1)
+        per_block, most = missing.astype(np.float32), np.inf
         for turn, share in enumerate(shares):
             for sensor in np.argsort(-np.diff(self._matrix.starts), kind="stable"):
-                column = self._matrix.column(sensor).within((missing > 0).any(axis=1))
-                levels, needs = column.levels(), per_block[column.blocks]
-                wanted = (missing[column.blocks] > 0) & (levels > share * needs)
-                wanted &= levels <= most * np.maximum(needs, 1e-300)
+                column = self._matrix.column(sensor).within(unmet)
+                levels, wanted = column.levels(), missing[column.blocks] > 0
+                if len(shares) == 1:
+                    wanted &= levels.view(bool)
+                else:
+                    given = levels / np.maximum(per_block[column.blocks], 1e-30)
+                    wanted &= (given > share) & (given <= most)
                 rows = Column.of(column.blocks, wanted).rows()
                 for part in spans(len(rows), rows_per_step(self._sensors[sensor])):
                     missing.reshape(-1)[rows[part]] -= self._levels(sensor, rows[part])
                     yield Progress(_CHECKING.stage, turn / len(shares))
+                unmet[column.blocks] = (missing[column.blocks] > 0).any(axis=1)
             most = share
         return ~hopeless & (missing.reshape(-1)[: len(need)] <= 0)
 

@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from ..arrays import Array, lengths
+from ..arrays import Array, inverse, lengths
 from ..sampling.patches import Patches
 from ..sensors.eye import Eye, Window
 
@@ -52,7 +52,7 @@ def reachable(eye: Eye, blocks: Patches, facing: bool = True) -> Array:
         not facing
     )
     if eye.window is not None:
-        view = View(eye, np.linalg.inv(eye.axes), eye.window, eye.near, np.zeros(0))
+        view = View(eye, inverse(eye.axes), eye.window, eye.near, np.zeros(0))
         return np.flatnonzero(kept & view.holds(blocks.centres, blocks.halves, eye.far))
     offsets = blocks.centres - eye.origin
     kept &= lengths(offsets) - blocks.radii <= eye.far * 1.001
@@ -66,7 +66,7 @@ def frusta(eye: Eye, blocks: Patches, among: Array) -> list[View]:
     if not len(among):
         return []
     if eye.window is not None:
-        views = [View(eye, np.linalg.inv(eye.axes), eye.window, eye.near, among)]
+        views = [View(eye, inverse(eye.axes), eye.window, eye.near, among)]
     else:
         views = _all_round(eye, blocks, among)
     return [_cropped(view, blocks) for view in views if len(view.blocks)]

@@ -8,6 +8,7 @@ import numpy as np
 from ..arrays import spans
 from ..coverage.passes import MOST_TRIANGLES, GpuEngine
 from ..coverage.programs import ShaderRefused
+from ..coverage.ray_pool import measure_on_all_cores
 from ..coverage.rays import RayEngine, rows_per_step
 from ..coverage.referee import RayReferee
 from ..errors import GeomCoverError, quoted
@@ -17,10 +18,12 @@ from ..placement.checks import doubts
 from ..results import Coverage
 from ..sampling.samples import sample_targets
 from ..scene import gpu_context
+from ..sensors.base import Sensor
 from ..settings import Settings
 from ..snapshot import Snapshot
 from ..solvers.problem import need_of
 from . import cache
+from .memory import spare_bytes
 
 _QUICK_SAMPLES = 4000
 
@@ -28,8 +31,8 @@ _QUICK_SAMPLES = 4000
 class Spread(Protocol):
     """Gets the matrix from somewhere else: a file, or other machines."""
 
-    def __call__(
-        self, snapshot: Snapshot, settings: Settings, key: bytes
+    def matrix(
+        self, rays: RayEngine, sensors: list[Sensor], key: bytes, engine: str, notes: list[str], /
     ) -> Job[tuple[Matrix, str]]:
         """The matrix and the engine that made it. `key` is a digest of all that it depends on."""
 
@@ -43,6 +46,7 @@ def quick_site(snapshot: Snapshot) -> Job[tuple[Snapshot, RayEngine]]:
 
 def prepare(snapshot: Snapshot, settings: Settings, seconds: dict[str, float]) -> Job[cache.Kept]:
     """The samples and the ray tracer, from the last run if they still fit."""
+    spare_bytes(snapshot, settings)
     key = cache.site_key(snapshot, settings)
     if (kept := cache.find(key)) is not None:
         return kept
@@ -68,36 +72,65 @@ def measure(
         notes += [doubt.message for doubt in doubts(snapshot, rays)]
         memo: dict[int, bytes] = {}
         keys = [cache.sensor_key(sensor, memo) for sensor in snapshot.sensors]
-    last = kept.coverage if kept.engine_choice == settings.engine else None
-    known = {} if last is None else {key: index for index, key in enumerate(kept.sensor_keys)}
+    last = kept.coverage if kept.engine_choice == settings.engine and spread is None else None
     if last is not None and keys == kept.sensor_keys:
         told = (*snapshot.notes, *notes, *kept.engine_notes)
         return replace(last, notes=told, seconds=seconds, _snapshot=snapshot, _rendered=0)
 
-    fresh, engine_notes = [key not in known for key in keys], list[str]()
-    with timed(seconds, "prepare"):
-        engine = yield from _engine(snapshot, rays, settings.engine, engine_notes)
-    with timed(seconds, "measure"):
-        builder, done = MatrixBuilder(len(samples)), 0
-        for sensor, key in zip(snapshot.sensors, keys, strict=True):
-            if last is not None and key in known:
-                builder.add(last._matrix.column(known[key]))
-                continue
-            progress = Progress("Measuring", done / sum(fresh), sensor.name)
-            builder.add((yield from engine.column(sensor, progress)))
-            done += 1
-        matrix = builder.finish()
+    spare, key = spare_bytes(snapshot, settings, samples), cache.digest([kept.key, keys])
+    known = (
+        {} if last is None else {k: last._matrix.column(j) for j, k in enumerate(kept.sensor_keys)}
+    )
+    fresh = [s for s, k in zip(snapshot.sensors, keys, strict=True) if k not in known]
+    engine_notes: list[str] = []
+    if spread is not None:
+        with timed(seconds, "measure"):
+            matrix, ran = yield from spread.matrix(rays, fresh, key, settings.engine, engine_notes)
+    else:
+        with timed(seconds, "prepare"):
+            engine = yield from _engine(snapshot, rays, settings.engine, engine_notes)
+        with timed(seconds, "measure"):
+            matrix, ran = (
+                (yield from _rendered(engine, rays, fresh, spare, engine_notes)),
+                engine.name,
+            )
+        del engine  # its textures are large
+    if known:
+        new = map(matrix.column, range(len(fresh)))
+        matrix = Matrix.from_columns(len(samples), (known.get(k) or next(new) for k in keys))
     with timed(seconds, "check"):
         referee = RayReferee(matrix, snapshot.sensors, rays)
         coverable = yield from referee.coverable(need_of(samples.required, matrix.binary))
     coverable.flags.writeable = False
     told = (*snapshot.notes, *notes, *engine_notes)
     coverage = Coverage(
-        engine.name, coverable, told, seconds, snapshot, samples, matrix, rays, done
+        ran, coverable, told, seconds, snapshot, samples, matrix, rays, key, len(fresh)
     )
-    kept.coverage, kept.sensor_keys = coverage, keys
-    kept.engine_choice, kept.engine_notes = settings.engine, engine_notes
+    kept.coverage, kept.sensor_keys, kept.engine_notes = coverage, keys, engine_notes
+    kept.engine_choice = settings.engine if spread is None else ran
     return coverage
+
+
+def _rendered(
+    engine: GpuEngine | RayEngine,
+    rays: RayEngine,
+    sensors: list[Sensor],
+    spare: float,
+    notes: list[str],
+) -> Job[Matrix]:
+    builder = MatrixBuilder(len(rays.samples))
+    if engine is rays:
+        yield from measure_on_all_cores(rays, sensors, builder.add, spare, notes)
+        return builder.finish()
+    for done, sensor in enumerate(sensors):
+        builder.add(
+            (
+                yield from engine.column(
+                    sensor, Progress("Measuring", done / len(sensors), sensor.name)
+                )
+            )
+        )
+    return builder.finish()
 
 
 def _fitted(snapshot: Snapshot, rays: RayEngine) -> Job[Snapshot]:

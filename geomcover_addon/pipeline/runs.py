@@ -5,9 +5,12 @@ None writes before its last step, so a failure or a cancel leaves no trace.
 
 from collections.abc import Iterable
 from dataclasses import replace
+from pathlib import Path
 
 from bpy.types import Scene
 
+from ..coverage.cluster import Cluster
+from ..coverage.saved import SavedMatrix
 from ..errors import GeomCoverError, quoted
 from ..jobs import Job, Progress, timed
 from ..placement.checks import Doubt, doubts
@@ -19,6 +22,12 @@ from ..scene.write import write_plan
 from .choose import choose, question_of
 from .judge import judge
 from .measure import Spread, measure, quick_site
+
+
+def spread_of(matrix: str | Path | None, scheduler: str | None) -> Spread | None:
+    if matrix is not None:
+        return SavedMatrix(Path(matrix))
+    return None if scheduler is None else Cluster(scheduler)
 
 
 def measure_scene(scene: Scene, spread: Spread | None = None) -> Job[Coverage]:

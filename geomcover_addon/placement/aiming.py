@@ -13,7 +13,7 @@ from .space import Space
 
 _PROBES = 3000
 _TURNS, _TILT_STEP = 24, np.radians(12)
-_MOST_POINTS = 400
+_MOST_POINTS = 250
 # A further heading must add this share of what the mount sees.
 _LEAST_GAIN = 0.03
 
@@ -21,9 +21,13 @@ _LEAST_GAIN = 0.03
 def level_axes(turn: Array, tilt: Array) -> Array:
     """(..., 3, 3) axes that look along a compass direction, tilted down, with no roll."""
     turn, tilt = np.broadcast_arrays(turn, tilt)
-    back = np.stack([-np.cos(turn) * np.cos(tilt), -np.sin(turn) * np.cos(tilt), np.sin(tilt)], -1)
-    right = np.stack([np.sin(turn), -np.cos(turn), 0 * turn], axis=-1)
-    return np.stack([right, np.cross(back, right), back], axis=-1)
+    cos, sin, level, drop = np.cos(turn), np.sin(turn), np.cos(tilt), np.sin(tilt)
+    rows = [
+        [sin, cos * drop, -cos * level],
+        [-cos, sin * drop, -sin * level],
+        [0 * sin, level, drop],
+    ]
+    return np.moveaxis(np.array(rows), (0, 1), (-2, -1))
 
 
 def in_sight(space: Space, origin: Array, rows: Array) -> Array:
@@ -48,6 +52,13 @@ class Aimer:
     def posed(self, origin: Array, axes: Array) -> Sensor:
         return self.template.posed(replace(self.template.about, origin=origin, axes=axes))
 
+    def nudged(self, axes: Array) -> Array:
+        if self._outlook is None:
+            return axes
+        turn, tilt = np.arctan2(axes[0, 0], -axes[1, 0]), np.arctan2(axes[2, 2], axes[2, 1])
+        steps = self._random.normal(size=2) * self._random.choice((0.02, 0.07))
+        return level_axes(turn + steps[0], np.clip(tilt + steps[1], *self._tilts))
+
     def headings(self, offsets: Array, weights: Array, count: int) -> list[Array]:
         """Axes that in turn frame the most weight that those before them left out."""
         if len(offsets) > _MOST_POINTS:
@@ -68,7 +79,7 @@ class Aimer:
         x, y, z = offsets[self._random.integers(len(offsets), size=12)].T
         direct = level_axes(np.arctan2(y, x), np.clip(np.arctan2(-z, np.hypot(x, y)), low, high))
         axes = np.concatenate([axes, direct])
-        x, y, z = np.einsum("hij,ni->jhn", axes.astype("f4"), offsets.astype("f4"), optimize=True)
+        x, y, z = (axes[:, :, axis].astype("f4") @ offsets.T.astype("f4") for axis in range(3))
         framed = self._outlook.frames(x, y, -z)
         # Among headings that frame the same, the one with it nearest the middle wins.
         merit = framed * (1 - np.float32(0.01) * z / lengths(offsets).astype("f4"))

@@ -8,14 +8,16 @@ from ..arrays import Array, lengths, spans
 from ..coverage.rays import rows_per_step
 from ..jobs import Job, Progress, now
 from ..sensors.base import Sensor
+from ..sensors.camera import Camera
 from .aiming import Aimer, in_sight
 from .rules import Pose, Rules
 from .space import Space
 
 _PROBES, _NEW_PROBES = 5000, 150
-_MOVES_PER_SENSOR, _LEAST_MOVES = 300, 1500
+_MOVES_PER_SENSOR, _LEAST_MOVES = 500, 4000
 _HOTTEST = 0.06  # of the loss
-_MOST_MISSES = 12
+_MOST_MISSES, _MOST_STALLS = 12, 6
+_NUDGE_SHARE = 0.6
 
 
 @dataclass(frozen=True)
@@ -63,17 +65,19 @@ class Annealer:
         return [Pose(m.template or 0, f"Refined {m.mount}", m.sensor) for m in moved]
 
     def _meet_goal(self, layout: list[Member] | None) -> Job[tuple[list[Member], float] | None]:
-        slack = self._goal.slack
-        for _ in range(_MOST_MISSES if layout else 0):
+        slack, stalls = self._goal.slack, 0
+        for _ in range(_MOST_MISSES + _MOST_STALLS if layout else 0):
             assert layout is not None
             layout, estimate = yield from self._anneal(layout, slack, 1.0)
-            if estimate > slack and slack == 0:
-                return None
             loss, failing = yield from self._true_loss(layout)
             if loss <= slack:
                 return layout, loss
             if estimate > slack:
-                return None
+                # A near miss is worth heating up again.
+                stalls += 1 if estimate < 1.5 * slack else 3
+                if stalls >= _MOST_STALLS or now() >= self._goal.deadline:
+                    return None
+                continue
             # The probes missed these gaps. They now carry the area that was missed, and a bit.
             rows, areas = self._space.probes(_NEW_PROBES, failing)
             yield from self._watch(rows, areas * 1.5 * (loss - estimate) / areas.sum())
@@ -83,7 +87,7 @@ class Annealer:
         self, layout: list[Member], enough: float, heat: float
     ) -> Job[tuple[list[Member], float]]:
         layout, random, need = list(layout), self._random, self._goal.need[self._rows]
-        levels = [self._levels(member.sensor) for member in layout]
+        levels = [self._levels(member) for member in layout]
         totals = np.sum(levels, axis=0)
         energy = self._energy(totals, need)
         best, least = list(layout), float(self._weights @ (totals < need))
@@ -94,9 +98,15 @@ class Annealer:
                 break
             place = movable[random.integers(len(movable))]
             rest = totals - levels[place]
-            member = self._moved(layout, place, np.maximum(need - rest, 0) / need * self._weights)
-            if member is not None:
-                given = self._levels(member.sensor)
+            member = layout[place]
+            if member.mount is not None and random.random() < _NUDGE_SHARE:
+                moved = self._nudged(layout, member)
+            else:
+                moved = self._moved(
+                    layout, place, np.maximum(need - rest, 0) / need * self._weights
+                )
+            if moved is not None:
+                member, given = moved, self._levels(moved)
                 tried = self._energy(rest + given, need)
                 allowance = _HOTTEST * heat * (1 - move / moves) * 4 / (len(layout) + 3)
                 if tried <= energy * (1 + allowance * random.exponential()):
@@ -163,7 +173,7 @@ class Annealer:
 
     def _without_weakest(self, layout: list[Member]) -> list[Member] | None:
         need = self._goal.need[self._rows]
-        levels = [self._levels(member.sensor) for member in layout]
+        levels = [self._levels(member) for member in layout]
         totals = np.sum(levels, axis=0)
         harms = {
             place: (self._energy(totals - given, need) - self._energy(totals, need)) / about.cost
@@ -173,8 +183,33 @@ class Annealer:
         weakest = min(harms, key=harms.__getitem__, default=None)
         return None if weakest is None else layout[:weakest] + layout[weakest + 1 :]
 
-    def _levels(self, sensor: Sensor) -> Array:
-        return self._space.rays.levels(sensor, self._rows).astype(float)
+    def _nudged(self, layout: list[Member], member: Member) -> Member | None:
+        """The member turned a little, at its own mount or at one of the next."""
+        assert member.template is not None
+        mount, aimer = member.mount, self._aimers[member.template]
+        if self._random.random() < 0.5:
+            distances = lengths(self._mounts - member.sensor.about.origin)
+            rank = min(int(self._random.integers(1, 10)), len(distances) - 1)
+            mount = int(np.argpartition(distances, rank)[rank])
+        if any(other.mount == mount and other is not member for other in layout):
+            return None
+        sensor = aimer.posed(self._mounts[mount], aimer.nudged(member.sensor.about.axes))
+        return Member(sensor.fitted(self._space.rays, {}), member.template, None, mount)
+
+    def _levels(self, member: Member) -> Array:
+        sensor, samples = member.sensor, self._space.samples
+        if member.mount is None or not isinstance(sensor, Camera) or sensor.eyes[0].parallel:
+            return self._space.rays.levels(sensor, self._rows).astype(float)
+        # What a mount sees is known, which leaves only the framing to work out.
+        levels, seen = (
+            np.zeros(len(self._rows)),
+            np.flatnonzero(self._sights_by_mount[member.mount]),
+        )
+        rows = self._rows[seen]
+        levels[seen] = sensor.eyes[0].sight_lines(np.take(samples.points, rows, axis=0))[0]
+        if not sensor.is_plain(samples):
+            levels[seen] *= sensor.response(0, samples, rows)
+        return levels
 
     def _watch(self, rows: Array, weights: Array) -> Job[None]:
         """Add probes, with which mounts see each."""
@@ -184,6 +219,7 @@ class Annealer:
             yield self._progress("")
         self._rows, self._weights = np.append(self._rows, rows), np.append(self._weights, weights)
         self._sights = np.concatenate([self._sights, sights.T])
+        self._sights_by_mount = np.ascontiguousarray(self._sights.T).view(bool)
 
     def _true_loss(self, layout: list[Member]) -> Job[tuple[float, Array]]:
         missing = self._goal.need.copy()

@@ -10,8 +10,8 @@ from ..snapshot import Snapshot
 
 UP = np.array([0.0, 0.0, 1.0])
 _FAN = 32
-_CAVITY = 0.5  # metres: with less room than this on nearly all sides, a point is inside a wall
-_INSIDE_SHARE = 0.7
+_CAVITY = 0.9  # metres: with less room than this on nearly all sides, a point is inside a wall
+_INSIDE_SHARE = 0.56  # of its rays hit backs. Behind a lone face, up to half do
 # A solid is seen about as often from outside as from inside. A room's shell is not.
 _SOLID_RATIO = 0.35
 
@@ -51,7 +51,7 @@ class Space:
     def is_open(self, points: Array, clearance: float) -> Array:
         """(m,) whether each point is outside all solids, and has nothing nearer than that."""
         distances, parts, backs = self._fan(points)
-        roomy = (distances > _CAVITY).mean(axis=1) > 0.15
+        roomy = (distances > _CAVITY).mean(axis=1) > 0.14
         return roomy & (distances.min(axis=1) > clearance) & ~self._enclosed(parts, backs)
 
     def is_inside_solid(self, points: Array) -> Array:

@@ -49,9 +49,12 @@ class HeatMap:
         normals = samples.normals[kept] * 127 * ~on_curve[samples.target[kept], None]
         required, reached, shares = samples.required[kept], [np.zeros(0, int)], [np.zeros(0)]
         for sensor, level in zip(plan.solution.selected, plan.solution.levels, strict=True):
-            given = coverage.column(sensor)[kept] * level
-            reached.append(np.flatnonzero((given > 0) & (required > 0)))
-            shares.append(np.clip(255 * given[reached[-1]] / required[reached[-1]], 1, 255))
+            column = coverage._matrix.column(sensor)
+            levels = column.levels()
+            rows, given = column.rows(), levels[levels > 0]
+            wanted = (rows % step == 0) & (samples.required[rows] > 0)
+            reached.append(rows[wanted] // step)
+            shares.append(np.clip(given[wanted] * (255.0 * level) / required[reached[-1]], 1, 255))
         return HeatMap(
             frame.origin,
             np.array(frame.metres_per_unit),

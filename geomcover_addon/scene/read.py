@@ -150,8 +150,9 @@ def _check_cast(
         )
     if not has_sensors:
         raise GeomCoverError(
-            f'Scene "{scene.name}" has no sensor. Select the candidate {MODES[settings.mode].plural} '
-            f"and set their role to Sensor, or generate candidates. {said}".strip()
+            f'Scene "{scene.name}" has no sensor. Select the candidate '
+            f"{MODES[settings.mode].plural} and set their role to Sensor, or generate "
+            f"candidates. {said}".strip()
         )
 
 

@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..arrays import Array, lengths
+from ..arrays import Array, inverse, lengths
 
 Window: TypeAlias = tuple[float, float, float, float]  # left, right, bottom, top
 
@@ -44,7 +44,7 @@ class Eye:
             framed = (distance > self.near) & (distance <= self.far)
             return framed, to_eye / distance[:, None], distance - np.float32(self.near)
 
-        x, y, z = np.linalg.inv(self.axes).astype(np.float32) @ -to_eye.T
+        x, y, z = inverse(self.axes).astype(np.float32) @ -to_eye.T
         depth = -z
         framed = self.frames(x, y, depth)
         if self.parallel:

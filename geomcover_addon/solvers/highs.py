@@ -1,13 +1,11 @@
 """The near end of `highs_worker`. HiGHS can overrun its time limit, but a process can be killed."""
 
 import json
-import os
 import pickle
 import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
@@ -15,6 +13,7 @@ from typing import IO
 import numpy as np
 
 from ..arrays import Array
+from ..children import python_child
 
 
 class SolverDied(Exception):
@@ -90,23 +89,8 @@ def highs_process() -> Iterator[Highs]:
             # A file, because Windows cannot poll a pipe and add-ons may not start threads.
             replies = stack.enter_context((folder / "replies").open("w+b", buffering=0))
             log = stack.enter_context((folder / "log").open("wb"))
-            child = subprocess.Popen(
-                [sys.executable, "-P", Path(__file__).with_name("highs_worker.py"), replies.name],
-                stdin=subprocess.PIPE,
-                stdout=log,
-                stderr=log,
-                env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
-                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-            )
+            script = Path(__file__).with_name("highs_worker.py")
+            child = stack.enter_context(python_child(script, [str(replies.name)], log))
         except OSError as error:
             raise SolverDied(str(error)) from error
-        stack.callback(_stop, child)
         yield Highs(child, replies, folder / "log")
-
-
-def _stop(child: subprocess.Popen[bytes]) -> None:
-    child.kill()
-    child.wait()
-    with suppress(OSError):
-        assert child.stdin is not None
-        child.stdin.close()

@@ -1,4 +1,4 @@
-"""The tags of objects and collections. Files store an enum item's number, so a number never changes."""
+"""The tags of objects and collections. Files store an enum item's number, so it never changes."""
 
 import math
 

@@ -65,8 +65,8 @@ def stop() -> None:
 def on_change(scene: Scene, depsgraph: Depsgraph | None = None) -> None:
     if scene.session_uid in _surveys:  # else nobody is looking
         _schedule(scene)
-    painted = bpy.context.view_layer.objects.active if depsgraph is not None else None
-    if painted is not None and painted.mode in ("WEIGHT_PAINT", "TEXTURE_PAINT"):
+    painted = bpy.context.view_layer.objects.active
+    if depsgraph and painted is not None and painted.mode in ("WEIGHT_PAINT", "TEXTURE_PAINT"):
         # Strokes leave no trace that is quick to compare.
         stroked = any(u.is_updated_geometry or u.id.id_type == "IMAGE" for u in depsgraph.updates)
         if stroked and painted.geomcover.vary != "NONE" and scene.geomcover.solved_state:

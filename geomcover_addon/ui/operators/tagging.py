@@ -244,8 +244,8 @@ class GEOMCOVER_OT_select(Action):
     key: StringProperty(description="A role, or the number of a warning")
 
     def act(self, context: Context) -> None:
-        wanted = status.survey_of(context.scene).selectable.get(self.key, ())
-        wanted = {*wanted, *(name.partition("/")[0] for name in wanted)}
+        listed = status.survey_of(context.scene).selectable.get(self.key, [])
+        wanted = {*listed, *(name.partition("/")[0] for name in listed)}
         for obj in context.view_layer.objects:
             obj.select_set(obj.name in wanted)
         if context.selected_objects:

@@ -16,7 +16,7 @@ def _next_step(context: Context, survey: status.Survey) -> str:
             return "Tag the selection: Floors, or Whole for all its faces."
         return "Select the floors or objects to cover, or open a sample."
     if not survey.count("SENSOR"):
-        return f"Generate candidates, or select your own {MODES[context.scene.geomcover.mode].plural} and tag them."
+        return f"Generate candidates, or tag your own {MODES[context.scene.geomcover.mode].plural}."
     if stored_record(context.scene) is None:
         return "All is set. Press Solve."
     if status.is_outdated(context.scene):

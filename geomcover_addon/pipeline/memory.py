@@ -1,0 +1,35 @@
+"""Estimates a run's peak memory, and refuses one that is past the limit."""
+
+from ..coverage.views import reachable
+from ..errors import GeomCoverError
+from ..matrix import BLOCK
+from ..sampling.samples import Samples
+from ..settings import Settings
+from ..snapshot import Snapshot
+
+# Bytes, from the peaks that the benchmarks measure. Software rendering counts its textures too.
+_BASE, _PER_SAMPLE, _PER_TRIANGLE = 6e8, 260, 700
+
+
+def spare_bytes(snapshot: Snapshot, settings: Settings, samples: Samples | None = None) -> float:
+    """What is left under the limit. Before there are samples, the matrix is left out."""
+    needs: dict[str, float] = {
+        "Samples": _PER_SAMPLE * settings.samples,
+        "the triangles, by setting fine detail to Ignore": _PER_TRIANGLE * len(snapshot.triangles),
+    }
+    if samples is not None and snapshot.sensors:
+        some = snapshot.sensors[:: len(snapshot.sensors) // 100 + 1]
+        blocks = sum(
+            len(reachable(s.eyes[0], samples.blocks, not s.passes_walls)) for s in some if s.eyes
+        )
+        # Bits are held twice, as measured and with equal rows merged.
+        per_pair = 2 / 8 if some[0].counts else 2
+        pairs = blocks * BLOCK * len(snapshot.sensors) / len(some)
+        needs["Samples, or the number of candidates"] = per_pair * pairs
+    total, largest = _BASE + sum(needs.values()), max(needs, key=needs.__getitem__)
+    if total > settings.memory_limit * 1e9:
+        raise GeomCoverError(
+            f"This run would need about {total / 1e9:.1f} GB, and the memory limit is "
+            f"{settings.memory_limit:g} GB. Lower {largest}, or raise the limit."
+        )
+    return settings.memory_limit * 1e9 - total

@@ -1,0 +1,67 @@
+"""Scripts keep working, and saved files keep opening."""
+
+import json
+import shutil
+from pathlib import Path
+
+import bpy
+import numpy as np
+import pytest
+
+from geomcover_addon import api
+from geomcover_addon.scene.stored import stored_heat, stored_record
+from geomcover_addon.ui import status
+from tests.public_surface import PINNED, surface
+
+FIXTURES = Path(__file__).with_name("fixtures")
+
+
+def test_the_public_names_are_the_pinned_ones(scene):
+    pinned, found = set(PINNED.read_text().splitlines()), surface()
+    assert pinned - found == set(), "these were released and must stay"
+    assert found - pinned == set(), "if these are meant to be public: python -m tests.public_surface"
+
+
+@pytest.fixture
+def saved(scene, tmp_path):
+    bpy.ops.wm.open_mainfile(filepath=shutil.copy(FIXTURES / "version_1.blend", str(tmp_path)))
+    return bpy.context.scene
+
+
+def test_version_1_tags_open_whole(saved):
+    floor, right, dome = (saved.objects[name].geomcover for name in ("Floor", "Right", "Dome"))
+    assert (floor.role, floor.side, floor.faces, floor.offset, floor.lux) == ("TARGET", "BOTH", "UP", 0.25, 40)
+    assert (right.role, right.fixed, right.resolution[:]) == ("SENSOR", True, (1280, 720))
+    assert (dome.omni, dome.cost, dome.mount) == (True, 9, "Middle")
+    assert bpy.data.collections["Candidates"].geomcover.cost == 2.5
+    settings = saved.geomcover
+    assert (settings.goal, settings.engine, settings.placement.layout) == (98.5, "RAYS", "GRID")
+
+
+def test_a_version_1_result_opens_whole(saved, tmp_path):
+    record = json.loads((FIXTURES / "version_1.json").read_text())
+    assert (stored_record(saved), status.is_outdated(saved)) == (record, False)
+    assert len(stored_heat(saved).points) == record["samples"]
+    api.export(saved, report=tmp_path / "report.html")
+    assert "2 of 3 cameras" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_version_1_matrix_and_json_still_fit(saved):
+    record = json.loads((FIXTURES / "version_1.json").read_text())
+    plan = api.plan(saved, matrix=FIXTURES / "version_1.npz")
+    again = stored_record(saved)
+    assert (plan.sensors, again["cost"]) == (record["selected"], 3.5)
+    assert again["covered"] == pytest.approx(record["covered"])
+    assert {key: type(value) for key, value in record.items()}.items() <= {k: type(v) for k, v in again.items()}.items()
+
+
+def test_data_from_a_newer_version_gets_a_message(saved, tmp_path):
+    np.savez(tmp_path / "newer.npz", format_version=2)
+    with pytest.raises(api.GeomCoverError, match="newer GeomCover"):
+        api.plan(saved, matrix=tmp_path / "newer.npz")
+    saved.geomcover.result = '{"format_version": 2}'
+    with pytest.raises(api.GeomCoverError, match="newer GeomCover"):
+        api.export(saved, report=tmp_path / "report.html")
+    saved.geomcover.format_version = 2
+    with pytest.raises(api.GeomCoverError, match="newer GeomCover"):
+        api.plan(saved)
