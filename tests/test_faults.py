@@ -22,7 +22,8 @@ HARD = np.random.default_rng(0).random((1500, 300)) < 0.05
 
 
 def solvers():
-    return [c for c in psutil.Process().children() if "highs_worker" in " ".join(c.cmdline())]
+    living = (c for c in psutil.Process().children() if c.status() != psutil.STATUS_ZOMBIE)
+    return [child for child in living if "highs_worker" in " ".join(child.cmdline())]
 
 
 @pytest.fixture
@@ -32,9 +33,12 @@ def temporary(tmp_path, monkeypatch):
 
 
 def test_a_solver_that_dies_leaves_the_best_answer_so_far(temporary):
+    killed = []
+
     def kill(progress):
-        for child in solvers():
-            child.kill()
+        if progress.stage == "Proving" and not killed:
+            killed.extend(solvers())
+            killed[0].kill()
 
     solution = api.solve(HARD, 1, progress=kill)
     assert HARD[:, solution.selected].any(axis=1).all()

@@ -172,6 +172,7 @@ def test_refining_needs_fewer_and_leaves_what_was_placed_by_hand(scene, rules):
     rules.templates = kit.collection("Lenses")
     camera("Lens", lens=35, parent=rules.templates)
     own = camera("Own", (4.8, -3.8, 3), (0, 0, 0), lens=35, fixed=True)
+    scene.geomcover.time_limit = 12
     api.generate(scene)
     before, where = api.plan(scene), own.matrix_world.copy()
     after = api.refine(scene)

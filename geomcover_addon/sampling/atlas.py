@@ -1,5 +1,7 @@
 """Chooses a target's parametric domain: its own UV map, or a private atlas."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ..arrays import Array
@@ -9,6 +11,17 @@ _UV_SLACK = 1e-4
 # The share of texels that may be hit twice: exporters round the UVs along seams.
 _OVERLAP_SLACK = 1e-3
 _PROBE_SIDES = (64, 512)
+
+
+@dataclass(frozen=True)
+class Charts:
+    flat: Array  # (t, 3, 2) from zero up to the extents
+    extents: Array  # (t, 2)
+
+    def in_texels(self, chosen: Array, texel: float) -> Array:
+        """Whole texels fill the extents, so a rectangle's samples all stand for the same area."""
+        extents = self.extents[chosen]
+        return self.flat[chosen] * (np.maximum(np.round(extents / texel), 1) / extents)[:, None]
 
 
 def is_one_to_one(uvs: Array, areas: Array, texels: float) -> bool:
@@ -31,13 +44,18 @@ def is_one_to_one(uvs: Array, areas: Array, texels: float) -> bool:
     return len(row) > 0 and (hits > 1).sum() <= _OVERLAP_SLACK * len(row)
 
 
-def private_charts(corners: Array, normals: Array) -> Array:
-    """(t, 3, 2) charts in metres: each triangle, seen along the axis nearest its normal.
+def uv_charts(uvs: Array) -> Charts:
+    low = uvs.min(axis=(0, 1))
+    return Charts(uvs - low, np.broadcast_to(uvs.max(axis=(0, 1)) - low, (len(uvs), 2)))
+
+
+def private_charts(corners: Array, normals: Array) -> Charts:
+    """Each triangle in metres, seen along the axis nearest its normal.
 
     Each triangle is a chart of its own, so none overlaps another and none needs packing.
     Neighbours still share one grid, which keeps the samples regular across their edges.
     """
-    along = np.abs(normals).argmax(axis=1)
-    across = (along[:, None] + [1, 2]) % 3
-    middle = (corners.min(axis=(0, 1)) + corners.max(axis=(0, 1))) / 2
-    return np.take_along_axis(corners - middle, across[:, None, :], axis=2)
+    across = (np.abs(normals).argmax(axis=1)[:, None] + [1, 2]) % 3
+    low = corners.min(axis=(0, 1))
+    flat = np.take_along_axis(corners - low, across[:, None, :], axis=2)
+    return Charts(flat, (corners.max(axis=(0, 1)) - low)[across])

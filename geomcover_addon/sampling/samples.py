@@ -10,7 +10,7 @@ from ..errors import GeomCoverError, quoted
 from ..jobs import Job, Progress
 from ..matrix import BLOCK, rows_of
 from ..snapshot import Snapshot, Target
-from .atlas import is_one_to_one, private_charts
+from .atlas import is_one_to_one, private_charts, uv_charts
 from .order import facing_classes, surface_order
 from .patches import Patches
 from .raster import interpolate
@@ -141,7 +141,7 @@ def _scattered(
     if target.is_curve:
         return along_edges(surface.areas, count)
     if target.uvs is not None and on_uvs:
-        charts = target.uvs[surface.triangle].astype(np.float64)
+        charts = uv_charts(target.uvs[surface.triangle].astype(np.float64))
     else:
         charts = private_charts(corners.astype(np.float64), surface.normals)
     kinds = required_at(target, surface.triangle, np.full((len(corners), 2), 1 / 3, np.float32))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Array, lengths
+from .atlas import Charts
 from .order import facing_classes, surface_order
 from .raster import barycentric, signed_areas, texels_inside, widths
 
@@ -24,22 +25,22 @@ class Scatter:
 
 
 def scatter(
-    corners: Array, normals: Array, areas: Array, charts: Array, kinds: Array, count: float
+    corners: Array, normals: Array, areas: Array, charts: Charts, kinds: Array, count: float
 ) -> Scatter:
     """About `count` samples: the texels of `charts`, and a strip for what the grid would miss.
 
     A sample never stands for triangles of two `kinds`.
     """
-    chart_areas = np.abs(signed_areas(charts))
+    chart_areas = np.abs(signed_areas(charts.flat))
     density = count / areas.sum()
     texel_area = chart_areas.sum() / count
-    on_grid = widths(charts) >= _LEAST_WIDTH * np.sqrt(texel_area)
+    on_grid = widths(charts.flat) >= _LEAST_WIDTH * np.sqrt(texel_area)
     on_grid &= chart_areas * _MOST_STRETCH >= areas * density * texel_area
     parts = []
     if on_grid.any():
         chosen = np.flatnonzero(on_grid)
         texel = np.sqrt(chart_areas[chosen].sum() / (areas[chosen].sum() * density))
-        flat = charts[chosen] / texel
+        flat = charts.in_texels(chosen, texel)
         triangle, column, row = texels_inside(flat)
         hits = np.bincount(triangle, minlength=len(chosen))
         on_grid[chosen[hits == 0]] = False

@@ -29,8 +29,11 @@ def depsgraph_of(scene: Scene) -> Depsgraph:
 
 
 @contextmanager
-def evaluated(scene: Scene, objects: Iterable[Object]) -> Iterator[Depsgraph]:
-    """A dependency graph that holds all the given objects, with their render switches."""
+def evaluated(scene: Scene, objects: Iterable[Object], unwanted: Iterable[Object] = ()) -> Iterator[Depsgraph]:
+    """A dependency graph that holds all the given objects, with their render switches.
+
+    The `unwanted` are hidden: only Blender can tell which instances of them would still render.
+    """
     layer = view_layer_of(scene)
     with object_mode(), ExitStack() as undo:
 
@@ -42,6 +45,10 @@ def evaluated(scene: Scene, objects: Iterable[Object]) -> Iterator[Depsgraph]:
         for child in _layers(layer.layer_collection):
             change(child, "hide_viewport", False)
             change(child.collection, "hide_viewport", False)
+        for obj in unwanted:
+            if obj.name in layer.objects and obj.select_get(view_layer=layer):
+                undo.callback(obj.select_set, True, view_layer=layer)
+            change(obj, "hide_viewport", True)
         for obj in objects:
             change(obj, "hide_viewport", False)
             change(obj, "show_instancer_for_viewport", obj.show_instancer_for_render)

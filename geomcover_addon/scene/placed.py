@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+import bpy
 import numpy as np
 from bpy.types import ID, Collection, Depsgraph, Object, PropertyGroup, Scene
 
@@ -72,13 +73,23 @@ def as_typed(value: Any) -> Any:
     return float(str(np.float32(value))) if isinstance(value, float) else value
 
 
-def instanced_members(members: Members) -> dict[Collection, Members]:
+def instanced_members(members: Members) -> dict[Collection | None, Members]:
+    """Per instanced collection. Under None are all those that Geometry Nodes may instance."""
     collections = {instanced_collection(obj) for obj in members.holders} - {None}
-    return {collection: instance_members(collection) for collection in collections}
+    found = {collection: instance_members(collection) for collection in collections}
+    by_nodes = found[None] = Members()
+    if any(modifier.type == "NODES" for obj in members.holders for modifier in obj.modifiers):
+        users = bpy.data.user_map(subset=list(bpy.data.collections), value_types={"OBJECT", "NODETREE"})
+        for collection, using in users.items():
+            if any(user.id_type == "NODETREE" or len(user.modifiers) for user in using):
+                inner = instance_members(collection)
+                by_nodes.holders.update(inner.holders)
+                by_nodes.left_out.update(inner.left_out)
+    return found
 
 
 def walk(
-    depsgraph: Depsgraph, members: Members, instanced: dict[Collection, Members]
+    depsgraph: Depsgraph, members: Members, instanced: dict[Collection | None, Members]
 ) -> Iterator[Placed]:
     for entry in depsgraph.object_instances:
         source = entry.object.original
@@ -87,10 +98,11 @@ def walk(
             continue
         holder = members.holders[owner]
         if source != owner:
-            inner = instanced.get(instanced_collection(owner), Members())
-            if source in inner.left_out and source not in inner.holders:
+            collection = instanced_collection(owner)
+            inner = instanced[collection]
+            if collection and source in inner.left_out and source not in inner.holders:
                 continue
-            holder = nested_holder(holder, inner.holders.get(source, source))
+            holder = nested_holder(holder, inner.holders.get(source) or source)
         matrix = np.array(entry.matrix_world, np.float64)
         obj = entry.object
         wire = _wire(obj) if role_of(holder) == "TARGET" else None
