@@ -10,6 +10,8 @@ from .raster import signed_areas, texels_inside
 _UV_SLACK = 1e-4
 # The share of texels that may be hit twice: exporters round the UVs along seams.
 _OVERLAP_SLACK = 1e-3
+# Texels. Walls stand at round positions, and a row of samples must not lie right in one.
+_OFF_ROUND = (0.0137, 0.0211)
 _PROBE_SIDES = (64, 512)
 
 
@@ -21,7 +23,8 @@ class Charts:
     def in_texels(self, chosen: Array, texel: float) -> Array:
         """Whole texels fill the extents, so a rectangle's samples all stand for the same area."""
         extents = self.extents[chosen]
-        return self.flat[chosen] * (np.maximum(np.round(extents / texel), 1) / extents)[:, None]
+        counts = np.maximum(np.round(extents / texel), 1)
+        return self.flat[chosen] * (counts / extents)[:, None] + _OFF_ROUND
 
 
 def is_one_to_one(uvs: Array, areas: Array, texels: float) -> bool:
