@@ -4,8 +4,9 @@ import argparse
 import importlib
 import os
 import platform
+import sys
 
-NAMES = ("accuracy", "solvers", "published", "placement")
+NAMES = ("accuracy", "stages", "scaling", "latency", "solvers", "published", "placement")
 
 
 def main() -> None:
@@ -17,6 +18,8 @@ def main() -> None:
     print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores")
     for name in names:
         importlib.import_module(f"benchmarks.{name}").main()
+    sys.stdout.flush()
+    os._exit(0)  # the bpy module can hang while it shuts down
 
 
 if __name__ == "__main__":

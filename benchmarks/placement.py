@@ -11,6 +11,7 @@ from tests.shared_scenes import floors
 from .tables import clocked, print_table
 
 GOAL = 95
+LENSES = (16, 35)  # the built-in template, 97 degrees wide, and one of 54 degrees
 
 
 def add_baseline(scene: bpy.types.Scene) -> list[bpy.types.Object]:
@@ -32,9 +33,11 @@ def add_baseline(scene: bpy.types.Scene) -> list[bpy.types.Object]:
     return made
 
 
-def compared(name: str) -> dict[str, object]:
+def compared(name: str, lens: float) -> dict[str, object]:
     scene = floors(name, samples=50_000)
     scene.geomcover.goal, scene.geomcover.engine, scene.geomcover.time_limit = GOAL, "RAYS", 60
+    scene.geomcover.placement.templates = models = kit.collection("Templates")
+    kit.aimed("Template", kit.lens("Template", lens, 1000), (0, 0, 0), (0, 1, 0), models)
     baseline_cameras = add_baseline(scene)
     baseline = api.plan(scene)
     same = baseline.coverage.areas * baseline.coverage.coverable
@@ -53,6 +56,7 @@ def compared(name: str) -> dict[str, object]:
         refined, seconds = clocked(lambda: api.refine(scene))
     return {
         "floors of": name,
+        "lens": f"{lens} mm",
         "m²": float(np.sum(same)),
         "baseline": f"{len(baseline.sensors)} (at least {baseline.solution.lower_bound:g})",
         "generated": f"{len(generated.sensors)} ({share(generated):.1f}%)",
@@ -64,6 +68,9 @@ def compared(name: str) -> dict[str, object]:
 
 def main() -> None:
     if DATA.is_dir():
-        print_table("Placement", map(compared, ("duplex", "apartment", "sponza")))
+        print_table(
+            "Placement",
+            (compared(n, lens) for lens in LENSES for n in ("duplex", "apartment", "sponza")),
+        )
     else:
         print(f"Placement is skipped: the public scenes are not at {DATA}")

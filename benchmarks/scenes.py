@@ -12,7 +12,7 @@ SIZES = {"pavilion": 3_400_000, "car_chassis": 900_000, "ruins": 2_600_000, "scu
 def open_sample(name: str, samples: int | None = None) -> bpy.types.Scene:
     geomcover_addon.register()
     bpy.ops.wm.open_mainfile(filepath=str(SAMPLES / f"{name}.blend"))
-    bpy.context.scene.geomcover.samples = samples or SIZES[name]
+    bpy.context.scene.geomcover.samples = samples or SIZES.get(name, 1)
     return bpy.context.scene
 
 

@@ -22,7 +22,9 @@ def _api():
     for name in api.__all__:
         yield f"api.{name}"
         if inspect.isfunction(getattr(api, name)):
-            for place, given in enumerate(inspect.signature(getattr(api, name)).parameters.values()):
+            for place, given in enumerate(
+                inspect.signature(getattr(api, name)).parameters.values()
+            ):
                 default = "" if given.default is given.empty else f"={given.default!r}"
                 yield f"api.{name}({'*' if given.kind == given.KEYWORD_ONLY else place} {given.name}{default})"
     for cls in (api.Coverage, api.Plan, api.Solution, Alternative, CurvePoint, jobs.Progress):

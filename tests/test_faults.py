@@ -72,8 +72,24 @@ def test_cancelling_stops_the_solver(temporary):
 def test_a_wheel_that_fails_to_import(tmp_path, wheel, status, message):
     (tmp_path / f"{wheel}.py").write_text("raise ImportError('damaged')")
     script = "import geomcover_addon as a, geomcover_addon.cli as c; a.register(); print('on'); c.console()"
-    command = [sys.executable, "-c", script, "solve", SAMPLES / "pavilion.blend", "--samples", "3000", "--engine", "RAYS"]
-    done = subprocess.run(command, cwd=ROOT, env=os.environ | {"PYTHONPATH": str(tmp_path)}, capture_output=True, text=True)
+    command = [
+        sys.executable,
+        "-c",
+        script,
+        "solve",
+        SAMPLES / "pavilion.blend",
+        "--samples",
+        "3000",
+        "--engine",
+        "RAYS",
+    ]
+    done = subprocess.run(
+        command,
+        cwd=ROOT,
+        env=os.environ | {"PYTHONPATH": str(tmp_path)},
+        capture_output=True,
+        text=True,
+    )
     assert (done.returncode, "on" in done.stdout.split()) == (status, True)
     assert message in done.stderr
     assert "Traceback" not in done.stderr
@@ -88,12 +104,23 @@ def test_a_full_disk_keeps_the_earlier_output(tmp_path, option):
         "import resource, geomcover_addon.cli as c;"
         "resource.setrlimit(resource.RLIMIT_FSIZE, (20000, 20000)); c.console()"
     )
-    command = [sys.executable, "-B", "-c", script, "solve", SAMPLES / "pavilion.blend", option, earlier]
+    command = [
+        sys.executable,
+        "-B",
+        "-c",
+        script,
+        "solve",
+        SAMPLES / "pavilion.blend",
+        option,
+        earlier,
+    ]
     command += ["--samples", "2000", "--engine", "RAYS", "--method", "GREEDY", "--device", "NumPy"]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert (done.returncode, "Traceback" in done.stderr) == (2, False)
     assert "earlier.blend" in done.stderr
-    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [(earlier.name, "earlier")]
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [
+        (earlier.name, "earlier")
+    ]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a folder that not even root can write")
@@ -121,7 +148,13 @@ def test_opening_a_file_runs_none_of_its_scripts(scene, tmp_path):
 def test_disabling_leaves_no_handler(scene):
     def ours():
         lists = (getattr(bpy.app.handlers, name) for name in dir(bpy.app.handlers))
-        return [f for found in lists if isinstance(found, list) for f in found if "geomcover" in f.__module__]
+        return [
+            f
+            for found in lists
+            if isinstance(found, list)
+            for f in found
+            if "geomcover" in f.__module__
+        ]
 
     count = len(ours())
     geomcover_addon.unregister()
@@ -143,7 +176,9 @@ def test_fifty_solves_keep_nothing_more_than_one(scene):
             post.location.x += 0.01
             api.plan(scene)
         gc.collect()
-        blocks = sum(len(getattr(bpy.data, kind)) for kind in ("meshes", "objects", "collections", "scenes"))
+        blocks = sum(
+            len(getattr(bpy.data, kind)) for kind in ("meshes", "objects", "collections", "scenes")
+        )
         return blocks, tracemalloc.get_traced_memory()[0]
 
     tracemalloc.start()

@@ -19,7 +19,9 @@ FIXTURES = Path(__file__).with_name("fixtures")
 def test_the_public_names_are_the_pinned_ones(scene):
     pinned, found = set(PINNED.read_text().splitlines()), surface()
     assert pinned - found == set(), "these were released and must stay"
-    assert found - pinned == set(), "if these are meant to be public: python -m tests.public_surface"
+    assert found - pinned == set(), (
+        "if these are meant to be public: python -m tests.public_surface"
+    )
 
 
 @pytest.fixture
@@ -30,7 +32,13 @@ def saved(scene, tmp_path):
 
 def test_version_1_tags_open_whole(saved):
     floor, right, dome = (saved.objects[name].geomcover for name in ("Floor", "Right", "Dome"))
-    assert (floor.role, floor.side, floor.faces, floor.offset, floor.lux) == ("TARGET", "BOTH", "UP", 0.25, 40)
+    assert (floor.role, floor.side, floor.faces, floor.offset, floor.lux) == (
+        "TARGET",
+        "BOTH",
+        "UP",
+        0.25,
+        40,
+    )
     assert (right.role, right.fixed, right.resolution[:]) == ("SENSOR", True, (1280, 720))
     assert (dome.omni, dome.cost, dome.mount) == (True, 9, "Middle")
     assert bpy.data.collections["Candidates"].geomcover.cost == 2.5
@@ -52,7 +60,9 @@ def test_a_version_1_matrix_and_json_still_fit(saved):
     again = stored_record(saved)
     assert (plan.sensors, again["cost"]) == (record["selected"], 3.5)
     assert again["covered"] == pytest.approx(record["covered"])
-    assert {key: type(value) for key, value in record.items()}.items() <= {k: type(v) for k, v in again.items()}.items()
+    assert {key: type(value) for key, value in record.items()}.items() <= {
+        k: type(v) for k, v in again.items()
+    }.items()
 
 
 def test_data_from_a_newer_version_gets_a_message(saved, tmp_path):

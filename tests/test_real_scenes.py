@@ -14,9 +14,20 @@ from tests.lamp_builders import lamp
 def room(unit=1.0):
     """In units of `unit` metres. Returns the scene, with everything in the collection Room."""
     scene = kit.new_scene("Room")
-    scene.unit_settings.scale_length, scene.geomcover.samples, scene.geomcover.goal = unit, 30_000, 97
+    scene.unit_settings.scale_length, scene.geomcover.samples, scene.geomcover.goal = (
+        unit,
+        30_000,
+        97,
+    )
     parent, metre = kit.collection("Room"), np.float64(1 / unit)
-    floor = plane(size=metre * np.array([8, 6]), cuts=2, parent=parent, role="TARGET", lux=80, offset=0.1 * metre)
+    floor = plane(
+        size=metre * np.array([8, 6]),
+        cuts=2,
+        parent=parent,
+        role="TARGET",
+        lux=80,
+        offset=0.1 * metre,
+    )
     set_uvs(floor, lambda x, y: (x / metre / 8 + 0.5, y / metre / 6 + 0.5))
     box("Screen", metre * np.array([0.2, 4, 2.8]), metre * np.array([0.7, 1, 1.4]), parent)
     box("Table", metre * np.array([1.6, 0.8, 0.05]), metre * np.array([-2, -1, 0.75]), parent)
@@ -25,7 +36,13 @@ def room(unit=1.0):
     for x, y in ((-3, -2), (-3, 2), (3, -2), (3, 2), (0, -2.5)):
         lens = camera("Camera", metre * np.array([x, y, 2.7]), (0, 0, 0), 14, parent).data
         lens.clip_start, lens.clip_end = 0.05 * metre, 50 * metre
-        panel = lamp("Panel", "AREA", metre * np.array([x * 0.7, y * 0.7, 2.9]), 6000, data={"size": 0.1 * metre})
+        panel = lamp(
+            "Panel",
+            "AREA",
+            metre * np.array([x * 0.7, y * 0.7, 2.9]),
+            6000,
+            data={"size": 0.1 * metre},
+        )
         scene.collection.objects.unlink(panel)
         parent.objects.link(panel)
     return scene
@@ -37,8 +54,15 @@ def figures(scene):
         scene.geomcover.mode = mode
         plan = api.plan(scene)
         coverage = plan.coverage
-        given = sum(float(coverage.areas @ coverage.column(j)) for j in range(len(coverage.sensors)))
-        found += [coverage.areas.sum(), coverage.areas[coverage.coverable].sum(), given, len(plan.sensors)]
+        given = sum(
+            float(coverage.areas @ coverage.column(j)) for j in range(len(coverage.sensors))
+        )
+        found += [
+            coverage.areas.sum(),
+            coverage.areas[coverage.coverable].sum(),
+            given,
+            len(plan.sensors),
+        ]
     return found
 
 
@@ -134,8 +158,19 @@ def hidden():
 def messy():
     scene = room()
     bpy.data.objects.remove(scene.objects["Floor"])
-    outline = [(-4, -3, 0), (0, -3, 0), (4, -3, 0), (4, 3, 0), (4, 3, 0), (-4, 3, 0), (9, 9, 9), (9, 9, 8)]
-    floor = mesh("Floor", outline, [(0, 1, 2, 3, 4, 5), (0, 1, 2)], role="TARGET", lux=80, offset=0.1)
+    outline = [
+        (-4, -3, 0),
+        (0, -3, 0),
+        (4, -3, 0),
+        (4, 3, 0),
+        (4, 3, 0),
+        (-4, 3, 0),
+        (9, 9, 9),
+        (9, 9, 8),
+    ]
+    floor = mesh(
+        "Floor", outline, [(0, 1, 2, 3, 4, 5), (0, 1, 2)], role="TARGET", lux=80, offset=0.1
+    )
     floor.data.edges.add(1)
     floor.data.edges[-1].vertices = (6, 7)
     plane("Slab", (8, 6))
@@ -147,7 +182,7 @@ def messy():
 def oddly_named(folder):
     scene = room()
     for index, obj in enumerate(list(scene.objects)):
-        obj.name = f'{index} a/b\\c "d" \'é\' 東京 {{0}} %s'
+        obj.name = f"{index} a/b\\c \"d\" 'é' 東京 {{0}} %s"
     (folder / "my plans").mkdir()
     bpy.ops.wm.save_as_mainfile(filepath=str(folder / "my plans" / "étage 1.blend"))
     return scene
@@ -158,7 +193,9 @@ FORMS = {
     "feet": lambda _: room(0.3048),
     "40 km away": lambda _: under_parent(Matrix.Translation((40_000, -40_000, 300))),
     "mirrored": lambda _: under_parent(Matrix.Diagonal((-1, 1, 1, 1))),
-    "parented": lambda _: under_parent(Matrix.Translation((3, 1, 2)) @ Matrix.Rotation(0.7, 4, "Z")),
+    "parented": lambda _: under_parent(
+        Matrix.Translation((3, 1, 2)) @ Matrix.Rotation(0.7, 4, "Z")
+    ),
     "unevenly scaled": lambda _: unevenly_scaled(),
     "animated": lambda _: animated(),
     "source excluded": lambda _: instanced("excluded"),

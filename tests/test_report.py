@@ -56,7 +56,9 @@ def test_chromium_finds_no_element_in_a_name(scene, plan, tmp_path):
     flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
     flags += ["--disable-background-networking", "--disable-component-update", "--dump-dom"]
     flags += [f"--user-data-dir={tmp_path / 'profile'}", *["--no-sandbox"] * (os.geteuid() == 0)]
-    done = subprocess.run(["chromium", *flags, (tmp_path / "report.html").as_uri()], capture_output=True, timeout=120)
+    done = subprocess.run(
+        ["chromium", *flags, (tmp_path / "report.html").as_uri()], capture_output=True, timeout=120
+    )
     page = Page(done.stdout.decode())
     assert AWKWARD in page.texts
     assert (page.tags.count("svg"), "img" in page.tags) == (3, False)
@@ -68,7 +70,9 @@ def test_the_csv_files(scene, plan, tmp_path):
         list(csv.DictReader((tmp_path / name).read_text("utf-8-sig").splitlines()))
         for name in ("schedule.csv", "samples.csv")
     )
-    assert [list(row.values())[:7] for row in schedule] == [["1", f"'@{AWKWARD}", "0.00", "-3.00", "3.00", "0", "45"]]
+    assert [list(row.values())[:7] for row in schedule] == [
+        ["1", f"'@{AWKWARD}", "0.00", "-3.00", "3.00", "0", "45"]
+    ]
     assert {row["Target"] for row in samples} == {f"'{AWKWARD}", "Porch"}
     points = np.array([[row[axis] for axis in "XYZ"] for row in samples], float)
     np.testing.assert_allclose(points, plan.coverage.points, atol=1e-4)

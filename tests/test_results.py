@@ -80,7 +80,9 @@ def test_the_result_survives_saving(strip, tmp_path):
     scene = bpy.context.scene
     assert (stored_record(scene), status.is_outdated(scene)) == (record, False)
     assert np.array_equal(stored_heat(scene).levels, plan.levels)
-    assert [entry["alone"] for entry in record["schedule"]] == pytest.approx(np.array([500, 400, 300]) / 12)
+    assert [entry["alone"] for entry in record["schedule"]] == pytest.approx(
+        np.array([500, 400, 300]) / 12
+    )
 
 
 def test_the_four_views(strip):
@@ -98,7 +100,9 @@ def test_the_result_mesh_has_a_square_per_sample_and_goes_with_the_next_result(s
     bpy.ops.geomcover.result_mesh()
     mesh = strip.objects["GeomCover Result"].data
     assert len(mesh.polygons) == len(plan.levels)
-    assert any(getattr(node, "layer_name", "") == "GeomCover" for node in mesh.materials[0].node_tree.nodes)
+    assert any(
+        getattr(node, "layer_name", "") == "GeomCover" for node in mesh.materials[0].node_tree.nodes
+    )
     assert matrix_of(api.plan(strip).coverage).any(axis=1).all()
     assert "GeomCover Result" not in strip.objects
 
@@ -129,7 +133,11 @@ def test_evaluating_scores_against_all_the_area(strip):
     bpy.data.objects.remove(strip.objects["B"])
     assert bpy.ops.geomcover.evaluate() == {"FINISHED"}
     record = stored_record(strip)
-    assert (record["selected"], record["goal_met"], record["proven"]) == (["A", "C", "D"], False, False)
+    assert (record["selected"], record["goal_met"], record["proven"]) == (
+        ["A", "C", "D"],
+        False,
+        False,
+    )
     assert record["covered"] == pytest.approx(100 * 8 / 12)
     assert api.evaluate(strip, ["A"]).solution.covered == pytest.approx(100 * 5 / 12)
 
@@ -149,7 +157,11 @@ def test_warnings_name_their_objects_and_can_select_them(strip):
     before = fingerprint(strip)
     warnings = status.survey_of(strip).warnings
     assert fingerprint(strip) == before
-    assert ['"Flipped" faces away' in warnings[0], '"Buried"' in warnings[1], len(warnings)] == [True, True, 2]
+    assert ['"Flipped" faces away' in warnings[0], '"Buried"' in warnings[1], len(warnings)] == [
+        True,
+        True,
+        2,
+    ]
     bpy.ops.geomcover.select(key="1")
     assert [obj.name for obj in bpy.context.selected_objects] == ["Buried"]
     strip.objects["Floor"].scale = (1000, 1000, 1000)
@@ -176,7 +188,14 @@ def test_a_sample_is_added_beside_the_users_scene(scene):
 
 
 def test_everything_in_the_sidebar_has_a_tooltip(scene):
-    groups = (scene.geomcover, scene.geomcover.placement, scene.geomcover.display, plane().geomcover)
-    shown = [p for g in groups for p in g.bl_rna.properties if not p.is_hidden and p.type != "POINTER"]
+    groups = (
+        scene.geomcover,
+        scene.geomcover.placement,
+        scene.geomcover.display,
+        plane().geomcover,
+    )
+    shown = [
+        p for g in groups for p in g.bl_rna.properties if not p.is_hidden and p.type != "POINTER"
+    ]
     operators = [getattr(bpy.ops.geomcover, name).get_rna_type() for name in dir(bpy.ops.geomcover)]
     assert [item.identifier for item in (*shown, *operators) if not item.description] == []

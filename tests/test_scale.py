@@ -72,7 +72,9 @@ def test_helpers_give_the_same_matrix(scene, expected, monkeypatch, killed):
 
     def watch(progress):
         if not helpers and progress.stage == "Measuring" and progress.fraction > 0.5:
-            helpers.extend(c for c in psutil.Process().children() if "ray_helper" in " ".join(c.cmdline()))
+            helpers.extend(
+                c for c in psutil.Process().children() if "ray_helper" in " ".join(c.cmdline())
+            )
             for helper in helpers * killed:
                 helper.kill()
 

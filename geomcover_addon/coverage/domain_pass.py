@@ -33,7 +33,7 @@ class DomainPass:
         self._shaders = {step: sight_shader(step) for step in ("cells", "samples")}
         self._tables: dict[int, tuple[Array, gpu.types.GPUTexture]] = {}
         self._pages = [_page(samples, rows) for rows in spans(len(samples), page_blocks * BLOCK)]
-        self._height = height = min(page_blocks, len(samples.blocks), 1024)
+        self._height = height = -(-min(page_blocks, len(samples.blocks), 1024) // 4) * 4
         self._verdicts = Canvas(ROW, height, "R8", depth=False)
         self._levels = Canvas(ROW, height, "R32F", depth=False)
         whole = np.array([[-1, -1, 0, 1], [3, -1, 0, 1], [-1, 3, 0, 1]])
@@ -86,16 +86,22 @@ class DomainPass:
             own = slice(starts[index], starts[index + 1])
             for part in spans(own.stop - own.start, self._height * ROW // length):
                 wanted = runs[own][part] - index * per_page
-                listed = {"runs": texture(padded(wanted, ROW).reshape(-1, ROW))}
+                listed = {
+                    "runs": texture(padded(padded(wanted, 4 * ROW // length), ROW).reshape(-1, ROW))
+                }
                 domain = page.cells if name == "cells" else page.samples
-                height = -(-len(wanted) * length // ROW)
+                height = -(-len(wanted) * length // (4 * ROW)) * 4
                 with canvas.drawing(ROW, height):
                     shader.bind()
                     shader.uniform_block(block[0], uniforms)
                     for sampler, source in (listed | domain | sources).items():
                         shader.uniform_sampler(sampler, source)
                     self._cover.draw(shader)
-                    results[own][part] = canvas.read(height).reshape(-1, length)[: len(wanted)]
+                    pixels = canvas.read(height)
+                if canvas is self._verdicts:
+                    stamps = pixels.view(np.uint32).reshape(-1, 4, ROW // 4).swapaxes(1, 2)
+                    pixels = np.ascontiguousarray(stamps).view(np.uint8)
+                results[own][part] = pixels.reshape(-1, length)[: len(wanted)]
                 self._traffic.draws += 1
                 self._traffic.reads += 1
 

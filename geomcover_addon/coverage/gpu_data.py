@@ -61,7 +61,10 @@ class Canvas:
                 state.depth_test_set("NONE" if self._depth is None else "LESS")
                 state.depth_mask_set(self._depth is not None)
                 if self._depth is not None:
+                    state.scissor_set(0, 0, width, height)
+                    state.scissor_test_set(True)
                     self._buffer.clear(color=(0.0, 0.0, 0.0, 0.0), depth=1.0)
+                    state.scissor_test_set(False)
                 yield
             finally:
                 state.depth_test_set(before[0])

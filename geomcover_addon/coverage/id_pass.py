@@ -12,6 +12,7 @@ from .views import View
 
 _CHUNK = 512  # triangles that are culled together
 _MOST_DRAWS = 6
+_MOST_BOXES = 20_000
 _PROBES = 1024
 # Triangles under two pixels wide may fill this share of a view before it gets more pixels.
 _THIN_SHARE = 0.002
@@ -35,6 +36,12 @@ class IdPass:
         self._scene, self._vertex_count = triangle_batch("corner", corners), len(corners)
         starts = np.arange(0, len(corners), 3 * _CHUNK)
         low, high = (f.reduceat(corners[:, :3], starts) for f in (np.minimum, np.maximum))
+        placed = corners.reshape(-1, 3, 4)[..., :3]
+        self._boxes = (
+            np.zeros((2, 0, 3))
+            if len(placed) > _MOST_BOXES
+            else np.array([placed.min(axis=1), placed.max(axis=1)])
+        )
         self._chunks = (low + high) / 2, (high - low) * 0.5001
 
         areas = lengths(area_vectors(triangles))
@@ -44,6 +51,11 @@ class IdPass:
         self._probe_places, self._probe_lengths = middles[probes], longest[probes]
         self._probe_widths = 2 * areas[probes] / longest[probes]
         self._probe_area = self._probe_widths / 2 * ends[-1] / _PROBES
+
+    def is_empty(self, low: Array, high: Array) -> bool:
+        """Whether surely no triangle reaches into a box."""
+        lows, highs = self._boxes
+        return len(lows) > 0 and not ((lows < high) & (highs > low)).all(axis=1).any()
 
     def detail_needed(self, view: View, detail: float) -> float:
         """Fewer pixels do where nearly all that is in view is wide enough to be caught."""

@@ -52,8 +52,12 @@ class GpuEngine:
             return (yield from self._seen(sensor.eyes[0], blocks, progress))
         levels = np.zeros((len(blocks), BLOCK), bool if sensor.counts else np.float32)
         for index, eye in enumerate(sensor.eyes):
-            seen = yield from self._seen(eye, reached[index], progress)
-            if (shading := sensor.shading(index)) is not None:
+            shading = sensor.shading(index)
+            if shading is not None and self._is_in_the_open(eye, reached[index]):
+                seen = self._all_of(reached[index])
+            else:
+                seen = yield from self._seen(eye, reached[index], progress)
+            if shading is not None:
                 given = self._domain.shade(shading, seen.blocks)
                 given *= seen.levels()
             else:
@@ -64,6 +68,20 @@ class GpuEngine:
             levels[np.searchsorted(blocks, seen.blocks)] += given
             yield progress
         return Column.rounded_up(blocks, levels, _ROUND_UP)
+
+    def _is_in_the_open(self, eye: Eye, blocks: Array) -> bool:
+        """Whether nothing casts a shadow, as over the desks of an open office."""
+        if eye.window is not None or not len(blocks):
+            return False
+        patches, lift = self._samples.blocks, self._samples.lift
+        centres, halves = patches.centres[blocks], patches.halves[blocks] - lift / 2
+        low = np.minimum((centres - halves).min(axis=0), eye.origin)
+        return self._ids.is_empty(low, np.maximum((centres + halves).max(axis=0), eye.origin))
+
+    def _all_of(self, blocks: Array) -> Column:
+        words = np.full((len(blocks), CELLS_PER_BLOCK), 0xFFFF, "<u2")
+        self._clear_padding(blocks, words)
+        return Column.of(blocks, words.view(np.uint8))
 
     def _seen(self, eye: Eye, blocks: Array, progress: Progress) -> Job[Column]:
         patches, tiling = self._samples.blocks, self._tiling

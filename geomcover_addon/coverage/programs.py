@@ -54,6 +54,7 @@ def id_shader() -> gpu.types.GPUShader:
 def sight_shader(step: str) -> gpu.types.GPUShader:
     """`step` is "cells" or "samples"."""
     info = _domain_info(BLOCK // CELL if step == "cells" else CELL, "corners", "ids")
+    info.define("STAMPED", "1")
     info.define("CORNER_ROW", str(CORNER_ROW))
     info.define("CORNER_ROW_BITS", str(CORNER_ROW.bit_length() - 1))
     info.typedef_source(_VIEW_STRUCT)

@@ -29,7 +29,9 @@ def depsgraph_of(scene: Scene) -> Depsgraph:
 
 
 @contextmanager
-def evaluated(scene: Scene, objects: Iterable[Object], unwanted: Iterable[Object] = ()) -> Iterator[Depsgraph]:
+def evaluated(
+    scene: Scene, objects: Iterable[Object], unwanted: Iterable[Object] = ()
+) -> Iterator[Depsgraph]:
     """A dependency graph that holds all the given objects, with their render switches.
 
     The `unwanted` are hidden: only Blender can tell which instances of them would still render.

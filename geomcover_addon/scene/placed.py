@@ -79,7 +79,9 @@ def instanced_members(members: Members) -> dict[Collection | None, Members]:
     found = {collection: instance_members(collection) for collection in collections}
     by_nodes = found[None] = Members()
     if any(modifier.type == "NODES" for obj in members.holders for modifier in obj.modifiers):
-        users = bpy.data.user_map(subset=list(bpy.data.collections), value_types={"OBJECT", "NODETREE"})
+        users = bpy.data.user_map(
+            subset=list(bpy.data.collections), value_types={"OBJECT", "NODETREE"}
+        )
         for collection, using in users.items():
             if any(user.id_type == "NODETREE" or len(user.modifiers) for user in using):
                 inner = instance_members(collection)

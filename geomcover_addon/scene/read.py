@@ -68,7 +68,11 @@ def read_scene(
     instanced = instanced_members(members)
     objects = [obj for group in (members, *instanced.values()) for obj in group.holders]
     blocking = {"TARGET", "OCCLUDER", "NONE"} if settings.untagged_block else {"TARGET", "OCCLUDER"}
-    with nullcontext(depsgraph_of(scene)) if as_shown else evaluated(scene, objects, instanced[None].left_out) as depsgraph:
+    with (
+        nullcontext(depsgraph_of(scene))
+        if as_shown
+        else evaluated(scene, objects, instanced[None].left_out) as depsgraph
+    ):
         collector, candidates, skipped, present = PartCollector(), [], [], set()
         for placed in walk(depsgraph, members, instanced):
             present.add(placed.source)

@@ -8,7 +8,13 @@ ivec2 texel_at(int index)
 
 ivec2 domain_texel()
 {
-  int pixel = int(gl_FragCoord.y) * ROW + int(gl_FragCoord.x);
+  ivec2 at = ivec2(gl_FragCoord.xy);
+#if defined(STAMPED)
+  /* Squares of 4 x 4 pixels are shaded in step, so each gets neighbours, which branch alike. */
+  int pixel = (at.y & ~3) * ROW + (at.x & ~3) * 4 + (at.y & 3) * 4 + (at.x & 3);
+#else
+  int pixel = at.y * ROW + at.x;
+#endif
   int run = int(texelFetch(runs, texel_at(pixel >> RUN_BITS), 0).x);
   return texel_at((run << RUN_BITS) + (pixel & ((1 << RUN_BITS) - 1)));
 }

@@ -1,0 +1,88 @@
+"""The samples at the sizes of the paper's Table 1, from file to saved result."""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from geomcover_addon import api, jobs
+from geomcover_addon.coverage.passes import GpuEngine
+from geomcover_addon.pipeline import cache
+from geomcover_addon.scene.blend_files import save_blend
+from tests.shared import DATA, SAMPLES
+from tests.shared_scenes import tagged_scene
+
+from .baselines import plain_loop_seconds
+from .isolated import isolated, peak_gigabytes
+from .scenes import SIZES, open_sample
+from .tables import clocked, print_table
+
+# Seconds for the matrix and for the optimum, on other models, a Core i7-3770 and a Radeon HD 7970.
+PAPER = {
+    "pavilion": (90, 80),
+    "car_chassis": (96, 25),
+    "ruins": (299, 210),
+    "sculpture": (122, 940),
+}
+
+
+def stages(name: str) -> dict[str, Any]:
+    scene = open_sample(name) if name in SIZES else tagged_scene(name, 100, 1_000_000)
+    scene.geomcover.engine, scene.geomcover.goal = "GPU", 100
+    plan = api.plan(scene)
+    with tempfile.TemporaryDirectory() as folder:
+        _, saving = clocked(lambda: save_blend(Path(folder) / "saved.blend"))
+    coverage, seconds, peak = plan.coverage, plan.seconds, peak_gigabytes()
+
+    engine, some = GpuEngine(coverage._snapshot, coverage._rays), coverage._snapshot.sensors[::10]
+    for sensor in some:
+        jobs.run(engine.column(sensor, jobs.Progress("")))
+    baseline = plain_loop_seconds(coverage)
+    cache.clear()
+    scene.geomcover.engine = "RAYS"
+    return {
+        "scene": name,
+        "size": f"{len(coverage.sensors)} x {len(coverage.areas) / 1e6:.1f} M",
+        "sample": seconds["read"] + seconds["sample"],
+        "prepare": seconds["prepare"],
+        "GPU": seconds["measure"],
+        "check": seconds["check"],
+        "solve": seconds["solve"],
+        "write": seconds["write"] + saving,
+        "answer": f"{len(plan.sensors)}{'' if plan.solution.proven else ', unproven'}",
+        "GB": peak,
+        "plain loop": baseline,
+        "ratio": baseline / seconds["measure"],
+        "RAYS": api.measure(scene).seconds["measure"],
+        "draws, reads": f"{engine.traffic.draws / len(some):.1f}, {engine.traffic.reads / len(some):.1f}",
+        "paper": "{}, {}".format(*PAPER[name]) if name in PAPER else "",
+    }
+
+
+def default_run() -> dict[str, object]:
+    """The command line with default settings, against only starting bpy and opening the file."""
+    path = str(SAMPLES / "pavilion.blend")
+    opening = f"import bpy, os; bpy.ops.wm.open_mainfile(filepath={path!r}); os._exit(0)"
+
+    def best_of_three(*arguments: str) -> float:
+        command = [sys.executable, *arguments]
+        return min(
+            clocked(lambda: subprocess.run(command, capture_output=True, check=True))[1]
+            for _ in range(3)
+        )
+
+    with tempfile.TemporaryDirectory() as folder:
+        whole = best_of_three("-m", "geomcover_addon", "solve", path, "--save", f"{folder}/a.blend")
+    bare = best_of_three("-c", opening)
+    return {"whole run s": whole, "opening s": bare, "ratio": whole / bare}
+
+
+def main() -> None:
+    names = [*SIZES, *(("sponza", "etoile") if DATA.is_dir() else ())]
+    print_table(
+        f"Seconds per stage, Blender {bpy.app.version_string}", (isolated(stages, n) for n in names)
+    )
+    print_table("The pavilion with default settings", [default_run()])
