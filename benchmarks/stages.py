@@ -57,7 +57,8 @@ def stages(name: str) -> dict[str, Any]:
         "plain loop": baseline,
         "ratio": baseline / seconds["measure"],
         "RAYS": api.measure(scene).seconds["measure"],
-        "draws, reads": f"{engine.traffic.draws / len(some):.1f}, {engine.traffic.reads / len(some):.1f}",
+        "draws": engine.traffic.draws / len(some),
+        "reads": engine.traffic.reads / len(some),
         "paper": "{}, {}".format(*PAPER[name]) if name in PAPER else "",
     }
 

@@ -74,6 +74,14 @@ class Column:
         shifts = (self.blocks - np.arange(len(self.blocks))) * BLOCK
         return cells + shifts[cells // BLOCK]
 
+    def at(self, rows: Array) -> Array:
+        """(m,) levels of a few rows."""
+        if not len(self.blocks):
+            return np.zeros(len(rows))
+        slots = np.minimum(np.searchsorted(self.blocks, rows // BLOCK), len(self.blocks) - 1)
+        levels = _decoded(self.data[slots])[np.arange(len(rows)), rows % BLOCK]
+        return levels * (self.blocks[slots] == rows // BLOCK)
+
     def dense(self, row_count: int) -> Array:
         levels = np.zeros((block_count(row_count), BLOCK), np.float32)
         levels[self.blocks] = self.levels()

@@ -30,7 +30,6 @@ class Coverage:
     _samples: Samples
     _matrix: Matrix
     _rays: "RayEngine"
-    _key: bytes  # a digest of all that the matrix depends on
     _rendered: int  # how many columns were not kept from the run before
 
     @cached_property
@@ -72,7 +71,7 @@ class Coverage:
         """Write the matrix, for `plan(scene, matrix=path)` to use while the scene is unchanged."""
         from .coverage.saved import save_matrix
 
-        save_matrix(Path(path), self._matrix, self.engine, self._key)
+        save_matrix(Path(path), self._matrix, self.engine, self._rays, [*self._snapshot.sensors])
 
     @cached_property
     def _target_rows(self) -> dict[str, Array]:

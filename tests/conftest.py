@@ -1,13 +1,24 @@
-import bpy  # noqa: F401 - it makes `gpu` and `mathutils` importable
+import shutil
+import sys
+
 import pytest
+
+from blend_samples import kit  # it imports bpy, which makes `gpu` and `mathutils` importable
+from geomcover_addon.pipeline import cache
+from tests.real_blender import Blender, find_blender
+from tests.shared import DATA, SAMPLES
+from tools import extension
+
+# The engine, scene and operator tests, which run on every supported Blender.
+PORTABLE = {
+    *("test_cameras", "test_engines", "test_lamps", "test_promises", "test_reading"),
+    *("test_real_scenes", "test_results", "test_sampling", "test_sensor_kinds", "test_writing"),
+}
 
 
 @pytest.fixture
 def scene():
     """An empty scene with the add-on registered."""
-    from blend_samples import kit
-    from geomcover_addon.pipeline import cache
-
     cache.clear()
     made = kit.new_scene("Test")
     made.geomcover.samples = 4000
@@ -22,8 +33,29 @@ def engine(request, scene):
 
 @pytest.fixture
 def shared_data():
-    from tests.shared import DATA
-
     if not DATA.is_dir():
         pytest.skip(f"the public test data is not at {DATA}")
     return DATA
+
+
+@pytest.fixture(scope="session")
+def blender(tmp_path_factory):
+    """A real Blender, with the built zip installed into a fresh profile."""
+    if not find_blender() or sys.platform != "linux":
+        pytest.skip("needs Linux and a Blender executable; set BLENDER to one")
+    made = Blender(find_blender(), tmp_path_factory.mktemp("blender"))
+    archive = extension.build(sys.executable, "linux-x64", made.folder)
+    for command in (["validate"], ["install-file", "--repo", "user_default", "--enable"]):
+        done = made.run("--command", "extension", *command, archive)
+        assert done.returncode == 0, done.stdout + done.stderr
+    shutil.copy(SAMPLES / "pavilion.blend", made.folder)
+    return made
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.stem in PORTABLE and "shared_data" not in item.fixturenames:
+            item.add_marker(pytest.mark.portable)
+        if "blender" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("blender"))  # its first run builds it

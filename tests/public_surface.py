@@ -1,4 +1,4 @@
-"""Lists every public name. `python -m tests.public_surface` adds the new ones to the pinned list."""
+"""Lists every public name. `python -m tests.public_surface` pins the new ones."""
 
 import inspect
 from pathlib import Path
@@ -26,7 +26,8 @@ def _api():
                 inspect.signature(getattr(api, name)).parameters.values()
             ):
                 default = "" if given.default is given.empty else f"={given.default!r}"
-                yield f"api.{name}({'*' if given.kind == given.KEYWORD_ONLY else place} {given.name}{default})"
+                position = "*" if given.kind == given.KEYWORD_ONLY else place
+                yield f"api.{name}({position} {given.name}{default})"
     for cls in (api.Coverage, api.Plan, api.Solution, Alternative, CurvePoint, jobs.Progress):
         names = {*dir(cls), *cls.__dataclass_fields__}
         yield from (f"{cls.__name__}.{name}" for name in names if not name.startswith("_"))
@@ -42,9 +43,12 @@ def _blender():
         definitions[f"ops.{name}"] = getattr(bpy.ops.geomcover, name).get_rna_type()
     for owner, definition in definitions.items():
         for field in (field for field in definition.properties if field.is_runtime):
+            if field.identifier == "name" and owner in groups:  # Blender's own
+                continue
             # Blender stores no default, so changing one would change saved files.
             default = getattr(field, "default", None)
-            yield f"{owner}.{field.identifier}: {field.type} = {round(default, 4) if field.type == 'FLOAT' else default!r}"
+            default = round(default, 4) if field.type == "FLOAT" else default
+            yield f"{owner}.{field.identifier}: {field.type} = {default!r}"
             for item in getattr(field, "enum_items", ()):
                 yield f"{owner}.{field.identifier}.{item.identifier} = {item.value}"
 

@@ -71,7 +71,8 @@ def test_cancelling_stops_the_solver(temporary):
 )
 def test_a_wheel_that_fails_to_import(tmp_path, wheel, status, message):
     (tmp_path / f"{wheel}.py").write_text("raise ImportError('damaged')")
-    script = "import geomcover_addon as a, geomcover_addon.cli as c; a.register(); print('on'); c.console()"
+    script = "import geomcover_addon.cli as c, geomcover_addon as a;"
+    script += "a.register(); print('on'); c.console()"
     command = [
         sys.executable,
         "-c",

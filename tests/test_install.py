@@ -1,37 +1,23 @@
 """The extension zip in a real Blender, and the pip package outside the checkout."""
 
+import ast
 import json
 import os
 import shutil
 import subprocess
 import sys
 import tomllib
+import zipfile
 
 import pytest
 
 import geomcover_addon
-from tests.real_blender import Blender, find_blender
 from tests.shared import ROOT, SAMPLES
-from tools import extension
 
 
 def test_the_manifest_has_the_package_version():
     manifest = tomllib.loads((ROOT / "blender_manifest.toml").read_text())
     assert manifest["version"] == geomcover_addon.__version__
-
-
-@pytest.fixture(scope="module")
-def blender(tmp_path_factory):
-    """A fresh profile with the built zip installed."""
-    if not find_blender() or sys.platform != "linux":
-        pytest.skip("needs Linux and a Blender executable; set BLENDER to one")
-    made = Blender(find_blender(), tmp_path_factory.mktemp("blender"))
-    archive = extension.build(sys.executable, "linux-x64", made.folder)
-    for command in (["validate"], ["install-file", "--repo", "user_default", "--enable"]):
-        done = made.run("--command", "extension", *command, archive)
-        assert done.returncode == 0, done.stdout + done.stderr
-    shutil.copy(SAMPLES / "pavilion.blend", made.folder)
-    return made
 
 
 def test_the_zip_solves_through_command(blender):
@@ -82,3 +68,33 @@ def test_pip_gives_a_working_command(tmp_path, source):
     )
     assert done.returncode == 0, done.stderr
     assert "cannot" in done.stdout
+
+
+def test_the_zip_keeps_the_platforms_rules(blender):
+    with zipfile.ZipFile(next(blender.folder.glob("*.zip"))) as archive:
+        manifest = tomllib.loads(archive.read("blender_manifest.toml").decode())
+        sources = [
+            archive.read(name).decode() for name in archive.namelist() if name.endswith(".py")
+        ]
+    assert (manifest["license"], list(manifest["permissions"])) == (
+        ["SPDX:GPL-3.0-or-later"],
+        ["files"],
+    )
+    assert not any("numpy" in wheel for wheel in manifest["wheels"])
+    nodes = [node for source in sources for node in ast.walk(ast.parse(source))]
+    imported = {
+        alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names
+    }
+    imported |= {
+        node.module for node in nodes if isinstance(node, ast.ImportFrom) and not node.level
+    }
+    called = {ast.unparse(node.func) for node in nodes if isinstance(node, ast.Call)}
+    assert not {name.split(".")[0] for name in imported} & {"geomcover_addon", "threading", "pip"}
+    assert not called & {"eval", "exec", "sys.path.append", "sys.path.insert"}
+
+
+def test_the_zips_helper_processes_find_their_package(blender):
+    arguments = ["pavilion.blend", "--json", "rays.json", "--engine", "RAYS", "--method", "GREEDY"]
+    done = blender.run("--command", "geomcover", "solve", *arguments, "--samples", "400000")
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert json.loads((blender.folder / "rays.json").read_text())["notes"] == []

@@ -11,6 +11,7 @@ import pytest
 
 from geomcover_addon import api
 from geomcover_addon.matrix import BLOCK
+from geomcover_addon.sampling.atlas import _OFF_ROUND
 from tests.builders import box, camera, matrix_of, plane, set_uvs
 from tests.lamp_builders import ies_text, lamp, lopsided_ies, probe
 
@@ -92,7 +93,8 @@ def test_against_a_cycles_bake(scene, engine, name):
     if not set(data) <= set(bpy.data.lights.new("Trial", kind).bl_rna.properties.keys()):
         pytest.skip("this Blender's lamps lack the setting")
     floor = plane(size=(5, 5), role="TARGET")
-    set_uvs(floor, lambda x, y: (x / 5 + 0.5, y / 5 + 0.5))
+    across, up = 0.5 + np.array(_OFF_ROUND) / 64  # the samples' grid is shifted by so many texels
+    set_uvs(floor, lambda x, y: (x / 5 + across, y / 5 + up))
     plane("Screen", (0.7, 0.7), (0.8, 0.4, 0.25))
     lamp(kind=kind, at=(-0.3, 0.2, 3), turn=(0.2, -0.25, 0.6), data=data).scale = scale
     scene.geomcover.samples = 64 * 64  # so that samples and texels coincide
@@ -205,8 +207,9 @@ def test_neither_housing_nor_flush_ceiling_blacks_a_lamp_out(scene, engine, kind
     box("Ceiling", (9, 9, 0.3), (0, 0, 3.15))
     box("Housing", (1.2, 0.3, 0.2)).parent = made
     coverage = api.measure(scene)
-    np.testing.assert_allclose(coverage.column(0), bare, rtol=0.002)
     assert '"Housing"' in coverage.notes[0]
+    assert not any("spot check" in note for note in coverage.notes)
+    np.testing.assert_allclose(coverage.column(0), bare, rtol=0.002)
     scene.objects["Housing"].geomcover.role = "OCCLUDER"
     assert not lux(scene)[1].any()
 

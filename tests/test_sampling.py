@@ -26,10 +26,12 @@ def test_every_texel_of_a_triangulated_square_is_hit_once():
 
 
 def test_a_one_to_one_uv_map_is_the_domain(scene):
-    set_uvs(plane(size=(8, 2), role="TARGET"), lambda x, y: (x / 8 + 0.5, y / 2 + 0.5))
-    scene.geomcover.samples = 2500
-    points = api.measure(scene).points
-    assert [len(np.unique(points[:, axis].round(3))) for axis in (0, 1)] == [50, 50]
+    """The map is turned by 45 degrees, and so the samples' grid is too."""
+    set_uvs(plane(role="TARGET"), lambda x, y: ((x + y) / 8 + 0.5, (x - y) / 8 + 0.5))
+    scene.geomcover.samples = 1800
+    x, y, _ = api.measure(scene).points.T
+    lines = [1 + (np.diff(np.sort(values)) > 1e-3).sum() for values in (x + y, x - y)]
+    assert lines == pytest.approx([60, 60], abs=1)
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,8 @@ sys.path.insert(0, str(ROOT))
 
 from tools import environment, extension  # noqa: E402
 
+_WINDOW_AND_BROWSER = ("xvfb", "xdotool", "chromium")
+
 
 def run(*command: str | Path) -> int:
     return subprocess.run(command, cwd=ROOT, check=False).returncode
@@ -28,16 +30,26 @@ def demo(extra: list[str]) -> int:
 
 
 def test(extra: list[str]) -> int:
-    """Run ruff, mypy and the tests. Further arguments go to pytest."""
-    python = environment.set_up()
-    checks = (["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["pytest", *extra])
+    """Run ruff, mypy and the tests. Further arguments go to pytest, and skip the other bpys."""
+    python = environment.set_up(*_WINDOW_AND_BROWSER)
+    pytest = ["pytest", "-q", "-n", "2", "--dist", "loadgroup"]
+    checks = (["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], [*pytest, *extra])
     statuses = [run(python, "-m", *check) for check in checks]
+    for version, needed in () if extra else environment.BPY_PYTHONS.items():
+        if version == environment.MAIN_BPY[environment.own_python()]:
+            continue
+        base = environment.find_python(needed)
+        print(f"\nbpy {version}" + ("" if base else f" is skipped: no Python {needed}"), flush=True)
+        if base:
+            statuses.append(
+                run(environment.with_bpy(version, base), "-m", *pytest, "-m", "portable")
+            )
     return int(any(statuses))
 
 
 def build(_extra: list[str]) -> int:
     """Make the extension zips in dist/."""
-    python = environment.venv(environment.own_python())
+    python = environment.venv("build")
     for platform in extension.PLATFORMS:
         print(extension.build(python, platform, ROOT / "dist"))
     return 0

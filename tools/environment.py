@@ -11,6 +11,8 @@ from pathlib import Path
 
 TOOLS = Path(__file__).resolve().parent
 PYTHONS = ("3.11", "3.13")
+BPY_PYTHONS = {"4.2.23": "3.11", "4.5.18": "3.11", "5.2.4": "3.13", "5.3.1": "3.13"}
+MAIN_BPY = {"3.11": "4.5.18", "3.13": "5.2.4"}
 
 # What bpy loads, a software renderer for OpenGL and Vulkan, and an OpenCL driver.
 DEBIAN_PACKAGES = (
@@ -26,12 +28,27 @@ OTHER_LINUX_COMMANDS = {
 }
 
 
-def set_up() -> Path:
-    """Returns the Python that has everything."""
-    install_system_packages(DEBIAN_PACKAGES)
-    python = venv(own_python())
-    install(python, "-r", str(TOOLS / "requirements.txt"))
+def set_up(*more_packages: str) -> Path:
+    """The Python that has everything, on the main version of bpy for the Python that runs this."""
+    install_system_packages((*DEBIAN_PACKAGES, *more_packages))
+    return with_bpy(MAIN_BPY[own_python()], sys.executable, "-r", str(TOOLS / "checkers.txt"))
+
+
+def with_bpy(version: str, base: str, *more: str) -> Path:
+    python = venv(f"bpy-{version}", base)
+    install(python, f"bpy=={version}", "-r", str(TOOLS / "requirements.txt"), *more)
     return python
+
+
+def find_python(version: str) -> str | None:
+    """On the path, or else among pyenv's, where a shim may exist for one that is not active."""
+    pyenv = Path(os.environ.get("PYENV_ROOT", Path.home() / ".pyenv"))
+    others = map(str, sorted(pyenv.glob(f"versions/{version}.*/bin/python")))
+    check = f"import sys, ensurepip; sys.exit('%d.%d' % sys.version_info[:2] != '{version}')"
+    for python in filter(None, (sys.executable, shutil.which(f"python{version}"), *others)):
+        if subprocess.run([python, "-c", check], capture_output=True, check=False).returncode == 0:
+            return python
+    return None
 
 
 def own_python() -> str:
@@ -59,7 +76,9 @@ def install(python: Path, *arguments: str) -> None:
     stamp, wanted = python.parents[1] / "installed", pins + shlex.join(arguments)
     if not stamp.exists() or stamp.read_text() != wanted:
         print(f"Installing Python packages into {python.parents[1]}", flush=True)
-        subprocess.run([python, "-m", "pip", "install", "--quiet", *arguments], check=True)
+        subprocess.run(
+            [python, "-m", "pip", "install", "-qq", "--no-compile", *arguments], check=True
+        )
         stamp.write_text(wanted)
 
 

@@ -23,7 +23,7 @@ class Cluster:
     address: str
 
     def matrix(
-        self, rays: RayEngine, sensors: list[Sensor], key: bytes, engine: str, notes: list[str]
+        self, rays: RayEngine, sensors: list[Sensor], engine: str, notes: list[str]
     ) -> Job[tuple[Matrix, str]]:
         if engine == "GPU":
             raise GeomCoverError("Workers have no GPU context. Set the engine to Auto or Rays.")
@@ -37,9 +37,7 @@ class Cluster:
             with distributed.Client(
                 self.address, timeout=_PATIENCE, set_as_default=False
             ) as client:
-                columns = yield from _gathered(
-                    client, distributed.WorkerPlugin, rays, sensors, key.hex()
-                )
+                columns = yield from _gathered(client, distributed.WorkerPlugin, rays, sensors)
         except (OSError, ValueError, distributed.KilledWorker) as error:
             raise GeomCoverError(
                 f'The cluster at "{self.address}" failed ({error}). Check the address, and that '
@@ -51,11 +49,11 @@ class Cluster:
 
 
 def _gathered(
-    client: Any, plugin: type, rays: RayEngine, sensors: list[Sensor], key: str
+    client: Any, plugin: type, rays: RayEngine, sensors: list[Sensor]
 ) -> Job[list[Column]]:
     # The scheduler hands a plugin to each worker once, and again to any that joins or restarts.
     # Data that is only scattered would be lost with the worker that held it.
-    site, name = rays.portable(), f"geomcover-{key}-{client.id}"
+    site, name = rays.portable(), f"geomcover-{client.id}"
 
     class Site(plugin):
         def setup(self, worker: Any) -> None:

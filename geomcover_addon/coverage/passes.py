@@ -21,6 +21,7 @@ from .views import View, frusta, reachable, tiles
 MOST_TRIANGLES = (1 << 24) - 1
 # The shaders' own rounding, beyond what each nudges up itself.
 _ROUND_UP = 1 + 2e-5
+_SPOT_CHECKS = 256
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,8 @@ class GpuEngine:
     def __init__(self, snapshot: Snapshot, rays: RayEngine, tiling: Tiling | None = None) -> None:
         self._rays, self._samples = rays, rays.samples
         self._tiling = tiling = tiling or Tiling()
-        self.traffic = Traffic()
+        self.traffic, self._random = Traffic(), np.random.default_rng(0)
+        self.distrusted: list[str] = []  # sensors whose column had to be cast with rays
         self._ids = IdPass(snapshot.triangles, tiling.id_side, self.traffic)
         self._domain = DomainPass(self._samples, self._ids, tiling.page_blocks, self.traffic)
         for sensor in snapshot.sensors:
@@ -46,6 +48,16 @@ class GpuEngine:
                 self._domain.compile(shading)
 
     def column(self, sensor: Sensor, progress: Progress) -> Job[Column]:
+        """Proofs rest on no level being too low, so a few rays check the driver for that."""
+        column = yield from self._rendered(sensor, progress)
+        count = len(self._samples)
+        probes = np.unique(self._random.integers(count, size=_SPOT_CHECKS))
+        if (self._rays.levels(sensor, probes) > column.at(probes)).any():
+            self.distrusted.append(sensor.name)
+            return (yield from self._rays.column(sensor, progress))
+        return column
+
+    def _rendered(self, sensor: Sensor, progress: Progress) -> Job[Column]:
         reached = [reachable(eye, self._samples.blocks) for eye in sensor.eyes]
         blocks = np.unique(np.concatenate([np.zeros(0, int), *reached]))
         if sensor.is_plain(self._samples):

@@ -1,5 +1,6 @@
 """A coverage matrix in a file: a zip of .npy arrays, with checksums and no pickles."""
 
+import hashlib
 import zipfile
 import zlib
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from .. import files
+from ..arrays import Array
 from ..errors import GeomCoverError
 from ..jobs import Job, Progress
 from ..matrix import BLOCK, Matrix, block_count
@@ -16,10 +18,41 @@ from ..sensors.base import Sensor
 from .rays import RayEngine
 
 FORMAT_VERSION = 1
+_PROBES = 4096
 
 
-def save_matrix(path: Path, matrix: Matrix, engine: str, key: bytes) -> None:
-    about: dict[str, Any] = {"format_version": FORMAT_VERSION, "engine": engine, "key": key.hex()}
+def _signature(rays: RayEngine, sensors: list[Sensor]) -> tuple[str, Array]:
+    """What a matrix depends on: a digest of the triangles, and numbers for all else.
+
+    It is part of the format, so it names each value instead of hashing the classes of the day.
+    """
+    triangles, parts, samples = rays.portable()
+    probes = np.linspace(0, len(samples) - 1, _PROBES).astype(int)
+    numbers: list[Any] = [
+        len(samples),
+        len(sensors),
+        samples.points[probes],
+        samples.normals[probes],
+    ]
+    numbers += [samples.points.mean(axis=0, dtype=float), samples.densities, samples.cosines]
+    numbers += [samples.signals, parts.losses]
+    for sensor in sensors:
+        numbers += [sensor.about.axes, len(sensor.eyes)]
+        for eye in sensor.eyes[:1]:
+            numbers += [eye.origin, eye.near, eye.far, eye.window or (), eye.parallel]
+            if not (sensor.passes_walls or sensor.is_plain(samples)):
+                given = sensor.response(0, samples, probes).astype(float)
+                numbers.append(given.reshape(8, -1).sum(axis=1))
+    flat = np.concatenate([np.ravel(value).astype(float) for value in numbers])
+    return hashlib.sha256(triangles.astype("<f4").tobytes()).hexdigest(), flat
+
+
+def save_matrix(
+    path: Path, matrix: Matrix, engine: str, rays: RayEngine, sensors: list[Sensor]
+) -> None:
+    triangles, numbers = _signature(rays, sensors)
+    about: dict[str, Any] = {"format_version": FORMAT_VERSION, "engine": engine}
+    about |= {"triangles": triangles, "signature": numbers}
     arrays = {"starts": matrix.starts, "blocks": matrix.blocks, "data": matrix.data}
     with files.drafted(path) as draft, draft.open("wb") as file:
         np.savez(file, **about, row_count=matrix.row_count, **arrays)
@@ -30,7 +63,7 @@ class SavedMatrix:
     path: Path
 
     def matrix(
-        self, _rays: RayEngine, sensors: list[Sensor], key: bytes, _engine: str, _notes: list[str]
+        self, rays: RayEngine, sensors: list[Sensor], _engine: str, _notes: list[str]
     ) -> Job[tuple[Matrix, str]]:
         yield Progress("Reading the matrix")
         again = "Measure again."
@@ -38,14 +71,16 @@ class SavedMatrix:
             with np.load(self.path, allow_pickle=False) as stored:
                 if int(stored["format_version"]) > FORMAT_VERSION:
                     raise GeomCoverError(f'"{self.path}" is from a newer GeomCover. Update it.')
-                if str(stored["key"]) != key.hex():
+                (triangles, numbers), saved = _signature(rays, sensors), stored["signature"]
+                alike = saved.shape == numbers.shape and np.allclose(saved, numbers, 2e-6, 1e-6)
+                if not alike or str(stored["triangles"]) != triangles:
                     raise GeomCoverError(
                         f'"{self.path}" is stale: the model, its targets, the sensors or Samples '
                         f"have changed since. {again}"
                     )
                 arrays = (stored[name] for name in ("starts", "blocks", "data"))
                 matrix, engine = Matrix(int(stored["row_count"]), *arrays), str(stored["engine"])
-            if not _is_whole(matrix, len(sensors)):
+            if not _is_whole(matrix, len(sensors)) or matrix.row_count != len(rays.samples):
                 raise ValueError("its parts do not fit together")
         except (
             OSError,

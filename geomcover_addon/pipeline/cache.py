@@ -43,7 +43,7 @@ def clear() -> None:
 
 def site_key(snapshot: Snapshot, settings: Settings) -> bytes:
     """Changes with all that the samples and their sight lines depend on."""
-    return digest(
+    return _digest(
         (snapshot.frame, snapshot.triangles, snapshot.parts, snapshot.targets, settings.samples)
     )
 
@@ -51,10 +51,10 @@ def site_key(snapshot: Snapshot, settings: Settings) -> bytes:
 def sensor_key(sensor: Sensor, memo: dict[int, bytes] | None = None) -> bytes:
     """Changes with all that the sensor's column depends on."""
     nameless = replace(sensor.about, name="", owner="", cost=0, fixed=False, mount="")
-    return digest(replace(sensor, about=nameless), memo)
+    return _digest(replace(sensor, about=nameless), memo)
 
 
-def digest(value: object, memo: dict[int, bytes] | None = None) -> bytes:
+def _digest(value: object, memo: dict[int, bytes] | None = None) -> bytes:
     """`memo` saves hashing again a large array that many values share, and that outlives it."""
     memo = {} if memo is None else memo
     hasher = hashlib.sha256(type(value).__name__.encode())
@@ -67,10 +67,10 @@ def digest(value: object, memo: dict[int, bytes] | None = None) -> bytes:
             memo[id(value)] = hasher.digest()
     elif is_dataclass(value):
         for item in fields(value):
-            hasher.update(digest(getattr(value, item.name), memo))
+            hasher.update(_digest(getattr(value, item.name), memo))
     elif isinstance(value, tuple | list):
         for member in value:
-            hasher.update(digest(member, memo))
+            hasher.update(_digest(member, memo))
     else:
         hasher.update(repr(value).encode())
     return hasher.digest()

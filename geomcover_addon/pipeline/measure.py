@@ -32,9 +32,9 @@ class Spread(Protocol):
     """Gets the matrix from somewhere else: a file, or other machines."""
 
     def matrix(
-        self, rays: RayEngine, sensors: list[Sensor], key: bytes, engine: str, notes: list[str], /
+        self, rays: RayEngine, sensors: list[Sensor], engine: str, notes: list[str], /
     ) -> Job[tuple[Matrix, str]]:
-        """The matrix and the engine that made it. `key` is a digest of all that it depends on."""
+        """The matrix and the engine that made it."""
 
 
 def quick_site(snapshot: Snapshot) -> Job[tuple[Snapshot, RayEngine]]:
@@ -77,7 +77,7 @@ def measure(
         told = (*snapshot.notes, *notes, *kept.engine_notes)
         return replace(last, notes=told, seconds=seconds, _snapshot=snapshot, _rendered=0)
 
-    spare, key = spare_bytes(snapshot, settings, samples), cache.digest([kept.key, keys])
+    spare = spare_bytes(snapshot, settings, samples)
     known = (
         {} if last is None else {k: last._matrix.column(j) for j, k in enumerate(kept.sensor_keys)}
     )
@@ -85,7 +85,7 @@ def measure(
     engine_notes: list[str] = []
     if spread is not None:
         with timed(seconds, "measure"):
-            matrix, ran = yield from spread.matrix(rays, fresh, key, settings.engine, engine_notes)
+            matrix, ran = yield from spread.matrix(rays, fresh, settings.engine, engine_notes)
     else:
         with timed(seconds, "prepare"):
             engine = yield from _engine(snapshot, rays, settings.engine, engine_notes)
@@ -103,9 +103,7 @@ def measure(
         coverable = yield from referee.coverable(need_of(samples.required, matrix.binary))
     coverable.flags.writeable = False
     told = (*snapshot.notes, *notes, *engine_notes)
-    coverage = Coverage(
-        ran, coverable, told, seconds, snapshot, samples, matrix, rays, key, len(fresh)
-    )
+    coverage = Coverage(ran, coverable, told, seconds, snapshot, samples, matrix, rays, len(fresh))
     kept.coverage, kept.sensor_keys, kept.engine_notes = coverage, keys, engine_notes
     kept.engine_choice = settings.engine if spread is None else ran
     return coverage
@@ -119,7 +117,7 @@ def _rendered(
     notes: list[str],
 ) -> Job[Matrix]:
     builder = MatrixBuilder(len(rays.samples))
-    if engine is rays:
+    if isinstance(engine, RayEngine):
         yield from measure_on_all_cores(rays, sensors, builder.add, spare, notes)
         return builder.finish()
     for done, sensor in enumerate(sensors):
@@ -129,6 +127,11 @@ def _rendered(
                     sensor, Progress("Measuring", done / len(sensors), sensor.name)
                 )
             )
+        )
+    if engine.distrusted:
+        notes.append(
+            f"The GPU failed a spot check, so exact rays measured {quoted(engine.distrusted)}. "
+            "Run `geomcover doctor`, and set the engine to Rays if this repeats."
         )
     return builder.finish()
 

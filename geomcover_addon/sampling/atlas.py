@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, lengths
 from .raster import signed_areas, texels_inside
 
 _UV_SLACK = 1e-4
@@ -47,9 +47,14 @@ def is_one_to_one(uvs: Array, areas: Array, texels: float) -> bool:
     return len(row) > 0 and (hits > 1).sum() <= _OVERLAP_SLACK * len(row)
 
 
-def uv_charts(uvs: Array) -> Charts:
-    low = uvs.min(axis=(0, 1))
-    return Charts(uvs - low, np.broadcast_to(uvs.max(axis=(0, 1)) - low, (len(uvs), 2)))
+def uv_charts(uvs: Array, corners: Array) -> Charts:
+    """The UV map, as on an image of the shape that makes its texels square on average."""
+    flat, edges = uvs[:, 1:] - uvs[:, :1], corners[:, 1:].astype(np.float64) - corners[:, :1]
+    # Each is the surface's slope along U or V, times the triangle's area in the map.
+    along_u = edges[:, 0] * flat[:, 1, 1:] - edges[:, 1] * flat[:, 0, 1:]
+    along_v = edges[:, 1] * flat[:, 0, :1] - edges[:, 0] * flat[:, 1, :1]
+    uvs = (uvs - uvs.min(axis=(0, 1))) * (lengths(along_u).sum() / lengths(along_v).sum(), 1)
+    return Charts(uvs, np.broadcast_to(uvs.max(axis=(0, 1)), (len(uvs), 2)))
 
 
 def private_charts(corners: Array, normals: Array) -> Charts:

@@ -141,7 +141,7 @@ def _scattered(
     if target.is_curve:
         return along_edges(surface.areas, count)
     if target.uvs is not None and on_uvs:
-        charts = uv_charts(target.uvs[surface.triangle].astype(np.float64))
+        charts = uv_charts(target.uvs[surface.triangle].astype(np.float64), corners)
     else:
         charts = private_charts(corners.astype(np.float64), surface.normals)
     kinds = required_at(target, surface.triangle, np.full((len(corners), 2), 1 / 3, np.float32))

@@ -30,7 +30,10 @@ def copy_tags(source: ID, destination: ID) -> None:
 
 
 def view_layer_of(scene: Scene) -> ViewLayer:
-    return bpy.context.view_layer if scene == bpy.context.scene else scene.view_layers[0]
+    layer = bpy.context.view_layer if scene == bpy.context.scene else scene.view_layers[0]
+    if layer.layer_collection is None:  # from Blender 5, in a scene that was never shown
+        layer.update()
+    return layer
 
 
 def scene_members(scene: Scene) -> Members:

@@ -21,8 +21,8 @@ _WIDE_BEAM = np.radians(80)
 # Fibonacci lattices that look the same after a quarter turn, by the lamp's size over its
 # distance. Each point has a row and a column of its own, which gives a shadow many steps.
 _LATTICES = (
-    (0.02, 1, 0),
-    (0.1, 5, 3),
+    (0.055, 1, 0),
+    (0.11, 5, 3),
     (0.4, 13, 8),
     (1.0, 34, 21),
     (2.0, 89, 55),

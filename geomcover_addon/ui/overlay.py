@@ -18,7 +18,7 @@ from ..report.heat import HeatMap
 from ..scene.stored import stored_heat, stored_record
 
 _TWO_TRIANGLES = np.array([[0, 1, 2], [0, 2, 3]], np.int32)
-_DEPTH_BIAS = 0.002  # a share of the distance by which the map wins over its surface
+_DEPTH_BIAS = 0.0004  # a share of the distance by which the map wins over its surface
 _MOST_NUMBERS = 200
 
 
@@ -71,6 +71,10 @@ def _current(scene: Scene) -> _Drawn | None:
         colours = PALETTES[shown.palette][
             drawn.heat.shades(shown.view, settings.chosen_index)[drawn.rows]
         ]
+        # Enough shading to show the form. Floors keep the legend's very colours.
+        x, y, z = drawn.heat.normals[drawn.rows].T / 127
+        shading = np.where(x**2 + y**2 + z**2, 0.74 + 0.26 * z + 0.1 * x - 0.08 * y, 1)
+        colours[:, :3] *= shading[:, None]
         indices = (
             np.arange(0, len(drawn.corners), 4, dtype=np.int32)[:, None, None] + _TWO_TRIANGLES
         )

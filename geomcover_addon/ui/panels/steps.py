@@ -11,6 +11,8 @@ from .common import Tab, fields, paragraph
 
 
 def _next_step(context: Context, survey: status.Survey) -> str:
+    if running.current:
+        return "Working. You can look around; Esc cancels."
     if not survey.count("TARGET"):
         if context.selected_objects:
             return "Tag the selection: Floors, or Whole for all its faces."

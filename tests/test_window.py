@@ -1,0 +1,112 @@
+"""Clicks through the sidebar of a real Blender, which has the built zip installed."""
+
+import json
+import os
+import shutil
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+
+SIZE = (1400, 900)
+# Pixels from the sidebar's top left corner.
+FLOORS, PRESET, GENERATE, SOLVE = (55, 168), (205, 168), (75, 220), (130, 288)
+
+
+class Window:
+    def __init__(self, display, state_file):
+        self._environment, self._state_file = os.environ | {"DISPLAY": display}, state_file
+
+    def wait(self, condition):
+        state, deadline = None, time.monotonic() + 120
+        while time.monotonic() < deadline:
+            state = json.loads(self._state_file.read_text()) if self._state_file.exists() else None
+            if state and condition(state):
+                return state
+            time.sleep(0.1)
+        pytest.fail(f"the window stayed at {state}")
+
+    def send(self, *words):
+        subprocess.run(["xdotool", *map(str, words)], env=self._environment, check=True)
+        time.sleep(0.5)
+
+    def click(self, x, y):
+        # A button takes a click only once it has seen the pointer arrive.
+        time.sleep(1)
+        for nudge in (2, 0):
+            self.send("mousemove", x + nudge, y)
+        self.send("click", 1)
+
+    def press(self, button):
+        left, top = self.wait(bool)["sidebar"]
+        self.click(left + button[0], top + button[1])
+
+
+@pytest.fixture
+def window(blender):
+    if not (shutil.which("Xvfb") and shutil.which("xdotool")):
+        pytest.skip("needs Xvfb and xdotool")
+    quiet = (
+        "import bpy; bpy.context.preferences.view.show_splash = False; bpy.ops.wm.save_userpref()"
+    )
+    blender.run("--background", "--python-expr", quiet)
+    probe = shutil.copy(Path(__file__).with_name("window_probe.py"), blender.folder)
+    state, log = blender.folder / "state.json", blender.folder / "window.log"
+    server = [
+        "Xvfb",
+        "-displayfd",
+        "1",
+        "-nolisten",
+        "tcp",
+        "-screen",
+        "0",
+        "{}x{}x24".format(*SIZE),
+    ]
+    with subprocess.Popen(server, stdout=subprocess.PIPE, text=True) as xvfb, log.open("w") as file:
+        display = f":{xvfb.stdout.readline().strip()}"
+        command = [blender.executable, "-p", 0, 0, *SIZE, "--python", probe, "--", state]
+        environment = blender.environment | {"DISPLAY": display}
+        with subprocess.Popen(
+            map(str, command), cwd=blender.folder, env=environment, stdout=file, stderr=file
+        ) as app:
+            try:
+                yield Window(display, state)
+            finally:
+                app.kill()
+                xvfb.terminate()
+    assert "Traceback" not in log.read_text()
+
+
+def test_six_clicks_from_an_untagged_model_to_a_layout(window):
+    x, y = window.wait(lambda state: state["tab"] == "GeomCover")["middle"]
+    window.click(x - 60, y + 40)
+    window.wait(lambda state: state["selected"] == ["Floor"])
+    window.press(FLOORS)
+    window.wait(lambda state: state["role"] == "TARGET")
+    window.press(PRESET)
+    window.press((PRESET[0], PRESET[1] + 22))
+    window.wait(lambda state: state["density"] > 0)
+    window.press(GENERATE)
+    window.wait(lambda state: state["cameras"] >= 40 and not state["running"])
+
+    # Esc and undo both end a run, and leave nothing.
+    for keys in (["Escape"], ["ctrl+z", "ctrl+shift+z"]):
+        window.press(SOLVE)
+        window.wait(lambda state: state["running"])
+        for key in keys:
+            window.send("key", key)
+        state = window.wait(lambda state: not state["running"] and state["cameras"] >= 40)
+        assert (state["result"], state["painted"]) == (None, False)
+
+    window.press(SOLVE)
+    state = window.wait(lambda state: state["result"])
+    assert (state["result"]["engine"], state["result"]["goal_met"], state["painted"]) == (
+        "GPU",
+        True,
+        True,
+    )
+    assert state["chosen"] == sorted(state["result"]["selected"]) != []
+    window.send("key", "ctrl+z")
+    state = window.wait(lambda state: not state["result"])
+    assert (state["chosen"], state["painted"], state["cameras"] >= 40) == ([], False, True)

@@ -1,0 +1,57 @@
+"""Runs inside the Blender of `test_window`: sets the stage, then keeps telling what it sees."""
+
+import json
+import sys
+from pathlib import Path
+
+import bpy
+
+STATE = Path(sys.argv[-1])
+
+
+def view():
+    area = next(area for area in bpy.context.screen.areas if area.type == "VIEW_3D")
+    return area, {region.type: region for region in area.regions}
+
+
+def tell():
+    area, regions = view()
+    sidebar, scene = regions["UI"], bpy.context.scene
+    if sidebar.active_panel_category not in ("GeomCover", "UNSUPPORTED"):
+        sidebar.active_panel_category = "GeomCover"
+        area.tag_redraw()
+    window, floor = bpy.context.window, scene.objects.get("Floor")
+    chosen = bpy.data.collections.get("GeomCover Selected")
+
+    def on_screen(x, y):
+        return window.x + x, window.height - y
+
+    state = {
+        "tab": sidebar.active_panel_category,
+        "sidebar": on_screen(sidebar.x, sidebar.y + sidebar.height),
+        "middle": on_screen(area.x + area.width // 2, area.y + area.height // 2),
+        "selected": [obj.name for obj in scene.objects if obj.select_get()],
+        "role": floor and floor.geomcover.role,
+        "density": floor and floor.geomcover.pixel_density,
+        "painted": floor and "GeomCover" in floor.data.color_attributes,
+        "cameras": sum(obj.type == "CAMERA" for obj in scene.objects),
+        "chosen": sorted(obj.name for obj in chosen.objects) if chosen else [],
+        "result": json.loads(scene.geomcover.result or "null"),
+        "running": any(op.bl_idname.startswith("GEOMCOVER") for op in window.modal_operators),
+    }
+    draft = STATE.with_suffix(".draft")
+    draft.write_text(json.dumps(state))
+    draft.replace(STATE)
+    return 0.1
+
+
+bpy.data.batch_remove(list(bpy.data.objects))
+bpy.ops.mesh.primitive_cube_add(size=1, location=(0, 0, 1.5))
+bpy.context.object.scale = (12, 9, 3.2)
+bpy.context.object.hide_set(True)
+bpy.ops.mesh.primitive_plane_add(size=1)
+bpy.context.object.name, bpy.context.object.scale = "Floor", (12, 9, 1)
+bpy.context.object.select_set(False)
+bpy.context.scene.geomcover.placement.mounts = 40
+view()[0].spaces.active.show_region_ui = True
+bpy.app.timers.register(tell, first_interval=1, persistent=True)
