@@ -10,6 +10,7 @@ from .space import UP, Space
 
 _TRIES_PER_MOUNT, _LEAST_TRIES = 12, 4000
 _UPRIGHT, _LEVEL = 0.35, 0.7  # the most Z in a wall's normal, and the least in a ceiling's
+_ELBOW_ROOM = 0.5  # metres in front of a mount; less, and it is in a cavity
 _FLAT_SPAN, _FLAT_DEPTH = 0.08, 0.03  # metres: a bracket needs this much even surface
 
 
@@ -62,7 +63,7 @@ def _before_hits(
     normals = normals[good] * -np.sign(dot(normals[good], ways[good]))[:, None]
     spots = starts[good] + distances[good, None] * ways[good]
     gap = max(rules.standoff, 0.005)
-    good = space.rays.distances(spots + 0.002 * normals, normals) > gap
+    good = space.rays.distances(spots + 0.002 * normals, normals) > gap + _ELBOW_ROOM
     across = np.cross(normals, (0.48, 0.6, 0.64))
     across /= lengths(across)[:, None]
     for side in (across, -across, np.cross(normals, across), np.cross(across, normals)):

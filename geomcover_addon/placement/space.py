@@ -52,7 +52,12 @@ class Space:
         """(m,) whether each point is outside all solids, and has nothing nearer than that."""
         distances, parts, backs = self._fan(points)
         roomy = (distances > _CAVITY).mean(axis=1) > 0.14
-        return roomy & (distances.min(axis=1) > clearance) & ~self._enclosed(parts, backs)
+        # Between two backs that face each other closely. That is a wall, however long it is.
+        behind = (backs & self._solid_parts[parts]).reshape(-1, 2, _FAN // 2).all(axis=1)
+        walled = (behind & (distances.reshape(-1, 2, _FAN // 2).sum(axis=1) < _CAVITY)).mean(
+            axis=1
+        ) > 0.2
+        return roomy & ~walled & (distances.min(axis=1) > clearance) & ~self._enclosed(parts, backs)
 
     def is_inside_solid(self, points: Array) -> Array:
         return self._enclosed(*self._fan(points)[1:])
@@ -70,8 +75,10 @@ class Space:
 
     def _fan(self, points: Array) -> tuple[Array, Array, Array]:
         """(m, rays): how far each goes, which part it hits, and whether on its back."""
-        z = np.linspace(-0.45, 0.15, _FAN)
-        turn = np.arange(_FAN) * np.pi * (3 - np.sqrt(5))
+        # The second half looks the opposite ways.
+        z = np.tile(np.linspace(-0.45, 0.15, _FAN // 2), 2)
+        turn = np.arange(_FAN // 2) * np.pi * (3 - np.sqrt(5))
+        turn = np.concatenate([turn, turn + np.pi])
         fan = np.stack([np.sqrt(1 - z**2) * np.cos(turn), np.sqrt(1 - z**2) * np.sin(turn), z], 1)
         directions = np.tile(fan, (len(points), 1))
         distances, triangles, normals = self.rays.hits(np.repeat(points, _FAN, axis=0), directions)
