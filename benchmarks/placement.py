@@ -35,7 +35,7 @@ def add_baseline(scene: bpy.types.Scene) -> list[bpy.types.Object]:
 
 def compared(name: str, lens: float) -> dict[str, object]:
     scene = floors(name, samples=50_000)
-    scene.geomcover.goal, scene.geomcover.engine, scene.geomcover.time_limit = GOAL, "RAYS", 60
+    scene.geomcover.goal, scene.geomcover.engine, scene.geomcover.time_limit = GOAL, "RAYS", 30
     scene.geomcover.placement.templates = models = kit.collection("Templates")
     kit.aimed("Template", kit.lens("Template", lens, 1000), (0, 0, 0), (0, 1, 0), models)
     baseline_cameras = add_baseline(scene)

@@ -111,8 +111,10 @@ class SwapWalk:
         if not allowed.any() or not len(rows):
             return None
         shares, lacking, weights = self._by_row[rows], missing[rows, None], self._weights[rows]
-        gains = weights @ (shares >= lacking).astype(np.float32)
-        gains += _DEFICIT_WEIGHT * (weights @ np.minimum(shares, lacking, out=shares))
+        # With einsum, because the threads of BLAS would take HiGHS's core.
+        gains = np.einsum("i,ij->j", weights, (shares >= lacking).astype(np.float32))
+        given = np.minimum(shares, lacking, out=shares)
+        gains += _DEFICIT_WEIGHT * np.einsum("i,ij->j", weights, given)
         if budget < np.inf:
             # Sometimes the best buy, sometimes simply the best.
             gains = gains / (search.costs + 1e-9 * budget) ** self._random.random()
