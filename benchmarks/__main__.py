@@ -6,7 +6,7 @@ import os
 import platform
 import sys
 
-NAMES = ("accuracy", "stages", "scaling", "latency", "solvers", "published", "placement")
+NAMES = ("accuracy", "stages", "scaling", "site", "latency", "solvers", "published", "placement")
 
 
 def main() -> None:

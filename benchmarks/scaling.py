@@ -1,13 +1,10 @@
-"""Ten times the samples, the sensors or the triangles, and a whole site."""
+"""Ten times the samples, the sensors or the triangles."""
 
 from typing import Any
 
 import bpy
 
 from geomcover_addon import api
-from tests.builders import tag
-from tests.shared import DATA
-from tests.shared_scenes import import_scene
 
 from .isolated import isolated, peak_gigabytes
 from .scenes import open_sample
@@ -37,29 +34,6 @@ def pavilion(samples: int, sensors: int, triangles: int) -> dict[str, Any]:
     }
 
 
-def site() -> dict[str, Any]:
-    """Cameras 60 m over the roofs and streets of the Place de l'Étoile."""
-    scene, _, _ = import_scene("etoile")
-    tag(bpy.data.collections["Model"], role="TARGET", faces="UP", pixel_density=6)
-    settings, rules = scene.geomcover, scene.geomcover.placement
-    settings.samples, settings.goal = 2_000_000, 95
-    rules.layout, rules.flight_height, rules.mounts, rules.headings = "AIR", 60, 2520, 2
-    _, generating = clocked(lambda: api.generate(scene))
-    plan, seconds = clocked(lambda: api.plan(scene))
-    coverage, solution = plan.coverage, plan.solution
-    return {
-        "size": f"{len(coverage.sensors):,} x {len(coverage.areas) / 1e6:.1f} M",
-        "generate s": generating,
-        "measure s": plan.seconds["measure"],
-        "solve s": plan.seconds["solve"],
-        "whole s": seconds,
-        "matrix MB": coverage._matrix.data.nbytes / 1e6,
-        "GB": peak_gigabytes(),
-        "answer": f"{len(plan.sensors)} cover {solution.covered:.1f}%",
-        "bound": solution.lower_bound,
-    }
-
-
 def main() -> None:
     plain, rows = isolated(pavilion, 1, 1, 1), []
     for name, factors in (
@@ -72,5 +46,3 @@ def main() -> None:
         ratios = {"time": more["s"] / plain["s"], "memory": more["GB"] / plain["GB"]}
         rows.append({"more": name, "times": times, **ratios})
     print_table(f"Scaling from {plain['s']:.1f} s and {plain['GB']:.2f} GB", rows)
-    if DATA.is_dir():
-        print_table("A whole site", [isolated(site)])

@@ -52,12 +52,13 @@ class Space:
         """(m,) whether each point is outside all solids, and has nothing nearer than that."""
         distances, parts, backs = self._fan(points)
         roomy = (distances > _CAVITY).mean(axis=1) > 0.14
-        # Between two backs that face each other closely. That is a wall, however long it is.
+        # Between two faces close together, however long the gap is: a wall, or its cavity.
+        widths = distances.reshape(-1, 2, _FAN // 2).sum(axis=1)
         behind = (backs & self._solid_parts[parts]).reshape(-1, 2, _FAN // 2).all(axis=1)
-        walled = (behind & (distances.reshape(-1, 2, _FAN // 2).sum(axis=1) < _CAVITY)).mean(
-            axis=1
-        ) > 0.2
-        return roomy & ~walled & (distances.min(axis=1) > clearance) & ~self._enclosed(parts, backs)
+        walled = (behind & (widths < _CAVITY)).mean(axis=1) > 0.2
+        walled |= (widths < _CAVITY / 2).mean(axis=1) > 0.45
+        clear = distances.min(axis=1) > clearance
+        return roomy & clear & ~walled & ~self._enclosed(parts, backs)
 
     def is_inside_solid(self, points: Array) -> Array:
         return self._enclosed(*self._fan(points)[1:])

@@ -140,6 +140,7 @@ def _draw_labels() -> None:
     )
     for row, (shade, label) in enumerate(reversed(entries)):
         y = 50 * unit + row * line
+        _box(x + 9 * unit, y - 3 * unit, 15 * unit, 15 * unit, (0.7, 0.7, 0.7, 1))
         _box(
             x + 10 * unit,
             y - 2 * unit,

@@ -108,7 +108,14 @@ class GEOMCOVER_PT_chosen(_ResultTab, bpy.types.Panel):
     def draw(self, context: Context) -> None:
         layout, settings = self.layout, context.scene.geomcover
         layout.template_list(
-            "GEOMCOVER_UL_chosen", "", settings, "chosen", settings, "chosen_index", rows=4
+            "GEOMCOVER_UL_chosen",
+            "",
+            settings,
+            "chosen",
+            settings,
+            "chosen_index",
+            rows=5,
+            maxrows=5,
         )
         row = layout.row(align=True)
         for verb, icon in (("LOOK", "VIEW_CAMERA"), ("PIN", "PINNED"), ("BAN", "CANCEL")):
@@ -146,7 +153,7 @@ class GEOMCOVER_PT_layouts(_ResultTab, bpy.types.Panel):
     def draw(self, context: Context) -> None:
         layout, settings, record = self.layout, context.scene.geomcover, _record(context)
         layout.template_list(
-            "GEOMCOVER_UL_curve", "", settings, "steps", settings, "step_index", rows=6
+            "GEOMCOVER_UL_curve", "", settings, "steps", settings, "step_index", rows=6, maxrows=6
         )
         column = layout.column(align=True)
         for index, other in enumerate(record["alternatives"]):
