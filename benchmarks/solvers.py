@@ -12,7 +12,7 @@ from geomcover_addon.solvers.devices import open_device
 from geomcover_addon.solvers.problem import Problem, need_of, reduce
 from geomcover_addon.solvers.question import Question
 from geomcover_addon.solvers.solve import solve_problem
-from tests.plain_solvers import whole_program
+from tests.plain_solvers import announced_whole_program
 
 from .scenes import measured
 from .tables import clocked, print_table
@@ -30,18 +30,24 @@ def solved(
     return clocked(lambda: jobs.run(solve_problem(problem, question, jobs.now() + LIMIT)))
 
 
-def whole_program_seconds(problem: Problem) -> float:
-    """In a process of its own, because HiGHS does not stop in presolve. Negative if stopped."""
+def whole_program_seconds(problem: Problem) -> tuple[float, bool]:
+    """And whether it finished. It gets a process of its own, as HiGHS does not stop in presolve."""
     rows = np.flatnonzero(problem.need)
     levels = problem.rows(rows)
-    arguments = (levels.view(bool) if problem.binary else levels, problem.need[rows])
-    child = multiprocessing.get_context("fork").Process(target=whole_program, args=arguments)
+    # A forked process would wait for ever for the threads that HiGHS started in this one.
+    fresh = multiprocessing.get_context("spawn")
+    started = fresh.Event()
+    arguments = (started, levels.view(bool) if problem.binary else levels, problem.need[rows])
+    child = fresh.Process(target=announced_whole_program, args=arguments)
     child.start()
+    started.wait()
     _, seconds = clocked(lambda: child.join(PATIENCE))
-    finished = child.exitcode == 0
+    status = child.exitcode
     child.kill()
     child.join()
-    return seconds if finished else -seconds
+    if status:
+        raise RuntimeError(f"the baseline ended with status {status}")
+    return seconds, status == 0
 
 
 def enumeration_seconds(coverage: api.Coverage, size: int) -> float:
@@ -82,9 +88,9 @@ def compared(name: str) -> Iterator[dict[str, object]]:
         "s": merging,
     }
     full = solved(problem, "OPTIMAL")
-    seconds = whole_program_seconds(problem)
-    stopped = ", unfinished" if seconds < 0 else ""
-    yield row("optimal, 100%", full, f"HiGHS on all distinct rows{stopped}", abs(seconds))
+    seconds, finished = whole_program_seconds(problem)
+    stopped = "" if finished else ", stopped"
+    yield row("optimal, 100%", full, f"HiGHS on all distinct rows{stopped}", seconds)
     yield row("optimal, 99%", solved(problem, "OPTIMAL", 99), "optimal at 100%", full[1])
     numpy_seconds = solved(problem, "GREEDY", device="NumPy")[1]
     yield row("greedy", solved(problem, "GREEDY"), "the same in NumPy", numpy_seconds)

@@ -43,5 +43,10 @@ def whole_program(levels, required, time_limit=np.inf):
     return highs
 
 
+def announced_whole_program(started, levels, required):
+    started.set()
+    whole_program(levels, required)
+
+
 def fewest(levels, required):
     return round(whole_program(levels, required).getInfo().objective_function_value)

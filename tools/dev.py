@@ -3,6 +3,7 @@
 import argparse
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -34,16 +35,18 @@ def test(extra: list[str]) -> int:
     python = environment.set_up(*_WINDOW_AND_BROWSER)
     pytest = ["pytest", "-q", "-n", "2", "--dist", "loadgroup"]
     checks = (["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], [*pytest, *extra])
-    statuses = [run(python, "-m", *check) for check in checks]
-    for version, needed in () if extra else environment.BPY_PYTHONS.items():
-        if version == environment.MAIN_BPY[environment.own_python()]:
-            continue
-        base = environment.find_python(needed)
-        print(f"\nbpy {version}" + ("" if base else f" is skipped: no Python {needed}"), flush=True)
-        if base:
-            statuses.append(
-                run(environment.with_bpy(version, base), "-m", *pytest, "-m", "portable")
+    main_version = environment.MAIN_BPY[environment.own_python()]
+    others = [] if extra else [v for v in environment.BPY_PYTHONS if v != main_version]
+    # They download while the first tests run.
+    with ThreadPoolExecutor(1) as downloads:
+        pythons = downloads.map(environment.with_other_bpy, others)
+        statuses = [run(python, "-m", *check) for check in checks]
+        for version, other in zip(others, pythons, strict=True):
+            print(
+                f"\nbpy {version}{'' if other else ' is skipped: its Python is not found'}",
+                flush=True,
             )
+            statuses.append(run(other, "-m", *pytest, "-m", "portable") if other else 0)
     return int(any(statuses))
 
 

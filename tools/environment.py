@@ -34,6 +34,11 @@ def set_up(*more_packages: str) -> Path:
     return with_bpy(MAIN_BPY[own_python()], sys.executable, "-r", str(TOOLS / "checkers.txt"))
 
 
+def with_other_bpy(version: str) -> Path | None:
+    base = find_python(BPY_PYTHONS[version])
+    return with_bpy(version, base) if base else None
+
+
 def with_bpy(version: str, base: str, *more: str) -> Path:
     python = venv(f"bpy-{version}", base)
     install(python, f"bpy=={version}", "-r", str(TOOLS / "requirements.txt"), *more)

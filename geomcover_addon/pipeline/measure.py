@@ -78,9 +78,8 @@ def measure(
         return replace(last, notes=told, seconds=seconds, _snapshot=snapshot, _rendered=0)
 
     spare = spare_bytes(snapshot, settings, samples)
-    known = (
-        {} if last is None else {k: last._matrix.column(j) for j, k in enumerate(kept.sensor_keys)}
-    )
+    columns = () if last is None else map(last._matrix.column, range(len(kept.sensor_keys)))
+    known = dict(zip(kept.sensor_keys, columns, strict=False))
     fresh = [s for s, k in zip(snapshot.sensors, keys, strict=True) if k not in known]
     engine_notes: list[str] = []
     if spread is not None:
@@ -90,10 +89,8 @@ def measure(
         with timed(seconds, "prepare"):
             engine = yield from _engine(snapshot, rays, settings.engine, engine_notes)
         with timed(seconds, "measure"):
-            matrix, ran = (
-                (yield from _rendered(engine, rays, fresh, spare, engine_notes)),
-                engine.name,
-            )
+            matrix = yield from _rendered(engine, rays, fresh, spare, engine_notes)
+        ran = engine.name
         del engine  # its textures are large
     if known:
         new = map(matrix.column, range(len(fresh)))
@@ -121,13 +118,8 @@ def _rendered(
         yield from measure_on_all_cores(rays, sensors, builder.add, spare, notes)
         return builder.finish()
     for done, sensor in enumerate(sensors):
-        builder.add(
-            (
-                yield from engine.column(
-                    sensor, Progress("Measuring", done / len(sensors), sensor.name)
-                )
-            )
-        )
+        progress = Progress("Measuring", done / len(sensors), sensor.name)
+        builder.add((yield from engine.column(sensor, progress)))
     if engine.distrusted:
         notes.append(
             f"The GPU failed a spot check, so exact rays measured {quoted(engine.distrusted)}. "

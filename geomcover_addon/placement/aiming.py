@@ -103,10 +103,12 @@ def candidates(
     poses = []
     for number, origin in enumerate(mounts):
         seen = in_sight(space, origin, rows)
+        # Named by its place, so that a pinned candidate from an earlier run still holds it.
+        mount = "{:.3f}, {:.3f}, {:.3f}".format(*space.snapshot.frame.to_world(origin))
         for index, aimer in enumerate(aimers):
             useful = seen & aimer.posed(origin, np.eye(3)).could_serve(space.samples, rows)
             if useful.any():
                 for axes in aimer.headings(points[useful] - origin, areas[useful], rules.headings):
-                    poses.append(Pose(index, f"Mount {number + 1:04}", aimer.posed(origin, axes)))
+                    poses.append(Pose(index, mount, aimer.posed(origin, axes)))
         yield Progress("Aiming", number / len(mounts))
     return poses

@@ -67,28 +67,11 @@ def read_scene(
     members = scene_members(scene)
     instanced = instanced_members(members)
     objects = [obj for group in (members, *instanced.values()) for obj in group.holders]
-    blocking = {"TARGET", "OCCLUDER", "NONE"} if settings.untagged_block else {"TARGET", "OCCLUDER"}
-    with (
-        nullcontext(depsgraph_of(scene))
-        if as_shown
-        else evaluated(scene, objects, instanced[None].left_out) as depsgraph
-    ):
-        collector, candidates, skipped, present = PartCollector(), [], [], set()
-        for placed in walk(depsgraph, members, instanced):
-            present.add(placed.source)
-            if placed.role == "SENSOR" and (placed.owner.geomcover.banned or placed.tags.banned):
-                continue
-            if (
-                placed.role == "SENSOR"
-                and kind.fits(placed.source, placed.holder)
-                and placed.type == placed.source.type
-            ):
-                candidates.append(placed)
-            elif placed.role in blocking and (placed.type == "MESH" or placed.wire):
-                collector.add(placed)
-            elif placed.role in blocking and placed.type in _NO_SURFACE:
-                skipped.append(placed.name)
-
+    as_rendered = evaluated(scene, objects, instanced[None].left_out)
+    with nullcontext(depsgraph_of(scene)) if as_shown else as_rendered as depsgraph:
+        found = list(walk(depsgraph, members, instanced))
+        collector, candidates, skipped = _sorted_out(found, settings)
+        present = {placed.source for placed in found}
         parts = collector.sorted()
         target_parts = [part for part in parts if part.first.role == "TARGET"]
         others = [part for part in parts if part.first.role != "TARGET"]
@@ -119,6 +102,25 @@ def read_scene(
     snapshot = Snapshot(frame, np.concatenate(triangles), sources, targets, sensors, tuple(notes))
     with nullcontext() if as_shown else object_mode():
         return snapshot, Source(origins, "" if as_shown else fingerprint(scene))
+
+
+def _sorted_out(
+    found: list[Placed], settings: Settings
+) -> tuple[PartCollector, list[Placed], list[str]]:
+    """What blocks, the candidates, and the names of what should block but has no surface."""
+    collector, candidates, skipped, kind = PartCollector(), [], [], KINDS[settings.mode]
+    blocking = {"TARGET", "OCCLUDER", "NONE"} if settings.untagged_block else {"TARGET", "OCCLUDER"}
+    for placed in found:
+        if placed.role == "SENSOR":
+            banned = placed.owner.geomcover.banned or placed.tags.banned
+            is_itself = placed.type == placed.source.type  # and not geometry that it generates
+            if is_itself and not banned and kind.fits(placed.source, placed.holder):
+                candidates.append(placed)
+        elif placed.role in blocking and (placed.type == "MESH" or placed.wire):
+            collector.add(placed)
+        elif placed.role in blocking and placed.type in _NO_SURFACE:
+            skipped.append(placed.name)
+    return collector, candidates, skipped
 
 
 def _absence_notes(
