@@ -1,6 +1,7 @@
 """Sets up all that it needs, then runs a task. It needs only Python 3.11 or 3.13."""
 
 import argparse
+import os
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -33,6 +34,8 @@ def demo(extra: list[str]) -> int:
 def test(extra: list[str]) -> int:
     """Run ruff, mypy and the tests. Further arguments go to pytest, and skip the other bpys."""
     python = environment.set_up(*_WINDOW_AND_BROWSER)
+    # The tests already fill the cores, where the idle threads of BLAS would only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     pytest = ["pytest", "-q", "-n", "2", "--dist", "loadgroup"]
     checks = (["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], [*pytest, *extra])
     main_version = environment.MAIN_BPY[environment.own_python()]
