@@ -12,8 +12,9 @@ def check_writable(path: Path) -> None:
     """Fail before a long run rather than after it."""
     if path.is_dir():
         raise GeomCoverError(f'"{path}" is a folder. Name a file to write.')
-    with _explained(path), tempfile.TemporaryFile(dir=path.parent):
-        pass
+    if not _is_stream(path):
+        with _explained(path), tempfile.TemporaryFile(dir=path.parent):
+            pass
 
 
 def write_text(path: Path, text: str) -> None:
@@ -24,10 +25,19 @@ def write_text(path: Path, text: str) -> None:
 @contextmanager
 def drafted(path: Path) -> Iterator[Path]:
     """A file beside `path` to write, which replaces it only once it is whole."""
+    if _is_stream(path):
+        with _explained(path):
+            yield path
+        return
     with _explained(path), tempfile.TemporaryDirectory(".geomcover", ".", path.parent) as folder:
         draft = Path(folder) / path.name
         yield draft
         draft.replace(path)
+
+
+def _is_stream(path: Path) -> bool:
+    """A pipe or a device must be written to, never replaced."""
+    return path.exists() and not path.is_file() and not path.is_dir()
 
 
 @contextmanager

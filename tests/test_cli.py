@@ -1,12 +1,13 @@
 """The command line, run in this process. `test_install` runs the installed forms."""
 
 import json
+import os
 
 import bpy
 import pytest
 
 from geomcover_addon.cli import main
-from tests.builders import camera, plane
+from tests.builders import box, camera, plane
 from tests.shared import SAMPLES
 
 
@@ -33,6 +34,40 @@ def test_solve_writes_json_and_a_scene_but_not_the_input(room, tmp_path, capsys)
     assert "Measuring" in printed.err
     bpy.ops.wm.open_mainfile(filepath=str(saved))
     assert len(bpy.data.collections["GeomCover Selected"].objects) == 2
+
+
+def test_save_may_name_the_input(room):
+    assert main(["solve", str(room), "--save", str(room)]) == 0
+    bpy.ops.wm.open_mainfile(filepath=str(room))
+    assert "GeomCover Selected" in bpy.data.collections
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
+def test_a_pipe_is_written_to_and_not_replaced(room, tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    reader = os.open(tmp_path / "pipe", os.O_RDONLY | os.O_NONBLOCK)
+    assert main(["solve", str(room), "--json", str(tmp_path / "pipe")]) == 0
+    assert json.loads(os.read(reader, 1 << 16))["cost"] == 2
+    os.close(reader)
+
+
+def test_layout_takes_tagged_floors_to_a_report(scene, tmp_path):
+    plane(size=(8, 6), role="TARGET")
+    box("Shell", (8, 6, 3.2), (0, 0, 1.5))
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "a.blend"))
+    outputs = ["--json", str(tmp_path / "a.json"), "--report", str(tmp_path / "a.html")]
+    limits = ["--mounts", "20", "--time-limit", "3", "--engine", "RAYS"]
+    assert main(["layout", str(tmp_path / "a.blend"), *outputs, *limits]) == 0
+    record = json.loads((tmp_path / "a.json").read_text())
+    assert (record["covered"] >= 99, record["uncoverable"]) == (True, 0)
+    assert record["selected"][0] in (tmp_path / "a.html").read_text(encoding="utf-8")
+
+
+def test_measure_then_solve_and_evaluate(room, tmp_path, capsys):
+    assert main(["measure", str(room), "--matrix", str(tmp_path / "a.npz")]) == 0
+    assert main(["solve", str(room), "--matrix", str(tmp_path / "a.npz")]) == 0
+    assert main(["evaluate", str(room)]) == 0
+    assert capsys.readouterr().out.count("2 of 2 cameras cover 100%") == 2
 
 
 def test_a_missed_goal_is_status_1(room):
