@@ -6,7 +6,7 @@ from ..arrays import Array, area_vectors, dot, lengths
 from ..errors import GeomCoverError
 from ..jobs import Job, Progress
 from .rules import Rules
-from .space import UP, Space
+from .space import UP, Space, sphere_points
 
 _TRIES_PER_MOUNT, _LEAST_TRIES = 12, 4000
 _UPRIGHT, _LEVEL = 0.35, 0.7  # the most Z in a wall's normal, and the least in a ceiling's
@@ -44,7 +44,7 @@ def _on_surfaces(space: Space, rules: Rules) -> Array:
     if rules.walls:
         starts = grounds + UP * space.random.uniform(rules.height_min, top)[:, None]
         turn = space.random.uniform(0, 2 * np.pi, len(starts))
-        ways = np.stack([np.cos(turn), np.sin(turn), 0 * turn], axis=1)
+        ways = sphere_points(turn, 0 * turn)
         found.append(_before_hits(space, rules, starts, ways, (0, _UPRIGHT)))
     if rules.ceilings:
         starts = grounds[headroom - rules.standoff <= rules.height_max] + 0.1 * UP
@@ -125,8 +125,7 @@ def _around(space: Space, rules: Rules) -> Array:
     lowest = 0.0 if rules.layout == "DOME" else -1.0
     z = lowest + (1 - lowest) * (np.arange(rules.mounts) + 0.5) / rules.mounts
     turn = np.arange(rules.mounts) * np.pi * (3 - np.sqrt(5)) + space.random.uniform(0, 2 * np.pi)
-    ways = np.stack([np.sqrt(1 - z**2) * np.cos(turn), np.sqrt(1 - z**2) * np.sin(turn), z], 1)
-    return (low + high) / 2 + radius * ways
+    return (low + high) / 2 + radius * sphere_points(turn, z)
 
 
 def _in_the_air(space: Space, rules: Rules) -> Array:

@@ -16,6 +16,12 @@ _INSIDE_SHARE = 0.56  # of its rays hit backs. Behind a lone face, up to half do
 _SOLID_RATIO = 0.35
 
 
+def sphere_points(turn: Array, z: Array) -> Array:
+    """(m, 3) unit vectors with these compass angles and heights."""
+    level = np.sqrt(1 - z**2)
+    return np.stack([level * np.cos(turn), level * np.sin(turn), z], axis=1)
+
+
 class Space:
     def __init__(self, snapshot: Snapshot, rays: RayEngine, seed: int) -> None:
         self.snapshot, self.rays, self.samples = snapshot, rays, rays.samples
@@ -80,8 +86,7 @@ class Space:
         z = np.tile(np.linspace(-0.45, 0.15, _FAN // 2), 2)
         turn = np.arange(_FAN // 2) * np.pi * (3 - np.sqrt(5))
         turn = np.concatenate([turn, turn + np.pi])
-        fan = np.stack([np.sqrt(1 - z**2) * np.cos(turn), np.sqrt(1 - z**2) * np.sin(turn), z], 1)
-        directions = np.tile(fan, (len(points), 1))
+        directions = np.tile(sphere_points(turn, z), (len(points), 1))
         distances, triangles, normals = self.rays.hits(np.repeat(points, _FAN, axis=0), directions)
         found = distances, self.snapshot.parts.of(triangles), dot(normals, directions) > 0
         return found[0].reshape(-1, _FAN), found[1].reshape(-1, _FAN), found[2].reshape(-1, _FAN)

@@ -13,6 +13,11 @@ def percent(value: float) -> str:
     return f"{min(tenths, 999 if value < 100 - 1e-9 else 1000) / 10:g}%"
 
 
+def floored(value: float) -> float:
+    """Down to hundredths, so that a bound or a uniformity never reads better than it is."""
+    return math.floor(value * 100 + 1e-6) / 100
+
+
 def summary(record: Record) -> list[str]:
     """Clauses such as: 5 of 100 cameras cover 99.2%; 4 cannot; 0.4% is out of reach."""
     count, kind = len(record["selected"]), record["mode"].lower()
@@ -38,7 +43,7 @@ def summary(record: Record) -> list[str]:
 
 def _proof(record: Record, count: int, by_count: bool) -> str:
     if not record["proven"]:
-        bound = math.floor(record["lower_bound"] * 100 + 1e-6) / 100
+        bound = floored(record["lower_bound"])
         return f"not proven: the goal {'needs' if by_count else 'costs'} at least {bound:g}"
     if record["alternatives"] and record["rank"] != "AREA":
         return f"no {count} rank higher"
@@ -50,4 +55,4 @@ def _proof(record: Record, count: int, by_count: bool) -> str:
 def lux_line(target: Record) -> str:
     lux = target["lux"]
     figures = f"{lux['minimum']:.0f} to {lux['maximum']:.0f} lx, average {lux['average']:.0f}"
-    return f"{target['name']}: {figures}, U0 {math.floor(lux['u0'] * 100 + 1e-6) / 100:.2f}"
+    return f"{target['name']}: {figures}, U0 {floored(lux['u0']):.2f}"

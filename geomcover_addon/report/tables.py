@@ -13,7 +13,7 @@ from ..jobs import Job, Progress
 from ..modes import MODES
 from .heat import HeatMap
 from .record import Record
-from .summary import percent
+from .summary import floored, percent
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ def target_table(record: Record) -> Table:
         if lamps:
             lux = target["lux"]
             row += [f"{lux[key]:,.0f}" for key in ("minimum", "average", "maximum")]
-            row.append(f"{math.floor(100 * lux['u0'] + 1e-6) / 100:.2f}")
+            row.append(f"{floored(lux['u0']):.2f}")
         rows.append([*row, "Pass" if target["passes"] else "Fail"])
     return Table([*header, "Result"], rows, (0,))
 

@@ -3,7 +3,7 @@
 import warnings
 import weakref
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -39,9 +39,10 @@ class DeviceFailed(GeomCoverError):
 def ranked_devices() -> dict[str, Any]:
     """By name: graphics cards first, then by their raw speed."""
     devices = []
-    with _ignoring_failure():
+    # OpenCL reports "no platform" and "no device" as errors.
+    with suppress(cl.Error):
         for platform in cl.get_platforms():
-            with _ignoring_failure():
+            with suppress(cl.Error):
                 devices += [d for d in platform.get_devices() if d.available and d.endian_little]
     devices.sort(
         key=lambda d: (
@@ -54,15 +55,6 @@ def ranked_devices() -> dict[str, Any]:
         name = f"{device.name.strip()} ({device.platform.name.strip()})"
         named[f"{name} #{len(named) + 1}" if name in named else name] = device
     return named
-
-
-@contextmanager
-def _ignoring_failure() -> Iterator[None]:
-    """OpenCL reports "no platform" and "no device" as errors."""
-    try:
-        yield
-    except cl.Error:
-        return
 
 
 @cache

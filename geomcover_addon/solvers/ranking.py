@@ -30,7 +30,7 @@ class Ranking:
 
     def admits(self, subsets: Array, complete: bool) -> Array:
         wishes, allowed = self._wishes, np.ones(len(subsets), bool)
-        if wishes.rank == "AREA" and not wishes.max_cost and not wishes.min_spacing:
+        if wishes.rank == "AREA" and not wishes.filters:
             return allowed
         subsets = self._with_fixed(subsets)
         if wishes.max_cost:

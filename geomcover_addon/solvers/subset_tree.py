@@ -81,9 +81,8 @@ class SubsetTree:
         self._children(nodes, 2)  # the first launch compiles
         self._leaves(nodes[:0])
         for picks in range(self._picks, 0, -1):
-            batch = nodes[: max(1, len(nodes))]
             start = now()
-            children = self._children(batch, picks) if picks > 1 else self._leaves(batch)
+            children = self._children(nodes, picks) if picks > 1 else self._leaves(nodes)
             seconds += each * (now() - start)
             yield self._search.progress("Sizing the search", 1 - picks / self._picks)
             if not isinstance(children, _Nodes) or not len(children) or each > 1e30:

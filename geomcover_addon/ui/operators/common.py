@@ -1,5 +1,8 @@
 """What the operators share."""
 
+from collections.abc import Iterable
+from typing import Any
+
 import bpy
 from bpy.types import ID, Context
 
@@ -22,6 +25,11 @@ class Action(bpy.types.Operator):
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
         return {"FINISHED"}
+
+
+def meaning_of(items: Iterable[tuple[Any, ...]], key: str) -> str:
+    """The description of an enum's item, for a button's tooltip."""
+    return next(item[2] for item in items if item[0] == key)
 
 
 def chosen_targets(context: Context) -> list[ID]:

@@ -7,7 +7,7 @@ from ...errors import GeomCoverError
 from ...scene.members import copy_tags, scene_members
 from ...scene.names import COLOUR_ATTRIBUTE
 from ...scene.stored import required_record, stored_heat
-from .common import Action
+from .common import Action, meaning_of
 
 _VERBS = (
     ("LOOK", "Look", "Select this sensor and look through it", 0),
@@ -27,7 +27,7 @@ class GEOMCOVER_OT_chosen(Action):
 
     @classmethod
     def description(cls, _context: Context, properties: OperatorProperties) -> str:
-        return next(item[2] for item in _VERBS if item[0] == properties.verb)
+        return meaning_of(_VERBS, properties.verb)
 
     def act(self, context: Context) -> None:
         scene = context.scene

@@ -12,6 +12,7 @@ from ...errors import GeomCoverError, needing_libraries
 from ...report.summary import summary
 from ...scene.stored import required_record, stored_record
 from .. import running, status
+from .common import meaning_of
 
 _REDRAW_SECONDS = 0.25
 
@@ -198,7 +199,7 @@ class GEOMCOVER_OT_export(_LongAction):
 
     @classmethod
     def description(cls, _context: Context, properties: OperatorProperties) -> str:
-        return next(item[2] for item in _EXPORTS if item[0] == properties.what)
+        return meaning_of(_EXPORTS, properties.what)
 
     def invoke(self, context: Context, _event: Event) -> set[str]:
         stem = bpy.path.clean_name(Path(bpy.data.filepath).stem or context.scene.name)

@@ -20,7 +20,7 @@ from ...scene.members import copy_tags, role_of, scene_members
 from ...scene.meshes import read
 from .. import status
 from ..properties import ROLES
-from .common import Action, chosen_targets
+from .common import Action, chosen_targets, meaning_of
 
 _PACKAGE = Path(__file__).parents[2]
 _SAMPLES = (
@@ -45,7 +45,7 @@ class GEOMCOVER_OT_tag(Action):
 
     @classmethod
     def description(cls, _context: Context, properties: OperatorProperties) -> str:
-        meaning = next(item[2] for item in ROLES if item[0] == properties.role)
+        meaning = meaning_of(ROLES, properties.role)
         meaning = (
             "Only their faces that point up are to be covered" if properties.floors else meaning
         )
