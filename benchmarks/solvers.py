@@ -30,6 +30,11 @@ def solved(
     return clocked(lambda: jobs.run(solve_problem(problem, question, jobs.now() + LIMIT)))
 
 
+def quickest_greedy(problem: Problem, device: str) -> tuple[api.Solution, float]:
+    """The best of three, as one run is too short to time well."""
+    return min((solved(problem, "GREEDY", device=device) for _ in range(3)), key=lambda r: r[1])
+
+
 def whole_program_seconds(problem: Problem) -> tuple[float, bool]:
     """And whether it finished. It gets a process of its own, as HiGHS does not stop in presolve."""
     rows = np.flatnonzero(problem.need)
@@ -69,6 +74,8 @@ def compared(name: str) -> Iterator[dict[str, object]]:
             reduce(matrix, need, coverage.areas, coverage.coverable, open_device("", []))
         )
     )
+    own_rows = np.where(problem.row_of >= 0, np.arange(matrix.row_count), -1)
+    unmerged = Problem(matrix, own_rows, need, coverage.areas, problem.device)
     rows = np.flatnonzero(problem.need)
     solved(problem, "EXHAUSTIVE", size=2)  # compiles the kernels
 
@@ -92,8 +99,9 @@ def compared(name: str) -> Iterator[dict[str, object]]:
     stopped = "" if finished else ", stopped"
     yield row("optimal, 100%", full, f"HiGHS on all distinct rows{stopped}", seconds)
     yield row("optimal, 99%", solved(problem, "OPTIMAL", 99), "optimal at 100%", full[1])
-    numpy_seconds = solved(problem, "GREEDY", device="NumPy")[1]
-    yield row("greedy", solved(problem, "GREEDY"), "the same in NumPy", numpy_seconds)
+    for task, given in (("greedy, all rows", unmerged), ("greedy, merged", problem)):
+        numpy_seconds = quickest_greedy(given, "NumPy")[1]
+        yield row(task, quickest_greedy(given, ""), "the same in NumPy", numpy_seconds)
     found = solved(problem, "EXHAUSTIVE", size=size)
     yield row(f"exhaustive, {size}", found, "enumeration", enumeration_seconds(coverage, size))
 

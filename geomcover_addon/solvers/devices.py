@@ -36,6 +36,14 @@ class NumpyDevice:
             )
         return sums.reshape(-1)
 
+    def loss(self, problem: "Problem", sensors: Iterable[int]) -> float:
+        """The area that these sensors leave unsatisfied. All devices add it up in this order."""
+        short, shape = problem.totals(sensors) < problem.need, (-1, BLOCK // 16, 16)
+        lanes = np.einsum("ijk,ijk->ik", problem.weights.reshape(shape), short.reshape(shape))
+        halves = lanes[:, :8] + lanes[:, 8:]
+        a, b, c, d = (halves[:, :4] + halves[:, 4:]).T
+        return float(((a + b) + (c + d)).sum())
+
     def tally(self, problem: "Problem", sensors: Iterable[int]) -> "Tally | None":
         """A tally of the device's own, if it can keep one."""
         return None

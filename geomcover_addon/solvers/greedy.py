@@ -6,8 +6,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..jobs import Job
-from ..matrix import BLOCK
-from .gains import GAIN_ERROR, area_credits
+from .gains import GAIN_ERROR
 from .question import CurvePoint
 from .search import Search
 from .tally import tally_of
@@ -22,13 +21,8 @@ def picks(search: Search, start: Iterable[int], prices: Array) -> Iterator[tuple
     start = list(start)
     free, tally = search.free_beside(start), tally_of(problem, start)
     prices = np.maximum(prices, 1e-9 * prices.max() or 1)
-    by_block = np.zeros((len(problem.need) // BLOCK, problem.sensor_count))
-    gains, stale = np.zeros(problem.sensor_count), np.arange(len(by_block))
     while tally.loss > 0 and free.any():
-        fresh = tally.block_gains(stale)
-        gains += (fresh - by_block[stale]).sum(axis=0)
-        by_block[stale] = fresh
-        ratios = np.where(free, np.maximum(gains, 0) / prices, -1)
+        ratios = np.where(free, np.maximum(tally.gains(), 0) / prices, -1)
         # Near ties are settled in double precision, so that every device picks alike.
         ties = np.flatnonzero(ratios >= ratios.max() * (1 - GAIN_ERROR))[:_MOST_TIES]
         if len(ties) > 1:
@@ -38,7 +32,7 @@ def picks(search: Search, start: Iterable[int], prices: Array) -> Iterator[tuple
         if search.question.mounts is not None and tally.gain(sensor) == 0:
             return  # all that would help share a mount with a chosen one
         free &= search.mounts != search.mounts[sensor]
-        stale = tally.add(sensor)
+        tally.add(sensor)
         yield sensor, tally.loss
 
 
@@ -108,10 +102,9 @@ def greedy(search: Search) -> Job[list[CurvePoint]]:
 
 def _knapsack_bound(search: Search) -> float:
     """The goal's cost if no two sensors overlapped and each could be bought in part."""
-    problem, fixed = search.problem, search.scored(())
-    missing = np.maximum(problem.need - problem.totals(fixed.sensors), 0)
-    areas = area_credits(problem, missing).sum(axis=0)
+    tally = tally_of(search.problem, search.fixed)
+    areas = tally.credits()
     useful = np.flatnonzero((areas > 0) & ~search.question.fixed)
     order = useful[np.argsort(search.costs[useful] / areas[useful])]
     reached, paid = (np.cumsum([0, *values[order]]) for values in (areas, search.costs))
-    return fixed.cost + float(np.interp(fixed.loss - search.slack, reached, paid))
+    return float(search.cheapest_sums[0] + np.interp(tally.loss - search.slack, reached, paid))

@@ -15,7 +15,7 @@ from ..arrays import Array, spans
 from ..errors import GeomCoverError
 from ..matrix import BLOCK, CODE_BIAS, CODE_SHIFT, Matrix
 from .devices import TEAM, NumpyDevice
-from .opencl_tally import OpenClTally
+from .opencl_tally import GANG, OpenClTally, block_losses
 from .problem import Problem
 from .relaxation import STRETCH, Relaxation
 from .tally import Tally
@@ -96,6 +96,13 @@ class OpenClDevice(NumpyDevice):
         arguments = (slots, np.int32(len(sensors)), self.scratch(factors.astype(float)))
         return self.launch("tally", "sums", matrix, len(slots), block, *arguments).reshape(-1)
 
+    def loss(self, problem: Problem, sensors: Iterable[int]) -> float:
+        if not all(map(self._keeps_books, problem.parts)):
+            return super().loss(problem, sensors)
+        with self._explained():
+            weights = self.resident(problem.weights)
+            return float(block_losses(self, problem, sensors, "losses", weights).sum())
+
     def tally(self, problem: Problem, sensors: Iterable[int]) -> Tally | None:
         if not all(map(self._keeps_books, problem.parts)):
             return None
@@ -104,7 +111,7 @@ class OpenClDevice(NumpyDevice):
 
     def _keeps_books(self, matrix: Matrix) -> bool:
         """That takes doubles, levels that a float holds, and each array in one buffer."""
-        largest = max(matrix.data.nbytes, 16 * (matrix.row_count + BLOCK))
+        largest = max(matrix.data.nbytes, matrix.slots.nbytes, 16 * (matrix.row_count + BLOCK))
         exact = self._has_doubles and matrix.data.dtype != np.float64
         return bool(exact and len(matrix.data) and largest <= self.largest_buffer)
 
@@ -159,7 +166,7 @@ class OpenClDevice(NumpyDevice):
         # A CPU reads the array where it lies.
         access = cl.mem_flags.USE_HOST_PTR if self._is_cpu else cl.mem_flags.COPY_HOST_PTR
         held = np.ascontiguousarray(values[part], kind)
-        if self._is_cpu and held.ctypes.data % 128 and held.dtype.kind == "f":
+        if self._is_cpu and held.ctypes.data % 128 and held.dtype == np.float32:
             access = cl.mem_flags.COPY_HOST_PTR  # vectors of floats are read aligned
         buffer = cl.Buffer(self._queue.context, cl.mem_flags.READ_ONLY | access, hostbuf=held)
         if sum(kept.size for kept in self._kept.values()) + buffer.size <= self._room:
@@ -171,8 +178,18 @@ class OpenClDevice(NumpyDevice):
         flags = cl.mem_flags.READ_WRITE | cl.mem_flags.COPY_HOST_PTR
         return cl.Buffer(self._queue.context, flags, hostbuf=values)
 
+    def blank(self, size: int) -> Any:
+        if not self._is_cpu:
+            return cl.Buffer(self._queue.context, cl.mem_flags.READ_WRITE, size)
+        # NumPy asks for huge pages, which are several times quicker to touch first.
+        memory = np.empty(size + 128, np.uint8)
+        flags = cl.mem_flags.READ_WRITE | cl.mem_flags.USE_HOST_PTR
+        aligned = memory[-memory.ctypes.data % 128 :][:size]
+        return cl.Buffer(self._queue.context, flags, hostbuf=aligned)
+
     def _matrix_kernel(self, file: str, name: str, stored: str) -> Any:
-        return _kernels(self.name, file, f"-D BLOCK={BLOCK} {_LEVEL_TYPES[stored]}")[name]
+        options = f"-D BLOCK={BLOCK} -D GANG={GANG} {_LEVEL_TYPES[stored]}"
+        return _kernels(self.name, file, options)[name]
 
     def _score(self, name: str, level: Relaxation, count: int, width: int, *rest: Any) -> Array:
         with self._explained():

@@ -82,10 +82,6 @@ class Problem:
         sums = [self.device.sums(part, sensors, factors) for part in parts]
         return sums[0] if len(sums) == 1 else np.concatenate(sums)
 
-    def loss(self, totals: Array) -> float:
-        """The area that these totals leave unsatisfied."""
-        return float(np.einsum("i,i", self.weights, totals < self.need))
-
     def rows(self, indices: Array) -> Array:
         """(m, sensors) levels."""
         if len(self.parts) == 1:

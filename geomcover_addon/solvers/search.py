@@ -138,7 +138,7 @@ class Search:
     def scored(self, sensors: Iterable[int]) -> Choice:
         """These sensors and the fixed ones, by the matrix."""
         chosen = sorted({*map(int, sensors), *self.fixed})
-        loss = self.problem.loss(self.problem.totals(chosen))
+        loss = self.device.loss(self.problem, chosen)
         return Choice(tuple(chosen), math.fsum(self.costs[chosen]), loss)
 
     def checked(self, choice: Choice) -> Job[Choice]:

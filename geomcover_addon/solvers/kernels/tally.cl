@@ -12,6 +12,14 @@ inline double double_total(const double16 lanes)
   return (quarters.x + quarters.y) + (quarters.z + quarters.w);
 }
 
+inline double largest(const double16 lanes)
+{
+  const double8 halves = max(lanes.lo, lanes.hi);
+  const double4 quarters = max(halves.lo, halves.hi);
+  const double2 pair = max(quarters.lo, quarters.hi);
+  return max(pair.x, pair.y);
+}
+
 /* Each block's weighted sum of some columns. `slots` has one row of them per block. */
 __kernel void sums(__global const LEVEL *data, __global const int *slots, const int columns,
                    __global const double *factors, const int count, __global double16 *out)
@@ -33,10 +41,74 @@ __kernel void sums(__global const LEVEL *data, __global const int *slots, const 
   }
 }
 
-/* Take `sign` times a slot off what its block misses. Gives the block's loss, and keeps the
- * single-precision copies that `slot_gains` reads. A task is a slot and a block. */
+/* What sixteen rows still need after some columns. */
+inline double16 left_after(__global const LEVEL *data, __global const int *slots,
+                           const int columns, const int step, const double16 need)
+{
+  double16 sum = 0.0;
+  for (int column = 0; column < columns; column++) {
+    if (slots[column] >= 0) {
+      sum += convert_double16(load_levels(data + (size_t)slots[column] * SLOT_LENGTH, step));
+    }
+  }
+  return need - sum;
+}
+
+/* The area that some columns leave unsatisfied in each block, counted from block `first`. */
+__kernel void losses(__global const LEVEL *data, __global const int *slots, const int columns,
+                     const int first, __global const double *need, __global const double *weights,
+                     const int count, __global double *losses)
+{
+  const size_t block = get_global_id(0);
+  if (block >= count) {
+    return;
+  }
+  double16 lost = 0.0;
+  for (int step = 0; step < STEPS; step++) {
+    const size_t at = (first + block) * STEPS + step;
+    const double16 left = left_after(data, slots + block * columns, columns, step, vload16(at, need));
+    lost += select((double16)(0.0), vload16(at, weights), left > 0.0);
+  }
+  losses[block] = double_total(lost);
+}
+
+/* Store what sixteen rows miss, with the single-precision copies that `slot_gains` reads.
+ * Gives their loss. */
+inline double16 keep(const double16 left, const size_t at, __global const double *weights,
+                     const double scale, __global double16 *missing, __global float16 *lacking,
+                     __global float16 *rates)
+{
+  const double16 open = select((double16)(0.0), vload16(at, weights), left > 0.0);
+  missing[at] = left;
+#if !defined(BITS)
+  lacking[at] = convert_float16(left);
+#endif
+  rates[at] = convert_float16(open * scale);
+  return open;
+}
+
+/* As `losses`, and it starts a tally. */
+__kernel void start(__global const LEVEL *data, __global const int *slots, const int columns,
+                    const int first, __global const double *need, __global const double *weights,
+                    const double scale, __global double16 *missing, __global float16 *lacking,
+                    __global float16 *rates, const int count, __global double *losses)
+{
+  const size_t block = get_global_id(0);
+  if (block >= count) {
+    return;
+  }
+  double16 lost = 0.0;
+  for (int step = 0; step < STEPS; step++) {
+    const size_t at = (first + block) * STEPS + step;
+    const double16 left = left_after(data, slots + block * columns, columns, step, vload16(at, need));
+    lost += keep(left, at, weights, scale, missing, lacking, rates);
+  }
+  losses[block] = double_total(lost);
+}
+
+/* Take `sign` times a slot off what its block misses. A task is a slot and a block. */
 __kernel void add_slots(__global const LEVEL *data, __global const int2 *tasks, const double sign,
-                        __global const double16 *weights, const double scale,
+                        __global const double *weights, const double scale,
                         __global double16 *missing, __global float16 *lacking,
                         __global float16 *rates, const int count, __global double *losses)
 {
@@ -48,21 +120,71 @@ __kernel void add_slots(__global const LEVEL *data, __global const int2 *tasks, 
   double16 lost = 0.0;
   for (int step = 0; step < STEPS; step++) {
     const size_t at = (size_t)tasks[task].y * STEPS + step;
-    const double16 left = missing[at] - sign * convert_double16(load_levels(slot, step));
-    const double16 open = select((double16)(0.0), weights[at], left > 0.0);
+    const double16 before = missing[at];
+    const double16 left = before - sign * convert_double16(load_levels(slot, step));
     missing[at] = left;
-#if !defined(BITS)
-    lacking[at] = convert_float16(left);
-#endif
-    rates[at] = convert_float16(open * scale);
-    lost += open;
+    /* Rows that were and stay satisfied have no rate and no loss, so their areas are not read. */
+    if (largest(max(before, left)) > 0.0) {
+      lost += keep(left, at, weights, scale, missing, lacking, rates);
+    }
   }
   losses[task] = double_total(lost);
 }
 
+/* Renew `kept`, the gain of each sensor in each block, and give how much it changed. A task is one
+ * sensor in GANG blocks. Each of `blocks` is its number, and whether any row of it is open. */
+__kernel void gain_changes(__global const LEVEL *data, __global const int *slots,
+                           const int sensors, const int first, __global const int2 *blocks,
+                           const int block_count, __global const float *lacking,
+                           __global const float *rates, __global float *kept, const int count,
+                           __global double *changes)
+{
+  const int task = get_global_id(0), sensor = task % sensors, gang = task / sensors;
+  if (task >= count) {
+    return;
+  }
+  double change = 0.0;
+  for (int at = gang * GANG; at < min((gang + 1) * GANG, block_count); at++) {
+    const size_t block = blocks[at].x;
+    const int slot = slots[(block - first) * sensors + sensor];
+    if (slot >= 0) {
+      const float fresh = blocks[at].y ? block_gain(data, slot, block, lacking, rates) : 0.0f;
+      change += (double)fresh - kept[block * sensors + sensor];
+      kept[block * sensors + sensor] = fresh;
+    }
+  }
+  changes[task] = change;
+}
+
+/* With the same tasks, the sum of area times the share of what each row misses. */
+__kernel void credits(__global const LEVEL *data, __global const int *slots, const int sensors,
+                      const int first, __global const int2 *blocks, const int block_count,
+                      __global const double16 *missing, __global const float16 *rates,
+                      const int count, __global double *credits)
+{
+  const int task = get_global_id(0), sensor = task % sensors, gang = task / sensors;
+  if (task >= count) {
+    return;
+  }
+  double credit = 0.0;
+  for (int at = gang * GANG; at < min((gang + 1) * GANG, block_count); at++) {
+    const size_t block = blocks[at].x;
+    const int slot = slots[(block - first) * sensors + sensor];
+    float16 sum = 0.0f;
+    for (int step = 0; slot >= 0 && step < STEPS; step++) {
+      const float16 levels = load_levels(data + (size_t)slot * SLOT_LENGTH, step);
+      const float16 lacking = convert_float16(missing[block * STEPS + step]);
+      const float16 share = select(levels / lacking, (float16)(1.0f), levels >= lacking);
+      sum += select((float16)(0.0f), share * rates[block * STEPS + step], levels > 0.0f);
+    }
+    credit += total(sum);
+  }
+  credits[task] = credit;
+}
+
 /* As `slot_gains`, to settle near ties. */
 __kernel void exact_gains(__global const LEVEL *data, __global const int2 *tasks,
-                          __global const double16 *weights, __global const double16 *missing,
+                          __global const double *weights, __global const double16 *missing,
                           const int count, __global double *gains)
 {
   const int task = get_global_id(0);
@@ -73,7 +195,8 @@ __kernel void exact_gains(__global const LEVEL *data, __global const int2 *tasks
   double16 sum = 0.0;
   for (int step = 0; step < STEPS; step++) {
     const size_t at = (size_t)tasks[task].y * STEPS + step;
-    sum += weights[at] * clamp(missing[at], (double16)(0.0), convert_double16(load_levels(slot, step)));
+    const double16 levels = convert_double16(load_levels(slot, step));
+    sum += vload16(at, weights) * clamp(missing[at], (double16)(0.0), levels);
   }
   gains[task] = double_total(sum);
 }
