@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from geomcover_addon import api
-from geomcover_addon.solvers import enumeration
+from geomcover_addon.solvers import enumeration, master, optimal
 from tests.plain_solvers import every_choice
 from tests.shared import ROOT
 
@@ -63,6 +63,26 @@ def test_against_enumeration(seed, goal, limit, method, monkeypatch):
         assert solution.lower_bound == pytest.approx(solution.cost)
     elif solution.proven:
         assert solution.covered == pytest.approx(covered.max())
+
+
+@pytest.mark.parametrize("sprint", [False, True])
+@pytest.mark.parametrize("seed", range(12))
+def test_rows_added_in_the_tree_give_the_optimum_of_all_rows(seed, sprint, monkeypatch):
+    monkeypatch.setattr(master, "_SMALL_ROWS", 0)
+    monkeypatch.setattr(master, "_ROWS_PER_ROUND", 10)
+    if not sprint:  # the tree must then find the optimum too, so a wrong cut-off shows
+        monkeypatch.setattr(optimal, "_SPRINT_ROWS", 0)
+    random = np.random.default_rng(seed)
+    levels, required = random.random((150, 14)) < 0.5, random.integers(1, 2 + seed % 2, 150)
+    if seed % 4 == 0:
+        levels = levels * random.uniform(0.3, 1.5, levels.shape)
+    costs = [np.ones(14), random.integers(5, 9, 14), random.uniform(1, 1.5, 14)][seed % 3]
+    problem = {"levels": levels, "required": required, "areas": np.ones(150), "costs": costs}
+    problem["fixed"] = np.arange(14) == (seed if seed % 5 == 0 else -1)
+    solution = api.solve(**problem)
+    costs, covered = check_against_enumeration(problem, solution, 100, 0)
+    assert solution.proven
+    assert solution.cost == pytest.approx(costs[covered >= 100].min())
 
 
 def test_uncoverable_rows_are_reported_and_left_out():

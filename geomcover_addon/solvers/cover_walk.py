@@ -22,7 +22,7 @@ class CoverWalk:
         self._by_row = np.zeros((0, sensors), np.float32)
         self._weights = np.zeros(0, np.float32)
         self._free = search.free_beside(())
-        self._moves, self._newest = 0, -1
+        self.moves, self._newest = 0, -1
         self.learn(())
 
     def learn(self, sensors: tuple[int, ...]) -> None:
@@ -39,13 +39,13 @@ class CoverWalk:
         self._by_sensor = np.ascontiguousarray(self._by_row.T)
         self._recount()
 
-    def walk(self, moves: int) -> tuple[int, ...] | None:
-        """Returns a cover of the core below the best cost, as soon as it finds one."""
+    def walk(self, moves: int, cutoff: float) -> tuple[int, ...] | None:
+        """Returns a cover of the core that costs less than `cutoff`, as soon as it finds one."""
         search = self._search
         self._recount()
         for _ in range(moves):
-            self._moves += 1
-            while search.costs @ self._chosen >= search.cutoff or self._chosen.sum() > search.limit:
+            self.moves += 1
+            while search.costs @ self._chosen >= cutoff or self._chosen.sum() > search.limit:
                 if not self._remove():
                     return None
             open_rows = np.flatnonzero(self._missing > 0)
@@ -53,7 +53,7 @@ class CoverWalk:
                 return tuple(np.flatnonzero(self._chosen).tolist())
             self._weights[open_rows] += 1
             self._remove()
-            self._add()
+            self._add(cutoff)
         return None
 
     def _recount(self) -> None:
@@ -72,7 +72,7 @@ class CoverWalk:
         self._flip(self._pick(sensors, -harm / self._prices[sensors]))
         return True
 
-    def _add(self) -> None:
+    def _add(self, cutoff: float) -> None:
         """Put in the best sensor for one random open row, and more while the budget lasts."""
         search = self._search
         for _ in range(len(self._chosen)):
@@ -80,7 +80,7 @@ class CoverWalk:
                 return
             row = rows[self._random.integers(len(rows))]
             sensors = np.flatnonzero((self._by_row[row] > 0) & ~self._chosen & self._free)
-            rested = sensors[self._changed[sensors] < self._moves - self._random.integers(3)]
+            rested = sensors[self._changed[sensors] < self.moves - self._random.integers(3)]
             sensors = rested if len(rested) else sensors
             if not len(sensors):
                 return
@@ -91,7 +91,7 @@ class CoverWalk:
             ):
                 self._flip(int(rival))
             self._flip(self._newest)
-            if search.costs @ self._chosen + search.costs[sensors].min() >= search.cutoff:
+            if search.costs @ self._chosen + search.costs[sensors].min() >= cutoff:
                 return
 
     def _pick(self, sensors: Array, merits: Array) -> int:
@@ -103,4 +103,4 @@ class CoverWalk:
     def _flip(self, sensor: int) -> None:
         self._missing += self._by_sensor[sensor] * (1 if self._chosen[sensor] else -1)
         self._chosen[sensor] ^= True
-        self._changed[sensor] = self._moves
+        self._changed[sensor] = self.moves

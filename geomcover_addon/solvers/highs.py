@@ -24,6 +24,7 @@ class SolverDied(Exception):
 class Reply:
     bound: float  # on the objective
     values: Array | None  # a solution below the cutoff
+    reduced_costs: Array | None  # with the optimum of a linear program
     done: bool
 
 
@@ -63,7 +64,7 @@ class Highs:
         if ended and not lines:
             raise self._death()
         return [
-            Reply(said["bound"], said["values"] and np.array(said["values"]), said["done"])
+            Reply(said["bound"], _array(said["values"]), _array(said["reduced"]), said["done"])
             for said in map(json.loads, lines)
         ]
 
@@ -78,6 +79,10 @@ class Highs:
     def _death(self) -> SolverDied:
         said = self._log.read_text(errors="replace").strip().splitlines()
         return SolverDied(said[-1] if said else f"exit status {self._child.wait()}")
+
+
+def _array(listed: list[float] | None) -> Array | None:
+    return None if listed is None else np.array(listed)
 
 
 @contextmanager

@@ -83,7 +83,10 @@ class Worker:
             bound = min(info.mip_dual_bound, cutoff)
         solved = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
         useful = solved and info.objective_function_value < cutoff
-        self._reply(bound, highs.getSolution().col_value if useful else None, done=True)
+        solution = highs.getSolution()
+        priced = useful and not integer and status == _Status.kOptimal
+        reduced = solution.col_dual if priced else None
+        self._reply(bound, solution.col_value if useful else None, reduced, done=True)
 
     def _on_event(self, kind: int, _text: str, state: Any, control: Any, _data: None) -> None:
         if os.getppid() != self._parent:
@@ -99,9 +102,10 @@ class Worker:
         in_hand = state.mip_primal_bound < self._cutoff
         control.user_interrupt = in_hand and time.monotonic() > self._give_up
 
-    def _reply(self, bound: float, values: Any, done: bool = False) -> None:
+    def _reply(self, bound: float, values: Any, reduced: Any = None, done: bool = False) -> None:
         listed = None if values is None else np.asarray(values).tolist()
-        self._replies.write(json.dumps({"bound": bound, "values": listed, "done": done}) + "\n")
+        reply = {"bound": bound, "values": listed, "reduced": reduced, "done": done}
+        self._replies.write(json.dumps(reply) + "\n")
         self._replies.flush()
 
 

@@ -1,13 +1,16 @@
 """Improves the best answer a few milliseconds at a time, beside whatever proves."""
 
+from functools import cached_property
 from itertools import count, islice
 
 from ..jobs import Job
 from .cover_walk import CoverWalk
+from .greedy import repair
 from .search import Search
 from .swap_walk import SwapWalk
 
 _COVER_MOVES, _SWAP_MOVES = 50, 20
+_SPRINT_MOVES = 300
 _ROUNDS_PER_SAMPLE = 300
 # The sample's estimate of a loss can be this much too high.
 _SAMPLING_ERROR = 1.15
@@ -24,13 +27,35 @@ class LocalSearch:
             if self._search.out_of_time:
                 return
 
+    def sprint(self) -> Job[None]:
+        """A fixed number of moves towards a full cover. Only the last find gets exact rays."""
+        search, walk, found = self._search, self._cover_walk, self._search.best
+        last_move = walk.moves + _SPRINT_MOVES
+        while walk.moves < last_move and not search.out_of_time:
+            cutoff = search.cutoff_for(found.cost)
+            if cutoff <= search.bound:
+                break
+            cover = walk.walk(_COVER_MOVES, cutoff)
+            if cover is not None:
+                choice = search.scored(cover)
+                if choice.loss > 0:
+                    walk.learn(cover)
+                else:
+                    found = choice
+            yield search.progress("Local search")
+        yield from repair(search, found.sensors, search.costs)
+
+    @cached_property
+    def _cover_walk(self) -> CoverWalk:
+        return CoverWalk(self._search)
+
     def _forever(self) -> Job[None]:
         search, seeds = self._search, count()
         while search.slack > 0 or not search.goal_met:
             yield from self._swap(next(seeds))
-        walk = CoverWalk(search)
+        walk = self._cover_walk
         while True:
-            cover = walk.walk(_COVER_MOVES)
+            cover = walk.walk(_COVER_MOVES, search.cutoff)
             if cover is not None and (yield from search.offer(cover)).loss > 0:
                 walk.learn(cover)
             yield search.progress("Local search")

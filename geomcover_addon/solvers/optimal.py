@@ -6,9 +6,10 @@ import numpy as np
 
 from ..arrays import Array
 from ..jobs import Job, now
+from .branching import Tree
 from .enumeration import prove_by_enumeration
 from .greedy import repair
-from .highs import Highs, SolverDied, highs_process
+from .highs import Highs, Reply, SolverDied, highs_process
 from .local_search import LocalSearch
 from .master import Master
 from .search import Search
@@ -18,6 +19,7 @@ _PATIENCE = 0.5
 _LINEAR_ROUNDS = 60
 _GRACE = 0.2
 _FIRST_STEPS = 200
+_SPRINT_ROWS = 1 << 18
 # Local search waits this long, so that a quick proof gives the same answer every time.
 _HEAD_START = 1.0
 # Losses that differ by less than this share are beyond HiGHS's tolerances.
@@ -58,6 +60,8 @@ class _Proof:
         else:
             master.minimise_loss()
         master.cut(np.zeros(master.sensors + master.groups))
+        if not master.groups and len(self._search.problem.need) <= _SPRINT_ROWS:
+            yield from self._improving.sprint()  # while the other process starts
         for _ in range(0 if master.is_complete else _LINEAR_ROUNDS):
             solutions = yield from self._solve(integer=False)
             if self._finished or not solutions or not master.cut(solutions[-1]):
@@ -65,6 +69,8 @@ class _Proof:
         if master.groups and not self._finished:
             yield from self._improving.run(_FIRST_STEPS)
             yield from prove_by_enumeration(self._search)
+        if not master.groups and not master.is_complete:
+            yield from self._branch()
         while not self._finished:
             for values in (yield from self._solve(integer=True)):
                 yield from self._examine(values)
@@ -81,26 +87,54 @@ class _Proof:
         return self._search.best.loss * (1 - _LOSS_SLACK) / self._master.area_unit
 
     def _solve(self, integer: bool) -> Job[list[Array]]:
-        search = self._search
         patience = np.inf if self._master.is_complete else _PATIENCE
-        self._highs.start(integer, self._cutoff, search.deadline - now(), patience)
+        self._highs.start(integer, self._cutoff, self._search.deadline - now(), patience)
         solutions: dict[bytes, Array] = {}
-        while now() < search.deadline + _GRACE and not search.proven:
-            for reply in self._highs.replies():
+        while replies := (yield from self._replies()):
+            for reply in replies:
                 self._record(reply.bound)
                 if reply.values is not None:
                     chosen = reply.values[: self._master.sensors] > 0.5
                     solutions[chosen.tobytes()] = reply.values
                     if integer and self._master.is_complete:
-                        yield from search.offer(np.flatnonzero(chosen))
-                if reply.done:
-                    return list(solutions.values())
+                        yield from self._search.offer(np.flatnonzero(chosen))
+            if replies[-1].done:
+                break
+        return list(solutions.values())
+
+    def _replies(self) -> Job[list[Reply]]:
+        """Waits for the next ones. There are none if the search ends first."""
+        search = self._search
+        while now() < search.deadline + _GRACE and not search.proven:
+            if replies := self._highs.replies():
+                return replies
             if now() < self._started + _HEAD_START or search.out_of_time:
-                time.sleep(0.001)
+                time.sleep(0.0002)
             else:
                 yield from self._improving.run(1)
             yield search.progress("Proving")
-        return list(solutions.values())
+        return []
+
+    def _branch(self) -> Job[None]:
+        search, master, tree = self._search, self._master, Tree(self._search.question.fixed)
+        for _ in range(tree.budget):
+            if self._finished:
+                return
+            self._highs.set_bounds(0, *tree.nodes[-1])
+            self._highs.start(False, np.inf, search.deadline - now(), np.inf)
+            if not (replies := (yield from self._replies())):
+                return
+            reply = replies[0]
+            room = search.ceiling / master.cost_unit - reply.bound
+            if room < 0:
+                tree.nodes.pop()
+            elif reply.values is None or reply.reduced_costs is None:
+                break
+            elif not tree.split(reply.values, reply.reduced_costs, room):
+                yield from self._examine(reply.values)
+            if not tree.nodes:
+                search.raise_bound(search.best.cost)
+        self._highs.set_bounds(0, *tree.root)
 
     def _record(self, bound: float) -> None:
         search = self._search

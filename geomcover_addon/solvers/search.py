@@ -102,6 +102,12 @@ class Search:
         return float(cost - max(self.cost_step / 2, _COST_SLACK * cost, 1e-300))
 
     @property
+    def ceiling(self) -> float:
+        """As `cutoff`, but as low as the tolerances of a linear program allow."""
+        dearest = self.best.cost * (1 + _COST_SLACK) - self.cost_step * (1 - 1e-3)
+        return min(dearest, self.cutoff)
+
+    @property
     def proven(self) -> bool:
         return self.bound >= self.cutoff if self.goal_met else self.covers_most
 
