@@ -1,5 +1,7 @@
 """Generating and refining against evenly spaced wall mounts, for 95% of the same floor area."""
 
+from collections.abc import Callable
+
 import bpy
 import numpy as np
 
@@ -11,6 +13,7 @@ from tests.shared_scenes import floors
 from .tables import clocked, print_table
 
 GOAL = 95
+SPECK = 0.1 * np.array([(-1, -1, 0), (2, -1, 0), (-1, 2, 0)]) / 3
 LENSES = (16, 35)  # the built-in template, 97 degrees wide, and one of 54 degrees
 
 
@@ -33,37 +36,66 @@ def add_baseline(scene: bpy.types.Scene) -> list[bpy.types.Object]:
     return made
 
 
+def keep_only(scene: bpy.types.Scene, coverage: api.Coverage) -> None:
+    """Make the coverable samples the target, each as a speck in proportion to its area.
+
+    A goal is a share of what the candidates at hand can cover, which differs between layouts.
+    """
+    for obj in scene.objects:
+        if obj.geomcover.role == "TARGET":
+            obj.geomcover.role = "OCCLUDER"
+    points, areas = coverage.points[coverage.coverable], coverage.areas[coverage.coverable]
+    corners = points[:, None] + SPECK * np.sqrt(areas)[:, None, None]
+    mesh = bpy.data.meshes.new("Same area")
+    mesh.from_pydata(corners.reshape(-1, 3), [], np.arange(3 * len(points)).reshape(-1, 3))
+    kit.collection("Same area", "TARGET").objects.link(bpy.data.objects.new("Same area", mesh))
+
+
+def for_whole_goal(scene: bpy.types.Scene, run: Callable[..., api.Plan]) -> tuple[api.Plan, float]:
+    """A plan for the goal as a share of the whole target, and the share that it covers."""
+    coverage = api.measure(scene)
+    areas, share = coverage.areas / coverage.areas.sum(), 0.0
+    while share < GOAL:
+        scene.geomcover.goal = 0.001 + GOAL / (areas @ coverage.coverable)
+        plan = run(scene)
+        coverage, share = plan.coverage, float(100 * areas @ plan.satisfied)
+    return plan, share
+
+
 def compared(name: str, lens: float) -> dict[str, object]:
     scene = floors(name, samples=50_000)
-    scene.geomcover.goal, scene.geomcover.engine, scene.geomcover.time_limit = GOAL, "RAYS", 30
-    scene.geomcover.placement.templates = models = kit.collection("Templates")
-    kit.aimed("Template", kit.lens("Template", lens, 1000), (0, 0, 0), (0, 1, 0), models)
+    scene.geomcover.engine, rules = "RAYS", scene.geomcover.placement
+    rules.templates = kit.collection("Templates")
+    model = kit.aimed("Model", kit.lens("Model", lens, 1000), (0, 0, 0), (0, 1, 0), rules.templates)
     baseline_cameras = add_baseline(scene)
-    baseline = api.plan(scene)
-    same = baseline.coverage.areas * baseline.coverage.coverable
+    keep_only(scene, api.measure(scene))
+    baseline, _ = for_whole_goal(scene, api.plan)
     bpy.data.batch_remove(baseline_cameras)
 
-    # A goal is a share of what the candidates at hand can cover, so the layouts are scored on
-    # the baseline's area, and the goal is raised until they cover as much of it.
-    def share(plan: api.Plan) -> float:
-        return float(100 * same @ plan.satisfied / same.sum())
-
+    rules.mounts, rules.headings = 200, 8
     api.generate(scene)
-    generated = api.plan(scene)
-    refined, seconds = clocked(lambda: api.refine(scene))
-    while share(refined) < GOAL:
-        scene.geomcover.goal += GOAL - share(refined) + 0.1
-        refined, seconds = clocked(lambda: api.refine(scene))
+    generated, _ = for_whole_goal(scene, api.plan)
+    (refined, share), seconds = clocked(lambda: for_whole_goal(scene, api.refine))
+
+    # No camera sees more from a mount than one that looks all round.
+    model.geomcover.omni, rules.mounts = True, 1500
+    api.generate(scene)
+    all_round, _ = for_whole_goal(scene, api.plan)
     return {
         "floors of": name,
         "lens": f"{lens} mm",
-        "m²": float(np.sum(same)),
-        "baseline": f"{len(baseline.sensors)} (at least {baseline.solution.lower_bound:g})",
-        "generated": f"{len(generated.sensors)} ({share(generated):.1f}%)",
-        "refined": f"{len(refined.sensors)} ({share(refined):.1f}%)",
+        "baseline": counted(baseline),
+        "generated": counted(generated),
+        "refined": f"{len(refined.sensors)} ({share:.1f}%)",
         "fewer": f"{1 - len(refined.sensors) / len(baseline.sensors):.0%}",
         "refining s": seconds,
+        "all-round cameras": counted(all_round),
     }
+
+
+def counted(plan: api.Plan) -> str:
+    bound = "" if plan.solution.proven else f" (at least {plan.solution.lower_bound:g})"
+    return f"{len(plan.sensors)}{bound}"
 
 
 def main() -> None:

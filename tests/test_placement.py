@@ -190,6 +190,30 @@ def test_refining_needs_fewer_and_leaves_what_was_placed_by_hand(scene, rules):
     assert 100 * covered == pytest.approx(after.solution.covered, abs=0.05)
 
 
+def test_refining_finds_the_corner_from_which_one_camera_sees_the_room(scene, rules):
+    """From a corner the floor spans 90 degrees, within the built-in lens's 97."""
+    bpy.data.batch_remove([scene.objects["Core"], scene.objects["Partition"]])
+    rules.mounts, rules.ceilings, rules.seed = 40, False, 1
+    scene.geomcover.goal, scene.geomcover.time_limit = 97, 10
+    api.generate(scene)
+    before, after = api.plan(scene), api.refine(scene)
+    assert (len(before.sensors), len(after.sensors)) == (2, 1)
+    x, y, _ = np.abs(scene.objects[after.sensors[0]].matrix_world.translation)
+    assert min(5 - x, 4 - y) == pytest.approx(rules.standoff, abs=1e-3)
+    assert max(5 - x, 4 - y) < 1
+
+
+@pytest.mark.parametrize("mode", ["LAMPS", "ANTENNAS", "SPRINKLERS"])
+def test_other_kinds_are_refined_and_no_worse(scene, rules, mode):
+    settings, rules.walls, rules.mounts = scene.geomcover, False, 40
+    settings.mode, settings.method, settings.goal, settings.time_limit = mode, "GREEDY", 90, 2
+    api.generate(scene)
+    before, after = api.plan(scene), api.refine(scene)
+    assert after.solution.goal_met
+    assert len(after.sensors) <= len(before.sensors)
+    assert_in_the_open(places(after.sensors))
+
+
 def test_refining_with_nothing_to_move_is_no_worse_and_says_so(scene):
     plane(role="TARGET")
     camera()

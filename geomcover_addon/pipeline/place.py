@@ -8,9 +8,12 @@ from bpy.types import Scene
 
 from ..errors import GeomCoverError, quoted
 from ..jobs import Job, now, timed
-from ..placement.aiming import candidates
-from ..placement.anneal import Annealer, Goal, Member
-from ..placement.mounts import find_mounts
+from ..placement.aiming import Aimer, candidates
+from ..placement.anneal import Annealer, Goal
+from ..placement.lookouts import Lookouts
+from ..placement.mounts import find_mounts, open_places, spread
+from ..placement.moves import Member
+from ..placement.rules import Pose
 from ..placement.space import Space
 from ..results import Coverage, Plan
 from ..scene import candidates as stored
@@ -22,7 +25,7 @@ from ..solvers.problem import need_of
 from .choose import choose, question_of
 from .measure import measure, prepare
 
-_REFINING_MOUNTS = 1500
+_REFINING_MOUNTS, _SCOUTS = 1500, 800
 _ANNEALING_SHARE = 0.7  # of the time limit
 
 
@@ -82,18 +85,20 @@ def refine_in(scene: Scene) -> Job[Plan]:
         for i in before.solution.selected
         for sensor in [coverage._snapshot.sensors[i]]
     ]
-    deadline, poses = now() + settings.time_limit, []
+    deadline = now() + settings.time_limit
     if any(member.template is not None for member in layout):
         with timed(seconds, "refine"):
             space = Space(snapshot, coverage._rays, rules.seed + 1 + len(made_from))
-            mounts = yield from find_mounts(space, replace(rules, mounts=_REFINING_MOUNTS))
+            places = yield from open_places(space, replace(rules, mounts=_REFINING_MOUNTS))
             goal = _goal(coverage, settings.goal, now() + _ANNEALING_SHARE * settings.time_limit)
-            annealer = Annealer(space, rules, [t.sensor for t in templates], mounts, goal)
-            layout = (yield from annealer.improved(layout)) if len(mounts) else layout
-            poses = annealer.poses(layout)
+            if len(places):
+                lookouts = Lookouts(space, places, (yield from spread(places, _SCOUTS)), goal.need)
+                aimers = [Aimer(template.sensor, rules, space.random) for template in templates]
+                layout = yield from Annealer(lookouts, aimers, goal).improved(layout)
 
-    new_names = stored.free_names("Refined", len(poses))
-    poses = [replace(pose, mount=name) for pose, name in zip(poses, new_names, strict=True)]
+    moved = [member for member in layout if member.index is None]
+    new_names = stored.free_names("Refined", len(moved))
+    poses = [Pose(m.template or 0, n, m.sensor) for m, n in zip(moved, new_names, strict=True)]
     added = [
         pose.sensor.posed(replace(pose.sensor.about, name=name, owner=name, mount=name))
         for pose, name in zip(poses, new_names, strict=True)

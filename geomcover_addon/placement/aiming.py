@@ -52,12 +52,21 @@ class Aimer:
     def posed(self, origin: Array, axes: Array) -> Sensor:
         return self.template.posed(replace(self.template.about, origin=origin, axes=axes))
 
-    def nudged(self, axes: Array) -> Array:
+    def nudged(self, axes: Array, angle: float, count: int) -> Array:
+        """The axes, and then `count` that are turned by about this angle, if turning matters."""
         if self._outlook is None:
-            return axes
+            return axes[None]
         turn, tilt = np.arctan2(axes[0, 0], -axes[1, 0]), np.arctan2(axes[2, 2], axes[2, 1])
-        steps = self._random.normal(size=2) * self._random.choice((0.02, 0.07))
-        return level_axes(turn + steps[0], np.clip(tilt + steps[1], *self._tilts))
+        steps = self._random.normal(0, angle, (2, count))
+        turned = level_axes(turn + steps[0], np.clip(tilt + steps[1], *self._tilts))
+        return np.concatenate([axes[None], turned])
+
+    def framed(self, axes: Array, offsets: Array) -> Array:
+        """(headings, m) whether each of the (headings, 3, 3) axes has each offset in its field."""
+        if self._outlook is None:
+            return np.ones((len(axes), len(offsets)), bool)
+        x, y, z = axes.transpose(2, 0, 1).astype("f4") @ offsets.T.astype("f4")
+        return self._outlook.frames(x, y, -z)
 
     def headings(self, offsets: Array, weights: Array, count: int) -> list[Array]:
         """Axes that in turn frame the most weight that those before them left out."""

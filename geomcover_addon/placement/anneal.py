@@ -4,30 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, lengths, spans
+from ..arrays import Array, spans
 from ..coverage.rays import rows_per_step
 from ..jobs import Job, Progress, now
-from ..sensors.base import Sensor
-from ..sensors.camera import Camera
-from .aiming import Aimer, in_sight
-from .rules import Pose, Rules
-from .space import Space
+from .aiming import Aimer
+from .lookouts import Lookouts, shortfall
+from .moves import Member, Mover
 
-_PROBES, _NEW_PROBES = 5000, 150
-_MOVES_PER_SENSOR, _LEAST_MOVES = 500, 4000
-_HOTTEST = 0.06  # of the loss
-_MOST_MISSES, _MOST_STALLS = 12, 6
-_NUDGE_SHARE = 0.6
-
-
-@dataclass(frozen=True)
-class Member:
-    """One sensor of a layout. It is a scene's own candidate until it is first moved."""
-
-    sensor: Sensor
-    template: int | None  # None for one placed by hand, which never moves
-    index: int | None = None  # among the scene's candidates
-    mount: int | None = None  # among the annealer's mounts
+_CAMERA_PROBES, _OTHER_PROBES, _NEW_PROBES = 16_000, 3000, 150
+# It gives up after this many moves with no gain, and after more when it is near the goal.
+_PATIENCE, _PATIENCE_PER_SENSOR, _NEAR_MISS = 60, 12, 8
+_HEAT = 0.06  # of one sensor's share of the loss
+_MOST_MISSES = 12
+_SAVING_SHARE = 0.9  # of the time; the rest goes into covering more with the same sensors
 
 
 @dataclass(frozen=True)
@@ -37,189 +26,149 @@ class Goal:
     deadline: float
 
 
+@dataclass(frozen=True)
+class Trial:
+    """A layout, and what each member gives the probes."""
+
+    members: list[Member]
+    levels: list[Array]
+    totals: Array
+
+    @property
+    def origins(self) -> Array:
+        return np.reshape([member.sensor.about.origin for member in self.members], (-1, 3))
+
+    @property
+    def movable(self) -> list[Member]:
+        return [member for member in self.members if member.template is not None]
+
+    def levels_of(self, member: Member) -> Array:
+        return self.levels[self._place(member)]
+
+    def plus(self, member: Member, levels: Array) -> "Trial":
+        return Trial([*self.members, member], [*self.levels, levels], self.totals + levels)
+
+    def minus(self, member: Member) -> "Trial":
+        members, levels, place = list(self.members), list(self.levels), self._place(member)
+        del members[place]
+        totals = self.totals - levels.pop(place)
+        return Trial(members, levels, totals)
+
+    def _place(self, member: Member) -> int:
+        return next(place for place, other in enumerate(self.members) if other is member)
+
+
 class Annealer:
-    def __init__(
-        self, space: Space, rules: Rules, templates: list[Sensor], mounts: Array, goal: Goal
-    ) -> None:
-        self._space, self._mounts, self._goal, self._random = space, mounts, goal, space.random
-        self._aimers = [Aimer(template, rules, space.random) for template in templates]
-        self._rows, self._weights = np.zeros(0, int), np.zeros(0)
-        self._sights = np.zeros((0, len(mounts)), np.uint8)
+    def __init__(self, lookouts: Lookouts, aimers: list[Aimer], goal: Goal) -> None:
+        self._lookouts, self._mover, self._goal = lookouts, Mover(lookouts, aimers), goal
+        self._space, self._random = lookouts.space, lookouts.space.random
         self._started = now()
+        self._stop = self._started + _SAVING_SHARE * (goal.deadline - self._started)
 
     def improved(self, layout: list[Member]) -> Job[list[Member]]:
         """A layout that is cheaper or covers more, by exact rays on every sample; or the same."""
-        yield from self._watch(*self._space.probes(_PROBES, self._goal.need > 0))
+        count = _CAMERA_PROBES if self._mover.is_quick else _OTHER_PROBES
+        probes = self._space.probes(count, self._goal.need > 0)
+        yield from self._lookouts.watch(*probes, self._progress(""))
         best, (loss, _) = layout, (yield from self._true_loss(layout))
-        while now() < self._goal.deadline and loss <= self._goal.slack:
-            fewer = yield from self._meet_goal(self._without_weakest(best))
+        while now() < self._stop and loss <= self._goal.slack:
+            fewer = yield from self._meet_goal(
+                self._without_weakest((yield from self._trial(best)))
+            )
             if fewer is None:
                 break
             best, loss = fewer
-        # What time is left goes into covering more with the same sensors.
-        polished, _ = yield from self._anneal(best, 0.0, 0.3)
+        self._stop = self._goal.deadline
+        polished = (yield from self._anneal((yield from self._trial(best)), 0.0)).members
         return polished if (yield from self._true_loss(polished))[0] < loss else best
 
-    def poses(self, layout: list[Member]) -> list[Pose]:
-        moved = [member for member in layout if member.index is None]
-        return [Pose(m.template or 0, f"Refined {m.mount}", m.sensor) for m in moved]
-
-    def _meet_goal(self, layout: list[Member] | None) -> Job[tuple[list[Member], float] | None]:
-        slack, stalls = self._goal.slack, 0
-        for _ in range(_MOST_MISSES + _MOST_STALLS if layout else 0):
-            assert layout is not None
-            layout, estimate = yield from self._anneal(layout, slack, 1.0)
-            loss, failing = yield from self._true_loss(layout)
+    def _meet_goal(self, trial: Trial | None) -> Job[tuple[list[Member], float] | None]:
+        slack = self._goal.slack
+        for _ in range(_MOST_MISSES if trial and trial.members else 0):
+            assert trial is not None
+            trial = yield from self._anneal(trial, slack)
+            loss, failing = yield from self._true_loss(trial.members)
             if loss <= slack:
-                return layout, loss
-            if estimate > slack:
-                # A near miss is worth heating up again.
-                stalls += 1 if estimate < 1.5 * slack else 3
-                if stalls >= _MOST_STALLS or now() >= self._goal.deadline:
-                    return None
-                continue
+                return trial.members, loss
+            if (estimate := self._loss(trial)) > slack:
+                break
             # The probes missed these gaps. They now carry the area that was missed, and a bit.
             rows, areas = self._space.probes(_NEW_PROBES, failing)
-            yield from self._watch(rows, areas * 1.5 * (loss - estimate) / areas.sum())
+            weights = areas * 1.2 * (loss - estimate) / areas.sum()
+            yield from self._lookouts.watch(rows, weights, self._progress("checking"))
+            trial = yield from self._trial(trial.members)
         return None
 
-    def _anneal(
-        self, layout: list[Member], enough: float, heat: float
-    ) -> Job[tuple[list[Member], float]]:
-        layout, random, need = list(layout), self._random, self._goal.need[self._rows]
-        levels = [self._levels(member) for member in layout]
-        totals = np.sum(levels, axis=0)
-        energy = self._energy(totals, need)
-        best, least = list(layout), float(self._weights @ (totals < need))
-        movable = [i for i, member in enumerate(layout) if member.template is not None]
-        moves = int(max(_LEAST_MOVES, _MOVES_PER_SENSOR * len(movable)) * heat) if movable else 0
-        for move in range(moves):
-            if least <= enough or now() >= self._goal.deadline:
+    def _anneal(self, trial: Trial, enough: float) -> Job[Trial]:
+        best, energy, idle = trial, self._energy(trial), 0
+        patience = _PATIENCE + _PATIENCE_PER_SENSOR * len(trial.movable)
+        while trial.movable and self._loss(best) > enough and now() < self._stop:
+            idle += 1
+            if idle > patience * (_NEAR_MISS if self._loss(best) < 1.3 * enough else 1):
                 break
-            place = movable[random.integers(len(movable))]
-            rest = totals - levels[place]
-            member = layout[place]
-            if member.mount is not None and random.random() < _NUDGE_SHARE:
-                moved = self._nudged(layout, member)
-            else:
-                moved = self._moved(
-                    layout, place, np.maximum(need - rest, 0) / need * self._weights
-                )
-            if moved is not None:
-                member, given = moved, self._levels(moved)
-                tried = self._energy(rest + given, need)
-                allowance = _HOTTEST * heat * (1 - move / moves) * 4 / (len(layout) + 3)
-                if tried <= energy * (1 + allowance * random.exponential()):
-                    layout[place], levels[place], totals, energy = (
-                        member,
-                        given,
-                        rest + given,
-                        tried,
-                    )
-                    if (loss := float(self._weights @ (totals < need))) < least:
-                        best, least = list(layout), loss
-            yield self._progress(f"trying {len(layout)}")
-        return best, least
+            moved = yield from self._moved(trial)
+            tried, heat = self._energy(moved), _HEAT / (len(trial.members) + 1)
+            if tried <= energy * (1 + heat * self._random.exponential()):
+                trial, energy = moved, tried
+                if self._loss(trial) < self._loss(best):
+                    best, idle = trial, 0
+        return best
 
-    def _energy(self, totals: Array, need: Array) -> float:
-        """Half for failing at all and half for by how much, so that progress shows early."""
-        short = np.maximum(1 - totals / need, 0)
-        return float(self._weights @ (short + (short > 0)))
+    def _moved(self, trial: Trial) -> Job[Trial]:
+        """Take out a sensor or two and place them anew, then adjust those that they affect."""
+        random, progress = self._random, self._progress(f"trying {len(trial.members)}")
+        taken = [trial.movable[random.integers(len(trial.movable))]]
+        touched, rest = trial.levels_of(taken[0]) > 0, trial.minus(taken[0])
+        if random.random() < 0.4:
+            for partner in self._overlapping(rest, touched, 1):
+                taken, touched = [*taken, partner], touched | (rest.levels_of(partner) > 0)
+                rest = rest.minus(partner)
+        for member in taken:
+            moved = None
+            if len(taken) > 1 or random.random() < 0.7:
+                moved = self._mover.placed(member, rest.totals, rest.origins)
+            if moved is None:
+                if not self._lookouts.is_vacant(member.sensor.about.origin[None], rest.origins)[0]:
+                    return trial
+                moved = self._mover.polished(member, rest.totals, rest.origins)
+            rest = self._with(rest, moved)
+            touched = touched | (rest.levels[-1] > 0)
+            yield progress
+        newest = rest.members[-1]
+        for member in self._overlapping(rest.minus(newest), touched, 2):
+            rest = rest.minus(member)
+            rest = self._with(rest, self._mover.polished(member, rest.totals, rest.origins))
+            yield progress
+        return rest
 
-    def _moved(self, layout: list[Member], place: int, wanted: Array) -> Member | None:
-        """The member at a mount nearby, or at one that sees much of what is wanted."""
-        random, member, rows = self._random, layout[place], np.flatnonzero(wanted)
-        if not len(rows) or member.template is None:
-            return None
-        few = rows[
-            np.searchsorted(
-                np.cumsum(wanted[rows]), random.random(96) * wanted[rows].sum() * 0.999999
-            )
-        ]
-        scores = self._sights[few].sum(axis=0, dtype=np.uint8) * random.uniform(
-            0.75, 1, len(self._mounts)
-        )
-        scores[[m.mount for m in layout if m.mount is not None and m is not member]] = 0
-        if random.random() < 0.6:
-            distances = lengths(self._mounts - member.sensor.about.origin)
-            rank = min(int(random.choice((0, 0, 5, 25))), len(scores) - 1)
-            scores *= distances <= np.partition(distances, rank)[rank]
-        mount = int(scores.argmax())
-        cheap = [
-            i
-            for i, a in enumerate(self._aimers)
-            if a.template.about.cost <= member.sensor.about.cost
-        ]
-        if not scores[mount] or not cheap:
-            return None
-        template = (
-            member.template
-            if member.template in cheap and random.random() < 0.8
-            else int(random.choice(cheap))
-        )
-        aimer, origin, samples = self._aimers[template], self._mounts[mount], self._space.samples
-        rows = rows[self._sights[rows, mount] > 0]
-        rows = rows[aimer.posed(origin, np.eye(3)).could_serve(samples, self._rows[rows])]
-        headings = (
-            aimer.headings(samples.points[self._rows[rows]] - origin, wanted[rows], 1)
-            if len(rows)
-            else []
-        )
-        if not headings:
-            return None
-        return Member(
-            aimer.posed(origin, headings[0]).fitted(self._space.rays, {}), template, None, mount
-        )
+    def _overlapping(self, trial: Trial, touched: Array, count: int) -> list[Member]:
+        """Movable members by lot, with the chances of how many of these probes they reach."""
+        members, probes = trial.movable, np.flatnonzero(touched)
+        shared = np.array([np.count_nonzero(trial.levels_of(m)[probes]) for m in members])
+        order = np.argsort(-shared / self._random.exponential(size=len(members)))[:count]
+        return [members[i] for i in order if shared[i]]
 
-    def _without_weakest(self, layout: list[Member]) -> list[Member] | None:
-        need = self._goal.need[self._rows]
-        levels = [self._levels(member) for member in layout]
-        totals = np.sum(levels, axis=0)
-        harms = {
-            place: (self._energy(totals - given, need) - self._energy(totals, need)) / about.cost
-            for place, given in enumerate(levels)
-            if not (about := layout[place].sensor.about).fixed and about.cost > 0
-        }
-        weakest = min(harms, key=harms.__getitem__, default=None)
-        return None if weakest is None else layout[:weakest] + layout[weakest + 1 :]
+    def _without_weakest(self, trial: Trial) -> Trial | None:
+        energy = self._energy(trial)
+        spare = [m for m in trial.members if not m.sensor.about.fixed and m.sensor.about.cost > 0]
+        harms = [(self._energy(trial.minus(m)) - energy) / m.sensor.about.cost for m in spare]
+        return trial.minus(spare[np.argmin(harms)]) if spare else None
 
-    def _nudged(self, layout: list[Member], member: Member) -> Member | None:
-        """The member turned a little, at its own mount or at one of the next."""
-        assert member.template is not None
-        mount, aimer = member.mount, self._aimers[member.template]
-        if self._random.random() < 0.5:
-            distances = lengths(self._mounts - member.sensor.about.origin)
-            rank = min(int(self._random.integers(1, 10)), len(distances) - 1)
-            mount = int(np.argpartition(distances, rank)[rank])
-        if any(other.mount == mount and other is not member for other in layout):
-            return None
-        sensor = aimer.posed(self._mounts[mount], aimer.nudged(member.sensor.about.axes))
-        return Member(sensor.fitted(self._space.rays, {}), member.template, None, mount)
-
-    def _levels(self, member: Member) -> Array:
-        sensor, samples = member.sensor, self._space.samples
-        if member.mount is None or not isinstance(sensor, Camera) or sensor.eyes[0].parallel:
-            return self._space.rays.levels(sensor, self._rows).astype(float)
-        # What a mount sees is known, which leaves only the framing to work out.
-        levels, seen = (
-            np.zeros(len(self._rows)),
-            np.flatnonzero(self._sights_by_mount[member.mount]),
-        )
-        rows = self._rows[seen]
-        levels[seen] = sensor.eyes[0].sight_lines(np.take(samples.points, rows, axis=0))[0]
-        if not sensor.is_plain(samples):
-            levels[seen] *= sensor.response(0, samples, rows)
-        return levels
-
-    def _watch(self, rows: Array, weights: Array) -> Job[None]:
-        """Add probes, with which mounts see each."""
-        sights = np.empty((len(self._mounts), len(rows)), np.uint8)
-        for mount, origin in enumerate(self._mounts):
-            sights[mount] = in_sight(self._space, origin, rows)
+    def _trial(self, layout: list[Member]) -> Job[Trial]:
+        trial = Trial([], [], np.zeros(len(self._lookouts.rows)))
+        for member in layout:
+            trial = self._with(trial, member)
             yield self._progress("")
-        self._rows, self._weights = np.append(self._rows, rows), np.append(self._weights, weights)
-        self._sights = np.concatenate([self._sights, sights.T])
-        self._sights_by_mount = np.ascontiguousarray(self._sights.T).view(bool)
+        return trial
+
+    def _with(self, trial: Trial, member: Member) -> Trial:
+        return trial.plus(member, self._space.rays.levels(member.sensor, self._lookouts.rows))
+
+    def _energy(self, trial: Trial) -> float:
+        return float(self._lookouts.weights @ shortfall(trial.totals, self._lookouts.need))
+
+    def _loss(self, trial: Trial) -> float:
+        return float(self._lookouts.weights @ (trial.totals < self._lookouts.need))
 
     def _true_loss(self, layout: list[Member]) -> Job[tuple[float, Array]]:
         missing = self._goal.need.copy()

@@ -16,6 +16,12 @@ _FLAT_SPAN, _FLAT_DEPTH = 0.08, 0.03  # metres: a bracket needs this much even s
 
 def find_mounts(space: Space, rules: Rules) -> Job[Array]:
     """About `rules.mounts` (m, 3) places in open space, evenly spread."""
+    places = yield from open_places(space, rules)
+    return (yield from spread(places, rules.mounts)) if rules.layout == "SURFACES" else places
+
+
+def open_places(space: Space, rules: Rules) -> Job[Array]:
+    """As `find_mounts`, but on surfaces they are many times as many, and lie at random."""
     if rules.layout in ("SURFACES", "GRID") and rules.height_min > rules.height_max:
         raise GeomCoverError("The lowest mounting height is above the highest. Swap them.")
     yield Progress("Finding mounts")
@@ -25,8 +31,7 @@ def find_mounts(space: Space, rules: Rules) -> Job[Array]:
     for part in np.array_split(points, len(points) // 8000 + 1):
         yield Progress("Finding mounts", 0.3)
         kept.append(part[space.is_open(part, rules.standoff / 2)])
-    points = np.concatenate(kept)
-    return (yield from _spread(points, rules.mounts)) if rules.layout == "SURFACES" else points
+    return np.concatenate(kept)
 
 
 def _on_surfaces(space: Space, rules: Rules) -> Array:
@@ -139,7 +144,7 @@ def _in_the_air(space: Space, rules: Rules) -> Array:
     )
 
 
-def _spread(points: Array, count: int) -> Job[Array]:
+def spread(points: Array, count: int) -> Job[Array]:
     """Each next point is the furthest from those before it, so small rooms and corners get some."""
     if len(points) <= count:
         return points

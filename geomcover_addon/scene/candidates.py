@@ -99,6 +99,7 @@ def add_candidates(
         obj = model.copy()
         obj.name, obj.geomcover.mount = name, pose.mount
         obj.location, obj.rotation_euler = _placing(pose.sensor, reading.frame)
+        obj.matrix_world = obj.matrix_basis  # or scripts would read a stale one
         obj[TEMPLATE_KEY] = templates[pose.template].name
         collection.objects.link(obj)
         made.append(obj)
