@@ -193,11 +193,13 @@ def test_refining_needs_fewer_and_leaves_what_was_placed_by_hand(scene, rules):
 def test_refining_finds_the_corner_from_which_one_camera_sees_the_room(scene, rules):
     """From a corner the floor spans 90 degrees, within the built-in lens's 97."""
     bpy.data.batch_remove([scene.objects["Core"], scene.objects["Partition"]])
-    rules.mounts, rules.ceilings, rules.seed = 40, False, 1
-    scene.geomcover.goal, scene.geomcover.time_limit = 97, 10
+    rules.walls, rules.tilt_min = False, np.pi / 2
+    scene.geomcover.goal, scene.geomcover.time_limit = 97, 20
     api.generate(scene)
-    before, after = api.plan(scene), api.refine(scene)
-    assert (len(before.sensors), len(after.sensors)) == (2, 1)
+    assert len(api.plan(scene).sensors) > 3  # all look straight down
+    rules.walls, rules.ceilings, rules.tilt_min = True, False, 0
+    after = api.refine(scene)
+    assert len(after.sensors) == 1
     x, y, _ = np.abs(scene.objects[after.sensors[0]].matrix_world.translation)
     assert min(5 - x, 4 - y) == pytest.approx(rules.standoff, abs=1e-3)
     assert max(5 - x, 4 - y) < 1
