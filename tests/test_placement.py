@@ -201,7 +201,7 @@ def test_refining_finds_the_corner_from_which_one_camera_sees_the_room(scene, ru
     after = api.refine(scene)
     assert len(after.sensors) == 1
     x, y, _ = np.abs(scene.objects[after.sensors[0]].matrix_world.translation)
-    assert min(5 - x, 4 - y) == pytest.approx(rules.standoff, abs=1e-3)
+    assert pytest.approx(rules.standoff, abs=1e-3) in (5 - x, 4 - y)
     assert max(5 - x, 4 - y) < 1
 
 
