@@ -1,128 +1,172 @@
-"""A quick digest of all in a scene that a result depends on. Taking it changes nothing."""
+"""A quick digest of all in a scene that a result depends on. Taking it changes nothing.
 
-import hashlib
-from functools import lru_cache
+It follows the inputs, not the evaluated geometry, which Blender lacks for all that is hidden.
+"""
+
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
-import numpy as np
-from bpy.types import ID, Object, Scene, bpy_struct
+from bpy.types import ID, Light, Object, Scene
 
+from .describe import Describer, digest
+from .lamps import found_file, ies_node, radiant_power
 from .members import instanced_collection, role_of, scene_members
-from .meshes import attribute_values, read
-from .names import MARK_ATTRIBUTE
+from .mesh_digest import image_digest, mesh_digest
 from .placed import instanced_members
 
 _SHAPES = {"MESH", "CURVE", "SURFACE", "FONT", "META"}
 # Named, not discovered, so that the digest of a saved scene is the same in every Blender.
-_DATA_FIELDS = (
+_SENSOR_FIELDS = (
     *("type", "lens", "ortho_scale", "sensor_fit", "sensor_width", "sensor_height", "shift_x"),
     *("shift_y", "clip_start", "clip_end", "panorama_type", "fisheye_fov", "fisheye_lens"),
-    *("latitude_min", "latitude_max", "longitude_min", "longitude_max", "energy", "color"),
-    *("spot_size", "spot_blend", "shape", "size", "size_y", "spread", "bevel_depth", "extrude"),
+    *("latitude_min", "latitude_max", "longitude_min", "longitude_max", "spot_size"),
+    *("spot_blend", "shape", "size", "size_y", "spread"),
 )
-_LOOKS = ("show_", "is_active", "execution_time", "persistent_uid", "open_", "use_pin", "rna_type")
+_TIMED = {
+    *("WAVE", "OCEAN", "BUILD", "CLOTH", "SOFT_BODY", "FLUID", "PARTICLE_SYSTEM", "MESH_CACHE"),
+    *("MESH_SEQUENCE_CACHE", "DYNAMIC_PAINT", "INPUT_SCENE_TIME", "SIMULATION_OUTPUT"),
+}
+_MOST_FILE_BYTES = 1 << 25
 
 
 def fingerprint(scene: Scene) -> str:
-    members, known = scene_members(scene), dict[ID, str]()
-
-    def once(block: ID | None, describe: Any) -> str:
-        if block is not None and block not in known:
-            known[block] = repr(describe(block))
-        return known.get(block, "")
-
-    render = scene.render
-    lines = [repr((scene.unit_settings.scale_length, render.resolution_x, render.resolution_y))]
+    members, inputs = scene_members(scene), _Inputs()
+    lines = []
     for group in (members, *instanced_members(members).values()):
         for obj, holder in group.holders.items():
-            role, instanced = role_of(holder), instanced_collection(obj)
-            if role == "IGNORE" or not (role != "NONE" or instanced or obj.type in _SHAPES):
-                continue
-            line = [obj.name, _place(obj), once(holder, _tags), once(obj.data, _data)]
-            line += [
-                obj.geomcover.banned,
-                instanced and instanced.name,
-                *map(_settings, obj.modifiers),
-            ]
-            if obj.type == "MESH" and holder is not None and role == "TARGET":
-                line += [
-                    _attribute(obj, name) for name in (MARK_ATTRIBUTE, holder.geomcover.attribute)
-                ]
-            lines.append(repr(line))
-    return hashlib.sha256("\n".join(sorted(lines)).encode()).hexdigest()
-
-
-def _place(obj: Object | None) -> list[Any]:
-    """From the channels, because the world matrix of a hidden object is not kept up to date."""
-    if obj is None:
-        return []
-    rotation = obj.rotation_quaternion if obj.rotation_mode == "QUATERNION" else obj.rotation_euler
-    place = [obj.location[:], rotation[:], obj.scale[:], *_place(obj.parent)]
-    for constraint in obj.constraints:
-        target = getattr(constraint, "target", None)
-        place += [_settings(constraint), target and target.location[:]]
-    return place
-
-
-def _tags(holder: ID) -> list[Any]:
-    """Only those off their defaults, so that tags added in later versions change nothing."""
-    tags = holder.geomcover
-    given = (entry for entry in _defaults(tags.bl_rna) if tags.is_property_set(entry[0]))
-    values = ((name, _plain(getattr(tags, name)), usual) for name, usual in given)
-    return [(name, value) for name, value, usual in values if value != usual]
-
-
-@lru_cache(maxsize=1)
-def _defaults(definition: Any) -> list[tuple[str, Any]]:
-    fields = (field for field in definition.properties if field.identifier != "rna_type")
-    return [
-        (
-            f.identifier,
-            list(f.default_array) if getattr(f, "is_array", False) else getattr(f, "default", None),
-        )
-        for f in fields
-    ]
-
-
-def _data(data: ID) -> list[Any]:
-    if data.id_type == "MESH":
-        return [len(data.polygons), _digest(read(data.vertices, "co", np.float32, 3))]
-    found = [_plain(getattr(data, name, None)) for name in _DATA_FIELDS]
-    found += [getattr(data, "exposure", 0.0), getattr(data, "normalize", True)]
-    found.append(getattr(data, "use_temperature", False) and data.temperature)
-    for spline in getattr(data, "splines", ()):
-        for points, width in ((spline.points, 4), (spline.bezier_points, 3)):
-            found += [
-                _digest(read(points, "co", "f4", width)),
-                _digest(read(points, "radius", "f4")),
-            ]
-    return found
-
-
-def _attribute(obj: Object, name: str) -> str:
-    attribute = obj.data.attributes.get(name) if name else None
-    values = None if attribute is None else attribute_values(attribute)
-    return "" if values is None else _digest(values)
-
-
-def _settings(owner: bpy_struct) -> list[Any]:
-    """Of a modifier or a constraint."""
-    names = [p.identifier for p in owner.bl_rna.properties if p.type != "COLLECTION"]
-    kept = [name for name in names if name == "show_render" or not name.startswith(_LOOKS)]
-    return [_plain(getattr(owner, name)) for name in kept if "error" not in name]
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, bpy_struct):
-        return getattr(value, "name", None)
-    if isinstance(value, set):
-        return sorted(value)
-    return (
-        [_plain(item) for item in value]
-        if hasattr(value, "__len__") and not isinstance(value, str)
-        else value
+            role = role_of(holder)
+            is_helper = role == "NONE" and obj.type not in _SHAPES and not obj.modifiers
+            if role != "IGNORE" and (not is_helper or instanced_collection(obj)):
+                varies = role == "TARGET" and holder is not None and holder.geomcover.vary != "NONE"
+                lines.append(repr((inputs.of_object(obj, varies), inputs.tags(holder))))
+    lines += inputs.all_mentioned()
+    render, units = scene.render, scene.unit_settings
+    whole = (
+        (units.scale_length if units.system != "NONE" else 1.0, render.resolution_x),
+        (render.resolution_y, render.pixel_aspect_x, render.pixel_aspect_y),
+        render.use_simplify and render.simplify_subdivision,
+        inputs.timed and scene.frame_current,
     )
+    return digest("\n".join([repr(whole), *sorted(lines)]).encode())
 
 
-def _digest(values: np.ndarray) -> str:
-    return hashlib.sha256(values.tobytes()).hexdigest()
+class _Inputs(Describer):
+    def __init__(self) -> None:
+        super().__init__()
+        self.timed = False  # whether the frame matters
+        self._known: dict[tuple[object, ...], str] = {}
+
+    def all_mentioned(self) -> list[str]:
+        """A line for each data-block that those so far point to, and so on."""
+        lines: dict[ID, str] = {}
+        while self.mentioned:
+            if (block := self.mentioned.pop()) not in lines:
+                lines[block] = repr((block.id_type, block.name, self._block(block)))
+        return list(lines.values())
+
+    def tags(self, holder: ID | None) -> str:
+        if holder is None:
+            return ""
+        if (key := ("tags", holder)) not in self._known:
+            tags = holder.geomcover
+            lit_by = tags.photometry and self._file(found_file(tags.photometry, holder))
+            self._known[key] = repr((self.settings(tags), lit_by))
+        return self._known[key]
+
+    def of_object(self, obj: Object, whole: bool) -> list[Any]:
+        """`whole` is for a mesh whose attributes and weights matter."""
+        # From the channels, because the world matrix of a hidden object is not kept up to date.
+        turn = {"QUATERNION": "rotation_quaternion", "AXIS_ANGLE": "rotation_axis_angle"}
+        found = [obj.name, obj.geomcover.banned, obj.rotation_mode, obj.location[:], obj.scale[:]]
+        found += [getattr(obj, turn.get(obj.rotation_mode, "rotation_euler"))[:]]
+        found += [obj.delta_location[:], obj.delta_rotation_euler[:], obj.delta_scale[:]]
+        found += [obj.delta_rotation_quaternion[:], self._animation(obj)]
+        if obj.parent is not None:
+            found += [self.plain((obj.parent, obj.matrix_parent_inverse, obj.parent_vertices))]
+            found += [obj.parent_type, obj.parent_bone]
+        if obj.instance_type != "NONE":
+            instanced = instanced_collection(obj)
+            found += [obj.instance_type, obj.show_instancer_for_render]
+            found += [instanced and (instanced.name, instanced.instance_offset[:])]
+            found += [obj.use_instance_vertices_rotation, obj.use_instance_faces_scale]
+            found += [obj.instance_faces_scale]
+        found += map(self.settings, obj.constraints)
+        found += map(self._modifier, obj.modifiers)
+        for bone in obj.pose.bones if obj.pose else ():
+            found += [bone.name, self.plain((bone.matrix_basis, bone.bone.matrix_local))]
+            found += [bone.bone.use_deform, *map(self.settings, bone.constraints)]
+        self.timed |= obj.rigid_body is not None
+        if obj.data is not None:
+            whole |= bool(obj.modifiers)
+            groups = obj.vertex_groups.keys() if whole else []
+            shown = obj.show_only_shape_key and obj.active_shape_key_index + 1
+            found += [groups, shown, self._data(obj.data, whole, bool(groups))]
+        return found
+
+    def _modifier(self, modifier: Any) -> list[Any]:
+        self.timed |= modifier.type in _TIMED
+        found = self.settings(modifier)
+        if modifier.type == "NODES":
+            with suppress(TypeError):  # from Blender 5.2 its inputs are ordinary properties
+                found += [(key, self.plain(value)) for key, value in sorted(modifier.items())]
+        return found
+
+    def _data(self, data: ID, whole: bool, weights: bool) -> str:
+        if (key := (data, whole, weights)) not in self._known:
+            if data.id_type == "MESH":
+                found = [*mesh_digest(data, whole, weights), self.plain(data.shape_keys)]
+            elif data.id_type in ("CAMERA", "LIGHT"):
+                found = [getattr(data, name, None) for name in _SENSOR_FIELDS]
+                found += self._light(data) if data.id_type == "LIGHT" else []
+            else:
+                found = [] if data.id_type == "ARMATURE" else self.settings(data)
+                found.append(getattr(data, "pose_position", None))
+            self._known[key] = digest(repr([found, self._animation(data)]).encode())
+        return self._known[key]
+
+    def _light(self, light: Light) -> list[Any]:
+        found: list[Any] = [f"{radiant_power(light):.6g}"]
+        if not getattr(light, "normalize", True):
+            found += [light.shadow_soft_size, getattr(light, "angle", None)]
+        if (node := ies_node(light)) is not None and node.mode == "INTERNAL":
+            found.append(digest(node.ies.as_string().encode()))
+        elif node is not None:
+            found.append(self._file(found_file(node.filepath, node.id_data)))
+        return found
+
+    def _block(self, block: ID) -> Any:
+        if block.id_type == "OBJECT":
+            return self.of_object(block, True), self.tags(block)
+        if block.id_type == "COLLECTION":
+            return sorted(self.plain(block.all_objects)), block.instance_offset[:]
+        if block.id_type == "IMAGE":
+            return image_digest(block)
+        if block.id_type == "NODETREE":
+            self.timed |= any(node.type in _TIMED for node in block.nodes)
+            return self.nodes(block), self._animation(block)
+        if block.id_type in ("KEY", "TEXTURE", "PARTICLE", "CACHEFILE"):
+            return self.settings(block), self._animation(block)
+        return None  # materials and the like shape nothing
+
+    def _animation(self, block: ID) -> list[Any]:
+        """What drives it. Blender does not apply that to what is hidden."""
+        animation, found = block.animation_data, []
+        if animation is not None:
+            self.timed |= bool(animation.action or animation.nla_tracks or animation.drivers)
+            for curve in animation.drivers:
+                found.append(curve.driver.expression)
+                for target in (t for variable in curve.driver.variables for t in variable.targets):
+                    found.append(self.plain(target.id))
+                    with suppress(ValueError, AttributeError):  # it names no property
+                        found.append(self.plain(target.id.path_resolve(target.data_path)))
+        return found
+
+    def _file(self, path: Path) -> str:
+        if (key := (path,)) not in self._known:
+            self._known[key] = "unreadable"
+            with suppress(OSError):
+                if path.is_file():
+                    with path.open("rb") as file:
+                        self._known[key] = digest(file.read(_MOST_FILE_BYTES))
+        return self._known[key]

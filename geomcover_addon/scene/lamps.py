@@ -22,7 +22,7 @@ _LUMINANCE = np.array([0.2126, 0.7152, 0.0722])
 def read_lamp(placed: Placed, reading: Reading) -> Lamp | Sun:
     light, tags, about = placed.data, placed.tags, placed.identity(reading.frame)
     metres, factor = reading.frame.metres_per_unit, reading.settings.maintenance_factor
-    strength = LUMENS_PER_WATT * _power(light)
+    strength = LUMENS_PER_WATT * radiant_power(light)
     if light.type == "SUN":
         if not getattr(light, "normalize", True) and light.angle > 0:
             strength *= np.pi * np.sin(light.angle / 2) ** 2
@@ -60,7 +60,7 @@ def read_lamp(placed: Placed, reading: Reading) -> Lamp | Sun:
     return Lamp(about, (), lumens, watts, beam, (float(size[0]), float(size[1])), is_round)
 
 
-def _power(light: Light) -> float:
+def radiant_power(light: Light) -> float:
     """Radiant watts, times the luminance of the lamp's colour."""
     colour = np.array(light.color) * light.energy * 2 ** getattr(light, "exposure", 0)
     if getattr(light, "use_temperature", False):
@@ -88,21 +88,26 @@ def _linked_nodes(tree: NodeTree) -> Iterator[Node]:
                 yield from _linked_nodes(node.node_tree)
 
 
+def ies_node(light: Light) -> Node | None:
+    nodes = (node for node in _used_nodes(light) if node.type == "TEX_IES")
+    return next((n for n in nodes if (n.ies if n.mode == "INTERNAL" else n.filepath)), None)
+
+
 def _luminaire(placed: Placed) -> Luminaire | None:
     try:
         if placed.tags.photometry:
-            return load_file(_found(placed.tags.photometry, placed.tags.id_data))
-        for node in _used_nodes(placed.data.original):
-            if node.type == "TEX_IES" and node.mode == "INTERNAL" and node.ies is not None:
-                return load_bytes(node.ies.as_string().encode(), node.ies.name)
-            if node.type == "TEX_IES" and node.mode == "EXTERNAL" and node.filepath:
-                return load_file(_found(node.filepath, node.id_data))
+            return load_file(found_file(placed.tags.photometry, placed.tags.id_data))
+        node = ies_node(placed.data.original)
+        if node is not None and node.mode == "INTERNAL":
+            return load_bytes(node.ies.as_string().encode(), node.ies.name)
+        if node is not None:
+            return load_file(found_file(node.filepath, node.id_data))
     except GeomCoverError as error:
         raise GeomCoverError(f'Lamp "{placed.name}": {error}') from error
     return None
 
 
-def _found(stored: str, owner: ID) -> Path:
+def found_file(stored: str, owner: ID) -> Path:
     """The file, also where the path is another machine's but its end lies beside the .blend."""
     path = Path(bpy.path.abspath(stored.replace("\\", "/"), library=owner.library))
     folder = Path(bpy.path.abspath("//", library=owner.library))

@@ -24,8 +24,8 @@ _commands: list[Any] = []
 
 
 @handlers.persistent
-def _on_change(scene: bpy.types.Scene, depsgraph: bpy.types.Depsgraph | None = None) -> None:
-    status.on_change(scene, depsgraph)
+def _on_change(scene: bpy.types.Scene, _depsgraph: object = None) -> None:
+    status.on_change(scene)
 
 
 @handlers.persistent

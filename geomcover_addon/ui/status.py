@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 import bpy
-from bpy.types import Depsgraph, Scene, Window
+from bpy.types import Scene, Window
 
 from ..errors import GeomCoverError, needing_libraries
 from ..scene.kinds import KINDS
@@ -62,15 +62,9 @@ def stop() -> None:
         bpy.app.timers.unregister(_tick)
 
 
-def on_change(scene: Scene, depsgraph: Depsgraph | None = None) -> None:
+def on_change(scene: Scene) -> None:
     if scene.session_uid in _surveys:  # else nobody is looking
         _schedule(scene)
-    painted = bpy.context.view_layer.objects.active
-    if depsgraph and painted is not None and painted.mode in ("WEIGHT_PAINT", "TEXTURE_PAINT"):
-        # Strokes leave no trace that is quick to compare.
-        stroked = any(u.is_updated_geometry or u.id.id_type == "IMAGE" for u in depsgraph.updates)
-        if stroked and painted.geomcover.vary != "NONE" and scene.geomcover.solved_state:
-            scene.geomcover.solved_state = ""
 
 
 def user_is_busy(window: Window) -> bool:
