@@ -13,16 +13,9 @@ from .meshes import read
 _LOOKS = ("show_", "select", "hide", "active", "is_active", "open_", "use_pin", "preview")
 _BOOKS = (
     *("rna_type", "bl_", "execution_time", "persistent_uid", "animation_data", "texspace_"),
-    *(
-        "point_cache",
-        "edit_format",
-        "cycles",
-        "interface",
-        "user",
-        "panels",
-        "debug_",
-        "trail_count",
-    ),
+    *("point_cache", "edit_format", "cycles", "interface", "user", "panels", "debug_"),
+    "trail_count",  # loading resets it
+    "paired_output",  # reading it can crash Blender 4.5
 )
 # Other collections are caches, or are read by name.
 _LISTS = (
