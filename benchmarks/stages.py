@@ -38,8 +38,7 @@ def stages(name: str) -> dict[str, Any]:
     coverage, seconds, peak = plan.coverage, plan.seconds, peak_gigabytes()
 
     engine, some = GpuEngine(coverage._snapshot, coverage._rays), coverage._snapshot.sensors[::10]
-    for sensor in some:
-        jobs.run(engine.column(sensor, jobs.Progress("")))
+    jobs.run(engine.columns(some, lambda _: None))
     baseline = plain_loop_seconds(coverage)
     cache.clear()
     scene.geomcover.engine = "RAYS"

@@ -37,8 +37,11 @@ def test_small_tiles_give_the_same_answer_and_never_hide_what_a_ray_sees(scene):
     snapshot, samples = coverage._snapshot, coverage._samples
     rays = RayEngine(snapshot.triangles, snapshot.parts, samples)
     tiled = GpuEngine(snapshot, rays, Tiling(1024, id_side=100, page_blocks=4))
-    for sensor in snapshot.sensors:
-        columns = [jobs.run(e.column(sensor, jobs.Progress(""))) for e in (tiled, rays)]
+    rendered = []
+    jobs.run(tiled.columns(snapshot.sensors, rendered.append))
+    assert not tiled.distrusted
+    for sensor, column in zip(snapshot.sensors, rendered, strict=True):
+        columns = [column, jobs.run(rays.column(sensor, jobs.Progress("")))]
         found, exact = (Matrix.from_columns(len(samples), [c]).totals([0]) > 0 for c in columns)
         assert found[exact].all()
         assert wrong_share(found, exact) <= 0.002

@@ -1,5 +1,6 @@
 """Pass II: works through the parametric domain, a page at a time."""
 
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import gpu
@@ -26,6 +27,16 @@ class _Page:
     cells: Textures
 
 
+@dataclass(frozen=True)
+class _Part:
+    """One draw that is still to be read."""
+
+    canvas: Canvas
+    height: int
+    runs: int
+    inputs: object  # kept alive until then
+
+
 class DomainPass:
     def __init__(self, samples: Samples, ids: IdPass, page_blocks: int, traffic: Traffic) -> None:
         self._lift, self._page_blocks, self._traffic = samples.lift, page_blocks, traffic
@@ -33,19 +44,18 @@ class DomainPass:
         self._shaders = {step: sight_shader(step) for step in ("cells", "samples")}
         self._tables: dict[int, tuple[Array, gpu.types.GPUTexture]] = {}
         self._pages = [_page(samples, rows) for rows in spans(len(samples), page_blocks * BLOCK)]
-        self._height = height = -(-min(page_blocks, len(samples.blocks), 1024) // 4) * 4
-        self._verdicts = Canvas(ROW, height, "R8", depth=False)
-        self._levels = Canvas(ROW, height, "R32F", depth=False)
+        self._height = -(-min(page_blocks, len(samples.blocks), 1024) // 4) * 4
+        self._spare: dict[str, list[Canvas]] = {"R8": [], "R32F": []}
         whole = np.array([[-1, -1, 0, 1], [3, -1, 0, 1], [-1, 3, 0, 1]])
         self._cover = triangle_batch("corner", whole)
 
-    def decide_cells(self, view: View) -> Array:
-        """(blocks, CELLS_PER_BLOCK) verdicts on the view's blocks."""
-        return self._decide("cells", view, view.blocks, CELLS_PER_BLOCK, self._page_blocks)
+    def decide_cells(self, view: View) -> Callable[[], Array]:
+        """Starts on the view's blocks. What it returns reads (blocks, CELLS_PER_BLOCK) verdicts."""
+        return self._decide("cells", view, view.blocks, CELLS_PER_BLOCK)
 
-    def decide_samples(self, view: View, cells: Array) -> Array:
-        """(cells, CELL) verdicts."""
-        return self._decide("samples", view, cells, CELL, self._page_blocks * CELLS_PER_BLOCK)
+    def decide_samples(self, view: View, cells: Array) -> Callable[[], Array]:
+        """The same for (cells, CELL) verdicts."""
+        return self._decide("samples", view, cells, CELL)
 
     def compile(self, shading: Shading) -> None:
         if shading.shader not in self._shaders:
@@ -59,51 +69,57 @@ class DomainPass:
                 self._tables[id(table)] = (table, texture(table))
             sources["table"] = self._tables[id(table)][1]
         values = padded(shading.values.astype(np.float32), SHADING_VALUES).tobytes()
-        levels = np.empty((len(blocks), BLOCK), np.float32)
-        self._run(shading.shader, ("sensor", values), sources, blocks, self._page_blocks, levels)
-        return levels
+        parts = self._draws(shading.shader, ("sensor", values), sources, blocks, BLOCK, "R32F")
+        return self._gathered(parts, np.empty((len(blocks), BLOCK), np.float32))
 
-    def _decide(self, step: str, view: View, runs: Array, length: int, per_page: int) -> Array:
-        verdicts = np.empty((len(runs), length), np.uint8)
-        self._run(step, ("view", self._view_data(view)), self._sources, runs, per_page, verdicts)
-        return verdicts
+    def _decide(self, step: str, view: View, runs: Array, length: int) -> Callable[[], Array]:
+        uniforms = ("view", self._view_data(view))
+        parts = list(self._draws(step, uniforms, self._sources, runs, length, "R8"))
+        return lambda: self._gathered(parts, np.empty((len(runs), length), np.uint8))
 
-    def _run(
+    def _draws(
         self,
         name: str,
         block: tuple[str, bytes],
         sources: Textures,
         runs: Array,
-        per_page: int,
-        results: Array,
-    ) -> None:
-        """Fill one row of `results` for each of the ascending `runs`."""
-        shader, length = self._shaders[name], results.shape[1]
-        canvas = self._verdicts if results.dtype == np.uint8 else self._levels
+        length: int,
+        layout: str,
+    ) -> Iterator[_Part]:
+        """Draw `length` pixels for each of the ascending `runs`."""
+        shader, spare = self._shaders[name], self._spare[layout]
+        per_page = self._page_blocks * (CELLS_PER_BLOCK if name == "samples" else 1)
         uniforms = gpu.types.GPUUniformBuf(block[1])
         starts = np.searchsorted(runs, np.arange(len(self._pages) + 1) * per_page)
         for index, page in enumerate(self._pages):
-            own = slice(starts[index], starts[index + 1])
-            for part in spans(own.stop - own.start, self._height * ROW // length):
-                wanted = runs[own][part] - index * per_page
-                listed = {
-                    "runs": texture(padded(padded(wanted, 4 * ROW // length), ROW).reshape(-1, ROW))
-                }
+            own = runs[starts[index] : starts[index + 1]] - index * per_page
+            for part in spans(len(own), self._height * ROW // length):
+                listed = padded(padded(own[part], 4 * ROW // length), ROW).reshape(-1, ROW)
                 domain = page.cells if name == "cells" else page.samples
-                height = -(-len(wanted) * length // (4 * ROW)) * 4
+                textures = {"runs": texture(listed)} | domain | sources
+                height = -(-len(own[part]) * length // (4 * ROW)) * 4
+                canvas = spare.pop() if spare else Canvas(ROW, self._height, layout, depth=False)
                 with canvas.drawing(ROW, height):
                     shader.bind()
                     shader.uniform_block(block[0], uniforms)
-                    for sampler, source in (listed | domain | sources).items():
+                    for sampler, source in textures.items():
                         shader.uniform_sampler(sampler, source)
                     self._cover.draw(shader)
-                    pixels = canvas.read(height)
-                if canvas is self._verdicts:
-                    stamps = pixels.view(np.uint32).reshape(-1, 4, ROW // 4).swapaxes(1, 2)
-                    pixels = np.ascontiguousarray(stamps).view(np.uint8)
-                results[own][part] = pixels.reshape(-1, length)[: len(wanted)]
                 self._traffic.draws += 1
-                self._traffic.reads += 1
+                yield _Part(canvas, height, len(own[part]), (uniforms, textures))
+
+    def _gathered(self, parts: Iterable[_Part], results: Array) -> Array:
+        first = 0
+        for part in parts:
+            pixels = part.canvas.read(part.height)
+            if results.dtype == np.uint8:
+                stamps = pixels.view(np.uint32).reshape(-1, 4, ROW // 4).swapaxes(1, 2)
+                pixels = np.ascontiguousarray(stamps).view(np.uint8)
+            results[first : first + part.runs] = pixels.reshape(-1, results.shape[1])[: part.runs]
+            first += part.runs
+            self._spare[part.canvas.layout].append(part.canvas)
+            self._traffic.reads += 1
+        return results
 
     def _view_data(self, view: View) -> bytes:
         """The `ViewData` struct of `programs`."""

@@ -41,7 +41,7 @@ class Canvas:
     """A render target."""
 
     def __init__(self, width: int, height: int, layout: str, depth: bool) -> None:
-        self.size, self._layout = (width, height), layout
+        self.size, self.layout = (width, height), layout
         self.colour = gpu.types.GPUTexture(self.size, format=layout)
         self._depth = None
         if depth:
@@ -72,11 +72,12 @@ class Canvas:
                 state.blend_set(before[2])
 
     def read(self, height: int) -> Array:
-        """The lowest rows as (height, width). Call it while drawing."""
+        """The lowest rows as (height, width)."""
         width = self.size[0]
-        kind, name = (np.uint8, "UBYTE") if self._layout == "R8" else (np.float32, "FLOAT")
+        kind, name = (np.uint8, "UBYTE") if self.layout == "R8" else (np.float32, "FLOAT")
         # Older versions give shaped buffers wrong strides.
         pixels = np.empty(width * height, kind)
         flat = gpu.types.Buffer(name, len(pixels), pixels)
-        self._buffer.read_color(0, 0, width, height, 1, 0, name, data=flat)
+        with self._buffer.bind():
+            self._buffer.read_color(0, 0, width, height, 1, 0, name, data=flat)
         return pixels.reshape(height, width)

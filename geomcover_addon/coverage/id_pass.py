@@ -20,9 +20,10 @@ _LEAST_DETAIL = 0.25
 
 
 class IdPass:
-    def __init__(self, triangles: Array, side: int, traffic: Traffic) -> None:
-        self._shader, self._traffic = id_shader(), traffic
+    def __init__(self, triangles: Array, blocks: Patches, side: int, traffic: Traffic) -> None:
+        self._shader, self._blocks, self._traffic = id_shader(), blocks, traffic
         self.canvas = Canvas(side, side, "RG32F", depth=True)
+        self._aside = Canvas(4, 4, "R8", depth=True)
         corners = np.empty((len(triangles), 3, 4), np.float32)
         corners[..., :3], corners[..., 3] = triangles, np.arange(len(triangles))[:, None]
         self.corners = texture(
@@ -71,8 +72,8 @@ class IdPass:
         needed = 2 / max(too_thin[0], 1e-9) if len(too_thin) else 0
         return float(np.clip(needed, _LEAST_DETAIL * detail, detail))
 
-    def draw(self, view: View, blocks: Patches) -> None:
-        eye, shader, back = view.eye, self._shader, view.to_view[2]
+    def draw(self, view: View) -> None:
+        eye, shader, blocks, back = view.eye, self._shader, self._blocks, view.to_view[2]
         depths = (eye.origin - blocks.centres[view.blocks]) @ back
         deepest = float((depths + blocks.halves[view.blocks] @ np.abs(back)).max())
         deepest = 1.01 * max(deepest, view.near) + 1e-6
@@ -87,6 +88,9 @@ class IdPass:
                 count = min(stop, self._vertex_count) - first
                 self._scene.draw_range(shader, elem_start=int(first), elem_count=int(count))
                 self._traffic.draws += 1
+        # The module has no flush, and a driver may only start drawing once the target changes.
+        with self._aside.drawing(1, 1):
+            pass
 
 
 def _runs(wanted: Array) -> Array:

@@ -1,5 +1,6 @@
 """The GPU engine: the paper's Algorithm 1."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,15 +8,15 @@ import numpy as np
 from ..arrays import Array
 from ..jobs import Job, Progress
 from ..matrix import BLOCK, Column
-from ..sampling.samples import CELL
 from ..sensors.base import Sensor
 from ..sensors.eye import Eye
 from ..snapshot import Snapshot
-from .domain_pass import CELLS_PER_BLOCK, SEEN, DomainPass
+from .domain_pass import DomainPass
 from .gpu_data import Traffic
 from .id_pass import IdPass
 from .rays import RayEngine
-from .views import View, frusta, reachable, tiles
+from .sights import Sight, rendered
+from .views import frusta, reachable, tiles
 
 # IDs travel as floats, which count exactly up to here.
 MOST_TRIANGLES = (1 << 24) - 1
@@ -41,35 +42,55 @@ class GpuEngine:
         self._tiling = tiling = tiling or Tiling()
         self.traffic, self._random = Traffic(), np.random.default_rng(0)
         self.distrusted: list[str] = []  # sensors whose column had to be cast with rays
-        self._ids = IdPass(snapshot.triangles, tiling.id_side, self.traffic)
+        self._ids = IdPass(snapshot.triangles, self._samples.blocks, tiling.id_side, self.traffic)
         self._domain = DomainPass(self._samples, self._ids, tiling.page_blocks, self.traffic)
         for sensor in snapshot.sensors:
             if sensor.eyes and (shading := sensor.shading(0)) is not None:
                 self._domain.compile(shading)
 
-    def column(self, sensor: Sensor, progress: Progress) -> Job[Column]:
-        """Proofs rest on no level being too low, so a few rays check the driver for that."""
-        column = yield from self._rendered(sensor, progress)
-        count = len(self._samples)
-        probes = np.unique(self._random.integers(count, size=_SPOT_CHECKS))
-        if (self._rays.levels(sensor, probes) > column.at(probes)).any():
-            self.distrusted.append(sensor.name)
-            return (yield from self._rays.column(sensor, progress))
-        return column
+    def columns(self, sensors: Sequence[Sensor], take: Callable[[Column], None]) -> Job[None]:
+        """Hands `take` the columns in order."""
+        sights = (self._sight(sensor, i) for sensor in sensors for i in range(len(sensor.eyes)))
+        finished = rendered(sights, self._ids, self._domain)
+        for done, sensor in enumerate(sensors):
+            progress, seen = Progress("Measuring", done / len(sensors), sensor.name), []
+            while len(seen) < len(sensor.eyes):
+                if (sight := next(finished)) is not None:
+                    seen.append(sight.settled(self._rays, self.traffic))
+                yield progress
+            column = yield from self._levels(sensor, seen, progress)
+            if self._is_too_low(sensor, column):
+                self.distrusted.append(sensor.name)
+                column = yield from self._rays.column(sensor, progress)
+            take(column)
 
-    def _rendered(self, sensor: Sensor, progress: Progress) -> Job[Column]:
-        reached = [reachable(eye, self._samples.blocks) for eye in sensor.eyes]
-        blocks = np.unique(np.concatenate([np.zeros(0, int), *reached]))
+    def _is_too_low(self, sensor: Sensor, column: Column) -> bool:
+        """Proofs rest on no level being too low, so a few rays check the driver for that."""
+        probes = np.unique(self._random.integers(len(self._samples), size=_SPOT_CHECKS))
+        return bool((self._rays.levels(sensor, probes) > column.at(probes)).any())
+
+    def _sight(self, sensor: Sensor, index: int) -> Sight:
+        eye, patches, tiling = sensor.eyes[index], self._samples.blocks, self._tiling
+        blocks = reachable(eye, patches)
+        if sensor.shading(index) is not None and self._is_in_the_open(eye, blocks):
+            return Sight(eye, blocks, [], sees_all=True)
+        wholes = frusta(eye, patches, blocks)
+        # The six faces of a cube are each narrower than the one view that they stand in for.
+        most = tiling.detail * eye.detail * (0.75 if len(wholes) > 1 else 1)
+        views = [
+            tile
+            for whole in wholes
+            for tile in tiles(whole, patches, self._ids.detail_needed(whole, most), tiling.id_side)
+        ]
+        return Sight(eye, blocks, views, sees_all=False)
+
+    def _levels(self, sensor: Sensor, seen_by_eye: list[Column], progress: Progress) -> Job[Column]:
         if sensor.is_plain(self._samples):
-            return (yield from self._seen(sensor.eyes[0], blocks, progress))
+            return seen_by_eye[0]
+        blocks = np.unique(np.concatenate([np.zeros(0, int), *(c.blocks for c in seen_by_eye)]))
         levels = np.zeros((len(blocks), BLOCK), bool if sensor.counts else np.float32)
-        for index, eye in enumerate(sensor.eyes):
-            shading = sensor.shading(index)
-            if shading is not None and self._is_in_the_open(eye, reached[index]):
-                seen = self._all_of(reached[index])
-            else:
-                seen = yield from self._seen(eye, reached[index], progress)
-            if shading is not None:
+        for index, seen in enumerate(seen_by_eye):
+            if (shading := sensor.shading(index)) is not None:
                 given = self._domain.shade(shading, seen.blocks)
                 given *= seen.levels()
             else:
@@ -89,60 +110,3 @@ class GpuEngine:
         centres, halves = patches.centres[blocks], patches.halves[blocks] - lift / 2
         low = np.minimum((centres - halves).min(axis=0), eye.origin)
         return self._ids.is_empty(low, np.maximum((centres + halves).max(axis=0), eye.origin))
-
-    def _all_of(self, blocks: Array) -> Column:
-        words = np.full((len(blocks), CELLS_PER_BLOCK), 0xFFFF, "<u2")
-        self._clear_padding(blocks, words)
-        return Column.of(blocks, words.view(np.uint8))
-
-    def _seen(self, eye: Eye, blocks: Array, progress: Progress) -> Job[Column]:
-        patches, tiling = self._samples.blocks, self._tiling
-        # A cell's sixteen samples are the bits of one word.
-        seen, doubtful = np.zeros((2, len(blocks), CELLS_PER_BLOCK), "<u2")
-        views = frusta(eye, patches, blocks)
-        # The six faces of a cube are each narrower than the one view that they stand in for.
-        most = tiling.detail * eye.detail * (0.75 if len(views) > 1 else 1)
-        for view in views:
-            for tile in tiles(view, patches, self._ids.detail_needed(view, most), tiling.id_side):
-                slots = np.searchsorted(blocks, tile.blocks)
-                sure, unsure = self._decide(tile)
-                seen[slots] |= sure
-                doubtful[slots] |= unsure
-                yield progress
-
-        self._clear_padding(blocks, seen, doubtful)
-        cells = np.flatnonzero(doubtful != 0)
-        asked = _bits(doubtful.reshape(-1)[cells])
-        cell, member = np.nonzero(asked)
-        firsts = blocks[cells // CELLS_PER_BLOCK] * BLOCK + cells % CELLS_PER_BLOCK * CELL
-        asked[cell, member] = self._rays.sees(eye, firsts[cell] + member)
-        self.traffic.rays += len(cell)
-        seen &= ~doubtful
-        seen.reshape(-1)[cells] |= _words(asked)
-        return Column.of(blocks, seen.view(np.uint8))
-
-    def _decide(self, view: View) -> tuple[Array, Array]:
-        """(blocks, CELLS_PER_BLOCK) words of the samples that are seen, and that are doubtful."""
-        self._ids.draw(view, self._samples.blocks)
-        verdicts = self._domain.decide_cells(view)
-        seen = (verdicts == SEEN) * np.uint16(0xFFFF)
-        doubtful = np.zeros_like(seen)
-        block, cell = np.nonzero((verdicts != SEEN) & (verdicts != 0))
-        verdicts = self._domain.decide_samples(view, view.blocks[block] * CELLS_PER_BLOCK + cell)
-        seen[block, cell] = words = _words(verdicts == SEEN)
-        doubtful[block, cell] = _words(verdicts != 0) & ~words
-        return seen, doubtful
-
-    def _clear_padding(self, blocks: Array, *words: Array) -> None:
-        if len(blocks) and blocks[-1] == len(self._samples.blocks) - 1:
-            real = _words(blocks[-1] * BLOCK + np.arange(BLOCK) < len(self._samples))
-            for table in words:
-                table[-1] &= real
-
-
-def _words(flags: Array) -> Array:
-    return np.packbits(flags.reshape(-1), bitorder="little").view("<u2")
-
-
-def _bits(words: Array) -> Array:
-    return np.unpackbits(words.view(np.uint8), bitorder="little").view(bool).reshape(-1, CELL)

@@ -117,9 +117,7 @@ def _rendered(
     if isinstance(engine, RayEngine):
         yield from measure_on_all_cores(rays, sensors, builder.add, spare, notes)
         return builder.finish()
-    for done, sensor in enumerate(sensors):
-        progress = Progress("Measuring", done / len(sensors), sensor.name)
-        builder.add((yield from engine.column(sensor, progress)))
+    yield from engine.columns(sensors, builder.add)
     if engine.distrusted:
         notes.append(
             f"The GPU failed a spot check, so exact rays measured {quoted(engine.distrusted)}. "
