@@ -40,12 +40,13 @@ class _Part:
 class DomainPass:
     def __init__(self, samples: Samples, ids: IdPass, page_blocks: int, traffic: Traffic) -> None:
         self._lift, self._page_blocks, self._traffic = samples.lift, page_blocks, traffic
+        self._id_texel = 1 / ids.canvas.size[0]
         self._sources = {"corners": ids.corners, "ids": ids.canvas.colour}
         self._shaders = {step: sight_shader(step) for step in ("cells", "samples")}
         self._tables: dict[int, tuple[Array, gpu.types.GPUTexture]] = {}
         self._pages = [_page(samples, rows) for rows in spans(len(samples), page_blocks * BLOCK)]
-        self._height = -(-min(page_blocks, len(samples.blocks), 1024) // 4) * 4
-        self._spare: dict[str, list[Canvas]] = {"R8": [], "R32F": []}
+        self._height = -(-min(page_blocks, len(samples.blocks), 2048) // 16) * 4
+        self._spare: dict[str, list[Canvas]] = {"R8": [], "RGBA32F": []}
         whole = np.array([[-1, -1, 0, 1], [3, -1, 0, 1], [-1, 3, 0, 1]])
         self._cover = triangle_batch("corner", whole)
 
@@ -54,8 +55,8 @@ class DomainPass:
         return self._decide("cells", view, view.blocks, CELLS_PER_BLOCK)
 
     def decide_samples(self, view: View, cells: Array) -> Callable[[], Array]:
-        """The same for (cells, CELL) verdicts."""
-        return self._decide("samples", view, cells, CELL)
+        """The same for (cells, 4) bytes, each with four bits for seen and four for doubtful."""
+        return self._decide("samples", view, cells, CELL // 4)
 
     def compile(self, shading: Shading) -> None:
         if shading.shader not in self._shaders:
@@ -69,7 +70,9 @@ class DomainPass:
                 self._tables[id(table)] = (table, texture(table))
             sources["table"] = self._tables[id(table)][1]
         values = padded(shading.values.astype(np.float32), SHADING_VALUES).tobytes()
-        parts = self._draws(shading.shader, ("sensor", values), sources, blocks, BLOCK, "R32F")
+        parts = self._draws(
+            shading.shader, ("sensor", values), sources, blocks, BLOCK // 4, "RGBA32F"
+        )
         return self._gathered(parts, np.empty((len(blocks), BLOCK), np.float32))
 
     def _decide(self, step: str, view: View, runs: Array, length: int) -> Callable[[], Array]:
@@ -141,6 +144,7 @@ class DomainPass:
             view.window,
             (eye.near, eye.far, self._lift, rounding),
             (*view.pixels, pixel, 1.001 * stretch),
+            (self._id_texel, view.deepest, 0, 0),
         ]
         return np.array(fields, np.float32).tobytes()
 

@@ -72,12 +72,12 @@ class Canvas:
                 state.blend_set(before[2])
 
     def read(self, height: int) -> Array:
-        """The lowest rows as (height, width)."""
+        """The lowest rows of R8 or RGBA32F pixels, as (height, width times channels)."""
         width = self.size[0]
-        kind, name = (np.uint8, "UBYTE") if self.layout == "R8" else (np.float32, "FLOAT")
+        kind, name, channels = ("u1", "UBYTE", 1) if self.layout == "R8" else ("f4", "FLOAT", 4)
         # Older versions give shaped buffers wrong strides.
-        pixels = np.empty(width * height, kind)
+        pixels = np.empty(width * height * channels, kind)
         flat = gpu.types.Buffer(name, len(pixels), pixels)
         with self._buffer.bind():
-            self._buffer.read_color(0, 0, width, height, 1, 0, name, data=flat)
-        return pixels.reshape(height, width)
+            self._buffer.read_color(0, 0, width, height, channels, 0, name, data=flat)
+        return pixels.reshape(height, -1)

@@ -5,13 +5,12 @@ from mathutils import Matrix
 
 from ..arrays import Array, area_vectors, lengths, padded
 from ..sampling.order import surface_order
-from ..sampling.patches import Patches
 from .gpu_data import Canvas, Traffic, texture, triangle_batch
 from .programs import CORNER_ROW, id_shader
 from .views import View
 
-_CHUNK = 512  # triangles that are culled together
-_MOST_DRAWS = 6
+_CHUNK = 128  # triangles that are culled together
+_MOST_DRAWS = 16
 _MOST_BOXES = 20_000
 _PROBES = 1024
 # Triangles under two pixels wide may fill this share of a view before it gets more pixels.
@@ -20,8 +19,9 @@ _LEAST_DETAIL = 0.25
 
 
 class IdPass:
-    def __init__(self, triangles: Array, blocks: Patches, side: int, traffic: Traffic) -> None:
-        self._shader, self._blocks, self._traffic = id_shader(), blocks, traffic
+    def __init__(self, triangles: Array, side: int, traffic: Traffic) -> None:
+        self._shaders = {parallel: id_shader(parallel) for parallel in (False, True)}
+        self._traffic = traffic
         self.canvas = Canvas(side, side, "RG32F", depth=True)
         self._aside = Canvas(4, 4, "R8", depth=True)
         corners = np.empty((len(triangles), 3, 4), np.float32)
@@ -73,17 +73,13 @@ class IdPass:
         return float(np.clip(needed, _LEAST_DETAIL * detail, detail))
 
     def draw(self, view: View) -> None:
-        eye, shader, blocks, back = view.eye, self._shader, self._blocks, view.to_view[2]
-        depths = (eye.origin - blocks.centres[view.blocks]) @ back
-        deepest = float((depths + blocks.halves[view.blocks] @ np.abs(back)).max())
-        deepest = 1.01 * max(deepest, view.near) + 1e-6
-        near_radius = eye.near if eye.window is None else 0.0
+        eye, shader, deepest = view.eye, self._shaders[view.eye.parallel], view.deepest
         with self.canvas.drawing(*view.pixels):
             shader.bind()
             shader.uniform_float("to_view", Matrix(view.to_view.tolist()).to_4x4())
-            shader.uniform_float("origin", (*eye.origin, float(eye.parallel)))
+            shader.uniform_float("origin", (*eye.origin, 0.0))
             shader.uniform_float("window", view.window)
-            shader.uniform_float("range", (view.near, deepest, near_radius, 0.0))
+            shader.uniform_float("range", (view.near, deepest))
             for first, stop in 3 * _CHUNK * _runs(view.holds(*self._chunks, deepest)):
                 count = min(stop, self._vertex_count) - first
                 self._scene.draw_range(shader, elem_start=int(first), elem_count=int(count))

@@ -42,7 +42,7 @@ class GpuEngine:
         self._tiling = tiling = tiling or Tiling()
         self.traffic, self._random = Traffic(), np.random.default_rng(0)
         self.distrusted: list[str] = []  # sensors whose column had to be cast with rays
-        self._ids = IdPass(snapshot.triangles, self._samples.blocks, tiling.id_side, self.traffic)
+        self._ids = IdPass(snapshot.triangles, tiling.id_side, self.traffic)
         self._domain = DomainPass(self._samples, self._ids, tiling.page_blocks, self.traffic)
         for sensor in snapshot.sensors:
             if sensor.eyes and (shading := sensor.shading(0)) is not None:
@@ -51,12 +51,12 @@ class GpuEngine:
     def columns(self, sensors: Sequence[Sensor], take: Callable[[Column], None]) -> Job[None]:
         """Hands `take` the columns in order."""
         sights = (self._sight(sensor, i) for sensor in sensors for i in range(len(sensor.eyes)))
-        finished = rendered(sights, self._ids, self._domain)
+        finished = rendered(sights, self._ids, self._domain, self._rays, self.traffic)
         for done, sensor in enumerate(sensors):
             progress, seen = Progress("Measuring", done / len(sensors), sensor.name), []
             while len(seen) < len(sensor.eyes):
                 if (sight := next(finished)) is not None:
-                    seen.append(sight.settled(self._rays, self.traffic))
+                    seen.append(sight.column(len(self._samples)))
                 yield progress
             column = yield from self._levels(sensor, seen, progress)
             if self._is_too_low(sensor, column):

@@ -23,6 +23,7 @@ struct ViewData {
   vec4 window;      /* the part that the ID buffer holds */
   vec4 range;       /* near, far, lift, rounding in the eye's position */
   vec4 pixels;      /* width, height, size of a pixel at depth 1, the most that to_view stretches */
+  vec4 ids;         /* a texel of the ID buffer as a share of it, the depth that it holds as 1 */
 };
 """
 _SENSOR_STRUCT = f"struct SensorData {{ vec4 values[{SHADING_VALUES}]; }};"
@@ -32,15 +33,16 @@ class ShaderRefused(Exception):
     """The graphics driver does not compile a shader."""
 
 
-def id_shader() -> gpu.types.GPUShader:
+def id_shader(parallel: bool) -> gpu.types.GPUShader:
     info = gpu.types.GPUShaderCreateInfo()
+    if parallel:
+        info.define("PARALLEL", "1")
     info.push_constant("MAT4", "to_view")
-    info.push_constant("VEC4", "origin")  # w: 1 for parallel sight lines
+    info.push_constant("VEC4", "origin")
     info.push_constant("VEC4", "window")
-    info.push_constant("VEC4", "range")  # near plane, greatest depth, near radius
+    info.push_constant("VEC2", "range")  # near plane, greatest depth
     info.vertex_in(0, "VEC4", "corner")  # w: the triangle's number
     stages = gpu.types.GPUStageInterfaceInfo("geomcover_ids")
-    stages.smooth("VEC3", "seen")
     stages.flat("FLOAT", "triangle")
     info.vertex_out(stages)
     info.fragment_out(0, "VEC2", "nearest")
@@ -53,7 +55,8 @@ def id_shader() -> gpu.types.GPUShader:
 
 def sight_shader(step: str) -> gpu.types.GPUShader:
     """`step` is "cells" or "samples"."""
-    info = _domain_info(BLOCK // CELL if step == "cells" else CELL, "corners", "ids")
+    info = _domain_info(BLOCK // CELL if step == "cells" else CELL // 4, "corners", "ids")
+    info.fragment_out(0, "FLOAT", "result")
     info.define("STAMPED", "1")
     info.define("CORNER_ROW", str(CORNER_ROW))
     info.define("CORNER_ROW_BITS", str(CORNER_ROW.bit_length() - 1))
@@ -66,7 +69,8 @@ def sight_shader(step: str) -> gpu.types.GPUShader:
 def shade_shader(name: str, has_table: bool) -> gpu.types.GPUShader:
     """`name` is a file, and after an underscore a word to define in it."""
     file, _, variant = name.partition("_")
-    info = _domain_info(BLOCK, *["table"] * has_table)
+    info = _domain_info(BLOCK // 4, *["table"] * has_table)
+    info.fragment_out(0, "VEC4", "result")
     if variant:
         info.define(variant.upper(), "1")
     info.typedef_source(_SENSOR_STRUCT)
@@ -83,7 +87,6 @@ def _domain_info(run: int, *samplers: str) -> gpu.types.GPUShaderCreateInfo:
     for slot, name in enumerate(("runs", "points", "normals", *samplers)):
         info.sampler(slot, "FLOAT_2D", name)
     info.vertex_in(0, "VEC4", "corner")
-    info.fragment_out(0, "FLOAT", "result")
     info.vertex_source(_source("domain.vert"))
     return info
 

@@ -23,35 +23,23 @@ class Sight:
 
     def __init__(self, eye: Eye, blocks: Array, views: list[View], sees_all: bool) -> None:
         self.eye, self.blocks, self.views = eye, blocks, views
-        self.seen, self.doubtful = np.zeros((2, len(blocks), CELLS_PER_BLOCK), "<u2")
-        if sees_all:
-            self.seen[:] = 0xFFFF
+        self._seen = np.full((len(blocks), CELLS_PER_BLOCK), 0xFFFF * sees_all, "<u2")
+        # Where views overlap, a ray that one asked for outranks the other's word.
+        self._blocked = np.zeros_like(self._seen)
 
-    def record(self, view: View, cells: Array, open_cells: Array, samples: Array) -> None:
-        """From the verdicts on a view's cells, and on the samples of those that were open."""
-        seen = (cells == SEEN) * np.uint16(0xFFFF)
-        doubtful = np.zeros_like(seen)
-        seen.reshape(-1)[open_cells] = words = _words(samples == SEEN)
-        doubtful.reshape(-1)[open_cells] = _words(samples != 0) & ~words
+    def record(self, view: View, cells: Array, asked: Array, words: Array, blocked: Array) -> None:
+        """From the verdicts on a view's cells, and the words of those that were asked about."""
         slots = np.searchsorted(self.blocks, view.blocks)
-        self.seen[slots] |= seen
-        self.doubtful[slots] |= doubtful
+        self._seen[slots] |= (cells == SEEN) * np.uint16(0xFFFF)
+        places = slots[asked // CELLS_PER_BLOCK] * CELLS_PER_BLOCK + asked % CELLS_PER_BLOCK
+        self._seen.reshape(-1)[places] |= words
+        self._blocked.reshape(-1)[places] |= blocked
 
-    def settled(self, rays: RayEngine, traffic: Traffic) -> Column:
-        blocks, seen, doubtful = self.blocks, self.seen, self.doubtful
-        if len(blocks) and blocks[-1] == len(rays.samples.blocks) - 1:
-            real = _words(blocks[-1] * BLOCK + np.arange(BLOCK) < len(rays.samples))
-            seen[-1] &= real
-            doubtful[-1] &= real
-        cells = np.flatnonzero(doubtful != 0)
-        asked = np.unpackbits(doubtful.reshape(-1)[cells].view(np.uint8), bitorder="little")
-        places = np.flatnonzero(asked.view(bool))
-        firsts = blocks[cells // CELLS_PER_BLOCK] * BLOCK + cells % CELLS_PER_BLOCK * CELL
-        asked[places] = rays.sees(self.eye, firsts[places // CELL] + places % CELL)
-        traffic.rays += len(places)
-        seen &= ~doubtful
-        seen.reshape(-1)[cells] |= _words(asked)
-        return Column.of(blocks, seen.view(np.uint8))
+    def column(self, sample_count: int) -> Column:
+        seen = self._seen & ~self._blocked
+        if len(seen):
+            seen[-1] &= _words(self.blocks[-1] * BLOCK + np.arange(BLOCK) < sample_count)
+        return Column.of(self.blocks, seen.view(np.uint8))
 
 
 class _Step:
@@ -72,28 +60,40 @@ class _Step:
 
     def ask_samples(self) -> None:
         if self._view is not None:
-            block, cell = np.divmod(self._open_cells, CELLS_PER_BLOCK)
-            cells = self._view.blocks[block] * CELLS_PER_BLOCK + cell
-            self._read = self._domain.decide_samples(self._view, cells)
+            self._read = self._domain.decide_samples(self._view, self._open_cells[1])
 
     def read(self) -> None:
         if self._read is not None:
             self._verdicts.append(self._read())
 
-    def finish(self) -> Sight | None:
-        """The sight, if this was its last view."""
+    def finish(self, rays: RayEngine, traffic: Traffic) -> Sight | None:
+        """Settles the doubtful samples. Returns the sight, if this was its last view."""
         if self._view is None:
             return self._sight
-        cells, samples = self._verdicts
-        self._sight.record(self._view, cells, self._open_cells, samples)
+        (asked, cells), quads = self._open_cells, self._verdicts[1].view("<u4")[:, 0]
+        seen, doubtful = _low_halves(quads), _low_halves(quads >> 4)
+        busy = np.flatnonzero(doubtful != 0)
+        bits = np.unpackbits(doubtful[busy].view(np.uint8), bitorder="little")
+        places = np.flatnonzero(bits.view(bool))
+        rows = cells[busy][places // CELL] * CELL + places % CELL
+        bits[places] = rays.sees(self._sight.eye, np.minimum(rows, len(rays.samples) - 1))
+        traffic.rays += len(rows)
+        seen[busy] |= _words(bits)
+        self._sight.record(self._view, self._verdicts[0], asked, seen, doubtful & ~seen)
         return self._sight if self._view is self._sight.views[-1] else None
 
     @cached_property
-    def _open_cells(self) -> Array:
-        return np.flatnonzero((self._verdicts[0] != SEEN) & (self._verdicts[0] != 0))
+    def _open_cells(self) -> tuple[Array, Array]:
+        """Those that were not decided whole: their places in the view, and in the domain."""
+        assert self._view is not None
+        asked = np.flatnonzero((self._verdicts[0] != SEEN) & (self._verdicts[0] != 0))
+        firsts = self._view.blocks * CELLS_PER_BLOCK
+        return asked, firsts[asked // CELLS_PER_BLOCK] + asked % CELLS_PER_BLOCK
 
 
-def rendered(sights: Iterable[Sight], ids: IdPass, domain: DomainPass) -> Iterator[Sight | None]:
+def rendered(
+    sights: Iterable[Sight], ids: IdPass, domain: DomainPass, rays: RayEngine, traffic: Traffic
+) -> Iterator[Sight | None]:
     """Each sight once all its views are recorded, and None between steps.
 
     A read-back waits for all work that was given out. So each round first gives out the samples
@@ -106,13 +106,20 @@ def rendered(sights: Iterable[Sight], ids: IdPass, domain: DomainPass) -> Iterat
             drawn.ask_samples()
         if fresh:
             fresh.draw(ids)
-        yield done.finish() if done else None
+        yield done.finish(rays, traffic) if done else None
         upcoming = next(steps, None)
         if fresh:
             fresh.ask_cells()
         for step in filter(None, (drawn, fresh)):
             step.read()
         done, drawn, fresh = drawn, fresh, upcoming
+
+
+def _low_halves(quads: Array) -> Array:
+    """The low four bits of each of four bytes, as one word."""
+    halves = quads & 0x0F0F0F0F
+    pairs = (halves | halves >> 4) & 0x00FF00FF
+    return (pairs | pairs >> 8).astype(np.uint16)
 
 
 def _words(flags: Array) -> Array:

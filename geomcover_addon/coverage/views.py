@@ -29,6 +29,7 @@ class View:
     near: float  # depth of the near plane
     blocks: Array  # the blocks of samples that it may frame
     pixels: tuple[int, int] = (0, 0)
+    deepest: float = 0.0  # a little beyond its blocks
 
     def holds(self, centres: Array, halves: Array, far: float) -> Array:
         """(m,) whether each box may reach into the frustum, up to the depth `far`."""
@@ -84,7 +85,10 @@ def tiles(view: View, blocks: Patches, detail: float, largest: int) -> Iterator[
         tile = replace(view, window=_widened((xs[i], xs[i + 1], ys[j], ys[j + 1])), pixels=pixels)
         tile = _culled(tile, blocks) if across * up > 1 else tile
         if len(tile.blocks):
-            yield tile
+            back = view.to_view[2]
+            depths = (view.eye.origin - blocks.centres[tile.blocks]) @ back
+            deepest = float((depths + blocks.halves[tile.blocks] @ np.abs(back)).max())
+            yield replace(tile, deepest=1.01 * max(deepest, view.near) + 1e-6)
 
 
 def _all_round(eye: Eye, blocks: Patches, among: Array) -> list[View]:

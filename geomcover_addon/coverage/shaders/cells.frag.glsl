@@ -4,7 +4,7 @@
 
 void main()
 {
-  ivec2 texel = domain_texel();
+  ivec2 texel = texel_at(domain_index());
   vec4 ball = texelFetch(points, texel, 0);
   vec4 cone = texelFetch(normals, texel, 0);
   Sight s = sight_of(ball.xyz);
@@ -36,13 +36,19 @@ void main()
   float ceiling = dot(up, s.seen) + cone.w * ball.w + 0.02 * view.pixels.z * s.spread;
   vec2 rise = up.xy * pixel_size;
   float first = dot(up.xy, view.window.xz + (vec2(low) + 0.5) * pixel_size);
-  ivec2 at = ivec2(0);
-  while (simple && at.y < size.y) {
-    vec2 shown = texelFetch(ids, low + at, 0).xy;
-    float sideways = first + dot(rise, vec2(at));
-    float height = (parallel ? sideways : sideways * shown.y) - up.z * shown.y;
-    simple = shown.x == 0.0 || height <= ceiling;
-    at = at.x + 1 < size.x ? ivec2(at.x + 1, at.y) : ivec2(0, at.y + 1);
+  vec2 at = vec2(0.0);
+  vec2 end = vec2(size - 2);
+  vec2 scales = view.ids.xy;
+  bool more = simple;
+  while (more) {
+    /* Two by two pixels, in the order that a gather gives them. The depth of none is 0. */
+    vec2 square = min(at, end);
+    vec4 depths = textureGather(ids, (vec2(low) + square + 1.0) * scales.x, 1) * scales.y;
+    vec4 sideways = first + dot(rise, square) + vec4(rise.y, rise.x + rise.y, rise.x, 0.0);
+    vec4 heights = (parallel ? sideways : sideways * depths) - up.z * depths;
+    simple = dot(vec4(greaterThan(heights, vec4(ceiling))), depths) == 0.0;
+    at = at.x < end.x ? vec2(at.x + 2.0, at.y) : vec2(0.0, at.y + 2.0);
+    more = simple && at.y < end.y + 2.0;
   }
 
   /* It is unseen if the triangle in the middle of its picture hides all of it. */

@@ -6,7 +6,7 @@ ivec2 texel_at(int index)
   return ivec2(index & (ROW - 1), index >> ROW_BITS);
 }
 
-ivec2 domain_texel()
+int domain_index()
 {
   ivec2 at = ivec2(gl_FragCoord.xy);
 #if defined(STAMPED)
@@ -16,5 +16,5 @@ ivec2 domain_texel()
   int pixel = at.y * ROW + at.x;
 #endif
   int run = int(texelFetch(runs, texel_at(pixel >> RUN_BITS), 0).x);
-  return texel_at((run << RUN_BITS) + (pixel & ((1 << RUN_BITS) - 1)));
+  return (run << RUN_BITS) + (pixel & ((1 << RUN_BITS) - 1));
 }

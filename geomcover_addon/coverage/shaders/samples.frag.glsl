@@ -2,9 +2,8 @@
  * does, fails once triangles are smaller than pixels. So the IDs only say which triangles to
  * test the sight line against. An exact ray settles what is still doubtful. */
 
-void main()
+float verdict_on(ivec2 texel)
 {
-  ivec2 texel = domain_texel();
   vec4 point = texelFetch(points, texel, 0);
   Sight s = sight_of(point.xyz);
   vec3 normal = texelFetch(normals, texel, 0).xyz;
@@ -13,14 +12,8 @@ void main()
                  any(lessThan(s.place, vec2(0.0))) || any(greaterThan(s.place, view.pixels.xy));
   float verdict = outside ? UNSEEN : (min(s.inset, facing) < s.slack ? DOUBTFUL : SEEN);
 
-  ivec2 last = ivec2(view.pixels.xy) - 1;
-  ivec2 first = ivec2(floor(clamp(s.place - 0.5, -9.0, 1e5)));
-  ivec2 low = clamp(first, ivec2(0), last);
-  ivec2 high = clamp(first + 1, ivec2(0), last);
-  vec4 near_ids = vec4(texelFetch(ids, low, 0).x,
-                       texelFetch(ids, ivec2(high.x, low.y), 0).x,
-                       texelFetch(ids, ivec2(low.x, high.y), 0).x,
-                       texelFetch(ids, high, 0).x);
+  vec2 corner = clamp(floor(s.place + 0.5), vec2(1.0), view.pixels.xy - 1.0);
+  vec4 near_ids = textureGather(ids, corner * view.ids.x, 0);
   /* Each round tests one triangle and strikes it off. The sample's own needs no test. */
   near_ids *= vec4(notEqual(near_ids, vec4(point.w + 1.0)));
   float next = max(max(near_ids.x, near_ids.y), max(near_ids.z, near_ids.w));
@@ -31,5 +24,17 @@ void main()
     next = max(max(near_ids.x, near_ids.y), max(near_ids.z, near_ids.w));
   } while (next > 0.0 && verdict != UNSEEN);
   /* A point of a curve has no normal, and is left to an exact ray. */
-  result = (!outside && dot(normal, normal) == 0.0) ? DOUBTFUL : verdict;
+  return (!outside && dot(normal, normal) == 0.0) ? DOUBTFUL : verdict;
+}
+
+/* A pixel's byte holds four samples: a bit each for seen, then a bit each for doubtful. */
+void main()
+{
+  ivec2 first = texel_at(4 * domain_index());
+  vec4 verdicts = vec4(verdict_on(first),
+                       verdict_on(first + ivec2(1, 0)),
+                       verdict_on(first + ivec2(2, 0)),
+                       verdict_on(first + ivec2(3, 0)));
+  vec4 bits = vec4(equal(verdicts, vec4(SEEN))) + 16.0 * vec4(equal(verdicts, vec4(DOUBTFUL)));
+  result = dot(bits, vec4(1.0, 2.0, 4.0, 8.0)) / 255.0;
 }
