@@ -35,8 +35,12 @@ def test_only_what_changed_is_rendered_again(strip):
     assert moved._rendered == 1
     assert (moved.column(1) == (np.abs(moved.points[:, 0] - 8) < 2)).all()
     assert (moved.column(2) == (moved.points[:, 0] > 9)).all()
+    bpy.data.objects.remove(strip.objects["D"])
+    fewer = api.measure(strip)
+    assert (fewer._rendered, fewer.engine) == (0, moved.engine)
+    assert np.array_equal(matrix_of(fewer), matrix_of(moved)[:, :3])
     box(at=(2, 0, 1))
-    assert api.measure(strip)._rendered == 4
+    assert api.measure(strip)._rendered == 3
 
 
 @pytest.mark.parametrize(

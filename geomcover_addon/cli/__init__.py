@@ -4,6 +4,7 @@ import os
 import sys
 import traceback
 from collections.abc import Sequence
+from contextlib import ExitStack
 
 from ..errors import GeomCoverError, needing_libraries
 from .options import parser
@@ -18,7 +19,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except SystemExit as request:
         return BAD_INPUT if request.code else 0
     try:
-        with needing_libraries():
+        with needing_libraries(), ExitStack() as stack:
+            from ..scene.gpu_context import probing
+
+            if getattr(options, "engine", None) != "RAYS":
+                stack.enter_context(probing())  # while the rest loads
             from . import commands
 
             return 0 if getattr(commands, options.command)(options) else 1
@@ -34,6 +39,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def console() -> None:
+    # The threads of BLAS would spin on the cores that render.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         # Object names come in every script, and a terminal may know only one.
         getattr(stream, "reconfigure", dict)(errors="backslashreplace")

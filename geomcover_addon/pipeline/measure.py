@@ -85,6 +85,9 @@ def measure(
     if spread is not None:
         with timed(seconds, "measure"):
             matrix, ran = yield from spread.matrix(rays, fresh, settings.engine, engine_notes)
+    elif last is not None and not fresh:
+        matrix, ran = Matrix.from_columns(len(samples), ()), last.engine
+        engine_notes = kept.engine_notes
     else:
         with timed(seconds, "prepare"):
             engine = yield from _engine(snapshot, rays, settings.engine, engine_notes)

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Generator, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import bpy
@@ -19,6 +20,25 @@ _PROBE_PASSED = 73  # an exit status that no crash gives
 
 _opened = False
 _failure: str | None = None
+_child: subprocess.Popen[bytes] | None = None
+
+
+@contextmanager
+def probing() -> Iterator[None]:
+    """Has the probe run beside other work, for an `open_context` within the block."""
+    global _child
+    if _child is not None or _opened or _failure or not bpy.app.background:
+        yield
+        return
+    with suppress(OSError):
+        _child = _start_probe()
+    try:
+        yield
+    finally:
+        if _child is not None:
+            _child.kill()
+            _child.wait()
+        _child = None
 
 
 def open_context() -> Iterator[None]:
@@ -49,6 +69,15 @@ def description() -> str:
 
 
 def _probe() -> Generator[None, None, bool]:
+    deadline = time.monotonic() + _PROBE_SECONDS
+    with probing():
+        while _child is not None and _child.poll() is None and time.monotonic() < deadline:
+            time.sleep(0.005)
+            yield
+        return _child is not None and _child.returncode == _PROBE_PASSED
+
+
+def _start_probe() -> subprocess.Popen[bytes]:
     if bpy.app.binary_path:
         command = [bpy.app.binary_path, "--background", "--factory-startup"]
         if "--gpu-backend" in sys.argv[:-1]:
@@ -62,19 +91,7 @@ def _probe() -> Generator[None, None, bool]:
         folders = (folder for folder in sys.path if Path(folder) != inner)
         environment = {**os.environ, "PYTHONPATH": os.pathsep.join(folders)}
     quiet = subprocess.DEVNULL
-    deadline = time.monotonic() + _PROBE_SECONDS
-    try:
-        child = subprocess.Popen(command, env=environment, stdin=quiet, stdout=quiet, stderr=quiet)
-    except OSError:
-        return False
-    try:
-        while child.poll() is None and time.monotonic() < deadline:
-            time.sleep(0.01)
-            yield
-    finally:
-        child.kill()
-        child.wait()
-    return child.returncode == _PROBE_PASSED
+    return subprocess.Popen(command, env=environment, stdin=quiet, stdout=quiet, stderr=quiet)
 
 
 def _open() -> None:
