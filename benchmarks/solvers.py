@@ -30,9 +30,13 @@ def solved(
     return clocked(lambda: jobs.run(solve_problem(problem, question, jobs.now() + LIMIT)))
 
 
-def quickest_greedy(problem: Problem, device: str) -> tuple[api.Solution, float]:
-    """The best of three, as one run is too short to time well."""
-    return min((solved(problem, "GREEDY", device=device) for _ in range(3)), key=lambda r: r[1])
+def typical(
+    problem: Problem, method: str, goal: float = 100, device: str = ""
+) -> tuple[api.Solution, float]:
+    """The median of five runs, where one is too short to time well."""
+    runs = [solved(problem, method, goal, device=device)]
+    runs += [solved(problem, method, goal, device=device) for _ in range(4 * (runs[0][1] < 1))]
+    return sorted(runs, key=lambda run: run[1])[len(runs) // 2]
 
 
 def whole_program_seconds(problem: Problem) -> tuple[float, bool]:
@@ -94,14 +98,14 @@ def compared(name: str) -> Iterator[dict[str, object]]:
         "answer": f"{len(rows):,} rows, {per_pair:.2f} B a pair",
         "s": merging,
     }
-    full = solved(problem, "OPTIMAL")
+    full = typical(problem, "OPTIMAL")
     seconds, finished = whole_program_seconds(problem)
     stopped = "" if finished else ", stopped"
     yield row("optimal, 100%", full, f"HiGHS on all distinct rows{stopped}", seconds)
-    yield row("optimal, 99%", solved(problem, "OPTIMAL", 99), "optimal at 100%", full[1])
+    yield row("optimal, 99%", typical(problem, "OPTIMAL", 99), "optimal at 100%", full[1])
     for task, given in (("greedy, all rows", unmerged), ("greedy, merged", problem)):
-        numpy_seconds = quickest_greedy(given, "NumPy")[1]
-        yield row(task, quickest_greedy(given, ""), "the same in NumPy", numpy_seconds)
+        numpy_seconds = typical(given, "GREEDY", device="NumPy")[1]
+        yield row(task, typical(given, "GREEDY"), "the same in NumPy", numpy_seconds)
     found = solved(problem, "EXHAUSTIVE", size=size)
     yield row(f"exhaustive, {size}", found, "enumeration", enumeration_seconds(coverage, size))
 

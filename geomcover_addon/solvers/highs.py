@@ -5,7 +5,7 @@ import pickle
 import subprocess
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
@@ -81,13 +81,31 @@ class Highs:
         return SolverDied(said[-1] if said else f"exit status {self._child.wait()}")
 
 
+_waiting: list[tuple[ExitStack, Highs]] = []
+
+
 def _array(listed: list[float] | None) -> Array | None:
     return None if listed is None else np.array(listed)
 
 
 @contextmanager
+def head_start() -> Iterator[None]:
+    """Starts the process now, so that it loads while the block works towards `highs_process`."""
+    with ExitStack() as stack:
+        with suppress(SolverDied):  # the next try reports it
+            _waiting.append((stack, stack.enter_context(highs_process())))
+            stack.callback(_waiting.clear)
+        yield
+
+
+@contextmanager
 def highs_process() -> Iterator[Highs]:
     """Leaves no process and no file behind."""
+    if _waiting:
+        owner, highs = _waiting.pop()
+        with owner:
+            yield highs
+        return
     with ExitStack() as stack:
         try:
             folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="geomcover-")))

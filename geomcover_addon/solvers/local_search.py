@@ -43,7 +43,8 @@ class LocalSearch:
                 else:
                     found = choice
             yield search.progress("Local search")
-        yield from repair(search, found.sensors, search.costs)
+        if found is not search.best:
+            yield from repair(search, found.sensors, search.costs)
 
     @cached_property
     def _cover_walk(self) -> CoverWalk:

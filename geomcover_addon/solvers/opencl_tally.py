@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..arrays import Array
-from ..matrix import BLOCK, Matrix
+from ..matrix import BLOCK
 from .gains import GAIN_ERROR
 from .problem import Problem
 from .tally import Tally
@@ -50,36 +50,34 @@ class OpenClTally(Tally):
         self._stale, self._gains = self._losses > 0, np.zeros(problem.sensor_count)
 
     def add(self, sensor: int, sign: int = 1) -> None:
-        for part, tasks in self._tasks(sensor):
-            blocks = tasks[:, 1]
+        for blocks, losses in self._by_slot("add_slots", sensor, np.float64(sign), *self._state):
             self._stale[blocks] |= (self._losses[blocks] > 0) | (sign < 0)
-            arguments = (np.float64(sign), *self._state)
-            self._losses[blocks] = self._launch("add_slots", part, tasks, *arguments)
+            self._losses[blocks] = losses
 
     def gain(self, sensor: int) -> float:
-        state = (self._weights, self._missing)
-        return math.fsum(
-            float(
-                self._launch(
-                    "exact_gains", part, tasks[self._losses[tasks[:, 1]] > 0], *state
-                ).sum()
-            )
-            for part, tasks in self._tasks(sensor)
-        )
+        found = self._by_slot("exact_gains", sensor, self._weights, self._missing, self._losses > 0)
+        return math.fsum(float(gains.sum()) for _, gains in found)
 
     def credits(self) -> Array:
-        credits = self._by_sensor("credits", self._losses > 0, self._missing, self._rates)
-        return credits * (1 + GAIN_ERROR)
+        rates, blocks = self._device.blank(4 * len(self._problem.need)), len(self._losses)
+        arguments = (self._missing, self._rates, rates)
+        self._device.launch(
+            "tally", "credit_rates", self._problem.parts[0], blocks, "i1", *arguments
+        )
+        return self._by_sensor(self._losses > 0, rates, self._no_gains()) * (1 + GAIN_ERROR)
 
     def _gain_changes(self) -> Array:
-        return self._by_sensor("gain_changes", self._stale, self._lacking, self._rates, self._kept)
+        return self._by_sensor(self._stale, self._rates, self._kept)
 
     @cached_property
     def _kept(self) -> Any:
+        return self._no_gains()
+
+    def _no_gains(self) -> Any:
         return self._device.scratch(np.zeros((len(self._stale), len(self._gains)), np.float32))
 
-    def _by_sensor(self, kernel: str, wanted: Array, *rest: Any) -> Array:
-        """(sensors,) a kernel's sums over the wanted blocks."""
+    def _by_sensor(self, wanted: Array, rates: Any, kept: Any) -> Array:
+        """(sensors,) by how much the gains in the wanted blocks differ from the kept ones."""
         sums = np.zeros(len(self._gains))
         for part, rows in self._problem.placed_parts():
             first = rows.start // BLOCK
@@ -87,14 +85,29 @@ class OpenClTally(Tally):
             table = (self._device.resident(part.slots), np.int32(len(sums)), np.int32(first))
             listed = (np.stack([blocks, self._losses[blocks] > 0], axis=1), np.int32(len(blocks)))
             count = -(-len(blocks) // GANG) * len(sums)
-            found = self._device.launch("tally", kernel, part, count, "f8", *table, *listed, *rest)
+            found = self._device.launch(
+                "tally",
+                "gain_changes",
+                part,
+                count,
+                "f8",
+                *table,
+                *listed,
+                self._lacking,
+                rates,
+                kept,
+            )
             sums += found.reshape(-1, len(sums)).sum(axis=0)
         return sums * self._scale
 
-    def _tasks(self, sensor: int) -> Iterator[tuple[Matrix, Array]]:
+    def _by_slot(self, kernel: str, sensor: int, *rest: Any) -> Iterator[tuple[Array, Array]]:
+        """Per part: the blocks that a sensor reaches, and a kernel's result for each."""
         for part, rows in self._problem.placed_parts():
-            slots = np.arange(part.starts[sensor], part.starts[sensor + 1])
-            yield part, np.stack([slots, part.blocks[slots] + rows.start // BLOCK], axis=1)
-
-    def _launch(self, name: str, part: Matrix, tasks: Array, *rest: Any) -> Array:
-        return self._device.launch("tally", name, part, len(tasks), np.float64, tasks, *rest)
+            (start, stop), first = part.starts[sensor : sensor + 2], rows.start // BLOCK
+            where = (
+                self._device.resident(part.blocks, kind=np.int32),
+                np.int32(start),
+                np.int32(first),
+            )
+            found = self._device.launch("tally", kernel, part, stop - start, "f8", *where, *rest)
+            yield part.blocks[start:stop] + first, found

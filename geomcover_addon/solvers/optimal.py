@@ -59,9 +59,9 @@ class _Proof:
             master.minimise_cost()
         else:
             master.minimise_loss()
-        master.cut(np.zeros(master.sensors + master.groups))
         if not master.groups and len(self._search.problem.need) <= _SPRINT_ROWS:
             yield from self._improving.sprint()  # while the other process starts
+        master.cut(np.zeros(master.sensors + master.groups))
         for _ in range(0 if master.is_complete else _LINEAR_ROUNDS):
             solutions = yield from self._solve(integer=False)
             if self._finished or not solutions or not master.cut(solutions[-1]):

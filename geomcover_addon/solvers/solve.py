@@ -1,5 +1,6 @@
 """Runs the chosen method on a coverage matrix."""
 
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from ..matrix import Matrix
 from .devices import open_device
 from .exhaustive import exhaustive
 from .greedy import greedy, without_redundant
+from .highs import head_start
 from .lighting import Layout, least_power, within_limits
 from .limits import Limits
 from .optimal import optimal
@@ -40,21 +42,27 @@ def solve_matrix(
     deadline = (now() if started is None else started) + question.time_limit
     need = need_of(required, matrix.binary)
     notes: list[str] = []
-    device = open_device(question.device, notes)
-    problem = yield from reduce(matrix, need, areas, coverable, device)
-    search = yield from _started(problem, question, deadline, referee)
-    search.notes += notes
-    if lighting is None:
-        solution = yield from _solved(search)
-    else:
-        solution = yield from _lit(search, lighting, need * (problem.row_of >= 0))
+    with _warming_up(question):
+        device = open_device(question.device, notes)
+        problem = yield from reduce(matrix, need, areas, coverable, device)
+        search = yield from _started(problem, question, deadline, referee)
+        search.notes += notes
+        if lighting is None:
+            solution = yield from _solved(search)
+        else:
+            solution = yield from _lit(search, lighting, need * (problem.row_of >= 0))
     out_of_reach = float(np.einsum("i,i", areas, (required > 0) & (problem.row_of < 0)))
     share = out_of_reach / (out_of_reach + problem.area) if out_of_reach else 0.0
     return replace(solution, uncoverable=100 * share)
 
 
 def solve_problem(problem: Problem, question: Question, deadline: float) -> Job[Solution]:
-    return (yield from _solved((yield from _started(problem, question, deadline, None))))
+    with _warming_up(question):
+        return (yield from _solved((yield from _started(problem, question, deadline, None))))
+
+
+def _warming_up(question: Question) -> AbstractContextManager[None]:
+    return head_start() if question.method == "OPTIMAL" else nullcontext()
 
 
 def _started(

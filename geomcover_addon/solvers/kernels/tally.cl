@@ -106,8 +106,9 @@ __kernel void start(__global const LEVEL *data, __global const int *slots, const
   losses[block] = double_total(lost);
 }
 
-/* Take `sign` times a slot off what its block misses. A task is a slot and a block. */
-__kernel void add_slots(__global const LEVEL *data, __global const int2 *tasks, const double sign,
+/* Take `sign` times a sensor's slots, which begin at `first_slot`, off what their blocks miss. */
+__kernel void add_slots(__global const LEVEL *data, __global const int *blocks,
+                        const int first_slot, const int first, const double sign,
                         __global const double *weights, const double scale,
                         __global double16 *missing, __global float16 *lacking,
                         __global float16 *rates, const int count, __global double *losses)
@@ -116,10 +117,11 @@ __kernel void add_slots(__global const LEVEL *data, __global const int2 *tasks, 
   if (task >= count) {
     return;
   }
-  __global const LEVEL *slot = data + (size_t)tasks[task].x * SLOT_LENGTH;
+  __global const LEVEL *slot = data + (size_t)(first_slot + task) * SLOT_LENGTH;
+  const size_t block = first + blocks[first_slot + task];
   double16 lost = 0.0;
   for (int step = 0; step < STEPS; step++) {
-    const size_t at = (size_t)tasks[task].y * STEPS + step;
+    const size_t at = block * STEPS + step;
     const double16 before = missing[at];
     const double16 left = before - sign * convert_double16(load_levels(slot, step));
     missing[at] = left;
@@ -156,45 +158,33 @@ __kernel void gain_changes(__global const LEVEL *data, __global const int *slots
   changes[task] = change;
 }
 
-/* With the same tasks, the sum of area times the share of what each row misses. */
-__kernel void credits(__global const LEVEL *data, __global const int *slots, const int sensors,
-                      const int first, __global const int2 *blocks, const int block_count,
-                      __global const double16 *missing, __global const float16 *rates,
-                      const int count, __global double *credits)
+/* Rates that turn a gain into area times the share of what each row misses. A task is a block. */
+__kernel void credit_rates(__global const LEVEL *data, __global const double16 *missing,
+                           __global const float16 *rates, __global float16 *shared,
+                           const int count, __global char *nothing)
 {
-  const int task = get_global_id(0), sensor = task % sensors, gang = task / sensors;
-  if (task >= count) {
-    return;
+  const size_t block = get_global_id(0);
+  for (size_t at = block * STEPS; block < count && at < (block + 1) * STEPS; at++) {
+    shared[at] = rates[at] / fmax(convert_float16(missing[at]), 1e-34f);
   }
-  double credit = 0.0;
-  for (int at = gang * GANG; at < min((gang + 1) * GANG, block_count); at++) {
-    const size_t block = blocks[at].x;
-    const int slot = slots[(block - first) * sensors + sensor];
-    float16 sum = 0.0f;
-    for (int step = 0; slot >= 0 && step < STEPS; step++) {
-      const float16 levels = load_levels(data + (size_t)slot * SLOT_LENGTH, step);
-      const float16 lacking = convert_float16(missing[block * STEPS + step]);
-      const float16 share = select(levels / lacking, (float16)(1.0f), levels >= lacking);
-      sum += select((float16)(0.0f), share * rates[block * STEPS + step], levels > 0.0f);
-    }
-    credit += total(sum);
-  }
-  credits[task] = credit;
 }
 
 /* As `slot_gains`, to settle near ties. */
-__kernel void exact_gains(__global const LEVEL *data, __global const int2 *tasks,
+__kernel void exact_gains(__global const LEVEL *data, __global const int *blocks,
+                          const int first_slot, const int first,
                           __global const double *weights, __global const double16 *missing,
+                          __global const int *open,
                           const int count, __global double *gains)
 {
   const int task = get_global_id(0);
   if (task >= count) {
     return;
   }
-  __global const LEVEL *slot = data + (size_t)tasks[task].x * SLOT_LENGTH;
+  __global const LEVEL *slot = data + (size_t)(first_slot + task) * SLOT_LENGTH;
+  const size_t block = first + blocks[first_slot + task];
   double16 sum = 0.0;
-  for (int step = 0; step < STEPS; step++) {
-    const size_t at = (size_t)tasks[task].y * STEPS + step;
+  for (int step = 0; open[block] && step < STEPS; step++) {
+    const size_t at = block * STEPS + step;
     const double16 levels = convert_double16(load_levels(slot, step));
     sum += vload16(at, weights) * clamp(missing[at], (double16)(0.0), levels);
   }
