@@ -99,6 +99,17 @@ def test_the_four_views(strip):
     assert ((heat.shades("SENSOR", 1) == colours.MET) == ((x > 5) & (x < 9))).all()
 
 
+def test_the_heat_map_has_no_holes_on_a_mesh_finer_than_its_samples(scene):
+    plane(cuts=60, role="TARGET")
+    camera()
+    scene.geomcover.samples = 1500
+    api.plan(scene)
+    squares = stored_heat(scene).squares()[0][..., :2]
+    spots = np.random.default_rng(0).uniform(-1.9, 1.9, (2000, 1, 2))
+    inside = (spots >= squares.min(axis=1)) & (spots <= squares.max(axis=1))
+    assert inside.all(axis=2).any(axis=1).mean() > 0.995
+
+
 def test_the_result_mesh_has_a_square_per_sample_and_goes_with_the_next_result(strip):
     plan = api.plan(strip)
     bpy.ops.geomcover.result_mesh()

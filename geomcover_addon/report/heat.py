@@ -15,6 +15,8 @@ MOST_STORED = 400_000  # samples; a finer result is thinned before it goes into 
 VIEWS = ("LEVEL", "SHARE", "GAPS", "SENSOR")
 # Squares overlap a little, because only a private atlas spaces samples on a true grid.
 _OVERLAP = 1.45
+# Triangles with this few samples are off the grid. Theirs lie unevenly, and overlap more.
+_FEW_SAMPLES, _UNEVEN_OVERLAP = 5, 2.2
 _CUBE = np.concatenate([np.eye(3), -np.eye(3)]).astype(np.float32)
 
 
@@ -35,6 +37,7 @@ class HeatMap:
     share_starts: Array
     share_rows: Array
     share_values: Array
+    uneven: Array  # (n,) whether the sample is off the grid
 
     @staticmethod
     def of(plan: Plan, most: int | None = MOST_STORED) -> "HeatMap":
@@ -71,6 +74,7 @@ class HeatMap:
             # As gaps between rows, which are nearly all 1 and so compress to nothing.
             np.diff(np.concatenate(reached), prepend=0).astype(np.int32),
             np.concatenate(shares).astype(np.uint8),
+            (np.bincount(samples.triangle) <= _FEW_SAMPLES * step)[samples.triangle[kept]],
         )
 
     def to_bytes(self) -> bytes:
@@ -93,7 +97,8 @@ class HeatMap:
             with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
                 if arrays["format_version"] > FORMAT_VERSION:
                     return None
-                return HeatMap(**{field.name: arrays[field.name] for field in fields(HeatMap)})
+                held = {"uneven": np.zeros(len(arrays["areas"]), bool), **arrays}
+                return HeatMap(**{field.name: held[field.name] for field in fields(HeatMap)})
         except (ValueError, KeyError, EOFError, zipfile.BadZipFile):
             return None
 
@@ -154,14 +159,17 @@ class HeatMap:
 
         A point of a curve gets a cube, which shows from every side.
         """
-        normals, sides = self.normals.astype(np.float32), np.sqrt(self.areas) * _OVERLAP
+        normals, sides = self.normals.astype(np.float32), np.sqrt(self.areas)
         surface = self.normals.any(axis=1)
         # A lone sample can stand for scattered scraps, and must not paint over its neighbours.
         sides = np.minimum(sides, 2 * np.median(sides[surface]) if surface.any() else 0)
+        sides *= np.where(self.uneven, np.float32(_UNEVEN_OVERLAP), np.float32(_OVERLAP))
         rows, on_curve = np.flatnonzero(surface), np.flatnonzero(~surface)
         normals, sides = normals[rows], sides[rows]
         normals /= lengths(normals)[:, None]
-        centres = self.points[rows] + normals * (0.1 * sides)[:, None]
+        # A gap lies a little higher, so that its neighbours never paint over it.
+        lifts = np.where(self.satisfied | (self.required == 0), np.float32(0.1), np.float32(0.17))
+        centres = self.points[rows] + normals * (lifts[rows] * sides)[:, None]
         if len(on_curve):
             on_curve = on_curve[:: len(on_curve) // 8000 + 1]
             width = np.float32(0.008 * np.ptp(self.points, axis=0).max())
