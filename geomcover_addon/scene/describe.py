@@ -1,7 +1,6 @@
 """Turns Blender's structs into plain values, and lists the data-blocks that they point to."""
 
 import hashlib
-from functools import cache
 from typing import Any
 
 import bpy
@@ -25,6 +24,7 @@ _LISTS = (
 _POINT_LISTS = ("points", "bezier_points", "body_format", "data")
 _NUMBERS = {"FLOAT": np.float32, "INT": np.int32, "BOOLEAN": bool}
 _DEEPEST = 4
+_known_fields: dict[type, list[tuple[str, str, Any]]] = {}
 
 
 class Describer:
@@ -34,7 +34,7 @@ class Describer:
     def settings(self, owner: bpy_struct, depth: int = 0) -> list[Any]:
         """Only those off their defaults, so that properties added later change nothing."""
         found = []
-        for name, kind, usual in _fields(owner.bl_rna):
+        for name, kind, usual in _fields_of(owner):
             value = getattr(owner, name)
             if kind == "VALUE" or value is None or isinstance(value, ID | Node | Bone | PoseBone):
                 value = self.plain(value)
@@ -89,7 +89,16 @@ def _socket_name(socket: NodeSocket) -> tuple[str, str]:
     return socket.node.name, socket.identifier
 
 
-@cache
+def _fields_of(owner: bpy_struct) -> list[tuple[str, str, Any]]:
+    kind = type(owner)
+    if kind.__module__ == "bpy.types" and not hasattr(bpy.types, kind.__name__):
+        # Made for one node group, so its fields and their defaults change with that.
+        return [(name, way, None) for name, way, _ in _fields(owner.bl_rna)]
+    if kind not in _known_fields:
+        _known_fields[kind] = _fields(owner.bl_rna)
+    return _known_fields[kind]
+
+
 def _fields(definition: Any) -> list[tuple[str, str, Any]]:
     """The name, the way to read and the default of each property that can shape anything."""
     base = definition
