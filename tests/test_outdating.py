@@ -287,6 +287,13 @@ def test_edit_mode_outdates_only_by_an_edit(scene, room):
     assert status.is_outdated(scene)
 
 
+def test_reading_weights_leaves_no_copy_of_the_shape_keys(scene, room):
+    vertex_weights(*room)
+    room[0].shape_key_add()
+    api.plan(scene)
+    assert len(bpy.data.shape_keys) == 1
+
+
 def test_the_frame_does_not_matter_where_nothing_moves(scene, room):
     api.plan(scene)
     scene.frame_set(20)

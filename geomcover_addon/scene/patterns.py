@@ -69,6 +69,7 @@ def _grey_levels(name: str, image: Image | None) -> Array:
 def _group_weights(name: str, mesh: Mesh, group: str) -> Array:
     """(v,) weights. Python sees them one vertex at a time, so Geometry Nodes copies them out."""
     scratch = "GeomCover Scratch"
+    keys = set(bpy.data.shape_keys)  # a copy gets its own, and Blender 4 loses track of them
     copy = mesh.copy()
     obj = bpy.data.objects.new(scratch, copy)
     scene = bpy.data.scenes.new(scratch)
@@ -94,4 +95,4 @@ def _group_weights(name: str, mesh: Mesh, group: str) -> Array:
         stored = obj.evaluated_get(depsgraph_of(scene)).data.attributes[scratch]
         return read(stored.data, "value", np.float32)
     finally:
-        bpy.data.batch_remove([scene, obj, copy, tree])
+        bpy.data.batch_remove([scene, obj, copy, tree, *(set(bpy.data.shape_keys) - keys)])

@@ -34,7 +34,7 @@ def curve_radii(obj: Object, count: int) -> Array:
     try:
         pairs = read(ribbon.to_mesh().vertices, "co", np.float32, 3).reshape(-1, 2, 3)
     finally:
-        bpy.data.batch_remove([ribbon, curve])
+        bpy.data.batch_remove([ribbon, curve, *filter(None, [curve.shape_keys])])
     if len(pairs) != count:
         raise GeomCoverError(
             f'Modifiers change the points of curve "{obj.name}", so its radii no longer fit. '

@@ -32,6 +32,7 @@ class Survey:
 _surveys: dict[int, Survey] = {}
 _stale: set[int] = set()
 _checks: list[tuple[Survey, running.Run]] = []
+_muted = False
 
 
 def survey_of(scene: Scene) -> Survey:
@@ -63,7 +64,8 @@ def stop() -> None:
 
 
 def on_change(scene: Scene) -> None:
-    if scene.session_uid in _surveys:  # else nobody is looking
+    is_watched = scene.session_uid in _surveys
+    if is_watched and not _muted:
         _schedule(scene)
 
 
@@ -96,10 +98,22 @@ def _tick() -> float | None:
         for scene in (scene for scene in bpy.data.scenes if scene.session_uid in _stale):
             _surveys[scene.session_uid] = _surveyed(scene)
         _stale.clear()
+        _absorb_own_update()
     elif _checks:
         _continue_check()
     redraw(sidebar_only=True)
     return 0.01 if _checks else None
+
+
+def _absorb_own_update() -> None:
+    """Copying a mesh out of Edit Mode sets off an update, which would ask for the next look."""
+    global _muted
+    _muted = True
+    try:
+        for window in bpy.context.window_manager.windows:
+            window.view_layer.update()
+    finally:
+        _muted = False
 
 
 def _surveyed(scene: Scene) -> Survey:
