@@ -14,7 +14,7 @@ from .tables import clocked, print_table
 
 GOAL = 95
 SPECK = 0.1 * np.array([(-1, -1, 0), (2, -1, 0), (-1, 2, 0)]) / 3
-LENSES = (16, 35)  # the built-in template, 97 degrees wide, and one of 54 degrees
+LENSES = (16, 35, 50)  # from the built-in template, 97 degrees wide, to Blender's default
 
 
 def add_baseline(scene: bpy.types.Scene) -> list[bpy.types.Object]:

@@ -82,8 +82,7 @@ class OpenClDevice(NumpyDevice):
         self.largest_buffer = device.max_mem_alloc_size
         self._room = device.global_mem_size // 2
         self._is_cpu, self._has_doubles = device.type & cl.device_type.CPU, device.double_fp_config
-        # One fixed size, because PoCL compiles a kernel anew for each.
-        self._group = min(4 if self._is_cpu else 32, device.max_work_group_size)
+        self._largest_group = device.max_work_group_size
         self._kept: dict[tuple[int, int], Any] = {}
         with self._explained():
             self._queue = _queue(name)
@@ -205,8 +204,17 @@ class OpenClDevice(NumpyDevice):
         if count:
             output = cl.Buffer(self._queue.context, cl.mem_flags.READ_WRITE, results.nbytes)
             inputs = [self._buffer(a) if isinstance(a, np.ndarray) else a for a in arguments]
-            size = int(-(-count // self._group) * self._group)
-            kernel(self._queue, (size,), (self._group,), *inputs, np.int32(count), output)
+            # One fixed size a kernel, because PoCL compiles it anew for each.
+            group = 4 if np.dtype(kind).ndim else 16  # tasks with many results are long ones
+            group = min(group if self._is_cpu else 32, self._largest_group)
+            kernel(
+                self._queue,
+                (int(-(-count // group) * group),),
+                (group,),
+                *inputs,
+                np.int32(count),
+                output,
+            )
             cl.enqueue_copy(self._queue, results, output)
         return results
 

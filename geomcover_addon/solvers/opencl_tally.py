@@ -16,7 +16,7 @@ from .tally import Tally
 if TYPE_CHECKING:
     from .opencl import OpenClDevice
 
-GANG = 4  # blocks in one task
+GANG = 16  # blocks in one task
 
 
 def block_losses(
