@@ -184,6 +184,15 @@ def curve_handle(floor, wall):
 
 
 @case
+def shape_key_of_a_mixed_curve(floor, wall):
+    bpy.ops.curve.primitive_bezier_curve_add(location=(0, 0, 1))
+    curve = bpy.context.object
+    curve.data.splines.new("POLY").points.add(2)
+    curve.shape_key_add()
+    return setting(curve.shape_key_add().data[3], "co", (0, 1, 0))
+
+
+@case
 def text(floor, wall):
     bpy.ops.object.text_add(location=(0, 0, 1))
     return setting(bpy.context.object.data, "body", "Exit")
@@ -292,6 +301,17 @@ def test_reading_weights_leaves_no_copy_of_the_shape_keys(scene, room):
     room[0].shape_key_add()
     api.plan(scene)
     assert len(bpy.data.shape_keys) == 1
+
+
+def test_every_kind_of_object_can_lie_among_the_occluders(scene, room):
+    data, clutter = bpy.data, kit.collection("Clutter", "OCCLUDER")
+    kinds = (data.armatures, data.hair_curves, data.lattices, data.metaballs, data.speakers)
+    blocks = [kind.new("Clutter") for kind in (*kinds, data.volumes)]
+    for block in (*blocks, data.lightprobes.new("Clutter", "SPHERE"), None):
+        clutter.objects.link(last := data.objects.new("Clutter", block))
+    last.empty_display_type, last.data = "IMAGE", data.images.new("Plan", 8, 8)
+    api.plan(scene)
+    assert not status.is_outdated(scene)
 
 
 def test_the_frame_does_not_matter_where_nothing_moves(scene, room):

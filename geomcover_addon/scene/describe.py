@@ -1,12 +1,15 @@
 """Turns Blender's structs into plain values, and lists the data-blocks that they point to."""
 
 import hashlib
+from contextlib import suppress
+from functools import cache
 from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import ID, Bone, Node, NodeSocket, PoseBone, bpy_struct
+from bpy.types import ID, Bone, Node, NodeSocket, PoseBone, ShapeKey, bpy_struct
 
+from ..arrays import Array
 from .meshes import read
 
 _LOOKS = ("show_", "select", "hide", "active", "is_active", "open_", "use_pin", "preview")
@@ -18,10 +21,10 @@ _BOOKS = (
 )
 # Other collections are caches, or are read by name.
 _LISTS = (
-    *("splines", "elements", "curves", "text_boxes", "key_blocks", "targets", "projectors"),
+    *("elements", "curves", "text_boxes", "key_blocks", "targets", "projectors"),
     *("enum_items", "state_items", "repeat_items"),
 )
-_POINT_LISTS = ("points", "bezier_points", "body_format", "data")
+_POINT_LISTS = ("points", "bezier_points", "body_format", "data", "splines")
 _NUMBERS = {"FLOAT": np.float32, "INT": np.int32, "BOOLEAN": bool}
 _DEEPEST = 4
 _known_fields: dict[type, list[tuple[str, str, Any]]] = {}
@@ -36,7 +39,11 @@ class Describer:
         found = []
         for name, kind, usual in _fields_of(owner):
             value = getattr(owner, name)
-            if kind == "VALUE" or value is None or isinstance(value, ID | Node | Bone | PoseBone):
+            if (
+                kind == "VALUE"
+                or value is None
+                or isinstance(value, ID | Node | Bone | PoseBone | ShapeKey)
+            ):
                 value = self.plain(value)
             elif kind == "POINTS":
                 value = points_digest(value) or None
@@ -128,19 +135,36 @@ def _default(field: Any) -> Any:
 
 def points_digest(points: Any) -> str:
     """Of every number of every item. It is empty if all are zero."""
-    if not len(points):
-        return ""
-    fields = (f for f in points[0].bl_rna.properties if f.type in _NUMBERS and not f.is_readonly)
-    arrays = [
-        read(points, field.identifier, _NUMBERS[field.type], _width(field))
-        for field in fields
-        if not field.identifier.startswith(_LOOKS)
-    ]
+    arrays = _numbers(points)
     return digest(*arrays) if any(values.any() for values in arrays) else ""
 
 
-def _width(field: Any) -> int:
-    return max(field.array_length, 1)
+def splines_digest(splines: Any) -> str:
+    """Of their points, with little work for each: a drawing can have many thousands."""
+    return digest(
+        " ".join(spline.type for spline in splines).encode(),
+        *(array for s in splines for array in _numbers(s.bezier_points or s.points)),
+    )
+
+
+def _numbers(items: Any) -> list[Array]:
+    if not len(items):
+        return []
+    kind: Any = type(items[0])
+    arrays = []
+    for field in _number_fields(kind):
+        with suppress(RuntimeError):  # in a curve's shape key, only some points have handles
+            arrays.append(read(items, *field))
+    return arrays
+
+
+@cache
+def _number_fields(kind: Any) -> list[tuple[str, Any, int]]:
+    return [
+        (field.identifier, _NUMBERS[field.type], max(field.array_length, 1))
+        for field in kind.bl_rna.properties
+        if field.type in _NUMBERS and not (field.is_readonly or field.identifier.startswith(_LOOKS))
+    ]
 
 
 def digest(*contents: Any) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 
 from bpy.types import ID, Light, Object, Scene
 
-from .describe import Describer, digest
+from .describe import Describer, digest, points_digest, splines_digest
 from .lamps import found_file, ies_node, radiant_power
 from .members import instanced_collection, role_of, scene_members
 from .mesh_digest import image_digest, mesh_digest
@@ -97,7 +97,7 @@ class _Inputs(Describer):
             found += [bone.name, self.plain((bone.matrix_basis, bone.bone.matrix_local))]
             found += [bone.bone.use_deform, *map(self.settings, bone.constraints)]
         self.timed |= obj.rigid_body is not None
-        if obj.data is not None:
+        if obj.type != "EMPTY" and obj.data is not None:  # an empty's data is only a picture
             whole |= bool(obj.modifiers)
             groups = obj.vertex_groups.keys() if whole else []
             shown = obj.show_only_shape_key and obj.active_shape_key_index + 1
@@ -119,9 +119,12 @@ class _Inputs(Describer):
             elif data.id_type in ("CAMERA", "LIGHT"):
                 found = [getattr(data, name, None) for name in _SENSOR_FIELDS]
                 found += self._light(data) if data.id_type == "LIGHT" else []
+            elif data.id_type == "ARMATURE":
+                found = [data.pose_position]
+            elif hasattr(data, "attributes"):  # hair and point clouds
+                found = [points_digest(layer.data) for layer in data.attributes]
             else:
-                found = [] if data.id_type == "ARMATURE" else self.settings(data)
-                found.append(getattr(data, "pose_position", None))
+                found = [self.settings(data), splines_digest(getattr(data, "splines", ()))]
             self._known[key] = digest(repr([found, self._animation(data)]).encode())
         return self._known[key]
 
@@ -151,7 +154,7 @@ class _Inputs(Describer):
 
     def _animation(self, block: ID) -> list[Any]:
         """What drives it. Blender does not apply that to what is hidden."""
-        animation, found = block.animation_data, []
+        animation, found = getattr(block, "animation_data", None), []
         if animation is not None:
             self.timed |= bool(animation.action or animation.nla_tracks or animation.drivers)
             for curve in animation.drivers:

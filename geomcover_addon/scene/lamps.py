@@ -1,6 +1,7 @@
 """Reads a lamp: its beam, its flux and its photometry file."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 
 import bpy
@@ -113,4 +114,6 @@ def found_file(stored: str, owner: ID) -> Path:
     folder = Path(bpy.path.abspath("//", library=owner.library))
     parts = [part for part in PureWindowsPath(stored.lstrip("/")).parts if ":" not in part]
     tails = (folder.joinpath(*parts[start:]) for start in range(len(parts)))
-    return next((other for other in (path, *tails) if other.is_file()), path)
+    with suppress(OSError):  # such as a name that is too long; reading it says so
+        return next((other for other in (path, *tails) if other.is_file()), path)
+    return path

@@ -25,12 +25,8 @@ def block_losses(
     """(blocks,) the area that these sensors leave unsatisfied."""
     chosen, need, losses = np.fromiter(sensors, int), device.resident(problem.need), []
     for part, rows in problem.placed_parts():
-        arguments = (
-            part.slots[:, chosen],
-            np.int32(len(chosen)),
-            np.int32(rows.start // BLOCK),
-            need,
-        )
+        count, first = np.int32(len(chosen)), np.int32(rows.start // BLOCK)
+        arguments = (part.slots[:, chosen], count, first, need)
         losses.append(
             device.launch("tally", kernel, part, len(part.slots), "f8", *arguments, *rest)
         )
@@ -85,18 +81,8 @@ class OpenClTally(Tally):
             table = (self._device.resident(part.slots), np.int32(len(sums)), np.int32(first))
             listed = (np.stack([blocks, self._losses[blocks] > 0], axis=1), np.int32(len(blocks)))
             count = -(-len(blocks) // GANG) * len(sums)
-            found = self._device.launch(
-                "tally",
-                "gain_changes",
-                part,
-                count,
-                "f8",
-                *table,
-                *listed,
-                self._lacking,
-                rates,
-                kept,
-            )
+            arguments = (*table, *listed, self._lacking, rates, kept)
+            found = self._device.launch("tally", "gain_changes", part, count, "f8", *arguments)
             sums += found.reshape(-1, len(sums)).sum(axis=0)
         return sums * self._scale
 
