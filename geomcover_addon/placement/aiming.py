@@ -30,6 +30,11 @@ def level_axes(turn: Array, tilt: Array) -> Array:
     return np.moveaxis(np.array(rows), (0, 1), (-2, -1))
 
 
+def _in_own_space(axes: Array, offsets: Array) -> Array:
+    """(3, headings, m) coordinates of (m, 3) offsets along each of the (headings, 3, 3) axes."""
+    return axes.transpose(2, 0, 1).astype("f4") @ offsets.T.astype("f4")
+
+
 def in_sight(space: Space, origin: Array, rows: Array) -> Array:
     """(m,) whether each of the samples can be seen from a place, looking any way."""
     return space.rays.sees(Eye(origin, np.eye(3), 0.0, np.inf), rows)
@@ -65,7 +70,7 @@ class Aimer:
         """(headings, m) whether each of the (headings, 3, 3) axes has each offset in its field."""
         if self._outlook is None:
             return np.ones((len(axes), len(offsets)), bool)
-        x, y, z = axes.transpose(2, 0, 1).astype("f4") @ offsets.T.astype("f4")
+        x, y, z = _in_own_space(axes, offsets)
         return self._outlook.frames(x, y, -z)
 
     def headings(self, offsets: Array, weights: Array, count: int) -> list[Array]:
@@ -88,7 +93,7 @@ class Aimer:
         x, y, z = offsets[self._random.integers(len(offsets), size=12)].T
         direct = level_axes(np.arctan2(y, x), np.clip(np.arctan2(-z, np.hypot(x, y)), low, high))
         axes = np.concatenate([axes, direct])
-        x, y, z = (axes[:, :, axis].astype("f4") @ offsets.T.astype("f4") for axis in range(3))
+        x, y, z = _in_own_space(axes, offsets)
         framed = self._outlook.frames(x, y, -z)
         # Among headings that frame the same, the one with it nearest the middle wins.
         merit = framed * (1 - np.float32(0.01) * z / lengths(offsets).astype("f4"))

@@ -167,7 +167,7 @@ class HeatMap:
         rows, on_curve = np.flatnonzero(surface), np.flatnonzero(~surface)
         normals, sides = normals[rows], sides[rows]
         normals /= lengths(normals)[:, None]
-        # A gap lies a little higher, so that its neighbours never paint over it.
+        # A gap lies a little higher, so that neighbours of its size do not paint over it.
         lifts = np.where(self.satisfied | (self.required == 0), np.float32(0.1), np.float32(0.17))
         centres = self.points[rows] + normals * (lifts[rows] * sides)[:, None]
         if len(on_curve):

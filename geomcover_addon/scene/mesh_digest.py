@@ -45,7 +45,7 @@ def _up_to_date(mesh: Mesh) -> Iterator[Mesh]:
         return
     import bmesh
 
-    # Data outside the file leaves no undo step and sets off no update.
+    # Data outside the file leaves no undo step.
     with bpy.data.temp_data() as data:
         copy, edited = data.meshes.new(mesh.name), bmesh.from_edit_mesh(mesh).copy()
         edited.to_mesh(copy)

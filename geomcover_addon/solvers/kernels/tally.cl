@@ -72,7 +72,7 @@ __kernel void losses(__global const LEVEL *data, __global const int *slots, cons
   losses[block] = double_total(lost);
 }
 
-/* Store what sixteen rows miss, with the single-precision copies that `slot_gains` reads.
+/* Store what sixteen rows miss, with the single-precision copies that `block_gain` reads.
  * Gives their loss. */
 inline double16 keep(const double16 left, const size_t at, __global const double *weights,
                      const double scale, __global double16 *missing, __global float16 *lacking,
