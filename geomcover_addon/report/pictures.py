@@ -13,6 +13,7 @@ from .heat import HeatMap
 
 _WIDTH, _MOST_HEIGHT = 1500, 1100
 _MOST_STOREYS = 4
+_SQUARES_PER_TRACER = 50_000
 _CUT_HEIGHT = 1.4  # metres above a floor, as architects cut a plan
 _LIGHT = np.array([-0.35, -0.5, 0.79])
 
@@ -34,14 +35,38 @@ class _Shot:
     is_plan: bool
 
 
+class _Squares:
+    """The heat map, in several tracers: building one for all would hold the interface too long."""
+
+    def __init__(self, colours: Array) -> None:
+        self._colours, self._tracers = colours, list[Tracer]()
+
+    def add(self, corners: Array) -> None:
+        tracer = Tracer(corners[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3, 3))
+        tracer.distances(corners[0, :1], _LIGHT[None])  # the first ray builds it
+        self._tracers.append(tracer)
+
+    def hits(self, starts: Array, ways: Array) -> tuple[Array, Array, Array]:
+        """Each ray's distance to the nearest square, and that square's colour and normal."""
+        near, square = np.full(len(starts), np.inf), np.zeros(len(starts), int)
+        facing = np.zeros((len(starts), 3))
+        for index, tracer in enumerate(self._tracers):
+            rays = np.flatnonzero(tracer.blocked(starts, ways, np.minimum(near, 1e30)))
+            near[rays], halves, facing[rays] = tracer.hits(starts[rays], ways[rays])
+            square[rays] = index * _SQUARES_PER_TRACER + halves // 2
+        return near, self._colours[square], facing
+
+
 def pictures(
     triangles: Array, heat: HeatMap, colours: Array, places: Array, aims: Array
 ) -> Job[list[Picture]]:
     """`colours` are per sample; `places` and `aims` are per chosen sensor."""
-    squares, rows = heat.squares()
-    halves = np.concatenate([squares[:, :3], squares[:, [0, 2, 3]]])
-    yield Progress("Drawing")
-    scenery = Tracer(triangles), Tracer(halves), np.tile(colours[rows, :3], (2, 1))
+    corners, rows = heat.squares()
+    squares = _Squares(colours[rows, :3])
+    for part in spans(len(corners), _SQUARES_PER_TRACER):
+        yield Progress("Drawing")
+        squares.add(corners[part])
+    scenery = Tracer(triangles), squares
     shots, drawn = _shots(heat, places, scenery[0]), list[Picture]()
     for shot, storey in shots:
         progress = Progress("Drawing", len(drawn) / len(shots))
@@ -94,7 +119,7 @@ def _storeys(heat: HeatMap) -> list[float]:
 
 def _draw(
     shot: _Shot,
-    scenery: tuple[Tracer, Tracer, Array],
+    scenery: tuple[Tracer, _Squares],
     points: Array,
     places: Array,
     aims: Array,
@@ -143,15 +168,15 @@ def _shaded(
     starts: Array,
     ways: Array,
     heights: tuple[float, float],
-    scenery: tuple[Tracer, Tracer, Array],
+    scenery: tuple[Tracer, _Squares],
     pixel: float,
 ) -> tuple[Array, Array]:
     """Colours, and each hit's normal and height for the outlines."""
-    scene, squares, colours = scenery
+    scene, squares = scenery
     if np.isfinite(heights[1]):
         starts = starts + ways * np.maximum((heights[1] - starts[:, 2]) / ways[:, 2], 0)[:, None]
     far, _, normals = scene.hits(starts, ways)
-    near, square, facing = squares.hits(starts, ways)
+    near, colours, facing = squares.hits(starts, ways)
     painted = (near <= far + pixel) & (dot(facing, ways) < 0)
     hit = np.where(painted, near, far)
     z = starts[:, 2] + ways[:, 2] * np.minimum(hit, 1e9)
@@ -160,7 +185,7 @@ def _shaded(
     cut = np.isfinite(heights[1]) & (dot(normals, ways) > 0) & ~painted
     normals *= -np.sign(dot(normals, ways))[:, None]
     grey = np.where(cut, 0.42, 0.74 + 0.22 * normals @ _LIGHT)
-    shaded = colours[square] * (0.84 + 0.2 * facing @ _LIGHT)[:, None]
+    shaded = colours * (0.84 + 0.2 * facing @ _LIGHT)[:, None]
     image = np.where(visible[:, None], np.where(painted[:, None], shaded, grey[:, None]), 1)
     solid = np.isfinite(far) & visible & ~cut
     depth = np.where(solid, dot(starts + ways * np.minimum(far, 1e9)[:, None], normals), 0)
