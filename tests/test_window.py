@@ -107,6 +107,15 @@ def test_six_clicks_from_an_untagged_model_to_a_layout(window):
         True,
     )
     assert state["chosen"] == sorted(state["result"]["selected"]) != []
+    assert not state["outdated"]
+
+    # A button that only sets a tag must outdate the result too.
+    window.press(PRESET)
+    window.press((PRESET[0], PRESET[1] + 44))
+    window.wait(lambda state: state["outdated"])
+    window.send("key", "ctrl+z")
+    window.wait(lambda state: state["result"] and not state["outdated"])
+
     window.send("key", "ctrl+z")
     state = window.wait(lambda state: not state["result"])
     assert (state["chosen"], state["painted"], state["cameras"] >= 40) == ([], False, True)

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import bpy
+from bl_ext.user_default.geomcover.ui import status
 
 STATE = Path(sys.argv[-1])
 
@@ -37,6 +38,7 @@ def tell():
         "cameras": sum(obj.type == "CAMERA" for obj in scene.objects),
         "chosen": sorted(obj.name for obj in chosen.objects) if chosen else [],
         "result": json.loads(scene.geomcover.result or "null"),
+        "outdated": status.is_outdated(scene),
         "running": any(op.bl_idname.startswith("GEOMCOVER") for op in window.modal_operators),
     }
     draft = STATE.with_suffix(".draft")

@@ -8,6 +8,7 @@ from bpy.types import ID, Context
 
 from ...errors import GeomCoverError
 from ...scene.members import role_of, scene_members
+from .. import status
 
 
 class Action(bpy.types.Operator):
@@ -24,6 +25,7 @@ class Action(bpy.types.Operator):
         except GeomCoverError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
+        status.on_change(context.scene)  # Blender sends no update for a tag that Python sets
         return {"FINISHED"}
 
 
