@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 
 from ..errors import GeomCoverError, needing_libraries
+from ..scene.gpu_probe import probing
 from .options import parser
 
 BAD_INPUT, FAULT, INTERRUPTED = 2, 3, 130
@@ -20,8 +21,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return BAD_INPUT if request.code else 0
     try:
         with needing_libraries(), ExitStack() as stack:
-            from ..scene.gpu_context import probing
-
             if getattr(options, "engine", None) != "RAYS":
                 stack.enter_context(probing())  # while the rest loads
             from . import commands
