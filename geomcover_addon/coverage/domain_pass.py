@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Array, inverse, padded, spans
 from ..matrix import BLOCK
-from ..sampling.patches import Patches
+from ..sampling.patches import Discs
 from ..sampling.samples import CELL, Samples
 from ..sensors.base import Shading
 from .gpu_data import Canvas, Traffic, texture, triangle_batch
@@ -151,10 +151,11 @@ class DomainPass:
 
 def _page(samples: Samples, rows: slice) -> _Page:
     points, normals = samples.ray_origins[rows], samples.normals[rows]
-    cells = Patches.of(points, normals, CELL)
+    cells = Discs.of(points, normals, CELL, samples.lift / 10)
+    bends = np.where(cells.stepped, -cells.bends, cells.bends)
     return _Page(
         {"points": _rows(points, samples.triangle[rows]), "normals": _rows(normals, 0)},
-        {"points": _rows(cells.centres, cells.radii), "normals": _rows(cells.axes, cells.bends)},
+        {"points": _rows(cells.centres, cells.radii), "normals": _rows(cells.axes, bends)},
     )
 
 

@@ -13,8 +13,8 @@ _CHUNK = 128  # triangles that are culled together
 _MOST_DRAWS = 16
 _MOST_BOXES = 20_000
 _PROBES = 1024
-# Triangles under two pixels wide may fill this share of a view before it gets more pixels.
-_THIN_SHARE = 0.002
+# Triangles under this many pixels wide may fill this share of a view before it gets more pixels.
+_THIN, _THIN_SHARE = 1.4, 0.002
 _LEAST_DETAIL = 0.25
 
 
@@ -69,7 +69,7 @@ class IdPass:
         order = np.argsort(widths)
         filled = np.cumsum((self._probe_area[inside] / distances**2)[order]) / window
         too_thin = widths[order][filled > _THIN_SHARE]
-        needed = 2 / max(too_thin[0], 1e-9) if len(too_thin) else 0
+        needed = _THIN / max(too_thin[0], 1e-9) if len(too_thin) else 0
         return float(np.clip(needed, _LEAST_DETAIL * detail, detail))
 
     def draw(self, view: View) -> None:

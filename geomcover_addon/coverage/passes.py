@@ -27,7 +27,7 @@ _SPOT_CHECKS = 256
 
 @dataclass(frozen=True)
 class Tiling:
-    detail: int = 1024  # a frustum's ID buffer has at most about this many pixels, squared
+    detail: int = 800  # a frustum's ID buffer has at most about this many pixels, squared
     id_side: int = 1408  # the widest tile of pass I
     page_blocks: int = 4096  # a tile of pass II holds this many blocks of samples
 

@@ -1,5 +1,6 @@
 """Bounds on runs of samples, which let a whole run be decided at once."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,23 +20,10 @@ class Patches:
     @staticmethod
     def of(points: Array, normals: Array, size: int) -> "Patches":
         parts = []
-        for rows in spans(len(points), 1 << 16):
-            # Coordinates first and members second, because NumPy reduces short last axes slowly.
-            places, ways = (
-                np.ascontiguousarray(padded(v[rows], size, v[rows][-1]).reshape(-1, size, 3).T)
-                for v in (points, normals)
-            )
-            low, high = places.min(axis=1), places.max(axis=1)
-            centres = (low + high) / 2
-            places -= centres[:, None]
-            radii = np.sqrt(np.einsum("ijk,ijk->jk", places, places).max(axis=0))
-            axes = ways.sum(axis=1) + np.float32(1e-6)
-            axes /= lengths(axes.T)
-            ways -= axes[:, None]
-            bends = np.sqrt(np.einsum("ijk,ijk->jk", ways, ways).max(axis=0))
-            depths = np.abs(np.einsum("ijk,ik->jk", places, axes)).max(axis=0)
-            bends = np.maximum(bends, depths / np.maximum(radii, 1e-30))
-            parts.append((centres.T, (high - low).T / 2, radii, axes.T, bends + 1e-5))
+        for places, centres, axes, turns in _runs(points, normals, size):
+            radii, heights = _longest(places), np.einsum("ijk,ik->jk", places, axes)
+            bends = _bends(turns, np.abs(heights).max(axis=0), radii)
+            parts.append((centres.T, places.max(axis=1).T, radii, axes.T, bends))
         return Patches(*map(np.concatenate, zip(*parts, strict=True)))
 
     def __len__(self) -> int:
@@ -47,3 +35,49 @@ class Patches:
             return self.axes @ towards > -self.bends
         offsets = towards - self.centres
         return dot(self.axes, offsets) > -self.bends * (lengths(offsets) + 2 * self.radii)
+
+
+@dataclass(frozen=True)
+class Discs:
+    """As `Patches` without the boxes, and with each centre midway between top and bottom."""
+
+    centres: Array
+    radii: Array
+    axes: Array
+    bends: Array
+    stepped: Array  # (m,) thicker than its curvature explains, so one part may hide another
+
+    @staticmethod
+    def of(points: Array, normals: Array, size: int, rounding: float) -> "Discs":
+        parts = []
+        for places, centres, axes, turns in _runs(points, normals, size):
+            heights = np.einsum("ijk,ik->jk", places, axes)
+            low, high = heights.min(axis=0), heights.max(axis=0)
+            shifts, depths = axes * ((low + high) / 2), (high - low) / 2
+            radii = _longest(places - shifts[:, None])
+            stepped = depths > (turns / 2 + 1e-4) * radii + rounding
+            bends = _bends(turns, depths, radii)
+            parts.append(((centres + shifts).T, radii, axes.T, bends, stepped))
+        return Discs(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _runs(points: Array, normals: Array, size: int) -> Iterator[tuple[Array, Array, Array, Array]]:
+    """Offsets from the middles of the runs' boxes, those middles, mean normals and their spread."""
+    for rows in spans(len(points), 1 << 16):
+        # Coordinates first and members second, because NumPy reduces short last axes slowly.
+        places, ways = (
+            np.ascontiguousarray(padded(v[rows], size, v[rows][-1]).reshape(-1, size, 3).T)
+            for v in (points, normals)
+        )
+        centres = (places.min(axis=1) + places.max(axis=1)) / 2
+        axes = ways.sum(axis=1) + np.float32(1e-6)
+        axes /= lengths(axes.T)
+        yield places - centres[:, None], centres, axes, _longest(ways - axes[:, None])
+
+
+def _longest(vectors: Array) -> Array:
+    return np.sqrt(np.einsum("ijk,ijk->jk", vectors, vectors).max(axis=0))
+
+
+def _bends(turns: Array, depths: Array, radii: Array) -> Array:
+    return np.maximum(turns, depths / np.maximum(radii, 1e-30)) + 1e-5

@@ -7,11 +7,13 @@ void main()
   ivec2 texel = texel_at(domain_index());
   vec4 ball = texelFetch(points, texel, 0);
   vec4 cone = texelFetch(normals, texel, 0);
-  Sight s = sight_of(ball.xyz);
+  bool stepped = cone.w < 0.0;
+  cone.w = abs(cone.w);
+  Sight s = sight_of(ball.xyz, cone.xyz);
   bool parallel = view.origin.w > 0.5;
   float radius = ball.w * view.pixels.w + s.slack;
 
-  float facing = dot(cone.xyz, s.towards) * s.span;
+  float facing = s.steepness * s.span;
   float wobble = cone.w * (s.span + 2.0 * radius) + s.slack;
   /* The ball's picture grows towards the rim of a wide view, and as it nears the eye. */
   float depth = -s.seen.z;
@@ -27,7 +29,7 @@ void main()
   ivec2 low = ivec2(floor(clamp(s.place - extent - 0.5, -9.0, 1e5)));
   ivec2 high = ivec2(floor(clamp(s.place + extent + 0.5, -9.0, 1e5)));
   ivec2 size = high - low + 1;
-  bool simple = ahead && !outside && s.inset > radius && facing > 1.5 * wobble &&
+  bool simple = ahead && !outside && !stepped && s.inset > radius && facing > 1.5 * wobble &&
                 all(greaterThanEqual(low, ivec2(0))) && all(lessThanEqual(high, last)) &&
                 max(size.x, size.y) <= WIDEST;
 

@@ -5,9 +5,8 @@
 float verdict_on(ivec2 texel)
 {
   vec4 point = texelFetch(points, texel, 0);
-  Sight s = sight_of(point.xyz);
-  vec3 normal = texelFetch(normals, texel, 0).xyz;
-  float facing = dot(normal, s.towards) * s.span;
+  Sight s = sight_of(point.xyz, texelFetch(normals, texel, 0).xyz);
+  float facing = s.steepness * s.span;
   bool outside = s.seen.z >= 0.0 || min(s.inset, facing) < -s.slack ||
                  any(lessThan(s.place, vec2(0.0))) || any(greaterThan(s.place, view.pixels.xy));
   float verdict = outside ? UNSEEN : (min(s.inset, facing) < s.slack ? DOUBTFUL : SEEN);
@@ -24,7 +23,7 @@ float verdict_on(ivec2 texel)
     next = max(max(near_ids.x, near_ids.y), max(near_ids.z, near_ids.w));
   } while (next > 0.0 && verdict != UNSEEN);
   /* A point of a curve has no normal, and is left to an exact ray. */
-  return (!outside && dot(normal, normal) == 0.0) ? DOUBTFUL : verdict;
+  return (!outside && dot(s.normal, s.normal) == 0.0) ? DOUBTFUL : verdict;
 }
 
 /* A pixel's byte holds four samples: a bit each for seen, then a bit each for doubtful. */

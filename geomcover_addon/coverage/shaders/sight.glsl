@@ -8,14 +8,16 @@
 #define ROUNDING 2e-6
 
 struct Sight {
-  vec3 seen;    /* the point in the view's space */
-  vec3 towards; /* the unit vector to the eye */
-  vec2 place;   /* in pixels of the ID buffer */
-  float span;   /* the distance to the eye */
-  float spread; /* how the window scales at the point's depth */
-  float inset;  /* how far inside the eye's own limits it lies */
-  float slack;  /* what rounding can add to a length */
-  float reach;  /* how far along `towards` a triangle surely blocks */
+  vec3 seen;       /* the point in the view's space */
+  vec3 normal;
+  vec3 towards;    /* the unit vector to the eye */
+  vec2 place;      /* in pixels of the ID buffer */
+  float steepness; /* the sine of the eye's height above the point's horizon */
+  float span;      /* the distance to the eye */
+  float spread;    /* how the window scales at the point's depth */
+  float inset;     /* how far inside the eye's own limits it lies */
+  float slack;     /* what rounding can add to a length */
+  float reach;     /* how far along `towards` a triangle surely blocks */
 };
 
 float size_of(vec3 v)
@@ -23,7 +25,7 @@ float size_of(vec3 v)
   return abs(v.x) + abs(v.y) + abs(v.z);
 }
 
-Sight sight_of(vec3 point)
+Sight sight_of(vec3 point, vec3 normal)
 {
   bool parallel = view.origin.w > 0.5;
   bool all_round = view.back.w > 0.5;
@@ -34,6 +36,8 @@ Sight sight_of(vec3 point)
   s.spread = parallel ? 1.0 : max(depth, 1e-12);
   s.span = parallel ? abs(depth) : length(offset);
   s.towards = parallel ? view.back.xyz : -offset / s.span;
+  s.normal = normal;
+  s.steepness = dot(normal, s.towards);
   float ranged = all_round ? s.span : depth;
   vec4 edges = (s.seen.xxyy - view.frame * (parallel ? 1.0 : depth)) * view.frame_scale;
   float framed = all_round ? 1e30 : min(min(edges.x, edges.y), min(edges.z, edges.w));
@@ -60,6 +64,7 @@ float test_triangle(int number, vec3 start, float radius, Sight s)
   vec3 bc = c - b;
   vec3 ca = a - c;
   vec3 across = cross(ab, bc);
+  float size = length(across);
   float rate = dot(across, s.towards);
   float turn = rate < 0.0 ? -1.0 : 1.0;
   float gap = turn * dot(across, a);
@@ -70,11 +75,14 @@ float test_triangle(int number, vec3 start, float radius, Sight s)
   vec3 inside = turn * vec3(dot(s.towards, cross(a, ab)),
                             dot(s.towards, cross(b, bc)),
                             dot(s.towards, cross(c, ca)));
-  float gap_slack = slack * sizes.x * sizes.y + radius * length(across);
+  float gap_slack = slack * sizes.x * sizes.y + radius * size;
   bool pierced = all(greaterThan(inside, (slack + radius) * sizes));
   bool between = gap > gap_slack && gap < s.reach * rate - 2.0 * gap_slack;
   bool grazed = all(greaterThan(inside, -slack * sizes));
-  /* Well behind its plane, the line may well hit a neighbour that no pixel caught. */
-  bool behind = gap > view.pixels.z * s.spread * rate;
+  /* Behind its plane, the line may well hit a neighbour that no pixel caught. But a gentle curve
+   * puts a point up to a pixel behind the planes around it, and hides nothing from a steep line. */
+  float tilt = length(cross(s.normal, across)) / size;
+  float curve = tilt < s.steepness ? min(1.4 * tilt / (s.steepness * s.steepness), 1.0) : 0.0;
+  bool behind = gap > (0.05 + curve) * view.pixels.z * s.spread * rate;
   return (pierced && between) ? UNSEEN : ((gap > 0.0 && (grazed || behind)) ? DOUBTFUL : SEEN);
 }
