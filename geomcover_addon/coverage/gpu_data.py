@@ -49,13 +49,16 @@ class Canvas:
         self._buffer = gpu.types.GPUFrameBuffer(color_slots=self.colour, depth_slot=self._depth)
 
     @contextmanager
-    def drawing(self, width: int, height: int) -> Iterator[None]:
-        """Draw into the lower left pixels. A window's own state comes back afterwards."""
-        state = gpu.state
+    def drawing(self, width: int, height: int, margin: int = 0) -> Iterator[None]:
+        """Draw into the lower left pixels. A window's own state comes back afterwards.
+
+        Clip space reaches `margin` times their width and height beyond them on each side.
+        """
+        state, scale = gpu.state, 2 * margin + 1
         before = state.depth_test_get(), state.depth_mask_get(), state.blend_get()
         with self._buffer.bind():
             try:
-                state.viewport_set(0, 0, width, height)
+                state.viewport_set(-margin * width, -margin * height, scale * width, scale * height)
                 state.blend_set("NONE")
                 state.face_culling_set("NONE")
                 state.depth_test_set("NONE" if self._depth is None else "LESS")
@@ -64,9 +67,9 @@ class Canvas:
                     state.scissor_set(0, 0, width, height)
                     state.scissor_test_set(True)
                     self._buffer.clear(color=(0.0, 0.0, 0.0, 0.0), depth=1.0)
-                    state.scissor_test_set(False)
                 yield
             finally:
+                state.scissor_test_set(False)
                 state.depth_test_set(before[0])
                 state.depth_mask_set(before[1])
                 state.blend_set(before[2])

@@ -3,14 +3,16 @@
 import numpy as np
 from mathutils import Matrix
 
-from ..arrays import Array, area_vectors, lengths, padded
-from ..sampling.order import surface_order
+from ..arrays import Array, area_vectors, expand, lengths, padded
+from ..sampling.order import facing_classes, surface_order
 from .gpu_data import Canvas, Traffic, texture, triangle_batch
 from .programs import CORNER_ROW, id_shader
 from .views import View
 
-_CHUNK = 128  # triangles that are culled together
+_CHUNK, _LARGE_CHUNK = 128, 16  # triangles that are culled together
 _MOST_DRAWS = 16
+# Software drivers take a slow path for all the neighbours of a triangle that needs clipping.
+_MARGIN = 1
 _MOST_BOXES = 20_000
 _PROBES = 1024
 # Triangles under this many pixels wide may fill this share of a view before it gets more pixels.
@@ -32,11 +34,11 @@ class IdPass:
 
         longest = lengths(triangles - np.roll(triangles, 1, axis=1)).max(axis=1)
         middles = triangles.mean(axis=1)
-        # Large triangles come apart from small ones, whose chunks they would otherwise swell.
-        corners = corners[surface_order(middles, longest > longest.max() / 8)].reshape(-1, 4)
-        self._scene, self._vertex_count = triangle_batch("corner", corners), len(corners)
-        starts = np.arange(0, len(corners), 3 * _CHUNK)
-        low, high = (f.reduceat(corners[:, :3], starts) for f in (np.minimum, np.maximum))
+        order, starts = _chunked(triangles, middles, longest > longest.max() / 8)
+        corners = corners[order].reshape(-1, 4)
+        self._scene = triangle_batch("corner", corners)
+        self._starts = 3 * np.append(starts, len(order))
+        low, high = (f.reduceat(corners[:, :3], 3 * starts) for f in (np.minimum, np.maximum))
         placed = corners.reshape(-1, 3, 4)[..., :3]
         self._boxes = (
             np.zeros((2, 0, 3))
@@ -74,19 +76,35 @@ class IdPass:
 
     def draw(self, view: View) -> None:
         eye, shader, deepest = view.eye, self._shaders[view.eye.parallel], view.deepest
-        with self.canvas.drawing(*view.pixels):
+        left, right, bottom, top = view.window
+        wider, higher = _MARGIN * (right - left), _MARGIN * (top - bottom)
+        window = left - wider, right + wider, bottom - higher, top + higher
+        with self.canvas.drawing(*view.pixels, _MARGIN):
             shader.bind()
             shader.uniform_float("to_view", Matrix(view.to_view.tolist()).to_4x4())
             shader.uniform_float("origin", (*eye.origin, 0.0))
-            shader.uniform_float("window", view.window)
+            shader.uniform_float("window", window)
             shader.uniform_float("range", (view.near, deepest))
-            for first, stop in 3 * _CHUNK * _runs(view.holds(*self._chunks, deepest)):
-                count = min(stop, self._vertex_count) - first
-                self._scene.draw_range(shader, elem_start=int(first), elem_count=int(count))
+            for first, stop in self._starts[_runs(view.may_be_shaded_by(*self._chunks))].tolist():
+                self._scene.draw_range(shader, elem_start=first, elem_count=stop - first)
                 self._traffic.draws += 1
         # The module has no flush, and a driver may only start drawing once the target changes.
         with self._aside.drawing(1, 1):
             pass
+
+
+def _chunked(triangles: Array, middles: Array, large: Array) -> tuple[Array, Array]:
+    """An order of the triangles, and where in it each chunk starts.
+
+    Large ones come apart, as they would swell the others' chunks. They also go by facing, so that
+    a floor, which fills half of a picture and hides nothing, is culled without its walls.
+    """
+    kinds = np.zeros(len(large), int)
+    kinds[large] = 1 + facing_classes(area_vectors(triangles[large]))
+    counts = np.bincount(kinds)
+    sizes = np.where(np.arange(len(counts)), _LARGE_CHUNK, _CHUNK)
+    ranks = expand(counts)[1]
+    return surface_order(middles, kinds), np.flatnonzero(ranks % np.repeat(sizes, counts) == 0)
 
 
 def _runs(wanted: Array) -> Array:

@@ -1,22 +1,20 @@
 """The GPU engine: the paper's Algorithm 1."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array
 from ..jobs import Job, Progress
 from ..matrix import BLOCK, Column
 from ..sensors.base import Sensor
-from ..sensors.eye import Eye
 from ..snapshot import Snapshot
 from .domain_pass import DomainPass
 from .gpu_data import Traffic
 from .id_pass import IdPass
 from .rays import RayEngine
 from .sights import Sight, rendered
-from .views import frusta, reachable, tiles
+from .views import frusta, reachable, room_of, tiles
 
 # IDs travel as floats, which count exactly up to here.
 MOST_TRIANGLES = (1 << 24) - 1
@@ -72,13 +70,17 @@ class GpuEngine:
     def _sight(self, sensor: Sensor, index: int) -> Sight:
         eye, patches, tiling = sensor.eyes[index], self._samples.blocks, self._tiling
         blocks = reachable(eye, patches)
-        if sensor.shading(index) is not None and self._is_in_the_open(eye, blocks):
+        if not len(blocks):
+            return Sight(eye, blocks, [], sees_all=False)
+        room = room_of(eye, patches, blocks, self._samples.lift)
+        # As over the desks of an open office, where nothing casts a shadow.
+        if sensor.shading(index) is not None and eye.window is None and self._ids.is_empty(*room):
             return Sight(eye, blocks, [], sees_all=True)
         wholes = frusta(eye, patches, blocks)
         # The six faces of a cube are each narrower than the one view that they stand in for.
         most = tiling.detail * eye.detail * (0.75 if len(wholes) > 1 else 1)
         views = [
-            tile
+            replace(tile, room=room)
             for whole in wholes
             for tile in tiles(whole, patches, self._ids.detail_needed(whole, most), tiling.id_side)
         ]
@@ -101,12 +103,3 @@ class GpuEngine:
             levels[np.searchsorted(blocks, seen.blocks)] += given
             yield progress
         return Column.rounded_up(blocks, levels, _ROUND_UP)
-
-    def _is_in_the_open(self, eye: Eye, blocks: Array) -> bool:
-        """Whether nothing casts a shadow, as over the desks of an open office."""
-        if eye.window is not None or not len(blocks):
-            return False
-        patches, lift = self._samples.blocks, self._samples.lift
-        centres, halves = patches.centres[blocks], patches.halves[blocks] - lift / 2
-        low = np.minimum((centres - halves).min(axis=0), eye.origin)
-        return self._ids.is_empty(low, np.maximum((centres + halves).max(axis=0), eye.origin))

@@ -30,6 +30,7 @@ class View:
     blocks: Array  # the blocks of samples that it may frame
     pixels: tuple[int, int] = (0, 0)
     deepest: float = 0.0  # a little beyond its blocks
+    room: tuple[Array, Array] | None = None  # the corners of a box around all its sight lines
 
     def holds(self, centres: Array, halves: Array, far: float) -> Array:
         """(m,) whether each box may reach into the frustum, up to the depth `far`."""
@@ -45,6 +46,24 @@ class View:
         normals = normals @ self.to_view
         reach = normals @ (centres - self.eye.origin).T + np.abs(normals) @ halves.T
         return (reach >= offsets[:, None]).all(axis=0)
+
+    def may_be_shaded_by(self, centres: Array, halves: Array) -> Array:
+        """(m,) whether each box may lie across one of the sight lines."""
+        held = self.holds(centres, halves, self.deepest)
+        if self.room is not None:
+            low, high = self.room
+            held &= ((centres + halves > low) & (centres - halves < high)).all(axis=1)
+        return held
+
+
+def room_of(eye: Eye, blocks: Patches, among: Array, lift: float) -> tuple[Array, Array]:
+    """The corners of a box around the sight lines of some blocks. A floor lies just outside."""
+    centres, halves = blocks.centres[among], blocks.halves[among] - lift / 2
+    low, high = (centres - halves).min(axis=0), (centres + halves).max(axis=0)
+    if eye.parallel:
+        back = eye.axes[:, 2]
+        return np.where(back < 0, -np.inf, low), np.where(back > 0, np.inf, high)
+    return np.minimum(low, eye.origin), np.maximum(high, eye.origin)
 
 
 def reachable(eye: Eye, blocks: Patches, facing: bool = True) -> Array:
