@@ -67,7 +67,10 @@ class Space:
         return roomy & clear & ~walled & ~self._enclosed(parts, backs)
 
     def is_inside_solid(self, points: Array) -> Array:
-        return self._enclosed(*self._fan(points)[1:])
+        _, parts, backs = self._fan(points)
+        suspect = backs.mean(axis=1) >= _INSIDE_SHARE
+        # Finding out which parts are solid takes many more rays.
+        return self._enclosed(parts, backs) if suspect.any() else suspect
 
     def _enclosed(self, parts: Array, backs: Array) -> Array:
         return (backs & self._solid_parts[parts]).mean(axis=1) >= _INSIDE_SHARE

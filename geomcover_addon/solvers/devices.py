@@ -105,6 +105,10 @@ class NumpyDevice:
         return losses
 
 
+class StandIn(NumpyDevice):
+    """Begins a small problem, which may be solved sooner than OpenCL would load."""
+
+
 def _missing(level: "Relaxation", subsets: Array) -> Array:
     missing = np.ones((len(subsets), level.size), np.float32)
     for sensors in subsets.T:

@@ -24,7 +24,7 @@ class LocalSearch:
     def run(self, steps: int) -> Job[None]:
         for progress in islice(self._steps, steps):
             yield progress
-            if self._search.out_of_time:
+            if self._search.out_of_time or self._search.proven:
                 return
 
     def sprint(self) -> Job[None]:

@@ -68,6 +68,10 @@ class _Proof:
                 break
         if master.groups and not self._finished:
             yield from self._improving.run(_FIRST_STEPS)
+        if self._finished:
+            return
+        self._search.problem.leave_stand_in(self._search.notes)
+        if master.groups:
             yield from prove_by_enumeration(self._search)
         if not master.groups and not master.is_complete:
             yield from self._branch()

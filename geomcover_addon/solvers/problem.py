@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Array, padded
 from ..jobs import Job, Progress
 from ..matrix import BLOCK, Matrix
-from .devices import NumpyDevice
+from .devices import NumpyDevice, StandIn, open_device
 from .merge import distinct_rows, is_worth_merging
 
 # Sums of reals differ in their last digits with the order of the terms.
@@ -46,6 +46,11 @@ class Problem:
     @property
     def binary(self) -> bool:
         return self.parts[0].binary
+
+    def leave_stand_in(self, notes: list[str]) -> None:
+        """Move to the best device, as the work is about to get long."""
+        if isinstance(self.device, StandIn):
+            self.device = open_device("", notes)
 
     def placed_parts(self) -> Iterator[tuple[Matrix, slice]]:
         """Each part, and the rows that it holds."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..jobs import Job, Progress, now
+from .devices import NumpyDevice
 from .problem import Problem
 from .question import CurvePoint, Question
 
@@ -46,7 +47,7 @@ class Search:
         deadline: float,
         referee: Referee | None,
     ) -> None:
-        self.problem, self.question, self.device = problem, question, problem.device
+        self.problem, self.question = problem, question
         self.deadline = deadline
         self.shown_fraction = 0.0
         self.costs = question.costs
@@ -84,6 +85,10 @@ class Search:
             return np.ones(len(subsets), bool)
         apart = (np.diff(np.sort(self.mounts[subsets], axis=1), axis=1) > 0).all(axis=1)
         return apart & self.free_beside(())[subsets].all(axis=1)
+
+    @property
+    def device(self) -> NumpyDevice:
+        return self.problem.device
 
     @property
     def out_of_time(self) -> bool:

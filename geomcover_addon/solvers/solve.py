@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Array
 from ..jobs import Job, now
 from ..matrix import Matrix
-from .devices import open_device
+from .devices import StandIn, open_device
 from .exhaustive import exhaustive
 from .greedy import greedy, without_redundant
 from .highs import head_start
@@ -18,6 +18,8 @@ from .optimal import optimal
 from .problem import Problem, need_of, reduce
 from .question import Alternative, Question, Solution
 from .search import Referee, Search
+
+_FEW_PAIRS, _FEW_MERGED_PAIRS = 1 << 25, 1 << 21
 
 
 @dataclass(frozen=True)
@@ -43,8 +45,11 @@ def solve_matrix(
     need = need_of(required, matrix.binary)
     notes: list[str] = []
     with _warming_up(question):
-        device = open_device(question.device, notes)
+        waits = lighting is None and _may_wait_for_device(matrix, question)
+        device = StandIn() if waits else open_device(question.device, notes)
         problem = yield from reduce(matrix, need, areas, coverable, device)
+        if problem.parts[0].data.size * 8 > _FEW_MERGED_PAIRS:
+            problem.leave_stand_in(notes)
         search = yield from _started(problem, question, deadline, referee)
         search.notes += notes
         if lighting is None:
@@ -59,6 +64,11 @@ def solve_matrix(
 def solve_problem(problem: Problem, question: Question, deadline: float) -> Job[Solution]:
     with _warming_up(question):
         return (yield from _solved((yield from _started(problem, question, deadline, None))))
+
+
+def _may_wait_for_device(matrix: Matrix, question: Question) -> bool:
+    small = matrix.binary and matrix.data.size * 8 <= _FEW_PAIRS
+    return small and question.method == "OPTIMAL" and not question.device
 
 
 def _warming_up(question: Question) -> AbstractContextManager[None]:
