@@ -74,6 +74,10 @@ class Canvas:
                 state.depth_mask_set(before[1])
                 state.blend_set(before[2])
 
+    def clear(self) -> None:
+        with self._buffer.bind():
+            self._buffer.clear(color=(0.0, 0.0, 0.0, 0.0))
+
     def read(self, height: int) -> Array:
         """The lowest rows of R8 or RGBA32F pixels, as (height, width times channels)."""
         width = self.size[0]

@@ -25,7 +25,7 @@ class IdPass:
         self._shaders = {parallel: id_shader(parallel) for parallel in (False, True)}
         self._traffic = traffic
         self.canvas = Canvas(side, side, "RG32F", depth=True)
-        self._aside = Canvas(4, 4, "R8", depth=True)
+        self._aside = Canvas(4, 4, "R8", depth=False)
         corners = np.empty((len(triangles), 3, 4), np.float32)
         corners[..., :3], corners[..., 3] = triangles, np.arange(len(triangles))[:, None]
         self.corners = texture(
@@ -89,8 +89,7 @@ class IdPass:
                 self._scene.draw_range(shader, elem_start=first, elem_count=stop - first)
                 self._traffic.draws += 1
         # The module has no flush, and a driver may only start drawing once the target changes.
-        with self._aside.drawing(1, 1):
-            pass
+        self._aside.clear()
 
 
 def _chunked(triangles: Array, middles: Array, large: Array) -> tuple[Array, Array]:

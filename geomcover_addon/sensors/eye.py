@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..arrays import Array, inverse, lengths
+from ..arrays import Array, inverse
 
 Window: TypeAlias = tuple[float, float, float, float]  # left, right, bottom, top
 
@@ -38,17 +38,21 @@ class Eye:
     def sight_lines(self, points: Array) -> tuple[Array, Array, Array]:
         """For (n, 3) points: whether each is framed, the unit vector towards the eye, and how
         far a blocker can lie along that vector before the near clip cuts it away."""
-        to_eye = (self.origin - points).astype(np.float32)
-        distance = np.maximum(lengths(to_eye), np.float32(1e-20))
+        # Coordinates first, because NumPy works along short last axes slowly.
+        to_eye = np.subtract(self.origin[:, None], points.T, order="C").astype(np.float32)
+        distance = np.maximum(np.sqrt(np.einsum("ij,ij->j", to_eye, to_eye)), np.float32(1e-20))
+        towards = np.empty(points.shape, np.float32)
+        for axis in range(3):
+            np.divide(to_eye[axis], distance, out=towards[:, axis])
         if self.window is None:
             framed = (distance > self.near) & (distance <= self.far)
-            return framed, to_eye / distance[:, None], distance - np.float32(self.near)
+            return framed, towards, distance - np.float32(self.near)
 
-        x, y, z = inverse(self.axes).astype(np.float32) @ -to_eye.T
+        x, y, z = -inverse(self.axes).astype(np.float32) @ to_eye
         depth = -z
         framed = self.frames(x, y, depth)
         if self.parallel:
             back = np.broadcast_to(self.axes[:, 2].astype(np.float32), points.shape)
             return framed, back, depth - np.float32(self.near)
         clear = distance * (1 - np.float32(self.near) / np.maximum(depth, np.float32(1e-20)))
-        return framed, to_eye / distance[:, None], clear
+        return framed, towards, clear
