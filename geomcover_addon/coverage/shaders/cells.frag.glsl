@@ -2,6 +2,29 @@
 
 #define WIDEST 12
 
+/* How far a disc of radius 1 and thickness `bend` reaches along a vector, times its length. */
+float disc_reach(vec3 vector, vec3 axis, float bend)
+{
+  float squared = dot(vector, vector);
+  float along = abs(dot(vector, axis));
+  return min(sqrt(squared), sqrt(max(squared - along * along, 0.0)) + (bend + 0.002) * along);
+}
+
+/* The triangle's shadow is bounded by three planes, each through the eye and an edge. */
+bool hides_disc(int number, vec3 centre, float radius, float bend, Sight s)
+{
+  Crossing x = crossing_of(number, centre, s);
+  float narrowing = view.origin.w > 0.5 ? 0.0 : 1.0 / s.span;
+  vec3 first = cross(x.corners[0] * narrowing - s.towards, x.edges[0]);
+  vec3 second = cross(x.corners[1] * narrowing - s.towards, x.edges[1]);
+  vec3 third = cross(x.corners[2] * narrowing - s.towards, x.edges[2]);
+  vec3 reaches = vec3(disc_reach(first, s.normal, bend),
+                      disc_reach(second, s.normal, bend),
+                      disc_reach(third, s.normal, bend));
+  vec3 rounding = s.slack * vec3(length(x.edges[0]), length(x.edges[1]), length(x.edges[2]));
+  return blocks(x, s, radius * reaches + rounding, radius * length(x.across));
+}
+
 void main()
 {
   ivec2 texel = texel_at(domain_index());
@@ -57,6 +80,6 @@ void main()
   ivec2 middle = clamp((low + high) / 2, ivec2(0), last);
   int number = int(texelFetch(ids, middle, 0).x) - 1;
   bool hidden = ahead && cone.w < 0.99 && number >= 0 && s.inset > radius &&
-                test_triangle(max(number, 0), ball.xyz, radius, s) == UNSEEN;
+                hides_disc(max(number, 0), ball.xyz, radius, cone.w, s);
   result = (outside || hidden) ? UNSEEN : (simple ? SEEN : DOUBTFUL);
 }

@@ -2,6 +2,19 @@
  * does, fails once triangles are smaller than pixels. So the IDs only say which triangles to
  * test the sight line against. An exact ray settles what is still doubtful. */
 
+float test_triangle(int number, vec3 start, Sight s)
+{
+  Crossing x = crossing_of(number, start, s);
+  bool grazed = all(greaterThan(x.inside, -x.doubt));
+  /* Behind its plane, the line may well hit a neighbour that no pixel caught. But a gentle curve
+   * puts a point up to a pixel behind the planes around it, and hides nothing from a steep line. */
+  float tilt = length(cross(s.normal, x.across)) / length(x.across);
+  float curve = tilt < s.steepness ? min(1.4 * tilt / (s.steepness * s.steepness), 1.0) : 0.0;
+  bool behind = x.gap > (0.05 + curve) * view.pixels.z * s.spread * x.rate;
+  float open = (x.gap > 0.0 && (grazed || behind)) ? DOUBTFUL : SEEN;
+  return blocks(x, s, vec3(0.0), 0.0) ? UNSEEN : open;
+}
+
 float verdict_on(ivec2 texel)
 {
   vec4 point = texelFetch(points, texel, 0);
@@ -17,7 +30,7 @@ float verdict_on(ivec2 texel)
   near_ids *= vec4(notEqual(near_ids, vec4(point.w + 1.0)));
   float next = max(max(near_ids.x, near_ids.y), max(near_ids.z, near_ids.w));
   do {
-    float tested = test_triangle(max(int(next) - 1, 0), point.xyz, 0.0, s);
+    float tested = test_triangle(max(int(next) - 1, 0), point.xyz, s);
     verdict = next > 0.0 ? min(verdict, tested) : verdict;
     near_ids *= vec4(notEqual(near_ids, vec4(next)));
     next = max(max(near_ids.x, near_ids.y), max(near_ids.z, near_ids.w));

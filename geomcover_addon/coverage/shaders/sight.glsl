@@ -54,8 +54,19 @@ vec3 triangle_corner(int number)
   return texelFetch(corners, ivec2(number & (CORNER_ROW - 1), number >> CORNER_ROW_BITS), 0).xyz;
 }
 
-/* How a triangle stands to the sight lines of all points within `radius` of `start`. */
-float test_triangle(int number, vec3 start, float radius, Sight s)
+/* A triangle as it lies around a sight line. */
+struct Crossing {
+  mat3 corners; /* from the line's start */
+  mat3 edges;   /* each from one corner to the next */
+  vec3 across;  /* its normal, as long as twice its area */
+  vec3 inside;  /* how far the line passes within each edge, times that edge's length */
+  vec3 doubt;   /* what rounding can add to those */
+  float gap;    /* from the start to its plane, times the length of `across` */
+  float rate;   /* how much of that gap a unit of the line closes */
+  float gap_doubt;
+};
+
+Crossing crossing_of(int number, vec3 start, Sight s)
 {
   vec3 a = triangle_corner(3 * number) - start;
   vec3 b = triangle_corner(3 * number + 1) - start;
@@ -63,26 +74,28 @@ float test_triangle(int number, vec3 start, float radius, Sight s)
   vec3 ab = b - a;
   vec3 bc = c - b;
   vec3 ca = a - c;
-  vec3 across = cross(ab, bc);
-  float size = length(across);
-  float rate = dot(across, s.towards);
+  Crossing x;
+  x.corners = mat3(a, b, c);
+  x.edges = mat3(ab, bc, ca);
+  x.across = cross(ab, bc);
+  float rate = dot(x.across, s.towards);
   float turn = rate < 0.0 ? -1.0 : 1.0;
-  float gap = turn * dot(across, a);
-  rate *= turn;
-
+  x.gap = turn * dot(x.across, a);
+  x.rate = turn * rate;
+  x.inside = turn * vec3(dot(s.towards, cross(a, ab)),
+                         dot(s.towards, cross(b, bc)),
+                         dot(s.towards, cross(c, ca)));
   float slack = ROUNDING * (size_of(a) + size_of(b) + size_of(c));
   vec3 sizes = sqrt(vec3(dot(ab, ab), dot(bc, bc), dot(ca, ca)));
-  vec3 inside = turn * vec3(dot(s.towards, cross(a, ab)),
-                            dot(s.towards, cross(b, bc)),
-                            dot(s.towards, cross(c, ca)));
-  float gap_slack = slack * sizes.x * sizes.y + radius * size;
-  bool pierced = all(greaterThan(inside, (slack + radius) * sizes));
-  bool between = gap > gap_slack && gap < s.reach * rate - 2.0 * gap_slack;
-  bool grazed = all(greaterThan(inside, -slack * sizes));
-  /* Behind its plane, the line may well hit a neighbour that no pixel caught. But a gentle curve
-   * puts a point up to a pixel behind the planes around it, and hides nothing from a steep line. */
-  float tilt = length(cross(s.normal, across)) / size;
-  float curve = tilt < s.steepness ? min(1.4 * tilt / (s.steepness * s.steepness), 1.0) : 0.0;
-  bool behind = gap > (0.05 + curve) * view.pixels.z * s.spread * rate;
-  return (pierced && between) ? UNSEEN : ((gap > 0.0 && (grazed || behind)) ? DOUBTFUL : SEEN);
+  x.doubt = slack * sizes;
+  x.gap_doubt = slack * sizes.x * sizes.y;
+  return x;
+}
+
+/* Whether it surely blocks the line, with these margins on `inside` and `gap` to spare. */
+bool blocks(Crossing x, Sight s, vec3 sideways, float lengthways)
+{
+  float margin = x.gap_doubt + lengthways;
+  return all(greaterThan(x.inside, x.doubt + sideways)) && x.gap > margin &&
+         x.gap < s.reach * x.rate - 2.0 * margin;
 }
