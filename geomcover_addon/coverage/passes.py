@@ -1,5 +1,6 @@
 """The GPU engine: the paper's Algorithm 1."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -14,18 +15,19 @@ from .gpu_data import Traffic
 from .id_pass import IdPass
 from .rays import RayEngine
 from .sights import Sight, rendered
-from .views import frusta, reachable, room_of, tiles
+from .views import View, frusta, reachable, room_of, tiles
 
 # IDs travel as floats, which count exactly up to here.
 MOST_TRIANGLES = (1 << 24) - 1
 # The shaders' own rounding, beyond what each nudges up itself.
 _ROUND_UP = 1 + 2e-5
 _SPOT_CHECKS = 256
+_PIXELS_PER_SAMPLE, _MOST_DETAIL = 0.3, 1.4
 
 
 @dataclass(frozen=True)
 class Tiling:
-    detail: int = 800  # a frustum's ID buffer has at most about this many pixels, squared
+    detail: int = 800  # a frustum with fine geometry gets about this many pixels, squared
     id_side: int = 1408  # the widest tile of pass I
     page_blocks: int = 4096  # a tile of pass II holds this many blocks of samples
 
@@ -77,14 +79,20 @@ class GpuEngine:
         if sensor.shading(index) is not None and eye.window is None and self._ids.is_empty(*room):
             return Sight(eye, blocks, [], sees_all=True)
         wholes = frusta(eye, patches, blocks)
-        # The six faces of a cube are each narrower than the one view that they stand in for.
-        most = tiling.detail * eye.detail * (0.75 if len(wholes) > 1 else 1)
         views = [
             replace(tile, room=room)
             for whole in wholes
-            for tile in tiles(whole, patches, self._ids.detail_needed(whole, most), tiling.id_side)
+            for tile in tiles(whole, patches, self._detail(whole, len(wholes) > 1), tiling.id_side)
         ]
         return Sight(eye, blocks, views, sees_all=False)
+
+    def _detail(self, view: View, is_cube_face: bool) -> float:
+        usual = self._tiling.detail * view.eye.detail
+        # The six faces of a cube are each narrower than the one view that they stand in for.
+        needed = self._ids.detail_needed(view, usual * (0.75 if is_cube_face else 1))
+        # Beside many samples pixels are cheap, and they leave fewer in doubt.
+        cheap = math.sqrt(_PIXELS_PER_SAMPLE * BLOCK * len(view.blocks)) * view.eye.detail
+        return max(needed, min(cheap, _MOST_DETAIL * usual))
 
     def _levels(self, sensor: Sensor, seen_by_eye: list[Column], progress: Progress) -> Job[Column]:
         if sensor.is_plain(self._samples):

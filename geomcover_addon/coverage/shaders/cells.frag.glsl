@@ -52,7 +52,9 @@ void main()
   ivec2 low = ivec2(floor(clamp(s.place - extent - 0.5, -9.0, 1e5)));
   ivec2 high = ivec2(floor(clamp(s.place + extent + 0.5, -9.0, 1e5)));
   ivec2 size = high - low + 1;
-  bool simple = ahead && !outside && !stepped && s.inset > radius && facing > 1.5 * wobble &&
+  /* Along a grazing line a bump too low for any pixel still casts a shadow. */
+  bool steep = facing > wobble + 0.02 * s.span;
+  bool simple = ahead && !outside && !stepped && steep && s.inset > radius &&
                 all(greaterThanEqual(low, ivec2(0))) && all(lessThanEqual(high, last)) &&
                 max(size.x, size.y) <= WIDEST;
 
