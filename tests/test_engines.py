@@ -9,9 +9,8 @@ import pytest
 
 from geomcover_addon import api, jobs
 from geomcover_addon.coverage.passes import GpuEngine, Tiling
-from geomcover_addon.coverage.rays import RayEngine
-from geomcover_addon.matrix import Matrix
-from tests.builders import box, camera, hall, matrix_of, plane
+from geomcover_addon.scene import gpu_context
+from tests.builders import box, camera, hall, matrix_of, mesh, plane
 from tests.plain_solvers import fewest
 from tests.reference import exact_matrix
 from tests.shared import ROOT, SAMPLES
@@ -20,6 +19,18 @@ from tests.shared_scenes import SCENES, duplex_floors, tagged_scene
 
 def wrong_share(found, exact):
     return (found.astype(bool) != exact).sum() / exact.sum()
+
+
+def rendered_and_cast(scene, tiling):
+    """Both engines' matrices, where no spot check had to mend the first."""
+    list(gpu_context.open_context())
+    scene.geomcover.engine = "RAYS"
+    coverage = api.measure(scene)
+    engine, columns = GpuEngine(coverage._snapshot, coverage._rays, tiling), []
+    jobs.run(engine.columns(coverage._snapshot.sensors, columns.append))
+    assert not engine.distrusted
+    found = np.stack([column.dense(len(coverage.areas)) for column in columns], axis=1)
+    return found > 0, matrix_of(coverage) > 0
 
 
 def test_hall_matches_exact_rays(scene, engine):
@@ -33,18 +44,40 @@ def test_hall_matches_exact_rays(scene, engine):
 def test_small_tiles_give_the_same_answer_and_never_hide_what_a_ray_sees(scene):
     hall(cameras=6)
     scene.geomcover.samples = 30_000
-    coverage = api.measure(scene)
-    snapshot, samples = coverage._snapshot, coverage._samples
-    rays = RayEngine(snapshot.triangles, snapshot.parts, samples)
-    tiled = GpuEngine(snapshot, rays, Tiling(1024, id_side=100, page_blocks=4))
-    rendered = []
-    jobs.run(tiled.columns(snapshot.sensors, rendered.append))
-    assert not tiled.distrusted
-    for sensor, column in zip(snapshot.sensors, rendered, strict=True):
-        columns = [column, jobs.run(rays.column(sensor, jobs.Progress("")))]
-        found, exact = (Matrix.from_columns(len(samples), [c]).totals([0]) > 0 for c in columns)
-        assert found[exact].all()
-        assert wrong_share(found, exact) <= 0.002
+    found, exact = rendered_and_cast(scene, Tiling(1024, id_side=100, page_blocks=4))
+    assert found[exact].all()
+    assert max(map(wrong_share, found.T, exact.T)) <= 0.002
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_shadows_of_loose_triangles_on_a_wavy_floor_never_hide_too_much(scene, seed):
+    random = np.random.default_rng(seed)
+    floor = plane(size=(6, 6), cuts=24, role="TARGET")
+    for vertex in floor.data.vertices:
+        vertex.co.z = 0.2 * seed * np.sin(2 * vertex.co.x) * np.cos(vertex.co.y)
+    corners = random.uniform((-2, -2, 0), (2, 2, 3), (25, 1, 3)) + random.normal(0, 0.5, (25, 3, 3))
+    mesh("Shards", corners.reshape(-1, 3), np.arange(75).reshape(-1, 3))
+    for index, at in enumerate(random.uniform((-4, -4, 0.6), (4, 4, 4), (9, 3))):
+        made = camera(f"Camera {index}", at, (0, 0, 0), omni=index % 3 == 1)
+        made.data.type = "ORTHO" if index % 3 == 2 else "PERSP"
+    scene.geomcover.samples = 60_000
+    found, exact = rendered_and_cast(scene, Tiling())
+    assert found[exact].all()
+    assert wrong_share(found, exact) <= 0.002
+
+
+def test_low_steps_of_the_target_hide_what_lies_behind_them(scene):
+    """Each step is under a pixel high, and the cells that span it look flat by their normals."""
+    x = np.repeat(np.linspace(-2, 2, 21), 2)[1:-1]
+    z = np.repeat(np.arange(20) % 2 * 0.015, 2)
+    vertices = [(a, y, b) for a, b in zip(x, z, strict=True) for y in (-2, 2)]
+    faces = [(i, i + 2, i + 3, i + 1) for i in range(0, len(vertices) - 2, 2)]
+    mesh("Ribbed", vertices, faces, role="TARGET", faces="UP")
+    camera(at=(-8, 0.3, 7), aim=(0, 0, 0))
+    scene.geomcover.samples = 40_000
+    found, exact = rendered_and_cast(scene, Tiling(detail=200))
+    assert exact.mean() < 0.98
+    assert wrong_share(found, exact) <= 0.002
 
 
 def test_a_pair_takes_at_most_one_bit(scene):

@@ -73,17 +73,9 @@ def test_a_wheel_that_fails_to_import(tmp_path, wheel, status, message):
     (tmp_path / f"{wheel}.py").write_text("raise ImportError('damaged')")
     script = "import geomcover_addon.cli as c, geomcover_addon as a;"
     script += "a.register(); print('on'); c.console()"
-    command = [
-        sys.executable,
-        "-c",
-        script,
-        "solve",
-        SAMPLES / "pavilion.blend",
-        "--samples",
-        "3000",
-        "--engine",
-        "RAYS",
-    ]
+    command = [sys.executable, "-c", script, "solve", SAMPLES / "pavilion.blend"]
+    command += ["--samples", "3000", "--engine", "RAYS"]
+    command += ["--method", "GREEDY" if wheel == "pyopencl" else "OPTIMAL"]
     done = subprocess.run(
         command,
         cwd=ROOT,

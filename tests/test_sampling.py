@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from geomcover_addon import api
+from geomcover_addon.sampling.order import surface_order
 from geomcover_addon.sampling.raster import texels_inside
 from tests.builders import box, camera, mesh, plane, seen_area, set_uvs, tag
 
@@ -13,6 +14,13 @@ from tests.builders import box, camera, mesh, plane, seen_area, set_uvs, tag
 def sensor(scene):
     scene.geomcover.engine = "RAYS"
     return camera()
+
+
+def test_the_order_walks_a_full_grid_from_neighbour_to_neighbour():
+    points = np.indices((32, 32, 32)).reshape(3, -1).T.astype("f4")
+    order = surface_order(points, np.zeros(len(points), "i1"))
+    assert sorted(order) == list(range(len(points)))
+    assert (np.abs(np.diff(points[order], axis=0)).sum(axis=1) == 1).all()
 
 
 def test_every_texel_of_a_triangulated_square_is_hit_once():

@@ -54,7 +54,8 @@ def test_against_enumeration(seed, goal, limit, method, monkeypatch):
         monkeypatch.setattr(enumeration, "_MOST_PICKS", -1)
         method = "OPTIMAL"
     problem = random_problem(seed)
-    solution = api.solve(**problem, method=method, goal=goal, max_sensors=limit)
+    device = api.devices()[0] if seed < 6 else ""  # unnamed, a small problem begins on NumPy
+    solution = api.solve(**problem, method=method, goal=goal, max_sensors=limit, device=device)
     costs, covered = check_against_enumeration(problem, solution, goal, limit)
     assert solution.proven or method == "GREEDY"
     assert solution.goal_met or limit
@@ -83,6 +84,16 @@ def test_rows_added_in_the_tree_give_the_optimum_of_all_rows(seed, sprint, monke
     costs, covered = check_against_enumeration(problem, solution, 100, 0)
     assert solution.proven
     assert solution.cost == pytest.approx(costs[covered >= 100].min())
+
+
+def test_a_small_problem_moves_to_the_best_device_only_if_it_takes_long():
+    best, easy = api.devices()[0], np.eye(4, dtype=bool)
+    hard = np.random.default_rng(0).random((400, 40)) < 0.25
+    quick = api.solve(easy, 1)
+    assert (quick.device, quick.notes, quick.proven) == ("NumPy", (), True)
+    assert api.solve(easy, 1, device=best).device == best
+    moved, named = (api.solve(hard, 1, goal=95, device=device) for device in ("", best))
+    assert (moved.device, moved.selected, moved.proven) == (best, named.selected, True)
 
 
 def test_uncoverable_rows_are_reported_and_left_out():

@@ -10,7 +10,7 @@ float test_triangle(int number, vec3 start, Sight s)
    * puts a point up to a pixel behind the planes around it, and hides nothing from a steep line. */
   float tilt = length(cross(s.normal, x.across)) / length(x.across);
   float curve = tilt < s.steepness ? min(1.4 * tilt / (s.steepness * s.steepness), 1.0) : 0.0;
-  bool behind = x.gap > (0.05 + curve) * view.pixels.z * s.spread * x.rate;
+  bool behind = x.gap > (0.15 + curve) * view.pixels.z * s.spread * x.rate;
   float open = (x.gap > 0.0 && (grazed || behind)) ? DOUBTFUL : SEEN;
   return blocks(x, s, vec3(0.0), 0.0) ? UNSEEN : open;
 }
