@@ -1,6 +1,5 @@
 """The `geomcover` command, also run as `blender --command geomcover`."""
 
-import gc
 import os
 import sys
 import traceback
@@ -41,8 +40,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def console() -> None:
     # The threads of BLAS would spin on the cores that render.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Loading makes many objects and no garbage, so looking for it less often saves time.
-    gc.set_threshold(20_000)
     for stream in (sys.stdout, sys.stderr):
         # Object names come in every script, and a terminal may know only one.
         getattr(stream, "reconfigure", dict)(errors="backslashreplace")
