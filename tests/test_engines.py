@@ -87,13 +87,14 @@ def test_a_pair_takes_at_most_one_bit(scene):
     assert coverage._matrix.data.nbytes * 8 <= len(coverage.areas) * len(coverage.sensors)
 
 
-def test_wires_too_thin_to_render_still_decide_the_answer(scene):
+@pytest.mark.parametrize("goal", [100, 99.9])
+def test_wires_too_thin_to_render_still_decide_the_answer(scene, goal):
     plane(role="TARGET")
     for x in np.linspace(-1, 1, 40):
         box("Wire", (0.0004, 6, 0.0004), (x, 0, 2.5)).rotation_euler.z = 0.01
     camera("Above", (0, 0, 5))
     camera("Below", (0, 0, 2.2), omni=True, cost=5)
-    scene.geomcover.samples, scene.geomcover.goal = 50_000, 100
+    scene.geomcover.samples, scene.geomcover.goal = 50_000, goal
     plan = api.plan(scene)
     assert (matrix_of(plan.coverage)[:, 0] > exact_matrix(scene, plan.coverage)[:, 0]).any()
     assert plan.sensors == ["Below"]

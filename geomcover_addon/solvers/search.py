@@ -1,7 +1,8 @@
 """The state that all methods share: the best checked answer so far, and the bound."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
@@ -72,6 +73,15 @@ class Search:
         self.best = yield from self.checked(self.best)
         if self.question.start:
             yield from self.offer(self.question.start)
+
+    @contextmanager
+    def rehearsal(self) -> Iterator[None]:
+        """Believes the matrix within the block, and then forgets each answer that it took."""
+        kept, self._referee = (self._referee, self.best), None
+        try:
+            yield
+        finally:
+            self._referee, self.best = kept
 
     def free_beside(self, sensors: Iterable[int]) -> Array:
         """(sensors,) which can join these and the fixed ones: their mounts are still empty."""

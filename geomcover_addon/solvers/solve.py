@@ -10,16 +10,18 @@ from ..jobs import Job, now
 from ..matrix import Matrix
 from .devices import StandIn, open_device
 from .exhaustive import exhaustive
-from .greedy import greedy, without_redundant
+from .greedy import greedy, repair, without_redundant
 from .highs import head_start
 from .lighting import Layout, least_power, within_limits
 from .limits import Limits
+from .local_search import LocalSearch
 from .optimal import optimal
 from .problem import Problem, need_of, reduce
 from .question import Alternative, Question, Solution
 from .search import Referee, Search
 
 _FEW_PAIRS, _FEW_MERGED_PAIRS = 1 << 25, 1 << 21
+_REHEARSED_STEPS = 50
 
 
 @dataclass(frozen=True)
@@ -80,7 +82,16 @@ def _started(
 ) -> Job[Search]:
     search = Search(problem, question, deadline, referee)
     yield from search.start()
-    search.curve = yield from greedy(search)
+    if referee is None or question.method == "GREEDY" or not search.slack:
+        search.curve = yield from greedy(search)
+        return search
+    # The first answers are soon bettered, so only the last of them is worth exact rays.
+    with search.rehearsal():
+        search.curve = yield from greedy(search)
+        if search.goal_met and not (search.proven or search.out_of_time):
+            yield from LocalSearch(search).run(_REHEARSED_STEPS)
+        found = search.best
+    yield from repair(search, found.sensors, search.costs)
     return search
 
 
