@@ -90,6 +90,8 @@ class _Program:
         highs.add_columns(np.zeros(1), np.zeros(1))
         master.minimise_cost()
         self._stated: set[tuple[str, str, int]] = set()
+        # One solve can give several layouts, and none knew what was stated against the others.
+        self._stated_at_solve = self._stated.copy()
 
     def cheapest(self, best: Layout | None) -> Job[tuple[Layout | None, bool]]:
         search, unit = self._search, self._master.cost_unit
@@ -145,7 +147,7 @@ class _Program:
         return best, bound >= cutoff
 
     def forbid(self, breach: Breach) -> Job[bool]:
-        """Returns whether that told HiGHS anything new."""
+        """Returns whether that tells HiGHS anything that its last solve did not know."""
         keys = [(breach.group, breach.kind, sample) for sample in breach.samples.tolist() or [-1]]
         fresh = np.array([key not in self._stated for key in keys])
         self._stated.update(keys)
@@ -155,7 +157,7 @@ class _Program:
         dense[:, self._levels], dense[:, -1] = rows, breach.kind != "least"
         lower = np.minimum(bound + _HEADROOM * self._dimming, np.maximum(rows, 0).sum(axis=1))
         self._highs.add_rows(dense, np.maximum(lower, bound))
-        return bool(fresh.any())
+        return not self._stated_at_solve.issuperset(keys)
 
     def _examined(self, values: Array, strict: bool = True) -> Job[Layout | None]:
         """The layout, or None if it misses the goal. All that it breaks is forbidden."""
@@ -187,6 +189,7 @@ class _Program:
         self, cutoff: float, stage: str, patience: float = _PATIENCE
     ) -> Job[tuple[float, list[Array]]]:
         search, bound, solutions = self._search, -np.inf, dict[bytes, Array]()
+        self._stated_at_solve = self._stated.copy()
         self._highs.start(True, cutoff, search.deadline - now(), patience)
         while now() < search.deadline + _PATIENCE:
             for reply in self._highs.replies():
