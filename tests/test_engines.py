@@ -11,6 +11,7 @@ from geomcover_addon import api, jobs
 from geomcover_addon.coverage.passes import GpuEngine, Tiling
 from geomcover_addon.scene import gpu_context
 from tests.builders import box, camera, hall, matrix_of, mesh, plane
+from tests.lamp_builders import lamp
 from tests.plain_solvers import fewest
 from tests.reference import exact_matrix
 from tests.shared import ROOT, SAMPLES
@@ -78,6 +79,15 @@ def test_low_steps_of_the_target_hide_what_lies_behind_them(scene):
     found, exact = rendered_and_cast(scene, Tiling(detail=200))
     assert exact.mean() < 0.98
     assert wrong_share(found, exact) <= 0.002
+
+
+def test_an_engine_is_not_misled_by_the_freed_shaders_of_the_last(scene):
+    """That needs an address to be used again, which happens about once in fifty engines."""
+    plane(role="TARGET")
+    plane("Screen", (0.7, 0.7), (0.8, 0.4, 0.25))
+    lamp(kind="SUN", turn=(0.2, -0.25, 0.6))
+    for _ in range(100):
+        np.testing.assert_array_equal(*rendered_and_cast(scene, Tiling()))
 
 
 def test_a_pair_takes_at_most_one_bit(scene):

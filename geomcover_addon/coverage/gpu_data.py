@@ -69,6 +69,8 @@ class Canvas:
                     self._buffer.clear(color=(0.0, 0.0, 0.0, 0.0), depth=1.0)
                 yield
             finally:
+                # Blender would take a new shader at this one's address as already bound.
+                gpu.shader.unbind()
                 state.scissor_test_set(False)
                 state.depth_test_set(before[0])
                 state.depth_mask_set(before[1])
