@@ -1,6 +1,6 @@
 """The samples at the sizes of the paper's Table 1, from file to saved result."""
 
-import compileall
+import os
 import statistics
 import subprocess
 import sys
@@ -14,7 +14,7 @@ from geomcover_addon import api, jobs
 from geomcover_addon.coverage.passes import GpuEngine
 from geomcover_addon.pipeline import cache
 from geomcover_addon.scene.blend_files import save_blend
-from tests.shared import DATA, ROOT, SAMPLES
+from tests.shared import DATA, SAMPLES
 from tests.shared_scenes import tagged_scene
 
 from .baselines import plain_loop_seconds
@@ -68,17 +68,19 @@ def default_run() -> dict[str, object]:
     """The command line with default settings, against only starting bpy and opening the file."""
     path = str(SAMPLES / "pavilion.blend")
     opening = f"import bpy, os; bpy.ops.wm.open_mainfile(filepath={path!r}); os._exit(0)"
-    # Installing does this, and Python may be set not to on a first run.
-    compileall.compile_dir(ROOT / "geomcover_addon", quiet=1)
+    # Compiling Blender's scripts at each start would double the baseline and flatter the ratio.
+    caching = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
 
     def seconds(*arguments: str) -> float:
         command = [sys.executable, *arguments]
-        return clocked(lambda: subprocess.run(command, capture_output=True, check=True))[1]
+        return clocked(
+            lambda: subprocess.run(command, env=caching, capture_output=True, check=True)
+        )[1]
 
     with tempfile.TemporaryDirectory() as folder:
         solving = ("-m", "geomcover_addon", "solve", path, "--save", f"{folder}/a.blend")
-        turns = [(seconds(*solving), seconds("-c", opening)) for _ in range(7)]
-    whole, bare = map(statistics.median, zip(*turns, strict=True))
+        turns = [(seconds(*solving), seconds("-c", opening)) for _ in range(8)]
+    whole, bare = map(statistics.median, zip(*turns[1:], strict=True))  # the first fills the caches
     return {"whole run s": whole, "opening s": bare, "ratio": whole / bare}
 
 

@@ -73,6 +73,8 @@ def main() -> int:
     for name, task in tasks.items():
         commands.add_parser(name, help=task.__doc__)
     options, extra = parser.parse_known_args()
+    # Packages are installed uncompiled. With this set, every process would compile them again.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     try:
         return tasks[options.task](extra)
     except subprocess.CalledProcessError as error:
