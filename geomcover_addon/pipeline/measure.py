@@ -171,6 +171,7 @@ def _engine(
         for _ in gpu_context.open_context():
             yield Progress("Opening the GPU")
         obstacle = gpu_context.failure()
+        yield Progress("Preparing", 1)
     if obstacle is None:
         try:
             return GpuEngine(snapshot, rays)

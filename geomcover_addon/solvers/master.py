@@ -10,7 +10,7 @@ is satisfied only if the sum of min(level / d, 1) over the other chosen sensors 
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, spans
 from ..matrix import BLOCK
 from .gains import area_credits
 from .highs import Highs
@@ -19,6 +19,7 @@ from .search import Search
 _ROWS_PER_ROUND = 200
 _CANDIDATE_ROWS = 4000
 _GROUPS = 256
+_CELLS_AT_ONCE = 1 << 17  # more would leave the cache
 # A problem this small goes in whole.
 _SMALL_ROWS, _SMALL_CELLS = 2048, 1 << 23
 # HiGHS drops smaller coefficients, which would make a cut say too much.
@@ -121,10 +122,11 @@ class Master:
             regained += np.add.reduceat(by_block, blocks[:: self._group_size // BLOCK])
             corrected = rows >= len(blocks) * BLOCK
             rows, group = rows[corrected], group[corrected]
-        if len(rows):
-            order = np.argsort(group, kind="stable")
-            rows, (present, starts) = rows[order], np.unique(group[order], return_index=True)
-            areas = _shares(problem.rows(rows), missing[rows]) * problem.weights[rows, None]
+        order = np.argsort(group, kind="stable")
+        for part in spans(len(order), max(1, _CELLS_AT_ONCE // self.sensors)):
+            some = rows[order[part]]
+            present, starts = np.unique(group[order[part]], return_index=True)
+            areas = _shares(problem.rows(some), missing[some]) * problem.weights[some, None]
             regained[present] += np.add.reduceat(areas, starts)
         lost, regained = lost / self.area_unit, regained * ~base / self.area_unit
         allowed = values[self.sensors :] + regained @ values[: self.sensors]

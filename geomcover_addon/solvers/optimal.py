@@ -71,6 +71,7 @@ class _Proof:
         if self._finished:
             return
         self._search.problem.leave_stand_in(self._search.notes)
+        yield self._search.progress("Proving")
         if master.groups:
             yield from prove_by_enumeration(self._search)
         if not master.groups and not master.is_complete:

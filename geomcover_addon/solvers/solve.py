@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Array
-from ..jobs import Job, now
+from ..jobs import Job, Progress, now
 from ..matrix import Matrix
 from .devices import StandIn, open_device
 from .exhaustive import exhaustive
@@ -52,6 +52,7 @@ def solve_matrix(
         problem = yield from reduce(matrix, need, areas, coverable, device)
         if problem.parts[0].data.size * 8 > _FEW_MERGED_PAIRS:
             problem.leave_stand_in(notes)
+            yield Progress("Greedy search")
         search = yield from _started(problem, question, deadline, referee)
         search.notes += notes
         if lighting is None:
