@@ -1,24 +1,26 @@
 """Pass II: works through the parametric domain, a page at a time."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import gpu
 import numpy as np
 
-from ..arrays import Array, inverse, padded, spans
+from ..arrays import Array, padded, spans
 from ..matrix import BLOCK
 from ..sampling.patches import Discs
 from ..sampling.samples import CELL, Samples
 from ..sensors.base import Shading
 from .gpu_data import Canvas, Traffic, texture, triangle_batch
 from .id_pass import IdPass
-from .programs import ROW, SHADING_VALUES, shade_shader, sight_shader
+from .programs import IMAGES, ROW, SHADING_VALUES, shade_shader, sight_shader
+from .view_values import view_values
 from .views import View
 
 CELLS_PER_BLOCK = BLOCK // CELL
 SEEN = 255  # and 0 is unseen; all between is doubtful
 Textures = dict[str, gpu.types.GPUTexture]
+Reader = Callable[[], Array]  # waits for the GPU, and works once
 
 
 @dataclass(frozen=True)
@@ -40,8 +42,7 @@ class _Part:
 class DomainPass:
     def __init__(self, samples: Samples, ids: IdPass, page_blocks: int, traffic: Traffic) -> None:
         self._lift, self._page_blocks, self._traffic = samples.lift, page_blocks, traffic
-        self._id_texel = 1 / ids.canvas.size[0]
-        self._sources = {"corners": ids.corners, "ids": ids.canvas.colour}
+        self._ids = ids
         self._shaders = {step: sight_shader(step) for step in ("cells", "samples")}
         self._tables: dict[int, tuple[Array, gpu.types.GPUTexture]] = {}
         self._pages = [_page(samples, rows) for rows in spans(len(samples), page_blocks * BLOCK)]
@@ -50,50 +51,42 @@ class DomainPass:
         whole = np.array([[-1, -1, 0, 1], [3, -1, 0, 1], [-1, 3, 0, 1]])
         self._cover = triangle_batch("corner", whole)
 
-    def decide_cells(self, view: View) -> Callable[[], Array]:
-        """Starts on the view's blocks. What it returns reads (blocks, CELLS_PER_BLOCK) verdicts."""
+    def decide_cells(self, view: View) -> Reader:
+        """Starts on the view's blocks, for (blocks, CELLS_PER_BLOCK) verdicts."""
         return self._decide("cells", view, view.blocks, CELLS_PER_BLOCK)
 
-    def decide_samples(self, view: View, cells: Array) -> Callable[[], Array]:
-        """The same for (cells, 4) bytes, each with four bits for seen and four for doubtful."""
+    def decide_samples(self, view: View, cells: Array) -> Reader:
+        """Starts on (cells, 4) bytes, each with four bits for seen and four for doubtful."""
         return self._decide("samples", view, cells, CELL // 4)
 
     def compile(self, shading: Shading) -> None:
         if shading.shader not in self._shaders:
             self._shaders[shading.shader] = shade_shader(shading.shader, shading.table is not None)
 
-    def shade(self, shading: Shading, blocks: Array) -> Array:
-        """(blocks, BLOCK) levels if nothing is in the way."""
+    def shade(self, shading: Shading, blocks: Array) -> Reader:
+        """Starts on (blocks, BLOCK) levels if nothing is in the way."""
         sources = {}
         if (table := shading.table) is not None:
             if id(table) not in self._tables:
                 self._tables[id(table)] = (table, texture(table))
             sources["table"] = self._tables[id(table)][1]
-        values = padded(shading.values.astype(np.float32), SHADING_VALUES).tobytes()
-        parts = self._draws(
-            shading.shader, ("sensor", values), sources, blocks, BLOCK // 4, "RGBA32F"
-        )
-        return self._gathered(parts, np.empty((len(blocks), BLOCK), np.float32))
+        values = padded(shading.values, SHADING_VALUES)
+        return self._start(shading.shader, values, sources, blocks, BLOCK // 4, "RGBA32F")
 
-    def _decide(self, step: str, view: View, runs: Array, length: int) -> Callable[[], Array]:
-        uniforms = ("view", self._view_data(view))
-        parts = list(self._draws(step, uniforms, self._sources, runs, length, "R8"))
-        return lambda: self._gathered(parts, np.empty((len(runs), length), np.uint8))
+    def _decide(self, step: str, view: View, runs: Array, length: int) -> Reader:
+        sources = {"corners": self._ids.corners, "ids": self._ids.canvas.colour}
+        values = np.array(view_values(view, self._lift, self._ids.canvas.size[0]))
+        return self._start(step, values, sources, runs, length, "R8")
 
-    def _draws(
-        self,
-        name: str,
-        block: tuple[str, bytes],
-        sources: Textures,
-        runs: Array,
-        length: int,
-        layout: str,
-    ) -> Iterator[_Part]:
+    def _start(
+        self, name: str, values: Array, sources: Textures, runs: Array, length: int, layout: str
+    ) -> Reader:
         """Draw `length` pixels for each of the ascending `runs`."""
         shader, spare = self._shaders[name], self._spare[layout]
         per_page = self._page_blocks * (CELLS_PER_BLOCK if name == "samples" else 1)
-        uniforms = gpu.types.GPUUniformBuf(block[1])
+        uniforms = gpu.types.GPUUniformBuf(values.astype(np.float32).tobytes())
         starts = np.searchsorted(runs, np.arange(len(self._pages) + 1) * per_page)
+        parts = []
         for index, page in enumerate(self._pages):
             own = runs[starts[index] : starts[index + 1]] - index * per_page
             for part in spans(len(own), self._height * ROW // length):
@@ -104,49 +97,30 @@ class DomainPass:
                 canvas = spare.pop() if spare else Canvas(ROW, self._height, layout, depth=False)
                 with canvas.drawing(ROW, height):
                     shader.bind()
-                    shader.uniform_block(block[0], uniforms)
-                    for sampler, source in textures.items():
-                        shader.uniform_sampler(sampler, source)
+                    shader.uniform_block("given", uniforms)
+                    for slot, source in textures.items():
+                        (shader.image if slot in IMAGES else shader.uniform_sampler)(slot, source)
                     self._cover.draw(shader)
                 self._traffic.draws += 1
-                yield _Part(canvas, height, len(own[part]), (uniforms, textures))
+                parts.append(_Part(canvas, height, len(own[part]), (uniforms, textures)))
+        self._ids.flush()
+        none = np.zeros((0, length), np.uint8) if layout == "R8" else np.zeros((0, BLOCK), "f4")
 
-    def _gathered(self, parts: Iterable[_Part], results: Array) -> Array:
-        first = 0
-        for part in parts:
-            pixels = part.canvas.read(part.height)
-            if results.dtype == np.uint8:
-                stamps = pixels.view(np.uint32).reshape(-1, 4, ROW // 4).swapaxes(1, 2)
-                pixels = np.ascontiguousarray(stamps).view(np.uint8)
-            results[first : first + part.runs] = pixels.reshape(-1, results.shape[1])[: part.runs]
-            first += part.runs
-            self._spare[part.canvas.layout].append(part.canvas)
-            self._traffic.reads += 1
-        return results
+        def read() -> Array:
+            pieces = [self._read(part, none.shape[1]) for part in parts]
+            parts.clear()
+            return pieces[0] if len(pieces) == 1 else np.concatenate([none, *pieces])
 
-    def _view_data(self, view: View) -> bytes:
-        """The `ViewData` struct of `programs`."""
-        eye = view.eye
-        to_view, from_view = np.eye(4), np.eye(4)
-        to_view[:3, :3], from_view[:3, :3] = view.to_view, inverse(view.to_view)
-        stretch = np.sqrt(np.abs(view.to_view @ view.to_view.T).sum(axis=1).max())
-        frame = np.array(eye.window or view.window)
-        left, right, bottom, top = view.window
-        pixel = max((right - left) / view.pixels[0], (top - bottom) / view.pixels[1])
-        rounding = 4 * float(np.spacing(np.float32(np.abs(eye.origin).max())))
-        fields = [
-            *to_view.T,
-            *from_view.T,
-            (*eye.origin, eye.parallel),
-            (*eye.axes[:, 2], eye.window is None),
-            frame,
-            np.array([1, -1, 1, -1]) / (1 if eye.parallel else np.hypot(1, frame)),
-            view.window,
-            (eye.near, eye.far, self._lift, rounding),
-            (*view.pixels, pixel, 1.001 * stretch),
-            (self._id_texel, view.deepest, 0, 0),
-        ]
-        return np.array(fields, np.float32).tobytes()
+        return read
+
+    def _read(self, part: _Part, width: int) -> Array:
+        pixels = part.canvas.read(part.height)
+        if pixels.dtype == np.uint8:
+            stamps = pixels.view(np.uint32).reshape(-1, 4, ROW // 4).swapaxes(1, 2)
+            pixels = np.ascontiguousarray(stamps).view(np.uint8)
+        self._spare[part.canvas.layout].append(part.canvas)
+        self._traffic.reads += 1
+        return pixels.reshape(-1, width)[: part.runs]
 
 
 def _page(samples: Samples, rows: slice) -> _Page:

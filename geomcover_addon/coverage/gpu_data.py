@@ -49,10 +49,13 @@ class Canvas:
         self._buffer = gpu.types.GPUFrameBuffer(color_slots=self.colour, depth_slot=self._depth)
 
     @contextmanager
-    def drawing(self, width: int, height: int, margin: int = 0) -> Iterator[None]:
+    def drawing(
+        self, width: int, height: int, margin: int = 0, least: float = 0.0
+    ) -> Iterator[None]:
         """Draw into the lower left pixels. A window's own state comes back afterwards.
 
         Clip space reaches `margin` times their width and height beyond them on each side.
+        The greatest value wins the depth test, and none up to `least` is drawn.
         """
         state, scale = gpu.state, 2 * margin + 1
         before = state.depth_test_get(), state.depth_mask_get(), state.blend_get()
@@ -61,12 +64,12 @@ class Canvas:
                 state.viewport_set(-margin * width, -margin * height, scale * width, scale * height)
                 state.blend_set("NONE")
                 state.face_culling_set("NONE")
-                state.depth_test_set("NONE" if self._depth is None else "LESS")
+                state.depth_test_set("NONE" if self._depth is None else "GREATER")
                 state.depth_mask_set(self._depth is not None)
                 if self._depth is not None:
                     state.scissor_set(0, 0, width, height)
                     state.scissor_test_set(True)
-                    self._buffer.clear(color=(0.0, 0.0, 0.0, 0.0), depth=1.0)
+                    self._buffer.clear(color=(0.0, 0.0, 0.0, 0.0), depth=least)
                 yield
             finally:
                 # Blender would take a new shader at this one's address as already bound.

@@ -79,7 +79,8 @@ class IdPass:
         left, right, bottom, top = view.window
         wider, higher = _MARGIN * (right - left), _MARGIN * (top - bottom)
         window = left - wider, right + wider, bottom - higher, top + higher
-        with self.canvas.drawing(*view.pixels, _MARGIN):
+        least_nearness = 0 if eye.parallel else view.near / deepest
+        with self.canvas.drawing(*view.pixels, _MARGIN, least_nearness):
             shader.bind()
             shader.uniform_float("to_view", Matrix(view.to_view.tolist()).to_4x4())
             shader.uniform_float("origin", (*eye.origin, 0.0))
@@ -88,7 +89,10 @@ class IdPass:
             for first, stop in self._starts[_runs(view.may_be_shaded_by(*self._chunks))].tolist():
                 self._scene.draw_range(shader, elem_start=first, elem_count=stop - first)
                 self._traffic.draws += 1
-        # The module has no flush, and a driver may only start drawing once the target changes.
+        self.flush()
+
+    def flush(self) -> None:
+        """The module has none, and a driver may only start drawing once the target changes."""
         self._aside.clear()
 
 

@@ -1,11 +1,12 @@
 """The GPU engine: the paper's Algorithm 1."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..arrays import Array
 from ..jobs import Job, Progress
 from ..matrix import BLOCK, Column
 from ..sensors.base import Sensor
@@ -53,12 +54,8 @@ class GpuEngine:
         sights = (self._sight(sensor, i) for sensor in sensors for i in range(len(sensor.eyes)))
         finished = rendered(sights, self._ids, self._domain, self._rays, self.traffic)
         for done, sensor in enumerate(sensors):
-            progress, seen = Progress("Measuring", done / len(sensors), sensor.name), []
-            while len(seen) < len(sensor.eyes):
-                if (sight := next(finished)) is not None:
-                    seen.append(sight.column(len(self._samples)))
-                yield progress
-            column = yield from self._levels(sensor, seen, progress)
+            progress = Progress("Measuring", done / len(sensors), sensor.name)
+            column = yield from self._column(sensor, finished, progress)
             if self._is_too_low(sensor, column):
                 self.distrusted.append(sensor.name)
                 column = yield from self._rays.column(sensor, progress)
@@ -71,20 +68,20 @@ class GpuEngine:
 
     def _sight(self, sensor: Sensor, index: int) -> Sight:
         eye, patches, tiling = sensor.eyes[index], self._samples.blocks, self._tiling
-        blocks = reachable(eye, patches)
+        blocks, shading = reachable(eye, patches), sensor.shading(index)
         if not len(blocks):
-            return Sight(eye, blocks, [], sees_all=False)
+            return Sight(eye, shading, blocks, [], sees_all=False)
         room = room_of(eye, patches, blocks, self._samples.lift)
         # As over the desks of an open office, where nothing casts a shadow.
-        if sensor.shading(index) is not None and eye.window is None and self._ids.is_empty(*room):
-            return Sight(eye, blocks, [], sees_all=True)
+        if shading is not None and eye.window is None and self._ids.is_empty(*room):
+            return Sight(eye, shading, blocks, [], sees_all=True)
         wholes = frusta(eye, patches, blocks)
         views = [
             replace(tile, room=room)
             for whole in wholes
             for tile in tiles(whole, patches, self._detail(whole, len(wholes) > 1), tiling.id_side)
         ]
-        return Sight(eye, blocks, views, sees_all=False)
+        return Sight(eye, shading, blocks, views, sees_all=False)
 
     def _detail(self, view: View, is_cube_face: bool) -> float:
         usual = self._tiling.detail * view.eye.detail
@@ -94,20 +91,34 @@ class GpuEngine:
         cheap = math.sqrt(_PIXELS_PER_SAMPLE * BLOCK * len(view.blocks)) * view.eye.detail
         return max(needed, min(cheap, _MOST_DETAIL * usual))
 
-    def _levels(self, sensor: Sensor, seen_by_eye: list[Column], progress: Progress) -> Job[Column]:
-        if sensor.is_plain(self._samples):
-            return seen_by_eye[0]
-        blocks = np.unique(np.concatenate([np.zeros(0, int), *(c.blocks for c in seen_by_eye)]))
-        levels = np.zeros((len(blocks), BLOCK), bool if sensor.counts else np.float32)
-        for index, seen in enumerate(seen_by_eye):
-            if (shading := sensor.shading(index)) is not None:
-                given = self._domain.shade(shading, seen.blocks)
+    def _column(
+        self, sensor: Sensor, finished: Iterator[Sight | None], progress: Progress
+    ) -> Job[Column]:
+        """Adds up the sensor's eyes as they come."""
+        blocks, total = np.zeros(0, int), np.zeros((0, BLOCK), bool if sensor.counts else "f4")
+        for index in range(len(sensor.eyes)):
+            while (sight := next(finished)) is None:
+                yield progress
+            seen = sight.seen
+            if sensor.is_plain(self._samples):
+                return seen
+            if sight.shading is not None:
+                given = sight.levels
                 given *= seen.levels()
             else:
-                given = seen.levels().astype(levels.dtype)
+                given = seen.levels().astype(total.dtype)
                 given[given > 0] = sensor.response(index, self._samples, seen.rows())
-            if len(sensor.eyes) == 1:
-                return Column.rounded_up(seen.blocks, given, _ROUND_UP)
-            levels[np.searchsorted(blocks, seen.blocks)] += given
+            blocks, total = _summed(blocks, total, seen.blocks, given)
             yield progress
-        return Column.rounded_up(blocks, levels, _ROUND_UP)
+        return Column.rounded_up(blocks, total, _ROUND_UP)
+
+
+def _summed(blocks: Array, levels: Array, more_blocks: Array, more: Array) -> tuple[Array, Array]:
+    if not len(blocks):
+        return more_blocks, more
+    both = np.union1d(blocks, more_blocks)
+    if len(both) > len(blocks):
+        levels, earlier = np.zeros((len(both), BLOCK), levels.dtype), levels
+        levels[np.searchsorted(both, blocks)] = earlier
+    levels[slice(None) if len(both) == len(more) else np.searchsorted(both, more_blocks)] += more
+    return both, levels

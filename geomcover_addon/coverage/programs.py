@@ -6,27 +6,17 @@ import gpu
 
 from ..matrix import BLOCK
 from ..sampling.samples import CELL
+from .view_values import ViewValues
 
 ROW = BLOCK  # the width of pass II's textures
 CORNER_ROW = 4096
 SHADING_VALUES = 8
+# Bound as images, because a sampler's fetch looks for mipmaps, which is slow in software.
+IMAGES = ("runs", "points", "normals", "corners")
 
 _SOURCES = Path(__file__).parent / "shaders"
-_VIEW_STRUCT = """
-struct ViewData {
-  mat4 to_view;
-  mat4 from_view;
-  vec4 origin;      /* w: 1 for parallel sight lines */
-  vec4 back;        /* the eye's Z; w: 1 if it sees all round */
-  vec4 frame;       /* the eye's own window */
-  vec4 frame_scale; /* makes the four differences to it distances, positive inside */
-  vec4 window;      /* the part that the ID buffer holds */
-  vec4 range;       /* near, far, lift, rounding in the eye's position */
-  vec4 pixels;      /* width, height, size of a pixel at depth 1, the most that to_view stretches */
-  vec4 ids;         /* a texel of the ID buffer as a share of it, the depth that it holds as 1 */
-};
-"""
-_SENSOR_STRUCT = f"struct SensorData {{ vec4 values[{SHADING_VALUES}]; }};"
+_VIEW_VALUES = tuple(f"view_{name}" for name in ViewValues._fields)
+_SENSOR_VALUES = tuple(f"sensor_{index}" for index in range(SHADING_VALUES))
 
 
 class ShaderRefused(Exception):
@@ -55,40 +45,55 @@ def id_shader(parallel: bool) -> gpu.types.GPUShader:
 
 def sight_shader(step: str) -> gpu.types.GPUShader:
     """`step` is "cells" or "samples"."""
-    info = _domain_info(BLOCK // CELL if step == "cells" else CELL // 4, "corners", "ids")
+    info = _domain_info(BLOCK // CELL if step == "cells" else CELL // 4, _VIEW_VALUES)
+    _image(info, "corners")
+    info.sampler(len(IMAGES), "FLOAT_2D", "ids")
+    info.define("Real", "float" if step == "cells" else "vec4")
     info.fragment_out(0, "FLOAT", "result")
     info.define("STAMPED", "1")
     info.define("CORNER_ROW", str(CORNER_ROW))
     info.define("CORNER_ROW_BITS", str(CORNER_ROW.bit_length() - 1))
-    info.typedef_source(_VIEW_STRUCT)
-    info.uniform_buf(0, "ViewData", "view")
-    info.fragment_source(_source("domain", "sight", f"{step}.frag"))
+    info.fragment_source(_source("domain", "sight", "shadow", f"{step}.frag"))
     return _compiled(info)
 
 
 def shade_shader(name: str, has_table: bool) -> gpu.types.GPUShader:
     """`name` is a file, and after an underscore a word to define in it."""
     file, _, variant = name.partition("_")
-    info = _domain_info(BLOCK // 4, *["table"] * has_table)
+    info = _domain_info(BLOCK // 4, _SENSOR_VALUES)
+    if has_table:
+        info.sampler(len(IMAGES), "FLOAT_2D", "table")
     info.fragment_out(0, "VEC4", "result")
     if variant:
         info.define(variant.upper(), "1")
-    info.typedef_source(_SENSOR_STRUCT)
-    info.uniform_buf(0, "SensorData", "sensor")
     info.fragment_source(_source("domain", file, "shade.frag"))
     return _compiled(info)
 
 
-def _domain_info(run: int, *samplers: str) -> gpu.types.GPUShaderCreateInfo:
+def _domain_info(run: int, values: tuple[str, ...]) -> gpu.types.GPUShaderCreateInfo:
     info = gpu.types.GPUShaderCreateInfo()
     info.define("ROW", str(ROW))
     info.define("ROW_BITS", str(ROW.bit_length() - 1))
     info.define("RUN_BITS", str(run.bit_length() - 1))
-    for slot, name in enumerate(("runs", "points", "normals", *samplers)):
-        info.sampler(slot, "FLOAT_2D", name)
+    _image(info, "runs")
+    _image(info, "points")
+    _image(info, "normals")
     info.vertex_in(0, "VEC4", "corner")
-    info.vertex_source(_source("domain.vert"))
+    # The vertex stage hands these on, as software drivers fetch a fragment's uniforms lane by lane.
+    info.typedef_source(f"struct Given {{ vec4 values[{len(values)}]; }};")
+    info.uniform_buf(0, "Given", "given")
+    stages = gpu.types.GPUStageInterfaceInfo("geomcover_domain")
+    for name in values:
+        stages.flat("VEC4", name)
+    info.vertex_out(stages)
+    copies = "".join(f"{name} = given.values[{slot}];" for slot, name in enumerate(values))
+    info.vertex_source(f"#define HAND_ON {copies}\n{_source('domain.vert')}")
     return info
+
+
+def _image(info: gpu.types.GPUShaderCreateInfo, name: str) -> None:
+    layout = "R32F" if name == "runs" else "RGBA32F"
+    info.image(IMAGES.index(name), layout, "FLOAT_2D", name, qualifiers={"READ"})
 
 
 def _compiled(info: gpu.types.GPUShaderCreateInfo) -> gpu.types.GPUShader:

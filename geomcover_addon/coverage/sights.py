@@ -1,6 +1,6 @@
 """Works out what each eye sees, with the GPU one view ahead of the processor."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -8,8 +8,9 @@ import numpy as np
 from ..arrays import Array
 from ..matrix import BLOCK, Column
 from ..sampling.samples import CELL
+from ..sensors.base import Shading
 from ..sensors.eye import Eye
-from .domain_pass import CELLS_PER_BLOCK, SEEN, DomainPass
+from .domain_pass import CELLS_PER_BLOCK, SEEN, DomainPass, Reader
 from .gpu_data import Traffic
 from .id_pass import IdPass
 from .rays import RayEngine
@@ -21,8 +22,14 @@ _NO_VIEW: Sequence[View | None] = [None]
 class Sight:
     """What one eye sees of some blocks. A cell's sixteen samples are the bits of one word."""
 
-    def __init__(self, eye: Eye, blocks: Array, views: list[View], sees_all: bool) -> None:
-        self.eye, self.blocks, self.views = eye, blocks, views
+    seen: Column  # once it is closed
+    levels: Array  # in the blocks of `seen` if nothing were in the way, once they are read
+
+    def __init__(
+        self, eye: Eye, shading: Shading | None, blocks: Array, views: list[View], sees_all: bool
+    ) -> None:
+        self.eye, self.shading, self.blocks, self.views = eye, shading, blocks, views
+        self._read: Reader | None = None
         self._seen = np.full((len(blocks), CELLS_PER_BLOCK), 0xFFFF * sees_all, "<u2")
         # Where views overlap, a ray that one asked for outranks the other's word.
         self._blocked = np.zeros_like(self._seen)
@@ -35,11 +42,18 @@ class Sight:
         self._seen.reshape(-1)[places] |= words
         self._blocked.reshape(-1)[places] |= blocked
 
-    def column(self, sample_count: int) -> Column:
+    def close(self, sample_count: int, domain: DomainPass) -> None:
+        """After its last view. It starts on the levels."""
         seen = self._seen & ~self._blocked
         if len(seen):
             seen[-1] &= _words(self.blocks[-1] * BLOCK + np.arange(BLOCK) < sample_count)
-        return Column.of(self.blocks, seen.view(np.uint8))
+        self.seen = Column.of(self.blocks, seen.view(np.uint8))
+        if self.shading is not None:
+            self._read = domain.shade(self.shading, self.seen.blocks)
+
+    def read(self) -> None:
+        if self._read is not None:
+            self.levels = self._read()
 
 
 class _Step:
@@ -48,7 +62,7 @@ class _Step:
     def __init__(self, sight: Sight, view: View | None, domain: DomainPass) -> None:
         self._sight, self._view, self._domain = sight, view, domain
         self._verdicts: list[Array] = []
-        self._read: Callable[[], Array] | None = None
+        self._read: Reader | None = None
 
     def draw(self, ids: IdPass) -> None:
         if self._view is not None:
@@ -94,25 +108,31 @@ class _Step:
 def rendered(
     sights: Iterable[Sight], ids: IdPass, domain: DomainPass, rays: RayEngine, traffic: Traffic
 ) -> Iterator[Sight | None]:
-    """Each sight once all its views are recorded, and None between steps.
+    """The sights in order, each closed and with its levels, and None between steps.
 
-    A read-back waits for all work that was given out. So each round first gives out the samples
-    of one view and pass I of the next, and the caller's own work runs while those are drawn.
+    A read-back waits for all work that was given out, and in software so does a draw of pass II.
+    So rays are cast beside the samples of one view and pass I of the next, and the caller works
+    on one sight beside the levels of the next.
     """
     steps = (_Step(sight, view, domain) for sight in sights for view in sight.views or _NO_VIEW)
-    done, drawn, fresh = None, None, next(steps, None)
-    while done or drawn or fresh:
+    ready, decided, drawn, fresh = None, None, None, next(steps, None)
+    while decided or drawn or fresh:
         if drawn:
             drawn.ask_samples()
         if fresh:
             fresh.draw(ids)
-        yield done.finish(rays, traffic) if done else None
+        ended = decided.finish(rays, traffic) if decided else None
         upcoming = next(steps, None)
+        if ended:
+            ended.close(len(rays.samples), domain)
+        yield ready if ended else None
         if fresh:
             fresh.ask_cells()
-        for step in filter(None, (drawn, fresh)):
-            step.read()
-        done, drawn, fresh = drawn, fresh, upcoming
+        for asker in (drawn, ended, fresh):
+            if asker:
+                asker.read()
+        ready, decided, drawn, fresh = ended or ready, drawn, fresh, upcoming
+    yield ready
 
 
 def _low_halves(quads: Array) -> Array:

@@ -15,6 +15,6 @@ int domain_index()
 #else
   int pixel = at.y * ROW + at.x;
 #endif
-  int run = int(texelFetch(runs, texel_at(pixel >> RUN_BITS), 0).x);
+  int run = int(imageLoad(runs, texel_at(pixel >> RUN_BITS)).x);
   return (run << RUN_BITS) + (pixel & ((1 << RUN_BITS) - 1));
 }

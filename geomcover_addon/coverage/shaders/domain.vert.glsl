@@ -2,5 +2,6 @@
 
 void main()
 {
+  HAND_ON
   gl_Position = vec4(corner.xy, 0.0, 1.0);
 }

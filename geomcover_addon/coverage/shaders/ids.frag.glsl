@@ -1,14 +1,14 @@
-/* Pass I: keep the nearest triangle's number plus one, and its depth as a share of the greatest.
- * The usual case reads no uniform, which is a seventh quicker in software. */
+/* Pass I: keep the nearest triangle's number plus one, and its nearness. That is 1 at the near
+ * plane and falls with depth: evenly for parallel sight lines, or else as its inverse. */
 
 void main()
 {
+  /* Small floats are dense, so a carpet stays apart from its floor whatever the clip start is. */
 #if defined(PARALLEL)
-  float depth = mix(range.x / range.y, 1.0, gl_FragCoord.z);
+  float nearness = 1.0 - gl_FragCoord.z;
 #else
-  float depth = 1.0 / gl_FragCoord.w;
+  float nearness = gl_FragCoord.w;
 #endif
-  /* Linear depth tells a carpet from its floor, however small the clip start is. */
-  gl_FragDepth = min(depth, 1.0);
-  nearest = vec2(triangle + 1.0, depth);
+  gl_FragDepth = nearness;
+  nearest = vec2(triangle + 1.0, nearness);
 }

@@ -13,6 +13,6 @@ void main()
   gl_Position = vec4((seen.xy - centre) / half_size, z, 1.0);
 #else
   float z = 0.999 * depth - 1.999 * range.x;
-  gl_Position = vec4((seen.xy - centre * depth) / half_size, z, depth) / range.y;
+  gl_Position = vec4((seen.xy - centre * depth) / half_size, z, depth) / range.x;
 #endif
 }

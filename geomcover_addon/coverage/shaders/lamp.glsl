@@ -8,11 +8,11 @@
 float intensity(vec3 way)
 {
 #if defined(SPOT)
-  float cosine = -normalize(way * sensor.values[5].xyz).z + NUDGE;
-  float t = clamp((cosine - sensor.values[4].x) / sensor.values[4].y, 0.0, 1.0);
+  float cosine = -normalize(way * sensor_5.xyz).z + NUDGE;
+  float t = clamp((cosine - sensor_4.x) / sensor_4.y, 0.0, 1.0);
   return t * t * (3.0 - 2.0 * t);
 #elif defined(PANEL)
-  float narrowness = sensor.values[4].x;
+  float narrowness = sensor_4.x;
   return max(-way.z - narrowness * length(way.xy) + NUDGE * (1.0 + narrowness), 0.0);
 #elif defined(MEASURED)
   vec2 last = vec2(textureSize(table, 0) - 1);
@@ -35,12 +35,12 @@ float intensity(vec3 way)
 
 float response(vec3 point, vec3 normal)
 {
-  vec3 outwards = point - sensor.values[3].xyz;
+  vec3 outwards = point - sensor_3.xyz;
   float squared = max(dot(outwards, outwards), 1e-12);
   outwards /= sqrt(squared);
-  vec3 way = vec3(dot(outwards, sensor.values[0].xyz),
-                  dot(outwards, sensor.values[1].xyz),
-                  dot(outwards, sensor.values[2].xyz));
+  vec3 way = vec3(dot(outwards, sensor_0.xyz),
+                  dot(outwards, sensor_1.xyz),
+                  dot(outwards, sensor_2.xyz));
   float incidence = max(NUDGE - dot(outwards, normal), 0.0);
-  return sensor.values[3].w * intensity(way) * incidence / squared;
+  return sensor_3.w * intensity(way) * incidence / squared;
 }

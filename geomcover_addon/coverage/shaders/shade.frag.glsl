@@ -2,7 +2,7 @@
 
 float level_at(ivec2 texel)
 {
-  return response(texelFetch(points, texel, 0).xyz, texelFetch(normals, texel, 0).xyz);
+  return response(imageLoad(points, texel).xyz, imageLoad(normals, texel).xyz);
 }
 
 void main()

@@ -1,5 +1,6 @@
-/* What the two steps of pass II share. Each writes SEEN, UNSEEN or DOUBTFUL, and UNSEEN only
- * where rounding cannot matter: the passes never hide what an exact ray would see. */
+/* How points lie to the eye, for both steps of pass II. Each step writes SEEN, UNSEEN or DOUBTFUL,
+ * and UNSEEN only where rounding cannot matter: the passes never hide what an exact ray would see.
+ * `Real` is a float for one point, or a vec4 for four at once. */
 
 #define SEEN 1.0
 #define UNSEEN 0.0
@@ -7,95 +8,81 @@
 /* About sixteen steps of single precision. */
 #define ROUNDING 2e-6
 
-struct Sight {
-  vec3 seen;       /* the point in the view's space */
-  vec3 normal;
-  vec3 towards;    /* the unit vector to the eye */
-  vec2 place;      /* in pixels of the ID buffer */
-  float steepness; /* the sine of the eye's height above the point's horizon */
-  float span;      /* the distance to the eye */
-  float spread;    /* how the window scales at the point's depth */
-  float inset;     /* how far inside the eye's own limits it lies */
-  float slack;     /* what rounding can add to a length */
-  float reach;     /* how far along `towards` a triangle surely blocks */
+struct Vectors {
+  Real x;
+  Real y;
+  Real z;
 };
 
-float size_of(vec3 v)
+Vectors vectors_of(Real x, Real y, Real z)
+{
+  Vectors v;
+  v.x = x;
+  v.y = y;
+  v.z = z;
+  return v;
+}
+
+Vectors offsets_from(vec3 start, Vectors ends)
+{
+  return vectors_of(ends.x - start.x, ends.y - start.y, ends.z - start.z);
+}
+
+Real along(Vectors v, vec3 way)
+{
+  return v.x * way.x + v.y * way.y + v.z * way.z;
+}
+
+Real dots(Vectors a, Vectors b)
+{
+  return a.x * b.x + a.y * b.y + a.z * b.z;
+}
+
+Real sizes_of(Vectors v)
 {
   return abs(v.x) + abs(v.y) + abs(v.z);
 }
 
-Sight sight_of(vec3 point, vec3 normal)
-{
-  bool parallel = view.origin.w > 0.5;
-  bool all_round = view.back.w > 0.5;
-  vec3 offset = point - view.origin.xyz;
-  Sight s;
-  s.seen = (view.to_view * vec4(offset, 0.0)).xyz;
-  float depth = -s.seen.z;
-  s.spread = parallel ? 1.0 : max(depth, 1e-12);
-  s.span = parallel ? abs(depth) : length(offset);
-  s.towards = parallel ? view.back.xyz : -offset / s.span;
-  s.normal = normal;
-  s.steepness = dot(normal, s.towards);
-  float ranged = all_round ? s.span : depth;
-  vec4 edges = (s.seen.xxyy - view.frame * (parallel ? 1.0 : depth)) * view.frame_scale;
-  float framed = all_round ? 1e30 : min(min(edges.x, edges.y), min(edges.z, edges.w));
-  s.inset = min(framed, min(ranged - view.range.x, view.range.y - ranged));
-  s.slack = view.range.w + 8.0 * ROUNDING * size_of(offset);
-  s.place = (s.seen.xy / s.spread - view.window.xz) / (view.window.yw - view.window.xz) *
-            view.pixels.xy;
-  s.reach = s.span * (1.0 - view.range.x / ranged) - view.range.z - s.slack;
-  return s;
-}
-
-vec3 triangle_corner(int number)
-{
-  return texelFetch(corners, ivec2(number & (CORNER_ROW - 1), number >> CORNER_ROW_BITS), 0).xyz;
-}
-
-/* A triangle as it lies around a sight line. */
-struct Crossing {
-  mat3 corners; /* from the line's start */
-  mat3 edges;   /* each from one corner to the next */
-  vec3 across;  /* its normal, as long as twice its area */
-  vec3 inside;  /* how far the line passes within each edge, times that edge's length */
-  vec3 doubt;   /* what rounding can add to those */
-  float gap;    /* from the start to its plane, times the length of `across` */
-  float rate;   /* how much of that gap a unit of the line closes */
-  float gap_doubt;
+struct Sight {
+  Vectors seen; /* in the view's space */
+  Real across;  /* in pixels of the ID buffer */
+  Real up;
+  Real span;    /* the distance to the eye */
+  Real facing;  /* the eye's height above the point's own plane */
+  Real spread;  /* how the window scales at the point's depth */
+  Real inset;   /* how far inside the eye's own limits it lies */
+  Real slack;   /* what rounding can add to a length */
+  Real stride;  /* the length of its line, as `Shadow` counts it */
+  Real reach;   /* within how many strides a triangle surely blocks */
 };
 
-Crossing crossing_of(int number, vec3 start, Sight s)
+Sight sight_of(Vectors points, Vectors normals)
 {
-  vec3 a = triangle_corner(3 * number) - start;
-  vec3 b = triangle_corner(3 * number + 1) - start;
-  vec3 c = triangle_corner(3 * number + 2) - start;
-  vec3 ab = b - a;
-  vec3 bc = c - b;
-  vec3 ca = a - c;
-  Crossing x;
-  x.corners = mat3(a, b, c);
-  x.edges = mat3(ab, bc, ca);
-  x.across = cross(ab, bc);
-  float rate = dot(x.across, s.towards);
-  float turn = rate < 0.0 ? -1.0 : 1.0;
-  x.gap = turn * dot(x.across, a);
-  x.rate = turn * rate;
-  x.inside = turn * vec3(dot(s.towards, cross(a, ab)),
-                         dot(s.towards, cross(b, bc)),
-                         dot(s.towards, cross(c, ca)));
-  float slack = ROUNDING * (size_of(a) + size_of(b) + size_of(c));
-  vec3 sizes = sqrt(vec3(dot(ab, ab), dot(bc, bc), dot(ca, ca)));
-  x.doubt = slack * sizes;
-  x.gap_doubt = slack * sizes.x * sizes.y;
-  return x;
-}
-
-/* Whether it surely blocks the line, with these margins on `inside` and `gap` to spare. */
-bool blocks(Crossing x, Sight s, vec3 sideways, float lengthways)
-{
-  float margin = x.gap_doubt + lengthways;
-  return all(greaterThan(x.inside, x.doubt + sideways)) && x.gap > margin &&
-         x.gap < s.reach * x.rate - 2.0 * margin;
+  bool parallel = view_origin.w > 0.5;
+  bool all_round = view_back.w > 0.5;
+  Vectors offsets = offsets_from(view_origin.xyz, points);
+  Sight s;
+  s.seen = vectors_of(along(offsets, view_x.xyz),
+                      along(offsets, view_y.xyz),
+                      along(offsets, view_z.xyz));
+  Real depth = -s.seen.z;
+  s.spread = parallel ? Real(1.0) : max(depth, Real(1e-12));
+  s.span = max(parallel ? abs(depth) : sqrt(dots(offsets, offsets)), Real(1e-12));
+  s.facing = parallel ? along(normals, view_back.xyz) * s.span : -dots(normals, offsets);
+  Real ranged = all_round ? s.span : depth;
+  Real scale = parallel ? Real(1.0) : depth;
+  Real framed = min(min((s.seen.x - view_frame.x * scale) * view_frame_scale.x,
+                        (s.seen.x - view_frame.y * scale) * view_frame_scale.y),
+                    min((s.seen.y - view_frame.z * scale) * view_frame_scale.z,
+                        (s.seen.y - view_frame.w * scale) * view_frame_scale.w));
+  s.inset = min(all_round ? Real(1e30) : framed, min(ranged - view_range.x, view_range.y - ranged));
+  s.slack = view_range.w + 8.0 * ROUNDING * sizes_of(offsets);
+  vec2 density = 1.0 / view_window.zw;
+  Real shrink = 1.0 / s.spread;
+  s.across = (s.seen.x * shrink - view_window.x) * density.x;
+  s.up = (s.seen.y * shrink - view_window.y) * density.y;
+  s.stride = parallel ? Real(1.0) : s.span;
+  Real clear = s.span * (1.0 - view_range.x / max(ranged, Real(1e-12)));
+  s.reach = (clear - view_range.z - s.slack) / s.stride;
+  return s;
 }

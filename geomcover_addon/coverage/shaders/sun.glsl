@@ -2,5 +2,5 @@
 
 float response(vec3 point, vec3 normal)
 {
-  return sensor.values[0].w * max(dot(normal, sensor.values[0].xyz) + 2e-6, 0.0);
+  return sensor_0.w * max(dot(normal, sensor_0.xyz) + 2e-6, 0.0);
 }
