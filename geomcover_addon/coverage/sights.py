@@ -111,8 +111,8 @@ def rendered(
     """The sights in order, each closed and with its levels, and None between steps.
 
     A read-back waits for all work that was given out, and in software so does a draw of pass II.
-    So rays are cast beside the samples of one view and pass I of the next, and the caller works
-    on one sight beside the levels of the next.
+    So the processor always has something to do meanwhile: rays beside the samples and pass I, the
+    caller's work beside the levels, and planning beside the cells.
     """
     steps = (_Step(sight, view, domain) for sight in sights for view in sight.views or _NO_VIEW)
     ready, decided, drawn, fresh = None, None, None, next(steps, None)
@@ -122,12 +122,12 @@ def rendered(
         if fresh:
             fresh.draw(ids)
         ended = decided.finish(rays, traffic) if decided else None
-        upcoming = next(steps, None)
         if ended:
             ended.close(len(rays.samples), domain)
         yield ready if ended else None
         if fresh:
             fresh.ask_cells()
+        upcoming = next(steps, None)
         for asker in (drawn, ended, fresh):
             if asker:
                 asker.read()
