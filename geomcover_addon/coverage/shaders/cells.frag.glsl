@@ -62,7 +62,7 @@ void main()
   vec2 end = high - low - 1.0;
   vec2 squares = ceil(end / 2.0) + 1.0;
   /* Along a grazing line a bump too low for any pixel still casts a shadow. */
-  bool steep = s.facing > 1.25 * wobble + 0.04 * s.span;
+  bool steep = s.facing > 1.5 * wobble + 0.02 * s.span;
   bool simple = ahead && !outside && !hidden && !stepped && steep && s.inset > radius &&
                 all(greaterThanEqual(low, vec2(0.0))) && all(lessThan(high, view_pixels.xy)) &&
                 squares.x * squares.y <= MOST_SQUARES;
