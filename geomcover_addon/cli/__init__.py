@@ -1,5 +1,6 @@
 """The `geomcover` command, also run as `blender --command geomcover`."""
 
+import ctypes
 import os
 import sys
 import traceback
@@ -11,6 +12,7 @@ from ..scene.gpu_probe import probing
 from .options import parser
 
 BAD_INPUT, FAULT, INTERRUPTED = 2, 3, 130
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # from malloc.h
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -40,6 +42,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def console() -> None:
     # The threads of BLAS would spin on the cores that render.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    _reuse_freed_memory()
     for stream in (sys.stdout, sys.stderr):
         # Object names come in every script, and a terminal may know only one.
         getattr(stream, "reconfigure", dict)(errors="backslashreplace")
@@ -48,3 +51,10 @@ def console() -> None:
     sys.stderr.flush()
     # The bpy module can hang or print leak warnings while it shuts down.
     os._exit(status)
+
+
+def _reuse_freed_memory() -> None:
+    """At first glibc returns each freed array to the system, and the next has to fault it in."""
+    if sys.platform == "linux" and (set_option := getattr(ctypes.CDLL(None), "mallopt", None)):
+        set_option(_M_MMAP_THRESHOLD, 32 << 20)
+        set_option(_M_TRIM_THRESHOLD, 64 << 20)

@@ -1,4 +1,7 @@
-"""What each command does. Each returns whether it reached its goal."""
+"""What each command does. Each returns whether it reached its goal.
+
+Placing and exporting are imported where they are used, which lets a plain solve start sooner.
+"""
 
 import json
 import sys
@@ -11,8 +14,6 @@ from bpy.types import Scene
 
 from .. import files, jobs, register
 from ..errors import GeomCoverError
-from ..pipeline.export import export
-from ..pipeline.place import generate_in, refine_in
 from ..pipeline.runs import evaluate_scene, measure_scene, plan_scene, spread_of
 from ..report.summary import lux_line, summary
 from ..results import Plan
@@ -27,9 +28,15 @@ _MOST_LINES = 20
 def solve(options: Namespace) -> bool:
     scene = _opened(options, [getattr(options, name) for name in OUTPUTS])
     if options.generate:
+        from ..pipeline.place import generate_in
+
         _run(generate_in(scene))
     plan = _run(plan_scene(scene, spread_of(options.matrix, options.scheduler)))
-    return _deliver(options, scene, _run(refine_in(scene)) if options.refine else plan)
+    if options.refine:
+        from ..pipeline.place import refine_in
+
+        plan = _run(refine_in(scene))
+    return _deliver(options, scene, plan)
 
 
 def layout(options: Namespace) -> bool:
@@ -94,6 +101,8 @@ def _deliver(options: Namespace, scene: Scene, plan: Plan) -> bool:
     }
     for what, path in wanted.items():
         if path:
+            from ..pipeline.export import export
+
             _run(export(scene, what, path, plan))
     for note in record["notes"]:
         print(f"Note: {note}", file=sys.stderr)

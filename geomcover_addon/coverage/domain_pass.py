@@ -42,7 +42,7 @@ class _Part:
 class DomainPass:
     def __init__(self, samples: Samples, ids: IdPass, page_blocks: int, traffic: Traffic) -> None:
         self._lift, self._page_blocks, self._traffic = samples.lift, page_blocks, traffic
-        self._ids = ids
+        self._ids, self._picture = ids, {"corners": ids.corners, "ids": ids.canvas.colour}
         self._shaders = {step: sight_shader(step) for step in ("cells", "samples")}
         self._tables: dict[int, tuple[Array, gpu.types.GPUTexture]] = {}
         self._pages = [_page(samples, rows) for rows in spans(len(samples), page_blocks * BLOCK)]
@@ -51,13 +51,16 @@ class DomainPass:
         whole = np.array([[-1, -1, 0, 1], [3, -1, 0, 1], [-1, 3, 0, 1]])
         self._cover = triangle_batch("corner", whole)
 
-    def decide_cells(self, view: View) -> Reader:
-        """Starts on the view's blocks, for (blocks, CELLS_PER_BLOCK) verdicts."""
-        return self._decide("cells", view, view.blocks, CELLS_PER_BLOCK)
+    def values_of(self, view: View) -> Array:
+        return np.array(view_values(view, self._lift, self._ids.canvas.size[0]))
 
-    def decide_samples(self, view: View, cells: Array) -> Reader:
+    def decide_cells(self, values: Array, blocks: Array) -> Reader:
+        """Starts on (blocks, CELLS_PER_BLOCK) verdicts, from the picture that pass I drew last."""
+        return self._start("cells", values, self._picture, blocks, CELLS_PER_BLOCK, "R8")
+
+    def decide_samples(self, values: Array, cells: Array) -> Reader:
         """Starts on (cells, 4) bytes, each with four bits for seen and four for doubtful."""
-        return self._decide("samples", view, cells, CELL // 4)
+        return self._start("samples", values, self._picture, cells, CELL // 4, "R8")
 
     def compile(self, shading: Shading) -> None:
         if shading.shader not in self._shaders:
@@ -72,11 +75,6 @@ class DomainPass:
             sources["table"] = self._tables[id(table)][1]
         values = padded(shading.values, SHADING_VALUES)
         return self._start(shading.shader, values, sources, blocks, BLOCK // 4, "RGBA32F")
-
-    def _decide(self, step: str, view: View, runs: Array, length: int) -> Reader:
-        sources = {"corners": self._ids.corners, "ids": self._ids.canvas.colour}
-        values = np.array(view_values(view, self._lift, self._ids.canvas.size[0]))
-        return self._start(step, values, sources, runs, length, "R8")
 
     def _start(
         self, name: str, values: Array, sources: Textures, runs: Array, length: int, layout: str

@@ -1,5 +1,6 @@
 """Pass I: draws the triangles' numbers as an eye sees them."""
 
+import gpu
 import numpy as np
 from mathutils import Matrix
 
@@ -22,7 +23,7 @@ _LEAST_DETAIL = 0.25
 
 class IdPass:
     def __init__(self, triangles: Array, side: int, traffic: Traffic) -> None:
-        self._shaders = {parallel: id_shader(parallel) for parallel in (False, True)}
+        self._shaders: dict[bool, gpu.types.GPUShader] = {}
         self._traffic = traffic
         self.canvas = Canvas(side, side, "RG32F", depth=True)
         self._aside = Canvas(4, 4, "R8", depth=False)
@@ -54,6 +55,10 @@ class IdPass:
         self._probe_places, self._probe_lengths = middles[probes], longest[probes]
         self._probe_widths = 2 * areas[probes] / longest[probes]
         self._probe_area = self._probe_widths / 2 * ends[-1] / _PROBES
+
+    def compile(self, parallel: bool) -> None:
+        if parallel not in self._shaders:
+            self._shaders[parallel] = id_shader(parallel)
 
     def is_empty(self, low: Array, high: Array) -> bool:
         """Whether surely no triangle reaches into a box."""

@@ -45,8 +45,9 @@ class GpuEngine:
         self.distrusted: list[str] = []  # sensors whose column had to be cast with rays
         self._ids = IdPass(snapshot.triangles, tiling.id_side, self.traffic)
         self._domain = DomainPass(self._samples, self._ids, tiling.page_blocks, self.traffic)
-        for sensor in snapshot.sensors:
-            if sensor.eyes and (shading := sensor.shading(0)) is not None:
+        for sensor in (sensor for sensor in snapshot.sensors if sensor.eyes):
+            self._ids.compile(sensor.eyes[0].parallel)
+            if (shading := sensor.shading(0)) is not None:
                 self._domain.compile(shading)
 
     def columns(self, sensors: Sequence[Sensor], take: Callable[[Column], None]) -> Job[None]:
@@ -64,7 +65,10 @@ class GpuEngine:
     def _is_too_low(self, sensor: Sensor, column: Column) -> bool:
         """Proofs rest on no level being too low, so a few rays check the driver for that."""
         probes = np.unique(self._random.integers(len(self._samples), size=_SPOT_CHECKS))
-        return bool((self._rays.levels(sensor, probes) > column.at(probes)).any())
+        given = column.at(probes)
+        if sensor.counts:
+            probes, given = probes[given == 0], given[given == 0]
+        return bool((self._rays.levels(sensor, probes) > given).any())
 
     def _sight(self, sensor: Sensor, index: int) -> Sight:
         eye, patches, tiling = sensor.eyes[index], self._samples.blocks, self._tiling

@@ -61,6 +61,7 @@ class _Step:
 
     def __init__(self, sight: Sight, view: View | None, domain: DomainPass) -> None:
         self._sight, self._view, self._domain = sight, view, domain
+        self._values = np.zeros(0) if view is None else domain.values_of(view)
         self._verdicts: list[Array] = []
         self._read: Reader | None = None
 
@@ -70,11 +71,11 @@ class _Step:
 
     def ask_cells(self) -> None:
         if self._view is not None:
-            self._read = self._domain.decide_cells(self._view)
+            self._read = self._domain.decide_cells(self._values, self._view.blocks)
 
     def ask_samples(self) -> None:
         if self._view is not None:
-            self._read = self._domain.decide_samples(self._view, self._open_cells[1])
+            self._read = self._domain.decide_samples(self._values, self._open_cells[1])
 
     def read(self) -> None:
         if self._read is not None:

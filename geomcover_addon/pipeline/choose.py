@@ -95,13 +95,16 @@ def finished(
         chosen = np.array(solution.selected, int)
         levels = yield from referee.dimmed_totals(np.bincount(chosen, solution.levels, 1))
         spare, alone = np.where(need > 0, levels - need, -1), []
+        clipping = []
         whole = float(areas[(need > 0) & coverage.coverable].sum()) or 1
         for sensor, level in zip(solution.selected, solution.levels, strict=True):
             rows, given = yield from referee.column(sensor)
             needed = (spare[rows] >= 0) & (spare[rows] < given * level)
             alone.append(100 * float(areas[rows[needed]].sum()) / whole)
+            if _sees_through_near_clip(coverage, sensor, rows[given > 0]):
+                clipping.append(coverage.sensors[sensor])
             yield Progress("Checking with exact rays", len(alone) / len(chosen))
-        notes = [*coverage.notes, *solution.notes, *_clip_notes(coverage, solution.selected)]
+        notes = [*coverage.notes, *solution.notes, *_clip_notes(clipping)]
         notes += [_breach_note(coverage, breach) for breach in solution._breaches]
     return Plan(coverage, solution, tuple(notes), seconds, levels, levels >= need, settings, alone)
 
@@ -159,15 +162,15 @@ def _breach_note(coverage: Coverage, breach: Breach) -> str:
     }[breach.kind]
 
 
-def _clip_notes(coverage: Coverage, selected: list[int]) -> list[str]:
+def _sees_through_near_clip(coverage: Coverage, index: int, seen: Array) -> bool:
     """Blender's camera sees through whatever is nearer than its clip start; hardware does not."""
-    names, rays = [], coverage._rays
-    for index in selected:
-        if isinstance(sensor := coverage._snapshot.sensors[index], Camera):
-            rows = coverage._matrix.column(index).rows()
-            rows = rows[:: max(1, len(rows) // _CLIP_PROBES)]
-            if rays.sees_through_near_clip(sensor.eyes[0], rows[rays.sees(sensor.eyes[0], rows)]):
-                names.append(sensor.name)
+    sensor, probes = coverage._snapshot.sensors[index], seen[:: max(1, len(seen) // _CLIP_PROBES)]
+    return isinstance(sensor, Camera) and coverage._rays.sees_through_near_clip(
+        sensor.eyes[0], probes
+    )
+
+
+def _clip_notes(names: list[str]) -> list[str]:
     if not names:
         return []
     return [

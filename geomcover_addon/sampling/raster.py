@@ -24,14 +24,15 @@ def texels_inside(flat: Array) -> tuple[Array, Array, Array]:
     both sides walk that edge from its lower end and so round alike.
     """
     upward = np.argsort(flat[:, :, 1], axis=1)
-    low, middle, high = np.take_along_axis(flat, upward[:, :, None], axis=1).transpose(1, 0, 2)
-    first_row = np.ceil(low[:, 1] - 0.5).astype(np.int64)
-    triangle, rank = expand(np.ceil(high[:, 1] - 0.5).astype(np.int64) - first_row)
+    # Coordinates first, because NumPy gathers short rows slowly.
+    low, middle, high = np.take_along_axis(flat, upward[:, :, None], axis=1).transpose(1, 2, 0)
+    first_row = np.ceil(low[1] - 0.5).astype(np.int64)
+    triangle, rank = expand(np.ceil(high[1] - 0.5).astype(np.int64) - first_row)
     row = first_row[triangle] + rank
     y = row + 0.5
 
-    low, middle, high = low[triangle], middle[triangle], high[triangle]
-    below = (y < middle[:, 1])[:, None]
+    low, middle, high = (corner.take(triangle, axis=1) for corner in (low, middle, high))
+    below = y < middle[1]
     long_side = _crossing(low, high, y)
     short_side = _crossing(np.where(below, low, middle), np.where(below, middle, high), y)
     first = np.ceil(np.minimum(long_side, short_side) - 0.5).astype(np.int64)
@@ -41,7 +42,7 @@ def texels_inside(flat: Array) -> tuple[Array, Array, Array]:
 
 
 def _crossing(start: Array, end: Array, y: Array) -> Array:
-    return start[:, 0] + (y - start[:, 1]) * (end[:, 0] - start[:, 0]) / (end[:, 1] - start[:, 1])
+    return start[0] + (y - start[1]) * (end[0] - start[0]) / (end[1] - start[1])
 
 
 def barycentric(flat: Array, triangle: Array, x: Array, y: Array) -> Array:
