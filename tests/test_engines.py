@@ -7,6 +7,7 @@ import sys
 import numpy as np
 import pytest
 
+from blend_samples import kit
 from geomcover_addon import api, jobs
 from geomcover_addon.coverage.passes import GpuEngine, Tiling
 from geomcover_addon.scene import gpu_context
@@ -65,6 +66,52 @@ def test_shadows_of_loose_triangles_on_a_wavy_floor_never_hide_too_much(scene, s
     found, exact = rendered_and_cast(scene, Tiling())
     assert found[exact].all()
     assert wrong_share(found, exact) <= 0.002
+
+
+@pytest.mark.parametrize(("seed", "scale"), [(0, 0.01), (1, 1), (2, 100)])
+def test_shards_of_all_sizes_with_eyes_among_them_and_far_away(scene, seed, scale):
+    """Neighbours in the list of samples lie far apart here, and clip starts are tiny."""
+    random = np.random.default_rng(seed)
+    plane(size=(6 * scale, 6 * scale), role="TARGET")
+    corners = random.normal(0, 1, (150, 3, 3)) * 10 ** random.uniform(-2.5, 0, (150, 1, 1))
+    corners += random.uniform((-3, -3, 0), (3, 3, 2), (150, 1, 3))
+    faces = np.arange(450).reshape(-1, 3)
+    mesh("Shards", scale * corners.reshape(-1, 3), faces, role="TARGET", side="BOTH")
+    places = random.uniform((-3, -3, 0.001), (3, 3, 3), (9, 3))
+    places[0], places[3::3] = corners[0].mean(axis=0), 300 * places[3::3]
+    for index, at in enumerate(places):
+        lens = camera(f"Camera {index}", scale * at, (0, 0, 0), omni=index % 3 == 1).data
+        lens.type, lens.ortho_scale = "ORTHO" if index % 3 == 2 else "PERSP", 7 * scale
+        lens.clip_start, lens.clip_end = scale * 10 ** random.uniform(-4, -3.5), 3000 * scale
+    scene.geomcover.samples = 40_000
+    found, exact = rendered_and_cast(scene, Tiling())
+    assert found[exact].all()
+    assert wrong_share(found, exact) <= 0.002
+
+
+def test_triangles_smaller_than_pixels_cast_exact_shadows(scene):
+    """Neighbouring pixels of pass II test different numbers of triangles, and all must count."""
+    plane(role="TARGET")
+    centres = np.random.default_rng(0).uniform((-1, -1, 0.3), (1, 1, 1), (12, 3))
+    vertices, faces = kit.blobs(centres, np.full((12, 3), 0.15), bands=24)
+    mesh("Balls", vertices.reshape(-1, 3), faces)
+    camera(at=(2, 1, 5), aim=(0, 0, 0))
+    scene.geomcover.samples = 60_000
+    found, exact = rendered_and_cast(scene, Tiling(detail=200))
+    assert exact.mean() < 0.95
+    assert wrong_share(found, exact) <= 1e-4
+
+
+def test_the_eyes_of_an_area_lamp_add_up_where_each_reaches_other_blocks(scene):
+    plane(size=(6, 6), role="TARGET")
+    plane("Screen", (4, 9), (-2, 0, 3))
+    lamp(kind="AREA", at=(0, 0, 4), data={"size": 1})
+    scene.geomcover.samples, lux = 30_000, {}
+    for engine in ("GPU", "RAYS"):
+        scene.geomcover.engine = engine
+        lux[engine] = api.measure(scene).column(0)
+    assert 0.1 < (lux["RAYS"] == 0).mean() < 0.5
+    np.testing.assert_allclose(lux["GPU"], lux["RAYS"], rtol=0.002)
 
 
 def test_low_steps_of_the_target_hide_what_lies_behind_them(scene):

@@ -14,6 +14,7 @@ _CHUNK, _LARGE_CHUNK = 128, 16  # triangles that are culled together
 _MOST_DRAWS = 16
 # Software drivers take a slow path for all the neighbours of a triangle that needs clipping.
 _MARGIN = 1
+_CLEAR_ROUNDING = 2.5e-7  # OpenGL may clear the depth with no more digits than it has near 1
 _MOST_BOXES = 20_000
 _PROBES = 1024
 # Triangles under this many pixels wide may fill this share of a view before it gets more pixels.
@@ -84,7 +85,7 @@ class IdPass:
         left, right, bottom, top = view.window
         wider, higher = _MARGIN * (right - left), _MARGIN * (top - bottom)
         window = left - wider, right + wider, bottom - higher, top + higher
-        least_nearness = 0 if eye.parallel else view.near / deepest
+        least_nearness = 0 if eye.parallel else max(view.near / deepest - _CLEAR_ROUNDING, 0)
         with self.canvas.drawing(*view.pixels, _MARGIN, least_nearness):
             shader.bind()
             shader.uniform_float("to_view", Matrix(view.to_view.tolist()).to_4x4())
