@@ -137,6 +137,15 @@ def test_an_engine_is_not_misled_by_the_freed_shaders_of_the_last(scene):
         np.testing.assert_array_equal(*rendered_and_cast(scene, Tiling()))
 
 
+def test_measuring_pauses_for_every_sensor(scene, engine):
+    """The interface draws and cancels only in those pauses."""
+    hall()
+    scene.geomcover.samples, steps = 5000, []
+    coverage = api.plan(scene, progress=steps.append).coverage
+    reaching = {name for i, name in enumerate(coverage.sensors) if coverage.column(i).any()}
+    assert reaching <= {step.detail for step in steps if step.stage == "Measuring"}
+
+
 def test_a_pair_takes_at_most_one_bit(scene):
     hall()
     scene.geomcover.samples = 100_000

@@ -103,6 +103,7 @@ class GpuEngine:
         for index in range(len(sensor.eyes)):
             while (sight := next(finished)) is None:
                 yield progress
+            yield progress
             seen = sight.seen
             if sensor.is_plain(self._samples):
                 return seen
@@ -113,7 +114,6 @@ class GpuEngine:
                 given = seen.levels().astype(total.dtype)
                 given[given > 0] = sensor.response(index, self._samples, seen.rows())
             blocks, total = _summed(blocks, total, seen.blocks, given)
-            yield progress
         return Column.rounded_up(blocks, total, _ROUND_UP)
 
 
