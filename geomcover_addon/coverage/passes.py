@@ -65,10 +65,7 @@ class GpuEngine:
     def _is_too_low(self, sensor: Sensor, column: Column) -> bool:
         """Proofs rest on no level being too low, so a few rays check the driver for that."""
         probes = np.unique(self._random.integers(len(self._samples), size=_SPOT_CHECKS))
-        given = column.at(probes)
-        if sensor.counts:
-            probes, given = probes[given == 0], given[given == 0]
-        return bool((self._rays.levels(sensor, probes) > given).any())
+        return bool((self._rays.levels(sensor, probes) > column.at(probes)).any())
 
     def _sight(self, sensor: Sensor, index: int) -> Sight:
         eye, patches, tiling = sensor.eyes[index], self._samples.blocks, self._tiling

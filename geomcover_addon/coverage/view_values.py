@@ -36,9 +36,13 @@ def view_values(view: View, lift: float, picture_side: int) -> ViewValues:
     frame = np.array(eye.window or view.window)
     pixel = (right - left) / view.pixels[0], (top - bottom) / view.pixels[1]
     rounding = 4 * float(np.spacing(np.float32(np.abs(eye.origin).max())))
-    x, y, z, normal_x, normal_y, normal_z = rows
     return ViewValues(
-        *(x, y, z, normal_x, normal_y, normal_z),
+        x=rows[0],
+        y=rows[1],
+        z=rows[2],
+        normal_x=rows[3],
+        normal_y=rows[4],
+        normal_z=rows[5],
         origin=(*eye.origin, eye.parallel),
         back=(*eye.axes[:, 2], eye.window is None),
         frame=frame,

@@ -101,8 +101,11 @@ def finished(
             rows, given = yield from referee.column(sensor)
             needed = (spare[rows] >= 0) & (spare[rows] < given * level)
             alone.append(100 * float(areas[rows[needed]].sum()) / whole)
-            if _sees_through_near_clip(coverage, sensor, rows[given > 0]):
-                clipping.append(coverage.sensors[sensor])
+            if isinstance(camera := coverage._snapshot.sensors[sensor], Camera):
+                seen = rows[given > 0]
+                probes = seen[:: max(1, len(seen) // _CLIP_PROBES)]
+                if coverage._rays.sees_through_near_clip(camera.eyes[0], probes):
+                    clipping.append(camera.name)
             yield Progress("Checking with exact rays", len(alone) / len(chosen))
         notes = [*coverage.notes, *solution.notes, *_clip_notes(clipping)]
         notes += [_breach_note(coverage, breach) for breach in solution._breaches]
@@ -162,15 +165,8 @@ def _breach_note(coverage: Coverage, breach: Breach) -> str:
     }[breach.kind]
 
 
-def _sees_through_near_clip(coverage: Coverage, index: int, seen: Array) -> bool:
-    """Blender's camera sees through whatever is nearer than its clip start; hardware does not."""
-    sensor, probes = coverage._snapshot.sensors[index], seen[:: max(1, len(seen) // _CLIP_PROBES)]
-    return isinstance(sensor, Camera) and coverage._rays.sees_through_near_clip(
-        sensor.eyes[0], probes
-    )
-
-
 def _clip_notes(names: list[str]) -> list[str]:
+    """Blender's camera sees through whatever is nearer than its clip start; hardware does not."""
     if not names:
         return []
     return [

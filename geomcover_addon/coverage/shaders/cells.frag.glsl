@@ -1,5 +1,8 @@
 /* Pass II, first step: decide a cell of neighbouring samples at once, where that is plain. */
 
+#define SEEN 1.0
+#define UNSEEN 0.0
+#define DOUBTFUL 0.5
 /* A cell with a larger picture is quicker to decide sample by sample. */
 #define MOST_SQUARES 36.0
 

@@ -1,10 +1,7 @@
-/* How points lie to the eye, for both steps of pass II. Each step writes SEEN, UNSEEN or DOUBTFUL,
- * and UNSEEN only where rounding cannot matter: the passes never hide what an exact ray would see.
+/* How points lie to the eye, for both steps of pass II. Each calls a point unseen only where
+ * rounding cannot matter: the passes never hide what an exact ray would see.
  * `Real` is a float for one point, or a vec4 for four at once. */
 
-#define SEEN 1.0
-#define UNSEEN 0.0
-#define DOUBTFUL 0.5
 /* About sixteen steps of single precision. */
 #define ROUNDING 2e-6
 
