@@ -6,8 +6,9 @@ import subprocess
 import sys
 from collections.abc import Callable
 from importlib import import_module
-from pathlib import Path
 from typing import Any
+
+from .peak import watch_children
 
 _MARK = "FIGURES "
 
@@ -22,13 +23,8 @@ def isolated(function: Callable[..., dict[str, Any]], *arguments: object) -> dic
     return json.loads(done.stdout.rpartition(_MARK)[2])
 
 
-def peak_gigabytes() -> float:
-    """From Linux's own count, because `getrusage` starts at the parent's peak."""
-    status = Path("/proc/self/status").read_text()
-    return int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e9
-
-
 if __name__ == "__main__":
+    watch_children()
     figures = getattr(import_module(sys.argv[1]), sys.argv[2])(*json.loads(sys.argv[3]))
     print(_MARK + json.dumps(figures), flush=True)
     os._exit(0)

@@ -6,7 +6,8 @@ import bpy
 
 from geomcover_addon import api
 
-from .isolated import isolated, peak_gigabytes
+from .isolated import isolated
+from .peak import peak_gigabytes
 from .scenes import open_sample
 from .tables import clocked, print_table
 

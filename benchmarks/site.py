@@ -9,7 +9,8 @@ from tests.builders import tag
 from tests.shared import DATA
 from tests.shared_scenes import import_scene
 
-from .isolated import isolated, peak_gigabytes
+from .isolated import isolated
+from .peak import peak_gigabytes
 from .tables import clocked, print_table
 
 

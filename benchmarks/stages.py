@@ -10,7 +10,7 @@ from typing import Any
 
 import bpy
 
-from geomcover_addon import api, jobs
+from geomcover_addon import api
 from geomcover_addon.coverage.passes import GpuEngine
 from geomcover_addon.pipeline import cache
 from geomcover_addon.scene.blend_files import save_blend
@@ -18,7 +18,8 @@ from tests.shared import DATA, SAMPLES
 from tests.shared_scenes import tagged_scene
 
 from .baselines import plain_loop_seconds
-from .isolated import isolated, peak_gigabytes
+from .isolated import isolated
+from .peak import peak_gigabytes
 from .scenes import SIZES, open_sample
 from .tables import clocked, print_table
 
@@ -39,8 +40,9 @@ def stages(name: str) -> dict[str, Any]:
         _, saving = clocked(lambda: save_blend(Path(folder) / "saved.blend"))
     coverage, seconds, peak = plan.coverage, plan.seconds, peak_gigabytes()
 
-    engine, some = GpuEngine(coverage._snapshot, coverage._rays), coverage._snapshot.sensors[::10]
-    jobs.run(engine.columns(some, lambda _: None))
+    some = coverage._snapshot.sensors[::10]
+    engine = GpuEngine(coverage._rays, some)
+    list(engine.columns(some))
     baseline = plain_loop_seconds(coverage)
     cache.clear()
     scene.geomcover.engine = "RAYS"

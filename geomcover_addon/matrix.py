@@ -1,8 +1,9 @@
 """The coverage matrix: what each sensor gives each row, stored only where it gives something."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 
@@ -86,6 +87,9 @@ class Column:
         levels = np.zeros((block_count(row_count), BLOCK), np.float32)
         levels[self.blocks] = self.levels()
         return levels.reshape(-1)[:row_count]
+
+
+Columns: TypeAlias = Iterator[Column | None]  # in order, with None for a pause between steps
 
 
 def _decoded(data: Array) -> Array:

@@ -14,6 +14,7 @@ PORTABLE = {
     *(
         "test_cameras",
         "test_engines",
+        "test_helpers",
         "test_lamps",
         "test_outdating",
         "test_promises",

@@ -10,6 +10,8 @@ import pytest
 from blend_samples import kit
 from geomcover_addon import api, jobs
 from geomcover_addon.coverage.passes import GpuEngine, Tiling
+from geomcover_addon.coverage.spot_check import SpotCheck
+from geomcover_addon.matrix import Column
 from geomcover_addon.scene import gpu_context
 from tests.builders import box, camera, hall, matrix_of, mesh, plane
 from tests.lamp_builders import lamp
@@ -24,15 +26,27 @@ def wrong_share(found, exact):
 
 
 def rendered_and_cast(scene, tiling):
-    """Both engines' matrices, where no spot check had to mend the first."""
+    """Both engines' matrices, with no spot check to mend the first."""
     list(gpu_context.open_context())
     scene.geomcover.engine = "RAYS"
     coverage = api.measure(scene)
-    engine, columns = GpuEngine(coverage._snapshot, coverage._rays, tiling), []
-    jobs.run(engine.columns(coverage._snapshot.sensors, columns.append))
-    assert not engine.distrusted
+    sensors = coverage._snapshot.sensors
+    columns = filter(None, GpuEngine(coverage._rays, sensors, tiling).columns(sensors))
     found = np.stack([column.dense(len(coverage.areas)) for column in columns], axis=1)
     return found > 0, matrix_of(coverage) > 0
+
+
+def test_the_spot_check_mends_a_column_that_is_too_low(scene):
+    hall()
+    scene.geomcover.engine = "RAYS"
+    coverage = api.measure(scene)
+    check, sensor = SpotCheck(coverage._rays), coverage._snapshot.sensors[0]
+    right, step = coverage._matrix.column(0), jobs.Progress("")
+    assert jobs.run(check.mended(sensor, right, step)) is right
+    assert not check.distrusted
+    mended = jobs.run(check.mended(sensor, Column(right.blocks, right.data & 0x0F), step))
+    assert np.array_equal(mended.rows(), right.rows())
+    assert check.distrusted == [sensor.name]
 
 
 def test_hall_matches_exact_rays(scene, engine):

@@ -98,3 +98,26 @@ def test_the_zips_helper_processes_find_their_package(blender):
     done = blender.run("--command", "geomcover", "solve", *arguments, "--samples", "400000")
     assert done.returncode == 0, done.stdout + done.stderr
     assert json.loads((blender.folder / "rays.json").read_text())["notes"] == []
+
+
+@pytest.mark.skipif(os.cpu_count() < 2, reason="helpers need a second core")
+def test_the_zips_gpu_helper_measures_the_same(blender):
+    script = """
+import os, bpy, numpy
+from bl_ext.user_default.geomcover import api
+from bl_ext.user_default.geomcover.pipeline import cache
+steps = []
+def stand_back(progress):
+    if progress.stage == "Measuring":
+        if not steps:
+            os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOWAIT)
+        steps.append(progress)
+scene = bpy.context.scene
+scene.geomcover.samples = 20000
+helped = api.measure(scene, progress=stand_back)
+cache.clear()
+same = numpy.array_equal(helped._matrix.data, api.measure(scene)._matrix.data)
+print("HELPED", helped.engine, len(steps) < 20, same, helped.notes)
+"""
+    done = blender.run("--background", "pavilion.blend", "--python-expr", script)
+    assert "HELPED GPU True True ()" in done.stdout, done.stdout + done.stderr

@@ -1,15 +1,13 @@
-"""Memory limits, saved matrices, helper processes and a Dask cluster."""
+"""Memory limits, saved matrices and a Dask cluster."""
 
 import os
 import signal
 
 import numpy as np
-import psutil
 import pytest
 from distributed import LocalCluster
 
 from geomcover_addon import api
-from geomcover_addon.coverage import ray_pool
 from geomcover_addon.pipeline import cache
 from tests.builders import camera, hall, matrix_of, plane
 
@@ -62,27 +60,6 @@ def expected(scene):
     matrix = matrix_of(api.measure(scene))
     cache.clear()
     return matrix
-
-
-@pytest.mark.skipif(os.cpu_count() < 2, reason="helpers need a second core")
-@pytest.mark.parametrize("killed", [False, True])
-def test_helpers_give_the_same_matrix(scene, expected, monkeypatch, killed):
-    monkeypatch.setattr(ray_pool, "_LEAST_SECONDS", 0)
-    helpers = []
-
-    def watch(progress):
-        if not helpers and progress.stage == "Measuring" and progress.fraction > 0.5:
-            helpers.extend(
-                c for c in psutil.Process().children() if "ray_helper" in " ".join(c.cmdline())
-            )
-            for helper in helpers * killed:
-                helper.kill()
-
-    coverage = api.measure(scene, progress=watch)
-    assert np.array_equal(matrix_of(coverage), expected)
-    assert any("helper process stopped" in note for note in coverage.notes) == killed
-    assert helpers
-    assert not any(helper.is_running() for helper in helpers)
 
 
 @pytest.mark.parametrize("killed", [False, True])

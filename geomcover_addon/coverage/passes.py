@@ -1,16 +1,15 @@
 """The GPU engine: the paper's Algorithm 1."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import tee
 
 import numpy as np
 
 from ..arrays import Array
-from ..jobs import Job, Progress
-from ..matrix import BLOCK, Column
+from ..matrix import BLOCK, Column, Columns
 from ..sensors.base import Sensor
-from ..snapshot import Snapshot
 from .domain_pass import DomainPass
 from .gpu_data import Traffic
 from .id_pass import IdPass
@@ -22,7 +21,6 @@ from .views import View, frusta, reachable, room_of, tiles
 MOST_TRIANGLES = (1 << 24) - 1
 # The shaders' own rounding, beyond what each nudges up itself.
 _ROUND_UP = 1 + 2e-5
-_SPOT_CHECKS = 256
 _PIXELS_PER_SAMPLE, _MOST_DETAIL = 0.3, 1.4
 
 
@@ -38,34 +36,25 @@ class GpuEngine:
 
     name = "GPU"
 
-    def __init__(self, snapshot: Snapshot, rays: RayEngine, tiling: Tiling | None = None) -> None:
+    def __init__(
+        self, rays: RayEngine, sensors: Sequence[Sensor], tiling: Tiling | None = None
+    ) -> None:
         self._rays, self._samples = rays, rays.samples
         self._tiling = tiling = tiling or Tiling()
-        self.traffic, self._random = Traffic(), np.random.default_rng(0)
-        self.distrusted: list[str] = []  # sensors whose column had to be cast with rays
-        self._ids = IdPass(snapshot.triangles, tiling.id_side, self.traffic)
+        self.traffic = Traffic()
+        self._ids = IdPass(rays.triangles, tiling.id_side, self.traffic)
         self._domain = DomainPass(self._samples, self._ids, tiling.page_blocks, self.traffic)
-        for sensor in (sensor for sensor in snapshot.sensors if sensor.eyes):
+        for sensor in (sensor for sensor in sensors if sensor.eyes):
             self._ids.compile(sensor.eyes[0].parallel)
             if (shading := sensor.shading(0)) is not None:
                 self._domain.compile(shading)
 
-    def columns(self, sensors: Sequence[Sensor], take: Callable[[Column], None]) -> Job[None]:
-        """Hands `take` the columns in order."""
-        sights = (self._sight(sensor, i) for sensor in sensors for i in range(len(sensor.eyes)))
+    def columns(self, sensors: Iterable[Sensor]) -> Columns:
+        leading, trailing = tee(sensors)
+        sights = (self._sight(sensor, i) for sensor in leading for i in range(len(sensor.eyes)))
         finished = rendered(sights, self._ids, self._domain, self._rays, self.traffic)
-        for done, sensor in enumerate(sensors):
-            progress = Progress("Measuring", done / len(sensors), sensor.name)
-            column = yield from self._column(sensor, finished, progress)
-            if self._is_too_low(sensor, column):
-                self.distrusted.append(sensor.name)
-                column = yield from self._rays.column(sensor, progress)
-            take(column)
-
-    def _is_too_low(self, sensor: Sensor, column: Column) -> bool:
-        """Proofs rest on no level being too low, so a few rays check the driver for that."""
-        probes = np.unique(self._random.integers(len(self._samples), size=_SPOT_CHECKS))
-        return bool((self._rays.levels(sensor, probes) > column.at(probes)).any())
+        for sensor in trailing:
+            yield (yield from self._column(sensor, finished))
 
     def _sight(self, sensor: Sensor, index: int) -> Sight:
         eye, patches, tiling = sensor.eyes[index], self._samples.blocks, self._tiling
@@ -93,14 +82,14 @@ class GpuEngine:
         return max(needed, min(cheap, _MOST_DETAIL * usual))
 
     def _column(
-        self, sensor: Sensor, finished: Iterator[Sight | None], progress: Progress
-    ) -> Job[Column]:
+        self, sensor: Sensor, finished: Iterator[Sight | None]
+    ) -> Generator[None, None, Column]:
         """Adds up the sensor's eyes as they come."""
         blocks, total = np.zeros(0, int), np.zeros((0, BLOCK), bool if sensor.counts else "f4")
         for index in range(len(sensor.eyes)):
             while (sight := next(finished)) is None:
-                yield progress
-            yield progress
+                yield
+            yield
             seen = sight.seen
             if sensor.is_plain(self._samples):
                 return seen

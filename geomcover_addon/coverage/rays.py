@@ -1,12 +1,13 @@
 """Exact visibility with Embree. It defines what is true; the render passes approach it."""
 
+from collections.abc import Generator, Iterable
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from ..arrays import Array, dot, lengths, spans
-from ..jobs import Job, Progress
-from ..matrix import BLOCK, Column, rows_of
+from ..matrix import BLOCK, Column, Columns, rows_of
 from ..sampling.samples import Samples
 from ..sensors.base import Sensor
 from ..sensors.eye import Eye
@@ -17,6 +18,7 @@ from .views import reachable
 _RAYS_AT_ONCE = 1 << 14  # more would leave the cache, and wake the threads of BLAS
 _THICKEST = 1.0  # metres, for a wall whose normals point inwards
 _RAYS_PER_STEP = 1 << 18
+Pause = TypeVar("Pause")
 
 
 def rows_per_step(sensor: Sensor) -> int:
@@ -28,19 +30,21 @@ class RayEngine(Tracer):
 
     def __init__(self, triangles: Array, parts: Parts, samples: Samples) -> None:
         super().__init__(triangles)
-        self.samples, self._parts, self._triangles = samples, parts, triangles
+        self.samples, self._parts, self.triangles = samples, parts, triangles
         self.radius = float(max(lengths(triangles).max(), lengths(samples.points).max()))
         self._has_sideless = samples.sideless.any()
 
     def portable(self) -> tuple[Array, Parts, Samples]:
         """The arguments that make the same engine in another process, and no more."""
         none = np.zeros(0)
-        lean = replace(
-            self.samples, areas=none, required=none, triangle=none, corner=none, stand_ins=none
-        )
-        return self._triangles, self._parts, lean
+        lean = replace(self.samples, areas=none, required=none, corner=none, stand_ins=none)
+        return self.triangles, self._parts, lean
 
-    def column(self, sensor: Sensor, progress: Progress) -> Job[Column]:
+    def columns(self, sensors: Iterable[Sensor]) -> Columns:
+        for sensor in sensors:
+            yield (yield from self.column(sensor, None))
+
+    def column(self, sensor: Sensor, pause: Pause) -> Generator[Pause, None, Column]:
         reached = (
             reachable(eye, self.samples.blocks, not sensor.passes_walls) for eye in sensor.eyes
         )
@@ -50,7 +54,7 @@ class RayEngine(Tracer):
             rows = rows_of(blocks[part])
             rows = rows[rows < len(self.samples)]
             levels[part].reshape(-1)[: len(rows)] = self.levels(sensor, rows)
-            yield progress
+            yield pause
         return Column.rounded_up(blocks, levels)
 
     def levels(self, sensor: Sensor, rows: Array) -> Array:

@@ -6,23 +6,20 @@ from typing import Protocol
 import numpy as np
 
 from ..arrays import spans
-from ..coverage.passes import MOST_TRIANGLES, GpuEngine
-from ..coverage.programs import ShaderRefused
-from ..coverage.ray_pool import measure_on_all_cores
 from ..coverage.rays import RayEngine, rows_per_step
 from ..coverage.referee import RayReferee
-from ..errors import GeomCoverError, quoted
+from ..errors import quoted
 from ..jobs import Job, Progress, timed
-from ..matrix import Matrix, MatrixBuilder
+from ..matrix import Matrix
 from ..placement.checks import doubts
 from ..results import Coverage
 from ..sampling.samples import sample_targets
-from ..scene import gpu_context
 from ..sensors.base import Sensor
 from ..settings import Settings
 from ..snapshot import Snapshot
 from ..solvers.problem import need_of
 from . import cache
+from .engines import measure_here
 from .memory import spare_bytes
 
 _QUICK_SAMPLES = 4000
@@ -89,12 +86,9 @@ def measure(
         matrix, ran = Matrix.from_columns(len(samples), ()), last.engine
         engine_notes = kept.engine_notes
     else:
-        with timed(seconds, "prepare"):
-            engine = yield from _engine(snapshot, rays, settings.engine, engine_notes)
-        with timed(seconds, "measure"):
-            matrix = yield from _rendered(engine, rays, fresh, spare, engine_notes)
-        ran = engine.name
-        del engine  # its textures are large
+        matrix, ran = yield from measure_here(
+            rays, fresh, settings.engine, spare, engine_notes, seconds
+        )
     if known:
         new = map(matrix.column, range(len(fresh)))
         matrix = Matrix.from_columns(len(samples), (known.get(k) or next(new) for k in keys))
@@ -107,26 +101,6 @@ def measure(
     kept.coverage, kept.sensor_keys, kept.engine_notes = coverage, keys, engine_notes
     kept.engine_choice = settings.engine if spread is None else ran
     return coverage
-
-
-def _rendered(
-    engine: GpuEngine | RayEngine,
-    rays: RayEngine,
-    sensors: list[Sensor],
-    spare: float,
-    notes: list[str],
-) -> Job[Matrix]:
-    builder = MatrixBuilder(len(rays.samples))
-    if isinstance(engine, RayEngine):
-        yield from measure_on_all_cores(rays, sensors, builder.add, spare, notes)
-        return builder.finish()
-    yield from engine.columns(sensors, builder.add)
-    if engine.distrusted:
-        notes.append(
-            f"The GPU failed a spot check, so exact rays measured {quoted(engine.distrusted)}. "
-            "Run `geomcover doctor`, and set the engine to Rays if this repeats."
-        )
-    return builder.finish()
 
 
 def _fitted(snapshot: Snapshot, rays: RayEngine) -> Job[Snapshot]:
@@ -155,29 +129,3 @@ def _finish_requirements(snapshot: Snapshot, rays: RayEngine) -> Job[None]:
     floors = np.array([target.limits.least for target in snapshot.targets], np.float32)
     if floors.any():
         np.maximum(samples.required, floors[samples.target], out=samples.required)
-
-
-def _engine(
-    snapshot: Snapshot, rays: RayEngine, choice: str, notes: list[str]
-) -> Job[GpuEngine | RayEngine]:
-    if choice == "RAYS":
-        return rays
-    obstacle: str | None
-    if snapshot.sensors[0].passes_walls:
-        obstacle = "it sees only the nearest wall, and a signal crosses many"
-    elif len(snapshot.triangles) > MOST_TRIANGLES:
-        obstacle = f"it takes at most {MOST_TRIANGLES:,} triangles. Set fine detail to Ignore"
-    else:
-        for _ in gpu_context.open_context():
-            yield Progress("Opening the GPU")
-        obstacle = gpu_context.failure()
-        yield Progress("Preparing", 1)
-    if obstacle is None:
-        try:
-            return GpuEngine(snapshot, rays)
-        except ShaderRefused:
-            obstacle = "the graphics driver refuses its shaders. Update the driver"
-    if choice == "GPU":
-        raise GeomCoverError(f"The GPU engine cannot run: {obstacle}. Or set the engine to Rays.")
-    notes.append(f"The Rays engine ran, because the GPU engine cannot: {obstacle}.")
-    return rays

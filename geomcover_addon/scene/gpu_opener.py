@@ -1,14 +1,10 @@
-"""Makes Blender open its GPU context. `gpu_probe` runs it as a script, outside the package."""
+"""Makes Blender open its GPU context."""
 
-import os
-
-OPENED = 73  # an exit status that no crash gives
+import bpy
+import gpu
 
 
 def open_now() -> None:
-    import bpy
-    import gpu
-
     if hasattr(gpu, "init"):
         gpu.init()
         return
@@ -35,11 +31,3 @@ def open_now() -> None:
     finally:
         bpy.data.batch_remove([scene, camera, lens, *(set(bpy.data.images) - images)])
         bpy.utils.unregister_class(Idle)
-
-
-if __name__ == "__main__":
-    open_now()
-    import gpu
-
-    gpu.types.GPUTexture((4, 4), format="R32F")
-    os._exit(OPENED)

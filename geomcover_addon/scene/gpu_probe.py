@@ -1,42 +1,51 @@
 """Has a child process try the GPU context first, because Blender aborts where EGL is missing.
 
-It imports no bpy, so the command line can start the child while its own bpy loads.
+It imports no bpy, so the command line can start the child while its own bpy loads. With software
+rendering the child stays, ready to help with measuring.
 """
 
-import os
-import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Generator, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from .gpu_opener import OPENED
+from ..children import Child, blender_helper
+
+OPENED = "opened"  # the file that the child makes
 
 _SECONDS = 60
-_SCRIPT = str(Path(__file__).with_name("gpu_opener.py"))
 
-_child: subprocess.Popen[bytes] | None = None
+_running: tuple[Child, Path] | None = None
 _verdict: bool | None = None
 
 
 @contextmanager
+def gpu_child() -> Iterator[tuple[Child, Path]]:
+    """A child that opens a context, and the file that says it has."""
+    with (
+        tempfile.TemporaryDirectory(prefix="geomcover-", ignore_cleanup_errors=True) as folder,
+        blender_helper("pipeline.gpu_helper", Path(folder)) as child,
+    ):
+        yield child, Path(folder) / OPENED
+
+
+@contextmanager
 def probing() -> Iterator[None]:
-    """Has the child run beside other work, for a `probe` within the block."""
-    global _child
+    """Has the child run beside other work, for `probe` and `take_child` within the block."""
+    global _running
     bpy = sys.modules.get("bpy")
-    if _child is not None or _verdict is not None or (bpy and not bpy.app.background):
+    if _running is not None or _verdict is not None or (bpy and not bpy.app.background):
         yield
         return
-    with suppress(OSError):
-        _child = _started()
-    try:
-        yield
-    finally:
-        if _child is not None:
-            _child.kill()
-            _child.wait()
-        _child = None
+    with ExitStack() as stack:
+        with suppress(OSError):
+            _running = stack.enter_context(gpu_child())
+        try:
+            yield
+        finally:
+            _running = None
 
 
 def probe() -> Generator[None, None, bool]:
@@ -45,25 +54,18 @@ def probe() -> Generator[None, None, bool]:
     if _verdict is None:
         deadline = time.monotonic() + _SECONDS
         with probing():
-            while _child is not None and _child.poll() is None and time.monotonic() < deadline:
-                time.sleep(0.005)
+            if _running is None:
+                return False
+            child, opened = _running
+            while not opened.exists() and child.poll() is None and time.monotonic() < deadline:
+                time.sleep(0.002)
                 yield
-            _verdict = _child is not None and _child.returncode == OPENED
+            _verdict = opened.exists()
     return _verdict
 
 
-def _started() -> subprocess.Popen[bytes]:
-    bpy, environment = sys.modules.get("bpy"), None
-    if bpy and bpy.app.binary_path:
-        command = [bpy.app.binary_path, "--background", "--factory-startup"]
-        if "--gpu-backend" in sys.argv[:-1]:
-            command += ["--gpu-backend", sys.argv[sys.argv.index("--gpu-backend") + 1]]
-        command += ["--python", _SCRIPT]
-    else:
-        command = [sys.executable, "-P", _SCRIPT]
-        # Importing bpy adds a folder with its Python half, which would shadow the real module.
-        inner = bpy and Path(bpy.utils.__file__).parents[2]
-        folders = (folder for folder in sys.path if Path(folder) != inner)
-        environment = {**os.environ, "PYTHONPATH": os.pathsep.join(folders)}
-    quiet = subprocess.DEVNULL
-    return subprocess.Popen(command, env=environment, stdin=quiet, stdout=quiet, stderr=quiet)
+def take_child() -> Child | None:
+    """The child, for the caller to give it work or to kill it. It is handed out once."""
+    global _running
+    running, _running = _running, None
+    return None if running is None else running[0]

@@ -1,0 +1,153 @@
+"""Helper processes: whatever becomes of them, the matrix is that of one process."""
+
+import os
+import sys
+import tempfile
+import time
+from dataclasses import replace
+
+import numpy as np
+import psutil
+import pytest
+
+from geomcover_addon import api
+from geomcover_addon.coverage import team
+from geomcover_addon.pipeline import cache, engines
+from geomcover_addon.scene import gpu_context, gpu_probe
+from tests.builders import hall, matrix_of
+from tests.lamp_builders import lamp
+
+pytestmark = pytest.mark.skipif(os.cpu_count() < 2, reason="helpers need a second core")
+SENSORS = 40
+
+
+@pytest.fixture
+def alone(scene, engine, monkeypatch, tmp_path):
+    """Measures without helpers, and then has one start with the next run."""
+
+    def measured():
+        monkeypatch.setattr(team, "_SETTLING_SECONDS", np.inf)
+        list(gpu_context.open_context())
+        if engine == "GPU" and not gpu_context.is_software_without_window():
+            pytest.skip("only software rendering has helpers")
+        matrix = matrix_of(api.measure(scene))
+        cache.clear()
+        monkeypatch.setattr(team, "_SETTLING_SECONDS", 0)
+        for name in ("_RAY_TERMS", "_GPU_TERMS"):
+            eager = replace(getattr(engines, name), most=1, least_seconds=0)
+            monkeypatch.setattr(engines, name, eager)
+        monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+        return matrix
+
+    hall(cameras=SENSORS)
+    scene.geomcover.samples = 30_000
+    yield measured
+    assert not helpers()
+    assert not list(tmp_path.glob("geomcover-*"))
+
+
+def helpers():
+    children = (c for c in psutil.Process().children() if c.status() != psutil.STATUS_ZOMBIE)
+    return [child for child in children if "helper_script" in " ".join(child.cmdline())]
+
+
+def until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.001)
+
+
+def wait_for_end(helper):
+    until(lambda: helper.status() == psutil.STATUS_ZOMBIE)
+
+
+def measured_with(scene, deed):
+    """Does the deed to the helper, at the first step that has one. Also counts the steps."""
+    met, steps = [], []
+
+    def watch(progress):
+        if progress.stage == "Measuring":
+            steps.append(progress)
+            if not met and (found := helpers()):
+                met.append(deed(found[0]))
+
+    coverage = api.measure(scene, progress=watch)
+    assert met
+    return coverage, len(steps)
+
+
+@pytest.mark.parametrize("lit", [False, True])
+def test_a_helper_gives_the_same_matrix(scene, alone, lit):
+    for x in np.linspace(-5, 5, SENSORS * lit):
+        lamp(at=(x, np.sin(x), 2.5))
+    expected = alone()
+    coverage, own_steps = measured_with(scene, wait_for_end)
+    assert own_steps < SENSORS
+    assert np.array_equal(matrix_of(coverage), expected)
+    assert not any("helper" in note for note in coverage.notes)
+
+
+@pytest.mark.parametrize("killed", [False, True])
+def test_the_share_of_a_stuck_or_killed_helper_is_taken_over(scene, alone, tmp_path, killed):
+    def stop_in_mid_run(helper):
+        last = next(tmp_path.glob("*/work")).with_name(str(SENSORS - 1))
+        os.mkfifo(last.with_suffix(".draft"))  # nobody reads it, so writing that column never ends
+        until(last.with_suffix(".claim").exists)
+        if killed:
+            helper.kill()
+            wait_for_end(helper)
+
+    expected = alone()
+    coverage, _ = measured_with(scene, stop_in_mid_run)
+    assert np.array_equal(matrix_of(coverage), expected)
+    assert any("helper process stopped" in note for note in coverage.notes) == killed
+
+
+def test_a_cancelled_run_ends_its_helper(scene, alone):
+    def cancel(_):
+        raise KeyboardInterrupt
+
+    alone()
+    with pytest.raises(KeyboardInterrupt):
+        measured_with(scene, cancel)
+    assert not helpers()
+
+
+def test_a_helper_that_cannot_start_is_reported(scene, alone, monkeypatch, tmp_path):
+    expected = alone()
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "missing"))
+    coverage = api.measure(scene)
+    assert np.array_equal(matrix_of(coverage), expected)
+    assert sum("helper did not start" in note for note in coverage.notes) == 1
+
+
+def test_no_helper_starts_without_memory_to_spare(scene, alone):
+    alone()
+    scene.geomcover.memory_limit, seen = 0.65, []
+    api.measure(scene, progress=lambda _: seen.extend(helpers()))
+    assert not seen
+
+
+@pytest.mark.parametrize("engine", ["GPU"], indirect=True)
+def test_the_child_that_tried_the_context_stays_to_help(scene, alone, monkeypatch):
+    expected = alone()
+    monkeypatch.setattr(team, "_SETTLING_SECONDS", np.inf)
+    monkeypatch.setattr(gpu_probe, "_verdict", None)
+    with gpu_probe.probing():
+        list(gpu_probe.probe())
+        coverage, own_steps = measured_with(scene, wait_for_end)
+    assert own_steps < SENSORS
+    assert np.array_equal(matrix_of(coverage), expected)
+
+
+@pytest.mark.parametrize("engine", ["GPU"], indirect=True)
+def test_a_helper_with_another_driver_measures_nothing(scene, alone, monkeypatch):
+    expected = alone()
+    if "256 bits" not in gpu_context.description():
+        pytest.skip("needs llvmpipe with wide vectors")
+    monkeypatch.setenv("LP_NATIVE_VECTOR_WIDTH", "128")
+    coverage, own_steps = measured_with(scene, wait_for_end)
+    assert own_steps >= SENSORS
+    assert np.array_equal(matrix_of(coverage), expected)
+    assert any("helper process stopped" in note for note in coverage.notes)
