@@ -80,7 +80,10 @@ class Column:
         if not len(self.blocks):
             return np.zeros(len(rows))
         slots = np.minimum(np.searchsorted(self.blocks, rows // BLOCK), len(self.blocks) - 1)
-        levels = _decoded(self.data[slots])[np.arange(len(rows)), rows % BLOCK]
+        if self.data.dtype == np.uint8:
+            levels = self.data[slots, rows % BLOCK >> 3] >> (rows & 7) & 1
+        else:
+            levels = _decoded(self.data[slots, rows % BLOCK])
         return levels * (self.blocks[slots] == rows // BLOCK)
 
     def dense(self, row_count: int) -> Array:

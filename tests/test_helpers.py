@@ -1,17 +1,22 @@
 """Helper processes: whatever becomes of them, the matrix is that of one process."""
 
+import itertools
 import os
 import sys
 import tempfile
 import time
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import psutil
 import pytest
 
 from geomcover_addon import api
-from geomcover_addon.coverage import team
+from geomcover_addon.children import python_helper
+from geomcover_addon.coverage import passes
+from geomcover_addon.coverage.helpers import columns, levels
+from geomcover_addon.coverage.helpers.crew import Crew
 from geomcover_addon.pipeline import cache, engines
 from geomcover_addon.scene import gpu_context, gpu_probe
 from tests.builders import hall, matrix_of
@@ -26,13 +31,13 @@ def alone(scene, engine, monkeypatch, tmp_path):
     """Measures without helpers, and then has one start with the next run."""
 
     def measured():
-        monkeypatch.setattr(team, "_SETTLING_SECONDS", np.inf)
+        monkeypatch.setattr(columns, "_SETTLING_SECONDS", np.inf)
         list(gpu_context.open_context())
-        if engine == "GPU" and not gpu_context.is_software_without_window():
+        if engine == "GPU" and not gpu_probe.found_software():
             pytest.skip("only software rendering has helpers")
         matrix = matrix_of(api.measure(scene))
         cache.clear()
-        monkeypatch.setattr(team, "_SETTLING_SECONDS", 0)
+        monkeypatch.setattr(columns, "_SETTLING_SECONDS", 0)
         for name in ("_RAY_TERMS", "_GPU_TERMS"):
             eager = replace(getattr(engines, name), most=1, least_seconds=0)
             monkeypatch.setattr(engines, name, eager)
@@ -62,6 +67,10 @@ def wait_for_end(helper):
     until(lambda: helper.status() == psutil.STATUS_ZOMBIE)
 
 
+def wait_for_last_column(_helper):
+    until(lambda: list(Path(tempfile.tempdir).glob(f"*/column-{SENSORS - 1}")))
+
+
 def measured_with(scene, deed):
     """Does the deed to the helper, at the first step that has one. Also counts the steps."""
     met, steps = [], []
@@ -82,7 +91,7 @@ def test_a_helper_gives_the_same_matrix(scene, alone, lit):
     for x in np.linspace(-5, 5, SENSORS * lit):
         lamp(at=(x, np.sin(x), 2.5))
     expected = alone()
-    coverage, own_steps = measured_with(scene, wait_for_end)
+    coverage, own_steps = measured_with(scene, wait_for_last_column)
     assert own_steps < SENSORS
     assert np.array_equal(matrix_of(coverage), expected)
     assert not any("helper" in note for note in coverage.notes)
@@ -91,7 +100,7 @@ def test_a_helper_gives_the_same_matrix(scene, alone, lit):
 @pytest.mark.parametrize("killed", [False, True])
 def test_the_share_of_a_stuck_or_killed_helper_is_taken_over(scene, alone, tmp_path, killed):
     def stop_in_mid_run(helper):
-        last = next(tmp_path.glob("*/work")).with_name(str(SENSORS - 1))
+        last = next(tmp_path.glob("*/site")).with_name(f"column-{SENSORS - 1}")
         os.mkfifo(last.with_suffix(".draft"))  # nobody reads it, so writing that column never ends
         until(last.with_suffix(".claim").exists)
         if killed:
@@ -132,22 +141,70 @@ def test_no_helper_starts_without_memory_to_spare(scene, alone):
 @pytest.mark.parametrize("engine", ["GPU"], indirect=True)
 def test_the_child_that_tried_the_context_stays_to_help(scene, alone, monkeypatch):
     expected = alone()
-    monkeypatch.setattr(team, "_SETTLING_SECONDS", np.inf)
+    monkeypatch.setattr(columns, "_SETTLING_SECONDS", np.inf)
     monkeypatch.setattr(gpu_probe, "_verdict", None)
     with gpu_probe.probing():
         list(gpu_probe.probe())
-        coverage, own_steps = measured_with(scene, wait_for_end)
+        coverage, own_steps = measured_with(scene, wait_for_last_column)
     assert own_steps < SENSORS
     assert np.array_equal(matrix_of(coverage), expected)
 
 
 @pytest.mark.parametrize("engine", ["GPU"], indirect=True)
-def test_a_helper_with_another_driver_measures_nothing(scene, alone, monkeypatch):
+def test_columns_from_another_driver_are_not_used(scene, alone, monkeypatch):
     expected = alone()
-    if "256 bits" not in gpu_context.description():
-        pytest.skip("needs llvmpipe with wide vectors")
-    monkeypatch.setenv("LP_NATIVE_VECTOR_WIDTH", "128")
-    coverage, own_steps = measured_with(scene, wait_for_end)
+    monkeypatch.setattr(passes, "driver_name", lambda: "a driver that the helper lacks")
+    coverage, own_steps = measured_with(scene, wait_for_last_column)
     assert own_steps >= SENSORS
     assert np.array_equal(matrix_of(coverage), expected)
     assert any("helper process stopped" in note for note in coverage.notes)
+
+
+@pytest.fixture(params=["cameras", "lamps"])
+def manned(request, scene):
+    """A crew of one with no columns left to do, the rays, and a sensor."""
+    hall(cameras=2)
+    if request.param == "lamps":
+        lamp(kind="AREA")
+    scene.geomcover.samples, scene.geomcover.engine = 30_000, "RAYS"
+    coverage = api.measure(scene)
+    rays, sensors = coverage._rays, coverage._snapshot.sensors
+    with Crew() as crew:
+        crew.hire(lambda: python_helper("coverage.helpers.helper"), rays, sensors, len(sensors))
+        yield crew, rays, sensors[0]
+
+
+def test_a_helper_casts_half_of_the_exact_rays(manned, monkeypatch):
+    crew, rays, sensor = manned
+    rows, cast, own = np.arange(3, len(rays.samples)), rays.levels, []
+    expected = cast(sensor, rows)
+
+    def once_claimed(sensor, part):
+        until(lambda: list(crew.desk.folder.glob("rays-*.claim")))
+        own.append(len(part))
+        return cast(sensor, part)
+
+    monkeypatch.setattr(rays, "levels", once_claimed)
+    monkeypatch.setattr(levels, "_PATIENCE", 1e4)
+    assert np.array_equal(levels.shared_levels(crew, rays, sensor, rows), expected)
+    assert own == [(len(rows) + 1) // 2]
+    assert expected.any()
+    assert not crew.notes()
+
+
+@pytest.mark.parametrize("fate", ["suspend", "kill", "claim and stall"])
+def test_rays_that_a_helper_does_not_deliver_are_cast_here(manned, fate, monkeypatch):
+    crew, rays, sensor = manned
+    helper, rows = psutil.Process(crew.living()[0].pid), np.arange(len(rays.samples))
+    if fate == "kill":
+        helper.kill()
+        until(lambda: not crew.living())
+    else:
+        helper.suspend()
+    if fate == "claim and stall":
+        monkeypatch.setattr(levels, "_tasks", itertools.count())
+        crew.desk.claim("rays-0")
+    for _ in range(2):
+        shared = levels.shared_levels(crew, rays, sensor, rows)
+        assert np.array_equal(shared, rays.levels(sensor, rows))
+    assert bool(crew.notes()) == (fate == "kill")

@@ -103,14 +103,16 @@ def test_the_zips_helper_processes_find_their_package(blender):
 @pytest.mark.skipif(os.cpu_count() < 2, reason="helpers need a second core")
 def test_the_zips_gpu_helper_measures_the_same(blender):
     script = """
-import os, bpy, numpy
+import glob, tempfile, time, bpy, numpy
 from bl_ext.user_default.geomcover import api
 from bl_ext.user_default.geomcover.pipeline import cache
-steps = []
+steps, tempfile.tempdir = [], bpy.app.tempdir
 def stand_back(progress):
     if progress.stage == "Measuring":
-        if not steps:
-            os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOWAIT)
+        deadline = time.time() + 120
+        while not (steps or glob.glob(tempfile.tempdir + "/*/column-99")):
+            assert time.time() < deadline
+            time.sleep(0.01)
         steps.append(progress)
 scene = bpy.context.scene
 scene.geomcover.samples = 20000

@@ -19,6 +19,11 @@ class Traffic:
     rays: int = 0  # doubtful pairs
 
 
+def driver_name() -> str:
+    about = gpu.platform
+    return f"{about.backend_type_get()}, {about.renderer_get()}, {about.version_get()}"
+
+
 def texture(texels: Array) -> gpu.types.GPUTexture:
     """A texture of (height, width) or (height, width, 4) floats."""
     height, width = texels.shape[:2]

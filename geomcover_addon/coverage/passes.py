@@ -11,7 +11,7 @@ from ..arrays import Array
 from ..matrix import BLOCK, Column, Columns
 from ..sensors.base import Sensor
 from .domain_pass import DomainPass
-from .gpu_data import Traffic
+from .gpu_data import Traffic, driver_name
 from .id_pass import IdPass
 from .rays import RayEngine
 from .sights import Sight, rendered
@@ -41,7 +41,7 @@ class GpuEngine:
     ) -> None:
         self._rays, self._samples = rays, rays.samples
         self._tiling = tiling = tiling or Tiling()
-        self.traffic = Traffic()
+        self.traffic, self.driver = Traffic(), driver_name()
         self._ids = IdPass(rays.triangles, tiling.id_side, self.traffic)
         self._domain = DomainPass(self._samples, self._ids, tiling.page_blocks, self.traffic)
         for sensor in (sensor for sensor in sensors if sensor.eyes):

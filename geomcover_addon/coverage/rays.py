@@ -26,7 +26,7 @@ def rows_per_step(sensor: Sensor) -> int:
 
 
 class RayEngine(Tracer):
-    name = "RAYS"
+    name, driver = "RAYS", "Embree"
 
     def __init__(self, triangles: Array, parts: Parts, samples: Samples) -> None:
         super().__init__(triangles)

@@ -13,6 +13,8 @@ from ..arrays import Array, padded, spans
 from ..jobs import Job, Progress
 from ..matrix import BLOCK, Column, Matrix
 from ..sensors.base import Sensor
+from .helpers.crew import Crew
+from .helpers.levels import shared_levels
 from .rays import RayEngine, rows_per_step
 
 _MOST_KEPT_PAIRS = 30_000_000
@@ -20,7 +22,10 @@ _CHECKING = Progress("Checking with exact rays")
 
 
 class RayReferee:
-    def __init__(self, matrix: Matrix, sensors: Sequence[Sensor], rays: RayEngine) -> None:
+    def __init__(
+        self, matrix: Matrix, sensors: Sequence[Sensor], rays: RayEngine, crew: Crew | None = None
+    ) -> None:
+        self._crew = crew or Crew()
         self._matrix, self._sensors, self._rays = matrix, sensors, rays
         self._summed: set[int] = set()
         self._columns: dict[int, tuple[Array, Array]] = {}
@@ -93,4 +98,4 @@ class RayReferee:
         return exact
 
     def _levels(self, sensor: int, rows: Array) -> Array:
-        return self._rays.levels(self._sensors[sensor], rows)
+        return shared_levels(self._crew, self._rays, self._sensors[sensor], rows)

@@ -5,6 +5,7 @@ from collections import Counter
 import numpy as np
 
 from ..arrays import Array
+from ..coverage.helpers.crew import Crew
 from ..coverage.referee import RayReferee
 from ..errors import GeomCoverError, quoted
 from ..jobs import Job, Progress, timed
@@ -70,10 +71,12 @@ def _mount_numbers(sensors: list[Identity]) -> Array | None:
     return np.array([numbers[name] for name in names]) if len(numbers) < len(names) else None
 
 
-def choose(coverage: Coverage, question: Question, settings: Settings) -> Job[Plan]:
+def choose(
+    coverage: Coverage, question: Question, settings: Settings, crew: Crew | None = None
+) -> Job[Plan]:
     _check_reach(coverage, settings)
     matrix, samples, seconds = coverage._matrix, coverage._samples, dict(coverage.seconds)
-    referee = RayReferee(matrix, coverage._snapshot.sensors, coverage._rays)
+    referee = RayReferee(matrix, coverage._snapshot.sensors, coverage._rays, crew)
     lighting = lighting_of(coverage, settings, referee)
     with timed(seconds, "solve"):
         solution = yield from solve_matrix(

@@ -2,20 +2,25 @@
 
 import os
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 
 from ..children import Child, python_helper
+from ..coverage.helpers.columns import SharedColumns, Vacancies
+from ..coverage.helpers.crew import Crew
 from ..coverage.passes import MOST_TRIANGLES, GpuEngine
 from ..coverage.programs import ShaderRefused
 from ..coverage.rays import RayEngine
 from ..coverage.spot_check import SpotCheck
-from ..coverage.team import Helpers, Team
 from ..errors import GeomCoverError, quoted
 from ..jobs import Job, Progress, timed
 from ..matrix import Columns, Matrix, MatrixBuilder
 from ..scene import gpu_context, gpu_probe
 from ..sensors.base import Sensor
+
+
+class _NoGpu(Exception):
+    """The message says what keeps the GPU engine from running."""
 
 
 @dataclass(frozen=True)
@@ -41,74 +46,84 @@ _RAY_TERMS = _Terms(15, 1.5, base_bytes=6e7, bytes_per_sample=75, bytes_per_tria
 _GPU_TERMS = _Terms(3, 3, base_bytes=2.2e8, bytes_per_sample=90, bytes_per_triangle=550)
 
 
-def measure_here(
-    rays: RayEngine,
-    sensors: Sequence[Sensor],
-    choice: str,
-    spare_bytes: float,
-    notes: list[str],
-    seconds: dict[str, float],
-) -> Job[tuple[Matrix, str]]:
-    """The matrix, and the engine that made it."""
-    if choice != "RAYS":
-        if (obstacle := _obstacle(rays, sensors)) is None:
-            with gpu_probe.probing():
-                with timed(seconds, "prepare"):
-                    for _ in gpu_context.open_context():
-                        yield Progress("Opening the GPU")
-                    yield Progress("Preparing", 1)
-                try:
-                    if (obstacle := gpu_context.failure()) is None:
-                        matrix = yield from _rendered(rays, sensors, spare_bytes, notes, seconds)
-                        return matrix, GpuEngine.name
-                except ShaderRefused:
-                    obstacle = "the graphics driver refuses its shaders. Update the driver"
-        if choice == "GPU":
-            raise GeomCoverError(
-                f"The GPU engine cannot run: {obstacle}. Or set the engine to Rays."
+@dataclass(frozen=True)
+class ThisMachine:
+    """Measures with this process and its helpers."""
+
+    crew: Crew
+    spare_bytes: float
+    seconds: dict[str, float]
+
+    def matrix(
+        self, rays: RayEngine, sensors: list[Sensor], engine: str, notes: list[str]
+    ) -> Job[tuple[Matrix, str]]:
+        """The matrix, and the engine that made it."""
+        if engine != "RAYS":
+            try:
+                return (yield from self._rendered(rays, sensors, notes)), GpuEngine.name
+            except _NoGpu as obstacle:
+                if engine == "GPU":
+                    raise GeomCoverError(
+                        f"The GPU engine cannot run: {obstacle}. Or set the engine to Rays."
+                    ) from None
+                notes.append(f"The Rays engine ran, because the GPU engine cannot: {obstacle}.")
+        if (idle := gpu_probe.take_child()) is not None:
+            idle.kill()
+        count = _RAY_TERMS.count(rays, self.spare_bytes)
+        vacancies = Vacancies(count, _ray_helper, _RAY_TERMS.least_seconds)
+        with timed(self.seconds, "measure"):
+            columns = SharedColumns(self.crew, rays, rays, sensors).columns(vacancies)
+            return (yield from _filled(columns, len(rays.samples), sensors)), rays.name
+
+    def _rendered(self, rays: RayEngine, sensors: list[Sensor], notes: list[str]) -> Job[Matrix]:
+        if sensors[0].passes_walls:
+            raise _NoGpu("it sees only the nearest wall, and a signal crosses many")
+        if len(rays.triangles) > MOST_TRIANGLES:
+            raise _NoGpu(
+                f"it takes at most {MOST_TRIANGLES:,} triangles. Set fine detail to Ignore"
             )
-        notes.append(f"The Rays engine ran, because the GPU engine cannot: {obstacle}.")
-    if (idle := gpu_probe.take_child()) is not None:
-        idle.kill()
-    count = _RAY_TERMS.count(rays, spare_bytes)
-    helpers = Helpers(count, lambda: python_helper("coverage.team"), _RAY_TERMS.least_seconds)
-    with timed(seconds, "measure"), Team(rays, sensors, helpers, notes) as team:
-        return (yield from _filled(team.columns(rays), len(rays.samples), sensors)), rays.name
+        with timed(self.seconds, "prepare"):
+            # Helpers first, so that they get ready while this process does.
+            vacancies = yield from self._gpu_vacancies(rays, sensors)
+            engine, check = (yield from self._gpu_engine(rays, sensors)), SpotCheck(rays)
+        with timed(self.seconds, "measure"):
+            columns = SharedColumns(self.crew, engine, rays, sensors).columns(vacancies)
+            matrix = yield from _filled(columns, len(rays.samples), sensors, check)
+        if check.distrusted:
+            notes.append(
+                f"The GPU failed a spot check, so exact rays measured {quoted(check.distrusted)}. "
+                "Run `geomcover doctor`, and set the engine to Rays if this repeats."
+            )
+        return matrix
+
+    def _gpu_vacancies(self, rays: RayEngine, sensors: list[Sensor]) -> Job[Vacancies]:
+        """A software driver sets up all triangles on one thread, which leaves cores idle."""
+        self.crew.enter_context(gpu_probe.probing())
+        for _ in gpu_probe.probe():
+            yield Progress("Opening the GPU")
+        count = _GPU_TERMS.count(rays, self.spare_bytes) if gpu_probe.found_software() else 0
+        # The child that tried the context runs already, so it is worth having for any work.
+        if (idle := gpu_probe.take_child()) is not None:
+            if count > 0 and self.crew.hire(lambda: nullcontext(idle), rays, sensors, 0):
+                count -= 1
+            else:
+                idle.kill()
+        return Vacancies(count, _gpu_helper, _GPU_TERMS.least_seconds)
+
+    def _gpu_engine(self, rays: RayEngine, sensors: list[Sensor]) -> Job[GpuEngine]:
+        for _ in gpu_context.open_context():
+            yield Progress("Opening the GPU")
+        if (failure := gpu_context.failure()) is not None:
+            raise _NoGpu(failure)
+        yield Progress("Preparing", 1)
+        try:
+            return GpuEngine(rays, sensors)
+        except ShaderRefused as error:
+            raise _NoGpu("the graphics driver refuses its shaders. Update the driver") from error
 
 
-def _obstacle(rays: RayEngine, sensors: Sequence[Sensor]) -> str | None:
-    """What keeps the GPU engine from this scene."""
-    if sensors[0].passes_walls:
-        return "it sees only the nearest wall, and a signal crosses many"
-    if len(rays.triangles) > MOST_TRIANGLES:
-        return f"it takes at most {MOST_TRIANGLES:,} triangles. Set fine detail to Ignore"
-    return None
-
-
-def _rendered(
-    rays: RayEngine,
-    sensors: Sequence[Sensor],
-    spare_bytes: float,
-    notes: list[str],
-    seconds: dict[str, float],
-) -> Job[Matrix]:
-    # A software driver sets up all triangles on the caller's thread, which leaves cores idle.
-    count = _GPU_TERMS.count(rays, spare_bytes) if gpu_context.is_software_without_window() else 0
-    helpers = Helpers(count, _gpu_helper, _GPU_TERMS.least_seconds, gpu_context.description())
-    with Team(rays, sensors, helpers, notes) as team:
-        with timed(seconds, "prepare"):
-            # First, so that both make their engines at once.
-            if (idle := gpu_probe.take_child()) is not None:
-                team.take_on(idle)
-            engine, check = GpuEngine(rays, sensors), SpotCheck(rays)
-        with timed(seconds, "measure"):
-            matrix = yield from _filled(team.columns(engine), len(rays.samples), sensors, check)
-    if check.distrusted:
-        notes.append(
-            f"The GPU failed a spot check, so exact rays measured {quoted(check.distrusted)}. "
-            "Run `geomcover doctor`, and set the engine to Rays if this repeats."
-        )
-    return matrix
+def _ray_helper() -> AbstractContextManager[Child]:
+    return python_helper("coverage.helpers.helper")
 
 
 @contextmanager

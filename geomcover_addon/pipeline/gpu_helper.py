@@ -5,17 +5,18 @@ from pathlib import Path
 import bpy  # noqa: F401 - it makes `gpu` importable
 import gpu
 
-from ..scene import gpu_context
-from ..scene.gpu_probe import OPENED
+from ..scene.gpu_opener import open_now
+from ..scene.gpu_probe import HARDWARE, SOFTWARE
 
 
 def serve(folder: str) -> None:
-    gpu_context.open_now()
+    open_now()
     gpu.types.GPUTexture((4, 4), format="R32F")
-    (Path(folder) / OPENED).touch()
-    if gpu_context.is_software_without_window():
+    in_software = gpu.platform.device_type_get() == "SOFTWARE"
+    (Path(folder) / (SOFTWARE if in_software else HARDWARE)).touch()
+    if in_software:
         # Only now, or a missing library would pass for a missing driver.
+        from ..coverage.helpers import helper
         from ..coverage.passes import GpuEngine
-        from ..coverage.team import serve
 
-        serve(GpuEngine, gpu_context.description())
+        helper.serve(GpuEngine)

@@ -6,6 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from ..arrays import spans
+from ..coverage.helpers.crew import Crew
 from ..coverage.rays import RayEngine, rows_per_step
 from ..coverage.referee import RayReferee
 from ..errors import quoted
@@ -19,7 +20,7 @@ from ..settings import Settings
 from ..snapshot import Snapshot
 from ..solvers.problem import need_of
 from . import cache
-from .engines import measure_here
+from .engines import ThisMachine
 from .memory import spare_bytes
 
 _QUICK_SAMPLES = 4000
@@ -62,6 +63,18 @@ def prepare(snapshot: Snapshot, settings: Settings, seconds: dict[str, float]) -
 def measure(
     snapshot: Snapshot, settings: Settings, seconds: dict[str, float], spread: Spread | None = None
 ) -> Job[Coverage]:
+    with Crew() as crew:
+        return (yield from measure_with(crew, snapshot, settings, seconds, spread))
+
+
+def measure_with(
+    crew: Crew,
+    snapshot: Snapshot,
+    settings: Settings,
+    seconds: dict[str, float],
+    spread: Spread | None,
+) -> Job[Coverage]:
+    """Any helpers stay in the crew, for the exact rays that follow."""
     kept = yield from prepare(snapshot, settings, seconds)
     rays, samples, notes = kept.rays, kept.rays.samples, list(kept.notes)
     with timed(seconds, "prepare"):
@@ -86,17 +99,16 @@ def measure(
         matrix, ran = Matrix.from_columns(len(samples), ()), last.engine
         engine_notes = kept.engine_notes
     else:
-        matrix, ran = yield from measure_here(
-            rays, fresh, settings.engine, spare, engine_notes, seconds
-        )
+        here = ThisMachine(crew, spare, seconds)
+        matrix, ran = yield from here.matrix(rays, fresh, settings.engine, engine_notes)
     if known:
         new = map(matrix.column, range(len(fresh)))
         matrix = Matrix.from_columns(len(samples), (known.get(k) or next(new) for k in keys))
     with timed(seconds, "check"):
-        referee = RayReferee(matrix, snapshot.sensors, rays)
+        referee = RayReferee(matrix, snapshot.sensors, rays, crew)
         coverable = yield from referee.coverable(need_of(samples.required, matrix.binary))
     coverable.flags.writeable = False
-    told = (*snapshot.notes, *notes, *engine_notes)
+    told = (*snapshot.notes, *notes, *engine_notes, *crew.notes())
     coverage = Coverage(ran, coverable, told, seconds, snapshot, samples, matrix, rays, len(fresh))
     kept.coverage, kept.sensor_keys, kept.engine_notes = coverage, keys, engine_notes
     kept.engine_choice = settings.engine if spread is None else ran

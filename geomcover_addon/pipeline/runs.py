@@ -10,6 +10,7 @@ from pathlib import Path
 from bpy.types import Scene
 
 from ..coverage.cluster import Cluster
+from ..coverage.helpers.crew import Crew
 from ..coverage.saved import SavedMatrix
 from ..errors import GeomCoverError, quoted
 from ..jobs import Job, Progress, timed
@@ -19,9 +20,10 @@ from ..scene.candidates import generated_templates
 from ..scene.read import NoTarget, read_scene, read_settings
 from ..scene.stored import current_state, required_record
 from ..scene.write import write_plan
+from ..solvers.solve import warming_up
 from .choose import choose, question_of
 from .judge import judge
-from .measure import Spread, measure, quick_site
+from .measure import Spread, measure, measure_with, quick_site
 
 
 def spread_of(matrix: str | Path | None, scheduler: str | None) -> Spread | None:
@@ -42,8 +44,13 @@ def plan_scene(scene: Scene, spread: Spread | None = None) -> Job[Plan]:
     with timed(seconds, "read"):
         snapshot, source = read_scene(scene, settings)
     question = question_of(snapshot, settings)
-    coverage = yield from measure(snapshot, settings, seconds, spread)
-    return (yield from write_plan(scene, (yield from choose(coverage, question, settings)), source))
+    # HiGHS loads beside the sampling, which leaves a core free.
+    with warming_up(question), Crew() as crew:
+        coverage = yield from measure_with(crew, snapshot, settings, seconds, spread)
+        plan = yield from choose(coverage, question, settings, crew)
+        later = (note for note in crew.notes() if note not in plan.notes)
+        plan = replace(plan, notes=(*plan.notes, *later))
+    return (yield from write_plan(scene, plan, source))
 
 
 def evaluate_scene(scene: Scene, names: Iterable[str] | None = None) -> Job[Plan]:

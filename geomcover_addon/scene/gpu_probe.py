@@ -13,22 +13,22 @@ from pathlib import Path
 
 from ..children import Child, blender_helper
 
-OPENED = "opened"  # the file that the child makes
+SOFTWARE, HARDWARE = "software", "hardware"  # the child makes a file of one of these names
 
 _SECONDS = 60
 
 _running: tuple[Child, Path] | None = None
-_verdict: bool | None = None
+_verdict: str | None = None
 
 
 @contextmanager
 def gpu_child() -> Iterator[tuple[Child, Path]]:
-    """A child that opens a context, and the file that says it has."""
+    """A child that opens a context, and the folder in which it says so."""
     with (
         tempfile.TemporaryDirectory(prefix="geomcover-", ignore_cleanup_errors=True) as folder,
         blender_helper("pipeline.gpu_helper", Path(folder)) as child,
     ):
-        yield child, Path(folder) / OPENED
+        yield child, Path(folder)
 
 
 @contextmanager
@@ -48,20 +48,25 @@ def probing() -> Iterator[None]:
             _running = None
 
 
-def probe() -> Generator[None, None, bool]:
-    """Whether a context opens. It yields while it waits."""
+def probe() -> Generator[None, None, str]:
+    """The kind of context that opens without a window, or nothing. It yields while it waits."""
     global _verdict
-    if _verdict is None:
-        deadline = time.monotonic() + _SECONDS
-        with probing():
-            if _running is None:
-                return False
-            child, opened = _running
-            while not opened.exists() and child.poll() is None and time.monotonic() < deadline:
+    deadline = time.monotonic() + _SECONDS
+    with probing():
+        while _verdict is None and _running is not None:
+            child, folder = _running
+            ended = child.poll() is not None or time.monotonic() > deadline
+            kind = next((kind for kind in (SOFTWARE, HARDWARE) if (folder / kind).exists()), "")
+            if kind or ended:
+                _verdict = kind
+            else:
                 time.sleep(0.002)
                 yield
-            _verdict = opened.exists()
-    return _verdict
+    return _verdict or ""
+
+
+def found_software() -> bool:
+    return _verdict == SOFTWARE
 
 
 def take_child() -> Child | None:

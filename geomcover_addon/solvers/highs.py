@@ -92,9 +92,10 @@ def _array(listed: list[float] | None) -> Array | None:
 def head_start() -> Iterator[None]:
     """Starts the process now, so that it loads while the block works towards `highs_process`."""
     with ExitStack() as stack:
-        with suppress(SolverDied):  # the next try reports it
-            _waiting.append((stack, stack.enter_context(highs_process())))
-            stack.callback(_waiting.clear)
+        if not _waiting:
+            with suppress(SolverDied):  # the next try reports it
+                _waiting.append((stack, stack.enter_context(highs_process())))
+                stack.callback(_waiting.clear)
         yield
 
 

@@ -46,7 +46,7 @@ def solve_matrix(
     deadline = (now() if started is None else started) + question.time_limit
     need = need_of(required, matrix.binary)
     notes: list[str] = []
-    with _warming_up(question):
+    with warming_up(question):
         waits = lighting is None and _may_wait_for_device(matrix, question)
         device = StandIn() if waits else open_device(question.device, notes)
         problem = yield from reduce(matrix, need, areas, coverable, device)
@@ -65,7 +65,7 @@ def solve_matrix(
 
 
 def solve_problem(problem: Problem, question: Question, deadline: float) -> Job[Solution]:
-    with _warming_up(question):
+    with warming_up(question):
         return (yield from _solved((yield from _started(problem, question, deadline, None))))
 
 
@@ -74,7 +74,7 @@ def _may_wait_for_device(matrix: Matrix, question: Question) -> bool:
     return small and question.method == "OPTIMAL" and not question.device
 
 
-def _warming_up(question: Question) -> AbstractContextManager[None]:
+def warming_up(question: Question) -> AbstractContextManager[None]:
     return head_start() if question.method == "OPTIMAL" else nullcontext()
 
 

@@ -1,0 +1,1 @@
+"""Spreads the work of an engine over helper processes."""
