@@ -11,13 +11,8 @@ from typing import IO, TypeAlias
 Child: TypeAlias = subprocess.Popen[bytes]
 
 _HELPER_SCRIPT = Path(__file__).with_name("helper_script.py")
-_SETTINGS = {
-    # The threads of BLAS take long to start, and then spin on cores that others need.
-    "OPENBLAS_NUM_THREADS": "1",
-    # At first glibc returns each freed array to the system, and the next has to fault it in.
-    "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
-    "MALLOC_TRIM_THRESHOLD_": str(64 << 20),
-}
+# The threads of BLAS take long to start, and then spin on cores that others need.
+_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1"}
 
 
 def python_child(
@@ -54,7 +49,7 @@ def _libraries() -> dict[str, str]:
     # Importing bpy adds a folder with its Python half, which would shadow the real module.
     inner = (bpy := sys.modules.get("bpy")) and Path(bpy.utils.__file__).parents[2]
     folders = (folder for folder in sys.path if Path(folder) != inner)
-    return {"PYTHONPATH": os.pathsep.join(folders)} | _SETTINGS
+    return {"PYTHONPATH": os.pathsep.join(folders)} | _ONE_THREAD
 
 
 @contextmanager

@@ -5,6 +5,7 @@ import os
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -21,6 +22,7 @@ from geomcover_addon.pipeline import cache, engines
 from geomcover_addon.scene import gpu_context, gpu_probe
 from tests.builders import hall, matrix_of
 from tests.lamp_builders import lamp
+from tests.shared import ROOT, SAMPLES
 
 pytestmark = pytest.mark.skipif(os.cpu_count() < 2, reason="helpers need a second core")
 SENSORS = 40
@@ -51,8 +53,13 @@ def alone(scene, engine, monkeypatch, tmp_path):
     assert not list(tmp_path.glob("geomcover-*"))
 
 
+def is_alive(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE
+
+
 def helpers():
-    children = (c for c in psutil.Process().children() if c.status() != psutil.STATUS_ZOMBIE)
+    children = filter(is_alive, psutil.Process().children())
     return [child for child in children if "helper_script" in " ".join(child.cmdline())]
 
 
@@ -157,7 +164,49 @@ def test_columns_from_another_driver_are_not_used(scene, alone, monkeypatch):
     coverage, own_steps = measured_with(scene, wait_for_last_column)
     assert own_steps >= SENSORS
     assert np.array_equal(matrix_of(coverage), expected)
-    assert any("helper process stopped" in note for note in coverage.notes)
+    assert [note for note in coverage.notes if "helper" in note] == [
+        "The run took longer, as a helper got another graphics driver."
+    ]
+
+
+def test_several_helpers_give_the_plan_of_one_process(scene, alone, engine, monkeypatch):
+    monkeypatch.setattr(columns, "_SETTLING_SECONDS", np.inf)
+    scene.geomcover.samples = 100_000
+    expected = api.plan(scene)
+    alone()
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(4), raising=False)
+    monkeypatch.setattr(engines, "_MANY_PAIRS", 0)
+    for name in ("_RAY_TERMS", "_GPU_TERMS"):
+        monkeypatch.setattr(engines, name, replace(getattr(engines, name), most=3))
+    met = set()
+
+    def watch(progress):
+        if progress.stage == "Measuring" and not met and helpers():
+            wait_for_last_column(None)
+        if progress.stage in ("Measuring", "Merging equal rows"):
+            met.update(helpers())
+
+    plan = api.plan(scene, progress=watch)
+    assert len(met) == (6 if engine == "GPU" else 3)  # those of the passes are replaced
+    assert (plan.solution.cost, plan.notes) == (expected.solution.cost, expected.notes)
+    assert np.array_equal(plan.coverage.coverable, expected.coverage.coverable)
+    assert np.array_equal(matrix_of(plan.coverage), matrix_of(expected.coverage))
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: [0])
+    assert np.array_equal(plan.levels, api.evaluate(scene, plan.sensors).levels)
+
+
+def test_a_killed_command_leaves_no_helper_and_no_samples_behind(tmp_path):
+    command = [sys.executable, "-m", "geomcover_addon", "solve", SAMPLES / "pavilion.blend"]
+    list(gpu_probe.probe())
+    if not gpu_probe.found_software():
+        pytest.skip("only software rendering has helpers from the start")
+    with psutil.Popen(command, cwd=ROOT, env=os.environ | {"TMPDIR": str(tmp_path)}) as run:
+        until(lambda: list(tmp_path.glob("*/column-*")))
+        orphans = run.children()
+        run.kill()
+    assert orphans
+    until(lambda: not any(map(is_alive, orphans)))
+    assert not list(tmp_path.glob("*/site"))
 
 
 @pytest.fixture(params=["cameras", "lamps"])

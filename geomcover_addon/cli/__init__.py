@@ -1,18 +1,17 @@
 """The `geomcover` command, also run as `blender --command geomcover`."""
 
-import ctypes
 import os
 import sys
 import traceback
 from collections.abc import Sequence
 from contextlib import ExitStack
 
+from ..allocator import reuse_freed_memory
 from ..errors import GeomCoverError, needing_libraries
 from ..scene.gpu_probe import probing
 from .options import parser
 
 BAD_INPUT, FAULT, INTERRUPTED = 2, 3, 130
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # from malloc.h
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -42,7 +41,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def console() -> None:
     # The threads of BLAS would spin on the cores that render.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    _reuse_freed_memory()
+    reuse_freed_memory()
     for stream in (sys.stdout, sys.stderr):
         # Object names come in every script, and a terminal may know only one.
         getattr(stream, "reconfigure", dict)(errors="backslashreplace")
@@ -51,10 +50,3 @@ def console() -> None:
     sys.stderr.flush()
     # The bpy module can hang or print leak warnings while it shuts down.
     os._exit(status)
-
-
-def _reuse_freed_memory() -> None:
-    """At first glibc returns each freed array to the system, and the next has to fault it in."""
-    if sys.platform == "linux" and (set_option := getattr(ctypes.CDLL(None), "mallopt", None)):
-        set_option(_M_MMAP_THRESHOLD, 32 << 20)
-        set_option(_M_TRIM_THRESHOLD, 64 << 20)

@@ -16,7 +16,7 @@ class SpotCheck:
         self.distrusted: list[str] = []  # sensors whose column had to be cast with rays
 
     def mended(self, sensor: Sensor, column: Column, progress: Progress) -> Job[Column]:
-        probes = np.unique(self._random.integers(len(self._rays.samples), size=_PROBES))
+        probes = self._random.integers(len(self._rays.samples), size=_PROBES)
         if not (self._rays.levels(sensor, probes) > column.at(probes)).any():
             return column
         self.distrusted.append(sensor.name)

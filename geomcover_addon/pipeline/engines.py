@@ -44,6 +44,7 @@ class _Terms:
 # The bytes are from the peaks that the benchmarks measure.
 _RAY_TERMS = _Terms(15, 1.5, base_bytes=6e7, bytes_per_sample=75, bytes_per_triangle=150)
 _GPU_TERMS = _Terms(3, 3, base_bytes=2.2e8, bytes_per_sample=90, bytes_per_triangle=550)
+_MANY_PAIRS = 5e7  # checking the answer then takes longer than starting a helper
 
 
 @dataclass(frozen=True)
@@ -89,6 +90,8 @@ class ThisMachine:
         with timed(self.seconds, "measure"):
             columns = SharedColumns(self.crew, engine, rays, sensors).columns(vacancies)
             matrix = yield from _filled(columns, len(rays.samples), sensors, check)
+        if len(rays.samples) * len(sensors) > _MANY_PAIRS:
+            self._hire_for_exact_rays(rays, sensors)
         if check.distrusted:
             notes.append(
                 f"The GPU failed a spot check, so exact rays measured {quoted(check.distrusted)}. "
@@ -109,6 +112,13 @@ class ThisMachine:
             else:
                 idle.kill()
         return Vacancies(count, _gpu_helper, _GPU_TERMS.least_seconds)
+
+    def _hire_for_exact_rays(self, rays: RayEngine, sensors: list[Sensor]) -> None:
+        """In place of any with a GPU context, whose driver keeps its large textures."""
+        self.crew.dismiss()
+        for _ in range(min(_RAY_TERMS.count(rays, self.spare_bytes), _GPU_TERMS.most)):
+            if not self.crew.hire(_ray_helper, rays, sensors, len(sensors)):
+                break
 
     def _gpu_engine(self, rays: RayEngine, sensors: list[Sensor]) -> Job[GpuEngine]:
         for _ in gpu_context.open_context():

@@ -1,5 +1,6 @@
 """The life of `gpu_probe`'s child: it opens a context, says so, and may then help to measure."""
 
+import shutil
 from pathlib import Path
 
 import bpy  # noqa: F401 - it makes `gpu` importable
@@ -20,3 +21,4 @@ def serve(folder: str) -> None:
         from ..coverage.passes import GpuEngine
 
         helper.serve(GpuEngine)
+        shutil.rmtree(folder, ignore_errors=True)

@@ -78,7 +78,7 @@ class SharedColumns:
             if driver == self._engine.driver:
                 self._ahead[index] = column
             else:
-                self._crew.dismiss()
+                self._crew.dismiss("The run took longer, as a helper got another graphics driver.")
         return index in self._ahead
 
 

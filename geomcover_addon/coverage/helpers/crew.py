@@ -47,14 +47,16 @@ class Crew(ExitStack):
     def living(self) -> list[Child]:
         return [child for child in self._children if child.poll() is None]
 
-    def dismiss(self) -> None:
-        """For helpers that are of no more use. The notes then say so."""
+    def dismiss(self, note: str | None = None) -> None:
+        """Ends all helpers. Others may be hired afterwards."""
+        self._notes = self.notes() + ([note] if note else [])
         for child in self._children:
             child.kill()
-            child.wait()
+        self._children.clear()
 
     def notes(self) -> list[str]:
-        return self._notes + [_STOPPED] * (len(self.living()) < len(self._children))
+        stopped = len(self.living()) < len(self._children)
+        return list(dict.fromkeys(self._notes + [_STOPPED] * stopped))
 
 
 def tell(child: Child, message: str) -> None:

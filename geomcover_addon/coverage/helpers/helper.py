@@ -2,10 +2,12 @@
 
 import json
 import os
+import shutil
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from ...allocator import reuse_freed_memory
 from ...sensors.base import Sensor
 from ..rays import RayEngine
 from .columns import Engine, numbered
@@ -15,15 +17,19 @@ from .desk import Desk
 def serve(
     engine_of: Callable[[RayEngine, Sequence[Sensor]], Engine] = lambda rays, _: rays,
 ) -> None:
-    """It ends when the run's process kills it, or has itself ended."""
+    """The run kills it. It only returns if that process was itself killed, and then tidies up."""
+    reuse_freed_memory()
     parent, messages = os.getppid(), map(json.loads, sys.stdin)
-    desk = Desk(Path(next(messages)))
+    if (folder := next(messages, None)) is None:
+        return
+    desk = Desk(Path(folder))
     site, sensors, first = desk.read("site")
     rays = RayEngine(*site)
     _measure(desk, engine_of(rays, sensors), sensors, first, parent)
     for task, number, rows in map(desk.take, messages):
         if desk.claim(task):
             desk.put(task, rays.levels(sensors[number], rows))
+    shutil.rmtree(folder, ignore_errors=True)
 
 
 def _measure(
