@@ -11,7 +11,7 @@ from ..matrix import BLOCK
 from ..sampling.patches import Discs
 from ..sampling.samples import CELL, Samples
 from ..sensors.base import Shading
-from .gpu_data import Canvas, Traffic, texture, triangle_batch
+from .gpu_data import Canvas, Flush, Traffic, texture, triangle_batch
 from .id_pass import IdPass
 from .programs import IMAGES, ROW, SHADING_VALUES, shade_shader, sight_shader
 from .view_values import view_values
@@ -42,7 +42,8 @@ class _Part:
 class DomainPass:
     def __init__(self, samples: Samples, ids: IdPass, page_blocks: int, traffic: Traffic) -> None:
         self._lift, self._page_blocks, self._traffic = samples.lift, page_blocks, traffic
-        self._ids, self._picture = ids, {"corners": ids.corners, "ids": ids.canvas.colour}
+        self._flush, self._picture_side = Flush(), ids.canvas.size[0]
+        self._picture = {"corners": ids.corners, "ids": ids.canvas.colour}
         self._shaders = {step: sight_shader(step) for step in ("cells", "samples")}
         self._tables: dict[int, tuple[Array, gpu.types.GPUTexture]] = {}
         self._pages = [_page(samples, rows) for rows in spans(len(samples), page_blocks * BLOCK)]
@@ -52,7 +53,7 @@ class DomainPass:
         self._cover = triangle_batch("corner", whole)
 
     def values_of(self, view: View) -> Array:
-        return np.array(view_values(view, self._lift, self._ids.canvas.size[0]))
+        return np.array(view_values(view, self._lift, self._picture_side))
 
     def decide_cells(self, values: Array, blocks: Array) -> Reader:
         """Starts on (blocks, CELLS_PER_BLOCK) verdicts, from the picture that pass I drew last."""
@@ -101,7 +102,7 @@ class DomainPass:
                     self._cover.draw(shader)
                 self._traffic.draws += 1
                 parts.append(_Part(canvas, height, len(own[part]), (uniforms, textures)))
-        self._ids.flush()
+        self._flush()
         none = np.zeros((0, length), np.uint8) if layout == "R8" else np.zeros((0, BLOCK), "f4")
 
         def read() -> Array:

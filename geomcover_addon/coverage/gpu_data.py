@@ -98,3 +98,13 @@ class Canvas:
         with self._buffer.bind():
             self._buffer.read_color(0, 0, width, height, channels, 0, name, data=flat)
         return pixels.reshape(height, -1)
+
+
+class Flush:
+    """The module has none, and a driver may only start drawing once the target changes."""
+
+    def __init__(self) -> None:
+        self._aside = Canvas(4, 4, "R8", depth=False)
+
+    def __call__(self) -> None:
+        self._aside.clear()

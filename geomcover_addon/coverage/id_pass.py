@@ -6,7 +6,7 @@ from mathutils import Matrix
 
 from ..arrays import Array, area_vectors, expand, lengths, padded
 from ..sampling.order import facing_classes, surface_order
-from .gpu_data import Canvas, Traffic, texture, triangle_batch
+from .gpu_data import Canvas, Flush, Traffic, texture, triangle_batch
 from .programs import CORNER_ROW, id_shader
 from .views import View
 
@@ -27,7 +27,7 @@ class IdPass:
         self._shaders: dict[bool, gpu.types.GPUShader] = {}
         self._traffic = traffic
         self.canvas = Canvas(side, side, "RG32F", depth=True)
-        self._aside = Canvas(4, 4, "R8", depth=False)
+        self._flush = Flush()
         corners = np.empty((len(triangles), 3, 4), np.float32)
         corners[..., :3], corners[..., 3] = triangles, np.arange(len(triangles))[:, None]
         self.corners = texture(
@@ -95,11 +95,7 @@ class IdPass:
             for first, stop in self._starts[_runs(view.may_be_shaded_by(*self._chunks))].tolist():
                 self._scene.draw_range(shader, elem_start=first, elem_count=stop - first)
                 self._traffic.draws += 1
-        self.flush()
-
-    def flush(self) -> None:
-        """The module has none, and a driver may only start drawing once the target changes."""
-        self._aside.clear()
+        self._flush()
 
 
 def _chunked(triangles: Array, middles: Array, large: Array) -> tuple[Array, Array]:
