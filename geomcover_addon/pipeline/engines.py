@@ -68,8 +68,7 @@ class ThisMachine:
                         f"The GPU engine cannot run: {obstacle}. Or set the engine to Rays."
                     ) from None
                 notes.append(f"The Rays engine ran, because the GPU engine cannot: {obstacle}.")
-        if (idle := gpu_probe.take_child()) is not None:
-            idle.kill()
+        gpu_probe.dismiss_child()
         count = _RAY_TERMS.count(rays, self.spare_bytes)
         vacancies = Vacancies(count, _ray_helper, _RAY_TERMS.least_seconds)
         with timed(self.seconds, "measure"):

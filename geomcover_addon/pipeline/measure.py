@@ -15,6 +15,7 @@ from ..matrix import Matrix
 from ..placement.checks import doubts
 from ..results import Coverage
 from ..sampling.samples import sample_targets
+from ..scene import gpu_probe
 from ..sensors.base import Sensor
 from ..settings import Settings
 from ..snapshot import Snapshot
@@ -27,7 +28,7 @@ _QUICK_SAMPLES = 4000
 
 
 class Spread(Protocol):
-    """Gets the matrix from somewhere else: a file, or other machines."""
+    """Gets the matrix from somewhere else than this machine: a file, or a cluster."""
 
     def matrix(
         self, rays: RayEngine, sensors: list[Sensor], engine: str, notes: list[str], /
@@ -93,6 +94,7 @@ def measure_with(
     fresh = [s for s, k in zip(snapshot.sensors, keys, strict=True) if k not in known]
     engine_notes: list[str] = []
     if spread is not None:
+        gpu_probe.dismiss_child()
         with timed(seconds, "measure"):
             matrix, ran = yield from spread.matrix(rays, fresh, settings.engine, engine_notes)
     elif last is not None and not fresh:

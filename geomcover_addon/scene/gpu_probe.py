@@ -74,3 +74,9 @@ def take_child() -> Child | None:
     global _running
     running, _running = _running, None
     return None if running is None else running[0]
+
+
+def dismiss_child() -> None:
+    """For a run that renders nothing."""
+    if (child := take_child()) is not None:
+        child.kill()
