@@ -14,7 +14,6 @@ PORTABLE = {
     *(
         "test_cameras",
         "test_engines",
-        "test_helpers",
         "test_lamps",
         "test_outdating",
         "test_promises",

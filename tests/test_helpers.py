@@ -70,10 +70,6 @@ def until(condition):
         time.sleep(0.001)
 
 
-def wait_for_end(helper):
-    until(lambda: helper.status() == psutil.STATUS_ZOMBIE)
-
-
 def wait_for_last_column(_helper):
     until(lambda: list(Path(tempfile.tempdir).glob(f"*/column-{SENSORS - 1}")))
 
@@ -93,7 +89,7 @@ def measured_with(scene, deed):
     return coverage, len(steps)
 
 
-@pytest.mark.parametrize("lit", [False, True])
+@pytest.mark.parametrize("lit", [False, pytest.param(True, marks=pytest.mark.portable)])
 def test_a_helper_gives_the_same_matrix(scene, alone, lit):
     for x in np.linspace(-5, 5, SENSORS * lit):
         lamp(at=(x, np.sin(x), 2.5))
@@ -112,7 +108,7 @@ def test_the_share_of_a_stuck_or_killed_helper_is_taken_over(scene, alone, tmp_p
         until(last.with_suffix(".claim").exists)
         if killed:
             helper.kill()
-            wait_for_end(helper)
+            os.waitid(os.P_PID, helper.pid, os.WEXITED | os.WNOWAIT)
 
     expected = alone()
     coverage, _ = measured_with(scene, stop_in_mid_run)
@@ -145,6 +141,7 @@ def test_no_helper_starts_without_memory_to_spare(scene, alone):
     assert not seen
 
 
+@pytest.mark.portable
 @pytest.mark.parametrize("engine", ["GPU"], indirect=True)
 def test_the_child_that_tried_the_context_stays_to_help(scene, alone, monkeypatch):
     expected = alone()
