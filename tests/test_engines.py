@@ -26,12 +26,16 @@ def wrong_share(found, exact):
 
 
 def rendered_and_cast(scene, tiling):
-    """Both engines' matrices, with no spot check to mend the first."""
+    """Both engines' matrices, where no spot check had to mend the first."""
     list(gpu_context.open_context())
     scene.geomcover.engine = "RAYS"
     coverage = api.measure(scene)
     sensors = coverage._snapshot.sensors
-    columns = filter(None, GpuEngine(coverage._rays, sensors, tiling).columns(sensors))
+    columns = list(filter(None, GpuEngine(coverage._rays, sensors, tiling).columns(sensors)))
+    check = SpotCheck(coverage._rays)
+    for sensor, column in zip(sensors, columns, strict=True):
+        jobs.run(check.mended(sensor, column, jobs.Progress("")))
+    assert not check.distrusted
     found = np.stack([column.dense(len(coverage.areas)) for column in columns], axis=1)
     return found > 0, matrix_of(coverage) > 0
 
