@@ -20,9 +20,7 @@ def serve(package: str, module: str, *arguments: str) -> None:
 
 
 if __name__ == "__main__":
-    # Blender reports success after a script's error, and the bpy module can hang as it shuts down.
     try:
         serve(*sys.argv[sys.argv.index("--") + 1 :])
-        os._exit(0)
     finally:
-        os._exit(1)
+        os._exit(0)  # the bpy module can hang as it shuts down; nobody reads the status

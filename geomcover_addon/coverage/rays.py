@@ -35,7 +35,7 @@ class RayEngine(Tracer):
         self._has_sideless = samples.sideless.any()
 
     def portable(self) -> tuple[Array, Parts, Samples]:
-        """The arguments that make the same engine in another process, and no more."""
+        """The arguments from which another process makes either engine, and no more."""
         none = np.zeros(0)
         lean = replace(self.samples, areas=none, required=none, corner=none, stand_ins=none)
         return self.triangles, self._parts, lean

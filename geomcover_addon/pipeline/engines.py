@@ -45,6 +45,7 @@ class _Terms:
 _RAY_TERMS = _Terms(15, 1.5, base_bytes=6e7, bytes_per_sample=75, bytes_per_triangle=150)
 _GPU_TERMS = _Terms(3, 3, base_bytes=2.2e8, bytes_per_sample=90, bytes_per_triangle=550)
 _MANY_PAIRS = 5e7  # checking the answer then takes longer than starting a helper
+_MOST_CHECKING = 3  # helpers that start for that alone
 
 
 @dataclass(frozen=True)
@@ -115,7 +116,7 @@ class ThisMachine:
     def _hire_for_exact_rays(self, rays: RayEngine, sensors: list[Sensor]) -> None:
         """In place of any with a GPU context, whose driver keeps its large textures."""
         self.crew.dismiss()
-        for _ in range(min(_RAY_TERMS.count(rays, self.spare_bytes), _GPU_TERMS.most)):
+        for _ in range(min(_RAY_TERMS.count(rays, self.spare_bytes), _MOST_CHECKING)):
             if not self.crew.hire(_ray_helper, rays, sensors, len(sensors)):
                 break
 

@@ -28,7 +28,7 @@ _QUICK_SAMPLES = 4000
 
 
 class Spread(Protocol):
-    """Gets the matrix from somewhere else than this machine: a file, or a cluster."""
+    """Gets the matrix from somewhere else: a file, or other machines."""
 
     def matrix(
         self, rays: RayEngine, sensors: list[Sensor], engine: str, notes: list[str], /

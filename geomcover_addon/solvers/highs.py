@@ -2,7 +2,6 @@
 
 import json
 import pickle
-import subprocess
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -13,7 +12,7 @@ from typing import IO
 import numpy as np
 
 from ..arrays import Array
-from ..children import python_child
+from ..children import Child, python_child
 
 
 class SolverDied(Exception):
@@ -29,7 +28,7 @@ class Reply:
 
 
 class Highs:
-    def __init__(self, child: subprocess.Popen[bytes], replies: IO[bytes], log: Path) -> None:
+    def __init__(self, child: Child, replies: IO[bytes], log: Path) -> None:
         self._child, self._replies, self._log = child, replies, log
         self._unread = b""
 
