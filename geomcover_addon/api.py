@@ -23,12 +23,30 @@ __all__ = [
     "devices",
     "evaluate",
     "export",
+    "find_rooms",
     "generate",
+    "import_model",
     "measure",
     "plan",
     "refine",
     "solve",
 ]
+
+
+@needing_libraries()
+def import_model(scene: "Scene", path: str | Path, *, progress: Listener | None = None) -> None:
+    """Add an IFC file, or a model that Blender imports, in a collection of its own."""
+    from .pipeline.building import import_into
+
+    _jobs.run(import_into(_checked(scene), Path(path)), progress)
+
+
+@needing_libraries()
+def find_rooms(scene: "Scene", *, progress: Listener | None = None) -> list[str]:
+    """Make a target of each room, and turn on `scope` and `glazing`. Gives the rooms' names."""
+    from .pipeline.building import find_rooms_in
+
+    return _jobs.run(find_rooms_in(_checked(scene)), progress)
 
 
 @needing_libraries()

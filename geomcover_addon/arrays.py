@@ -54,3 +54,21 @@ def padded(values: Array, multiple: int, fill: Any = 0) -> Array:
         return values
     tail = np.full((missing, *values.shape[1:]), fill, values.dtype)
     return np.concatenate([values, tail])
+
+
+def components(count: int, first: Array, second: Array) -> Array:
+    """(count,) numbers from 0 for the connected parts of a graph, given its edges' two ends."""
+    roots = np.arange(count)
+    while len(first):
+        np.minimum.at(roots, np.maximum(first, second), np.minimum(first, second))
+        while not np.array_equal(roots, jumped := roots[roots]):
+            roots = jumped
+        first, second = roots[first], roots[second]
+        first, second = first[first != second], second[first != second]
+    return (np.cumsum(roots == np.arange(count)) - 1)[roots]
+
+
+def grouped(numbers: Array, count: int) -> list[Array]:
+    """For each number below `count`, the ascending places where it stands."""
+    order = np.argsort(numbers.astype(np.min_scalar_type(count)), kind="stable").astype(np.int32)
+    return np.split(order, np.cumsum(np.bincount(numbers, minlength=count))[:-1])

@@ -34,6 +34,17 @@ def run(job: Job[T], listener: Listener | None = None) -> T:
                 listener(progress)
 
 
+def shown_as(job: Job[T], progress: Progress) -> Job[T]:
+    """For one of many small jobs, whose own stages would only flicker past."""
+    with closing(job):
+        while True:
+            try:
+                next(job)
+            except StopIteration as end:
+                return end.value
+            yield progress
+
+
 @contextmanager
 def timed(seconds: dict[str, float], stage: str) -> Iterator[None]:
     """Add the block's wall time to `seconds[stage]`."""

@@ -11,6 +11,11 @@ class Mode:
     counts: bool  # a sensor gives 0 or 1, and requirements are whole numbers
     advice: str  # for when no sensor reaches any target
 
+    @property
+    def title(self) -> str:
+        """Of one sensor."""
+        return self.plural[:-1].title()
+
 
 MODES = {
     "CAMERAS": Mode("cameras", "views", "views", True, "Aim them at it, check their clip range"),

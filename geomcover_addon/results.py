@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .arrays import Array
+from .arrays import Array, grouped
 from .matrix import Matrix
+from .model.verdict import Verdict
 from .sampling.samples import Samples
 from .settings import Settings
 from .snapshot import Snapshot
@@ -77,9 +78,7 @@ class Coverage:
     def _target_rows(self) -> dict[str, Array]:
         """The samples of each target that has any, by name."""
         names, of_part = np.unique([t.name for t in self._snapshot.targets], return_inverse=True)
-        owners = of_part.astype(np.min_scalar_type(len(names)))[self._samples.target]
-        order = np.argsort(owners, kind="stable").astype(np.int32)
-        groups = np.split(order, np.cumsum(np.bincount(owners, minlength=len(names)))[:-1])
+        groups = grouped(of_part.astype(np.int32)[self._samples.target], len(names))
         return {str(name): rows for name, rows in zip(names, groups, strict=True) if len(rows)}
 
     def __repr__(self) -> str:
@@ -98,7 +97,14 @@ class Plan:
     satisfied: Array = field(repr=False)  # (n,) whether that meets the requirement
     _settings: Settings = field(repr=False)
     _alone: list[float] = field(repr=False)  # percent that would be lost without each chosen one
+    _verdict: Verdict = field(repr=False)  # on all the open area
+    _verdicts: dict[str, Verdict] = field(repr=False)  # on each target that has samples
     _given: bool = field(default=False, repr=False)  # scored, not searched for
+
+    @property
+    def achieved(self) -> float:
+        """Percent of the open area that meets its requirement."""
+        return self._verdict.achieved
 
     @property
     def sensors(self) -> list[str]:

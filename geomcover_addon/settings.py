@@ -21,3 +21,10 @@ class Settings:
     rank: str
     max_cost: float
     min_spacing: float
+    scope: str
+    glazing: bool
+    see_through_glass: bool
+
+    @property
+    def passes_glass(self) -> bool:
+        return {"CAMERAS": self.see_through_glass, "LAMPS": self.glazing}.get(self.mode, False)

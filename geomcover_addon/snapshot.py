@@ -1,10 +1,12 @@
 """All that a run needs from a scene, as plain arrays. Later stages never touch Blender's data."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from .arrays import Array
+from .building.elements import Use
 from .sensors.base import Sensor
 
 
@@ -17,12 +19,17 @@ class Frame:
 
     origin: Array  # (3,) world space
     metres_per_unit: float
+    shift: tuple[float, ...] = (0.0, 0.0, 0.0)  # from world space to an imported model's own
 
     def from_world(self, points: Array) -> Array:
         return (points - self.origin) * self.metres_per_unit
 
     def to_world(self, points: Array) -> Array:
         return points.astype(np.float64) / self.metres_per_unit + self.origin
+
+    def to_model(self, points: Array) -> Array:
+        """As a user reads coordinates: world space, with an import's shift undone."""
+        return self.to_world(points) + self.shift
 
 
 @dataclass(frozen=True)
@@ -69,6 +76,8 @@ class Target:
     signal: float = 0.0  # the least dBm
     limits: LuxLimits = LuxLimits()
     reference: tuple[Sensor, ...] = ()
+    margin: float = 0.0  # metres
+    storey: str = ""
 
 
 @dataclass(frozen=True)
@@ -79,6 +88,7 @@ class Parts:
     starts: Array  # (parts + 1,) each one's first triangle
     losses: Array  # dB for a signal that crosses it
     mountable: Array
+    uses: Array  # each one's `Use`
 
     def of(self, triangles: Array) -> Array:
         return np.maximum(np.searchsorted(self.starts, triangles, side="right") - 1, 0)
@@ -87,8 +97,28 @@ class Parts:
 @dataclass(frozen=True)
 class Snapshot:
     frame: Frame
-    triangles: Array  # (T, 3, 3) float32: all that blocks, counter-clockwise from the front
+    triangles: Array  # (T, 3, 3) float32, counter-clockwise from the front
     parts: Parts
     targets: tuple[Target, ...]
     sensors: tuple[Sensor, ...]
+    glass: Array  # (T,) none, unless a setting asks about glass
+    passes_glass: bool  # whether the sensors do
     notes: tuple[str, ...] = ()
+
+    @cached_property
+    def matter(self) -> Array:
+        """The triangles without those of rooms, which lie across stairwells and galleries."""
+        is_space = np.repeat(self.parts.uses == Use.SPACE, np.diff(self.parts.starts))
+        return _without(self.triangles, is_space)
+
+    @cached_property
+    def blockers(self) -> Array:
+        """The matter that stops the sensors."""
+        return _without(self.matter, self.glass & self.passes_glass)
+
+
+def _without(triangles: Array, unwanted: Array) -> Array:
+    """The unwanted shrink to a point, so that all triangles keep their numbers."""
+    if not unwanted.any():
+        return triangles
+    return np.where(unwanted[:, None, None], triangles[:, :1], triangles)

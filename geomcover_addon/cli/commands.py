@@ -9,15 +9,18 @@ from argparse import Namespace
 from pathlib import Path
 from typing import TypeVar
 
-import bpy
 from bpy.types import Scene
 
 from .. import files, jobs, register
+from ..building.model_files import MODEL_SUFFIXES
 from ..errors import GeomCoverError
+from ..modes import MODES
 from ..pipeline.runs import evaluate_scene, measure_scene, plan_scene, spread_of
-from ..report.summary import lux_line, summary
+from ..presets import PRESETS
+from ..report.summary import failure_line, lux_line, summary
 from ..results import Plan
-from ..scene.blend_files import open_blend, save_blend
+from ..scene.blend_files import empty_scene, open_blend, save_blend
+from ..scene.members import apply_preset, target_holders
 from ..scene.stored import required_record
 from .options import OUTPUTS, PLACEMENT, SETTINGS
 
@@ -79,13 +82,35 @@ def _opened(options: Namespace, outputs: list[Path | None]) -> Scene:
         taken.append(path.resolve())
         files.check_writable(path)
     register()
-    open_blend(options.file)
-    settings = bpy.context.scene.geomcover
-    for owner, names in ((settings, SETTINGS), (settings.placement, PLACEMENT)):
+    is_model = options.file.suffix.lower() in MODEL_SUFFIXES
+    scene = empty_scene(options.file.stem) if is_model else open_blend(options.file)
+    _apply_settings(options, scene)
+    if is_model:
+        from ..pipeline.building import import_into
+
+        _run(import_into(scene, options.file))
+    if options.unit_scale:
+        scene.unit_settings.system, scene.unit_settings.scale_length = "METRIC", options.unit_scale
+    if getattr(options, "generate", False) and not target_holders(scene):
+        from ..pipeline.building import find_rooms_in
+
+        _run(find_rooms_in(scene))
+        _apply_settings(options, scene)  # they outrank what finding rooms turns on
+    if options.preset:
+        if options.mode not in (None, mode := PRESETS[options.preset].mode):
+            raise GeomCoverError(
+                f"The preset {options.preset} is for {MODES[mode].plural}. Choose another, or "
+                "leave out --mode."
+            )
+        apply_preset(scene, options.preset, list(target_holders(scene).values()))
+    return scene
+
+
+def _apply_settings(options: Namespace, scene: Scene) -> None:
+    for owner, names in ((scene.geomcover, SETTINGS), (scene.geomcover.placement, PLACEMENT)):
         for name in names:
             if getattr(options, name, None) is not None:
                 setattr(owner, name, getattr(options, name))
-    return bpy.context.scene
 
 
 def _deliver(options: Namespace, scene: Scene, plan: Plan) -> bool:
@@ -107,6 +132,9 @@ def _deliver(options: Namespace, scene: Scene, plan: Plan) -> bool:
     for note in record["notes"]:
         print(f"Note: {note}", file=sys.stderr)
     print("; ".join(summary(record)) + ".")
+    failing = [target for target in record["targets"] if not target["passes"]]
+    for target in failing if record["scope"] == "EACH" else failing[:_MOST_LINES]:
+        print(failure_line(target) + ".")
     for target in record["targets"][:_MOST_LINES] if record["mode"] == "LAMPS" else ():
         print(lux_line(target))
     print("Selected: " + ", ".join(record["selected"]), flush=True)

@@ -6,6 +6,7 @@ from typing import Any
 
 from .. import __version__
 from ..modes import MODES
+from ..presets import PRESETS
 
 Options = dict[str, dict[str, Any]]
 
@@ -25,6 +26,10 @@ def _one_of(meaning: str, *choices: str) -> dict[str, Any]:
     return {"type": str.upper, "choices": choices, "help": meaning}
 
 
+def _switch(meaning: str) -> dict[str, Any]:
+    return {"action": argparse.BooleanOptionalAction, "help": meaning}
+
+
 def _file(name: str, meaning: str) -> dict[str, Any]:
     return {"type": Path, "metavar": name, "help": meaning}
 
@@ -33,13 +38,16 @@ def _file(name: str, meaning: str) -> dict[str, Any]:
 SETTINGS: Options = {
     "mode": _one_of("the kind of sensor", *MODES),
     "method": _one_of("how sensors are chosen", "OPTIMAL", "GREEDY", "EXHAUSTIVE"),
+    "scope": _one_of("one goal over what is in reach, or one for each target", "COVERABLE", "EACH"),
+    "glazing": _switch("glass passes light, and takes no mount"),
+    "see_through_glass": _switch("cameras may count on a view through glass"),
     "goal": _number(float, 0, "P", "percent to cover", 100),
     "max_sensors": _number(int, 0, "K", "0 for no limit"),
     "time_limit": _number(float, 0, "S", "seconds of search"),
     "samples": _number(int, 1, "N", "points over all targets"),
     "engine": _one_of("what measures the coverage", "AUTO", "GPU", "RAYS"),
     "maintenance_factor": _number(float, 0, "F", "scales every lamp"),
-    "dimming": {"action": argparse.BooleanOptionalAction, "help": "find each lamp's level too"},
+    "dimming": _switch("find each lamp's level too"),
     "device": {"metavar": "NAME", "help": "part of an OpenCL device's name, or NumPy"},
     "alternatives": _number(int, 1, "N", "exhaustive: keep the best N"),
     "rank": _one_of("exhaustive: their order", "AREA", "COST", "SPACING"),
@@ -63,6 +71,10 @@ OUTPUTS: Options = {
     "schedule_csv": _file("OUT.csv", "write the chosen sensors"),
     "samples_csv": _file("OUT.csv", "write every sample"),
 }
+_MODEL: Options = {
+    "preset": {**_one_of("a standard's requirement for every target", *PRESETS), "metavar": "NAME"},
+    "unit_scale": _number(float, 1e-6, "M", "metres in one unit of the model: 0.001 for mm"),
+}
 _SCHEDULER: Options = {"scheduler": {"metavar": "ADDRESS", "help": "measure on a Dask cluster"}}
 _STEPS: Options = {
     "generate": {"action": "store_true", "help": "generate candidates first"},
@@ -71,7 +83,7 @@ _STEPS: Options = {
 }
 _COMMANDS: dict[str, tuple[str, list[Options]]] = {
     "solve": ("choose among the candidates", [OUTPUTS, _STEPS, _SCHEDULER, SETTINGS, PLACEMENT]),
-    "layout": ("generate, solve and refine", [OUTPUTS, SETTINGS, PLACEMENT]),
+    "layout": ("find any rooms, generate, solve and refine", [OUTPUTS, SETTINGS, PLACEMENT]),
     "evaluate": ("score the sensors that are there", [OUTPUTS, SETTINGS]),
     "measure": (
         "save the coverage matrix, to solve later",
@@ -91,8 +103,9 @@ def parser() -> argparse.ArgumentParser:
     for name, (meaning, groups) in _COMMANDS.items():
         # An abbreviation that works today could clash with a later option.
         command = commands.add_parser(name, help=meaning, description=meaning, allow_abbrev=False)
-        command.add_argument("file", type=Path, metavar="FILE", help="a tagged .blend file")
-        for key, details in (item for group in groups for item in group.items()):
+        files = "a .blend file, an IFC file, or a model that Blender imports"
+        command.add_argument("file", type=Path, metavar="FILE", help=files)
+        for key, details in (item for group in (*groups, _MODEL) for item in group.items()):
             command.add_argument(f"--{key.replace('_', '-')}", **details)
     commands.add_parser("doctor", help="check this machine against known answers")
     return top

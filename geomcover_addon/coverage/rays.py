@@ -2,7 +2,7 @@
 
 from collections.abc import Generator, Iterable
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -36,9 +36,9 @@ class RayEngine(Tracer):
 
     def portable(self) -> tuple[Array, Parts, Samples]:
         """The arguments from which another process makes either engine, and no more."""
-        none = np.zeros(0)
-        lean = replace(self.samples, areas=none, required=none, corner=none, stand_ins=none)
-        return self.triangles, self._parts, lean
+        none: Any = np.zeros(0)
+        unused = dict.fromkeys(("areas", "required", "exempt", "corner", "stand_ins"), none)
+        return self.triangles, self._parts, replace(self.samples, **unused)
 
     def columns(self, sensors: Iterable[Sensor]) -> Columns:
         for sensor in sensors:

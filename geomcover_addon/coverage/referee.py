@@ -11,7 +11,7 @@ import numpy as np
 
 from ..arrays import Array, padded, spans
 from ..jobs import Job, Progress
-from ..matrix import BLOCK, Column, Matrix
+from ..matrix import BLOCK, Column, Matrix, MatrixBuilder, rows_of
 from ..sensors.base import Sensor
 from .helpers.crew import Crew
 from .helpers.levels import shared_levels
@@ -86,6 +86,22 @@ class RayReferee:
         while sum(len(kept) for kept, _ in self._columns.values()) > _MOST_KEPT_PAIRS:
             del self._columns[next(iter(self._columns))]
         return rows, levels
+
+    def exact_matrix(self, wanted: Array, is_from_rays: bool) -> Job[Matrix]:
+        """The true levels of the (n,) wanted samples, and none for the others."""
+        builder, wanted = MatrixBuilder(self._matrix.row_count), padded(wanted, BLOCK)
+        is_exact = self._matrix.binary and is_from_rays
+        for number, sensor in enumerate(self._sensors):
+            column = self._matrix.column(number)
+            rows = rows_of(column.blocks)
+            levels = (column.levels().reshape(-1) > 0) & wanted[rows]
+            cast = np.flatnonzero(levels & (not is_exact))
+            levels = levels if self._matrix.binary else levels.astype(np.float32)
+            for part in spans(len(cast), rows_per_step(sensor)):
+                levels[cast[part]] = self._levels(number, rows[cast[part]])
+                yield Progress(_CHECKING.stage, number / len(self._sensors))
+            builder.add(Column.of(column.blocks, levels.reshape(-1, BLOCK)))
+        return builder.finish()
 
     def rows(self, samples: Array) -> Job[Array]:
         """(m, sensors) what each sensor truly gives the given samples."""

@@ -43,9 +43,9 @@ def clear() -> None:
 
 def site_key(snapshot: Snapshot, settings: Settings) -> bytes:
     """Changes with all that the samples and their sight lines depend on."""
-    return _digest(
-        (snapshot.frame, snapshot.triangles, snapshot.parts, snapshot.targets, settings.samples)
-    )
+    glass = snapshot.glass & snapshot.passes_glass
+    geometry = (snapshot.frame, snapshot.triangles, glass, snapshot.parts, snapshot.targets)
+    return _digest((geometry, settings.samples, settings.scope))
 
 
 def sensor_key(sensor: Sensor, memo: dict[int, bytes] | None = None) -> bytes:

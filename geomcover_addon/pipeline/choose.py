@@ -1,6 +1,7 @@
 """From a coverage to a plan."""
 
 from collections import Counter
+from dataclasses import astuple
 
 import numpy as np
 
@@ -20,8 +21,11 @@ from ..solvers.limits import Breach, Group, Limits
 from ..solvers.problem import need_of
 from ..solvers.question import Question, Solution, Wishes
 from ..solvers.solve import Lighting, solve_matrix
+from ..solvers.zoned import ZonedTask, solve_zones
+from .verdicts import scored, verdicts
 
 _CLIP_PROBES = 4096
+_MOST_BREACHES = 12  # in the notes. Each target's verdict names its own
 
 
 def question_of(snapshot: Snapshot, settings: Settings) -> Question:
@@ -77,12 +81,44 @@ def choose(
     _check_reach(coverage, settings)
     matrix, samples, seconds = coverage._matrix, coverage._samples, dict(coverage.seconds)
     referee = RayReferee(matrix, coverage._snapshot.sensors, coverage._rays, crew)
-    lighting = lighting_of(coverage, settings, referee)
-    with timed(seconds, "solve"):
-        solution = yield from solve_matrix(
-            matrix, samples.required, samples.areas, question, coverage.coverable, referee, lighting
-        )
+    if settings.scope == "EACH":
+        solution = yield from _for_each_target(coverage, question, settings, referee, seconds)
+    else:
+        lighting, coverable = lighting_of(coverage, settings, referee), coverage.coverable
+        with timed(seconds, "solve"):
+            solution = yield from solve_matrix(
+                matrix, samples.required, samples.areas, question, coverable, referee, lighting
+            )
     return (yield from finished(coverage, solution, settings, referee, seconds))
+
+
+def _for_each_target(
+    coverage: Coverage,
+    question: Question,
+    settings: Settings,
+    referee: RayReferee,
+    seconds: dict[str, float],
+) -> Job[Solution]:
+    samples, groups = coverage._samples, _limit_groups(coverage)
+    counts = samples.is_open
+    for group in groups:
+        counts[group.samples] = True
+    zone_of = np.full(len(samples), -1, np.int32)
+    for zone, rows in enumerate(coverage._target_rows.values()):
+        zone_of[rows[counts[rows]]] = zone
+    with timed(seconds, "check"):
+        # A sensor in a building reaches few samples, so all of them can have a ray.
+        exact = yield from referee.exact_matrix(counts, coverage.engine == "RAYS")
+    task = ZonedTask(
+        exact,
+        samples.required * counts,
+        samples.areas,
+        zone_of,
+        groups,
+        _powers(coverage, settings),
+    )
+    with timed(seconds, "solve"):
+        return (yield from solve_zones(task, question))
 
 
 def finished(
@@ -91,46 +127,61 @@ def finished(
     settings: Settings,
     referee: RayReferee,
     seconds: dict[str, float],
+    given: bool = False,
 ) -> Job[Plan]:
-    """Adds what the chosen sensors give each sample, by exact rays."""
+    """Adds what the chosen sensors give each sample, by exact rays, and the verdicts."""
     need, areas = need_of(coverage.required, coverage._matrix.binary), coverage.areas
     with timed(seconds, "check"):
         chosen = np.array(solution.selected, int)
         levels = yield from referee.dimmed_totals(np.bincount(chosen, solution.levels, 1))
         spare, alone = np.where(need > 0, levels - need, -1), []
         clipping = []
-        whole = float(areas[(need > 0) & coverage.coverable].sum()) or 1
+        reachable = float(areas[(need > 0) & coverage.coverable].sum()) or 1
         for sensor, level in zip(solution.selected, solution.levels, strict=True):
-            rows, given = yield from referee.column(sensor)
-            needed = (spare[rows] >= 0) & (spare[rows] < given * level)
-            alone.append(100 * float(areas[rows[needed]].sum()) / whole)
+            rows, own = yield from referee.column(sensor)
+            needed = (spare[rows] >= 0) & (spare[rows] < own * level)
+            alone.append(100 * float(areas[rows[needed]].sum()) / reachable)
             if isinstance(camera := coverage._snapshot.sensors[sensor], Camera):
-                seen = rows[given > 0]
+                seen = rows[own > 0]
                 probes = seen[:: max(1, len(seen) // _CLIP_PROBES)]
                 if coverage._rays.sees_through_near_clip(camera.eyes[0], probes):
                     clipping.append(camera.name)
             yield Progress("Checking with exact rays", len(alone) / len(chosen))
         notes = [*coverage.notes, *solution.notes, *_clip_notes(clipping)]
-        notes += [_breach_note(coverage, breach) for breach in solution._breaches]
-    return Plan(coverage, solution, tuple(notes), seconds, levels, levels >= need, settings, alone)
+        notes += [_breach_note(coverage, breach) for breach in solution._breaches[:_MOST_BREACHES]]
+    satisfied = levels >= need
+    whole, each = verdicts(coverage, levels, satisfied, settings.goal)
+    if settings.scope == "EACH" or given:
+        solution = scored(solution, coverage, satisfied, settings, each)
+    return Plan(
+        coverage, solution, tuple(notes), seconds, levels, satisfied, settings, alone, whole, each
+    )
 
 
 def lighting_of(coverage: Coverage, settings: Settings, referee: RayReferee) -> Lighting | None:
-    snapshot = coverage._snapshot
-    limits = {t.name: t.limits for t in snapshot.targets if t.limits.any}
-    groups = [
-        Group(name, rows, limits[name].most, limits[name].average, limits[name].uniformity)
-        for name, rows in (coverage._target_rows.items() if limits else ())
-        if name in limits
-    ]
-    powers: Array | None = None
-    if settings.dimming and settings.mode == "LAMPS":
-        lamps = [lamp for lamp in snapshot.sensors if isinstance(lamp, Light)]
-        by_watts = all(lamp.watts or lamp.about.fixed for lamp in lamps)
-        powers = np.array([max(lamp.watts if by_watts else lamp.lumens, 1e-6) for lamp in lamps])
+    groups, powers = _limit_groups(coverage), _powers(coverage, settings)
     if not groups and powers is None:
         return None
     return Lighting(Limits(groups, coverage.areas, coverage.coverable, referee), powers)
+
+
+def _limit_groups(coverage: Coverage) -> list[Group]:
+    limits = {t.name: t.limits for t in coverage._snapshot.targets if t.limits.any}
+    groups = (
+        Group(name, rows[~coverage._samples.exempt[rows]], *astuple(limits[name]))
+        for name, rows in (coverage._target_rows.items() if limits else ())
+        if name in limits
+    )
+    return [group for group in groups if len(group.samples)]
+
+
+def _powers(coverage: Coverage, settings: Settings) -> Array | None:
+    """Each lamp's at full level, or None unless lamps may be dimmed."""
+    if not settings.dimming or settings.mode != "LAMPS":
+        return None
+    lamps = [lamp for lamp in coverage._snapshot.sensors if isinstance(lamp, Light)]
+    by_watts = all(lamp.watts or lamp.about.fixed for lamp in lamps)
+    return np.array([max(lamp.watts if by_watts else lamp.lumens, 1e-6) for lamp in lamps])
 
 
 def _check_reach(coverage: Coverage, settings: Settings) -> None:
@@ -141,6 +192,8 @@ def _check_reach(coverage: Coverage, settings: Settings) -> None:
         raise GeomCoverError(
             f"No part of {names} needs covering. Raise {tag}, or paint its requirement."
         )
+    if settings.scope == "EACH" and not coverage._samples.is_open.any():
+        raise GeomCoverError(f"All of {names} is built over. {' '.join(coverage.notes)}".strip())
     if not len(coverage._matrix.blocks):
         verb = "sees" if settings.mode == "CAMERAS" else "reaches"
         raise GeomCoverError(
@@ -157,7 +210,7 @@ def _check_reach(coverage: Coverage, settings: Settings) -> None:
 def _breach_note(coverage: Coverage, breach: Breach) -> str:
     place = ""
     if len(breach.samples):
-        point = coverage._snapshot.frame.to_world(coverage._samples.points[breach.samples[0]])
+        point = coverage._snapshot.frame.to_model(coverage._samples.points[breach.samples[0]])
         place = " at ({:.2f}, {:.2f}, {:.2f})".format(*point)
     found, limit, name = breach.value, breach.limit, breach.group
     return {

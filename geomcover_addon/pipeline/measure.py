@@ -6,6 +6,8 @@ from typing import Protocol
 import numpy as np
 
 from ..arrays import spans
+from ..building.margins import find_margins
+from ..building.open_area import find_built_over
 from ..coverage.helpers.crew import Crew
 from ..coverage.rays import RayEngine, rows_per_step
 from ..coverage.referee import RayReferee
@@ -13,6 +15,7 @@ from ..errors import quoted
 from ..jobs import Job, Progress, timed
 from ..matrix import Matrix
 from ..placement.checks import doubts
+from ..placement.space import matter_tracer
 from ..results import Coverage
 from ..sampling.samples import sample_targets
 from ..scene import gpu_probe
@@ -39,7 +42,7 @@ class Spread(Protocol):
 def quick_site(snapshot: Snapshot) -> Job[tuple[Snapshot, RayEngine]]:
     """A few samples, for a look at the scene that leaves the kept measurement alone."""
     samples, _ = yield from sample_targets(snapshot, _QUICK_SAMPLES)
-    rays = RayEngine(snapshot.triangles, snapshot.parts, samples)
+    rays = RayEngine(snapshot.blockers, snapshot.parts, samples)
     return (yield from _fitted(snapshot, rays)), rays
 
 
@@ -50,11 +53,14 @@ def prepare(snapshot: Snapshot, settings: Settings, seconds: dict[str, float]) -
     if (kept := cache.find(key)) is not None:
         return kept
     with timed(seconds, "sample"):
-        samples, notes = yield from sample_targets(snapshot, settings.samples)
+        samples, notes = yield from sample_targets(
+            snapshot, settings.samples, settings.scope == "EACH"
+        )
     with timed(seconds, "prepare"):
         yield Progress("Preparing")
-        rays = RayEngine(snapshot.triangles, snapshot.parts, samples)
+        rays = RayEngine(snapshot.blockers, snapshot.parts, samples)
         yield from _finish_requirements(snapshot, rays)
+        notes += yield from _exempt(snapshot, rays)
     # Scripts get these very arrays, and later runs use them again.
     for values in (samples.normals, samples.areas, samples.required):
         values.flags.writeable = False
@@ -143,3 +149,17 @@ def _finish_requirements(snapshot: Snapshot, rays: RayEngine) -> Job[None]:
     floors = np.array([target.limits.least for target in snapshot.targets], np.float32)
     if floors.any():
         np.maximum(samples.required, floors[samples.target], out=samples.required)
+
+
+def _exempt(snapshot: Snapshot, rays: RayEngine) -> Job[list[str]]:
+    """Marks the samples that are in a margin or built over. Returns notes."""
+    samples, tracer = rays.samples, matter_tracer(snapshot, rays)
+    in_margin = yield from find_margins(snapshot, samples, tracer)
+    samples.required[in_margin] = 0
+    built_over, notes = yield from find_built_over(snapshot, samples, tracer)
+    samples.exempt[:] = in_margin | built_over
+    margins = np.bincount(samples.target, ~in_margin, len(snapshot.targets))
+    sampled = np.bincount(samples.target, minlength=len(snapshot.targets))
+    if lost := [snapshot.targets[i].name for i in np.flatnonzero((sampled > 0) & (margins == 0))]:
+        notes.append(f"The margin leaves nothing of {quoted(lost)} to cover. Narrow it.")
+    return notes

@@ -11,22 +11,28 @@ from ..jobs import Job, now, timed
 from ..placement.aiming import Aimer, candidates
 from ..placement.anneal import Annealer, Goal
 from ..placement.lookouts import Lookouts
-from ..placement.mounts import find_mounts, open_places, spread
+from ..placement.mounts import check_heights, find_mounts, open_places, spread
 from ..placement.moves import Member
-from ..placement.rules import Pose
+from ..placement.room_candidates import for_building, room_candidates
+from ..placement.room_refining import refined_rooms
+from ..placement.rules import Pose, Rules
 from ..placement.space import Space
 from ..results import Coverage, Plan
 from ..scene import candidates as stored
+from ..scene.names import CANDIDATES_COLLECTION
+from ..scene.naming import free_names, room_stems
+from ..scene.outputs import find_output, keep_notes
 from ..scene.placed import Reading
 from ..scene.read import read_scene, read_settings
 from ..scene.stored import stored_record
 from ..scene.write import check_unchanged, write_plan
+from ..settings import Settings
 from ..solvers.problem import need_of
 from .choose import choose, question_of
 from .measure import measure, prepare
 
 _REFINING_MOUNTS, _SCOUTS = 1500, 800
-_ANNEALING_SHARE = 0.7  # of the time limit
+_ANNEALING_SHARE, _ROOM_ANNEALING_SHARE = 0.7, 0.5  # of the time limit
 
 
 def generate_in(scene: Scene) -> Job[list[str]]:
@@ -40,21 +46,28 @@ def generate_in(scene: Scene) -> Job[list[str]]:
     if not rays.samples.required.any():
         raise GeomCoverError(f"No part of {names} needs covering. Raise its requirement.")
     space = Space(snapshot, rays, rules.seed)
-    mounts = yield from find_mounts(space, rules)
-    poses = yield from candidates(space, rules, [t.sensor for t in templates], mounts)
+    models, by_room, notes = [t.sensor for t in templates], settings.scope == "EACH", list[str]()
+    if by_room and rules.layout == "SURFACES":
+        check_heights(rules)
+        poses, notes = yield from room_candidates(space, rules, models)
+        has_mounts = bool(poses)
+    else:
+        rules = for_building(rules, space) if by_room else replace(rules, banned=None)
+        mounts = yield from find_mounts(space, rules)
+        poses, has_mounts = (yield from candidates(space, rules, models, mounts)), bool(len(mounts))
     if not poses:
         remedy = "Check the target's Side, the tilt limits and the template's range"
-        if not len(mounts) and rules.layout == "SURFACES":
+        if not has_mounts and rules.layout == "SURFACES":
             remedy = (
                 f"No wall or ceiling is {rules.height_min:g} to {rules.height_max:g} m above it. "
                 "Change the heights, check the unit scale, or choose a layout such as Grid or Dome"
             )
         raise GeomCoverError(f"Found no mount that serves {names}. {remedy}.")
+    stems = room_stems(snapshot, [pose.sensor for pose in poses], settings.mode)
     check_unchanged(scene, source)
-    stored.remove_generated(scene)
-    made = stored.add_candidates(
-        reading, templates, poses, stored.free_names("Candidate", len(poses))
-    )
+    stored.remove_generated(scene, keeps_banned=by_room)
+    made = stored.add_candidates(reading, templates, poses, free_names(stems, "Candidate"))
+    keep_notes(find_output(scene, CANDIDATES_COLLECTION), notes)
     return [obj.name for obj in made]
 
 
@@ -89,15 +102,13 @@ def refine_in(scene: Scene) -> Job[Plan]:
     if any(member.template is not None for member in layout):
         with timed(seconds, "refine"):
             space = Space(snapshot, coverage._rays, rules.seed + 1 + len(made_from))
-            places = yield from open_places(space, replace(rules, mounts=_REFINING_MOUNTS))
-            goal = _goal(coverage, settings.goal, now() + _ANNEALING_SHARE * settings.time_limit)
-            if len(places):
-                lookouts = Lookouts(space, places, (yield from spread(places, _SCOUTS)), goal.need)
-                aimers = [Aimer(template.sensor, rules, space.random) for template in templates]
-                layout = yield from Annealer(lookouts, aimers, goal).improved(layout)
+            aimers = [Aimer(template.sensor, rules, space.random) for template in templates]
+            layout = yield from _annealed(space, rules, aimers, layout, coverage, settings)
 
     moved = [member for member in layout if member.index is None]
-    new_names = stored.free_names("Refined", len(moved))
+    new_names = free_names(
+        room_stems(snapshot, [m.sensor for m in moved], settings.mode), "Refined"
+    )
     poses = [Pose(m.template or 0, n, m.sensor) for m, n in zip(moved, new_names, strict=True)]
     added = [
         pose.sensor.posed(replace(pose.sensor.about, name=name, owner=name, mount=name))
@@ -105,9 +116,11 @@ def refine_in(scene: Scene) -> Job[Plan]:
     ]
     larger = replace(snapshot, sensors=(*snapshot.sensors, *added))
     kept = [member.index for member in layout if member.index is not None]
+    start = (*kept, *range(len(names), len(names) + len(added)))
     question = replace(
         question_of(larger, settings),
-        start=(*kept, *range(len(names), len(names) + len(added))),
+        start=start,
+        other_start=tuple(before.solution.selected) if settings.scope == "EACH" else (),
         time_limit=max(deadline - now(), 0),
     )
     after = yield from choose((yield from measure(larger, settings, seconds)), question, settings)
@@ -125,15 +138,40 @@ def _recheck_time(coverage: Coverage) -> float:
     return 5.0 if any(target.limits.any for target in coverage._snapshot.targets) else 0.0
 
 
-def _goal(coverage: Coverage, percent: float, deadline: float) -> Goal:
+def _annealed(
+    space: Space,
+    rules: Rules,
+    aimers: list[Aimer],
+    layout: list[Member],
+    coverage: Coverage,
+    settings: Settings,
+) -> Job[list[Member]]:
     need = need_of(coverage.required, coverage._matrix.binary) * coverage.coverable
-    return Goal(need, float(coverage.areas[need > 0].sum()) * (1 - percent / 100), deadline)
+    share = 1 - settings.goal / 100
+    if settings.scope == "EACH" and rules.layout == "SURFACES":
+        is_open = space.samples.is_open
+        rooms = [rows[is_open[rows]] for rows in coverage._target_rows.values()]
+        goal = Goal(need, share, now() + _ROOM_ANNEALING_SHARE * settings.time_limit)
+        return (yield from refined_rooms(space, rules, aimers, layout, rooms, goal))
+    need = need * space.samples.is_open if settings.scope == "EACH" else need
+    places = yield from open_places(space, replace(rules, mounts=_REFINING_MOUNTS))
+    if not len(places):
+        return layout
+    deadline = now() + _ANNEALING_SHARE * settings.time_limit
+    goal = Goal(need, float(coverage.areas[need > 0].sum()) * share, deadline)
+    lookouts = Lookouts(space, places, (yield from spread(places, _SCOUTS)), need)
+    return (yield from Annealer(lookouts, aimers, goal).improved(layout))
 
 
 def _is_worse(after: Plan, before: Plan) -> bool:
     def merit(plan: Plan) -> tuple[float, ...]:
         area = float(np.dot(plan.coverage.areas, plan.satisfied))
-        met = plan.solution.goal_met
-        return (met, -round(plan.solution.cost, 9) * met, area)
+        met, cost = plan.solution.goal_met, round(plan.solution.cost, 9)
+        if plan._settings.scope == "EACH":
+            shortfall = sum(
+                v.open_area * max(v.goal - v.achieved, 0) for v in plan._verdicts.values()
+            )
+            return (sum(v.passes for v in plan._verdicts.values()), -round(shortfall, 6), -cost)
+        return (met, -cost * met, area)
 
     return merit(after) < merit(before)

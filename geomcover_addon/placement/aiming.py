@@ -40,6 +40,11 @@ def in_sight(space: Space, origin: Array, rows: Array) -> Array:
     return space.rays.sees(Eye(origin, np.eye(3), 0.0, np.inf), rows)
 
 
+def mount_name(space: Space, origin: Array) -> str:
+    """By its place, so that a pinned candidate from an earlier run still holds it."""
+    return "{:.3f}, {:.3f}, {:.3f}".format(*space.snapshot.frame.to_world(origin))
+
+
 class Aimer:
     """For one template."""
 
@@ -53,6 +58,10 @@ class Aimer:
         self._faces_down = not around
         if template.stays_level:
             self._tilts = (np.pi / 2, np.pi / 2)
+
+    @property
+    def is_aimed(self) -> bool:
+        return self._outlook is not None
 
     def posed(self, origin: Array, axes: Array) -> Sensor:
         return self.template.posed(replace(self.template.about, origin=origin, axes=axes))
@@ -117,8 +126,7 @@ def candidates(
     poses = []
     for number, origin in enumerate(mounts):
         seen = in_sight(space, origin, rows)
-        # Named by its place, so that a pinned candidate from an earlier run still holds it.
-        mount = "{:.3f}, {:.3f}, {:.3f}".format(*space.snapshot.frame.to_world(origin))
+        mount = mount_name(space, origin)
         for index, aimer in enumerate(aimers):
             useful = seen & aimer.posed(origin, np.eye(3)).could_serve(space.samples, rows)
             if useful.any():

@@ -65,9 +65,14 @@ class Annealer:
         self._started = now()
         self._stop = self._started + _SAVING_SHARE * (goal.deadline - self._started)
 
-    def improved(self, layout: list[Member]) -> Job[list[Member]]:
-        """A layout that is cheaper or covers more, by exact rays on every sample; or the same."""
-        count = _CAMERA_PROBES if self._mover.is_quick else _OTHER_PROBES
+    def improved(
+        self, layout: list[Member], most_probes: int = _CAMERA_PROBES, polishes: bool = True
+    ) -> Job[list[Member]]:
+        """A layout that is cheaper or covers more, by exact rays on every sample; or the same.
+
+        Unless it `polishes`, one that meets the goal changes only to get cheaper.
+        """
+        count = min(most_probes, _CAMERA_PROBES if self._mover.is_quick else _OTHER_PROBES)
         probes = self._space.probes(count, self._goal.need > 0)
         yield from self._lookouts.watch(*probes, self._progress(""))
         best, (loss, _) = layout, (yield from self._true_loss(layout))
@@ -78,6 +83,8 @@ class Annealer:
             if fewer is None:
                 break
             best, loss = fewer
+        if not polishes and loss <= self._goal.slack:
+            return best
         self._stop = self._goal.deadline
         polished = (yield from self._anneal((yield from self._trial(best)), 0.0)).members
         return polished if (yield from self._true_loss(polished))[0] < loss else best

@@ -2,16 +2,14 @@
 
 import numpy as np
 
-from ..arrays import Array, area_vectors, dot, lengths
+from ..arrays import Array, area_vectors, lengths
 from ..errors import GeomCoverError
 from ..jobs import Job, Progress
+from .fixings import LEVEL, UPRIGHT, Spots, takes_a_bracket
 from .rules import Rules
 from .space import UP, Space, sphere_points
 
 _TRIES_PER_MOUNT, _LEAST_TRIES = 12, 4000
-_UPRIGHT, _LEVEL = 0.35, 0.7  # the most Z in a wall's normal, and the least in a ceiling's
-_ELBOW_ROOM = 0.5  # metres in front of a mount; less, and it is in a cavity
-_FLAT_SPAN, _FLAT_DEPTH = 0.08, 0.03  # metres: a bracket needs this much even surface
 
 
 def find_mounts(space: Space, rules: Rules) -> Job[Array]:
@@ -20,10 +18,14 @@ def find_mounts(space: Space, rules: Rules) -> Job[Array]:
     return (yield from spread(places, rules.mounts)) if rules.layout == "SURFACES" else places
 
 
-def open_places(space: Space, rules: Rules) -> Job[Array]:
-    """As `find_mounts`, but on surfaces they are many times as many, and lie at random."""
+def check_heights(rules: Rules) -> None:
     if rules.layout in ("SURFACES", "GRID") and rules.height_min > rules.height_max:
         raise GeomCoverError("The lowest mounting height is above the highest. Swap them.")
+
+
+def open_places(space: Space, rules: Rules) -> Job[Array]:
+    """As `find_mounts`, but on surfaces they are many times as many, and lie at random."""
+    check_heights(rules)
     yield Progress("Finding mounts")
     layouts = {"SURFACES": _on_surfaces, "GRID": _on_grid, "CURVE": _along_path, "AIR": _in_the_air}
     points = layouts.get(rules.layout, _around)(space, rules)
@@ -31,13 +33,13 @@ def open_places(space: Space, rules: Rules) -> Job[Array]:
     for part in np.array_split(points, len(points) // 8000 + 1):
         yield Progress("Finding mounts", 0.3)
         kept.append(part[space.is_open(part, rules.standoff / 2)])
-    return np.concatenate(kept)
+    return rules.without_banned(np.concatenate(kept))
 
 
 def _on_surfaces(space: Space, rules: Rules) -> Array:
     tries = max(_LEAST_TRIES, _TRIES_PER_MOUNT * rules.mounts)
     if space.snapshot.parts.mountable.any():
-        return _on_tagged(space, rules, 4 * tries)
+        return on_tagged(space, rules, 4 * tries)
     # Rays from above the targets find walls and ceilings from the right side.
     grounds, headroom = space.standing_places(tries)
     repeats = -(-tries // len(grounds))
@@ -50,11 +52,11 @@ def _on_surfaces(space: Space, rules: Rules) -> Array:
         starts = grounds + UP * space.random.uniform(rules.height_min, top)[:, None]
         turn = space.random.uniform(0, 2 * np.pi, len(starts))
         ways = sphere_points(turn, 0 * turn)
-        found.append(_before_hits(space, rules, starts, ways, (0, _UPRIGHT)))
+        found.append(_before_hits(space, rules, starts, ways, (0, UPRIGHT)))
     if rules.ceilings:
         starts = grounds[headroom - rules.standoff <= rules.height_max] + 0.1 * UP
         found.append(
-            _before_hits(space, rules, starts, np.broadcast_to(UP, starts.shape), (_LEVEL, 1))
+            _before_hits(space, rules, starts, np.broadcast_to(UP, starts.shape), (LEVEL, 1))
         )
     return np.concatenate(found)
 
@@ -62,25 +64,17 @@ def _on_surfaces(space: Space, rules: Rules) -> Array:
 def _before_hits(
     space: Space, rules: Rules, starts: Array, ways: Array, slopes: tuple[float, float]
 ) -> Array:
-    distances, _, normals = space.rays.hits(starts, ways)
-    slope = np.abs(normals[:, 2])
-    good = (distances < 1e30) & (slope >= slopes[0]) & (slope <= slopes[1] + 1e-6)
-    normals = normals[good] * -np.sign(dot(normals[good], ways[good]))[:, None]
-    spots = starts[good] + distances[good, None] * ways[good]
-    gap = max(rules.standoff, 0.005)
-    good = space.rays.distances(spots + 0.002 * normals, normals) > gap + _ELBOW_ROOM
-    across = np.cross(normals, (0.48, 0.6, 0.64))
-    across /= lengths(across)[:, None]
-    for side in (across, -across, np.cross(normals, across), np.cross(across, normals)):
-        depth = space.rays.distances(spots + _FLAT_SPAN * side + gap * normals, -normals)
-        good &= np.abs(depth - gap) < _FLAT_DEPTH
-    return (spots + gap * normals)[good]
+    spots = Spots.hit_by(space, starts, ways)[0]
+    slope = np.abs(spots.normals[:, 2])
+    spots = spots.only((slope >= slopes[0]) & (slope <= slopes[1] + 1e-6))
+    return spots.only(takes_a_bracket(space, rules, spots)).places(rules)
 
 
-def _on_tagged(space: Space, rules: Rules, tries: int) -> Array:
+def on_tagged(space: Space, rules: Rules, tries: int) -> Array:
     """Either side of the tagged surfaces. Aiming drops the side that sees nothing."""
     parts, random = space.snapshot.parts, space.random
-    corners = space.snapshot.triangles[np.repeat(parts.mountable, np.diff(parts.starts))]
+    tagged = np.repeat(parts.mountable, np.diff(parts.starts))
+    corners = space.snapshot.triangles[tagged & ~space.snapshot.glass]
     vectors = area_vectors(corners)
     areas = lengths(vectors)
     if not areas.any():
@@ -89,7 +83,7 @@ def _on_tagged(space: Space, rules: Rules, tries: int) -> Array:
     spots = np.einsum("ij,ijk->ik", random.dirichlet(np.ones(3), tries), corners[picked])
     normals = vectors[picked] / areas[picked, None] * random.choice((-1, 1), (tries, 1))
     points = spots + max(rules.standoff, 0.005) * normals
-    heights = space.rays.distances(points, np.broadcast_to(-UP, points.shape))
+    heights = space.tracer.distances(points, np.broadcast_to(-UP, points.shape))
     heights = np.where(heights < 1e30, heights, points[:, 2] - space.samples.points[:, 2].min())
     return points[(heights >= rules.height_min) & (heights <= rules.height_max)]
 
@@ -107,7 +101,7 @@ def _on_grid(space: Space, rules: Rules) -> Array:
     storeys = np.floor((grounds[near, 2] - grounds[:, 2].min() + 0.5) / 2)
     near = near[np.unique(np.column_stack([cells[near], storeys]), axis=0, return_index=True)[1]]
     starts = np.column_stack([nodes[near], grounds[near, 2] + rules.height_min - 0.01])
-    room = space.rays.distances(starts, np.broadcast_to(UP, starts.shape)) - rules.standoff
+    room = space.tracer.distances(starts, np.broadcast_to(UP, starts.shape)) - rules.standoff
     rise = np.minimum(room, rules.height_max - rules.height_min + 0.01)
     return (starts + UP * rise[:, None])[rise >= 0]
 

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 
-from ..arrays import Array
+from ..arrays import Array, lengths
 from ..sensors.base import Sensor
+
+BAN_RADIUS = 0.4  # mounts that are closer than this are one place to an installer
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,12 @@ class Rules:
     flight_height: float
     seed: int
     path: Array | None = None  # (segments, 2, 3) for the layout CURVE
+    banned: Array | None = None  # (b, 3) places that the user ruled out
+
+    def without_banned(self, places: Array) -> Array:
+        if self.banned is None:
+            return places
+        return places[(lengths(places[:, None] - self.banned) > BAN_RADIUS).all(axis=1)]
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Array, dot
 from ..coverage.rays import RayEngine
+from ..coverage.tracer import Tracer
 from ..snapshot import Snapshot
 
 UP = np.array([0.0, 0.0, 1.0])
@@ -22,10 +23,19 @@ def sphere_points(turn: Array, z: Array) -> Array:
     return np.stack([level * np.cos(turn), level * np.sin(turn), z], axis=1)
 
 
+def matter_tracer(snapshot: Snapshot, rays: RayEngine) -> Tracer:
+    """For rays that glass stops, even where it lets the sensors through."""
+    return rays if snapshot.blockers is snapshot.matter else Tracer(snapshot.matter)
+
+
 class Space:
     def __init__(self, snapshot: Snapshot, rays: RayEngine, seed: int) -> None:
         self.snapshot, self.rays, self.samples = snapshot, rays, rays.samples
         self.random = np.random.default_rng(seed)
+
+    @cached_property
+    def tracer(self) -> Tracer:
+        return matter_tracer(self.snapshot, self.rays)
 
     def probes(self, count: int, among: Array | None = None) -> tuple[Array, Array]:
         """Samples that need covering, spread evenly by area, and the area each stands for."""
@@ -40,18 +50,21 @@ class Space:
 
     def standing_places(self, count: int) -> tuple[Array, Array]:
         """Points on the ground at or before the targets, and the headroom over each."""
-        rows, _ = self.probes(count)
+        return self.standing_at(self.probes(count)[0])
+
+    def standing_at(self, rows: Array) -> tuple[Array, Array]:
+        """The same for the given samples."""
         points, normals = self.samples.ray_origins[rows].astype(float), self.samples.normals[rows]
         offsets = np.array([target.offset for target in self.snapshot.targets])
         points -= offsets[self.samples.target[rows], None] * normals
         steep = (normals[:, 2] < 0.7) & normals.any(axis=1)
-        room = self.rays.distances(points[steep], normals[steep])
+        room = self.tracer.distances(points[steep], normals[steep])
         before = points[steep] + normals[steep] * np.minimum(room / 2, 1)[:, None]
-        drop = self.rays.distances(before, np.broadcast_to(-UP, before.shape))
+        drop = self.tracer.distances(before, np.broadcast_to(-UP, before.shape))
         before[:, 2] = np.where(drop < 1e30, before[:, 2] - drop, points[:, 2].min())
         points[steep] = before
         # Starting a little up steps over carpets and coplanar doubles.
-        headroom = 0.1 + self.rays.distances(points + 0.1 * UP, np.broadcast_to(UP, points.shape))
+        headroom = 0.1 + self.tracer.distances(points + 0.1 * UP, np.broadcast_to(UP, points.shape))
         return points, headroom
 
     def is_open(self, points: Array, clearance: float) -> Array:
@@ -90,6 +103,8 @@ class Space:
         turn = np.arange(_FAN // 2) * np.pi * (3 - np.sqrt(5))
         turn = np.concatenate([turn, turn + np.pi])
         directions = np.tile(sphere_points(turn, z), (len(points), 1))
-        distances, triangles, normals = self.rays.hits(np.repeat(points, _FAN, axis=0), directions)
+        distances, triangles, normals = self.tracer.hits(
+            np.repeat(points, _FAN, axis=0), directions
+        )
         found = distances, self.snapshot.parts.of(triangles), dot(normals, directions) > 0
         return found[0].reshape(-1, _FAN), found[1].reshape(-1, _FAN), found[2].reshape(-1, _FAN)

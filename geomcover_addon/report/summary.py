@@ -2,7 +2,7 @@
 
 import math
 
-from .record import Record
+from .record import Record, upgraded
 
 
 def percent(value: float) -> str:
@@ -19,25 +19,62 @@ def floored(value: float) -> float:
 
 
 def summary(record: Record) -> list[str]:
-    """Clauses such as: 5 of 100 cameras cover 99.2%; 4 cannot; 0.4% is out of reach."""
+    """Clauses such as: 5 of 100 cameras cover 99.2% of the open area; no 4 of these would do."""
+    record = upgraded(record)
     count, kind = len(record["selected"]), record["mode"].lower()
-    verb = "covers" if count == 1 else "cover"
-    clauses = [f"{count} of {record['candidates']} {kind} {verb} {percent(record['covered'])}"]
+    verb = ("covers" if count == 1 else "cover") + " only" * is_met_by_default(record)
+    share = percent(record["achieved"])
+    clauses = [f"{count} of {record['candidates']} {kind} {verb} {share} of the open area"]
+    clauses += _by_target(record) if record["scope"] == "EACH" else _as_a_whole(record)
     by_count = all(sensor["cost"] == 1 for sensor in record["schedule"]) and record["equal_costs"]
     if not by_count:
         clauses.append(f"the cost is {record['cost']:g}")
-    if not record["goal_met"]:
-        short = record["covered"] < record["goal"]
-        clauses.append(
-            f"the goal of {record['goal']:g}% is not met" if short else "a limit is broken"
-        )
     if not record["given"]:
         clauses.append(_proof(record, count, by_count))
-    if record["uncoverable"] > 0:
-        clauses.append(f"{percent(record['uncoverable'])} is out of reach")
     if record["mode"] == "LAMPS":
         watts = "" if record["watts"] is None else f", {record['watts']:,.0f} W"
         clauses.append(f"{record['lumens']:,.0f} lm{watts}, direct light only")
+    return clauses
+
+
+def is_met_by_default(record: Record) -> bool:
+    """Whether the goal is met only because the scope leaves out what no candidate reaches."""
+    return record["goal_met"] and record["achieved"] < record["goal"]
+
+
+def target_noun(record: Record) -> str:
+    return "room" if all(target["storey"] for target in record["targets"]) else "target"
+
+
+def out_of_reach(entry: Record) -> str:
+    """As a share of the open area of the record, or of one of its targets."""
+    return percent(100 * entry["unreached_area"] / (entry["open_area"] or 1))
+
+
+def _by_target(record: Record) -> list[str]:
+    count, noun, goal = len(record["targets"]), target_noun(record), f"{record['goal']:g}%"
+    failing = sum(not target["passes"] for target in record["targets"])
+    if count == 1:
+        return [f"the goal of {goal} is {'not ' * failing}met"]
+    if failing:
+        return [f"{failing} of {count} {noun}s fail{'s' * (failing == 1)} at a goal of {goal}"]
+    return [f"all {count} {noun}s meet the goal of {goal}"]
+
+
+def _as_a_whole(record: Record) -> list[str]:
+    goal = f"the goal of {record['goal']:g}%"
+    if is_met_by_default(record):
+        cause = f"{out_of_reach(record)} is out of reach"
+        if not record["unreached_area"]:
+            cause = "area under furniture counts towards it"
+        remedy = "add candidates, or set Scope to Each Target and generate again"
+        return [f"{goal} is met only because {cause} ({remedy})"]
+    clauses = []
+    if not record["goal_met"]:
+        reached = record["achieved"] if record["given"] else record["covered"]
+        clauses.append(f"{goal} is not met" if reached < record["goal"] else "a limit is broken")
+    if record["unreached_area"]:
+        clauses.append(f"{out_of_reach(record)} is out of reach")
     return clauses
 
 
@@ -46,13 +83,27 @@ def _proof(record: Record, count: int, by_count: bool) -> str:
         bound = floored(record["lower_bound"])
         return f"not proven: the goal {'needs' if by_count else 'costs'} at least {bound:g}"
     if record["alternatives"] and record["rank"] != "AREA":
-        return f"no {count} rank higher"
-    if record["alternatives"] or not record["goal_met"]:
-        return f"no {max(count, record['max_sensors'])} cover more"
-    return f"{count - 1} cannot" if by_count and count > 1 else "nothing cheaper can"
+        return f"no {count} of these candidates rank higher"
+    is_limited = record["scope"] != "EACH" or count == record["max_sensors"]
+    if record["alternatives"] or (not record["goal_met"] and is_limited):
+        better = "come closer" if record["scope"] == "EACH" else "cover more"
+        return f"no {max(count, record['max_sensors'])} of these candidates would {better}"
+    fewer = f"no {count - 1}" if by_count and count > 1 else "no cheaper choice"
+    return f"{fewer} of these candidates would do{'' if record['goal_met'] else ' as well'}"
+
+
+def verdict_word(target: Record) -> str:
+    if target["required_area"] and not target["open_area"]:
+        return "Built over"
+    return "Pass" if target["passes"] else "Fail"
+
+
+def failure_line(target: Record) -> str:
+    return f"{target['name']} fails with {percent(target['achieved'])}: {target['reason']}"
 
 
 def lux_line(target: Record) -> str:
-    lux = target["lux"]
+    if not (lux := target["lux"]):
+        return f"{target['name']}: no open area"
     figures = f"{lux['minimum']:.0f} to {lux['maximum']:.0f} lx, average {lux['average']:.0f}"
     return f"{target['name']}: {figures}, U0 {floored(lux['u0']):.2f}"

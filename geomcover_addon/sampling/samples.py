@@ -19,10 +19,12 @@ from .scatter import Scatter, along_edges, scatter
 
 CELL = 16  # neighbouring samples that pass II tries to decide together
 # A face is a floor up to this slope, which takes in ramps and leaves out pitched roofs.
-_FLOOR_COSINE = np.cos(np.radians(25))
+FLOOR_COSINE = np.cos(np.radians(25))
 # Sight lines start this far off the surface, as a share of the targets' size. That is about a
 # hundred steps of single precision, so a face and its coplanar double never hide themselves.
 _LIFT = 1e-5
+# By room, the count is for each so many square metres, and each room gets at least a share of it.
+_BUILDING_AREA, _MOST_GROWTH, _ROOM_SHARE = 2000, 10, 1 / 400
 _LEVEL_KINDS = 8  # small faces share a sample only within one of this many bands of requirement
 
 
@@ -34,6 +36,7 @@ class Samples:
     normals: Array  # (n, 3) float32; zero on a curve that a camera may see from any side
     areas: Array  # (n,) square metres
     required: Array  # (n,) float32
+    exempt: Array  # (n,) built over or in a margin, so that no verdict rests on it
     target: Array  # (n,) index into the snapshot's targets
     triangle: Array  # (n,) index into the snapshot's triangles
     corner: Array  # (n,) the nearest corner of that triangle, plus 3 on its back
@@ -45,6 +48,11 @@ class Samples:
 
     def __len__(self) -> int:
         return len(self.points)
+
+    @property
+    def is_open(self) -> Array:
+        """(n,) whether each has a requirement and is not built over."""
+        return (self.required > 0) & ~self.exempt
 
     @cached_property
     def lift(self) -> float:
@@ -82,11 +90,19 @@ class _Surface:
     areas: Array
 
 
-def sample_targets(snapshot: Snapshot, count: int) -> Job[tuple[Samples, list[str]]]:
-    """About `count` samples, shared among the targets by area, and notes for the user."""
+def sample_targets(
+    snapshot: Snapshot, count: int, by_room: bool = False
+) -> Job[tuple[Samples, list[str]]]:
+    """About `count` samples, shared among the targets by area, and notes for the user.
+
+    `by_room` gives a large building more, and even a small room enough for a verdict of its own.
+    """
     surfaces = [_surface(snapshot, target) for target in snapshot.targets]
     notes = _check_areas(snapshot.targets, surfaces)
-    density = count / sum(surface.areas.sum() for surface in surfaces)
+    area = sum(surface.areas.sum() for surface in surfaces)
+    least = max(1.0, count * _ROOM_SHARE * by_room)
+    count = round(count * np.clip(area / _BUILDING_AREA * by_room, 1, _MOST_GROWTH))
+    density = count / area
 
     fields: dict[str, list[Array]] = {}
     stand_ins = np.full((len(snapshot.triangles), 2), -1, np.int64)
@@ -97,7 +113,7 @@ def sample_targets(snapshot: Snapshot, count: int) -> Job[tuple[Samples, list[st
             continue
         yield Progress("Sampling", min(done / count, 1))
         corners = snapshot.triangles[target.triangles][surface.triangle]
-        share = max(1.0, density * surface.areas.sum())
+        share = max(least, density * surface.areas.sum())
         on_uv_map[index] = _has_atlas(target, surface, share)
         spread = _scattered(target, surface, corners, share, on_uv_map[index])
         normals = np.take(surface.normals.astype(np.float32), spread.triangle, axis=0)
@@ -132,6 +148,7 @@ def sample_targets(snapshot: Snapshot, count: int) -> Job[tuple[Samples, list[st
     limits = np.array([(t.density, t.cosine, t.signal) for t in snapshot.targets]).T
     for name, values in zip(("densities", "cosines", "signals"), limits, strict=True):
         ordered[name] = values
+    ordered["exempt"] = np.zeros(len(order), bool)
     return Samples(**ordered, stand_ins=stand_ins, on_uv_map=tuple(on_uv_map)), notes
 
 
@@ -165,7 +182,7 @@ def _surface(snapshot: Snapshot, target: Target) -> _Surface:
     triangle = np.tile(usable, len(target.sides))
     normals = np.concatenate([side * fronts for side in target.sides])
     back = np.repeat(np.array(target.sides) < 0, len(usable)).astype(np.int8)
-    kept = normals[:, 2] >= _FLOOR_COSINE if target.floors_only else slice(None)
+    kept = normals[:, 2] >= FLOOR_COSINE if target.floors_only else slice(None)
     return _Surface(triangle[kept], back[kept], normals[kept], areas[triangle[kept]])
 
 

@@ -3,20 +3,29 @@
 from pathlib import Path
 
 import bpy
+from bpy.types import Scene
 
 from ..errors import GeomCoverError
 
 
-def open_blend(path: Path) -> None:
+def empty_scene(name: str) -> Scene:
+    """In a new file. The preferences stay, and with them the add-ons."""
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    bpy.context.scene.name = name
+    return bpy.context.scene
+
+
+def open_blend(path: Path) -> Scene:
     if not path.is_file():
         raise GeomCoverError(f'There is no file "{path}". Check the path.')
     try:
         bpy.ops.wm.open_mainfile(filepath=str(path.resolve()), use_scripts=False)
     except RuntimeError as error:
         raise GeomCoverError(
-            f'Blender cannot open "{path}" ({str(error).strip()}). Give a .blend file with '
-            "tagged targets and sensors."
+            f'Blender cannot open "{path}" ({str(error).strip()}). Give a .blend file, an IFC '
+            "file, or a model that Blender imports."
         ) from error
+    return bpy.context.scene
 
 
 def save_blend(path: Path) -> None:

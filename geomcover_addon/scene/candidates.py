@@ -7,9 +7,10 @@ import numpy as np
 from bpy.types import Object, Scene
 from mathutils import Matrix
 
+from ..arrays import Array
 from ..errors import GeomCoverError
 from ..modes import MODES
-from ..placement.rules import Pose, Rules
+from ..placement.rules import BAN_RADIUS, Pose, Rules
 from ..sensors.base import Sensor
 from ..snapshot import Frame
 from .evaluation import evaluated
@@ -18,6 +19,7 @@ from .members import copy_tags
 from .names import CANDIDATES_COLLECTION, TEMPLATE_KEY
 from .outputs import ensure_output, find_output
 from .placed import Placed, Reading, as_typed
+from .read import metres_per_unit
 from .wires import curve_wire, wire_of
 
 _MARKER_SIZE = 0.2  # metres
@@ -40,8 +42,29 @@ def read_rules(reading: Reading) -> Rules:
             if wire is not None:
                 placed = reading.frame.from_world(wire.placed(np.array([obj.matrix_world])))
                 path = wire.corners(placed)[:, :2]
-    names = [field.name for field in fields(Rules) if field.name != "path"]
-    return Rules(**{name: as_typed(getattr(stored, name)) for name in names}, path=path)
+    names = [field.name for field in fields(Rules) if field.name not in ("path", "banned")]
+    values = {name: as_typed(getattr(stored, name)) for name in names}
+    return Rules(**values, path=path, banned=_banned_places(reading))
+
+
+def _banned_places(reading: Reading) -> Array | None:
+    kind = KINDS[reading.settings.mode]
+    banned = [o for o in reading.scene.objects if TEMPLATE_KEY in o and o.geomcover.banned]
+    places = [obj.matrix_world.translation for obj in banned if kind.fits(obj, obj)]
+    return reading.frame.from_world(np.array(places)) if places else None
+
+
+def sharing_the_place(scene: Scene, sensor: Object) -> list[Object]:
+    """The sensor, all others on its mount, and the generated ones right beside it."""
+    mount, place = sensor.geomcover.mount, sensor.matrix_world.translation
+    radius = BAN_RADIUS / metres_per_unit(scene)
+
+    def shares(obj: Object) -> bool:
+        is_near = TEMPLATE_KEY in obj and (obj.matrix_world.translation - place).length <= radius
+        return is_near or bool(mount and obj.geomcover.mount == mount)
+
+    others = (o for o in scene.objects if o.type == sensor.type and not o.library)
+    return [obj for obj in others if obj == sensor or (shares(obj) and not obj.geomcover.fixed)]
 
 
 def read_templates(reading: Reading) -> list[Template]:
@@ -69,17 +92,13 @@ def generated_templates(scene: Scene) -> dict[str, str]:
     return {obj.name: obj[TEMPLATE_KEY] for obj in scene.objects if TEMPLATE_KEY in obj}
 
 
-def free_names(stem: str, count: int) -> list[str]:
-    taken = set(bpy.data.objects.keys())
-    names = (f"{stem} {number:04}" for number in range(1, count + len(taken) + 1))
-    return [name for name in names if name not in taken][:count]
-
-
-def remove_generated(scene: Scene) -> None:
-    """Those that the user has fixed stay: they are installed."""
+def remove_generated(scene: Scene, keeps_banned: bool) -> None:
+    """Those that the user has fixed stay: they are installed. A banned one marks its place."""
     collection = find_output(scene, CANDIDATES_COLLECTION)
     old = [o for o in (collection.objects if collection else ()) if TEMPLATE_KEY in o]
-    old = [obj for obj in old if not obj.geomcover.fixed]
+    old = [
+        obj for obj in old if not (obj.geomcover.fixed or (keeps_banned and obj.geomcover.banned))
+    ]
     data = {obj.data for obj in old} - {None}
     bpy.data.batch_remove(old)
     bpy.data.batch_remove([block for block in data if not block.users])

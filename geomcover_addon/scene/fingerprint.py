@@ -7,9 +7,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from bpy.types import ID, Light, Object, Scene
+from bpy.types import ID, Light, Material, Object, Scene
 
 from .describe import Describer, digest, points_digest, splines_digest
+from .glass import is_glass
 from .lamps import found_file, ies_node, radiant_power
 from .members import instanced_collection, role_of, scene_members
 from .mesh_digest import image_digest, mesh_digest
@@ -31,7 +32,8 @@ _MOST_FILE_BYTES = 1 << 25
 
 
 def fingerprint(scene: Scene) -> str:
-    members, inputs = scene_members(scene), _Inputs()
+    settings = scene.geomcover
+    members, inputs = scene_members(scene), _Inputs(settings.glazing or settings.see_through_glass)
     lines = []
     for group in (members, *instanced_members(members).values()):
         for obj, holder in group.holders.items():
@@ -52,8 +54,9 @@ def fingerprint(scene: Scene) -> str:
 
 
 class _Inputs(Describer):
-    def __init__(self) -> None:
+    def __init__(self, with_glass: bool) -> None:
         super().__init__()
+        self._with_glass = with_glass
         self.timed = False  # whether the frame matters
         self._known: dict[tuple[object, ...], str] = {}
 
@@ -101,8 +104,16 @@ class _Inputs(Describer):
             whole |= bool(obj.modifiers)
             groups = obj.vertex_groups.keys() if whole else []
             shown = obj.show_only_shape_key and obj.active_shape_key_index + 1
+            glass = self._with_glass and [self._glass(slot.material) for slot in obj.material_slots]
+            if glass and any(glass):
+                found, whole = [*found, glass], True  # which faces have it is an attribute
             found += [groups, shown, self._data(obj.data, whole, bool(groups))]
         return found
+
+    def _glass(self, material: Material | None) -> str:
+        if (key := ("glass", material)) not in self._known:
+            self._known[key] = "glass" * is_glass(material)
+        return self._known[key]
 
     def _modifier(self, modifier: Any) -> list[Any]:
         self.timed |= modifier.type in _TIMED
@@ -150,7 +161,9 @@ class _Inputs(Describer):
             return self.nodes(block), self._animation(block)
         if block.id_type in ("KEY", "TEXTURE", "PARTICLE", "CACHEFILE"):
             return self.settings(block), self._animation(block)
-        return None  # materials and the like shape nothing
+        if block.id_type == "MATERIAL" and self._with_glass:
+            return self._glass(block)
+        return None  # nothing else shapes anything
 
     def _animation(self, block: ID) -> list[Any]:
         """What drives it. Blender does not apply that to what is hidden."""

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 import bpy
 from bpy.types import ID, Collection, LayerCollection, Object, Scene, ViewLayer
 
-from .names import CANDIDATES_COLLECTION, OUTPUT_KEY, SELECTED_COLLECTION
+from ..presets import PRESETS
+from .names import CANDIDATES_COLLECTION, OUTPUT_KEY, ROOMS_COLLECTION, SELECTED_COLLECTION
 
 Path = tuple[Collection, ...]
 
@@ -43,6 +44,19 @@ def scene_members(scene: Scene) -> Members:
     return _members(link for link in links if link[0] not in models)
 
 
+def target_holders(scene: Scene) -> dict[Object, ID]:
+    """Each target, and what carries its tags."""
+    holders = scene_members(scene).holders
+    return {obj: holder for obj, holder in holders.items() if role_of(holder) == "TARGET"}
+
+
+def apply_preset(scene: Scene, name: str, holders: list[ID]) -> None:
+    for holder in holders:
+        for tag, value in PRESETS[name].tags.items():
+            setattr(holder.geomcover, tag, value)
+    scene.geomcover.mode = PRESETS[name].mode
+
+
 def instance_members(collection: Collection) -> Members:
     """The members of an instanced collection, and of those that it instances in turn."""
     members = _members(_paths(collection, None))
@@ -68,7 +82,7 @@ def _paths(
     collection: Collection, layer: LayerCollection | None, above: Path = ()
 ) -> Iterator[tuple[Object, Path, bool]]:
     """Each link of an object: the collections that lead to it, and whether it is excluded."""
-    if collection.get(OUTPUT_KEY, CANDIDATES_COLLECTION) != CANDIDATES_COLLECTION:
+    if collection.get(OUTPUT_KEY) not in (None, CANDIDATES_COLLECTION, ROOMS_COLLECTION):
         if collection[OUTPUT_KEY] == SELECTED_COLLECTION:
             strays = (obj for obj in collection.objects if len(obj.users_collection) == 1)
             yield from ((obj, above, False) for obj in strays)

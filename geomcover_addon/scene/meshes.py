@@ -89,13 +89,26 @@ def corner_uvs(mesh: Mesh, shape: Triangulation) -> Array | None:
 
 def mesh_from_faces(name: str, corners: Array) -> Mesh:
     """From (faces, corners of each, 3) points."""
+    faces = np.arange(corners.size // 3).reshape(corners.shape[:2])
+    return _mesh(name, corners.reshape(-1, 3), faces)
+
+
+def placed_mesh(name: str, vertices: Array, faces: Array) -> tuple[Mesh, list[float]]:
+    """A mesh around its own origin, and the location that puts it where the vertices are."""
+    # Rounded as Blender will round it, so that the vertices make up for the difference.
+    location = ((vertices.min(axis=0) + vertices.max(axis=0)) / 2).astype(np.float32)
+    mesh = _mesh(name, vertices - location, faces)
+    mesh.shade_flat()
+    return mesh, location.tolist()
+
+
+def _mesh(name: str, vertices: Array, faces: Array) -> Mesh:
     mesh = bpy.data.meshes.new(name)
-    count = corners.size // 3
-    mesh.vertices.add(count)
-    mesh.vertices.foreach_set("co", corners.astype(np.float32).ravel())
-    mesh.loops.add(count)
-    mesh.loops.foreach_set("vertex_index", np.arange(count, dtype=np.int32))
-    mesh.polygons.add(len(corners))
-    mesh.polygons.foreach_set("loop_start", np.arange(0, count, corners.shape[1], dtype=np.int32))
+    mesh.vertices.add(len(vertices))
+    mesh.vertices.foreach_set("co", vertices.astype(np.float32).ravel())
+    mesh.loops.add(faces.size)
+    mesh.loops.foreach_set("vertex_index", faces.astype(np.int32).ravel())
+    mesh.polygons.add(len(faces))
+    mesh.polygons.foreach_set("loop_start", np.arange(0, faces.size, faces.shape[1], np.int32))
     mesh.update(calc_edges=True)
     return mesh

@@ -11,9 +11,19 @@ SELECTED_COLLECTION = "GeomCover Selected"
 PAINTED_COLLECTION = "GeomCover Painted"
 CANDIDATES_COLLECTION = "GeomCover Candidates"
 TEMPLATES_COLLECTION = "GeomCover Templates"
+ROOMS_COLLECTION = "GeomCover Rooms"
 REFERENCE_COLLECTION = "GeomCover Reference"
 # A custom property on each collection that a plan writes. It holds one of the names above, so
 # the collection is still found after a rename.
 OUTPUT_KEY = "geomcover_output"
 # A custom property on each generated candidate: the name of its template.
 TEMPLATE_KEY = "geomcover_template"
+# On each room: what tells it apart when rooms are found again. On their collection: all that were
+# ever found, as JSON.
+ROOM_KEY = "geomcover_room"
+# On the collection of the rooms, of the candidates or of an imported model: its notes, as JSON.
+NOTES_KEY = "geomcover_notes"
+# On an imported IFC element: its GlobalId. On a space: that the file calls it external.
+GUID_KEY, OUTDOORS_KEY = "geomcover_guid", "geomcover_outdoors"
+# On a scene: the metres to add to its coordinates to get those of a model that lies far out.
+SHIFT_KEY = "geomcover_shift"

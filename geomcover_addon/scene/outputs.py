@@ -1,9 +1,11 @@
 """The collections that a plan writes."""
 
+import json
+
 import bpy
 from bpy.types import Collection, Object, Scene
 
-from .names import OUTPUT_KEY, PAINTED_COLLECTION, SELECTED_COLLECTION
+from .names import NOTES_KEY, OUTPUT_KEY, PAINTED_COLLECTION, SELECTED_COLLECTION
 
 
 def find_output(scene: Scene, name: str) -> Collection | None:
@@ -21,6 +23,18 @@ def ensure_output(scene: Scene, name: str) -> Collection:
         collection[OUTPUT_KEY] = name
         scene.collection.children.link(collection)
     return collection
+
+
+def keep_notes(collection: Collection, notes: list[str]) -> None:
+    """What a step had to say stays with what it made, and every later result repeats it."""
+    if notes:
+        collection[NOTES_KEY] = json.dumps(notes)
+    else:
+        collection.pop(NOTES_KEY, None)
+
+
+def kept_notes(collection: Collection | None) -> list[str]:
+    return json.loads(collection.get(NOTES_KEY, "[]")) if collection else []
 
 
 def link_selected(scene: Scene, sensors: list[Object]) -> None:

@@ -9,6 +9,7 @@ from ..arrays import Array
 from ..errors import GeomCoverError
 from ..modes import MODES
 from ..snapshot import Frame, LuxLimits, Pattern, Target
+from .glass import glass_triangles
 from .meshes import Triangulation, corner_uvs, corner_values
 from .names import MARK_ATTRIBUTE
 from .patterns import read_pattern
@@ -39,6 +40,12 @@ class Part:
     def triangles(self, frame: Frame) -> Array:
         return self.shape.corners(frame.from_world(self.world_vertices()).astype(np.float32))
 
+    def glass(self) -> Array:
+        """(t,) for each of `triangles`."""
+        if self.mesh is None or self.shape.is_wire or not self.first.materials:
+            return np.zeros(len(self.shape.loops) * len(self.matrices), bool)
+        return np.tile(glass_triangles(self.mesh, self.first.materials), len(self.matrices))
+
     def target(self, reading: Reading, triangles: slice, shape_only: bool) -> Target:
         tags, copies, mode = self.first.tags, len(self.matrices), MODES[reading.settings.mode]
 
@@ -61,6 +68,8 @@ class Part:
             uvs=corner_uvs(self.mesh, self.shape) if copies == 1 and self.mesh else None,
             pattern=pattern and Pattern(repeated(pattern.corners), pattern.image),
             is_curve=self.shape.is_wire,
+            margin=tags.margin * reading.frame.metres_per_unit,
+            storey=tags.storey,
         )
         if reading.settings.mode == "CAMERAS":
             cosine = float(np.cos(tags.max_incidence))
@@ -94,7 +103,7 @@ class PartCollector:
         if address not in self._shapes:
             self._shapes[address] = placed.wire or Triangulation.of(mesh)
         mirrored = bool(np.linalg.det(np.nan_to_num(placed.matrix[:3, :3])) < 0)
-        key = (placed.owner, placed.source, placed.is_instance, address, mirrored)
+        key = (placed.owner, placed.source, placed.is_instance, address, mirrored, placed.materials)
         if key not in self._parts:
             shape = self._shapes[address]
             self._parts[key] = Part(placed, mesh, shape.mirrored() if mirrored else shape)

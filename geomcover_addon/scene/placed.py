@@ -6,15 +6,17 @@ from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import ID, Collection, Depsgraph, Object, PropertyGroup, Scene
+from bpy.types import ID, Collection, Depsgraph, Material, Object, PropertyGroup, Scene
 
 from ..arrays import Array, lengths
+from ..building.elements import Use, split_name, use_of
 from ..errors import GeomCoverError
 from ..sensors.base import Identity
 from ..settings import Settings
 from ..snapshot import Frame
 from .members import Members, instance_members, instanced_collection, nested_holder, role_of
 from .meshes import Triangulation
+from .names import ROOM_KEY
 from .wires import curve_wire, wire_of
 
 
@@ -30,6 +32,7 @@ class Placed:
     matrix: Array  # (4, 4) to world space
     holder: ID | None
     wire: Triangulation | None = None  # for a target that is a bare curve or bare edges
+    materials: tuple[Material | None, ...] = ()  # by slot
 
     @property
     def name(self) -> str:
@@ -39,6 +42,13 @@ class Placed:
     @property
     def role(self) -> str:
         return role_of(self.holder)
+
+    @property
+    def use(self) -> Use:
+        """An instance of an IFC type is what its instancer is."""
+        if ROOM_KEY in self.source:
+            return Use.SPACE
+        return use_of((self.owner if split_name(self.owner.name)[0] else self.source).name)
 
     @property
     def tags(self) -> PropertyGroup:
@@ -91,7 +101,10 @@ def instanced_members(members: Members) -> dict[Collection | None, Members]:
 
 
 def walk(
-    depsgraph: Depsgraph, members: Members, instanced: dict[Collection | None, Members]
+    depsgraph: Depsgraph,
+    members: Members,
+    instanced: dict[Collection | None, Members],
+    with_materials: bool,
 ) -> Iterator[Placed]:
     for entry in depsgraph.object_instances:
         source = entry.object.original
@@ -108,7 +121,10 @@ def walk(
         matrix = np.array(entry.matrix_world, np.float64)
         obj = entry.object
         wire = _wire(obj) if role_of(holder) == "TARGET" else None
-        yield Placed(owner, source, entry.is_instance, obj.type, obj.data, matrix, holder, wire)
+        materials = tuple(slot.material for slot in obj.material_slots) if with_materials else ()
+        yield Placed(
+            owner, source, entry.is_instance, obj.type, obj.data, matrix, holder, wire, materials
+        )
 
 
 def _wire(obj: Object) -> Triangulation | None:

@@ -8,6 +8,7 @@ import numpy as np
 from bpy.types import Object, Scene
 
 from ..arrays import Array
+from ..building.elements import Use, use_of
 from ..errors import GeomCoverError, quoted
 from ..modes import MODES
 from ..sensors.base import Sensor
@@ -19,7 +20,8 @@ from .housings import is_housing
 from .kinds import KINDS
 from .members import Members, role_of, scene_members
 from .meshes import Triangulation
-from .names import FORMAT_VERSION
+from .names import FORMAT_VERSION, ROOM_KEY, SHIFT_KEY
+from .outputs import kept_notes
 from .parts import Part, PartCollector
 from .placed import Placed, Reading, as_typed, instanced_members, walk
 
@@ -59,6 +61,11 @@ def read_settings(scene: Scene) -> Settings:
     )
 
 
+def use_building_settings(scene: Scene) -> None:
+    """These are off by default only so that older files and scripts keep their answers."""
+    scene.geomcover.scope, scene.geomcover.glazing = "EACH", True
+
+
 def read_scene(
     scene: Scene, settings: Settings, needs_sensors: bool = True, as_shown: bool = False
 ) -> tuple[Snapshot, Source]:
@@ -69,15 +76,16 @@ def read_scene(
     objects = [obj for group in (members, *instanced.values()) for obj in group.holders]
     as_rendered = evaluated(scene, objects, instanced[None].left_out)
     with nullcontext(depsgraph_of(scene)) if as_shown else as_rendered as depsgraph:
-        found = list(walk(depsgraph, members, instanced))
-        collector, candidates, skipped = _sorted_out(found, settings)
+        found = list(walk(depsgraph, members, instanced, settings.glazing or settings.passes_glass))
+        collector, candidates, skipped = sorted_out(found, settings)
         present = {placed.source for placed in found}
         parts = collector.sorted()
         target_parts = [part for part in parts if part.first.role == "TARGET"]
         others = [part for part in parts if part.first.role != "TARGET"]
         notes = _absence_notes(members, present, target_parts, skipped)
         _check_cast(scene, settings, target_parts, bool(candidates) or not needs_sensors, notes)
-        frame = _frame(scene, target_parts)
+        notes += [note for c in scene.collection.children_recursive for note in kept_notes(c)]
+        frame = frame_of(scene, target_parts)
         reading = Reading(scene, settings, frame)
         candidates.sort(key=lambda placed: placed.name)
         sensors = _numbered([kind.read(placed, reading) for placed in candidates])
@@ -98,13 +106,16 @@ def read_scene(
             np.array(starts),
             np.array([part.first.tags.wall_loss for part in parts]),
             np.array([part.first.tags.mountable for part in parts]),
+            np.array([part.first.use for part in parts]),
         )
-    snapshot = Snapshot(frame, np.concatenate(triangles), sources, targets, sensors, tuple(notes))
+        glass = np.concatenate([part.glass() for part in parts])
+    whole, passes = np.concatenate(triangles), settings.passes_glass
+    snapshot = Snapshot(frame, whole, sources, targets, sensors, glass, passes, tuple(notes))
     with nullcontext() if as_shown else object_mode():
         return snapshot, Source(origins, "" if as_shown else fingerprint(scene))
 
 
-def _sorted_out(
+def sorted_out(
     found: list[Placed], settings: Settings
 ) -> tuple[PartCollector, list[Placed], list[str]]:
     """What blocks, the candidates, and the names of what should block but has no surface."""
@@ -116,11 +127,21 @@ def _sorted_out(
             is_itself = placed.type == placed.source.type  # and not geometry that it generates
             if is_itself and not banned and kind.fits(placed.source, placed.holder):
                 candidates.append(placed)
+        elif _is_air(placed):
+            continue
         elif placed.role in blocking and (placed.type == "MESH" or placed.wire):
             collector.add(placed)
         elif placed.role in blocking and placed.type in _NO_SURFACE:
             skipped.append(placed.name)
     return collector, candidates, skipped
+
+
+def _is_air(placed: Placed) -> bool:
+    """A space or an opening, unless it was itself made a target."""
+    is_own_target = placed.role == "TARGET" and (
+        placed.holder == placed.source or ROOM_KEY in placed.source
+    )
+    return placed.use in (Use.SPACE, Use.VOID) and not is_own_target
 
 
 def _absence_notes(
@@ -130,6 +151,7 @@ def _absence_notes(
         obj.name
         for obj, holder in members.left_out.items()
         if role_of(holder) in ("TARGET", "OCCLUDER", "SENSOR") and obj not in present
+        if role_of(obj) == "TARGET" or use_of(obj.name) not in (Use.SPACE, Use.VOID)
     ]
     with_mesh = {part.first.owner for part in targets}
     meshless = [
@@ -152,7 +174,7 @@ def _check_cast(
     if not targets:
         raise NoTarget(
             f'Scene "{scene.name}" has no target. Select the surfaces to cover and set their role '
-            f"to Target. {said}".strip()
+            f"to Target, or press Find Rooms. {said}".strip()
         )
     if not has_sensors:
         raise GeomCoverError(
@@ -162,13 +184,17 @@ def _check_cast(
         )
 
 
-def _frame(scene: Scene, targets: list[Part]) -> Frame:
-    units = scene.unit_settings
-    vertices = (part.world_vertices().reshape(-1, 3) for part in targets)
+def frame_of(scene: Scene, parts: list[Part]) -> Frame:
+    vertices = (part.world_vertices().reshape(-1, 3) for part in parts)
     boxes = [(points.min(axis=0), points.max(axis=0)) for points in vertices if len(points)]
     ends = np.concatenate(boxes) if boxes else np.zeros((1, 3))
     middle = (ends.min(axis=0) + ends.max(axis=0)) / 2
-    return Frame(middle, 1.0 if units.system == "NONE" else units.scale_length)
+    metres = metres_per_unit(scene)
+    return Frame(middle, metres, tuple(v / metres for v in scene.get(SHIFT_KEY, (0.0,) * 3)))
+
+
+def metres_per_unit(scene: Scene) -> float:
+    return 1.0 if scene.unit_settings.system == "NONE" else scene.unit_settings.scale_length
 
 
 def _numbered(sensors: list[Sensor]) -> tuple[Sensor, ...]:

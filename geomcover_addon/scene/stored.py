@@ -15,6 +15,8 @@ from .names import FORMAT_VERSION
 
 # The settings that a result answers. Others only say how quickly it is found.
 _ASKED = ("mode", "samples", "method", "goal", "max_sensors", "maintenance_factor", "dimming")
+# These count only off their defaults, so a result from before they existed is not outdated.
+_ASKED_IF_SET = {"scope": "COVERABLE", "glazing": False, "see_through_glass": False}
 
 
 def store_record(scene: Scene, record: Record, heat: HeatMap | None = None) -> None:
@@ -33,9 +35,10 @@ def store_record(scene: Scene, record: Record, heat: HeatMap | None = None) -> N
 
 def current_state(scene: Scene) -> str:
     """Differs from `solved_state` once the result is outdated."""
-    return repr(
-        [getattr(scene.geomcover, name) for name in (*_ASKED, "untagged_block")]
-    ) + fingerprint(scene)
+    settings = scene.geomcover
+    asked = [getattr(settings, name) for name in (*_ASKED, "untagged_block")]
+    asked += [name for name, usual in _ASKED_IF_SET.items() if getattr(settings, name) != usual]
+    return repr(asked) + fingerprint(scene)
 
 
 def stored_record(scene: Scene) -> Record | None:

@@ -31,6 +31,15 @@ class Highs:
     def __init__(self, child: Child, replies: IO[bytes], log: Path) -> None:
         self._child, self._replies, self._log = child, replies, log
         self._unread = b""
+        self._is_solving = False
+
+    def reset(self) -> bool:
+        """Ready it for another program. That fails while it is busy with the last."""
+        if not self._is_solving:
+            with suppress(SolverDied):
+                self._send("reset")
+                return self._child.poll() is None
+        return False
 
     def only_prove(self) -> None:
         self._send("only_prove")
@@ -54,6 +63,7 @@ class Highs:
         self._send("set_objective", costs.astype(float))
 
     def start(self, integer: bool, cutoff: float, seconds: float, patience: float) -> None:
+        self._is_solving = True
         self._send("solve", integer, float(cutoff), max(seconds, 0.0), patience)
 
     def replies(self) -> list[Reply]:
@@ -62,10 +72,12 @@ class Highs:
         *lines, self._unread = (self._unread + self._replies.read()).split(b"\n")
         if ended and not lines:
             raise self._death()
-        return [
+        replies = [
             Reply(said["bound"], _array(said["values"]), _array(said["reduced"]), said["done"])
             for said in map(json.loads, lines)
         ]
+        self._is_solving &= not any(reply.done for reply in replies)
+        return replies
 
     def _send(self, name: str, *arguments: object) -> None:
         assert self._child.stdin is not None
@@ -80,32 +92,42 @@ class Highs:
         return SolverDied(said[-1] if said else f"exit status {self._child.wait()}")
 
 
-_waiting: list[tuple[ExitStack, Highs]] = []
-
-
 def _array(listed: list[float] | None) -> Array | None:
     return None if listed is None else np.array(listed)
 
 
+# While a `head_start` is open, this holds one list: of the process that waits for work, if any.
+_pools: list[list[tuple[ExitStack, Highs]]] = []
+
+
 @contextmanager
 def head_start() -> Iterator[None]:
-    """Starts the process now, so that it loads while the block works towards `highs_process`."""
-    with ExitStack() as stack:
-        if not _waiting:
-            with suppress(SolverDied):  # the next try reports it
-                _waiting.append((stack, stack.enter_context(highs_process())))
-                stack.callback(_waiting.clear)
+    """Starts the process now, so that it loads meanwhile. The block's solves then share it."""
+    if _pools:
         yield
+        return
+    _pools.append([])
+    try:
+        with suppress(SolverDied):  # the next try reports it
+            _pools[0].append(_started())
+        yield
+    finally:
+        for owner, _ in _pools.pop():
+            owner.close()
 
 
 @contextmanager
 def highs_process() -> Iterator[Highs]:
-    """Leaves no process and no file behind."""
-    if _waiting:
-        owner, highs = _waiting.pop()
-        with owner:
-            yield highs
-        return
+    """Leaves no process and no file behind, once any `head_start` has ended."""
+    owner, highs = _pools[0].pop() if _pools and _pools[0] else _started()
+    with owner:
+        yield highs
+        if _pools and highs.reset():
+            _pools[0].append((owner.pop_all(), highs))
+
+
+def _started() -> tuple[ExitStack, Highs]:
+    """The process, and what ends it."""
     with ExitStack() as stack:
         try:
             folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="geomcover-")))
@@ -116,4 +138,4 @@ def highs_process() -> Iterator[Highs]:
             child = stack.enter_context(python_child(script, [str(replies.name)], log))
         except OSError as error:
             raise SolverDied(str(error)) from error
-        yield Highs(child, replies, folder / "log")
+        return stack.pop_all(), Highs(child, replies, folder / "log")

@@ -24,6 +24,10 @@ class Worker:
     def __init__(self, replies: TextIO) -> None:
         self._replies = replies
         self._parent = os.getppid()
+        self.reset()
+
+    def reset(self) -> None:
+        """Start on a new program."""
         self._binaries = np.zeros(0, np.int32)
         self._bound = -math.inf
         self._cutoff = math.inf

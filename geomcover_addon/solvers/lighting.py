@@ -80,7 +80,7 @@ class _Program:
 
     def __init__(self, highs: Highs, search: Search, limits: Limits, dimming: bool) -> None:
         self._highs, self._search, self._limits, self._dimming = highs, search, limits, dimming
-        self._master = master = Master(search, highs, by_area=search.slack > 0 and not dimming)
+        self._master = master = Master(search, highs, by_area=search.may_lose_area and not dimming)
         count, first = master.sensors, master.sensors + master.groups
         self._levels = slice(first, first + count) if dimming else slice(0, count)
         self._width = first + count * dimming + 1
@@ -96,7 +96,7 @@ class _Program:
     def cheapest(self, best: Layout | None) -> Job[tuple[Layout | None, bool]]:
         search, unit = self._search, self._master.cost_unit
         # Holding every sample asks more than the goal, so its bound says nothing about the goal.
-        bounds_goal = not self._dimming or not search.slack
+        bounds_goal = not self._dimming or not search.may_lose_area
         while not search.out_of_time:
             cutoff = (
                 np.inf if best is None else search.cutoff_for(float(search.costs @ best.chosen))

@@ -69,9 +69,6 @@ class Limits:
     def totals(self, levels: Array) -> Job[Array]:
         return self._referee.dimmed_totals(levels)
 
-    def area_of(self, samples: Array) -> float:
-        return float(self._areas[samples].sum())
-
     def hold_all(self, need: Array) -> bool:
         """Whether the averages and uniformities alone give every sample its need."""
         implied = np.zeros(len(need))

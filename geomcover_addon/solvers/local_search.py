@@ -52,7 +52,7 @@ class LocalSearch:
 
     def _forever(self) -> Job[None]:
         search, seeds = self._search, count()
-        while search.slack > 0 or not search.goal_met:
+        while search.may_lose_area or not search.goal_met:
             yield from self._swap(next(seeds))
         walk = self._cover_walk
         while True:
@@ -70,9 +70,11 @@ class LocalSearch:
                 walk.move()
                 yield search.progress("Local search")
             wanted = search.slack if search.goal_met else search.best.loss
+            if search.problem.zones is not None:
+                wanted += search.problem.zones.allowances.sum() * (1 - 1 / _SAMPLING_ERROR)
             for sensors in walk.best_seen(2, wanted * _SAMPLING_ERROR):
                 if sensors not in tried:
                     tried.add(sensors)
                     yield from search.offer(sensors)
-            if search.goal_met and not search.slack:
+            if search.goal_met and not search.may_lose_area:
                 return

@@ -14,11 +14,12 @@ from ..arrays import Array, spans
 from ..matrix import BLOCK
 from .gains import area_credits
 from .highs import Highs
+from .problem import Zones
 from .search import Search
 
 _ROWS_PER_ROUND = 200
 _CANDIDATE_ROWS = 4000
-_GROUPS = 256
+_GROUPS, _GROUPS_PER_ZONE = 256, 128
 _CELLS_AT_ONCE = 1 << 17  # more would leave the cache
 # A problem this small goes in whole.
 _SMALL_ROWS, _SMALL_CELLS = 2048, 1 << 23
@@ -39,8 +40,12 @@ class Master:
         if self._group_size > BLOCK // 2:
             self._group_size = -(-self._group_size // BLOCK) * BLOCK
         self.groups = -(-rows // self._group_size) if by_area else 0
+        self._zone_rows = np.zeros((0, 0))
+        if problem.zones is not None and by_area:
+            self._group_by_zone(problem.zones)
         # Losses are scaled to about one per group, where HiGHS's tolerances suit them.
-        self.area_unit = max(search.slack, search.best.loss, 1e-9 * problem.area) / _GROUPS
+        allowed = search.slack if problem.zones is None else float(problem.zones.allowances.sum())
+        self.area_unit = max(allowed, search.best.loss, 1e-9 * problem.area) / _GROUPS
         self.cost_unit = search.cost_step or float(search.costs.mean()) or 1.0
 
         highs.add_columns(search.question.fixed, np.ones(self.sensors), binary=True)
@@ -48,9 +53,24 @@ class Master:
         if search.limit < self.sensors:
             highs.add_rows(np.ones((1, self.sensors)), -np.inf, search.limit)
 
+        if problem.zones is not None and by_area:
+            highs.add_rows(self._zone_rows, -np.inf, problem.zones.allowances / self.area_unit)
+
         shared = np.flatnonzero(np.bincount(search.mounts) > 1)
         if len(shared):
             highs.add_rows(search.mounts == shared[:, None], -np.inf, 1)
+
+    def _group_by_zone(self, zones: Zones) -> None:
+        """No group spans two zones. One more variable for each zone holds its excess."""
+        count = len(zones.allowances)
+        size = -(-len(zones.of_row) // min(_GROUPS_PER_ZONE * count, 8 * _GROUPS))
+        firsts = (np.diff(zones.of_row, prepend=-1) > 0) | (
+            np.arange(len(zones.of_row)) % size == 0
+        )
+        self._group_of_row = np.cumsum(firsts) - 1
+        members = zones.of_row[firsts] == np.arange(count)[:, None]
+        self._zone_rows = np.hstack([np.zeros((count, self.sensors)), members, -np.eye(count)])
+        self.groups = members.shape[1] + count
 
     def minimise_cost(self) -> None:
         costs = self._search.costs / self.cost_unit
@@ -113,10 +133,11 @@ class Master:
         if not len(rows):
             return 0
         # A corrected row stays in the group that it came from, whose old cuts count its area.
-        group = problem.home_of(rows) // self._group_size
+        homes, zoned = problem.home_of(rows), problem.zones is not None
+        group = self._group_of_row[homes] if zoned else homes // self._group_size
         lost: Array = np.bincount(group, problem.weights[rows], self.groups)
         regained = np.zeros((self.groups, self.sensors))
-        if self._group_size % BLOCK == 0:
+        if self._group_size % BLOCK == 0 and not zoned:
             blocks = np.arange(len(problem.parts[0].slots))
             by_block = area_credits(problem, missing)[blocks]
             regained += np.add.reduceat(by_block, blocks[:: self._group_size // BLOCK])
@@ -137,7 +158,9 @@ class Master:
 
     @property
     def _losses(self) -> Array:
-        return np.concatenate([np.zeros(self.sensors), np.ones(self.groups)])
+        """The variables that add up to the loss: the groups', or else the zones' excesses."""
+        count = len(self._zone_rows) or self.groups
+        return np.concatenate([np.zeros(self.sensors + self.groups - count), np.ones(count)])
 
 
 def _shares(levels: Array, missing: Array) -> Array:

@@ -47,7 +47,7 @@ class _Proof:
     def __init__(self, search: Search, highs: Highs, improving: LocalSearch) -> None:
         self._search, self._highs, self._improving = search, highs, improving
         self._by_cost = search.goal_met
-        self._master = Master(search, highs, by_area=search.slack > 0 or not self._by_cost)
+        self._master = Master(search, highs, by_area=search.may_lose_area or not self._by_cost)
         self._started = now()
         self._loss_bound = 0.0
 
@@ -72,7 +72,7 @@ class _Proof:
             return
         self._search.problem.leave_stand_in(self._search.notes)
         yield self._search.progress("Proving")
-        if master.groups:
+        if master.groups and self._search.problem.zones is None:
             yield from prove_by_enumeration(self._search)
         if not master.groups and not master.is_complete:
             yield from self._branch()

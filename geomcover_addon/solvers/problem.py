@@ -1,6 +1,7 @@
 """The reduced problem: distinct rows that can be satisfied, each weighted by its area."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -20,15 +21,38 @@ def need_of(required: Array, binary: bool) -> Array:
     return np.ceil(need) if binary else need
 
 
+@dataclass(frozen=True)
+class Zones:
+    """Parts of a problem, such as rooms, that each have a goal of their own.
+
+    A problem with zones counts as its loss what they lose beyond their allowances, so every goal
+    is met at a loss of 0. Its levels must be exact, since no row is corrected.
+    """
+
+    of_row: Array  # ascending
+    allowances: Array  # (zones,) the area that each may leave unsatisfied
+
+    def excesses(self, lost: Array) -> Array:
+        """(zones,) from the area that each row loses."""
+        losses = np.bincount(self.of_row, lost[: len(self.of_row)], len(self.allowances))
+        return np.maximum(losses - self.allowances, 0)
+
+
 class Problem:
     """Rows lie in `parts`, each padded to whole blocks. A row that does not count needs 0."""
 
     def __init__(
-        self, matrix: Matrix, row_of: Array, need: Array, areas: Array, device: NumpyDevice
+        self,
+        matrix: Matrix,
+        row_of: Array,
+        need: Array,
+        areas: Array,
+        device: NumpyDevice,
+        zones: Zones | None = None,
     ) -> None:
         """`row_of` gives each sample's row, or -1; `need` is per row, `areas` per sample."""
         self.parts, self.device = [matrix], device
-        self.row_of = row_of
+        self.row_of, self.zones = row_of, zones
         self._areas = areas
         size = len(padded(need, BLOCK))
         self.weights = np.bincount(row_of + 1, areas, size + 1)[1:]
@@ -46,6 +70,19 @@ class Problem:
     @property
     def binary(self) -> bool:
         return self.parts[0].binary
+
+    def loss(self, sensors: Iterable[int]) -> float:
+        """What these sensors leave unsatisfied."""
+        if self.zones is None:
+            return self.device.loss(self, sensors)
+        return float(self.zones.excesses(self.weights * (self.totals(sensors) < self.need)).sum())
+
+    def loss_of_samples(self, short: Array) -> float:
+        """The same, given which samples are unsatisfied."""
+        if self.zones is None:
+            return float(self._areas[short].sum())
+        lost = np.bincount(self.row_of + 1, self._areas * short, len(self.need) + 1)[1:]
+        return float(self.zones.excesses(lost).sum())
 
     def leave_stand_in(self, notes: list[str]) -> None:
         """Move to the best device, as the work is about to get long."""
@@ -125,7 +162,12 @@ class Problem:
 
 
 def reduce(
-    matrix: Matrix, need: Array, areas: Array, coverable: Array | None, device: NumpyDevice
+    matrix: Matrix,
+    need: Array,
+    areas: Array,
+    coverable: Array | None,
+    device: NumpyDevice,
+    zones: Zones | None = None,
 ) -> Job[Problem]:
     """Merge equal rows and leave out those that nothing can satisfy, or that need nothing."""
     wanted = (need > 0) & (areas > 0)
@@ -133,13 +175,15 @@ def reduce(
         wanted &= coverable
     row_of = np.arange(matrix.row_count, dtype=np.int32)
     if is_worth_merging(matrix):
-        first, row_of = yield from distinct_rows(matrix, need)
+        kinds = need if zones is None else need + zones.of_row * (need.max() + 1)
+        first, row_of = yield from distinct_rows(matrix, kinds)
         kept = np.bincount(row_of, wanted, len(first)) > 0
         row_of = (np.cumsum(kept, dtype=np.int32) - 1)[row_of]
         matrix, need = (yield from matrix.take(first[kept])), need[first[kept]]
+        zones = zones and Zones(zones.of_row[first[kept]], zones.allowances)
     if coverable is None and wanted.any():
         yield Progress("Merging equal rows", 1)
         everyone = np.arange(matrix.sensor_count)
         reach = device.sums(matrix, everyone, np.ones(len(everyone)))[: len(need)]
         wanted &= (reach >= need)[row_of]
-    return Problem(matrix, np.where(wanted, row_of, np.int32(-1)), need, areas, device)
+    return Problem(matrix, np.where(wanted, row_of, np.int32(-1)), need, areas, device, zones)

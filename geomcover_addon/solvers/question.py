@@ -39,6 +39,7 @@ class Question:
     wishes: Wishes = Wishes()
     mounts: Array | None = None  # (sensors,) numbers; at most one sensor of each is chosen
     start: tuple[int, ...] = ()  # a choice that the answer must be no worse than
+    other_start: tuple[int, ...] = ()  # and another, where parts of each may be the better ones
 
 
 @dataclass(frozen=True)
@@ -74,3 +75,4 @@ class Solution:
     curve: list[CurvePoint] = field(repr=False)
     alternatives: list[Alternative] = field(repr=False)  # of the exhaustive search, best first
     _breaches: tuple["Breach", ...] = field(default=(), repr=False)
+    _is_settled: bool = field(default=True, repr=False)  # more time would change nothing

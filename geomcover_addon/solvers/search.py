@@ -71,8 +71,8 @@ class Search:
 
     def start(self) -> Job[None]:
         self.best = yield from self.checked(self.best)
-        if self.question.start:
-            yield from self.offer(self.question.start)
+        for start in filter(None, (self.question.other_start, self.question.start)):
+            yield from self.offer(start)
 
     @contextmanager
     def rehearsal(self) -> Iterator[None]:
@@ -99,6 +99,11 @@ class Search:
     @property
     def device(self) -> NumpyDevice:
         return self.problem.device
+
+    @property
+    def may_lose_area(self) -> bool:
+        """Whether the goal can be met with some rows unsatisfied."""
+        return self.slack > 0 or self.problem.zones is not None
 
     @property
     def out_of_time(self) -> bool:
@@ -159,7 +164,7 @@ class Search:
     def scored(self, sensors: Iterable[int]) -> Choice:
         """These sensors and the fixed ones, by the matrix."""
         chosen = sorted({*map(int, sensors), *self.fixed})
-        loss = self.device.loss(self.problem, chosen)
+        loss = self.problem.loss(chosen)
         return Choice(tuple(chosen), math.fsum(self.costs[chosen]), loss)
 
     def checked(self, choice: Choice) -> Job[Choice]:

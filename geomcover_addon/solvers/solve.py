@@ -16,7 +16,7 @@ from .lighting import Layout, least_power, within_limits
 from .limits import Limits
 from .local_search import LocalSearch
 from .optimal import optimal
-from .problem import Problem, need_of, reduce
+from .problem import Problem, Zones, need_of, reduce
 from .question import Alternative, Question, Solution
 from .search import Referee, Search
 
@@ -39,8 +39,12 @@ def solve_matrix(
     referee: Referee | None = None,
     lighting: Lighting | None = None,
     started: float | None = None,
+    zones: Zones | None = None,
 ) -> Job[Solution]:
-    """`coverable` and `referee` come with a matrix whose levels may be too high."""
+    """`coverable` and `referee` come with a matrix whose levels may be too high.
+
+    With `zones`, which are then per sample, the question's goal must be 100.
+    """
     if lighting is not None:
         yield from lighting.limits.prepare(matrix.sensor_count)
     deadline = (now() if started is None else started) + question.time_limit
@@ -49,7 +53,7 @@ def solve_matrix(
     with warming_up(question):
         waits = lighting is None and _may_wait_for_device(matrix, question)
         device = StandIn() if waits else open_device(question.device, notes)
-        problem = yield from reduce(matrix, need, areas, coverable, device)
+        problem = yield from reduce(matrix, need, areas, coverable, device, zones)
         if problem.parts[0].data.size * 8 > _FEW_MERGED_PAIRS:
             problem.leave_stand_in(notes)
             yield Progress("Greedy search")
@@ -131,7 +135,7 @@ def _lit(search: Search, lighting: Lighting, need: Array) -> Job[Solution]:
         layout = yield from least_power(search, limits, layout, powers)
 
     search.best = yield from search.checked(search.scored(np.flatnonzero(layout.chosen)))
-    loss = limits.area_of((yield from limits.totals(layout.levels)) < need)
+    loss = search.problem.loss_of_samples((yield from limits.totals(layout.levels)) < need)
     search.best = replace(search.best, loss=loss)
     proven = layout.proven and not layout.breaches
     if limits.groups and (layout.breaches or not search.goal_met):
@@ -143,13 +147,15 @@ def _lit(search: Search, lighting: Lighting, need: Array) -> Job[Solution]:
         )
     elif limits.groups and proven:
         # With dimming every sample is held, and a goal below 100% might be met with less.
-        proven = powers is None or not search.slack or limits.hold_all(need) or search.proven
+        holds_no_more = not search.may_lose_area or limits.hold_all(need)
+        proven = powers is None or holds_no_more or search.proven
         bound = search.best.cost if proven else bound
     return replace(
         _solution(search, bound, proven),
         levels=layout.levels[layout.chosen].tolist(),
         goal_met=search.goal_met and not layout.breaches,
         _breaches=layout.breaches,
+        _is_settled=not search.out_of_time,
     )
 
 
@@ -167,4 +173,5 @@ def _solution(search: Search, bound: float, proven: bool) -> Solution:
         notes=tuple(search.notes),
         curve=search.curve,
         alternatives=[],
+        _is_settled=proven or not search.out_of_time,
     )

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..arrays import Array
+from .problem import Zones
 from .search import Search
 
 _MOST_ROWS, _MOST_CELLS = 12_000, 1 << 24
@@ -22,6 +23,9 @@ class SwapWalk:
         problem = search.problem
         missing = problem.need - problem.totals(search.fixed)
         rows, self._weights = self._sampled(missing)
+        self._zones = problem.zones and Zones(
+            problem.zones.of_row[rows], problem.zones.allowances / problem.area
+        )
         self._by_row = np.minimum(problem.rows(rows) / missing[rows, None], 1).astype(np.float32)
         self._by_sensor = np.ascontiguousarray(self._by_row.T)
         self._chosen = [int(j) for j in start if j not in search.fixed]
@@ -51,8 +55,8 @@ class SwapWalk:
             missing -= self._by_sensor[sensor]
 
         self._moves += 1
-        loss = float(self._weights @ (missing > 0))
-        score = loss + _DEFICIT_WEIGHT * float(self._weights @ np.maximum(missing, 0))
+        weights, loss = self._at_stake(missing)
+        score = loss + _DEFICIT_WEIGHT * float(weights @ np.maximum(missing, 0))
         heat = _HOTTEST * (1 - self._moves % _COOLING_MOVES / _COOLING_MOVES)
         if score <= self._score * (1 + heat * random.exponential()):
             self._chosen, self._score = chosen, score
@@ -68,6 +72,13 @@ class SwapWalk:
         best = [key for key in self._ranked()[:count] if self._seen[key] <= most]
         self._seen = {}
         return best
+
+    def _at_stake(self, missing: Array) -> tuple[Array, float]:
+        """The weights of the rows that are still worth satisfying, and the loss."""
+        if self._zones is None:
+            return self._weights, float(self._weights @ (missing > 0))
+        excesses = self._zones.excesses(self._weights * (missing > 0))
+        return self._weights * (excesses > 0)[self._zones.of_row], float(excesses.sum())
 
     def _ranked(self) -> list[tuple[int, ...]]:
         return sorted(self._seen, key=self._seen.__getitem__)
@@ -107,10 +118,11 @@ class SwapWalk:
         search = self._search
         allowed = search.free_beside(chosen) & (search.costs < budget - search.costs[chosen].sum())
         allowed[chosen + banned] = False
-        rows = np.flatnonzero(missing > 0)
+        weights = self._weights if self._zones is None else self._at_stake(missing)[0]
+        rows = np.flatnonzero((missing > 0) & (weights > 0))
         if not allowed.any() or not len(rows):
             return None
-        shares, lacking, weights = self._by_row[rows], missing[rows, None], self._weights[rows]
+        shares, lacking, weights = self._by_row[rows], missing[rows, None], weights[rows]
         # With einsum, because the threads of BLAS would take HiGHS's core.
         gains = np.einsum("i,ij->j", weights, (shares >= lacking).astype(np.float32))
         given = np.minimum(shares, lacking, out=shares)

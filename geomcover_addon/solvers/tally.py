@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, padded
 from ..matrix import BLOCK
 from .gains import area_credits, block_gains
-from .problem import Problem
+from .problem import Problem, Zones
 
 
 class Tally:
@@ -63,5 +63,33 @@ class Tally:
         return np.zeros((len(self._stale), len(self._gains)))
 
 
+class _ZonedTally(Tally):
+    """The rows of a zone that meets its goal weigh nothing."""
+
+    def __init__(self, problem: Problem, zones: Zones, sensors: Iterable[int]) -> None:
+        super().__init__(problem, sensors)
+        self._zones = zones
+        self._reweigh()
+
+    @property
+    def loss(self) -> float:
+        return self._excess
+
+    def add(self, sensor: int, sign: int = 1) -> None:
+        super().add(sensor, sign)
+        self._reweigh()
+
+    def _reweigh(self) -> None:
+        weights = self._problem.weights
+        excesses = self._zones.excesses(weights * (self._missing.reshape(-1) > 0))
+        failing = padded((excesses > 0)[self._zones.of_row], BLOCK)
+        weights = (weights * failing).reshape(-1, BLOCK)
+        self._stale |= (weights != self._weights).any(axis=1)
+        self._weights, self._excess = weights, float(excesses.sum())
+        self._losses = np.einsum("ij,ij->i", weights, self._missing > 0)
+
+
 def tally_of(problem: Problem, sensors: Iterable[int]) -> Tally:
+    if problem.zones is not None:
+        return _ZonedTally(problem, problem.zones, sensors)
     return problem.device.tally(problem, sensors) or Tally(problem, sensors)

@@ -20,7 +20,7 @@ ROLES = (
     ("TARGET", "Target", "A surface to cover. It also blocks", "MESH_GRID", 1),
     ("OCCLUDER", "Occluder", "Blocks sight and light", "MESH_CUBE", 2),
     ("SENSOR", "Sensor", "A candidate camera or lamp", "OUTLINER_OB_CAMERA", 3),
-    ("IGNORE", "Ignore", "Takes no part: glass and helpers", "GHOST_DISABLED", 4),
+    ("IGNORE", "Ignore", "Takes no part", "GHOST_DISABLED", 4),
 )
 
 
@@ -92,6 +92,13 @@ class GeomCoverTags(bpy.types.PropertyGroup):
         description="Lift the samples along the normal, to a desk plane or head height",
         subtype="DISTANCE",
     )
+    margin: FloatProperty(
+        name="Margin",
+        description="Leave out a band of this width along the walls",
+        min=0,
+        subtype="DISTANCE",
+    )
+    storey: StringProperty(name="Storey", description="The storey that it is on")
     vary: EnumProperty(
         name="Vary By",
         description="A factor on the requirement that varies over the surface",

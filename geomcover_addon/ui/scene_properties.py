@@ -58,9 +58,29 @@ class GeomCoverSettings(bpy.types.PropertyGroup):
             ("EXHAUSTIVE", "Exhaustive", "The Max Sensors that satisfy the most area", 2),
         ),
     )
+    scope: EnumProperty(
+        name="Scope",
+        description="What the goal is a share of",
+        items=(
+            (
+                "COVERABLE",
+                "What Is in Reach",
+                "One goal, over all that the candidates can cover",
+                0,
+            ),
+            ("EACH", "Each Target", "Every room or target must meet it on its own open area", 1),
+        ),
+    )
+    glazing: BoolProperty(
+        name="Glazing", description="Faces with a glass material pass light, and take no mount"
+    )
+    see_through_glass: BoolProperty(
+        name="See Through Glass",
+        description="Count on views through glass, which blinds and reflections can spoil",
+    )
     goal: FloatProperty(
         name="Goal",
-        description="The share of the coverable area that must meet its requirement",
+        description="The share of the area that must meet its requirement",
         default=99,
         min=0,
         max=100,

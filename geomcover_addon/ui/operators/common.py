@@ -7,7 +7,7 @@ import bpy
 from bpy.types import ID, Context
 
 from ...errors import GeomCoverError
-from ...scene.members import role_of, scene_members
+from ...scene.members import target_holders
 from .. import status
 
 
@@ -36,8 +36,7 @@ def meaning_of(items: Iterable[tuple[Any, ...]], key: str) -> str:
 
 def chosen_targets(context: Context) -> list[ID]:
     """What carries the tags of the selected targets, or of all if none is selected."""
-    holders = scene_members(context.scene).holders
-    targets = {obj: holder for obj, holder in holders.items() if role_of(holder) == "TARGET"}
+    targets = target_holders(context.scene)
     if not targets:
         raise GeomCoverError("Nothing is a target yet. Select the surfaces to cover and tag them.")
     selected = [targets[obj] for obj in context.selected_objects if obj in targets]

@@ -16,7 +16,7 @@ from ...presets import PRESETS
 from ...scene import names
 from ...scene.evaluation import object_mode
 from ...scene.kinds import KINDS
-from ...scene.members import copy_tags, role_of, scene_members
+from ...scene.members import apply_preset, copy_tags, role_of, scene_members
 from ...scene.meshes import read
 from .. import status
 from ..properties import ROLES
@@ -111,11 +111,7 @@ class GEOMCOVER_OT_preset(Action):
         return PRESETS[properties.preset].meaning
 
     def act(self, context: Context) -> None:
-        preset = PRESETS[self.preset]
-        for holder in chosen_targets(context):
-            for name, value in preset.tags.items():
-                setattr(holder.geomcover, name, value)
-        context.scene.geomcover.mode = preset.mode
+        apply_preset(context.scene, self.preset, chosen_targets(context))
 
 
 class _FaceAction(Action):

@@ -1,0 +1,113 @@
+"""Refuses a model file that is empty, cut short or too large, before any slow reading."""
+
+import shutil
+import struct
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ..errors import GeomCoverError
+
+IFC_SUFFIXES = (".ifc", ".ifczip")
+_MESH_SUFFIXES = (".glb", ".gltf", ".obj", ".fbx", ".stl", ".usd", ".usda", ".usdc", ".usdz")
+MODEL_SUFFIXES = (*IFC_SUFFIXES, *_MESH_SUFFIXES)
+
+_MEMORY_PER_FILE_BYTE = 10  # parsed and meshed, a model takes about this many times its file
+_IFC_START, _IFC_END = b"ISO-10303-21", b"END-ISO-10303-21"
+_PEEK_BYTES = 1 << 16
+_AGAIN = "Export or download it again."
+
+
+def check_model_file(path: Path, memory_limit: float) -> None:
+    """`memory_limit` is in GB."""
+    if not path.is_file():
+        raise GeomCoverError(f'There is no file "{path}". Check the path.')
+    if path.suffix.lower() not in MODEL_SUFFIXES:
+        raise GeomCoverError(
+            f'"{path}" is not a model that can be imported. Use one of {", ".join(MODEL_SUFFIXES)}.'
+        )
+    size = path.stat().st_size
+    _check_size(path, size, memory_limit)
+    head, _ = _head_and_tail(path)
+    if size < _declared_size(path.suffix.lower(), head):
+        raise GeomCoverError(f'"{path}" is cut short, or is not what its name says. {_AGAIN}')
+
+
+@contextmanager
+def plain_ifc(path: Path, memory_limit: float) -> Iterator[Path]:
+    """The file as whole, unzipped IFC text. What it holds decides, and not its name."""
+    if not _head_and_tail(path)[0].startswith(b"PK"):
+        _check_ifc_text(path, path)
+        yield path
+        return
+    with tempfile.TemporaryDirectory(prefix="geomcover-", ignore_cleanup_errors=True) as folder:
+        unzipped = Path(folder) / "model.ifc"
+        _unzip(path, unzipped, memory_limit)
+        _check_ifc_text(unzipped, path)
+        yield unzipped
+
+
+def _check_size(path: Path, size: int, memory_limit: float) -> None:
+    if not size:
+        raise GeomCoverError(f'"{path}" is empty. {_AGAIN}')
+    if size * _MEMORY_PER_FILE_BYTE > memory_limit * 1e9:
+        raise GeomCoverError(
+            f'"{path}" is too large: its {size / 1e9:.2g} GB would need about '
+            f"{size * _MEMORY_PER_FILE_BYTE / 1e9:.1f} GB of memory, and the limit is "
+            f"{memory_limit:g} GB. Export a part of the model, or raise the memory limit."
+        )
+
+
+def _declared_size(suffix: str, head: bytes) -> int:
+    """The bytes that a binary header promises, or 0 where the format has no such promise."""
+    head = head.ljust(84, b"\0")
+    if suffix == ".glb":
+        return max(struct.unpack_from("<I", head, 8)[0], 20)
+    if suffix == ".stl" and b"facet" not in head:
+        return 84 + 50 * struct.unpack_from("<I", head, 80)[0]
+    return 0
+
+
+def _unzip(path: Path, destination: Path, memory_limit: float) -> None:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            members = [
+                member
+                for member in archive.infolist()
+                if member.filename.lower().endswith(".ifc") and "__MACOSX" not in member.filename
+            ]
+            if len(members) != 1:
+                raise GeomCoverError(
+                    f'"{path}" holds {len(members)} .ifc files. Zip exactly one, or import them '
+                    "unzipped."
+                )
+            # Reading stops at the declared size, so an archive cannot get past this by lying.
+            _check_size(path, members[0].file_size, memory_limit)
+            with archive.open(members[0]) as source, destination.open("wb") as file:
+                shutil.copyfileobj(source, file)
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError) as error:
+        raise GeomCoverError(f'"{path}" is cut short or damaged ({error}). {_AGAIN}') from error
+
+
+def _check_ifc_text(path: Path, named: Path) -> None:
+    head, tail = _head_and_tail(path)
+    if _IFC_START not in head:
+        raise GeomCoverError(f'"{named}" is not an IFC file. Export it as IFC2X3 or IFC4 (STEP).')
+    # ifcopenshell reads a truncated file without complaint, and the missing walls would not block.
+    if _IFC_END not in tail:
+        raise GeomCoverError(f'"{named}" is cut short: its last line is missing. {_AGAIN}')
+
+
+def _head_and_tail(path: Path) -> tuple[bytes, bytes]:
+    try:
+        with path.open("rb") as file:
+            head = file.read(_PEEK_BYTES)
+            file.seek(max(path.stat().st_size - _PEEK_BYTES, 0))
+            return head, file.read()
+    except OSError as error:
+        raise GeomCoverError(
+            f'Cannot read "{path}": {error.strerror}. Check its permissions.'
+        ) from error

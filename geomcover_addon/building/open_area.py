@@ -1,0 +1,157 @@
+"""Which samples are built over: inside a solid, under a wall or under furniture.
+
+Only the geometry decides. A doubtful sample stays open, so that it is asked for.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, dot, grouped, lengths, spans
+from ..coverage.tracer import Tracer
+from ..errors import quoted
+from ..jobs import Job, Progress
+from ..sampling.samples import FLOOR_COSINE, Samples
+from ..snapshot import Snapshot
+from .elements import Use
+from .shells import Shells
+
+# Metres above the floor. What is known to be furniture covers the floor up to the greater height.
+_LOW, _LOW_FURNITURE, _TOUCHING = 1.2, 2.1, 0.1
+_LOW_SHARE = 0.6  # of the target's usual headroom, so that a low ceiling is not taken for a table
+_THICKEST_WALL = 0.55
+_AROUND, _MOST = 6, 4  # rays around a sample, and how many of them make a majority
+_RISE = 0.08  # their slope, which lifts them off the surface
+# A solid is seen about as often from outside as from inside. The shell of a room is not.
+_SOLID_RATIO = 0.35
+_ROWS_PER_STEP = 1 << 15
+_STAGE = Progress("Finding the open area")
+
+
+@dataclass(frozen=True)
+class Sites:
+    """The places to judge."""
+
+    points: Array  # (n, 3) just off the surface
+    normals: Array  # (n, 3) zero on a curve, which is never built over
+    areas: Array
+    is_floor: Array  # (n,)
+
+
+def find_built_over(
+    snapshot: Snapshot, samples: Samples, tracer: Tracer
+) -> Job[tuple[Array, list[str]]]:
+    """(n,) whether each sample is, and notes. `tracer` holds `snapshot.matter`."""
+    count, parts = len(snapshot.targets), snapshot.parts
+    sloped = np.bincount(samples.target, samples.normals[:, 2] < FLOOR_COSINE - 1e-6, count)
+    floors = (sloped == 0) & ~np.array([target.is_curve for target in snapshot.targets])
+    sites = Sites(samples.ray_origins, samples.normals, samples.areas, floors[samples.target])
+    headroom, overhead, backs = yield from _ahead(tracer, sites)
+
+    low = np.zeros(len(samples), bool)
+    rows_of = grouped(samples.target, count)
+    for index in np.flatnonzero(floors):
+        if len(rows := rows_of[index]):
+            heights = headroom[rows] + snapshot.targets[index].offset
+            usual = np.percentile(np.minimum(heights, 1e9), 90)
+            low[rows] = heights < np.clip(_LOW_SHARE * usual, _TOUCHING, _LOW)
+            is_furniture = parts.uses[parts.of(overhead[rows])] == Use.FURNITURE
+            low[rows] |= is_furniture & (heights < _LOW_FURNITURE)
+    # Indoors every floor has something overhead. On an object, only a back face is suspect.
+    suspect = np.isfinite(headroom) & ~low & (sites.is_floor | backs)
+    owners = parts.of(np.arange(len(snapshot.triangles)))
+    built_over = low | (yield from inside_solids(tracer, snapshot.matter, owners, sites, suspect))
+    return built_over, _notes(snapshot, samples, rows_of, built_over, overhead)
+
+
+def inside_solids(
+    tracer: Tracer, triangles: Array, owners: Array, sites: Sites, suspect: Array
+) -> Job[Array]:
+    """(n,) which of the suspect sites are. `owners` is each triangle's part."""
+    rows, inside = np.flatnonzero(suspect), np.zeros(len(suspect), bool)
+    found = [(rows[:0], np.zeros((0, _AROUND), int), *np.zeros((2, 0, _AROUND), bool))]
+    for part in spans(len(rows), _ROWS_PER_STEP):
+        distances, hit, backs = _around(tracer, sites, rows[part])
+        narrow = distances + np.roll(distances, _AROUND // 2, axis=1) < _THICKEST_WALL
+        narrow &= sites.is_floor[rows[part], None]
+        kept = (hit >= 0).all(axis=1) & ((backs.sum(axis=1) >= _MOST) | narrow.any(axis=1))
+        found.append((rows[part][kept], hit[kept], backs[kept], narrow[kept]))
+        yield _STAGE
+    rows, hit, backs, narrow = map(np.concatenate, zip(*found, strict=True))
+    if not len(rows):
+        return inside
+    shells = Shells.of(triangles, owners)
+    yield _STAGE
+    struck = shells.of_triangle[hit]
+    by_normals = (backs & _solid(tracer, sites, shells)[struck]).sum(axis=1) >= _MOST
+    # Where normals cannot be trusted: shut in by one shell, whose two sides are close together.
+    agreeing = (struck[:, :, None] == struck[:, None]).sum(axis=2) >= _MOST
+    walled = narrow & agreeing & ~shells.faces_out[struck]
+    walled &= struck == np.roll(struck, _AROUND // 2, axis=1)
+    inside[rows] = by_normals | walled.any(axis=1)
+    return inside
+
+
+def _solid(tracer: Tracer, sites: Sites, shells: Shells) -> Array:
+    """(shells,) which face out, and do not hold most of what looks at them, as a room does."""
+    rows = np.flatnonzero(sites.normals.any(axis=1))
+    rows = rows[:: len(rows) // _ROWS_PER_STEP + 1]
+    _, hit, backs = _around(tracer, sites, rows)
+    weights, count = sites.areas[rows, None] * (hit >= 0), len(shells.faces_out)
+    outside, inside = (
+        np.bincount(shells.of_triangle[hit].ravel(), (weights * side).ravel(), count)
+        for side in (~backs, backs)
+    )
+    return shells.faces_out & (outside >= _SOLID_RATIO * inside)
+
+
+def _ahead(tracer: Tracer, sites: Sites) -> Job[tuple[Array, Array, Array]]:
+    """Along each normal: the distance, the triangle, and whether its back is hit."""
+    count = len(sites.points)
+    distances, hit = np.full(count, np.inf, np.float32), np.full(count, -1, np.int32)
+    backs = np.zeros(count, bool)
+    for part in spans(count, 4 * _ROWS_PER_STEP):
+        rows = part.start + np.flatnonzero(sites.normals[part].any(axis=1))
+        # The plain test is quicker, and on an object most normals meet nothing.
+        rows = rows[
+            tracer.blocked(sites.points[rows], sites.normals[rows], np.full(len(rows), 1e30))
+        ]
+        distances[rows], hit[rows], normals = tracer.hits(sites.points[rows], sites.normals[rows])
+        backs[rows] = dot(normals, sites.normals[rows]) > 0
+        yield _STAGE
+    return distances, hit, backs
+
+
+def _around(tracer: Tracer, sites: Sites, rows: Array) -> tuple[Array, Array, Array]:
+    """(m, rays) of the same, in a ring just over the surface. The second half looks back."""
+    ways = (ring(sites.normals[rows], _AROUND) + _RISE * sites.normals[rows, None]).reshape(-1, 3)
+    distances, hit, normals = tracer.hits(np.repeat(sites.points[rows], _AROUND, axis=0), ways)
+    backs = dot(normals, ways) > 0
+    return distances.reshape(-1, _AROUND), hit.reshape(-1, _AROUND), backs.reshape(-1, _AROUND)
+
+
+def ring(normals: Array, count: int) -> Array:
+    """(m, count, 3) unit directions at even steps in the planes of (m, 3) normals."""
+    across = np.cross(normals, np.eye(3, dtype=np.float32)[np.abs(normals).argmin(axis=1)])
+    across /= lengths(across)[:, None]
+    turns = (np.arange(count, dtype=np.float32) * 2 * np.pi / count)[:, None]
+    return np.cos(turns) * across[:, None] + np.sin(turns) * np.cross(normals, across)[:, None]
+
+
+def _notes(
+    snapshot: Snapshot, samples: Samples, rows_of: list[Array], built_over: Array, overhead: Array
+) -> list[str]:
+    """A verdict on the rest of a target means little if most of it is built over."""
+    targets, covers = [], []
+    for target, rows in zip(snapshot.targets, rows_of, strict=True):
+        rows = rows[samples.required[rows] > 0]
+        lost = rows[built_over[rows]]
+        if samples.areas[lost].sum() > samples.areas[rows].sum() / 2:
+            targets.append(target.name)
+            cover = np.bincount(snapshot.parts.of(overhead[lost]), samples.areas[lost]).argmax()
+            covers.append(snapshot.parts.names[cover])
+    message = (
+        f"Over half of {quoted(targets)} is built over, mostly by {quoted(covers)}, and is not "
+        "asked for. If that is a floor finish, make it the target."
+    )
+    return [message] if targets else []

@@ -1,0 +1,56 @@
+"""The jobs that bring in a model and find its rooms. Neither writes before its last step."""
+
+from pathlib import Path
+
+from bpy.types import Collection, Scene
+
+from ..building.ifc import read_ifc
+from ..building.model_files import IFC_SUFFIXES, check_model_file
+from ..building.rooms import find_rooms
+from ..errors import GeomCoverError
+from ..jobs import Job, Progress
+from ..scene.building import read_building
+from ..scene.evaluation import object_mode
+from ..scene.fingerprint import fingerprint
+from ..scene.members import view_layer_of
+from ..scene.models.ifc_objects import add_ifc_model
+from ..scene.models.importers import add_with_blender
+from ..scene.models.undoing import removing_on_failure
+from ..scene.read import Source, read_settings, use_building_settings
+from ..scene.rooms import write_rooms
+from ..scene.write import check_unchanged
+
+
+def import_into(scene: Scene, path: Path) -> Job[Collection]:
+    """Returns the collection that holds the model."""
+    memory_limit = read_settings(scene).memory_limit
+    check_model_file(path, memory_limit)
+    is_ifc = path.suffix.lower() in IFC_SUFFIXES
+    model = (yield from read_ifc(path, memory_limit)) if is_ifc else None
+    yield Progress("Importing")
+    with object_mode(), removing_on_failure():
+        made = add_ifc_model(scene, path.stem, model) if model else add_with_blender(scene, path)
+    view_layer_of(scene).update()
+    return made
+
+
+def find_rooms_in(scene: Scene) -> Job[list[str]]:
+    """Returns the names of the rooms."""
+    building, frame = read_building(scene, read_settings(scene))
+    with object_mode():
+        source = Source([], fingerprint(scene))
+    rooms, notes = yield from find_rooms(building)
+    if not rooms:
+        remedy = (
+            "A room needs a level floor with walls around it. Check the scene's Unit Scale, or "
+            "select the floors and press Floors."
+        )
+        if not len(building.triangles) and not building.spaces:
+            remedy = "Import a model first."
+        raise GeomCoverError(" ".join([f'Found no room in scene "{scene.name}".', *notes, remedy]))
+    with object_mode():
+        check_unchanged(scene, source)
+        names = write_rooms(scene, frame, rooms, notes)
+    use_building_settings(scene)
+    view_layer_of(scene).update()
+    return names

@@ -1,0 +1,75 @@
+"""Reads what it takes to find rooms: a scene's matter, and any IFC spaces and storeys."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+from bpy.types import Collection, Object, Scene
+
+from ..arrays import Array
+from ..building.elements import STOREY_CLASS, Use, split_name, use_of
+from ..building.rooms import Building, Space
+from ..settings import Settings
+from ..snapshot import Frame
+from .evaluation import evaluated
+from .members import scene_members
+from .meshes import Triangulation
+from .names import GUID_KEY, OUTDOORS_KEY
+from .placed import instanced_members, walk
+from .read import frame_of, sorted_out
+
+
+def read_building(scene: Scene, settings: Settings) -> tuple[Building, Frame]:
+    members = scene_members(scene)
+    instanced = instanced_members(members)
+    objects = [obj for group in (members, *instanced.values()) for obj in group.holders]
+    with evaluated(scene, objects, instanced[None].left_out) as depsgraph:
+        found = list(walk(depsgraph, members, instanced, with_materials=False))
+        # Walls bound a room whether or not they are set to block.
+        collector, _, _ = sorted_out(found, replace(settings, untagged_block=True))
+        parts = [p for p in collector.sorted() if p.first.use != Use.SPACE and not p.shape.is_wire]
+        frame = frame_of(scene, parts)
+        pieces = [part.triangles(frame) for part in parts]
+        spaces = _spaces(scene, frame)
+    storeys = [
+        (float(frame.from_world(_world_matrix(obj)[:3, 3])[2]), _storey_name(obj))
+        for obj in scene.objects
+        if _storey_name(obj)
+    ]
+    triangles = np.concatenate([np.zeros((0, 3, 3), np.float32), *pieces])
+    owners = np.repeat(np.arange(len(pieces)), [len(piece) for piece in pieces])
+    return Building(triangles, owners, spaces, storeys), frame
+
+
+def _spaces(scene: Scene, frame: Frame) -> list[Space]:
+    """Hidden and excluded ones too, as that is how spaces are usually kept."""
+    storeys = {
+        obj: _storey_name(collection)
+        for collection in scene.collection.children_recursive
+        if _storey_name(collection)
+        for obj in collection.all_objects
+    }
+    spaces, keys = [], set()
+    for obj in sorted(scene.objects, key=lambda obj: obj.name):
+        if obj.type == "MESH" and use_of(obj.name) == Use.SPACE and len(obj.data.polygons):
+            shape = Triangulation.of(obj.data)
+            triangles = shape.corners(frame.from_world(shape.placed(_world_matrix(obj)[None])))
+            guid = obj.get(GUID_KEY)
+            # A copy of a space has the same GlobalId.
+            keys.add(key := guid if guid and guid not in keys else obj.name)
+            name, is_outdoors = split_name(obj.name)[1], bool(obj.get(OUTDOORS_KEY))
+            spaces.append(Space(name, storeys.get(obj, ""), key, is_outdoors, triangles))
+    return spaces
+
+
+def _storey_name(block: Collection | Object) -> str:
+    """Or nothing if it is no storey. Blender numbers a name that is taken."""
+    ifc_class, name = split_name(block.name)
+    return re.sub(r"\.\d{3}$", "", name) if ifc_class == STOREY_CLASS else ""
+
+
+def _world_matrix(obj: Object) -> Array:
+    """Blender does not keep `matrix_world` up to date for what is hidden."""
+    if obj.parent is None:
+        return np.array(obj.matrix_basis, float)
+    return _world_matrix(obj.parent) @ np.array(obj.matrix_parent_inverse @ obj.matrix_basis)

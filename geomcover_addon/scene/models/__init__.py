@@ -1,0 +1,1 @@
+"""Brings a model file into a scene."""
