@@ -20,14 +20,14 @@ def run(*command: str | Path) -> int:
 
 
 def demo(extra: list[str]) -> int:
-    """Solve the pavilion."""
+    """Plan the cameras of the sample house, from its bare model to a report."""
     python, output = environment.set_up(), ROOT / "output"
     output.mkdir(exist_ok=True)
-    blend, result = output / "pavilion.blend", output / "pavilion.json"
-    arguments = ("solve", "blend_samples/pavilion.blend", "--save", blend, "--json", result)
+    blend, report = output / "house.blend", output / "house.html"
+    arguments = ("layout", "blend_samples/house.blend", "--save", blend, "--report", report)
     status = run(python, "-m", "geomcover_addon", *arguments, *extra)
     if status == 0:
-        print(f"\nOpen the painted scene in Blender: {blend}\nThe figures are in: {result}")
+        print(f"\nOpen the painted scene in Blender: {blend}\nThe report is: {report}")
     return status
 
 

@@ -10,6 +10,7 @@ from ..errors import GeomCoverError
 from ..jobs import Job, Progress
 from ..report.heat import HeatMap
 from ..report.page import page
+from ..report.record import upgraded
 from ..report.tables import samples_csv, schedule_csv
 from ..results import Plan
 from ..scene.read import read_scene, read_settings
@@ -18,7 +19,7 @@ from ..scene.stored import current_state, required_record, stored_heat
 
 def export(scene: Scene, what: str, path: Path, plan: Plan | None = None) -> Job[None]:
     """`what` is REPORT, SCHEDULE or SAMPLES. A plan at hand has samples that the scene may lack."""
-    record = required_record(scene)
+    record = upgraded(required_record(scene))
     if current_state(scene) != scene.geomcover.solved_state:
         raise GeomCoverError("The scene has changed since this result. Solve again, then export.")
     files.check_writable(path)
@@ -28,7 +29,7 @@ def export(scene: Scene, what: str, path: Path, plan: Plan | None = None) -> Job
         snapshot = plan.coverage._snapshot if plan else read_scene(scene, read_settings(scene))[0]
         shift = (snapshot.frame.origin - heat.origin) * heat.metres_per_unit
         text = yield from page(
-            title, record, heat, snapshot.triangles + shift.astype(np.float32), palette
+            title, record, heat, snapshot.matter + shift.astype(np.float32), palette
         )
     else:
         if what == "SCHEDULE":

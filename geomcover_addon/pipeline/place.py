@@ -21,7 +21,7 @@ from ..results import Coverage, Plan
 from ..scene import candidates as stored
 from ..scene.names import CANDIDATES_COLLECTION
 from ..scene.naming import free_names, room_stems
-from ..scene.outputs import find_output, keep_notes
+from ..scene.outputs import find_output, hide_candidates, keep_notes
 from ..scene.placed import Reading
 from ..scene.read import read_scene, read_settings
 from ..scene.stored import stored_record
@@ -68,6 +68,8 @@ def generate_in(scene: Scene) -> Job[list[str]]:
     stored.remove_generated(scene, keeps_banned=by_room)
     made = stored.add_candidates(reading, templates, poses, free_names(stems, "Candidate"))
     keep_notes(find_output(scene, CANDIDATES_COLLECTION), notes)
+    if by_room:
+        hide_candidates(scene, False)
     return [obj.name for obj in made]
 
 

@@ -1,6 +1,7 @@
 """The report's figures, as inline SVG."""
 
 import base64
+import textwrap
 from html import escape
 
 import numpy as np
@@ -14,7 +15,7 @@ _INK, _ACCENT = "#1c2430", "#1f63c6"
 def picture_svg(picture: Picture, aimed: list[bool]) -> str:
     """The picture, with each sensor's number and, if it is `aimed`, its direction."""
     width, height = picture.size
-    radius = 19 if len(picture.marks) <= 40 else 13
+    radius = 19 if len(picture.marks) <= 40 and not picture.labels else 13
     shapes = [
         f'<image width="{width}" height="{height}" '
         f'href="data:image/png;base64,{base64.b64encode(picture.png).decode()}"/>'
@@ -26,11 +27,13 @@ def picture_svg(picture: Picture, aimed: list[bool]) -> str:
                 f'<path d="M0 0L{3 * radius} {-1.3 * radius}V{1.3 * radius}Z" fill="{_INK}" '
                 f'opacity=".45" transform="translate({x:.0f} {y:.0f}) rotate({turn:.0f})"/>'
             )
+    shapes += (_label(*label) for label in picture.labels)
     for place, (x, y), _ in picture.marks:
         shapes.append(
             f'<g transform="translate({x:.0f} {y:.0f})"><circle r="{radius}" fill="{_INK}" '
             f'stroke="#fff" stroke-width="3"/><text dy=".35em" fill="#fff" font-weight="700" '
-            f'font-size="{1.1 * radius:.0f}" text-anchor="middle">{place + 1}</text></g>'
+            f'font-size="{(1.1 if place < 99 else 0.9) * radius:.0f}" text-anchor="middle">'
+            f"{place + 1}</text></g>"
         )
     if picture.metres_per_pixel:
         span = width / 6 * picture.metres_per_pixel
@@ -43,6 +46,18 @@ def picture_svg(picture: Picture, aimed: list[bool]) -> str:
             f"{metres:g} m</text>"
         )
     return _svg(width, height + 40 * bool(picture.metres_per_pixel), picture.title, shapes)
+
+
+def _label(name: str, place: np.ndarray, width: float) -> str:
+    size = int(np.clip(width / 6, 11, 20))
+    lines = textwrap.wrap(name, max(int(1.7 * width / size), 6), break_long_words=False)
+    x, top = place[0], place[1] - size * (0.55 * len(lines) - 0.9)
+    return "".join(
+        f'<text x="{x:.0f}" y="{top + 1.1 * size * row:.0f}" font-size="{size}" fill="{_INK}" '
+        f'text-anchor="middle" stroke="#fff" stroke-width="3" paint-order="stroke" '
+        f'stroke-linejoin="round">{escape(line)}</text>'
+        for row, line in enumerate(lines)
+    )
 
 
 def curve_svg(record: Record, noun: str) -> str:

@@ -38,6 +38,7 @@ class HeatMap:
     share_rows: Array
     share_values: Array
     uneven: Array  # (n,) whether the sample is off the grid
+    exempt: Array  # (n,) whether it is built over or in a margin
 
     @staticmethod
     def of(plan: Plan, most: int | None = MOST_STORED) -> "HeatMap":
@@ -75,6 +76,7 @@ class HeatMap:
             np.diff(np.concatenate(reached), prepend=0).astype(np.int32),
             np.concatenate(shares).astype(np.uint8),
             (np.bincount(samples.triangle) <= _FEW_SAMPLES * step)[samples.triangle[kept]],
+            samples.exempt[kept],
         )
 
     def to_bytes(self) -> bytes:
@@ -97,10 +99,15 @@ class HeatMap:
             with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
                 if arrays["format_version"] > FORMAT_VERSION:
                     return None
-                held = {"uneven": np.zeros(len(arrays["areas"]), bool), **arrays}
+                absent = dict.fromkeys(("uneven", "exempt"), np.zeros(len(arrays["areas"]), bool))
+                held = {**absent, **arrays}
                 return HeatMap(**{field.name: held[field.name] for field in fields(HeatMap)})
         except (ValueError, KeyError, EOFError, zipfile.BadZipFile):
             return None
+
+    @property
+    def is_open(self) -> Array:
+        return (self.required > 0) & ~self.exempt
 
     def shades(self, view: str, sensor: int = 0) -> Array:
         """(n,) for one of `VIEWS`. `sensor` is a place among the chosen ones."""
@@ -116,11 +123,12 @@ class HeatMap:
             shades = (
                 colours.FIRST_SHARE + np.minimum(levels / self.top_level, 1) * colours.SHARE_STEPS
             )
-            return shades.astype(np.uint8)
+            return np.where(self.exempt, colours.NOT_REQUIRED, shades).astype(np.uint8)
         levels = np.where(self.satisfied, np.maximum(levels, self.required), levels)
-        shades = colours.sample_shades(levels, self.required, coverable, view == "LEVEL")
+        asked = self.required * ~self.exempt
+        shades = colours.sample_shades(levels, asked, coverable, view == "LEVEL")
         if view == "GAPS":
-            gaps = np.where(self.satisfied, colours.NOT_REQUIRED, colours.FIRST_SHARE)
+            gaps = np.where(self.satisfied | self.exempt, colours.NOT_REQUIRED, colours.FIRST_SHARE)
             return np.where(shades == colours.UNCOVERABLE, shades, gaps)
         return shades
 
@@ -133,8 +141,9 @@ class HeatMap:
 
     def legend(self, view: str, unit: str) -> tuple[str, list[tuple[int, str]]]:
         """A title, and each shade with its label."""
-        states = [(colours.UNCOVERABLE, "Out of reach"), (colours.NOT_REQUIRED, "Not required")]
-        present = [(~self.coverable & (self.required > 0)).any(), (self.required == 0).any()]
+        unasked = "Not required" if (self.required == 0).any() else "Built over"
+        states = [(colours.UNCOVERABLE, "Out of reach"), (colours.NOT_REQUIRED, unasked)]
+        present = [(~self.coverable & self.is_open).any(), (~self.is_open).any()]
         states = [state for state, shown in zip(states, present, strict=True) if shown]
         quarters = [(colours.FIRST_SHARE + colours.SHARE_STEPS * i // 4, i / 4) for i in range(5)]
         if view == "GAPS":
@@ -168,7 +177,7 @@ class HeatMap:
         normals, sides = normals[rows], sides[rows]
         normals /= lengths(normals)[:, None]
         # A gap lies a little higher, so that neighbours of its size do not paint over it.
-        lifts = np.where(self.satisfied | (self.required == 0), np.float32(0.1), np.float32(0.17))
+        lifts = np.where(self.satisfied | ~self.is_open, np.float32(0.1), np.float32(0.17))
         centres = self.points[rows] + normals * (lifts[rows] * sides)[:, None]
         if len(on_curve):
             on_curve = on_curve[:: len(on_curve) // 8000 + 1]

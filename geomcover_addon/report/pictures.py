@@ -25,6 +25,14 @@ class Picture:
     size: tuple[int, int]
     marks: list[tuple[int, Array, Array]]  # a sensor's place among the chosen, its pixel, its aim
     metres_per_pixel: float  # 0 in a perspective
+    labels: list[tuple[str, Array, float]]  # a room's name, its pixel, and its width in pixels
+
+
+@dataclass(frozen=True)
+class Storey:
+    name: str
+    level: float  # of its floor, in the heat map's frame
+    rooms: dict[int, str]  # names, by their number among the targets
 
 
 @dataclass(frozen=True)
@@ -33,6 +41,8 @@ class _Shot:
     axes: Array  # rows: right, up, back
     heights: tuple[float, float]  # only what lies between them is drawn
     is_plan: bool
+    # With these, the plan shows their open area even where a stair or the eaves are over it.
+    rooms: dict[str, Array] | None = None  # the samples of each
 
 
 class _Squares:
@@ -58,15 +68,18 @@ class _Squares:
 
 
 def pictures(
-    triangles: Array, heat: HeatMap, colours: Array, places: Array, aims: Array
+    triangles: Array,
+    heat: HeatMap,
+    colours: Array,
+    places: Array,
+    aims: Array,
+    storeys: list[Storey],
 ) -> Job[list[Picture]]:
     """`colours` are per sample; `places` and `aims` are per chosen sensor."""
+    if storeys:
+        return (yield from _storey_plans(Tracer(triangles), heat, colours, places, aims, storeys))
     corners, rows = heat.squares()
-    squares = _Squares(colours[rows, :3])
-    for part in spans(len(corners), _SQUARES_PER_TRACER):
-        yield Progress("Drawing")
-        squares.add(corners[part])
-    scenery = Tracer(triangles), squares
+    scenery = Tracer(triangles), (yield from _squares(corners, colours[rows]))
     shots, drawn = _shots(heat, places, scenery[0]), list[Picture]()
     for shot, storey in shots:
         progress = Progress("Drawing", len(drawn) / len(shots))
@@ -76,15 +89,47 @@ def pictures(
     return drawn
 
 
+def _squares(corners: Array, colours: Array) -> Job[_Squares]:
+    squares = _Squares(colours[:, :3])
+    for part in spans(len(corners), _SQUARES_PER_TRACER):
+        yield Progress("Drawing")
+        squares.add(corners[part])
+    return squares
+
+
+def _storey_plans(
+    scene: Tracer, heat: HeatMap, colours: Array, places: Array, aims: Array, storeys: list[Storey]
+) -> Job[list[Picture]]:
+    (corners, rows), levels, drawn = heat.squares(), [storey.level for storey in storeys], []
+    floors = np.maximum(np.searchsorted(levels, places[:, 2], side="right") - 1, 0)
+    axes, is_open = _plan_axes(heat), heat.is_open
+    for index, storey in enumerate(storeys):
+        own = np.isin(heat.targets, list(storey.rooms))
+        if not (shown := (own & is_open)[rows]).any():
+            continue
+        squares = yield from _squares(corners[shown], colours[rows[shown]])
+        rooms = {name: heat.points[heat.targets == n] for n, name in storey.rooms.items()}
+        top = max(storey.level + _CUT_HEIGHT, float(heat.points[own, 2].max()) + 0.1)
+        shot = _Shot(storey.name, axes, (storey.level - 1.0, top), True, rooms)
+        progress, points = Progress("Drawing", index / len(storeys)), heat.points[own]
+        picture = _draw(shot, (scene, squares), points, places, aims, floors == index, progress)
+        drawn.append((yield from picture))
+    return drawn
+
+
+def _plan_axes(heat: HeatMap) -> Array:
+    """The long side goes across the page."""
+    width, depth, _ = np.ptp(heat.points, axis=0)
+    return np.eye(3) if width >= depth else np.array([[0, 1, 0], [-1, 0, 0], [0, 0, 1.0]])
+
+
 def _shots(heat: HeatMap, places: Array, scene: Tracer) -> list[tuple[_Shot, Array]]:
     """Each shot, and which sensors it shows. Floors under a roof are cut open, storey by storey."""
     turn, tilt = np.radians(-35), np.radians(38)
     back = np.array([-np.sin(turn) * np.cos(tilt), -np.cos(turn) * np.cos(tilt), np.sin(tilt)])
     right = np.array([np.cos(turn), -np.sin(turn), 0])
-    oblique, extent = np.array([right, np.cross(back, right), back]), np.ptp(heat.points, axis=0)
-    # The long side goes across the page.
-    plan = np.eye(3) if extent[0] >= extent[1] else np.array([[0, 1, 0], [-1, 0, 0], [0, 0, 1.0]])
-    oblique = oblique @ plan
+    plan = _plan_axes(heat)
+    oblique = np.array([right, np.cross(back, right), back]) @ plan
 
     probes = heat.points[:: len(heat.points) // 500 + 1] + np.array([0, 0, 0.05])
     roofed = np.isfinite(scene.hits(probes, np.tile([0, 0, 1.0], (len(probes), 1)))[0]).mean() > 0.3
@@ -151,7 +196,7 @@ def _draw(
         through = middle + spots[part] @ shot.axes[:2]
         starts = distance * shot.axes[2] + (through if shot.is_plan else middle + 0 * through)
         ways = (through - starts) / lengths(through - starts)[:, None]
-        image[part], depth[part] = _shaded(starts, ways, shot.heights, scenery, pixel)
+        image[part], depth[part] = _shaded(starts, ways, shot, scenery, pixel)
         yield progress
     image = _outlined(image.reshape(size[1], size[0], 3), depth.reshape(size[1], size[0], 4), pixel)
     yield progress
@@ -161,23 +206,37 @@ def _draw(
         (projected(places + 0.01 * radius * aims) - projected(places)) / (0.01 * radius) * (1, -1)
     )
     marks = [(int(i), pixels[i], pointing[i]) for i in np.flatnonzero(shown)]
-    return Picture(shot.title, _png(image), size, marks, float(pixel) * shot.is_plan)
+    labels = [
+        (name, *_label_place((projected(room) - corner) / pixel * (1, -1)))
+        for name, room in (shot.rooms or {}).items()
+        if len(room)
+    ]
+    return Picture(shot.title, _png(image), size, marks, float(pixel) * shot.is_plan, labels)
+
+
+def _label_place(pixels: Array) -> tuple[Array, float]:
+    """Within a room's samples, near their middle; and how wide the room is."""
+    middle = pixels[lengths(pixels - pixels.mean(axis=0)).argmin()]
+    return middle, float(np.ptp(pixels[:, 0]))
 
 
 def _shaded(
     starts: Array,
     ways: Array,
-    heights: tuple[float, float],
+    shot: _Shot,
     scenery: tuple[Tracer, _Squares],
     pixel: float,
 ) -> tuple[Array, Array]:
     """Colours, and each hit's normal and height for the outlines."""
-    scene, squares = scenery
+    (scene, squares), heights = scenery, shot.heights
     if np.isfinite(heights[1]):
         starts = starts + ways * np.maximum((heights[1] - starts[:, 2]) / ways[:, 2], 0)[:, None]
     far, _, normals = scene.hits(starts, ways)
     near, colours, facing = squares.hits(starts, ways)
     painted = (near <= far + pixel) & (dot(facing, ways) < 0)
+    if shot.rooms is not None:
+        in_wall = (dot(normals, ways) > 0.99) & (np.abs(far - near) < _CUT_HEIGHT / 2)
+        painted |= np.isfinite(near) & ~in_wall
     hit = np.where(painted, near, far)
     z = starts[:, 2] + ways[:, 2] * np.minimum(hit, 1e9)
     visible = np.isfinite(hit) & (z >= heights[0])

@@ -95,6 +95,20 @@ def upgraded(record: Record) -> Record:
     }
 
 
+def by_storey(record: Record) -> dict[str, list[Record]]:
+    """The targets of each storey, from the lowest up. Those on none come last, under no name."""
+    storeys: dict[str, list[Record]] = {}
+    for target in record["targets"]:
+        storeys.setdefault(target["storey"], []).append(target)
+    order = sorted(storeys, key=lambda name: floor_of(storeys[name]) if name else np.inf)
+    return {name: storeys[name] for name in order}
+
+
+def floor_of(targets: list[Record]) -> float:
+    """The height in world space that most of them are at."""
+    return float(np.median([target["elevation"] for target in targets]))
+
+
 def _open_figures(verdict: Verdict) -> Record:
     areas = {"open_area": verdict.open_area, "unreached_area": verdict.unreached_area}
     return {"achieved": verdict.achieved, **areas}

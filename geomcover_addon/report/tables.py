@@ -13,7 +13,7 @@ from ..jobs import Job, Progress
 from ..modes import MODES
 from .heat import HeatMap
 from .record import Record
-from .summary import floored, percent
+from .summary import floored, out_of_reach, percent, target_noun, verdict_word
 
 
 @dataclass(frozen=True)
@@ -23,20 +23,22 @@ class Table:
     text_columns: tuple[int, ...]
 
 
-def target_table(record: Record) -> Table:
+def target_table(record: Record, targets: list[Record]) -> Table:
     lamps = record["mode"] == "LAMPS"
-    header = ["Target", "Area (m²)", "Covered", "Out of reach"]
+    header = [target_noun(record).title(), "Open area (m²)", "Achieved", "Out of reach"]
     header += ["Min (lx)", "Average (lx)", "Max (lx)", "U0"] * lamps
     rows: list[list[object]] = []
-    for target in record["targets"]:
-        wanted = target["required_area"]
-        out_of_reach = percent(100 * target["uncoverable_area"] / wanted) if wanted else ""
-        row = [target["name"], f"{target['area']:,.2f}", percent(target["covered"]), out_of_reach]
-        if lamps:
-            lux = target["lux"]
+    for target in targets:
+        shares = [percent(target["achieved"]), out_of_reach(target)]
+        row = [
+            target["name"],
+            f"{target['open_area']:,.2f}",
+            *(shares if target["open_area"] else ["", ""]),
+        ]
+        if lamps and (lux := target["lux"]):
             row += [f"{lux[key]:,.0f}" for key in ("minimum", "average", "maximum")]
             row.append(f"{floored(lux['u0']):.2f}")
-        rows.append([*row, "Pass" if target["passes"] else "Fail"])
+        rows.append([*row, *[""] * (len(header) - len(row)), verdict_word(target)])
     return Table([*header, "Result"], rows, (0,))
 
 
@@ -73,7 +75,7 @@ def settings_table(record: Record) -> Table:
     spacing = 100 * math.sqrt(area / record["samples"])
     rows: list[list[object]] = [
         ["Method", "Scored as given" if record["given"] else record["method"].title()],
-        ["Goal", f"{record['goal']:g}% of the coverable area"],
+        ["Goal", f"{record['goal']:g}% of {_scope_words(record)}"],
         ["Candidates", f"{record['candidates']:,}"],
         ["Most sensors allowed", record["max_sensors"] or "No limit"],
         [
@@ -82,9 +84,18 @@ def settings_table(record: Record) -> Table:
         ],
         ["Engine", {"GPU": "GPU, checked with exact rays", "RAYS": "Exact rays"}[record["engine"]]],
     ]
+    passes = {"CAMERAS": record["see_through_glass"], "LAMPS": record["glazing"]}
+    if record["mode"] in passes:
+        rows.append(["Glass", "Taken as fully clear" if passes[record["mode"]] else "Blocks"])
     if record["mode"] == "LAMPS":
         rows.append(["Maintenance factor", f"{record['maintenance_factor']:g}"])
     return Table(["Setting", "Value"], rows, (0, 1))
+
+
+def _scope_words(record: Record) -> str:
+    if record["scope"] == "EACH":
+        return f"the open area of each {target_noun(record)}"
+    return "the open area" if record["given"] else "the area that the candidates can cover"
 
 
 def schedule_csv(record: Record) -> str:
@@ -98,13 +109,14 @@ def samples_csv(record: Record, heat: HeatMap) -> Job[str]:
     names = np.array(
         [_csv([[_as_text(t["name"])]]).rstrip("\r\n") for t in record["targets"]], object
     )
-    text = [_csv([[*header, "Coverable", "Met"]])]
+    text = [_csv([[*header, "Coverable", "Met", "Open"]])]
+    is_open = heat.is_open
     for part in spans(len(heat.points), 40_000):
-        numbers = [heat.areas, heat.required, heat.levels, heat.coverable, heat.satisfied]
-        places = heat.points[part] + heat.origin * heat.metres_per_unit
+        numbers = [heat.areas, heat.required, heat.levels, heat.coverable, heat.satisfied, is_open]
+        places = heat.points[part] + (heat.origin + record["shift"]) * heat.metres_per_unit
         cells = np.column_stack([names[heat.targets[part]], places, *(n[part] for n in numbers)])
         text.append(
-            "%s,%.4f,%.4f,%.4f,%.6g,%.7g,%.7g,%d,%d\r\n" * len(cells) % tuple(cells.ravel())
+            "%s,%.4f,%.4f,%.4f,%.6g,%.7g,%.7g,%d,%d,%d\r\n" * len(cells) % tuple(cells.ravel())
         )
         yield Progress("Writing samples", part.stop / len(heat.points))
     return "".join(text)

@@ -16,7 +16,7 @@ from ..snapshot import Frame
 from .evaluation import evaluated
 from .kinds import KINDS
 from .members import copy_tags
-from .names import CANDIDATES_COLLECTION, TEMPLATE_KEY
+from .names import CANDIDATES_COLLECTION, STEM_KEY, TEMPLATE_KEY
 from .outputs import ensure_output, find_output
 from .placed import Placed, Reading, as_typed
 from .read import metres_per_unit
@@ -119,7 +119,7 @@ def add_candidates(
         obj.name, obj.geomcover.mount = name, pose.mount
         obj.location, obj.rotation_euler = _placing(pose.sensor, reading.frame)
         obj.matrix_world = obj.matrix_basis  # or scripts would read a stale one
-        obj[TEMPLATE_KEY] = templates[pose.template].name
+        obj[TEMPLATE_KEY], obj[STEM_KEY] = templates[pose.template].name, name.rpartition(" ")[0]
         collection.objects.link(obj)
         made.append(obj)
     bpy.data.batch_remove(list(models.values()))

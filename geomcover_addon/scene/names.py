@@ -27,3 +27,5 @@ NOTES_KEY = "geomcover_notes"
 GUID_KEY, OUTDOORS_KEY = "geomcover_guid", "geomcover_outdoors"
 # On a scene: the metres to add to its coordinates to get those of a model that lies far out.
 SHIFT_KEY = "geomcover_shift"
+# On each generated candidate: its name without the number, by which a user's own name is told.
+STEM_KEY = "geomcover_stem"

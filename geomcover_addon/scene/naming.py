@@ -1,15 +1,18 @@
 """Names generated sensors for their rooms."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import count
 
 import bpy
 import numpy as np
+from bpy.types import Scene
 
 from ..building.whereabouts import rooms_under
 from ..modes import MODES
 from ..sensors.base import Sensor
 from ..snapshot import Snapshot
+from .names import STEM_KEY
 
 _MOST_STEM_BYTES = 48  # Blender 4 cuts a name at 63
 
@@ -34,3 +37,17 @@ def free_names(stems: list[str], otherwise: str) -> list[str]:
 
     series = {stem: numbered(stem) for stem in stems}
     return [next(series[stem]) for stem in stems]
+
+
+def rename_for_rooms(scene: Scene, snapshot: Snapshot, selected: list[int]) -> Snapshot:
+    """Follows a room that was renamed since its sensors were made. A user's own name stays."""
+    stems = room_stems(snapshot, [snapshot.sensors[i] for i in selected], scene.geomcover.mode)
+    sensors, changed = list(snapshot.sensors), False
+    for index, stem in zip(selected, stems, strict=True):
+        obj = scene.objects.get(sensors[index].name) if stem else None
+        old = obj.get(STEM_KEY) if obj is not None and not obj.library else None
+        if obj is not None and old not in (None, stem) and obj.name.rpartition(" ")[0] == old:
+            obj.name, obj[STEM_KEY], changed = free_names([stem], "")[0], stem, True
+            about = replace(sensors[index].about, name=obj.name, owner=obj.name_full)
+            sensors[index] = replace(sensors[index], about=about)
+    return replace(snapshot, sensors=tuple(sensors)) if changed else snapshot

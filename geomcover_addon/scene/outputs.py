@@ -5,7 +5,14 @@ import json
 import bpy
 from bpy.types import Collection, Object, Scene
 
-from .names import NOTES_KEY, OUTPUT_KEY, PAINTED_COLLECTION, SELECTED_COLLECTION
+from .members import view_layer_of
+from .names import (
+    CANDIDATES_COLLECTION,
+    NOTES_KEY,
+    OUTPUT_KEY,
+    PAINTED_COLLECTION,
+    SELECTED_COLLECTION,
+)
 
 
 def find_output(scene: Scene, name: str) -> Collection | None:
@@ -43,6 +50,14 @@ def link_selected(scene: Scene, sensors: list[Object]) -> None:
         _release(scene, collection, obj)
     for obj in dict.fromkeys(sensors):
         collection.objects.link(obj)
+
+
+def hide_candidates(scene: Scene, hidden: bool = True) -> None:
+    """A building has so many that they bury the chosen ones, which stay in view."""
+    collection = find_output(scene, CANDIDATES_COLLECTION)
+    for layer in view_layer_of(scene).layer_collection.children:
+        if layer.collection == collection:
+            layer.hide_viewport = hidden
 
 
 def remove_painted(scene: Scene) -> None:

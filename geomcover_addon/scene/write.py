@@ -13,7 +13,8 @@ from ..report.record import Record, record_of
 from ..results import Plan
 from .evaluation import object_mode
 from .fingerprint import fingerprint
-from .outputs import link_selected
+from .naming import rename_for_rooms
+from .outputs import hide_candidates, link_selected
 from .paint import paint
 from .read import Source
 from .result_mesh import add_result_mesh
@@ -43,9 +44,8 @@ def write_plan(
     snapshot, samples = coverage._snapshot, coverage._samples
     with timed(plan.seconds, "write"):
         yield writing
-        shades = sample_shades(
-            plan.levels, samples.required, coverage.coverable, coverage._matrix.binary
-        )
+        asked = samples.required * (~samples.exempt if plan._settings.scope == "EACH" else 1)
+        shades = sample_shades(plan.levels, asked, coverage.coverable, coverage._matrix.binary)
         corners = corner_shades(samples, shades, snapshot.targets[-1].triangles.stop)
         yield writing
         heat = HeatMap.of(plan)
@@ -56,11 +56,18 @@ def write_plan(
         check_unchanged(scene, source)
         if add_objects is not None:
             add_objects()
+        if kept is None and not plan._given:
+            renamed = rename_for_rooms(scene, snapshot, plan.solution.selected)
+            if renamed is not snapshot:
+                plan = replace(plan, coverage=replace(coverage, _snapshot=renamed))
+                snapshot, record = renamed, record_of(plan)
         objects = {obj.name_full: obj for obj in scene.objects}
         chosen = [objects[snapshot.sensors[index].about.owner] for index in plan.solution.selected]
         plan = replace(plan, notes=(*plan.notes, *paint(scene, snapshot, source.origins, corners)))
         if any(target.is_curve for target in snapshot.targets):
             add_result_mesh(scene, heat, "LEVEL" if heat.counts else "SHARE", curves_only=True)
         link_selected(scene, chosen)
+        if plan._settings.scope == "EACH":
+            hide_candidates(scene)
         store_record(scene, {**record, "notes": list(plan.notes), **(kept or {})}, heat)
     return plan

@@ -1,7 +1,17 @@
 """How a result is shown."""
 
 import bpy
-from bpy.props import BoolProperty, EnumProperty
+from bpy.props import BoolProperty, EnumProperty, IntProperty
+from bpy.types import Context
+
+
+def _select_room(display: bpy.types.PropertyGroup, context: Context) -> None:
+    room = next(iter(context.scene.objects[display.room_index :]), None)
+    if room is not None and context.mode == "OBJECT" and room.name in context.view_layer.objects:
+        for other in context.selected_objects:
+            other.select_set(False)
+        room.select_set(True)
+        context.view_layer.objects.active = room
 
 
 class GeomCoverDisplay(bpy.types.PropertyGroup):
@@ -23,6 +33,13 @@ class GeomCoverDisplay(bpy.types.PropertyGroup):
             ("PAPER", "Classic", "From red through yellow to green", 0),
             ("SAFE", "Colour-blind Safe", "From orange through yellow to blue", 1),
         ),
+    )
+    room_index: IntProperty(
+        name="Room",
+        description="Click to select it, for a preset or to delete it. Double-click to rename it",
+        min=0,
+        update=_select_room,
+        options={"HIDDEN"},
     )
 
 

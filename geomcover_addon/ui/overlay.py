@@ -15,7 +15,9 @@ from ..errors import GeomCoverError
 from ..modes import MODES
 from ..report.colours import PALETTES
 from ..report.heat import HeatMap
+from ..report.record import Record, by_storey, floor_of, upgraded
 from ..scene.stored import stored_heat, stored_record
+from . import cutaway
 
 _TWO_TRIANGLES = np.array([[0, 1, 2], [0, 2, 3]], np.int32)
 _DEPTH_BIAS = 0.0004  # a share of the distance by which the map wins over its surface
@@ -66,7 +68,8 @@ def _current(scene: Scene) -> _Drawn | None:
         squares, rows = heat.squares()
         _drawn[:] = [_Drawn(settings.result, heat, rows, squares.astype(np.float32).reshape(-1, 3))]
     drawn = _drawn[0]
-    look = (shown.view, shown.palette, settings.chosen_index * (shown.view == "SENSOR"))
+    cut = cutaway.cut_height(bpy.context.region_data)
+    look = (cut, shown.view, shown.palette, settings.chosen_index * (shown.view == "SENSOR"))
     if drawn.look != look:
         colours = PALETTES[shown.palette][
             drawn.heat.shades(shown.view, settings.chosen_index)[drawn.rows]
@@ -75,9 +78,11 @@ def _current(scene: Scene) -> _Drawn | None:
         x, y, z = drawn.heat.normals[drawn.rows].T / 127
         shading = np.where(x**2 + y**2 + z**2, 0.74 + 0.26 * z + 0.1 * x - 0.08 * y, 1)
         colours[:, :3] *= shading[:, None]
-        indices = (
-            np.arange(0, len(drawn.corners), 4, dtype=np.int32)[:, None, None] + _TWO_TRIANGLES
-        )
+        heat = drawn.heat
+        below = heat.points[drawn.rows, 2] <= (cut - heat.origin[2]) * heat.metres_per_unit
+        # Nothing at all cannot be drawn, so the first square is there with no area.
+        firsts = 4 * np.flatnonzero(below).astype(np.int32)[:, None, None]
+        indices = np.concatenate([0 * _TWO_TRIANGLES[None], firsts + _TWO_TRIANGLES])
         content = {"pos": drawn.corners, "color": np.repeat(colours, 4, axis=0)}
         drawn.batch = batch_for_shader(_shader(), "TRIS", content, indices=indices.reshape(-1, 3))
         drawn.look, drawn.legend = look, drawn.heat.legend(shown.view, MODES[record["mode"]].unit)
@@ -115,8 +120,8 @@ def _draw_labels() -> None:
     settings, unit = context.scene.geomcover, context.preferences.system.ui_scale
     blf.size(0, 12 * unit)
     gpu.state.blend_set("ALPHA")
-    for place, sensor in enumerate(record["schedule"][:_MOST_NUMBERS]):
-        spot = location_3d_to_region_2d(context.region, context.region_data, sensor["position"])
+    for place, position in _numbered(upgraded(record), cutaway.cut_height(context.region_data)):
+        spot = location_3d_to_region_2d(context.region, context.region_data, position)
         if spot is not None:
             fill = (
                 (0.28, 0.45, 0.7, 1) if place == settings.chosen_index else (0.08, 0.08, 0.1, 0.9)
@@ -151,6 +156,18 @@ def _draw_labels() -> None:
         _text(x + 10 * unit + line, y, label)
     _text(x + 10 * unit, 51 * unit + len(entries) * line, title)
     gpu.state.blend_set("NONE")
+
+
+def _numbered(record: Record, cut: float) -> list[tuple[int, Any]]:
+    """The chosen sensors and their places in world space. A cut leaves those of its storey."""
+    places = np.reshape([entry["position"] for entry in record["schedule"]], (-1, 3))
+    places, low, high = places - record["shift"], -np.inf, np.inf
+    floors = [floor_of(rooms) for name, rooms in by_storey(record).items() if name]
+    if floors and np.isfinite(cut):
+        low = max((floor for floor in floors if floor < cut), default=low)
+        high = min((floor for floor in floors if floor >= cut), default=high)
+    shown = np.flatnonzero((places[:, 2] >= low) & (places[:, 2] < high))[:_MOST_NUMBERS]
+    return [(place, places[place].tolist()) for place in shown.tolist()]
 
 
 def _box(x: float, y: float, width: float, height: float, colour: Any) -> None:

@@ -3,9 +3,11 @@
 from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass, field
+from statistics import median
 
 import bpy
-from bpy.types import Scene, Window
+from bpy.types import Object, Scene, Window
+from mathutils import Vector
 
 from ..errors import GeomCoverError, needing_libraries
 from ..scene.kinds import KINDS
@@ -17,9 +19,16 @@ _DELAY = 0.35  # seconds of quiet before it looks again
 _MOST_FACES_TO_CHECK = 400_000
 
 
+@dataclass(frozen=True)
+class Storey:
+    floor: float  # in world space
+    rooms: list[str]
+
+
 @dataclass
 class Survey:
     selectable: dict[str, list[str]] = field(default_factory=dict)  # by role, or warning number
+    storeys: dict[str, Storey] = field(default_factory=dict)  # from the lowest up
     banned: int = 0
     state: str = ""
     checked: bool = False
@@ -118,9 +127,12 @@ def _absorb_own_update() -> None:
 
 def _surveyed(scene: Scene) -> Survey:
     kind, names, survey, faces = KINDS[scene.geomcover.mode], defaultdict(list), Survey(), 0
+    rooms = defaultdict(list)
     for obj, holder in scene_members(scene).holders.items():
         role, has_shape = role_of(holder), obj.type not in ("CAMERA", "LIGHT", "EMPTY")
         faces += len(obj.data.polygons) if obj.type == "MESH" else 0
+        if role == "TARGET" and holder and holder.geomcover.storey:
+            rooms[holder.geomcover.storey].append(obj)
         if role == "SENSOR" and (kind.fits(obj, holder) or instanced_collection(obj)):
             survey.banned += obj.geomcover.banned
             names[role] += [obj.name] * (not obj.geomcover.banned)
@@ -128,6 +140,7 @@ def _surveyed(scene: Scene) -> Survey:
             names["OCCLUDER" if role == "NONE" and scene.geomcover.untagged_block else role].append(
                 obj.name
             )
+    survey.storeys = _storeys(rooms)
     survey.selectable, survey.state = dict(names), current_state(scene)
 
     last = _surveys.get(scene.session_uid)
@@ -139,6 +152,17 @@ def _surveyed(scene: Scene) -> Survey:
 
             _checks[:] = [(survey, running.Run(check_scene(scene)))]
     return survey
+
+
+def _storeys(rooms: dict[str, list[Object]]) -> dict[str, Storey]:
+    def floor(room: Object) -> float:
+        return min((room.matrix_world @ Vector(corner)).z for corner in room.bound_box)
+
+    storeys = {
+        name: Storey(median(map(floor, own)), sorted(room.name for room in own))
+        for name, own in rooms.items()
+    }
+    return dict(sorted(storeys.items(), key=lambda item: item[1].floor))
 
 
 def _continue_check() -> None:

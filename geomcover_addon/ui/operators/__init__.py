@@ -1,5 +1,5 @@
 """The operators. Each works with no window."""
 
-from . import lamps, results, runs, tagging
+from . import building, lamps, results, runs, tagging
 
-CLASSES = (*tagging.CLASSES, *runs.CLASSES, *results.CLASSES, *lamps.CLASSES)
+CLASSES = (*tagging.CLASSES, *runs.CLASSES, *results.CLASSES, *lamps.CLASSES, *building.CLASSES)

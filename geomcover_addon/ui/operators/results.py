@@ -12,7 +12,7 @@ from .common import Action, meaning_of
 _VERBS = (
     ("LOOK", "Look", "Select this sensor and look through it", 0),
     ("PIN", "Pin", "Keep this sensor in every later answer, or free it again", 1),
-    ("BAN", "Ban", "Keep this sensor out of every later answer, or allow it again", 2),
+    ("BAN", "Ban", "Keep this place out of every later answer, or allow it again", 2),
 )
 
 
@@ -43,7 +43,11 @@ class GEOMCOVER_OT_chosen(Action):
             raise GeomCoverError(f'"{obj.name}" is linked. Make it local to pin or ban it.')
         tags = obj.geomcover
         if self.verb == "BAN":
-            tags.banned = not tags.banned
+            from ...scene.candidates import sharing_the_place
+
+            banned = not tags.banned
+            for other in sharing_the_place(scene, obj):
+                other.geomcover.banned = banned
         else:
             copy_tags(scene_members(scene).holders.get(obj) or obj, obj)
             tags.fixed, tags.banned = not tags.fixed, False

@@ -10,6 +10,8 @@ from bpy.types import Context, Event, OperatorProperties
 from ... import jobs
 from ...errors import GeomCoverError, needing_libraries
 from ...report.summary import summary
+from ...scene.names import CANDIDATES_COLLECTION
+from ...scene.outputs import find_output, kept_notes
 from ...scene.stored import required_record, stored_record
 from .. import running, status
 from .common import meaning_of
@@ -17,7 +19,7 @@ from .common import meaning_of
 _REDRAW_SECONDS = 0.25
 
 
-class _LongAction(bpy.types.Operator):
+class LongAction(bpy.types.Operator):
     bl_options = {"UNDO"}
     needs = "targets"
 
@@ -102,7 +104,25 @@ class _LongAction(bpy.types.Operator):
         return {"FINISHED"}
 
 
-class GEOMCOVER_OT_solve(_LongAction):
+class FileAction(LongAction):
+    """In a window it first asks for its `filepath`."""
+
+    def invoke(self, context: Context, _event: Event) -> set[str]:
+        self._browsing = True
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def execute(self, context: Context) -> set[str]:
+        if getattr(self, "_browsing", False):
+            return super().invoke(context, None)
+        return super().execute(context)
+
+    def cancel(self, context: Context) -> None:
+        if hasattr(self, "_run"):  # not when the file browser is closed
+            super().cancel(context)
+
+
+class GEOMCOVER_OT_solve(LongAction):
     """Find the cheapest sensors that cover the targets, and paint the coverage on them"""
 
     bl_idname = "geomcover.solve"
@@ -114,7 +134,7 @@ class GEOMCOVER_OT_solve(_LongAction):
         return plan_scene(context.scene)
 
 
-class GEOMCOVER_OT_generate(_LongAction):
+class GEOMCOVER_OT_generate(LongAction):
     """Make candidates around the targets, in place of those made before"""
 
     bl_idname = "geomcover.generate"
@@ -126,10 +146,12 @@ class GEOMCOVER_OT_generate(_LongAction):
         return generate_in(context.scene)
 
     def announce(self, context: Context, result: Any) -> None:
+        for note in kept_notes(find_output(context.scene, CANDIDATES_COLLECTION)):
+            self.report({"WARNING"}, note)
         self.report({"INFO"}, f"{len(result)} candidates")
 
 
-class GEOMCOVER_OT_refine(_LongAction):
+class GEOMCOVER_OT_refine(LongAction):
     """Look for better places and headings for the generated sensors, and solve again"""
 
     bl_idname = "geomcover.refine"
@@ -142,7 +164,7 @@ class GEOMCOVER_OT_refine(_LongAction):
         return refine_in(context.scene)
 
 
-class GEOMCOVER_OT_evaluate(_LongAction):
+class GEOMCOVER_OT_evaluate(LongAction):
     """Score the sensors that you placed or pinned, all together, without choosing among them"""
 
     bl_idname = "geomcover.evaluate"
@@ -154,7 +176,7 @@ class GEOMCOVER_OT_evaluate(_LongAction):
         return evaluate_scene(context.scene)
 
 
-class GEOMCOVER_OT_browse(_LongAction):
+class GEOMCOVER_OT_browse(LongAction):
     """Show this layout"""
 
     bl_idname = "geomcover.browse"
@@ -185,7 +207,7 @@ _EXPORTS = (
 )
 
 
-class GEOMCOVER_OT_export(_LongAction):
+class GEOMCOVER_OT_export(FileAction):
     """Write the result to a file"""
 
     bl_idname = "geomcover.export"
@@ -201,21 +223,10 @@ class GEOMCOVER_OT_export(_LongAction):
     def description(cls, _context: Context, properties: OperatorProperties) -> str:
         return meaning_of(_EXPORTS, properties.what)
 
-    def invoke(self, context: Context, _event: Event) -> set[str]:
+    def invoke(self, context: Context, event: Event) -> set[str]:
         stem = bpy.path.clean_name(Path(bpy.data.filepath).stem or context.scene.name)
         self.filepath = f"{stem}_{self.what.lower()}{self._suffix}"
-        self._browsing = True
-        context.window_manager.fileselect_add(self)
-        return {"RUNNING_MODAL"}
-
-    def execute(self, context: Context) -> set[str]:
-        if getattr(self, "_browsing", False):
-            return super().invoke(context, None)
-        return super().execute(context)
-
-    def cancel(self, context: Context) -> None:
-        if hasattr(self, "_run"):  # not when the file browser is closed
-            super().cancel(context)
+        return super().invoke(context, event)
 
     def job(self, context: Context) -> jobs.Job[Any]:
         from ...pipeline.export import export

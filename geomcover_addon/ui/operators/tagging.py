@@ -18,6 +18,8 @@ from ...scene.evaluation import object_mode
 from ...scene.kinds import KINDS
 from ...scene.members import apply_preset, copy_tags, role_of, scene_members
 from ...scene.meshes import read
+from ...scene.outputs import hide_candidates
+from ...scene.read import use_building_settings
 from .. import status
 from ..properties import ROLES
 from .common import Action, chosen_targets, meaning_of
@@ -29,6 +31,7 @@ _SAMPLES = (
     ("office", "Office", "Ceiling panels for 500 lx on the desks", 2),
     ("ruins", "Ruins", "Lamps among columns and rubble", 3),
     ("sculpture", "Sculpture", "Bulbs that match a soft box", 4),
+    ("house", "House", "Cameras for every room of two storeys", 5),
 )
 
 
@@ -55,6 +58,13 @@ class GEOMCOVER_OT_tag(Action):
     def poll(cls, context: Context) -> bool:
         cls.poll_message_set("Select the objects to tag")
         return bool(context.selected_objects)
+
+    def invoke(self, context: Context, _event: object) -> set[str]:
+        outcome = self.execute(context)
+        # Only a click comes this way, so scripts keep their answers.
+        if "FINISHED" in outcome and self.floors and not context.scene.geomcover.result:
+            use_building_settings(context.scene)
+        return outcome
 
     def act(self, context: Context) -> None:
         objects, kind = [], KINDS[context.scene.geomcover.mode]
@@ -241,6 +251,8 @@ class GEOMCOVER_OT_select(Action):
 
     def act(self, context: Context) -> None:
         listed = status.survey_of(context.scene).selectable.get(self.key, [])
+        if self.key == "SENSOR":
+            hide_candidates(context.scene, False)
         wanted = {*listed, *(name.partition("/")[0] for name in listed)}
         for obj in context.view_layer.objects:
             obj.select_set(obj.name in wanted)

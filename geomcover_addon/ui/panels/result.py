@@ -5,7 +5,8 @@ from typing import Any
 import bpy
 from bpy.types import Context, UILayout
 
-from ...report.summary import lux_line, percent, summary
+from ...report.record import upgraded
+from ...report.summary import failure_line, is_met_by_default, lux_line, percent, summary
 from ...scene.stored import stored_record
 from .. import status
 from .common import Tab, paragraph
@@ -14,7 +15,8 @@ _MOST_LINES = 8
 
 
 def _record(context: Context) -> dict[str, Any]:
-    return stored_record(context.scene) or {}
+    record = stored_record(context.scene)
+    return upgraded(record) if record else {}
 
 
 def _browse_button(
@@ -55,9 +57,14 @@ class GEOMCOVER_PT_result(Tab, bpy.types.Panel):
             layout,
             context,
             "; ".join(summary(record)) + ".",
-            "CHECKMARK" if record["goal_met"] else "ERROR",
+            "CHECKMARK" if record["goal_met"] and not is_met_by_default(record) else "ERROR",
         )
-        for target in record["targets"][:_MOST_LINES] if record["mode"] == "LAMPS" else ():
+        # Rooms have a list of their own.
+        targets = [target for target in record["targets"] if not target["storey"]][:_MOST_LINES]
+        for target in targets if len(record["targets"]) > 1 else ():
+            if not target["passes"]:
+                paragraph(layout, context, f"{failure_line(target)}.", "ERROR")
+        for target in targets if record["mode"] == "LAMPS" else ():
             paragraph(layout, context, lux_line(target), "LIGHT")
         if any(entry.get("level", 1) < 1 for entry in record["schedule"]) and not record.get(
             "dimming_applied"
@@ -185,7 +192,8 @@ class GEOMCOVER_PT_notes(_ResultTab, bpy.types.Panel):
             paragraph(self.layout, context, note, "INFO")
 
 
+FIRST = (GEOMCOVER_PT_result,)
 CLASSES = (
-    *(GEOMCOVER_UL_chosen, GEOMCOVER_UL_curve, GEOMCOVER_PT_result, GEOMCOVER_PT_chosen),
+    *(GEOMCOVER_UL_chosen, GEOMCOVER_UL_curve, GEOMCOVER_PT_chosen),
     *(GEOMCOVER_PT_layouts, GEOMCOVER_PT_display, GEOMCOVER_PT_notes),
 )

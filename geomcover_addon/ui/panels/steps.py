@@ -15,8 +15,10 @@ def _next_step(context: Context, survey: status.Survey) -> str:
         return "Working. You can look around; Esc cancels."
     if not survey.count("TARGET"):
         if context.selected_objects:
-            return "Tag the selection: Floors, or Whole for all its faces."
-        return "Select the floors or objects to cover, or open a sample."
+            return "Find Rooms, or tag the selection: Floors, or Whole."
+        if survey.count("OCCLUDER") > 1:
+            return "Press Find Rooms, or select the floors or objects to cover."
+        return "Import a building, select what to cover, or open a sample."
     if not survey.count("SENSOR"):
         return f"Generate candidates, or tag your own {MODES[context.scene.geomcover.mode].plural}."
     if stored_record(context.scene) is None:
@@ -53,7 +55,11 @@ class GEOMCOVER_PT_main(Tab, bpy.types.Panel):
         paragraph(layout.box(), context, _next_step(context, survey), "FORWARD", inset=12, lines=2)
 
         self._tally(layout, survey, "TARGET", "target")
-        row = layout.row(align=True)
+        column = layout.column(align=True)
+        row = column.row(align=True)
+        row.operator("geomcover.import_model", text="Import", icon="IMPORT")
+        row.operator("geomcover.find_rooms", icon="HOME")
+        row = column.row(align=True)
         floors = row.operator("geomcover.tag", text="Floors", icon="MESH_GRID")
         floors.role, floors.floors = "TARGET", True
         row.operator("geomcover.tag", text="Whole", icon="MESH_CUBE").role = "TARGET"
@@ -67,7 +73,9 @@ class GEOMCOVER_PT_main(Tab, bpy.types.Panel):
         row.operator("geomcover.tag", text="Tag Own", icon="RESTRICT_SELECT_OFF").role = "SENSOR"
 
         layout.separator()
-        layout.prop(settings, "goal")
+        row = layout.row(align=True)
+        row.prop(settings, "goal")
+        row.prop(settings, "scope", text="")
         self._solve_button(layout)
         for number, warning in enumerate(survey.warnings):
             box = layout.box()
@@ -76,7 +84,7 @@ class GEOMCOVER_PT_main(Tab, bpy.types.Panel):
                 box.operator("geomcover.select", icon="RESTRICT_SELECT_OFF").key = str(number)
         if not survey.count("TARGET"):
             row = layout.row(align=True)
-            sample = "office" if settings.mode == "LAMPS" else "pavilion"
+            sample = "office" if settings.mode == "LAMPS" else "house"
             row.operator("geomcover.sample", icon="FILE_BLEND").name = sample
             row.operator_menu_enum("geomcover.sample", "name", text="", icon="DOWNARROW_HLT")
 
@@ -154,6 +162,7 @@ class GEOMCOVER_PT_search(Tab, bpy.types.Panel):
         fields(exhaustive, settings, "alternatives", "rank", "max_cost", "min_spacing")
         fields(layout, settings, "engine", "device", "memory_limit")
         layout.prop(settings, "untagged_block", text="Untagged Block")
+        fields(layout, settings, "glazing", *["see_through_glass"] * (settings.mode == "CAMERAS"))
 
 
 FIRST = (GEOMCOVER_MT_presets, GEOMCOVER_PT_main)

@@ -39,7 +39,7 @@ def _draw_target(layout: UILayout, mode: str, tags: PropertyGroup, obj: Object |
         row.operator("geomcover.capture", text="", icon="LIGHT")
         if tags.reference is not None:
             layout.prop(tags, "reference_factor")
-    fields(layout, tags, "side", "faces", "offset", "vary")
+    fields(layout, tags, "side", "faces", "offset", "margin", "storey", "vary")
     is_mesh = obj is not None and obj.type == "MESH"
     if tags.vary == "IMAGE":
         layout.template_ID(tags, "image", new="image.new", open="image.open")
