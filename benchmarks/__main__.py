@@ -6,7 +6,18 @@ import os
 import platform
 import sys
 
-NAMES = ("accuracy", "stages", "scaling", "site", "latency", "solvers", "published", "placement")
+NAMES = (
+    "accuracy",
+    "stages",
+    "scaling",
+    "site",
+    "latency",
+    "solvers",
+    "published",
+    "placement",
+    "buildings",
+    "lit_buildings",
+)
 
 
 def main() -> None:

@@ -4,7 +4,7 @@ import bpy
 import numpy as np
 
 from blend_samples import kit
-from geomcover_addon.scene.meshes import read
+from geomcover_addon.scene.meshes import mesh_from_faces, read
 
 
 def tag(item, **tags):
@@ -35,6 +35,15 @@ def box(name="Box", size=(1, 1, 1), at=(0, 0, 0), parent=None, **tags):
     faces = [(0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (0, 2, 6, 4), (1, 5, 7, 3)]
     obj = mesh(name, corners, faces, parent, **tags)
     obj.location = at
+    return obj
+
+
+def triangle_soup(triangles, flipped=0.0, name="Model"):
+    """One mesh of loose (t, 3, 3) triangles, with this share of them turned over."""
+    turned = np.random.default_rng(0).random(len(triangles)) < flipped
+    data = mesh_from_faces(name, np.where(turned[:, None, None], triangles[:, ::-1], triangles))
+    obj = bpy.data.objects.new(name, data)
+    bpy.context.scene.collection.objects.link(obj)
     return obj
 
 

@@ -14,6 +14,7 @@ from .air import DOWN
 from .enclosures import enclosed_rooms
 from .open_area import Sites, inside_solids
 from .outlines import Room, footprint
+from .unnamed_spaces import unnamed_spaces
 
 # Whole words, in English and German. A lift lobby is a room, and so is a "Dachboden".
 _NO_ROOMS = {
@@ -44,8 +45,21 @@ class Space:
 class Building:
     triangles: Array  # (T, 3, 3) metres: all its matter
     owners: Array  # (T,) the object of each
+    names: list[str]  # of those objects; empty for one that cannot be tagged
     spaces: list[Space]
     storeys: list[tuple[float, str]]  # each one's elevation and name, where the model has them
+
+
+def without_unnamed_spaces(building: Building) -> Job[tuple[Building, list[str]]]:
+    """Without the solids that are really spaces, and the names of those objects."""
+    if building.spaces or not len(building.triangles):
+        return building, []
+    triangles, owners = building.triangles, building.owners
+    numbers = yield from unnamed_spaces(triangles, owners)
+    numbers = [number for number in numbers if building.names[number]]
+    matter = ~np.isin(owners, numbers)
+    rest = replace(building, triangles=triangles[matter], owners=owners[matter])
+    return rest, [building.names[number] for number in numbers]
 
 
 def find_rooms(building: Building) -> Job[tuple[list[Room], list[str]]]:

@@ -6,10 +6,10 @@ from bpy.types import Collection, Scene
 
 from ..building.ifc import read_ifc
 from ..building.model_files import IFC_SUFFIXES, check_model_file
-from ..building.rooms import find_rooms
-from ..errors import GeomCoverError
+from ..building.rooms import find_rooms, without_unnamed_spaces
+from ..errors import GeomCoverError, quoted
 from ..jobs import Job, Progress
-from ..scene.building import read_building
+from ..scene.building import mark_as_spaces, marked_spaces, read_building
 from ..scene.evaluation import object_mode
 from ..scene.fingerprint import fingerprint
 from ..scene.members import view_layer_of
@@ -39,7 +39,13 @@ def find_rooms_in(scene: Scene) -> Job[list[str]]:
     building, frame = read_building(scene, read_settings(scene))
     with object_mode():
         source = Source([], fingerprint(scene))
+    building, unnamed = yield from without_unnamed_spaces(building)
     rooms, notes = yield from find_rooms(building)
+    if solids := [*marked_spaces(scene), *unnamed]:
+        notes.append(
+            f"These solids fill the rooms, so they were taken for spaces, set to Ignore and "
+            f"hidden: {quoted(solids)}. Tag any that are real as Occluder."
+        )
     if not rooms:
         remedy = (
             "A room needs a level floor with walls around it. Check the scene's Unit Scale, or "
@@ -50,6 +56,7 @@ def find_rooms_in(scene: Scene) -> Job[list[str]]:
         raise GeomCoverError(" ".join([f'Found no room in scene "{scene.name}".', *notes, remedy]))
     with object_mode():
         check_unchanged(scene, source)
+        mark_as_spaces(scene, unnamed)
         names = write_rooms(scene, frame, rooms, notes)
     use_building_settings(scene)
     view_layer_of(scene).update()

@@ -25,7 +25,6 @@ from ..solvers.zoned import ZonedTask, solve_zones
 from .verdicts import scored, verdicts
 
 _CLIP_PROBES = 4096
-_MOST_BREACHES = 12  # in the notes. Each target's verdict names its own
 
 
 def question_of(snapshot: Snapshot, settings: Settings) -> Question:
@@ -148,7 +147,8 @@ def finished(
                     clipping.append(camera.name)
             yield Progress("Checking with exact rays", len(alone) / len(chosen))
         notes = [*coverage.notes, *solution.notes, *_clip_notes(clipping)]
-        notes += [_breach_note(coverage, breach) for breach in solution._breaches[:_MOST_BREACHES]]
+        if settings.scope != "EACH":  # where each target's verdict names its own
+            notes += [_breach_note(coverage, breach) for breach in solution._breaches]
     satisfied = levels >= need
     whole, each = verdicts(coverage, levels, satisfied, settings.goal)
     if settings.scope == "EACH" or given:

@@ -51,7 +51,7 @@ def _gap(rules: Rules) -> float:
 
 def is_sound(space: Space, triangles: Array) -> Array:
     """(m,) whether each is neither glass nor part of a door, a window, a stair or furniture."""
-    uses = space.snapshot.parts.uses[space.snapshot.parts.of(triangles)]
+    uses = space.uses[space.snapshot.parts.of(triangles)]
     return ~space.snapshot.glass[triangles] & ~np.isin(uses, _NO_FIXING)
 
 

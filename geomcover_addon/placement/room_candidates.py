@@ -23,9 +23,9 @@ from .space import UP, Space
 _MOUNTS_AREA, _LEAST_AREA = 600.0, 20.0
 _GRID_AREA = 200.0
 _PLACES_PER_MOUNT, _LEAST_PLACES, _MOST_PLACES = 4, 16, 1500
-_LEAST_COVERS, _MOST_COVERS = 2, 40
+_LEAST_COVERS, _MOUNTS_PER_COVER = 2, 15  # so the default allows 8 covers
 _NEARLY_ALL = 0.01  # a cover may leave this share; closing the gaps then takes the rest
-_MOST_TRIES, _NUDGES = 40, ((0.1, 24), (0.03, 24))
+_MOST_TRIES, _NUDGES = 24, ((0.1, 24), (0.03, 24))
 _GAP_RAYS, _GAP_PLACES, _GAP_PROBES, _IDLE_ROUNDS = 1500, 40, 1500, 2
 _LEAST_SHARE = 0.02  # of what a sample lacks. Less light than that is no help to it
 _APART = {True: 0.15, False: 0.45}  # metres between mounts, by whether sensors count
@@ -101,7 +101,7 @@ class _Room:
         count = int(np.clip(300 + 6 * areas.sum(), 0, 3000))
         probes = np.arange(len(rows))[:: max(1, len(rows) // count)]
         offer = yield from self._offer((yield from self._places(rows, quota)), rows[probes])
-        for done in range(_MOST_COVERS):
+        for done in range(max(_LEAST_COVERS, round(self._rules.mounts / _MOUNTS_PER_COVER))):
             before = len(self._leads)
             if done >= _LEAST_COVERS and before >= quota:
                 break

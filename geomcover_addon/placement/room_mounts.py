@@ -4,6 +4,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..building.elements import Use
+from ..building.open_area import ring
 from .fixings import Spots, is_structure, takes_a_bracket
 from .mounts import on_tagged
 from .rules import Rules
@@ -13,7 +14,7 @@ from .space import UP, Space, sphere_points
 _BELOW_CEILING, _FROM_CORNER = 0.12, 0.11
 _LOW_ROOM_BAND = 0.4  # under the top of a room that is lower than the height range
 _SAME_PLACE = 0.04
-_TAGGED_TRIES = 20_000
+_TAGGED_TRIES, _SIDES = 20_000, 8
 
 
 class RoomMounts:
@@ -80,10 +81,13 @@ class RoomMounts:
         return self._allowed(spots.only(is_structure(space, spots)).places(rules))
 
     def _allowed(self, places: Array) -> Array:
-        """Each once, in their order, and none within reach of someone on a stair."""
+        """Each once, clear of the walls, and out of reach of someone on a stair."""
         space = self._space
         firsts = np.unique(np.round(places / _SAME_PLACE), axis=0, return_index=True)[1]
         places = places[np.sort(firsts)]
+        ways = ring(np.broadcast_to(UP, places.shape), _SIDES).reshape(-1, 3)
+        room = space.tracer.distances(np.repeat(places, _SIDES, axis=0), ways).reshape(-1, _SIDES)
+        places = places[room.min(axis=1, initial=1) > 0.7 * min(self._rules.standoff, _FROM_CORNER)]
         drops, below, _ = space.tracer.hits(places, np.broadcast_to(-UP, places.shape))
         on_stair = space.snapshot.parts.uses[space.snapshot.parts.of(below)] == Use.STAIR
         return self._rules.without_banned(places[~on_stair | (drops >= self._lowest)])

@@ -4,13 +4,15 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, dot
+from ..arrays import Array, area_vectors, dot, lengths
+from ..building.elements import Use
 from ..coverage.rays import RayEngine
 from ..coverage.tracer import Tracer
 from ..snapshot import Snapshot
 
 UP = np.array([0.0, 0.0, 1.0])
 _FAN = 32
+_WINDOW_GLASS, _WINDOW_DEPTH = 0.15, 0.6
 _CAVITY = 0.9  # metres: with less room than this on nearly all sides, a point is inside a wall
 _INSIDE_SHARE = 0.56  # of its rays hit backs. Behind a lone face, up to half do
 # A solid is seen about as often from outside as from inside. A room's shell is not.
@@ -36,6 +38,22 @@ class Space:
     @cached_property
     def tracer(self) -> Tracer:
         return matter_tracer(self.snapshot, self.rays)
+
+    @cached_property
+    def uses(self) -> Array:
+        """Each part's `Use`. With no class to go by, a thin part that is much glass is a window."""
+        snapshot, uses = self.snapshot, self.snapshot.parts.uses.copy()
+        for part in np.unique(snapshot.parts.of(np.flatnonzero(snapshot.glass))):
+            own = slice(*snapshot.parts.starts[part : part + 2])
+            areas, plan = (
+                lengths(area_vectors(snapshot.triangles[own])),
+                snapshot.triangles[own, :, :2],
+            )
+            across = np.linalg.eigh(np.cov(plan.reshape(-1, 2).T))[1][:, 0]
+            is_glazed = areas[snapshot.glass[own]].sum() > _WINDOW_GLASS * areas.sum()
+            if is_glazed and np.ptp(plan @ across) < _WINDOW_DEPTH:
+                uses[part] = Use.WINDOW
+        return uses
 
     def probes(self, count: int, among: Array | None = None) -> tuple[Array, Array]:
         """Samples that need covering, spread evenly by area, and the area each stands for."""

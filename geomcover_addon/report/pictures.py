@@ -235,7 +235,7 @@ def _shaded(
     near, colours, facing = squares.hits(starts, ways)
     painted = (near <= far + pixel) & (dot(facing, ways) < 0)
     if shot.rooms is not None:
-        in_wall = (dot(normals, ways) > 0.99) & (np.abs(far - near) < _CUT_HEIGHT / 2)
+        in_wall = (dot(normals, ways) > 0.99) & (far > near - _CUT_HEIGHT / 2)
         painted |= np.isfinite(near) & ~in_wall
     hit = np.where(painted, near, far)
     z = starts[:, 2] + ways[:, 2] * np.minimum(hit, 1e9)

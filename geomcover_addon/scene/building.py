@@ -12,9 +12,9 @@ from ..building.rooms import Building, Space
 from ..settings import Settings
 from ..snapshot import Frame
 from .evaluation import evaluated
-from .members import scene_members
+from .members import scene_members, view_layer_of
 from .meshes import Triangulation
-from .names import GUID_KEY, OUTDOORS_KEY
+from .names import GUID_KEY, OUTDOORS_KEY, SPACE_KEY
 from .placed import instanced_members, walk
 from .read import frame_of, sorted_out
 
@@ -38,7 +38,23 @@ def read_building(scene: Scene, settings: Settings) -> tuple[Building, Frame]:
     ]
     triangles = np.concatenate([np.zeros((0, 3, 3), np.float32), *pieces])
     owners = np.repeat(np.arange(len(pieces)), [len(piece) for piece in pieces])
-    return Building(triangles, owners, spaces, storeys), frame
+    sources = (part.first for part in parts)
+    names = [
+        s.name * (s.holder is None and not (s.is_instance or s.source.library)) for s in sources
+    ]
+    return Building(triangles, owners, names, spaces, storeys), frame
+
+
+def mark_as_spaces(scene: Scene, names: list[str]) -> None:
+    for obj in (scene.objects[name] for name in names):
+        obj.geomcover.role, obj[SPACE_KEY] = "IGNORE", True
+        obj.hide_set(True, view_layer=view_layer_of(scene))
+
+
+def marked_spaces(scene: Scene) -> list[str]:
+    """Until the user gives them another role."""
+    marked = (obj for obj in scene.objects if SPACE_KEY in obj and obj.geomcover.role == "IGNORE")
+    return sorted(obj.name for obj in marked)
 
 
 def _spaces(scene: Scene, frame: Frame) -> list[Space]:

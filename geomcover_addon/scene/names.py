@@ -29,3 +29,5 @@ GUID_KEY, OUTDOORS_KEY = "geomcover_guid", "geomcover_outdoors"
 SHIFT_KEY = "geomcover_shift"
 # On each generated candidate: its name without the number, by which a user's own name is told.
 STEM_KEY = "geomcover_stem"
+# On a solid that Find Rooms took for a space, though its name does not say so.
+SPACE_KEY = "geomcover_space"

@@ -1,5 +1,6 @@
 """Registers everything with Blender. No bundled wheel is imported, so none can stop it."""
 
+import atexit
 import sys
 from typing import Any
 
@@ -62,11 +63,14 @@ def register() -> None:
         listeners.append(listener)
     overlay.start()
     _commands.append(bpy.utils.register_cli_command("geomcover", _run_command))
+    if not bpy.app.binary_path:
+        atexit.register(unregister)  # or the bpy module crashes as Python ends
 
 
 def unregister() -> None:
     if not GeomCoverTags.is_registered:
         return
+    atexit.unregister(unregister)
     _before_load()
     overlay.stop()
     bpy.utils.unregister_cli_command(_commands.pop())

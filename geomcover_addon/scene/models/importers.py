@@ -9,7 +9,7 @@ from bpy.types import Collection, Scene
 
 from ...errors import GeomCoverError
 
-_GLTF = ("import_scene", "gltf", {"loglevel": logging.ERROR})
+_GLTF = ("import_scene", "gltf", {})
 _USD = ("wm", "usd_import", {"set_frame_range": False})
 _IMPORTERS: dict[str, tuple[str, str, dict[str, Any]]] = {
     **dict.fromkeys((".glb", ".gltf"), _GLTF),
@@ -47,13 +47,14 @@ def _run_importer(path: Path) -> None:
     group, name, options = _IMPORTERS[path.suffix.lower()]
     operator = getattr(getattr(bpy.ops, group), name)
     try:
-        known = operator.get_rna_type().properties.keys()
+        operator.get_rna_type()
     except KeyError as error:
         raise GeomCoverError(
             f'This Blender has no importer for "{path}". Turn on its add-on in the preferences, '
             "or export the model as glTF."
         ) from error
-    options = {key: value for key, value in options.items() if key in known}
+    disabled = logging.root.manager.disable
+    logging.disable(logging.INFO)  # the glTF importer prints a line for each mesh
     try:
         operator(filepath=str(path.resolve()), **options)
     except RuntimeError as error:
@@ -62,3 +63,5 @@ def _run_importer(path: Path) -> None:
         raise GeomCoverError(
             f'Blender cannot import "{path}" ({reason.strip()}). Export it again.'
         ) from error
+    finally:
+        logging.disable(disabled)
