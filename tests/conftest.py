@@ -20,6 +20,7 @@ PORTABLE = {
         "test_reading",
     ),
     *("test_real_scenes", "test_results", "test_sampling", "test_sensor_kinds", "test_writing"),
+    *("test_models", "test_verdicts"),
 }
 
 

@@ -67,7 +67,7 @@ def test_pip_gives_a_working_command(tmp_path, source):
         text=True,
     )
     assert done.returncode == 0, done.stderr
-    assert "cannot" in done.stdout
+    assert "no 5 of these candidates would do" in done.stdout
 
 
 def test_the_zip_keeps_the_platforms_rules(blender):

@@ -161,8 +161,12 @@ def test_the_summary(strip):
     strip.objects["D"].geomcover.cost = 1
     plane("Cellar", (1, 1), (0, 30, 0), role="TARGET")
     api.plan(strip)
-    expected = "3 of 4 cameras cover 100%; 2 cannot; 4% is out of reach"
-    assert "; ".join(summary(stored_record(strip))) == expected
+    assert summary(stored_record(strip)) == [
+        "3 of 4 cameras cover only 96% of the open area",
+        "the goal of 99% is met only because 4% is out of reach "
+        "(add candidates, or set Scope to Each Target and generate again)",
+        "no 2 of these candidates would do",
+    ]
 
 
 def test_warnings_name_their_objects_and_can_select_them(strip):

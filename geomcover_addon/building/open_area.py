@@ -69,27 +69,42 @@ def inside_solids(
 ) -> Job[Array]:
     """(n,) which of the suspect sites are. `owners` is each triangle's part."""
     rows, inside = np.flatnonzero(suspect), np.zeros(len(suspect), bool)
-    found = [(rows[:0], np.zeros((0, _AROUND), int), *np.zeros((2, 0, _AROUND), bool))]
+    found = [(rows[:0], rows[:0], np.zeros((0, _AROUND), int), *np.zeros((2, 0, _AROUND), bool))]
     for part in spans(len(rows), _ROWS_PER_STEP):
         distances, hit, backs = _around(tracer, sites, rows[part])
         narrow = distances + np.roll(distances, _AROUND // 2, axis=1) < _THICKEST_WALL
         narrow &= sites.is_floor[rows[part], None]
-        kept = (hit >= 0).all(axis=1) & ((backs.sum(axis=1) >= _MOST) | narrow.any(axis=1))
-        found.append((rows[part][kept], hit[kept], backs[kept], narrow[kept]))
+        lids = _backs_overhead(tracer, sites, rows[part])
+        kept = (backs.sum(axis=1) >= _MOST) | narrow.any(axis=1) | (lids >= 0)
+        kept &= (hit >= 0).all(axis=1)
+        found.append(tuple(values[kept] for values in (rows[part], lids, hit, backs, narrow)))
         yield _STAGE
-    rows, hit, backs, narrow = map(np.concatenate, zip(*found, strict=True))
+    rows, lids, hit, backs, narrow = map(np.concatenate, zip(*found, strict=True))
     if not len(rows):
         return inside
     shells = Shells.of(triangles, owners)
     yield _STAGE
-    struck = shells.of_triangle[hit]
-    by_normals = (backs & _solid(tracer, sites, shells)[struck]).sum(axis=1) >= _MOST
+    struck, is_solid = shells.of_triangle[hit], _solid(tracer, sites, shells)
+    by_normals = (backs & is_solid[struck]).sum(axis=1) >= _MOST
     # Where normals cannot be trusted: shut in by one shell, whose two sides are close together.
     agreeing = (struck[:, :, None] == struck[:, None]).sum(axis=2) >= _MOST
     walled = narrow & agreeing & ~shells.faces_out[struck]
     walled &= struck == np.roll(struck, _AROUND // 2, axis=1)
     inside[rows] = by_normals | walled.any(axis=1)
+    # Where solids touch, a ray may hit either one. A solid's top and any of its sides then decide.
+    undecided = ~inside[rows] & (lids >= 0) & is_solid[shells.of_triangle[lids]]
+    rows, own = rows[undecided], shells.of_triangle[lids[undecided]]
+    for part in spans(len(rows), _ROWS_PER_STEP // 2):
+        _, hit, backs = _around(tracer, sites, rows[part], 2 * _AROUND)
+        inside[rows[part]] = (backs & (shells.of_triangle[hit] == own[part, None])).any(axis=1)
+        yield _STAGE
     return inside
+
+
+def _backs_overhead(tracer: Tracer, sites: Sites, rows: Array) -> Array:
+    """(m,) the triangle along each normal if its back is hit, or else -1."""
+    _, hit, normals = tracer.hits(sites.points[rows], sites.normals[rows])
+    return np.where(dot(normals, sites.normals[rows]) > 0, hit, -1)
 
 
 def _solid(tracer: Tracer, sites: Sites, shells: Shells) -> Array:
@@ -122,12 +137,14 @@ def _ahead(tracer: Tracer, sites: Sites) -> Job[tuple[Array, Array, Array]]:
     return distances, hit, backs
 
 
-def _around(tracer: Tracer, sites: Sites, rows: Array) -> tuple[Array, Array, Array]:
+def _around(
+    tracer: Tracer, sites: Sites, rows: Array, count: int = _AROUND
+) -> tuple[Array, Array, Array]:
     """(m, rays) of the same, in a ring just over the surface. The second half looks back."""
-    ways = (ring(sites.normals[rows], _AROUND) + _RISE * sites.normals[rows, None]).reshape(-1, 3)
-    distances, hit, normals = tracer.hits(np.repeat(sites.points[rows], _AROUND, axis=0), ways)
+    ways = (ring(sites.normals[rows], count) + _RISE * sites.normals[rows, None]).reshape(-1, 3)
+    distances, hit, normals = tracer.hits(np.repeat(sites.points[rows], count, axis=0), ways)
     backs = dot(normals, ways) > 0
-    return distances.reshape(-1, _AROUND), hit.reshape(-1, _AROUND), backs.reshape(-1, _AROUND)
+    return distances.reshape(-1, count), hit.reshape(-1, count), backs.reshape(-1, count)
 
 
 def ring(normals: Array, count: int) -> Array:

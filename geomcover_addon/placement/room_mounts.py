@@ -81,12 +81,15 @@ class RoomMounts:
         return self._allowed(spots.only(is_structure(space, spots)).places(rules))
 
     def _allowed(self, places: Array) -> Array:
-        """Each once, clear of the walls, and out of reach of someone on a stair."""
+        """Each once, clear of all around it, and out of reach of someone on a stair."""
         space = self._space
         firsts = np.unique(np.round(places / _SAME_PLACE), axis=0, return_index=True)[1]
         places = places[np.sort(firsts)]
-        ways = ring(np.broadcast_to(UP, places.shape), _SIDES).reshape(-1, 3)
-        room = space.tracer.distances(np.repeat(places, _SIDES, axis=0), ways).reshape(-1, _SIDES)
+        ways = np.vstack([ring(UP[None], _SIDES)[0], UP, -UP])
+        starts = np.repeat(places, len(ways), axis=0)
+        room = space.tracer.distances(starts, np.tile(ways, (len(places), 1))).reshape(
+            -1, len(ways)
+        )
         places = places[room.min(axis=1, initial=1) > 0.7 * min(self._rules.standoff, _FROM_CORNER)]
         drops, below, _ = space.tracer.hits(places, np.broadcast_to(-UP, places.shape))
         on_stair = space.snapshot.parts.uses[space.snapshot.parts.of(below)] == Use.STAIR

@@ -7,7 +7,6 @@ import numpy as np
 
 from .. import __version__
 from ..arrays import Array
-from ..building.whereabouts import rooms_under
 from ..model.verdict import Verdict
 from ..results import Plan
 from ..snapshot import Target
@@ -18,6 +17,8 @@ Record = dict[str, Any]
 
 
 def record_of(plan: Plan) -> Record:
+    from ..building.whereabouts import rooms_under  # it needs Embree, which registering must not
+
     coverage, solution, settings = plan.coverage, plan.solution, plan._settings
     names = coverage.sensors
     places = [coverage._snapshot.sensors[index].about.origin for index in solution.selected]
