@@ -65,6 +65,20 @@ def test_a_version_1_matrix_and_json_still_fit(saved):
     }.items()
 
 
+def test_a_version_1_building_opens_whole(scene, tmp_path):
+    path = shutil.copy(FIXTURES / "version_1_building.blend", str(tmp_path))
+    bpy.ops.wm.open_mainfile(filepath=path)
+    scene = bpy.context.scene
+    record = json.loads((FIXTURES / "version_1_building.json").read_text())
+    assert (stored_record(scene), status.is_outdated(scene)) == (record, False)
+    settings, library = scene.geomcover, scene.objects["Library"].geomcover
+    assert (settings.scope, settings.glazing, settings.see_through_glass) == ("EACH", True, True)
+    assert (library.margin, library.storey) == (0.25, "Ground Floor")
+    api.export(scene, report=tmp_path / "report.html")
+    assert "all 9 rooms meet" in (tmp_path / "report.html").read_text(encoding="utf-8").lower()
+    assert sorted(api.find_rooms(scene)) == sorted(room["name"] for room in record["targets"])
+
+
 def test_data_from_a_newer_version_gets_a_message(saved, tmp_path):
     np.savez(tmp_path / "newer.npz", format_version=2)
     with pytest.raises(api.GeomCoverError, match="newer GeomCover"):

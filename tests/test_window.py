@@ -9,9 +9,12 @@ from pathlib import Path
 
 import pytest
 
+from tests.shared import DATA
+
 SIZE = (1400, 900)
 # Pixels from the sidebar's top left corner.
-FLOORS, PRESET, GENERATE, SOLVE = (55, 168), (205, 168), (75, 220), (130, 288)
+IMPORT, FIND_ROOMS, FLOORS, PRESET = (55, 168), (200, 168), (55, 188), (205, 188)
+GENERATE, SOLVE, LOWER_STOREY = (75, 242), (130, 310), (130, 684)
 
 
 class Window:
@@ -44,7 +47,8 @@ class Window:
 
 
 @pytest.fixture
-def window(blender):
+def window(blender, request):
+    """With a bare room, or with a model to import if the test asks for the public data."""
     if not (shutil.which("Xvfb") and shutil.which("xdotool")):
         pytest.skip("needs Xvfb and xdotool")
     quiet = (
@@ -53,6 +57,10 @@ def window(blender):
     blender.run("--background", "--python-expr", quiet)
     probe = shutil.copy(Path(__file__).with_name("window_probe.py"), blender.folder)
     state, log = blender.folder / "state.json", blender.folder / "window.log"
+    state.unlink(missing_ok=True)
+    stage = "room"
+    if "shared_data" in request.fixturenames:
+        stage = shutil.copy(DATA / "scenes" / "duplex.glb", blender.folder)
     server = [
         "Xvfb",
         "-displayfd",
@@ -65,7 +73,7 @@ def window(blender):
     ]
     with subprocess.Popen(server, stdout=subprocess.PIPE, text=True) as xvfb, log.open("w") as file:
         display = f":{xvfb.stdout.readline().strip()}"
-        command = [blender.executable, "-p", 0, 0, *SIZE, "--python", probe, "--", state]
+        command = [blender.executable, "-p", 0, 0, *SIZE, "--python", probe, "--", stage, state]
         environment = blender.environment | {"DISPLAY": display}
         with subprocess.Popen(
             map(str, command), cwd=blender.folder, env=environment, stdout=file, stderr=file
@@ -88,7 +96,7 @@ def test_six_clicks_from_an_untagged_model_to_a_layout(window):
     window.press((PRESET[0], PRESET[1] + 22))
     window.wait(lambda state: state["density"] > 0)
     window.press(GENERATE)
-    window.wait(lambda state: state["cameras"] >= 40 and not state["running"])
+    window.wait(lambda state: state["cameras"] >= 10 and not state["running"])
 
     # Esc and undo both end a run, and leave nothing.
     for keys in (["Escape"], ["ctrl+z", "ctrl+shift+z"]):
@@ -96,7 +104,7 @@ def test_six_clicks_from_an_untagged_model_to_a_layout(window):
         window.wait(lambda state: state["running"])
         for key in keys:
             window.send("key", key)
-        state = window.wait(lambda state: not state["running"] and state["cameras"] >= 40)
+        state = window.wait(lambda state: not state["running"] and state["cameras"] >= 10)
         assert (state["result"], state["painted"]) == (None, False)
 
     window.press(SOLVE)
@@ -118,4 +126,21 @@ def test_six_clicks_from_an_untagged_model_to_a_layout(window):
 
     window.send("key", "ctrl+z")
     state = window.wait(lambda state: not state["result"])
-    assert (state["chosen"], state["painted"], state["cameras"] >= 40) == ([], False, True)
+    assert (state["chosen"], state["painted"], state["cameras"] >= 10) == ([], False, True)
+
+
+def test_a_building_goes_from_its_file_to_a_verdict_for_each_room(shared_data, window):
+    window.wait(lambda state: state["tab"] == "GeomCover")
+    window.press(IMPORT)
+    window.click(*window.wait(lambda state: state["accept"])["accept"])
+    window.wait(lambda state: state["objects"] > 200 and not state["running"])
+    window.press(FIND_ROOMS)
+    window.wait(lambda state: state["scope"] == "EACH" and not state["running"])
+    window.press(GENERATE)
+    window.wait(lambda state: state["cameras"] and not state["running"])
+    window.press(SOLVE)
+    result = window.wait(lambda state: state["result"])["result"]
+    assert (result["engine"], result["goal_met"], result["proven"]) == ("GPU", True, True)
+    assert [room["achieved"] >= 95 for room in result["targets"]] == [True] * 14
+    window.press(LOWER_STOREY)
+    assert window.wait(lambda state: state["cut"])["cut"] == pytest.approx(1.4, abs=0.05)

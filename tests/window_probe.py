@@ -7,12 +7,27 @@ from pathlib import Path
 import bpy
 from bl_ext.user_default.geomcover.ui import status
 
-STATE = Path(sys.argv[-1])
+STAGE, STATE = sys.argv[-2], Path(sys.argv[-1])
 
 
 def view():
-    area = next(area for area in bpy.context.screen.areas if area.type == "VIEW_3D")
+    areas = bpy.context.window_manager.windows[0].screen.areas
+    area = next(area for area in areas if area.type == "VIEW_3D")
     return area, {region.type: region for region in area.regions}
+
+
+def pick_the_model():
+    """In the file browser, if it is open. Returns the place of its button once that is done."""
+    window = bpy.context.window_manager.windows[-1]
+    chosen = getattr(window.screen.areas[0].spaces.active, "params", None)
+    if chosen is None:
+        return None
+    if chosen.filename != Path(STAGE).name:
+        chosen.directory, chosen.filename = bytes(Path(STAGE).parent) + b"/", Path(STAGE).name
+        return None
+    return window.x + window.width - 70, bpy.context.window_manager.windows[
+        0
+    ].height - window.y - 20
 
 
 def tell():
@@ -21,7 +36,8 @@ def tell():
     if sidebar.active_panel_category not in ("GeomCover", "UNSUPPORTED"):
         sidebar.active_panel_category = "GeomCover"
         area.tag_redraw()
-    window, floor = bpy.context.window, scene.objects.get("Floor")
+    window, floor = bpy.context.window_manager.windows[0], scene.objects.get("Floor")
+    viewport = area.spaces.active.region_3d
     chosen = bpy.data.collections.get("GeomCover Selected")
 
     def on_screen(x, y):
@@ -32,6 +48,10 @@ def tell():
         "sidebar": on_screen(sidebar.x, sidebar.y + sidebar.height),
         "middle": on_screen(area.x + area.width // 2, area.y + area.height // 2),
         "selected": [obj.name for obj in scene.objects if obj.select_get()],
+        "accept": pick_the_model(),
+        "objects": len(scene.objects),
+        "scope": scene.geomcover.scope,
+        "cut": viewport.use_clip_planes and viewport.clip_planes[0][3],
         "role": floor and floor.geomcover.role,
         "density": floor and floor.geomcover.pixel_density,
         "painted": floor and "GeomCover" in floor.data.color_attributes,
@@ -48,12 +68,15 @@ def tell():
 
 
 bpy.data.batch_remove(list(bpy.data.objects))
-bpy.ops.mesh.primitive_cube_add(size=1, location=(0, 0, 1.5))
-bpy.context.object.scale = (12, 9, 3.2)
-bpy.context.object.hide_set(True)
-bpy.ops.mesh.primitive_plane_add(size=1)
-bpy.context.object.name, bpy.context.object.scale = "Floor", (12, 9, 1)
-bpy.context.object.select_set(False)
-bpy.context.scene.geomcover.placement.mounts = 40
+if STAGE == "room":
+    bpy.ops.mesh.primitive_cube_add(size=1, location=(0, 0, 1.5))
+    bpy.context.object.scale = (12, 9, 3.2)
+    bpy.context.object.hide_set(True)
+    bpy.ops.mesh.primitive_plane_add(size=1)
+    bpy.context.object.name, bpy.context.object.scale = "Floor", (12, 9, 1)
+    bpy.context.object.select_set(False)
+    bpy.context.scene.geomcover.placement.mounts = 300
+else:
+    bpy.context.scene.geomcover.goal = 95
 view()[0].spaces.active.show_region_ui = True
 bpy.app.timers.register(tell, first_interval=1, persistent=True)

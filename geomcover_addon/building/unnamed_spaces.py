@@ -36,7 +36,7 @@ def unnamed_spaces(triangles: Array, owners: Array) -> Job[list[int]]:
     for owner, cell in cells.items():
         near = [room.outline for room in rooms if abs(room.level - cell.level) < 0.5]
         shared = cell.outline.intersection(shapely.union_all(near)).area
-        if shared > _FILLED * cell.outline.area:
+        if shared > cell.outline.area / 2:  # the rest may be the void of a stair
             inside[owner] = shared
     whole = sum(room.outline.area for room in rooms)
     return list(inside) if len(inside) > 1 and sum(inside.values()) > _FILLED * whole else []

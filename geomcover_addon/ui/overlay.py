@@ -120,9 +120,12 @@ def _draw_labels() -> None:
     settings, unit = context.scene.geomcover, context.preferences.system.ui_scale
     blf.size(0, 12 * unit)
     gpu.state.blend_set("ALPHA")
-    for place, position in _numbered(upgraded(record), cutaway.cut_height(context.region_data)):
+    numbered, floor = _numbered(upgraded(record), cutaway.cut_height(context.region_data))
+    for place, position in numbered:
         spot = location_3d_to_region_2d(context.region, context.region_data, position)
         if spot is not None:
+            if np.isfinite(floor):
+                _plumb_line(spot, (*position[:2], floor))
             fill = (
                 (0.28, 0.45, 0.7, 1) if place == settings.chosen_index else (0.08, 0.08, 0.1, 0.9)
             )
@@ -158,8 +161,11 @@ def _draw_labels() -> None:
     gpu.state.blend_set("NONE")
 
 
-def _numbered(record: Record, cut: float) -> list[tuple[int, Any]]:
-    """The chosen sensors and their places in world space. A cut leaves those of its storey."""
+def _numbered(record: Record, cut: float) -> tuple[list[tuple[int, Any]], float]:
+    """The chosen sensors with their places in world space, and the floor of a storey that is cut.
+
+    A cut leaves only the sensors of its storey.
+    """
     places = np.reshape([entry["position"] for entry in record["schedule"]], (-1, 3))
     places, low, high = places - record["shift"], -np.inf, np.inf
     floors = [floor_of(rooms) for name, rooms in by_storey(record).items() if name]
@@ -167,7 +173,16 @@ def _numbered(record: Record, cut: float) -> list[tuple[int, Any]]:
         low = max((floor for floor in floors if floor < cut), default=low)
         high = min((floor for floor in floors if floor >= cut), default=high)
     shown = np.flatnonzero((places[:, 2] >= low) & (places[:, 2] < high))[:_MOST_NUMBERS]
-    return [(place, places[place].tolist()) for place in shown.tolist()]
+    return [(place, places[place].tolist()) for place in shown.tolist()], low
+
+
+def _plumb_line(top: Any, foot: tuple[float, ...]) -> None:
+    """The wall that holds a sensor is cut away, so its number would seem to float."""
+    bottom = location_3d_to_region_2d(bpy.context.region, bpy.context.region_data, foot)
+    if bottom is not None:
+        shader = gpu.shader.from_builtin("UNIFORM_COLOR")
+        shader.uniform_float("color", (1, 1, 1, 0.8))
+        batch_for_shader(shader, "LINES", {"pos": [top, bottom]}).draw(shader)
 
 
 def _box(x: float, y: float, width: float, height: float, colour: Any) -> None:

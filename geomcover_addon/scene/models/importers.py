@@ -27,6 +27,8 @@ def add_with_blender(scene: Scene, path: Path) -> Collection:
     objects = set(bpy.data.objects) - objects
     if not any(obj.type == "MESH" and len(obj.data.polygons) for obj in objects):
         raise GeomCoverError(f'"{path}" holds no faces. It may be cut short: export it again.')
+    for obj in objects.intersection(bpy.context.view_layer.objects):
+        obj.select_set(False)  # or the next button would act on the whole model
     # Importers add to the active collection of the active scene, which may be another one.
     made = set(bpy.data.collections) - collections
     model = bpy.data.collections.new(path.stem)

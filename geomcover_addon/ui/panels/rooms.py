@@ -62,7 +62,7 @@ class GEOMCOVER_UL_rooms(bpy.types.UIList):
             right.label(text=percent(verdict["achieved"]) if verdict["open_area"] else word)
 
 
-class GEOMCOVER_PT_rooms(Tab, bpy.types.Panel):
+class _Rooms(Tab):
     bl_label = "Rooms"
 
     @classmethod
@@ -97,4 +97,16 @@ class GEOMCOVER_PT_rooms(Tab, bpy.types.Panel):
             paragraph(layout, context, f"{failure_line(verdict)}.", "ERROR")
 
 
-CLASSES = (GEOMCOVER_UL_rooms, GEOMCOVER_PT_rooms)
+class GEOMCOVER_PT_rooms(_Rooms, bpy.types.Panel):
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return super().poll(context) and not context.scene.geomcover.result
+
+
+class GEOMCOVER_PT_result_rooms(_Rooms, bpy.types.Panel):
+    """Once there is a result, the rooms come right after its summary."""
+
+    bl_parent_id = "GEOMCOVER_PT_result"
+
+
+CLASSES = (GEOMCOVER_UL_rooms, GEOMCOVER_PT_rooms, GEOMCOVER_PT_result_rooms)
