@@ -2,10 +2,10 @@
 
 from geomcover_addon import api
 from tests.builders import matrix_of
-from tests.plain_solvers import fewest
 from tests.reference import exact_matrix
 from tests.shared import DATA
 from tests.shared_scenes import SCENES, tagged_scene
+from tests.solvers.plain_solvers import fewest
 
 from .tables import print_table
 

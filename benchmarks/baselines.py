@@ -3,15 +3,15 @@
 import numpy as np
 
 from geomcover_addon import api
-from geomcover_addon.coverage.tracer import Tracer
+from geomcover_addon.coverage.rays.tracer import Tracer
 
 from .tables import clocked
 
 
 def plain_loop_seconds(coverage: api.Coverage, every: int = 4) -> float:
     """Timed on every few sensors and scaled up. It finds visibility only, and no lux."""
-    tracer, sensors = Tracer(coverage._snapshot.triangles), coverage._snapshot.sensors
-    origins, normals = coverage._samples.ray_origins, coverage._samples.normals
+    tracer, sensors = Tracer(coverage._data.snapshot.triangles), coverage._data.snapshot.sensors
+    origins, normals = coverage._data.samples.ray_origins, coverage._data.samples.normals
     tracer.distances(origins[:1], normals[:1])  # builds the tree
 
     def loop() -> None:

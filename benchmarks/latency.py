@@ -1,6 +1,7 @@
 """The longest step of a run, which is how long the interface has to wait."""
 
-from geomcover_addon import api, jobs
+from geomcover_addon import api
+from geomcover_addon.common import jobs
 from geomcover_addon.pipeline import cache
 
 from .scenes import SIZES, open_sample

@@ -13,6 +13,6 @@ def main() -> None:
         return
     rows = []
     for path in (DATA / "buildings" / name for name in BUILDINGS):
-        record, seconds = laid_out(path, "--mode", "LAMPS")
+        record, seconds = laid_out(path, "--mode", "LAMPS", "--engine", "RAYS")
         rows.append({"building": path.stem, **answer(record), "seconds": seconds})
     print_table("Lamps for every room", rows)

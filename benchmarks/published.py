@@ -1,8 +1,8 @@
 """Instances with a published optimum that are too large for the tests."""
 
 from geomcover_addon import api
-from tests.set_cover_files import gallery, published, read_instance
 from tests.shared import DATA
+from tests.solvers.set_cover_files import gallery, published, read_instance
 
 from .tables import clocked, print_table
 

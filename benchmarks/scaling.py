@@ -31,7 +31,7 @@ def pavilion(samples: int, sensors: int, triangles: int) -> dict[str, Any]:
     return {
         "s": seconds,
         "GB": peak_gigabytes() - start,
-        "triangles": len(plan.coverage._snapshot.triangles),
+        "triangles": len(plan.coverage._data.snapshot.triangles),
     }
 
 

@@ -30,7 +30,7 @@ def site() -> dict[str, Any]:
         "measure s": plan.seconds["measure"],
         "solve s": plan.seconds["solve"],
         "whole s": seconds,
-        "matrix MB": coverage._matrix.data.nbytes / 1e6,
+        "matrix MB": coverage._data.matrix.data.nbytes / 1e6,
         "GB": peak_gigabytes(),
         "answer": f"{len(plan.sensors)} cover {solution.covered:.1f}%",
         "bound": solution.lower_bound,

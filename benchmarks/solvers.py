@@ -7,12 +7,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from geomcover_addon import api, jobs
-from geomcover_addon.solvers.devices import open_device
+from geomcover_addon import api
+from geomcover_addon.common import jobs
+from geomcover_addon.model.question import Question
+from geomcover_addon.solvers.devices.choice import open_device
 from geomcover_addon.solvers.problem import Problem, need_of, reduce
-from geomcover_addon.solvers.question import Question
 from geomcover_addon.solvers.solve import solve_problem
-from tests.plain_solvers import announced_whole_program
+from tests.solvers.plain_solvers import announced_whole_program
 
 from .scenes import measured
 from .tables import clocked, print_table
@@ -61,7 +62,7 @@ def whole_program_seconds(problem: Problem) -> tuple[float, bool]:
 
 def enumeration_seconds(coverage: api.Coverage, size: int) -> float:
     """Every subset over every sample, timed on the last picks of one prefix and scaled up."""
-    kind = np.uint8 if coverage._matrix.binary else np.float32
+    kind = np.uint8 if coverage._data.matrix.binary else np.float32
     columns = [coverage.column(j).astype(kind) for j in range(size - 1 + 32)]
     required, areas = coverage.required.astype(kind), coverage.areas.astype(np.float32)
     prefix = np.sum(columns[: size - 1], axis=0, dtype=kind)
@@ -71,7 +72,7 @@ def enumeration_seconds(coverage: api.Coverage, size: int) -> float:
 
 def compared(name: str) -> Iterator[dict[str, object]]:
     coverage, size = measured(name), SUBSET_SIZES[name]
-    matrix = coverage._matrix
+    matrix = coverage._data.matrix
     need = need_of(coverage.required, matrix.binary)
     problem, merging = clocked(
         lambda: jobs.run(

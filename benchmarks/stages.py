@@ -1,20 +1,17 @@
 """The samples at the sizes of the paper's Table 1, from file to saved result."""
 
-import os
-import statistics
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import bpy
 
 from geomcover_addon import api
-from geomcover_addon.coverage.passes import GpuEngine
+from geomcover_addon.coverage.gpu.engine import GpuEngine
+from geomcover_addon.coverage.rays.engine import RayEngine
 from geomcover_addon.pipeline import cache
 from geomcover_addon.scene.blend_files import save_blend
-from tests.shared import DATA, SAMPLES
+from tests.shared import DATA
 from tests.shared_scenes import tagged_scene
 
 from .baselines import plain_loop_seconds
@@ -40,8 +37,8 @@ def stages(name: str) -> dict[str, Any]:
         _, saving = clocked(lambda: save_blend(Path(folder) / "saved.blend"))
     coverage, seconds, peak = plan.coverage, plan.seconds, peak_gigabytes()
 
-    some = coverage._snapshot.sensors[::10]
-    engine = GpuEngine(coverage._rays, some)
+    some = coverage._data.snapshot.sensors[::10]
+    engine = GpuEngine(cast(RayEngine, coverage._data.rays), some)
     list(engine.columns(some))
     baseline = plain_loop_seconds(coverage)
     cache.clear()
@@ -66,29 +63,8 @@ def stages(name: str) -> dict[str, Any]:
     }
 
 
-def default_run() -> dict[str, object]:
-    """The command line with default settings, against only starting bpy and opening the file."""
-    path = str(SAMPLES / "pavilion.blend")
-    opening = f"import bpy, os; bpy.ops.wm.open_mainfile(filepath={path!r}); os._exit(0)"
-    # Compiling Blender's scripts at each start would double the baseline and flatter the ratio.
-    caching = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
-
-    def seconds(*arguments: str) -> float:
-        command = [sys.executable, *arguments]
-        return clocked(
-            lambda: subprocess.run(command, env=caching, capture_output=True, check=True)
-        )[1]
-
-    with tempfile.TemporaryDirectory() as folder:
-        solving = ("-m", "geomcover_addon", "solve", path, "--save", f"{folder}/a.blend")
-        turns = [(seconds(*solving), seconds("-c", opening)) for _ in range(8)]
-    whole, bare = map(statistics.median, zip(*turns[1:], strict=True))  # the first fills the caches
-    return {"whole run s": whole, "opening s": bare, "ratio": whole / bare}
-
-
 def main() -> None:
     names = [*SIZES, *(("sponza", "etoile") if DATA.is_dir() else ())]
     print_table(
         f"Seconds per stage, Blender {bpy.app.version_string}", (isolated(stages, n) for n in names)
     )
-    print_table("The pavilion with default settings", [default_run()])

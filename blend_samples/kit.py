@@ -9,7 +9,7 @@ from bpy.types import Collection, Material, Object, Scene
 from mathutils import Vector
 
 import geomcover_addon
-from geomcover_addon.arrays import Array
+from geomcover_addon.common.arrays import Array
 
 Point = Sequence[float] | Array
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import bpy
 import numpy as np
 
-from geomcover_addon.presets import PRESETS
+from geomcover_addon.model.presets import PRESETS
 
 from . import kit
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import bpy
 import numpy as np
 
-from geomcover_addon.arrays import Array
+from geomcover_addon.common.arrays import Array
 
 from . import kit
 

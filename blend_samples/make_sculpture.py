@@ -5,8 +5,8 @@ from pathlib import Path
 import bpy
 import numpy as np
 
-from geomcover_addon.arrays import Array
-from geomcover_addon.scene.reference import capture
+from geomcover_addon.common.arrays import Array
+from geomcover_addon.scene.read.reference import capture
 
 from . import kit
 

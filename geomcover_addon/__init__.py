@@ -3,14 +3,16 @@
 Importing the package imports no bpy, so `api.solve` works without Blender.
 """
 
-__version__ = "0.1.0"
+from .version import __version__
+
+__all__ = ["__version__", "register", "unregister"]
 
 
 def register() -> None:
     """Add the tags, settings, operators, panels and command. A second call does nothing."""
     from .ui import registry
 
-    registry.register()
+    registry.register(_run_command)
 
 
 def unregister() -> None:
@@ -18,3 +20,9 @@ def unregister() -> None:
     from .ui import registry
 
     registry.unregister()
+
+
+def _run_command(arguments: list[str]) -> int:
+    from .cli import main
+
+    return main(arguments)

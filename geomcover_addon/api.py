@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
-from . import jobs as _jobs
-from .errors import GeomCoverError, needing_libraries
-from .jobs import Listener
-from .results import Coverage, Plan
-from .solvers.question import Solution
+from .common import jobs as _jobs
+from .common.errors import GeomCoverError, needing_libraries
+from .common.jobs import Listener
+from .model.question import Solution
+from .views import Coverage, Plan
 
 if TYPE_CHECKING:
     from bpy.types import Scene
@@ -54,9 +54,11 @@ def measure(
     scene: "Scene", *, scheduler: str | None = None, progress: Listener | None = None
 ) -> Coverage:
     """What each candidate gives each sample. Changes nothing in the scene."""
-    from .pipeline.runs import measure_scene, spread_of
+    from .pipeline.runs import matrix_source, measure_scene
 
-    return _jobs.run(measure_scene(_checked(scene), spread_of(None, scheduler)), progress)
+    return Coverage(
+        _jobs.run(measure_scene(_checked(scene), matrix_source(None, scheduler)), progress)
+    )
 
 
 @needing_libraries()
@@ -68,9 +70,9 @@ def plan(
     progress: Listener | None = None,
 ) -> Plan:
     """Measure, solve, and write the result into the scene."""
-    from .pipeline.runs import plan_scene, spread_of
+    from .pipeline.runs import matrix_source, plan_scene
 
-    return _jobs.run(plan_scene(_checked(scene), spread_of(matrix, scheduler)), progress)
+    return Plan(_jobs.run(plan_scene(_checked(scene), matrix_source(matrix, scheduler)), progress))
 
 
 @needing_libraries()
@@ -86,7 +88,7 @@ def refine(scene: "Scene", *, progress: Listener | None = None) -> Plan:
     """Improve the last result with better placed candidates, and write it back."""
     from .pipeline.place import refine_in
 
-    return _jobs.run(refine_in(_checked(scene)), progress)
+    return Plan(_jobs.run(refine_in(_checked(scene)), progress))
 
 
 @needing_libraries()
@@ -96,7 +98,7 @@ def evaluate(
     """Score the named sensors, or all that were not generated, and write the result."""
     from .pipeline.runs import evaluate_scene
 
-    return _jobs.run(evaluate_scene(_checked(scene), sensors), progress)
+    return Plan(_jobs.run(evaluate_scene(_checked(scene), sensors), progress))
 
 
 @needing_libraries()
@@ -142,19 +144,23 @@ def solve(
     started = _jobs.now()
     matrix = inputs.matrix_of(levels)
     sensors = matrix.sensor_count
-    wishes = inputs.wishes_of(sensors, alternatives, rank, max_cost, min_spacing, positions)
+    ranking_rules = inputs.ranking_rules_of(
+        sensors, alternatives, rank, max_cost, min_spacing, positions
+    )
     question = inputs.question_of(
-        sensors, method, costs, fixed, goal, max_sensors, time_limit, device, wishes
+        sensors, method, costs, fixed, goal, max_sensors, time_limit, device, ranking_rules
     )
     question = inputs.with_mounts(question, mounts)
     needs = inputs.amounts("required", required, matrix.row_count, "sample")
     weights = inputs.amounts("areas", 1 if areas is None else areas, matrix.row_count, "sample")
-    return _jobs.run(solve_matrix(matrix, needs, weights, question, started=started), progress)
+    return _jobs.run(
+        solve_matrix(matrix, needs, weights, question, started=started), progress
+    ).public()
 
 
 def devices() -> list[str]:
     """What `device` can name: the OpenCL devices, best first, then NumPy."""
-    from .solvers.devices import device_names
+    from .solvers.devices.choice import device_names
 
     return device_names()
 
@@ -162,7 +168,7 @@ def devices() -> list[str]:
 def _checked(scene: "Scene") -> "Scene":
     import bpy
 
-    from . import register
+    from .ui.registry import register
 
     if not isinstance(scene, bpy.types.Scene):
         raise GeomCoverError(f"{scene!r} is not a scene. Pass one such as bpy.context.scene.")

@@ -11,16 +11,9 @@ from tools import extension
 
 # The engine, scene and operator tests, which run on every supported Blender.
 PORTABLE = {
-    *(
-        "test_cameras",
-        "test_engines",
-        "test_lamps",
-        "test_outdating",
-        "test_promises",
-        "test_reading",
-    ),
-    *("test_real_scenes", "test_results", "test_sampling", "test_sensor_kinds", "test_writing"),
-    *("test_models", "test_verdicts"),
+    *("test_cameras", "test_engines", "test_lamps", "test_models", "test_outdating"),
+    *("test_promises", "test_reading", "test_real_scenes", "test_results", "test_sampling"),
+    *("test_sensor_kinds", "test_verdicts", "test_writing"),
 }
 
 

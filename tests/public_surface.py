@@ -6,9 +6,10 @@ from pathlib import Path
 import bpy
 
 import geomcover_addon
-from geomcover_addon import api, jobs
+from geomcover_addon import api
 from geomcover_addon.cli.options import parser
-from geomcover_addon.solvers.question import Alternative, CurvePoint
+from geomcover_addon.common import jobs
+from geomcover_addon.model.question import Alternative, CurvePoint
 
 PINNED = Path(__file__).with_name("fixtures") / "public_names.txt"
 

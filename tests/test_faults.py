@@ -9,21 +9,20 @@ import tracemalloc
 
 import bpy
 import numpy as np
-import psutil
 import pytest
 
 import geomcover_addon
 from geomcover_addon import api
 from geomcover_addon.cli import main
 from tests.builders import camera, plane
+from tests.processes import children
 from tests.shared import ROOT, SAMPLES
 
 HARD = np.random.default_rng(0).random((1500, 300)) < 0.05
 
 
 def solvers():
-    living = (c for c in psutil.Process().children() if c.status() != psutil.STATUS_ZOMBIE)
-    return [child for child in living if "highs_worker" in " ".join(child.cmdline())]
+    return children("solvers.exact.highs_worker")
 
 
 @pytest.fixture

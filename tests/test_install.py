@@ -93,33 +93,29 @@ def test_the_zip_keeps_the_platforms_rules(blender):
     assert not called & {"eval", "exec", "sys.path.append", "sys.path.insert"}
 
 
-def test_the_zips_helper_processes_find_their_package(blender):
-    arguments = ["pavilion.blend", "--json", "rays.json", "--engine", "RAYS", "--method", "GREEDY"]
-    done = blender.run("--command", "geomcover", "solve", *arguments, "--samples", "400000")
-    assert done.returncode == 0, done.stdout + done.stderr
-    assert json.loads((blender.folder / "rays.json").read_text())["notes"] == []
-
-
-@pytest.mark.skipif(os.cpu_count() < 2, reason="helpers need a second core")
-def test_the_zips_gpu_helper_measures_the_same(blender):
+@pytest.mark.skipif(os.cpu_count() < 2, reason="a worker needs a second core")
+def test_the_zips_workers_find_their_package_and_measure_the_same(blender):
     script = """
-import glob, tempfile, time, bpy, numpy
+import glob, os, tempfile, time, bpy, numpy
 from bl_ext.user_default.geomcover import api
+from bl_ext.user_default.geomcover.coverage.parallel import pool
 from bl_ext.user_default.geomcover.pipeline import cache
-steps, tempfile.tempdir = [], bpy.app.tempdir
+sizes, tempfile.tempdir = [], bpy.app.tempdir
 def stand_back(progress):
-    if progress.stage == "Measuring":
+    for path in glob.glob(tempfile.tempdir + "/*/replies"):
         deadline = time.time() + 120
-        while not (steps or glob.glob(tempfile.tempdir + "/*/column-99")):
+        while not os.path.getsize(path):
             assert time.time() < deadline
             time.sleep(0.01)
-        steps.append(progress)
+        sizes.append(os.path.getsize(path))
 scene = bpy.context.scene
-scene.geomcover.samples = 20000
-helped = api.measure(scene, progress=stand_back)
+scene.geomcover.samples, scene.geomcover.engine = 20000, "RAYS"
+alone = api.measure(scene)
 cache.clear()
-same = numpy.array_equal(helped._matrix.data, api.measure(scene)._matrix.data)
-print("HELPED", helped.engine, len(steps) < 20, same, helped.notes)
+pool._SETTLING_SECONDS = pool._WORTHWHILE_SECONDS = 0
+helped = api.measure(scene, progress=stand_back)
+same = numpy.array_equal(helped._data.matrix.data, alone._data.matrix.data)
+print("HELPED", max(sizes) > 1000, same, helped.notes)
 """
     done = blender.run("--background", "pavilion.blend", "--python-expr", script)
-    assert "HELPED GPU True True ()" in done.stdout, done.stdout + done.stderr
+    assert "HELPED True True ()" in done.stdout, done.stdout + done.stderr

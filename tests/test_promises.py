@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from geomcover_addon import api
-from geomcover_addon.scene.stored import stored_heat, stored_record
+from geomcover_addon.scene.write.stored import stored_heat, stored_record
 from geomcover_addon.ui import status
 from tests.public_surface import PINNED, surface
 

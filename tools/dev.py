@@ -32,7 +32,7 @@ def demo(extra: list[str]) -> int:
 
 
 def test(extra: list[str]) -> int:
-    """Run ruff, mypy and the tests. Further arguments go to pytest, and skip the other bpys."""
+    """Run the checkers and the tests. Further arguments go to pytest, and skip the other bpys."""
     python = environment.set_up(*_WINDOW_AND_BROWSER)
     # The tests already fill the cores, where the idle threads of BLAS would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -43,7 +43,8 @@ def test(extra: list[str]) -> int:
     # They download while the first tests run.
     with ThreadPoolExecutor(1) as downloads:
         pythons = downloads.map(environment.with_other_bpy, others)
-        statuses = [run(python, "-m", *check) for check in checks]
+        statuses = [run(python.with_name("lint-imports"), "--no-cache", "--no-logo")]
+        statuses += [run(python, "-m", *check) for check in checks]
         for version, other in zip(others, pythons, strict=True):
             print(
                 f"\nbpy {version}{'' if other else ' is skipped: its Python is not found'}",

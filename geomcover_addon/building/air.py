@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, area_vectors, lengths, spans
-from ..coverage.tracer import Tracer
-from ..errors import GeomCoverError
-from ..jobs import Job, Progress
+from ..common.arrays import Array, area_vectors, lengths, spans
+from ..common.errors import GeomCoverError
+from ..common.jobs import Job, Progress
+from ..coverage.rays.tracer import Tracer
 
 DOWN = np.array([0.0, 0.0, -1.0])
 _STEP, _COARSEST_STEP, _MOST_CELLS = 0.1, 0.25, 4_000_000

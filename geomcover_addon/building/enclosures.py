@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, components, grouped
-from ..coverage.tracer import Tracer
-from ..jobs import Job, Progress
+from ..common.arrays import Array, components, grouped
+from ..common.jobs import Job, Progress
+from ..coverage.rays.tracer import Tracer
 from .air import Gaps, Grid, find_gaps
 from .outlines import Room, outline_of_cells
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import GeomCoverError, quoted
-from ..jobs import Job, Progress
+from ..common.arrays import Array
+from ..common.errors import GeomCoverError, quoted
+from ..common.jobs import Job, Progress
 from .model_files import plain_ifc
 
 # Not matter. An opening is still cut out of its wall.

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ..arrays import Array, spans
-from ..coverage.tracer import Tracer
-from ..jobs import Job, Progress
-from ..sampling.samples import FLOOR_COSINE, Samples
-from ..snapshot import Snapshot
-from .elements import Use
+from ..common.arrays import Array, spans
+from ..common.jobs import Job, Progress
+from ..coverage.rays.tracer import Tracer
+from ..model.elements import Use
+from ..model.samples import FLOOR_COSINE, Samples
+from ..model.snapshot import Snapshot
 from .open_area import ring
 
 _DIRECTIONS = 24  # with these, the band is at most 0.9% narrower than asked
@@ -25,7 +25,9 @@ def find_margins(snapshot: Snapshot, samples: Samples, tracer: Tracer) -> Job[Ar
     near = np.zeros(len(samples), bool)
     if not margins.any():
         return near
-    surfaces = Tracer(snapshot.triangles[np.flatnonzero((samples.stand_ins >= 0).any(axis=1))])
+    surfaces = Tracer(
+        snapshot.triangles[np.flatnonzero((samples.representatives >= 0).any(axis=1))]
+    )
     offsets = np.array([target.offset for target in snapshot.targets], np.float32)
     wanted = np.flatnonzero(margins[samples.target])
     for part in spans(len(wanted), 1 << 12):

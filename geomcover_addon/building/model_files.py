@@ -2,14 +2,14 @@
 
 import shutil
 import struct
-import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ..errors import GeomCoverError
+from ..common.errors import GeomCoverError
+from ..common.files import scratch_folder
 
 IFC_SUFFIXES = (".ifc", ".ifczip")
 _MESH_SUFFIXES = (".glb", ".gltf", ".obj", ".fbx", ".stl", ".usd", ".usda", ".usdc", ".usdz")
@@ -43,8 +43,8 @@ def plain_ifc(path: Path, memory_limit: float) -> Iterator[Path]:
         _check_ifc_text(path, path)
         yield path
         return
-    with tempfile.TemporaryDirectory(prefix="geomcover-", ignore_cleanup_errors=True) as folder:
-        unzipped = Path(folder) / "model.ifc"
+    with scratch_folder() as folder:
+        unzipped = folder / "model.ifc"
         _unzip(path, unzipped, memory_limit)
         _check_ifc_text(unzipped, path)
         yield unzipped

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, dot, grouped, lengths, spans
-from ..coverage.tracer import Tracer
-from ..errors import quoted
-from ..jobs import Job, Progress
-from ..sampling.samples import FLOOR_COSINE, Samples
-from ..snapshot import Snapshot
-from .elements import Use
+from ..common.arrays import Array, dot, grouped, lengths, spans
+from ..common.errors import quoted
+from ..common.jobs import Job, Progress
+from ..coverage.rays.tracer import Tracer
+from ..model.elements import Use
+from ..model.samples import FLOOR_COSINE, Samples
+from ..model.snapshot import Snapshot
 from .shells import Shells
 
 # Metres above the floor. What is known to be furniture covers the floor up to the greater height.

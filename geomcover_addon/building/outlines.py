@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from ..arrays import Array, area_vectors
+from ..common.arrays import Array, area_vectors
 from .air import Grid
 
 _SNAP = 1e-4  # metres

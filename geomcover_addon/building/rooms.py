@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array
-from ..coverage.tracer import Tracer
-from ..errors import quoted
-from ..jobs import Job, Progress
+from ..common.arrays import Array
+from ..common.errors import quoted
+from ..common.jobs import Job, Progress
+from ..coverage.rays.tracer import Tracer
 from .air import DOWN
 from .enclosures import enclosed_rooms
 from .open_area import Sites, inside_solids

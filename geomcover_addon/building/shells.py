@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, area_vectors, components, dot, lengths
+from ..common.arrays import Array, area_vectors, components, dot, lengths
 
 _WELD = 1e-4  # metres
 _HASH = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 0x165667B19E3779F9], np.uint64)

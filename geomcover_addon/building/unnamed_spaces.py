@@ -6,9 +6,9 @@ Left alone, they would stand as walls across every open plan, and take mounts.
 import numpy as np
 import shapely
 
-from ..arrays import Array, grouped
-from ..coverage.tracer import Tracer
-from ..jobs import Job
+from ..common.arrays import Array, grouped
+from ..common.jobs import Job
+from ..coverage.rays.tracer import Tracer
 from .air import DOWN
 from .enclosures import enclosed_rooms
 from .outlines import Room, footprint

@@ -6,9 +6,8 @@ import traceback
 from collections.abc import Sequence
 from contextlib import ExitStack
 
-from ..allocator import reuse_freed_memory
-from ..errors import GeomCoverError, needing_libraries
-from ..scene.gpu_probe import probing
+from ..common.errors import GeomCoverError, needing_libraries
+from ..coverage.gpu.probe import probing
 from .options import parser
 
 BAD_INPUT, FAULT, INTERRUPTED = 2, 3, 130
@@ -41,7 +40,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def console() -> None:
     # The threads of BLAS would spin on the cores that render.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    reuse_freed_memory()
     for stream in (sys.stdout, sys.stderr):
         # Object names come in every script, and a terminal may know only one.
         getattr(stream, "reconfigure", dict)(errors="backslashreplace")

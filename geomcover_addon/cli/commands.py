@@ -11,17 +11,19 @@ from typing import TypeVar
 
 from bpy.types import Scene
 
-from .. import files, jobs, register
 from ..building.model_files import MODEL_SUFFIXES
-from ..errors import GeomCoverError
-from ..modes import MODES
-from ..pipeline.runs import evaluate_scene, measure_scene, plan_scene, spread_of
-from ..presets import PRESETS
+from ..common import files, jobs
+from ..common.errors import GeomCoverError
+from ..coverage.saved import save_matrix
+from ..model.modes import MODES
+from ..model.presets import PRESETS
+from ..model.results import PlanData
+from ..pipeline.runs import evaluate_scene, matrix_source, measure_scene, plan_scene
 from ..report.summary import failure_line, lux_line, summary
-from ..results import Plan
 from ..scene.blend_files import empty_scene, open_blend, save_blend
 from ..scene.members import apply_preset, target_holders
-from ..scene.stored import required_record
+from ..scene.write.stored import required_record
+from ..ui.registry import register
 from .options import OUTPUTS, PLACEMENT, SETTINGS
 
 T = TypeVar("T")
@@ -34,7 +36,7 @@ def solve(options: Namespace) -> bool:
         from ..pipeline.place import generate_in
 
         _run(generate_in(scene))
-    plan = _run(plan_scene(scene, spread_of(options.matrix, options.scheduler)))
+    plan = _run(plan_scene(scene, matrix_source(options.matrix, options.scheduler)))
     if options.refine:
         from ..pipeline.place import refine_in
 
@@ -55,9 +57,9 @@ def evaluate(options: Namespace) -> bool:
 
 def measure(options: Namespace) -> bool:
     coverage = _run(
-        measure_scene(_opened(options, [options.matrix]), spread_of(None, options.scheduler))
+        measure_scene(_opened(options, [options.matrix]), matrix_source(None, options.scheduler))
     )
-    coverage.save(options.matrix)
+    save_matrix(options.matrix, coverage)
     print(f"Saved {len(coverage.areas):,} samples by {len(coverage.sensors):,} sensors.")
     return True
 
@@ -113,7 +115,7 @@ def _apply_settings(options: Namespace, scene: Scene) -> None:
                 setattr(owner, name, getattr(options, name))
 
 
-def _deliver(options: Namespace, scene: Scene, plan: Plan) -> bool:
+def _deliver(options: Namespace, scene: Scene, plan: PlanData) -> bool:
     record = required_record(scene)
     if options.save:
         save_blend(options.save)

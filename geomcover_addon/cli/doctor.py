@@ -9,9 +9,10 @@ import bpy
 import numpy as np
 from bpy.types import Scene
 
-from .. import __version__, api
-from ..scene import gpu_context
+from .. import api
+from ..coverage.gpu import context as gpu_context
 from ..scene.meshes import mesh_from_faces
+from ..version import __version__
 
 _SQUARE = np.array([[(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)]], float)
 

@@ -4,9 +4,9 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from .. import __version__
-from ..modes import MODES
-from ..presets import PRESETS
+from ..model.modes import MODES
+from ..model.presets import PRESETS
+from ..version import __version__
 
 Options = dict[str, dict[str, Any]]
 

@@ -3,30 +3,35 @@
 import hashlib
 import zipfile
 import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .. import files
-from ..arrays import Array
-from ..errors import GeomCoverError
-from ..jobs import Job, Progress
-from ..matrix import BLOCK, Matrix, block_count
-from ..sensors.base import Sensor
-from .rays import RayEngine
+from ..common import files
+from ..common.arrays import Array
+from ..common.errors import GeomCoverError
+from ..common.jobs import Job, Progress
+from ..model.matrix import BLOCK, Matrix, block_count
+from ..model.results import CoverageData
+from ..model.samples import Samples
+from ..model.sensor import Sensor
+from ..model.snapshot import Parts
+from .rays.engine import RayEngine
 
 FORMAT_VERSION = 1
 _PROBES = 4096
 
 
-def _signature(rays: RayEngine, sensors: list[Sensor]) -> tuple[str, Array]:
+def _signature(
+    triangles: Array, parts: Parts, samples: Samples, sensors: Sequence[Sensor]
+) -> tuple[str, Array]:
     """What a matrix depends on: a digest of the triangles, and numbers for all else.
 
     It is part of the format, so it names each value instead of hashing the classes of the day.
     """
-    triangles, parts, samples = rays.portable()
     probes = np.linspace(0, len(samples) - 1, _PROBES).astype(int)
     numbers: list[Any] = [
         len(samples),
@@ -47,10 +52,9 @@ def _signature(rays: RayEngine, sensors: list[Sensor]) -> tuple[str, Array]:
     return hashlib.sha256(triangles.astype("<f4").tobytes()).hexdigest(), flat
 
 
-def save_matrix(
-    path: Path, matrix: Matrix, engine: str, rays: RayEngine, sensors: list[Sensor]
-) -> None:
-    triangles, numbers = _signature(rays, sensors)
+def save_matrix(path: Path, coverage: CoverageData) -> None:
+    scene, matrix, engine = coverage.snapshot, coverage.matrix, coverage.engine
+    triangles, numbers = _signature(scene.blockers, scene.parts, coverage.samples, scene.sensors)
     about: dict[str, Any] = {"format_version": FORMAT_VERSION, "engine": engine}
     about |= {"triangles": triangles, "signature": numbers}
     arrays = {"starts": matrix.starts, "blocks": matrix.blocks, "data": matrix.data}
@@ -71,7 +75,10 @@ class SavedMatrix:
             with np.load(self.path, allow_pickle=False) as stored:
                 if int(stored["format_version"]) > FORMAT_VERSION:
                     raise GeomCoverError(f'"{self.path}" is from a newer GeomCover. Update it.')
-                (triangles, numbers), saved = _signature(rays, sensors), stored["signature"]
+                (triangles, numbers), saved = (
+                    _signature(*rays.portable(), sensors),
+                    stored["signature"],
+                )
                 alike = saved.shape == numbers.shape and np.allclose(saved, numbers, 2e-6, 1e-6)
                 if not alike or str(stored["triangles"]) != triangles:
                     raise GeomCoverError(

@@ -6,9 +6,9 @@ from itertools import product
 
 import numpy as np
 
-from ..arrays import Array, inverse, lengths
-from ..sampling.patches import Patches
-from ..sensors.eye import Eye, Window
+from ..common.arrays import Array, inverse, lengths
+from ..model.eye import Eye, Window
+from ..model.patches import Patches
 
 # X, Y and Z of six views that look along the axes.
 _CUBE = [

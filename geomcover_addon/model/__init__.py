@@ -1,1 +1,1 @@
-"""What the stages pass on."""
+"""The data that the stages pass on. Nothing here computes much, or touches Blender."""

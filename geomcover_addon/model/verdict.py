@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
-from ..snapshot import LuxLimits
+from ..common.arrays import Array
+from .snapshot import LuxLimits
 
 _ROUNDING = 1e-9
 

@@ -7,18 +7,19 @@ from bpy.types import Collection, Scene
 from ..building.ifc import read_ifc
 from ..building.model_files import IFC_SUFFIXES, check_model_file
 from ..building.rooms import find_rooms, without_unnamed_spaces
-from ..errors import GeomCoverError, quoted
-from ..jobs import Job, Progress
-from ..scene.building import mark_as_spaces, marked_spaces, read_building
+from ..common.errors import GeomCoverError, quoted
+from ..common.jobs import Job, Progress
+from ..scene.changes.fingerprint import fingerprint
 from ..scene.evaluation import object_mode
-from ..scene.fingerprint import fingerprint
 from ..scene.members import view_layer_of
 from ..scene.models.ifc_objects import add_ifc_model
 from ..scene.models.importers import add_with_blender
 from ..scene.models.undoing import removing_on_failure
-from ..scene.read import Source, read_settings, use_building_settings
-from ..scene.rooms import write_rooms
-from ..scene.write import check_unchanged
+from ..scene.read.building import mark_as_spaces, marked_spaces, read_building
+from ..scene.read.settings import read_settings, use_building_settings
+from ..scene.read.snapshot import Source
+from ..scene.write.plan import check_unchanged
+from ..scene.write.rooms import write_rooms
 
 
 def import_into(scene: Scene, path: Path) -> Job[Collection]:

@@ -5,34 +5,34 @@ from dataclasses import dataclass, field, fields, is_dataclass, replace
 
 import numpy as np
 
-from ..coverage.rays import RayEngine
-from ..results import Coverage
-from ..sensors.base import Sensor
-from ..settings import Settings
-from ..snapshot import Snapshot
+from ..coverage.rays.engine import RayEngine
+from ..model.results import CoverageData
+from ..model.sensor import Sensor
+from ..model.settings import Settings
+from ..model.snapshot import Snapshot
 
 
 @dataclass
-class Kept:
+class CacheEntry:
     key: bytes
     rays: RayEngine
     notes: list[str]
-    coverage: Coverage | None = None
+    coverage: CoverageData | None = None
     engine_choice: str = ""
     engine_notes: list[str] = field(default_factory=list)
     sensor_keys: list[bytes] = field(default_factory=list)
 
 
-_kept: list[Kept] = []
+_kept: list[CacheEntry] = []
 
 
-def find(key: bytes) -> Kept | None:
+def find(key: bytes) -> CacheEntry | None:
     """Anything else is dropped at once, to make room for what replaces it."""
     _kept[:] = [kept for kept in _kept if kept.key == key]
     return _kept[0] if _kept else None
 
 
-def keep(kept: Kept) -> Kept:
+def keep(kept: CacheEntry) -> CacheEntry:
     _kept[:] = [kept]
     return kept
 

@@ -5,23 +5,22 @@ from typing import Protocol
 
 import numpy as np
 
-from ..arrays import spans
 from ..building.margins import find_margins
 from ..building.open_area import find_built_over
-from ..coverage.helpers.crew import Crew
-from ..coverage.rays import RayEngine, rows_per_step
-from ..coverage.referee import RayReferee
-from ..errors import quoted
-from ..jobs import Job, Progress, timed
-from ..matrix import Matrix
-from ..placement.checks import doubts
+from ..common.arrays import spans
+from ..common.errors import quoted
+from ..common.jobs import Job, Progress, timed
+from ..coverage.parallel.pool import WorkerPool
+from ..coverage.rays.engine import RayEngine, rows_per_step
+from ..coverage.verifier import RayVerifier
+from ..model.matrix import Matrix
+from ..model.results import CoverageData
+from ..model.sensor import Sensor
+from ..model.settings import Settings
+from ..model.snapshot import Snapshot
+from ..placement.checks import scene_warnings
 from ..placement.space import matter_tracer
-from ..results import Coverage
-from ..sampling.samples import sample_targets
-from ..scene import gpu_probe
-from ..sensors.base import Sensor
-from ..settings import Settings
-from ..snapshot import Snapshot
+from ..sampling.targets import sample_targets
 from ..solvers.problem import need_of
 from . import cache
 from .engines import ThisMachine
@@ -30,7 +29,7 @@ from .memory import spare_bytes
 _QUICK_SAMPLES = 4000
 
 
-class Spread(Protocol):
+class MatrixSource(Protocol):
     """Gets the matrix from somewhere else: a file, or other machines."""
 
     def matrix(
@@ -46,7 +45,9 @@ def quick_site(snapshot: Snapshot) -> Job[tuple[Snapshot, RayEngine]]:
     return (yield from _fitted(snapshot, rays)), rays
 
 
-def prepare(snapshot: Snapshot, settings: Settings, seconds: dict[str, float]) -> Job[cache.Kept]:
+def prepare(
+    snapshot: Snapshot, settings: Settings, seconds: dict[str, float]
+) -> Job[cache.CacheEntry]:
     """The samples and the ray tracer, from the last run if they still fit."""
     spare_bytes(snapshot, settings)
     key = cache.site_key(snapshot, settings)
@@ -64,62 +65,66 @@ def prepare(snapshot: Snapshot, settings: Settings, seconds: dict[str, float]) -
     # Scripts get these very arrays, and later runs use them again.
     for values in (samples.normals, samples.areas, samples.required):
         values.flags.writeable = False
-    return cache.keep(cache.Kept(key, rays, notes))
+    return cache.keep(cache.CacheEntry(key, rays, notes))
 
 
 def measure(
-    snapshot: Snapshot, settings: Settings, seconds: dict[str, float], spread: Spread | None = None
-) -> Job[Coverage]:
-    with Crew() as crew:
-        return (yield from measure_with(crew, snapshot, settings, seconds, spread))
-
-
-def measure_with(
-    crew: Crew,
     snapshot: Snapshot,
     settings: Settings,
     seconds: dict[str, float],
-    spread: Spread | None,
-) -> Job[Coverage]:
-    """Any helpers stay in the crew, for the exact rays that follow."""
+    elsewhere: MatrixSource | None = None,
+) -> Job[CoverageData]:
+    with WorkerPool() as pool:
+        return (yield from measure_with(pool, snapshot, settings, seconds, elsewhere))
+
+
+def measure_with(
+    pool: WorkerPool,
+    snapshot: Snapshot,
+    settings: Settings,
+    seconds: dict[str, float],
+    elsewhere: MatrixSource | None,
+) -> Job[CoverageData]:
+    """Any workers stay in the pool, for the exact rays that follow."""
     kept = yield from prepare(snapshot, settings, seconds)
     rays, samples, notes = kept.rays, kept.rays.samples, list(kept.notes)
     with timed(seconds, "prepare"):
         snapshot = yield from _fitted(snapshot, rays)
-        notes += [doubt.message for doubt in doubts(snapshot, rays)]
+        notes += [warning.message for warning in scene_warnings(snapshot, rays)]
         memo: dict[int, bytes] = {}
         keys = [cache.sensor_key(sensor, memo) for sensor in snapshot.sensors]
-    last = kept.coverage if kept.engine_choice == settings.engine and spread is None else None
+    last = kept.coverage if kept.engine_choice == settings.engine and elsewhere is None else None
     if last is not None and keys == kept.sensor_keys:
         told = (*snapshot.notes, *notes, *kept.engine_notes)
-        return replace(last, notes=told, seconds=seconds, _snapshot=snapshot, _rendered=0)
+        return replace(last, notes=told, seconds=seconds, snapshot=snapshot, rendered=0)
 
     spare = spare_bytes(snapshot, settings, samples)
-    columns = () if last is None else map(last._matrix.column, range(len(kept.sensor_keys)))
+    columns = () if last is None else map(last.matrix.column, range(len(kept.sensor_keys)))
     known = dict(zip(kept.sensor_keys, columns, strict=False))
     fresh = [s for s, k in zip(snapshot.sensors, keys, strict=True) if k not in known]
     engine_notes: list[str] = []
-    if spread is not None:
-        gpu_probe.dismiss_child()
+    if elsewhere is not None:
         with timed(seconds, "measure"):
-            matrix, ran = yield from spread.matrix(rays, fresh, settings.engine, engine_notes)
+            matrix, ran = yield from elsewhere.matrix(rays, fresh, settings.engine, engine_notes)
     elif last is not None and not fresh:
         matrix, ran = Matrix.from_columns(len(samples), ()), last.engine
         engine_notes = kept.engine_notes
     else:
-        here = ThisMachine(crew, spare, seconds)
+        here = ThisMachine(pool, spare, seconds)
         matrix, ran = yield from here.matrix(rays, fresh, settings.engine, engine_notes)
     if known:
         new = map(matrix.column, range(len(fresh)))
         matrix = Matrix.from_columns(len(samples), (known.get(k) or next(new) for k in keys))
     with timed(seconds, "check"):
-        referee = RayReferee(matrix, snapshot.sensors, rays, crew)
-        coverable = yield from referee.coverable(need_of(samples.required, matrix.binary))
+        verifier = RayVerifier(matrix, snapshot.sensors, rays, pool)
+        coverable = yield from verifier.coverable(need_of(samples.required, matrix.binary))
     coverable.flags.writeable = False
-    told = (*snapshot.notes, *notes, *engine_notes, *crew.notes())
-    coverage = Coverage(ran, coverable, told, seconds, snapshot, samples, matrix, rays, len(fresh))
+    told = (*snapshot.notes, *notes, *engine_notes, *pool.notes)
+    coverage = CoverageData(
+        ran, coverable, told, seconds, snapshot, samples, matrix, rays, len(fresh)
+    )
     kept.coverage, kept.sensor_keys, kept.engine_notes = coverage, keys, engine_notes
-    kept.engine_choice = settings.engine if spread is None else ran
+    kept.engine_choice = settings.engine if elsewhere is None else ran
     return coverage
 
 

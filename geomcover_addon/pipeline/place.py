@@ -6,32 +6,33 @@ from functools import partial
 import numpy as np
 from bpy.types import Scene
 
-from ..errors import GeomCoverError, quoted
-from ..jobs import Job, now, timed
+from ..common.errors import GeomCoverError, quoted
+from ..common.jobs import Job, now, timed
+from ..model.results import CoverageData, PlanData
+from ..model.settings import Settings
 from ..placement.aiming import Aimer, candidates
 from ..placement.anneal import Annealer, Goal
-from ..placement.lookouts import Lookouts
 from ..placement.mounts import check_heights, find_mounts, open_places, spread
 from ..placement.moves import Member
 from ..placement.room_candidates import for_building, room_candidates
 from ..placement.room_refining import refined_rooms
 from ..placement.rules import Pose, Rules
 from ..placement.space import Space
-from ..results import Coverage, Plan
-from ..scene import candidates as stored
+from ..placement.viewpoints import Viewpoints
 from ..scene.names import CANDIDATES_COLLECTION
-from ..scene.naming import free_names, room_stems
 from ..scene.outputs import find_output, hide_candidates, keep_notes
-from ..scene.placed import Reading
-from ..scene.read import read_scene, read_settings
-from ..scene.stored import stored_record
-from ..scene.write import check_unchanged, write_plan
-from ..settings import Settings
+from ..scene.read.placed import Reading
+from ..scene.read.settings import read_settings
+from ..scene.read.snapshot import read_scene
+from ..scene.write import candidates as stored
+from ..scene.write.naming import free_names, room_stems
+from ..scene.write.plan import check_unchanged, write_plan
+from ..scene.write.stored import stored_record
 from ..solvers.problem import need_of
 from .choose import choose, question_of
 from .measure import measure, prepare
 
-_REFINING_MOUNTS, _SCOUTS = 1500, 800
+_REFINING_MOUNTS, _ANCHORS = 1500, 800
 _ANNEALING_SHARE, _ROOM_ANNEALING_SHARE = 0.7, 0.5  # of the time limit
 
 
@@ -73,7 +74,7 @@ def generate_in(scene: Scene) -> Job[list[str]]:
     return [obj.name for obj in made]
 
 
-def refine_in(scene: Scene) -> Job[Plan]:
+def refine_in(scene: Scene) -> Job[PlanData]:
     """Adds better placed candidates and solves again, starting from the last result."""
     settings, seconds = read_settings(scene), dict[str, float]()
     record = stored_record(scene)
@@ -98,12 +99,13 @@ def refine_in(scene: Scene) -> Job[Plan]:
             sensor, None if sensor.about.fixed else numbers.get(made_from.get(sensor.name, "?")), i
         )
         for i in before.solution.selected
-        for sensor in [coverage._snapshot.sensors[i]]
+        for sensor in [coverage.snapshot.sensors[i]]
     ]
     deadline = now() + settings.time_limit
     if any(member.template is not None for member in layout):
         with timed(seconds, "refine"):
-            space = Space(snapshot, coverage._rays, rules.seed + 1 + len(made_from))
+            rays = (yield from prepare(snapshot, settings, seconds)).rays
+            space = Space(snapshot, rays, rules.seed + 1 + len(made_from))
             aimers = [Aimer(template.sensor, rules, space.random) for template in templates]
             layout = yield from _annealed(space, rules, aimers, layout, coverage, settings)
 
@@ -135,9 +137,9 @@ def refine_in(scene: Scene) -> Job[Plan]:
     return (yield from write_plan(scene, after, source, add_objects=adding if poses else None))
 
 
-def _recheck_time(coverage: Coverage) -> float:
+def _recheck_time(coverage: CoverageData) -> float:
     """Limits on lux have no quick answer to fall back on."""
-    return 5.0 if any(target.limits.any for target in coverage._snapshot.targets) else 0.0
+    return 5.0 if any(target.limits.any for target in coverage.snapshot.targets) else 0.0
 
 
 def _annealed(
@@ -145,14 +147,14 @@ def _annealed(
     rules: Rules,
     aimers: list[Aimer],
     layout: list[Member],
-    coverage: Coverage,
+    coverage: CoverageData,
     settings: Settings,
 ) -> Job[list[Member]]:
-    need = need_of(coverage.required, coverage._matrix.binary) * coverage.coverable
+    need = need_of(coverage.required, coverage.matrix.binary) * coverage.coverable
     share = 1 - settings.goal / 100
     if settings.scope == "EACH" and rules.layout == "SURFACES":
         is_open = space.samples.is_open
-        rooms = [rows[is_open[rows]] for rows in coverage._target_rows.values()]
+        rooms = [rows[is_open[rows]] for rows in coverage.target_rows.values()]
         goal = Goal(need, share, now() + _ROOM_ANNEALING_SHARE * settings.time_limit)
         return (yield from refined_rooms(space, rules, aimers, layout, rooms, goal))
     need = need * space.samples.is_open if settings.scope == "EACH" else need
@@ -161,19 +163,19 @@ def _annealed(
         return layout
     deadline = now() + _ANNEALING_SHARE * settings.time_limit
     goal = Goal(need, float(coverage.areas[need > 0].sum()) * share, deadline)
-    lookouts = Lookouts(space, places, (yield from spread(places, _SCOUTS)), need)
-    return (yield from Annealer(lookouts, aimers, goal).improved(layout))
+    viewpoints = Viewpoints(space, places, (yield from spread(places, _ANCHORS)), need)
+    return (yield from Annealer(viewpoints, aimers, goal).improved(layout))
 
 
-def _is_worse(after: Plan, before: Plan) -> bool:
-    def merit(plan: Plan) -> tuple[float, ...]:
+def _is_worse(after: PlanData, before: PlanData) -> bool:
+    def merit(plan: PlanData) -> tuple[float, ...]:
         area = float(np.dot(plan.coverage.areas, plan.satisfied))
         met, cost = plan.solution.goal_met, round(plan.solution.cost, 9)
-        if plan._settings.scope == "EACH":
+        if plan.settings.scope == "EACH":
             shortfall = sum(
-                v.open_area * max(v.goal - v.achieved, 0) for v in plan._verdicts.values()
+                v.open_area * max(v.goal - v.achieved, 0) for v in plan.verdicts.values()
             )
-            return (sum(v.passes for v in plan._verdicts.values()), -round(shortfall, 6), -cost)
+            return (sum(v.passes for v in plan.verdicts.values()), -round(shortfall, 6), -cost)
         return (met, -cost * met, area)
 
     return merit(after) < merit(before)

@@ -9,51 +9,52 @@ from pathlib import Path
 
 from bpy.types import Scene
 
-from ..coverage.cluster import Cluster
-from ..coverage.helpers.crew import Crew
+from ..common.errors import GeomCoverError, quoted
+from ..common.jobs import Job, Progress, timed
+from ..coverage.parallel.cluster import Cluster
+from ..coverage.parallel.pool import WorkerPool
 from ..coverage.saved import SavedMatrix
-from ..errors import GeomCoverError, quoted
-from ..jobs import Job, Progress, timed
-from ..placement.checks import Doubt, doubts
-from ..results import Coverage, Plan
-from ..scene.candidates import generated_templates
-from ..scene.read import NoTarget, read_scene, read_settings
-from ..scene.stored import current_state, required_record
-from ..scene.write import write_plan
-from ..solvers.solve import warming_up
+from ..model.results import CoverageData, PlanData
+from ..placement.checks import SceneWarning, scene_warnings
+from ..scene.read.settings import read_settings
+from ..scene.read.snapshot import NoTarget, read_scene
+from ..scene.write.candidates import generated_templates
+from ..scene.write.plan import write_plan
+from ..scene.write.stored import current_state, required_record
+from ..solvers.solve import preloading_solver
 from .choose import choose, question_of
-from .judge import judge
-from .measure import Spread, measure, measure_with, quick_site
+from .evaluate import score_layout
+from .measure import MatrixSource, measure, measure_with, quick_site
 
 
-def spread_of(matrix: str | Path | None, scheduler: str | None) -> Spread | None:
+def matrix_source(matrix: str | Path | None, scheduler: str | None) -> MatrixSource | None:
     if matrix is not None:
         return SavedMatrix(Path(matrix))
     return None if scheduler is None else Cluster(scheduler)
 
 
-def measure_scene(scene: Scene, spread: Spread | None = None) -> Job[Coverage]:
+def measure_scene(scene: Scene, elsewhere: MatrixSource | None = None) -> Job[CoverageData]:
     settings, seconds = read_settings(scene), dict[str, float]()
     with timed(seconds, "read"):
         snapshot, _ = read_scene(scene, settings)
-    return (yield from measure(snapshot, settings, seconds, spread))
+    return (yield from measure(snapshot, settings, seconds, elsewhere))
 
 
-def plan_scene(scene: Scene, spread: Spread | None = None) -> Job[Plan]:
+def plan_scene(scene: Scene, elsewhere: MatrixSource | None = None) -> Job[PlanData]:
     settings, seconds = read_settings(scene), dict[str, float]()
     with timed(seconds, "read"):
         snapshot, source = read_scene(scene, settings)
     question = question_of(snapshot, settings)
     # HiGHS loads beside the sampling, which leaves a core free.
-    with warming_up(question), Crew() as crew:
-        coverage = yield from measure_with(crew, snapshot, settings, seconds, spread)
-        plan = yield from choose(coverage, question, settings, crew)
-        later = (note for note in crew.notes() if note not in plan.notes)
+    with preloading_solver(question), WorkerPool() as pool:
+        coverage = yield from measure_with(pool, snapshot, settings, seconds, elsewhere)
+        plan = yield from choose(coverage, question, settings, pool)
+        later = (note for note in pool.notes if note not in plan.notes)
         plan = replace(plan, notes=(*plan.notes, *later))
     return (yield from write_plan(scene, plan, source))
 
 
-def evaluate_scene(scene: Scene, names: Iterable[str] | None = None) -> Job[Plan]:
+def evaluate_scene(scene: Scene, names: Iterable[str] | None = None) -> Job[PlanData]:
     """Score a layout against all the area that has a requirement."""
     settings, seconds = read_settings(scene), dict[str, float]()
     snapshot, source = read_scene(scene, settings)
@@ -67,11 +68,11 @@ def evaluate_scene(scene: Scene, names: Iterable[str] | None = None) -> Job[Plan
         raise GeomCoverError("There is no layout to score. Tag your own sensors, or pin some.")
     snapshot = replace(snapshot, sensors=tuple(s for s in snapshot.sensors if s.name in wanted))
     coverage = yield from measure(snapshot, settings, seconds)
-    plan = yield from judge(coverage, list(range(len(wanted))), settings, whole=True)
+    plan = yield from score_layout(coverage, list(range(len(wanted))), settings, whole=True)
     return (yield from write_plan(scene, plan, source))
 
 
-def browse_scene(scene: Scene, which: str, index: int) -> Job[Plan]:
+def browse_scene(scene: Scene, which: str, index: int) -> Job[PlanData]:
     """Show the last search's own answer, a point of its curve or one of its alternatives."""
     record = required_record(scene)
     if current_state(scene) != scene.geomcover.solved_state:
@@ -94,15 +95,15 @@ def browse_scene(scene: Scene, which: str, index: int) -> Job[Plan]:
     coverage = yield from measure(snapshot, settings, {})
     selected = [place for place, name in enumerate(coverage.sensors) if name in names]
     dimmed = levels and [levels[coverage.sensors[place]] for place in selected]
-    plan = yield from judge(coverage, selected, settings, whole=False, levels=dimmed)
+    plan = yield from score_layout(coverage, selected, settings, whole=False, levels=dimmed)
     return (yield from write_plan(scene, plan, source, {**kept, "showing": [which, index]}))
 
 
-def check_scene(scene: Scene) -> Job[list[Doubt]]:
+def check_scene(scene: Scene) -> Job[list[SceneWarning]]:
     """A quick look, which touches nothing and so leaves out what the viewport hides."""
     try:
         snapshot, _ = read_scene(scene, read_settings(scene), needs_sensors=False, as_shown=True)
     except NoTarget:
         return []
     yield Progress("Checking the scene")
-    return doubts(*(yield from quick_site(snapshot)))
+    return scene_warnings(*(yield from quick_site(snapshot)))

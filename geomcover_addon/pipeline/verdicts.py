@@ -4,22 +4,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array
+from ..common.arrays import Array
+from ..model.question import SolutionData
+from ..model.results import CoverageData
+from ..model.settings import Settings
 from ..model.verdict import Verdict, broken_limits
-from ..results import Coverage
-from ..settings import Settings
-from ..solvers.question import Solution
 
 
 def verdicts(
-    coverage: Coverage, levels: Array, satisfied: Array, goal: float
+    coverage: CoverageData, levels: Array, satisfied: Array, goal: float
 ) -> tuple[Verdict, dict[str, Verdict]]:
     """On all the open area, and on that of each target."""
-    samples, each = coverage._samples, {}
+    samples, each = coverage.samples, {}
     open_areas = samples.areas * samples.is_open
-    for name, rows in coverage._target_rows.items():
+    for name, rows in coverage.target_rows.items():
         missed, broken = rows[~satisfied[rows]], tuple[str, ...]()
-        if (limits := coverage._snapshot.targets[samples.target[rows[0]]].limits).any:
+        if (limits := coverage.snapshot.targets[samples.target[rows[0]]].limits).any:
             counted = rows[~samples.exempt[rows]]
             broken = broken_limits(limits, levels[counted], samples.areas[counted])
         areas = (rows, missed, missed[~coverage.coverable[missed]])
@@ -31,18 +31,18 @@ def verdicts(
 
 
 def scored(
-    solution: Solution,
-    coverage: Coverage,
+    solution: SolutionData,
+    coverage: CoverageData,
     satisfied: Array,
     settings: Settings,
     each: dict[str, Verdict],
-) -> Solution:
+) -> SolutionData:
     """With its shares of the coverable area, and whether it meets the goal as the scope has it."""
     wanted = coverage.areas * (coverage.required > 0)
     reachable = wanted * coverage.coverable
     lost = float(reachable[~satisfied].sum())
     in_reach = Verdict(float(reachable.sum()), lost, 0, settings.goal)
-    is_met = in_reach.passes and not solution._breaches
+    is_met = in_reach.passes and not solution.violations
     if settings.scope == "EACH":
         is_met = all(verdict.passes for verdict in each.values())
     uncoverable = float(100 * wanted[~coverage.coverable].sum() / (wanted.sum() or 1))

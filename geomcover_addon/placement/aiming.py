@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array, lengths
-from ..jobs import Job, Progress
-from ..sensors.base import Sensor
-from ..sensors.eye import Eye
+from ..common.arrays import Array, lengths
+from ..common.jobs import Job, Progress
+from ..model.eye import Eye
+from ..model.sensor import Sensor
 from .rules import Pose, Rules
 from .space import Space
 
@@ -49,7 +49,7 @@ class Aimer:
     """For one template."""
 
     def __init__(self, template: Sensor, rules: Rules, random: np.random.Generator) -> None:
-        self.template, self._outlook, self._random = template, template.outlook(), random
+        self.template, self._outlook, self._random = template, template.field_of_view(), random
         # Around an object the tilt must follow the place, upwards from below.
         around = rules.layout in ("SPHERE", "DOME")
         self._tilts = (

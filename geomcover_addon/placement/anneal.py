@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, spans
-from ..coverage.rays import rows_per_step
-from ..jobs import Job, Progress, now
+from ..common.arrays import Array, spans
+from ..common.jobs import Job, Progress, now
+from ..coverage.rays.engine import rows_per_step
 from .aiming import Aimer
-from .lookouts import Lookouts, shortfall
 from .moves import Member, Mover
+from .viewpoints import Viewpoints, shortfall
 
 _CAMERA_PROBES, _OTHER_PROBES, _NEW_PROBES = 16_000, 3000, 150
 # It gives up after this many moves with no gain, and after more when it is near the goal.
@@ -59,9 +59,9 @@ class Trial:
 
 
 class Annealer:
-    def __init__(self, lookouts: Lookouts, aimers: list[Aimer], goal: Goal) -> None:
-        self._lookouts, self._mover, self._goal = lookouts, Mover(lookouts, aimers), goal
-        self._space, self._random = lookouts.space, lookouts.space.random
+    def __init__(self, viewpoints: Viewpoints, aimers: list[Aimer], goal: Goal) -> None:
+        self._viewpoints, self._mover, self._goal = viewpoints, Mover(viewpoints, aimers), goal
+        self._space, self._random = viewpoints.space, viewpoints.space.random
         self._started = now()
         self._stop = self._started + _SAVING_SHARE * (goal.deadline - self._started)
 
@@ -74,7 +74,7 @@ class Annealer:
         """
         count = min(most_probes, _CAMERA_PROBES if self._mover.is_quick else _OTHER_PROBES)
         probes = self._space.probes(count, self._goal.need > 0)
-        yield from self._lookouts.watch(*probes, self._progress(""))
+        yield from self._viewpoints.watch(*probes, self._progress(""))
         best, (loss, _) = layout, (yield from self._true_loss(layout))
         while now() < self._stop and loss <= self._goal.slack:
             fewer = yield from self._meet_goal(
@@ -102,7 +102,7 @@ class Annealer:
             # The probes missed these gaps. They now carry the area that was missed, and a bit.
             rows, areas = self._space.probes(_NEW_PROBES, failing)
             weights = areas * 1.2 * (loss - estimate) / areas.sum()
-            yield from self._lookouts.watch(rows, weights, self._progress("checking"))
+            yield from self._viewpoints.watch(rows, weights, self._progress("checking"))
             trial = yield from self._trial(trial.members)
         return None
 
@@ -135,7 +135,7 @@ class Annealer:
             if len(taken) > 1 or random.random() < 0.7:
                 moved = self._mover.placed(member, rest.totals, rest.origins)
             if moved is None:
-                if not self._lookouts.is_vacant(member.sensor.about.origin[None], rest.origins)[0]:
+                if not self._viewpoints.is_free(member.sensor.about.origin[None], rest.origins)[0]:
                     return trial
                 moved = self._mover.polished(member, rest.totals, rest.origins)
             rest = self._with(rest, moved)
@@ -162,20 +162,20 @@ class Annealer:
         return trial.minus(spare[np.argmin(harms)]) if spare else None
 
     def _trial(self, layout: list[Member]) -> Job[Trial]:
-        trial = Trial([], [], np.zeros(len(self._lookouts.rows)))
+        trial = Trial([], [], np.zeros(len(self._viewpoints.rows)))
         for member in layout:
             trial = self._with(trial, member)
             yield self._progress("")
         return trial
 
     def _with(self, trial: Trial, member: Member) -> Trial:
-        return trial.plus(member, self._space.rays.levels(member.sensor, self._lookouts.rows))
+        return trial.plus(member, self._space.rays.levels(member.sensor, self._viewpoints.rows))
 
     def _energy(self, trial: Trial) -> float:
-        return float(self._lookouts.weights @ shortfall(trial.totals, self._lookouts.need))
+        return float(self._viewpoints.weights @ shortfall(trial.totals, self._viewpoints.need))
 
     def _loss(self, trial: Trial) -> float:
-        return float(self._lookouts.weights @ (trial.totals < self._lookouts.need))
+        return float(self._viewpoints.weights @ (trial.totals < self._viewpoints.need))
 
     def _true_loss(self, layout: list[Member]) -> Job[tuple[float, Array]]:
         missing = self._goal.need.copy()

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
-from ..coverage.rays import RayEngine
-from ..errors import quoted
-from ..snapshot import Snapshot
+from ..common.arrays import Array
+from ..common.errors import quoted
+from ..coverage.rays.engine import RayEngine
+from ..model.snapshot import Snapshot
 from .space import Space
 
 # Metres. No building is this wide or this tall, but a room drawn in millimetres is.
@@ -16,12 +16,12 @@ _PROBES, _MOST_SENSORS = 2000, 300
 
 
 @dataclass(frozen=True)
-class Doubt:
+class SceneWarning:
     message: str
     objects: tuple[str, ...]
 
 
-def doubts(snapshot: Snapshot, rays: RayEngine) -> list[Doubt]:
+def scene_warnings(snapshot: Snapshot, rays: RayEngine) -> list[SceneWarning]:
     centres, halves = rays.samples.blocks.centres, rays.samples.blocks.halves
     width, depth, height = (centres + halves).max(axis=0) - (centres - halves).min(axis=0)
     found = []
@@ -44,7 +44,7 @@ def doubts(snapshot: Snapshot, rays: RayEngine) -> list[Doubt]:
         ]
         found.append(("Inside a wall or another solid: {}. Move it into the open.", names))
     return [
-        Doubt(text.format(quoted(names)), tuple(dict.fromkeys(names)))
+        SceneWarning(text.format(quoted(names)), tuple(dict.fromkeys(names)))
         for text, names in found
         if names
     ]

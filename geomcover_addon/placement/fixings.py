@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, dot, lengths
-from ..building.elements import Use
+from ..common.arrays import Array, dot, lengths
+from ..model.elements import Use
 from .rules import Rules
 from .space import UP, Space
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..arrays import Array, area_vectors, lengths
-from ..errors import GeomCoverError
-from ..jobs import Job, Progress
+from ..common.arrays import Array, area_vectors, lengths
+from ..common.errors import GeomCoverError
+from ..common.jobs import Job, Progress
 from .fixings import LEVEL, UPRIGHT, Spots, takes_a_bracket
 from .rules import Rules
 from .space import UP, Space, sphere_points

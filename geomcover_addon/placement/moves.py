@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
-from ..sensors.base import Sensor
+from ..common.arrays import Array
+from ..model.sensor import Sensor
 from ..sensors.camera import Camera
 from .aiming import Aimer, in_sight
-from .lookouts import Gap, Lookouts, smallest, squared_distances
+from .viewpoints import Gap, Viewpoints, smallest, squared_distances
 
 # Each round of polishing: among how many nearest places it moves, and its turns in radians.
 _ROUNDS = ((400, 0.15), (100, 0.08), (25, 0.04), (1, 0.015))
 _QUICK_TRIES, _SLOW_TRIES = (3, 20), (1, 1)  # places and turns in one round
-_NEAR_SCOUTS = 16
+_NEAR_ANCHORS = 16
 _SHORT_LIST, _VOTES = 4, 128
 
 
@@ -27,14 +27,18 @@ class Member:
 
 
 class Mover:
-    def __init__(self, lookouts: Lookouts, aimers: list[Aimer]) -> None:
-        self._lookouts, self._aimers = lookouts, aimers
-        self._space, self._random = lookouts.space, lookouts.space.random
+    def __init__(self, viewpoints: Viewpoints, aimers: list[Aimer]) -> None:
+        self._viewpoints, self._aimers = viewpoints, aimers
+        self._space, self._random = viewpoints.space, viewpoints.space.random
         self.is_quick = all(map(_frames_only, aimers))
 
     def placed(self, like: Member, totals: Array, taken: Array) -> Member | None:
-        """A sensor that costs no more, at a scout that sees a random part of the gap."""
-        lookouts, random, gap = self._lookouts, self._random, Gap.left_by(self._lookouts, totals)
+        """A sensor that costs no more, at an anchor that sees a random part of the gap."""
+        viewpoints, random, gap = (
+            self._viewpoints,
+            self._random,
+            Gap.left_by(self._viewpoints, totals),
+        )
         price = like.sensor.about.cost
         cheap = [i for i, aimer in enumerate(self._aimers) if aimer.template.about.cost <= price]
         if not cheap or not len(gap.probes):
@@ -44,14 +48,14 @@ class Mover:
         aimer = self._aimers[template]
 
         voters = random.choice(gap.probes, _VOTES, p=gap.wanted / gap.wanted.sum())
-        votes = lookouts.sights_by_probe[voters].sum(axis=0, dtype=np.uint8)
-        votes = votes * lookouts.sights_by_probe[voters[0]] * random.uniform(0.6, 1, len(votes))
+        votes = viewpoints.sights_by_probe[voters].sum(axis=0, dtype=np.uint8)
+        votes = votes * viewpoints.sights_by_probe[voters[0]] * random.uniform(0.6, 1, len(votes))
         listed = smallest(-votes, _SHORT_LIST)
-        listed = listed[(votes[listed] > 0) & lookouts.is_vacant(lookouts.scouts[listed], taken)]
+        listed = listed[(votes[listed] > 0) & viewpoints.is_free(viewpoints.anchors[listed], taken)]
         best, most = None, 0.0
-        for scout in listed:
-            origin, seen = lookouts.scouts[scout], lookouts.sights[scout, gap.probes]
-            rows = lookouts.rows[gap.probes[seen]]
+        for anchor in listed:
+            origin, seen = viewpoints.anchors[anchor], viewpoints.sights[anchor, gap.probes]
+            rows = viewpoints.rows[gap.probes[seen]]
             served = aimer.posed(origin, np.eye(3)).could_serve(self._space.samples, rows)
             if served.any():
                 offsets = self._space.samples.points[rows[served]] - origin
@@ -64,11 +68,11 @@ class Mover:
     def polished(self, member: Member, totals: Array, taken: Array) -> Member:
         """The member, moved and turned in ever smaller steps to where it closes the most."""
         assert member.template is not None
-        lookouts, random, aimer = self._lookouts, self._random, self._aimers[member.template]
+        viewpoints, random, aimer = self._viewpoints, self._random, self._aimers[member.template]
         origin, axes = member.sensor.about.origin, member.sensor.about.axes
-        near = aimer.template.passes_walls or lookouts.seen_near(origin, _NEAR_SCOUTS)
-        gap, places = Gap.left_by(lookouts, totals, near), lookouts.places_near(origin, 600)
-        places = places[lookouts.is_vacant(places, taken)]
+        near = aimer.template.passes_walls or viewpoints.seen_near(origin, _NEAR_ANCHORS)
+        gap, places = Gap.left_by(viewpoints, totals, near), viewpoints.places_near(origin, 600)
+        places = places[viewpoints.is_free(places, taken)]
         seen, moved = None, False
         place_count, turn_count = _QUICK_TRIES if _frames_only(aimer) else _SLOW_TRIES
         for count, angle in _ROUNDS:
@@ -88,7 +92,7 @@ class Mover:
 
     def _sight(self, aimer: Aimer, origin: Array, gap: Gap) -> Array:
         """Which probes of the gap a camera could serve from there, whichever way it is turned."""
-        rows = self._lookouts.rows[gap.probes]
+        rows = self._viewpoints.rows[gap.probes]
         if not _frames_only(aimer):
             return np.ones(len(rows), bool)
         seen = in_sight(self._space, origin, rows)
@@ -97,7 +101,7 @@ class Mover:
         return seen
 
     def _worths(self, aimer: Aimer, origin: Array, turns: Array, gap: Gap, seen: Array) -> Array:
-        rows, rays = self._lookouts.rows[gap.probes], self._space.rays
+        rows, rays = self._viewpoints.rows[gap.probes], self._space.rays
         if _frames_only(aimer):
             offsets = np.take(rays.samples.points, rows[seen], axis=0) - origin
             return aimer.framed(turns, offsets) @ gap.worth_of_one[seen]

@@ -8,16 +8,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array, grouped
-from ..errors import quoted
-from ..jobs import Job, Progress, shown_as
-from ..sensors.base import Sensor
+from ..common.arrays import Array, grouped
+from ..common.errors import quoted
+from ..common.jobs import Job, Progress, shown_as
+from ..model.sensor import Sensor
 from .aiming import Aimer, in_sight, mount_name
-from .lookouts import squared_distances
 from .mounts import spread
 from .room_mounts import RoomMounts
 from .rules import Pose, Rules
 from .space import UP, Space
+from .viewpoints import squared_distances
 
 # `mounts` is for this many square metres, and every room counts as at least the smaller area.
 _MOUNTS_AREA, _LEAST_AREA = 600.0, 20.0
@@ -71,7 +71,7 @@ def room_candidates(
 
 
 @dataclass(frozen=True)
-class _Offer:
+class _Options:
     """Some places, and what each template could give some samples from each, aimed at will."""
 
     places: Array  # (p, 3)
@@ -100,12 +100,12 @@ class _Room:
         quota = self._rules.mounts * max(areas.sum(), _LEAST_AREA) / _MOUNTS_AREA
         count = int(np.clip(300 + 6 * areas.sum(), 0, 3000))
         probes = np.arange(len(rows))[:: max(1, len(rows) // count)]
-        offer = yield from self._offer((yield from self._places(rows, quota)), rows[probes])
+        options = yield from self._options((yield from self._places(rows, quota)), rows[probes])
         for done in range(max(_LEAST_COVERS, round(self._rules.mounts / _MOUNTS_PER_COVER))):
             before = len(self._leads)
             if done >= _LEAST_COVERS and before >= quota:
                 break
-            yield from self._cover(offer, need[probes], areas[probes], _NEARLY_ALL)
+            yield from self._cover(options, need[probes], areas[probes], _NEARLY_ALL)
             if len(self._leads) == before:
                 break
         return (yield from self._close_gaps(rows, need))
@@ -136,13 +136,13 @@ class _Room:
             if not len(gaps):
                 return True
             gaps = gaps[:: len(gaps) // _GAP_PROBES + 1]
-            places = self._vacant(self._mounts.in_sight_of(rows[gaps], _GAP_RAYS))
-            offer = yield from self._offer((yield from spread(places, _GAP_PLACES)), rows[gaps])
-            yield from self._cover(offer, missing[gaps], space.samples.areas[rows[gaps]], 0)
+            places = self._free(self._mounts.in_sight_of(rows[gaps], _GAP_RAYS))
+            options = yield from self._options((yield from spread(places, _GAP_PLACES)), rows[gaps])
+            yield from self._cover(options, missing[gaps], space.samples.areas[rows[gaps]], 0)
             idle = idle + 1 if len(self._leads) == counted else 0
         return False
 
-    def _offer(self, places: Array, rows: Array) -> Job[_Offer]:
+    def _options(self, places: Array, rows: Array) -> Job[_Options]:
         space = self._space
         levels = np.zeros((len(places), len(self._aimers), len(rows)), np.float32)
         for number, origin in enumerate(places):
@@ -156,18 +156,18 @@ class _Room:
                 else:
                     levels[number, index] = space.rays.levels(sensor.fitted(space.rays, {}), rows)
             yield Progress("")
-        return _Offer(places, rows, levels)
+        return _Options(places, rows, levels)
 
-    def _cover(self, offer: _Offer, need: Array, areas: Array, slack: float) -> Job[None]:
+    def _cover(self, options: _Options, need: Array, areas: Array, slack: float) -> Job[None]:
         """Takes the place that gives the most of what is missing, again and again."""
         missing = need.astype(np.float32)
         # What a place gave when it was last aimed. It can only give less as the gap shrinks.
-        known = np.full(offer.levels.shape[:2], np.inf)
-        known[~self._is_vacant(offer.places)] = 0
+        known = np.full(options.levels.shape[:2], np.inf)
+        known[~self._is_free(options.places)] = 0
         while areas[missing > 0].sum() > slack * areas.sum() and known.any():
             gaps = np.flatnonzero(missing > 0)
             weights = (areas[gaps] / need[gaps]).astype(np.float32)
-            given = np.minimum(offer.levels[..., gaps], missing[gaps])
+            given = np.minimum(options.levels[..., gaps], missing[gaps])
             given *= given >= _LEAST_SHARE * need[gaps]
             known = np.minimum(known, np.einsum("ijk,k->ij", given, weights))
             tried: dict[tuple[int, int], tuple[Sensor, Array]] = {}
@@ -177,7 +177,7 @@ class _Room:
                 key = (int(best[0]), int(best[1]))
                 if key in tried or len(tried) >= _MOST_TRIES:
                     break
-                tried[key] = self._aimed(offer, *key, gaps, weights * missing[gaps])
+                tried[key] = self._aimed(options, *key, gaps, weights * missing[gaps])
                 known[key] = min(known[key], weights @ np.minimum(tried[key][1], given[key]))
                 yield Progress("")
             if not (useful := [key for key in tried if known[key] > 0]):
@@ -185,35 +185,37 @@ class _Room:
             place, template = max(useful, key=lambda key: known[key])
             sensor, levels = tried[place, template]
             missing[gaps] -= levels
-            self._take(offer, place, template, sensor, areas)
-            known[~self._is_vacant(offer.places)] = 0
+            self._take(options, place, template, sensor, areas)
+            known[~self._is_free(options.places)] = 0
 
     def _aimed(
-        self, offer: _Offer, place: int, template: int, gaps: Array, weights: Array
+        self, options: _Options, place: int, template: int, gaps: Array, weights: Array
     ) -> tuple[Sensor, Array]:
         """The template at the place, turned to the gaps, and what it gives them."""
-        space, aimer, origin = self._space, self._aimers[template], offer.places[place]
-        levels, axes = offer.levels[place, template, gaps], np.eye(3)
+        space, aimer, origin = self._space, self._aimers[template], options.places[place]
+        levels, axes = options.levels[place, template, gaps], np.eye(3)
         if not aimer.is_aimed:
             return aimer.posed(origin, axes), levels
-        offsets = space.samples.points[offer.rows[gaps[levels > 0]]] - origin
+        offsets = space.samples.points[options.rows[gaps[levels > 0]]] - origin
         axes = next(iter(aimer.headings(offsets, weights[levels > 0], 1)), axes)
         for angle, count in _NUDGES:
             turns = aimer.nudged(axes, angle, count)
             axes = turns[(aimer.framed(turns, offsets) @ weights[levels > 0]).argmax()]
         sensor = aimer.posed(origin, axes)
-        return sensor, space.rays.levels(sensor.fitted(space.rays, {}), offer.rows[gaps])
+        return sensor, space.rays.levels(sensor.fitted(space.rays, {}), options.rows[gaps])
 
-    def _take(self, offer: _Offer, place: int, template: int, lead: Sensor, areas: Array) -> None:
+    def _take(
+        self, options: _Options, place: int, template: int, lead: Sensor, areas: Array
+    ) -> None:
         """The lead, and the other headings and templates that compete for its mount."""
-        space, origin = self._space, offer.places[place]
+        space, origin = self._space, options.places[place]
         self._leads.append(lead.fitted(space.rays, {}))
         self._taken = np.vstack([self._taken, origin])
         mount = mount_name(space, origin)
         self.poses.append(Pose(template, mount, lead))
         for index, aimer in enumerate(self._aimers):
-            served = np.flatnonzero(offer.levels[place, index] > 0)
-            offsets = space.samples.points[offer.rows[served]] - origin
+            served = np.flatnonzero(options.levels[place, index] > 0)
+            offsets = space.samples.points[options.rows[served]] - origin
             count, weights = self._rules.headings, areas[served]
             if index == template:
                 unframed = ~aimer.framed(lead.about.axes[None], offsets)[0]
@@ -224,12 +226,12 @@ class _Room:
                 for axes in aimer.headings(offsets, weights, count):
                     self.poses.append(Pose(index, mount, aimer.posed(origin, axes)))
 
-    def _is_vacant(self, places: Array) -> Array:
+    def _is_free(self, places: Array) -> Array:
         if not len(places):
             return np.zeros(0, bool)
         low, high = places.min(axis=0) - self._apart, places.max(axis=0) + self._apart
         near = self._taken[((self._taken >= low) & (self._taken <= high)).all(axis=1)]
         return (squared_distances(places[:, None], near) >= self._apart**2).all(axis=1)
 
-    def _vacant(self, places: Array) -> Array:
-        return places[self._is_vacant(places)]
+    def _free(self, places: Array) -> Array:
+        return places[self._is_free(places)]

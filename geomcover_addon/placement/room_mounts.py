@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..arrays import Array
-from ..building.elements import Use
 from ..building.open_area import ring
+from ..common.arrays import Array
+from ..model.elements import Use
 from .fixings import Spots, is_structure, takes_a_bracket
 from .mounts import on_tagged
 from .rules import Rules

@@ -4,18 +4,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Array
-from ..jobs import Job, Progress, now, shown_as
+from ..common.arrays import Array
+from ..common.jobs import Job, Progress, now, shown_as
 from .aiming import Aimer
 from .anneal import Annealer, Goal
-from .lookouts import Lookouts
 from .mounts import spread
 from .moves import Member
 from .room_mounts import RoomMounts
 from .rules import Rules
 from .space import Space
+from .viewpoints import Viewpoints
 
-_TRIES, _SCOUTS_PER_SENSOR, _MOST_SCOUTS = 600, 25, 400
+_TRIES, _ANCHORS_PER_SENSOR, _MOST_ANCHORS = 600, 25, 400
 
 
 def refined_rooms(
@@ -66,6 +66,6 @@ def _annealed(
     places = np.concatenate(RoomMounts(space, rules, rows).around(rows, _TRIES * len(own)))
     if not len(places) or all(member.template is None for member in own):
         return own
-    scouts = yield from spread(places, min(_SCOUTS_PER_SENSOR * len(own), _MOST_SCOUTS))
-    annealer = Annealer(Lookouts(space, places, scouts, goal.need), aimers, goal)
+    anchors = yield from spread(places, min(_ANCHORS_PER_SENSOR * len(own), _MOST_ANCHORS))
+    annealer = Annealer(Viewpoints(space, places, anchors, goal.need), aimers, goal)
     return (yield from annealer.improved(own, most_probes=500 * len(own), polishes=False))

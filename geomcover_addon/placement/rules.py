@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from ..arrays import Array, lengths
-from ..sensors.base import Sensor
+from ..common.arrays import Array, lengths
+from ..model.sensor import Sensor
 
 BAN_RADIUS = 0.4  # mounts that are closer than this are one place to an installer
 

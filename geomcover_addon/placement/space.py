@@ -4,11 +4,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, area_vectors, dot, lengths
-from ..building.elements import Use
-from ..coverage.rays import RayEngine
-from ..coverage.tracer import Tracer
-from ..snapshot import Snapshot
+from ..common.arrays import Array, area_vectors, dot, lengths
+from ..coverage.rays.engine import RayEngine
+from ..coverage.rays.tracer import Tracer
+from ..model.elements import Use
+from ..model.snapshot import Snapshot
 
 UP = np.array([0.0, 0.0, 1.0])
 _FAN = 32

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Array
-from ..sampling.samples import Samples
+from ..common.arrays import Array
+from ..model.samples import Samples
 
 # A shade is an index into a palette of sRGB colours. It is a count of sensors, a step in the
 # share of the requirement that is reached, or one of two states.
@@ -58,8 +58,8 @@ def corner_shades(samples: Samples, shades: Array, triangle_count: int) -> Array
     green into yellow, which means something else.
     """
     corner = samples.triangle.astype(np.int64) * 6 + samples.corner
-    stand_ins = samples.stand_ins[:triangle_count]
-    medians = np.repeat(np.where(stand_ins < 0, NOT_REQUIRED, shades[stand_ins]), 3)
+    representatives = samples.representatives[:triangle_count]
+    medians = np.repeat(np.where(representatives < 0, NOT_REQUIRED, shades[representatives]), 3)
     missing = np.bincount(corner, samples.areas, len(medians)) / 2
     for shade in np.flatnonzero(np.bincount(shades)):
         with_shade = shades == shade

@@ -6,8 +6,8 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from ..arrays import Array, lengths
-from ..results import Plan
+from ..common.arrays import Array, lengths
+from ..model.results import PlanData
 from . import colours
 
 FORMAT_VERSION = 1
@@ -41,19 +41,19 @@ class HeatMap:
     exempt: Array  # (n,) whether it is built over or in a margin
 
     @staticmethod
-    def of(plan: Plan, most: int | None = MOST_STORED) -> "HeatMap":
+    def of(plan: PlanData, most: int | None = MOST_STORED) -> "HeatMap":
         coverage = plan.coverage
-        samples, frame = coverage._samples, coverage._snapshot.frame
+        samples, frame = coverage.samples, coverage.snapshot.frame
         step = -(-len(samples) // (most or len(samples)))
         kept = slice(None, None, step)
         targets = np.zeros(len(samples), np.int32)
-        for index, rows in enumerate(coverage._target_rows.values()):
+        for index, rows in enumerate(coverage.target_rows.values()):
             targets[rows] = index
-        on_curve = np.array([target.is_curve for target in coverage._snapshot.targets])
+        on_curve = np.array([target.is_curve for target in coverage.snapshot.targets])
         normals = samples.normals[kept] * 127 * ~on_curve[samples.target[kept], None]
         required, reached, shares = samples.required[kept], [np.zeros(0, int)], [np.zeros(0)]
         for sensor, level in zip(plan.solution.selected, plan.solution.levels, strict=True):
-            column = coverage._matrix.column(sensor)
+            column = coverage.matrix.column(sensor)
             levels = column.levels()
             rows, given = column.rows(), levels[levels > 0]
             wanted = (rows % step == 0) & (samples.required[rows] > 0)
@@ -62,7 +62,7 @@ class HeatMap:
         return HeatMap(
             frame.origin,
             np.array(frame.metres_per_unit),
-            np.array(coverage._matrix.binary),
+            np.array(coverage.matrix.binary),
             samples.points[kept],
             np.round(normals).astype(np.int8),
             (samples.areas[kept] * step).astype(np.float32),

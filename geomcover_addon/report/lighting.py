@@ -4,24 +4,24 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
-from ..results import Plan
+from ..common.arrays import Array
+from ..model.results import PlanData
 from ..sensors.lamp import Light
 
 
-def lamp_figures(plan: Plan) -> dict[str, Any]:
+def lamp_figures(plan: PlanData) -> dict[str, Any]:
     lamps = [lamp_entry(plan, place) for place in range(len(plan.solution.selected))]
     watts = [lamp["watts"] for lamp in lamps]
     return {
         "direct_light_only": True,
-        "maintenance_factor": plan._settings.maintenance_factor,
+        "maintenance_factor": plan.settings.maintenance_factor,
         "lumens": sum(lamp["lumens"] for lamp in lamps),
         "watts": None if None in watts else sum(watts),
     }
 
 
-def lamp_entry(plan: Plan, place: int) -> dict[str, Any]:
-    lamp = plan.coverage._snapshot.sensors[plan.solution.selected[place]]
+def lamp_entry(plan: PlanData, place: int) -> dict[str, Any]:
+    lamp = plan.coverage.snapshot.sensors[plan.solution.selected[place]]
     assert isinstance(lamp, Light)
     level = plan.solution.levels[place]
     watts = lamp.watts * level if lamp.watts else None

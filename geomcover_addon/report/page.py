@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Array
-from ..jobs import Job
-from ..modes import MODES
+from ..common.arrays import Array
+from ..common.jobs import Job
+from ..model.modes import MODES
 from .charts import curve_svg, picture_svg
 from .colours import PALETTES
 from .heat import HeatMap

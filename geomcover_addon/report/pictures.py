@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, dot, lengths, spans
-from ..coverage.tracer import Tracer
-from ..jobs import Job, Progress
+from ..common.arrays import Array, dot, lengths, spans
+from ..common.jobs import Job, Progress
+from ..coverage.rays.tracer import Tracer
 from .heat import HeatMap
 
 _WIDTH, _MOST_HEIGHT = 1500, 1100

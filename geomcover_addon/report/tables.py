@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import spans
-from ..jobs import Job, Progress
-from ..modes import MODES
+from ..common.arrays import spans
+from ..common.jobs import Job, Progress
+from ..model.modes import MODES
 from .heat import HeatMap
 from .record import Record
 from .summary import floored, out_of_reach, percent, target_noun, verdict_word

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, lengths
+from ..common.arrays import Array, lengths
 from .raster import signed_areas, texels_inside
 
 _UV_SLACK = 1e-4

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from ..arrays import Array, spans
+from ..common.arrays import Array, spans
 
 _BITS = 15  # per axis, taken three at a time
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array, expand, lengths
+from ..common.arrays import Array, expand, lengths
 
 
 def signed_areas(flat: Array) -> Array:

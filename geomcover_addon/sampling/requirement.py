@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Array
-from ..snapshot import Pattern, Target
+from ..common.arrays import Array
+from ..model.snapshot import Pattern, Target
 from .raster import interpolate
 
 

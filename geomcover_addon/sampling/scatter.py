@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array, lengths
+from ..common.arrays import Array, lengths
 from .atlas import Charts
 from .order import facing_classes, surface_order
 from .raster import barycentric, signed_areas, texels_inside, widths
@@ -21,7 +21,9 @@ class Scatter:
     triangle: Array  # (n,)
     weights: Array  # (n, 2) of the triangle's second and third corner
     areas: Array  # (n,)
-    stand_ins: Array  # (t,) for each triangle, a sample on it or the one that carries its area
+    representatives: (
+        Array  # (t,) for each triangle, a sample on it or the one that carries its area
+    )
 
 
 def scatter(
@@ -68,9 +70,9 @@ def _cut(sizes: Array, density: float) -> tuple[Scatter, Array]:
     share = ends[-1] / count
     places = (np.arange(count) + 0.5) * share
     piece = np.searchsorted(ends, places)
-    stand_ins = np.minimum(((ends - sizes / 2) / share).astype(np.int64), count - 1)
+    representatives = np.minimum(((ends - sizes / 2) / share).astype(np.int64), count - 1)
     along = 1 - (ends[piece] - places) / sizes[piece]
-    return Scatter(piece, np.zeros(0), np.full(count, share), stand_ins), along
+    return Scatter(piece, np.zeros(0), np.full(count, share), representatives), along
 
 
 def _strip(corners: Array, areas: Array, density: float) -> Scatter:
@@ -88,14 +90,14 @@ def _strip(corners: Array, areas: Array, density: float) -> Scatter:
 
 
 def _joined(parts: list[tuple[Array, Scatter]], triangle_count: int) -> Scatter:
-    stand_ins = np.zeros(triangle_count, np.int64)
+    representatives = np.zeros(triangle_count, np.int64)
     before = 0
     for chosen, part in parts:
-        stand_ins[chosen] = part.stand_ins + before
+        representatives[chosen] = part.representatives + before
         before += len(part.triangle)
     return Scatter(
         np.concatenate([chosen.astype(np.int32)[part.triangle] for chosen, part in parts]),
         np.concatenate([part.weights for _, part in parts]),
         np.concatenate([part.areas for _, part in parts]),
-        stand_ins,
+        representatives,
     )

@@ -5,7 +5,7 @@ from pathlib import Path
 import bpy
 from bpy.types import Scene
 
-from ..errors import GeomCoverError
+from ..common.errors import GeomCoverError
 
 
 def empty_scene(name: str) -> Scene:

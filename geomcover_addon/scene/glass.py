@@ -4,7 +4,7 @@ import bpy
 import numpy as np
 from bpy.types import Material, Mesh, Node, NodeSocket
 
-from ..arrays import Array
+from ..common.arrays import Array
 from .meshes import read
 
 # The least share that a material lets through. ifcopenshell gives a window with no style 0.3.

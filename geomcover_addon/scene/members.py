@@ -4,9 +4,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import bpy
-from bpy.types import ID, Collection, LayerCollection, Object, Scene, ViewLayer
+from bpy.types import (
+    ID,
+    Collection,
+    LayerCollection,
+    Object,
+    Scene,
+    ViewLayer,
+)
 
-from ..presets import PRESETS
+from ..model.presets import PRESETS
 from .names import CANDIDATES_COLLECTION, OUTPUT_KEY, ROOMS_COLLECTION, SELECTED_COLLECTION
 
 Path = tuple[Collection, ...]
@@ -122,3 +129,20 @@ def _nearest_tagged(obj: Object, paths: list[Path]) -> ID | None:
         if role_of(collection) != "NONE"
     ]
     return min(tagged, key=lambda entry: entry[0])[1] if tagged else None
+
+
+def instanced_members(members: Members) -> dict[Collection | None, Members]:
+    """Per instanced collection. Under None are all those that Geometry Nodes may instance."""
+    collections = {instanced_collection(obj) for obj in members.holders} - {None}
+    found = {collection: instance_members(collection) for collection in collections}
+    by_nodes = found[None] = Members()
+    if any(modifier.type == "NODES" for obj in members.holders for modifier in obj.modifiers):
+        users = bpy.data.user_map(
+            subset=list(bpy.data.collections), value_types={"OBJECT", "NODETREE"}
+        )
+        for collection, using in users.items():
+            if any(user.id_type == "NODETREE" or len(user.modifiers) for user in using):
+                inner = instance_members(collection)
+                by_nodes.holders.update(inner.holders)
+                by_nodes.left_out.update(inner.left_out)
+    return found

@@ -7,7 +7,7 @@ import bpy
 import numpy as np
 from bpy.types import Attribute, Mesh
 
-from ..arrays import Array
+from ..common.arrays import Array
 
 _ATTRIBUTE_LAYOUTS = {
     "FLOAT": ("value", np.float32, 1),

@@ -4,8 +4,8 @@ import bpy
 import numpy as np
 from bpy.types import Mesh, Object
 
-from ..arrays import Array, lengths
-from ..errors import GeomCoverError
+from ..common.arrays import Array, lengths
+from ..common.errors import GeomCoverError
 from .meshes import Triangulation, read
 
 

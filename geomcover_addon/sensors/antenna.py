@@ -1,16 +1,14 @@
 """An antenna counts where its signal is strong enough after free space and walls."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 
-from ..arrays import Array, lengths
-from .base import Sensor, Site
-from .eye import Eye
-
-if TYPE_CHECKING:
-    from ..sampling.samples import Samples
+from ..common.arrays import Array, lengths
+from ..model.eye import Eye
+from ..model.samples import Samples
+from ..model.sensor import Sensor, Site
 
 _LIGHT_SPEED = 299.792458  # metres per microsecond
 
@@ -26,14 +24,14 @@ class Antenna(Sensor):
         reach = 1.001 * 10 ** (spare / 20) * _LIGHT_SPEED / (4 * np.pi * self.frequency)
         return replace(self, eyes=(Eye(self.about.origin, self.about.axes, 0.0, reach),))
 
-    def could_serve(self, samples: "Samples", rows: Array) -> Array:
+    def could_serve(self, samples: Samples, rows: Array) -> Array:
         return self._spare(samples, rows) >= 0
 
     def through_walls(self, site: Site, rows: Array) -> Array:
         spare = self._spare(site.samples, rows)
         return site.wall_losses(rows, self.about.origin, spare) <= spare
 
-    def _spare(self, samples: "Samples", rows: Array) -> Array:
+    def _spare(self, samples: Samples, rows: Array) -> Array:
         """The dB left for walls."""
         distances = np.maximum(lengths(samples.points[rows] - self.about.origin), 1e-9)
         free_space = np.maximum(

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, lengths
-from ..photometry.luminaire import Luminaire
+from ..common.arrays import Array, lengths
+from .photometry.luminaire import Luminaire
 
 EVEN, SPOT, PANEL, MEASURED = range(4)
 

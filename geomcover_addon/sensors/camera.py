@@ -1,17 +1,15 @@
 """A camera counts once for each sample that it sees well enough."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import numpy as np
 
-from ..arrays import Array, dot, lengths
-from .base import Identity, Sensor, Site
-from .eye import Eye
+from ..common.arrays import Array, dot, lengths
+from ..model.eye import Eye
+from ..model.samples import Samples
+from ..model.sensor import Identity, Sensor, Site
 from .panoramas import Panorama
-
-if TYPE_CHECKING:
-    from ..sampling.samples import Samples
 
 
 @dataclass(frozen=True)
@@ -31,26 +29,26 @@ class Camera(Sensor):
         far = min(eye.far, max(1.001 * self.sharpness / density, 2 * eye.near))
         return replace(self, eyes=(replace(eye, far=far),))
 
-    def outlook(self) -> Eye | Panorama | None:
+    def field_of_view(self) -> Eye | Panorama | None:
         return self.panorama or (self.eyes[0] if self.eyes[0].window else None)
 
-    def is_plain(self, samples: "Samples") -> bool:
+    def is_plain(self, samples: Samples) -> bool:
         return self.panorama is None and not (samples.densities.any() or samples.cosines.any())
 
-    def could_serve(self, samples: "Samples", rows: Array) -> Array:
+    def could_serve(self, samples: Samples, rows: Array) -> Array:
         distances = lengths(samples.points[rows] - self.about.origin)
         if self.eyes[0].parallel:
             return distances <= self.eyes[0].far
         return (distances <= self.eyes[0].far) & self._is_good(samples, rows, self.sharpness)
 
-    def response(self, eye: int, samples: "Samples", rows: Array) -> Array:
+    def response(self, eye: int, samples: Samples, rows: Array) -> Array:
         if self.panorama is None:
             return self._is_good(samples, rows, self.sharpness)
         x, y, z = ((samples.ray_origins[rows] - self.about.origin) @ self.about.axes).T
         sharpness = self.sharpness * self.panorama.relative_sharpness(x, y, -z)
         return self.panorama.frames(x, y, -z) & self._is_good(samples, rows, sharpness)
 
-    def _is_good(self, samples: "Samples", rows: Array, sharpness: Array | float) -> Array:
+    def _is_good(self, samples: Samples, rows: Array, sharpness: Array | float) -> Array:
         """Density goes by slant range, which is the cautious choice."""
         targets, normals = samples.target[rows], samples.normals[rows]
         towards = self.about.origin - samples.ray_origins[rows]

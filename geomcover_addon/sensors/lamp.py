@@ -1,18 +1,16 @@
 """Lamps give illuminance in lux: direct light only."""
 
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 
-from ..arrays import Array, dot, lengths
-from .base import Sensor, Shading, Site
+from ..common.arrays import Array, dot, lengths
+from ..model.eye import Eye
+from ..model.samples import Samples
+from ..model.sensor import Sensor, Shading, Site
 from .beams import PANEL, Beam
-from .eye import Eye
 from .panoramas import Equidistant
-
-if TYPE_CHECKING:
-    from ..sampling.samples import Samples
 
 # A lamp recessed by up to this many metres shines through the surface in front of it.
 FLUSH = 0.03
@@ -76,11 +74,11 @@ class Lamp(Light):
         scale = self.lumens / self.beam.flux / len(emitters)
         return replace(self, eyes=eyes if self.lumens else (), emitters=emitters, scale=scale)
 
-    def outlook(self) -> Equidistant | None:
+    def field_of_view(self) -> Equidistant | None:
         """A narrow beam is aimed. A wide one points down."""
         return Equidistant(2 * self.beam.cone) if self.beam.cone < _WIDE_BEAM else None
 
-    def response(self, eye: int, samples: "Samples", rows: Array) -> Array:
+    def response(self, eye: int, samples: Samples, rows: Array) -> Array:
         outwards = np.take(samples.ray_origins, rows, axis=0) - self.emitters[eye].astype("f4")
         squared = np.maximum(dot(outwards, outwards), np.float32(1e-12))
         outwards /= np.sqrt(squared)[:, None]
@@ -109,7 +107,7 @@ class Sun(Light):
         eye = Eye(reach * axes[:, 2], axes, 0.0, 2 * reach, window, parallel=True)
         return replace(self, eyes=(eye,) if self.lux else ())
 
-    def response(self, eye: int, samples: "Samples", rows: Array) -> Array:
+    def response(self, eye: int, samples: Samples, rows: Array) -> Array:
         towards = (self.lux * self.about.axes[:, 2]).astype(np.float32)
         return np.maximum(np.take(samples.normals, rows, axis=0) @ towards, 0)
 

@@ -1,16 +1,14 @@
 """A sprinkler waters an arc, in mm/h by the level distance from it, wherever nothing is between."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 
-from ..arrays import Array, lengths
-from .base import Sensor, Site
-from .eye import Eye
-
-if TYPE_CHECKING:
-    from ..sampling.samples import Samples
+from ..common.arrays import Array, lengths
+from ..model.eye import Eye
+from ..model.samples import Samples
+from ..model.sensor import Sensor, Site
 
 _POP_UP = 0.1  # metres: a head in the ground rises this far
 _DOWN = np.array([[0.0, 0.0, -1.0]])
@@ -35,16 +33,16 @@ class Sprinkler(Sensor):
         )
         return replace(self, eyes=(eye,))
 
-    def outlook(self) -> Self | None:
+    def field_of_view(self) -> Self | None:
         return self if self.arc < 2 * np.pi - 1e-3 else None
 
     def frames(self, x: Array, y: Array, ahead: Array) -> Array:
         return np.abs(np.arctan2(y, x)) <= self.arc / 2 + 1e-6
 
-    def could_serve(self, samples: "Samples", rows: Array) -> Array:
+    def could_serve(self, samples: Samples, rows: Array) -> Array:
         return lengths((samples.points[rows] - self.about.origin)[:, :2]) <= self.throw
 
-    def response(self, eye: int, samples: "Samples", rows: Array) -> Array:
+    def response(self, eye: int, samples: Samples, rows: Array) -> Array:
         x, y, _ = (samples.points[rows] - self.about.origin).T
         turn = np.arctan2(self.about.axes[1, 0], self.about.axes[0, 0])
         cos, sin = np.cos(turn), np.sin(turn)

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Array
-from ..matrix import BLOCK, Matrix
+from ..common.arrays import Array
+from ..model.matrix import BLOCK, Matrix
 from .problem import Problem
 
 # The kernels work in single precision. Their sums are good to this share.

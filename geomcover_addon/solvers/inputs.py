@@ -6,10 +6,10 @@ from numbers import Integral, Real
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array, spans
-from ..errors import GeomCoverError
-from ..matrix import Matrix
-from .question import METHODS, RANKS, Question, Wishes
+from ..common.arrays import Array, spans
+from ..common.errors import GeomCoverError
+from ..model.matrix import Matrix
+from ..model.question import METHODS, RANKS, Question, RankingRules
 
 
 def matrix_of(levels: ArrayLike) -> Matrix:
@@ -51,7 +51,7 @@ def question_of(
     max_sensors: int,
     time_limit: float,
     device: str,
-    wishes: Wishes,
+    ranking_rules: RankingRules,
 ) -> Question:
     if method not in METHODS:
         raise GeomCoverError(f"method is {method!r}. Use one of {', '.join(METHODS)}.")
@@ -67,12 +67,14 @@ def question_of(
             f"{installed.sum()} sensors are fixed, but max_sensors is {max_sensors}. Raise it."
         )
     prices = amounts("costs", 1 if costs is None else costs, sensors, "sensor")
-    if method != "EXHAUSTIVE" and (wishes.filters or wishes.count > 1 or wishes.rank != "AREA"):
+    if method != "EXHAUSTIVE" and (
+        ranking_rules.filters or ranking_rules.count > 1 or ranking_rules.rank != "AREA"
+    ):
         raise GeomCoverError(
             f"{method} cannot rank or filter alternatives. Use the method EXHAUSTIVE for that."
         )
     limits = float(goal), int(max_sensors), float(time_limit)
-    return Question(method, prices, installed, *limits, str(device), wishes)
+    return Question(method, prices, installed, *limits, str(device), ranking_rules)
 
 
 def with_mounts(question: Question, mounts: ArrayLike | None) -> Question:
@@ -86,14 +88,14 @@ def with_mounts(question: Question, mounts: ArrayLike | None) -> Question:
     return replace(question, mounts=numbers)
 
 
-def wishes_of(
+def ranking_rules_of(
     sensors: int,
     count: int,
     rank: str,
     max_cost: float,
     min_spacing: float,
     positions: ArrayLike | None,
-) -> Wishes:
+) -> RankingRules:
     if not (isinstance(count, Integral) and int(count) >= 1):
         raise GeomCoverError(f"alternatives is {count!r}. Use a count of 1 or more.")
     if rank not in RANKS:
@@ -108,7 +110,7 @@ def wishes_of(
             raise GeomCoverError(
                 f"Spacing needs positions of the shape ({sensors}, 3). Pass each sensor's place."
             )
-    return Wishes(int(count), rank, float(max_cost), float(min_spacing), places)
+    return RankingRules(int(count), rank, float(max_cost), float(min_spacing), places)
 
 
 def _mask(fixed: ArrayLike | None, sensors: int) -> Array:

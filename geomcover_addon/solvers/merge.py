@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..arrays import Array
-from ..jobs import Job, Progress
-from ..matrix import BLOCK, Column, Matrix, block_count
+from ..common.arrays import Array
+from ..common.jobs import Job, Progress
+from ..model.matrix import BLOCK, Column, Matrix, block_count
 
 _PROBES = 4096
 

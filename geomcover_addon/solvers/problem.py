@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, padded
-from ..jobs import Job, Progress
-from ..matrix import BLOCK, Matrix
-from .devices import NumpyDevice, StandIn, open_device
+from ..common.arrays import Array, padded
+from ..common.jobs import Job, Progress
+from ..model.matrix import BLOCK, Matrix
+from .devices.numpy_device import NumpyDevice
 from .merge import distinct_rows, is_worth_merging
 
 # Sums of reals differ in their last digits with the order of the terms.
@@ -83,11 +83,6 @@ class Problem:
             return float(self._areas[short].sum())
         lost = np.bincount(self.row_of + 1, self._areas * short, len(self.need) + 1)[1:]
         return float(self.zones.excesses(lost).sum())
-
-    def leave_stand_in(self, notes: list[str]) -> None:
-        """Move to the best device, as the work is about to get long."""
-        if isinstance(self.device, StandIn):
-            self.device = open_device("", notes)
 
     def placed_parts(self) -> Iterator[tuple[Matrix, slice]]:
         """Each part, and the rows that it holds."""

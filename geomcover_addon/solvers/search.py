@@ -9,11 +9,11 @@ from typing import Protocol
 
 import numpy as np
 
-from ..arrays import Array
-from ..jobs import Job, Progress, now
-from .devices import NumpyDevice
+from ..common.arrays import Array
+from ..common.jobs import Job, Progress, now
+from ..model.question import CurvePoint, Question
+from .devices.numpy_device import NumpyDevice
 from .problem import Problem
-from .question import CurvePoint, Question
 
 # Areas that differ by less than this share of the whole count as equal.
 AREA_SLACK = 1e-11
@@ -21,7 +21,7 @@ AREA_SLACK = 1e-11
 _COST_SLACK = 1e-7
 
 
-class Referee(Protocol):
+class Verifier(Protocol):
     """Knows the true levels, where the matrix may be too high."""
 
     def totals(self, selected: Sequence[int]) -> Job[Array]: ...
@@ -46,7 +46,7 @@ class Search:
         problem: Problem,
         question: Question,
         deadline: float,
-        referee: Referee | None,
+        verifier: Verifier | None,
     ) -> None:
         self.problem, self.question = problem, question
         self.deadline = deadline
@@ -62,7 +62,7 @@ class Search:
         self.cost_step = common_step(self.costs[~question.fixed])
         self.notes: list[str] = []
         self.curve: list[CurvePoint] = []
-        self._referee = referee
+        self._verifier = verifier
         self.best = self.scored(())
         self._fixed_cost = self.best.cost
         self.bound = self._fixed_cost
@@ -75,13 +75,13 @@ class Search:
             yield from self.offer(start)
 
     @contextmanager
-    def rehearsal(self) -> Iterator[None]:
+    def unverified(self) -> Iterator[None]:
         """Believes the matrix within the block, and then forgets each answer that it took."""
-        kept, self._referee = (self._referee, self.best), None
+        kept, self._verifier = (self._verifier, self.best), None
         try:
             yield
         finally:
-            self._referee, self.best = kept
+            self._verifier, self.best = kept
 
     def free_beside(self, sensors: Iterable[int]) -> Array:
         """(sensors,) which can join these and the fixed ones: their mounts are still empty."""
@@ -134,7 +134,7 @@ class Search:
     @cached_property
     def area_tie(self) -> float:
         """Losses this close are equal. With whole numbers for areas, such ties abound."""
-        step = common_step(self.problem.weights) if self._referee is None else 0
+        step = common_step(self.problem.weights) if self._verifier is None else 0
         return max(step / 2, AREA_SLACK * self.problem.area)
 
     @cached_property
@@ -169,16 +169,16 @@ class Search:
 
     def checked(self, choice: Choice) -> Job[Choice]:
         """The choice with its true loss. Rows that the matrix had wrong are corrected."""
-        if self._referee is None:
+        if self._verifier is None:
             return choice
         problem = self.problem
-        exact = yield from self._referee.totals(choice.sensors)
+        exact = yield from self._verifier.totals(choice.sensors)
         claimed = problem.totals(choice.sensors) >= problem.need
         # Row -1, which stands for the samples that do not count, needs nothing.
         wrong = np.flatnonzero(exact < np.append(problem.need * claimed, -np.inf)[problem.row_of])
         if not len(wrong):
             return self.scored(choice.sensors)
-        problem.correct(wrong, (yield from self._referee.rows(wrong)))
+        problem.correct(wrong, (yield from self._verifier.rows(wrong)))
         return self.scored(choice.sensors)
 
     def offer(self, sensors: Iterable[int]) -> Job[Choice]:

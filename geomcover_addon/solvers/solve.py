@@ -5,23 +5,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array
-from ..jobs import Job, Progress, now
-from ..matrix import Matrix
-from .devices import StandIn, open_device
-from .exhaustive import exhaustive
-from .greedy import greedy, repair, without_redundant
-from .highs import head_start
-from .lighting import Layout, least_power, within_limits
-from .limits import Limits
-from .local_search import LocalSearch
-from .optimal import optimal
+from ..common.arrays import Array
+from ..common.jobs import Job, now
+from ..model.matrix import Matrix
+from ..model.question import Alternative, Question, SolutionData
+from .devices.choice import open_device
+from .exact.exhaustive import exhaustive
+from .exact.highs import shared_highs
+from .exact.optimal import optimal
+from .heuristics.greedy import greedy, repair, without_redundant
+from .heuristics.local_search import LocalSearch
+from .lighting.limits import Limits
+from .lighting.program import Layout, least_power, within_limits
 from .problem import Problem, Zones, need_of, reduce
-from .question import Alternative, Question, Solution
-from .search import Referee, Search
+from .search import Search, Verifier
 
-_FEW_PAIRS, _FEW_MERGED_PAIRS = 1 << 25, 1 << 21
-_REHEARSED_STEPS = 50
+_UNVERIFIED_STEPS = 50
 
 
 @dataclass(frozen=True)
@@ -36,12 +35,12 @@ def solve_matrix(
     areas: Array,
     question: Question,
     coverable: Array | None = None,
-    referee: Referee | None = None,
+    verifier: Verifier | None = None,
     lighting: Lighting | None = None,
     started: float | None = None,
     zones: Zones | None = None,
-) -> Job[Solution]:
-    """`coverable` and `referee` come with a matrix whose levels may be too high.
+) -> Job[SolutionData]:
+    """`coverable` and `verifier` come with a matrix whose levels may be too high.
 
     With `zones`, which are then per sample, the question's goal must be 100.
     """
@@ -50,14 +49,10 @@ def solve_matrix(
     deadline = (now() if started is None else started) + question.time_limit
     need = need_of(required, matrix.binary)
     notes: list[str] = []
-    with warming_up(question):
-        waits = lighting is None and _may_wait_for_device(matrix, question)
-        device = StandIn() if waits else open_device(question.device, notes)
+    with preloading_solver(question):
+        device = open_device(question.device, notes)
         problem = yield from reduce(matrix, need, areas, coverable, device, zones)
-        if problem.parts[0].data.size * 8 > _FEW_MERGED_PAIRS:
-            problem.leave_stand_in(notes)
-            yield Progress("Greedy search")
-        search = yield from _started(problem, question, deadline, referee)
+        search = yield from _started(problem, question, deadline, verifier)
         search.notes += notes
         if lighting is None:
             solution = yield from _solved(search)
@@ -68,39 +63,34 @@ def solve_matrix(
     return replace(solution, uncoverable=100 * share)
 
 
-def solve_problem(problem: Problem, question: Question, deadline: float) -> Job[Solution]:
-    with warming_up(question):
+def solve_problem(problem: Problem, question: Question, deadline: float) -> Job[SolutionData]:
+    with preloading_solver(question):
         return (yield from _solved((yield from _started(problem, question, deadline, None))))
 
 
-def _may_wait_for_device(matrix: Matrix, question: Question) -> bool:
-    small = matrix.binary and matrix.data.size * 8 <= _FEW_PAIRS
-    return small and question.method == "OPTIMAL" and not question.device
-
-
-def warming_up(question: Question) -> AbstractContextManager[None]:
-    return head_start() if question.method == "OPTIMAL" else nullcontext()
+def preloading_solver(question: Question) -> AbstractContextManager[None]:
+    return shared_highs() if question.method == "OPTIMAL" else nullcontext()
 
 
 def _started(
-    problem: Problem, question: Question, deadline: float, referee: Referee | None
+    problem: Problem, question: Question, deadline: float, verifier: Verifier | None
 ) -> Job[Search]:
-    search = Search(problem, question, deadline, referee)
+    search = Search(problem, question, deadline, verifier)
     yield from search.start()
-    if referee is None or question.method == "GREEDY" or not search.slack:
+    if verifier is None or question.method == "GREEDY" or not search.slack:
         search.curve = yield from greedy(search)
         return search
     # The first answers are soon bettered, so only the last of them is worth exact rays.
-    with search.rehearsal():
+    with search.unverified():
         search.curve = yield from greedy(search)
         if search.goal_met and not (search.proven or search.out_of_time):
-            yield from LocalSearch(search).run(_REHEARSED_STEPS)
+            yield from LocalSearch(search).run(_UNVERIFIED_STEPS)
         found = search.best
     yield from repair(search, found.sensors, search.costs)
     return search
 
 
-def _solved(search: Search) -> Job[Solution]:
+def _solved(search: Search) -> Job[SolutionData]:
     problem, question = search.problem, search.question
     # With no size given, the exhaustive search takes that of the cheapest answer.
     sized = question.method == "EXHAUSTIVE" and question.max_sensors > 0
@@ -115,13 +105,18 @@ def _solved(search: Search) -> Job[Solution]:
         search.limit = search.limit if sized else len(search.best.sensors)
         alternatives, finished = yield from exhaustive(search)
         proven = finished and (sized or proven)
-    if proven and not search.goal_met and not question.wishes.filters and question.mounts is None:
+    if (
+        proven
+        and not search.goal_met
+        and not question.ranking_rules.filters
+        and question.mounts is None
+    ):
         # The goal then takes at least one sensor more than the limit.
         bound = max(bound, float(search.cheapest_sums[search.limit + 1 - len(search.fixed)]))
     return replace(_solution(search, bound, proven), alternatives=alternatives)
 
 
-def _lit(search: Search, lighting: Lighting, need: Array) -> Job[Solution]:
+def _lit(search: Search, lighting: Lighting, need: Array) -> Job[SolutionData]:
     limits, powers = lighting.limits, lighting.powers
     if limits.groups:
         layout = yield from within_limits(search, limits, None if powers is None else need)
@@ -131,14 +126,14 @@ def _lit(search: Search, lighting: Lighting, need: Array) -> Job[Solution]:
         chosen = np.isin(np.arange(len(search.costs)), plain.selected)
         layout, bound = Layout(chosen, chosen * 1.0, proven=plain.proven), plain.lower_bound
         limits.held = need * ((yield from limits.totals(layout.levels)) >= need)
-    if powers is not None and not layout.breaches:
+    if powers is not None and not layout.violations:
         layout = yield from least_power(search, limits, layout, powers)
 
     search.best = yield from search.checked(search.scored(np.flatnonzero(layout.chosen)))
     loss = search.problem.loss_of_samples((yield from limits.totals(layout.levels)) < need)
     search.best = replace(search.best, loss=loss)
-    proven = layout.proven and not layout.breaches
-    if limits.groups and (layout.breaches or not search.goal_met):
+    proven = layout.proven and not layout.violations
+    if limits.groups and (layout.violations or not search.goal_met):
         proven = False
         search.notes.append(
             "The requirements conflict: no layout meets them all. This one comes closest."
@@ -153,14 +148,14 @@ def _lit(search: Search, lighting: Lighting, need: Array) -> Job[Solution]:
     return replace(
         _solution(search, bound, proven),
         levels=layout.levels[layout.chosen].tolist(),
-        goal_met=search.goal_met and not layout.breaches,
-        _breaches=layout.breaches,
-        _is_settled=not search.out_of_time,
+        goal_met=search.goal_met and not layout.violations,
+        violations=layout.violations,
+        is_settled=not search.out_of_time,
     )
 
 
-def _solution(search: Search, bound: float, proven: bool) -> Solution:
-    return Solution(
+def _solution(search: Search, bound: float, proven: bool) -> SolutionData:
+    return SolutionData(
         selected=list(search.best.sensors),
         levels=[1.0] * len(search.best.sensors),
         cost=search.best.cost,
@@ -173,5 +168,5 @@ def _solution(search: Search, bound: float, proven: bool) -> Solution:
         notes=tuple(search.notes),
         curve=search.curve,
         alternatives=[],
-        _is_settled=proven or not search.out_of_time,
+        is_settled=proven or not search.out_of_time,
     )

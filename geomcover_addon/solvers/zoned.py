@@ -10,15 +10,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array, components, grouped
-from ..jobs import Job, Progress, now, shown_as
-from ..matrix import Matrix
-from .devices import NumpyDevice
-from .limits import Group, Limits
+from ..common.arrays import Array, components, grouped
+from ..common.jobs import Job, Progress, now, shown_as
+from ..model.matrix import Matrix
+from ..model.question import Question, RankingRules, SolutionData
+from .devices.numpy_device import NumpyDevice
+from .lighting.limits import Group, Limits
 from .problem import Zones, need_of
-from .question import Question, Solution, Wishes
 from .search import AREA_SLACK
-from .solve import Lighting, solve_matrix, warming_up
+from .solve import Lighting, preloading_solver, solve_matrix
 
 _FIRST_TURN_SECONDS = 1.5
 _FEW_BYTES = 1 << 25  # a part this small is solved before OpenCL would have its kernels ready
@@ -41,19 +41,19 @@ class _Part:
     rows: Array  # zone by zone
 
 
-def solve_zones(task: ZonedTask, question: Question) -> Job[Solution]:
+def solve_zones(task: ZonedTask, question: Question) -> Job[SolutionData]:
     """A zone whose goal is out of reach gets the most that its sensors can give it.
 
     The caller works out `covered`, `uncoverable` and `goal_met`.
     """
     deadline, notes = now() + question.time_limit, list[str]()
     if question.method == "EXHAUSTIVE":
-        question = replace(question, method="OPTIMAL", wishes=Wishes())
+        question = replace(question, method="OPTIMAL", ranking_rules=RankingRules())
         notes.append(
             "The method Optimal ran, with no alternatives and no filters, because Exhaustive has "
             "one goal for all targets. To use it, set Scope to What Is in Reach."
         )
-    with warming_up(question):
+    with preloading_solver(question):
         parts = yield from _parts(task, question)
         unlimited = replace(question, max_sensors=0)
         until = deadline - question.time_limit / 2 * bool(question.max_sensors)
@@ -95,9 +95,9 @@ def _parts(task: ZonedTask, question: Question) -> Job[list[_Part]]:
 
 def _solved_apart(
     task: ZonedTask, question: Question, parts: list[_Part], deadline: float
-) -> Job[Solution]:
+) -> Job[SolutionData]:
     """Every part gets a short turn. Those that are not proven then share the time that is left."""
-    found: dict[int, Solution] = {}
+    found: dict[int, SolutionData] = {}
     waiting = list(range(len(parts)))
     for is_first in (True, False) if len(parts) > 1 else (False,):
         for place, index in enumerate(waiting):
@@ -112,13 +112,13 @@ def _solved_apart(
         waiting = [
             index
             for index in waiting
-            if not found[index]._is_settled and question.method != "GREEDY"
+            if not found[index].is_settled and question.method != "GREEDY"
         ]
     return _joined(question, parts, [found[index] for index in range(len(parts))])
 
 
 def _question_for(
-    part: _Part, question: Question, seconds: float, earlier: Solution | None
+    part: _Part, question: Question, seconds: float, earlier: SolutionData | None
 ) -> Question:
     mounts = question.mounts
     if mounts is not None:
@@ -138,7 +138,7 @@ def _question_for(
     )
 
 
-def _solved_part(task: ZonedTask, part: _Part, question: Question) -> Job[Solution]:
+def _solved_part(task: ZonedTask, part: _Part, question: Question) -> Job[SolutionData]:
     matrix = yield from task.matrix.take(part.rows)
     matrix = Matrix.from_columns(len(part.rows), map(matrix.column, part.sensors))
     required, areas = task.required[part.rows], task.areas[part.rows]
@@ -161,8 +161,11 @@ def _solved_part(task: ZonedTask, part: _Part, question: Question) -> Job[Soluti
     solution = yield from solve_matrix(
         matrix, required, areas, question, coverable, lighting=lighting, zones=zones
     )
-    breaches = (replace(breach, samples=part.rows[breach.samples]) for breach in solution._breaches)
-    return replace(solution, _breaches=tuple(breaches))
+    violations = (
+        replace(violation, samples=part.rows[violation.samples])
+        for violation in solution.violations
+    )
+    return replace(solution, violations=tuple(violations))
 
 
 def _lighting_for(
@@ -175,20 +178,20 @@ def _lighting_for(
     ]
     if not groups and task.powers is None:
         return None
-    limits = Limits(groups, task.areas[part.rows], coverable, _Believer(matrix))
+    limits = Limits(groups, task.areas[part.rows], coverable, _ExactMatrix(matrix))
     return Lighting(limits, None if task.powers is None else task.powers[part.sensors])
 
 
-def _better(old: Solution, new: Solution) -> Solution:
-    def merit(solution: Solution) -> tuple[float, ...]:
-        worst = max((breach.severity for breach in solution._breaches), default=0)
+def _better(old: SolutionData, new: SolutionData) -> SolutionData:
+    def merit(solution: SolutionData) -> tuple[float, ...]:
+        worst = max((violation.severity for violation in solution.violations), default=0)
         return (solution.goal_met, -solution.cost * solution.goal_met, -worst, solution.covered)
 
     best = new if merit(new) >= merit(old) else old
     return replace(best, lower_bound=max(old.lower_bound, new.lower_bound))
 
 
-def _joined(question: Question, parts: list[_Part], solutions: list[Solution]) -> Solution:
+def _joined(question: Question, parts: list[_Part], solutions: list[SolutionData]) -> SolutionData:
     # A fixed sensor that serves nothing is in no part, and is still there.
     levels = dict.fromkeys(np.flatnonzero(question.fixed).tolist(), 1.0)
     for part, solution in zip(parts, solutions, strict=True):
@@ -196,7 +199,7 @@ def _joined(question: Question, parts: list[_Part], solutions: list[Solution]) -
     selected = sorted(levels)
     cost = math.fsum(question.costs[selected])
     gap = math.fsum(solution.cost - solution.lower_bound for solution in solutions)
-    return Solution(
+    return SolutionData(
         selected=selected,
         levels=[levels[sensor] for sensor in selected],
         cost=cost,
@@ -209,12 +212,12 @@ def _joined(question: Question, parts: list[_Part], solutions: list[Solution]) -
         notes=tuple(dict.fromkeys(note for solution in solutions for note in solution.notes)),
         curve=[],
         alternatives=[],
-        _breaches=tuple(breach for solution in solutions for breach in solution._breaches),
+        violations=tuple(violation for solution in solutions for violation in solution.violations),
     )
 
 
-class _Believer:
-    """A referee for a matrix that is exact already."""
+class _ExactMatrix:
+    """A verifier for a matrix that is exact already."""
 
     def __init__(self, matrix: Matrix) -> None:
         self._matrix = matrix

@@ -11,12 +11,12 @@ from bpy.types import Scene
 from bpy_extras.view3d_utils import location_3d_to_region_2d
 from gpu_extras.batch import batch_for_shader
 
-from ..errors import GeomCoverError
-from ..modes import MODES
+from ..common.errors import GeomCoverError
+from ..model.modes import MODES
 from ..report.colours import PALETTES
 from ..report.heat import HeatMap
 from ..report.record import Record, by_storey, floor_of, upgraded
-from ..scene.stored import stored_heat, stored_record
+from ..scene.write.stored import stored_heat, stored_record
 from . import cutaway
 
 _TWO_TRIANGLES = np.array([[0, 1, 2], [0, 2, 3]], np.int32)

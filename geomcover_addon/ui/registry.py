@@ -2,6 +2,7 @@
 
 import atexit
 import sys
+from collections.abc import Callable
 from typing import Any
 
 import bpy
@@ -52,7 +53,8 @@ _HANDLERS = (
 )
 
 
-def register() -> None:
+def register(command: Callable[[list[str]], int] | None = None) -> None:
+    """`command` is what `blender --command geomcover` runs."""
     if GeomCoverTags.is_registered:
         return
     for cls in _CLASSES:
@@ -62,7 +64,8 @@ def register() -> None:
     for listeners, listener in _HANDLERS:
         listeners.append(listener)
     overlay.start()
-    _commands.append(bpy.utils.register_cli_command("geomcover", _run_command))
+    if command is not None:
+        _commands.append(bpy.utils.register_cli_command("geomcover", command))
     if not bpy.app.binary_path:
         atexit.register(unregister)  # or the bpy module crashes as Python ends
 
@@ -73,7 +76,8 @@ def unregister() -> None:
     atexit.unregister(unregister)
     _before_load()
     overlay.stop()
-    bpy.utils.unregister_cli_command(_commands.pop())
+    while _commands:
+        bpy.utils.unregister_cli_command(_commands.pop())
     for listeners, listener in _HANDLERS:
         if listener in listeners:
             listeners.remove(listener)
@@ -81,9 +85,3 @@ def unregister() -> None:
         del owner.geomcover
     for cls in reversed(_CLASSES):
         bpy.utils.unregister_class(cls)
-
-
-def _run_command(arguments: list[str]) -> int:
-    from ..cli import main
-
-    return main(arguments)

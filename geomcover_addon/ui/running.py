@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..jobs import Job, Progress, now
+from ..common.jobs import Job, Progress, now
 
 _SLICE = 0.05  # seconds of work between the interface's turns
 

@@ -16,7 +16,7 @@ from .placement_properties import GeomCoverPlacement
 
 
 def _device_names(_owner: object, _context: object, _typed: str) -> list[str]:
-    from ..solvers.devices import device_names
+    from ..solvers.devices.choice import device_names
 
     return device_names()
 

@@ -9,10 +9,10 @@ import bpy
 from bpy.types import Object, Scene, Window
 from mathutils import Vector
 
-from ..errors import GeomCoverError, needing_libraries
-from ..scene.kinds import KINDS
+from ..common.errors import GeomCoverError, needing_libraries
 from ..scene.members import instanced_collection, role_of, scene_members
-from ..scene.stored import current_state
+from ..scene.read.kinds import KINDS
+from ..scene.write.stored import current_state
 from . import running
 
 _DELAY = 0.35  # seconds of quiet before it looks again
@@ -64,6 +64,14 @@ def is_outdated(scene: Scene) -> bool:
 def forget() -> None:
     _checks.clear()
     _surveys.clear()
+
+
+def refresh(scene: Scene) -> None:
+    """At once, so that the panels do not show an empty scene for a moment after a run."""
+    forget()
+    if not bpy.app.background:
+        _surveys[scene.session_uid] = _surveyed(scene)
+        _schedule(scene)
 
 
 def stop() -> None:
@@ -170,9 +178,9 @@ def _continue_check() -> None:
     try:
         if not run.advance():
             return
-        for number, doubt in enumerate(run.result):
-            survey.warnings.append(doubt.message)
-            survey.selectable[str(number)] = list(doubt.objects)
+        for number, warning in enumerate(run.result):
+            survey.warnings.append(warning.message)
+            survey.selectable[str(number)] = list(warning.objects)
     except GeomCoverError as error:
         survey.warnings.append(str(error))
     survey.checked = True

@@ -4,13 +4,13 @@ import bpy
 import numpy as np
 from bpy.types import Collection, Material, Object, Scene
 
-from ...arrays import Array
-from ...building.elements import STOREY_CLASS
 from ...building.ifc import Element, IfcModel, Style
+from ...common.arrays import Array
+from ...model.elements import STOREY_CLASS
 from ..meshes import placed_mesh
 from ..names import GUID_KEY, OUTDOORS_KEY, SHIFT_KEY
 from ..outputs import keep_notes
-from ..read import metres_per_unit
+from ..read.settings import metres_per_unit
 
 # Metres. Further out, Blender's single precision places an object worse than to a millimetre.
 _FAR_OUT = 10_000

@@ -7,7 +7,7 @@ from typing import Any
 import bpy
 from bpy.types import Collection, Scene
 
-from ...errors import GeomCoverError
+from ...common.errors import GeomCoverError
 
 _GLTF = ("import_scene", "gltf", {})
 _USD = ("wm", "usd_import", {"set_frame_range": False})

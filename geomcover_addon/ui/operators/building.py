@@ -8,12 +8,12 @@ import bpy
 from bpy.props import StringProperty
 from bpy.types import Context
 
-from ... import jobs
 from ...building.model_files import MODEL_SUFFIXES
-from ...errors import GeomCoverError
+from ...common import jobs
+from ...common.errors import GeomCoverError
 from ...scene.names import ROOMS_COLLECTION
 from ...scene.outputs import find_output, kept_notes
-from ...scene.read import metres_per_unit
+from ...scene.read.settings import metres_per_unit
 from .. import cutaway, status
 from .common import Action
 from .runs import FileAction, LongAction

@@ -6,7 +6,7 @@ from typing import Any
 import bpy
 from bpy.types import ID, Context
 
-from ...errors import GeomCoverError
+from ...common.errors import GeomCoverError
 from ...scene.members import target_holders
 from .. import status
 

@@ -2,7 +2,7 @@
 
 from bpy.types import Context
 
-from ...errors import GeomCoverError
+from ...common.errors import GeomCoverError
 from .common import Action, chosen_targets
 
 
@@ -13,7 +13,7 @@ class GEOMCOVER_OT_capture(Action):
     bl_label = "Capture Lighting"
 
     def act(self, context: Context) -> None:
-        from ...scene.reference import capture
+        from ...scene.read.reference import capture
 
         lamps = [obj for obj in context.selected_objects if obj.type == "LIGHT"]
         if not lamps:
@@ -29,7 +29,7 @@ class GEOMCOVER_OT_apply_dimming(Action):
     bl_label = "Apply Levels"
 
     def act(self, context: Context) -> None:
-        from ...scene.dimming import apply_dimming
+        from ...scene.write.dimming import apply_dimming
 
         apply_dimming(context.scene)
 

@@ -3,10 +3,10 @@
 from bpy.props import EnumProperty
 from bpy.types import Context, Object, OperatorProperties
 
-from ...errors import GeomCoverError
+from ...common.errors import GeomCoverError
 from ...scene.members import copy_tags, scene_members
 from ...scene.names import COLOUR_ATTRIBUTE
-from ...scene.stored import required_record, stored_heat
+from ...scene.write.stored import required_record, stored_heat
 from .common import Action, meaning_of
 
 _VERBS = (
@@ -43,7 +43,7 @@ class GEOMCOVER_OT_chosen(Action):
             raise GeomCoverError(f'"{obj.name}" is linked. Make it local to pin or ban it.')
         tags = obj.geomcover
         if self.verb == "BAN":
-            from ...scene.candidates import sharing_the_place
+            from ...scene.write.candidates import sharing_the_place
 
             banned = not tags.banned
             for other in sharing_the_place(scene, obj):
@@ -103,7 +103,7 @@ class GEOMCOVER_OT_result_mesh(Action):
     bl_label = "Make Mesh"
 
     def act(self, context: Context) -> None:
-        from ...scene.result_mesh import add_result_mesh
+        from ...scene.write.result_mesh import add_result_mesh
 
         required_record(context.scene)
         add_result_mesh(

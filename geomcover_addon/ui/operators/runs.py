@@ -7,12 +7,12 @@ import bpy
 from bpy.props import EnumProperty, IntProperty, StringProperty
 from bpy.types import Context, Event, OperatorProperties
 
-from ... import jobs
-from ...errors import GeomCoverError, needing_libraries
+from ...common import jobs
+from ...common.errors import GeomCoverError, needing_libraries
 from ...report.summary import summary
 from ...scene.names import CANDIDATES_COLLECTION
 from ...scene.outputs import find_output, kept_notes
-from ...scene.stored import required_record, stored_record
+from ...scene.write.stored import required_record, stored_record
 from .. import running, status
 from .common import meaning_of
 
@@ -99,7 +99,7 @@ class LongAction(bpy.types.Operator):
         status.redraw()
 
     def _finish(self, context: Context, result: Any) -> set[str]:
-        status.forget()
+        status.refresh(context.scene)
         self.announce(context, result)
         return {"FINISHED"}
 

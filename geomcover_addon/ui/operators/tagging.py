@@ -9,17 +9,17 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty, StringProperty
 from bpy.types import Context, Object, OperatorProperties
 from mathutils import Vector
 
-from ...arrays import Array
-from ...errors import GeomCoverError
-from ...modes import MODES
-from ...presets import PRESETS
+from ...common.arrays import Array
+from ...common.errors import GeomCoverError
+from ...model.modes import MODES
+from ...model.presets import PRESETS
 from ...scene import names
 from ...scene.evaluation import object_mode
-from ...scene.kinds import KINDS
 from ...scene.members import apply_preset, copy_tags, role_of, scene_members
 from ...scene.meshes import read
 from ...scene.outputs import hide_candidates
-from ...scene.read import use_building_settings
+from ...scene.read.kinds import KINDS
+from ...scene.read.settings import use_building_settings
 from .. import status
 from ..properties import ROLES
 from .common import Action, chosen_targets, meaning_of

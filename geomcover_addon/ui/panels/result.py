@@ -7,7 +7,7 @@ from bpy.types import Context, UILayout
 
 from ...report.record import upgraded
 from ...report.summary import failure_line, is_met_by_default, lux_line, percent, summary
-from ...scene.stored import stored_record
+from ...scene.write.stored import stored_record
 from .. import status
 from .common import Tab, paragraph
 

@@ -7,8 +7,8 @@ import bpy
 from bpy.types import Context, Object, UILayout
 
 from ...report.summary import failure_line, percent, verdict_word
-from ...scene.read import metres_per_unit
-from ...scene.stored import stored_record
+from ...scene.read.settings import metres_per_unit
+from ...scene.write.stored import stored_record
 from .. import cutaway, status
 from .common import Tab, paragraph
 

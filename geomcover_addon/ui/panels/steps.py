@@ -3,9 +3,9 @@
 import bpy
 from bpy.types import Context, UILayout
 
-from ...modes import MODES
-from ...presets import PRESETS
-from ...scene.stored import stored_record
+from ...model.modes import MODES
+from ...model.presets import PRESETS
+from ...scene.write.stored import stored_record
 from .. import running, status
 from .common import Tab, fields, paragraph
 

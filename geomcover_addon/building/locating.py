@@ -1,0 +1,26 @@
+"""Which room a sensor is in."""
+
+import numpy as np
+
+from ..common.arrays import Array
+from ..coverage.rays.tracer import Tracer
+from ..model.snapshot import Snapshot, Target
+from .air import DOWN
+
+# A mount lies at the very edge of its room, or over a cupboard that the outline leaves out.
+_LOOKS = np.array([(0, 0, 0), (0.3, 0, 0), (-0.3, 0, 0), (0, 0.3, 0), (0, -0.3, 0)])
+_SAME_STOREY = 1.0  # metres
+
+
+def rooms_under(snapshot: Snapshot, places: Array) -> list[Target | None]:
+    """For each of (m, 3) places, the nearest target below it that is on a storey."""
+    rooms = [target for target in snapshot.targets if target.storey and not target.is_curve]
+    pieces = [snapshot.triangles[room.triangles] for room in rooms]
+    if not len(places) or not sum(map(len, pieces)):
+        return [None] * len(places)
+    owners = np.repeat(np.arange(len(rooms)), [len(piece) for piece in pieces])
+    starts = (places[:, None] + _LOOKS).reshape(-1, 3)
+    drops, hit, _ = Tracer(np.concatenate(pieces)).hits(starts, np.broadcast_to(DOWN, starts.shape))
+    drops, hit = drops.reshape(len(places), -1), hit.reshape(len(places), -1)
+    first = (drops <= drops.min(axis=1, keepdims=True) + _SAME_STOREY).argmax(axis=1)
+    return [rooms[owners[t]] if t >= 0 else None for t in hit[np.arange(len(places)), first]]

@@ -1,0 +1,1 @@
+"""What every other folder may use: arrays, errors, output files and jobs."""

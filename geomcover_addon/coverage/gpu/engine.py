@@ -1,0 +1,114 @@
+"""The GPU engine: the paper's Algorithm 1."""
+
+import math
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import tee
+
+import numpy as np
+
+from ...common.arrays import Array
+from ...model.matrix import BLOCK, Column, Columns
+from ...model.sensor import Sensor
+from ..rays.engine import RayEngine
+from ..views import View, frusta, reachable, room_of, tiles
+from .domain_pass import DomainPass
+from .id_pass import IdPass
+from .sights import Sight, rendered
+from .transfer import Traffic
+
+# IDs travel as floats, which count exactly up to here.
+MOST_TRIANGLES = (1 << 24) - 1
+# The shaders' own rounding, beyond what each nudges up itself.
+_ROUND_UP = 1 + 2e-5
+_PIXELS_PER_SAMPLE, _MOST_DETAIL = 0.3, 1.4
+
+
+@dataclass(frozen=True)
+class Tiling:
+    detail: int = 800  # a frustum with fine geometry gets about this many pixels, squared
+    id_side: int = 1408  # the widest tile of pass I
+    page_blocks: int = 4096  # a tile of pass II holds this many blocks of samples
+
+
+class GpuEngine:
+    """Needs an open GPU context. Geometry and samples are uploaded once."""
+
+    name = "GPU"
+
+    def __init__(
+        self, rays: RayEngine, sensors: Sequence[Sensor], tiling: Tiling | None = None
+    ) -> None:
+        self._rays, self._samples = rays, rays.samples
+        self._tiling = tiling = tiling or Tiling()
+        self.traffic = Traffic()
+        self._ids = IdPass(rays.triangles, tiling.id_side, self.traffic)
+        self._domain = DomainPass(self._samples, self._ids, tiling.page_blocks, self.traffic)
+        for sensor in (sensor for sensor in sensors if sensor.eyes):
+            self._ids.compile(sensor.eyes[0].parallel)
+            if (shading := sensor.shading(0)) is not None:
+                self._domain.compile(shading)
+
+    def columns(self, sensors: Iterable[Sensor]) -> Columns:
+        leading, trailing = tee(sensors)
+        sights = (self._sight(sensor, i) for sensor in leading for i in range(len(sensor.eyes)))
+        finished = rendered(sights, self._ids, self._domain, self._rays, self.traffic)
+        for sensor in trailing:
+            yield (yield from self._column(sensor, finished))
+
+    def _sight(self, sensor: Sensor, index: int) -> Sight:
+        eye, patches, tiling = sensor.eyes[index], self._samples.blocks, self._tiling
+        blocks, shading = reachable(eye, patches), sensor.shading(index)
+        if not len(blocks):
+            return Sight(eye, shading, blocks, [], sees_all=False)
+        room = room_of(eye, patches, blocks, self._samples.lift)
+        # As over the desks of an open office, where nothing casts a shadow.
+        if shading is not None and eye.window is None and self._ids.is_empty(*room):
+            return Sight(eye, shading, blocks, [], sees_all=True)
+        wholes = frusta(eye, patches, blocks)
+        views = [
+            replace(tile, room=room)
+            for whole in wholes
+            for tile in tiles(whole, patches, self._detail(whole, len(wholes) > 1), tiling.id_side)
+        ]
+        return Sight(eye, shading, blocks, views, sees_all=False)
+
+    def _detail(self, view: View, is_cube_face: bool) -> float:
+        usual = self._tiling.detail * view.eye.detail
+        # The six faces of a cube are each narrower than the one view that they stand in for.
+        needed = self._ids.detail_needed(view, usual * (0.75 if is_cube_face else 1))
+        # Beside many samples pixels are cheap, and they leave fewer in doubt.
+        cheap = math.sqrt(_PIXELS_PER_SAMPLE * BLOCK * len(view.blocks)) * view.eye.detail
+        return max(needed, min(cheap, _MOST_DETAIL * usual))
+
+    def _column(
+        self, sensor: Sensor, finished: Iterator[Sight | None]
+    ) -> Generator[None, None, Column]:
+        """Adds up the sensor's eyes as they come."""
+        blocks, total = np.zeros(0, int), np.zeros((0, BLOCK), bool if sensor.counts else "f4")
+        for index in range(len(sensor.eyes)):
+            while (sight := next(finished)) is None:
+                yield
+            yield
+            seen = sight.seen
+            if sensor.is_plain(self._samples):
+                return seen
+            if sight.shading is not None:
+                given = sight.levels
+                given *= seen.levels()
+            else:
+                given = seen.levels().astype(total.dtype)
+                given[given > 0] = sensor.response(index, self._samples, seen.rows())
+            blocks, total = _summed(blocks, total, seen.blocks, given)
+        return Column.rounded_up(blocks, total, _ROUND_UP)
+
+
+def _summed(blocks: Array, levels: Array, more_blocks: Array, more: Array) -> tuple[Array, Array]:
+    if not len(blocks):
+        return more_blocks, more
+    both = np.union1d(blocks, more_blocks)
+    if len(both) > len(blocks):
+        levels, earlier = np.zeros((len(both), BLOCK), levels.dtype), levels
+        levels[np.searchsorted(both, blocks)] = earlier
+    levels[slice(None) if len(both) == len(more) else np.searchsorted(both, more_blocks)] += more
+    return both, levels

@@ -1,1 +1,0 @@
-"""Spreads the work of an engine over helper processes."""

@@ -1,0 +1,1 @@
+"""Spreads the measuring over more cores, or more machines."""

@@ -1,0 +1,1 @@
+"""The Rays engine: exact visibility with Embree."""

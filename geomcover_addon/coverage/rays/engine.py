@@ -1,0 +1,124 @@
+"""Exact visibility with Embree. It defines what is true; the render passes approach it."""
+
+from collections.abc import Generator, Iterable
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ...common.arrays import Array, dot, lengths, spans
+from ...model.eye import Eye
+from ...model.matrix import BLOCK, Column, Columns, rows_of
+from ...model.samples import Samples
+from ...model.sensor import Sensor
+from ...model.snapshot import Parts
+from ..views import reachable
+from .tracer import Tracer
+
+_RAYS_AT_ONCE = 1 << 14  # more would leave the cache, and wake the threads of BLAS
+_THICKEST = 1.0  # metres, for a wall whose normals point inwards
+_RAYS_PER_STEP = 1 << 18
+Pause = TypeVar("Pause")
+
+
+def rows_per_step(sensor: Sensor) -> int:
+    return max(BLOCK, _RAYS_PER_STEP // max(len(sensor.eyes), 1))
+
+
+class RayEngine(Tracer):
+    name = "RAYS"
+
+    def __init__(self, triangles: Array, parts: Parts, samples: Samples) -> None:
+        super().__init__(triangles)
+        self.samples, self._parts, self.triangles = samples, parts, triangles
+        self.radius = float(max(lengths(triangles).max(), lengths(samples.points).max()))
+        self._has_sideless = samples.sideless.any()
+
+    def portable(self) -> tuple[Array, Parts, Samples]:
+        """The arguments from which another process makes the engine, and no more."""
+        none: Any = np.zeros(0)
+        unused = dict.fromkeys(("areas", "required", "exempt", "corner", "representatives"), none)
+        return self.triangles, self._parts, replace(self.samples, **unused)
+
+    def columns(self, sensors: Iterable[Sensor]) -> Columns:
+        for sensor in sensors:
+            yield (yield from self.column(sensor, None))
+
+    def column(self, sensor: Sensor, pause: Pause) -> Generator[Pause, None, Column]:
+        reached = (
+            reachable(eye, self.samples.blocks, not sensor.passes_walls) for eye in sensor.eyes
+        )
+        blocks = np.unique(np.concatenate([np.zeros(0, int), *reached]))
+        levels = np.zeros((len(blocks), BLOCK), bool if sensor.counts else np.float32)
+        for part in spans(len(blocks), rows_per_step(sensor) // BLOCK):
+            rows = rows_of(blocks[part])
+            rows = rows[rows < len(self.samples)]
+            levels[part].reshape(-1)[: len(rows)] = self.levels(sensor, rows)
+            yield pause
+        return Column.rounded_up(blocks, levels)
+
+    def levels(self, sensor: Sensor, rows: Array) -> Array:
+        """(m,) what the sensor gives the samples with these numbers."""
+        if sensor.passes_walls:
+            return sensor.through_walls(self, rows)
+        if sensor.is_plain(self.samples):
+            return self.sees(sensor.eyes[0], rows)
+        levels = np.zeros(len(rows), bool if sensor.counts else np.float32)
+        for index, eye in enumerate(sensor.eyes):
+            given = sensor.response(index, self.samples, rows)
+            reached = np.flatnonzero(given > 0)
+            levels[reached] += given[reached] * self.sees(eye, rows[reached])
+        return levels
+
+    def wall_losses(self, rows: Array, origin: Array, most: Array) -> Array:
+        """A solid's way in and way out are one wall, and so is a lone face."""
+        starts, step = self.samples.ray_origins[rows].astype(float), 4 * self.samples.lift
+        left = lengths(origin - starts)
+        ways = (origin - starts) / np.maximum(left, 1e-30)[:, None]
+        losses, entered, from_back = (
+            np.zeros(len(rows)),
+            np.full(len(rows), -1),
+            np.zeros(len(rows), bool),
+        )
+        going = np.flatnonzero(most >= 0)
+        while len(going):
+            gaps, triangles, normals = self.hits(starts[going], ways[going])
+            crossed = gaps < left[going] - step
+            going, gaps = going[crossed], gaps[crossed]
+            part, back = self._parts.of(triangles[crossed]), dot(normals[crossed], ways[going]) > 0
+            leaves = (
+                (part == entered[going]) & (back != from_back[going]) & (back | (gaps < _THICKEST))
+            )
+            losses[going] += self._parts.losses[part] * ~leaves
+            entered[going], from_back[going] = np.where(leaves, -1, part), back
+            starts[going] += (gaps + step)[:, None] * ways[going]
+            left[going] -= gaps + step
+            going = going[losses[going] <= most[going]]
+        return losses
+
+    def sees(self, eye: Eye, rows: Array) -> Array:
+        """(m,) whether each sample is framed by the eye, faces it and has a clear line to it."""
+        seen = np.zeros(len(rows), bool)
+        for part in spans(len(rows), _RAYS_AT_ONCE):
+            origins = np.take(self.samples.ray_origins, rows[part], axis=0)
+            normals = np.take(self.samples.normals, rows[part], axis=0)
+            framed, towards, clear = eye.sight_lines(origins)
+            facing = dot(normals, towards) > 0
+            if self._has_sideless:
+                # A curve may lie right in a wall, so its lines start a little on their way.
+                sideless = self.samples.sideless[rows[part]]
+                origins += (sideless * np.float32(2 * self.samples.lift))[:, None] * towards
+                clear, facing = (
+                    clear - sideless * np.float32(2 * self.samples.lift),
+                    facing | sideless,
+                )
+            cast = np.flatnonzero(framed & facing)
+            # Stopping short keeps the surface that a sensor is mounted on from hiding everything.
+            reach = np.maximum(clear[cast] - np.float32(self.samples.lift), np.float32(0))
+            origins, towards = np.take(origins, cast, axis=0), np.take(towards, cast, axis=0)
+            seen[part][cast] = ~self.blocked(origins, towards, reach)
+        return seen
+
+    def sees_through_near_clip(self, eye: Eye, seen: Array) -> bool:
+        """Whether any of the samples that the eye sees lies behind geometry clipped away."""
+        return not self.sees(replace(eye, near=0.0), seen).all()

@@ -1,0 +1,96 @@
+"""What is asked of a solver, and what it answers."""
+
+from dataclasses import dataclass, field, fields
+
+from ..common.arrays import Array
+
+METHODS = ("OPTIMAL", "GREEDY", "EXHAUSTIVE")
+RANKS = ("AREA", "COST", "SPACING")
+
+
+@dataclass(frozen=True)
+class RankingRules:
+    """Which alternatives the exhaustive search returns. A filter of 0 is off."""
+
+    count: int = 1
+    rank: str = "AREA"
+    max_cost: float = 0.0
+    min_spacing: float = 0.0
+    positions: Array | None = None  # (sensors, 3)
+
+    @property
+    def filters(self) -> bool:
+        return bool(self.max_cost or self.min_spacing)
+
+
+@dataclass(frozen=True)
+class Question:
+    method: str
+    costs: Array  # (sensors,)
+    fixed: Array  # (sensors,) bool
+    goal: float  # percent of the coverable area
+    max_sensors: int  # fixed ones included; 0 for no limit
+    time_limit: float
+    device: str = ""  # part of a name; empty for the best
+    ranking_rules: RankingRules = RankingRules()
+    mounts: Array | None = None  # (sensors,) numbers; at most one sensor of each is chosen
+    start: tuple[int, ...] = ()  # a choice that the answer must be no worse than
+    other_start: tuple[int, ...] = ()  # and another, where parts of each may be the better ones
+
+
+@dataclass(frozen=True)
+class CurvePoint:
+    """One greedy step. The layout is the fixed sensors and every `sensor` up to here."""
+
+    count: int
+    sensor: int
+    cost: float
+    covered: float
+
+
+@dataclass(frozen=True)
+class Alternative:
+    selected: list[int]
+    cost: float
+    covered: float
+    spacing: float | None  # the sum of each sensor's distance to its nearest neighbour
+
+
+@dataclass(frozen=True)
+class Solution:
+    selected: list[int]  # column indices, ascending
+    levels: list[float]  # for each of those, from 0 to 1; all 1 unless lamps are dimmed
+    cost: float
+    covered: float  # percent of the coverable area that meets its requirement
+    uncoverable: float  # percent of the required area that no choice can satisfy
+    lower_bound: float  # no choice that meets the goal costs less
+    proven: bool  # True only if no better answer exists
+    goal_met: bool
+    device: str  # where the kernels ran
+    notes: tuple[str, ...]
+    curve: list[CurvePoint] = field(repr=False)
+    alternatives: list[Alternative] = field(repr=False)  # of the exhaustive search, best first
+
+
+@dataclass(frozen=True)
+class Violation:
+    group: str
+    kind: str  # "most", "average", "uniformity", or "least" for a sample's own requirement
+    samples: Array  # a spread of the worst, the very worst first; empty for an average
+    value: float
+    limit: float
+
+    @property
+    def severity(self) -> float:
+        return abs(self.value / self.limit - 1)
+
+
+@dataclass(frozen=True)
+class SolutionData(Solution):
+    """With what the stages need, and scripts do not get."""
+
+    violations: tuple[Violation, ...] = ()
+    is_settled: bool = True  # more time would change nothing
+
+    def public(self) -> Solution:
+        return Solution(**{item.name: getattr(self, item.name) for item in fields(Solution)})

@@ -1,0 +1,69 @@
+"""The points on the targets at which coverage is measured."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..common.arrays import Array, dot, lengths
+from .matrix import BLOCK, rows_of
+from .patches import Patches
+
+CELL = 16  # neighbouring samples that pass II tries to decide together
+# A face is a floor up to this slope, which takes in ramps and leaves out pitched roofs.
+FLOOR_COSINE = np.cos(np.radians(25))
+# Sight lines start this far off the surface, as a share of the targets' size. That is about a
+# hundred steps of single precision, so a face and its coplanar double never hide themselves.
+_LIFT = 1e-5
+
+
+@dataclass(frozen=True)
+class Samples:
+    """The used texels of all targets' domains, ordered so that each block is a compact patch."""
+
+    points: Array  # (n, 3) float32, in the snapshot's frame, offset applied
+    normals: Array  # (n, 3) float32; zero on a curve that a camera may see from any side
+    areas: Array  # (n,) square metres
+    required: Array  # (n,) float32
+    exempt: Array  # (n,) built over or in a margin, so that no verdict rests on it
+    target: Array  # (n,) index into the snapshot's targets
+    triangle: Array  # (n,) index into the snapshot's triangles
+    corner: Array  # (n,) the nearest corner of that triangle, plus 3 on its back
+    representatives: Array  # (T, 2) a sample that speaks for each triangle's front and back, or -1
+    on_uv_map: tuple[bool, ...]  # per target: its own UV map is the domain
+    densities: Array  # per target, as in `Target`
+    cosines: Array
+    signals: Array
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    @property
+    def is_open(self) -> Array:
+        """(n,) whether each has a requirement and is not built over."""
+        return (self.required > 0) & ~self.exempt
+
+    @cached_property
+    def lift(self) -> float:
+        return _LIFT * max(float(self.points.max()), -float(self.points.min()), 1e-3)
+
+    @cached_property
+    def ray_origins(self) -> Array:
+        origins = self.points + np.float32(self.lift) * self.normals
+        origins[self.sideless, 2] += np.float32(self.lift)
+        return origins
+
+    @cached_property
+    def sideless(self) -> Array:
+        return dot(self.normals, self.normals) == 0
+
+    @cached_property
+    def blocks(self) -> Patches:
+        bounds = Patches.of(self.ray_origins, self.normals, BLOCK)
+        return replace(bounds, halves=bounds.halves + self.lift, radii=bounds.radii + self.lift)
+
+    def distance_from(self, point: Array) -> float:
+        """About how far the nearest sample is."""
+        gaps = lengths(np.maximum(np.abs(self.blocks.centres - point) - self.blocks.halves, 0))
+        rows = rows_of(np.argsort(gaps)[:8])
+        return float(lengths(self.points[rows[rows < len(self)]] - point).min())

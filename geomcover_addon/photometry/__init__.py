@@ -1,1 +1,0 @@
-"""Reads manufacturers' IES and EULUMDAT files."""

@@ -1,0 +1,81 @@
+"""Reads a camera as Blender frames it."""
+
+import numpy as np
+from bpy.types import Camera as Lens
+
+from ...common.errors import GeomCoverError
+from ...model.eye import Eye
+from ...sensors.camera import Camera
+from ...sensors.panoramas import Equidistant, Equirectangular, Equisolid, Panorama
+from .placed import Placed, Reading
+
+
+def read_camera(placed: Placed, reading: Reading) -> Camera:
+    lens, about = placed.data, placed.identity(reading.frame)
+    metres, render = reading.frame.metres_per_unit, reading.scene.render
+    near, far = lens.clip_start * metres, lens.clip_end * metres
+    if near >= far:
+        raise GeomCoverError(
+            f'Camera "{placed.name}" has its Clip End before its Clip Start. Raise Clip End.'
+        )
+    pixels = np.array(placed.tags.resolution, float)
+    shape = pixels
+    if not pixels.all():
+        if pixels.any():
+            raise GeomCoverError(
+                f'Camera "{placed.name}" has half a resolution. Set both numbers, or neither.'
+            )
+        pixels = np.array([render.resolution_x, render.resolution_y], float)
+        shape = pixels * (render.pixel_aspect_x, render.pixel_aspect_y)
+    if placed.tags.omni:
+        return Camera(about, (Eye(about.origin, about.axes, near, far),), pixels[0] / (2 * np.pi))
+    if lens.type not in ("PERSP", "ORTHO"):
+        panorama, sharpness = _panorama(placed.name, lens, pixels, shape)
+        eye = Eye(about.origin, about.axes, near, far, cone=panorama.cone)
+        return Camera(about, (eye,), sharpness, panorama)
+
+    parallel = lens.type == "ORTHO"
+    fitted = lens.ortho_scale * metres if parallel else _fitted_sensor(lens) / lens.lens
+    if fitted <= 0:
+        raise GeomCoverError(f'Camera "{placed.name}" frames nothing. Widen its lens or scale.')
+    size, middle = (
+        fitted * _proportions(lens, shape),
+        fitted * np.array([lens.shift_x, lens.shift_y]),
+    )
+    (left, bottom), (right, top) = (middle - size / 2).tolist(), (middle + size / 2).tolist()
+    eye = Eye(about.origin, about.axes, near, far, (left, right, bottom, top), parallel)
+    return Camera(about, (eye,), float((pixels / size).min()))
+
+
+def _fitted_sensor(lens: Lens) -> float:
+    return lens.sensor_height if lens.sensor_fit == "VERTICAL" else lens.sensor_width
+
+
+def _proportions(lens: Lens, shape: np.ndarray) -> np.ndarray:
+    """The picture's width and height, where the side that the sensor is fitted to is 1."""
+    return (
+        shape / {"AUTO": shape.max(), "HORIZONTAL": shape[0], "VERTICAL": shape[1]}[lens.sensor_fit]
+    )
+
+
+def _panorama(
+    name: str, lens: Lens, pixels: np.ndarray, shape: np.ndarray
+) -> tuple[Panorama, float]:
+    kind = lens.panorama_type if lens.type == "PANO" else lens.type
+    if kind == "EQUIRECTANGULAR":
+        (west, east), (south, north) = (
+            sorted((lens.longitude_min, lens.longitude_max)),
+            sorted((lens.latitude_min, lens.latitude_max)),
+        )
+        spans = np.maximum([east - west, north - south], 1e-9)
+        return Equirectangular((west, east), (south, north)), float((pixels / spans).min())
+    if kind == "FISHEYE_EQUIDISTANT":
+        return Equidistant(lens.fisheye_fov), float(pixels.min() / lens.fisheye_fov)
+    if kind == "FISHEYE_EQUISOLID":
+        width, height = _fitted_sensor(lens) * _proportions(lens, shape) / lens.fisheye_lens
+        sharpness = float((pixels / (width, height)).min())
+        return Equisolid(lens.fisheye_fov, (width / 2, height / 2)), sharpness
+    raise GeomCoverError(
+        f'Camera "{name}" has a lens that cannot be measured ({kind.lower()}). Make it '
+        "equirectangular, an equidistant or equisolid fisheye, or turn on Omni."
+    )

@@ -1,0 +1,36 @@
+"""Finds the meshes that are lamps' own housings. A lamp's flux is what leaves its housing."""
+
+import numpy as np
+
+from ...model.sensor import Sensor
+from ...model.snapshot import Frame
+from .parts import Part
+from .placed import Placed
+
+# Metres. An untagged mesh around a lamp is its housing up to the first size, and up to the
+# second if the two are parent and child, siblings, or in one instance.
+_SMALL, _RELATED, _MARGIN = 0.7, 3.0, 0.05
+
+
+def is_housing(part: Part, lamps: list[tuple[Placed, Sensor]], frame: Frame) -> bool:
+    if part.first.role != "NONE" or not len(part.shape.vertices):
+        return False
+    vertices = frame.from_world(part.world_vertices())
+    low, high = vertices.min(axis=1) - _MARGIN, vertices.max(axis=1) + _MARGIN
+    size = (high - low).max() - 2 * _MARGIN
+    if size > _RELATED:
+        return False
+    origins = np.array([sensor.about.origin for _, sensor in lamps])[:, None]
+    inside = ((origins >= low) & (origins <= high)).all(axis=2)
+    if size > _SMALL:
+        inside &= np.array([_related(part.first, lamp) for lamp, _ in lamps])[:, None]
+    return bool(inside.any(axis=0).all())
+
+
+def _related(mesh: Placed, lamp: Placed) -> bool:
+    if mesh.is_instance and mesh.owner == lamp.owner:
+        return True
+    first, second = mesh.source, lamp.source
+    return first.parent == second or (
+        second.parent is not None and second.parent in (first, first.parent)
+    )

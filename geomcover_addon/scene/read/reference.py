@@ -1,0 +1,46 @@
+"""A reference lighting: lamps whose light on a target becomes its requirement."""
+
+from dataclasses import replace
+
+import bpy
+import numpy as np
+from bpy.types import Collection, Object, Scene
+
+from ...common.errors import GeomCoverError
+from ...model.sensor import Sensor
+from ..members import copy_tags, scene_members
+from ..names import REFERENCE_COLLECTION
+from .lamps import read_lamp
+from .placed import Placed, Reading
+
+
+def capture(scene: Scene, lamps: list[Object], targets: list[Object | Collection]) -> None:
+    """Keep copies of the lamps outside the scene, so that the originals may change or go."""
+    holders = scene_members(scene).holders
+    kept = bpy.data.collections.new(REFERENCE_COLLECTION)
+    for lamp in lamps:
+        copy = bpy.data.objects.new(f"{lamp.name} Reference", lamp.data.copy())
+        copy.data.animation_data_clear()
+        copy.matrix_basis = lamp.matrix_world
+        copy_tags(holders.get(lamp) or lamp, copy)
+        kept.objects.link(copy)
+    for target in targets:
+        target.geomcover.reference = kept
+
+
+def read_reference(placed: Placed, reading: Reading) -> tuple[Sensor, ...]:
+    collection = placed.tags.reference
+    lamps = [obj for obj in collection.all_objects if obj.type == "LIGHT"]
+    if not lamps:
+        raise GeomCoverError(
+            f'The reference lighting "{collection.name}" of target "{placed.name}" holds no lamp. '
+            "Capture it again, or clear it."
+        )
+    # It is a requirement, which dirt does not lower.
+    reading = replace(reading, settings=replace(reading.settings, maintenance_factor=1.0))
+    found = []
+    for obj in lamps:
+        # Blender computes no world matrix outside a scene.
+        matrix = np.array(obj.matrix_world if obj.users_scene else obj.matrix_basis, np.float64)
+        found.append(read_lamp(Placed(obj, obj, False, obj.type, obj.data, matrix, None), reading))
+    return tuple(found)

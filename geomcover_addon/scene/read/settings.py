@@ -1,0 +1,31 @@
+"""A scene's settings and its unit of length."""
+
+from dataclasses import fields
+
+from bpy.types import Scene
+
+from ...common.errors import GeomCoverError
+from ...model.settings import Settings
+from ..names import FORMAT_VERSION
+from .placed import as_typed
+
+
+def read_settings(scene: Scene) -> Settings:
+    stored = scene.geomcover
+    if stored.format_version > FORMAT_VERSION:
+        raise GeomCoverError(
+            f'Scene "{scene.name}" was saved by a newer GeomCover (format '
+            f"{stored.format_version}; this one reads up to {FORMAT_VERSION}). Update the add-on."
+        )
+    return Settings(
+        **{field.name: as_typed(getattr(stored, field.name)) for field in fields(Settings)}
+    )
+
+
+def use_building_settings(scene: Scene) -> None:
+    """These are off by default only so that older files and scripts keep their answers."""
+    scene.geomcover.scope, scene.geomcover.glazing = "EACH", True
+
+
+def metres_per_unit(scene: Scene) -> float:
+    return 1.0 if scene.unit_settings.system == "NONE" else scene.unit_settings.scale_length

@@ -1,0 +1,205 @@
+"""Takes a snapshot of a scene."""
+
+from collections import Counter
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
+
+import numpy as np
+from bpy.types import Object, Scene
+
+from ...common.arrays import Array
+from ...common.errors import GeomCoverError, quoted
+from ...model.elements import Use, use_of
+from ...model.modes import MODES
+from ...model.sensor import Sensor
+from ...model.settings import Settings
+from ...model.snapshot import Frame, Parts, Snapshot
+from ..changes.fingerprint import fingerprint
+from ..evaluation import depsgraph_of, evaluated, object_mode
+from ..members import Members, instanced_members, role_of, scene_members
+from ..meshes import Triangulation
+from ..names import ROOM_KEY, SHIFT_KEY
+from ..outputs import kept_notes
+from .housings import is_housing
+from .kinds import KINDS
+from .parts import Part, PartCollector
+from .placed import Placed, Reading, walk
+from .settings import metres_per_unit
+
+_NO_SURFACE = {"CURVES", "POINTCLOUD", "VOLUME"}
+
+
+class NoTarget(GeomCoverError):
+    """Told apart because a look at only what the viewport shows may well find none."""
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a target came from, so that its result can go back there."""
+
+    owner: str  # the object's full name
+    shape: Triangulation  # as evaluated
+    matrix: Array | None  # to world space; None unless this is the owner's own mesh
+
+
+@dataclass(frozen=True)
+class Source:
+    """What it takes to write a result back."""
+
+    origins: list[Origin]  # per target
+    fingerprint: str
+
+
+def read_scene(
+    scene: Scene, settings: Settings, needs_sensors: bool = True, as_shown: bool = False
+) -> tuple[Snapshot, Source]:
+    """The scene is left as it was. `as_shown` does not even touch it, and reads only shapes."""
+    kind = KINDS[settings.mode]
+    members = scene_members(scene)
+    instanced = instanced_members(members)
+    objects = [obj for group in (members, *instanced.values()) for obj in group.holders]
+    as_rendered = evaluated(scene, objects, instanced[None].left_out)
+    with nullcontext(depsgraph_of(scene)) if as_shown else as_rendered as depsgraph:
+        found = list(walk(depsgraph, members, instanced, settings.glazing or settings.passes_glass))
+        collector, candidates, skipped = split_by_role(found, settings)
+        present = {placed.source for placed in found}
+        parts = collector.sorted()
+        target_parts = [part for part in parts if part.first.role == "TARGET"]
+        others = [part for part in parts if part.first.role != "TARGET"]
+        notes = _absence_notes(members, present, target_parts, skipped)
+        _check_roles(scene, settings, target_parts, bool(candidates) or not needs_sensors, notes)
+        notes += [note for c in scene.collection.children_recursive for note in kept_notes(c)]
+        frame = frame_of(scene, target_parts)
+        reading = Reading(scene, settings, frame)
+        candidates.sort(key=lambda placed: placed.name)
+        sensors = _numbered([kind.read(placed, reading) for placed in candidates])
+        if settings.mode == "LAMPS" and sensors:
+            others = _without_housings(
+                others, list(zip(candidates, sensors, strict=True)), frame, notes
+            )
+        parts = target_parts + others
+        triangles = [part.triangles(frame) for part in parts]
+        starts = np.cumsum([0, *map(len, triangles)]).tolist()
+        targets = tuple(
+            part.target(reading, slice(starts[index], starts[index + 1]), as_shown)
+            for index, part in enumerate(target_parts)
+        )
+        origins = [_origin(part) for part in target_parts]
+        sources = Parts(
+            tuple(part.first.name for part in parts),
+            np.array(starts),
+            np.array([part.first.tags.wall_loss for part in parts]),
+            np.array([part.first.tags.mountable for part in parts]),
+            np.array([part.first.use for part in parts]),
+        )
+        glass = np.concatenate([part.glass() for part in parts])
+    whole, passes = np.concatenate(triangles), settings.passes_glass
+    snapshot = Snapshot(frame, whole, sources, targets, sensors, glass, passes, tuple(notes))
+    with nullcontext() if as_shown else object_mode():
+        return snapshot, Source(origins, "" if as_shown else fingerprint(scene))
+
+
+def split_by_role(
+    found: list[Placed], settings: Settings
+) -> tuple[PartCollector, list[Placed], list[str]]:
+    """What blocks, the candidates, and the names of what should block but has no surface."""
+    collector, candidates, skipped, kind = PartCollector(), [], [], KINDS[settings.mode]
+    blocking = {"TARGET", "OCCLUDER", "NONE"} if settings.untagged_block else {"TARGET", "OCCLUDER"}
+    for placed in found:
+        if placed.role == "SENSOR":
+            banned = placed.owner.geomcover.banned or placed.tags.banned
+            is_itself = placed.type == placed.source.type  # and not geometry that it generates
+            if is_itself and not banned and kind.fits(placed.source, placed.holder):
+                candidates.append(placed)
+        elif _is_air(placed):
+            continue
+        elif placed.role in blocking and (placed.type == "MESH" or placed.wire):
+            collector.add(placed)
+        elif placed.role in blocking and placed.type in _NO_SURFACE:
+            skipped.append(placed.name)
+    return collector, candidates, skipped
+
+
+def _is_air(placed: Placed) -> bool:
+    """A space or an opening, unless it was itself made a target."""
+    is_own_target = placed.role == "TARGET" and (
+        placed.holder == placed.source or ROOM_KEY in placed.source
+    )
+    return placed.use in (Use.SPACE, Use.VOID) and not is_own_target
+
+
+def _absence_notes(
+    members: Members, present: set[Object], targets: list[Part], skipped: list[str]
+) -> list[str]:
+    switched_off = [
+        obj.name
+        for obj, holder in members.left_out.items()
+        if role_of(holder) in ("TARGET", "OCCLUDER", "SENSOR") and obj not in present
+        if role_of(obj) == "TARGET" or use_of(obj.name) not in (Use.SPACE, Use.VOID)
+    ]
+    with_mesh = {part.first.owner for part in targets}
+    meshless = [
+        obj.name
+        for obj, holder in members.holders.items()
+        if holder == obj and role_of(obj) == "TARGET" and obj not in with_mesh
+    ]
+    messages = [
+        (switched_off, "Excluded or disabled for rendering, so left out: {}."),
+        (meshless, "Tagged as a target but without a surface, so left out: {}."),
+        (skipped, "Hair, point clouds and volumes block nothing unless made a mesh: {}."),
+    ]
+    return [message.format(quoted(names)) for names, message in messages if names]
+
+
+def _check_roles(
+    scene: Scene, settings: Settings, targets: list[Part], has_sensors: bool, notes: list[str]
+) -> None:
+    said = " ".join(notes)
+    if not targets:
+        raise NoTarget(
+            f'Scene "{scene.name}" has no target. Select the surfaces to cover and set their role '
+            f"to Target, or press Find Rooms. {said}".strip()
+        )
+    if not has_sensors:
+        raise GeomCoverError(
+            f'Scene "{scene.name}" has no sensor. Select the candidate '
+            f"{MODES[settings.mode].plural} and set their role to Sensor, or generate "
+            f"candidates. {said}".strip()
+        )
+
+
+def frame_of(scene: Scene, parts: list[Part]) -> Frame:
+    vertices = (part.world_vertices().reshape(-1, 3) for part in parts)
+    boxes = [(points.min(axis=0), points.max(axis=0)) for points in vertices if len(points)]
+    ends = np.concatenate(boxes) if boxes else np.zeros((1, 3))
+    middle = (ends.min(axis=0) + ends.max(axis=0)) / 2
+    metres = metres_per_unit(scene)
+    return Frame(middle, metres, tuple(v / metres for v in scene.get(SHIFT_KEY, (0.0,) * 3)))
+
+
+def _numbered(sensors: list[Sensor]) -> tuple[Sensor, ...]:
+    """Instances of one source under one instancer would otherwise share a name."""
+    repeats: Counter[str] = Counter()
+    for index, sensor in enumerate(sensors):
+        repeats[sensor.name] += 1
+        if repeats[sensor.name] > 1:
+            name = f"{sensor.name} #{repeats[sensor.name]}"
+            sensors[index] = replace(sensor, about=replace(sensor.about, name=name))
+    return tuple(sensors)
+
+
+def _without_housings(
+    parts: list[Part], lamps: list[tuple[Placed, Sensor]], frame: Frame, notes: list[str]
+) -> list[Part]:
+    housings = {id(part): part.first.name for part in parts if is_housing(part, lamps, frame)}
+    if housings:
+        notes.append(
+            f"Taken for lamp housings, so casting no shadow: {quoted(housings.values())}. Tag "
+            "them as occluders if they should."
+        )
+    return [part for part in parts if id(part) not in housings]
+
+
+def _origin(part: Part) -> Origin:
+    own = not part.first.is_instance and not part.shape.is_wire
+    return Origin(part.first.owner.name_full, part.shape, part.matrices[0] if own else None)

@@ -1,0 +1,1 @@
+"""Puts results, rooms and candidates into a scene, and keeps them there."""

@@ -1,0 +1,53 @@
+"""Names generated sensors for their rooms."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import count
+
+import bpy
+import numpy as np
+from bpy.types import Scene
+
+from ...building.locating import rooms_under
+from ...model.modes import MODES
+from ...model.sensor import Sensor
+from ...model.snapshot import Snapshot
+from ..names import STEM_KEY
+
+_MOST_STEM_BYTES = 48  # Blender 4 cuts a name at 63
+
+
+def room_stems(snapshot: Snapshot, sensors: Sequence[Sensor], mode: str) -> list[str]:
+    """Such as "Kitchen Camera", or nothing for a sensor that is in no room."""
+    rooms = rooms_under(snapshot, np.reshape([sensor.about.origin for sensor in sensors], (-1, 3)))
+    names = (
+        room.name.encode()[:_MOST_STEM_BYTES].decode(errors="ignore") if room else ""
+        for room in rooms
+    )
+    return [name and f"{name} {MODES[mode].title}" for name in names]
+
+
+def free_names(stems: list[str], otherwise: str) -> list[str]:
+    """Each stem with a number that no object has. `otherwise` stands in for an empty stem."""
+    taken = set(bpy.data.objects.keys())
+
+    def numbered(stem: str) -> Iterator[str]:
+        names = (f"{stem} {n:02}" if stem else f"{otherwise} {n:04}" for n in count(1))
+        return (name for name in names if name not in taken)
+
+    series = {stem: numbered(stem) for stem in stems}
+    return [next(series[stem]) for stem in stems]
+
+
+def rename_for_rooms(scene: Scene, snapshot: Snapshot, selected: list[int]) -> Snapshot:
+    """Follows a room that was renamed since its sensors were made. A user's own name stays."""
+    stems = room_stems(snapshot, [snapshot.sensors[i] for i in selected], scene.geomcover.mode)
+    sensors, changed = list(snapshot.sensors), False
+    for index, stem in zip(selected, stems, strict=True):
+        obj = scene.objects.get(sensors[index].name) if stem else None
+        old = obj.get(STEM_KEY) if obj is not None and not obj.library else None
+        if obj is not None and old not in (None, stem) and obj.name.rpartition(" ")[0] == old:
+            obj.name, obj[STEM_KEY], changed = free_names([stem], "")[0], stem, True
+            about = replace(sensors[index].about, name=obj.name, owner=obj.name_full)
+            sensors[index] = replace(sensors[index], about=about)
+    return replace(snapshot, sensors=tuple(sensors)) if changed else snapshot

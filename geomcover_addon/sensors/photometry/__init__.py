@@ -1,0 +1,1 @@
+"""Reads makers' photometry files."""

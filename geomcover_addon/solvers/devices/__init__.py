@@ -1,0 +1,1 @@
+"""Where the solvers' inner loops run: OpenCL, or NumPy."""

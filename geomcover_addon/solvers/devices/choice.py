@@ -1,0 +1,38 @@
+"""Chooses where the kernels run."""
+
+from ...common.errors import GeomCoverError, quoted
+from .numpy_device import NumpyDevice
+
+
+def device_names() -> list[str]:
+    """The OpenCL devices, best first, then NumPy."""
+    try:
+        from .opencl import ranked_devices
+    except (ImportError, OSError):
+        return [NumpyDevice.name]
+    return [*ranked_devices(), NumpyDevice.name]
+
+
+def open_device(choice: str, notes: list[str]) -> NumpyDevice:
+    """The first device with `choice` in its name; the best one if that is empty."""
+    if choice.lower() == NumpyDevice.name.lower():
+        return NumpyDevice()
+    names = device_names()
+    name = next((name for name in names if choice.lower() in name.lower()), None)
+    if name is None:
+        raise GeomCoverError(
+            f'No device is called "{choice}". Choose from {quoted(names, len(names))}, or leave '
+            "it empty for the best."
+        )
+    trouble = "no OpenCL driver loads"
+    if name != NumpyDevice.name:
+        from .opencl import DeviceFailed, OpenClDevice
+
+        try:
+            return OpenClDevice(name)
+        except DeviceFailed as failure:
+            if choice:
+                raise
+            trouble = f'OpenCL fails on "{name}" ({failure.reason})'
+    notes.append(f"NumPy ran the search, because {trouble}. The answers are the same, but slower.")
+    return NumpyDevice()

@@ -1,0 +1,1 @@
+"""The methods that prove: integer programs in HiGHS, and exhaustive search."""

@@ -1,0 +1,1 @@
+"""The methods that find good answers quickly: greedy and local search."""

@@ -1,0 +1,1 @@
+"""Upper limits, averages, uniformity and dimming."""

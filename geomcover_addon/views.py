@@ -1,0 +1,124 @@
+"""What `api.measure` and `api.plan` return: the public part of what the stages pass on."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from .common.arrays import Array
+from .model.question import Solution
+from .model.results import CoverageData, PlanData
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Coverage:
+    """What each candidate gives each sample of the targets."""
+
+    _data: CoverageData
+
+    @property
+    def engine(self) -> str:
+        """The one that ran."""
+        return self._data.engine
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self._data.notes
+
+    @property
+    def seconds(self) -> dict[str, float]:
+        return self._data.seconds
+
+    @cached_property
+    def points(self) -> Array:
+        """(n, 3) world space, Blender units, offset applied."""
+        return self._data.snapshot.frame.to_world(self._data.samples.points)
+
+    @property
+    def normals(self) -> Array:
+        """(n, 3) unit, towards the side that counts. On a curve, straight up."""
+        normals, sideless = self._data.samples.normals, self._data.samples.sideless
+        up = np.array([0, 0, 1], np.float32)
+        return np.where(sideless[:, None], up, normals) if sideless.any() else normals
+
+    @property
+    def areas(self) -> Array:
+        """(n,) square metres."""
+        return self._data.areas
+
+    @property
+    def required(self) -> Array:
+        """(n,) views or lux."""
+        return self._data.required
+
+    @property
+    def coverable(self) -> Array:
+        """(n,) whether all candidates together meet the requirement."""
+        return self._data.coverable
+
+    @property
+    def sensors(self) -> list[str]:
+        """Object names, in column order."""
+        return self._data.sensors
+
+    def column(self, j: int) -> Array:
+        """(n,) what sensor `j` gives each sample: 0 or 1, or lux rounded down by up to 0.1%."""
+        matrix = self._data.matrix
+        return matrix.column(range(matrix.sensor_count)[j]).rounded_down().dense(matrix.row_count)
+
+    def save(self, path: str | Path) -> None:
+        """Write the matrix, for `plan(scene, matrix=path)` to use while the scene is unchanged."""
+        from .coverage.saved import save_matrix
+
+        save_matrix(Path(path), self._data)
+
+    def __repr__(self) -> str:
+        return f"<Coverage: {len(self.areas)} samples, {len(self.sensors)} sensors, {self.engine}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Plan:
+    """A measured and solved scene."""
+
+    _data: PlanData
+
+    @cached_property
+    def coverage(self) -> Coverage:
+        return Coverage(self._data.coverage)
+
+    @cached_property
+    def solution(self) -> Solution:
+        return self._data.solution.public()
+
+    @property
+    def sensors(self) -> list[str]:
+        """Names of the chosen sensors."""
+        return self._data.sensors
+
+    @property
+    def achieved(self) -> float:
+        """Percent of the open area that meets its requirement."""
+        return self._data.verdict.achieved
+
+    @property
+    def levels(self) -> Array:
+        """(n,) what the chosen sensors give, by exact rays."""
+        return self._data.levels
+
+    @property
+    def satisfied(self) -> Array:
+        """(n,) whether that meets the requirement."""
+        return self._data.satisfied
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self._data.notes
+
+    @property
+    def seconds(self) -> dict[str, float]:
+        """Per stage."""
+        return self._data.seconds
+
+    def __repr__(self) -> str:
+        return f"<Plan: {self.solution} for {self.coverage}>"

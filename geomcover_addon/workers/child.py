@@ -1,0 +1,127 @@
+"""The parent's end of a child process. Children stand in for threads, which add-ons may not start.
+
+Messages go down pickled on standard input. Replies come back through a file that only grows,
+because Windows can neither poll a pipe nor rename or delete a file that is open.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any
+
+from ..common.files import scratch_folder
+from .parent import LENGTH_BYTES, REPLIES
+
+_ENTRY = Path(__file__).with_name("entry.py")
+
+
+class ChildFailed(Exception):
+    """It did not start, or it ended by itself. The message is the last thing that it said."""
+
+
+class Child(ExitStack):
+    """Runs `serve(parent)` of one of the package's modules. Closing it kills it and tidies up."""
+
+    def __init__(self, module: str, needs_bpy: bool = False) -> None:
+        super().__init__()
+        self._unread = bytearray()
+        try:
+            self.folder = self.enter_context(scratch_folder())
+            self._replies = self.enter_context((self.folder / REPLIES).open("w+b", buffering=0))
+            log = self.enter_context((self.folder / "log").open("wb"))
+            command, environment = _blender() if needs_bpy else _python()
+            package = str(__package__).rpartition(".")[0]
+            self._process = subprocess.Popen(
+                [*command, _ENTRY, "--", package, module, self.folder, str(os.getpid())],
+                stdin=subprocess.PIPE,
+                stdout=log,
+                stderr=log,
+                env=environment | _own_variables(self.folder),
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            )
+        except OSError as error:
+            self.close()
+            raise ChildFailed(str(error)) from error
+        self.callback(self._kill)
+
+    @property
+    def is_running(self) -> bool:
+        return self._process.poll() is None
+
+    def send(self, message: object) -> None:
+        """A large message waits until the child reads it."""
+        assert self._process.stdin is not None
+        try:
+            pickle.dump(message, self._process.stdin, protocol=5)
+            self._process.stdin.flush()
+        except OSError as error:
+            raise self._failure() from error
+
+    def replies(self) -> list[Any]:
+        """What has come in since the last call. It never waits."""
+        was_running, replies = self.is_running, []
+        self._unread += self._replies.read()
+        while len(self._unread) >= LENGTH_BYTES:
+            end = LENGTH_BYTES + int.from_bytes(self._unread[:LENGTH_BYTES])
+            if len(self._unread) < end:
+                break
+            replies.append(pickle.loads(self._unread[LENGTH_BYTES:end]))
+            del self._unread[:end]
+        if not (replies or was_running):
+            raise self._failure()
+        return replies
+
+    def discard_replies(self) -> None:
+        """Frees the disk space of those that were read. The child must not be writing one."""
+        self._replies.seek(0)
+        self._replies.truncate()
+
+    def _failure(self) -> ChildFailed:
+        status = self._process.wait()
+        said = (self.folder / "log").read_text(errors="replace").strip().splitlines()
+        return ChildFailed(said[-1] if said else f"exit status {status}")
+
+    def _kill(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        assert self._process.stdin is not None
+        with suppress(OSError):
+            self._process.stdin.close()
+
+
+def _python() -> tuple[list[str], dict[str, str]]:
+    """The command that runs a script, and its environment."""
+    if sys.platform == "win32" and sys.prefix != sys.base_prefix:
+        # A venv's python.exe is only a launcher, and killing it would leave the real one running.
+        # The variable tells the real one which venv it serves, as the launcher would.
+        real = getattr(sys, "_base_executable", sys.executable)
+        return [real, "-P"], os.environ | {"__PYVENV_LAUNCHER__": sys.executable}
+    return [sys.executable, "-P"], dict(os.environ)
+
+
+def _blender() -> tuple[list[str], dict[str, str]]:
+    """The same, for a script that imports bpy."""
+    bpy = sys.modules.get("bpy")
+    if not (bpy and bpy.app.binary_path):
+        return _python()
+    command = [bpy.app.binary_path, "--background", "--factory-startup"]
+    if "--gpu-backend" in sys.argv[:-1]:
+        command += ["--gpu-backend", sys.argv[sys.argv.index("--gpu-backend") + 1]]
+    # It has to heed PYTHONPATH, but not what is set for some other Python.
+    inherited = {k: v for k, v in os.environ.items() if not k.startswith("PYTHON")}
+    return [*command, "--python-use-system-env", "--python"], inherited | {"PYTHONNOUSERSITE": "1"}
+
+
+def _own_variables(folder: Path) -> dict[str, str]:
+    # Importing bpy adds a folder with its Python half, which would shadow the real module.
+    inner = (bpy := sys.modules.get("bpy")) and Path(bpy.utils.__file__).parents[2]
+    return {
+        "PYTHONPATH": os.pathsep.join(path for path in sys.path if Path(path) != inner),
+        # The threads of BLAS take long to start, and then spin on cores that others need.
+        "OPENBLAS_NUM_THREADS": "1",
+        # A killed child cannot remove its temporary files, so they go where the parent does.
+        **dict.fromkeys(("TMPDIR", "TMP", "TEMP"), str(folder)),
+    }

@@ -1,0 +1,39 @@
+"""Whole buildings, from file to verdict in one command."""
+
+import json
+
+import pytest
+
+from blend_samples import make_house
+from geomcover_addon.cli import main
+from tests.house import PLANS
+from tests.ifc_reference import Reference, room_of
+from tests.shared import SAMPLES
+
+
+@pytest.mark.parametrize("mode", ["CAMERAS", "LAMPS"])
+def test_one_command_takes_the_house_to_a_report(tmp_path, capsys, mode):
+    result, report = tmp_path / "plan.json", tmp_path / "plan.html"
+    options = ["--mode", mode, "--samples", "3000", "--time-limit", "2", "--mounts", "30"]
+    options += ["--engine", "RAYS"]
+    outputs = ["--json", str(result), "--report", str(report)]
+    status = main(["layout", str(SAMPLES / "house.blend"), *options, *outputs])
+    record, page = json.loads(result.read_text()), report.read_text(encoding="utf-8")
+    assert sorted(target["name"] for target in record["targets"]) == sorted(PLANS)
+    assert all(t["passes"] == (t["achieved"] >= 95) for t in record["targets"])
+    assert status == 0
+    assert "of the open area; all 10 rooms meet the goal of 95%" in capsys.readouterr().out
+    assert all(name in page for name in (*PLANS, *make_house.ROOMS))
+
+
+@pytest.mark.parametrize("name", ["fzk_haus.ifc", "duplex.ifc"])
+def test_a_public_building_is_covered_by_independent_rays(shared_data, tmp_path, name):
+    path, result = shared_data / "buildings" / name, tmp_path / "plan.json"
+    options = ["--goal", "95", "--samples", "30000", "--time-limit", "3", "--engine", "RAYS"]
+    assert main(["layout", str(path), *options, "--json", str(result)]) == 0
+    record, reference = json.loads(result.read_text()), Reference(path)
+    assert len(record["targets"]) == len(reference.spaces)
+    for space in reference.spaces:
+        found = reference.achieved(space, record)
+        assert found > 90
+        assert room_of(space, record)["achieved"] < found + 5
