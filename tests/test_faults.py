@@ -2,6 +2,7 @@
 
 import gc
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -185,3 +186,12 @@ def test_fifty_solves_keep_nothing_more_than_one(scene):
 def test_the_doctor_passes_here(scene, capsys):
     assert main(["doctor"]) == 0
     assert capsys.readouterr().out.count(": ok") >= 7
+
+
+def test_a_clean_first_run_prints_no_driver_noise(tmp_path):
+    command = [sys.executable, "-m", "geomcover_addon", "solve", SAMPLES / "pavilion.blend"]
+    command += ["--samples", "3000", "--method", "GREEDY"]
+    no_cache = os.environ | dict.fromkeys(("POCL_CACHE_DIR", "XDG_CACHE_HOME"), str(tmp_path))
+    done = subprocess.run(command, cwd=ROOT, env=no_cache, capture_output=True, text=True)
+    assert done.returncode == 0
+    assert [line for line in done.stderr.splitlines() if not re.match(r"[\w ]+ \d+%", line)] == []

@@ -9,7 +9,9 @@ from ..common.arrays import Array
 from ..common.jobs import Job, now
 from ..model.matrix import Matrix
 from ..model.question import Alternative, Question, SolutionData
-from .devices.choice import open_device
+from .devices.choice import numpy_instead, open_device
+from .devices.failure import DeviceFailed
+from .devices.numpy_device import NumpyDevice
 from .exact.exhaustive import exhaustive
 from .exact.highs import shared_highs
 from .exact.optimal import optimal
@@ -49,15 +51,22 @@ def solve_matrix(
     deadline = (now() if started is None else started) + question.time_limit
     need = need_of(required, matrix.binary)
     notes: list[str] = []
-    with preloading_solver(question):
-        device = open_device(question.device, notes)
+
+    def attempt(device: NumpyDevice) -> Job[tuple[Problem, SolutionData]]:
         problem = yield from reduce(matrix, need, areas, coverable, device, zones)
         search = yield from _started(problem, question, deadline, verifier)
         search.notes += notes
         if lighting is None:
-            solution = yield from _solved(search)
-        else:
-            solution = yield from _lit(search, lighting, need * (problem.row_of >= 0))
+            return problem, (yield from _solved(search))
+        return problem, (yield from _lit(search, lighting, need * (problem.row_of >= 0)))
+
+    with preloading_solver(question):
+        try:
+            problem, solution = yield from attempt(open_device(question.device, notes))
+        except DeviceFailed as failure:
+            if question.device:
+                raise
+            problem, solution = yield from attempt(numpy_instead(failure, notes))
     out_of_reach = float(np.einsum("i,i", areas, (required > 0) & (problem.row_of < 0)))
     share = out_of_reach / (out_of_reach + problem.area) if out_of_reach else 0.0
     return replace(solution, uncoverable=100 * share)

@@ -13,7 +13,7 @@ from geomcover_addon.common import jobs
 from geomcover_addon.coverage.gpu import context as gpu_context
 from geomcover_addon.coverage.gpu.engine import GpuEngine, Tiling
 from geomcover_addon.coverage.gpu.spot_check import SpotCheck
-from geomcover_addon.model.matrix import Column
+from geomcover_addon.model.matrix import Column, Matrix
 from tests.builders import box, camera, hall, matrix_of, mesh, plane
 from tests.lamp_builders import lamp
 from tests.reference import exact_matrix
@@ -52,6 +52,19 @@ def test_the_spot_check_mends_a_column_that_is_too_low(scene):
     corrected = jobs.run(check.corrected(sensor, Column(right.blocks, right.data & 0x0F), step))
     assert np.array_equal(corrected.rows(), right.rows())
     assert check.failed == [sensor.name]
+
+
+def test_the_spot_check_corrects_a_column_that_is_much_too_high(scene):
+    plane(size=(10, 10), role="TARGET")
+    plane("Screen", (2, 2), (0, 0, 5))  # its shadow is 16% of the floor
+    camera(at=(0, 0, 10), lens=8)
+    scene.geomcover.engine = "RAYS"
+    data = api.measure(scene)._data
+    check, right = SpotCheck(data.rays), data.matrix.column(0)
+    all_seen = Matrix.from_dense(np.ones((len(data.areas), 1), bool)).column(0)
+    found = jobs.run(check.corrected(data.snapshot.sensors[0], all_seen, jobs.Progress("")))
+    assert np.array_equal(found.rows(), right.rows())
+    assert check.failed == ["Camera"]
 
 
 def test_hall_matches_exact_rays(scene, engine):

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import bpy
 
+from ...common.terminal import quiet_errors
 from .opener import open_now
 from .probe import probe
 from .transfer import driver_name
@@ -18,7 +19,8 @@ def open_context() -> Iterator[None]:
     if _opened or _failure or not bpy.app.background:
         return
     if (yield from probe()):
-        open_now()
+        with quiet_errors():  # EGL reports each version that it tries in vain
+            open_now()
         _opened = True
     else:
         _failure = (

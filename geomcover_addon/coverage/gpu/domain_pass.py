@@ -43,7 +43,8 @@ class DomainPass:
     def __init__(self, samples: Samples, ids: IdPass, page_blocks: int, traffic: Traffic) -> None:
         self._lift, self._page_blocks, self._traffic = samples.lift, page_blocks, traffic
         self._flush, self._picture_side = Flush(), ids.canvas.size[0]
-        self._picture = {"corners": ids.corners, "ids": ids.canvas.colour}
+        self._picture = {"corners": ids.corners, "ids": ids.canvas.colours[0]}
+        self._nearnesses = {"nearnesses": ids.canvas.colours[1]}
         self._shaders = {step: sight_shader(step) for step in ("cells", "samples")}
         self._tables: dict[int, tuple[Array, gpu.types.GPUTexture]] = {}
         self._pages = [_page(samples, rows) for rows in spans(len(samples), page_blocks * BLOCK)]
@@ -57,7 +58,8 @@ class DomainPass:
 
     def decide_cells(self, values: Array, blocks: Array) -> Reader:
         """Starts on (blocks, CELLS_PER_BLOCK) verdicts, from the picture that pass I drew last."""
-        return self._start("cells", values, self._picture, blocks, CELLS_PER_BLOCK, "R8")
+        picture = self._picture | self._nearnesses
+        return self._start("cells", values, picture, blocks, CELLS_PER_BLOCK, "R8")
 
     def decide_samples(self, values: Array, cells: Array) -> Reader:
         """Starts on (cells, 4) bytes, each with four bits for seen and four for doubtful."""

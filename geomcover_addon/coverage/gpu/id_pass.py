@@ -15,6 +15,8 @@ _MOST_DRAWS = 16
 # Software drivers take a slow path for all the neighbours of a triangle that needs clipping.
 _MARGIN = 1
 _CLEAR_ROUNDING = 2.5e-7  # OpenGL may clear the depth with no more digits than it has near 1
+# A depth buffer tells a carpet from its floor only up to this many times its near plane.
+_SLICE_RATIO = 128
 _MOST_BOXES = 20_000
 _PROBES = 1024
 # Triangles under this many pixels wide may fill this share of a view before it gets more pixels.
@@ -26,7 +28,7 @@ class IdPass:
     def __init__(self, triangles: Array, side: int, traffic: Traffic) -> None:
         self._shaders: dict[bool, gpu.types.GPUShader] = {}
         self._traffic = traffic
-        self.canvas = Canvas(side, side, "RG32F", depth=True)
+        self.canvas = Canvas(side, side, "R32F", depth=True, count=2)
         self._flush = Flush()
         corners = np.empty((len(triangles), 3, 4), np.float32)
         corners[..., :3], corners[..., 3] = triangles, np.arange(len(triangles))[:, None]
@@ -85,17 +87,35 @@ class IdPass:
         left, right, bottom, top = view.window
         wider, higher = _MARGIN * (right - left), _MARGIN * (top - bottom)
         window = left - wider, right + wider, bottom - higher, top + higher
-        least_nearness = 0 if eye.parallel else max(view.near / deepest - _CLEAR_ROUNDING, 0)
-        with self.canvas.drawing(*view.pixels, _MARGIN, least_nearness):
+        slices = self._slices(view)
+        with self.canvas.drawing(*view.pixels, _MARGIN, slices[0][1]):
             shader.bind()
             shader.uniform_float("to_view", Matrix(view.to_view.tolist()).to_4x4())
             shader.uniform_float("origin", (*eye.origin, 0.0))
             shader.uniform_float("window", window)
-            shader.uniform_float("range", (view.near, deepest))
-            for first, stop in self._starts[_runs(view.may_be_shaded_by(*self._chunks))].tolist():
-                self._scene.draw_range(shader, elem_start=first, elem_count=stop - first)
-                self._traffic.draws += 1
+            for number, (front, least, chunks) in enumerate(slices):
+                if number:
+                    self.canvas.clear_depth(least)
+                shader.uniform_float("range", (view.near, deepest, front, 0.0))
+                for first, stop in self._starts[_runs(chunks)].tolist():
+                    self._scene.draw_range(shader, elem_start=first, elem_count=stop - first)
+                    self._traffic.draws += 1
         self._flush()
+
+    def _slices(self, view: View) -> list[tuple[float, float, Array]]:
+        """From far to near: each one's front, the depth buffer's value at its back, its chunks."""
+        held = view.may_be_shaded_by(*self._chunks)
+        if view.eye.parallel:
+            return [(view.near, 0.0, held)]
+        (centres, halves), backwards = self._chunks, view.to_view[2]
+        nearest = (view.eye.origin - centres) @ backwards - halves @ np.abs(backwards)
+        slices, back = list[tuple[float, float, Array]](), view.deepest
+        while not slices or (back > view.near and (held := held & (nearest < back)).any()):
+            front = max(back / _SLICE_RATIO, view.near)
+            # As `ids.vert` maps depths. Slices overlap a little, so that nothing falls between.
+            slices.append((front, 0.0005 + 0.9995 * front / back - _CLEAR_ROUNDING, held))
+            back = 1.001 * front if front > view.near else front
+        return slices
 
 
 def _chunked(triangles: Array, middles: Array, large: Array) -> tuple[Array, Array]:

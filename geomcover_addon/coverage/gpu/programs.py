@@ -1,4 +1,4 @@
-"""Declares the shaders in the one way that OpenGL, Vulkan and Metal all accept."""
+"""Declares the shaders. shaders/README.md says what OpenGL, Vulkan and Metal all accept."""
 
 from pathlib import Path
 
@@ -30,14 +30,13 @@ def id_shader(parallel: bool) -> gpu.types.GPUShader:
     info.push_constant("MAT4", "to_view")
     info.push_constant("VEC4", "origin")
     info.push_constant("VEC4", "window")
-    info.push_constant("VEC2", "range")  # near plane, greatest depth
+    info.push_constant("VEC4", "range")  # near plane, greatest depth, front of the slice
     info.vertex_in(0, "VEC4", "corner")  # w: the triangle's number
     stages = gpu.types.GPUStageInterfaceInfo("geomcover_ids")
     stages.flat("FLOAT", "triangle")
     info.vertex_out(stages)
-    info.fragment_out(0, "VEC2", "nearest")
-    if hasattr(info, "depth_write"):  # not in Blender 4.2, whose OpenGL does without
-        info.depth_write("ANY")
+    info.fragment_out(0, "FLOAT", "out_id")
+    info.fragment_out(1, "FLOAT", "out_nearness")
     info.vertex_source(_source("ids.vert"))
     info.fragment_source(_source("ids.frag"))
     return _compiled(info)
@@ -48,6 +47,8 @@ def sight_shader(step: str) -> gpu.types.GPUShader:
     info = _domain_info(BLOCK // CELL if step == "cells" else CELL // 4, _VIEW_VALUES)
     _image(info, "corners")
     info.sampler(len(IMAGES), "FLOAT_2D", "ids")
+    if step == "cells":
+        info.sampler(len(IMAGES) + 1, "FLOAT_2D", "nearnesses")
     info.define("Real", "float" if step == "cells" else "vec4")
     info.fragment_out(0, "FLOAT", "result")
     info.define("STAMPED", "1")

@@ -45,13 +45,13 @@ def triangle_batch(attribute: str, vertices: Array) -> gpu.types.GPUBatch:
 class Canvas:
     """A render target."""
 
-    def __init__(self, width: int, height: int, layout: str, depth: bool) -> None:
+    def __init__(self, width: int, height: int, layout: str, depth: bool, count: int = 1) -> None:
         self.size, self.layout = (width, height), layout
-        self.colour = gpu.types.GPUTexture(self.size, format=layout)
+        self.colours = tuple(gpu.types.GPUTexture(self.size, format=layout) for _ in range(count))
         self._depth = None
         if depth:
             self._depth = gpu.types.GPUTexture(self.size, format="DEPTH_COMPONENT32F")
-        self._buffer = gpu.types.GPUFrameBuffer(color_slots=self.colour, depth_slot=self._depth)
+        self._buffer = gpu.types.GPUFrameBuffer(color_slots=self.colours, depth_slot=self._depth)
 
     @contextmanager
     def drawing(
@@ -83,6 +83,10 @@ class Canvas:
                 state.depth_test_set(before[0])
                 state.depth_mask_set(before[1])
                 state.blend_set(before[2])
+
+    def clear_depth(self, least: float) -> None:
+        """While drawing. All that is drawn afterwards covers what is there."""
+        self._buffer.clear(depth=least)
 
     def clear(self) -> None:
         with self._buffer.bind():

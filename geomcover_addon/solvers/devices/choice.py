@@ -1,6 +1,7 @@
 """Chooses where the kernels run."""
 
 from ...common.errors import GeomCoverError, quoted
+from .failure import DeviceFailed
 from .numpy_device import NumpyDevice
 
 
@@ -24,15 +25,21 @@ def open_device(choice: str, notes: list[str]) -> NumpyDevice:
             f'No device is called "{choice}". Choose from {quoted(names, len(names))}, or leave '
             "it empty for the best."
         )
-    trouble = "no OpenCL driver loads"
     if name != NumpyDevice.name:
-        from .opencl import DeviceFailed, OpenClDevice
+        from .opencl import OpenClDevice
 
         try:
             return OpenClDevice(name)
         except DeviceFailed as failure:
             if choice:
                 raise
-            trouble = f'OpenCL fails on "{name}" ({failure.reason})'
+            return numpy_instead(failure, notes)
+    return numpy_instead(None, notes)
+
+
+def numpy_instead(failure: DeviceFailed | None, notes: list[str]) -> NumpyDevice:
+    trouble = "no OpenCL driver loads"
+    if failure is not None:
+        trouble = f'OpenCL fails on "{failure.name}" ({failure.reason})'
     notes.append(f"NumPy ran the search, because {trouble}. The answers are the same, but slower.")
     return NumpyDevice()

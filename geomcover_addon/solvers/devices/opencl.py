@@ -12,8 +12,8 @@ import numpy as np
 import pyopencl as cl
 
 from ...common.arrays import Array, spans
-from ...common.errors import GeomCoverError
 from ...model.matrix import BLOCK, CODE_BIAS, CODE_SHIFT, Matrix
+from .failure import DeviceFailed
 from .numpy_device import TEAM, NumpyDevice, Rows
 from .pooled import STRETCH, Relaxation
 
@@ -27,27 +27,24 @@ _LEVEL_TYPES = {
 }
 
 
-class DeviceFailed(GeomCoverError):
-    def __init__(self, name: str, reason: str) -> None:
-        super().__init__(f'OpenCL fails on "{name}": {reason}. Choose another device, or NumPy.')
-        self.reason = reason
+def rank(device: Any) -> tuple[bool, bool, int]:
+    """Cards with their own memory come first. Makers count compute units too differently."""
+    is_gpu, is_integrated = bool(device.type & cl.device_type.GPU), False
+    with suppress(cl.Error):  # OpenCL 2 made it optional
+        is_integrated = bool(device.host_unified_memory)
+    return not is_gpu, is_integrated, -device.max_compute_units * device.max_clock_frequency
 
 
 @cache
 def ranked_devices() -> dict[str, Any]:
-    """By name: graphics cards first, then by their raw speed."""
+    """By name, the best first."""
     devices = []
     # OpenCL reports "no platform" and "no device" as errors.
     with suppress(cl.Error):
         for platform in cl.get_platforms():
             with suppress(cl.Error):
                 devices += [d for d in platform.get_devices() if d.available and d.endian_little]
-    devices.sort(
-        key=lambda d: (
-            not d.type & cl.device_type.GPU,
-            -d.max_compute_units * d.max_clock_frequency,
-        )
-    )
+    devices.sort(key=rank)
     named: dict[str, Any] = {}
     for device in devices:
         name = f"{device.name.strip()} ({device.platform.name.strip()})"
@@ -65,7 +62,7 @@ def _kernels(name: str, file: str, options: str) -> dict[str, Any]:
     source = "".join((_KERNELS / f"{part}.cl").read_text("utf-8") for part in ("common", file))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", cl.CompilerWarning)
-        program = cl.Program(_queue(name).context, source).build(options)
+        program = cl.Program(_queue(name).context, source).build(f"-w {options}")
     return {kernel.function_name: kernel for kernel in program.all_kernels()}
 
 
@@ -82,7 +79,7 @@ class OpenClDevice(NumpyDevice):
         self._is_cpu, self._has_doubles = device.type & cl.device_type.CPU, device.double_fp_config
         self._largest_group = device.max_work_group_size
         self.buffers: dict[tuple[int, int], Any] = {}
-        with self.explaining_errors():
+        with self._explained():
             self._queue = _queue(name)
             self._matrix_kernel("gains", "slot_gains", "uint8")
 
@@ -96,15 +93,13 @@ class OpenClDevice(NumpyDevice):
     def loss(self, problem: Rows, sensors: Iterable[int]) -> float:
         if not self.can_hold(problem):
             return super().loss(problem, sensors)
-        with self.explaining_errors():
-            weights = self.resident(problem.weights)
+        weights = self.resident(problem.weights)
         return float(self.block_losses(problem, sensors, "losses", weights).sum())
 
     def block_losses(self, problem: Rows, sensors: Iterable[int], kernel: str, *rest: Any) -> Array:
         """(blocks,) the area that these sensors leave unsatisfied."""
         chosen, losses = np.fromiter(sensors, int), []
-        with self.explaining_errors():
-            need = self.resident(problem.need)
+        need = self.resident(problem.need)
         for part, rows in problem.placed_parts():
             count, first = np.int32(len(chosen)), np.int32(rows.start // BLOCK)
             arguments = (part.slots[:, chosen], count, first, need, *rest)
@@ -124,7 +119,7 @@ class OpenClDevice(NumpyDevice):
         self, file: str, name: str, matrix: Matrix, count: int, kind: Any, *rest: Any
     ) -> Array:
         """Run a kernel whose first argument is the whole matrix."""
-        with self.explaining_errors():
+        with self._explained():
             kernel = self._matrix_kernel(file, name, matrix.data.dtype.name)
             return self._run(kernel, count, kind, self.resident(matrix.data), *rest)
 
@@ -133,7 +128,7 @@ class OpenClDevice(NumpyDevice):
         stored = matrix.data.dtype.name.replace("64", "32")
         slot_bytes = np.dtype(stored).itemsize * matrix.data.shape[1]
         sizes = np.maximum(self.largest_buffer // np.array([slot_bytes, 4 * BLOCK]), 1)
-        with self.explaining_errors():
+        with self._explained():
             kernel = self._matrix_kernel("gains", "slot_gains", stored)
             # Each pair of a stretch of rows and a stretch of slots makes one launch.
             for rows in spans(len(missing), sizes[1]):
@@ -173,7 +168,7 @@ class OpenClDevice(NumpyDevice):
         held = np.ascontiguousarray(values[part], kind)
         if self._is_cpu and held.ctypes.data % 128 and held.dtype == np.float32:
             access = cl.mem_flags.COPY_HOST_PTR  # vectors of floats are read aligned
-        buffer = cl.Buffer(self._queue.context, cl.mem_flags.READ_ONLY | access, hostbuf=held)
+        buffer = self._allocated(cl.mem_flags.READ_ONLY | access, hostbuf=held)
         if sum(kept.size for kept in self.buffers.values()) + buffer.size <= self._room:
             self.buffers[key] = buffer
             weakref.finalize(values, _forget, weakref.ref(self), key)
@@ -181,23 +176,27 @@ class OpenClDevice(NumpyDevice):
 
     def scratch(self, values: Array) -> Any:
         flags = cl.mem_flags.READ_WRITE | cl.mem_flags.COPY_HOST_PTR
-        return cl.Buffer(self._queue.context, flags, hostbuf=values)
+        return self._allocated(flags, hostbuf=values)
 
     def blank(self, size: int) -> Any:
         if not self._is_cpu:
-            return cl.Buffer(self._queue.context, cl.mem_flags.READ_WRITE, size)
+            return self._allocated(cl.mem_flags.READ_WRITE, size)
         # NumPy asks for huge pages, which are several times quicker to touch first.
         memory = np.empty(size + 128, np.uint8)
         flags = cl.mem_flags.READ_WRITE | cl.mem_flags.USE_HOST_PTR
         aligned = memory[-memory.ctypes.data % 128 :][:size]
-        return cl.Buffer(self._queue.context, flags, hostbuf=aligned)
+        return self._allocated(flags, hostbuf=aligned)
+
+    def _allocated(self, flags: int, size: int = 0, hostbuf: Array | None = None) -> Any:
+        with self._explained():
+            return cl.Buffer(self._queue.context, flags, size, hostbuf)
 
     def _matrix_kernel(self, file: str, name: str, stored: str) -> Any:
         options = f"-D BLOCK={BLOCK} -D BLOCKS_PER_TASK={BLOCKS_PER_TASK} {_LEVEL_TYPES[stored]}"
         return _kernels(self.name, file, options)[name]
 
     def _score(self, name: str, level: Relaxation, count: int, width: int, *rest: Any) -> Array:
-        with self.explaining_errors():
+        with self._explained():
             options = f"-D TEAM={TEAM} -D STRETCH={STRETCH // 16}"
             kernel = _kernels(self.name, "subsets", options)[name]
             data = self.resident(level.shares), self.resident(level.weights)
@@ -208,7 +207,7 @@ class OpenClDevice(NumpyDevice):
         """Every kernel ends with the number of tasks and a result for each."""
         results = np.empty(count, kind)
         if count:
-            output = cl.Buffer(self._queue.context, cl.mem_flags.READ_WRITE, results.nbytes)
+            output = self._allocated(cl.mem_flags.READ_WRITE, results.nbytes)
             inputs = [self._buffer(a) if isinstance(a, np.ndarray) else a for a in arguments]
             # One fixed size a kernel, because PoCL compiles it anew for each.
             group = 4 if np.dtype(kind).ndim else 16  # tasks with many results are long ones
@@ -230,11 +229,11 @@ class OpenClDevice(NumpyDevice):
         return self.scratch(np.ascontiguousarray(values if values.size else np.zeros(1), kind))
 
     @contextmanager
-    def explaining_errors(self) -> Iterator[None]:
+    def _explained(self) -> Iterator[None]:
         try:
             yield
-        except cl.Error as error:
-            raise DeviceFailed(self.name, str(error).splitlines()[0]) from error
+        except (cl.Error, OSError) as error:  # it keeps compiled kernels on disk
+            raise DeviceFailed(self.name, str(error).partition("\n")[0]) from error
 
 
 def _forget(device: "weakref.ref[OpenClDevice]", key: tuple[int, int]) -> None:

@@ -21,9 +21,8 @@ class OpenClTally(Tally):
         assert isinstance(device, OpenClDevice)
         self._device, self._problem = device, problem
         size = len(problem.need)
-        with device.explaining_errors():
-            self._weights = device.resident(problem.weights)
-            self._missing, self._lacking, self._rates = (device.blank(n * size) for n in (8, 4, 4))
+        self._weights = device.resident(problem.weights)
+        self._missing, self._lacking, self._rates = (device.blank(n * size) for n in (8, 4, 4))
         self._scale = problem.weights.max()
         scale = np.float64(1 / self._scale)
         self._state = (self._weights, scale, self._missing, self._lacking, self._rates)

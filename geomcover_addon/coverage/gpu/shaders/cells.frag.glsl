@@ -56,7 +56,7 @@ void main()
 
   /* It is unseen if the triangle in the middle of its picture hides all of it. */
   vec2 middle = clamp(floor(place + 0.5), vec2(1.0), view_pixels.xy - 1.0);
-  float id = textureGather(ids, middle * view_ids.x, 0).x;
+  float id = textureGather(ids, middle * view_ids.x).x;
   bool hidden = hides_disc(id, ball.xyz, radius, cone, s) && ahead && cone.w < 0.99 &&
                 s.inset > radius;
 
@@ -87,7 +87,7 @@ void main()
   do {
     if (simple) {
       vec2 square = min(at, end);
-      vec4 near = textureGather(ids, (low + square + 1.0) * view_ids.x, 1);
+      vec4 near = textureGather(nearnesses, (low + square + 1.0) * view_ids.x);
       vec4 heights = firsts + dot(rise, square) + nearing * near;
       simple = dot(vec4(greaterThan(heights, vec4(0.0))), near) == 0.0;
       at = at.x < end.x ? vec2(at.x + 2.0, at.y) : vec2(0.0, at.y + 2.0);

@@ -3,12 +3,10 @@
 
 void main()
 {
-  /* Small floats are dense, so a carpet stays apart from its floor whatever the clip start is. */
+  out_id = triangle + 1.0;
 #if defined(PARALLEL)
-  float nearness = 1.0 - gl_FragCoord.z;
+  out_nearness = gl_FragCoord.z;
 #else
-  float nearness = gl_FragCoord.w;
+  out_nearness = gl_FragCoord.w;
 #endif
-  gl_FragDepth = nearness;
-  nearest = vec2(triangle + 1.0, nearness);
 }

@@ -1,4 +1,4 @@
-/* Pass I: the scene as the sensor sees it. Z only clips: the fragment stage writes the depth. */
+/* Pass I: the scene as the sensor sees it. The nearer a point is, the greater its Z. */
 
 void main()
 {
@@ -9,10 +9,11 @@ void main()
   vec2 centre = 0.5 * (window.xz + window.yw);
   vec2 half_size = 0.5 * (window.yw - window.xz);
 #if defined(PARALLEL)
-  float z = 2.0 * (depth - range.x) / (range.y - range.x) - 1.0;
+  float z = 1.0 - 2.0 * (depth - range.x) / (range.y - range.x);
   gl_Position = vec4((seen.xy - centre) / half_size, z, 1.0);
 #else
-  float z = 0.999 * depth - 1.999 * range.x;
+  /* It clips at the front of the slice, and never at the back, which is slow in software. */
+  float z = 1.999 * range.z - 0.999 * depth;
   gl_Position = vec4((seen.xy - centre * depth) / half_size, z, depth) / range.x;
 #endif
 }

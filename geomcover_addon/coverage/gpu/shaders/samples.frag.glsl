@@ -30,10 +30,10 @@ mat4 ids_around(Sight s)
 {
   vec4 x = clamp(floor(s.across + 0.5), 1.0, view_pixels.x - 1.0) * view_ids.x;
   vec4 y = clamp(floor(s.up + 0.5), 1.0, view_pixels.y - 1.0) * view_ids.x;
-  return transpose(mat4(textureGather(ids, vec2(x.x, y.x), 0),
-                        textureGather(ids, vec2(x.y, y.y), 0),
-                        textureGather(ids, vec2(x.z, y.z), 0),
-                        textureGather(ids, vec2(x.w, y.w), 0)));
+  return transpose(mat4(textureGather(ids, vec2(x.x, y.x)),
+                        textureGather(ids, vec2(x.y, y.y)),
+                        textureGather(ids, vec2(x.z, y.z)),
+                        textureGather(ids, vec2(x.w, y.w))));
 }
 
 mat4 struck_off(mat4 near_ids, vec4 numbers, vec4 open)

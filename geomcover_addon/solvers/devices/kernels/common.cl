@@ -1,4 +1,4 @@
-inline float total(const float16 lanes)
+float total(const float16 lanes)
 {
   const float8 halves = lanes.lo + lanes.hi;
   const float4 quarters = halves.lo + halves.hi;
@@ -7,7 +7,7 @@ inline float total(const float16 lanes)
 
 #if defined(LEVEL)
 #if defined(BITS)
-inline int16 load_bits(__global const LEVEL *block, int step)
+int16 load_bits(__global const LEVEL *block, int step)
 {
   const uint16 bit = (uint16)(1, 2, 4, 8, 16, 32, 64, 128,
                               256, 512, 1024, 2048, 4096, 8192, 16384, 32768);
@@ -16,7 +16,7 @@ inline int16 load_bits(__global const LEVEL *block, int step)
 #endif
 
 /* Sixteen levels of a slot. The host defines LEVEL as the type that the matrix stores. */
-inline float16 load_levels(__global const LEVEL *block, int step)
+float16 load_levels(__global const LEVEL *block, int step)
 {
 #if defined(BITS)
   return select((float16)(0.0f), (float16)(1.0f), load_bits(block, step));
@@ -28,8 +28,8 @@ inline float16 load_levels(__global const LEVEL *block, int step)
 #endif
 }
 
-inline float16 gain(__global const LEVEL *block, const int step, __global const float *missing,
-                    __global const float *weights)
+float16 gain(__global const LEVEL *block, const int step, __global const float *missing,
+             __global const float *weights)
 {
 #if defined(BITS)
   return select((float16)(0.0f), vload16(step, weights), load_bits(block, step));
@@ -40,8 +40,8 @@ inline float16 gain(__global const LEVEL *block, const int step, __global const 
 }
 
 /* A slot's sum of weight times min(level, missing). */
-inline float block_gain(__global const LEVEL *data, const size_t slot, const size_t row,
-                        __global const float *missing, __global const float *weights)
+float block_gain(__global const LEVEL *data, const size_t slot, const size_t row,
+                 __global const float *missing, __global const float *weights)
 {
   __global const LEVEL *block = data + slot * SLOT_LENGTH;
   missing += row * BLOCK;

@@ -4,8 +4,8 @@
 
 #define ZERO ((float16)(0.0f))
 
-inline float16 still_missing(__global const float16 *shares, const int steps, const int step,
-                             __global const int *sensors, const int count)
+float16 still_missing(__global const float16 *shares, const int steps, const int step,
+                      __global const int *sensors, const int count)
 {
   float16 missing = 1.0f;
   for (int i = 0; i < count; i++) {

@@ -5,14 +5,14 @@
 #pragma OPENCL FP_CONTRACT OFF
 #define STEPS (BLOCK / 16)
 
-inline double double_total(const double16 lanes)
+double double_total(const double16 lanes)
 {
   const double8 halves = lanes.lo + lanes.hi;
   const double4 quarters = halves.lo + halves.hi;
   return (quarters.x + quarters.y) + (quarters.z + quarters.w);
 }
 
-inline double largest(const double16 lanes)
+double largest(const double16 lanes)
 {
   const double8 halves = max(lanes.lo, lanes.hi);
   const double4 quarters = max(halves.lo, halves.hi);
@@ -42,8 +42,8 @@ __kernel void sums(__global const LEVEL *data, __global const int *slots, const 
 }
 
 /* What sixteen rows still need after some columns. */
-inline double16 left_after(__global const LEVEL *data, __global const int *slots,
-                           const int columns, const int step, const double16 need)
+double16 left_after(__global const LEVEL *data, __global const int *slots,
+                    const int columns, const int step, const double16 need)
 {
   double16 sum = 0.0;
   for (int column = 0; column < columns; column++) {
@@ -74,9 +74,9 @@ __kernel void losses(__global const LEVEL *data, __global const int *slots, cons
 
 /* Store what sixteen rows miss, with the single-precision copies that `block_gain` reads.
  * Gives their loss. */
-inline double16 keep(const double16 left, const size_t at, __global const double *weights,
-                     const double scale, __global double16 *missing, __global float16 *lacking,
-                     __global float16 *rates)
+double16 keep(const double16 left, const size_t at, __global const double *weights,
+              const double scale, __global double16 *missing, __global float16 *lacking,
+              __global float16 *rates)
 {
   const double16 open = select((double16)(0.0), vload16(at, weights), left > 0.0);
   missing[at] = left;
