@@ -4,11 +4,13 @@ Placing and exporting are imported where they are used, which lets a plain solve
 """
 
 import json
+import math
 import sys
 from argparse import Namespace
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
+import bpy
 from bpy.types import Scene
 
 from ..building.model_files import MODEL_SUFFIXES
@@ -32,6 +34,10 @@ _MOST_LINES = 20
 
 def solve(options: Namespace) -> bool:
     scene = _opened(options, [getattr(options, name) for name in OUTPUTS])
+    given = [name.replace("_", "-") for name in PLACEMENT if getattr(options, name) is not None]
+    if given and not (options.generate or options.refine):
+        message = f"--{', --'.join(given)} changes no candidate without --generate or --refine."
+        print(f"Note: {message}", file=sys.stderr)
     if options.generate:
         from ..pipeline.place import generate_in
 
@@ -112,7 +118,16 @@ def _apply_settings(options: Namespace, scene: Scene) -> None:
     for owner, names in ((scene.geomcover, SETTINGS), (scene.geomcover.placement, PLACEMENT)):
         for name in names:
             if getattr(options, name, None) is not None:
-                setattr(owner, name, getattr(options, name))
+                setattr(owner, name, _as_stored(name, getattr(options, name)))
+
+
+def _as_stored(name: str, value: Any) -> Any:
+    blocks = {"curve": bpy.data.objects, "templates": bpy.data.collections}.get(name)
+    if blocks is None:
+        return math.radians(value) if name.startswith("tilt_") else value
+    if value not in blocks:
+        raise GeomCoverError(f'--{name} names "{value}", which the file lacks. Check the name.')
+    return blocks[value]
 
 
 def _deliver(options: Namespace, scene: Scene, plan: PlanData) -> bool:

@@ -78,6 +78,7 @@ class Target:
     reference: tuple[Sensor, ...] = ()
     margin: float = 0.0  # metres
     storey: str = ""
+    flipped: Array | None = None  # (t,) floors whose normals point down, so that their backs count
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from ..model.results import CoverageData, PlanData
 from ..model.sensor import Identity
 from ..model.settings import Settings
 from ..model.snapshot import Snapshot
+from ..placement.causes import is_explained
 from ..sensors.camera import Camera
 from ..sensors.lamp import Light
 from ..solvers.lighting.limits import Group, Limits
@@ -197,10 +198,13 @@ def _check_reach(coverage: CoverageData, settings: Settings) -> None:
     if settings.scope == "EACH" and not coverage.samples.is_open.any():
         raise GeomCoverError(f"All of {names} is built over. {' '.join(coverage.notes)}".strip())
     if not len(coverage.matrix.blocks):
+        advice = f"{mode.advice}, and check the target's Side."
         verb = "sees" if settings.mode == "CAMERAS" else "reaches"
         raise GeomCoverError(
             f"None of the {mode.plural} ({quoted(coverage.sensors)}) {verb} any of {names}. "
-            f"{mode.advice}, and check the target's Side. {' '.join(coverage.notes)}".strip()
+            + " ".join(
+                coverage.notes if is_explained(coverage.notes) else (advice, *coverage.notes)
+            )
         )
     if not (wanted & coverage.coverable).any():
         raise GeomCoverError(

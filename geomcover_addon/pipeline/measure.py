@@ -5,6 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
+from ..building.floors import with_flipped_floors
 from ..building.margins import find_margins
 from ..building.open_area import find_built_over
 from ..common.arrays import spans
@@ -18,6 +19,7 @@ from ..model.results import CoverageData
 from ..model.sensor import Sensor
 from ..model.settings import Settings
 from ..model.snapshot import Snapshot
+from ..placement.causes import lost_area_notes
 from ..placement.checks import scene_warnings
 from ..placement.space import matter_tracer
 from ..sampling.targets import sample_targets
@@ -40,7 +42,7 @@ class MatrixSource(Protocol):
 
 def quick_site(snapshot: Snapshot) -> Job[tuple[Snapshot, RayEngine]]:
     """A few samples, for a look at the scene that leaves the kept measurement alone."""
-    samples, _ = yield from sample_targets(snapshot, _QUICK_SAMPLES)
+    samples, _ = yield from sample_targets(with_flipped_floors(snapshot), _QUICK_SAMPLES)
     rays = RayEngine(snapshot.blockers, snapshot.parts, samples)
     return (yield from _fitted(snapshot, rays)), rays
 
@@ -55,7 +57,7 @@ def prepare(
         return kept
     with timed(seconds, "sample"):
         samples, notes = yield from sample_targets(
-            snapshot, settings.samples, settings.scope == "EACH"
+            with_flipped_floors(snapshot), settings.samples, settings.scope == "EACH"
         )
     with timed(seconds, "prepare"):
         yield Progress("Preparing")
@@ -89,13 +91,14 @@ def measure_with(
     kept = yield from prepare(snapshot, settings, seconds)
     rays, samples, notes = kept.rays, kept.rays.samples, list(kept.notes)
     with timed(seconds, "prepare"):
-        snapshot = yield from _fitted(snapshot, rays)
+        as_read, snapshot = snapshot, (yield from _fitted(snapshot, rays))
         notes += [warning.message for warning in scene_warnings(snapshot, rays)]
         memo: dict[int, bytes] = {}
         keys = [cache.sensor_key(sensor, memo) for sensor in snapshot.sensors]
     last = kept.coverage if kept.engine_choice == settings.engine and elsewhere is None else None
     if last is not None and keys == kept.sensor_keys:
-        told = (*snapshot.notes, *notes, *kept.engine_notes)
+        causes = yield from lost_area_notes(as_read, rays, last.coverable)
+        told = (*snapshot.notes, *notes, *kept.engine_notes, *causes)
         return replace(last, notes=told, seconds=seconds, snapshot=snapshot, rendered=0)
 
     spare = spare_bytes(snapshot, settings, samples)
@@ -118,8 +121,9 @@ def measure_with(
     with timed(seconds, "check"):
         verifier = RayVerifier(matrix, snapshot.sensors, rays, pool)
         coverable = yield from verifier.coverable(need_of(samples.required, matrix.binary))
+        causes = yield from lost_area_notes(as_read, rays, coverable)
     coverable.flags.writeable = False
-    told = (*snapshot.notes, *notes, *engine_notes, *pool.notes)
+    told = (*snapshot.notes, *notes, *engine_notes, *pool.notes, *causes)
     coverage = CoverageData(
         ran, coverable, told, seconds, snapshot, samples, matrix, rays, len(fresh)
     )

@@ -12,6 +12,7 @@ from ..model.results import CoverageData, PlanData
 from ..model.settings import Settings
 from ..placement.aiming import Aimer, candidates
 from ..placement.anneal import Annealer, Goal
+from ..placement.causes import density_advice
 from ..placement.mounts import check_heights, find_mounts, open_places, spread
 from ..placement.moves import Member
 from ..placement.room_candidates import for_building, room_candidates
@@ -19,8 +20,8 @@ from ..placement.room_refining import refined_rooms
 from ..placement.rules import Pose, Rules
 from ..placement.space import Space
 from ..placement.viewpoints import Viewpoints
-from ..scene.names import CANDIDATES_COLLECTION
-from ..scene.outputs import find_output, hide_candidates, keep_notes
+from ..scene.names import CANDIDATES_COLLECTION, UNIT_KEY
+from ..scene.outputs import ensure_output, hide_candidates, keep_notes
 from ..scene.read.placed import Reading
 from ..scene.read.settings import read_settings
 from ..scene.read.snapshot import read_scene
@@ -28,6 +29,7 @@ from ..scene.write import candidates as stored
 from ..scene.write.naming import free_names, room_stems
 from ..scene.write.plan import check_unchanged, write_plan
 from ..scene.write.stored import stored_record
+from ..sensors.camera import Camera
 from ..solvers.problem import need_of
 from .choose import choose, question_of
 from .measure import measure, prepare
@@ -42,8 +44,8 @@ def generate_in(scene: Scene) -> Job[list[str]]:
     snapshot, source = read_scene(scene, settings, needs_sensors=False)
     reading = Reading(scene, settings, snapshot.frame)
     rules, templates = stored.read_rules(reading), stored.read_templates(reading)
-    rays = (yield from prepare(snapshot, settings, {})).rays
-    names = quoted(target.name for target in snapshot.targets)
+    prepared = yield from prepare(snapshot, settings, {})
+    rays, names = prepared.rays, quoted(target.name for target in snapshot.targets)
     if not rays.samples.required.any():
         raise GeomCoverError(f"No part of {names} needs covering. Raise its requirement.")
     space = Space(snapshot, rays, rules.seed)
@@ -63,12 +65,19 @@ def generate_in(scene: Scene) -> Job[list[str]]:
                 f"No wall or ceiling is {rules.height_min:g} to {rules.height_max:g} m above it. "
                 "Change the heights, check the unit scale, or choose a layout such as Grid or Dome"
             )
+        density, lens = rays.samples.densities.min(), models[0]
+        if density and isinstance(lens, Camera) and lens.sharpness < density * rules.height_min:
+            remedy = f"Its pixel density of {density_advice(lens, density)}"
+        if not rays.samples.is_open.any():
+            remedy = " ".join(prepared.notes).removesuffix(".") or remedy
         raise GeomCoverError(f"Found no mount that serves {names}. {remedy}.")
     stems = room_stems(snapshot, [pose.sensor for pose in poses], settings.mode)
     check_unchanged(scene, source)
     stored.remove_generated(scene, keeps_banned=by_room)
     made = stored.add_candidates(reading, templates, poses, free_names(stems, "Candidate"))
-    keep_notes(find_output(scene, CANDIDATES_COLLECTION), notes)
+    collection = ensure_output(scene, CANDIDATES_COLLECTION)
+    collection[UNIT_KEY] = snapshot.frame.metres_per_unit
+    keep_notes(collection, notes)
     if by_room:
         hide_candidates(scene, False)
     return [obj.name for obj in made]

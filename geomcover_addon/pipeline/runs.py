@@ -20,7 +20,7 @@ from ..scene.read.settings import read_settings
 from ..scene.read.snapshot import NoTarget, read_scene
 from ..scene.write.candidates import generated_templates
 from ..scene.write.plan import write_plan
-from ..scene.write.stored import current_state, required_record
+from ..scene.write.stored import current_state, required_record, stored_record
 from ..solvers.solve import preloading_solver
 from .choose import choose, question_of
 from .evaluate import score_layout
@@ -61,6 +61,10 @@ def evaluate_scene(scene: Scene, names: Iterable[str] | None = None) -> Job[Plan
     if names is None:
         generated = generated_templates(scene)
         names = [s.name for s in snapshot.sensors if s.about.fixed or s.name not in generated]
+        if not names and (record := stored_record(scene)) and record["mode"] == settings.mode:
+            names = [s.name for s in snapshot.sensors if s.name in record["selected"]]
+            note = "No sensor is pinned or placed by hand, so the last result's were scored."
+            snapshot = replace(snapshot, notes=(*snapshot.notes, note))
     wanted = set(names)
     if unknown := wanted - {sensor.name for sensor in snapshot.sensors}:
         raise GeomCoverError(f"{quoted(sorted(unknown))} is no sensor of this mode. Tag it as one.")

@@ -124,6 +124,9 @@ def _surface(snapshot: Snapshot, target: Target) -> _Surface:
     triangle = np.tile(usable, len(target.sides))
     normals = np.concatenate([side * fronts for side in target.sides])
     back = np.repeat(np.array(target.sides) < 0, len(usable)).astype(np.int8)
+    if target.flipped is not None:
+        back[target.flipped[triangle]] = 1
+        normals[target.flipped[triangle]] *= -1
     kept = normals[:, 2] >= FLOOR_COSINE if target.floors_only else slice(None)
     return _Surface(triangle[kept], back[kept], normals[kept], areas[triangle[kept]])
 
@@ -147,7 +150,7 @@ def _check_areas(targets: tuple[Target, ...], surfaces: list[_Surface]) -> list[
     if not empty:
         return []
     if any(target.floors_only for target in empty):
-        remedy = "No face points up: set Faces to All, or Side to Both if the normals are flipped"
+        remedy = "No face points up: set Faces to All"
     elif any(len(target.counted) and not target.counted.any() for target in empty):
         remedy = "Mark faces in Edit Mode, or set Faces to All"
     else:

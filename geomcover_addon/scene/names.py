@@ -31,3 +31,5 @@ SHIFT_KEY = "geomcover_shift"
 STEM_KEY = "geomcover_stem"
 # On a solid that Find Rooms took for a space, though its name does not say so.
 SPACE_KEY = "geomcover_space"
+# On the collection of the candidates: the scene's metres per unit when they were generated.
+UNIT_KEY = "geomcover_unit"

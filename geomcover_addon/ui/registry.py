@@ -9,6 +9,7 @@ import bpy
 from bpy.app import handlers
 from bpy.props import PointerProperty
 
+from ..scene.write.saving import keep_paths_valid
 from . import operators, overlay, panels, running, status
 from .display_properties import GeomCoverDisplay, GeomCoverRow
 from .placement_properties import GeomCoverPlacement
@@ -44,7 +45,13 @@ def _before_load(*_: object) -> None:
         cache.clear()
 
 
+@handlers.persistent
+def _before_save(destination: str, *_: object) -> None:
+    keep_paths_valid(destination)
+
+
 _HANDLERS = (
+    (handlers.save_pre, _before_save),
     (handlers.depsgraph_update_post, _on_change),
     (handlers.frame_change_post, _on_change),
     (handlers.undo_pre, _before_undo),

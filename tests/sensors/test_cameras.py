@@ -8,6 +8,7 @@ from geomcover_addon import api
 from tests.builders import box, camera, plane, seen_area
 
 PANO = {"type": "PANO"}
+SHIFT = {"shift_x": -0.5, "shift_y": -0.2}
 PATCH = {"longitude_min": -0.2, "longitude_max": 0.7, "latitude_min": -0.5, "latitude_max": 0.2}
 
 
@@ -83,6 +84,13 @@ def test_seeing_through_clipped_geometry_is_reported(scene, engine):
             (1, 1, 1),
         ),
         (PANO | {"panorama_type": "EQUIRECTANGULAR"} | PATCH, {}, (1, 1, 1)),
+        (PANO | {"panorama_type": "EQUIRECTANGULAR"} | PATCH | SHIFT, {}, (1, 1, 1)),
+        (
+            PANO | {"panorama_type": "FISHEYE_EQUIDISTANT", "fisheye_fov": 1.6} | SHIFT,
+            {},
+            (1, 1, 1),
+        ),
+        (PANO | {"panorama_type": "FISHEYE_EQUISOLID", "fisheye_lens": 40} | SHIFT, {}, (1, 1, 1)),
     ],
 )
 def test_sees_what_cycles_renders(scene, engine, lens, render, scale, tmp_path):

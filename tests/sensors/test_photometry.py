@@ -23,8 +23,8 @@ def towards(c, gamma):
     return np.stack(ways, axis=-1).reshape(-1, 3)
 
 
-def ldt_text(symmetry, stored):
-    header = ["Maker", 1, symmetry, 12, 30, len(GAMMA), 10, "", "Name", "", "", ""]
+def ldt_text(symmetry, stored, c=range(0, 360, 30)):
+    header = ["Maker", 1, symmetry, len(c), 30, len(GAMMA), 10, "", "Name", "", "", ""]
     header += [
         600,
         600,
@@ -47,7 +47,7 @@ def ldt_text(symmetry, stored):
         "",
         18.5,
     ]
-    numbers = [*[0.5] * 10, *range(0, 360, 30), *GAMMA, *np.ravel(stored) / 2]
+    numbers = [*[0.5] * 10, *c, *GAMMA, *np.ravel(stored) / 2]
     return "\n".join(map(str, header + numbers))
 
 
@@ -133,6 +133,21 @@ def test_eulumdat_symmetries(symmetry, planes, across, along):
     found = luminaire.candela(towards(everywhere[:, None], GAMMA))
     np.testing.assert_allclose(found, candela(everywhere).ravel(), rtol=1e-4)
     assert luminaire.watts == 18.5
+
+
+@pytest.mark.parametrize("symmetry", [2, 3, 4])
+def test_eulumdat_planes_may_be_unevenly_spaced(symmetry):
+    def candela(c):
+        c = np.radians(c)[:, None]
+        shape = {2: np.cos(c), 3: np.sin(c), 4: np.cos(2 * c)}[symmetry]
+        return 100 * (1 + 0.4 * np.sin(np.radians(GAMMA)) * shape)
+
+    quarter = np.array([0, 5, 10, 15, 20, 30, 45, 60, 75, 90])
+    c = np.unique(np.concatenate([quarter, 180 - quarter, 180 + quarter, 360 - quarter]) % 360)
+    stored = {2: c[c <= 180], 3: np.append(c[c >= 270], quarter), 4: quarter}[symmetry]
+    luminaire = loaded(ldt_text(symmetry, candela(stored), c), "a.ldt")
+    found = luminaire.candela(towards(c[:, None], GAMMA))
+    np.testing.assert_allclose(found, candela(c).ravel(), rtol=1e-4)
 
 
 def test_type_b_turns_about_a_level_axis():

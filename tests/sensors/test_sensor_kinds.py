@@ -100,6 +100,16 @@ def test_an_antenna_loses_so_much_per_wall(scene):
     assert "crosses many" in coverage.notes[0]
 
 
+@pytest.mark.parametrize(("spacing", "loss"), [(0.08, 6), (0.1, 6), (0.8, 14)])
+def test_layers_that_touch_are_one_wall(scene, spacing, loss):
+    plane(size=(200, 1), at=(100, 0, 0), role="TARGET", signal=-62, offset=1)
+    for index, own in enumerate((4, 6, 4)):
+        box("Layer", (0.08, 9, 9), (10 + index * spacing, 0, 0), role="OCCLUDER", wall_loss=own)
+    emitter("ANTENNA", (0, 0, 1), power=20, frequency=5000)
+    reach = 10 ** ((20 + 62 - loss - 32.45 - 20 * np.log10(5000)) / 20) * 1000
+    assert seen_area(api.measure(scene)) == pytest.approx(reach, rel=0.01)
+
+
 def test_sprinklers_add_up_and_are_blocked(scene, engine):
     plane(size=(12, 12), role="TARGET", water=8)
     emitter("SPRINKLER", (0, 0, 0), "Full", throw=5, profile="12 0")

@@ -51,5 +51,5 @@ def test_a_discrete_gpu_outranks_an_integrated_one_with_more_compute_units():
         return SimpleNamespace(type=kind, host_unified_memory=unified, **figures)
 
     gpu, cpu = cl.device_type.GPU, cl.device_type.CPU
-    best_first = [described(gpu, False, 20), described(gpu, True, 96), described(cpu, True, 128)]
-    assert sorted(best_first[::-1], key=opencl.rank) == best_first
+    found = [described(cpu, True, 128), described(gpu, True, 96), described(gpu, False, 20)]
+    assert sorted(found, key=opencl.rank) == found[::-1]

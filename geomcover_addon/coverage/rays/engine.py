@@ -17,6 +17,7 @@ from .tracer import Tracer
 
 _RAYS_AT_ONCE = 1 << 14  # more would leave the cache, and wake the threads of BLAS
 _THICKEST = 1.0  # metres, for a wall whose normals point inwards
+_THICKEST_LAYER = 0.3  # metres: parallel faces that are closer belong to one wall
 _RAYS_PER_STEP = 1 << 18
 Pause = TypeVar("Pause")
 
@@ -71,26 +72,29 @@ class RayEngine(Tracer):
         return levels
 
     def wall_losses(self, rows: Array, origin: Array, most: Array) -> Array:
-        """A solid's way in and way out are one wall, and so is a lone face."""
+        """A solid's way in and way out are one wall. So is a lone face, and so are close layers."""
         starts, step = self.samples.ray_origins[rows].astype(float), 4 * self.samples.lift
         left = lengths(origin - starts)
         ways = (origin - starts) / np.maximum(left, 1e-30)[:, None]
-        losses, entered, from_back = (
-            np.zeros(len(rows)),
-            np.full(len(rows), -1),
-            np.zeros(len(rows), bool),
-        )
-        going = np.flatnonzero(most >= 0)
+        losses, counted = np.zeros((2, len(rows)))  # in all, and for the last wall
+        entered, from_back = np.full(len(rows), -1), np.zeros(len(rows), bool)
+        last_normals, going = np.zeros_like(ways), np.flatnonzero(most >= 0)
         while len(going):
             gaps, triangles, normals = self.hits(starts[going], ways[going])
             crossed = gaps < left[going] - step
-            going, gaps = going[crossed], gaps[crossed]
-            part, back = self._parts.of(triangles[crossed]), dot(normals[crossed], ways[going]) > 0
-            leaves = (
-                (part == entered[going]) & (back != from_back[going]) & (back | (gaps < _THICKEST))
-            )
-            losses[going] += self._parts.losses[part] * ~leaves
+            going, gaps, normals = going[crossed], gaps[crossed], normals[crossed]
+            part, cosines = self._parts.of(triangles[crossed]), dot(normals, ways[going])
+            back = cosines > 0
+            leaves = (part == entered[going]) & (back != from_back[going])
+            leaves &= back | (gaps < _THICKEST)
+            is_layer = np.abs(dot(normals, last_normals[going])) > 0.99
+            is_layer &= gaps * np.abs(cosines) < _THICKEST_LAYER
+            # A wall of several layers loses as much as the worst of them.
+            paid = counted[going] * (leaves | is_layer)
+            counted[going] = np.maximum(self._parts.losses[part], paid)
+            losses[going] += counted[going] - paid
             entered[going], from_back[going] = np.where(leaves, -1, part), back
+            last_normals[going] = normals
             starts[going] += (gaps + step)[:, None] * ways[going]
             left[going] -= gaps + step
             going = going[losses[going] <= most[going]]

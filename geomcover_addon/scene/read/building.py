@@ -15,6 +15,7 @@ from ..evaluation import evaluated
 from ..members import instanced_members, scene_members, view_layer_of
 from ..meshes import Triangulation
 from ..names import GUID_KEY, OUTDOORS_KEY, SPACE_KEY
+from .absences import check_libraries
 from .placed import walk
 from .snapshot import frame_of, split_by_role
 
@@ -22,6 +23,7 @@ from .snapshot import frame_of, split_by_role
 def read_building(scene: Scene, settings: Settings) -> tuple[Building, Frame]:
     members = scene_members(scene)
     instanced = instanced_members(members)
+    check_libraries(scene, (members, *instanced.values()))
     objects = [obj for group in (members, *instanced.values()) for obj in group.holders]
     with evaluated(scene, objects, instanced[None].left_out) as depsgraph:
         found = list(walk(depsgraph, members, instanced, with_materials=False))

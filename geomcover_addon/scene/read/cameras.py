@@ -4,7 +4,7 @@ import numpy as np
 from bpy.types import Camera as Lens
 
 from ...common.errors import GeomCoverError
-from ...model.eye import Eye
+from ...model.eye import Eye, Window
 from ...sensors.camera import Camera
 from ...sensors.panoramas import Equidistant, Equirectangular, Equisolid, Panorama
 from .placed import Placed, Reading
@@ -58,23 +58,32 @@ def _proportions(lens: Lens, shape: np.ndarray) -> np.ndarray:
     )
 
 
+def _crop(width: float, height: float, across: float, up: float) -> Window:
+    return width * (across - 0.5), width * (across + 0.5), height * (up - 0.5), height * (up + 0.5)
+
+
 def _panorama(
     name: str, lens: Lens, pixels: np.ndarray, shape: np.ndarray
 ) -> tuple[Panorama, float]:
     kind = lens.panorama_type if lens.type == "PANO" else lens.type
+    across, up = lens.shift_x, lens.shift_y  # Cycles takes them as shares of the picture
     if kind == "EQUIRECTANGULAR":
         (west, east), (south, north) = (
             sorted((lens.longitude_min, lens.longitude_max)),
             sorted((lens.latitude_min, lens.latitude_max)),
         )
         spans = np.maximum([east - west, north - south], 1e-9)
-        return Equirectangular((west, east), (south, north)), float((pixels / spans).min())
+        turn = across * (lens.longitude_max - lens.longitude_min)
+        rise = up * (lens.latitude_max - lens.latitude_min)
+        field = Equirectangular((west + turn, east + turn), (south + rise, north + rise))
+        return field, float((pixels / spans).min())
     if kind == "FISHEYE_EQUIDISTANT":
-        return Equidistant(lens.fisheye_fov), float(pixels.min() / lens.fisheye_fov)
+        crop = _crop(lens.fisheye_fov, lens.fisheye_fov, across, up)
+        return Equidistant(lens.fisheye_fov, crop), float(pixels.min() / lens.fisheye_fov)
     if kind == "FISHEYE_EQUISOLID":
         width, height = _fitted_sensor(lens) * _proportions(lens, shape) / lens.fisheye_lens
         sharpness = float((pixels / (width, height)).min())
-        return Equisolid(lens.fisheye_fov, (width / 2, height / 2)), sharpness
+        return Equisolid(lens.fisheye_fov, _crop(width, height, across, up)), sharpness
     raise GeomCoverError(
         f'Camera "{name}" has a lens that cannot be measured ({kind.lower()}). Make it '
         "equirectangular, an equidistant or equisolid fisheye, or turn on Omni."

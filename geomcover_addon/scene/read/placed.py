@@ -15,7 +15,7 @@ from ...model.settings import Settings
 from ...model.snapshot import Frame
 from ..members import Members, instanced_collection, nested_holder, role_of
 from ..meshes import Triangulation
-from ..names import ROOM_KEY
+from ..names import ROOM_KEY, TEMPLATE_KEY
 from ..wires import curve_wire, wire_of
 
 
@@ -102,6 +102,8 @@ def walk(
             holder = nested_holder(holder, inner.holders.get(source) or source)
         matrix = np.array(entry.matrix_world, np.float64)
         obj = entry.object
+        if TEMPLATE_KEY in source and not (entry.is_instance or obj.parent or obj.constraints):
+            matrix[:3, 3] = np.add(obj.location[:], obj.delta_location[:])  # in double precision
         wire = _wire(obj) if role_of(holder) == "TARGET" else None
         materials = tuple(slot.material for slot in obj.material_slots) if with_materials else ()
         yield Placed(

@@ -6,7 +6,8 @@ from bpy.types import Scene
 
 from ...common.errors import GeomCoverError
 from ...model.settings import Settings
-from ..names import FORMAT_VERSION
+from ..names import CANDIDATES_COLLECTION, FORMAT_VERSION, UNIT_KEY
+from ..outputs import find_output
 from .placed import as_typed
 
 
@@ -29,3 +30,11 @@ def use_building_settings(scene: Scene) -> None:
 
 def metres_per_unit(scene: Scene) -> float:
     return 1.0 if scene.unit_settings.system == "NONE" else scene.unit_settings.scale_length
+
+
+def outdated_candidates(scene: Scene) -> list[str]:
+    """A note, if their heights and stand-offs are in another unit than the scene now has."""
+    collection, metres = find_output(scene, CANDIDATES_COLLECTION), metres_per_unit(scene)
+    if collection is None or not collection.objects or collection.get(UNIT_KEY, metres) == metres:
+        return []
+    return ["The candidates are outdated, as the Unit Scale has changed. Generate them again."]

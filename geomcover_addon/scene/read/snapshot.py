@@ -5,26 +5,27 @@ from contextlib import nullcontext
 from dataclasses import dataclass, replace
 
 import numpy as np
-from bpy.types import Object, Scene
+from bpy.types import Scene
 
 from ...common.arrays import Array
 from ...common.errors import GeomCoverError, quoted
-from ...model.elements import Use, use_of
+from ...model.elements import Use
 from ...model.modes import MODES
 from ...model.sensor import Sensor
 from ...model.settings import Settings
 from ...model.snapshot import Frame, Parts, Snapshot
 from ..changes.fingerprint import fingerprint
 from ..evaluation import depsgraph_of, evaluated, object_mode
-from ..members import Members, instanced_members, role_of, scene_members
+from ..members import instanced_members, scene_members
 from ..meshes import Triangulation
 from ..names import ROOM_KEY, SHIFT_KEY
 from ..outputs import kept_notes
+from .absences import absence_notes, check_libraries
 from .housings import is_housing
 from .kinds import KINDS
 from .parts import Part, PartCollector
 from .placed import Placed, Reading, walk
-from .settings import metres_per_unit
+from .settings import metres_per_unit, outdated_candidates
 
 _NO_SURFACE = {"CURVES", "POINTCLOUD", "VOLUME"}
 
@@ -57,6 +58,7 @@ def read_scene(
     kind = KINDS[settings.mode]
     members = scene_members(scene)
     instanced = instanced_members(members)
+    check_libraries(scene, (members, *instanced.values()))
     objects = [obj for group in (members, *instanced.values()) for obj in group.holders]
     as_rendered = evaluated(scene, objects, instanced[None].left_out)
     with nullcontext(depsgraph_of(scene)) if as_shown else as_rendered as depsgraph:
@@ -66,14 +68,15 @@ def read_scene(
         parts = collector.sorted()
         target_parts = [part for part in parts if part.first.role == "TARGET"]
         others = [part for part in parts if part.first.role != "TARGET"]
-        notes = _absence_notes(members, present, target_parts, skipped)
+        notes = absence_notes(members, present, target_parts, skipped, settings.untagged_block)
         _check_roles(scene, settings, target_parts, bool(candidates) or not needs_sensors, notes)
         notes += [note for c in scene.collection.children_recursive for note in kept_notes(c)]
+        notes += outdated_candidates(scene)
         frame = frame_of(scene, target_parts)
         reading = Reading(scene, settings, frame)
         candidates.sort(key=lambda placed: placed.name)
         sensors = _numbered([kind.read(placed, reading) for placed in candidates])
-        if settings.mode == "LAMPS" and sensors:
+        if settings.mode in ("LAMPS", "CAMERAS") and sensors:
             others = _without_housings(
                 others, list(zip(candidates, sensors, strict=True)), frame, notes
             )
@@ -128,29 +131,6 @@ def _is_air(placed: Placed) -> bool:
     return placed.use in (Use.SPACE, Use.VOID) and not is_own_target
 
 
-def _absence_notes(
-    members: Members, present: set[Object], targets: list[Part], skipped: list[str]
-) -> list[str]:
-    switched_off = [
-        obj.name
-        for obj, holder in members.left_out.items()
-        if role_of(holder) in ("TARGET", "OCCLUDER", "SENSOR") and obj not in present
-        if role_of(obj) == "TARGET" or use_of(obj.name) not in (Use.SPACE, Use.VOID)
-    ]
-    with_mesh = {part.first.owner for part in targets}
-    meshless = [
-        obj.name
-        for obj, holder in members.holders.items()
-        if holder == obj and role_of(obj) == "TARGET" and obj not in with_mesh
-    ]
-    messages = [
-        (switched_off, "Excluded or disabled for rendering, so left out: {}."),
-        (meshless, "Tagged as a target but without a surface, so left out: {}."),
-        (skipped, "Hair, point clouds and volumes block nothing unless made a mesh: {}."),
-    ]
-    return [message.format(quoted(names)) for names, message in messages if names]
-
-
 def _check_roles(
     scene: Scene, settings: Settings, targets: list[Part], has_sensors: bool, notes: list[str]
 ) -> None:
@@ -189,13 +169,18 @@ def _numbered(sensors: list[Sensor]) -> tuple[Sensor, ...]:
 
 
 def _without_housings(
-    parts: list[Part], lamps: list[tuple[Placed, Sensor]], frame: Frame, notes: list[str]
+    parts: list[Part], sensors: list[tuple[Placed, Sensor]], frame: Frame, notes: list[str]
 ) -> list[Part]:
-    housings = {id(part): part.first.name for part in parts if is_housing(part, lamps, frame)}
+    housings = {id(part): part.first.name for part in parts if is_housing(part, sensors, frame)}
     if housings:
+        is_lit = sensors[0][0].type == "LIGHT"
+        what = (
+            "lamp housings, so casting no shadow"
+            if is_lit
+            else "camera housings, so hiding nothing"
+        )
         notes.append(
-            f"Taken for lamp housings, so casting no shadow: {quoted(housings.values())}. Tag "
-            "them as occluders if they should."
+            f"Taken for {what}: {quoted(housings.values())}. Tag them as occluders if they should."
         )
     return [part for part in parts if id(part) not in housings]
 

@@ -23,6 +23,7 @@ from ..read.settings import metres_per_unit
 from ..wires import curve_wire, wire_of
 
 _MARKER_SIZE = 0.2  # metres
+_NEGLIGIBLE = 0.001  # metres
 _CLIP_START = 0.01  # metres, or a camera at its wall would see through it
 
 
@@ -117,7 +118,13 @@ def add_candidates(
         model = models[pose.template]
         obj = model.copy()
         obj.name, obj.geomcover.mount = name, pose.mount
-        obj.location, obj.rotation_euler = _placing(pose.sensor, reading.frame)
+        place, obj.rotation_euler = _placing(pose.sensor, reading.frame)
+        obj.location = place
+        # Far from the origin a location snaps to a coarse grid. `walk` adds the rest back.
+        rest = np.subtract(place, obj.location)
+        if np.abs(rest).max() * reading.frame.metres_per_unit > _NEGLIGIBLE:
+            obj.delta_location = rest
+        obj.hide_render = obj.type == "LIGHT"  # a tag outranks this, and renders stay as they were
         obj.matrix_world = obj.matrix_basis  # or scripts would read a stale one
         obj[TEMPLATE_KEY], obj[STEM_KEY] = templates[pose.template].name, name.rpartition(" ")[0]
         collection.objects.link(obj)

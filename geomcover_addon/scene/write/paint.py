@@ -96,6 +96,7 @@ def add_painted(scene: Scene, name: str, faces: Array, origin: Array, colours: A
     _set_colours(mesh, colours)
     obj = bpy.data.objects.new(name, mesh)
     obj.location, obj.geomcover.role, obj[OUTPUT_KEY] = origin, "IGNORE", PAINTED_COLLECTION
+    obj.hide_render = True
     ensure_output(scene, PAINTED_COLLECTION).objects.link(obj)
     return obj
 

@@ -25,7 +25,7 @@ def add_result_mesh(scene: Scene, heat: HeatMap, view: str, curves_only: bool = 
         np.repeat(colours, 4, axis=0),
     )
     obj.data.materials.append(_material())
-    obj.visible_shadow = False
+    obj.visible_shadow, obj.hide_render = False, curves_only  # the whole map is made for renders
     return obj
 
 

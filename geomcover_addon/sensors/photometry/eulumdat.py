@@ -3,6 +3,7 @@
 import numpy as np
 from pyldt import LdtReader
 
+from ...common.arrays import Array
 from ...common.files import scratch_folder
 from .luminaire import MOST_VALUES, BadFile, Luminaire, table_of_c_planes
 from .numbers import Numbers
@@ -11,22 +12,24 @@ _HEADER_LINES, _LINES_PER_LAMP_SET = 26, 6
 
 
 def parse_eulumdat(lines: list[str]) -> Luminaire:
+    lines, c, stored = _checked(lines)
     with scratch_folder() as folder:
         # The library takes only a path, and only Latin-1.
         path = folder / "checked.ldt"
-        path.write_text("\n".join(_checked(lines)), encoding="ascii", errors="replace")
-        read = LdtReader.read(path)
-    header = read.header
+        path.write_text("\n".join(lines), encoding="ascii", errors="replace")
+        header = LdtReader.read(path).header
     # The lamp sets are alternatives, and the first is the standard one.
-    candela = np.maximum(read.intensities, 0) * header.lamp_flux[0] / 1000
-    c = np.array(header.c_angles[: 1 if header.isym == 1 else None])
+    candela = np.maximum(stored, 0) * header.lamp_flux[0] / 1000
     table = table_of_c_planes(c, np.array(header.g_angles), candela * (header.conv_factor or 1))
     size = max(header.length_lum_area, header.width_lum_area) / 1000
     return Luminaire(table, max(header.lamp_watt[0], 0.0), size)
 
 
-def _checked(lines: list[str]) -> list[str]:
-    """The lines, with each blank number in the header made a zero."""
+def _checked(lines: list[str]) -> tuple[list[str], Array, Array]:
+    """The lines with each blank number made a zero, the stored C angles, and their intensities.
+
+    The library expands a symmetry as if the planes were evenly spaced, so its table is not used.
+    """
     lines = list(lines)
 
     def field(line: int) -> Numbers:
@@ -58,4 +61,11 @@ def _checked(lines: list[str]) -> list[str]:
     gamma = numbers.angles(angles, "the gamma angles", 0, 180)
     stored = (planes, 1, planes // 2 + 1, planes // 2 + 1, planes // 4 + 1)[symmetry]
     values = numbers.intensities(stored, angles)
-    return [*lines[:end], *map(str, np.concatenate([ratios, c, gamma, values.ravel()]))]
+    whole = [*lines[:end], *map(str, np.concatenate([ratios, c, gamma, values.ravel()]))]
+    if symmetry != 3:
+        return whole, c[:stored], values
+    # From C270 through C0 to C90.
+    half = np.concatenate([c[(c >= 270) & (c < 360)] - 360, c[c <= 90]])
+    if len(half) != stored or (half[0], half[-1]) != (-90, 90):
+        raise BadFile(end + 11, "the C angles are not symmetric about the plane C90 to C270")
+    return whole, half, values

@@ -10,7 +10,7 @@ from bpy.types import Context, Object, OperatorProperties
 from mathutils import Vector
 
 from ...common.arrays import Array
-from ...common.errors import GeomCoverError
+from ...common.errors import GeomCoverError, quoted_in
 from ...model.modes import MODES
 from ...model.presets import PRESETS
 from ...scene import names
@@ -20,6 +20,7 @@ from ...scene.meshes import read
 from ...scene.outputs import hide_candidates
 from ...scene.read.kinds import KINDS
 from ...scene.read.settings import use_building_settings
+from ...scene.write.stored import required_record
 from .. import status
 from ..properties import ROLES
 from .common import Action, chosen_targets, meaning_of
@@ -247,10 +248,12 @@ class GEOMCOVER_OT_select(Action):
     bl_label = "Select"
     bl_options = {"UNDO", "INTERNAL"}
 
-    key: StringProperty(description="A role, or the number of a warning")
+    key: StringProperty(description='A role, the number of a warning, or "note" and its number')
 
     def act(self, context: Context) -> None:
         listed = status.survey_of(context.scene).selectable.get(self.key, [])
+        if self.key.startswith("note "):
+            listed = quoted_in(required_record(context.scene)["notes"][int(self.key[5:])])
         if self.key == "SENSOR":
             hide_candidates(context.scene, False)
         wanted = {*listed, *(name.partition("/")[0] for name in listed)}

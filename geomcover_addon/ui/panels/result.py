@@ -5,6 +5,7 @@ from typing import Any
 import bpy
 from bpy.types import Context, UILayout
 
+from ...common.errors import quoted_in
 from ...report.record import upgraded
 from ...report.summary import failure_line, is_met_by_default, lux_line, percent, summary
 from ...scene.write.stored import stored_record
@@ -188,8 +189,11 @@ class GEOMCOVER_PT_notes(_ResultTab, bpy.types.Panel):
         return bool(_record(context).get("notes"))
 
     def draw(self, context: Context) -> None:
-        for note in _record(context)["notes"][:_MOST_LINES]:
+        for number, note in enumerate(_record(context)["notes"][:_MOST_LINES]):
             paragraph(self.layout, context, note, "INFO")
+            if any(name.partition("/")[0] in context.scene.objects for name in quoted_in(note)):
+                button = self.layout.operator("geomcover.select", icon="RESTRICT_SELECT_OFF")
+                button.key = f"note {number}"
 
 
 FIRST = (GEOMCOVER_PT_result,)

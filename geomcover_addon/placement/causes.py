@@ -1,0 +1,112 @@
+"""Works out why area is out of every candidate's reach, from the samples that are lost."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from enum import IntEnum
+
+import numpy as np
+
+from ..common.arrays import Array, dot, lengths
+from ..common.errors import quoted
+from ..common.jobs import Job, Progress
+from ..coverage.rays.engine import RayEngine
+from ..model.sensor import Sensor
+from ..model.snapshot import Snapshot
+from ..sensors.camera import Camera
+from .space import Space
+
+_PROBES = 200
+_LEAST_SHARE = 0.02  # of the open area. A cause that loses less is not worth a note
+
+
+class Cause(IntEnum):
+    """A sample's cause is the greatest that any sensor has: the one closest to serving it."""
+
+    UNAIMED = 0
+    SIDE = 1
+    HIDDEN = 2
+    INCIDENCE = 3
+    DENSITY = 4
+    CLIP_END = 5
+    TOO_FEW = 6
+
+
+def lost_area_notes(snapshot: Snapshot, rays: RayEngine, coverable: Array) -> Job[list[str]]:
+    """The cameras must not be fitted, as that cuts their range to the pixel density."""
+    samples = rays.samples
+    lost, whole = samples.is_open & ~coverable, samples.areas[samples.is_open].sum()
+    if samples.areas[lost].sum() <= _LEAST_SHARE * whole or snapshot.sensors[0].passes_walls:
+        return []
+    rows, areas = Space(snapshot, rays, 0).probes(_PROBES, lost)
+    causes, culprits = np.zeros((2, len(rows)), int)
+    for number, sensor in enumerate(snapshot.sensors):
+        own, triangles = _causes(sensor if sensor.eyes else sensor.fitted(rays, {}), rays, rows)
+        culprit = np.where(own == Cause.HIDDEN, snapshot.parts.of(triangles), number)
+        causes, culprits = np.maximum(causes, own), np.where(own > causes, culprit, culprits)
+        yield Progress("Looking at what is out of reach", number / len(snapshot.sensors))
+    shares = np.bincount(causes, areas, len(Cause)) / whole
+    notes = []
+    for cause in map(Cause, np.argsort(-shares)[: np.count_nonzero(shares > _LEAST_SHARE)]):
+        if cause not in (Cause.UNAIMED, Cause.TOO_FEW):
+            targets = samples.target[rows[causes == cause]]
+            words = _words(snapshot, cause, targets, culprits[causes == cause])
+            notes.append(f"About {shares[cause]:.0%} of the open area {words}.")
+    return notes
+
+
+def is_explained(notes: Iterable[str]) -> bool:
+    """Whether one of them names a cause, which general advice would only bury."""
+    return any(note.startswith("About ") for note in notes)
+
+
+def _causes(sensor: Sensor, rays: RayEngine, rows: Array) -> tuple[Array, Array]:
+    """(m,) what keeps the sensor from each sample, and the first triangle on the way."""
+    samples, causes, first = rays.samples, np.zeros(len(rows), int), np.full(len(rows), -1)
+    if not sensor.eyes:
+        return causes, first
+    eye, points, normals = sensor.eyes[0], samples.ray_origins[rows], samples.normals[rows]
+    framed, towards, clear = replace(eye, far=np.inf).sight_lines(points)
+    cosines = np.where(samples.sideless[rows], 1, dot(normals, towards))
+    # From the side that the sensor is on, or the target would hide itself.
+    starts = points - (2 * samples.lift * (cosines <= 0))[:, None] * normals
+    distances, first, _ = rays.hits(starts, towards)
+    is_hidden, causes[:] = distances < clear - 3 * samples.lift, Cause.TOO_FEW
+    if isinstance(sensor, Camera):
+        x, y, z = ((points - eye.origin) @ eye.axes).T
+        framed &= sensor.panorama is None or sensor.panorama.frames(x, y, -z)
+        ranges = 1 if eye.parallel else lengths(points - eye.origin)
+        causes[~eye.sight_lines(points)[0]] = Cause.CLIP_END
+        causes[sensor.sharpness < samples.densities[samples.target[rows]] * ranges] = Cause.DENSITY
+        causes[cosines < samples.cosines[samples.target[rows]]] = Cause.INCIDENCE
+    causes[is_hidden] = Cause.HIDDEN
+    causes[cosines <= 0] = np.where(is_hidden, Cause.UNAIMED, Cause.SIDE)[cosines <= 0]
+    return causes * framed, first
+
+
+def _words(snapshot: Snapshot, cause: Cause, targets: Array, culprits: Array) -> str:
+    names = quoted(snapshot.targets[index].name for index in _commonest_first(targets))
+    if cause == Cause.SIDE:
+        return f"has its back to the candidates. Flip the normals of {names}, or change its Side"
+    if cause == Cause.HIDDEN:
+        blockers = quoted(snapshot.parts.names[index] for index in _commonest_first(culprits))
+        return f"is hidden by {blockers}. Add candidates behind it, or set it to Ignore"
+    if cause == Cause.INCIDENCE:
+        return f"is only seen at a flat angle. Raise Max Incidence on {names}, or the cameras"
+    cameras = [snapshot.sensors[index] for index in _commonest_first(culprits)]
+    if cause == Cause.CLIP_END:
+        return f"lies beyond the Clip End of {quoted(c.name for c in cameras)}. Raise Clip End"
+    assert isinstance(cameras[0], Camera)
+    density = snapshot.targets[_commonest_first(targets)[0]].density
+    return f"is too far for the pixel density of {names}. {density_advice(cameras[0], density)}"
+
+
+def density_advice(camera: Camera, density: float) -> str:
+    remedy = "Lower Pixel Density, or use a longer lens or more pixels"
+    if camera.eyes[0].parallel:
+        return f"{density:g} px/m is asked, and the camera gives {camera.sharpness:.3g}. {remedy}"
+    return f"{density:g} px/m allows a range of {camera.sharpness / density:.2g} m. {remedy}"
+
+
+def _commonest_first(numbers: Array) -> list[int]:
+    distinct, counts = np.unique(numbers, return_counts=True)
+    return distinct[np.argsort(-counts, kind="stable")].tolist()

@@ -1,0 +1,70 @@
+"""Names what was meant to take part in a run and does not."""
+
+from collections.abc import Iterable, Iterator
+
+from bpy.types import ID, Object, Scene
+
+from ...common.errors import GeomCoverError, quoted
+from ...model.elements import Use, use_of
+from ..members import Members, instanced_collection, role_of
+from .parts import Part
+
+_SHAPES = {"MESH", "CURVE", "SURFACE", "FONT", "META"}
+
+
+def check_libraries(scene: Scene, groups: Iterable[Members]) -> None:
+    """Blender puts an empty placeholder for what it cannot load, and that would block nothing."""
+    needed = [*scene.collection.children_recursive]
+    needed = [block for block in needed if role_of(block) != "IGNORE" and not block.hide_render]
+    for group in groups:
+        for obj, holder in group.holders.items():
+            needed += _sources(obj) if role_of(holder) != "IGNORE" else ()
+    if missing := [block for block in needed if block.is_missing]:
+        raise GeomCoverError(
+            f"{quoted(block.name for block in missing)} cannot be loaded from the library "
+            f"{quoted(block.library.filepath for block in missing)}. Restore that file, use "
+            "File > External Data > Find Missing Files, or set what uses it to Ignore."
+        )
+
+
+def _sources(obj: Object) -> Iterator[ID]:
+    blocks = [obj, obj.data if obj.type != "EMPTY" else None]
+    blocks += [m.node_group for m in obj.modifiers if m.type == "NODES" and m.show_render]
+    if instanced := instanced_collection(obj):
+        blocks += [instanced, *instanced.children_recursive]
+    return filter(None, blocks)
+
+
+def absence_notes(
+    members: Members,
+    present: set[Object],
+    targets: list[Part],
+    skipped: list[str],
+    untagged_block: bool,
+) -> list[str]:
+    switched_off = [
+        obj.name
+        for obj, holder in members.left_out.items()
+        if role_of(holder) in ("TARGET", "OCCLUDER", "SENSOR") and obj not in present
+        if role_of(obj) == "TARGET" or use_of(obj.name) not in (Use.SPACE, Use.VOID)
+    ]
+    untagged = sorted(
+        obj.name
+        for obj, holder in members.left_out.items()
+        if untagged_block and role_of(holder) == "NONE" and obj not in present
+        if obj.type in _SHAPES or instanced_collection(obj)
+        if use_of(obj.name) not in (Use.SPACE, Use.VOID)
+    )
+    with_mesh = {part.first.owner for part in targets}
+    meshless = [
+        obj.name
+        for obj, holder in members.holders.items()
+        if holder == obj and role_of(obj) == "TARGET" and obj not in with_mesh
+    ]
+    messages = [
+        (switched_off, "Excluded or disabled for rendering, so left out: {}."),
+        (untagged, "Excluded or disabled for rendering, so blocking nothing: {}."),
+        (meshless, "Tagged as a target but without a surface, so left out: {}."),
+        (skipped, "Hair, point clouds and volumes block nothing unless made a mesh: {}."),
+    ]
+    return [message.format(quoted(names)) for names, message in messages if names]
