@@ -95,7 +95,7 @@ def refine(scene: "Scene", *, progress: Listener | None = None) -> Plan:
 def evaluate(
     scene: "Scene", sensors: Iterable[str] | None = None, *, progress: Listener | None = None
 ) -> Plan:
-    """Score the named sensors, or all that were not generated, and write the result."""
+    """Score the named sensors, or your own, or the last result's, and write the result."""
     from .pipeline.runs import evaluate_scene
 
     return Plan(_jobs.run(evaluate_scene(_checked(scene), sensors), progress))

@@ -91,13 +91,13 @@ def measure_with(
     kept = yield from prepare(snapshot, settings, seconds)
     rays, samples, notes = kept.rays, kept.rays.samples, list(kept.notes)
     with timed(seconds, "prepare"):
-        as_read, snapshot = snapshot, (yield from _fitted(snapshot, rays))
+        as_read, snapshot = snapshot.sensors, (yield from _fitted(snapshot, rays))
         notes += [warning.message for warning in scene_warnings(snapshot, rays)]
         memo: dict[int, bytes] = {}
         keys = [cache.sensor_key(sensor, memo) for sensor in snapshot.sensors]
     last = kept.coverage if kept.engine_choice == settings.engine and elsewhere is None else None
     if last is not None and keys == kept.sensor_keys:
-        causes = yield from lost_area_notes(as_read, rays, last.coverable)
+        causes = yield from lost_area_notes(snapshot, as_read, rays, last.coverable)
         told = (*snapshot.notes, *notes, *kept.engine_notes, *causes)
         return replace(last, notes=told, seconds=seconds, snapshot=snapshot, rendered=0)
 
@@ -121,7 +121,7 @@ def measure_with(
     with timed(seconds, "check"):
         verifier = RayVerifier(matrix, snapshot.sensors, rays, pool)
         coverable = yield from verifier.coverable(need_of(samples.required, matrix.binary))
-        causes = yield from lost_area_notes(as_read, rays, coverable)
+        causes = yield from lost_area_notes(snapshot, as_read, rays, coverable)
     coverable.flags.writeable = False
     told = (*snapshot.notes, *notes, *engine_notes, *pool.notes, *causes)
     coverage = CoverageData(

@@ -49,7 +49,7 @@ class Aimer:
     """For one template."""
 
     def __init__(self, template: Sensor, rules: Rules, random: np.random.Generator) -> None:
-        self.template, self._outlook, self._random = template, template.field_of_view(), random
+        self.template, self._field, self._random = template, template.field_of_view(), random
         # Around an object the tilt must follow the place, upwards from below.
         around = rules.layout in ("SPHERE", "DOME")
         self._tilts = (
@@ -61,14 +61,14 @@ class Aimer:
 
     @property
     def is_aimed(self) -> bool:
-        return self._outlook is not None
+        return self._field is not None
 
     def posed(self, origin: Array, axes: Array) -> Sensor:
         return self.template.posed(replace(self.template.about, origin=origin, axes=axes))
 
     def nudged(self, axes: Array, angle: float, count: int) -> Array:
         """The axes, and then `count` that are turned by about this angle, if turning matters."""
-        if self._outlook is None:
+        if self._field is None:
             return axes[None]
         turn, tilt = np.arctan2(axes[0, 0], -axes[1, 0]), np.arctan2(axes[2, 2], axes[2, 1])
         steps = self._random.normal(0, angle, (2, count))
@@ -77,17 +77,17 @@ class Aimer:
 
     def framed(self, axes: Array, offsets: Array) -> Array:
         """(headings, m) whether each of the (headings, 3, 3) axes has each offset in its field."""
-        if self._outlook is None:
+        if self._field is None:
             return np.ones((len(axes), len(offsets)), bool)
         x, y, z = _in_own_space(axes, offsets)
-        return self._outlook.frames(x, y, -z)
+        return self._field.frames(x, y, -z)
 
     def headings(self, offsets: Array, weights: Array, count: int) -> list[Array]:
         """Axes that in turn frame the most weight that those before them left out."""
         if len(offsets) > _MOST_POINTS:
             picked = self._random.choice(len(offsets), _MOST_POINTS, p=weights / weights.sum())
             offsets, weights = offsets[picked], np.ones(_MOST_POINTS)
-        if self._outlook is None:
+        if self._field is None:
             if self._faces_down:
                 return [np.eye(3)]
             x, y, z = weights @ offsets
@@ -103,7 +103,7 @@ class Aimer:
         direct = level_axes(np.arctan2(y, x), np.clip(np.arctan2(-z, np.hypot(x, y)), low, high))
         axes = np.concatenate([axes, direct])
         x, y, z = _in_own_space(axes, offsets)
-        framed = self._outlook.frames(x, y, -z)
+        framed = self._field.frames(x, y, -z)
         # Among headings that frame the same, the one with it nearest the middle wins.
         merit = framed * (1 - np.float32(0.01) * z / lengths(offsets).astype("f4"))
         weights, found = weights.astype(np.float32) / weights.sum(), list[Array]()

@@ -1,6 +1,6 @@
 """Works out why area is out of every candidate's reach, from the samples that are lost."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from enum import IntEnum
 
@@ -31,16 +31,18 @@ class Cause(IntEnum):
     TOO_FEW = 6
 
 
-def lost_area_notes(snapshot: Snapshot, rays: RayEngine, coverable: Array) -> Job[list[str]]:
-    """The cameras must not be fitted, as that cuts their range to the pixel density."""
+def lost_area_notes(
+    snapshot: Snapshot, as_read: Sequence[Sensor], rays: RayEngine, coverable: Array
+) -> Job[list[str]]:
+    """`as_read` is the sensors before fitting, which cuts a camera's range to the pixel density."""
     samples = rays.samples
     lost, whole = samples.is_open & ~coverable, samples.areas[samples.is_open].sum()
     if samples.areas[lost].sum() <= _LEAST_SHARE * whole or snapshot.sensors[0].passes_walls:
         return []
     rows, areas = Space(snapshot, rays, 0).probes(_PROBES, lost)
     causes, culprits = np.zeros((2, len(rows)), int)
-    for number, sensor in enumerate(snapshot.sensors):
-        own, triangles = _causes(sensor if sensor.eyes else sensor.fitted(rays, {}), rays, rows)
+    for number, (read, fitted) in enumerate(zip(as_read, snapshot.sensors, strict=True)):
+        own, triangles = _causes(read if read.eyes else fitted, rays, rows)
         culprit = np.where(own == Cause.HIDDEN, snapshot.parts.of(triangles), number)
         causes, culprits = np.maximum(causes, own), np.where(own > causes, culprit, culprits)
         yield Progress("Looking at what is out of reach", number / len(snapshot.sensors))

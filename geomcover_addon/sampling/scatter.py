@@ -21,9 +21,8 @@ class Scatter:
     triangle: Array  # (n,)
     weights: Array  # (n, 2) of the triangle's second and third corner
     areas: Array  # (n,)
-    representatives: (
-        Array  # (t,) for each triangle, a sample on it or the one that carries its area
-    )
+    # (t,) for each triangle, a sample on it or the one that carries its area
+    representatives: Array
 
 
 def scatter(

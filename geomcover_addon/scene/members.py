@@ -17,6 +17,7 @@ from ..model.presets import PRESETS
 from .names import CANDIDATES_COLLECTION, OUTPUT_KEY, ROOMS_COLLECTION, SELECTED_COLLECTION
 
 Path = tuple[Collection, ...]
+SHAPE_TYPES = {"MESH", "CURVE", "SURFACE", "FONT", "META"}  # objects that can have faces
 
 
 @dataclass

@@ -11,11 +11,10 @@ from bpy.types import ID, Light, Material, Object, Scene
 
 from ..glass import is_glass
 from ..lights import found_file, ies_node, radiant_power
-from ..members import instanced_collection, instanced_members, role_of, scene_members
+from ..members import SHAPE_TYPES, instanced_collection, instanced_members, role_of, scene_members
 from .describe import Describer, digest, points_digest, splines_digest
 from .mesh_digest import image_digest, mesh_digest
 
-_SHAPES = {"MESH", "CURVE", "SURFACE", "FONT", "META"}
 # Named, not discovered, so that the digest of a saved scene is the same in every Blender.
 _SENSOR_FIELDS = (
     *("type", "lens", "ortho_scale", "sensor_fit", "sensor_width", "sensor_height", "shift_x"),
@@ -37,7 +36,7 @@ def fingerprint(scene: Scene) -> str:
     for group in (members, *instanced_members(members).values()):
         for obj, holder in group.holders.items():
             role = role_of(holder)
-            is_helper = role == "NONE" and obj.type not in _SHAPES and not obj.modifiers
+            is_helper = role == "NONE" and obj.type not in SHAPE_TYPES and not obj.modifiers
             if role != "IGNORE" and (not is_helper or instanced_collection(obj)):
                 varies = role == "TARGET" and holder is not None and holder.geomcover.vary != "NONE"
                 lines.append(repr((inputs.of_object(obj, varies), inputs.tags(holder))))

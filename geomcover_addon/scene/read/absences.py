@@ -6,10 +6,8 @@ from bpy.types import ID, Object, Scene
 
 from ...common.errors import GeomCoverError, quoted
 from ...model.elements import Use, use_of
-from ..members import Members, instanced_collection, role_of
+from ..members import SHAPE_TYPES, Members, instanced_collection, role_of
 from .parts import Part
-
-_SHAPES = {"MESH", "CURVE", "SURFACE", "FONT", "META"}
 
 
 def check_libraries(scene: Scene, groups: Iterable[Members]) -> None:
@@ -52,7 +50,7 @@ def absence_notes(
         obj.name
         for obj, holder in members.left_out.items()
         if untagged_block and role_of(holder) == "NONE" and obj not in present
-        if obj.type in _SHAPES or instanced_collection(obj)
+        if obj.type in SHAPE_TYPES or instanced_collection(obj)
         if use_of(obj.name) not in (Use.SPACE, Use.VOID)
     )
     with_mesh = {part.first.owner for part in targets}

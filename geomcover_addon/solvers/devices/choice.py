@@ -25,16 +25,11 @@ def open_device(choice: str, notes: list[str]) -> NumpyDevice:
             f'No device is called "{choice}". Choose from {quoted(names, len(names))}, or leave '
             "it empty for the best."
         )
-    if name != NumpyDevice.name:
-        from .opencl import OpenClDevice
+    if name == NumpyDevice.name:
+        return numpy_instead(None, notes)
+    from .opencl import OpenClDevice
 
-        try:
-            return OpenClDevice(name)
-        except DeviceFailed as failure:
-            if choice:
-                raise
-            return numpy_instead(failure, notes)
-    return numpy_instead(None, notes)
+    return OpenClDevice(name)
 
 
 def numpy_instead(failure: DeviceFailed | None, notes: list[str]) -> NumpyDevice:

@@ -17,7 +17,7 @@ from .failure import DeviceFailed
 from .numpy_device import TEAM, NumpyDevice, Rows
 from .pooled import STRETCH, Relaxation
 
-BLOCKS_PER_TASK = 16  # blocks in one task
+BLOCKS_PER_TASK = 16
 _KERNELS = Path(__file__).parent / "kernels"
 _LEVEL_TYPES = {
     "uint8": f"-D BITS -D LEVEL=ushort -D SLOT_LENGTH={BLOCK // 16}",

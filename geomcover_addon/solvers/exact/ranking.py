@@ -14,7 +14,7 @@ class Ranking:
     """By cost or spacing, all that meet the goal come first. The rest go by area."""
 
     def __init__(self, search: Search) -> None:
-        self._search, self._wishes = search, search.question.ranking_rules
+        self._search, self._rules = search, search.question.ranking_rules
         self._kept: list[tuple[tuple[float, ...], Choice]] = []
 
     @property
@@ -23,24 +23,22 @@ class Ranking:
 
     @property
     def limit(self) -> float:
-        if len(self._kept) < self._wishes.count:
+        if len(self._kept) < self._rules.count:
             return np.inf
         worst = self._kept[-1][1].loss - self._search.area_tie
-        return worst if self._wishes.rank == "AREA" else max(worst, self._search.slack)
+        return worst if self._rules.rank == "AREA" else max(worst, self._search.slack)
 
     def admits(self, subsets: Array, complete: bool) -> Array:
-        ranking_rules, allowed = self._wishes, np.ones(len(subsets), bool)
-        if ranking_rules.rank == "AREA" and not ranking_rules.filters:
+        rules, allowed = self._rules, np.ones(len(subsets), bool)
+        if rules.rank == "AREA" and not rules.filters:
             return allowed
         subsets = self._with_fixed(subsets)
-        if ranking_rules.max_cost:
-            allowed &= self._search.costs[subsets].sum(axis=1) <= ranking_rules.max_cost * (
-                1 + 1e-12
-            )
-        if ranking_rules.min_spacing:
-            allowed &= self._gaps(subsets).min(axis=1) >= ranking_rules.min_spacing
-        full = len(self._kept) == ranking_rules.count and self._kept[-1][0][0] == 0
-        if full and (complete or ranking_rules.rank == "COST"):
+        if rules.max_cost:
+            allowed &= self._search.costs[subsets].sum(axis=1) <= rules.max_cost * (1 + 1e-12)
+        if rules.min_spacing:
+            allowed &= self._gaps(subsets).min(axis=1) >= rules.min_spacing
+        full = len(self._kept) == rules.count and self._kept[-1][0][0] == 0
+        if full and (complete or rules.rank == "COST"):
             worst = self._kept[-1][0][1]
             allowed &= self._merits(subsets) < worst - 1e-12 * abs(worst)
         return allowed
@@ -62,11 +60,11 @@ class Ranking:
             return
         choice = yield from self._search.checked(choice)
         if choice.loss <= self.limit:
-            meets = self._wishes.rank != "AREA" and choice.loss <= self._search.slack
+            meets = self._rules.rank != "AREA" and choice.loss <= self._search.slack
             merit = float(self._merits(np.array([choice.sensors]))[0]) if meets else 0.0
             key = (float(not meets), merit, choice.loss, choice.cost, *choice.sensors)
             bisect.insort(self._kept, (key, choice), key=lambda entry: entry[0])
-            del self._kept[self._wishes.count :]
+            del self._kept[self._rules.count :]
             self._search.best = self._kept[0][1]
 
     def alternatives(self) -> list[Alternative]:
@@ -75,7 +73,7 @@ class Ranking:
                 list(choice.sensors),
                 choice.cost,
                 self._search.covered(choice.loss),
-                None if self._wishes.positions is None else self._spacing(choice),
+                None if self._rules.positions is None else self._spacing(choice),
             )
             for choice in self.choices
         ]
@@ -85,16 +83,16 @@ class Ranking:
 
     def _merits(self, subsets: Array) -> Array:
         """(m,) lower is better."""
-        if self._wishes.rank == "SPACING":
+        if self._rules.rank == "SPACING":
             return -np.nan_to_num(self._gaps(subsets), posinf=0).sum(axis=1)
-        return self._search.costs[subsets].sum(axis=1) * (self._wishes.rank == "COST")
+        return self._search.costs[subsets].sum(axis=1) * (self._rules.rank == "COST")
 
     def _spacing(self, choice: Choice) -> float:
         return float(np.nan_to_num(self._gaps(np.array([choice.sensors])), posinf=0).sum())
 
     def _gaps(self, subsets: Array) -> Array:
         """(m, k) each sensor's distance to its nearest neighbour in its subset."""
-        assert self._wishes.positions is not None
-        places, size = self._wishes.positions[subsets], subsets.shape[1]
+        assert self._rules.positions is not None
+        places, size = self._rules.positions[subsets], subsets.shape[1]
         distances = lengths(places[:, :, None] - places[:, None])
         return np.where(np.eye(size, dtype=bool), np.inf, distances).min(axis=2)

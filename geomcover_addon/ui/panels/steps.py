@@ -22,8 +22,8 @@ def _next_step(context: Context, survey: status.Survey) -> str:
         return "Import a building, select what to cover, or open a sample."
     if not survey.count("SENSOR"):
         return f"Generate candidates, or tag your own {MODES[context.scene.geomcover.mode].plural}."
-    if notes := outdated_candidates(context.scene):
-        return notes[0].partition(",")[0] + ". Generate them again."
+    if outdated_candidates(context.scene):
+        return "The candidates are outdated. Generate them again."
     if stored_record(context.scene) is None:
         return "All is set. Press Solve."
     if status.is_outdated(context.scene):

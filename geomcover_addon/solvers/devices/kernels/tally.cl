@@ -141,12 +141,12 @@ __kernel void gain_changes(__global const LEVEL *data, __global const int *slots
                            __global const float *rates, __global float *kept, const int count,
                            __global double *changes)
 {
-  const int task = get_global_id(0), sensor = task % sensors, gang = task / sensors;
+  const int task = get_global_id(0), sensor = task % sensors, group = task / sensors;
   if (task >= count) {
     return;
   }
   double change = 0.0;
-  for (int at = gang * BLOCKS_PER_TASK; at < min((gang + 1) * BLOCKS_PER_TASK, block_count); at++) {
+  for (int at = group * BLOCKS_PER_TASK; at < min((group + 1) * BLOCKS_PER_TASK, block_count); at++) {
     const size_t block = blocks[at].x;
     const int slot = slots[(block - first) * sensors + sensor];
     if (slot >= 0) {
