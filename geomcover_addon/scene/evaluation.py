@@ -1,12 +1,16 @@
 """Evaluates a scene as it renders, whatever the viewport hides, and puts all of it back."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from typing import TypeVar
 
 import bpy
 from bpy.types import Depsgraph, LayerCollection, Object, Scene, bpy_struct
 
-from .members import instanced_collection, view_layer_of
+from .members import instanced_collection, role_of, view_layer_of
+from .rendering import read_in_a_render, renders_differently
+
+T = TypeVar("T")
 
 
 @contextmanager
@@ -28,15 +32,17 @@ def depsgraph_of(scene: Scene) -> Depsgraph:
         return bpy.context.evaluated_depsgraph_get()
 
 
-@contextmanager
-def evaluated(
-    scene: Scene, objects: Iterable[Object], unwanted: Iterable[Object] = ()
-) -> Iterator[Depsgraph]:
-    """A dependency graph that holds all the given objects, with their render switches.
+def read_as_rendered(
+    scene: Scene,
+    read: Callable[[Depsgraph], T],
+    objects: Iterable[Object],
+    unwanted: Iterable[Object] = (),
+) -> T:
+    """Calls `read` with a dependency graph that holds all the given objects as they render.
 
     The `unwanted` are hidden: only Blender can tell which instances of them would still render.
     """
-    layer = view_layer_of(scene)
+    layer, objects = view_layer_of(scene), list(objects)
     with object_mode(), ExitStack() as undo:
 
         def change(owner: bpy_struct, name: str, value: bool) -> None:
@@ -44,6 +50,12 @@ def evaluated(
                 undo.callback(setattr, owner, name, not value)
                 setattr(owner, name, value)
 
+        # The viewport's graph is at hand, so it serves wherever switches make it the same.
+        if renders_differently(scene, set(objects)):
+            # A tag outranks the render switch. `walk` drops whatever else this lets in.
+            for block in (*objects, *(c for c in bpy.data.collections if role_of(c) != "NONE")):
+                change(block, "hide_render", False)
+            return read_in_a_render(scene, layer.name, read)
         for child in _layers(layer.layer_collection):
             change(child, "hide_viewport", False)
             change(child.collection, "hide_viewport", False)
@@ -62,7 +74,7 @@ def evaluated(
         for obj in [obj for obj in layer.objects if obj and obj.hide_get(view_layer=layer)]:
             undo.callback(obj.hide_set, True, view_layer=layer)
             obj.hide_set(False, view_layer=layer)
-        yield depsgraph_of(scene)
+        return read(depsgraph_of(scene))
 
 
 def _layers(parent: LayerCollection) -> Iterator[LayerCollection]:

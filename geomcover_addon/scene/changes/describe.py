@@ -11,8 +11,10 @@ from bpy.types import ID, Bone, Node, NodeSocket, PoseBone, ShapeKey, bpy_struct
 
 from ...common.arrays import Array
 from ..meshes import read
+from ..rendering import render_values
 
 _LOOKS = ("show_", "select", "hide", "active", "is_active", "open_", "use_pin", "preview")
+_RENDERED = ("show_render", "show_unborn")
 _BOOKS = (
     *("rna_type", "bl_", "execution_time", "persistent_uid", "animation_data", "texspace_"),
     *("point_cache", "edit_format", "cycles", "interface", "user", "panels", "debug_"),
@@ -36,9 +38,9 @@ class Describer:
 
     def settings(self, owner: bpy_struct, depth: int = 0) -> list[Any]:
         """Only those off their defaults, so that properties added later change nothing."""
-        found = []
+        found, rendered = [], render_values(owner)
         for name, kind, usual in _fields_of(owner):
-            value = getattr(owner, name)
+            value = rendered[name] if name in rendered else getattr(owner, name)
             if (
                 kind == "VALUE"
                 or value is None
@@ -115,7 +117,7 @@ def _fields(definition: Any) -> list[tuple[str, str, Any]]:
     found: list[tuple[str, str, Any]] = []
     for field in definition.properties:
         name = field.identifier
-        if name in common or (name.startswith(_LOOKS + _BOOKS) and name != "show_render"):
+        if name in common or (name.startswith(_LOOKS + _BOOKS) and name not in _RENDERED):
             continue
         if field.type == "COLLECTION":
             if name in _LISTS + _POINT_LISTS:

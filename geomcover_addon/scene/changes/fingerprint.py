@@ -45,9 +45,11 @@ def fingerprint(scene: Scene) -> str:
     whole = (
         (units.scale_length if units.system != "NONE" else 1.0, render.resolution_x),
         (render.resolution_y, render.pixel_aspect_x, render.pixel_aspect_y),
-        render.use_simplify and render.simplify_subdivision,
+        render.use_simplify and render.simplify_subdivision_render,
         inputs.timed and scene.frame_current,
     )
+    if render.use_simplify and render.simplify_child_particles_render < 1:
+        lines.append(repr(render.simplify_child_particles_render))
     return digest("\n".join([repr(whole), *sorted(lines)]).encode())
 
 

@@ -4,14 +4,14 @@ import re
 from dataclasses import replace
 
 import numpy as np
-from bpy.types import Collection, Object, Scene
+from bpy.types import Collection, Depsgraph, Object, Scene
 
 from ...building.rooms import Building, Space
 from ...common.arrays import Array
 from ...model.elements import STOREY_CLASS, Use, split_name, use_of
 from ...model.settings import Settings
 from ...model.snapshot import Frame
-from ..evaluation import evaluated
+from ..evaluation import object_mode, read_as_rendered
 from ..members import instanced_members, scene_members, view_layer_of
 from ..meshes import Triangulation
 from ..names import GUID_KEY, OUTDOORS_KEY, SPACE_KEY
@@ -25,13 +25,21 @@ def read_building(scene: Scene, settings: Settings) -> tuple[Building, Frame]:
     instanced = instanced_members(members)
     check_libraries(scene, (members, *instanced.values()))
     objects = [obj for group in (members, *instanced.values()) for obj in group.holders]
-    with evaluated(scene, objects, instanced[None].left_out) as depsgraph:
+
+    def read(depsgraph: Depsgraph) -> tuple[Frame, list[Array], list[str]]:
         found = list(walk(depsgraph, members, instanced, with_materials=False))
         # Walls bound a room whether or not they are set to block.
         collector, _, _ = split_by_role(found, replace(settings, untagged_block=True))
         parts = [p for p in collector.sorted() if p.first.use != Use.SPACE and not p.shape.is_wire]
         frame = frame_of(scene, parts)
-        pieces = [part.triangles(frame) for part in parts]
+        sources = (part.first for part in parts)
+        names = [
+            s.name * (s.holder is None and not (s.is_instance or s.source.library)) for s in sources
+        ]
+        return frame, [part.triangles(frame) for part in parts], names
+
+    frame, pieces, names = read_as_rendered(scene, read, objects, instanced[None].left_out)
+    with object_mode():
         spaces = _spaces(scene, frame)
     storeys = [
         (float(frame.from_world(_world_matrix(obj)[:3, 3])[2]), _storey_name(obj))
@@ -40,10 +48,6 @@ def read_building(scene: Scene, settings: Settings) -> tuple[Building, Frame]:
     ]
     triangles = np.concatenate([np.zeros((0, 3, 3), np.float32), *pieces])
     owners = np.repeat(np.arange(len(pieces)), [len(piece) for piece in pieces])
-    sources = (part.first for part in parts)
-    names = [
-        s.name * (s.holder is None and not (s.is_instance or s.source.library)) for s in sources
-    ]
     return Building(triangles, owners, names, spaces, storeys), frame
 
 

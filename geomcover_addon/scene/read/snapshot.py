@@ -1,11 +1,11 @@
 """Takes a snapshot of a scene."""
 
 from collections import Counter
-from contextlib import nullcontext
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
-from bpy.types import Scene
+from bpy.types import Collection, Depsgraph, Scene
 
 from ...common.arrays import Array
 from ...common.errors import GeomCoverError, quoted
@@ -15,8 +15,8 @@ from ...model.sensor import Sensor
 from ...model.settings import Settings
 from ...model.snapshot import Frame, Parts, Snapshot
 from ..changes.fingerprint import fingerprint
-from ..evaluation import depsgraph_of, evaluated, object_mode
-from ..members import instanced_members, scene_members
+from ..evaluation import depsgraph_of, object_mode, read_as_rendered
+from ..members import Members, instanced_members, scene_members
 from ..meshes import Triangulation
 from ..names import ROOM_KEY, SHIFT_KEY
 from ..outputs import kept_notes
@@ -55,51 +55,65 @@ def read_scene(
     scene: Scene, settings: Settings, needs_sensors: bool = True, as_shown: bool = False
 ) -> tuple[Snapshot, Source]:
     """The scene is left as it was. `as_shown` does not even touch it, and reads only shapes."""
-    kind = KINDS[settings.mode]
     members = scene_members(scene)
     instanced = instanced_members(members)
     check_libraries(scene, (members, *instanced.values()))
+    read = partial(_read, scene, settings, members, instanced, needs_sensors, as_shown)
+    if as_shown:
+        snapshot, origins = read(depsgraph_of(scene))
+        return snapshot, Source(origins, "")
     objects = [obj for group in (members, *instanced.values()) for obj in group.holders]
-    as_rendered = evaluated(scene, objects, instanced[None].left_out)
-    with nullcontext(depsgraph_of(scene)) if as_shown else as_rendered as depsgraph:
-        found = list(walk(depsgraph, members, instanced, settings.glazing or settings.passes_glass))
-        collector, candidates, skipped = split_by_role(found, settings)
-        present = {placed.source for placed in found}
-        parts = collector.sorted()
-        target_parts = [part for part in parts if part.first.role == "TARGET"]
-        others = [part for part in parts if part.first.role != "TARGET"]
-        notes = absence_notes(members, present, target_parts, skipped, settings.untagged_block)
-        _check_roles(scene, settings, target_parts, bool(candidates) or not needs_sensors, notes)
-        notes += [note for c in scene.collection.children_recursive for note in kept_notes(c)]
-        notes += outdated_candidates(scene)
-        frame = frame_of(scene, target_parts)
-        reading = Reading(scene, settings, frame)
-        candidates.sort(key=lambda placed: placed.name)
-        sensors = _numbered([kind.read(placed, reading) for placed in candidates])
-        if settings.mode in ("LAMPS", "CAMERAS") and sensors:
-            others = _without_housings(
-                others, list(zip(candidates, sensors, strict=True)), frame, notes
-            )
-        parts = target_parts + others
-        triangles = [part.triangles(frame) for part in parts]
-        starts = np.cumsum([0, *map(len, triangles)]).tolist()
-        targets = tuple(
-            part.target(reading, slice(starts[index], starts[index + 1]), as_shown)
-            for index, part in enumerate(target_parts)
+    snapshot, origins = read_as_rendered(scene, read, objects, instanced[None].left_out)
+    with object_mode():
+        return snapshot, Source(origins, fingerprint(scene))
+
+
+def _read(
+    scene: Scene,
+    settings: Settings,
+    members: Members,
+    instanced: dict[Collection | None, Members],
+    needs_sensors: bool,
+    as_shown: bool,
+    depsgraph: Depsgraph,
+) -> tuple[Snapshot, list[Origin]]:
+    kind = KINDS[settings.mode]
+    found = list(walk(depsgraph, members, instanced, settings.glazing or settings.passes_glass))
+    collector, candidates, skipped = split_by_role(found, settings)
+    present = {placed.source for placed in found}
+    parts = collector.sorted()
+    target_parts = [part for part in parts if part.first.role == "TARGET"]
+    others = [part for part in parts if part.first.role != "TARGET"]
+    notes = absence_notes(members, present, target_parts, skipped, settings.untagged_block)
+    _check_roles(scene, settings, target_parts, bool(candidates) or not needs_sensors, notes)
+    notes += [note for c in scene.collection.children_recursive for note in kept_notes(c)]
+    notes += outdated_candidates(scene)
+    frame = frame_of(scene, target_parts)
+    reading = Reading(scene, settings, frame)
+    candidates.sort(key=lambda placed: placed.name)
+    sensors = _numbered([kind.read(placed, reading) for placed in candidates])
+    if settings.mode in ("LAMPS", "CAMERAS") and sensors:
+        others = _without_housings(
+            others, list(zip(candidates, sensors, strict=True)), frame, notes
         )
-        origins = [_origin(part) for part in target_parts]
-        sources = Parts(
-            tuple(part.first.name for part in parts),
-            np.array(starts),
-            np.array([part.first.tags.wall_loss for part in parts]),
-            np.array([part.first.tags.mountable for part in parts]),
-            np.array([part.first.use for part in parts]),
-        )
-        glass = np.concatenate([part.glass() for part in parts])
+    parts = target_parts + others
+    triangles = [part.triangles(frame) for part in parts]
+    starts = np.cumsum([0, *map(len, triangles)]).tolist()
+    targets = tuple(
+        part.target(reading, slice(starts[index], starts[index + 1]), as_shown)
+        for index, part in enumerate(target_parts)
+    )
+    origins = [_origin(part) for part in target_parts]
+    sources = Parts(
+        tuple(part.first.name for part in parts),
+        np.array(starts),
+        np.array([part.first.tags.wall_loss for part in parts]),
+        np.array([part.first.tags.mountable for part in parts]),
+        np.array([part.first.use for part in parts]),
+    )
+    glass = np.concatenate([part.glass() for part in parts])
     whole, passes = np.concatenate(triangles), settings.passes_glass
-    snapshot = Snapshot(frame, whole, sources, targets, sensors, glass, passes, tuple(notes))
-    with nullcontext() if as_shown else object_mode():
-        return snapshot, Source(origins, "" if as_shown else fingerprint(scene))
+    return Snapshot(frame, whole, sources, targets, sensors, glass, passes, tuple(notes)), origins
 
 
 def split_by_role(

@@ -1,10 +1,11 @@
 """Templates, placement settings and generated candidates, as Blender holds them."""
 
 from dataclasses import dataclass, fields
+from functools import partial
 
 import bpy
 import numpy as np
-from bpy.types import Object, Scene
+from bpy.types import Depsgraph, Object, Scene
 from mathutils import Matrix
 
 from ...common.arrays import Array
@@ -13,7 +14,7 @@ from ...model.modes import MODES
 from ...model.sensor import Sensor
 from ...model.snapshot import Frame
 from ...placement.rules import BAN_RADIUS, Pose, Rules
-from ..evaluation import evaluated
+from ..evaluation import read_as_rendered
 from ..members import copy_tags
 from ..names import CANDIDATES_COLLECTION, STEM_KEY, TEMPLATE_KEY
 from ..outputs import ensure_output, find_output
@@ -36,16 +37,20 @@ class Template:
 def read_rules(reading: Reading) -> Rules:
     stored, path = reading.scene.geomcover.placement, None
     if stored.layout == "CURVE" and stored.curve is not None:
-        with evaluated(reading.scene, [stored.curve]) as depsgraph:
-            obj = stored.curve.evaluated_get(depsgraph)
-            wire = wire_of(obj.data) if obj.type == "MESH" else None
-            wire = curve_wire(obj) if obj.type == "CURVE" else wire
-            if wire is not None:
-                placed = reading.frame.from_world(wire.placed(np.array([obj.matrix_world])))
-                path = wire.corners(placed)[:, :2]
+        read = partial(_path, stored.curve, reading.frame)
+        path = read_as_rendered(reading.scene, read, [stored.curve])
     names = [field.name for field in fields(Rules) if field.name not in ("path", "banned")]
     values = {name: as_typed(getattr(stored, name)) for name in names}
     return Rules(**values, path=path, banned=_banned_places(reading))
+
+
+def _path(curve: Object, frame: Frame, depsgraph: Depsgraph) -> Array | None:
+    obj = curve.evaluated_get(depsgraph)
+    wire = wire_of(obj.data) if obj.type == "MESH" else None
+    wire = curve_wire(obj) if obj.type == "CURVE" else wire
+    if wire is None:
+        return None
+    return wire.corners(frame.from_world(wire.placed(np.array([obj.matrix_world]))))[:, :2]
 
 
 def _banned_places(reading: Reading) -> Array | None:
