@@ -26,6 +26,7 @@ from ..solvers.zoned import ZonedTask, solve_zones
 from .verdicts import scored, verdicts
 
 _CLIP_PROBES = 4096
+TIME_RAN_OUT = "Time ran out, so another run may give another layout. A higher time limit may help."
 
 
 def question_of(snapshot: Snapshot, settings: Settings) -> Question:
@@ -148,6 +149,7 @@ def finished(
                     clipping.append(camera.name)
             yield Progress("Checking with exact rays", len(alone) / len(chosen))
         notes = [*coverage.notes, *solution.notes, *_clip_notes(clipping)]
+        notes += [TIME_RAN_OUT] * (not solution.is_settled)
         if settings.scope != "EACH":  # where each target's verdict names its own
             notes += [_violation_note(coverage, violation) for violation in solution.violations]
     satisfied = levels >= need

@@ -11,7 +11,7 @@ from ..common.jobs import Job, now, timed
 from ..model.results import CoverageData, PlanData
 from ..model.settings import Settings
 from ..placement.aiming import Aimer, candidates
-from ..placement.anneal import Annealer, Goal
+from ..placement.anneal import Annealer, Clock, Goal
 from ..placement.causes import density_advice
 from ..placement.mounts import check_heights, find_mounts, open_places, spread
 from ..placement.moves import Member
@@ -31,7 +31,7 @@ from ..scene.write.plan import check_unchanged, write_plan
 from ..scene.write.stored import stored_record
 from ..sensors.camera import Camera
 from ..solvers.problem import need_of
-from .choose import choose, question_of
+from .choose import TIME_RAN_OUT, choose, question_of
 from .measure import measure, prepare
 
 _REFINING_MOUNTS, _ANCHORS = 1500, 800
@@ -110,13 +110,13 @@ def refine_in(scene: Scene) -> Job[PlanData]:
         for i in before.solution.selected
         for sensor in [coverage.snapshot.sensors[i]]
     ]
-    deadline = now() + settings.time_limit
+    deadline, clock = now() + settings.time_limit, Clock(TIME_RAN_OUT in record["notes"])
     if any(member.template is not None for member in layout):
         with timed(seconds, "refine"):
             rays = (yield from prepare(snapshot, settings, seconds)).rays
             space = Space(snapshot, rays, rules.seed + 1 + len(made_from))
             aimers = [Aimer(template.sensor, rules, space.random) for template in templates]
-            layout = yield from _annealed(space, rules, aimers, layout, coverage, settings)
+            layout = yield from _annealed(space, rules, aimers, layout, coverage, settings, clock)
 
     moved = [member for member in layout if member.index is None]
     new_names = free_names(
@@ -142,6 +142,8 @@ def refine_in(scene: Scene) -> Job[PlanData]:
     if not poses:
         note = "Refining found no better place. It only moves generated sensors that are not fixed."
         after = replace(after, notes=(*after.notes, note))
+    if clock.ran_out and TIME_RAN_OUT not in after.notes:
+        after = replace(after, notes=(*after.notes, TIME_RAN_OUT))
     adding = partial(stored.add_candidates, reading, templates, poses, new_names)
     return (yield from write_plan(scene, after, source, add_objects=adding if poses else None))
 
@@ -158,20 +160,21 @@ def _annealed(
     layout: list[Member],
     coverage: CoverageData,
     settings: Settings,
+    clock: Clock,
 ) -> Job[list[Member]]:
     need = need_of(coverage.required, coverage.matrix.binary) * coverage.coverable
     share = 1 - settings.goal / 100
     if settings.scope == "EACH" and rules.layout == "SURFACES":
         is_open = space.samples.is_open
         rooms = [rows[is_open[rows]] for rows in coverage.target_rows.values()]
-        goal = Goal(need, share, now() + _ROOM_ANNEALING_SHARE * settings.time_limit)
+        goal = Goal(need, share, now() + _ROOM_ANNEALING_SHARE * settings.time_limit, clock)
         return (yield from refined_rooms(space, rules, aimers, layout, rooms, goal))
     need = need * space.samples.is_open if settings.scope == "EACH" else need
     places = yield from open_places(space, replace(rules, mounts=_REFINING_MOUNTS))
     if not len(places):
         return layout
     deadline = now() + _ANNEALING_SHARE * settings.time_limit
-    goal = Goal(need, float(coverage.areas[need > 0].sum()) * share, deadline)
+    goal = Goal(need, float(coverage.areas[need > 0].sum()) * share, deadline, clock)
     viewpoints = Viewpoints(space, places, (yield from spread(places, _ANCHORS)), need)
     return (yield from Annealer(viewpoints, aimers, goal).improved(layout))
 

@@ -19,11 +19,23 @@ _MOST_MISSES = 12
 _SAVING_SHARE = 0.9  # of the time; the rest goes into covering more with the same sensors
 
 
+@dataclass
+class Clock:
+    """Shared by all the work of one refinement."""
+
+    ran_out: bool = False
+
+    def is_past(self, deadline: float) -> bool:
+        self.ran_out |= (is_past := now() >= deadline)
+        return is_past
+
+
 @dataclass(frozen=True)
 class Goal:
     need: Array  # (n,) 0 where a sample does not count
     slack: float  # the area that may go unsatisfied
     deadline: float
+    clock: Clock
 
 
 @dataclass(frozen=True)
@@ -76,7 +88,7 @@ class Annealer:
         probes = self._space.probes(count, self._goal.need > 0)
         yield from self._viewpoints.watch(*probes, self._progress(""))
         best, (loss, _) = layout, (yield from self._true_loss(layout))
-        while now() < self._stop and loss <= self._goal.slack:
+        while loss <= self._goal.slack and self._has_time:
             fewer = yield from self._meet_goal(
                 self._without_weakest((yield from self._trial(best)))
             )
@@ -88,6 +100,10 @@ class Annealer:
         self._stop = self._goal.deadline
         polished = (yield from self._anneal((yield from self._trial(best)), 0.0)).members
         return polished if (yield from self._true_loss(polished))[0] < loss else best
+
+    @property
+    def _has_time(self) -> bool:
+        return not self._goal.clock.is_past(self._stop)
 
     def _meet_goal(self, trial: Trial | None) -> Job[tuple[list[Member], float] | None]:
         slack = self._goal.slack
@@ -109,7 +125,7 @@ class Annealer:
     def _anneal(self, trial: Trial, enough: float) -> Job[Trial]:
         best, energy, idle = trial, self._energy(trial), 0
         patience = _PATIENCE + _PATIENCE_PER_SENSOR * len(trial.movable)
-        while trial.movable and self._loss(best) > enough and now() < self._stop:
+        while trial.movable and self._loss(best) > enough and self._has_time:
             idle += 1
             if idle > patience * (_NEAR_MISS if self._loss(best) < 1.3 * enough else 1):
                 break

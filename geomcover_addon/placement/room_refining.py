@@ -53,7 +53,8 @@ def refined_rooms(
         need = np.zeros(len(areas))
         need[samples] = np.maximum(goal.need - others, 0)[samples]
         slack = goal.slack * areas[samples].sum() - areas[samples][goal.need[samples] == 0].sum()
-        work = _annealed(space, rules, aimers, own, samples, Goal(need, max(slack, 0), deadline))
+        own_goal = Goal(need, max(slack, 0), deadline, goal.clock)
+        work = _annealed(space, rules, aimers, own, samples, own_goal)
         refined += yield from shown_as(work, Progress("Refining", place / len(waiting)))
     return refined
 
@@ -61,7 +62,7 @@ def refined_rooms(
 def _annealed(
     space: Space, rules: Rules, aimers: list[Aimer], own: list[Member], rows: Array, goal: Goal
 ) -> Job[list[Member]]:
-    if now() >= goal.deadline or not goal.need.any():
+    if not goal.need.any() or goal.clock.is_past(goal.deadline):
         return own
     places = np.concatenate(RoomMounts(space, rules, rows).around(rows, _TRIES * len(own)))
     if not len(places) or all(member.template is None for member in own):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
@@ -61,6 +62,7 @@ class Search:
         self.slack = problem.area * (1 - question.goal / 100 + AREA_SLACK * (question.goal < 100))
         self.cost_step = common_step(self.costs[~question.fixed])
         self.notes: list[str] = []
+        self.ran_out = False  # time did, so the answer depends on the clock
         self.curve: list[CurvePoint] = []
         self._verifier = verifier
         self.best = self.scored(())
@@ -82,6 +84,12 @@ class Search:
             yield
         finally:
             self._verifier, self.best = kept
+
+    def shadow(self) -> "Search":
+        """A copy that believes the matrix, and whose answers change nothing here."""
+        other = copy(self)
+        other._verifier = None  # noqa: SLF001
+        return other
 
     def free_beside(self, sensors: Iterable[int]) -> Array:
         """(sensors,) which can join these and the fixed ones: their mounts are still empty."""

@@ -177,5 +177,5 @@ def _solution(search: Search, bound: float, proven: bool) -> SolutionData:
         notes=tuple(search.notes),
         curve=search.curve,
         alternatives=[],
-        is_settled=proven or not search.out_of_time,
+        is_settled=not search.ran_out and (proven or not search.out_of_time),
     )

@@ -105,7 +105,8 @@ def _solved_apart(
             seconds = min(seconds, _FIRST_TURN_SECONDS) if is_first else seconds
             if index in found and not seconds:
                 break
-            own = _question_for(parts[index], question, seconds, found.get(index))
+            # A second turn starts afresh, as the end of the first depends on the clock.
+            own = _question_for(parts[index], question, seconds)
             progress = Progress(_STAGE, place / len(waiting), f"{len(waiting) - place} to go")
             solution = yield from shown_as(_solved_part(task, parts[index], own), progress)
             found[index] = _better(found.get(index, solution), solution)
@@ -117,9 +118,7 @@ def _solved_apart(
     return _joined(question, parts, [found[index] for index in range(len(parts))])
 
 
-def _question_for(
-    part: _Part, question: Question, seconds: float, earlier: SolutionData | None
-) -> Question:
+def _question_for(part: _Part, question: Question, seconds: float) -> Question:
     mounts = question.mounts
     if mounts is not None:
         mounts = np.unique(mounts[part.sensors], return_inverse=True)[1]
@@ -132,7 +131,7 @@ def _question_for(
         costs=question.costs[part.sensors],
         fixed=question.fixed[part.sensors],
         mounts=mounts,
-        start=tuple(earlier.selected) if earlier else start,
+        start=start,
         other_start=other,
         time_limit=seconds,
     )
@@ -187,7 +186,7 @@ def _better(old: SolutionData, new: SolutionData) -> SolutionData:
         worst = max((violation.severity for violation in solution.violations), default=0)
         return (solution.goal_met, -solution.cost * solution.goal_met, -worst, solution.covered)
 
-    best = new if merit(new) >= merit(old) else old
+    best = new if (new.proven and new.is_settled) or merit(new) >= merit(old) else old
     return replace(best, lower_bound=max(old.lower_bound, new.lower_bound))
 
 
@@ -213,6 +212,7 @@ def _joined(question: Question, parts: list[_Part], solutions: list[SolutionData
         curve=[],
         alternatives=[],
         violations=tuple(violation for solution in solutions for violation in solution.violations),
+        is_settled=all(solution.is_settled for solution in solutions),
     )
 
 

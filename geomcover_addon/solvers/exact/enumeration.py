@@ -3,16 +3,15 @@
 import numpy as np
 
 from ...common.arrays import Array
-from ...common.jobs import Job, now
+from ...common.jobs import Job
 from ..devices.pooled import Relaxation
 from ..search import Search
 from .relaxation import relaxations
 from .subset_tree import SubsetTree
 
 _MOST_PICKS = 24
-# The share of the time left that it may be expected to take, and a cap in seconds where the goal
-# is met, because then HiGHS has a fair chance too.
-_TIME_SHARE, _MOST_SECONDS = 0.5, 4.0
+# Seconds that it may be expected to take. Where the goal is met, HiGHS has a fair chance too.
+_MOST_SECONDS, _MOST_SECONDS_BY_COST = 30.0, 4.0
 
 
 class _Improver:
@@ -56,7 +55,8 @@ def prove_by_enumeration(search: Search) -> Job[None]:
             return
         levels = levels or (yield from relaxations(search))
         trees = [SubsetTree(search, levels, picks, _Improver(search, picks)) for picks in sizes]
-        allowed = min(_TIME_SHARE * (search.deadline - now()), _MOST_SECONDS if by_cost else np.inf)
+        allowed = max(_MOST_SECONDS, search.question.time_limit / 2)
+        allowed = _MOST_SECONDS_BY_COST if by_cost else allowed
         for tree in reversed(trees):
             allowed -= yield from tree.estimate_seconds()
             if allowed < 0:

@@ -1,5 +1,6 @@
 """The near end of `highs_worker`. HiGHS can overrun its time limit, but a process can be killed."""
 
+from collections import deque
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
@@ -16,11 +17,13 @@ class Reply:
     values: Array | None  # a solution below the cutoff
     reduced_costs: Array | None  # with the optimum of a linear program
     done: bool
+    work: float  # since the last reply: about seconds, but counted and so the same in every run
 
 
 class Highs:
     def __init__(self, child: Child) -> None:
         self._child, self._is_solving = child, False
+        self._unread = deque[Reply]()
 
     def reset(self) -> bool:
         """Ready it for another program. That fails while it is busy with the last."""
@@ -52,14 +55,16 @@ class Highs:
         self._send("set_objective", costs.astype(float))
 
     def start(self, integer: bool, cutoff: float, seconds: float, patience: float) -> None:
+        """`patience` is the work after which it stops, if it has a solution in hand."""
         self._is_solving = True
         self._send("solve", integer, float(cutoff), max(seconds, 0.0), patience)
 
-    def replies(self) -> list[Reply]:
-        """What has come in since the last call. It never waits."""
-        replies = self._child.replies()
-        self._is_solving &= not any(reply.done for reply in replies)
-        return replies
+    def next_reply(self) -> Reply | None:
+        """It never waits. Replies come one by one, so that their timing decides nothing."""
+        if not self._unread:
+            self._unread.extend(self._child.replies())
+            self._is_solving &= not any(reply.done for reply in self._unread)
+        return self._unread.popleft() if self._unread else None
 
     def _send(self, name: str, *arguments: object) -> None:
         self._child.send((name, arguments))

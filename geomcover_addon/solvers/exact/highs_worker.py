@@ -6,12 +6,17 @@ from typing import Any
 import highspy
 import numpy as np
 
-from ...common.jobs import now
 from ...workers.parent import Parent
 from .highs import Reply
 
 _Status = highspy.HighsModelStatus
 _Callback = highspy.cb.HighsCallbackType
+
+# Rough seconds for each entry of the matrix: in a simplex iteration, and between two callbacks at
+# the root and in the tree. HiGHS tells no finer count while it runs.
+_ITERATION_WORK, _ROOT_WORK, _NODE_WORK = 5e-9, 2e-6, 3e-7
+_OVERHEAD_ENTRIES = 1000
+_WORK_PER_REPLY = 0.05
 
 
 class Worker:
@@ -24,7 +29,9 @@ class Worker:
         self._binaries = np.zeros(0, np.int32)
         self._bound = -math.inf
         self._cutoff = math.inf
-        self._give_up = math.inf
+        self._patience = math.inf
+        self._entries = 0
+        self._work = self._reported = 0.0
         self._highs = highs = highspy.Highs()
         highs.setOptionValue("output_flag", False)
         highs.setOptionValue("threads", 1)
@@ -59,16 +66,18 @@ class Worker:
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
 
     def solve(self, integer: bool, cutoff: float, seconds: float, patience: float) -> None:
-        """Minimise, below `cutoff`. With a solution in hand, stop after `patience` seconds."""
+        """Minimise, below `cutoff`. With a solution in hand, stop after `patience` of work."""
         highs, count = self._highs, len(self._binaries)
         highs.changeColsIntegrality(count, self._binaries, np.full(count, integer, np.uint8))
         highs.setOptionValue("objective_bound", cutoff if integer else math.inf)
         # The linear solver's clock runs on from earlier solves.
         highs.setOptionValue("time_limit", seconds + (0 if integer else highs.getRunTime()))
-        self._bound, self._cutoff, self._give_up = -math.inf, cutoff, now() + patience
+        self._bound, self._cutoff, self._patience = -math.inf, cutoff, patience
+        self._work, self._reported, self._entries = 0.0, 0.0, highs.getNumNz() + _OVERHEAD_ENTRIES
         highs.run()
 
         status, info = highs.getModelStatus(), highs.getInfo()
+        self._work = max(self._work, info.simplex_iteration_count * self._entries * _ITERATION_WORK)
         bound = -math.inf
         if status in (_Status.kInfeasible, _Status.kObjectiveBound):
             bound = cutoff if integer else math.inf
@@ -92,15 +101,17 @@ class Worker:
                 self._reply(self._bound, state.mip_solution)
             return
         bound = min(state.mip_dual_bound, self._cutoff)
-        if bound > self._bound + 1e-3:
-            self._bound = bound
+        self._work += self._entries * (_NODE_WORK if state.mip_node_count else _ROOT_WORK)
+        if bound > self._bound + 1e-3 or self._work > self._reported + _WORK_PER_REPLY:
+            self._bound = max(self._bound, bound)
             self._reply(bound, None)
         in_hand = state.mip_primal_bound < self._cutoff
-        control.user_interrupt = in_hand and now() > self._give_up
+        control.user_interrupt = in_hand and self._work > self._patience
 
     def _reply(self, bound: float, values: Any, reduced: Any = None, done: bool = False) -> None:
         values, reduced = (None if v is None else np.array(v) for v in (values, reduced))
-        self._parent.reply(Reply(bound, values, reduced, done))
+        self._parent.reply(Reply(bound, values, reduced, done, self._work - self._reported))
+        self._reported = self._work
 
 
 def serve(parent: Parent) -> None:

@@ -18,11 +18,10 @@ from .master import Master
 # With a solution in hand, a program that still lacks constraints is not worth solving longer.
 _PATIENCE = 0.5
 _LINEAR_ROUNDS = 60
-_GRACE = 0.2
+_GRACE, _SHORT_WAIT = 0.2, 0.03
 _FIRST_STEPS = 200
 _QUICK_COVER_ROWS = 1 << 18
-# Local search waits this long, so that a quick proof gives the same answer every time.
-_LOCAL_SEARCH_DELAY = 1.0
+_HEAD_START = 0.5  # of HiGHS's work, which spares a quick proof the local search
 # Losses that differ by less than this share are beyond HiGHS's tolerances.
 _LOSS_SLACK = 1e-7
 
@@ -30,26 +29,51 @@ _LOSS_SLACK = 1e-7
 def optimal(search: Search) -> Job[None]:
     if search.proven or search.out_of_time:
         return
-    improving = LocalSearch(search)
+    improving, spare = LocalSearch(search), _SpareTime(search)
     try:
         while not search.proven and not search.out_of_time:
             with highs_process() as highs:
-                yield from _Proof(search, highs, improving).run()
+                yield from _Proof(search, highs, improving, spare).run()
     except ChildFailed as death:
         search.notes.append(
             f"The HiGHS process stopped ({death}), so this is the best answer found before that. "
             "Solve again; if it repeats, reinstall GeomCover or lower Samples."
         )
+    if not search.proven and search.improves(spare.search.best):
+        search.ran_out = search.out_of_time
+        yield from repair(search, spare.search.best.sensors, search.costs)
+
+
+class _SpareTime:
+    """A second local search, for while there is nothing to do but wait for HiGHS.
+
+    How far it gets depends on the clock, so its answer is only taken once time has run out.
+    """
+
+    def __init__(self, search: Search) -> None:
+        self._main, self.search = search, search.shadow()
+        self._improving = LocalSearch(self.search, seed=1000)
+
+    def step(self) -> Job[None]:
+        if self.search.improves(self._main.best):
+            self.search.best = self._main.best
+        self.search.bound = self._main.bound
+        if self.search.proven:
+            time.sleep(0.001)
+        else:
+            yield from self._improving.run(1)
 
 
 class _Proof:
     """Minimises cost if the goal is within reach, and otherwise loss until it is."""
 
-    def __init__(self, search: Search, highs: Highs, improving: LocalSearch) -> None:
-        self._search, self._highs, self._improving = search, highs, improving
+    def __init__(
+        self, search: Search, highs: Highs, improving: LocalSearch, spare: _SpareTime
+    ) -> None:
+        self._search, self._highs, self._improving, self._spare = search, highs, improving, spare
         self._by_cost = search.goal_met
         self._master = Master(search, highs, by_area=search.may_lose_area or not self._by_cost)
-        self._started = now()
+        self._owed = -_HEAD_START  # work that local search has yet to do
         self._loss_bound = 0.0
 
     def run(self) -> Job[None]:
@@ -95,30 +119,36 @@ class _Proof:
         patience = np.inf if self._master.is_complete else _PATIENCE
         self._highs.start(integer, self._cutoff, self._search.deadline - now(), patience)
         solutions: dict[bytes, Array] = {}
-        while replies := (yield from self._replies()):
-            for reply in replies:
-                self._record(reply.bound)
-                if reply.values is not None:
-                    chosen = reply.values[: self._master.sensors] > 0.5
-                    solutions[chosen.tobytes()] = reply.values
-                    if integer and self._master.is_complete:
-                        yield from self._search.offer(np.flatnonzero(chosen))
-            if replies[-1].done:
+        while reply := (yield from self._reply()):
+            self._record(reply.bound)
+            if reply.values is not None:
+                chosen = reply.values[: self._master.sensors] > 0.5
+                solutions[chosen.tobytes()] = reply.values
+                if integer and self._master.is_complete:
+                    yield from self._search.offer(np.flatnonzero(chosen))
+            if reply.done:
                 break
         return list(solutions.values())
 
-    def _replies(self) -> Job[list[Reply]]:
-        """Waits for the next ones. There are none if the search ends first."""
-        search = self._search
+    def _reply(self) -> Job[Reply | None]:
+        """Waits for the next one. There is none if the search ends first.
+
+        Local search keeps pace with the work that HiGHS counts, not with the clock. So the two
+        meet at the same points in every run, however busy the machine is.
+        """
+        search, asked = self._search, now()
         while now() < search.deadline + _GRACE and not search.proven:
-            if replies := self._highs.replies():
-                return replies
-            if now() < self._started + _LOCAL_SEARCH_DELAY or search.out_of_time:
-                time.sleep(0.0002)
+            if self._owed > 0 and not search.out_of_time:
+                self._owed -= yield from self._improving.run(1)
+            elif reply := self._highs.next_reply():
+                self._owed += reply.work
+                return reply
+            elif now() > asked + _SHORT_WAIT and not search.out_of_time:
+                yield from self._spare.step()
             else:
-                yield from self._improving.run(1)
+                time.sleep(0.0002)
             yield search.progress("Proving")
-        return []
+        return None
 
     def _branch(self) -> Job[None]:
         search, master, tree = self._search, self._master, Tree(self._search.question.fixed)
@@ -127,9 +157,8 @@ class _Proof:
                 return
             self._highs.set_bounds(0, *tree.nodes[-1])
             self._highs.start(False, np.inf, search.deadline - now(), np.inf)
-            if not (replies := (yield from self._replies())):
+            if not (reply := (yield from self._reply())):
                 return
-            reply = replies[0]
             room = search.ceiling / master.cost_unit - reply.bound
             if room < 0:
                 tree.nodes.pop()

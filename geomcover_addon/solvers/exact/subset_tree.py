@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from ...common.arrays import Array, expand, spans
-from ...common.jobs import Job, now
+from ...common.jobs import Job
 from ..devices.numpy_device import TEAM
 from ..devices.pooled import Relaxation
 from ..search import Search
@@ -16,6 +16,7 @@ from ..search import Search
 # Single-precision sums over many rows are good to this share.
 _ERROR = 5e-4
 _PROBES = 48
+_STEP_SECONDS, _SORTING_SECONDS = 0.05, 1e-7  # for a step of the kernels, and for a candidate
 _MOST_CANDIDATES_AT_ONCE = 1 << 19
 _STAGE = "Exhaustive search"
 
@@ -76,14 +77,14 @@ class SubsetTree:
         return math.comb(len(self._root.table), self._picks)
 
     def estimate_seconds(self) -> Job[float]:
-        """Knuth's estimate: follow a few random nodes down, and scale up their time."""
+        """Knuth's estimate: follow a few random nodes down, and scale up their work.
+
+        It reads no clock, so that what is decided on it is the same in every run.
+        """
         random, nodes, each, seconds = np.random.default_rng(0), self._root, 1.0, 0.0
-        self._children(nodes, 2)  # the first launch compiles
-        self._leaves(nodes[:0])
         for picks in range(self._picks, 0, -1):
-            start = now()
             children = self._children(nodes, picks) if picks > 1 else self._leaves(nodes)
-            seconds += each * (now() - start)
+            seconds += each * self._seconds(nodes, picks)
             yield self._search.progress("Sizing the search", 1 - picks / self._picks)
             if not isinstance(children, _Nodes) or not len(children) or each > 1e30:
                 break
@@ -127,6 +128,10 @@ class SubsetTree:
 
     def _work(self, nodes: _Nodes, picks: int) -> Array:
         return (nodes.count + TEAM) * self._level(picks).size
+
+    def _seconds(self, nodes: _Nodes, picks: int) -> float:
+        kernels = self._work(nodes, picks).sum() / self._device.cells_per_step * _STEP_SECONDS
+        return float(kernels + nodes.count.sum() * _SORTING_SECONDS * (picks > 1))
 
     def _batches(self, work: Array, counts: Array) -> Iterator[slice]:
         width = counts.max(initial=0) + TEAM

@@ -12,9 +12,9 @@ _MOST_CELLS = 1 << 25
 class CoverWalk:
     """It works on a core of the rows, which grows whenever a cover of it misses others."""
 
-    def __init__(self, search: Search) -> None:
+    def __init__(self, search: Search, seed: int = 0) -> None:
         self._search = search
-        self._random = np.random.default_rng(0)
+        self._random = np.random.default_rng(seed)
         sensors = search.problem.sensor_count
         self._prices = np.maximum(search.costs, 1e-9 * search.costs.max())
         self._chosen = np.isin(np.arange(sensors), search.best.sensors)
@@ -24,6 +24,10 @@ class CoverWalk:
         self._free = search.free_beside(())
         self.moves, self._newest = 0, -1
         self.learn(())
+
+    @property
+    def cells_per_move(self) -> float:
+        return len(self._weights) * int(self._chosen.sum())
 
     def learn(self, sensors: tuple[int, ...]) -> None:
         """Add rows that these sensors leave unsatisfied, those that few sensors reach first."""

@@ -12,20 +12,26 @@ from .swap_walk import SwapWalk
 _COVER_MOVES, _SWAP_MOVES = 50, 20
 _QUICK_COVER_MOVES = 300
 _ROUNDS_PER_SAMPLE = 300
+_LEAST_WORK, _WORK_PER_CELL = 1.5e-4, 3e-9
 # The sample's estimate of a loss can be this much too high.
 _SAMPLING_ERROR = 1.15
 
 
 class LocalSearch:
-    def __init__(self, search: Search) -> None:
-        self._search = search
+    def __init__(self, search: Search, seed: int = 0) -> None:
+        self._search, self._seed = search, seed
         self._steps = self._forever()
+        self._step_work = _LEAST_WORK
 
-    def run(self, steps: int) -> Job[None]:
+    def run(self, steps: int) -> Job[float]:
+        """Returns its work, which is about seconds, but the same in every run."""
+        work = 0.0
         for progress in islice(self._steps, steps):
+            work += self._step_work
             yield progress
             if self._search.out_of_time or self._search.proven:
-                return
+                break
+        return work
 
     def quick_cover(self) -> Job[None]:
         """A fixed number of moves towards a full cover. Only the last find gets exact rays."""
@@ -48,14 +54,15 @@ class LocalSearch:
 
     @cached_property
     def _cover_walk(self) -> CoverWalk:
-        return CoverWalk(self._search)
+        return CoverWalk(self._search, self._seed)
 
     def _forever(self) -> Job[None]:
-        search, seeds = self._search, count()
+        search, seeds = self._search, count(self._seed)
         while search.may_lose_area or not search.goal_met:
             yield from self._swap(next(seeds))
         walk = self._cover_walk
         while True:
+            self._step_work = _COVER_MOVES * (_LEAST_WORK + _WORK_PER_CELL * walk.cells_per_move)
             cover = walk.walk(_COVER_MOVES, search.cutoff)
             if cover is not None and (yield from search.offer(cover)).loss > 0:
                 walk.learn(cover)
@@ -65,6 +72,7 @@ class LocalSearch:
         """A new sample now and then keeps the walk from fitting the quirks of one."""
         search, tried = self._search, set()
         walk = SwapWalk(search, search.best.sensors, for_area=False, seed=seed)
+        self._step_work = _LEAST_WORK + _WORK_PER_CELL * walk.cells_per_move
         for _ in range(_ROUNDS_PER_SAMPLE):
             for _ in range(_SWAP_MOVES):
                 walk.move()

@@ -33,6 +33,10 @@ class SwapWalk:
         self._score, self._moves = np.inf, 0
         self._missing = self._missing_with(self._chosen)
 
+    @property
+    def cells_per_move(self) -> float:
+        return 3 * self._by_row.size / (len(self._chosen) + 3)
+
     def move(self) -> None:
         """Drop a sensor or two, then add the best others for as long as the budget lasts."""
         random, chosen = self._random, list(self._chosen)

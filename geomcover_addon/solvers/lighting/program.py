@@ -197,7 +197,7 @@ class _Program:
         self._stated_at_solve = self._stated.copy()
         self._highs.start(True, cutoff, search.deadline - now(), patience)
         while now() < search.deadline + _PATIENCE:
-            for reply in self._highs.replies():
+            while reply := self._highs.next_reply():
                 bound = max(bound, reply.bound)
                 if reply.values is not None:
                     solutions[(reply.values[: self._master.sensors] > 0.5).tobytes()] = reply.values
