@@ -21,7 +21,9 @@ _LINEAR_ROUNDS = 60
 _GRACE, _SHORT_WAIT = 0.2, 0.03
 _FIRST_STEPS = 200
 _QUICK_COVER_ROWS = 1 << 18
-_HEAD_START = 0.5  # of HiGHS's work, which spares a quick proof the local search
+# Local search does this share of HiGHS's counted work, which can be several times too high. The
+# head start spares a quick proof all of it.
+_PACE, _HEAD_START = 0.2, 0.1
 # Losses that differ by less than this share are beyond HiGHS's tolerances.
 _LOSS_SLACK = 1e-7
 
@@ -141,7 +143,7 @@ class _Proof:
             if self._owed > 0 and not search.out_of_time:
                 self._owed -= yield from self._improving.run(1)
             elif reply := self._highs.next_reply():
-                self._owed += reply.work
+                self._owed += _PACE * reply.work
                 return reply
             elif now() > asked + _SHORT_WAIT and not search.out_of_time:
                 yield from self._spare.step()

@@ -27,7 +27,7 @@ class CoverWalk:
 
     @property
     def cells_per_move(self) -> float:
-        return len(self._weights) * int(self._chosen.sum())
+        return len(self._weights) * int(self._chosen.sum()) + 40 * len(self._chosen)
 
     def learn(self, sensors: tuple[int, ...]) -> None:
         """Add rows that these sensors leave unsatisfied, those that few sensors reach first."""

@@ -35,7 +35,7 @@ class SwapWalk:
 
     @property
     def cells_per_move(self) -> float:
-        return 3 * self._by_row.size / (len(self._chosen) + 3)
+        return 3 * self._by_row.size / (len(self._chosen) + 3) + 12 * len(self._by_row)
 
     def move(self) -> None:
         """Drop a sensor or two, then add the best others for as long as the budget lasts."""
