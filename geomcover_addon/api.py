@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from numpy.typing import ArrayLike
 
 from .common import jobs as _jobs
+from .common.arrays import Array
 from .common.errors import GeomCoverError, needing_libraries
 from .common.jobs import Listener
 from .model.question import Solution
@@ -25,6 +26,7 @@ __all__ = [
     "export",
     "find_rooms",
     "generate",
+    "glare_table",
     "import_model",
     "measure",
     "plan",
@@ -156,6 +158,15 @@ def solve(
     return _jobs.run(
         solve_matrix(matrix, needs, weights, question, started=started), progress
     ).public()
+
+
+@needing_libraries()
+def glare_table(path: str | Path, spacing: float = 0.25) -> Array:
+    """The (19, 10) UGR table of CIE 190 for a photometry file, at its own flux. Needs no bpy."""
+    from .sensors.photometry import ugr
+    from .sensors.photometry.load import load_file
+
+    return ugr.glare_table(load_file(Path(path)), Path(path).name, spacing)
 
 
 def devices() -> list[str]:

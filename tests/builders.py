@@ -119,3 +119,23 @@ def fingerprint(scene):
         [collection.hide_viewport for collection in bpy.data.collections],
         scene.geomcover.result,
     )
+
+
+def walled_room(outline, height=2.8, wall=0.1, name="Room", **tags):
+    """A floor, a ceiling and walls around a counter-clockwise outline. Returns the floor."""
+    flat = np.array(outline, float)
+    corners = [np.column_stack([flat, np.full(len(flat), z)]) for z in (0, height)]
+    mesh(f"{name} Ceiling", corners[1], [range(len(flat))[::-1]])
+    for start, end in zip(flat, np.roll(flat, -1, axis=0), strict=True):
+        along, length = end - start, np.linalg.norm(end - start)
+        middle = (start + end) / 2 + np.array([along[1], -along[0]]) / length * wall / 2
+        made = box(f"{name} Wall", (length, wall, height), (*middle, height / 2))
+        made.rotation_euler.z = np.arctan2(along[1], along[0])
+    return mesh(name, corners[0], [range(len(flat))], **{"role": "TARGET", **tags})
+
+
+def rectangle(length, width, at=(0, 0)):
+    return np.array([(0, 0), (length, 0), (length, width), (0, width)]) + at
+
+
+L_SHAPE = [(0, 0), (8, 0), (8, 3), (3.5, 3), (3.5, 7), (0, 7)]

@@ -12,9 +12,10 @@ _LOOKS = np.array([(0, 0, 0), (0.3, 0, 0), (-0.3, 0, 0), (0, 0.3, 0), (0, -0.3, 
 _SAME_STOREY = 1.0  # metres
 
 
-def rooms_under(snapshot: Snapshot, places: Array) -> list[Target | None]:
-    """For each of (m, 3) places, the nearest target below it that is on a storey."""
-    rooms = [target for target in snapshot.targets if target.storey and not target.is_curve]
+def rooms_under(snapshot: Snapshot, places: Array, on_storeys: bool = True) -> list[Target | None]:
+    """For each of (m, 3) places, the nearest target below it, or the nearest on a storey."""
+    rooms = [target for target in snapshot.targets if not target.is_curve]
+    rooms = [room for room in rooms if room.storey or not on_storeys]
     pieces = [snapshot.triangles[room.triangles] for room in rooms]
     if not len(places) or not sum(map(len, pieces)):
         return [None] * len(places)

@@ -18,12 +18,14 @@ from ..common import files, jobs
 from ..common.errors import GeomCoverError
 from ..coverage.saved import save_matrix
 from ..model.modes import MODES
-from ..model.presets import PRESETS
+from ..model.presets import BY_NAME, mode_of
 from ..model.results import PlanData
 from ..pipeline.runs import evaluate_scene, matrix_source, measure_scene, plan_scene
 from ..report.summary import failure_line, lux_line, summary
 from ..scene.blend_files import empty_scene, open_blend, save_blend
-from ..scene.members import apply_preset, target_holders
+from ..scene.members import target_holders
+from ..scene.read.settings import offer_layout
+from ..scene.write.presets import apply_preset
 from ..scene.write.stored import required_record
 from ..ui.registry import register
 from .options import OUTPUTS, PLACEMENT, SETTINGS
@@ -43,7 +45,7 @@ def solve(options: Namespace) -> bool:
 
         _run(generate_in(scene))
     plan = _run(plan_scene(scene, matrix_source(options.matrix, options.scheduler)))
-    if options.refine:
+    if options.refine and not plan.arrays:
         from ..pipeline.place import refine_in
 
         plan = _run(refine_in(scene))
@@ -99,18 +101,25 @@ def _opened(options: Namespace, outputs: list[Path | None]) -> Scene:
         _run(import_into(scene, options.file))
     if options.unit_scale:
         scene.unit_settings.system, scene.unit_settings.scale_length = "METRIC", options.unit_scale
+    if options.preset:
+        if options.mode not in (None, mode := mode_of(options.preset)):
+            raise GeomCoverError(
+                f"The preset {options.preset} is for {MODES[mode].plural}. Choose another, or "
+                "leave out --mode."
+            )
+        scene.geomcover.mode = mode
     if getattr(options, "generate", False) and not target_holders(scene):
         from ..pipeline.building import find_rooms_in
 
         _run(find_rooms_in(scene))
         _apply_settings(options, scene)  # they outrank what finding rooms turns on
+        offer_layout(scene)
+        if scene.geomcover.mode == "LAMPS" and not options.preset:
+            advice = f"--preset {BY_NAME} takes each room's requirement from its name."
+            print(f"Note: Every room asks for 300 lx on its floor. {advice}", file=sys.stderr)
     if options.preset:
-        if options.mode not in (None, mode := PRESETS[options.preset].mode):
-            raise GeomCoverError(
-                f"The preset {options.preset} is for {MODES[mode].plural}. Choose another, or "
-                "leave out --mode."
-            )
-        apply_preset(scene, options.preset, list(target_holders(scene).values()))
+        for note in apply_preset(scene, options.preset, target_holders(scene), whole=True):
+            print(f"Note: {note}", file=sys.stderr)
     return scene
 
 

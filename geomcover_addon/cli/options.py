@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ..model.modes import MODES
-from ..model.presets import PRESETS
+from ..model.presets import BY_NAME, PRESETS
 from ..version import __version__
 
 Options = dict[str, dict[str, Any]]
@@ -41,6 +41,8 @@ SETTINGS: Options = {
     "scope": _one_of("one goal over what is in reach, or one for each target", "COVERABLE", "EACH"),
     "glazing": _switch("glass passes light, and takes no mount"),
     "see_through_glass": _switch("cameras may count on a view through glass"),
+    "bounce": _switch("add the light that surfaces reflect"),
+    "reflectances": _one_of("of surfaces that are not tagged", "STANDARD", "MATERIALS"),
     "untagged_block": _switch("geometry with no role blocks"),
     "goal": _number(float, 0, "P", "percent to cover", 100),
     "max_sensors": _number(int, 0, "K", "0 for no limit"),
@@ -57,7 +59,9 @@ SETTINGS: Options = {
     "memory_limit": _number(float, 0.01, "GB", "refuse a run that would need more"),
 }
 PLACEMENT: Options = {
-    "layout": _one_of("where candidates go", "SURFACES", "GRID", "CURVE", "SPHERE", "DOME", "AIR"),
+    "layout": _one_of(
+        "where candidates go", "SURFACES", "GRID", "CURVE", "SPHERE", "DOME", "AIR", "ARRAY"
+    ),
     "mounts": _number(int, 1, "N", "about how many places", 100_000),
     "headings": _number(int, 1, "N", "the most directions per mount", 24),
     "height_min": _number(float, 0, "M", "metres above the floor"),
@@ -71,6 +75,7 @@ PLACEMENT: Options = {
     "curve": {"metavar": "NAME", "help": "the object that the layout CURVE follows"},
     "templates": {"metavar": "NAME", "help": "the collection of sensors to copy"},
     "flight_height": _number(float, 0, "M", "metres above the site"),
+    "module": _number(float, 0, "M", "of the ceiling, which arrays then keep to"),
     "seed": _number(int, 0, "N", "the same seed gives the same candidates"),
 }
 OUTPUTS: Options = {
@@ -81,7 +86,14 @@ OUTPUTS: Options = {
     "samples_csv": _file("OUT.csv", "write every sample"),
 }
 _MODEL: Options = {
-    "preset": {**_one_of("a standard's requirement for every target", *PRESETS), "metavar": "NAME"},
+    "preset": {
+        **_one_of(
+            f"a standard's requirement for every target; {BY_NAME} goes by room names",
+            *PRESETS,
+            BY_NAME,
+        ),
+        "metavar": "NAME",
+    },
     "unit_scale": _number(float, 1e-6, "M", "metres in one unit of the model: 0.001 for mm"),
 }
 _SCHEDULER: Options = {"scheduler": {"metavar": "ADDRESS", "help": "measure on a Dask cluster"}}

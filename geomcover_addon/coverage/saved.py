@@ -20,13 +20,14 @@ from ..model.samples import Samples
 from ..model.sensor import Sensor
 from ..model.snapshot import Parts
 from .rays.engine import RayEngine
+from .rays.panes import Panes
 
 FORMAT_VERSION = 1
 _PROBES = 4096
 
 
 def _signature(
-    triangles: Array, parts: Parts, samples: Samples, sensors: Sequence[Sensor]
+    triangles: Array, parts: Parts, samples: Samples, sensors: Sequence[Sensor], panes: Panes | None
 ) -> tuple[str, Array]:
     """What a matrix depends on: a digest of the triangles, and numbers for all else.
 
@@ -48,13 +49,17 @@ def _signature(
             if not (sensor.passes_walls or sensor.is_plain(samples)):
                 given = sensor.response(0, samples, probes).astype(float)
                 numbers.append(given.reshape(8, -1).sum(axis=1))
+    numbers += [s.bounced.lux.sum(dtype=float) for s in sensors if s.bounced is not None]
+    numbers += [panes.transmittances] if panes else []
     flat = np.concatenate([np.ravel(value).astype(float) for value in numbers])
     return hashlib.sha256(triangles.astype("<f4").tobytes()).hexdigest(), flat
 
 
 def save_matrix(path: Path, coverage: CoverageData) -> None:
     scene, matrix, engine = coverage.snapshot, coverage.matrix, coverage.engine
-    triangles, numbers = _signature(scene.blockers, scene.parts, coverage.samples, scene.sensors)
+    triangles, numbers = _signature(
+        scene.blockers, scene.parts, coverage.samples, scene.sensors, Panes.of(scene)
+    )
     about: dict[str, Any] = {"format_version": FORMAT_VERSION, "engine": engine}
     about |= {"triangles": triangles, "signature": numbers}
     arrays = {"starts": matrix.starts, "blocks": matrix.blocks, "data": matrix.data}
@@ -76,7 +81,7 @@ class SavedMatrix:
                 if int(stored["format_version"]) > FORMAT_VERSION:
                     raise GeomCoverError(f'"{self.path}" is from a newer GeomCover. Update it.')
                 (triangles, numbers), saved = (
-                    _signature(*rays.portable(), sensors),
+                    _signature(*rays.portable()[:3], sensors, rays.panes),
                     stored["signature"],
                 )
                 alike = saved.shape == numbers.shape and np.allclose(saved, numbers, 2e-6, 1e-6)

@@ -54,7 +54,7 @@ class RayVerifier:
                     wanted &= (given > share) & (given <= most)
                 rows = Column.of(column.blocks, wanted).rows()
                 for part in spans(len(rows), rows_per_step(self._sensors[sensor])):
-                    missing.reshape(-1)[rows[part]] -= self._levels(sensor, rows[part])
+                    missing.reshape(-1)[rows[part]] -= self.levels(sensor, rows[part])
                     yield Progress(_CHECKING.stage, turn / len(shares))
                 unmet[column.blocks] = (missing[column.blocks] > 0).any(axis=1)
             most = share
@@ -84,7 +84,7 @@ class RayVerifier:
         rows = self._matrix.column(sensor).rows().astype(np.int32)
         levels = np.zeros(len(rows), np.float32)
         for part in spans(len(rows), rows_per_step(self._sensors[sensor])):
-            levels[part] = self._levels(sensor, rows[part])
+            levels[part] = self.levels(sensor, rows[part])
             yield _CHECKING
         self._columns[sensor] = rows, levels
         while sum(len(kept) for kept, _ in self._columns.values()) > _MOST_KEPT_PAIRS:
@@ -102,7 +102,7 @@ class RayVerifier:
             cast = np.flatnonzero(levels & (not is_exact))
             levels = levels if self._matrix.binary else levels.astype(np.float32)
             for part in spans(len(cast), rows_per_step(sensor)):
-                levels[cast[part]] = self._levels(number, rows[cast[part]])
+                levels[cast[part]] = self.levels(number, rows[cast[part]])
                 yield Progress(_CHECKING.stage, number / len(self._sensors))
             builder.add(Column.of(column.blocks, levels.reshape(-1, BLOCK)))
         return builder.finish()
@@ -113,9 +113,9 @@ class RayVerifier:
         exact = np.zeros(claimed.shape, bool if self._matrix.binary else np.float32)
         for sensor in np.flatnonzero(claimed.any(axis=0)):
             cast = np.flatnonzero(claimed[:, sensor])
-            exact[cast, sensor] = self._levels(sensor, samples[cast])
+            exact[cast, sensor] = self.levels(sensor, samples[cast])
             yield _CHECKING
         return exact
 
-    def _levels(self, sensor: int, rows: Array) -> Array:
+    def levels(self, sensor: int, rows: Array) -> Array:
         return self._pool.levels(self._rays, self._sensors[sensor], rows)

@@ -27,6 +27,18 @@ def rows_of(blocks: Array) -> Array:
     return (blocks[:, None].astype(np.int64) * BLOCK + np.arange(BLOCK)).ravel()
 
 
+def summed_blocks(blocks: Array, levels: Array, others: Array, more: Array) -> tuple[Array, Array]:
+    """Two sets of ascending blocks with their (m, BLOCK) levels, as one. `levels` is spent."""
+    if not len(blocks):
+        return others, more
+    both = np.union1d(blocks, others)
+    if len(both) > len(blocks):
+        levels, earlier = np.zeros((len(both), BLOCK), levels.dtype), levels
+        levels[np.searchsorted(both, blocks)] = earlier
+    levels[slice(None) if len(both) == len(more) else np.searchsorted(both, others)] += more
+    return both, levels
+
+
 @dataclass(frozen=True)
 class Column:
     """One sensor's levels, in the blocks of rows where any is above zero."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..common.arrays import Array, dot, lengths, padded, spans
+from ..common.arrays import Array, dot, expand, lengths, padded, spans
 
 
 @dataclass(frozen=True)
@@ -59,6 +59,29 @@ class Discs:
             bends = _bends(turns, depths, radii)
             parts.append(((centres + shifts).T, radii, axes.T, bends, stepped))
         return Discs(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+@dataclass(frozen=True)
+class Pieces:
+    """Small runs of samples that each lie on one target, and so on one side of its walls."""
+
+    boxes: Array  # (m, 2, 3) the middle, and half the extent
+    starts: Array  # (m + 1,) into `order`
+    order: Array
+
+    @staticmethod
+    def of(points: Array, targets: Array, size: int, margin: float) -> "Pieces":
+        keys = np.arange(len(points)) // size * (int(targets.max()) + 1) + targets
+        order = np.argsort(keys, kind="stable").astype(np.int32)
+        starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
+        low, high = (f.reduceat(points[order], starts) for f in (np.minimum, np.maximum))
+        boxes = np.stack([low + high, high - low + 2 * margin], axis=1).astype(float) / 2
+        return Pieces(boxes, np.append(starts, len(order)), order)
+
+    def rows(self, pieces: Array) -> Array:
+        """Ascending."""
+        owners, ranks = expand(self.starts[pieces + 1] - self.starts[pieces])
+        return np.sort(self.order[self.starts[pieces][owners] + ranks])
 
 
 def _runs(points: Array, normals: Array, size: int) -> Iterator[tuple[Array, Array, Array, Array]]:

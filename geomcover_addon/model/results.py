@@ -8,17 +8,20 @@ import numpy as np
 
 from ..common.arrays import Array, grouped
 from .eye import Eye
+from .light import Observers, Spread
 from .matrix import Matrix
 from .question import SolutionData
 from .samples import Samples
-from .sensor import Sensor
+from .sensor import Sensor, Site
 from .settings import Settings
 from .snapshot import Snapshot
 from .verdict import Verdict
 
 
-class ExactRays(Protocol):
+class ExactRays(Site, Protocol):
     """The Rays engine, as later stages use it to check what the matrix says."""
+
+    spread: Spread | None
 
     def levels(self, sensor: Sensor, rows: Array) -> Array: ...
 
@@ -36,6 +39,7 @@ class CoverageData:
     matrix: Matrix
     rays: ExactRays
     rendered: int  # how many columns were not kept from the run before
+    observers: dict[str, Observers]  # of each target whose glare is rated
 
     @property
     def areas(self) -> Array:
@@ -70,6 +74,8 @@ class PlanData:
     alone: list[float]  # percent that would be lost without each chosen sensor
     verdict: Verdict  # on all the open area
     verdicts: dict[str, Verdict]  # on each target that has samples
+    glare: dict[str, float]  # the worst UGR in each target that has observers
+    arrays: int = 0  # how many the lamps were chosen from, if they were
     given: bool = False  # scored, not searched for
 
     @property

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..common.arrays import Array, dot, lengths
 from .matrix import BLOCK, rows_of
-from .patches import Patches
+from .patches import Patches, Pieces
 
 CELL = 16  # neighbouring samples that pass II tries to decide together
 # A face is a floor up to this slope, which takes in ramps and leaves out pitched roofs.
@@ -26,6 +26,8 @@ class Samples:
     areas: Array  # (n,) square metres
     required: Array  # (n,) float32
     exempt: Array  # (n,) built over or in a margin, so that no verdict rests on it
+    on_grid: Array  # (n,) counts for an average and a uniformity
+    advisory: Array  # (n,) its requirement is only shown, as the grid decides the verdict
     target: Array  # (n,) index into the snapshot's targets
     triangle: Array  # (n,) index into the snapshot's triangles
     corner: Array  # (n,) the nearest corner of that triangle, plus 3 on its back
@@ -42,6 +44,11 @@ class Samples:
     def is_open(self) -> Array:
         """(n,) whether each has a requirement and is not built over."""
         return (self.required > 0) & ~self.exempt
+
+    @property
+    def asked(self) -> Array:
+        """(n,) the requirement that a search must meet."""
+        return self.required * ~self.advisory
 
     @cached_property
     def lift(self) -> float:
@@ -61,6 +68,12 @@ class Samples:
     def blocks(self) -> Patches:
         bounds = Patches.of(self.ray_origins, self.normals, BLOCK)
         return replace(bounds, halves=bounds.halves + self.lift, radii=bounds.radii + self.lift)
+
+    @cached_property
+    def pieces(self) -> Pieces:
+        # A curve's sight lines start a little on their way.
+        margin = 3 * self.lift if self.sideless.any() else 0.0
+        return Pieces.of(self.ray_origins, self.target, BLOCK // 2, margin)
 
     def distance_from(self, point: Array) -> float:
         """About how far the nearest sample is."""

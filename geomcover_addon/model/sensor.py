@@ -1,12 +1,13 @@
 """What every kind of sensor has."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import ClassVar, Protocol, Self
 
 import numpy as np
 
 from ..common.arrays import Array
 from .eye import Eye
+from .light import Bounced
 from .samples import Samples
 
 
@@ -18,6 +19,9 @@ class Site(Protocol):
 
     def distances(self, origins: Array, directions: Array) -> Array:
         """How far each ray goes before it hits anything."""
+
+    def transmitted(self, origins: Array, directions: Array, reach: Array) -> Array:
+        """The share of light that gets so far along each ray."""
 
     def wall_losses(self, rows: Array, origin: Array, most: Array) -> Array:
         """The dB lost in walls between each sample and a point. Counting stops past `most`."""
@@ -37,6 +41,7 @@ class Identity:
     mount: str  # of the sensors that name the same mount, at most one is chosen
     origin: Array  # (3,) in the snapshot's frame
     axes: Array  # (3, 3) its X, Y and Z as unit columns
+    array: str = ""  # lamps that name the same array are chosen together
 
 
 @dataclass(frozen=True)
@@ -54,6 +59,9 @@ class Sensor:
 
     about: Identity
     eyes: tuple[Eye, ...]
+    # Both hold for its pose only. Walls hide all of `Samples.pieces` but these, if any are named.
+    pieces: Array | None = field(default=None, kw_only=True)
+    bounced: Bounced | None = field(default=None, kw_only=True)
     counts: ClassVar[bool] = True  # it gives 0 or 1
     stays_level: ClassVar[bool] = False  # it may be turned, but not tilted
     passes_walls: ClassVar[bool] = False  # then `through_walls` alone says what it gives
@@ -68,7 +76,7 @@ class Sensor:
 
     def posed(self, about: Identity) -> Self:
         """The same sensor elsewhere. It must be fitted again."""
-        return replace(self, about=about)
+        return replace(self, about=about, pieces=None, bounced=None)
 
     def field_of_view(self) -> FieldOfView | None:
         """The field to aim, or None if it serves alike whichever way it is turned."""

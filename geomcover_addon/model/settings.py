@@ -24,6 +24,18 @@ class Settings:
     scope: str
     glazing: bool
     see_through_glass: bool
+    bounce: bool
+    reflectances: str
+    arrays: bool  # the placement's layout is ARRAY
+
+    @property
+    def bounces(self) -> bool:
+        return self.bounce and self.mode == "LAMPS"
+
+    @property
+    def uses_grid(self) -> bool:
+        """Whether averages go by the grid. Files from before these switches go by every sample."""
+        return self.mode == "LAMPS" and (self.scope == "EACH" or self.bounce or self.arrays)
 
     @property
     def passes_glass(self) -> bool:

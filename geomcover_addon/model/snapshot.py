@@ -7,6 +7,7 @@ import numpy as np
 
 from ..common.arrays import Array
 from .elements import Use
+from .light import Optics
 from .sensor import Sensor
 
 
@@ -78,6 +79,7 @@ class Target:
     reference: tuple[Sensor, ...] = ()
     margin: float = 0.0  # metres
     storey: str = ""
+    max_glare: float = 0.0  # UGR; 0 is off
     flipped: Array | None = None  # (t,) floors whose normals point down, so that their backs count
 
 
@@ -105,6 +107,7 @@ class Snapshot:
     glass: Array  # (T,) none, unless a setting asks about glass
     passes_glass: bool  # whether the sensors do
     notes: tuple[str, ...] = ()
+    optics: Optics | None = None  # for lamps
 
     @cached_property
     def matter(self) -> Array:
@@ -115,7 +118,12 @@ class Snapshot:
     @cached_property
     def blockers(self) -> Array:
         """The matter that stops the sensors."""
-        return _without(self.matter, self.glass & self.passes_glass)
+        return _without(self.matter, self.is_clear)
+
+    @property
+    def is_clear(self) -> Array:
+        """(T,) which let the sensors through."""
+        return self.optics.transmittances > 0 if self.optics else self.glass & self.passes_glass
 
 
 def _without(triangles: Array, unwanted: Array) -> Array:

@@ -36,7 +36,7 @@ class Verdict:
         if self._allows(self.missed_area):
             return "; ".join(self.broken)
         if self._allows(self.unreached_area):
-            return "; ".join(("too few sensors serve it", *self.broken))
+            return "; ".join(self.broken) or "too few sensors serve it"
         share = 100 * self.unreached_area / self.open_area
         words = f"{share:.1f}%" if share >= 0.05 else "a sliver"
         return "; ".join((f"{words} of it is out of the candidates' reach", *self.broken))
@@ -45,11 +45,14 @@ class Verdict:
         return missed <= self.open_area * (1 - self.goal / 100 + _ROUNDING * (self.goal < 100))
 
 
-def broken_limits(limits: LuxLimits, levels: Array, areas: Array) -> tuple[str, ...]:
-    """`levels` and `areas` are those of a target's samples that count."""
+def broken_limits(
+    limits: LuxLimits, levels: Array, areas: Array, on_grid: Array
+) -> tuple[str, ...]:
+    """The arrays are those of a target's samples that count."""
     if not limits.any or not len(levels):
         return ()
-    least, most, average = levels.min(), levels.max(), np.average(levels, weights=areas)
+    least, most = levels[on_grid].min(), levels.max()
+    average = np.average(levels[on_grid], weights=areas[on_grid])
     broken = []
     if limits.most and most > limits.most * (1 + _ROUNDING):
         broken.append(f"it gets up to {np.ceil(most):.0f} lx, over its limit of {limits.most:g}")

@@ -6,10 +6,12 @@ from dataclasses import dataclass, field, fields, is_dataclass, replace
 import numpy as np
 
 from ..coverage.rays.engine import RayEngine
+from ..coverage.shutters import Shutters
 from ..model.results import CoverageData
 from ..model.sensor import Sensor
 from ..model.settings import Settings
 from ..model.snapshot import Snapshot
+from .lighting import LitSite
 
 
 @dataclass
@@ -17,6 +19,8 @@ class CacheEntry:
     key: bytes
     rays: RayEngine
     notes: list[str]
+    shutters: Shutters
+    lit: LitSite
     coverage: CoverageData | None = None
     engine_choice: str = ""
     engine_notes: list[str] = field(default_factory=list)
@@ -43,15 +47,24 @@ def clear() -> None:
 
 def site_key(snapshot: Snapshot, settings: Settings) -> bytes:
     """Changes with all that the samples and their sight lines depend on."""
-    glass = snapshot.glass & snapshot.passes_glass
+    glass = snapshot.is_clear, snapshot.optics
     geometry = (snapshot.frame, snapshot.triangles, glass, snapshot.parts, snapshot.targets)
-    return _digest((geometry, settings.samples, settings.scope))
+    return _digest(
+        (
+            geometry,
+            settings.samples,
+            settings.scope,
+            settings.uses_grid,
+            settings.arrays,
+            settings.bounces,
+        )
+    )
 
 
 def sensor_key(sensor: Sensor, memo: dict[int, bytes] | None = None) -> bytes:
     """Changes with all that the sensor's column depends on."""
-    nameless = replace(sensor.about, name="", owner="", cost=0, fixed=False, mount="")
-    return _digest(replace(sensor, about=nameless), memo)
+    nameless = replace(sensor.about, name="", owner="", cost=0, fixed=False, mount="", array="")
+    return _digest(replace(sensor, about=nameless, pieces=None, bounced=None), memo)
 
 
 def _digest(value: object, memo: dict[int, bytes] | None = None) -> bytes:

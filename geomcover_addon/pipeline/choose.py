@@ -1,7 +1,7 @@
 """From a coverage to a plan."""
 
 from collections import Counter
-from dataclasses import astuple
+from dataclasses import astuple, replace
 
 import numpy as np
 
@@ -23,7 +23,8 @@ from ..solvers.lighting.limits import Group, Limits
 from ..solvers.problem import need_of
 from ..solvers.solve import Lighting, solve_matrix
 from ..solvers.zoned import ZonedTask, solve_zones
-from .verdicts import scored, verdicts
+from .arrays import solve_arrays
+from .verdicts import glare_of, scored, verdicts
 
 _CLIP_PROBES = 4096
 TIME_RAN_OUT = "Time ran out, so another run may give another layout. A higher time limit may help."
@@ -39,7 +40,7 @@ def question_of(snapshot: Snapshot, settings: Settings) -> Question:
             f"{settings.max_sensors}. Raise it, or free some of them."
         )
     limited = [target.name for target in snapshot.targets if target.limits.any]
-    if limited and settings.method != "OPTIMAL":
+    if limited and settings.method != "OPTIMAL" and not any(about.array for about in sensors):
         raise GeomCoverError(
             f"{settings.method.title()} cannot honour the upper limit, average or uniformity of "
             f"{quoted(limited)}. Use the method Optimal, or set those to 0."
@@ -82,13 +83,19 @@ def choose(
     _check_reach(coverage, settings)
     matrix, samples, seconds = coverage.matrix, coverage.samples, dict(coverage.seconds)
     verifier = RayVerifier(matrix, coverage.snapshot.sensors, coverage.rays, pool)
+    if any(sensor.about.array for sensor in coverage.snapshot.sensors):
+        with timed(seconds, "solve"):
+            solution, count = yield from solve_arrays(coverage, question, settings, verifier)
+        settings = replace(settings, arrays=True)
+        plan = yield from finished(coverage, solution, settings, verifier, seconds, given=True)
+        return replace(plan, arrays=count)
     if settings.scope == "EACH":
         solution = yield from _for_each_target(coverage, question, settings, verifier, seconds)
     else:
         lighting, coverable = lighting_of(coverage, settings, verifier), coverage.coverable
         with timed(seconds, "solve"):
             solution = yield from solve_matrix(
-                matrix, samples.required, samples.areas, question, coverable, verifier, lighting
+                matrix, samples.asked, samples.areas, question, coverable, verifier, lighting
             )
     return (yield from finished(coverage, solution, settings, verifier, seconds))
 
@@ -101,7 +108,7 @@ def _for_each_target(
     seconds: dict[str, float],
 ) -> Job[SolutionData]:
     samples, groups = coverage.samples, _limit_groups(coverage)
-    counts = samples.is_open
+    counts = samples.is_open & ~samples.advisory
     for group in groups:
         counts[group.samples] = True
     zone_of = np.full(len(samples), -1, np.int32)
@@ -112,7 +119,7 @@ def _for_each_target(
         exact = yield from verifier.exact_matrix(counts, coverage.engine == "RAYS")
     task = ZonedTask(
         exact,
-        samples.required * counts,
+        samples.asked * counts,
         samples.areas,
         zone_of,
         groups,
@@ -153,12 +160,21 @@ def finished(
         if settings.scope != "EACH":  # where each target's verdict names its own
             notes += [_violation_note(coverage, violation) for violation in solution.violations]
     satisfied = levels >= need
-    whole, each = verdicts(coverage, levels, satisfied, settings.goal)
+    glare = yield from glare_of(coverage, solution)
+    whole, each = verdicts(coverage, levels, satisfied, settings.goal, glare)
+    limits = {t.name: t.max_glare for t in coverage.snapshot.targets if t.max_glare}
+    if unrated := [name for name in limits if name not in glare and name in each]:
+        notes.append(f"No one can stand on a level floor in {quoted(unrated)}, so it has no UGR.")
+    dazzled = [name for name, most in limits.items() if glare.get(name, 0) > most]
+    if dazzled and not given:
+        notes.append(
+            f"Glare is over the limit in {quoted(dazzled)}. Only the layout Array chooses by glare."
+        )
     if settings.scope == "EACH" or given:
         solution = scored(solution, coverage, satisfied, settings, each)
-    return PlanData(
-        coverage, solution, tuple(notes), seconds, levels, satisfied, settings, alone, whole, each
-    )
+    solution = replace(solution, goal_met=solution.goal_met and not dazzled)
+    figures = levels, satisfied, settings, alone, whole, each, glare
+    return PlanData(coverage, solution, tuple(notes), seconds, *figures)
 
 
 def lighting_of(
@@ -172,11 +188,12 @@ def lighting_of(
 
 def _limit_groups(coverage: CoverageData) -> list[Group]:
     limits = {t.name: t.limits for t in coverage.snapshot.targets if t.limits.any}
-    groups = (
-        Group(name, rows[~coverage.samples.exempt[rows]], *astuple(limits[name]))
-        for name, rows in (coverage.target_rows.items() if limits else ())
-        if name in limits
-    )
+    samples, groups = coverage.samples, []
+    for name in (name for name in coverage.target_rows if name in limits) if limits else ():
+        rows = coverage.target_rows[name]
+        grid = rows[samples.on_grid[rows]]
+        held = rows[~samples.exempt[rows]] if limits[name].most else grid
+        groups.append(Group(name, held, grid, *astuple(limits[name])))
     return [group for group in groups if len(group.samples)]
 
 
@@ -208,7 +225,7 @@ def _check_reach(coverage: CoverageData, settings: Settings) -> None:
                 coverage.notes if is_explained(coverage.notes) else (advice, *coverage.notes)
             )
         )
-    if not (wanted & coverage.coverable).any():
+    if not (settings.arrays or (wanted & coverage.coverable).any()):
         raise GeomCoverError(
             f"All the {mode.plural} together give no part of {names} what it needs. "
             f"Add candidates, or lower {tag}."

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ..common.errors import GeomCoverError, quoted
 from ..common.jobs import Job, Progress, timed
 from ..coverage.gpu import context
-from ..coverage.gpu.engine import MOST_TRIANGLES, GpuEngine
+from ..coverage.gpu.engine import MOST_TRIANGLES, GpuEngine, is_worth_drawing
 from ..coverage.gpu.programs import ShaderRefused
 from ..coverage.gpu.spot_check import SpotCheck
 from ..coverage.parallel.pool import WorkerPool, affordable_workers
@@ -58,7 +58,8 @@ class ThisMachine:
             engine, check = (yield from self._gpu_engine(rays, sensors)), SpotCheck(rays)
         with timed(self.seconds, "measure"):
             matrix = yield from _filled(engine.columns(sensors), len(rays.samples), sensors, check)
-        if len(rays.samples) * len(sensors) > _MANY_PAIRS:
+        drawn = sum(is_worth_drawing(sensor, rays.samples) for sensor in sensors)
+        if len(rays.samples) * drawn > _MANY_PAIRS:
             count = min(affordable_workers(rays, self.spare_bytes), _MOST_CHECKING)
             self.pool.start(count, rays, sensors)
         if check.failed:

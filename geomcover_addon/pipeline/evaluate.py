@@ -48,6 +48,6 @@ def score_layout(
     seconds = dict(coverage.seconds)
     plan = yield from finished(coverage, solution, settings, verifier, seconds, given=True)
     if whole and settings.scope != "EACH":
-        is_met = plan.verdict.passes and not violations
+        is_met = plan.verdict.passes and not any(own.broken for own in plan.verdicts.values())
         plan = replace(plan, solution=replace(plan.solution, goal_met=is_met))
     return replace(plan, given=True)

@@ -8,11 +8,13 @@ import numpy as np
 from ..building.floors import with_flipped_floors
 from ..building.margins import find_margins
 from ..building.open_area import find_built_over
-from ..common.arrays import spans
+from ..common.arrays import Array, spans
 from ..common.errors import quoted
 from ..common.jobs import Job, Progress, timed
 from ..coverage.parallel.pool import WorkerPool
 from ..coverage.rays.engine import RayEngine, rows_per_step
+from ..coverage.rays.panes import Panes
+from ..coverage.shutters import Shutters, with_reach
 from ..coverage.verifier import RayVerifier
 from ..model.matrix import Matrix
 from ..model.results import CoverageData
@@ -26,6 +28,7 @@ from ..sampling.targets import sample_targets
 from ..solvers.problem import need_of
 from . import cache
 from .engines import ThisMachine
+from .lighting import LitSite, lit_site
 from .memory import spare_bytes
 
 _QUICK_SAMPLES = 4000
@@ -57,17 +60,26 @@ def prepare(
         return kept
     with timed(seconds, "sample"):
         samples, notes = yield from sample_targets(
-            with_flipped_floors(snapshot), settings.samples, settings.scope == "EACH"
+            with_flipped_floors(snapshot),
+            settings.samples,
+            settings.scope == "EACH",
+            settings.arrays,
         )
     with timed(seconds, "prepare"):
         yield Progress("Preparing")
-        rays = RayEngine(snapshot.blockers, snapshot.parts, samples)
-        yield from _finish_requirements(snapshot, rays)
-        notes += yield from _exempt(snapshot, rays)
+        rays = RayEngine(snapshot.blockers, snapshot.parts, samples, Panes.of(snapshot))
+        shutters = Shutters(snapshot.blockers)
+        in_margin = yield from find_margins(snapshot, samples, matter_tracer(snapshot, rays))
+        notes += yield from _exempt(snapshot, rays, in_margin)
+    with timed(seconds, "bounce" if settings.bounces else "prepare"):
+        lit = yield from lit_site(snapshot, settings, rays)
+    with timed(seconds, "prepare"):
+        yield from _finish_requirements(snapshot, rays, lit)
+        samples.required[in_margin] = 0
     # Scripts get these very arrays, and later runs use them again.
     for values in (samples.normals, samples.areas, samples.required):
         values.flags.writeable = False
-    return cache.keep(cache.CacheEntry(key, rays, notes))
+    return cache.keep(cache.CacheEntry(key, rays, notes, shutters, lit))
 
 
 def measure(
@@ -95,12 +107,18 @@ def measure_with(
         notes += [warning.message for warning in scene_warnings(snapshot, rays)]
         memo: dict[int, bytes] = {}
         keys = [cache.sensor_key(sensor, memo) for sensor in snapshot.sensors]
+    with timed(seconds, "bounce" if settings.bounces else "prepare"):
+        bouncing = yield from kept.lit.with_bounce(list(snapshot.sensors), keys)
+        snapshot = replace(snapshot, sensors=tuple(bouncing))
     last = kept.coverage if kept.engine_choice == settings.engine and elsewhere is None else None
     if last is not None and keys == kept.sensor_keys:
         causes = yield from lost_area_notes(snapshot, as_read, rays, last.coverable)
         told = (*snapshot.notes, *notes, *kept.engine_notes, *causes)
         return replace(last, notes=told, seconds=seconds, snapshot=snapshot, rendered=0)
 
+    with timed(seconds, "measure"):
+        walled = yield from with_reach(kept.shutters, samples, list(snapshot.sensors))
+        snapshot = replace(snapshot, sensors=tuple(walled))
     spare = spare_bytes(snapshot, settings, samples)
     columns = () if last is None else map(last.matrix.column, range(len(kept.sensor_keys)))
     known = dict(zip(kept.sensor_keys, columns, strict=False))
@@ -125,7 +143,16 @@ def measure_with(
     coverable.flags.writeable = False
     told = (*snapshot.notes, *notes, *engine_notes, *pool.notes, *causes)
     coverage = CoverageData(
-        ran, coverable, told, seconds, snapshot, samples, matrix, rays, len(fresh)
+        ran,
+        coverable,
+        told,
+        seconds,
+        snapshot,
+        samples,
+        matrix,
+        rays,
+        len(fresh),
+        kept.lit.observers,
     )
     kept.coverage, kept.sensor_keys, kept.engine_notes = coverage, keys, engine_notes
     kept.engine_choice = settings.engine if elsewhere is None else ran
@@ -141,7 +168,7 @@ def _fitted(snapshot: Snapshot, rays: RayEngine) -> Job[Snapshot]:
     return replace(snapshot, sensors=tuple(sensors), notes=(*snapshot.notes, *notes))
 
 
-def _finish_requirements(snapshot: Snapshot, rays: RayEngine) -> Job[None]:
+def _finish_requirements(snapshot: Snapshot, rays: RayEngine, lit: LitSite) -> Job[None]:
     """Add what needs light to work out. So far a reference's samples hold only a factor on it."""
     samples = rays.samples
     for index, target in enumerate(snapshot.targets):
@@ -149,7 +176,8 @@ def _finish_requirements(snapshot: Snapshot, rays: RayEngine) -> Job[None]:
             continue
         rows = np.flatnonzero(samples.target == index)
         lux = np.zeros(len(rows))
-        for lamp in (lamp.fitted(rays, {}) for lamp in target.reference):
+        lamps = [lamp.fitted(rays, {}) for lamp in target.reference]
+        for lamp in (yield from lit.with_bounce(lamps, list(map(cache.sensor_key, lamps)))):
             for part in spans(len(rows), rows_per_step(lamp)):
                 lux[part] += rays.levels(lamp, rows[part])
                 yield Progress("Measuring the reference", part.stop / len(rows))
@@ -157,14 +185,16 @@ def _finish_requirements(snapshot: Snapshot, rays: RayEngine) -> Job[None]:
         samples.required[rows] *= lux * (1 - 1e-4)
     floors = np.array([target.limits.least for target in snapshot.targets], np.float32)
     if floors.any():
-        np.maximum(samples.required, floors[samples.target], out=samples.required)
+        # Between the grid's points, what an average implies is only shown.
+        is_between = ~samples.on_grid & ~samples.exempt
+        samples.advisory[:] = is_between & (samples.required == 0) & (floors[samples.target] > 0)
+        implied = floors[samples.target] * (~is_between | samples.advisory)
+        np.maximum(samples.required, implied, out=samples.required)
 
 
-def _exempt(snapshot: Snapshot, rays: RayEngine) -> Job[list[str]]:
+def _exempt(snapshot: Snapshot, rays: RayEngine, in_margin: Array) -> Job[list[str]]:
     """Marks the samples that are in a margin or built over. Returns notes."""
     samples, tracer = rays.samples, matter_tracer(snapshot, rays)
-    in_margin = yield from find_margins(snapshot, samples, tracer)
-    samples.required[in_margin] = 0
     built_over, notes = yield from find_built_over(snapshot, samples, tracer)
     samples.exempt[:] = in_margin | built_over
     margins = np.bincount(samples.target, ~in_margin, len(snapshot.targets))

@@ -20,7 +20,13 @@ def spare_bytes(snapshot: Snapshot, settings: Settings, samples: Samples | None 
     if samples is not None and snapshot.sensors:
         some = snapshot.sensors[:: len(snapshot.sensors) // 100 + 1]
         blocks = sum(
-            len(reachable(s.eyes[0], samples.blocks, not s.passes_walls)) for s in some if s.eyes
+            len(
+                reachable(s.eyes[0], samples.blocks, not s.passes_walls)
+                if s.pieces is None
+                else s.pieces
+            )
+            for s in some
+            if s.eyes
         )
         # Bits are held twice, as measured and with equal rows merged.
         per_pair = 2 / 8 if some[0].counts else 2

@@ -31,6 +31,7 @@ from ..scene.write.plan import check_unchanged, write_plan
 from ..scene.write.stored import stored_record
 from ..sensors.camera import Camera
 from ..solvers.problem import need_of
+from .arrays import array_candidates
 from .choose import TIME_RAN_OUT, choose, question_of
 from .measure import measure, prepare
 
@@ -50,7 +51,14 @@ def generate_in(scene: Scene) -> Job[list[str]]:
         raise GeomCoverError(f"No part of {names} needs covering. Raise its requirement.")
     space = Space(snapshot, rays, rules.seed)
     models, by_room, notes = [t.sensor for t in templates], settings.scope == "EACH", list[str]()
-    if by_room and rules.layout == "SURFACES":
+    if rules.layout == "ARRAY":
+        if not settings.arrays:
+            raise GeomCoverError("The layout Array is for lamps. Choose another, such as Surfaces.")
+        check_heights(rules)
+        poses, notes = yield from array_candidates(space, rules, models, prepared.lit, settings)
+        if not poses:
+            raise GeomCoverError(" ".join([f"Found no array for {names}.", *notes]))
+    elif by_room and rules.layout == "SURFACES":
         check_heights(rules)
         poses, notes = yield from room_candidates(space, rules, models)
         has_mounts = bool(poses)
@@ -73,7 +81,7 @@ def generate_in(scene: Scene) -> Job[list[str]]:
         raise GeomCoverError(f"Found no mount that serves {names}. {remedy}.")
     stems = room_stems(snapshot, [pose.sensor for pose in poses], settings.mode)
     check_unchanged(scene, source)
-    stored.remove_generated(scene, keeps_banned=by_room)
+    stored.remove_generated(scene, keeps_banned=by_room or settings.arrays)
     made = stored.add_candidates(reading, templates, poses, free_names(stems, "Candidate"))
     collection = ensure_output(scene, CANDIDATES_COLLECTION)
     collection[UNIT_KEY] = snapshot.frame.metres_per_unit
@@ -90,6 +98,11 @@ def refine_in(scene: Scene) -> Job[PlanData]:
     if record is None or record["mode"] != settings.mode:
         raise GeomCoverError(f'Scene "{scene.name}" has no result to refine. Solve first.')
     snapshot, source = read_scene(scene, settings)
+    if settings.arrays or any(sensor.about.array for sensor in snapshot.sensors):
+        coverage = yield from measure(snapshot, settings, seconds)
+        plan = yield from choose(coverage, question_of(snapshot, settings), settings)
+        note = "Arrays are not refined, as that would break their rows."
+        return (yield from write_plan(scene, replace(plan, notes=(*plan.notes, note)), source))
     reading = Reading(scene, settings, snapshot.frame)
     rules, templates = stored.read_rules(reading), stored.read_templates(reading)
     made_from = stored.generated_templates(scene)
@@ -163,6 +176,13 @@ def _annealed(
     clock: Clock,
 ) -> Job[list[Member]]:
     need = need_of(coverage.required, coverage.matrix.binary) * coverage.coverable
+    if (spread_out := coverage.rays.spread) is not None:
+        # Moves go by direct light, and count on most of the bounce staying. The solve checks that.
+        rows, kept = np.arange(len(need)), 1 - 1 / max(len(layout), 2)
+        for bounced in filter(None, (member.sensor.bounced for member in layout)):
+            need = need - kept * spread_out.at(bounced.nodes, bounced.lux, rows)
+        need = np.maximum(need, 1e-3) * (coverage.required > 0) * coverage.coverable
+        layout = [replace(m, sensor=replace(m.sensor, bounced=None)) for m in layout]
     share = 1 - settings.goal / 100
     if settings.scope == "EACH" and rules.layout == "SURFACES":
         is_open = space.samples.is_open

@@ -19,7 +19,7 @@ def find_mounts(space: Space, rules: Rules) -> Job[Array]:
 
 
 def check_heights(rules: Rules) -> None:
-    if rules.layout in ("SURFACES", "GRID") and rules.height_min > rules.height_max:
+    if rules.layout in ("SURFACES", "GRID", "ARRAY") and rules.height_min > rules.height_max:
         raise GeomCoverError("The lowest mounting height is above the highest. Swap them.")
 
 

@@ -23,6 +23,7 @@ class Rules:
     radius: float  # of a sphere or dome; 0 to fit the targets
     flight_height: float
     seed: int
+    module: float  # of the ceiling, for arrays; 0 for none
     path: Array | None = None  # (segments, 2, 3) for the layout CURVE
     banned: Array | None = None  # (b, 3) places that the user ruled out
 
@@ -39,3 +40,4 @@ class Pose:
     template: int
     mount: str
     sensor: Sensor
+    array: str = ""

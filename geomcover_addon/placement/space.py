@@ -1,6 +1,7 @@
 """Feels out the open space around the targets with rays, which messy normals do not fool."""
 
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -19,6 +20,9 @@ _INSIDE_SHARE = 0.56  # of its rays hit backs. Behind a lone face, up to half do
 _SOLID_RATIO = 0.35
 
 
+_matter_tracers = WeakKeyDictionary[RayEngine, Tracer]()
+
+
 def sphere_points(turn: Array, z: Array) -> Array:
     """(m, 3) unit vectors with these compass angles and heights."""
     level = np.sqrt(1 - z**2)
@@ -27,7 +31,11 @@ def sphere_points(turn: Array, z: Array) -> Array:
 
 def matter_tracer(snapshot: Snapshot, rays: RayEngine) -> Tracer:
     """For rays that glass stops, even where it lets the sensors through."""
-    return rays if snapshot.blockers is snapshot.matter else Tracer(snapshot.matter)
+    if snapshot.blockers is snapshot.matter:
+        return rays
+    if rays not in _matter_tracers:
+        _matter_tracers[rays] = Tracer(snapshot.matter)
+    return _matter_tracers[rays]
 
 
 class Space:

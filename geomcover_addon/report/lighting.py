@@ -8,16 +8,44 @@ from ..common.arrays import Array
 from ..model.results import PlanData
 from ..sensors.lamp import Light
 
+# What the halves cannot tell: the cells' size, and light that is left out. Radiance bears it out.
+_MODEL_ERROR = 0.02  # of the bounced part
+
 
 def lamp_figures(plan: PlanData) -> dict[str, Any]:
     lamps = [lamp_entry(plan, place) for place in range(len(plan.solution.selected))]
-    watts = [lamp["watts"] for lamp in lamps]
+    settings = plan.settings
     return {
-        "direct_light_only": True,
-        "maintenance_factor": plan.settings.maintenance_factor,
+        "direct_light_only": not settings.bounces,
+        "reflectances": settings.reflectances,
+        "bounce_error": _bounce_error(plan),
+        "arrays": plan.arrays,
+        "maintenance_factor": settings.maintenance_factor,
         "lumens": sum(lamp["lumens"] for lamp in lamps),
-        "watts": None if None in watts else sum(watts),
+        **power_figures(lamps, float(plan.coverage.areas.sum())),
     }
+
+
+def power_figures(lamps: list[dict[str, Any]], area: float) -> dict[str, float | None]:
+    """None unless every lamp's watts are known."""
+    watts = [lamp["watts"] for lamp in lamps]
+    total = None if None in watts else float(sum(watts))
+    return {"watts": total, "watts_per_m2": None if total is None else total / area}
+
+
+def _bounce_error(plan: PlanData) -> float:
+    """Percent of a point's lux that the estimate is good to, at 19 points in 20."""
+    coverage, spread = plan.coverage, plan.coverage.rays.spread
+    rows = np.flatnonzero(coverage.samples.is_open & (plan.levels > 0))
+    if spread is None or not len(rows):
+        return 0.0
+    sums, rows = np.zeros((2, spread.node_count)), rows[:: len(rows) // 20_000 + 1]
+    for lamp, level in zip(plan.solution.selected, plan.solution.levels, strict=True):
+        if (bounced := coverage.snapshot.sensors[lamp].bounced) is not None:
+            sums[:, bounced.nodes] += level * np.array([bounced.lux, bounced.doubt])
+    lux, doubt = (spread.at(np.arange(spread.node_count), values, rows) for values in sums)
+    errors = np.hypot(doubt, _MODEL_ERROR * lux) / plan.levels[rows]
+    return float(np.ceil(1000 * np.quantile(errors, 0.95)) / 10)
 
 
 def lamp_entry(plan: PlanData, place: int) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from ..common.arrays import Array
 from ..model.results import PlanData
 from ..model.snapshot import Target
 from ..version import __version__
-from .lighting import illuminance, lamp_entry, lamp_figures
+from .lighting import illuminance, lamp_entry, lamp_figures, power_figures
 from .record import FORMAT_VERSION, Record, open_figures, pass_or_fail
 
 
@@ -17,7 +17,15 @@ def record_of(plan: PlanData) -> Record:
     coverage, solution, settings = plan.coverage, plan.solution, plan.settings
     names = coverage.sensors
     places = [coverage.snapshot.sensors[index].about.origin for index in solution.selected]
-    rooms = rooms_under(coverage.snapshot, np.reshape(places, (-1, 3)))
+    has_storeys = any(target.storey for target in coverage.snapshot.targets)
+    rooms = rooms_under(
+        coverage.snapshot, np.reshape(places, (-1, 3)), has_storeys or not plan.arrays
+    )
+    schedule = [_sensor(plan, place, room) for place, room in enumerate(rooms)]
+    targets = [_target(plan, *item) for item in coverage.target_rows.items()]
+    for target in targets if settings.mode == "LAMPS" else ():
+        own = [lamp for lamp in schedule if lamp["room"] == target["name"] or len(targets) == 1]
+        target |= power_figures(own, target["area"]) if own else {}
     return {
         "format_version": FORMAT_VERSION,
         "geomcover_version": __version__,
@@ -45,8 +53,8 @@ def record_of(plan: PlanData) -> Record:
         "metres_per_unit": coverage.snapshot.frame.metres_per_unit,
         "shift": list(coverage.snapshot.frame.shift),
         "samples": len(coverage.areas),
-        "targets": [_target(plan, *item) for item in coverage.target_rows.items()],
-        "schedule": [_sensor(plan, place, room) for place, room in enumerate(rooms)],
+        "targets": targets,
+        "schedule": schedule,
         "curve": [{**asdict(point), "sensor": names[point.sensor]} for point in solution.curve],
         "rank": settings.rank,
         "alternatives": [
@@ -87,10 +95,11 @@ def _target(plan: PlanData, name: str, rows: Array) -> Record:
     entry |= open_figures(plan.verdicts[name]) | pass_or_fail(plan.verdicts[name])
     entry["storey"], entry["elevation"] = target.storey, _elevation(plan, rows, target)
     if plan.settings.mode == "LAMPS":
-        levels, counted = plan.levels[rows], ~samples.exempt[rows]
+        levels, counted = plan.levels[rows], samples.on_grid[rows]
         for key, some in (("lux", counted), ("coverable_lux", counted & coverable)):
             entry[key] = illuminance(levels[some], areas[some])
-        entry["limits"] = asdict(target.limits)
+        entry["limits"] = asdict(target.limits) | {"glare": target.max_glare}
+        entry["glare"] = plan.glare.get(name)
     return entry
 
 

@@ -25,16 +25,29 @@ def summary(record: Record) -> list[str]:
     verb = ("covers" if count == 1 else "cover") + " only" * is_met_by_default(record)
     share = percent(record["achieved"])
     clauses = [f"{count} of {record['candidates']} {kind} {verb} {share} of the open area"]
-    clauses += _by_target(record) if record["scope"] == "EACH" else _as_a_whole(record)
+    if record.get("arrays"):
+        clauses = [f"{count} lamp{'s' * (count != 1)} in regular arrays"]
+    is_each = record["scope"] == "EACH" or record.get("arrays")
+    clauses += _by_target(record) if is_each else _as_a_whole(record)
     by_count = all(sensor["cost"] == 1 for sensor in record["schedule"]) and record["equal_costs"]
     if not by_count:
         clauses.append(f"the cost is {record['cost']:g}")
     if not record["given"]:
         clauses.append(_proof(record, count, by_count))
     if record["mode"] == "LAMPS":
-        watts = "" if record["watts"] is None else f", {record['watts']:,.0f} W"
-        clauses.append(f"{record['lumens']:,.0f} lm{watts}, direct light only")
+        clauses.append(_light(record))
     return clauses
+
+
+def _light(record: Record) -> str:
+    aged = " maintained" * (record["maintenance_factor"] != 1)
+    watts = "" if record["watts"] is None else f", {record['watts']:,.0f} W"
+    if record.get("watts_per_m2"):
+        watts += f", {record['watts_per_m2']:.1f} W/m²"
+    kind = "direct light only"
+    if not record["direct_light_only"]:
+        kind = f"with bounced light, good to {record['bounce_error']:g}%"
+    return f"{record['lumens']:,.0f} lm{aged}{watts}, {kind}"
 
 
 def is_met_by_default(record: Record) -> bool:
@@ -54,6 +67,12 @@ def out_of_reach(entry: Record) -> str:
 def _by_target(record: Record) -> list[str]:
     count, noun, goal = len(record["targets"]), target_noun(record), f"{record['goal']:g}%"
     failing = sum(not target["passes"] for target in record["targets"])
+    if all(any(target.get("limits", {}).values()) for target in record["targets"]):
+        if count == 1:
+            return [f"the requirement is {'not ' * failing}met"]
+        if failing:
+            return [f"{failing} of {count} {noun}s miss{'es' * (failing == 1)} the requirement"]
+        return [f"all {count} {noun}s meet their requirements"]
     if count == 1:
         return [f"the goal of {goal} is {'not ' * failing}met"]
     if failing:
@@ -82,6 +101,9 @@ def _proof(record: Record, count: int, by_count: bool) -> str:
     if not record["proven"]:
         bound = floored(record["lower_bound"])
         return f"not proven: the goal {'needs' if by_count else 'costs'} at least {bound:g}"
+    if record.get("arrays"):
+        as_well = " as well" * (not record["goal_met"])
+        return f"no cheaper choice of the {record['arrays']} arrays would do{as_well}"
     if record["alternatives"] and record["rank"] != "AREA":
         return f"no {count} of these candidates rank higher"
     is_limited = record["scope"] != "EACH" or count == record["max_sensors"]
@@ -99,6 +121,8 @@ def verdict_word(target: Record) -> str:
 
 
 def failure_line(target: Record) -> str:
+    if any(target.get("limits", {}).values()):
+        return f"{target['name']} fails: {target['reason']}"
     return f"{target['name']} fails with {percent(target['achieved'])}: {target['reason']}"
 
 
@@ -106,4 +130,14 @@ def lux_line(target: Record) -> str:
     if not (lux := target["lux"]):
         return f"{target['name']}: no open area"
     figures = f"{lux['minimum']:.0f} to {lux['maximum']:.0f} lx, average {lux['average']:.0f}"
-    return f"{target['name']}: {figures}, U0 {floored(lux['u0']):.2f}"
+    figures += f", U0 {floored(lux['u0']):.2f}"
+    if target.get("glare") is not None:
+        figures += f", UGR {glare_text(target['glare'])}"
+    if target.get("watts_per_m2"):
+        figures += f", {target['watts_per_m2']:.1f} W/m²"
+    return f"{target['name']}: {figures}"
+
+
+def glare_text(rating: float) -> str:
+    """Rounded up. The scale starts at 10, below which no one is bothered."""
+    return "under 10" if rating < 10 else f"{math.ceil(10 * rating - 1e-6) / 10:.1f}"

@@ -17,6 +17,7 @@ from .scatter import Scatter, along_edges, scatter
 
 # By room, the count is for each so many square metres, and each room gets at least a share of it.
 _BUILDING_AREA, _MOST_GROWTH, _ROOM_SHARE = 2000, 10, 1 / 400
+_SMOOTH_DENSITY, _LEAST_SMOOTH = 100, 5000
 _LEVEL_KINDS = 8  # small faces share a sample only within one of this many bands of requirement
 
 
@@ -31,17 +32,20 @@ class _Surface:
 
 
 def sample_targets(
-    snapshot: Snapshot, count: int, by_room: bool = False
+    snapshot: Snapshot, count: int, by_room: bool = False, is_smooth: bool = False
 ) -> Job[tuple[Samples, list[str]]]:
     """About `count` samples, shared among the targets by area, and notes for the user.
 
     `by_room` gives a large building more, and even a small room enough for a verdict of its own.
+    What `is_smooth`, as the light of an array is, gets no more than it takes to draw it.
     """
     surfaces = [_surface(snapshot, target) for target in snapshot.targets]
     notes = _check_areas(snapshot.targets, surfaces)
     area = sum(surface.areas.sum() for surface in surfaces)
     least = max(1.0, count * _ROOM_SHARE * by_room)
     count = round(count * np.clip(area / _BUILDING_AREA * by_room, 1, _MOST_GROWTH))
+    if is_smooth:
+        count = min(count, max(round(area * _SMOOTH_DENSITY), _LEAST_SMOOTH))
     density = count / area
 
     fields: dict[str, list[Array]] = {}
@@ -90,7 +94,7 @@ def sample_targets(
     limits = np.array([(t.density, t.cosine, t.signal) for t in snapshot.targets]).T
     for name, values in zip(("densities", "cosines", "signals"), limits, strict=True):
         ordered[name] = values
-    ordered["exempt"] = np.zeros(len(order), bool)
+    ordered |= {name: np.zeros(len(order), bool) for name in ("exempt", "on_grid", "advisory")}
     return Samples(**ordered, representatives=representatives, on_uv_map=tuple(on_uv_map)), notes
 
 

@@ -13,7 +13,6 @@ from bpy.types import (
     ViewLayer,
 )
 
-from ..model.presets import PRESETS
 from .names import CANDIDATES_COLLECTION, OUTPUT_KEY, ROOMS_COLLECTION, SELECTED_COLLECTION
 
 Path = tuple[Collection, ...]
@@ -56,13 +55,6 @@ def target_holders(scene: Scene) -> dict[Object, ID]:
     """Each target, and what carries its tags."""
     holders = scene_members(scene).holders
     return {obj: holder for obj, holder in holders.items() if role_of(holder) == "TARGET"}
-
-
-def apply_preset(scene: Scene, name: str, holders: list[ID]) -> None:
-    for holder in holders:
-        for tag, value in PRESETS[name].tags.items():
-            setattr(holder.geomcover, tag, value)
-    scene.geomcover.mode = PRESETS[name].mode
 
 
 def instance_members(collection: Collection) -> Members:

@@ -33,3 +33,5 @@ STEM_KEY = "geomcover_stem"
 SPACE_KEY = "geomcover_space"
 # On the collection of the candidates: the scene's metres per unit when they were generated.
 UNIT_KEY = "geomcover_unit"
+# On each lamp of a generated array: `ArrayLabel` as JSON, which all its lamps share.
+ARRAY_KEY = "geomcover_array"

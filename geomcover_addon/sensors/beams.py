@@ -1,6 +1,7 @@
 """How a lamp's intensity depends on direction. `lamp.glsl` computes the same."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -34,6 +35,19 @@ class Beam:
             return np.maximum(-directions[:, 2] - narrowness * lengths(directions[:, :2]), 0)
         return np.ones(len(directions), directions.dtype)
 
+    def emitted(self, rings: Array, turns: Array) -> tuple[Array, Array]:
+        """Directions by the beam, from nadir (0) outwards (1), and their shares of its flux."""
+        edges = np.linspace(0, min(self.cone, np.pi), 257)
+        middles = (edges[1:] + edges[:-1])[:, None] / 2
+        around = _directions(middles, (np.arange(12) + 0.5) * np.pi / 6)
+        means = self.intensity(around.reshape(-1, 3)).reshape(len(middles), -1).mean(axis=1)
+        means += 1e-3 * means.mean()  # for a lobe between those turns
+        ends = np.cumsum([0, *(means * -np.diff(np.cos(edges)))])
+        gamma = np.arccos(np.interp(rings * ends[-1], ends, np.cos(edges)))
+        directions, ring = _directions(gamma, turns), np.searchsorted(edges[1:-1], gamma)
+        shares = self.intensity(directions) / means[ring]
+        return directions, shares / max(shares.sum(), 1e-300)
+
     @property
     def parameters(self) -> tuple[float, float]:
         if self.shape == SPOT:
@@ -52,7 +66,7 @@ class Beam:
             return float(np.arctan(np.tan(self.half_angle) * widening))
         return self.half_angle
 
-    @property
+    @cached_property
     def flux(self) -> float:
         """The intensity's integral over all directions."""
         if self.luminaire is not None:
@@ -62,7 +76,11 @@ class Beam:
         edges = np.linspace(0, min(self.cone, np.pi), 1025)
         gamma = (edges[1:] + edges[:-1])[:, None] / 2
         turn = (np.arange(16) + 0.5) * np.pi / 32
-        across = np.sin(gamma) * np.cos(turn), np.sin(gamma) * np.sin(turn)
-        directions = np.stack([*across, -np.cos(gamma) + 0 * turn], axis=-1)
-        mean = self.intensity(directions.reshape(-1, 3)).reshape(len(gamma), -1).mean(axis=1)
+        directions = _directions(gamma, turn).reshape(-1, 3)
+        mean = self.intensity(directions).reshape(len(gamma), -1).mean(axis=1)
         return float(2 * np.pi * mean @ -np.diff(np.cos(edges)))
+
+
+def _directions(gamma: Array, turn: Array) -> Array:
+    across = np.sin(gamma) * np.cos(turn), np.sin(gamma) * np.sin(turn)
+    return np.stack([*across, -np.cos(gamma) + 0 * turn], axis=-1)

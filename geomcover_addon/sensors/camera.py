@@ -19,7 +19,7 @@ class Camera(Sensor):
 
     def posed(self, about: Identity) -> Self:
         eye = replace(self.eyes[0], origin=about.origin, axes=about.axes)
-        return replace(self, about=about, eyes=(eye,))
+        return replace(self, about=about, eyes=(eye,), pieces=None)
 
     def fitted(self, site: Site, notes: dict[str, list[str]]) -> Self:
         eye, density = self.eyes[0], site.samples.densities.min()

@@ -39,12 +39,18 @@ class Light(Sensor):
     watts: float  # electrical; 0 if unknown
     counts: ClassVar[bool] = False
 
+    def photons(self, count: int, shift: float, radius: float) -> tuple[Array, Array, Array]:
+        """Starts, directions and lumens of about so many. Only a ball of that radius matters."""
+        raise NotImplementedError
+
 
 @dataclass(frozen=True)
 class Lamp(Light):
     beam: Beam
     size: tuple[float, float] = (0.0, 0.0)  # metres along its X and Y
     is_round: bool = False
+    radius: float = 0.0  # of a bulb, which only matters to glare
+    upkeep: float = 1.0  # the maintenance factor that `lumens` includes
     # Where the light of each eye comes from. An eye only casts the shadows, and may sit apart.
     emitters: Array = field(default_factory=lambda: np.zeros((0, 3)))
     scale: float = 0.0  # candela per unit of the beam, for one emitter
@@ -53,7 +59,10 @@ class Lamp(Light):
         origin, axes = self.about.origin, self.about.axes
         distance = max(site.samples.distance_from(origin), 1e-6)
         spread = min(1.0, np.tan(min(self.beam.cone, 1.5))) if self.beam.shape == PANEL else 1.0
-        offsets = _lattice(max(self.size) / (distance * spread), self.is_round) * self.size
+        ratio = max(self.size) / (distance * spread)
+        # The lamps of an array fill in each other's shadows.
+        ratio = min(ratio, 0.11 if ratio < 0.45 else 0.4) if self.about.array else ratio
+        offsets = _lattice(ratio, self.is_round) * self.size
         emitters = origin + offsets @ axes[:, :2].T
 
         ahead = np.broadcast_to(-axes[:, 2], emitters.shape)
@@ -74,6 +83,12 @@ class Lamp(Light):
         scale = self.lumens / self.beam.flux / len(emitters)
         return replace(self, eyes=eyes if self.lumens else (), emitters=emitters, scale=scale)
 
+    def as_a_point(self, lift: float) -> Self:
+        """Fitted roughly and at no cost, for a lamp that hangs free."""
+        origin = self.about.origin
+        eye = Eye(origin, self.about.axes, lift, np.inf)
+        return replace(self, eyes=(eye,), emitters=origin[None], scale=self.lumens / self.beam.flux)
+
     def field_of_view(self) -> Equidistant | None:
         """A narrow beam is aimed. A wide one points down."""
         return Equidistant(2 * self.beam.cone) if self.beam.cone < _WIDE_BEAM else None
@@ -85,6 +100,13 @@ class Lamp(Light):
         incidence = np.maximum(-dot(outwards, np.take(samples.normals, rows, axis=0)), 0)
         intensity = self.beam.intensity(outwards @ self.about.axes.astype(np.float32))
         return (np.float32(self.scale) * intensity * incidence / squared).astype(np.float32)
+
+    def photons(self, count: int, shift: float, radius: float) -> tuple[Array, Array, Array]:
+        directions, shares = self.beam.emitted(*_spiral(count, shift))
+        origins = np.array([eye.origin for eye in self.eyes])[
+            np.arange(count) // 2 % len(self.eyes)
+        ]
+        return origins, directions @ self.about.axes.T, shares * self.lumens
 
     def shading(self, eye: int) -> Shading:
         beam = self.beam
@@ -111,8 +133,21 @@ class Sun(Light):
         towards = (self.lux * self.about.axes[:, 2]).astype(np.float32)
         return np.maximum(np.take(samples.normals, rows, axis=0) @ towards, 0)
 
+    def photons(self, count: int, shift: float, radius: float) -> tuple[Array, Array, Array]:
+        (rings, turns), (x, y, z) = _spiral(8 * count, shift), self.about.axes.T
+        across = np.cos(turns)[:, None] * x + np.sin(turns)[:, None] * y
+        origins = self.eyes[0].origin + radius * np.sqrt(rings)[:, None] * across
+        flux = np.full(len(rings), self.lux * np.pi * radius**2 / len(rings))
+        return origins, np.broadcast_to(-z, origins.shape), flux
+
     def shading(self, eye: int) -> Shading:
         return Shading("sun", np.array([[*self.about.axes[:, 2], self.lux]]))
+
+
+def _spiral(count: int, shift: float) -> tuple[Array, Array]:
+    """Even steps from 0 to 1, each turned on by the golden angle."""
+    steps = np.arange(count)
+    return (steps + shift) / count, 2 * np.pi * ((steps * (np.sqrt(5) - 1) / 2 + shift) % 1)
 
 
 def _lattice(ratio: float, is_round: bool) -> Array:

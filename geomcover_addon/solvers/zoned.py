@@ -173,7 +173,9 @@ def _lighting_for(
     places = np.full(len(task.areas), -1, np.int32)
     places[part.rows] = np.arange(len(part.rows))
     groups = [
-        replace(g, samples=places[g.samples]) for g in task.groups if places[g.samples[0]] >= 0
+        replace(g, samples=places[g.samples], grid=places[g.grid])
+        for g in task.groups
+        if places[g.samples[0]] >= 0
     ]
     if not groups and task.powers is None:
         return None

@@ -17,6 +17,7 @@ class GeomCoverPlacement(bpy.types.PropertyGroup):
             ("SPHERE", "Sphere", "On a sphere around the targets", 3),
             ("DOME", "Dome", "On a dome over the targets", 4),
             ("AIR", "Air", "On a grid at flight height over the site", 5),
+            ("ARRAY", "Array", "Lamps in regular rows and columns, one array for each room", 6),
         ),
     )
     mounts: IntProperty(
@@ -50,6 +51,11 @@ class GeomCoverPlacement(bpy.types.PropertyGroup):
         min=-math.pi / 2,
         max=math.pi / 2,
         subtype="ANGLE",
+    )
+    module: FloatProperty(
+        name="Module (m)",
+        description="Space the lamps of an array by whole ceiling tiles, such as 0.6. 0 for none",
+        min=0,
     )
     radius: FloatProperty(
         name="Radius (m)", description="Of the sphere or dome. 0 fits it to the targets", min=0

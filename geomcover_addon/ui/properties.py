@@ -61,6 +61,10 @@ class GeomCoverTags(bpy.types.PropertyGroup):
         min=0,
         max=1,
     )
+    max_glare: FloatProperty(
+        name="Glare (UGR)", description="The highest unified glare rating. 0 for none", min=0
+    )
+    preset: StringProperty(description="The last preset that it was given", options={"HIDDEN"})
     reference: PointerProperty(
         name="Reference",
         description="Lamps whose light on this target is its requirement, in place of Lux",
@@ -157,6 +161,20 @@ class GeomCoverTags(bpy.types.PropertyGroup):
     )
     wall_loss: FloatProperty(
         name="Wall Loss (dB)", description="What a signal loses in crossing it", default=5, min=0
+    )
+    reflectance: FloatProperty(
+        name="Reflectance",
+        description="The share of light that it gives back. Negative for automatic",
+        default=-1,
+        min=-1,
+        max=1,
+    )
+    transmittance: FloatProperty(
+        name="Transmittance",
+        description="The share of light that it lets through, square on. Negative for automatic",
+        default=-1,
+        min=-1,
+        max=1,
     )
     mountable: BoolProperty(
         name="Mountable", description="Generate candidates on this, instead of on any wall"

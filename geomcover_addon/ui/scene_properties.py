@@ -11,6 +11,7 @@ from bpy.props import (
     StringProperty,
 )
 
+from ..scene.read.settings import offer_layout
 from .display_properties import GeomCoverDisplay, GeomCoverRow
 from .placement_properties import GeomCoverPlacement
 
@@ -19,6 +20,11 @@ def _device_names(_owner: object, _context: object, _typed: str) -> list[str]:
     from ..solvers.devices.choice import device_names
 
     return device_names()
+
+
+def _on_mode(settings: bpy.types.PropertyGroup, _context: object) -> None:
+    if not bpy.app.background:
+        offer_layout(settings.id_data)
 
 
 class GeomCoverSettings(bpy.types.PropertyGroup):
@@ -31,6 +37,7 @@ class GeomCoverSettings(bpy.types.PropertyGroup):
             ("ANTENNAS", "Antennas", "Cover with a radio signal", "INTERNET", 2),
             ("SPRINKLERS", "Sprinklers", "Cover with water", "MOD_FLUIDSIM", 3),
         ),
+        update=_on_mode,
     )
     samples: IntProperty(
         name="Samples",
@@ -77,6 +84,15 @@ class GeomCoverSettings(bpy.types.PropertyGroup):
     see_through_glass: BoolProperty(
         name="See Through Glass",
         description="Count on views through glass, which blinds and reflections can spoil",
+    )
+    bounce: BoolProperty(name="Bounce", description="Add the light that surfaces reflect")
+    reflectances: EnumProperty(
+        name="Reflectances",
+        description="How much light each surface gives back, unless it is tagged",
+        items=(
+            ("STANDARD", "Standard", "Ceilings 0.7, walls and furniture 0.5, floors 0.2", 0),
+            ("MATERIALS", "Materials", "The luminance of each material's base colour", 1),
+        ),
     )
     goal: FloatProperty(
         name="Goal",

@@ -12,6 +12,7 @@ from mathutils import Vector
 from ..common.errors import GeomCoverError, needing_libraries
 from ..scene.members import instanced_collection, role_of, scene_members
 from ..scene.read.kinds import KINDS
+from ..scene.write.presets import current_preset
 from ..scene.write.stored import current_state
 from . import running
 
@@ -29,6 +30,7 @@ class Storey:
 class Survey:
     selectable: dict[str, list[str]] = field(default_factory=dict)  # by role, or warning number
     storeys: dict[str, Storey] = field(default_factory=dict)  # from the lowest up
+    presets: dict[str, str | None] = field(default_factory=dict)  # of each target
     banned: int = 0
     state: str = ""
     checked: bool = False
@@ -139,6 +141,8 @@ def _surveyed(scene: Scene) -> Survey:
     for obj, holder in scene_members(scene).holders.items():
         role, has_shape = role_of(holder), obj.type not in ("CAMERA", "LIGHT", "EMPTY")
         faces += len(obj.data.polygons) if obj.type == "MESH" else 0
+        if role == "TARGET":
+            survey.presets[obj.name] = current_preset(holder, scene.geomcover.mode)
         if role == "TARGET" and holder and holder.geomcover.storey:
             rooms[holder.geomcover.storey].append(obj)
         if role == "SENSOR" and (kind.fits(obj, holder) or instanced_collection(obj)):

@@ -7,8 +7,8 @@ from itertools import tee
 
 import numpy as np
 
-from ...common.arrays import Array
-from ...model.matrix import BLOCK, Column, Columns
+from ...model.matrix import BLOCK, Column, Columns, summed_blocks
+from ...model.samples import Samples
 from ...model.sensor import Sensor
 from ..rays.engine import RayEngine
 from ..views import View, frusta, reachable, room_of, tiles
@@ -22,6 +22,19 @@ MOST_TRIANGLES = (1 << 24) - 1
 # The shaders' own rounding, beyond what each nudges up itself.
 _ROUND_UP = 1 + 2e-5
 _PIXELS_PER_SAMPLE, _MOST_DETAIL = 0.3, 1.4
+
+
+# A view costs as much as this many rays, mostly in waiting for its two read-backs.
+_FEW_SAMPLES = 30_000
+
+
+def is_worth_drawing(sensor: Sensor, samples: Samples) -> bool:
+    """Not if walls leave it only a few of the samples, as in one room of a building."""
+    left = len(samples)
+    if sensor.pieces is not None:
+        left = np.diff(samples.pieces.starts)[sensor.pieces].sum()
+    is_confined = sensor.about.array or left < len(samples) / 3
+    return bool(left > _FEW_SAMPLES or not is_confined)
 
 
 @dataclass(frozen=True)
@@ -51,14 +64,21 @@ class GpuEngine:
 
     def columns(self, sensors: Iterable[Sensor]) -> Columns:
         leading, trailing = tee(sensors)
-        sights = (self._sight(sensor, i) for sensor in leading for i in range(len(sensor.eyes)))
+        drawn = (sensor for sensor in leading if is_worth_drawing(sensor, self._samples))
+        sights = (self._sight(sensor, i) for sensor in drawn for i in range(len(sensor.eyes)))
         finished = rendered(sights, self._ids, self._domain, self._rays, self.traffic)
         for sensor in trailing:
-            yield (yield from self._column(sensor, finished))
+            if is_worth_drawing(sensor, self._samples):
+                yield (yield from self._column(sensor, finished))
+            else:
+                yield (yield from self._rays.column(sensor, None))
 
     def _sight(self, sensor: Sensor, index: int) -> Sight:
         eye, patches, tiling = sensor.eyes[index], self._samples.blocks, self._tiling
         blocks, shading = reachable(eye, patches), sensor.shading(index)
+        if sensor.pieces is not None:
+            pieces = self._samples.pieces
+            blocks = np.intersect1d(blocks, pieces.order[pieces.starts[sensor.pieces]] // BLOCK)
         if not len(blocks):
             return Sight(eye, shading, blocks, [], sees_all=False)
         room = room_of(eye, patches, blocks, self._samples.lift)
@@ -99,16 +119,8 @@ class GpuEngine:
             else:
                 given = seen.levels().astype(total.dtype)
                 given[given > 0] = sensor.response(index, self._samples, seen.rows())
-            blocks, total = _summed(blocks, total, seen.blocks, given)
-        return Column.rounded_up(blocks, total, _ROUND_UP)
-
-
-def _summed(blocks: Array, levels: Array, more_blocks: Array, more: Array) -> tuple[Array, Array]:
-    if not len(blocks):
-        return more_blocks, more
-    both = np.union1d(blocks, more_blocks)
-    if len(both) > len(blocks):
-        levels, earlier = np.zeros((len(both), BLOCK), levels.dtype), levels
-        levels[np.searchsorted(both, blocks)] = earlier
-    levels[slice(None) if len(both) == len(more) else np.searchsorted(both, more_blocks)] += more
-    return both, levels
+            if self._rays.panes is not None:
+                shares = self._rays.through_panes(sight.eye, seen.rows())
+                given[seen.levels().view(bool)] *= shares
+            blocks, total = summed_blocks(blocks, total, seen.blocks, given)
+        return Column.rounded_up(*self._rays.with_bounce(sensor, blocks, total), _ROUND_UP)

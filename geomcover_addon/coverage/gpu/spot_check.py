@@ -11,6 +11,7 @@ from ...common.jobs import Job, Progress
 from ...model.matrix import BLOCK, Column
 from ...model.sensor import Sensor
 from ..rays.engine import RayEngine
+from .engine import is_worth_drawing
 
 _PROBES, _TRIES = 256, 2048
 _MOST_TOO_HIGH, _TOO_HIGH = 12, 1.1  # so many of the probes may be this many times the truth
@@ -22,6 +23,8 @@ class SpotCheck:
         self.failed: list[str] = []  # sensors whose column had to be cast with rays
 
     def corrected(self, sensor: Sensor, column: Column, progress: Progress) -> Job[Column]:
+        if not is_worth_drawing(sensor, self._rays.samples):
+            return column  # which is from rays already
         anywhere = self._random.integers(len(self._rays.samples), size=_PROBES)
         probes = np.concatenate([anywhere, self._reached(column)])
         exact, claimed = self._rays.levels(sensor, probes), column.at(probes)

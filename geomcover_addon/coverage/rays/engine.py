@@ -6,13 +6,15 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ...common.arrays import Array, dot, lengths, spans
+from ...common.arrays import Array, dot, lengths, padded, spans
 from ...model.eye import Eye
-from ...model.matrix import BLOCK, Column, Columns, rows_of
+from ...model.light import Spread
+from ...model.matrix import BLOCK, Column, Columns, rows_of, summed_blocks
 from ...model.samples import Samples
 from ...model.sensor import Sensor
 from ...model.snapshot import Parts
 from ..views import reachable
+from .panes import Panes
 from .tracer import Tracer
 
 _RAYS_AT_ONCE = 1 << 14  # more would leave the cache, and wake the threads of BLAS
@@ -29,37 +31,60 @@ def rows_per_step(sensor: Sensor) -> int:
 class RayEngine(Tracer):
     name = "RAYS"
 
-    def __init__(self, triangles: Array, parts: Parts, samples: Samples) -> None:
+    def __init__(
+        self,
+        triangles: Array,
+        parts: Parts,
+        samples: Samples,
+        panes: Panes | None = None,
+        spread: Spread | None = None,
+    ) -> None:
         super().__init__(triangles)
         self.samples, self._parts, self.triangles = samples, parts, triangles
+        self.panes, self.spread = panes, spread
         self.radius = float(max(lengths(triangles).max(), lengths(samples.points).max()))
         self._has_sideless = samples.sideless.any()
 
-    def portable(self) -> tuple[Array, Parts, Samples]:
+    def portable(self) -> tuple[Array, Parts, Samples, Panes | None, Spread | None]:
         """The arguments from which another process makes the engine, and no more."""
         none: Any = np.zeros(0)
-        unused = dict.fromkeys(("areas", "required", "exempt", "corner", "representatives"), none)
-        return self.triangles, self._parts, replace(self.samples, **unused)
+        unused = ("areas", "required", "exempt", "on_grid", "advisory", "corner", "representatives")
+        samples = replace(self.samples, **dict.fromkeys(unused, none))
+        return self.triangles, self._parts, samples, self.panes, self.spread
 
     def columns(self, sensors: Iterable[Sensor]) -> Columns:
         for sensor in sensors:
             yield (yield from self.column(sensor, None))
 
     def column(self, sensor: Sensor, pause: Pause) -> Generator[Pause, None, Column]:
+        rows = self.rows_in_reach(sensor)
+        is_first = np.diff(rows // BLOCK, prepend=-1) > 0
+        blocks, places = rows[is_first] // BLOCK, (np.cumsum(is_first) - 1) * BLOCK + rows % BLOCK
+        levels = np.zeros((len(blocks), BLOCK), bool if sensor.counts else np.float32)
+        for part in spans(len(rows), rows_per_step(sensor)):
+            levels.reshape(-1)[places[part]] = self.direct(sensor, rows[part])
+            yield pause
+        return Column.rounded_up(*self.with_bounce(sensor, blocks, levels))
+
+    def rows_in_reach(self, sensor: Sensor) -> Array:
+        """Ascending: all the samples that it may serve directly."""
+        if sensor.pieces is not None:
+            return self.samples.pieces.rows(sensor.pieces)
         reached = (
             reachable(eye, self.samples.blocks, not sensor.passes_walls) for eye in sensor.eyes
         )
-        blocks = np.unique(np.concatenate([np.zeros(0, int), *reached]))
-        levels = np.zeros((len(blocks), BLOCK), bool if sensor.counts else np.float32)
-        for part in spans(len(blocks), rows_per_step(sensor) // BLOCK):
-            rows = rows_of(blocks[part])
-            rows = rows[rows < len(self.samples)]
-            levels[part].reshape(-1)[: len(rows)] = self.levels(sensor, rows)
-            yield pause
-        return Column.rounded_up(blocks, levels)
+        rows = rows_of(np.unique(np.concatenate([np.zeros(0, int), *reached])))
+        return rows[: np.searchsorted(rows, len(self.samples))]
 
     def levels(self, sensor: Sensor, rows: Array) -> Array:
         """(m,) what the sensor gives the samples with these numbers."""
+        levels = self.direct(sensor, rows)
+        if sensor.bounced is not None and self.spread is not None:
+            levels += self.spread.at(sensor.bounced.nodes, sensor.bounced.lux, rows)
+        return levels
+
+    def direct(self, sensor: Sensor, rows: Array) -> Array:
+        """The same without bounced light."""
         if sensor.passes_walls:
             return sensor.through_walls(self, rows)
         if sensor.is_plain(self.samples):
@@ -68,8 +93,32 @@ class RayEngine(Tracer):
         for index, eye in enumerate(sensor.eyes):
             given = sensor.response(index, self.samples, rows)
             reached = np.flatnonzero(given > 0)
-            levels[reached] += given[reached] * self.sees(eye, rows[reached])
+            reached = reached[self.sees(eye, rows[reached])]
+            if self.panes is not None:
+                given[reached] *= self.through_panes(eye, rows[reached])
+            levels[reached] += given[reached]
         return levels
+
+    def with_bounce(self, sensor: Sensor, blocks: Array, levels: Array) -> tuple[Array, Array]:
+        """Blocks of direct levels, with the sensor's bounced light added."""
+        if sensor.bounced is None or self.spread is None:
+            return blocks, levels
+        lit = self.spread.blocks_of(sensor.bounced.nodes)
+        rows = rows_of(lit)
+        lux = self.spread.at(
+            sensor.bounced.nodes, sensor.bounced.lux, rows[rows < len(self.samples)]
+        )
+        return summed_blocks(blocks, levels, lit, padded(lux, BLOCK).reshape(-1, BLOCK))
+
+    def through_panes(self, eye: Eye, rows: Array) -> Array:
+        """(m,) the share of the eye's light that glass lets through to each sample."""
+        assert self.panes is not None
+        origins = np.take(self.samples.ray_origins, rows, axis=0)
+        return self.panes.passed(origins, *eye.sight_lines(origins)[1:])
+
+    def transmitted(self, origins: Array, directions: Array, reach: Array) -> Array:
+        clear = ~self.blocked(origins, directions, reach)
+        return clear * (self.panes.passed(origins, directions, reach) if self.panes else 1.0)
 
     def wall_losses(self, rows: Array, origin: Array, most: Array) -> Array:
         """A solid's way in and way out are one wall. So is a lone face, and so are close layers."""

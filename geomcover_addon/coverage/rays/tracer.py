@@ -24,6 +24,14 @@ class Tracer:
             return np.zeros(0)
         return self._scene.run(*_single(origins, directions), query="DISTANCE")
 
+    def first_hits(self, origins: Array, directions: Array) -> tuple[Array, Array]:
+        """As `hits`, without the normals."""
+        if not len(origins):
+            return np.zeros(0, np.float32), np.zeros(0, int)
+        found = self._scene.run(*_single(origins, directions), output=1)
+        hit = found["geomID"] >= 0
+        return np.where(hit, found["tfar"], np.float32(np.inf)), np.where(hit, found["primID"], -1)
+
     def hits(self, origins: Array, directions: Array) -> tuple[Array, Array, Array]:
         """Each ray's distance, triangle and unit front normal; infinity, -1 and 0 for a miss."""
         if not len(origins):

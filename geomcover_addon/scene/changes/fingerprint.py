@@ -12,6 +12,7 @@ from bpy.types import ID, Light, Material, Object, Scene
 from ..glass import is_glass
 from ..lights import found_file, ies_node, radiant_power
 from ..members import SHAPE_TYPES, instanced_collection, instanced_members, role_of, scene_members
+from ..reflectance import reflectance_of
 from .describe import Describer, digest, points_digest, splines_digest
 from .mesh_digest import image_digest, mesh_digest
 
@@ -31,7 +32,9 @@ _MOST_FILE_BYTES = 1 << 25
 
 def fingerprint(scene: Scene) -> str:
     settings = scene.geomcover
-    members, inputs = scene_members(scene), _Inputs(settings.glazing or settings.see_through_glass)
+    with_paint = settings.mode == "LAMPS" and settings.reflectances == "MATERIALS"
+    with_glass = settings.glazing or settings.see_through_glass or with_paint
+    members, inputs = scene_members(scene), _Inputs(with_glass, with_paint)
     lines = []
     for group in (members, *instanced_members(members).values()):
         for obj, holder in group.holders.items():
@@ -54,9 +57,9 @@ def fingerprint(scene: Scene) -> str:
 
 
 class _Inputs(Describer):
-    def __init__(self, with_glass: bool) -> None:
+    def __init__(self, with_glass: bool, with_paint: bool) -> None:
         super().__init__()
-        self._with_glass = with_glass
+        self._with_glass, self._with_paint = with_glass, with_paint
         self.timed = False  # whether the frame matters
         self._known: dict[tuple[object, ...], str] = {}
 
@@ -85,6 +88,8 @@ class _Inputs(Describer):
         found += [getattr(obj, turn.get(obj.rotation_mode, "rotation_euler"))[:]]
         found += [obj.delta_location[:], obj.delta_rotation_euler[:], obj.delta_scale[:]]
         found += [obj.delta_rotation_quaternion[:], self._animation(obj)]
+        if max(optics := (obj.geomcover.reflectance, obj.geomcover.transmittance)) >= 0:
+            found.append(optics)  # they count even without a role
         if obj.parent is not None:
             found += [self.plain((obj.parent, obj.matrix_parent_inverse, obj.parent_vertices))]
             found += [obj.parent_type, obj.parent_bone]
@@ -112,7 +117,8 @@ class _Inputs(Describer):
 
     def _glass(self, material: Material | None) -> str:
         if (key := ("glass", material)) not in self._known:
-            self._known[key] = "glass" * is_glass(material)
+            paint = f"{reflectance_of(material):.4f}" if self._with_paint else ""
+            self._known[key] = "glass" * is_glass(material) + paint
         return self._known[key]
 
     def _modifier(self, modifier: Any) -> list[Any]:

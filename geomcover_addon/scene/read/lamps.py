@@ -1,5 +1,7 @@
 """Reads a lamp: its beam, its flux and its photometry file."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from ...common.arrays import lengths
@@ -29,7 +31,7 @@ def read_lamp(placed: Placed, reading: Reading) -> Lamp | Sun:
         oblong = light.shape in ("RECTANGLE", "ELLIPSE")
         size = np.array([light.size, light.size_y if oblong else light.size]) * scales[:2] * metres
         is_round = light.shape in ("DISK", "ELLIPSE")
-        beam = Beam(PANEL, min(max(light.spread / 2, 1e-3), np.pi / 2))
+        beam = _panel_beam(min(max(light.spread / 2, 1e-3), np.pi / 2))
         lumens, area = strength, size.prod() * (np.pi / 4 if is_round else 1)
     else:
         if light.type == "SPOT":
@@ -52,7 +54,14 @@ def read_lamp(placed: Placed, reading: Reading) -> Lamp | Sun:
         raise GeomCoverError(
             f'Lamp "{placed.name}" has a flux of {lumens:g} lm. Give it a power above zero.'
         )
-    return Lamp(about, (), lumens, watts, beam, (float(size[0]), float(size[1])), is_round)
+    radius = 0.0 if light.type == "AREA" else light.shadow_soft_size * metres
+    sides = float(size[0]), float(size[1])
+    return Lamp(about, (), lumens, watts, beam, sides, is_round, radius, factor)
+
+
+@lru_cache(maxsize=16)  # many lamps share one, and its flux is then integrated once
+def _panel_beam(half_angle: float) -> Beam:
+    return Beam(PANEL, half_angle)
 
 
 def _luminaire(placed: Placed) -> Luminaire | None:

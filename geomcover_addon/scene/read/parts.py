@@ -79,10 +79,11 @@ class Part:
         if reading.settings.mode != "LAMPS":
             return target
         limits = LuxLimits(*map(as_typed, (tags.max_lux, tags.average_lux, tags.uniformity)))
+        target = replace(target, limits=limits, max_glare=as_typed(tags.max_glare))
         if tags.reference is None:
-            return replace(target, limits=limits)
+            return target
         reference = read_reference(self.first, reading)
-        return replace(target, limits=limits, reference=reference, required=tags.reference_factor)
+        return replace(target, reference=reference, required=tags.reference_factor)
 
     def _counted(self) -> Array:
         if self.first.tags.faces != "MARKED" or self.mesh is None or self.shape.is_wire:

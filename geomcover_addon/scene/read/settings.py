@@ -18,14 +18,23 @@ def read_settings(scene: Scene) -> Settings:
             f'Scene "{scene.name}" was saved by a newer GeomCover (format '
             f"{stored.format_version}; this one reads up to {FORMAT_VERSION}). Update the add-on."
         )
-    return Settings(
-        **{field.name: as_typed(getattr(stored, field.name)) for field in fields(Settings)}
-    )
+    names = (field.name for field in fields(Settings) if field.name != "arrays")
+    values = {name: as_typed(getattr(stored, name)) for name in names}
+    return Settings(**values, arrays=stored.mode == "LAMPS" and stored.placement.layout == "ARRAY")
 
 
 def use_building_settings(scene: Scene) -> None:
     """These are off by default only so that older files and scripts keep their answers."""
-    scene.geomcover.scope, scene.geomcover.glazing = "EACH", True
+    scene.geomcover.scope, scene.geomcover.glazing, scene.geomcover.bounce = "EACH", True, True
+
+
+def offer_layout(scene: Scene) -> None:
+    """Arrays for lamps in rooms, unless the user chose a layout. Other sensors have none."""
+    settings, placement = scene.geomcover, scene.geomcover.placement
+    if settings.mode != "LAMPS" and placement.layout == "ARRAY":
+        placement.property_unset("layout")
+    elif settings.mode == "LAMPS" and settings.scope == "EACH":
+        placement.layout = placement.layout if placement.is_property_set("layout") else "ARRAY"
 
 
 def metres_per_unit(scene: Scene) -> float:

@@ -23,6 +23,7 @@ from ..outputs import kept_notes
 from .absences import absence_notes, check_libraries
 from .housings import is_housing
 from .kinds import KINDS
+from .optics import read_optics
 from .parts import Part, PartCollector
 from .placed import Placed, Reading, walk
 from .settings import metres_per_unit, outdated_candidates
@@ -78,7 +79,9 @@ def _read(
     depsgraph: Depsgraph,
 ) -> tuple[Snapshot, list[Origin]]:
     kind = KINDS[settings.mode]
-    found = list(walk(depsgraph, members, instanced, settings.glazing or settings.passes_glass))
+    is_lit = settings.mode == "LAMPS"
+    with_materials = is_lit or settings.glazing or settings.passes_glass
+    found = list(walk(depsgraph, members, instanced, with_materials))
     collector, candidates, skipped = split_by_role(found, settings)
     present = {placed.source for placed in found}
     parts = collector.sorted()
@@ -111,9 +114,14 @@ def _read(
         np.array([part.first.tags.mountable for part in parts]),
         np.array([part.first.use for part in parts]),
     )
-    glass = np.concatenate([part.glass() for part in parts])
+    glasses = [part.glass() for part in parts]
+    optics = read_optics(parts, glasses, settings) if is_lit and not as_shown else None
+    glass = np.concatenate(glasses) & (settings.glazing or settings.passes_glass)
     whole, passes = np.concatenate(triangles), settings.passes_glass
-    return Snapshot(frame, whole, sources, targets, sensors, glass, passes, tuple(notes)), origins
+    snapshot = Snapshot(
+        frame, whole, sources, targets, sensors, glass, passes, tuple(notes), optics
+    )
+    return snapshot, origins
 
 
 def split_by_role(

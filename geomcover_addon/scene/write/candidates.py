@@ -12,11 +12,12 @@ from ...common.arrays import Array
 from ...common.errors import GeomCoverError
 from ...model.modes import MODES
 from ...model.sensor import Sensor
+from ...model.settings import Settings
 from ...model.snapshot import Frame
 from ...placement.rules import BAN_RADIUS, Pose, Rules
 from ..evaluation import read_as_rendered
 from ..members import copy_tags
-from ..names import CANDIDATES_COLLECTION, STEM_KEY, TEMPLATE_KEY
+from ..names import ARRAY_KEY, CANDIDATES_COLLECTION, STEM_KEY, TEMPLATE_KEY
 from ..outputs import ensure_output, find_output
 from ..read.kinds import KINDS
 from ..read.placed import Placed, Reading, as_typed
@@ -102,9 +103,9 @@ def remove_generated(scene: Scene, keeps_banned: bool) -> None:
     """Those that the user has fixed stay: they are installed. A banned one marks its place."""
     collection = find_output(scene, CANDIDATES_COLLECTION)
     old = [o for o in (collection.objects if collection else ()) if TEMPLATE_KEY in o]
-    old = [
-        obj for obj in old if not (obj.geomcover.fixed or (keeps_banned and obj.geomcover.banned))
-    ]
+    pinned = {obj.get(ARRAY_KEY) for obj in old if obj.geomcover.fixed} - {None}
+    old = [obj for obj in old if not (obj.geomcover.fixed or obj.get(ARRAY_KEY) in pinned)]
+    old = [obj for obj in old if not (keeps_banned and obj.geomcover.banned)]
     data = {obj.data for obj in old} - {None}
     bpy.data.batch_remove(old)
     bpy.data.batch_remove([block for block in data if not block.users])
@@ -132,6 +133,8 @@ def add_candidates(
         obj.hide_render = obj.type == "LIGHT"  # a tag outranks this, and renders stay as they were
         obj.matrix_world = obj.matrix_basis  # or scripts would read a stale one
         obj[TEMPLATE_KEY], obj[STEM_KEY] = templates[pose.template].name, name.rpartition(" ")[0]
+        if pose.array:
+            obj[ARRAY_KEY] = pose.array
         collection.objects.link(obj)
         made.append(obj)
     bpy.data.batch_remove(list(models.values()))
@@ -152,7 +155,7 @@ def _model(reading: Reading, name: str) -> Object:
         model.scale = source.scale
         copy_tags(source, model)
     else:
-        model = _built_in(reading.settings.mode, unit)
+        model = _built_in(reading.settings, unit)
     model.geomcover.role, model.geomcover.fixed = "SENSOR", False
     model.empty_display_type, model.empty_display_size = "SPHERE", _MARKER_SIZE / 2 * unit
     if model.type == "CAMERA":
@@ -161,9 +164,9 @@ def _model(reading: Reading, name: str) -> Object:
     return model
 
 
-def _built_in(mode: str, unit: float) -> Object:
-    """A 2-megapixel camera with a view of 97 degrees, a 4,000 lm panel, or the default tags."""
-    kind, data = KINDS[mode], None
+def _built_in(settings: Settings, unit: float) -> Object:
+    """A 2-megapixel camera with a view of 97 degrees, a downlight, or the default tags."""
+    kind, data = KINDS[settings.mode], None
     if kind.object_type == "CAMERA":
         data = bpy.data.cameras.new("Candidate")
         data.lens, data.clip_start, data.clip_end = 16, _CLIP_START * unit, 1000 * unit
@@ -171,5 +174,8 @@ def _built_in(mode: str, unit: float) -> Object:
         data = bpy.data.lights.new("Candidate", "AREA")
         data.energy, data.size = 4000 / 683, 0.1 * unit
     model = bpy.data.objects.new("Candidate", data)
+    if settings.arrays:  # an office panel, whose prisms cut off the glare of flat angles
+        model.data.size, model.data.spread, model.geomcover.watts = 0.6 * unit, np.radians(140), 30
+        model.data.energy = 3600 / 683
     model.geomcover.kind, model.geomcover.resolution = kind.tag or "NONE", (1920, 1080)
     return model

@@ -68,7 +68,7 @@ def write_plan(
         if any(target.is_curve for target in snapshot.targets):
             add_result_mesh(scene, heat, "LEVEL" if heat.counts else "SHARE", curves_only=True)
         link_selected(scene, chosen)
-        if plan.settings.scope == "EACH":
+        if plan.settings.scope == "EACH" or plan.arrays:
             hide_candidates(scene)
         store_record(scene, {**record, "notes": list(plan.notes), **(kept or {})}, heat)
     return plan

@@ -17,6 +17,7 @@ from ..names import FORMAT_VERSION
 _ASKED = ("mode", "samples", "method", "goal", "max_sensors", "maintenance_factor", "dimming")
 # These count only off their defaults, so a result from before they existed is not outdated.
 _ASKED_IF_SET = {"scope": "COVERABLE", "glazing": False, "see_through_glass": False}
+_ASKED_OF_LAMPS = {"bounce": False, "reflectances": "STANDARD"}
 
 
 def store_record(scene: Scene, record: Record, heat: HeatMap | None = None) -> None:
@@ -37,7 +38,8 @@ def current_state(scene: Scene) -> str:
     """Differs from `solved_state` once the result is outdated."""
     settings = scene.geomcover
     asked = [getattr(settings, name) for name in (*_ASKED, "untagged_block")]
-    asked += [name for name, usual in _ASKED_IF_SET.items() if getattr(settings, name) != usual]
+    later = _ASKED_IF_SET | (_ASKED_OF_LAMPS if settings.mode == "LAMPS" else {})
+    asked += [name for name, usual in later.items() if getattr(settings, name) != usual]
     return repr(asked) + fingerprint(scene)
 
 

@@ -5,7 +5,7 @@ from pyldt import LdtReader
 
 from ...common.arrays import Array
 from ...common.files import scratch_folder
-from .luminaire import MOST_VALUES, BadFile, Luminaire, table_of_c_planes
+from .luminaire import MOST_VALUES, BadFile, Luminaire, Opening, table_of_c_planes
 from .numbers import Numbers
 
 _HEADER_LINES, _LINES_PER_LAMP_SET = 26, 6
@@ -21,8 +21,10 @@ def parse_eulumdat(lines: list[str]) -> Luminaire:
     # The lamp sets are alternatives, and the first is the standard one.
     candela = np.maximum(stored, 0) * header.lamp_flux[0] / 1000
     table = table_of_c_planes(c, np.array(header.g_angles), candela * (header.conv_factor or 1))
-    size = max(header.length_lum_area, header.width_lum_area) / 1000
-    return Luminaire(table, max(header.lamp_watt[0], 0.0), size)
+    # The length runs from C90 to C270. With no width, it is a diameter.
+    length, width, *sides = (max(float(line.replace(",", ".")), 0) / 1000 for line in lines[15:21])
+    opening = Opening(width or length, length, not width, tuple(sides))
+    return Luminaire(table, max(header.lamp_watt[0], 0.0), opening)
 
 
 def _checked(lines: list[str]) -> tuple[list[str], Array, Array]:

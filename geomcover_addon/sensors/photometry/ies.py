@@ -6,7 +6,14 @@ from collections.abc import Callable
 import numpy as np
 
 from ...common.arrays import Array
-from .luminaire import MOST_VALUES, BadFile, Luminaire, table_of_b_planes, table_of_c_planes
+from .luminaire import (
+    MOST_VALUES,
+    BadFile,
+    Luminaire,
+    Opening,
+    table_of_b_planes,
+    table_of_c_planes,
+)
 from .numbers import Numbers
 
 _TILT = re.compile(r"\s*TILT\s*=\s*(.*?)\s*$", re.IGNORECASE)
@@ -45,7 +52,10 @@ def parse_ies(lines: list[str], read_beside: Callable[[str], list[str]]) -> Lumi
         raise numbers.fail("only type C, and type B with several lateral angles, can be used")
     unit = 0.3048 if numbers.count("the unit", 1, 2) == _FEET else 1.0
     # A negative dimension is the diameter of a round shape.
-    size = float(np.abs(numbers.take(3, "the dimensions")).max()) * unit
+    width, length, height = (numbers.take(3, "the dimensions") * unit).tolist()
+    is_round = width < 0 or length < 0
+    across = abs(length or width * is_round), abs(width or length * is_round)
+    opening = Opening(*across, is_round, (abs(height),) * 4)
     ballast, lamp_factor, watts = numbers.take(3, "the ballast data")
     # From 1995 the second number is unused, and from 2019 it tells how the file was made.
     if re.search(r"LM-?63-(1995|20)|IESNA95", lines[0]) or lamp_factor <= 0:
@@ -65,7 +75,7 @@ def parse_ies(lines: list[str], read_beside: Callable[[str], list[str]]) -> Lumi
     if candela.max() > 1e12:
         raise numbers.fail("the intensities are absurdly high")
     table = (table_of_c_planes if is_c else table_of_b_planes)(horizontal, vertical, candela)
-    return Luminaire(table, max(float(watts), 0.0), size, tilt)
+    return Luminaire(table, max(float(watts), 0.0), opening, tilt)
 
 
 def _tilt(numbers: Numbers) -> tuple[Array, Array]:

@@ -20,11 +20,37 @@ class BadFile(Exception):
 
 
 @dataclass(frozen=True)
+class Opening:
+    """The luminous part of a luminaire, in metres."""
+
+    x: float  # along C0
+    y: float
+    is_round: bool = False
+    sides: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)  # its height towards C0, C90, C180 and C270
+
+    def seen_from(self, directions: Array) -> Array:
+        """(n,) its projected area, for unit directions in the lamp's space."""
+        x, y, z = directions.T
+        if self.is_round:
+            sides = self.sides[0] * np.hypot(self.y * x, self.x * y)
+            return np.pi / 4 * self.x * self.y * np.abs(z) + sides
+        east, north, west, south = self.sides
+        sides = (
+            self.y * np.where(x > 0, east, -west) * x + self.x * np.where(y > 0, north, -south) * y
+        )
+        return self.x * self.y * np.abs(z) + sides
+
+
+@dataclass(frozen=True)
 class Luminaire:
     table: Array  # (C from 0 to 360, gamma from 0 to 180) candela; two equal rows if it is round
     watts: float  # 0 if unknown
-    size: float  # metres across the luminous opening
+    opening: Opening
     tilt: tuple[Array, Array] | None = None  # degrees from straight down, and factors
+
+    @property
+    def size(self) -> float:
+        return max(self.opening.x, self.opening.y, *self.opening.sides)
 
     @cached_property
     def lumens(self) -> float:

@@ -20,6 +20,7 @@ class Group:
 
     name: str
     samples: Array
+    grid: Array  # those of them that an average and a uniformity go by
     most: float
     average: float
     uniformity: float
@@ -34,7 +35,7 @@ class Limits:
         self.groups = {group.name: group for group in groups}
         self._areas, self._verifier = areas, verifier
         # What no choice can light is left out of averages and minima, as it is out of the goal.
-        self._counted = {g.name: g.samples[coverable[g.samples]] for g in groups}
+        self._counted = {g.name: g.grid[coverable[g.grid]] for g in groups}
         self._means: dict[str, Array] = {}
         self.held: Array = np.zeros(len(areas))  # what each sample must keep when lamps are dimmed
 
@@ -61,7 +62,7 @@ class Limits:
         """Whether the averages and uniformities alone give every sample its need."""
         implied = np.zeros(len(need))
         for group in self.groups.values():
-            implied[group.samples] = group.average * group.uniformity * (1 + 1e-6)
+            implied[group.grid] = group.average * group.uniformity * (1 + 1e-6)
         return bool((implied >= need).all())
 
     def violations(self, levels: Array) -> Job[list[Violation]]:

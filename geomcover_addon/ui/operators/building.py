@@ -6,14 +6,16 @@ from typing import Any
 
 import bpy
 from bpy.props import StringProperty
-from bpy.types import Context
+from bpy.types import Context, Object
 
 from ...building.model_files import MODEL_SUFFIXES
 from ...common import jobs
 from ...common.errors import GeomCoverError
+from ...model.presets import BY_NAME
 from ...scene.names import ROOMS_COLLECTION
 from ...scene.outputs import find_output, kept_notes
-from ...scene.read.settings import metres_per_unit
+from ...scene.read.settings import metres_per_unit, offer_layout
+from ...scene.write.presets import apply_preset
 from .. import cutaway, status
 from .common import Action
 from .runs import FileAction, LongAction
@@ -63,7 +65,22 @@ class GEOMCOVER_OT_find_rooms(LongAction):
     def announce(self, context: Context, result: Any) -> None:
         for note in kept_notes(find_output(context.scene, ROOMS_COLLECTION)):
             self.report({"WARNING"}, note)
+        if hasattr(self, "_run"):  # only a click comes this way
+            self._offer_lighting(context, result)
         self.report({"INFO"}, f"{len(result)} room{'s' * (len(result) != 1)}")
+
+    def _offer_lighting(self, context: Context, names: list[str]) -> None:
+        scene = context.scene
+        offer_layout(scene)
+        rooms = (scene.objects[name] for name in names if scene.geomcover.mode == "LAMPS")
+        if fresh := {room: room for room in rooms if not _has_requirement(room)}:
+            for note in apply_preset(scene, BY_NAME, fresh, whole=True):
+                self.report({"WARNING"}, note)
+            status.refresh(scene)
+
+
+def _has_requirement(room: Object) -> bool:
+    return any(map(room.geomcover.is_property_set, ("lux", "average_lux", "reference")))
 
 
 class GEOMCOVER_OT_show_storey(Action):

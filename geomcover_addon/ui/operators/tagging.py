@@ -12,20 +12,25 @@ from mathutils import Vector
 from ...common.arrays import Array
 from ...common.errors import GeomCoverError, quoted_in
 from ...model.modes import MODES
-from ...model.presets import PRESETS
+from ...model.presets import BY_NAME, PRESETS
 from ...scene import names
 from ...scene.evaluation import object_mode
-from ...scene.members import apply_preset, copy_tags, role_of, scene_members
+from ...scene.members import copy_tags, role_of, scene_members, target_holders
 from ...scene.meshes import read
 from ...scene.outputs import hide_candidates
 from ...scene.read.kinds import KINDS
-from ...scene.read.settings import use_building_settings
+from ...scene.read.settings import offer_layout, use_building_settings
+from ...scene.write.presets import apply_preset
 from ...scene.write.stored import required_record
 from .. import status
 from ..properties import ROLES
 from .common import Action, chosen_targets, meaning_of
 
 _PACKAGE = Path(__file__).parents[2]
+_PRESETS = [
+    *((key, preset.label, preset.meaning, preset.number) for key, preset in PRESETS.items()),
+    (BY_NAME, "By Room Name", "The class of EN 12464-1 that each room's name suggests", 100),
+]
 _SAMPLES = (
     ("pavilion", "Pavilion", "Cameras around a curved pavilion", 0),
     ("car_chassis", "Car Chassis", "Cameras that inspect twelve patches", 1),
@@ -65,6 +70,7 @@ class GEOMCOVER_OT_tag(Action):
         # Only a click comes this way, so scripts keep their answers.
         if "FINISHED" in outcome and self.floors and not context.scene.geomcover.result:
             use_building_settings(context.scene)
+            offer_layout(context.scene)
         return outcome
 
     def act(self, context: Context) -> None:
@@ -114,15 +120,23 @@ class GEOMCOVER_OT_preset(Action):
     preset: EnumProperty(
         name="Preset",
         description="The standard's class",
-        items=[(key, p.label, p.meaning, p.number) for key, p in PRESETS.items()],
+        items=_PRESETS,
     )
 
     @classmethod
     def description(cls, _context: Context, properties: OperatorProperties) -> str:
-        return PRESETS[properties.preset].meaning
+        return meaning_of(_PRESETS, properties.preset)
+
+    def invoke(self, context: Context, _event: object) -> set[str]:
+        self._is_clicked = True
+        return self.execute(context)
 
     def act(self, context: Context) -> None:
-        apply_preset(context.scene, self.preset, chosen_targets(context))
+        chosen, whole = chosen_targets(context), hasattr(self, "_is_clicked")
+        targets = {obj: h for obj, h in target_holders(context.scene).items() if h in chosen}
+        with object_mode():
+            for note in apply_preset(context.scene, self.preset, targets, whole):
+                self.report({"WARNING"}, note)
 
 
 class _FaceAction(Action):

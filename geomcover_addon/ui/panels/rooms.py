@@ -6,7 +6,8 @@ from typing import Any
 import bpy
 from bpy.types import Context, Object, UILayout
 
-from ...report.summary import failure_line, percent, verdict_word
+from ...model.presets import PRESETS
+from ...report.summary import failure_line, lux_line, percent, verdict_word
 from ...scene.read.settings import metres_per_unit
 from ...scene.write.stored import stored_record
 from .. import cutaway, status
@@ -54,12 +55,17 @@ class GEOMCOVER_UL_rooms(bpy.types.UIList):
         _name: str,
     ) -> None:
         verdict = _verdicts(context).get(room.name)
-        word, split = verdict and verdict_word(verdict), layout.split(factor=0.74)
+        word, split = verdict and verdict_word(verdict), layout.split(factor=0.68)
         split.prop(room, "name", text="", emboss=False, icon=_ICONS.get(word or "", "MESH_PLANE"))
-        if verdict:
-            right = split.row()
-            right.alignment, right.alert = "RIGHT", word == "Fail"
+        right = split.row()
+        right.alignment, right.alert = "RIGHT", word == "Fail"
+        preset = status.survey_of(context.scene).presets.get(room.name)
+        if verdict and verdict.get("lux"):
+            right.label(text=f"{verdict['lux']['average']:.0f} lx")
+        elif verdict:
             right.label(text=percent(verdict["achieved"]) if verdict["open_area"] else word)
+        elif preset:
+            right.label(text=PRESETS[preset].label.partition(" ")[0])
 
 
 class _Rooms(Tab):
@@ -93,8 +99,11 @@ class _Rooms(Tab):
             "GEOMCOVER_UL_rooms", "", scene, "objects", display, "room_index", rows=5, maxrows=5
         )
         active = context.active_object
-        if active and (verdict := verdicts.get(active.name)) and not verdict["passes"]:
-            paragraph(layout, context, f"{failure_line(verdict)}.", "ERROR")
+        if active and (verdict := verdicts.get(active.name)):
+            if "lux" in verdict:
+                paragraph(layout, context, lux_line(verdict), "LIGHT")
+            if not verdict["passes"]:
+                paragraph(layout, context, f"{failure_line(verdict)}.", "ERROR")
 
 
 class GEOMCOVER_PT_rooms(_Rooms, bpy.types.Panel):

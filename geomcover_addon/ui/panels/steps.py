@@ -4,7 +4,7 @@ import bpy
 from bpy.types import Context, UILayout
 
 from ...model.modes import MODES
-from ...model.presets import PRESETS
+from ...model.presets import BY_NAME, PRESETS
 from ...scene.read.settings import outdated_candidates
 from ...scene.write.stored import stored_record
 from .. import running, status
@@ -36,13 +36,25 @@ class GEOMCOVER_MT_presets(bpy.types.Menu):
     bl_description = "Take the requirement of the selected targets, or of all, from a standard"
 
     def draw(self, context: Context) -> None:
+        mode = context.scene.geomcover.mode
+        if mode == "LAMPS":
+            self.layout.operator("geomcover.preset", text="By Room Name").preset = BY_NAME
+            self.layout.separator()
+        self.layout.operator_context = "INVOKE_DEFAULT"
         for key, preset in PRESETS.items():
-            if preset.mode == context.scene.geomcover.mode:
+            if preset.mode == mode:
                 figure = preset.meaning.partition(": ")[2].replace("pixels per metre", "px/m")
-                figure = figure.replace(" maintained on average, with", ",")
-                self.layout.operator(
-                    "geomcover.preset", text=f"{preset.label}:  {figure}"
-                ).preset = key
+                text = f"{preset.label}:  {figure}"
+                self.layout.operator("geomcover.preset", text=text).preset = key
+
+
+def _preset_label(context: Context, survey: status.Survey) -> str:
+    """What the selected targets have, or else all."""
+    selected = [obj.name for obj in context.selected_objects if obj.name in survey.presets]
+    keys = {survey.presets[name] for name in selected or survey.presets}
+    if len(keys) > 1:
+        return "Mixed"
+    return PRESETS[key].label if keys and (key := keys.pop()) else "Preset"
 
 
 class GEOMCOVER_PT_main(Tab, bpy.types.Panel):
@@ -68,13 +80,17 @@ class GEOMCOVER_PT_main(Tab, bpy.types.Panel):
         row.operator("geomcover.tag", text="Whole", icon="MESH_CUBE").role = "TARGET"
         presets = row.row(align=True)
         presets.enabled = any(preset.mode == settings.mode for preset in PRESETS.values())
-        presets.menu("GEOMCOVER_MT_presets")
+        presets.menu("GEOMCOVER_MT_presets", text=_preset_label(context, survey))
 
         self._tally(layout, survey, "SENSOR", "candidate")
         row = layout.row(align=True)
         row.operator("geomcover.generate", text="Generate", icon="PARTICLES")
         row.operator("geomcover.tag", text="Tag Own", icon="RESTRICT_SELECT_OFF").role = "SENSOR"
 
+        if settings.mode == "LAMPS":
+            row = layout.row(align=True)
+            row.prop(settings.placement, "layout", text="")
+            row.prop(settings, "bounce", toggle=True)
         layout.separator()
         row = layout.row(align=True)
         row.prop(settings, "goal")
@@ -127,7 +143,8 @@ class GEOMCOVER_PT_placement(Tab, bpy.types.Panel):
 
     def draw(self, context: Context) -> None:
         layout, rules = self.split_layout(), context.scene.geomcover.placement
-        fields(layout, rules, "layout", "mounts", "headings")
+        is_array = rules.layout == "ARRAY"
+        fields(layout, rules, "layout", *(["module"] if is_array else ["mounts", "headings"]))
         if rules.layout == "SURFACES":
             fields(layout.column(heading="Mount On", align=True), rules, "walls", "ceilings")
         own = {
@@ -142,7 +159,8 @@ class GEOMCOVER_PT_placement(Tab, bpy.types.Panel):
             *own.get(rules.layout, ["height_min", "height_max"]),
             "standoff",
         )
-        fields(layout.column(align=True), rules, "tilt_min", "tilt_max")
+        if not is_array:
+            fields(layout.column(align=True), rules, "tilt_min", "tilt_max")
         row = layout.row(align=True)
         row.prop(rules, "templates")
         row.operator("geomcover.use_templates", text="", icon="RESTRICT_SELECT_OFF")
@@ -159,7 +177,7 @@ class GEOMCOVER_PT_search(Tab, bpy.types.Panel):
         fields(layout, settings, "method", "max_sensors", "time_limit", "samples")
         if settings.mode == "LAMPS":
             layout.prop(settings, "maintenance_factor", text="Maintenance")
-            layout.prop(settings, "dimming")
+            fields(layout, settings, "dimming", "bounce", "reflectances")
         exhaustive = layout.column()
         exhaustive.active = settings.method == "EXHAUSTIVE"
         fields(exhaustive, settings, "alternatives", "rank", "max_cost", "min_spacing")

@@ -7,7 +7,7 @@ from .common import Tab, fields
 
 _TARGET_FIELDS = {
     "CAMERAS": ("views", "pixel_density", "max_incidence"),
-    "LAMPS": ("lux", "average_lux", "uniformity", "max_lux"),
+    "LAMPS": ("lux", "average_lux", "uniformity", "max_lux", "max_glare"),
     "ANTENNAS": ("views", "signal", "wall_loss"),
     "SPRINKLERS": ("water",),
 }
@@ -29,6 +29,8 @@ def _draw_tags(layout: UILayout, mode: str, tags: PropertyGroup, obj: Object | N
         fields(layout, tags, "mountable", *["wall_loss"] * (mode == "ANTENNAS"))
     elif tags.role == "TARGET":
         _draw_target(layout, mode, tags, obj)
+    if mode == "LAMPS" and tags.role not in ("SENSOR", "IGNORE"):
+        fields(layout, tags, "reflectance", "transmittance")
 
 
 def _draw_target(layout: UILayout, mode: str, tags: PropertyGroup, obj: Object | None) -> None:

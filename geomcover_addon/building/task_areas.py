@@ -1,0 +1,127 @@
+"""A room's task area after EN 12464-1: its axes, its calculation grid, and where people look."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ..common.arrays import Array, area_vectors, grouped, lengths
+from ..coverage.rays.tracer import Tracer
+from ..model.samples import Samples
+from ..model.snapshot import Snapshot
+from .open_area import ring
+from .outlines import footprint
+
+# Metres.
+_SEATED, _STANDING, _HEADROOM = 1.2, 1.6, 1.8
+_DESK_HEIGHTS = (0.5, 0.8)
+_ELBOW_ROOM = 0.2  # no task is done closer to something that rises through the plane
+_OBSERVER_SPACING, _MOST_OBSERVERS = 1.0, 7  # along each axis
+_FLAT = 0.1
+
+
+@dataclass(frozen=True)
+class TaskArea:
+    target: int
+    rows: Array  # all its samples
+    axes: Array  # (2, 2) rows: along the room, and across it
+    floor: float
+    grid: Array  # the samples that stand for the grid's points
+    stands: Array  # (k, 3) on the floor
+    eye_heights: tuple[float, ...]
+
+
+def task_areas(snapshot: Snapshot, samples: Samples, tracer: Tracer) -> list[TaskArea]:
+    """Of the targets that are flat and level, once `samples.exempt` is known."""
+    found = []
+    for index, rows in enumerate(grouped(samples.target, len(snapshot.targets))):
+        target, usable = snapshot.targets[index], rows[~samples.exempt[rows]]
+        if target.is_curve or not len(usable):
+            continue
+        points = samples.points[usable]
+        if samples.normals[usable, 2].min() < 0.99 or np.ptp(points[:, 2]) > _FLAT:
+            continue
+        axes = room_axes(plan_of(snapshot, samples, index))
+        floor = float(np.median(points[:, 2])) - target.offset
+        grid = _grid(samples, rows, axes, target.offset, tracer)
+        stands = _stands(points, axes, floor, tracer)
+        is_at_desks = _DESK_HEIGHTS[0] <= target.offset <= _DESK_HEIGHTS[1]
+        eyes = (_SEATED,) if is_at_desks else (_SEATED, _STANDING)
+        found.append(TaskArea(index, rows, axes, floor, grid, stands, eyes))
+    return found
+
+
+def plan_of(snapshot: Snapshot, samples: Samples, target: int) -> shapely.Geometry:
+    """The outline of the target's faces that count."""
+    own = snapshot.targets[target].triangles
+    return footprint(snapshot.triangles[own][(samples.representatives[own] >= 0).any(axis=1)])
+
+
+def room_axes(outline: shapely.Geometry) -> Array:
+    """Along the walls that most of its outline runs with, and the longer way first."""
+    corners, rings = shapely.get_coordinates(outline.boundary, return_index=False), outline.boundary
+    ends = np.cumsum(shapely.get_num_coordinates(shapely.get_parts(rings)))[:-1] - 1
+    edges = np.delete(np.diff(corners, axis=0), ends, axis=0)
+    quarters = np.exp(4j * np.arctan2(edges[:, 1], edges[:, 0]))
+    bins = np.round(np.degrees(np.angle(quarters)) / 4).astype(int) % 90
+    common = bins == np.bincount(bins, lengths(edges)).argmax()
+    turn = np.round(np.angle(lengths(edges[common]) @ quarters[common]) / 4, 5)
+    x, y = np.array([[np.cos(turn), np.sin(turn)], [-np.sin(turn), np.cos(turn)]])
+    return np.array([x, y] if np.ptp(corners @ x) > np.ptp(corners @ y) - 1e-3 else [y, -x])
+
+
+def widest_circle(triangles: Array) -> float:
+    """The diameter of the largest that fits into their plan: the width, also of a bent corridor."""
+    outline = footprint(triangles[np.abs(area_vectors(triangles)[:, 2]) > 0])
+    return 0.0 if outline.is_empty else 2 * shapely.maximum_inscribed_circle(outline).length
+
+
+def grid_counts(length: float, width: float) -> Array:
+    """The points along and across an area. A long narrow one goes by its width."""
+    longer, shorter = max(length, width, 1e-3), max(min(length, width), 1e-3)
+    spacing = min(0.2 * 5 ** np.log10(longer if longer < 2 * shorter else shorter), 10)
+    return np.maximum(np.ceil(np.array([length, width]) / spacing), 1).astype(int)
+
+
+def _grid(samples: Samples, rows: Array, axes: Array, offset: float, tracer: Tracer) -> Array:
+    """The sample nearest to each point. A point is left out if that one is no place for a task."""
+    usable, step = ~samples.exempt[rows], float(np.sqrt(np.median(samples.areas[rows])))
+    flat = samples.points[rows, :2] @ axes.T
+    low, extent = flat[usable].min(axis=0) - step / 2, np.ptp(flat[usable], axis=0) + step
+    counts = grid_counts(*extent)
+    # Arms of an L can be much narrower than the box around it.
+    fill = samples.areas[rows[usable]].sum() / extent.prod()
+    counts = np.ceil(counts / np.sqrt(2 * fill)).astype(int) if fill < 0.5 else counts
+    places = (flat - low) / extent * counts
+    inside = np.flatnonzero(((places >= 0) & (places < counts)).all(axis=1))
+    cells = places[inside].astype(int) @ (counts[1], 1)
+    gaps = lengths((places[inside] % 1 - 0.5) * extent / counts)
+    order = np.lexsort((gaps, cells))
+    nearest = order[np.diff(cells[order], prepend=-1) > 0]
+    grid = rows[inside[nearest[usable[inside[nearest]] & (gaps[nearest] < 1.5 * step)]]]
+    is_free = _has_room(tracer, samples.ray_origins[grid] + np.array([0, 0, 0.1]), _ELBOW_ROOM)
+    is_free &= (
+        tracer.distances(samples.ray_origins[grid], samples.normals[grid]) > _HEADROOM - offset
+    )
+    return np.sort(next(some for some in (grid[is_free], grid, rows[usable]) if len(some)))
+
+
+def _stands(points: Array, axes: Array, floor: float, tracer: Tracer) -> Array:
+    """From edge to edge, since the worst glare is met at the end of a room."""
+    flat = points[:, :2] @ axes.T
+    low, extent = flat.min(axis=0), np.maximum(np.ptp(flat, axis=0), 1e-6)
+    gaps = np.clip(np.round(extent / _OBSERVER_SPACING), 1, _MOST_OBSERVERS - 1)
+    places = (flat - low) / extent * gaps
+    marks = np.round(places).astype(int) @ (_MOST_OBSERVERS, 1)
+    order = np.lexsort((lengths(places - np.round(places)), marks))
+    stands = points[order[np.diff(marks[order], prepend=-1) > 0]].astype(float)
+    stands[:, 2] = floor
+    ups = np.broadcast_to([0, 0, 1.0], stands.shape)
+    is_tall = tracer.distances(stands + _SEATED * ups, ups) > _HEADROOM - _SEATED
+    return stands[is_tall & _has_room(tracer, stands + _SEATED * ups, 0.1)]
+
+
+def _has_room(tracer: Tracer, points: Array, radius: float) -> Array:
+    ways = np.tile(ring(np.array([[0, 0, 1.0]]), 8)[0], (len(points), 1))
+    near = tracer.blocked(np.repeat(points, 8, axis=0), ways, np.full(len(ways), radius))
+    return ~near.reshape(-1, 8).any(axis=1)

@@ -1,0 +1,201 @@
+"""Generates the arrays of every room, and later chooses among them."""
+
+import math
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from ..building.locating import rooms_under
+from ..common.arrays import Array
+from ..common.errors import GeomCoverError, quoted
+from ..common.jobs import Job, Progress, now, shown_as
+from ..coverage.verifier import RayVerifier
+from ..model.question import Question, SolutionData
+from ..model.results import CoverageData
+from ..model.sensor import Sensor
+from ..model.settings import Settings
+from ..model.snapshot import Target
+from ..placement.arrays.labels import ArrayLabel, asked_of
+from ..placement.arrays.lattices import Ceiling
+from ..placement.arrays.trials import RoomTrials, brief_of
+from ..placement.rules import Pose, Rules
+from ..placement.space import Space
+from ..sensors.lamp import Lamp
+from ..solvers.lighting.arrays import ArraySearch, Room
+from .lighting import LitSite
+from .verdicts import glare_readings, lamps_seen
+
+_LEAST_SECONDS = 5.0
+
+
+def array_candidates(
+    space: Space, rules: Rules, templates: list[Sensor], lit: LitSite, settings: Settings
+) -> Job[tuple[list[Pose], list[str]]]:
+    """The lamps of a few arrays for each room and template, and notes."""
+    lamps = [lamp for lamp in templates if isinstance(lamp, Lamp) and lamp.lumens]
+    if len(lamps) < len(templates):
+        raise GeomCoverError(
+            "Only lamps that shine go in arrays, and no suns. Choose other templates or another "
+            "layout."
+        )
+    targets, samples = space.snapshot.targets, space.samples
+    poses, bare, unroofed = list[Pose](), [], []
+    areas = [area for area in lit.areas if samples.is_open[area.rows].any()]
+    for done, area in enumerate(areas):
+        target, found = targets[area.target], []
+        room = RoomTrials(space, area, settings.goal, lit.bounce, lit.observers.get(target.name))
+        for number, lamp in enumerate(lamps):
+            ceiling = Ceiling(space, rules, area, lamp)
+            progress = Progress("Trying arrays", done / len(areas), target.name)
+            trials = yield from shown_as(room.short_list(ceiling, lamp), progress)
+            found += [(number, ceiling.axes, trial.lattice) for trial in trials]
+            unroofed += [target.name] * ceiling.is_missing
+        for rank, (number, axes, lattice) in enumerate(found):
+            shape = list(lattice.counts), [round(step, 4) for step in lattice.spacing]
+            label = ArrayLabel(
+                target.name, rank, len(lattice.places), *shape, asked_of(target, settings)
+            )
+            abouts = (replace(lamps[number].about, origin=p, axes=axes) for p in lattice.places)
+            poses += [Pose(number, "", lamps[number].posed(about), str(label)) for about in abouts]
+        bare += [target.name] * (not found)
+    level = {area.target for area in lit.areas}
+    asking = np.unique(samples.target[samples.is_open])
+    notes = {
+        "Arrays are for flat, level floors, so none was made for {}.": [
+            targets[index].name for index in asking if index not in level
+        ],
+        "No lamp fits under the ceiling of {}. Use a smaller one, or lower Lowest.": bare,
+        "There is no ceiling over {}, so no light returns from above its lamps.": unroofed,
+    }
+    return poses, [note.format(quoted(names)) for note, names in notes.items() if names]
+
+
+def solve_arrays(
+    coverage: CoverageData, question: Question, settings: Settings, verifier: RayVerifier
+) -> Job[tuple[SolutionData, int]]:
+    """The choice, and how many arrays it was made from. The caller scores it."""
+    sensors, notes = coverage.snapshot.sensors, list[str]()
+    arrays, options = _whole_arrays(coverage, settings, notes)
+    loose = [n for n, sensor in enumerate(sensors) if not sensor.about.array]
+    used = {lamp for lamps in arrays for lamp in lamps}
+    fixed = [n for n, sensor in enumerate(sensors) if sensor.about.fixed and n not in used]
+    if idle := [sensors[n].name for n in loose if n not in fixed]:
+        notes.append(f"In no array and not fixed, so sitting out: {quoted(idle)}.")
+    rooms = yield from _rooms(coverage, settings, verifier, [*arrays, fixed], options)
+    search = ArraySearch(rooms, np.array([question.costs[lamps].sum() for lamps in arrays]))
+    choice = yield from search.best(now() + max(question.time_limit, _LEAST_SECONDS))
+    dimmed = search.least_levels(choice.arrays) if settings.dimming else {}
+    levels = dict.fromkeys(fixed, 1.0)
+    levels |= {lamp: dimmed.get(array, 1.0) for array in choice.arrays for lamp in arrays[array]}
+    selected = sorted(levels)
+    if 0 < question.max_sensors < len(selected):
+        raise GeomCoverError(
+            f"The arrays take {len(selected)} lamps, but Max Sensors is {question.max_sensors}. "
+            "Raise it, use a stronger lamp, or choose another layout."
+        )
+    if question.method != "OPTIMAL":
+        notes.append("The method Optimal ran, because no other chooses among arrays.")
+    cost = math.fsum(question.costs[selected])
+    solution = SolutionData(
+        selected=selected,
+        levels=[levels[lamp] for lamp in selected],
+        cost=cost,
+        covered=0.0,
+        uncoverable=0.0,
+        lower_bound=cost
+        if choice.proven
+        else min(cost, choice.bound + question.costs[fixed].sum()),
+        proven=choice.proven,
+        goal_met=False,
+        device="NumPy",
+        notes=tuple(notes),
+        curve=[],
+        alternatives=[],
+        is_settled=choice.proven,
+    )
+    return solution, len(arrays)
+
+
+def _whole_arrays(
+    coverage: CoverageData, settings: Settings, notes: list[str]
+) -> tuple[list[list[int]], dict[str, list[int]]]:
+    """Each array's lamps, and each room's arrays. A ban rules one out, and a pin all its rivals."""
+    snapshot, members = coverage.snapshot, defaultdict(list)
+    for number, sensor in enumerate(snapshot.sensors):
+        members[sensor.about.array].append(number)
+    labels = {text: ArrayLabel.read(text) for text in members if text}
+    whole = [text for text, label in labels.items() if len(members[text]) >= label.lamps]
+    whole.sort(key=lambda text: (labels[text].room, labels[text].rank))
+    places = np.reshape([snapshot.sensors[members[t][0]].about.origin for t in whole], (-1, 3))
+    by_name, by_room, stale = {t.name: t for t in snapshot.targets}, defaultdict(list), []
+    for text, below in zip(whole, rooms_under(snapshot, places, on_storeys=False), strict=True):
+        # A room that was deleted takes its arrays along. One that was renamed is still below.
+        room = by_name.get(labels[text].room, below if _is_renamed(below, labels) else None)
+        if room is not None and room.name in coverage.target_rows:
+            by_room[room.name].append(members[text])
+            stale += [room.name] * (labels[text].asked != asked_of(room, settings))
+    if stale:
+        notes.append(
+            f"The arrays of {quoted(stale)} were generated for another requirement, so better "
+            "ones may exist. Generate again."
+        )
+    arrays, options = list[list[int]](), {}
+    for name, own in by_room.items():
+        own = [lamps for lamps in own if any(snapshot.sensors[n].about.fixed for n in lamps)] or own
+        options[name] = list(range(len(arrays), len(arrays) + len(own)))
+        arrays += own
+    return arrays, options
+
+
+def _is_renamed(room: Target | None, labels: dict[str, ArrayLabel]) -> bool:
+    return room is not None and all(label.room != room.name for label in labels.values())
+
+
+def _rooms(
+    coverage: CoverageData,
+    settings: Settings,
+    verifier: RayVerifier,
+    groups: list[list[int]],
+    options: dict[str, list[int]],
+) -> Job[list[Room]]:
+    """The last of the groups of lamps is the fixed ones."""
+    samples, targets = coverage.samples, {t.name: t for t in coverage.snapshot.targets}
+    judged, rows_of = (samples.on_grid | (samples.asked > 0)) & ~samples.exempt, {}
+    home, slot = np.full(len(samples), -1), np.zeros(len(samples), int)
+    for number, name in enumerate(options):
+        rows = coverage.target_rows[name]
+        rows_of[name] = rows = rows[
+            ~samples.exempt[rows] if targets[name].limits.most else judged[rows]
+        ]
+        home[rows], slot[rows] = number, np.arange(len(rows))
+    briefs = [
+        brief_of(targets[name], samples, rows, settings.goal, coverage.observers.get(name))
+        for name, rows in rows_of.items()
+    ]
+    given: list[dict[int, Array]] = [{} for _ in briefs]
+
+    def readings(room: int, group: int) -> Array:
+        size = len(briefs[room].need) + 2 * briefs[room].views
+        return given[room].setdefault(group, np.zeros(size))
+
+    group_of = {lamp: group for group, lamps in enumerate(groups) for lamp in lamps}
+    for done, (lamp, group) in enumerate(group_of.items()):
+        rows = coverage.matrix.column(lamp).rows()
+        rows = rows[home[rows] >= 0]
+        lux = verifier.levels(lamp, rows)
+        for room in np.unique(home[rows]):
+            readings(room, group)[slot[rows[home[rows] == room]]] += lux[home[rows] == room]
+        yield Progress("Checking with exact rays", done / len(group_of))
+    seen = lamps_seen(coverage, list(group_of))
+    for room, name in enumerate(options):
+        if briefs[room].views:
+            rated = np.hstack(glare_readings(coverage, name, seen[name]))
+            for lamp, own in zip(seen[name], rated, strict=True):
+                readings(room, group_of[lamp])[len(briefs[room].need) :] += own
+            yield Progress("Rating the glare", room / len(options))
+    bases = [readings(room, len(groups) - 1) for room in range(len(briefs))]
+    for own in given:
+        del own[len(groups) - 1]
+    rooms = map(Room, briefs, options.values(), bases, given)
+    return [room for room in rooms if len(room.brief.need)]

@@ -1,0 +1,1 @@
+"""Lamps in regular rows and columns."""
