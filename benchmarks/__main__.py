@@ -17,6 +17,7 @@ NAMES = (
     "placement",
     "buildings",
     "lit_buildings",
+    "arrays",
 )
 
 

@@ -13,6 +13,7 @@ def main() -> None:
         return
     rows = []
     for path in (DATA / "buildings" / name for name in BUILDINGS):
-        record, seconds = laid_out(path, "--mode", "LAMPS", "--engine", "RAYS")
+        free = ("--layout", "SURFACES", "--no-bounce", "--engine", "RAYS")
+        record, seconds = laid_out(path, "--mode", "LAMPS", *free)
         rows.append({"building": path.stem, **answer(record), "seconds": seconds})
     print_table("Lamps for every room", rows)

@@ -5,6 +5,7 @@ from pathlib import Path
 import bpy
 import numpy as np
 
+from geomcover_addon import api
 from geomcover_addon.model.presets import PRESETS
 
 from . import kit
@@ -47,35 +48,36 @@ def add_furniture(parent: bpy.types.Collection) -> None:
 
 
 def add_task_area(parent: bpy.types.Collection) -> None:
-    x, y = LENGTH / 2 - BORDER, WIDTH / 2 - BORDER
+    x, y = LENGTH / 2, WIDTH / 2
     points = kit.sheet(np.linspace(-x, x, 44), np.linspace(-y, y, 26), 0)
     tags = kit.surface(
         "Desk Plane", points, parent, kit.material("Carpet", (0.3, 0.33, 0.4))
     ).geomcover
-    tags.role, tags.offset = "TARGET", 0.75
+    tags.role, tags.offset, tags.margin, tags.max_glare = "TARGET", 0.75, BORDER, 19
     for name, value in PRESETS["OFFICE"].tags.items():
         setattr(tags, name, value)
 
 
-def add_candidates(parent: bpy.types.Collection) -> None:
-    """A 600 mm panel in every other tile of the ceiling."""
-    panel = kit.light("Panel", "AREA", 3600)
-    panel.size = 0.6
-    parent.geomcover.lumens, parent.geomcover.watts = 3600, 30
-    places = kit.sheet(np.linspace(-4.2, 4.2, 8), np.linspace(-2.4, 2.4, 5), HEIGHT)
-    for index, place in enumerate(places.reshape(-1, 3)):
-        kit.aimed(f"Panel {index + 1:02}", panel, place, place, parent).rotation_euler = (0, 0, 0)
+def add_template() -> bpy.types.Collection:
+    """A 600 mm panel, whose prisms cut off the glare of flat angles."""
+    panel, templates = kit.light("Panel", "AREA", 4000), bpy.data.collections.new("Luminaires")
+    panel.size, panel.spread = 0.6, np.radians(155)
+    tags = kit.aimed("Panel 600", panel, (0, 0, 0), (0, 0, -1), templates).geomcover
+    tags.role, tags.lumens, tags.watts = "SENSOR", 4000, 33
+    return templates
 
 
 def build() -> None:
-    settings = kit.new_scene("Office").geomcover
+    scene = kit.new_scene("Office")
+    settings, room = scene.geomcover, kit.collection("Room")
     settings.mode, settings.goal, settings.samples = "LAMPS", 100, 20_000
-    settings.maintenance_factor = 0.8
-    room = kit.collection("Room")
+    settings.maintenance_factor, settings.bounce = 0.8, True
     add_room(room)
     add_furniture(room)
     add_task_area(room)
-    add_candidates(kit.collection("Candidates", "SENSOR"))
+    placement = settings.placement
+    placement.layout, placement.standoff, placement.templates = "ARRAY", 0, add_template()
+    api.generate(scene)
 
 
 if __name__ == "__main__":

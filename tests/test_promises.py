@@ -11,6 +11,7 @@ import pytest
 from geomcover_addon import api
 from geomcover_addon.scene.write.stored import stored_heat, stored_record
 from geomcover_addon.ui import status
+from tests.builders import plane
 from tests.public_surface import PINNED, surface
 
 FIXTURES = Path(__file__).with_name("fixtures")
@@ -89,3 +90,20 @@ def test_data_from_a_newer_version_gets_a_message(saved, tmp_path):
     saved.geomcover.format_version = 2
     with pytest.raises(api.GeomCoverError, match="newer GeomCover"):
         api.plan(saved)
+
+
+def test_the_released_office_still_takes_15_lamps(scene, tmp_path):
+    path = shutil.copy(FIXTURES / "version_1_office.blend", str(tmp_path))
+    bpy.ops.wm.open_mainfile(filepath=path)
+    bpy.context.scene.geomcover.samples = 3000
+    plan = api.plan(bpy.context.scene)
+    figures = stored_record(bpy.context.scene)["targets"][0]["lux"]
+    assert (len(plan.sensors), plan.solution.goal_met, plan.solution.proven) == (15, True, True)
+    assert figures["average"] >= 500
+    assert figures["u0"] >= 0.6
+
+
+def test_a_scripts_preset_sets_what_it_did(scene):
+    tags = plane(role="TARGET").geomcover
+    bpy.ops.geomcover.preset(preset="OFFICE")
+    assert (tags.average_lux, tags.offset, tags.margin, tags.max_glare) == (500, 0, 0, 0)

@@ -1,15 +1,38 @@
 """Which room a sensor is in."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..common.arrays import Array
 from ..coverage.rays.tracer import Tracer
+from ..model.sensor import Sensor
 from ..model.snapshot import Snapshot, Target
 from .air import DOWN
+from .array_labels import ArrayLabel
 
 # A mount lies at the very edge of its room, or over a cupboard that the outline leaves out.
 _LOOKS = np.array([(0, 0, 0), (0.3, 0, 0), (-0.3, 0, 0), (0, 0.3, 0), (0, -0.3, 0)])
 _SAME_STOREY = 1.0  # metres
+
+
+def rooms_of(snapshot: Snapshot, sensors: Sequence[Sensor]) -> list[Target | None]:
+    """The room below each, or the one whose array it is in, as it may hang beside a gallery."""
+    places = np.reshape([sensor.about.origin for sensor in sensors], (-1, 3))
+    made_for = [s.about.array and ArrayLabel.read(s.about.array).room for s in sensors]
+    on_storeys = not any(made_for) or any(target.storey for target in snapshot.targets)
+    by_name, rooms = (
+        {t.name: t for t in snapshot.targets},
+        rooms_under(snapshot, places, on_storeys),
+    )
+    # A room that was renamed is still below. One that was deleted leaves its neighbour there.
+    taken = set(made_for)
+    return [
+        by_name.get(name, None if below is None or below.name in taken else below)
+        if name
+        else below
+        for name, below in zip(made_for, rooms, strict=True)
+    ]
 
 
 def rooms_under(snapshot: Snapshot, places: Array, on_storeys: bool = True) -> list[Target | None]:

@@ -44,6 +44,9 @@ def task_areas(snapshot: Snapshot, samples: Samples, tracer: Tracer) -> list[Tas
         axes = room_axes(plan_of(snapshot, samples, index))
         floor = float(np.median(points[:, 2])) - target.offset
         grid = _grid(samples, rows, axes, target.offset, tracer)
+        if target.storey:  # a room's space may take in a stairwell or the void beside a gallery
+            grid = grid[_has_floor(tracer, samples.points[grid], floor)]
+            points = points[_has_floor(tracer, points, floor)]
         stands = _stands(points, axes, floor, tracer)
         is_at_desks = _DESK_HEIGHTS[0] <= target.offset <= _DESK_HEIGHTS[1]
         eyes = (_SEATED,) if is_at_desks else (_SEATED, _STANDING)
@@ -119,6 +122,14 @@ def _stands(points: Array, axes: Array, floor: float, tracer: Tracer) -> Array:
     ups = np.broadcast_to([0, 0, 1.0], stands.shape)
     is_tall = tracer.distances(stands + _SEATED * ups, ups) > _HEADROOM - _SEATED
     return stands[is_tall & _has_room(tracer, stands + _SEATED * ups, 0.1)]
+
+
+def _has_floor(tracer: Tracer, points: Array, floor: float) -> Array:
+    """(m,) whether something is underfoot; or all, if it is under too few to go by."""
+    starts = np.column_stack([points[:, :2], np.full(len(points), floor + 0.05)])
+    downs = np.broadcast_to([0, 0, -1.0], starts.shape)
+    has_floor = tracer.blocked(starts, downs, np.full(len(points), 0.5))
+    return has_floor | (has_floor.mean() < 0.4)
 
 
 def _has_room(tracer: Tracer, points: Array, radius: float) -> Array:

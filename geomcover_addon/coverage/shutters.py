@@ -7,7 +7,6 @@ box. So it never hides what can be seen, and the matrix stays never too low.
 from dataclasses import replace
 
 import numpy as np
-import shapely
 
 from ..common.arrays import Array, area_vectors, dot, expand, grouped, lengths, spans
 from ..common.jobs import Job, Progress
@@ -15,9 +14,10 @@ from ..model.samples import Samples
 from ..model.sensor import Sensor
 from ..sampling.order import surface_order
 from .rays.tracer import Tracer
+from .solid_parts import SNAP, SolidParts
 
 _LEAST_FACE, _LEAST_PLANE = 0.005, 2.0  # square metres
-_FLAT = 1e-4  # metres that a face may be off its plane
+_WALL = 0.3  # metres
 _TRIES = 4  # planes along the line between two boxes
 _EYES_PER_GROUP, _PIECES_PER_GROUP = 8, 8
 _PROBES, _WORTHWHILE = 1000, 0.6  # it must rule out this share of some random pairs
@@ -39,17 +39,23 @@ class Shutters:
         _, largest, planes = np.unique(keys[order], axis=0, return_index=True, return_inverse=True)
         planes, normals = planes.reshape(-1), normals[largest]
         self._offsets = dot(normals, corners[largest, 0])
-        # A wall's axes are level and upright, so that a box stays tight along them.
-        across = np.cross(normals, np.where(np.abs(normals[:, 2:]) < 0.9, (0, 0, 1), (0, 1, 0)))
+        is_flat = np.einsum("tj,tcj->tc", normals[planes], corners) - self._offsets[planes, None]
+        is_flat = (np.abs(is_flat) < SNAP).all(axis=1)
+        sizes = np.bincount(planes, areas * is_flat, len(normals))
+        used, large = is_flat & (sizes[planes] >= _LEAST_PLANE), sizes >= _LEAST_PLANE
+        self._tracer = Tracer(corners[used]) if used.any() else None
+        if self._tracer is None:
+            return
+        normals, self._offsets = normals[large], self._offsets[large]
+        self._planes = (np.cumsum(large) - 1)[planes[used]]
+        # A wall's axes are level and upright, and a slab's go with the largest wall.
+        is_wall = np.abs(normals[:, 2]) < 0.9
+        along = normals[np.argmax(sizes[large] * is_wall)] if is_wall.any() else (0, 1, 0)
+        across = np.cross(normals, np.where(is_wall[:, None], (0, 0, 1), along))
         across /= lengths(across)[:, None]
         self._axes = np.stack([across, np.cross(normals, across), normals], axis=1)
-        local = np.einsum("tij,tcj->tci", self._axes[planes], corners)
-        is_flat = (np.abs(local[..., 2] - self._offsets[planes, None]) < _FLAT).all(axis=1)
-        used = is_flat & (np.bincount(planes, areas * is_flat)[planes] >= _LEAST_PLANE)
-        self._planes, self._flat = planes[used], local[used, :, :2]
-        self._faces = grouped(self._planes, len(normals))
-        self._outlines = np.full(len(normals), None, object)
-        self._tracer = Tracer(corners[used]) if used.any() else None
+        flat = np.einsum("tij,tcj->tci", self._axes[self._planes, :2], corners[used])
+        self._solid = SolidParts([flat[own] for own in grouped(self._planes, len(normals))])
 
     def part(self, first: Array, second: Array) -> Array:
         """(m,) whether one plane stops every line between two boxes.
@@ -57,51 +63,41 @@ class Shutters:
         Each is (m, 2, 3): its middle, and half its extent.
         """
         parted, going = np.zeros(len(first), bool), np.arange(len(first))
-        starts, left = first[:, 0].copy(), lengths(second[:, 0] - first[:, 0])
-        ways = (second[:, 0] - starts) / np.maximum(left, 1e-30)[:, None]
+        starts, ways = first[:, 0], second[:, 0] - first[:, 0] + 1e-9
+        boxes = np.concatenate([first, second], axis=1)
         for _ in range(_TRIES if self._tracer else 0):
             assert self._tracer is not None
-            gaps, faces = self._tracer.first_hits(starts[going], ways[going])
-            between = gaps < left[going]
-            going, gaps, planes = going[between], gaps[between], self._planes[faces[between]]
-            parted[going] = self._stops(planes, first[going], second[going])
-            starts[going] += (gaps + 0.01)[:, None] * ways[going]
-            left[going] -= gaps + 0.01
-            going = going[~parted[going]]
+            shares, faces = self._tracer.first_hits(starts, ways)
+            between = np.flatnonzero(shares < 1)
+            stops = self._stops(self._planes[faces[between]], boxes.take(going[between], axis=0))
+            parted[going[between[stops]]] = True
+            left = between[~stops]
+            going, ways = going[left], ways.take(left, axis=0)
+            # On past the rest of this wall.
+            steps = ways * np.minimum(shares[left] + _WALL / lengths(ways), 0.999)[:, None]
+            starts, ways = starts.take(left, axis=0) + steps, ways - steps
         return parted
 
-    def _stops(self, planes: Array, first: Array, second: Array) -> Array:
-        axes = self._axes[planes]
-        (start, spread), (end, size) = (
-            (
-                np.einsum("mij,mj->mi", axes, box[:, 0]),
-                np.einsum("mij,mj->mi", abs(axes), box[:, 1]),
-            )
-            for box in (first, second)
+    def _stops(self, planes: Array, boxes: Array) -> Array:
+        # Coordinates first, because NumPy works along short last axes slowly.
+        axes = np.ascontiguousarray(self._axes.take(planes, axis=0).transpose(1, 2, 0))
+        boxes, reaches = np.ascontiguousarray(boxes.transpose(1, 2, 0)), np.abs(axes)
+        start, spread, end, size = (
+            np.einsum("ijm,jm->im", along, box)
+            for along, box in zip((axes, reaches) * 2, boxes, strict=True)
         )
-        near, far = start[:, 2] - self._offsets[planes], end[:, 2] - self._offsets[planes]
+        near, far = start[2] - self._offsets[planes], end[2] - self._offsets[planes]
         stops = near * far < 0
         near, far = np.abs(near), np.abs(far)
-        stops &= (near > spread[:, 2] + 2 * _FLAT) & (far > size[:, 2] + 2 * _FLAT)
-        planes, near, far, start, spread, end, size = (
-            values[stops] for values in (planes, near, far, start, spread, end, size)
-        )
+        stops &= (near > spread[2] + 2 * SNAP) & (far > size[2] + 2 * SNAP)
         # How far along it a line crosses the plane, at the least and at the most.
-        signs = np.array([[-1], [1]])
-        nears, fars = near + signs * spread[:, 2], far - signs * size[:, 2]
-        shares = (nears / (nears + fars))[..., None]
-        middles, halves = start + shares * (end - start), spread + shares * (size - spread)
-        low, high = (middles - halves).min(axis=0), (middles + halves).max(axis=0)
-        crossings = shapely.box(low[:, 0], low[:, 1], high[:, 0], high[:, 1])
-        stops[stops] = shapely.covers(self._outlines_of(planes), crossings)
-        return stops
-
-    def _outlines_of(self, planes: Array) -> Array:
-        for plane in np.unique(planes[shapely.is_missing(self._outlines[planes])]):
-            faces = shapely.polygons(self._flat[self._faces[plane]])
-            self._outlines[plane] = shapely.union_all(faces, grid_size=_FLAT / 10).simplify(0)
-            shapely.prepare(self._outlines[plane])
-        return self._outlines[planes]
+        signs = np.array([[-1], [1]]) * stops
+        nears, fars = near + signs * spread[2], far - signs * size[2]
+        shares = (nears / (nears + fars + 1e-30))[:, None]
+        middles = start[:2] + shares * (end[:2] - start[:2])
+        halves = spread[:2] + shares * (size[:2] - spread[:2]) + SNAP
+        low, high = np.minimum(*(middles - halves)), np.maximum(*(middles + halves))
+        return stops & self._solid.hold(planes, low, high)
 
 
 def with_reach(shutters: Shutters, samples: Samples, sensors: list[Sensor]) -> Job[list[Sensor]]:

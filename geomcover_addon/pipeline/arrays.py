@@ -6,7 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..building.locating import rooms_under
+from ..building.array_labels import ArrayLabel, asked_of
+from ..building.locating import rooms_of
 from ..common.arrays import Array
 from ..common.errors import GeomCoverError, quoted
 from ..common.jobs import Job, Progress, now, shown_as
@@ -15,8 +16,6 @@ from ..model.question import Question, SolutionData
 from ..model.results import CoverageData
 from ..model.sensor import Sensor
 from ..model.settings import Settings
-from ..model.snapshot import Target
-from ..placement.arrays.labels import ArrayLabel, asked_of
 from ..placement.arrays.lattices import Ceiling
 from ..placement.arrays.trials import RoomTrials, brief_of
 from ..placement.rules import Pose, Rules
@@ -27,6 +26,7 @@ from .lighting import LitSite
 from .verdicts import glare_readings, lamps_seen
 
 _LEAST_SECONDS = 5.0
+_NEIGHBOURHOOD = (1.5, 1.5, 4.5)  # metres between rooms that may light each other much
 
 
 def array_candidates(
@@ -42,13 +42,25 @@ def array_candidates(
     targets, samples = space.snapshot.targets, space.samples
     poses, bare, unroofed = list[Pose](), [], []
     areas = [area for area in lit.areas if samples.is_open[area.rows].any()]
+    rooms, ceilings, guesses = [], [], []
+    for done, area in enumerate(areas):
+        observers = lit.observers.get(targets[area.target].name)
+        rooms.append(RoomTrials(space, area, settings.goal, lit.bounce, observers))
+        ceilings.append([Ceiling(space, rules, area, lamp) for lamp in lamps])
+        guesses.append(rooms[-1].nominal(ceilings[-1][0], lamps[0]) if len(areas) > 1 else None)
+        yield Progress("Fitting arrays", done / len(areas))
+    points = [samples.points[area.rows] for area in areas]
+    lows, highs = (
+        np.reshape([f(own, axis=0) for own in points], (-1, 3)) for f in (np.min, np.max)
+    )
     for done, area in enumerate(areas):
         target, found = targets[area.target], []
-        room = RoomTrials(space, area, settings.goal, lit.bounce, lit.observers.get(target.name))
-        for number, lamp in enumerate(lamps):
-            ceiling = Ceiling(space, rules, area, lamp)
+        gaps = np.maximum(lows - highs[done], lows[done] - highs)
+        near = np.flatnonzero((gaps < _NEIGHBOURHOOD).all(axis=1))
+        beside = [guess for other in near if other != done and (guess := guesses[other])]
+        for number, (lamp, ceiling) in enumerate(zip(lamps, ceilings[done], strict=True)):
             progress = Progress("Trying arrays", done / len(areas), target.name)
-            trials = yield from shown_as(room.short_list(ceiling, lamp), progress)
+            trials = yield from shown_as(rooms[done].short_list(ceiling, lamp, beside), progress)
             found += [(number, ceiling.axes, trial.lattice) for trial in trials]
             unroofed += [target.name] * ceiling.is_missing
         for rank, (number, axes, lattice) in enumerate(found):
@@ -56,8 +68,9 @@ def array_candidates(
             label = ArrayLabel(
                 target.name, rank, len(lattice.places), *shape, asked_of(target, settings)
             )
-            abouts = (replace(lamps[number].about, origin=p, axes=axes) for p in lattice.places)
-            poses += [Pose(number, "", lamps[number].posed(about), str(label)) for about in abouts]
+            model = replace(lamps[number].about, axes=axes, array=str(label))
+            abouts = (replace(model, origin=place) for place in lattice.places)
+            poses += [Pose(number, "", lamps[number].posed(about)) for about in abouts]
         bare += [target.name] * (not found)
     level = {area.target for area in lit.areas}
     asking = np.unique(samples.target[samples.is_open])
@@ -127,11 +140,9 @@ def _whole_arrays(
     labels = {text: ArrayLabel.read(text) for text in members if text}
     whole = [text for text, label in labels.items() if len(members[text]) >= label.lamps]
     whole.sort(key=lambda text: (labels[text].room, labels[text].rank))
-    places = np.reshape([snapshot.sensors[members[t][0]].about.origin for t in whole], (-1, 3))
-    by_name, by_room, stale = {t.name: t for t in snapshot.targets}, defaultdict(list), []
-    for text, below in zip(whole, rooms_under(snapshot, places, on_storeys=False), strict=True):
-        # A room that was deleted takes its arrays along. One that was renamed is still below.
-        room = by_name.get(labels[text].room, below if _is_renamed(below, labels) else None)
+    by_room, stale = defaultdict(list), []
+    homes = rooms_of(snapshot, [snapshot.sensors[members[text][0]] for text in whole])
+    for text, room in zip(whole, homes, strict=True):
         if room is not None and room.name in coverage.target_rows:
             by_room[room.name].append(members[text])
             stale += [room.name] * (labels[text].asked != asked_of(room, settings))
@@ -146,10 +157,6 @@ def _whole_arrays(
         options[name] = list(range(len(arrays), len(arrays) + len(own)))
         arrays += own
     return arrays, options
-
-
-def _is_renamed(room: Target | None, labels: dict[str, ArrayLabel]) -> bool:
-    return room is not None and all(label.room != room.name for label in labels.values())
 
 
 def _rooms(

@@ -40,4 +40,3 @@ class Pose:
     template: int
     mount: str
     sensor: Sensor
-    array: str = ""

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ..building.array_labels import ArrayLabel
 from ..common.arrays import Array
 from ..model.results import PlanData
 from ..sensors.lamp import Light
@@ -53,7 +54,11 @@ def lamp_entry(plan: PlanData, place: int) -> dict[str, Any]:
     assert isinstance(lamp, Light)
     level = plan.solution.levels[place]
     watts = lamp.watts * level if lamp.watts else None
-    return {"level": level, "lumens": lamp.lumens * level, "watts": watts}
+    entry: dict[str, Any] = {"level": level, "lumens": lamp.lumens * level, "watts": watts}
+    if lamp.about.array:
+        label = ArrayLabel.read(lamp.about.array)
+        entry["array"] = {"counts": label.counts, "spacing": label.spacing}
+    return entry
 
 
 def illuminance(levels: Array, areas: Array) -> dict[str, float]:

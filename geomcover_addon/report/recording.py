@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 import numpy as np
 
-from ..building.locating import rooms_under
+from ..building.locating import rooms_of
 from ..common.arrays import Array
 from ..model.results import PlanData
 from ..model.snapshot import Target
@@ -16,11 +16,7 @@ from .record import FORMAT_VERSION, Record, open_figures, pass_or_fail
 def record_of(plan: PlanData) -> Record:
     coverage, solution, settings = plan.coverage, plan.solution, plan.settings
     names = coverage.sensors
-    places = [coverage.snapshot.sensors[index].about.origin for index in solution.selected]
-    has_storeys = any(target.storey for target in coverage.snapshot.targets)
-    rooms = rooms_under(
-        coverage.snapshot, np.reshape(places, (-1, 3)), has_storeys or not plan.arrays
-    )
+    rooms = rooms_of(coverage.snapshot, [coverage.snapshot.sensors[n] for n in solution.selected])
     schedule = [_sensor(plan, place, room) for place, room in enumerate(rooms)]
     targets = [_target(plan, *item) for item in coverage.target_rows.items()]
     for target in targets if settings.mode == "LAMPS" else ():

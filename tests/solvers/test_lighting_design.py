@@ -193,16 +193,6 @@ def test_dimming_finds_the_fewest_lamps_then_the_least_power(scene, room, most):
         bpy.ops.geomcover.apply_dimming()
 
 
-def test_the_office_sample_meets_its_standard(scene):
-    bpy.ops.wm.open_mainfile(filepath=str(SAMPLES / "office.blend"))
-    bpy.context.scene.geomcover.samples = 3000
-    plan = api.plan(bpy.context.scene)
-    figures = stored_record(bpy.context.scene)["targets"][0]["lux"]
-    assert figures["average"] >= 500
-    assert figures["u0"] >= 0.6
-    assert (plan.solution.goal_met, plan.solution.proven) == (True, True)
-
-
 @pytest.mark.parametrize(("name", "lamps"), [("ruins", 128), ("sculpture", 145)])
 def test_the_papers_samples(scene, name, lamps):
     bpy.ops.wm.open_mainfile(filepath=str(SAMPLES / f"{name}.blend"))

@@ -25,7 +25,7 @@ _PIXELS_PER_SAMPLE, _MOST_DETAIL = 0.3, 1.4
 
 
 # A view costs as much as this many rays, mostly in waiting for its two read-backs.
-_FEW_SAMPLES = 30_000
+_FEW_SAMPLES, _VIEWS_ALL_ROUND = 50_000, 3
 
 
 def is_worth_drawing(sensor: Sensor, samples: Samples) -> bool:
@@ -33,8 +33,9 @@ def is_worth_drawing(sensor: Sensor, samples: Samples) -> bool:
     left = len(samples)
     if sensor.pieces is not None:
         left = np.diff(samples.pieces.starts)[sensor.pieces].sum()
-    is_confined = sensor.about.array or left < len(samples) / 3
-    return bool(left > _FEW_SAMPLES or not is_confined)
+    is_confined = sensor.about.array or left < len(samples) / 2
+    views = 1 if sensor.eyes and sensor.eyes[0].window else _VIEWS_ALL_ROUND
+    return bool(left > views * _FEW_SAMPLES or not is_confined)
 
 
 @dataclass(frozen=True)

@@ -57,7 +57,7 @@ class Ceiling:
         plans = []
         for (x, xs), (y, ys) in ((one, other) for one in along for other in across):
             stretch = max(x / y, y / x)
-            if stretch <= _MOST_STRETCH or (len(ys) == 1 and x > y) or len(xs) * len(ys) <= 2:
+            if stretch <= _MOST_STRETCH or len(ys) == 1 or len(xs) * len(ys) <= 2:
                 flat = np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2)
                 flat = flat[shapely.contains_xy(self._outline, flat)]
                 plans.append((len(flat), stretch, (len(xs), len(ys)), (x, y), flat))

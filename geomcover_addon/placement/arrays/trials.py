@@ -11,7 +11,7 @@ from ...building.task_areas import TaskArea
 from ...common.arrays import Array, dot, lengths
 from ...common.jobs import Job, Progress
 from ...coverage.bounce.photons import Bounce
-from ...model.light import Observers
+from ...model.light import Bounced, Observers
 from ...model.samples import Samples
 from ...model.snapshot import Target
 from ...sensors.glare import glare_sums
@@ -23,9 +23,13 @@ from .lattices import Ceiling, Lattice
 # Shares by which a trial may miss: and still get photons of its own, and still be kept.
 _PROMISING, _NEAR_MISS = 0.15, 0.05
 _SURE = 1.02  # an array passes for sure if it would with its readings so much worse
-_MOST_NEAR_MISSES, _PASSING = 2, 2
+_MOST_NEAR_MISSES = 2
+# Shares of the light that is asked for: the direct part of enough, and a spill that matters.
+_NOMINAL, _SHARED = 0.7, 0.01
 _MOST_EXCESS = 3.5  # no array gives more than this many times the light that is asked for
 _PROBES = 400
+
+Lit = tuple[list[Lamp], Bounced | None]
 
 
 def brief_of(
@@ -42,6 +46,38 @@ def brief_of(
 class Trial:
     lattice: Lattice
     miss: float
+
+    @property
+    def count(self) -> int:
+        return len(self.lattice.places)
+
+
+class _Tries:
+    """The trials of one room under one assumption on the light from elsewhere."""
+
+    def __init__(self, brief: Brief, spill: Array | float) -> None:
+        self._brief, self._spill, self._trials = brief, spill, list[Trial]()
+        self.closest, self.is_done = np.inf, False
+
+    def miss(self, readings: Array, doubt: float = 1.0) -> float:
+        readings = readings + self._spill
+        return self._brief.shortfall(readings * doubt, readings / doubt)
+
+    def add(self, lattice: Lattice, readings: Array) -> None:
+        """It is done once an array passes for sure, after another that passes."""
+        if not self.is_done:
+            self.is_done = not self.closest and not self.miss(readings, _SURE)
+            self._trials.append(Trial(lattice, self.miss(readings)))
+            self.closest = min(self.closest, self._trials[-1].miss)
+
+    def kept(self) -> list[Trial]:
+        """The first to pass, a reserve, and any cheaper near misses; or else the closest."""
+        passing = sorted((t for t in self._trials if not t.miss), key=lambda trial: trial.count)
+        fewest = passing[0].count if passing else np.inf
+        near = [t for t in self._trials if t.miss < self.closest + _NEAR_MISS and t.count < fewest]
+        near.sort(key=lambda trial: trial.miss if passing else trial.count)
+        closest = [] if passing else [min(near, key=lambda trial: trial.miss)] if near else []
+        return [*passing[:1], *passing[1:][-1:], *near[:_MOST_NEAR_MISSES], *closest]
 
 
 class RoomTrials:
@@ -62,28 +98,46 @@ class RoomTrials:
         self._brief = brief_of(target, samples, self._rows, goal, observers)
         self._asked = max(target.limits.average, float(self._brief.need.mean()), 1.0)
 
-    def short_list(self, ceiling: Ceiling, template: Lamp) -> Job[list[Trial]]:
-        """Near misses, the first that pass and one in reserve; or else the closest."""
-        trials, passed, known = list[Trial](), 0, set[bytes]()
+    def nominal(self, ceiling: Ceiling, template: Lamp) -> Lit | None:
+        """The first array that is about bright enough, as a guess at what neighbours will get."""
+        lamps = None
+        for lattice in ceiling.lattices():
+            lamps = self._lamps(template, ceiling, lattice)
+            if self._direct(lamps)[: len(self._rows)].mean() > _NOMINAL * self._asked:
+                break
+        return None if lamps is None else self._lit(lamps)
+
+    def short_list(self, ceiling: Ceiling, template: Lamp, beside: list[Lit]) -> Job[list[Trial]]:
+        """Those worth measuring, on its own and with the light of the rooms `beside` it."""
+        spill = sum(self._direct(lamps) + self._readings(bounced) for lamps, bounced in beside)
+        is_shared = np.mean(np.atleast_1d(spill)[: len(self._rows)]) > _SHARED * self._asked
+        tries = _Tries(self._brief, spill * is_shared), _Tries(self._brief, 0)
         per_lamp: Array | None = None  # the bounced readings of the last array that had photons
+        known = set[bytes]()
         for lattice in ceiling.lattices():
             if (key := np.round(lattice.places, 2).tobytes()) in known:
                 continue
             known.add(key)
             lamps = self._lamps(template, ceiling, lattice)
             direct = self._direct(lamps)
-            guess = direct if per_lamp is None else direct + len(lamps) * per_lamp
-            if per_lamp is None or self._brief.shortfall(guess, guess) < _PROMISING:
-                per_lamp = self._bounced(lamps) / len(lamps)
+            if per_lamp is None or any(
+                own.miss(direct + len(lamps) * per_lamp) < min(_PROMISING, own.closest + _NEAR_MISS)
+                for own in tries
+            ):
+                per_lamp = self._readings(self._lit(lamps)[1]) / len(lamps)
             readings = direct + len(lamps) * per_lamp
-            trials.append(Trial(lattice, self._brief.shortfall(readings, readings)))
+            for own in tries:
+                own.add(lattice, readings)
             yield Progress("")
-            is_sure = not self._brief.shortfall(readings * _SURE, readings / _SURE)
-            passed += not trials[-1].miss and (is_sure or not passed)
             is_excessive = readings[: len(self._rows)].mean() > _MOST_EXCESS * self._asked
-            if passed >= _PASSING or (is_excessive and (passed or len(trials) > 3)):
+            if all(own.is_done for own in tries) or (is_excessive and len(known) > 3):
                 break
-        return _kept(trials)
+        shared, alone = tries
+        kept = shared.kept() + (alone.kept()[:1] if is_shared and not alone.closest else [])
+        return list({id(trial.lattice): trial for trial in kept}.values())
+
+    def _lit(self, lamps: list[Lamp]) -> Lit:
+        return lamps, self._bounce.of_lamps(list(lamps)) if self._bounce else None
 
     def _lamps(self, template: Lamp, ceiling: Ceiling, lattice: Lattice) -> list[Lamp]:
         return [
@@ -107,23 +161,10 @@ class RoomTrials:
             sums = glare_sums(lamps, self._observers, self._space.rays).sum(axis=0)
         return np.concatenate([lux.reshape(len(lamps), -1).sum(axis=0), sums, np.zeros(views)])
 
-    def _bounced(self, lamps: list[Lamp]) -> Array:
+    def _readings(self, bounced: Bounced | None) -> Array:
         lux, backgrounds = np.zeros(len(self._rows)), np.zeros(self._brief.views)
-        if self._bounce is not None:
-            bounced = self._bounce.of_lamps(list(lamps))
-            if self._bounce.spread is not None:
-                lux = self._bounce.spread.at(bounced.nodes, bounced.lux, self._rows)
-            if self._brief.views and self._observers:
-                backgrounds = self._observers.backgrounds(bounced)
+        if bounced is not None and self._bounce and self._bounce.spread:
+            lux = self._bounce.spread.at(bounced.nodes, bounced.lux, self._rows)
+        if self._brief.views and self._observers:
+            backgrounds = self._observers.backgrounds(bounced)
         return np.concatenate([lux, 0 * backgrounds, backgrounds])
-
-
-def _kept(trials: list[Trial]) -> list[Trial]:
-    passing = sorted((t for t in trials if not t.miss), key=lambda t: len(t.lattice.places))
-    fewest = len(passing[0].lattice.places) if passing else np.inf
-    closest = min((trial.miss for trial in trials), default=0)
-    near = [
-        t for t in trials if 0 < t.miss < closest + _NEAR_MISS and len(t.lattice.places) < fewest
-    ]
-    near = sorted(near, key=lambda trial: trial.miss) if passing else near
-    return [*near[:_MOST_NEAR_MISSES], *passing[: _PASSING + 1]]

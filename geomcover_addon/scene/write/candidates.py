@@ -133,8 +133,8 @@ def add_candidates(
         obj.hide_render = obj.type == "LIGHT"  # a tag outranks this, and renders stay as they were
         obj.matrix_world = obj.matrix_basis  # or scripts would read a stale one
         obj[TEMPLATE_KEY], obj[STEM_KEY] = templates[pose.template].name, name.rpartition(" ")[0]
-        if pose.array:
-            obj[ARRAY_KEY] = pose.array
+        if pose.sensor.about.array:
+            obj[ARRAY_KEY] = pose.sensor.about.array
         collection.objects.link(obj)
         made.append(obj)
     bpy.data.batch_remove(list(models.values()))
@@ -175,7 +175,7 @@ def _built_in(settings: Settings, unit: float) -> Object:
         data.energy, data.size = 4000 / 683, 0.1 * unit
     model = bpy.data.objects.new("Candidate", data)
     if settings.arrays:  # an office panel, whose prisms cut off the glare of flat angles
-        model.data.size, model.data.spread, model.geomcover.watts = 0.6 * unit, np.radians(140), 30
+        model.data.size, model.data.spread, model.geomcover.watts = 0.6 * unit, np.radians(150), 30
         model.data.energy = 3600 / 683
     model.geomcover.kind, model.geomcover.resolution = kind.tag or "NONE", (1920, 1080)
     return model

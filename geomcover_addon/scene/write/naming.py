@@ -5,10 +5,9 @@ from dataclasses import replace
 from itertools import count
 
 import bpy
-import numpy as np
 from bpy.types import Scene
 
-from ...building.locating import rooms_under
+from ...building.locating import rooms_of
 from ...model.modes import MODES
 from ...model.sensor import Sensor
 from ...model.snapshot import Snapshot
@@ -19,7 +18,7 @@ _MOST_STEM_BYTES = 48  # Blender 4 cuts a name at 63
 
 def room_stems(snapshot: Snapshot, sensors: Sequence[Sensor], mode: str) -> list[str]:
     """Such as "Kitchen Camera", or nothing for a sensor that is in no room."""
-    rooms = rooms_under(snapshot, np.reshape([sensor.about.origin for sensor in sensors], (-1, 3)))
+    rooms = rooms_of(snapshot, sensors)
     names = (
         room.name.encode()[:_MOST_STEM_BYTES].decode(errors="ignore") if room else ""
         for room in rooms
