@@ -110,11 +110,14 @@ def export(
     report: str | Path | None = None,
     schedule: str | Path | None = None,
     samples: str | Path | None = None,
+    dxf: str | Path | None = None,
+    ifc: str | Path | None = None,
 ) -> None:
-    """Write the scene's result as an HTML report, or as CSV of the schedule or the samples."""
+    """Write the scene's result as an HTML report, as CSV files, as a drawing or as IFC."""
     from .pipeline.export import export as export_job
 
-    for what, path in (("REPORT", report), ("SCHEDULE", schedule), ("SAMPLES", samples)):
+    paths = {"REPORT": report, "SCHEDULE": schedule, "SAMPLES": samples, "DXF": dxf, "IFC": ifc}
+    for what, path in paths.items():
         if path is not None:
             _jobs.run(export_job(_checked(scene), what, Path(path)))
 

@@ -52,12 +52,13 @@ class IfcModel:
     elements: list[Element]
     storeys: dict[int, Storey]  # by number, from the lowest up
     notes: list[str]
+    north: float  # its heading, clockwise from +Y
 
 
 def read_ifc(path: Path, memory_limit: float) -> Job[IfcModel]:
     yield Progress(_STAGE)
     with plain_ifc(path, memory_limit) as text:
-        return (yield from _model(_opened(text, path), path))
+        return (yield from _model(opened(text, path), path))
 
 
 def _model(file: Any, path: Path) -> Job[IfcModel]:
@@ -75,18 +76,22 @@ def _model(file: Any, path: Path) -> Job[IfcModel]:
         f'"{path.name}" has elements whose shape cannot be built, so they are left out and block '
         f"nothing: {quoted(failed)}. Repair them in the program that made the file."
     ]
-    return IfcModel(elements, _storeys(file), notes if failed else [])
+    return IfcModel(elements, _storeys(file), notes if failed else [], _north(file))
 
 
-def _opened(text: Path, named: Path) -> Any:
+def require_ifcopenshell(task: str) -> Any:
     try:
         import ifcopenshell
     except ImportError as error:
         raise GeomCoverError(
-            f'Reading "{named.name}" needs ifcopenshell. Run `pip install ".[ifc]"` in a clone of '
-            "GeomCover, or `pip install ifcopenshell`. In Blender, install the extension Bonsai, "
-            "which brings it."
+            f'{task} needs ifcopenshell. Run `pip install ".[ifc]"` in a clone of GeomCover, or '
+            "`pip install ifcopenshell`. In Blender, install the extension Bonsai, which brings it."
         ) from error
+    return ifcopenshell
+
+
+def opened(text: Path, named: Path) -> Any:
+    ifcopenshell = require_ifcopenshell(f'Reading "{named.name}"')
     try:
         return ifcopenshell.open(str(text), format=".ifc")
     except (ifcopenshell.Error, OSError, RuntimeError) as error:
@@ -176,6 +181,12 @@ def _is_outdoors(space: Any) -> bool:
 
     kinds = (getattr(space, name, None) for name in ("PredefinedType", "InteriorOrExteriorSpace"))
     return "EXTERNAL" in kinds or get_pset(space, "Pset_SpaceCommon", "IsExternal") is True
+
+
+def _north(file: Any) -> float:
+    contexts = file.by_type("IfcGeometricRepresentationContext", include_subtypes=False)
+    ways = (c.TrueNorth.DirectionRatios for c in contexts if c.TrueNorth)
+    return math.atan2(*next(ways, (0, 1))[:2])
 
 
 def _storeys(file: Any) -> dict[int, Storey]:

@@ -27,6 +27,7 @@ from ..scene.members import target_holders
 from ..scene.read.settings import offer_layout
 from ..scene.write.presets import apply_preset
 from ..scene.write.stored import required_record
+from ..sensors.products.catalogue import GENERIC
 from ..ui.registry import register
 from .options import OUTPUTS, PLACEMENT, SETTINGS
 
@@ -91,6 +92,10 @@ def _opened(options: Namespace, outputs: list[Path | None]) -> Scene:
             raise GeomCoverError(f'An output would overwrite "{path}". Name another file.')
         taken.append(path.resolve())
         files.check_writable(path)
+    if getattr(options, "ifc", None):
+        from ..building.ifc import require_ifcopenshell
+
+        require_ifcopenshell(f'Writing "{options.ifc.name}"')
     register()
     is_model = options.file.suffix.lower() in MODEL_SUFFIXES
     scene = empty_scene(options.file.stem) if is_model else open_blend(options.file)
@@ -131,6 +136,8 @@ def _apply_settings(options: Namespace, scene: Scene) -> None:
 
 
 def _as_stored(name: str, value: Any) -> Any:
+    if name == "products":
+        return value if value == GENERIC.stem else str(Path(value).absolute())
     blocks = {"curve": bpy.data.objects, "templates": bpy.data.collections}.get(name)
     if blocks is None:
         return math.radians(value) if name.startswith("tilt_") else value
@@ -149,6 +156,8 @@ def _deliver(options: Namespace, scene: Scene, plan: PlanData) -> bool:
         "REPORT": options.report,
         "SCHEDULE": options.schedule_csv,
         "SAMPLES": options.samples_csv,
+        "DXF": options.dxf,
+        "IFC": options.ifc,
     }
     for what, path in wanted.items():
         if path:

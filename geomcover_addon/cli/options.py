@@ -56,6 +56,8 @@ SETTINGS: Options = {
     "rank": _one_of("exhaustive: their order", "AREA", "COST", "SPACING"),
     "max_cost": _number(float, 0, "C", "exhaustive: none dearer"),
     "min_spacing": _number(float, 0, "D", "exhaustive: none closer"),
+    "project": {"metavar": "NAME", "help": "the report's title"},
+    "client": {"metavar": "NAME", "help": "whom the report is for"},
     "memory_limit": _number(float, 0.01, "GB", "refuse a run that would need more"),
 }
 PLACEMENT: Options = {
@@ -74,6 +76,7 @@ PLACEMENT: Options = {
     "radius": _number(float, 0, "M", "of the sphere or dome; 0 fits the targets"),
     "curve": {"metavar": "NAME", "help": "the object that the layout CURVE follows"},
     "templates": {"metavar": "NAME", "help": "the collection of sensors to copy"},
+    "products": {"metavar": "FILE.csv", "help": "products that compete, or `generic`"},
     "flight_height": _number(float, 0, "M", "metres above the site"),
     "module": _number(float, 0, "M", "of the ceiling, which arrays then keep to"),
     "seed": _number(int, 0, "N", "the same seed gives the same candidates"),
@@ -82,6 +85,8 @@ OUTPUTS: Options = {
     "json": _file("OUT", "write the result as JSON"),
     "save": _file("OUT.blend", "save the scene with its result"),
     "report": _file("OUT.html", "write the report"),
+    "dxf": _file("OUT.dxf", "write the drawing"),
+    "ifc": _file("OUT.ifc", "write the model with the chosen sensors in it"),
     "schedule_csv": _file("OUT.csv", "write the chosen sensors"),
     "samples_csv": _file("OUT.csv", "write every sample"),
 }

@@ -41,6 +41,8 @@ class Identity:
     mount: str  # of the sensors that name the same mount, at most one is chosen
     origin: Array  # (3,) in the snapshot's frame
     axes: Array  # (3, 3) its X, Y and Z as unit columns
+    product: str = ""  # the name of the product or template that it is a copy of
+    watts: float = 0.0  # as tagged
     array: str = ""  # lamps that name the same array are chosen together
 
 

@@ -15,6 +15,7 @@ from ..scene.members import view_layer_of
 from ..scene.models.ifc_objects import add_ifc_model
 from ..scene.models.importers import add_with_blender
 from ..scene.models.undoing import removing_on_failure
+from ..scene.names import MODEL_KEY
 from ..scene.read.building import mark_as_spaces, marked_spaces, read_building
 from ..scene.read.settings import read_settings, use_building_settings
 from ..scene.read.snapshot import Source
@@ -30,7 +31,8 @@ def import_into(scene: Scene, path: Path) -> Job[Collection]:
     model = (yield from read_ifc(path, memory_limit)) if is_ifc else None
     yield Progress("Importing")
     with object_mode(), removing_on_failure():
-        made = add_ifc_model(scene, path.stem, model) if model else add_with_blender(scene, path)
+        made = add_ifc_model(scene, path, model) if model else add_with_blender(scene, path)
+    made[MODEL_KEY] = True
     view_layer_of(scene).update()
     return made
 

@@ -63,7 +63,9 @@ def site_key(snapshot: Snapshot, settings: Settings) -> bytes:
 
 def sensor_key(sensor: Sensor, memo: dict[int, bytes] | None = None) -> bytes:
     """Changes with all that the sensor's column depends on."""
-    nameless = replace(sensor.about, name="", owner="", cost=0, fixed=False, mount="", array="")
+    nameless = replace(
+        sensor.about, name="", owner="", cost=0, fixed=False, mount="", array="", product=""
+    )
     return _digest(replace(sensor, about=nameless, pieces=None, bounced=None), memo)
 
 

@@ -29,6 +29,7 @@ from ..scene.write import candidates as stored
 from ..scene.write.naming import free_names, room_stems
 from ..scene.write.plan import check_unchanged, write_plan
 from ..scene.write.stored import stored_record
+from ..scene.write.templates import read_templates
 from ..sensors.camera import Camera
 from ..solvers.problem import need_of
 from .arrays import array_candidates
@@ -44,7 +45,7 @@ def generate_in(scene: Scene) -> Job[list[str]]:
     settings = read_settings(scene)
     snapshot, source = read_scene(scene, settings, needs_sensors=False)
     reading = Reading(scene, settings, snapshot.frame)
-    rules, templates = stored.read_rules(reading), stored.read_templates(reading)
+    rules, templates = stored.read_rules(reading), read_templates(reading)
     prepared = yield from prepare(snapshot, settings, {})
     rays, names = prepared.rays, quoted(target.name for target in snapshot.targets)
     if not rays.samples.required.any():
@@ -104,7 +105,7 @@ def refine_in(scene: Scene) -> Job[PlanData]:
         note = "Arrays are not refined, as that would break their rows."
         return (yield from write_plan(scene, replace(plan, notes=(*plan.notes, note)), source))
     reading = Reading(scene, settings, snapshot.frame)
-    rules, templates = stored.read_rules(reading), stored.read_templates(reading)
+    rules, templates = stored.read_rules(reading), read_templates(reading)
     made_from = stored.generated_templates(scene)
     names, chosen = [sensor.name for sensor in snapshot.sensors], set(record["selected"])
     question = question_of(snapshot, settings)

@@ -11,9 +11,11 @@ import numpy as np
 from ..common.arrays import spans
 from ..common.jobs import Job, Progress
 from ..model.modes import MODES
+from ..model.snapshot import Target
+from .handover import Handover, heading_and_tilt
 from .heat import HeatMap
 from .record import Record
-from .summary import floored, out_of_reach, percent, target_noun, verdict_word
+from .summary import floored, glare_text, out_of_reach, percent, target_noun, verdict_word
 
 
 @dataclass(frozen=True)
@@ -22,52 +24,128 @@ class Table:
     rows: list[list[object]]
     text_columns: tuple[int, ...]
 
+    def only(self, columns: list[int]) -> "Table":
+        texts = tuple(place for place, column in enumerate(columns) if column in self.text_columns)
+        rows = [[row[column] for column in columns] for row in self.rows]
+        return Table([self.header[column] for column in columns], rows, texts)
 
-def target_table(record: Record, targets: list[Record]) -> Table:
+    def without_empty_columns(self) -> "Table":
+        columns = range(len(self.header))
+        return self.only([n for n in columns if any(row[n] != "" for row in self.rows)] or [0])
+
+
+def bill_table(whole: Handover) -> Table:
+    """A cost of 1 for everything is no price."""
+    has_prices = any(article.price != 1 for article in whole.articles)
+    has_watts = all(article.watts for article in whole.articles)
+    rows: list[list[object]] = []
+    totals = np.zeros(3)
+    for article in whole.articles:
+        count = len(article.members)
+        totals += (count, count * article.price, count * article.watts)
+        prices = [f"{n * article.price:,.2f}" if has_prices else "" for n in (1, count)]
+        watts = [
+            f"{n * article.watts:,.4g}" if n == 1 else f"{n * article.watts:,.0f}"
+            for n in (1, count)
+        ]
+        rows.append(
+            [
+                article.name,
+                article.description,
+                count,
+                *prices,
+                *(w * bool(article.watts) for w in watts),
+            ]
+        )
+    price, power = f"{totals[1]:,.2f}" * has_prices, f"{totals[2]:,.0f}" * has_watts
+    rows.append(["Total", "", round(totals[0]), "", price, "", power])
+    header = ["Product", "Description", "Quantity", "Unit price", "Price", "Unit W", "Power (W)"]
+    return Table(header, rows, (0, 1)).without_empty_columns()
+
+
+def requirement(target: Target, mode: str) -> str:
+    """In a few words."""
+    need, limits, words = target.required, target.limits, []
+    if mode == "LAMPS":
+        words = [f"{need:.0%} of a reference" if target.reference else f"{need:g} lx" * bool(need)]
+        words += [f"{limits.average:g} lx average" * bool(limits.average)]
+        words += [f"U0 {limits.uniformity:g}" * bool(limits.uniformity)]
+        words += [f"UGR {target.max_glare:g}" * bool(target.max_glare)]
+        words += [f"at most {limits.most:g} lx" * bool(limits.most)]
+    elif mode == "CAMERAS":
+        words = [
+            f"{need:g} view{'s' * (need != 1)}",
+            f"{target.density:g} px/m" * bool(target.density),
+        ]
+        words += [f"within {np.degrees(np.arccos(target.cosine)):.0f}°" * bool(target.cosine)]
+        words += [f"{target.offset:.3g} m up" * bool(target.offset)]
+    elif mode == "ANTENNAS":
+        words = [f"{need:g} antenna{'s' * (need != 1)} at {target.signal:g} dBm"]
+    else:
+        words = [f"{need:g} mm/h"]
+    return ", ".join(filter(None, [*words, "as painted" * bool(target.pattern)])) or "nothing"
+
+
+def target_table(whole: Handover, targets: list[Record]) -> Table:
+    record = whole.record
+    asked = {target.name: requirement(target, record["mode"]) for target in whole.targets}
+    header = [target_noun(record).title(), "Asked", "Open area (m²)"]
     lamps = record["mode"] == "LAMPS"
-    header = [target_noun(record).title(), "Open area (m²)", "Achieved", "Out of reach"]
-    header += ["Min (lx)", "Average (lx)", "Max (lx)", "U0"] * lamps
+    by_share = not lamps or any(target.required for target in whole.targets)
+    header += ["Achieved", "Out of reach"] * by_share + [
+        "Average (lx)",
+        "U0",
+        "UGR",
+        "W/m²",
+    ] * lamps
     rows: list[list[object]] = []
     for target in targets:
+        row = [target["name"], asked[target["name"]], f"{target['open_area']:,.2f}"]
         shares = [percent(target["achieved"]), out_of_reach(target)]
-        row = [
-            target["name"],
-            f"{target['open_area']:,.2f}",
-            *(shares if target["open_area"] else ["", ""]),
-        ]
-        if lamps and (lux := target["lux"]):
-            row += [f"{lux[key]:,.0f}" for key in ("minimum", "average", "maximum")]
-            row.append(f"{floored(lux['u0']):.2f}")
-        rows.append([*row, *[""] * (len(header) - len(row)), verdict_word(target)])
-    return Table([*header, "Result"], rows, (0,))
+        row += (shares if target["open_area"] else ["", ""]) * by_share
+        rows.append([*row, *(light_figures(target) if lamps else ()), verdict_word(target)])
+    return Table([*header, "Result"], rows, (0, 1))
 
 
-def schedule_table(record: Record) -> Table:
+def light_figures(target: Record) -> list[str]:
+    """Its average, U0, UGR and W/m². One that is unknown is empty."""
+    lux, glare, power = target["lux"], target.get("glare"), target.get("watts_per_m2")
+    figures = [f"{math.floor(lux['average']):,}", f"{floored(lux['u0']):.2f}"] if lux else ["", ""]
+    return [*figures, "" if glare is None else glare_text(glare), f"{power:.1f}" if power else ""]
+
+
+def schedule_table(whole: Handover) -> Table:
+    """The order of the columns is that of the CSV file, where later ones were added at the end."""
+    record = whole.record
     lamps = record["mode"] == "LAMPS"
     header = ["No.", "Name", "X", "Y", "Z", "Heading (°)", "Tilt (°)", "Cost", "Only it covers (%)"]
     header += ["Level (%)", "Lumens", "Watts"] * lamps
+    header += ["Installed", "Storey", "Room", "Product", "Height (m)"]
     rows: list[list[object]] = []
-    for number, sensor in enumerate(record["schedule"], 1):
-        x, y, z = sensor["direction"]
-        # Looking straight down, the top of the picture is what points somewhere.
-        x, y = (x, y) if abs(z) < 0.9999 else sensor["up"][:2]
-        angles = round(math.degrees(math.atan2(x, y))) % 360, round(math.degrees(-math.asin(z)))
+    for place, sensor in enumerate(record["schedule"]):
         position = (
             f"{round(v * record['metres_per_unit'], 2) + 0:.2f}" for v in sensor["position"]
         )
-        row = [
-            number,
-            sensor["name"],
-            *position,
-            *angles,
-            f"{sensor['cost']:g}",
-            f"{sensor['alone']:.1f}",
-        ]
+        row = [place + 1, sensor["name"], *position, *heading_and_tilt(sensor)]
+        row += [f"{sensor['cost']:g}", f"{sensor['alone']:.1f}"]
         if lamps:
             watts = "" if sensor["watts"] is None else f"{sensor['watts']:.1f}"
             row += [math.ceil(100 * sensor["level"] - 1e-6), round(sensor["lumens"]), watts]
-        rows.append([*row, "yes" if sensor["fixed"] else "no"])
-    return Table([*header, "Installed"], rows, (1,))
+        row += ["yes" if sensor["fixed"] else "no", sensor["storey"], sensor["room"]]
+        rows.append([*row, whole.article_of[place].name, f"{whole.heights[place]:.2f}"])
+    texts = tuple(map(header.index, ("Name", "Storey", "Room", "Product")))
+    return Table(header, rows, texts)
+
+
+def printed_schedule(whole: Handover) -> Table:
+    """What an installer needs, within the width of a page."""
+    schedule = whole.record["schedule"]
+    place = ("Storey", "Room") if all(entry["room"] for entry in schedule) else ("Name", "Storey")
+    wanted = ["No.", *place, "Product", "X", "Y", "Height (m)", "Heading (°)", "Tilt (°)"]
+    wanted += ["Level (%)"] * any(entry.get("level", 1) < 1 for entry in schedule)
+    wanted += ["Installed"] * any(entry["fixed"] for entry in schedule)
+    table = schedule_table(whole)
+    return table.only(list(map(table.header.index, wanted))).without_empty_columns()
 
 
 def settings_table(record: Record) -> Table:
@@ -86,9 +164,14 @@ def settings_table(record: Record) -> Table:
     ]
     passes = {"CAMERAS": record["see_through_glass"], "LAMPS": record["glazing"]}
     if record["mode"] in passes:
-        rows.append(["Glass", "Taken as fully clear" if passes[record["mode"]] else "Blocks"])
+        clear = "Passes light by its angle" if "bounce_error" in record else "Taken as fully clear"
+        rows.append(["Glass", clear if passes[record["mode"]] else "Blocks"])
     if record["mode"] == "LAMPS":
         rows.append(["Maintenance factor", f"{record['maintenance_factor']:g}"])
+    if record.get("direct_light_only") is False:
+        standard = "Ceilings 0.7, walls and furniture 0.5, floors 0.2"
+        words = standard if record["reflectances"] == "STANDARD" else "From the materials"
+        rows.append(["Reflectances", f"{words}, unless tagged"])
     return Table(["Setting", "Value"], rows, (0, 1))
 
 
@@ -98,9 +181,13 @@ def _scope_words(record: Record) -> str:
     return "the open area" if record["given"] else "the area that the candidates can cover"
 
 
-def schedule_csv(record: Record) -> str:
-    table = schedule_table(record)
-    return _csv([table.header, *([row[0], _as_text(str(row[1])), *row[2:]] for row in table.rows)])
+def schedule_csv(whole: Handover) -> str:
+    table = schedule_table(whole)
+    rows = (
+        [_as_text(str(cell)) if n in table.text_columns else cell for n, cell in enumerate(row)]
+        for row in table.rows
+    )
+    return _csv([table.header, *rows])
 
 
 def samples_csv(record: Record, heat: HeatMap) -> Job[str]:

@@ -8,6 +8,7 @@ import bpy
 import numpy as np
 from bpy.types import ID, Light, Node, NodeTree
 
+_SHIPPED = Path(__file__).parents[1] / "sensors" / "products"
 _LUMINANCE = np.array([0.2126, 0.7152, 0.0722])
 
 
@@ -50,6 +51,7 @@ def found_file(stored: str, owner: ID) -> Path:
     folder = Path(bpy.path.abspath("//", library=owner.library))
     parts = [part for part in PureWindowsPath(stored.lstrip("/")).parts if ":" not in part]
     tails = (folder.joinpath(*parts[start:]) for start in range(len(parts)))
+    shipped = _SHIPPED / PureWindowsPath(stored).name  # the add-on lies elsewhere on each machine
     with suppress(OSError):  # such as a name that is too long; reading it says so
-        return next((other for other in (path, *tails) if other.is_file()), path)
+        return next((other for other in (path, *tails, shipped) if other.is_file()), path)
     return path

@@ -12,12 +12,14 @@ PAINTED_COLLECTION = "GeomCover Painted"
 CANDIDATES_COLLECTION = "GeomCover Candidates"
 TEMPLATES_COLLECTION = "GeomCover Templates"
 ROOMS_COLLECTION = "GeomCover Rooms"
+LIGHTS_COLLECTION = "GeomCover Lights"
 REFERENCE_COLLECTION = "GeomCover Reference"
 # A custom property on each collection that a plan writes. It holds one of the names above, so
 # the collection is still found after a rename.
 OUTPUT_KEY = "geomcover_output"
 # A custom property on each generated candidate: the name of its template.
 TEMPLATE_KEY = "geomcover_template"
+PRODUCT_PREFIX = "product:"  # where that is a row of a list of products
 # On each room: what tells it apart when rooms are found again. On their collection: all that were
 # ever found, as JSON.
 ROOM_KEY = "geomcover_room"
@@ -35,3 +37,6 @@ SPACE_KEY = "geomcover_space"
 UNIT_KEY = "geomcover_unit"
 # On each lamp of a generated array: `ArrayLabel` as JSON, which all its lamps share.
 ARRAY_KEY = "geomcover_array"
+MODEL_KEY = "geomcover_model"  # on the collection of any imported model
+# On the collection of an imported IFC model: its file, and one element's GlobalId and location.
+SOURCE_KEY = "geomcover_source"

@@ -6,16 +6,19 @@ from typing import Self
 import numpy as np
 
 from ..common.arrays import Array, dot, lengths
-from ..model.eye import Eye
+from ..model.eye import Eye, Window
 from ..model.samples import Samples
 from ..model.sensor import Identity, Sensor, Site
-from .panoramas import Panorama
+from .panoramas import Equirectangular, Panorama
+
+_ALL_ROUND = Equirectangular((-np.pi, np.pi), (-np.pi / 2, np.pi / 2))
 
 
 @dataclass(frozen=True)
 class Camera(Sensor):
     sharpness: float  # pixels per radian in the middle of the picture; per metre if orthographic
     panorama: Panorama | None = None
+    pixels: tuple[int, int] = (0, 0)
 
     def posed(self, about: Identity) -> Self:
         eye = replace(self.eyes[0], origin=about.origin, axes=about.axes)
@@ -47,6 +50,41 @@ class Camera(Sensor):
         x, y, z = ((samples.ray_origins[rows] - self.about.origin) @ self.about.axes).T
         sharpness = self.sharpness * self.panorama.relative_sharpness(x, y, -z)
         return self.panorama.frames(x, y, -z) & self._is_good(samples, rows, sharpness)
+
+    def densities(self, points: Array) -> Array:
+        """(m,) pixels per metre at each point if nothing is in the way; 0 outside the picture."""
+        eye = self.eyes[0]
+        framed, offsets = eye.sight_lines(points)[0], points - eye.origin
+        sharpness = self.sharpness * framed
+        if self.panorama is not None:
+            x, y, z = (offsets @ self.about.axes).T
+            sharpness = sharpness * self.panorama.frames(x, y, -z)
+            sharpness = sharpness * self.panorama.relative_sharpness(x, y, -z)
+        return sharpness if eye.parallel else sharpness / np.maximum(lengths(offsets), 1e-9)
+
+    @property
+    def window(self) -> Window:
+        return self.eyes[0].window or (self.panorama or _ALL_ROUND).window
+
+    def rays(self, across: Array, up: Array) -> tuple[Array, Array]:
+        """Starts and unit directions through places of `window`; not a number outside a circle."""
+        eye, ways = self.eyes[0], np.stack([across, up, 0 * up - 1], axis=1)
+        if eye.parallel:
+            return eye.origin + ways[:, :2] @ eye.axes[:, :2].T, 0 * ways - eye.axes[:, 2]
+        ways = ways if eye.window else (self.panorama or _ALL_ROUND).through(across, up)
+        return 0 * up[:, None] + eye.origin, ways / lengths(ways)[:, None] @ eye.axes.T
+
+    @property
+    def angles(self) -> tuple[float, float]:
+        """Its field of view across and up, through the middle of the picture."""
+        left, right, bottom, top = self.window
+        if self.eyes[0].parallel:
+            return 0.0, 0.0
+        steps, zeros = np.linspace(1e-6, 1 - 1e-6, 9), np.zeros(9)
+        lines = (left + steps * (right - left), zeros), (zeros, bottom + steps * (top - bottom))
+        ways = (self.rays(*line)[1] for line in lines)
+        across, up = (np.nansum(np.arccos(dot(w[1:], w[:-1]).clip(-1, 1))) for w in ways)
+        return float(across), float(up)
 
     def _is_good(self, samples: Samples, rows: Array, sharpness: Array | float) -> Array:
         """Density goes by slant range, which is the cautious choice."""

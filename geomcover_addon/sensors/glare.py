@@ -21,15 +21,18 @@ def glare_sums(lamps: Sequence[Sensor], observers: Observers, site: Site) -> Arr
     """
     sums = np.zeros((len(lamps), len(observers.eyes), VIEW_DIRECTIONS))
     turns = observers.turn + np.arange(VIEW_DIRECTIONS) * 2 * np.pi / VIEW_DIRECTIONS
-    for number, lamp in enumerate(lamps):
-        if not isinstance(lamp, Lamp) or not lamp.eyes:
-            continue
-        offsets = np.mean([eye.origin for eye in lamp.eyes], axis=0) - observers.eyes
-        distances = np.maximum(lengths(offsets), 1e-6)
-        ways = offsets / distances[:, None]
-        passed = site.transmitted(observers.eyes, ways, distances - 2 * site.samples.lift)
-        outwards = -ways @ lamp.about.axes
-        candela = lamp.scale * len(lamp.emitters) * lamp.beam.intensity(outwards) * passed
+    rated = {n: lamp for n, lamp in enumerate(lamps) if isinstance(lamp, Lamp) and lamp.eyes}
+    middles = np.reshape([lamp.middle for lamp in rated.values()], (-1, 1, 3))
+    lines = (middles - observers.eyes).reshape(-1, 3)
+    reaches = np.maximum(lengths(lines), 1e-6)
+    starts, clear = np.tile(observers.eyes, (len(rated), 1)), reaches - 2 * site.samples.lift
+    shares = site.transmitted(starts, lines / reaches[:, None], clear)
+    shares = shares.reshape(len(rated), len(observers.eyes))
+    for place in np.flatnonzero(shares.any(axis=1)):
+        number, offsets = list(rated)[place], middles[place] - observers.eyes
+        lamp, distances = rated[number], np.maximum(lengths(offsets), 1e-6)
+        outwards = -offsets / distances[:, None] @ lamp.about.axes
+        candela = lamp.scale * len(lamp.emitters) * lamp.beam.intensity(outwards) * shares[place]
         each = strengths(candela, _luminous_areas(lamp, outwards), distances**2)
         x, y, z = offsets.T[..., None]
         ahead, aside = x * np.cos(turns) + y * np.sin(turns), y * np.cos(turns) - x * np.sin(turns)

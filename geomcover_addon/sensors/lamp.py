@@ -1,6 +1,7 @@
 """Lamps give illuminance in lux: direct light only."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import ClassVar, Self
 
 import numpy as np
@@ -14,7 +15,7 @@ from .panoramas import Equidistant
 
 # A lamp recessed by up to this many metres shines through the surface in front of it.
 FLUSH = 0.03
-_CLEARANCE = 0.001
+_CLEARANCE, _DESK = 0.001, 0.8
 _WIDE_BEAM = np.radians(80)
 # Fibonacci lattices that look the same after a quarter turn, by the lamp's size over its
 # distance. Each point has a row and a column of its own, which gives a shadow many steps.
@@ -60,8 +61,10 @@ class Lamp(Light):
         distance = max(site.samples.distance_from(origin), 1e-6)
         spread = min(1.0, np.tan(min(self.beam.cone, 1.5))) if self.beam.shape == PANEL else 1.0
         ratio = max(self.size) / (distance * spread)
-        # The lamps of an array fill in each other's shadows.
-        ratio = min(ratio, 0.11 if ratio < 0.45 else 0.4) if self.about.array else ratio
+        if self.about.array:
+            # Its lamps fill in each other's shadows, and the storey above is not what they light.
+            drop = site.distances(origin[None] - FLUSH * axes[:, 2], -axes.T[2:])[0] - _DESK
+            ratio = min(ratio, 0.11 if max(self.size) < 0.45 * max(drop, distance) else 0.4)
         offsets = _lattice(ratio, self.is_round) * self.size
         emitters = origin + offsets @ axes[:, :2].T
 
@@ -82,6 +85,11 @@ class Lamp(Light):
         )
         scale = self.lumens / self.beam.flux / len(emitters)
         return replace(self, eyes=eyes if self.lumens else (), emitters=emitters, scale=scale)
+
+    @cached_property
+    def middle(self) -> Array:
+        """Of its eyes, which lie in front of any surface that it is recessed in."""
+        return np.mean([eye.origin for eye in self.eyes], axis=0)
 
     def as_a_point(self, lift: float) -> Self:
         """Fitted roughly and at no cost, for a lamp that hangs free."""

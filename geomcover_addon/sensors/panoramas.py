@@ -7,6 +7,10 @@ import numpy as np
 from ..common.arrays import Array
 from ..model.eye import Window
 
+# Without its second angle, a lens is taken for a pinhole up to here, and beyond for equidistant.
+_WIDEST_PINHOLE = np.radians(120.01)
+_WHOLE_CIRCLE = np.radians(270)  # makers write 360° for a fisheye that looks down
+
 
 @dataclass(frozen=True)
 class Panorama:
@@ -22,6 +26,15 @@ class Panorama:
         """The share of the middle's pixels per radian, in the poorer direction."""
         return 1.0
 
+    @property
+    def window(self) -> Window:
+        """The picture's edges, in the units of `through`."""
+        raise NotImplementedError
+
+    def through(self, across: Array, up: Array) -> Array:
+        """(m, 3) the directions that these places of the picture show."""
+        raise NotImplementedError
+
 
 @dataclass(frozen=True)
 class Equirectangular(Panorama):
@@ -33,6 +46,14 @@ class Equirectangular(Panorama):
         # A shifted picture can run on over a pole, and down the far side.
         beyond = np.copysign(np.pi, latitude) - latitude
         return self._holds(longitude, latitude) | self._holds(longitude + np.pi, beyond)
+
+    @property
+    def window(self) -> Window:
+        return (*self.longitudes, *self.latitudes)
+
+    def through(self, across: Array, up: Array) -> Array:
+        level = np.cos(up)
+        return np.stack([level * np.sin(across), np.sin(up), -level * np.cos(across)], axis=1)
 
     def _holds(self, longitude: Array, latitude: Array) -> Array:
         (west, east), (south, north) = self.longitudes, self.latitudes
@@ -61,6 +82,18 @@ class Equidistant(Panorama):
         framed = (angle <= self.cone) & (x * scale >= left) & (x * scale <= right)
         return framed & (y * scale >= bottom) & (y * scale <= top)
 
+    @property
+    def window(self) -> Window:
+        rim = float(self.radius(np.array(self.cone)))
+        left, right, bottom, top = np.clip(self.crop, -rim, rim).tolist()
+        return left, right, bottom, top
+
+    def through(self, across: Array, up: Array) -> Array:
+        radii, angles = np.hypot(across, up), np.linspace(0, self.cone, 512)
+        angle = np.interp(radii, self.radius(angles), angles, right=np.nan)
+        aside = np.sin(angle) / np.maximum(radii, 1e-30)
+        return np.stack([across * aside, up * aside, -np.cos(angle)], axis=1)
+
 
 @dataclass(frozen=True)
 class Equisolid(Equidistant):
@@ -69,3 +102,43 @@ class Equisolid(Equidistant):
 
     def relative_sharpness(self, x: Array, y: Array, ahead: Array) -> Array:
         return np.cos(np.arctan2(np.hypot(x, y), ahead) / 2)
+
+
+@dataclass(frozen=True)
+class DatasheetLens(Equidistant):
+    """One of a family from the pinhole (`bend` 1) over equidistant (0) to orthographic (-1)."""
+
+    bend: float = 0.0
+
+    @staticmethod
+    def of(pixels: Array, across: float, up: float) -> tuple["DatasheetLens", float]:
+        """The lens that fills the picture with both angles, and its pixels per radian.
+
+        `up` may be 0 for unknown. Where no lens of the family fits, the picture is stretched.
+        """
+        if across >= _WHOLE_CIRCLE or (across >= np.pi - 1e-3 and (not up or up > across - 1e-3)):
+            field = across if across < _WHOLE_CIRCLE else min(up or np.pi, np.pi)
+            return DatasheetLens(field), float(pixels.min() / field)
+        most = min(1, 0.999 * np.pi / max(across, up))
+        bends = np.linspace(-most, most, 4001)
+        bend = most if across <= _WIDEST_PINHOLE else 0.0
+        if up and abs(up - across) > 1e-6:
+            aspects = _bent(up / 2, bends) / _bent(across / 2, bends)
+            bend = float(bends[np.abs(aspects - pixels[1] / pixels[0]).argmin()])
+        right = float(_bent(across / 2, bend))
+        top = float(_bent(up / 2, bend)) if up else right * pixels[1] / pixels[0]
+        angles = np.linspace(0, min(0.9999 * np.pi / 2 / max(abs(bend), 1e-9), np.pi), 4096)
+        corner = float(np.interp(1.001 * np.hypot(right, top), _bent(angles, bend), angles))
+        lens = DatasheetLens(2 * corner, (-right, right, -top, top), bend)
+        return lens, float((pixels / (2 * right, 2 * top)).min())
+
+    def radius(self, angle: Array) -> Array:
+        return _bent(np.minimum(angle, self.cone), self.bend)
+
+    def relative_sharpness(self, x: Array, y: Array, ahead: Array) -> Array | float:
+        return np.cos(self.bend * np.arctan2(np.hypot(x, y), ahead)) if self.bend < 0 else 1.0
+
+
+def _bent(angle: Array | float, bend: Array | float) -> Array:
+    turned = np.multiply(bend, angle)
+    return angle * np.sinc(turned / np.pi) / np.cos(np.maximum(turned, 0))

@@ -3,7 +3,16 @@
 import math
 
 import bpy
-from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, PointerProperty
+from bpy.props import (
+    BoolProperty,
+    EnumProperty,
+    FloatProperty,
+    IntProperty,
+    PointerProperty,
+    StringProperty,
+)
+
+from .properties import RELATIVE_PATHS
 
 
 class GeomCoverPlacement(bpy.types.PropertyGroup):
@@ -73,5 +82,11 @@ class GeomCoverPlacement(bpy.types.PropertyGroup):
         name="Templates",
         description="Sensors to copy, each with its own lens and cost. Empty for a built-in one",
         type=bpy.types.Collection,
+    )
+    products: StringProperty(
+        name="Products",
+        description='A CSV file of products that compete as templates, or the word "generic"',
+        subtype="FILE_PATH",
+        options=RELATIVE_PATHS,
     )
     seed: IntProperty(name="Seed", description="The same seed gives the same candidates", min=0)

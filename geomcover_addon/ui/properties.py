@@ -13,7 +13,7 @@ from bpy.props import (
     StringProperty,
 )
 
-_RELATIVE_PATHS = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
+RELATIVE_PATHS = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
 
 ROLES = (
     ("NONE", "None", "Take the role of the nearest tagged collection", "BLANK1", 0),
@@ -130,6 +130,20 @@ class GeomCoverTags(bpy.types.PropertyGroup):
     resolution: IntVectorProperty(
         name="Resolution", description="In pixels. 0 for the scene's own", size=2, min=0
     )
+    hfov: FloatProperty(
+        name="Datasheet Width",
+        description="The horizontal field of view, in place of Blender's lens. 0 for that lens",
+        min=0,
+        max=2 * math.pi,
+        subtype="ANGLE",
+    )
+    vfov: FloatProperty(
+        name="Datasheet Height",
+        description="The vertical field of view, which tells the distortion. 0 if unknown",
+        min=0,
+        max=2 * math.pi,
+        subtype="ANGLE",
+    )
     kind: EnumProperty(
         name="Kind",
         description="What an empty or a mesh is as a sensor",
@@ -194,5 +208,5 @@ class GeomCoverTags(bpy.types.PropertyGroup):
         name="Photometry",
         description="An IES or EULUMDAT file",
         subtype="FILE_PATH",
-        options=_RELATIVE_PATHS,
+        options=RELATIVE_PATHS,
     )

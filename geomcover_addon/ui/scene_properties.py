@@ -169,6 +169,13 @@ class GeomCoverSettings(bpy.types.PropertyGroup):
         min=0.01,
         precision=1,
     )
+    project: StringProperty(
+        name="Project", description="The report's title. Empty for the model's name"
+    )
+    client: StringProperty(name="Client", description="Whom the report is for")
+    north: FloatProperty(
+        name="North", description="Its heading, clockwise from +Y", subtype="ANGLE"
+    )
     display: PointerProperty(type=GeomCoverDisplay)
     placement: PointerProperty(type=GeomCoverPlacement)
     # Blender stores no default, so a file without this number is of format 1.

@@ -1,5 +1,8 @@
 """Makes objects of an IFC model, named and grouped as Bonsai does."""
 
+import json
+from pathlib import Path
+
 import bpy
 import numpy as np
 from bpy.types import Collection, Material, Object, Scene
@@ -8,7 +11,7 @@ from ...building.ifc import Element, IfcModel, Style
 from ...common.arrays import Array
 from ...model.elements import STOREY_CLASS
 from ..meshes import placed_mesh
-from ..names import GUID_KEY, OUTDOORS_KEY, SHIFT_KEY
+from ..names import GUID_KEY, OUTDOORS_KEY, SHIFT_KEY, SOURCE_KEY
 from ..outputs import keep_notes
 from ..read.settings import metres_per_unit
 
@@ -16,10 +19,10 @@ from ..read.settings import metres_per_unit
 _FAR_OUT = 10_000
 
 
-def add_ifc_model(scene: Scene, name: str, model: IfcModel) -> Collection:
+def add_ifc_model(scene: Scene, path: Path, model: IfcModel) -> Collection:
     """Returns a new collection that holds it, with one inside for each storey."""
     shift, metres, notes = _shift_for(scene, model), metres_per_unit(scene), list(model.notes)
-    root = bpy.data.collections.new(name)
+    root = bpy.data.collections.new(name := path.stem)
     homes: dict[int | None, Collection] = {}
     for number, storey in model.storeys.items():
         home = homes[number] = bpy.data.collections.new(f"{STOREY_CLASS}/{storey.name}")
@@ -32,6 +35,9 @@ def add_ifc_model(scene: Scene, name: str, model: IfcModel) -> Collection:
     for element in model.elements:
         obj = _object(element, (element.vertices - shift) / metres, materials)
         homes.get(element.storey, root).objects.link(obj)
+    root[SOURCE_KEY] = json.dumps([str(path.resolve()), element.guid, obj.location[:]])
+    if not scene.geomcover.is_property_set("north"):
+        scene.geomcover.north = model.north
     if shift.any():
         scene[SHIFT_KEY] = shift.tolist()
         notes.append(

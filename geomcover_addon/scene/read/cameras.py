@@ -1,16 +1,24 @@
 """Reads a camera as Blender frames it."""
 
+from dataclasses import replace
+
 import numpy as np
 from bpy.types import Camera as Lens
 
 from ...common.errors import GeomCoverError
 from ...model.eye import Eye, Window
 from ...sensors.camera import Camera
-from ...sensors.panoramas import Equidistant, Equirectangular, Equisolid, Panorama
+from ...sensors.panoramas import DatasheetLens, Equidistant, Equirectangular, Equisolid, Panorama
 from .placed import Placed, Reading
 
 
 def read_camera(placed: Placed, reading: Reading) -> Camera:
+    render, (width, height) = reading.scene.render, placed.tags.resolution
+    pixels = (width or render.resolution_x, height or render.resolution_y)
+    return replace(_framing(placed, reading), pixels=pixels)
+
+
+def _framing(placed: Placed, reading: Reading) -> Camera:
     lens, about = placed.data, placed.identity(reading.frame)
     metres, render = reading.frame.metres_per_unit, reading.scene.render
     near, far = lens.clip_start * metres, lens.clip_end * metres
@@ -29,8 +37,12 @@ def read_camera(placed: Placed, reading: Reading) -> Camera:
         shape = pixels * (render.pixel_aspect_x, render.pixel_aspect_y)
     if placed.tags.omni:
         return Camera(about, (Eye(about.origin, about.axes, near, far),), pixels[0] / (2 * np.pi))
-    if lens.type not in ("PERSP", "ORTHO"):
-        panorama, sharpness = _panorama(placed.name, lens, pixels, shape)
+    if placed.tags.hfov or lens.type not in ("PERSP", "ORTHO"):
+        panorama, sharpness = (
+            DatasheetLens.of(pixels, placed.tags.hfov, placed.tags.vfov)
+            if placed.tags.hfov
+            else _panorama(placed.name, lens, pixels, shape)
+        )
         eye = Eye(about.origin, about.axes, near, far, cone=panorama.cone)
         return Camera(about, (eye,), sharpness, panorama)
 

@@ -1,7 +1,7 @@
 """Walks the evaluated scene: every object and instance, with its matrix and its tags."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from ...model.settings import Settings
 from ...model.snapshot import Frame
 from ..members import Members, instanced_collection, nested_holder, role_of
 from ..meshes import Triangulation
-from ..names import ARRAY_KEY, ROOM_KEY, TEMPLATE_KEY
+from ..names import ARRAY_KEY, PRODUCT_PREFIX, ROOM_KEY, TEMPLATE_KEY
 from ..wires import curve_wire, wire_of
 
 
@@ -65,8 +65,12 @@ class Placed:
         cost, origin = as_typed(self.tags.cost), frame.from_world(self.matrix[:3, 3])
         # A mount named on a collection would put all its sensors on that one mount.
         mount = self.tags.mount if self.holder == self.source and not self.is_instance else ""
-        array, owner = self.owner.get(ARRAY_KEY, ""), self.owner.name_full
-        return Identity(self.name, owner, cost, self.tags.fixed, mount, origin, axes, array)
+        product = self.owner.get(TEMPLATE_KEY, "").removeprefix(PRODUCT_PREFIX)
+        about = Identity(
+            self.name, self.owner.name_full, cost, self.tags.fixed, mount, origin, axes
+        )
+        array, watts = self.owner.get(ARRAY_KEY, ""), as_typed(self.tags.watts)
+        return replace(about, product=product, watts=watts, array=array)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Templates, placement settings and generated candidates, as Blender holds them."""
 
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from functools import partial
 
 import bpy
@@ -9,30 +9,19 @@ from bpy.types import Depsgraph, Object, Scene
 from mathutils import Matrix
 
 from ...common.arrays import Array
-from ...common.errors import GeomCoverError
-from ...model.modes import MODES
 from ...model.sensor import Sensor
-from ...model.settings import Settings
 from ...model.snapshot import Frame
 from ...placement.rules import BAN_RADIUS, Pose, Rules
 from ..evaluation import read_as_rendered
-from ..members import copy_tags
 from ..names import ARRAY_KEY, CANDIDATES_COLLECTION, STEM_KEY, TEMPLATE_KEY
 from ..outputs import ensure_output, find_output
 from ..read.kinds import KINDS
-from ..read.placed import Placed, Reading, as_typed
+from ..read.placed import Reading, as_typed
 from ..read.settings import metres_per_unit
 from ..wires import curve_wire, wire_of
+from .templates import Template, model_of
 
-_MARKER_SIZE = 0.2  # metres
 _NEGLIGIBLE = 0.001  # metres
-_CLIP_START = 0.01  # metres, or a camera at its wall would see through it
-
-
-@dataclass(frozen=True)
-class Template:
-    name: str  # of the object; empty for the built-in one
-    sensor: Sensor
 
 
 def read_rules(reading: Reading) -> Rules:
@@ -74,26 +63,6 @@ def sharing_the_place(scene: Scene, sensor: Object) -> list[Object]:
     return [obj for obj in others if obj == sensor or (shares(obj) and not obj.geomcover.fixed)]
 
 
-def read_templates(reading: Reading) -> list[Template]:
-    kind, collection = KINDS[reading.settings.mode], reading.scene.geomcover.placement.templates
-    sources = [] if collection is None else [o for o in collection.all_objects if kind.fits(o, o)]
-    if collection is not None and not sources:
-        raise GeomCoverError(
-            f'The templates "{collection.name}" hold no {MODES[reading.settings.mode].plural}. '
-            "Add one, or clear the field to use the built-in template."
-        )
-    templates = []
-    for name in sorted(obj.name for obj in sources) or [""]:
-        model = _model(reading, name)
-        try:
-            matrix = np.diag([*model.scale, 1.0])
-            placed = Placed(model, model, False, model.type, model.data, matrix, model)
-            templates.append(Template(name, kind.read(placed, reading)))
-        finally:
-            bpy.data.batch_remove([model, *filter(None, [model.data])])
-    return templates
-
-
 def generated_templates(scene: Scene) -> dict[str, str]:
     """The template of each generated candidate, by the candidate's name."""
     return {obj.name: obj[TEMPLATE_KEY] for obj in scene.objects if TEMPLATE_KEY in obj}
@@ -117,7 +86,8 @@ def add_candidates(
     """All of one template share its data, which keeps thousands light to draw and to save."""
     collection = ensure_output(reading.scene, CANDIDATES_COLLECTION)
     models = {
-        index: _model(reading, templates[index].name) for index in {p.template for p in poses}
+        index: model_of(reading, templates[index].name, templates[index].product)
+        for index in {p.template for p in poses}
     }
     made = []
     for pose, name in zip(poses, names, strict=True):
@@ -144,38 +114,3 @@ def add_candidates(
 def _placing(sensor: Sensor, frame: Frame) -> tuple[list[float], object]:
     about = sensor.about
     return frame.to_world(about.origin).tolist(), Matrix(about.axes.tolist()).to_euler()
-
-
-def _model(reading: Reading, name: str) -> Object:
-    """A new object, outside the scene, for candidates to be copies of."""
-    unit = 1 / reading.frame.metres_per_unit
-    if name:
-        source = reading.scene.geomcover.placement.templates.all_objects[name]
-        model = bpy.data.objects.new(name, source.data and source.data.copy())
-        model.scale = source.scale
-        copy_tags(source, model)
-    else:
-        model = _built_in(reading.settings, unit)
-    model.geomcover.role, model.geomcover.fixed = "SENSOR", False
-    model.empty_display_type, model.empty_display_size = "SPHERE", _MARKER_SIZE / 2 * unit
-    if model.type == "CAMERA":
-        model.data.display_size = _MARKER_SIZE * unit
-        model.data.clip_start = min(model.data.clip_start, _CLIP_START * unit)
-    return model
-
-
-def _built_in(settings: Settings, unit: float) -> Object:
-    """A 2-megapixel camera with a view of 97 degrees, a downlight, or the default tags."""
-    kind, data = KINDS[settings.mode], None
-    if kind.object_type == "CAMERA":
-        data = bpy.data.cameras.new("Candidate")
-        data.lens, data.clip_start, data.clip_end = 16, _CLIP_START * unit, 1000 * unit
-    elif kind.object_type == "LIGHT":
-        data = bpy.data.lights.new("Candidate", "AREA")
-        data.energy, data.size = 4000 / 683, 0.1 * unit
-    model = bpy.data.objects.new("Candidate", data)
-    if settings.arrays:  # an office panel, whose prisms cut off the glare of flat angles
-        model.data.size, model.data.spread, model.geomcover.watts = 0.6 * unit, np.radians(150), 30
-        model.data.energy = 3600 / 683
-    model.geomcover.kind, model.geomcover.resolution = kind.tag or "NONE", (1920, 1080)
-    return model

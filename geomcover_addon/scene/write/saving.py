@@ -1,4 +1,4 @@
-"""Keeps photometry files within reach of a .blend file that is saved into another folder."""
+"""Keeps photometry and product files within reach when a .blend is saved into another folder."""
 
 from pathlib import Path
 
@@ -12,6 +12,9 @@ def keep_paths_valid(destination: str) -> None:
     """Blender corrects its own relative paths when it saves elsewhere, but not an add-on's."""
     if not bpy.data.filepath or Path(destination).parent == Path(bpy.data.filepath).parent:
         return
+    for placement in (s.geomcover.placement for s in bpy.data.scenes if not s.library):
+        if (products := found_file(placement.products, placement.id_data)).is_file():
+            placement.products = str(products)
     local = (block for block in (*bpy.data.objects, *bpy.data.collections) if not block.library)
     found = {b: found_file(b.geomcover.photometry, b) for b in local if b.geomcover.photometry}
     moved = {

@@ -204,6 +204,8 @@ _EXPORTS = (
     ("REPORT", "Report", "One HTML page with pictures and tables, ready to print", 0),
     ("SCHEDULE", "Schedule", "The chosen sensors, as CSV", 1),
     ("SAMPLES", "Samples", "What each sample needs and gets, as CSV", 2),
+    ("DXF", "Drawing", "Walls, sensors and their fields by storey, as DXF", 3),
+    ("IFC", "IFC", "The imported model with the chosen sensors in it, or a new file", 4),
 )
 
 
@@ -239,7 +241,7 @@ class GEOMCOVER_OT_export(FileAction):
 
     @property
     def _suffix(self) -> str:
-        return ".html" if self.what == "REPORT" else ".csv"
+        return {"REPORT": ".html", "DXF": ".dxf", "IFC": ".ifc"}.get(self.what, ".csv")
 
 
 class GEOMCOVER_OT_cancel(bpy.types.Operator):

@@ -10,7 +10,7 @@ from ...report.record import upgraded
 from ...report.summary import failure_line, is_met_by_default, lux_line, percent, summary
 from ...scene.write.stored import stored_record
 from .. import status
-from .common import Tab, paragraph
+from .common import Tab, fields, paragraph
 
 _MOST_LINES = 8
 
@@ -171,11 +171,12 @@ class GEOMCOVER_PT_layouts(_ResultTab, bpy.types.Panel):
 
 
 class GEOMCOVER_PT_display(_ResultTab, bpy.types.Panel):
-    bl_label = "Display"
+    bl_label = "Report and Display"
     bl_options = {"DEFAULT_CLOSED"}
 
     def draw(self, context: Context) -> None:
         layout = self.split_layout()
+        fields(layout, context.scene.geomcover, "project", "client", "north")
         layout.prop(context.scene.geomcover.display, "palette")
         layout.operator("geomcover.result_mesh", icon="MESH_GRID")
         layout.operator("geomcover.show_coverage", icon="GROUP_VCOL")

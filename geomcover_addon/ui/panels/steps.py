@@ -164,6 +164,11 @@ class GEOMCOVER_PT_placement(Tab, bpy.types.Panel):
         row = layout.row(align=True)
         row.prop(rules, "templates")
         row.operator("geomcover.use_templates", text="", icon="RESTRICT_SELECT_OFF")
+        if context.scene.geomcover.mode in ("CAMERAS", "LAMPS"):
+            row = layout.row(align=True)
+            row.prop(rules, "products")
+            generic = row.operator("wm.context_set_string", text="", icon="PRESET")
+            generic.data_path, generic.value = "scene.geomcover.placement.products", "generic"
         layout.prop(rules, "seed")
 
 

@@ -12,7 +12,7 @@ _TARGET_FIELDS = {
     "SPRINKLERS": ("water",),
 }
 _SENSOR_FIELDS = {
-    "CAMERAS": ("omni", "resolution"),
+    "CAMERAS": ("omni", "resolution", "hfov", "vfov", "watts"),
     "LAMPS": ("lumens", "watts", "photometry"),
     "ANTENNAS": ("kind", "power", "frequency"),
     "SPRINKLERS": ("kind", "throw", "arc", "profile"),

@@ -1,21 +1,23 @@
 """The report's figures, as inline SVG."""
 
 import base64
-import textwrap
 from html import escape
 
 import numpy as np
 
+from ...common.arrays import lengths
+from ..record import Record
 from .pictures import Picture
-from .record import Record
 
 _INK, _ACCENT = "#1c2430", "#1f63c6"
+_STEPS = np.arange(600)
+_SPIRAL = 0.7 * np.sqrt(_STEPS)[:, None] * np.stack([np.cos(2.4 * _STEPS), np.sin(2.4 * _STEPS)], 1)
 
 
-def picture_svg(picture: Picture, aimed: list[bool]) -> str:
+def picture_svg(picture: Picture, aimed: list[bool], north: float) -> str:
     """The picture, with each sensor's number and, if it is `aimed`, its direction."""
     width, height = picture.size
-    radius = 19 if len(picture.marks) <= 40 and not picture.labels else 13
+    radius = 19 if len(picture.marks) <= 40 else 13
     shapes = [
         f'<image width="{width}" height="{height}" '
         f'href="data:image/png;base64,{base64.b64encode(picture.png).decode()}"/>'
@@ -27,9 +29,16 @@ def picture_svg(picture: Picture, aimed: list[bool]) -> str:
                 f'<path d="M0 0L{3 * radius} {-1.3 * radius}V{1.3 * radius}Z" fill="{_INK}" '
                 f'opacity=".45" transform="translate({x:.0f} {y:.0f}) rotate({turn:.0f})"/>'
             )
-    shapes += (_label(*label) for label in picture.labels)
-    for place, (x, y), _ in picture.marks:
+    taken = np.zeros((0, 2))
+    for place, anchor, _ in picture.marks:
+        spots = anchor + radius * _SPIRAL
+        is_free = (lengths(spots[:, None] - taken) > 2.05 * radius).all(axis=1)
+        is_free &= ((spots > radius) & (spots < np.subtract(picture.size, radius))).all(axis=1)
+        x, y = spots[is_free.argmax()]
+        taken = np.vstack([taken, (x, y)])
         shapes.append(
+            f'<path d="M{anchor[0]:.0f} {anchor[1]:.0f}L{x:.0f} {y:.0f}" stroke="{_INK}" '
+            'stroke-width="2"/>'
             f'<g transform="translate({x:.0f} {y:.0f})"><circle r="{radius}" fill="{_INK}" '
             f'stroke="#fff" stroke-width="3"/><text dy=".35em" fill="#fff" font-weight="700" '
             f'font-size="{(1.1 if place < 99 else 0.9) * radius:.0f}" text-anchor="middle">'
@@ -43,21 +52,11 @@ def picture_svg(picture: Picture, aimed: list[bool]) -> str:
         shapes.append(
             f'<path d="M20 {height + 14}v12h{bar}v-12" fill="none" stroke="{_INK}" '
             f'stroke-width="3"/><text x="{32 + bar}" y="{height + 29}" font-size="24">'
-            f"{metres:g} m</text>"
+            f'{metres:g} m</text><g transform="translate({width - 40} {height + 18})">'
+            f'<text x="-44" y="9" font-size="24">N</text><path d="M0 -20L9 16L0 9L-9 16Z" '
+            f'fill="{_INK}" transform="rotate({np.degrees(north):.0f})"/></g>'
         )
     return _svg(width, height + 40 * bool(picture.metres_per_pixel), picture.title, shapes)
-
-
-def _label(name: str, place: np.ndarray, width: float) -> str:
-    size = int(np.clip(width / 6, 11, 20))
-    lines = textwrap.wrap(name, max(int(1.7 * width / size), 6), break_long_words=False)
-    x, top = place[0], place[1] - size * (0.55 * len(lines) - 0.9)
-    return "".join(
-        f'<text x="{x:.0f}" y="{top + 1.1 * size * row:.0f}" font-size="{size}" fill="{_INK}" '
-        f'text-anchor="middle" stroke="#fff" stroke-width="3" paint-order="stroke" '
-        f'stroke-linejoin="round">{escape(line)}</text>'
-        for row, line in enumerate(lines)
-    )
 
 
 def curve_svg(record: Record, noun: str) -> str:

@@ -1,0 +1,1 @@
+"""Plans as shapes, which the report and the DXF file both draw."""

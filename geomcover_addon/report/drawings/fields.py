@@ -1,0 +1,97 @@
+"""Each camera's true field on the floor, in the zones of IEC 62676-4."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from ...common.arrays import Array, lengths
+from ...common.jobs import Job, Progress
+from ...model.presets import PRESETS
+from ...sensors.camera import Camera
+from ..handover import Handover
+from .floors import Floor
+from .rasters import Raster
+
+_UP = np.array([0, 0, 1.0])
+_OF_2014 = ("DETECT", "OBSERVE", "RECOGNISE", "IDENTIFY")
+_OF_2025 = ("OVERVIEW", "OUTLINE", "DISCERN", "PERCEIVE", "CHARACTERIZE", "VALIDATE", "SCRUTINIZE")
+
+
+@dataclass(frozen=True)
+class Zone:
+    name: str
+    density: float  # the least pixels per metre
+
+
+@dataclass(frozen=True)
+class Field:
+    zones: list[Geometry]  # each holds the next
+    points: Array  # (m, 3) that it sees
+    densities: Array
+
+
+def zones_of(whole: Handover) -> list[Zone]:
+    """Those of 2014, unless a requirement is only in the edition of 2025. The first is any view."""
+    old, new = (
+        [Zone(key.title(), float(str(PRESETS[key].tags["pixel_density"]))) for key in keys]
+        for keys in (_OF_2014, _OF_2025)
+    )
+    only_new = {zone.density for zone in new} - {zone.density for zone in old}
+    is_new = any(target.density in only_new for target in whole.targets)
+    return [Zone("In view", 1e-9), *(new if is_new else old)]
+
+
+def fields_on(floor: Floor, zones: list[Zone]) -> Job[dict[int, Field]]:
+    """By the camera's place in the schedule. One on another storey may see it through a void."""
+    whole, (cells, points), fields = floor.whole, floor.grid, {}
+    reached = {
+        place
+        for place, rows in enumerate(
+            np.split(np.cumsum(whole.heat.share_rows), whole.heat.share_starts[1:-1])
+        )
+        if len(rows) and np.isin(rows[:: len(rows) // 50 + 1], floor.rows, kind="table").any()
+    }
+    places = np.flatnonzero(cells.values >= 0)
+    for place in sorted(reached.union(floor.sensors)):
+        if not isinstance(camera := whole.sensors[place], Camera):
+            continue
+        densities = camera.densities(points)
+        seen = np.flatnonzero(densities)
+        _, towards, clear = camera.eyes[0].sight_lines(points[seen])
+        is_clear = ~whole.tracer.blocked(points[seen], towards, np.maximum(clear - 0.002, 0))
+        seen = seen[is_clear & (towards[:, 2] > 0)]
+        shapes = [_area(cells, places[seen[densities[seen] >= zone.density]]) for zone in zones]
+        fields[place] = Field(shapes, points[seen], densities[seen])
+        yield Progress("Drawing the fields", len(fields) / max(len(floor.sensors), len(fields)))
+    return fields
+
+
+def _area(cells: Raster, places: Array) -> Geometry:
+    if not len(places):
+        return shapely.Polygon()
+    y, x = np.divmod(places, cells.values.shape[1])
+    marks = np.zeros((np.ptp(y) + 5, np.ptp(x) + 5))
+    marks[y - y.min() + 2, x - x.min() + 2] = 1
+    corner = cells.corner + cells.step * np.array([x.min() - 2, y.min() - 2])
+    return Raster(corner, cells.step, marks).smoothed().above(0.45).simplify(cells.step / 2)
+
+
+def far_limit(
+    whole: Handover, camera: Camera, field: Field, needed: float
+) -> tuple[Array, float] | None:
+    """The furthest place where it serves a person, with the pixels per metre that it has there."""
+    good = np.flatnonzero(field.densities >= needed)
+    good = good[:: len(good) // 3000 + 1]
+    if not len(good):
+        return None
+    feet, origin = field.points[good], camera.about.origin
+    merits = lengths(feet - origin)
+    # If it can be had, the whole figure is in the picture, clear of walls and furniture.
+    sides = np.cross(feet - origin, _UP) + 1e-9
+    sides *= 0.3 / lengths(sides)[:, None]
+    for body in (feet + 1.7 * _UP, feet + sides + _UP, feet - sides + _UP):
+        is_clear = ~whole.tracer.blocked(body, origin - body, np.full(len(body), 0.99))
+        merits += 1e6 * (is_clear & (camera.densities(body) > 0))
+    return feet[merits.argmax()], float(field.densities[good[merits.argmax()]])

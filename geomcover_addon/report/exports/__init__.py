@@ -1,0 +1,1 @@
+"""The layout for other tools."""

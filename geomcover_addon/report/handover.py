@@ -1,0 +1,135 @@
+"""All that a report, a drawing or an IFC file is made from."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..common.arrays import Array
+from ..coverage.rays.tracer import Tracer
+from ..model.modes import MODES
+from ..model.sensor import Sensor
+from ..model.snapshot import Snapshot, Target
+from ..sensors.antenna import Antenna
+from ..sensors.camera import Camera
+from ..sensors.lamp import Lamp, Light
+from ..sensors.sprinkler import Sprinkler
+from .heat import HeatMap
+from .record import Record
+
+
+@dataclass(frozen=True)
+class Article:
+    """One line of the bill of materials."""
+
+    name: str
+    description: str
+    price: float
+    watts: float  # of one at full power; 0 if unknown
+    sensor: Sensor  # the first of them
+    members: list[int]  # their places in the schedule
+
+
+@dataclass(frozen=True)
+class Handover:
+    """Lengths are in metres, in the snapshot's frame."""
+
+    record: Record
+    heat: HeatMap
+    snapshot: Snapshot
+    project: str
+    client: str
+    north: float  # its heading, clockwise from +Y
+    palette: str
+
+    @cached_property
+    def sensors(self) -> list[Sensor]:
+        """The chosen ones, in the schedule's order."""
+        by_name = {sensor.name: sensor for sensor in self.snapshot.sensors}
+        return [by_name[entry["name"]] for entry in self.record["schedule"]]
+
+    @cached_property
+    def places(self) -> Array:
+        return np.reshape([sensor.about.origin for sensor in self.sensors], (-1, 3))
+
+    @cached_property
+    def targets(self) -> list[Target]:
+        """As the record lists them."""
+        by_name = {target.name: target for target in self.snapshot.targets}
+        return [by_name[entry["name"]] for entry in self.record["targets"]]
+
+    @cached_property
+    def tracer(self) -> Tracer:
+        """Of what stops the sensors."""
+        return Tracer(self.snapshot.blockers)
+
+    @cached_property
+    def to_model(self) -> Array:
+        """Add this for the model's own coordinates, in metres."""
+        frame = self.snapshot.frame
+        return frame.to_model(np.zeros(3)) * frame.metres_per_unit
+
+    @cached_property
+    def heights(self) -> list[float]:
+        """Each sensor's over its room's floor, or else over the lowest target near it."""
+        frame, points = self.snapshot.frame, self.heat.points[:: len(self.heat.points) // 5000 + 1]
+        offsets = np.array([target.offset for target in self.targets])
+        grounds = points[:, 2] - offsets[self.heat.targets[:: len(self.heat.points) // 5000 + 1]]
+        floors = {
+            t["name"]: t["elevation"] - frame.origin[2]
+            for t in self.record["targets"]
+            if t["storey"]
+        }
+        heights = []
+        for entry, place in zip(self.record["schedule"], self.places, strict=True):
+            gaps = np.hypot(*(points[:, :2] - place[:2]).T) + 1e6 * (grounds > place[2] + 0.01)
+            near = grounds[gaps <= gaps.min() + 1]
+            floor = near[near > near.max() - 1.5].min()  # not a table, nor the storey below
+            floor = (
+                floors[entry["room"]] * frame.metres_per_unit if entry["room"] in floors else floor
+            )
+            heights.append(float(place[2] - floor))
+        return heights
+
+    @cached_property
+    def articles(self) -> list[Article]:
+        found: dict[tuple[str, str, float], Article] = {}
+        for place, sensor in enumerate(self.sensors):
+            about, description = sensor.about, self._description(sensor)
+            if (key := (about.product, description, about.cost)) not in found:
+                name = about.product or f"{MODES[self.record['mode']].title} type {len(found) + 1}"
+                watts = sensor.watts if isinstance(sensor, Light) else about.watts
+                found[key] = Article(name, description, about.cost, watts, sensor, [])
+            found[key].members.append(place)
+        return list(found.values())
+
+    @cached_property
+    def article_of(self) -> dict[int, Article]:
+        return {place: article for article in self.articles for place in article.members}
+
+    def _description(self, sensor: Sensor) -> str:
+        if isinstance(sensor, Camera):
+            field = "{:.0f}° × {:.0f}°".format(*np.degrees(sensor.angles))
+            reach = sensor.eyes[0].far
+            words = "{} × {} px, ".format(*sensor.pixels)
+            words += "orthographic" if sensor.eyes[0].parallel else field
+            return words + f", to {reach:.3g} m" * (reach < 500)
+        if isinstance(sensor, Lamp):
+            words = f"{sensor.lumens / (sensor.upkeep or 1):,.0f} lm initial"
+            words += f", {sensor.lumens:,.0f} lm maintained" * (sensor.upkeep != 1)
+            size = ", {:.0f} × {:.0f} mm".format(*np.multiply(sensor.size, 1000))
+            return words + size * any(sensor.size)
+        if isinstance(sensor, Antenna):
+            return f"{sensor.power:g} dBm at {sensor.frequency:g} MHz"
+        if isinstance(sensor, Sprinkler):
+            arc, rate = np.degrees(sensor.arc), max(sensor.profile)
+            return f"{sensor.throw:.3g} m throw, {arc:.0f}° arc, up to {rate:g} mm/h"
+        return "Sun"
+
+
+def heading_and_tilt(entry: Record) -> tuple[int, int]:
+    """Of an entry of the schedule, in degrees: clockwise from +Y, and below the horizon."""
+    x, y, z = entry["direction"]
+    # Looking straight down, the top of the picture is what points somewhere.
+    x, y = (x, y) if abs(z) < 0.9999 else entry["up"][:2]
+    return round(np.degrees(np.arctan2(x, y))) % 360, round(np.degrees(-np.arcsin(z)))

@@ -1,0 +1,67 @@
+"""A card for each camera."""
+
+import base64
+from html import escape
+
+import numpy as np
+
+from ...common.arrays import lengths
+from ...common.jobs import Job, Progress
+from ...sensors.camera import Camera
+from ..drawings.camera_views import camera_view
+from ..drawings.fields import Field, Zone, far_limit
+from ..drawings.floors import Floor
+from ..drawings.plans import field_plan
+from ..handover import Handover, heading_and_tilt
+
+_SMALLEST_SITE = 3.0  # metres. Beside a smaller object a person is no scale
+
+
+def camera_cards(
+    whole: Handover, floors: list[Floor], fields: list[dict[int, Field]], zones: list[Zone]
+) -> Job[str]:
+    homes = {place: number for number, floor in enumerate(floors) for place in floor.sensors}
+    needs, cards = {target.name: target for target in whole.targets}, []
+    seen = np.split(np.cumsum(whole.heat.share_rows), whole.heat.share_starts[1:-1])
+    for place, (entry, camera) in enumerate(
+        zip(whole.record["schedule"], whole.sensors, strict=True)
+    ):
+        assert isinstance(camera, Camera)
+        target = needs.get(entry["room"]) or min(whole.targets, key=lambda own: own.density)
+        field = (
+            fields[homes[place]][place] if place in homes else _walkable(whole, camera, seen[place])
+        )
+        field = Field(field.zones, field.points - (0, 0, target.offset), field.densities)
+        person, density = far_limit(whole, camera, field, target.density) or (None, 0.0)
+        plan = (
+            field_plan(floors[homes[place]], place, field, zones, person) if place in homes else ""
+        )
+        picture = base64.b64encode(camera_view(whole, camera, person)).decode()
+        article, (heading, tilt) = whole.article_of[place], heading_and_tilt(entry)
+        facts = f"{article.name}: {article.description}. "
+        facts += f"{whole.heights[place]:.2f} m up, heading {heading}°, tilt {tilt}°."
+        if person is not None:
+            reached = [zone.name for zone in zones[1:] if density >= zone.density][-1:]
+            facts += f" The person is {lengths(person - camera.about.origin):.1f} m away"
+            facts += f", at {density:.0f} px/m"
+            facts += f" ({reached[0]})." if reached else "."
+        cards.append(
+            f'<section class="card"><h3>{place + 1}. {escape(entry["name"])}</h3>'
+            f'<p class="quiet">{escape(facts)}</p><div class="pair"><svg class="view" role="img" '
+            f'aria-label="Its view"><image width="100%" height="100%" '
+            f'href="data:image/png;base64,{picture}"/></svg>'
+            f"{plan}</div></section>"
+        )
+        yield Progress("Drawing the views", place / len(whole.sensors))
+    return "".join(cards)
+
+
+def _walkable(whole: Handover, camera: Camera, rows: np.ndarray) -> Field:
+    """Of the samples that it serves, those that face up."""
+    heat = whole.heat
+    rows = rows[
+        (heat.normals[rows, 2] > 115) & (np.ptp(heat.points, axis=0).max() > _SMALLEST_SITE)
+    ]
+    points = heat.points[rows].astype(float)
+    low = points[points[:, 2] < heat.points[:, 2].min() + 1]
+    return Field([], low, camera.densities(low))

@@ -1,0 +1,1 @@
+"""Lists of real cameras and luminaires, and a short generic one."""
