@@ -44,3 +44,25 @@ def lopsided(c, gamma):
 def lopsided_ies(**more):
     c, gamma = np.arange(0, 361, 10), np.arange(0, 181, 5)
     return ies_text(gamma, c, lopsided(c[:, None], gamma), **more)
+
+
+def baked_lux(scene, floor):
+    image = bpy.data.images.new("Baked", 64, 64, float_buffer=True)
+    paint = bpy.data.materials.new("White")
+    paint.use_nodes = True
+    nodes = paint.node_tree.nodes
+    white = nodes.new("ShaderNodeBsdfDiffuse")
+    paint.node_tree.links.new(white.outputs[0], nodes["Material Output"].inputs["Surface"])
+    nodes.active = nodes.new("ShaderNodeTexImage")
+    nodes.active.image, nodes.active.select = image, True
+    floor.data.materials.append(paint)
+    floor.select_set(True)
+    bpy.context.view_layer.objects.active = floor
+    scene.world, scene.render.engine = None, "CYCLES"
+    scene.cycles.samples, scene.cycles.use_adaptive_sampling, scene.cycles.max_bounces = (
+        256,
+        False,
+        0,
+    )
+    bpy.ops.object.bake(type="DIFFUSE", pass_filter={"DIRECT"}, margin=0)
+    return 683 * np.pi * np.reshape(image.pixels, (64, 64, 4))[..., :3] @ (0.2126, 0.7152, 0.0722)

@@ -7,6 +7,7 @@ import shapely
 
 from ..common.arrays import Array, area_vectors, grouped, lengths
 from ..coverage.rays.tracer import Tracer
+from ..model.elements import Use
 from ..model.samples import Samples
 from ..model.snapshot import Snapshot
 from .open_area import ring
@@ -16,14 +17,17 @@ from .outlines import footprint
 _SEATED, _STANDING, _HEADROOM = 1.2, 1.6, 1.8
 _DESK_HEIGHTS = (0.5, 0.8)
 _ELBOW_ROOM = 0.2  # no task is done closer to something that rises through the plane
+_TOUCHING = 0.1  # the same for what only just does, as a high desk
 _OBSERVER_SPACING, _MOST_OBSERVERS = 1.0, 7  # along each axis
-_FLAT = 0.1
+_FLAT, _STRIP = 0.1, 0.8
+_LEAST_BESIDE_STAIRS = 0.3  # of a room
 
 
 @dataclass(frozen=True)
 class TaskArea:
     target: int
     rows: Array  # all its samples
+    outline: shapely.Geometry  # in plan, without any stair
     axes: Array  # (2, 2) rows: along the room, and across it
     floor: float
     grid: Array  # the samples that stand for the grid's points
@@ -33,7 +37,7 @@ class TaskArea:
 
 def task_areas(snapshot: Snapshot, samples: Samples, tracer: Tracer) -> list[TaskArea]:
     """Of the targets that are flat and level, once `samples.exempt` is known."""
-    found = []
+    found, stairs = [], _stairs(snapshot)
     for index, rows in enumerate(grouped(samples.target, len(snapshot.targets))):
         target, usable = snapshot.targets[index], rows[~samples.exempt[rows]]
         if target.is_curve or not len(usable):
@@ -41,16 +45,20 @@ def task_areas(snapshot: Snapshot, samples: Samples, tracer: Tracer) -> list[Tas
         points = samples.points[usable]
         if samples.normals[usable, 2].min() < 0.99 or np.ptp(points[:, 2]) > _FLAT:
             continue
-        axes = room_axes(plan_of(snapshot, samples, index))
+        axes = room_axes(outline := plan_of(snapshot, samples, index))
         floor = float(np.median(points[:, 2])) - target.offset
         grid = _grid(samples, rows, axes, target.offset, tracer)
         if target.storey:  # a room's space may take in a stairwell or the void beside a gallery
             grid = grid[_has_floor(tracer, samples.points[grid], floor)]
             points = points[_has_floor(tracer, points, floor)]
+            grid = grid[_is_off_stairs(snapshot, tracer, samples.ray_origins[grid])]
+            points = points[_is_off_stairs(snapshot, tracer, points)]
+            here = [s for low, high, s in stairs if low - _HEADROOM < floor < high + _FLAT]
+            outline = _beside_stairs(outline, here)
         stands = _stands(points, axes, floor, tracer)
         is_at_desks = _DESK_HEIGHTS[0] <= target.offset <= _DESK_HEIGHTS[1]
         eyes = (_SEATED,) if is_at_desks else (_SEATED, _STANDING)
-        found.append(TaskArea(index, rows, axes, floor, grid, stands, eyes))
+        found.append(TaskArea(index, rows, outline, axes, floor, grid, stands, eyes))
     return found
 
 
@@ -103,6 +111,7 @@ def _grid(samples: Samples, rows: Array, axes: Array, offset: float, tracer: Tra
     nearest = order[np.diff(cells[order], prepend=-1) > 0]
     grid = rows[inside[nearest[usable[inside[nearest]] & (gaps[nearest] < 1.5 * step)]]]
     is_free = _has_room(tracer, samples.ray_origins[grid] + np.array([0, 0, 0.1]), _ELBOW_ROOM)
+    is_free &= _has_room(tracer, samples.ray_origins[grid] + np.array([0, 0, 0.002]), _TOUCHING)
     is_free &= (
         tracer.distances(samples.ray_origins[grid], samples.normals[grid]) > _HEADROOM - offset
     )
@@ -130,6 +139,34 @@ def _has_floor(tracer: Tracer, points: Array, floor: float) -> Array:
     downs = np.broadcast_to([0, 0, -1.0], starts.shape)
     has_floor = tracer.blocked(starts, downs, np.full(len(points), 0.5))
     return has_floor | (has_floor.mean() < 0.4)
+
+
+def _stairs(snapshot: Snapshot) -> list[tuple[float, float, shapely.Geometry]]:
+    """Each one's lowest and highest point, and its hull in plan."""
+    starts = snapshot.parts.starts
+    parts = np.flatnonzero((snapshot.parts.uses == Use.STAIR) & (np.diff(starts) > 0))
+    each = (snapshot.triangles[starts[part] : starts[part + 1]].reshape(-1, 3) for part in parts)
+    return [(p[:, 2].min(), p[:, 2].max(), shapely.LineString(p[:, :2]).convex_hull) for p in each]
+
+
+def _beside_stairs(outline: shapely.Geometry, stairs: list[shapely.Geometry]) -> shapely.Geometry:
+    """Without the strips that are left around them. All of a room that is mostly stair."""
+    rest = outline.difference(shapely.union_all([s for s in stairs if s.intersects(outline)]))
+    if rest.is_empty or rest.area > 0.99 * outline.area:
+        return outline
+    rest = rest.buffer(-_STRIP / 2, join_style="mitre").buffer(_STRIP / 2, join_style="mitre")
+    return (
+        rest.intersection(outline) if rest.area > _LEAST_BESIDE_STAIRS * outline.area else outline
+    )
+
+
+def _is_off_stairs(snapshot: Snapshot, tracer: Tracer, points: Array) -> Array:
+    """(m,) whether no stair is over or under each; or all, in a room that is mostly stair."""
+    is_off = np.ones(len(points), bool)
+    for way in (1.0, -1.0):
+        faces = tracer.first_hits(points, np.broadcast_to([0, 0, way], points.shape))[1]
+        is_off &= (faces < 0) | (snapshot.parts.uses[snapshot.parts.of(faces)] != Use.STAIR)
+    return is_off | (is_off.mean() < _LEAST_BESIDE_STAIRS)
 
 
 def _has_room(tracer: Tracer, points: Array, radius: float) -> Array:

@@ -13,7 +13,7 @@ from ..common.errors import GeomCoverError, quoted
 from ..common.jobs import Job, Progress, now, shown_as
 from ..coverage.verifier import RayVerifier
 from ..model.question import Question, SolutionData
-from ..model.results import CoverageData
+from ..model.results import CoverageData, PlanData
 from ..model.sensor import Sensor
 from ..model.settings import Settings
 from ..placement.arrays.lattices import Ceiling
@@ -26,6 +26,7 @@ from .lighting import LitSite
 from .verdicts import glare_readings, lamps_seen
 
 _LEAST_SECONDS = 5.0
+_OVERLIT = 1.5  # one step on the scale of EN 12464-1
 _NEIGHBOURHOOD = (1.5, 1.5, 4.5)  # metres between rooms that may light each other much
 
 
@@ -128,6 +129,20 @@ def solve_arrays(
         is_settled=choice.proven,
     )
     return solution, len(arrays)
+
+
+def overlit_notes(plan: PlanData) -> list[str]:
+    samples, names = plan.coverage.samples, []
+    for name, rows in plan.coverage.target_rows.items():
+        asked = plan.coverage.snapshot.targets[samples.target[rows[0]]].limits.average
+        grid = rows[samples.on_grid[rows]]
+        if asked and len(grid) and plan.levels[grid].mean() > _OVERLIT * asked:
+            names.append(name)
+    note = (
+        f"Over {_OVERLIT:g} times as bright as asked, because no sparser array passes: "
+        f"{quoted(names)}. Turn on Dimming, or add a product with fewer lumens."
+    )
+    return [note] if names and not plan.settings.dimming else []
 
 
 def _whole_arrays(

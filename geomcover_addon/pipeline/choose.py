@@ -23,7 +23,7 @@ from ..solvers.lighting.limits import Group, Limits
 from ..solvers.problem import need_of
 from ..solvers.solve import Lighting, solve_matrix
 from ..solvers.zoned import ZonedTask, solve_zones
-from .arrays import solve_arrays
+from .arrays import overlit_notes, solve_arrays
 from .verdicts import glare_of, scored, verdicts
 
 _CLIP_PROBES = 4096
@@ -88,7 +88,7 @@ def choose(
             solution, count = yield from solve_arrays(coverage, question, settings, verifier)
         settings = replace(settings, arrays=True)
         plan = yield from finished(coverage, solution, settings, verifier, seconds, given=True)
-        return replace(plan, arrays=count)
+        return replace(plan, arrays=count, notes=(*plan.notes, *overlit_notes(plan)))
     if settings.scope == "EACH":
         solution = yield from _for_each_target(coverage, question, settings, verifier, seconds)
     else:

@@ -8,6 +8,7 @@ import numpy as np
 from ..building.floors import with_flipped_floors
 from ..building.margins import find_margins
 from ..building.open_area import find_built_over
+from ..building.tops import find_tops
 from ..common.arrays import Array, spans
 from ..common.errors import quoted
 from ..common.jobs import Job, Progress, timed
@@ -71,6 +72,9 @@ def prepare(
         shutters = Shutters(snapshot.blockers)
         in_margin = yield from find_margins(snapshot, samples, matter_tracer(snapshot, rays))
         notes += yield from _exempt(snapshot, rays, in_margin)
+        if settings.scope == "EACH":  # files from before that scope keep their answers
+            is_top, told = yield from find_tops(snapshot, samples)
+            samples.exempt[is_top], notes = True, notes + told
     with timed(seconds, "bounce" if settings.bounces else "prepare"):
         lit = yield from lit_site(snapshot, settings, rays)
     with timed(seconds, "prepare"):

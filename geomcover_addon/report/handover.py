@@ -1,6 +1,6 @@
 """All that a report, a drawing or an IFC file is made from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -57,6 +57,12 @@ class Handover:
         """As the record lists them."""
         by_name = {target.name: target for target in self.snapshot.targets}
         return [by_name[entry["name"]] for entry in self.record["targets"]]
+
+    @cached_property
+    def nominal(self) -> Array:
+        """As the heat map's. One from the first release holds no averages."""
+        averages = np.array([target.limits.average for target in self.targets], np.float32)
+        return replace(self.heat, averages=averages).nominal
 
     @cached_property
     def tracer(self) -> Tracer:

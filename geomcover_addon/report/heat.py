@@ -39,6 +39,7 @@ class HeatMap:
     share_values: Array
     uneven: Array  # (n,) whether the sample is off the grid
     exempt: Array  # (n,) whether it is built over or in a margin
+    averages: Array  # that each target asks for, or 0
 
     @staticmethod
     def of(plan: PlanData, most: int | None = MOST_STORED) -> "HeatMap":
@@ -49,6 +50,7 @@ class HeatMap:
         targets = np.zeros(len(samples), np.int32)
         for index, rows in enumerate(coverage.target_rows.values()):
             targets[rows] = index
+        averages = {target.name: target.limits.average for target in coverage.snapshot.targets}
         on_curve = np.array([target.is_curve for target in coverage.snapshot.targets])
         normals = samples.normals[kept] * 127 * ~on_curve[samples.target[kept], None]
         required, reached, shares = samples.required[kept], [np.zeros(0, int)], [np.zeros(0)]
@@ -77,6 +79,7 @@ class HeatMap:
             np.concatenate(shares).astype(np.uint8),
             (np.bincount(samples.triangle) <= _FEW_SAMPLES * step)[samples.triangle[kept]],
             samples.exempt[kept],
+            np.array([averages[name] for name in coverage.target_rows], np.float32),
         )
 
     def to_bytes(self) -> bytes:
@@ -100,7 +103,7 @@ class HeatMap:
                 if arrays["format_version"] > FORMAT_VERSION:
                     return None
                 absent = dict.fromkeys(("uneven", "exempt"), np.zeros(len(arrays["areas"]), bool))
-                held = {**absent, **arrays}
+                held = {**absent, "averages": np.zeros(1, np.float32), **arrays}
                 return HeatMap(**{field.name: held[field.name] for field in fields(HeatMap)})
         except (ValueError, KeyError, EOFError, zipfile.BadZipFile):
             return None
@@ -108,6 +111,11 @@ class HeatMap:
     @property
     def is_open(self) -> Array:
         return (self.required > 0) & ~self.exempt
+
+    @property
+    def served_rows(self) -> list[Array]:
+        """For each chosen sensor, the samples that it gives anything."""
+        return np.split(np.cumsum(self.share_rows), self.share_starts[1:])[:-1]
 
     def shades(self, view: str, sensor: int = 0) -> Array:
         """(n,) for one of `VIEWS`. `sensor` is a place among the chosen ones."""
@@ -120,9 +128,10 @@ class HeatMap:
             shades = colours.sample_shades(levels, self.required > 0, coverable, False)
             return np.where(levels > 0, shades, colours.NOT_REQUIRED)
         if view == "LEVEL" and not self.counts:
-            shades = (
-                colours.FIRST_SHARE + np.minimum(levels / self.top_level, 1) * colours.SHARE_STEPS
-            )
+            shares = levels / self.nominal * (1 + 1e-6)
+            shades = colours.FIRST_SHARE + np.minimum(shares, 1) * colours.SHARE_STEPS
+            for least, shade in colours.SURPLUS_SHADES:
+                shades[shares >= least] = shade
             return np.where(self.exempt, colours.NOT_REQUIRED, shades).astype(np.uint8)
         levels = np.where(self.satisfied, np.maximum(levels, self.required), levels)
         asked = self.required * ~self.exempt
@@ -133,11 +142,14 @@ class HeatMap:
         return shades
 
     @property
-    def top_level(self) -> float:
-        """A round figure for the top of the scale, above nearly all levels."""
-        high = max(float(np.percentile(self.levels[:: len(self.levels) // 5000 + 1], 99)), 1e-6)
-        unit = 10 ** np.floor(np.log10(high))
-        return float(unit * next(step for step in (1, 2, 4, 6, 8, 10) if step * unit >= high))
+    def nominal(self) -> Array:
+        """(n,) what a level is judged by: the target's average, or the sample's requirement."""
+        asked = np.maximum(self.required, self.averages.take(self.targets, mode="clip"))
+        usual = np.zeros(self.targets.max() + 1, np.float32)
+        np.maximum.at(usual, self.targets, asked)
+        return np.where(
+            asked > 0, asked, np.where(usual > 0, usual, usual.max() or 1)[self.targets]
+        )
 
     def legend(self, view: str, unit: str) -> tuple[str, list[tuple[int, str]]]:
         """A title, and each shade with its label."""
@@ -155,9 +167,10 @@ class HeatMap:
             ]
             return unit.capitalize(), counts + states
         if view == "LEVEL":
-            return "Level", [
-                (shade, f"{share * self.top_level:g} {unit}") for shade, share in quarters
-            ]
+            steps = [*quarters, *((shade, least) for least, shade in colours.SURPLUS_SHADES)]
+            if np.ptp(nominal := self.nominal) > 1e-3 * nominal[0]:
+                return "Level, of what is asked", [(n, f"{share:.0%}") for n, share in steps]
+            return "Level", [(n, f"{share * nominal[0]:.4g} {unit}") for n, share in steps]
         shares = [(shade, f"{share:.0%}") for shade, share in quarters]
         if view == "SENSOR":
             return "This sensor's share", [(colours.NOT_REQUIRED, "None"), *shares[1:]]

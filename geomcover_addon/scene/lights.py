@@ -9,7 +9,7 @@ import numpy as np
 from bpy.types import ID, Light, Node, NodeTree
 
 _SHIPPED = Path(__file__).parents[1] / "sensors" / "products"
-_LUMINANCE = np.array([0.2126, 0.7152, 0.0722])
+LUMINANCE = np.array([0.2126, 0.7152, 0.0722])
 
 
 def radiant_power(light: Light) -> float:
@@ -23,7 +23,7 @@ def radiant_power(light: Light) -> float:
                 if not socket.is_linked:
                     colour *= np.atleast_1d(socket.default_value)[:3]
             break
-    return float(colour @ _LUMINANCE)
+    return float(colour @ LUMINANCE)
 
 
 def _used_nodes(light: Light) -> Iterator[Node]:

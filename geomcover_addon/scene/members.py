@@ -13,7 +13,13 @@ from bpy.types import (
     ViewLayer,
 )
 
-from .names import CANDIDATES_COLLECTION, OUTPUT_KEY, ROOMS_COLLECTION, SELECTED_COLLECTION
+from .names import (
+    CANDIDATES_COLLECTION,
+    OUTPUT_KEY,
+    PUT_AWAY_KEY,
+    ROOMS_COLLECTION,
+    SELECTED_COLLECTION,
+)
 
 Path = tuple[Collection, ...]
 SHAPE_TYPES = {"MESH", "CURVE", "SURFACE", "FONT", "META"}  # objects that can have faces
@@ -105,11 +111,18 @@ def _members(links: Iterator[tuple[Object, Path, bool]]) -> Members:
         holder = _nearest_tagged(obj, [path for path, _ in found])
         # A tag outranks the render switch of what carries it, so stand-ins need not render.
         present = any(
-            not excluded and all(item == holder or not item.hide_render for item in (obj, *path))
+            not excluded and all(item == holder or _renders(item) for item in (obj, *path))
             for path, excluded in found
         )
         (members.holders if present else members.left_out)[obj] = holder
     return members
+
+
+def _renders(item: Object | Collection) -> bool:
+    """As the user set it."""
+    return not (
+        item[PUT_AWAY_KEY][0] if item.hide_render and PUT_AWAY_KEY in item else item.hide_render
+    )
 
 
 def _nearest_tagged(obj: Object, paths: list[Path]) -> ID | None:

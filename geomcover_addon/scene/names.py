@@ -40,3 +40,5 @@ ARRAY_KEY = "geomcover_array"
 MODEL_KEY = "geomcover_model"  # on the collection of any imported model
 # On the collection of an imported IFC model: its file, and one element's GlobalId and location.
 SOURCE_KEY = "geomcover_source"
+# On a candidate that Light the Scene hid: whether it was hidden before, in renders and in the view.
+PUT_AWAY_KEY = "geomcover_put_away"

@@ -8,9 +8,11 @@ from bpy.types import Collection, Object, Scene
 from .members import view_layer_of
 from .names import (
     CANDIDATES_COLLECTION,
+    LIGHTS_COLLECTION,
     NOTES_KEY,
     OUTPUT_KEY,
     PAINTED_COLLECTION,
+    PUT_AWAY_KEY,
     SELECTED_COLLECTION,
 )
 
@@ -61,8 +63,26 @@ def hide_candidates(scene: Scene, hidden: bool = True) -> None:
 
 
 def remove_painted(scene: Scene) -> None:
-    """Delete the painted copies of an earlier plan, but nothing that the user put among them."""
-    collection = find_output(scene, PAINTED_COLLECTION)
+    _remove_copies(scene, PAINTED_COLLECTION)
+
+
+def remove_render_lights(scene: Scene) -> None:
+    """And bring back the candidates that they stood in for."""
+    _remove_copies(scene, LIGHTS_COLLECTION)
+    bpy.data.batch_remove(
+        [text for text in bpy.data.texts if OUTPUT_KEY in text and not text.users]
+    )
+    layer = view_layer_of(scene)
+    for obj in [obj for obj in scene.objects if PUT_AWAY_KEY in obj and not obj.library]:
+        obj.hide_render, was_hidden = map(bool, obj[PUT_AWAY_KEY])
+        del obj[PUT_AWAY_KEY]
+        if obj.name in layer.objects:
+            obj.hide_set(was_hidden, view_layer=layer)
+
+
+def _remove_copies(scene: Scene, name: str) -> None:
+    """Those of an earlier plan, but nothing that the user put among them."""
+    collection = find_output(scene, name)
     if collection is None:
         return
     copies = [obj for obj in collection.objects if OUTPUT_KEY in obj]

@@ -5,8 +5,8 @@ import numpy as np
 from bpy.types import Image, Material, NodeSocket
 
 from ..common.arrays import Array
+from .lights import LUMINANCE
 
-_LUMINANCE = np.array([0.2126, 0.7152, 0.0722])
 _WHITEST = 0.95  # exporters write pure white, which no paint reaches
 _COLOUR_INPUTS = {"BSDF_PRINCIPLED": "Base Color", "BSDF_DIFFUSE": "Color", "EMISSION": "Color"}
 
@@ -20,7 +20,7 @@ def reflectance_of(material: Material | None) -> float:
         output = tree.get_output_node("CYCLES")
         colour = None if output is None else _colour(output.inputs["Surface"])
     colour = np.array(material.diffuse_color[:3]) if colour is None else colour
-    return float(np.clip(colour @ _LUMINANCE, 0, _WHITEST))
+    return float(np.clip(colour @ LUMINANCE, 0, _WHITEST))
 
 
 def _colour(socket: NodeSocket) -> Array | None:

@@ -33,6 +33,7 @@ class _Drawn:
     look: tuple[object, ...] = ()
     batch: Any = None
     legend: Any = None
+    hidden_sensors: Any = None  # those that mostly serve what is hidden
 
 
 _drawn: list[_Drawn] = []
@@ -69,7 +70,9 @@ def _current(scene: Scene) -> _Drawn | None:
         _drawn[:] = [_Drawn(settings.result, heat, rows, squares.astype(np.float32).reshape(-1, 3))]
     drawn = _drawn[0]
     cut = cutaway.cut_height(bpy.context.region_data)
-    look = (cut, shown.view, shown.palette, settings.chosen_index * (shown.view == "SENSOR"))
+    visible = [_is_visible(target["name"]) for target in record["targets"]]
+    sensor = settings.chosen_index * (shown.view == "SENSOR")
+    look = (cut, visible, shown.view, shown.palette, sensor)
     if drawn.look != look:
         colours = PALETTES[shown.palette][
             drawn.heat.shades(shown.view, settings.chosen_index)[drawn.rows]
@@ -80,6 +83,9 @@ def _current(scene: Scene) -> _Drawn | None:
         colours[:, :3] *= shading[:, None]
         heat = drawn.heat
         below = heat.points[drawn.rows, 2] <= (cut - heat.origin[2]) * heat.metres_per_unit
+        is_shown = np.take(visible, heat.targets)
+        below &= is_shown[drawn.rows]
+        drawn.hidden_sensors = [2 * is_shown[rows].sum() < len(rows) for rows in heat.served_rows]
         # Nothing at all cannot be drawn, so the first square is there with no area.
         firsts = 4 * np.flatnonzero(below).astype(np.int32)[:, None, None]
         indices = np.concatenate([0 * _TWO_TRIANGLES[None], firsts + _TWO_TRIANGLES])
@@ -87,6 +93,12 @@ def _current(scene: Scene) -> _Drawn | None:
         drawn.batch = batch_for_shader(_shader(), "TRIS", content, indices=indices.reshape(-1, 3))
         drawn.look, drawn.legend = look, drawn.heat.legend(shown.view, MODES[record["mode"]].unit)
     return drawn
+
+
+def _is_visible(target: str) -> bool:
+    """An instance is named for its instancer first. What was renamed or deleted stays drawn."""
+    obj = bpy.data.objects.get(target) or bpy.data.objects.get(target.partition("/")[0])
+    return obj is None or obj.visible_get(viewport=bpy.context.space_data)
 
 
 def _shader() -> gpu.types.GPUShader:
@@ -123,7 +135,7 @@ def _draw_labels() -> None:
     numbered, floor = _numbered(upgraded(record), cutaway.cut_height(context.region_data))
     for place, position in numbered:
         spot = location_3d_to_region_2d(context.region, context.region_data, position)
-        if spot is not None:
+        if spot is not None and not drawn.hidden_sensors[place]:
             if np.isfinite(floor):
                 _plumb_line(spot, (*position[:2], floor))
             fill = (

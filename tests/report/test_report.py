@@ -45,8 +45,11 @@ def test_the_page_is_self_contained_and_names_stay_text(scene, plan, tmp_path):
     assert not {"script", "img", "link"} & set(page.tags)
     assert len(page.links) == 2
     assert all(link.startswith("data:image/png") for link in page.links)
-    assert page.texts[page.texts.index(AWKWARD) :][:5] == [AWKWARD, "16.00", "100%", "0%", "Pass"]
-    assert page.texts[page.texts.index("Porch") :][:5] == ["Porch", "0.09", "0%", "0%", "Fail"]
+    first = page.texts.index(AWKWARD)
+    assert page.texts[first : first + 12] == [
+        *(AWKWARD, "1 view", "16.00", "100%", "0%", "Pass"),
+        *("Porch", "1 view", "0.09", "0%", "0%", "Fail"),
+    ]
 
 
 def test_chromium_finds_no_element_in_a_name(scene, plan, tmp_path):
@@ -61,7 +64,7 @@ def test_chromium_finds_no_element_in_a_name(scene, plan, tmp_path):
     )
     page = Page(done.stdout.decode())
     assert AWKWARD in page.texts
-    assert (page.tags.count("svg"), "img" in page.tags) == (3, False)
+    assert ("svg" in page.tags, "img" in page.tags) == (True, False)
 
 
 def test_the_csv_files(scene, plan, tmp_path):

@@ -13,7 +13,7 @@ from geomcover_addon import api
 from geomcover_addon.model.matrix import BLOCK
 from geomcover_addon.sampling.atlas import _OFF_ROUND
 from tests.builders import box, camera, matrix_of, plane, set_uvs
-from tests.lamp_builders import ies_text, lamp, lopsided_ies, probe
+from tests.lamp_builders import baked_lux, ies_text, lamp, lopsided_ies, probe
 
 
 def lux(scene):
@@ -100,7 +100,7 @@ def test_against_a_cycles_bake(scene, engine, name):
     scene.geomcover.samples = 64 * 64  # so that samples and texels coincide
     points, found = lux(scene)
     column, row = ((points[:, :2] / 5 + 0.5) * 64).astype(int).T
-    baked = _baked_lux(scene, floor)[row, column]
+    baked = baked_lux(scene, floor)[row, column]
     from_screen = np.abs(points[:, :2] - (0.85, 0.42)).max(axis=1)
     compared = (from_screen > 0.65) & (baked > 0.25 * baked.max())
     compared &= row != column  # on the floor's diagonal, Cycles samples only half of a texel
@@ -108,28 +108,6 @@ def test_against_a_cycles_bake(scene, engine, name):
     np.testing.assert_allclose(found[compared], baked[compared], rtol=0.02)
     assert not found[from_screen < 0.15].any()
     assert found[baked == 0].mean() < 0.001 * found.max()
-
-
-def _baked_lux(scene, floor):
-    image = bpy.data.images.new("Baked", 64, 64, float_buffer=True)
-    paint = bpy.data.materials.new("White")
-    paint.use_nodes = True
-    nodes = paint.node_tree.nodes
-    white = nodes.new("ShaderNodeBsdfDiffuse")
-    paint.node_tree.links.new(white.outputs[0], nodes["Material Output"].inputs["Surface"])
-    nodes.active = nodes.new("ShaderNodeTexImage")
-    nodes.active.image, nodes.active.select = image, True
-    floor.data.materials.append(paint)
-    floor.select_set(True)
-    bpy.context.view_layer.objects.active = floor
-    scene.world, scene.render.engine = None, "CYCLES"
-    scene.cycles.samples, scene.cycles.use_adaptive_sampling, scene.cycles.max_bounces = (
-        256,
-        False,
-        0,
-    )
-    bpy.ops.object.bake(type="DIFFUSE", pass_filter={"DIRECT"}, margin=0)
-    return 683 * np.pi * np.reshape(image.pixels, (64, 64, 4))[..., :3] @ (0.2126, 0.7152, 0.0722)
 
 
 def test_a_turned_asymmetric_luminaire_against_radiance(scene, engine, tmp_path):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ...building.task_areas import TaskArea, plan_of
+from ...building.task_areas import TaskArea
 from ...common.arrays import Array, lengths
 from ...sensors.lamp import Lamp
 from ..fixings import is_sound
@@ -33,8 +33,7 @@ class Ceiling:
 
     def __init__(self, space: Space, rules: Rules, area: TaskArea, lamp: Lamp) -> None:
         self._space, self._rules, self._area = space, rules, area
-        outline = plan_of(space.snapshot, space.samples, area.target)
-        self._outline = shapely.transform(outline, lambda flat: flat @ area.axes.T)
+        self._outline = shapely.transform(area.outline, lambda flat: flat @ area.axes.T)
         shapely.prepare(self._outline)
         low, high = np.reshape(self._outline.bounds, (2, 2))
         self._middle, self._extent = (low + high) / 2, high - low

@@ -41,7 +41,9 @@ def camera_view(whole: Handover, camera: Camera, person: Array | None) -> bytes:
     parts, tints = whole.snapshot.parts.of(faces), np.ones((len(Use), 3))
     tints[list(_TINTS)] = list(_TINTS.values())
     # In steps, which keeps the file small.
-    shades = np.round(24 * (0.8 + 0.16 * dot(normals, _LIGHT) - 0.2 * (normals[:, 2] > 0.9))) / 24
+    shades = (
+        np.round(24 * (0.8 + 0.16 * dot(normals, _LIGHT) - 0.2 * (normals[:, 2] > 0.9999))) / 24
+    )
     image = shades[:, None] * tints[whole.snapshot.parts.uses[parts]]
     image[whole.snapshot.glass[faces]] = _GLASS
     image[faces < 0] = _SKY

@@ -48,9 +48,7 @@ def fields_on(floor: Floor, zones: list[Zone]) -> Job[dict[int, Field]]:
     whole, (cells, points), fields = floor.whole, floor.grid, {}
     reached = {
         place
-        for place, rows in enumerate(
-            np.split(np.cumsum(whole.heat.share_rows), whole.heat.share_starts[1:-1])
-        )
+        for place, rows in enumerate(whole.heat.served_rows)
         if len(rows) and np.isin(rows[:: len(rows) // 50 + 1], floor.rows, kind="table").any()
     }
     places = np.flatnonzero(cells.values >= 0)
@@ -87,11 +85,12 @@ def far_limit(
     if not len(good):
         return None
     feet, origin = field.points[good], camera.about.origin
-    merits = lengths(feet - origin)
-    # If it can be had, the whole figure is in the picture, clear of walls and furniture.
+    merits = np.ones(len(feet))
+    # It comes a little nearer, if more of the figure then shows.
     sides = np.cross(feet - origin, _UP) + 1e-9
     sides *= 0.3 / lengths(sides)[:, None]
-    for body in (feet + 1.7 * _UP, feet + sides + _UP, feet - sides + _UP):
+    for body in (feet + 1.9 * _UP, feet + sides + 1.45 * _UP, feet - sides + 1.45 * _UP):
         is_clear = ~whole.tracer.blocked(body, origin - body, np.full(len(body), 0.99))
-        merits += 1e6 * (is_clear & (camera.densities(body) > 0))
+        merits += 0.12 * (is_clear & (camera.densities(body) > 0))
+    merits *= lengths(feet - origin)
     return feet[merits.argmax()], float(field.densities[good[merits.argmax()]])

@@ -15,7 +15,7 @@ from ..record import by_storey
 from .rasters import Raster
 from .section import Section, section_of
 
-_SAME_FLOOR, _STOREY_GAP = 0.35, 1.8  # metres
+_SAME_FLOOR, _STOREY_GAP = 0.85, 1.8  # metres
 _LEAST_SHARE, _MOST_OFF_LEVEL = 0.04, 0.3  # of the area: of a floor, and of all that is on none
 _LEAST_WIDTH = 0.8  # what is nowhere wider is the top of walls
 _FINEST_CELL, _MOST_CELLS = 0.04, 120_000
@@ -115,7 +115,8 @@ def _level_faces(whole: Handover, name: str) -> Array:
 def _levels(whole: Handover, grounds: Array) -> list[float]:
     """The heights at which the targets lie, if most of them are level floor."""
     heat, levels = whole.heat, list[float]()
-    areas = heat.areas * (heat.normals[:, 2] > 120) / heat.areas.sum()
+    areas = heat.areas * ~heat.exempt
+    areas *= (heat.normals[:, 2] > 120) / (areas.sum() or 1)
     bins = ((grounds - grounds.min()) / 0.1).astype(int)
     shares = np.bincount(bins, areas)
     for index in np.argsort(-shares)[: np.count_nonzero(shares > _LEAST_SHARE)]:

@@ -12,14 +12,14 @@ from . import plans
 from .floors import Floor
 from .sheet import INK, Sheet, text_size
 
-_ROOM, _MARGIN = (116, 98), 9.0  # millimetres
+_ROOM, _MARGIN = (116, 114), 9.0  # millimetres
 _MOST_CHAIN, _MOST_NUMBERS = 14, 80
 
 
 def lux_map(floor: Floor, number: int, lamps: list[int]) -> tuple[str, plans.Legend]:
     whole, outline, rows = floor.whole, floor.outlines[number], plans.lit_rows(floor, number)
     sheet = Sheet(outline, _ROOM, plans.turn_of(outline), _MARGIN)
-    asked = float(np.median(plans.reference_levels(floor)[rows])) or 100.0
+    asked = float(np.median(whole.nominal[rows]))
     plans.draw_bands(sheet, floor, whole.heat.levels / asked, rows, outline)
     raster = floor.raster(whole.heat.levels, rows).smoothed()
     isolines = {
@@ -33,9 +33,8 @@ def lux_map(floor: Floor, number: int, lamps: list[int]) -> tuple[str, plans.Leg
     if margin := whole.targets[number].margin:
         task = outline.buffer(-margin, join_style="mitre")
         sheet.draw(task, 'fill="none" stroke="#fff" stroke-width=".3" stroke-dasharray="1.2 .8"')
+    sheet.crop = outline.buffer(0.35, join_style="mitre")
     plans.draw_building(sheet, floor)
-    beyond = outline.buffer(1e3).difference(outline.buffer(0.35, join_style="mitre"))
-    sheet.draw(beyond, 'fill="#fff"')
     for place in lamps:
         plans.draw_sensor(sheet, whole.sensors[place])
     if lamps and all("array" in whole.record["schedule"][place] for place in lamps):

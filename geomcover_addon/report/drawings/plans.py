@@ -43,6 +43,7 @@ _COUNT_COLOURS = ("#c4e5b0", "#8fd1ae", "#7fc3d6", "#8aa9e0")
 _GAP, _UNASKED = "#d92d20", "#eceef1"
 _PAGE = (178, 205)  # millimetres
 _MOST_LAMP_NUMBERS = 60
+_ROOMY_LAMP = 3.9  # millimetres of a symbol that holds its own number
 
 
 def turn_of(outline: Geometry) -> float:
@@ -111,17 +112,6 @@ def draw_zones(sheet: Sheet, fields: list[Field], zones: list[Zone]) -> Legend:
     return legend
 
 
-def reference_levels(floor: Floor) -> Array:
-    """(n,) what each sample is measured against: its target's average, or its own requirement."""
-    heat = floor.whole.heat
-    averages = np.array([target.limits.average for target in floor.whole.targets])
-    usual = np.zeros(len(averages), np.float32)
-    np.maximum.at(usual, heat.targets, heat.required)
-    return np.maximum(
-        np.where(heat.required > 0, heat.required, usual[heat.targets]), averages[heat.targets]
-    )
-
-
 def draw_bands(sheet: Sheet, floor: Floor, shares: Array, rows: Array, outline: Geometry) -> None:
     if len(rows):
         raster = floor.raster(shares, rows).smoothed()
@@ -138,7 +128,7 @@ def lit_rows(floor: Floor, number: int) -> Array:
 
 
 def _draw_shares(sheet: Sheet, floor: Floor) -> Legend:
-    shares = floor.whole.heat.levels / np.maximum(reference_levels(floor), 1e-9)
+    shares = floor.whole.heat.levels / floor.whole.nominal
     for number, outline in floor.outlines.items():
         draw_bands(sheet, floor, shares, lit_rows(floor, number), outline)
     labels = ["under 50%", *(f"{share:.0%}" for share in BANDS[1:-1]), "300% of what is asked"]
@@ -159,7 +149,7 @@ def draw_building(sheet: Sheet, floor: Floor) -> None:
     sheet.draw(floor.outline, 'fill="none" stroke="#9aa3ae" stroke-width=".1"')
     sheet.draw(section.furniture, 'fill="none" stroke="#7b8491" stroke-width=".12"')
     sheet.draw(section.walls, 'fill="#39414d"')
-    sheet.draw(section.edges, 'fill="none" stroke="#39414d" stroke-width=".15"')
+    sheet.draw(section.edges, 'fill="none" stroke="#39414d" stroke-width=".25"')
     sheet.draw(section.glass, 'fill="none" stroke="#3b8fd4" stroke-width=".15"')
     sheet.draw(section.doors, 'fill="none" stroke="#b06a1f" stroke-width=".25"')
 
@@ -193,4 +183,8 @@ def draw_sensor(sheet: Sheet, sensor: Sensor, is_in_the_way: bool = True) -> Non
 
 def draw_numbers(sheet: Sheet, floor: Floor, places: Iterable[int]) -> None:
     for place in places:
-        sheet.number(sheet.at(floor.whole.places[place]), str(place + 1))
+        sensor, middle = floor.whole.sensors[place], sheet.at(floor.whole.places[place])
+        if isinstance(sensor, Lamp) and min(sensor.size) * 1000 / sheet.scale > _ROOMY_LAMP:
+            sheet.text(middle, [str(place + 1)], 2.1)
+        elif not sensor.about.array:  # whose rows are numbered in order
+            sheet.number(middle, str(place + 1))

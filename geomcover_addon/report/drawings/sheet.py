@@ -29,6 +29,7 @@ class Sheet:
         self.size = np.array([room[0], size[1]])
         self._corner = margin + np.array([(room[0] - size[0]) / 2, 0]) - low * 1000 / self.scale
         self._shapes, self._taken = list[str](), np.zeros((0, 4))
+        self.crop: Geometry | None = None  # nothing is drawn outside this part of the model
 
     def at(self, points: Array) -> Array:
         return np.asarray(points)[..., :2] @ self._axes.T * 1000 / self.scale + self._corner
@@ -40,6 +41,9 @@ class Sheet:
         """`style` is SVG attributes. What lies off the paper is left out."""
         if shape is None or shape.is_empty:
             return
+        if self.crop is not None:
+            shape = shapely.intersection(shapely.get_parts(shape), self.crop)
+            shape = shapely.GeometryCollection(list(shape[~shapely.is_empty(shape)]))
         paper = shapely.transform(shape, self.at)
         paper = shapely.clip_by_rect(paper, -1, -1, self.size[0] + 1, self.size[1] + 1)
         if data := "".join(map(_path, _lines(paper.simplify(0.03)))):

@@ -22,7 +22,7 @@ def camera_cards(
 ) -> Job[str]:
     homes = {place: number for number, floor in enumerate(floors) for place in floor.sensors}
     needs, cards = {target.name: target for target in whole.targets}, []
-    seen = np.split(np.cumsum(whole.heat.share_rows), whole.heat.share_starts[1:-1])
+    seen = whole.heat.served_rows
     for place, (entry, camera) in enumerate(
         zip(whole.record["schedule"], whole.sensors, strict=True)
     ):
@@ -31,7 +31,8 @@ def camera_cards(
         field = (
             fields[homes[place]][place] if place in homes else _walkable(whole, camera, seen[place])
         )
-        field = Field(field.zones, field.points - (0, 0, target.offset), field.densities)
+        drop = target.offset * (place in homes)
+        field = Field(field.zones, field.points - (0, 0, drop), field.densities)
         person, density = far_limit(whole, camera, field, target.density) or (None, 0.0)
         plan = (
             field_plan(floors[homes[place]], place, field, zones, person) if place in homes else ""
@@ -57,11 +58,14 @@ def camera_cards(
 
 
 def _walkable(whole: Handover, camera: Camera, rows: np.ndarray) -> Field:
-    """Of the samples that it serves, those that face up."""
-    heat = whole.heat
-    rows = rows[
-        (heat.normals[rows, 2] > 115) & (np.ptp(heat.points, axis=0).max() > _SMALLEST_SITE)
-    ]
-    points = heat.points[rows].astype(float)
-    low = points[points[:, 2] < heat.points[:, 2].min() + 1]
-    return Field([], low, camera.densities(low))
+    """Level ground in its picture, no further off than the samples that it serves."""
+    points, (left, right, bottom, top) = whole.heat.points, camera.window
+    across, up = np.meshgrid(np.linspace(left, right, 40)[2:-2], np.linspace(bottom, top, 60))
+    starts, ways = camera.rays(across.ravel(), up.ravel())
+    gaps, _, normals = whole.tracer.hits(starts, np.nan_to_num(ways, nan=1.0))
+    reach = lengths(points[rows] - camera.about.origin).max(initial=0)
+    is_ground = (gaps < reach) & (np.abs(normals[:, 2]) > 0.95) & (ways[:, 2] < 0)
+    is_ground &= np.ptp(points, axis=0).max() > _SMALLEST_SITE
+    grounds = starts[is_ground] + gaps[is_ground, None] * ways[is_ground]
+    grounds = grounds[grounds[:, 2] < grounds[:, 2].min(initial=np.inf) + 1]  # and not a roof
+    return Field([], grounds, camera.densities(grounds))

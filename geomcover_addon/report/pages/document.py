@@ -143,20 +143,23 @@ def _headline(record: Record, noun: str) -> str:
 
 def _asked(whole: Handover) -> str:
     record, names = whole.record, dict[str, list[str]]()
+    is_each = record["scope"] == "EACH" or record.get("arrays")
     for target in whole.targets:
         words = requirement(target, record["mode"])
-        share = f", on {record['goal']:g}% of the area" * bool(target.required)
+        share = f", on {record['goal']:g}% of the area" * bool(target.required and is_each)
         names.setdefault(words + share, []).append(target.name)
     lines = [
         f"{words}: {', '.join(own) if len(own) < 4 else f'{len(own)} {target_noun(record)}s'}"
         for words, own in sorted(names.items(), key=lambda item: -len(item[1]))
     ]
-    return list_of(_first(lines, _MOST_REQUIREMENTS))
+    goal = f"The goal is {record['goal']:g}% of all that is in reach, taken together"
+    return list_of(_first(lines, _MOST_REQUIREMENTS) + [goal] * (not is_each))
 
 
 def _failures(record: Record) -> str:
     lines = [f"{failure_line(target)}." for target in record["targets"] if not target["passes"]]
-    return f"<h2>What fails, and why</h2>{list_of(lines)}" if lines else ""
+    title = "Below the goal, taken alone" if record["goal_met"] else "What fails, and why"
+    return f"<h2>{title}</h2>{list_of(lines)}" if lines else ""
 
 
 def _first(lines: list[str], most: int) -> list[str]:

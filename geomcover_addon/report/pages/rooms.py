@@ -40,7 +40,7 @@ def room_pages(whole: Handover, floors: list[Floor]) -> Job[str]:
 
 def luminaire(article: Article) -> str:
     curve = polar_curve(article.sensor) if isinstance(article.sensor, Lamp) else ""
-    watts = f", {article.watts:.4g} W" * bool(article.watts)
+    watts = f", {article.watts:.4g}\xa0W" * bool(article.watts)
     words = f"<b>{escape(article.name)}</b><br>{escape(article.description)}{watts}"
     return f'<figure class="luminaire"><figcaption>{words}</figcaption>{curve}</figure>'
 
@@ -74,6 +74,8 @@ def _facts(whole: Handover, number: int, lamps: list[int]) -> str:
         heights = sorted(f"{whole.heights[place]:.2f}" for place in lamps)
         span = heights[0] if heights[0] == heights[-1] else f"{heights[0]} to {heights[-1]}"
         words += f". {len(lamps)} lamp{'s' * (len(lamps) > 1)}, {span} m over the floor"
+        if lamps[-1] - lamps[0] == len(lamps) - 1 > 0:
+            words += f", numbers {lamps[0] + 1} to {lamps[-1] + 1}"
     return (
         f"{words}. {entry['reason'][:1].upper()}{entry['reason'][1:]}{'.' * bool(entry['reason'])}"
     )

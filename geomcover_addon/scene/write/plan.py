@@ -14,7 +14,7 @@ from ...report.record import Record
 from ...report.recording import record_of
 from ..changes.fingerprint import fingerprint
 from ..evaluation import object_mode
-from ..outputs import hide_candidates, link_selected
+from ..outputs import hide_candidates, link_selected, remove_render_lights
 from ..read.snapshot import Source
 from .naming import rename_for_rooms
 from .paint import paint
@@ -67,6 +67,7 @@ def write_plan(
         plan = replace(plan, notes=(*plan.notes, *paint(scene, snapshot, source.origins, corners)))
         if any(target.is_curve for target in snapshot.targets):
             add_result_mesh(scene, heat, "LEVEL" if heat.counts else "SHARE", curves_only=True)
+        remove_render_lights(scene)
         link_selected(scene, chosen)
         if plan.settings.scope == "EACH" or plan.arrays:
             hide_candidates(scene)

@@ -29,6 +29,8 @@ _COLUMNS: dict[str, tuple[dict[str, float], float]] = {
 _LARGE = ("price", "width", "height", "lumens")
 _NEEDED = {"CAMERAS": ("width", "height", "hfov"), "LAMPS": ("photometry",)}
 _OWN = {"CAMERAS": ("width", "height", "hfov", "vfov", "range"), "LAMPS": ("lumens",)}
+_NO_CURRENCY = re.compile(r"[#%!?]|^[km]$")  # a spreadsheet's error, or a multiple
+_TOTALS = ("total", "totals", "sum", "subtotal", "summe", "gesamt")
 _BLANKS = ("", "-", "–", "n/a", "na")  # noqa: RUF001
 
 
@@ -66,6 +68,8 @@ def read_products(path: Path, mode: str) -> list[Product]:
         }
         kind = "LAMPS" if "photometry" in given else "CAMERAS" if "hfov" in given else mode
         name = given.get("name", ("", ""))[0]
+        if name.lower().rstrip(":") in _TOTALS:
+            continue
         try:
             if any(cells[len(header) :]):
                 raise GeomCoverError("it has more cells than the header. Quote any with a comma.")
@@ -133,6 +137,8 @@ def _figure(column: str, cell: str, usual_unit: str) -> float:
     units, most = _COLUMNS[column]
     try:
         value, unit = amount(cell.removesuffix(",-").removesuffix(".-"), column in _LARGE)
+        if not units and _NO_CURRENCY.search(unit):
+            raise ValueError
         value *= (units[unit] if unit else units.get(usual_unit, 1)) if units else 1
     except (ValueError, KeyError):
         kind = f" in {next(iter(units))}" if units else ""

@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Callable
 
-_NUMBER = re.compile(r"([^\d\-−+]*?)\s*([-−+]?[.,]?\d(?:[\d.,'’\s]*\d)?)\s*(\D*)")  # noqa: RUF001
+_NUMBER = re.compile(r"([^\d\-−+]*?)\s*([-−+]?[.,]?\d(?:[\d.,'’\s]*\d)?(?:E[-+]\d+)?)\s*(\D*)")  # noqa: RUF001
 
 
 def decoded(data: bytes) -> str:
@@ -30,11 +30,15 @@ def table(text: str, is_header: Callable[[list[str]], bool]) -> list[tuple[int, 
         reader = csv.reader(
             io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True
         )
-        rows = [(number, [cell.strip() for cell in row]) for number, row in enumerate(reader, 1)]
+        rows = [(number, list(map(_tidy, row))) for number, row in enumerate(reader, 1)]
         for place, (_, cells) in enumerate(rows):
             if is_header(cells):
                 return [row for row in rows[place:] if any(row[1])]
     return []
+
+
+def _tidy(cell: str) -> str:
+    return " ".join(re.sub(r"[\x00-\x1f]", " ", cell).split())
 
 
 def amount(cell: str, is_large: bool) -> tuple[float, str]:

@@ -9,6 +9,8 @@ from ...model.snapshot import LuxLimits
 from ...sensors.photometry.ugr import rating
 
 _ROUNDING = 1e-6  # readings are summed in another order than the verdict's
+# What fails anyway should not flood the room: light beyond this many averages adds to its miss.
+_AMPLE, _WASTE = 1.3, 0.4
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,7 @@ class Brief:
     views: int
 
     def shortfall(self, low: Array, high: Array) -> float:
-        """The least that readings between these two can miss it by, as a share. 0 is a pass.
+        """The least that readings between these two can miss it by, in shares. 0 is a pass.
 
         With the two swapped, it is at least the most.
         """
@@ -46,4 +48,8 @@ class Brief:
         if self.views:
             worst = rating(low[count : count + self.views], high[count + self.views :]).max()
             misses.append(worst / self.max_glare - 1)
-        return max(float(max(misses)) + _ROUNDING, 0.0)
+        miss = float(np.maximum(np.add(misses, _ROUNDING), 0).sum())
+        if miss and limits.average:
+            excess = weights @ dim / weights.sum() / limits.average - _AMPLE
+            miss += _WASTE * max(float(excess), 0.0)
+        return miss

@@ -34,4 +34,18 @@ class GEOMCOVER_OT_apply_dimming(Action):
         apply_dimming(context.scene)
 
 
-CLASSES = (GEOMCOVER_OT_capture, GEOMCOVER_OT_apply_dimming)
+class GEOMCOVER_OT_light_scene(Action):
+    """Make the chosen lamps light renders in Cycles, and put the other candidates away"""
+
+    bl_idname = "geomcover.light_scene"
+    bl_label = "Light the Scene"
+
+    def act(self, context: Context) -> None:
+        from ...pipeline.export import handover_of
+        from ...scene.write.render_lights import light_scene
+
+        count = light_scene(context.scene, handover_of(context.scene))
+        self.report({"INFO"}, f"Lamps that light the scene in Cycles: {count}")
+
+
+CLASSES = (GEOMCOVER_OT_capture, GEOMCOVER_OT_apply_dimming, GEOMCOVER_OT_light_scene)

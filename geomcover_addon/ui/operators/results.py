@@ -1,10 +1,12 @@
 """Operators on the last result."""
 
+import bpy
 from bpy.props import EnumProperty
 from bpy.types import Context, Object, OperatorProperties
 
 from ...common.errors import GeomCoverError
-from ...scene.members import copy_tags, scene_members
+from ...model.elements import Use, use_of
+from ...scene.members import copy_tags, role_of, scene_members
 from ...scene.names import COLOUR_ATTRIBUTE
 from ...scene.write.stored import required_record, stored_heat
 from .common import Action, meaning_of
@@ -59,13 +61,36 @@ def _look_through(context: Context, obj: Object) -> None:
     obj.select_set(True)
     context.view_layer.objects.active = obj
     space = context.space_data
-    if space is not None and space.type == "VIEW_3D":
-        # A local camera leaves the scene's own alone.
-        leaving = space.region_3d.view_perspective == "CAMERA" and space.camera == obj
-        space.use_local_camera = not leaving
-        if not leaving:
-            space.camera = obj
-        space.region_3d.view_perspective = "PERSP" if leaving else "CAMERA"
+    if space is None or space.type != "VIEW_3D":
+        return
+    leaving = space.region_3d.view_perspective == "CAMERA" and space.camera == obj
+    if space.local_view:
+        _toggle_local_view(context)
+    if not leaving:
+        _show_only_what_it_sees(context, obj)
+    space.use_local_camera = not leaving  # which leaves the scene's own alone
+    if not leaving:
+        space.camera = obj
+    space.region_3d.view_perspective = "PERSP" if leaving else "CAMERA"
+
+
+def _show_only_what_it_sees(context: Context, sensor: Object) -> None:
+    """In a local view, so that nothing in the scene is hidden."""
+    _toggle_local_view(context)
+    if context.space_data.local_view:
+        for obj, holder in scene_members(context.scene).holders.items():
+            is_matter = role_of(holder) not in ("SENSOR", "IGNORE")
+            is_matter &= role_of(holder) == "TARGET" or use_of(obj.name) not in (
+                Use.SPACE,
+                Use.VOID,
+            )
+            obj.local_view_set(context.space_data, is_matter or obj == sensor)
+
+
+def _toggle_local_view(context: Context) -> None:
+    region = next(region for region in context.area.regions if region.type == "WINDOW")
+    with context.temp_override(region=region):
+        bpy.ops.view3d.localview(frame_selected=False)
 
 
 class GEOMCOVER_OT_clear_bans(Action):

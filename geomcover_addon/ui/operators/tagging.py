@@ -38,6 +38,8 @@ _SAMPLES = (
     ("ruins", "Ruins", "Lamps among columns and rubble", 3),
     ("sculpture", "Sculpture", "Bulbs that match a soft box", 4),
     ("house", "House", "Cameras for every room of two storeys", 5),
+    ("wifi", "Wi-Fi", "Access points for every room of the house", 6),
+    ("garden", "Garden", "Sprinklers for a lawn around a shed", 7),
 )
 
 

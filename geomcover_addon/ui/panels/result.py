@@ -81,6 +81,8 @@ class GEOMCOVER_PT_result(Tab, bpy.types.Panel):
         row = layout.row(align=True)
         row.operator("geomcover.export", text="Export Report", icon="FILE_TEXT").what = "REPORT"
         row.operator_menu_enum("geomcover.export", "what", text="", icon="DOWNARROW_HLT")
+        if record["mode"] == "LAMPS":
+            layout.operator("geomcover.light_scene", icon="SHADING_RENDERED")
 
 
 class GEOMCOVER_UL_chosen(bpy.types.UIList):

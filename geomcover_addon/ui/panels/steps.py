@@ -10,6 +10,8 @@ from ...scene.write.stored import stored_record
 from .. import running, status
 from .common import Tab, fields, paragraph
 
+_SAMPLES = {"CAMERAS": "house", "LAMPS": "office", "ANTENNAS": "wifi", "SPRINKLERS": "garden"}
+
 
 def _next_step(context: Context, survey: status.Survey) -> str:
     if running.current:
@@ -57,8 +59,18 @@ def _preset_label(context: Context, survey: status.Survey) -> str:
     return PRESETS[key].label if keys and (key := keys.pop()) else "Preset"
 
 
+def _sample_button(layout: UILayout, context: Context) -> None:
+    row, sample = layout.row(align=True), _SAMPLES[context.scene.geomcover.mode]
+    row.operator("geomcover.sample", icon="FILE_BLEND").name = sample
+    row.operator_menu_enum("geomcover.sample", "name", text="", icon="DOWNARROW_HLT")
+
+
 class GEOMCOVER_PT_main(Tab, bpy.types.Panel):
     bl_label = "GeomCover"
+
+    def draw_header_preset(self, _context: Context) -> None:
+        self.layout.emboss = "NONE"
+        self.layout.operator_menu_enum("geomcover.sample", "name", text="Samples")
 
     def draw(self, context: Context) -> None:
         layout, settings, survey = (
@@ -102,10 +114,7 @@ class GEOMCOVER_PT_main(Tab, bpy.types.Panel):
             if str(number) in survey.selectable:
                 box.operator("geomcover.select", icon="RESTRICT_SELECT_OFF").key = str(number)
         if not survey.count("TARGET"):
-            row = layout.row(align=True)
-            sample = "office" if settings.mode == "LAMPS" else "house"
-            row.operator("geomcover.sample", icon="FILE_BLEND").name = sample
-            row.operator_menu_enum("geomcover.sample", "name", text="", icon="DOWNARROW_HLT")
+            _sample_button(layout, context)
 
     @staticmethod
     def _tally(layout: UILayout, survey: status.Survey, role: str, noun: str) -> None:

@@ -3,7 +3,9 @@
 import bpy
 from bpy.types import Context, Object, PropertyGroup, UILayout
 
-from .common import Tab, fields
+from ...common.errors import GeomCoverError, needing_libraries
+from ...scene.lights import found_file
+from .common import Tab, fields, paragraph
 
 _TARGET_FIELDS = {
     "CAMERAS": ("views", "pixel_density", "max_incidence"),
@@ -25,12 +27,28 @@ def _draw_tags(layout: UILayout, mode: str, tags: PropertyGroup, obj: Object | N
         fields(
             layout, tags, "cost", "fixed", "banned", *_SENSOR_FIELDS[mode], *["mount"] * bool(obj)
         )
+        if mode == "LAMPS" and tags.photometry:
+            _draw_file_figures(layout, tags)
     elif tags.role == "OCCLUDER":
         fields(layout, tags, "mountable", *["wall_loss"] * (mode == "ANTENNAS"))
     elif tags.role == "TARGET":
         _draw_target(layout, mode, tags, obj)
     if mode == "LAMPS" and tags.role not in ("SENSOR", "IGNORE"):
         fields(layout, tags, "reflectance", "transmittance")
+
+
+def _draw_file_figures(layout: UILayout, tags: PropertyGroup) -> None:
+    """They are shown, not copied into the tags, where they would outlive a change of file."""
+    from ...sensors.photometry.load import load_file
+
+    try:
+        with needing_libraries():
+            luminaire = load_file(found_file(tags.photometry, tags.id_data))
+    except GeomCoverError as error:
+        paragraph(layout, bpy.context, str(error), "ERROR")
+        return
+    watts = f", {luminaire.watts:.4g} W" * bool(luminaire.watts)
+    layout.label(text=f"From the file: {luminaire.lumens:,.0f} lm{watts}", icon="INFO")
 
 
 def _draw_target(layout: UILayout, mode: str, tags: PropertyGroup, obj: Object | None) -> None:
