@@ -51,10 +51,10 @@ def task_areas(snapshot: Snapshot, samples: Samples, tracer: Tracer) -> list[Tas
         if target.storey:  # a room's space may take in a stairwell or the void beside a gallery
             grid = grid[_has_floor(tracer, samples.points[grid], floor)]
             points = points[_has_floor(tracer, points, floor)]
-            grid = grid[_is_off_stairs(snapshot, tracer, samples.ray_origins[grid])]
-            points = points[_is_off_stairs(snapshot, tracer, points)]
             here = [s for low, high, s in stairs if low - _HEADROOM < floor < high + _FLAT]
             outline = _beside_stairs(outline, here)
+            grid = grid[_is_within(outline, samples.points[grid])]
+            points = points[_is_within(outline, points)]
         stands = _stands(points, axes, floor, tracer)
         is_at_desks = _DESK_HEIGHTS[0] <= target.offset <= _DESK_HEIGHTS[1]
         eyes = (_SEATED,) if is_at_desks else (_SEATED, _STANDING)
@@ -160,13 +160,10 @@ def _beside_stairs(outline: shapely.Geometry, stairs: list[shapely.Geometry]) ->
     )
 
 
-def _is_off_stairs(snapshot: Snapshot, tracer: Tracer, points: Array) -> Array:
-    """(m,) whether no stair is over or under each; or all, in a room that is mostly stair."""
-    is_off = np.ones(len(points), bool)
-    for way in (1.0, -1.0):
-        faces = tracer.first_hits(points, np.broadcast_to([0, 0, way], points.shape))[1]
-        is_off &= (faces < 0) | (snapshot.parts.uses[snapshot.parts.of(faces)] != Use.STAIR)
-    return is_off | (is_off.mean() < _LEAST_BESIDE_STAIRS)
+def _is_within(outline: shapely.Geometry, points: Array) -> Array:
+    """(m,) or all, if none is."""
+    is_within = shapely.intersects_xy(outline.buffer(_FLAT / 10), points[:, :2])
+    return is_within | ~is_within.any()
 
 
 def _has_room(tracer: Tracer, points: Array, radius: float) -> Array:

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from bpy.types import Collection, Scene
 
+from ..building.finding.rooms import find_rooms, without_unnamed_spaces
 from ..building.ifc import read_ifc
 from ..building.model_files import IFC_SUFFIXES, check_model_file
-from ..building.rooms import find_rooms, without_unnamed_spaces
 from ..common.errors import GeomCoverError, quoted
 from ..common.jobs import Job, Progress
 from ..scene.changes.fingerprint import fingerprint

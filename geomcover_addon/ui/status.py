@@ -11,7 +11,7 @@ from mathutils import Vector
 
 from ..common.errors import GeomCoverError, needing_libraries
 from ..scene.members import instanced_collection, role_of, scene_members
-from ..scene.read.kinds import KINDS
+from ..scene.read.sensors.kinds import KINDS
 from ..scene.write.presets import current_preset
 from ..scene.write.stored import current_state
 from . import running

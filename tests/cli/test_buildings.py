@@ -22,7 +22,7 @@ def test_one_command_takes_the_house_to_a_report(tmp_path, capsys, mode):
     assert sorted(target["name"] for target in record["targets"]) == sorted(PLANS)
     assert all(t["passes"] == (t["achieved"] >= 95) for t in record["targets"])
     assert status == 0
-    assert "of the open area; all 10 rooms meet the goal of 95%" in capsys.readouterr().out
+    assert "; all 10 rooms meet the goal of 95%" in capsys.readouterr().out
     assert all(name in page for name in (*PLANS, *make_house.ROOMS))
 
 

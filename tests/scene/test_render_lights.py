@@ -28,8 +28,8 @@ def test_cycles_gives_the_computed_lux(scene, tmp_path, name, metres):
     floor = plane(size=(5, 5), role="TARGET", lux=0, average_lux=3)
     across, up = 0.5 + np.array(_OFF_ROUND) / 64
     set_uvs(floor, lambda x, y: (x / 5 + across, y / 5 + up))
-    lamp(kind=kind, at=(-0.3, 0.2, 3), turn=turn, data=data, photometry=file, lumens=5000)
-    lamp("Dear", at=(1, 1, 2), cost=9)
+    for title, cost in (("Lamp", 1), ("Dear", 9)):
+        lamp(title, kind, (-0.3, 0.2, 3), 1, turn, data, photometry=file, lumens=5000, cost=cost)
     tag(scene, samples=64 * 64, engine="RAYS", maintenance_factor=0.8, dimming=True)
     scene.unit_settings.scale_length = metres
     plan = api.plan(scene)

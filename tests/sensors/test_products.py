@@ -23,7 +23,8 @@ HEADER = "Name,Price,Width,Height,HFOV\n"
         ),
         (
             "Preisliste 2026;;\r\n\r\nhfov;NAME;vfov;Width;Height;price;Range;watts;Notes\r\n"
-            "130°;Dôme, weiß;71,5 °;2.688 px;1.512;1.249,50 €;30,48 m;7,5 W;neu\r\n;;;\r\n;Summe;;;;9\r\n",
+            "130°;Dôme, weiß;71,5 °;2.688 px;1.512;1.249,50 €;30,48 m;7,5 W;neu\r\n"
+            ";;;\r\n;Summe;;;;9\r\n",
             "cp1252",
         ),
         (

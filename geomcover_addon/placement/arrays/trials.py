@@ -46,6 +46,7 @@ def brief_of(
 class Trial:
     lattice: Lattice
     miss: float
+    demerit: float
 
     @property
     def count(self) -> int:
@@ -67,16 +68,17 @@ class _Tries:
         """It is done once an array passes for sure, after another that passes."""
         if not self.is_done:
             self.is_done = not self.closest and not self.miss(readings, _SURE)
-            self._trials.append(Trial(lattice, self.miss(readings)))
+            demerit = self._brief.demerit(readings + self._spill, readings + self._spill)
+            self._trials.append(Trial(lattice, self.miss(readings), demerit))
             self.closest = min(self.closest, self._trials[-1].miss)
 
     def kept(self) -> list[Trial]:
         """The first to pass, a reserve, and any cheaper near misses; or else the closest."""
         passing = sorted((t for t in self._trials if not t.miss), key=lambda trial: trial.count)
         fewest = passing[0].count if passing else np.inf
-        near = [t for t in self._trials if t.miss < self.closest + _NEAR_MISS and t.count < fewest]
-        near.sort(key=lambda trial: trial.miss if passing else trial.count)
-        closest = [] if passing else [min(near, key=lambda trial: trial.miss)] if near else []
+        near = [t for t in self._trials if t.miss < _NEAR_MISS and t.count < fewest]
+        near.sort(key=lambda trial: trial.miss)
+        closest = [] if passing else sorted(self._trials, key=lambda trial: trial.demerit)[:2]
         return [*passing[:1], *passing[1:][-1:], *near[:_MOST_NEAR_MISSES], *closest]
 
 

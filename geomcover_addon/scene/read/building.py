@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from bpy.types import Collection, Depsgraph, Object, Scene
 
-from ...building.rooms import Building, Space
+from ...building.finding.rooms import Building, Space
 from ...common.arrays import Array
 from ...model.elements import STOREY_CLASS, Use, split_name, use_of
 from ...model.settings import Settings

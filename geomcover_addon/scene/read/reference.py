@@ -10,8 +10,8 @@ from ...common.errors import GeomCoverError
 from ...model.sensor import Sensor
 from ..members import copy_tags, scene_members
 from ..names import REFERENCE_COLLECTION
-from .lamps import read_lamp
 from .placed import Placed, Reading
+from .sensors.lamps import read_lamp
 
 
 def capture(scene: Scene, lamps: list[Object], targets: list[Object | Collection]) -> None:

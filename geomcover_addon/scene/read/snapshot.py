@@ -22,10 +22,10 @@ from ..names import ROOM_KEY, SHIFT_KEY
 from ..outputs import kept_notes
 from .absences import absence_notes, check_libraries
 from .housings import is_housing
-from .kinds import KINDS
 from .optics import read_optics
 from .parts import Part, PartCollector
 from .placed import Placed, Reading, walk
+from .sensors.kinds import KINDS
 from .settings import metres_per_unit, outdated_candidates
 
 _NO_SURFACE = {"CURVES", "POINTCLOUD", "VOLUME"}

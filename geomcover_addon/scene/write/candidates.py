@@ -15,8 +15,8 @@ from ...placement.rules import BAN_RADIUS, Pose, Rules
 from ..evaluation import read_as_rendered
 from ..names import ARRAY_KEY, CANDIDATES_COLLECTION, STEM_KEY, TEMPLATE_KEY
 from ..outputs import ensure_output, find_output
-from ..read.kinds import KINDS
 from ..read.placed import Reading, as_typed
+from ..read.sensors.kinds import KINDS
 from ..read.settings import metres_per_unit
 from ..wires import curve_wire, wire_of
 from .templates import Template, model_of

@@ -14,7 +14,7 @@ from ..lights import LUMINANCE
 from ..members import instanced_collection, role_of, scene_members, view_layer_of
 from ..names import LIGHTS_COLLECTION, OUTPUT_KEY, PUT_AWAY_KEY
 from ..outputs import ensure_output, remove_render_lights
-from ..read.lamps import LUMENS_PER_WATT
+from ..read.sensors.lamps import LUMENS_PER_WATT
 
 _IES_LUMENS_PER_WATT = 177.83  # what Cycles divides a file's candela by
 _LEAST_COSINE = 0.02

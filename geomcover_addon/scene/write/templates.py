@@ -16,9 +16,9 @@ from ...sensors.products.catalogue import GENERIC, Product, read_products
 from ..lights import found_file
 from ..members import copy_tags
 from ..names import PRODUCT_PREFIX, TEMPLATE_KEY
-from ..read.kinds import KINDS
-from ..read.lamps import LUMENS_PER_WATT
 from ..read.placed import Placed, Reading
+from ..read.sensors.kinds import KINDS
+from ..read.sensors.lamps import LUMENS_PER_WATT
 
 _MARKER_SIZE = 0.2  # metres
 _CLIP_START = 0.01  # metres, or a camera at its wall would see through it

@@ -127,4 +127,4 @@ class ArraySearch:
             possible = [room.given.get(a, dark) for a in settled.intersection(options) or options]
             low += np.min(possible, axis=0)
             high += np.max(possible, axis=0)
-        return room.brief.shortfall(low, high)
+        return room.brief.demerit(low, high)

@@ -9,8 +9,7 @@ from ...model.snapshot import LuxLimits
 from ...sensors.photometry.ugr import rating
 
 _ROUNDING = 1e-6  # readings are summed in another order than the verdict's
-# What fails anyway should not flood the room: light beyond this many averages adds to its miss.
-_AMPLE, _WASTE = 1.3, 0.4
+_AMPLE, _WASTE = 1.3, 0.4  # light beyond this many averages is wasted, and weighs so much
 
 
 @dataclass(frozen=True)
@@ -26,10 +25,21 @@ class Brief:
     views: int
 
     def shortfall(self, low: Array, high: Array) -> float:
-        """The least that readings between these two can miss it by, in shares. 0 is a pass.
+        """The least that readings between these two can miss it by, as a share. 0 is a pass.
 
         With the two swapped, it is at least the most.
         """
+        return float(self._misses(low, high).max())
+
+    def demerit(self, low: Array, high: Array) -> float:
+        """As `shortfall`, but to rank what fails: every miss counts, and so does wasted light."""
+        demerit, weights = float(self._misses(low, high).sum()), self.areas * self.on_grid
+        if demerit and self.limits.average:
+            excess = weights @ low[: len(weights)] / weights.sum() / self.limits.average - _AMPLE
+            demerit += _WASTE * max(float(excess), 0.0)
+        return demerit
+
+    def _misses(self, low: Array, high: Array) -> Array:
         count, limits, misses = len(self.need), self.limits, [-1.0]
         dim, bright, weights = low[:count], high[:count], self.areas * self.on_grid
         if limits.most:
@@ -48,8 +58,4 @@ class Brief:
         if self.views:
             worst = rating(low[count : count + self.views], high[count + self.views :]).max()
             misses.append(worst / self.max_glare - 1)
-        miss = float(np.maximum(np.add(misses, _ROUNDING), 0).sum())
-        if miss and limits.average:
-            excess = weights @ dim / weights.sum() / limits.average - _AMPLE
-            miss += _WASTE * max(float(excess), 0.0)
-        return miss
+        return np.maximum(np.add(misses, _ROUNDING), 0)

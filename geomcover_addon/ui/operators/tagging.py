@@ -18,7 +18,7 @@ from ...scene.evaluation import object_mode
 from ...scene.members import copy_tags, role_of, scene_members, target_holders
 from ...scene.meshes import read
 from ...scene.outputs import hide_candidates
-from ...scene.read.kinds import KINDS
+from ...scene.read.sensors.kinds import KINDS
 from ...scene.read.settings import offer_layout, use_building_settings
 from ...scene.write.presets import apply_preset
 from ...scene.write.stored import required_record

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..common.arrays import Array, components, grouped
-from ..common.jobs import Job, Progress
-from ..coverage.rays.tracer import Tracer
-from .air import Gaps, Grid, find_gaps
-from .outlines import Room, outline_of_cells
+from ...common.arrays import Array, components, grouped
+from ...common.jobs import Job, Progress
+from ...coverage.rays.tracer import Tracer
+from ..air import Gaps, Grid, find_gaps
+from ..outlines import Room, outline_of_cells
 
 # All lengths are metres. Where the first height finds no room, as under a low ceiling, the next
 # is tried.

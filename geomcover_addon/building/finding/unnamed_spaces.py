@@ -6,12 +6,12 @@ Left alone, they would stand as walls across every open plan, and take mounts.
 import numpy as np
 import shapely
 
-from ..common.arrays import Array, grouped
-from ..common.jobs import Job
-from ..coverage.rays.tracer import Tracer
-from .air import DOWN
+from ...common.arrays import Array, grouped
+from ...common.jobs import Job
+from ...coverage.rays.tracer import Tracer
+from ..air import DOWN
+from ..outlines import Room, footprint
 from .enclosures import enclosed_rooms
-from .outlines import Room, footprint
 
 _LEAST_HEIGHT, _LEAST_WIDTH = 1.9, 0.8  # metres
 _MOST_TRIANGLES = 2000

@@ -4,14 +4,14 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...common.arrays import lengths
-from ...common.errors import GeomCoverError
-from ...sensors.beams import MEASURED, PANEL, SPOT, Beam
-from ...sensors.lamp import Lamp, Sun
-from ...sensors.photometry.load import load_bytes, load_file
-from ...sensors.photometry.luminaire import Luminaire
-from ..lights import found_file, ies_node, radiant_power
-from .placed import Placed, Reading
+from ....common.arrays import lengths
+from ....common.errors import GeomCoverError
+from ....sensors.beams import MEASURED, PANEL, SPOT, Beam
+from ....sensors.lamp import Lamp, Sun
+from ....sensors.photometry.load import load_bytes, load_file
+from ....sensors.photometry.luminaire import Luminaire
+from ...lights import found_file, ies_node, radiant_power
+from ..placed import Placed, Reading
 
 LUMENS_PER_WATT = 683.0  # of Blender's radiant watts
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from bpy.types import ID, Object
 
-from ...model.sensor import Sensor
+from ....model.sensor import Sensor
+from ..placed import Placed, Reading
 from .cameras import read_camera
 from .emitters import read_antenna, read_sprinkler
 from .lamps import read_lamp
-from .placed import Placed, Reading
 
 
 @dataclass(frozen=True)

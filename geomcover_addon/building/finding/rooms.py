@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..common.arrays import Array
-from ..common.errors import quoted
-from ..common.jobs import Job, Progress
-from ..coverage.rays.tracer import Tracer
-from .air import DOWN
+from ...common.arrays import Array
+from ...common.errors import quoted
+from ...common.jobs import Job, Progress
+from ...coverage.rays.tracer import Tracer
+from ..air import DOWN
+from ..open_area import Sites, inside_solids
+from ..outlines import Room, footprint
 from .enclosures import enclosed_rooms
-from .open_area import Sites, inside_solids
-from .outlines import Room, footprint
 from .unnamed_spaces import unnamed_spaces
 
 # Whole words, in English and German. A lift lobby is a room, and so is a "Dachboden".

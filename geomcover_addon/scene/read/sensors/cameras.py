@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 from bpy.types import Camera as Lens
 
-from ...common.errors import GeomCoverError
-from ...model.eye import Eye, Window
-from ...sensors.camera import Camera
-from ...sensors.panoramas import DatasheetLens, Equidistant, Equirectangular, Equisolid, Panorama
-from .placed import Placed, Reading
+from ....common.errors import GeomCoverError
+from ....model.eye import Eye, Window
+from ....sensors.camera import Camera
+from ....sensors.panoramas import DatasheetLens, Equidistant, Equirectangular, Equisolid, Panorama
+from ..placed import Placed, Reading
 
 
 def read_camera(placed: Placed, reading: Reading) -> Camera:

@@ -1,9 +1,9 @@
 """Reads antennas and sprinklers, which Blender has no objects for: tags describe them."""
 
-from ...common.errors import GeomCoverError
-from ...sensors.antenna import Antenna
-from ...sensors.sprinkler import Sprinkler
-from .placed import Placed, Reading
+from ....common.errors import GeomCoverError
+from ....sensors.antenna import Antenna
+from ....sensors.sprinkler import Sprinkler
+from ..placed import Placed, Reading
 
 
 def read_antenna(placed: Placed, reading: Reading) -> Antenna:

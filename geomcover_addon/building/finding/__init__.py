@@ -1,0 +1,1 @@
+"""Finds the rooms of a building."""
