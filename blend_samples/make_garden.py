@@ -26,8 +26,8 @@ def add_lawn(parent: bpy.types.Collection) -> None:
 def add_heads(parent: bpy.types.Collection) -> None:
     """Half circles that point inwards from the edges, and full circles within."""
     xs, ys = np.arange(-6, 7, 2), np.arange(-3, 4, 2)
-    heads = [(x, side * (WIDTH / 2 - 0.05), -side * 90, 180) for x in xs for side in (-1, 1)]
-    heads += [(side * (LENGTH / 2 - 0.05), y, 90 + side * 90, 180) for y in ys for side in (-1, 1)]
+    heads = [(x, side * WIDTH / 2, -side * 90, 180) for x in xs for side in (-1, 1)]
+    heads += [(side * LENGTH / 2, y, 90 + side * 90, 180) for y in ys for side in (-1, 1)]
     heads += [(x, y, 0, 360) for x in xs[1:-1] for y in ys[1:-1]]
     outside = (head for head in heads if head[0] < 2.8 or head[1] < 1.8)
     for number, (x, y, turn, arc) in enumerate(outside, 1):

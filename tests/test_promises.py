@@ -80,6 +80,20 @@ def test_a_version_1_building_opens_whole(scene, tmp_path):
     assert sorted(api.find_rooms(scene)) == sorted(room["name"] for room in record["targets"])
 
 
+def test_a_version_1_lighting_opens_whole(scene, tmp_path):
+    path = shutil.copy(FIXTURES / "version_1_lighting.blend", str(tmp_path))
+    bpy.ops.wm.open_mainfile(filepath=path)
+    scene = bpy.context.scene
+    record = json.loads((FIXTURES / "version_1_lighting.json").read_text())
+    assert (stored_record(scene), status.is_outdated(scene)) == (record, False)
+    settings, study = scene.geomcover, scene.objects["Study"].geomcover
+    assert (settings.placement.layout, settings.placement.products) == ("ARRAY", "generic")
+    assert (settings.reflectances, study.max_glare, study.preset) == ("MATERIALS", 19, "OFFICE")
+    assert stored_heat(scene).averages.tolist() == [500]
+    assert api.plan(scene).sensors == record["selected"]
+    assert "GeomCover Lights" not in bpy.data.collections
+
+
 def test_data_from_a_newer_version_gets_a_message(saved, tmp_path):
     np.savez(tmp_path / "newer.npz", format_version=2)
     with pytest.raises(api.GeomCoverError, match="newer GeomCover"):

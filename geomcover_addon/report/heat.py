@@ -168,9 +168,12 @@ class HeatMap:
             return unit.capitalize(), counts + states
         if view == "LEVEL":
             steps = [*quarters, *((shade, least) for least, shade in colours.SURPLUS_SHADES)]
+            unasked_keys = [(colours.NOT_REQUIRED, unasked)] * bool(self.exempt.any())
             if np.ptp(nominal := self.nominal) > 1e-3 * nominal[0]:
-                return "Level, of what is asked", [(n, f"{share:.0%}") for n, share in steps]
-            return "Level", [(n, f"{share * nominal[0]:.4g} {unit}") for n, share in steps]
+                keys = [(shade, f"{share:.0%}") for shade, share in steps]
+                return "Level, of what is asked", keys + unasked_keys
+            keys = [(shade, f"{share * nominal[0]:.5g} {unit}") for shade, share in steps]
+            return "Level", keys + unasked_keys
         shares = [(shade, f"{share:.0%}") for shade, share in quarters]
         if view == "SENSOR":
             return "This sensor's share", [(colours.NOT_REQUIRED, "None"), *shares[1:]]

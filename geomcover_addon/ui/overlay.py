@@ -133,7 +133,8 @@ def _draw_labels() -> None:
     blf.size(0, 12 * unit)
     gpu.state.blend_set("ALPHA")
     numbered, floor = _numbered(upgraded(record), cutaway.cut_height(context.region_data))
-    for place, position in numbered:
+    is_looking = context.region_data.view_perspective == "CAMERA" and context.space_data.local_view
+    for place, position in () if is_looking else numbered:
         spot = location_3d_to_region_2d(context.region, context.region_data, position)
         if spot is not None and not drawn.hidden_sensors[place]:
             if np.isfinite(floor):

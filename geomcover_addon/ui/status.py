@@ -12,7 +12,7 @@ from mathutils import Vector
 from ..common.errors import GeomCoverError, needing_libraries
 from ..scene.members import instanced_collection, role_of, scene_members
 from ..scene.read.sensors.kinds import KINDS
-from ..scene.write.presets import current_preset
+from ..scene.write.presets import current_preset, has_own_lighting
 from ..scene.write.stored import current_state
 from . import running
 
@@ -32,6 +32,7 @@ class Survey:
     storeys: dict[str, Storey] = field(default_factory=dict)  # from the lowest up
     presets: dict[str, str | None] = field(default_factory=dict)  # of each target
     banned: int = 0
+    lacks_lighting: bool = False  # a room has only the default lux
     state: str = ""
     checked: bool = False
     warnings: list[str] = field(default_factory=list)
@@ -145,6 +146,7 @@ def _surveyed(scene: Scene) -> Survey:
             survey.presets[obj.name] = current_preset(holder, scene.geomcover.mode)
         if role == "TARGET" and holder and holder.geomcover.storey:
             rooms[holder.geomcover.storey].append(obj)
+            survey.lacks_lighting |= not has_own_lighting(holder)
         if role == "SENSOR" and (kind.fits(obj, holder) or instanced_collection(obj)):
             survey.banned += obj.geomcover.banned
             names[role] += [obj.name] * (not obj.geomcover.banned)

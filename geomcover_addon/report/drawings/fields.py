@@ -86,11 +86,17 @@ def far_limit(
         return None
     feet, origin = field.points[good], camera.about.origin
     merits = np.ones(len(feet))
-    # It comes a little nearer, if more of the figure then shows.
+    # It comes as much nearer as it takes to show up to the waist, and a little for the rest.
     sides = np.cross(feet - origin, _UP) + 1e-9
     sides *= 0.3 / lengths(sides)[:, None]
-    for body in (feet + 1.9 * _UP, feet + sides + 1.45 * _UP, feet - sides + 1.45 * _UP):
+    for part, worth in (
+        (_UP, 99),
+        (1.9 * _UP, 25),
+        (1.45 * _UP + sides, 9),
+        (1.45 * _UP - sides, 9),
+    ):
+        body = feet + part
         is_clear = ~whole.tracer.blocked(body, origin - body, np.full(len(body), 0.99))
-        merits += 0.12 * (is_clear & (camera.densities(body) > 0))
+        merits += worth * (is_clear & (camera.densities(body) > 0))
     merits *= lengths(feet - origin)
     return feet[merits.argmax()], float(field.densities[good[merits.argmax()]])

@@ -17,8 +17,8 @@ from ..drawings.fields import fields_on, zones_of
 from ..drawings.floors import Floor, floors_of
 from ..handover import Handover
 
-_RED, _YELLOW, _GREEN, _CYAN, _BLUE, _INK, _GREY, _BROWN = 1, 2, 3, 4, 5, 7, 8, 32
-_NUMBER_HEIGHT, _NAME_HEIGHT, _SYMBOL = 0.16, 0.2, 0.12
+_RED, _YELLOW, _GREEN, _CYAN, _MAGENTA, _INK, _GREY, _BROWN = 1, 2, 3, 4, 6, 7, 8, 32
+_NUMBER_HEIGHT, _NAME_HEIGHT, _SYMBOL = 0.14, 0.14, 0.12
 
 
 class _Drawing:
@@ -88,7 +88,9 @@ def write_dxf(whole: Handover, path: Path) -> Job[None]:
             x, y, _ = about.axes[:, 0] if is_level else -about.axes[:, 2]
             turn = {"rotation": float(np.degrees(np.arctan2(y, x)) % 360)}
             position = (about.origin + whole.to_model).tolist()
-            drawing.space.add_blockref(block.name, position, drawing.on(storey, kind, _BLUE) | turn)
+            drawing.space.add_blockref(
+                block.name, position, drawing.on(storey, kind, _MAGENTA) | turn
+            )
             beside = (
                 about.origin + np.array([0, 0.5, 0])
                 if is_level

@@ -45,6 +45,11 @@ def current_preset(holder: ID, mode: str) -> str | None:
     return tags.preset if tags.preset in fitting else next(iter(fitting), None)
 
 
+def has_own_lighting(holder: ID) -> bool:
+    tags = holder.geomcover
+    return tags.reference is not None or any(map(tags.is_property_set, ("lux", "average_lux")))
+
+
 def _width(obj: Object) -> float:
     from ...building.task_areas import widest_circle
 

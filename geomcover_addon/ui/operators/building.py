@@ -6,7 +6,7 @@ from typing import Any
 
 import bpy
 from bpy.props import StringProperty
-from bpy.types import Context, Object
+from bpy.types import Context
 
 from ...building.model_files import MODEL_SUFFIXES
 from ...common import jobs
@@ -15,7 +15,7 @@ from ...model.presets import BY_NAME
 from ...scene.names import ROOMS_COLLECTION
 from ...scene.outputs import find_output, kept_notes
 from ...scene.read.settings import metres_per_unit, offer_layout
-from ...scene.write.presets import apply_preset
+from ...scene.write.presets import apply_preset, has_own_lighting
 from .. import cutaway, status
 from .common import Action
 from .runs import FileAction, LongAction
@@ -73,14 +73,10 @@ class GEOMCOVER_OT_find_rooms(LongAction):
         scene = context.scene
         offer_layout(scene)
         rooms = (scene.objects[name] for name in names if scene.geomcover.mode == "LAMPS")
-        if fresh := {room: room for room in rooms if not _has_requirement(room)}:
+        if fresh := {room: room for room in rooms if not has_own_lighting(room)}:
             for note in apply_preset(scene, BY_NAME, fresh, whole=True):
                 self.report({"WARNING"}, note)
             status.refresh(scene)
-
-
-def _has_requirement(room: Object) -> bool:
-    return any(map(room.geomcover.is_property_set, ("lux", "average_lux", "reference")))
 
 
 class GEOMCOVER_OT_show_storey(Action):

@@ -22,6 +22,8 @@ def _next_step(context: Context, survey: status.Survey) -> str:
         if survey.count("OCCLUDER") > 1:
             return "Press Find Rooms, or select the floors or objects to cover."
         return "Import a building, select what to cover, or open a sample."
+    if context.scene.geomcover.mode == "LAMPS" and survey.lacks_lighting:
+        return "Give the rooms a Preset, such as By Room Name."
     if not survey.count("SENSOR"):
         return f"Generate candidates, or tag your own {MODES[context.scene.geomcover.mode].plural}."
     if outdated_candidates(context.scene):
