@@ -18,6 +18,8 @@ NAMES = (
     "buildings",
     "lit_buildings",
     "arrays",
+    "indoors",
+    "campus",
 )
 
 

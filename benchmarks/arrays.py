@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from bpy.types import Scene
 
-from blend_samples import kit
 from geomcover_addon import api
 from geomcover_addon.model.elements import Use, use_of
 from geomcover_addon.pipeline import cache
@@ -18,6 +17,7 @@ from geomcover_addon.scene.write.stored import required_record
 from tests import radiance
 from tests.shared import DATA
 
+from .scenes import with_rooms
 from .tables import clocked, print_table
 
 _CHECKED = {"fzk_haus.ifc": 3, "institute.ifczip": 7}
@@ -61,9 +61,7 @@ def main() -> None:
         return
     buildings, checks = [], []
     for name, count in _CHECKED.items():
-        scene = kit.new_scene("Lit")
-        api.import_model(scene, DATA / "buildings" / name)
-        api.find_rooms(scene)
+        scene = with_rooms(name)
         apply_preset(scene, "OFFICE", target_holders(scene), whole=True)
         scene.geomcover.placement.layout = "ARRAY"
         plan, seconds = clocked(partial(lit, scene))

@@ -40,8 +40,8 @@ class Sites:
 
 def find_built_over(
     snapshot: Snapshot, samples: Samples, tracer: Tracer
-) -> Job[tuple[Array, list[str]]]:
-    """(n,) whether each sample is, and notes. `tracer` holds `snapshot.matter`."""
+) -> Job[tuple[Array, Array]]:
+    """(n,) whether each sample is, and the triangle over it. `tracer` holds `snapshot.matter`."""
     count, parts = len(snapshot.targets), snapshot.parts
     sloped = np.bincount(samples.target, samples.normals[:, 2] < FLOOR_COSINE - 1e-6, count)
     floors = (sloped == 0) & ~np.array([target.is_curve for target in snapshot.targets])
@@ -61,7 +61,7 @@ def find_built_over(
     suspect = np.isfinite(headroom) & ~low & (sites.is_floor | backs)
     owners = parts.of(np.arange(len(snapshot.triangles)))
     built_over = low | (yield from inside_solids(tracer, snapshot.matter, owners, sites, suspect))
-    return built_over, _notes(snapshot, samples, rows_of, built_over, overhead)
+    return built_over, overhead
 
 
 def inside_solids(
@@ -155,11 +155,11 @@ def ring(normals: Array, count: int) -> Array:
     return np.cos(turns) * across[:, None] + np.sin(turns) * np.cross(normals, across)[:, None]
 
 
-def _notes(
-    snapshot: Snapshot, samples: Samples, rows_of: list[Array], built_over: Array, overhead: Array
+def built_over_notes(
+    snapshot: Snapshot, samples: Samples, built_over: Array, overhead: Array
 ) -> list[str]:
     """A verdict on the rest of a target means little if most of it is built over."""
-    targets, covers = [], []
+    targets, covers, rows_of = [], [], grouped(samples.target, len(snapshot.targets))
     for target, rows in zip(snapshot.targets, rows_of, strict=True):
         rows = rows[samples.required[rows] > 0]
         lost = rows[built_over[rows]]

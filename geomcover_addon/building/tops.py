@@ -17,8 +17,8 @@ _WIDEST_WALL, _WIDEST_FURNITURE = 0.4, 2.5
 _DIRECTIONS, _MOST_GOING_ON = 24, 2  # a counter goes on in two, and a platform in more
 
 
-def find_tops(snapshot: Snapshot, samples: Samples) -> Job[tuple[Array, list[str]]]:
-    """(n,) which samples of targets that ask for floors are on one, and a note."""
+def find_tops(snapshot: Snapshot, samples: Samples) -> Job[Array]:
+    """(n,) which samples of targets that ask for floors are on one."""
     is_top = np.zeros(len(samples), bool)
     for index, target in enumerate(snapshot.targets):
         if not target.floors_only or target.is_curve:
@@ -36,12 +36,16 @@ def find_tops(snapshot: Snapshot, samples: Samples) -> Job[tuple[Array, list[str
             is_top[rows[part]] = _is_on_a_wall(floors, feet[part])
             is_top[rows[part]] |= _is_on_furniture(floors, feet[part])
             yield Progress("Finding the open area")
+    return is_top
+
+
+def top_notes(snapshot: Snapshot, samples: Samples, is_top: Array) -> list[str]:
     names = quoted(snapshot.targets[index].name for index in np.unique(samples.target[is_top]))
     note = (
         f"{samples.areas[is_top].sum():.1f} m² of {names} is the top of walls or furniture, and is "
         "not asked for. To cover it, mark its faces."
     )
-    return is_top, [note] * bool(is_top.any())
+    return [note] * bool(is_top.any())
 
 
 def _is_on_a_wall(floors: Tracer, feet: Array) -> Array:

@@ -102,10 +102,7 @@ class Shutters:
 
 def with_reach(shutters: Shutters, samples: Samples, sensors: list[Sensor]) -> Job[list[Sensor]]:
     """With `Sensor.pieces` set, where walls hide enough for that to pay."""
-    able = [
-        n for n, s in enumerate(sensors) if s.eyes and not (s.passes_walls or s.eyes[0].parallel)
-    ]
-    if not able:
+    if not (able := _stopped_by_walls(sensors)):
         return sensors
     # The headings and products on one mount are decided together.
     boxes = np.array([_box_of(sensors[number], samples.lift) for number in able])
@@ -120,6 +117,23 @@ def with_reach(shutters: Shutters, samples: Samples, sensors: list[Sensor]) -> J
     for number, mount in zip(able, mounts, strict=True):
         sensors[number] = replace(sensors[number], pieces=np.sort(of_piece[reaches[mount]]))
     return sensors
+
+
+def may_see(shutters: Shutters, sensors: list[Sensor], boxes: Array, lift: float) -> Job[Array]:
+    """(sensors,) whether each may see any of the boxes, which are as for `Shutters.part`."""
+    sees, able = np.full(len(sensors), len(boxes) > 0), _stopped_by_walls(sensors)
+    if able and len(boxes):
+        eyes = np.array([_box_of(sensors[number], lift) for number in able])
+        # One is given twice, since a tree of one has no level to test.
+        of_eye, _ = yield from _unparted(shutters, eyes, np.concatenate([boxes, boxes[:1]]))
+        sees[able] = np.isin(np.arange(len(able)), of_eye)
+    return sees
+
+
+def _stopped_by_walls(sensors: list[Sensor]) -> list[int]:
+    return [
+        n for n, s in enumerate(sensors) if s.eyes and not (s.passes_walls or s.eyes[0].parallel)
+    ]
 
 
 def _box_of(sensor: Sensor, lift: float) -> Array:

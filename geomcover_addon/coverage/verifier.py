@@ -28,7 +28,10 @@ class RayVerifier:
         sensors: Sequence[Sensor],
         rays: ExactRays,
         pool: WorkerPool | None = None,
+        exact: Array | None = None,
     ) -> None:
+        """`exact` marks the columns that need no second ray."""
+        self._exact = np.zeros(len(sensors), bool) if exact is None else exact
         self._pool = pool or WorkerPool()
         self._matrix, self._sensors, self._rays = matrix, sensors, rays
         self._summed: set[int] = set()
@@ -91,15 +94,14 @@ class RayVerifier:
             del self._columns[next(iter(self._columns))]
         return rows, levels
 
-    def exact_matrix(self, wanted: Array, is_from_rays: bool) -> Job[Matrix]:
+    def exact_matrix(self, wanted: Array) -> Job[Matrix]:
         """The true levels of the (n,) wanted samples, and none for the others."""
         builder, wanted = MatrixBuilder(self._matrix.row_count), padded(wanted, BLOCK)
-        is_exact = self._matrix.binary and is_from_rays
         for number, sensor in enumerate(self._sensors):
             column = self._matrix.column(number)
             rows = rows_of(column.blocks)
             levels = (column.levels().reshape(-1) > 0) & wanted[rows]
-            cast = np.flatnonzero(levels & (not is_exact))
+            cast = np.flatnonzero(levels & (not self._exact[number]))
             levels = levels if self._matrix.binary else levels.astype(np.float32)
             for part in spans(len(cast), rows_per_step(sensor)):
                 levels[cast[part]] = self.levels(number, rows[cast[part]])
@@ -118,4 +120,6 @@ class RayVerifier:
         return exact
 
     def levels(self, sensor: int, rows: Array) -> Array:
+        if self._exact[sensor]:
+            return self._matrix.column(sensor).at(rows)
         return self._pool.levels(self._rays, self._sensors[sensor], rows)

@@ -98,6 +98,15 @@ class Column:
             levels = _decoded(self.data[slots, rows % BLOCK])
         return levels * (self.blocks[slots] == rows // BLOCK)
 
+    def moved(self, places: Array) -> "Column":
+        """With each row at its new place. One whose place is -1 is left out."""
+        is_binary, new = self.data.dtype == np.uint8, places[self.rows()]
+        held, slots = np.flatnonzero(np.bincount(new[new >= 0] // BLOCK)), new[new >= 0]
+        data = np.zeros((len(held), BLOCK), bool if is_binary else self.data.dtype)
+        cells = np.searchsorted(held, slots // BLOCK) * BLOCK + slots % BLOCK
+        data.reshape(-1)[cells] = True if is_binary else self.data[self.data > 0][new >= 0]
+        return Column.of(held, data)
+
     def dense(self, row_count: int) -> Array:
         levels = np.zeros((block_count(row_count), BLOCK), np.float32)
         levels[self.blocks] = self.levels()

@@ -37,6 +37,7 @@ class CoverageData:
     snapshot: Snapshot
     samples: Samples
     matrix: Matrix
+    exact: Array  # (sensors,) whose columns are bits that rays found, and so never too high
     rays: ExactRays
     rendered: int  # how many columns were not kept from the run before
     observers: dict[str, Observers]  # of each target whose glare is rated

@@ -1,12 +1,15 @@
 """Keeps the last measurement, so that only what changed is rendered again."""
 
 import hashlib
-from dataclasses import dataclass, field, fields, is_dataclass, replace
+from dataclasses import dataclass, fields, is_dataclass, replace
+from typing import Any
 
 import numpy as np
 
+from ..common.arrays import Array
 from ..coverage.rays.engine import RayEngine
 from ..coverage.shutters import Shutters
+from ..model.question import SolutionData
 from ..model.results import CoverageData
 from ..model.sensor import Sensor
 from ..model.settings import Settings
@@ -14,25 +17,41 @@ from ..model.snapshot import Snapshot
 from .lighting import LitSite
 
 
+@dataclass(frozen=True)
+class Ground:
+    """What is known of the samples before any requirement is."""
+
+    key: bytes
+    in_margin: Array
+    built_over: Array
+    overhead: Array  # the triangle over each, or -1
+    is_top: Array
+
+
+@dataclass(frozen=True)
+class Measurement:
+    coverage: CoverageData
+    sensor_keys: list[bytes]
+    engine_choice: str
+    engine_notes: list[str]
+
+
 @dataclass
 class CacheEntry:
     key: bytes
     rays: RayEngine
     notes: list[str]
+    ground: Ground
     shutters: Shutters
     lit: LitSite
-    coverage: CoverageData | None = None
-    engine_choice: str = ""
-    engine_notes: list[str] = field(default_factory=list)
-    sensor_keys: list[bytes] = field(default_factory=list)
+    last: Measurement | None  # which may be from before an edit
 
 
 _kept: list[CacheEntry] = []
+solved_parts: dict[bytes, SolutionData] = {}  # those of the last solve, by their digests
 
 
-def find(key: bytes) -> CacheEntry | None:
-    """Anything else is dropped at once, to make room for what replaces it."""
-    _kept[:] = [kept for kept in _kept if kept.key == key]
+def latest() -> CacheEntry | None:
     return _kept[0] if _kept else None
 
 
@@ -41,24 +60,31 @@ def keep(kept: CacheEntry) -> CacheEntry:
     return kept
 
 
-def clear() -> None:
+def forget_site() -> None:
     _kept.clear()
 
 
-def site_key(snapshot: Snapshot, settings: Settings) -> bytes:
-    """Changes with all that the samples and their sight lines depend on."""
-    glass = snapshot.is_clear, snapshot.optics
-    geometry = (snapshot.frame, snapshot.triangles, glass, snapshot.parts, snapshot.targets)
-    return _digest(
-        (
-            geometry,
-            settings.samples,
-            settings.scope,
-            settings.uses_grid,
-            settings.arrays,
-            settings.bounces,
-        )
-    )
+def clear() -> None:
+    forget_site()
+    solved_parts.clear()
+
+
+def site_keys(snapshot: Snapshot, settings: Settings) -> tuple[bytes, bytes]:
+    """One for all that the samples' places and sight lines depend on, and one with requirements."""
+    unasked: dict[str, Any] = {
+        "required": 0,
+        "density": 0,
+        "cosine": 0,
+        "signal": 0,
+        "max_glare": 0,
+    }
+    unasked |= {"limits": None, "reference": ()}
+    # With a pattern, the requirement decides which small faces share a sample.
+    targets = [t if t.pattern else replace(t, **unasked) for t in snapshot.targets]
+    geometry = (snapshot.frame, snapshot.triangles, snapshot.is_clear, snapshot.optics)
+    switches = (settings.scope, settings.uses_grid, settings.arrays, settings.bounces)
+    ground = digest((geometry, snapshot.parts, targets, settings.samples, switches))
+    return ground, digest((ground, snapshot.targets))
 
 
 def sensor_key(sensor: Sensor, memo: dict[int, bytes] | None = None) -> bytes:
@@ -66,10 +92,10 @@ def sensor_key(sensor: Sensor, memo: dict[int, bytes] | None = None) -> bytes:
     nameless = replace(
         sensor.about, name="", owner="", cost=0, fixed=False, mount="", array="", product=""
     )
-    return _digest(replace(sensor, about=nameless, pieces=None, bounced=None), memo)
+    return digest(replace(sensor, about=nameless, pieces=None, bounced=None), memo)
 
 
-def _digest(value: object, memo: dict[int, bytes] | None = None) -> bytes:
+def digest(value: object, memo: dict[int, bytes] | None = None) -> bytes:
     """`memo` saves hashing again a large array that many values share, and that outlives it."""
     memo = {} if memo is None else memo
     hasher = hashlib.sha256(type(value).__name__.encode())
@@ -82,10 +108,10 @@ def _digest(value: object, memo: dict[int, bytes] | None = None) -> bytes:
             memo[id(value)] = hasher.digest()
     elif is_dataclass(value):
         for item in fields(value):
-            hasher.update(_digest(getattr(value, item.name), memo))
+            hasher.update(digest(getattr(value, item.name), memo))
     elif isinstance(value, tuple | list):
         for member in value:
-            hasher.update(_digest(member, memo))
+            hasher.update(digest(member, memo))
     else:
         hasher.update(repr(value).encode())
     return hasher.digest()

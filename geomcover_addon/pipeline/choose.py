@@ -2,12 +2,14 @@
 
 from collections import Counter
 from dataclasses import astuple, replace
+from functools import partial
 
 import numpy as np
 
 from ..common.arrays import Array
 from ..common.errors import GeomCoverError, quoted
 from ..common.jobs import Job, Progress, timed
+from ..coverage.parallel.cluster import Cluster
 from ..coverage.parallel.pool import WorkerPool
 from ..coverage.verifier import RayVerifier
 from ..model.modes import MODES
@@ -20,9 +22,11 @@ from ..placement.causes import is_explained
 from ..sensors.camera import Camera
 from ..sensors.lamp import Light
 from ..solvers.lighting.limits import Group, Limits
+from ..solvers.parts import STAGE, Part, ZonedTask, solve_parts
 from ..solvers.problem import need_of
 from ..solvers.solve import Lighting, solve_matrix
-from ..solvers.zoned import ZonedTask, solve_zones
+from ..solvers.zoned import solve_zones
+from . import cache
 from .arrays import overlit_notes, solve_arrays
 from .verdicts import glare_of, scored, verdicts
 
@@ -78,11 +82,15 @@ def _mount_numbers(sensors: list[Identity]) -> Array | None:
 
 
 def choose(
-    coverage: CoverageData, question: Question, settings: Settings, pool: WorkerPool | None = None
+    coverage: CoverageData,
+    question: Question,
+    settings: Settings,
+    pool: WorkerPool | None = None,
+    cluster: Cluster | None = None,
 ) -> Job[PlanData]:
     _check_reach(coverage, settings)
     matrix, samples, seconds = coverage.matrix, coverage.samples, dict(coverage.seconds)
-    verifier = RayVerifier(matrix, coverage.snapshot.sensors, coverage.rays, pool)
+    verifier = RayVerifier(matrix, coverage.snapshot.sensors, coverage.rays, pool, coverage.exact)
     if any(sensor.about.array for sensor in coverage.snapshot.sensors):
         with timed(seconds, "solve"):
             solution, count = yield from solve_arrays(coverage, question, settings, verifier)
@@ -90,7 +98,9 @@ def choose(
         plan = yield from finished(coverage, solution, settings, verifier, seconds, given=True)
         return replace(plan, arrays=count, notes=(*plan.notes, *overlit_notes(plan)))
     if settings.scope == "EACH":
-        solution = yield from _for_each_target(coverage, question, settings, verifier, seconds)
+        solution = yield from _for_each_target(
+            coverage, question, settings, verifier, seconds, cluster
+        )
     else:
         lighting, coverable = lighting_of(coverage, settings, verifier), coverage.coverable
         with timed(seconds, "solve"):
@@ -106,6 +116,7 @@ def _for_each_target(
     settings: Settings,
     verifier: RayVerifier,
     seconds: dict[str, float],
+    cluster: Cluster | None,
 ) -> Job[SolutionData]:
     samples, groups = coverage.samples, _limit_groups(coverage)
     counts = samples.is_open & ~samples.advisory
@@ -116,7 +127,7 @@ def _for_each_target(
         zone_of[rows[counts[rows]]] = zone
     with timed(seconds, "check"):
         # A sensor in a building reaches few samples, so all of them can have a ray.
-        exact = yield from verifier.exact_matrix(counts, coverage.engine == "RAYS")
+        exact = yield from verifier.exact_matrix(counts)
     task = ZonedTask(
         exact,
         samples.asked * counts,
@@ -126,7 +137,23 @@ def _for_each_target(
         _powers(coverage, settings),
     )
     with timed(seconds, "solve"):
-        return (yield from solve_zones(task, question))
+        return (yield from solve_zones(task, question, partial(_solved_anew, cluster)))
+
+
+def _solved_anew(
+    cluster: Cluster | None, parts: list[Part], seconds: float
+) -> Job[list[SolutionData]]:
+    """Only those that differ from the last solve's."""
+    keys, known = list(map(cache.digest, parts)), cache.solved_parts
+    new = {key: part for key, part in zip(keys, parts, strict=True) if key not in known}
+    if cluster is None or len(new) < 2:
+        found = yield from solve_parts(list(new.values()), seconds)
+    else:
+        found = yield from cluster.mapped(solve_parts, list(new.values()), seconds, STAGE)
+    solutions = known | dict(zip(new, found, strict=True))
+    known.clear()
+    known.update({key: solutions[key] for key in keys if solutions[key].is_settled})
+    return [solutions[key] for key in keys]
 
 
 def finished(

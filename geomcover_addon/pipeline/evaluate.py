@@ -24,7 +24,7 @@ def score_layout(
     sensors, levels = coverage.snapshot.sensors, levels or [1.0] * len(selected)
     if whole:
         coverage = replace(coverage, coverable=np.ones(len(coverage.areas), bool))
-    verifier = RayVerifier(coverage.matrix, sensors, coverage.rays)
+    verifier = RayVerifier(coverage.matrix, sensors, coverage.rays, exact=coverage.exact)
     dimmers = np.bincount(np.array(selected, int), levels, len(sensors))
     violations = []
     if (lighting := lighting_of(coverage, settings, verifier)) is not None:

@@ -7,7 +7,8 @@ import numpy as np
 from ..building.task_areas import TaskArea, task_areas
 from ..common.jobs import Job, Progress
 from ..coverage.bounce.gather import Nodes
-from ..coverage.bounce.photons import Bounce
+from ..coverage.bounce.photons import STAGE, Bounce, bounced_light
+from ..coverage.parallel.cluster import SENSORS_PER_TASK, Cluster
 from ..coverage.rays.engine import RayEngine
 from ..model.light import Bounced, Observers
 from ..model.sensor import Sensor
@@ -26,19 +27,33 @@ class LitSite:
     bounce: Bounce | None = None
     known: dict[bytes, Bounced] = field(default_factory=dict)  # by the lamp's key
 
-    def with_bounce(self, sensors: list[Sensor], keys: list[bytes]) -> Job[list[Sensor]]:
+    def with_bounce(
+        self, sensors: list[Sensor], keys: list[bytes], cluster: Cluster | None = None
+    ) -> Job[list[Sensor]]:
         if self.bounce is None:
             return sensors
         self.known = {key: self.known[key] for key in keys if key in self.known}
-        for number, (lamp, key) in enumerate(zip(sensors, keys, strict=True)):
-            if key not in self.known and isinstance(lamp, Light) and lamp.eyes:
-                self.known[key] = self.bounce.of_lamps([lamp])
-                yield Progress("Bouncing light", number / len(sensors), lamp.name)
+        new = {
+            key: lamp
+            for lamp, key in zip(sensors, keys, strict=True)
+            if key not in self.known and isinstance(lamp, Light) and lamp.eyes
+        }
+        work = bounced_light(list(new.values()), self.bounce)
+        if cluster is not None and new:
+            work = cluster.mapped(
+                bounced_light, [*new.values()], self.bounce, STAGE, SENSORS_PER_TASK
+            )
+        self.known |= zip(new, (yield from work), strict=True)
         return [replace(s, bounced=self.known.get(k)) for s, k in zip(sensors, keys, strict=True)]
 
 
-def lit_site(snapshot: Snapshot, settings: Settings, rays: RayEngine) -> Job[LitSite]:
-    """It also marks the grid among the samples, and lets the engine add bounced light."""
+def lit_site(
+    snapshot: Snapshot, settings: Settings, rays: RayEngine, same: LitSite | None
+) -> Job[LitSite]:
+    """It also marks the grid among the samples, and lets the engine add bounced light.
+
+    `same` is from a run that differed only in its requirements.
+    """
     samples, targets = rays.samples, snapshot.targets
     samples.on_grid[:] = ~samples.exempt
     rates_glare = settings.bounces or any(target.max_glare for target in targets)
@@ -56,7 +71,8 @@ def lit_site(snapshot: Snapshot, settings: Settings, rays: RayEngine) -> Job[Lit
         points.append(np.repeat(area.stands + UP * np.mean(area.eye_heights), 4, axis=0))
         normals.append(np.tile(ways, (len(area.stands), 1)))
     eyes = Nodes(*(np.concatenate(values).astype(np.float32) for values in (points, normals)))
-    bounce = yield from Bounce.of(snapshot, rays, settings.bounces, eyes)
+    bounce, known = (same.bounce, same.known) if same else (None, {})
+    bounce = bounce or (yield from Bounce.of(snapshot, rays, settings.bounces, eyes))
     rays.spread, observers, first = bounce.spread, {}, bounce.first_extra
     for area in (area for area in areas if len(area.stands)):
         nodes = first + np.arange(4 * len(area.stands)).reshape(-1, 4)
@@ -65,4 +81,4 @@ def lit_site(snapshot: Snapshot, settings: Settings, rays: RayEngine) -> Job[Lit
         observers[targets[area.target].name] = Observers(
             heads, turn, np.tile(nodes, (len(area.eye_heights), 1))
         )
-    return LitSite(areas, observers, bounce)
+    return LitSite(areas, observers, bounce, known)

@@ -34,7 +34,8 @@ from ..sensors.camera import Camera
 from ..solvers.problem import need_of
 from .arrays import array_candidates
 from .choose import TIME_RAN_OUT, choose, question_of
-from .measure import measure, prepare
+from .measure import measure
+from .prepare import prepare
 
 _REFINING_MOUNTS, _ANCHORS = 1500, 800
 _ANNEALING_SHARE, _ROOM_ANNEALING_SHARE = 0.7, 0.5  # of the time limit
@@ -189,7 +190,9 @@ def _annealed(
         is_open = space.samples.is_open
         rooms = [rows[is_open[rows]] for rows in coverage.target_rows.values()]
         goal = Goal(need, share, now() + _ROOM_ANNEALING_SHARE * settings.time_limit, clock)
-        return (yield from refined_rooms(space, rules, aimers, layout, rooms, goal))
+        return (
+            yield from refined_rooms(space, rules, aimers, layout, coverage.matrix, rooms, goal)
+        )
     need = need * space.samples.is_open if settings.scope == "EACH" else need
     places = yield from open_places(space, replace(rules, mounts=_REFINING_MOUNTS))
     if not len(places):

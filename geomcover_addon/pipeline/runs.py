@@ -24,7 +24,7 @@ from ..scene.write.stored import current_state, required_record, stored_record
 from ..solvers.solve import preloading_solver
 from .choose import choose, question_of
 from .evaluate import score_layout
-from .measure import MatrixSource, measure, measure_with, quick_site
+from .measure import MatrixSource, cluster_of, measure, measure_with, quick_site
 
 
 def matrix_source(matrix: str | Path | None, scheduler: str | None) -> MatrixSource | None:
@@ -48,7 +48,7 @@ def plan_scene(scene: Scene, elsewhere: MatrixSource | None = None) -> Job[PlanD
     # HiGHS loads beside the sampling, which leaves a core free.
     with preloading_solver(question), WorkerPool() as pool:
         coverage = yield from measure_with(pool, snapshot, settings, seconds, elsewhere)
-        plan = yield from choose(coverage, question, settings, pool)
+        plan = yield from choose(coverage, question, settings, pool, cluster_of(elsewhere))
         later = (note for note in pool.notes if note not in plan.notes)
         plan = replace(plan, notes=(*plan.notes, *later))
     return (yield from write_plan(scene, plan, source))

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..common.jobs import Job, Progress, now, shown_as
+from ..model.matrix import Matrix
 from .aiming import Aimer
 from .anneal import Annealer, Goal
 from .mounts import spread
@@ -23,6 +24,7 @@ def refined_rooms(
     rules: Rules,
     aimers: list[Aimer],
     layout: list[Member],
+    matrix: Matrix,
     rooms: Sequence[Array],
     goal: Goal,
 ) -> Job[list[Member]]:
@@ -31,15 +33,17 @@ def refined_rooms(
     A room's sensors are those that give it more than any other. The rest stay as they are, so a
     moved sensor may leave a neighbour short: the solve that follows settles that.
     """
-    areas, rows = space.samples.areas, np.concatenate(rooms)
-    room_of = np.repeat(np.arange(len(rooms)), [len(own) for own in rooms])
-    totals, own_levels, homes = np.zeros(len(areas)), [], []
+    areas, room_of = space.samples.areas, np.full(len(space.samples), len(rooms))
+    room_of[np.concatenate(rooms)] = np.repeat(np.arange(len(rooms)), [len(own) for own in rooms])
+    totals, given, homes = np.zeros(len(areas)), [], []
     for member in layout:
-        column = yield from space.rays.column(member.sensor, Progress("Refining"))
-        levels = column.dense(len(areas))
-        totals += levels
-        own_levels.append(column)
-        homes.append(np.bincount(room_of, (areas * levels)[rows]).argmax())
+        assert member.index is not None
+        rows = matrix.column(member.index).rows()
+        levels = space.rays.levels(member.sensor, rows)
+        totals[rows] += levels
+        given.append((rows, levels))
+        homes.append(np.bincount(room_of[rows], areas[rows] * levels, len(rooms) + 1)[:-1].argmax())
+        yield Progress("Refining")
     members = [np.flatnonzero(np.equal(homes, room)) for room in range(len(rooms))]
     # One sensor cannot be spared.
     waiting = [room for room, own in enumerate(members) if len(own) > 1]
@@ -49,9 +53,11 @@ def refined_rooms(
         own, samples = [layout[number] for number in members[room]], rooms[room]
         share = len(own) / sum(len(members[later]) for later in waiting[place:])
         deadline = now() + share * (goal.deadline - now())
-        others = totals - sum(own_levels[number].dense(len(areas)) for number in members[room])
         need = np.zeros(len(areas))
-        need[samples] = np.maximum(goal.need - others, 0)[samples]
+        need[samples] = goal.need[samples] - totals[samples]
+        for rows, levels in (given[number] for number in members[room]):
+            need[rows] += levels * (room_of[rows] == room)
+        need[samples] = np.maximum(need[samples], 0)
         slack = goal.slack * areas[samples].sum() - areas[samples][goal.need[samples] == 0].sum()
         own_goal = Goal(need, max(slack, 0), deadline, goal.clock)
         work = _annealed(space, rules, aimers, own, samples, own_goal)

@@ -10,7 +10,8 @@ from geomcover_addon.common import jobs
 from geomcover_addon.model.matrix import Matrix
 from geomcover_addon.model.question import Question
 from geomcover_addon.scene.write.stored import stored_record
-from geomcover_addon.solvers.zoned import ZonedTask, solve_zones
+from geomcover_addon.solvers.parts import ZonedTask
+from geomcover_addon.solvers.zoned import solve_zones
 from tests.builders import box, camera, matrix_of, plane
 from tests.lamp_builders import lamp
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...common.arrays import Array, lengths
-from ...common.jobs import Job
+from ...common.jobs import Job, Progress
 from ...model.light import Bounced, Spread
 from ...model.samples import Samples
 from ...model.snapshot import Snapshot
@@ -16,6 +16,7 @@ from .cells import Cells
 from .gather import Gather, Nodes, nodes_on
 from .surfaces import Surfaces, diffuse_directions, even_pairs
 
+STAGE = "Bouncing light"
 # A small scene can afford more of both: rays for all nodes, and photons times nodes.
 _GATHER_RAYS, _LEAST_RAYS, _MOST_RAYS = 1_500_000, 256, 8192
 _PHOTON_BUDGET, _LEAST_PHOTONS, _MOST_PHOTONS = 32_000_000, 4096, 40_000
@@ -107,6 +108,14 @@ class Bounce:
             origins = landed.points[picked] + np.float32(self.lift / 4) * normals
             ways = diffuse_directions(normals, even_pairs(going, random.random(2)))
             flux = np.full(going, left / going, np.float32)
+
+
+def bounced_light(lamps: list[Light], bounce: Bounce) -> Job[list[Bounced]]:
+    found = []
+    for lamp in lamps:
+        found.append(bounce.of_lamps([lamp]))
+        yield Progress(STAGE, len(found) / len(lamps), lamp.name)
+    return found
 
 
 def _cell_size(samples: Samples, rays: RayEngine) -> float:

@@ -1,12 +1,13 @@
-"""Measures on a Dask cluster. Workers need GeomCover, but no Blender and no .blend file."""
+"""Works on a Dask cluster. Workers need GeomCover, but no Blender and no .blend file."""
 
+import pickle
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from ...common import jobs
-from ...common.arrays import spans
 from ...common.errors import GeomCoverError
 from ...common.jobs import Job, Progress
 from ...model.matrix import Column, Matrix
@@ -14,9 +15,12 @@ from ...model.sensor import Sensor
 from ...version import __version__
 from ..rays.engine import RayEngine
 
-_SENSORS_PER_TASK = 4
+SENSORS_PER_TASK = 4
 _PATIENCE = 30  # seconds to wait for a scheduler, or for a first worker
-_sites: dict[str, RayEngine] = {}  # on a worker
+_shared: dict[str, Any] = {}  # on a worker
+Item = TypeVar("Item")
+Shared = TypeVar("Shared")
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -26,8 +30,26 @@ class Cluster:
     def matrix(
         self, rays: RayEngine, sensors: list[Sensor], engine: str, notes: list[str]
     ) -> Job[tuple[Matrix, str]]:
+        self.check_engine(engine)
+        columns = yield from self.mapped(_columns, sensors, rays, "Measuring", SENSORS_PER_TASK)
+        if engine == "AUTO":
+            notes.append("The Rays engine ran, because workers have no GPU context.")
+        return Matrix.from_columns(len(rays.samples), columns), rays.name
+
+    @staticmethod
+    def check_engine(engine: str) -> None:
         if engine == "GPU":
             raise GeomCoverError("Workers have no GPU context. Set the engine to Auto or Rays.")
+
+    def mapped(
+        self,
+        work: Callable[[list[Item], Shared], Job[list[Result]]],
+        items: list[Item],
+        shared: Shared,
+        stage: str,
+        per_task: int = 0,
+    ) -> Job[list[Result]]:
+        """A result for each item. With no `per_task`, each thread of a worker gets one task."""
         try:
             import distributed
         except ImportError as error:
@@ -35,63 +57,79 @@ class Cluster:
                 "A scheduler needs Dask. Install GeomCover with pip and its extra `dask`."
             ) from error
         try:
-            with distributed.Client(
-                self.address, timeout=_PATIENCE, set_as_default=False
-            ) as client:
-                columns = yield from _gathered(client, distributed.WorkerPlugin, rays, sensors)
+            with (
+                distributed.Client(self.address, timeout=_PATIENCE, set_as_default=False) as client,
+                _sharing(client, distributed.WorkerPlugin, shared) as name,
+            ):
+                count = -(-len(items) // per_task) if per_task else sum(client.nthreads().values())
+                count = min(max(count, 1), len(items))
+                tasks = [
+                    client.submit(_run, work, name, _Batch(items[first::count]), pure=False)
+                    for first in range(count)
+                ]
+                yield from _waited(tasks, client, stage)
+                results = client.gather(tasks)
         except (OSError, ValueError, distributed.KilledWorker) as error:
             raise GeomCoverError(
                 f'The cluster at "{self.address}" failed ({error}). Check the address, and that '
                 "its workers run this version of GeomCover."
             ) from error
-        if engine == "AUTO":
-            notes.append("The Rays engine ran, because workers have no GPU context.")
-        return Matrix.from_columns(len(rays.samples), columns), rays.name
+        return [results[number % count][number // count] for number in range(len(items))]
 
 
-def _gathered(
-    client: Any, plugin: type, rays: RayEngine, sensors: list[Sensor]
-) -> Job[list[Column]]:
+class _Batch:
+    """Dask would take lists and dataclasses apart, in search of its own tasks."""
+
+    def __init__(self, items: list[Any]) -> None:
+        self.items = items
+
+
+@contextmanager
+def _sharing(client: Any, plugin: type, shared: object) -> Iterator[str]:
     # The scheduler hands a plugin to each worker once, and again to any that joins or restarts.
     # Data that is only scattered would be lost with the worker that held it.
-    site, name = rays.portable(), f"geomcover-{client.id}"
+    packed, name, version = pickle.dumps(shared, 5), f"geomcover-{client.id}", __version__
 
     class Site(plugin):
         def setup(self, worker: Any) -> None:
-            _install(name, site, __version__)
+            _install(name, packed, version)
 
         def teardown(self, worker: Any) -> None:
             _remove(name)
 
     client.register_plugin(Site(), name=name)
     try:
-        parts = spans(len(sensors), _SENSORS_PER_TASK)
-        tasks = [client.submit(_columns, name, sensors[part], pure=False) for part in parts]
-        yield from _waited(lambda: sum(task.done() for task in tasks) / len(tasks), client)
-        return [column for columns in client.gather(tasks) for column in columns]
+        yield name
     finally:
         client.unregister_worker_plugin(name)
 
 
-def _waited(fraction: Callable[[], float], client: Any) -> Job[None]:
+def _waited(tasks: list[Any], client: Any, stage: str) -> Job[None]:
     last_had_workers = jobs.now()
-    while (done := fraction()) < 1:
+    while (done := sum(task.done() for task in tasks)) < len(tasks):
         last_had_workers = jobs.now() if client.nthreads() else last_had_workers
         if jobs.now() > last_had_workers + _PATIENCE:
             raise TimeoutError("it has no workers")
         time.sleep(0.05)
-        yield Progress("Measuring", done, "on the cluster")
+        yield Progress(stage, done / len(tasks), "on the cluster")
 
 
-def _install(name: str, site: tuple[Any, ...], version: str) -> None:
+def _install(name: str, packed: bytes, version: str) -> None:
     if version != __version__:
         raise ValueError(f"a worker runs GeomCover {__version__}")
-    _sites[name] = RayEngine(*site)
+    _shared[name] = pickle.loads(packed)
 
 
 def _remove(name: str) -> None:
-    _sites.pop(name, None)
+    _shared.pop(name, None)
 
 
-def _columns(name: str, sensors: list[Sensor]) -> list[Column]:
-    return [jobs.run(_sites[name].column(sensor, Progress(""))) for sensor in sensors]
+def _run(work: Callable[..., Job[list[Result]]], name: str, batch: _Batch) -> list[Result]:
+    return jobs.run(work(batch.items, _shared[name]))
+
+
+def _columns(sensors: list[Sensor], rays: RayEngine) -> Job[list[Column]]:
+    columns = []
+    for sensor in sensors:
+        columns.append((yield from rays.column(sensor, Progress(""))))
+    return columns

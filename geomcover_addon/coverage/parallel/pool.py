@@ -68,7 +68,7 @@ class WorkerPool(ExitStack):
                 child = self.enter_context(Child("coverage.parallel.worker"))
                 if scene is None:  # too large to send to each of them
                     with (scene := child.folder / "scene").open("wb") as file:
-                        pickle.dump((rays.portable(), sensors), file, protocol=5)
+                        pickle.dump((rays, sensors), file, protocol=5)
                 child.send(scene)
                 self._workers.append(_Worker(child))
         except (ChildFailed, OSError) as error:

@@ -4,14 +4,12 @@ import pickle
 
 from ...common import jobs
 from ...workers.parent import Parent
-from ..rays.engine import RayEngine
 
 
 def serve(parent: Parent) -> None:
     messages = parent.messages()
     with next(messages).open("rb") as file:
-        scene, sensors = pickle.load(file)
-    rays = RayEngine(*scene)
+        rays, sensors = pickle.load(file)
     parent.reply(("ready", None))
     for task, number, rows in messages:
         if rows is None:

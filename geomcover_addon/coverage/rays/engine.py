@@ -52,6 +52,9 @@ class RayEngine(Tracer):
         samples = replace(self.samples, **dict.fromkeys(unused, none))
         return self.triangles, self._parts, samples, self.panes, self.spread
 
+    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
+        return RayEngine, self.portable()
+
     def columns(self, sensors: Iterable[Sensor]) -> Columns:
         for sensor in sensors:
             yield (yield from self.column(sensor, None))

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import dataclass
 
 import numpy as np
@@ -71,24 +72,24 @@ class Highs:
 
 
 _WORKER = "solvers.exact.highs_worker"
-# While `shared_highs` is open: the process that waits for work, if any does.
-_idle: list[Child] | None = None
+# While `shared_highs` is open: the process that waits for work, if any does. Each thread of a Dask
+# worker has its own.
+_idle: ContextVar[list[Child] | None] = ContextVar("idle", default=None)
 
 
 @contextmanager
 def shared_highs() -> Iterator[None]:
     """Starts the process now, so that it loads meanwhile. The block's solves then share it."""
-    global _idle
-    if _idle is not None:
+    if _idle.get() is not None:
         yield
         return
-    _idle = []
+    _idle.set(waiting := [])
     try:
         with suppress(ChildFailed):  # the next try reports it
-            _idle.append(Child(_WORKER))
+            waiting.append(Child(_WORKER))
         yield
     finally:
-        waiting, _idle = _idle, None
+        _idle.set(None)
         for child in waiting:
             child.close()
 
@@ -97,8 +98,8 @@ def shared_highs() -> Iterator[None]:
 def highs_process() -> Iterator[Highs]:
     """Leaves no process and no file behind, once any `shared_highs` has ended."""
     with ExitStack() as stack:
-        child = stack.enter_context(_idle.pop() if _idle else Child(_WORKER))
+        child = stack.enter_context(waiting.pop() if (waiting := _idle.get()) else Child(_WORKER))
         yield (highs := Highs(child))
-        if _idle is not None and highs.reset():
+        if (waiting := _idle.get()) is not None and highs.reset():
             stack.pop_all()
-            _idle.append(child)
+            waiting.append(child)
