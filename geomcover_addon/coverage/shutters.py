@@ -8,18 +8,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..common.arrays import Array, area_vectors, dot, expand, grouped, lengths, spans
+from ..common.arrays import Array, area_vectors, dot, grouped, lengths, spans
 from ..common.jobs import Job, Progress
 from ..model.samples import Samples
 from ..model.sensor import Sensor
-from ..sampling.order import surface_order
+from .box_tree import BoxTree
 from .rays.tracer import Tracer
 from .solid_parts import SNAP, SolidParts
 
 _LEAST_FACE, _LEAST_PLANE = 0.005, 2.0  # square metres
 _WALL = 0.3  # metres
-_TRIES = 4  # planes along the line between two boxes
-_EYES_PER_GROUP, _PIECES_PER_GROUP = 8, 8
+_TRIES = 10  # planes along the line between two boxes
+_EAGERNESS = np.array([[3], [1]])  # to open a group of eyes, and one of pieces
 _PROBES, _WORTHWHILE = 1000, 0.6  # it must rule out this share of some random pairs
 _PAIRS_AT_ONCE = 1 << 13
 
@@ -47,7 +47,7 @@ class Shutters:
         if self._tracer is None:
             return
         normals, self._offsets = normals[large], self._offsets[large]
-        self._planes = (np.cumsum(large) - 1)[planes[used]]
+        self._planes = (np.cumsum(large) - 1)[planes[used]].astype(np.min_scalar_type(large.sum()))
         # A wall's axes are level and upright, and a slab's go with the largest wall.
         is_wall = np.abs(normals[:, 2]) < 0.9
         along = normals[np.argmax(sizes[large] * is_wall)] if is_wall.any() else (0, 1, 0)
@@ -63,15 +63,22 @@ class Shutters:
         Each is (m, 2, 3): its middle, and half its extent.
         """
         parted, going = np.zeros(len(first), bool), np.arange(len(first))
+        # From the smaller one, near which a small piece of wall will do.
+        swap = (lengths(first[:, 1]) > lengths(second[:, 1]))[:, None, None]
+        first, second = np.where(swap, second, first), np.where(swap, first, second)
         starts, ways = first[:, 0], second[:, 0] - first[:, 0] + 1e-9
         boxes = np.concatenate([first, second], axis=1)
         for _ in range(_TRIES if self._tracer else 0):
             assert self._tracer is not None
             shares, faces = self._tracer.first_hits(starts, ways)
             between = np.flatnonzero(shares < 1)
+            between = between[
+                np.argsort(self._planes[faces[between]], kind="stable")
+            ]  # for the cache
             stops = self._stops(self._planes[faces[between]], boxes.take(going[between], axis=0))
             parted[going[between[stops]]] = True
-            left = between[~stops]
+            if not len(left := between[~stops]):
+                break
             going, ways = going[left], ways.take(left, axis=0)
             # On past the rest of this wall.
             steps = ways * np.minimum(shares[left] + _WALL / lengths(ways), 0.999)[:, None]
@@ -97,7 +104,8 @@ class Shutters:
         middles = start[:2] + shares * (end[:2] - start[:2])
         halves = spread[:2] + shares * (size[:2] - spread[:2]) + SNAP
         low, high = np.minimum(*(middles - halves)), np.maximum(*(middles + halves))
-        return stops & self._solid.hold(planes, low, high)
+        stops[stops] = self._solid.hold(planes[stops], low[:, stops], high[:, stops])
+        return stops
 
 
 def with_reach(shutters: Shutters, samples: Samples, sensors: list[Sensor]) -> Job[list[Sensor]]:
@@ -124,8 +132,7 @@ def may_see(shutters: Shutters, sensors: list[Sensor], boxes: Array, lift: float
     sees, able = np.full(len(sensors), len(boxes) > 0), _stopped_by_walls(sensors)
     if able and len(boxes):
         eyes = np.array([_box_of(sensors[number], lift) for number in able])
-        # One is given twice, since a tree of one has no level to test.
-        of_eye, _ = yield from _unparted(shutters, eyes, np.concatenate([boxes, boxes[:1]]))
+        of_eye, _ = yield from _unparted(shutters, eyes, boxes)
         sees[able] = np.isin(np.arange(len(able)), of_eye)
     return sees
 
@@ -146,28 +153,26 @@ def _box_of(sensor: Sensor, lift: float) -> Array:
 
 def _unparted(shutters: Shutters, eyes: Array, pieces: Array) -> Job[tuple[Array, Array]]:
     """The pairs that are left. Groups of neighbours go first, so far pairs cost next to nothing."""
-    trees = [_levels(eyes, _EYES_PER_GROUP), _levels(pieces, _PIECES_PER_GROUP)]
-    pairs, tops = [np.zeros(1, int), np.zeros(1, int)], [tree.pop()[0] for tree in trees]
-    while any(trees):
-        side = int(len(trees[1]) >= len(trees[0]))
-        tops[side], members = trees[side].pop()
-        owners, ranks = expand((members >= 0).sum(axis=1)[pairs[side]])
-        pairs = [numbers[owners] for numbers in pairs]
-        pairs[side], kept = members[pairs[side], ranks], np.ones(len(owners), bool)
-        for part in spans(len(owners), _PAIRS_AT_ONCE):
-            kept[part] = ~shutters.part(tops[0][pairs[0][part]], tops[1][pairs[1][part]])
+    trees, found = (BoxTree.of(eyes), BoxTree.of(pieces)), []
+    widths = [tree.widths for tree in trees]
+    pairs = np.array([[len(tree.boxes) - 1] for tree in trees])
+    while pairs.size:
+        kept = np.ones(pairs.shape[1], bool)
+        for part in spans(len(kept), _PAIRS_AT_ONCE):
+            boxes = (
+                tree.boxes.take(own[part], axis=0) for tree, own in zip(trees, pairs, strict=True)
+            )
+            kept[part] = ~shutters.part(*boxes)
             yield Progress("Finding what walls hide")
-        pairs = [numbers[kept] for numbers in pairs]
-    return pairs[0], pairs[1]
-
-
-def _levels(boxes: Array, size: int) -> list[tuple[Array, Array]]:
-    """From the leaves up: boxes, and (groups, size) the members of each group above, or -1."""
-    levels, order = [], surface_order(boxes[:, 0], np.zeros(len(boxes)))
-    while len(boxes) > 1:
-        members = np.append(order, [-1] * (-len(order) % size)).astype(int).reshape(-1, size)
-        levels.append((boxes, members))
-        held = boxes[np.where(members < 0, members[:, :1], members)]
-        low, high = (held[:, :, 0] - held[:, :, 1]).min(1), (held[:, :, 0] + held[:, :, 1]).max(1)
-        boxes, order = np.stack([low + high, high - low], axis=1) / 2, np.arange(len(members))
-    return [*levels, (boxes, np.zeros((1, 1), int))]
+        pairs = pairs[:, kept]
+        sizes = np.array([own[nodes] for own, nodes in zip(widths, pairs, strict=True)])
+        sides = np.where(sizes.max(axis=0) < 0, -1, (sizes * _EAGERNESS).argmax(axis=0))
+        found.append(pairs[:, sides < 0])
+        deeper = []
+        for side, tree in enumerate(trees):
+            children, owners = tree.opened(pairs[side, sides == side])
+            deeper.append(pairs[:, sides == side][:, owners])
+            deeper[-1][side] = children
+        pairs = np.hstack(deeper)
+    of_eye, of_piece = np.hstack(found)
+    return of_eye, of_piece

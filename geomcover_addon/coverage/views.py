@@ -71,14 +71,19 @@ def reachable(eye: Eye, blocks: Patches, facing: bool = True) -> Array:
     kept = blocks.may_face(eye.axes[:, 2] if eye.parallel else eye.origin, eye.parallel) | (
         not facing
     )
+    return np.flatnonzero(kept & may_frame(eye, blocks.centres, blocks.halves, blocks.radii))
+
+
+def may_frame(eye: Eye, centres: Array, halves: Array, radii: Array | None = None) -> Array:
+    """(m,) whether each box may reach into the eye's field. `radii` may bound them more tightly."""
     if eye.window is not None:
         view = View(eye, inverse(eye.axes), eye.window, eye.near, np.zeros(0))
-        return np.flatnonzero(kept & view.holds(blocks.centres, blocks.halves, eye.far))
-    offsets = blocks.centres - eye.origin
-    kept &= lengths(offsets) - blocks.radii <= eye.far * 1.001
+        return view.holds(centres, halves, eye.far)
+    offsets, radii = centres - eye.origin, lengths(halves) if radii is None else radii
+    kept = lengths(offsets) - radii <= eye.far * 1.001
     if eye.cone < np.pi:
-        kept &= _angles(offsets, blocks.radii, -eye.axes[:, 2], -1) <= eye.cone + 1e-3
-    return np.flatnonzero(kept)
+        kept &= _angles(offsets, radii, -eye.axes[:, 2], -1) <= eye.cone + 1e-3
+    return kept
 
 
 def frusta(eye: Eye, blocks: Patches, among: Array) -> list[View]:

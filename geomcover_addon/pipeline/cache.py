@@ -97,12 +97,14 @@ def sensor_key(sensor: Sensor, memo: dict[int, bytes] | None = None) -> bytes:
 
 def digest(value: object, memo: dict[int, bytes] | None = None) -> bytes:
     """`memo` saves hashing again a large array that many values share, and that outlives it."""
+    if value is None or isinstance(value, float | int | str):
+        return f"{value!r},".encode()
     memo = {} if memo is None else memo
     hasher = hashlib.sha256(type(value).__name__.encode())
     if isinstance(value, np.ndarray):
         if id(value) in memo:
             return memo[id(value)]
-        hasher.update(f"{value.dtype}{value.shape}".encode())
+        hasher.update(f"{value.dtype.str}{value.shape}".encode())
         hasher.update(np.ascontiguousarray(value).reshape(-1).view(np.uint8).data)
         if value.size > 1000:
             memo[id(value)] = hasher.digest()

@@ -90,8 +90,7 @@ def _paths(
     """Each link of an object: the collections that lead to it, and whether it is excluded."""
     if collection.get(OUTPUT_KEY) not in (None, CANDIDATES_COLLECTION, ROOMS_COLLECTION):
         if collection[OUTPUT_KEY] == SELECTED_COLLECTION:
-            strays = (obj for obj in collection.objects if len(obj.users_collection) == 1)
-            yield from ((obj, above, False) for obj in strays)
+            yield from ((obj, above, False) for obj in strays_of(collection))
         return
     path = (*above, collection)
     excluded = layer is not None and layer.exclude
@@ -100,6 +99,13 @@ def _paths(
     layers = {} if layer is None else {child.collection: child for child in layer.children}
     for child in collection.children:
         yield from _paths(child, layers.get(child), path)
+
+
+def strays_of(collection: Collection) -> list[Object]:
+    """Its objects that are in no other. Asking each would search the whole file each time."""
+    others = (*bpy.data.collections, *(scene.collection for scene in bpy.data.scenes))
+    housed = {obj for other in others if other != collection for obj in other.objects}
+    return [obj for obj in collection.objects if obj not in housed]
 
 
 def _members(links: Iterator[tuple[Object, Path, bool]]) -> Members:

@@ -5,7 +5,7 @@ import json
 import bpy
 from bpy.types import Collection, Object, Scene
 
-from .members import view_layer_of
+from .members import strays_of, view_layer_of
 from .names import (
     CANDIDATES_COLLECTION,
     LIGHTS_COLLECTION,
@@ -48,8 +48,7 @@ def kept_notes(collection: Collection | None) -> list[str]:
 
 def link_selected(scene: Scene, sensors: list[Object]) -> None:
     collection = ensure_output(scene, SELECTED_COLLECTION)
-    for obj in list(collection.objects):
-        _release(scene, collection, obj)
+    _empty(scene, collection)
     for obj in dict.fromkeys(sensors):
         collection.objects.link(obj)
 
@@ -87,13 +86,13 @@ def _remove_copies(scene: Scene, name: str) -> None:
         return
     copies = [obj for obj in collection.objects if OUTPUT_KEY in obj]
     bpy.data.batch_remove([*copies, *(obj.data for obj in copies if obj.data.users == 1)])
-    for obj in list(collection.objects):
-        _release(scene, collection, obj)
+    _empty(scene, collection)
     if not collection.children:
         bpy.data.collections.remove(collection)
 
 
-def _release(scene: Scene, collection: Collection, obj: Object) -> None:
-    if len(obj.users_collection) == 1:
+def _empty(scene: Scene, collection: Collection) -> None:
+    for obj in strays_of(collection):
         scene.collection.objects.link(obj)
-    collection.objects.unlink(obj)
+    for obj in list(collection.objects):
+        collection.objects.unlink(obj)

@@ -26,6 +26,7 @@ _PIXELS_PER_SAMPLE, _MOST_DETAIL = 0.3, 1.4
 
 # A view costs as much as this many rays, mostly in waiting for its two read-backs.
 _FEW_SAMPLES, _VIEWS_ALL_ROUND = 50_000, 3
+_FEW_SHARE = 0.1  # the passes also spend time on what walls hide, so a large site needs more
 
 
 def is_worth_drawing(sensor: Sensor, samples: Samples) -> bool:
@@ -35,7 +36,7 @@ def is_worth_drawing(sensor: Sensor, samples: Samples) -> bool:
         left = np.diff(samples.pieces.starts)[sensor.pieces].sum()
     is_confined = sensor.about.array or left < len(samples) / 2
     views = 1 if sensor.eyes and sensor.eyes[0].window else _VIEWS_ALL_ROUND
-    return bool(left > views * _FEW_SAMPLES or not is_confined)
+    return bool(left > max(views * _FEW_SAMPLES, _FEW_SHARE * len(samples)) or not is_confined)
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from ...model.matrix import BLOCK, Column, Columns, rows_of, summed_blocks
 from ...model.samples import Samples
 from ...model.sensor import Sensor
 from ...model.snapshot import Parts
-from ..views import reachable
+from ..views import may_frame, reachable
 from .panes import Panes
 from .tracer import Tracer
 
@@ -72,7 +72,9 @@ class RayEngine(Tracer):
     def rows_in_reach(self, sensor: Sensor) -> Array:
         """Ascending: all the samples that it may serve directly."""
         if sensor.pieces is not None:
-            return self.samples.pieces.rows(sensor.pieces)
+            boxes = self.samples.pieces.boxes[sensor.pieces]
+            is_framed = may_frame(sensor.eyes[0], boxes[:, 0], boxes[:, 1]) | (len(sensor.eyes) > 1)
+            return self.samples.pieces.rows(sensor.pieces[is_framed])
         reached = (
             reachable(eye, self.samples.blocks, not sensor.passes_walls) for eye in sensor.eyes
         )

@@ -5,7 +5,7 @@ A lamp's flux is what leaves its housing, and a camera looks out of its dome.
 
 import numpy as np
 
-from ...model.sensor import Sensor
+from ...common.arrays import Array
 from ...model.snapshot import Frame
 from .parts import Part
 from .placed import Placed
@@ -16,19 +16,19 @@ from .placed import Placed
 _SMALL, _RELATED, _MARGIN = 0.7, 3.0, 0.05
 
 
-def is_housing(part: Part, sensors: list[tuple[Placed, Sensor]], frame: Frame) -> bool:
+def is_housing(part: Part, sensors: list[Placed], origins: Array, frame: Frame) -> bool:
     if part.first.role != "NONE" or not len(part.shape.vertices):
         return False
     vertices = frame.from_world(part.world_vertices())
     low, high = vertices.min(axis=1) - _MARGIN, vertices.max(axis=1) + _MARGIN
     size = (high - low).max() - 2 * _MARGIN
-    is_camera = sensors[0][0].type == "CAMERA"
+    is_camera = sensors[0].type == "CAMERA"
     if size > (_SMALL if is_camera else _RELATED):
         return False
-    origins = np.array([sensor.about.origin for _, sensor in sensors])[:, None]
-    inside = ((origins >= low) & (origins <= high)).all(axis=2)
+    near = np.flatnonzero((origins[:, 0] >= low[:, 0].min()) & (origins[:, 0] <= high[:, 0].max()))
+    inside = ((origins[near, None] >= low) & (origins[near, None] <= high)).all(axis=2)
     if (size > _SMALL or is_camera) and inside.any():
-        inside &= np.array([_related(part.first, own) for own, _ in sensors])[:, None]
+        inside &= np.array([_related(part.first, sensors[number]) for number in near])[:, None]
     return bool(inside.any(axis=0).all())
 
 

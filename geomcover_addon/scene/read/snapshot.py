@@ -96,9 +96,7 @@ def _read(
     candidates.sort(key=lambda placed: placed.name)
     sensors = _numbered([kind.read(placed, reading) for placed in candidates])
     if settings.mode in ("LAMPS", "CAMERAS") and sensors:
-        others = _without_housings(
-            others, list(zip(candidates, sensors, strict=True)), frame, notes
-        )
+        others = _without_housings(others, candidates, sensors, frame, notes)
     parts = target_parts + others
     triangles = [part.triangles(frame) for part in parts]
     starts = np.cumsum([0, *map(len, triangles)]).tolist()
@@ -191,11 +189,16 @@ def _numbered(sensors: list[Sensor]) -> tuple[Sensor, ...]:
 
 
 def _without_housings(
-    parts: list[Part], sensors: list[tuple[Placed, Sensor]], frame: Frame, notes: list[str]
+    parts: list[Part],
+    placed: list[Placed],
+    sensors: tuple[Sensor, ...],
+    frame: Frame,
+    notes: list[str],
 ) -> list[Part]:
-    housings = {id(part): part.first.name for part in parts if is_housing(part, sensors, frame)}
+    origins = np.array([sensor.about.origin for sensor in sensors])
+    housings = {id(p): p.first.name for p in parts if is_housing(p, placed, origins, frame)}
     if housings:
-        is_lit = sensors[0][0].type == "LIGHT"
+        is_lit = placed[0].type == "LIGHT"
         what = (
             "lamp housings, so casting no shadow"
             if is_lit

@@ -41,9 +41,9 @@ def free_names(stems: list[str], otherwise: str) -> list[str]:
 def rename_for_rooms(scene: Scene, snapshot: Snapshot, selected: list[int]) -> Snapshot:
     """Follows a room that was renamed since its sensors were made. A user's own name stays."""
     stems = room_stems(snapshot, [snapshot.sensors[i] for i in selected], scene.geomcover.mode)
-    sensors, changed = list(snapshot.sensors), False
+    sensors, changed, objects = list(snapshot.sensors), False, dict(scene.objects.items())
     for index, stem in zip(selected, stems, strict=True):
-        obj = scene.objects.get(sensors[index].name) if stem else None
+        obj = objects.get(sensors[index].name) if stem else None
         old = obj.get(STEM_KEY) if obj is not None and not obj.library else None
         if obj is not None and old not in (None, stem) and obj.name.rpartition(" ")[0] == old:
             obj.name, obj[STEM_KEY], changed = free_names([stem], "")[0], stem, True

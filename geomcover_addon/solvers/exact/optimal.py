@@ -5,7 +5,7 @@ import time
 import numpy as np
 
 from ...common.arrays import Array
-from ...common.jobs import Job, now
+from ...common.jobs import Job, now, shown_as
 from ...workers.child import ChildFailed
 from ..heuristics.greedy import repair
 from ..heuristics.local_search import LocalSearch
@@ -63,7 +63,7 @@ class _SpareTime:
         if self.search.proven:
             time.sleep(0.001)
         else:
-            yield from self._improving.run(1)
+            yield from shown_as(self._improving.run(1), self._main.progress("Proving"))
 
 
 class _Proof:
