@@ -8,11 +8,13 @@ from ..search import Search
 from .cover_walk import CoverWalk
 from .greedy import repair
 from .swap_walk import SwapWalk
+from .weighted_walk import WeightedWalk
 
 _COVER_MOVES, _SWAP_MOVES = 50, 20
 _QUICK_COVER_MOVES = 300
-_ROUNDS_PER_SAMPLE = 300
-_LEAST_WORK, _WORK_PER_CELL = 1.5e-4, 3e-9
+_ROUNDS_PER_SAMPLE, _WEIGHTED_MOVES_PER_SAMPLE = 300, 6000
+_MANY_SENSORS = 400
+_LEAST_WORK, _WORK_PER_CELL, _WORK_PER_ENTRY = 1.5e-4, 3e-9, 1.5e-8
 # The sample's estimate of a loss can be this much too high.
 _SAMPLING_ERROR = 1.15
 
@@ -59,7 +61,9 @@ class LocalSearch:
     def _forever(self) -> Job[None]:
         search, seeds = self._search, count(self._seed)
         while search.may_lose_area or not search.goal_met:
-            yield from self._swap(next(seeds))
+            problem = search.problem
+            is_large = problem.sensor_count >= _MANY_SENSORS and problem.zones is None
+            yield from (self._weighted if problem.binary and is_large else self._swap)(next(seeds))
         walk = self._cover_walk
         while True:
             self._step_work = _COVER_MOVES * (_LEAST_WORK + _WORK_PER_CELL * walk.cells_per_move)
@@ -67,6 +71,27 @@ class LocalSearch:
             if cover is not None and (yield from search.offer(cover)).loss > 0:
                 walk.learn(cover)
             yield search.progress("Local search")
+
+    def _weighted(self, seed: int) -> Job[None]:
+        """The walk fits its sample, so each layout that fails shows by how much more to ask."""
+        search, walk, bias = self._search, WeightedWalk(self._search, seed), 0.0
+        for _ in range(_WEIGHTED_MOVES_PER_SAMPLE):
+            read = walk.entries_read
+            walk.move()
+            self._step_work = _LEAST_WORK + _WORK_PER_ENTRY * (walk.entries_read - read)
+            if (loss := walk.loss) + bias <= (
+                search.slack if search.goal_met else search.best.loss
+            ):
+                before = search.best
+                missed = (yield from search.offer(walk.sensors)).loss - loss
+                bias = (
+                    0.9 * missed
+                    if search.best is not before
+                    else max(missed, bias) + search.area_tie
+                )
+            yield search.progress("Local search")
+            if search.goal_met and not search.may_lose_area:
+                return
 
     def _swap(self, seed: int) -> Job[None]:
         """A new sample now and then keeps the walk from fitting the quirks of one."""
