@@ -20,6 +20,8 @@ NAMES = (
     "arrays",
     "indoors",
     "campus",
+    "whole",
+    "proofs",
 )
 
 

@@ -18,6 +18,7 @@ from .parallel.pool import WorkerPool
 from .rays.engine import rows_per_step
 
 _MOST_KEPT_PAIRS = 30_000_000
+_TRACE = 1e-13
 _CHECKING = Progress("Checking with exact rays")
 
 
@@ -69,10 +70,13 @@ class RayVerifier:
             rows, levels = yield from self.column(sensor)
             self._totals[rows] += -levels if sensor in self._summed else levels
             self._summed ^= {sensor}
-        return np.maximum(self._totals, 0)
+        # Taking a sensor out again leaves a trace of rounding.
+        return self._totals * (self._totals > _TRACE * self._totals.max())
 
     def dimmed_totals(self, levels: Array) -> Job[Array]:
         """(n,) what each sample truly gets with the sensors at these (sensors,) levels."""
+        if set(np.flatnonzero(levels).tolist()) == self._summed and np.isin(levels, (0, 1)).all():
+            return (yield from self.totals(sorted(self._summed)))
         totals = np.zeros(self._matrix.row_count)
         for sensor in np.flatnonzero(levels):
             rows, given = yield from self.column(int(sensor))
@@ -93,6 +97,17 @@ class RayVerifier:
         while sum(len(kept) for kept, _ in self._columns.values()) > _MOST_KEPT_PAIRS:
             del self._columns[next(iter(self._columns))]
         return rows, levels
+
+    def needing(self, sensor: int, level: float, spare: Array) -> Job[Array]:
+        """The samples that would fall short without it, given what each has to spare."""
+        column = self._matrix.column(sensor)
+        rows, most = column.rows(), column.levels()
+        rows = rows[(spare[rows] >= 0) & (spare[rows] < most[most > 0] * level)]
+        is_needed = np.zeros(len(rows), bool)
+        for part in spans(len(rows), rows_per_step(self._sensors[sensor])):
+            is_needed[part] = spare[rows[part]] < self.levels(sensor, rows[part]) * level
+            yield _CHECKING
+        return rows[is_needed]
 
     def exact_matrix(self, wanted: Array) -> Job[Matrix]:
         """The true levels of the (n,) wanted samples, and none for the others."""

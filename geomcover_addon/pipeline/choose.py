@@ -173,12 +173,12 @@ def finished(
         clipping = []
         reachable = float(areas[(need > 0) & coverage.coverable].sum()) or 1
         for sensor, level in zip(solution.selected, solution.levels, strict=True):
-            rows, own = yield from verifier.column(sensor)
-            needed = (spare[rows] >= 0) & (spare[rows] < own * level)
-            alone.append(100 * float(areas[rows[needed]].sum()) / reachable)
+            needing = yield from verifier.needing(sensor, level, spare)
+            alone.append(100 * float(areas[needing].sum()) / reachable)
             if isinstance(camera := coverage.snapshot.sensors[sensor], Camera):
-                seen = rows[own > 0]
-                probes = seen[:: max(1, len(seen) // _CLIP_PROBES)]
+                probes = coverage.matrix.column(sensor).rows()
+                probes = probes[:: max(1, len(probes) // _CLIP_PROBES)]
+                probes = probes[verifier.levels(sensor, probes) > 0]
                 if coverage.rays.sees_through_near_clip(camera.eyes[0], probes):
                     clipping.append(camera.name)
             yield Progress("Checking with exact rays", len(alone) / len(chosen))

@@ -100,7 +100,9 @@ def _as_a_whole(record: Record) -> list[str]:
 def _proof(record: Record, count: int, by_count: bool) -> str:
     if not record["proven"]:
         bound = floored(record["lower_bound"])
-        return f"not proven: the goal {'needs' if by_count else 'costs'} at least {bound:g}"
+        if not record["goal_met"] or bound >= record["cost"]:
+            return f"not proven: the goal {'needs' if by_count else 'costs'} at least {bound:g}"
+        return f"the {'best' if by_count else 'lowest'} possible is {bound:g} to {record['cost']:g}"
     if record.get("arrays"):
         as_well = " as well" * (not record["goal_met"])
         return f"no cheaper choice of the {record['arrays']} arrays would do{as_well}"

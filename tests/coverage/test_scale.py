@@ -9,7 +9,8 @@ from distributed import LocalCluster
 
 from geomcover_addon import api
 from geomcover_addon.pipeline import cache
-from tests.builders import camera, hall, matrix_of, plane
+from tests.builders import camera, hall, matrix_of, plane, rectangle, tag, walled_room
+from tests.lamp_builders import lamp
 
 
 def test_a_run_past_the_memory_limit_is_refused_at_once(scene):
@@ -75,3 +76,20 @@ def test_a_cluster_gives_the_same_matrix(scene, expected, killed, tmp_path):
         coverage = api.measure(scene, scheduler=cluster.scheduler_address, progress=watch)
     assert not victims
     assert np.array_equal(matrix_of(coverage), expected)
+
+
+def test_a_cluster_also_bounces_the_light_and_solves_the_rooms(scene, tmp_path):
+    for x in (0, 5, 10):
+        walled_room(rectangle(4, 3, (x, 0)), lux=150)
+        for offset in (0.7, 2, 3.3):
+            lamp(at=(x + offset, 1.5, 2.5), flux=5000)
+    alone = api.plan(tag(scene, scope="EACH", bounce=True, goal=90, engine="RAYS"))
+    cache.clear()
+    options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path}
+    with LocalCluster(n_workers=1, threads_per_worker=2, **options) as cluster:
+        seen = []
+        spread = api.plan(scene, scheduler=cluster.scheduler_address, progress=seen.append)
+    remote = {progress.stage for progress in seen if progress.detail == "on the cluster"}
+    assert remote == {"Bouncing light", "Measuring", "Solving room by room"}
+    assert (spread.sensors, spread.solution.proven) == (alone.sensors, True)
+    assert np.array_equal(matrix_of(spread.coverage), matrix_of(alone.coverage))

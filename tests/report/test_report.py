@@ -10,6 +10,8 @@ import numpy as np
 import pytest
 
 from geomcover_addon import api
+from geomcover_addon.report.summary import summary
+from geomcover_addon.scene.write.stored import stored_record
 from tests.builders import camera, plane
 
 AWKWARD = '=1+1 <img src=x onerror="document.title=1"> é, 東'
@@ -87,3 +89,8 @@ def test_an_outdated_result_is_not_exported(scene, plan, tmp_path):
     with pytest.raises(api.GeomCoverError, match="has changed"):
         api.export(scene, report=tmp_path / "report.html")
     assert not list(tmp_path.iterdir())
+
+
+def test_an_unproven_answer_reads_as_a_range(scene, plan):
+    record = stored_record(scene) | {"proven": False, "cost": 17.0, "lower_bound": 11.0}
+    assert summary(record)[-1] == "the best possible is 11 to 17"

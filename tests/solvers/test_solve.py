@@ -7,7 +7,15 @@ import numpy as np
 import pytest
 
 from geomcover_addon import api
+from geomcover_addon.common import jobs
+from geomcover_addon.model.matrix import Matrix
+from geomcover_addon.model.question import Question
+from geomcover_addon.solvers.devices.numpy_device import NumpyDevice
 from geomcover_addon.solvers.exact import enumeration, master, optimal
+from geomcover_addon.solvers.heuristics import local_search, weighted_walk
+from geomcover_addon.solvers.heuristics.greedy import greedy
+from geomcover_addon.solvers.problem import reduce
+from geomcover_addon.solvers.search import Search
 from tests.shared import ROOT
 from tests.solvers.plain_solvers import every_choice
 
@@ -84,6 +92,34 @@ def test_rows_added_in_the_tree_give_the_optimum_of_all_rows(seed, quick_cover, 
     costs, covered = check_against_enumeration(problem, solution, 100, 0)
     assert solution.proven
     assert solution.cost == pytest.approx(costs[covered >= 100].min())
+
+
+@pytest.mark.parametrize(("goal", "limit"), [(90, 0), (70, 4), (100, 3)])
+@pytest.mark.parametrize("seed", range(0, 12, 2))
+def test_the_weighted_walk_against_enumeration(seed, goal, limit, monkeypatch):
+    monkeypatch.setattr(local_search, "_MANY_SENSORS", 0)
+    monkeypatch.setattr(weighted_walk, "_MOST_ROWS", 60)  # so that the sample misleads it
+    problem = random_problem(seed)
+    solution = api.solve(**problem, goal=goal, max_sensors=limit)
+    costs, covered = check_against_enumeration(problem, solution, goal, limit)
+    assert solution.proven
+    if solution.goal_met:
+        assert solution.cost == pytest.approx(costs[covered >= goal].min())
+
+
+def test_local_search_alone_finds_a_planted_tiling_among_many_sensors():
+    """Each of 20 tiles is one sensor's. Larger patches that straddle them lead greedy astray."""
+    rows, starts = np.arange(2000)[:, None], np.random.default_rng(0).integers(1900, size=500)
+    patches = (rows >= starts) & (rows < starts + 104) & (rows % 50 != starts % 50)
+    levels = np.hstack([rows // 100 == np.arange(20), patches])
+    question = Question("OPTIMAL", np.ones(520), np.zeros(520, bool), 97, 0, 60)
+    ones = np.ones(2000)
+    problem = jobs.run(reduce(Matrix.from_dense(levels), ones, ones, None, NumpyDevice()))
+    jobs.run(greedy(search := Search(problem, question, np.inf, None)))
+    assert search.best.cost > 20
+    jobs.run(local_search.LocalSearch(search).run(2000))
+    assert search.best.cost == 20
+    assert levels[:, search.best.sensors].any(axis=1).mean() >= 0.97
 
 
 def test_with_no_device_named_the_best_one_runs():

@@ -105,6 +105,7 @@ def _sharing(client: Any, plugin: type, shared: object) -> Iterator[str]:
 
 
 def _waited(tasks: list[Any], client: Any, stage: str) -> Job[None]:
+    yield Progress(stage, 0, "on the cluster")
     last_had_workers = jobs.now()
     while (done := sum(task.done() for task in tasks)) < len(tasks):
         last_had_workers = jobs.now() if client.nthreads() else last_had_workers

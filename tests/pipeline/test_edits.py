@@ -1,0 +1,58 @@
+"""After an edit, little is done again, and the result is that of a fresh run."""
+
+import bpy
+import numpy as np
+import pytest
+
+from geomcover_addon import api
+from geomcover_addon.pipeline import cache
+from tests.builders import box, camera, matrix_of, rectangle, tag, walled_room
+from tests.lamp_builders import lamp
+
+EDITS = {
+    "requirement": lambda objects: tag(objects["Room 1"], views=2, pixel_density=200, lux=30),
+    "plane": lambda objects: tag(objects["Room 1"], offset=0.7),
+    "furniture": lambda objects: setattr(objects["Desk 1"].location, "y", 1),
+    "new screen": lambda _: box("Screen", (0.1, 2, 2), (8, 2, 1)),
+    "no wall": lambda objects: bpy.data.batch_remove(
+        [objects["Room 1 Wall.001"], objects["Room 2 Wall.003"]]
+    ),
+}
+
+
+@pytest.fixture
+def row_of_rooms(scene):
+    for number in range(5):
+        walled_room(rectangle(5, 4, (x := 5.3 * number, 0)), name=f"Room {number}", lux=20)
+        box(f"Desk {number}", (1.5, 0.8, 0.9), (x + 2.5, 2, 0.45))
+        for corner in ((x + 0.4, 0.4, 2.5), (x + 4.6, 3.6, 2.5), (x + 0.4, 3.6, 2.5)):
+            camera(at=corner, aim=(x + 2.5, 2, 0), lens=12).data.clip_start = 0.01
+            lamp(at=corner)
+    return tag(scene, scope="EACH", goal=80, samples=10_000, engine="RAYS")
+
+
+@pytest.mark.parametrize("mode", ["CAMERAS", "LAMPS"])
+@pytest.mark.parametrize("edit", EDITS)
+def test_only_what_an_edit_reaches_is_done_again(row_of_rooms, mode, edit):
+    scene = tag(row_of_rooms, mode=mode)
+    api.plan(scene)
+    solved = set(cache.solved_parts)
+    EDITS[edit](scene.objects)
+    after = api.plan(scene)
+    assert after.coverage._data.rendered <= (12 if edit == "no wall" else 3)
+    assert len(solved & set(cache.solved_parts)) >= (3 if edit == "no wall" else 4)
+    cache.clear()
+    fresh = api.plan(scene)
+    np.testing.assert_array_equal(matrix_of(after.coverage), matrix_of(fresh.coverage))
+    assert (after.sensors, after.achieved) == (fresh.sensors, fresh.achieved)
+
+
+@pytest.mark.parametrize(("edit", "measured"), [("requirement", 0), ("furniture", 15)])
+def test_bounced_light_is_kept_unless_geometry_changes(row_of_rooms, edit, measured):
+    scene = tag(row_of_rooms, mode="LAMPS", bounce=True)
+    api.measure(scene)
+    EDITS[edit](scene.objects)
+    after = api.measure(scene)
+    cache.clear()
+    assert after._data.rendered == measured
+    np.testing.assert_array_equal(matrix_of(after), matrix_of(api.measure(scene)))
