@@ -5,6 +5,8 @@ import pytest
 import shapely
 
 from geomcover_addon import api
+from geomcover_addon.common import jobs
+from geomcover_addon.coverage.shutters import Shutters, with_reach
 from geomcover_addon.coverage.solid_parts import SolidParts
 from tests.builders import box, camera, rectangle, tag, walled_room
 from tests.lamp_builders import lamp
@@ -50,5 +52,8 @@ def test_walls_rule_out_most_and_nothing_that_is_seen(scene, engine, mode, turn)
     for number, sensor in enumerate(data.snapshot.sensors):
         exact = data.rays.levels(sensor, everywhere)
         assert (data.matrix.column(number).dense(len(exact)) >= exact).all()
-    left = [len(data.rays.rows_in_reach(sensor)) for sensor in data.snapshot.sensors]
+    walls, sensors = Shutters(data.snapshot.blockers), list(data.snapshot.sensors)
+    left = [
+        len(data.rays.rows_in_reach(s)) for s in jobs.run(with_reach(walls, data.samples, sensors))
+    ]
     assert np.mean(left) < len(everywhere) / 2
