@@ -101,7 +101,7 @@ _MODEL: Options = {
     },
     "unit_scale": _number(float, 1e-6, "M", "metres in one unit of the model: 0.001 for mm"),
 }
-_SCHEDULER: Options = {"scheduler": {"metavar": "ADDRESS", "help": "measure on a Dask cluster"}}
+_SCHEDULER: Options = {"scheduler": {"metavar": "ADDRESS", "help": "work on a Dask cluster"}}
 _STEPS: Options = {
     "generate": {"action": "store_true", "help": "generate candidates first"},
     "refine": {"action": "store_true", "help": "refine the answer"},

@@ -152,8 +152,13 @@ def _solved_anew(
         found = yield from cluster.mapped(solve_parts, list(new.values()), seconds, STAGE)
     solutions = known | dict(zip(new, found, strict=True))
     known.clear()
-    known.update({key: solutions[key] for key in keys if solutions[key].is_settled})
+    known.update({key: solutions[key] for key in keys if _is_final(solutions[key])})
     return [solutions[key] for key in keys]
+
+
+def _is_final(solution: SolutionData) -> bool:
+    """A note may tell of a mishap, which another try would not have."""
+    return solution.is_settled and not solution.notes
 
 
 def finished(

@@ -1,4 +1,4 @@
-"""Lamps give illuminance in lux: direct light only."""
+"""Lamps give illuminance in lux. This is their direct light; `coverage.bounce` adds the rest."""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
