@@ -9,6 +9,7 @@ from ..building.floors import with_flipped_floors
 from ..common.errors import quoted
 from ..common.jobs import Job, Progress, timed
 from ..coverage.gpu.engine import is_worth_drawing
+from ..coverage.memory import spare_bytes
 from ..coverage.parallel.cluster import Cluster
 from ..coverage.parallel.pool import WorkerPool
 from ..coverage.rays.engine import RayEngine
@@ -26,7 +27,6 @@ from ..solvers.problem import need_of
 from . import cache
 from .edits import unchanged_columns
 from .engines import ThisMachine
-from .memory import spare_bytes
 from .prepare import prepare
 
 _QUICK_SAMPLES = 4000

@@ -9,6 +9,7 @@ from ..building.tops import find_tops, top_notes
 from ..common.arrays import spans
 from ..common.errors import quoted
 from ..common.jobs import Job, Progress, timed
+from ..coverage.memory import spare_bytes
 from ..coverage.rays.engine import RayEngine, rows_per_step
 from ..coverage.rays.panes import Panes
 from ..coverage.shutters import Shutters
@@ -19,7 +20,6 @@ from ..placement.space import matter_tracer
 from ..sampling.targets import sample_targets
 from . import cache
 from .lighting import LitSite, lit_site
-from .memory import spare_bytes
 
 
 def prepare(

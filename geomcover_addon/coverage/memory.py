@@ -1,11 +1,11 @@
 """Estimates a run's peak memory, and refuses one that is past the limit."""
 
 from ..common.errors import GeomCoverError
-from ..coverage.views import reachable
 from ..model.matrix import BLOCK
 from ..model.samples import Samples
 from ..model.settings import Settings
 from ..model.snapshot import Snapshot
+from .views import reachable
 
 # Bytes, from the peaks that the benchmarks measure. Software rendering counts its textures too.
 _BASE, _PER_SAMPLE, _PER_TRIANGLE = 6e8, 260, 700
