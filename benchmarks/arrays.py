@@ -21,7 +21,8 @@ from .scenes import with_rooms
 from .tables import clocked, print_table
 
 _CHECKED = {"fzk_haus.ifc": 3, "institute.ifczip": 7}
-_NEAR = (2, 2, 3)  # metres from a room within which Radiance gets the lamps
+# Radiance slows with each lamp. So of many, it gets those within these metres of the room.
+_MANY_LAMPS, _NEAR = 100, (2, 2, 3)
 
 
 def lit(scene: Scene) -> api.Plan:
@@ -38,11 +39,12 @@ def by_radiance(
     points = plan.coverage.points[rows]
     low, high = points.min(axis=0) - _NEAR, points.max(axis=0) + _NEAR
     lamps = required_record(scene)["schedule"]
-    near = [lamp for lamp in lamps if ((low < lamp["position"]) & (high > lamp["position"])).all()]
-    near = [lamp for lamp in near if lamp["position"][2] > room["elevation"]]
+    if len(lamps) > _MANY_LAMPS:
+        low[2] = room["elevation"]
+        lamps = [one for one in lamps if ((low < one["position"]) & (high > one["position"])).all()]
     rows = rows[data.samples.on_grid[rows]]
     with tempfile.TemporaryDirectory() as folder:
-        text = walls + radiance.panels_of(scene, near)
+        text = walls + radiance.panels_of(scene, lamps)
         lux = radiance.lux(Path(folder), text, plan.coverage.points[rows], 256)
     return {
         "room": room["name"],

@@ -1,7 +1,5 @@
 """Inside the institute: against the plain loop and the first release, and after edits."""
 
-import tempfile
-from pathlib import Path
 from typing import Any
 
 import bpy
@@ -9,12 +7,11 @@ from bpy.types import Scene
 
 from geomcover_addon import api
 from geomcover_addon.pipeline import cache
-from geomcover_addon.scene.blend_files import save_blend
 from tests.builders import tag
 from tests.shared import DATA
 
 from .baselines import plain_loop_seconds
-from .released import released_record
+from .released import released_seconds
 from .scenes import with_rooms
 from .tables import print_table
 
@@ -42,9 +39,7 @@ def _measured(scene: Scene, engine: str) -> api.Coverage:
 
 def measuring(storeys: int) -> dict[str, Any]:
     scene = _with_candidates(storeys)
-    with tempfile.TemporaryDirectory() as folder:
-        save_blend(path := Path(folder) / "indoors.blend")
-        old = {e: released_record("solve", path, "--engine", e) for e in ("GPU", "RAYS")}
+    old = {f"released {engine}": released_seconds(scene, engine) for engine in ("GPU", "RAYS")}
     rays, coverage = _measured(scene, "RAYS").seconds["measure"], _measured(scene, "GPU")
     seconds, plain = coverage.seconds["measure"], plain_loop_seconds(coverage)
     return {
@@ -56,7 +51,7 @@ def measuring(storeys: int) -> dict[str, Any]:
         "plain loop": plain,
         "loop / GPU": plain / seconds,
         "Rays": rays,
-        **{f"released {e}": record["seconds"]["measure"] for e, record in old.items() if record},
+        **old,
     }
 
 

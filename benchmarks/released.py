@@ -1,4 +1,4 @@
-"""Runs the command line of the first release, from this clone's history."""
+"""Has the first release, from this clone's history, measure a scene."""
 
 import io
 import json
@@ -8,15 +8,18 @@ import sys
 import tarfile
 import tempfile
 from pathlib import Path
-from typing import Any
 
+from bpy.types import Scene
+
+from geomcover_addon.scene.blend_files import save_blend
+from geomcover_addon.scene.members import target_holders
 from tests.shared import ROOT
 
 COMMIT = "dedc371"
 
 
-def released_record(*arguments: object) -> dict[str, Any] | None:
-    """None where the history lacks it, as in a shallow clone."""
+def released_seconds(scene: Scene, engine: str) -> float | None:
+    """None where the history lacks the release, as in a shallow clone."""
     archive = subprocess.run(
         ["git", "archive", COMMIT, "geomcover_addon"], cwd=ROOT, capture_output=True, check=False
     )
@@ -26,18 +29,26 @@ def released_record(*arguments: object) -> dict[str, Any] | None:
     with tempfile.TemporaryDirectory() as folder:
         with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
             files.extractall(folder, filter="data")
-        command = [
-            sys.executable,
-            "-m",
-            "geomcover_addon",
-            *map(str, arguments),
-            "--json",
-            "a.json",
-        ]
-        environment = os.environ | {"PYTHONPATH": folder}
+        _save_for_release(scene, Path(folder) / "a.blend")
+        flags = f"solve a.blend --engine {engine} --method GREEDY --json a.json"
         done = subprocess.run(
-            command, cwd=folder, env=environment, capture_output=True, text=True, check=False
+            [sys.executable, "-m", "geomcover_addon", *flags.split()],
+            cwd=folder,
+            env=os.environ | {"PYTHONPATH": folder},
+            capture_output=True,
+            text=True,
+            check=False,
         )
         if done.returncode > 1:
             raise RuntimeError(done.stderr)
-        return json.loads((Path(folder) / "a.json").read_text())
+        return json.loads((Path(folder) / "a.json").read_text())["seconds"]["measure"]
+
+
+def _save_for_release(scene: Scene, path: Path) -> None:
+    """It skips the collection of the rooms, so they are also linked where it looks."""
+    rooms, objects = target_holders(scene), scene.collection.objects
+    for room in rooms:
+        objects.link(room)
+    save_blend(path)
+    for room in rooms:
+        objects.unlink(room)

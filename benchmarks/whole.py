@@ -7,7 +7,6 @@ from typing import Any
 
 from geomcover_addon import api
 from geomcover_addon.pipeline import cache
-from geomcover_addon.scene.blend_files import save_blend
 from geomcover_addon.scene.members import target_holders
 from geomcover_addon.scene.write.presets import apply_preset
 from geomcover_addon.scene.write.stored import required_record
@@ -16,7 +15,7 @@ from tests.shared import DATA
 
 from .isolated import isolated
 from .peak import peak_gigabytes
-from .released import released_record
+from .released import released_seconds
 from .scenes import imported
 from .tables import clocked, print_table
 
@@ -31,14 +30,12 @@ def by_stage(building: str, mode: str) -> dict[str, Any]:
     _, generating = clocked(lambda: api.generate(scene))
     cache.clear()  # so that the solve pays for all that it needs
     plan = api.plan(scene)
-    rooms, old = required_record(scene)["targets"], None
+    rooms = required_record(scene)["targets"]
     with tempfile.TemporaryDirectory() as folder:
-        report, path = Path(folder) / "plan.html", Path(folder) / "plan.blend"
+        report = Path(folder) / "plan.html"
         _, reporting = clocked(lambda: api.export(scene, report=report))
         size, peak = report.stat().st_size / 1e6, peak_gigabytes()
-        if mode == "CAMERAS":
-            save_blend(path)
-            old = released_record("solve", path, "--method", "GREEDY")
+    tag(scene, scope="COVERABLE")  # the release has no goal for each room
     return {
         "building": f"{Path(building).stem}, {mode.lower()}",
         "chosen": f"{len(plan.sensors)} of {len(plan.coverage.sensors)}",
@@ -46,7 +43,7 @@ def by_stage(building: str, mode: str) -> dict[str, Any]:
         "rooms": f"{sum(room['passes'] for room in rooms)} of {len(rooms)}",
         **{"import": importing, "find rooms": finding, "generate": generating, **plan.seconds},
         **{"report": reporting, "report MB": size, "GB": peak},
-        "released measure": old["seconds"]["measure"] if old else "",
+        "released measure": released_seconds(scene, "GPU") if mode == "CAMERAS" else "",
     }
 
 
