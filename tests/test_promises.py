@@ -1,5 +1,7 @@
 """Scripts keep working, and saved files keep opening."""
 
+import base64
+import io
 import json
 import shutil
 from pathlib import Path
@@ -92,6 +94,55 @@ def test_a_version_1_lighting_opens_whole(scene, tmp_path):
     assert stored_heat(scene).averages.tolist() == [500]
     assert api.plan(scene).sensors == record["selected"]
     assert "GeomCover Lights" not in bpy.data.collections
+
+
+def opened(name, folder):
+    """A fixture's scene, and the JSON that was written with it."""
+    bpy.ops.wm.open_mainfile(filepath=shutil.copy(FIXTURES / f"{name}.blend", str(folder)))
+    return bpy.context.scene, json.loads((FIXTURES / f"{name}.json").read_text())
+
+
+@pytest.mark.parametrize(
+    ("name", "headline"),
+    [("4589c6f_cameras", "16 of 142 cameras"), ("4589c6f_arrays", "35 lamps in regular arrays")],
+)
+def test_a_building_of_the_second_release_opens_whole(scene, tmp_path, name, headline):
+    scene, released = opened(name, tmp_path)
+    assert json.loads(scene.geomcover.result) == released
+    assert not status.is_outdated(scene)
+
+    heat = stored_heat(scene)
+    with np.load(io.BytesIO(base64.b64decode(scene.geomcover.heat_map))) as arrays:
+        for field in set(arrays) - {"format_version"}:
+            assert np.array_equal(getattr(heat, field), arrays[field]), field
+    met = heat.areas[heat.is_open & heat.satisfied].sum() / heat.areas[heat.is_open].sum()
+    assert 100 * met == pytest.approx(released["achieved"], abs=2)
+
+    api.export(scene, report=tmp_path / "report.html")
+    assert headline in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def close_to(value):
+    """JSON to compare with, whose numbers may differ in their last digits between machines."""
+    if isinstance(value, dict):
+        return {key: close_to(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [close_to(item) for item in value]
+    if isinstance(value, float):
+        return pytest.approx(value, rel=1e-3, abs=1e-6)
+    return value
+
+
+@pytest.mark.parametrize("name", ["4589c6f_cameras", "4589c6f_arrays"])
+def test_a_building_of_the_second_release_solves_to_the_same_json(scene, tmp_path, name):
+    scene, released = opened(name, tmp_path)
+    matrix = FIXTURES / f"{name}.npz"
+    api.plan(scene, matrix=matrix if matrix.exists() else None)
+    again = json.loads(scene.geomcover.result)
+    assert list(again) == list(released)
+    for free_to_differ in ("seconds", "geomcover_version"):
+        del again[free_to_differ], released[free_to_differ]
+    assert again == close_to(released)
 
 
 def test_data_from_a_newer_version_gets_a_message(saved, tmp_path):
