@@ -22,9 +22,9 @@ PLATFORMS = {
 
 def build(python: Path | str, platform: str, folder: Path) -> Path:
     manifest = (ROOT / "blender_manifest.toml").read_text()
-    about = tomllib.loads(manifest)
+    identity = tomllib.loads(manifest)
     folder.mkdir(exist_ok=True)
-    path = folder / f"{about['id']}-{about['version']}-{platform.replace('-', '_')}.zip"
+    path = folder / f"{identity['id']}-{identity['version']}-{platform.replace('-', '_')}.zip"
     package = ROOT / "geomcover_addon"
     with tempfile.TemporaryDirectory() as downloads:
         wheels = _download_wheels(python, platform, Path(downloads))

@@ -18,8 +18,8 @@ _SAME_STOREY = 1.0  # metres
 
 def rooms_of(snapshot: Snapshot, sensors: Sequence[Sensor]) -> list[Target | None]:
     """The room below each, or the one whose array it is in, as it may hang beside a gallery."""
-    places = np.reshape([sensor.about.origin for sensor in sensors], (-1, 3))
-    made_for = [s.about.array and ArrayLabel.read(s.about.array).room for s in sensors]
+    places = np.reshape([sensor.identity.origin for sensor in sensors], (-1, 3))
+    made_for = [s.identity.array and ArrayLabel.read(s.identity.array).room for s in sensors]
     on_storeys = not any(made_for) or any(target.storey for target in snapshot.targets)
     by_name, rooms = (
         {t.name: t for t in snapshot.targets},

@@ -129,7 +129,7 @@ def _ahead(tracer: Tracer, sites: Sites) -> Job[tuple[Array, Array, Array]]:
         rows = part.start + np.flatnonzero(sites.normals[part].any(axis=1))
         # The plain test is quicker, and on an object most normals meet nothing.
         rows = rows[
-            tracer.blocked(sites.points[rows], sites.normals[rows], np.full(len(rows), 1e30))
+            tracer.blocked(sites.points[rows], sites.normals[rows], np.full(len(rows), np.inf))
         ]
         distances[rows], hit[rows], normals = tracer.hits(sites.points[rows], sites.normals[rows])
         backs[rows] = dot(normals, sites.normals[rows]) > 0

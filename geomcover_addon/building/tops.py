@@ -52,7 +52,7 @@ def _is_on_a_wall(floors: Tracer, feet: Array) -> Array:
     """It falls away on two opposite sides, and on one of them to a floor."""
     drops = _drops_around(floors, feet, _WIDEST_WALL)
     falls = (drops > _WALL_DROP) & (np.roll(drops, _DIRECTIONS // 2, axis=1) > _WALL_DROP)
-    return (falls & (drops < 1e29)).any(axis=1)
+    return (falls & np.isfinite(drops)).any(axis=1)
 
 
 def _is_on_furniture(floors: Tracer, feet: Array) -> Array:

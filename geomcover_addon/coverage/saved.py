@@ -43,7 +43,7 @@ def _signature(
     numbers += [samples.points.mean(axis=0, dtype=float), samples.densities, samples.cosines]
     numbers += [samples.signals, parts.losses]
     for sensor in sensors:
-        numbers += [sensor.about.axes, len(sensor.eyes)]
+        numbers += [sensor.identity.axes, len(sensor.eyes)]
         for eye in sensor.eyes[:1]:
             numbers += [eye.origin, eye.near, eye.far, eye.window or (), eye.parallel]
             if not (sensor.passes_walls or sensor.is_plain(samples)):

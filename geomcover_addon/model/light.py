@@ -25,7 +25,7 @@ class Bounced:
 
     nodes: Array  # ascending
     lux: Array
-    doubt: Array  # half the difference between two independent estimates
+    error: Array  # half the difference between two independent estimates
 
 
 @dataclass(frozen=True)

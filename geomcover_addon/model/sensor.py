@@ -59,7 +59,7 @@ class Shading:
 class Sensor:
     """A sample gets the sum of `response` over the eyes that frame it and see it."""
 
-    about: Identity
+    identity: Identity
     eyes: tuple[Eye, ...]
     # Both hold for its pose only. Walls hide all of `Samples.pieces` but these, if any are named.
     pieces: Array | None = field(default=None, kw_only=True)
@@ -70,15 +70,15 @@ class Sensor:
 
     @property
     def name(self) -> str:
-        return self.about.name
+        return self.identity.name
 
     def fitted(self, site: Site, notes: dict[str, list[str]]) -> Self:
         """The sensor with its final eyes. `notes` maps a message to the names that it is for."""
         return self
 
-    def posed(self, about: Identity) -> Self:
+    def posed(self, identity: Identity) -> Self:
         """The same sensor elsewhere. It must be fitted again."""
-        return replace(self, about=about, pieces=None, bounced=None)
+        return replace(self, identity=identity, pieces=None, bounced=None)
 
     def field_of_view(self) -> FieldOfView | None:
         """The field to aim, or None if it serves alike whichever way it is turned."""

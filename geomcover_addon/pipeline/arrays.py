@@ -69,9 +69,9 @@ def array_candidates(
             label = ArrayLabel(
                 target.name, rank, len(lattice.places), *shape, asked_of(target, settings)
             )
-            model = replace(lamps[number].about, axes=axes, array=str(label))
-            abouts = (replace(model, origin=place) for place in lattice.places)
-            poses += [Pose(number, "", lamps[number].posed(about)) for about in abouts]
+            model = replace(lamps[number].identity, axes=axes, array=str(label))
+            identities = (replace(model, origin=place) for place in lattice.places)
+            poses += [Pose(number, "", lamps[number].posed(identity)) for identity in identities]
         bare += [target.name] * (not found)
     level = {area.target for area in lit.areas}
     asking = np.unique(samples.target[samples.is_open])
@@ -91,9 +91,9 @@ def solve_arrays(
     """The choice, and how many arrays it was made from. The caller scores it."""
     sensors, notes = coverage.snapshot.sensors, list[str]()
     arrays, options = _whole_arrays(coverage, settings, notes)
-    loose = [n for n, sensor in enumerate(sensors) if not sensor.about.array]
+    loose = [n for n, sensor in enumerate(sensors) if not sensor.identity.array]
     used = {lamp for lamps in arrays for lamp in lamps}
-    fixed = [n for n, sensor in enumerate(sensors) if sensor.about.fixed and n not in used]
+    fixed = [n for n, sensor in enumerate(sensors) if sensor.identity.fixed and n not in used]
     if idle := [sensors[n].name for n in loose if n not in fixed]:
         notes.append(f"In no array and not fixed, so sitting out: {quoted(idle)}.")
     rooms = yield from _rooms(coverage, settings, verifier, [*arrays, fixed], options)
@@ -151,7 +151,7 @@ def _whole_arrays(
     """Each array's lamps, and each room's arrays. A ban rules one out, and a pin all its rivals."""
     snapshot, members = coverage.snapshot, defaultdict(list)
     for number, sensor in enumerate(snapshot.sensors):
-        members[sensor.about.array].append(number)
+        members[sensor.identity.array].append(number)
     labels = {text: ArrayLabel.read(text) for text in members if text}
     whole = [text for text, label in labels.items() if len(members[text]) >= label.lamps]
     whole.sort(key=lambda text: (labels[text].room, labels[text].rank))
@@ -168,7 +168,9 @@ def _whole_arrays(
         )
     arrays, options = list[list[int]](), {}
     for name, own in by_room.items():
-        own = [lamps for lamps in own if any(snapshot.sensors[n].about.fixed for n in lamps)] or own
+        own = [
+            lamps for lamps in own if any(snapshot.sensors[n].identity.fixed for n in lamps)
+        ] or own
         options[name] = list(range(len(arrays), len(arrays) + len(own)))
         arrays += own
     return arrays, options

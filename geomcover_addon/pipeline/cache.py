@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..common.arrays import Array
+from ..coverage.occlusion_culling import OcclusionCuller
 from ..coverage.rays.engine import RayEngine
-from ..coverage.shutters import Shutters
 from ..model.question import SolutionData
 from ..model.results import CoverageData
 from ..model.sensor import Sensor
@@ -42,7 +42,7 @@ class CacheEntry:
     rays: RayEngine
     notes: list[str]
     ground: Ground
-    shutters: Shutters
+    culler: OcclusionCuller
     lit: LitSite
     last: Measurement | None  # which may be from before an edit
 
@@ -90,9 +90,9 @@ def site_keys(snapshot: Snapshot, settings: Settings) -> tuple[bytes, bytes]:
 def sensor_key(sensor: Sensor, memo: dict[int, bytes] | None = None) -> bytes:
     """Changes with all that the sensor's column depends on."""
     nameless = replace(
-        sensor.about, name="", owner="", cost=0, fixed=False, mount="", array="", product=""
+        sensor.identity, name="", owner="", cost=0, fixed=False, mount="", array="", product=""
     )
-    return digest(replace(sensor, about=nameless, pieces=None, bounced=None), memo)
+    return digest(replace(sensor, identity=nameless, pieces=None, bounced=None), memo)
 
 
 def digest(value: object, memo: dict[int, bytes] | None = None) -> bytes:

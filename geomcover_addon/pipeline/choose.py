@@ -36,15 +36,15 @@ TIME_RAN_OUT = "Time ran out, so another run may give another layout. A higher t
 
 def question_of(snapshot: Snapshot, settings: Settings) -> Question:
     """Checked before the long work starts."""
-    sensors = [sensor.about for sensor in snapshot.sensors]
-    fixed = [about.name for about in sensors if about.fixed]
+    sensors = [sensor.identity for sensor in snapshot.sensors]
+    fixed = [identity.name for identity in sensors if identity.fixed]
     if 0 < settings.max_sensors < len(fixed):
         raise GeomCoverError(
             f"{len(fixed)} sensors are fixed ({quoted(fixed)}), but Max Sensors is "
             f"{settings.max_sensors}. Raise it, or free some of them."
         )
     limited = [target.name for target in snapshot.targets if target.limits.any]
-    if limited and settings.method != "OPTIMAL" and not any(about.array for about in sensors):
+    if limited and settings.method != "OPTIMAL" and not any(identity.array for identity in sensors):
         raise GeomCoverError(
             f"{settings.method.title()} cannot honour the upper limit, average or uniformity of "
             f"{quoted(limited)}. Use the method Optimal, or set those to 0."
@@ -54,12 +54,12 @@ def question_of(snapshot: Snapshot, settings: Settings) -> Question:
         rank=settings.rank,
         max_cost=settings.max_cost,
         min_spacing=settings.min_spacing * snapshot.frame.metres_per_unit,
-        positions=np.array([about.origin for about in sensors]),
+        positions=np.array([identity.origin for identity in sensors]),
     )
     return Question(
         method=settings.method,
-        costs=np.array([about.cost for about in sensors]),
-        fixed=np.array([about.fixed for about in sensors]),
+        costs=np.array([identity.cost for identity in sensors]),
+        fixed=np.array([identity.fixed for identity in sensors]),
         goal=settings.goal,
         max_sensors=settings.max_sensors,
         time_limit=settings.time_limit,
@@ -70,8 +70,10 @@ def question_of(snapshot: Snapshot, settings: Settings) -> Question:
 
 
 def _mount_numbers(sensors: list[Identity]) -> Array | None:
-    names = [about.mount or f"\0{index}" for index, about in enumerate(sensors)]
-    installed = Counter(name for name, about in zip(names, sensors, strict=True) if about.fixed)
+    names = [identity.mount or f"\0{index}" for index, identity in enumerate(sensors)]
+    installed = Counter(
+        name for name, identity in zip(names, sensors, strict=True) if identity.fixed
+    )
     if crowded := [name for name, count in installed.items() if count > 1]:
         raise GeomCoverError(
             f"Several fixed sensors share the mount {quoted(crowded)}. Free all but one, or clear "
@@ -91,7 +93,7 @@ def choose(
     _check_reach(coverage, settings)
     matrix, samples, seconds = coverage.matrix, coverage.samples, dict(coverage.seconds)
     verifier = RayVerifier(matrix, coverage.snapshot.sensors, coverage.rays, pool, coverage.exact)
-    if any(sensor.about.array for sensor in coverage.snapshot.sensors):
+    if any(sensor.identity.array for sensor in coverage.snapshot.sensors):
         with timed(seconds, "solve"):
             solution, count = yield from solve_arrays(coverage, question, settings, verifier)
         settings = replace(settings, arrays=True)
@@ -234,7 +236,7 @@ def _powers(coverage: CoverageData, settings: Settings) -> Array | None:
     if not settings.dimming or settings.mode != "LAMPS":
         return None
     lamps = [lamp for lamp in coverage.snapshot.sensors if isinstance(lamp, Light)]
-    by_watts = all(lamp.watts or lamp.about.fixed for lamp in lamps)
+    by_watts = all(lamp.watts or lamp.identity.fixed for lamp in lamps)
     return np.array([max(lamp.watts if by_watts else lamp.lumens, 1e-6) for lamp in lamps])
 
 

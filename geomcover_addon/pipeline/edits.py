@@ -8,7 +8,7 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..common.jobs import Job
-from ..coverage.shutters import may_see
+from ..coverage.occlusion_culling import may_see
 from ..model.matrix import Column
 from ..model.samples import Samples
 from ..model.sensor import Sensor
@@ -42,7 +42,7 @@ def unchanged_columns(
     pieces = samples.pieces
     touched = pieces.boxes[np.logical_or.reduceat(is_new[pieces.order], pieces.starts[:-1])]
     boxes = np.concatenate([touched, _changed_boxes(before.snapshot, snapshot)])
-    stale = yield from may_see(site.shutters, list(sensors.values()), boxes, samples.lift)
+    stale = yield from may_see(site.culler, list(sensors.values()), boxes, samples.lift)
     is_same = np.array_equal(places, np.arange(len(samples)))
     return {
         key: (column if is_same else column.moved(places), exact)

@@ -33,7 +33,7 @@ def score_layout(
     solution = SolutionData(
         selected=selected,
         levels=levels,
-        cost=math.fsum(sensors[index].about.cost for index in selected),
+        cost=math.fsum(sensors[index].identity.cost for index in selected),
         covered=0.0,
         uncoverable=0.0,
         lower_bound=0.0,

@@ -10,10 +10,10 @@ from ..common.errors import quoted
 from ..common.jobs import Job, Progress, timed
 from ..coverage.gpu.engine import is_worth_drawing
 from ..coverage.memory import spare_bytes
+from ..coverage.occlusion_culling import with_reach
 from ..coverage.parallel.cluster import Cluster
 from ..coverage.parallel.pool import WorkerPool
 from ..coverage.rays.engine import RayEngine
-from ..coverage.shutters import with_reach
 from ..coverage.verifier import RayVerifier
 from ..model.matrix import Matrix
 from ..model.results import CoverageData
@@ -95,7 +95,7 @@ def measure_with(
     with timed(seconds, "measure"):
         known = (yield from unchanged_columns(last, site, snapshot, keys)) if last else {}
         fresh = [s for s, key in zip(snapshot.sensors, keys, strict=True) if key not in known]
-        fresh = yield from with_reach(site.shutters, samples, fresh)
+        fresh = yield from with_reach(site.culler, samples, fresh)
     spare, engine_notes = (
         spare_bytes(replace(snapshot, sensors=tuple(fresh)), settings, samples),
         list[str](),

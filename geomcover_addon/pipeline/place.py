@@ -100,7 +100,7 @@ def refine_in(scene: Scene) -> Job[PlanData]:
     if record is None or record["mode"] != settings.mode:
         raise GeomCoverError(f'Scene "{scene.name}" has no result to refine. Solve first.')
     snapshot, source = read_scene(scene, settings)
-    if settings.arrays or any(sensor.about.array for sensor in snapshot.sensors):
+    if settings.arrays or any(sensor.identity.array for sensor in snapshot.sensors):
         coverage = yield from measure(snapshot, settings, seconds)
         plan = yield from choose(coverage, question_of(snapshot, settings), settings)
         note = "Arrays are not refined, as that would break their rows."
@@ -120,7 +120,9 @@ def refine_in(scene: Scene) -> Job[PlanData]:
     numbers = {template.name: index for index, template in enumerate(templates)}
     layout = [
         Member(
-            sensor, None if sensor.about.fixed else numbers.get(made_from.get(sensor.name, "?")), i
+            sensor,
+            None if sensor.identity.fixed else numbers.get(made_from.get(sensor.name, "?")),
+            i,
         )
         for i in before.solution.selected
         for sensor in [coverage.snapshot.sensors[i]]
@@ -139,7 +141,7 @@ def refine_in(scene: Scene) -> Job[PlanData]:
     )
     poses = [Pose(m.template or 0, n, m.sensor) for m, n in zip(moved, new_names, strict=True)]
     added = [
-        pose.sensor.posed(replace(pose.sensor.about, name=name, owner=name, mount=name))
+        pose.sensor.posed(replace(pose.sensor.identity, name=name, owner=name, mount=name))
         for pose, name in zip(poses, new_names, strict=True)
     ]
     larger = replace(snapshot, sensors=(*snapshot.sensors, *added))

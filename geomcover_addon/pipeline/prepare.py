@@ -10,9 +10,9 @@ from ..common.arrays import spans
 from ..common.errors import quoted
 from ..common.jobs import Job, Progress, timed
 from ..coverage.memory import spare_bytes
+from ..coverage.occlusion_culling import OcclusionCuller
 from ..coverage.rays.engine import RayEngine, rows_per_step
 from ..coverage.rays.panes import Panes
-from ..coverage.shutters import Shutters
 from ..model.samples import Samples
 from ..model.settings import Settings
 from ..model.snapshot import Snapshot
@@ -46,7 +46,7 @@ def prepare(
     with timed(seconds, "prepare"):
         yield Progress("Preparing")
         rays = RayEngine(snapshot.blockers, snapshot.parts, samples, Panes.of(snapshot))
-        shutters = same.shutters if same else Shutters(snapshot.blockers)
+        culler = same.culler if same else OcclusionCuller(snapshot.blockers)
         ground = same.ground if same else (yield from _ground(ground_key, snapshot, rays, by_room))
         samples.exempt[:] = ground.in_margin | ground.built_over | ground.is_top
         notes += _exemption_notes(snapshot, samples, ground)
@@ -58,7 +58,7 @@ def prepare(
     # Scripts get these very arrays, and later runs use them again.
     for values in (samples.normals, samples.areas, samples.required):
         values.flags.writeable = False
-    return cache.keep(cache.CacheEntry(key, rays, notes, ground, shutters, lit, last))
+    return cache.keep(cache.CacheEntry(key, rays, notes, ground, culler, lit, last))
 
 
 def _is_an_edit(old: Snapshot, new: Snapshot) -> bool:

@@ -60,7 +60,7 @@ def evaluate_scene(scene: Scene, names: Iterable[str] | None = None) -> Job[Plan
     snapshot, source = read_scene(scene, settings)
     if names is None:
         generated = generated_templates(scene)
-        names = [s.name for s in snapshot.sensors if s.about.fixed or s.name not in generated]
+        names = [s.name for s in snapshot.sensors if s.identity.fixed or s.name not in generated]
         if not names and (record := stored_record(scene)) and record["mode"] == settings.mode:
             names = [s.name for s in snapshot.sensors if s.name in record["selected"]]
             note = "No sensor is pinned or placed by hand, so the last result's were scored."

@@ -64,7 +64,7 @@ class Aimer:
         return self._field is not None
 
     def posed(self, origin: Array, axes: Array) -> Sensor:
-        return self.template.posed(replace(self.template.about, origin=origin, axes=axes))
+        return self.template.posed(replace(self.template.identity, origin=origin, axes=axes))
 
     def nudged(self, axes: Array, angle: float, count: int) -> Array:
         """The axes, and then `count` that are turned by about this angle, if turning matters."""

@@ -48,7 +48,7 @@ class Trial:
 
     @property
     def origins(self) -> Array:
-        return np.reshape([member.sensor.about.origin for member in self.members], (-1, 3))
+        return np.reshape([member.sensor.identity.origin for member in self.members], (-1, 3))
 
     @property
     def movable(self) -> list[Member]:
@@ -151,7 +151,9 @@ class Annealer:
             if len(taken) > 1 or random.random() < 0.7:
                 moved = self._mover.placed(member, rest.totals, rest.origins)
             if moved is None:
-                if not self._viewpoints.is_free(member.sensor.about.origin[None], rest.origins)[0]:
+                if not self._viewpoints.is_free(member.sensor.identity.origin[None], rest.origins)[
+                    0
+                ]:
                     return trial
                 moved = self._mover.polished(member, rest.totals, rest.origins)
             rest = self._with(rest, moved)
@@ -173,8 +175,10 @@ class Annealer:
 
     def _without_weakest(self, trial: Trial) -> Trial | None:
         energy = self._energy(trial)
-        spare = [m for m in trial.members if not m.sensor.about.fixed and m.sensor.about.cost > 0]
-        harms = [(self._energy(trial.minus(m)) - energy) / m.sensor.about.cost for m in spare]
+        spare = [
+            m for m in trial.members if not m.sensor.identity.fixed and m.sensor.identity.cost > 0
+        ]
+        harms = [(self._energy(trial.minus(m)) - energy) / m.sensor.identity.cost for m in spare]
         return trial.minus(spare[np.argmin(harms)]) if spare else None
 
     def _trial(self, layout: list[Member]) -> Job[Trial]:

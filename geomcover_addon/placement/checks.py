@@ -33,11 +33,11 @@ def scene_warnings(snapshot: Snapshot, rays: RayEngine) -> list[SceneWarning]:
         found.append((message, [target.name for target in snapshot.targets]))
     if snapshot.sensors and not snapshot.sensors[0].passes_walls and rays.samples.required.any():
         space = Space(snapshot, rays, 0)
-        origins = np.array([sensor.about.origin for sensor in snapshot.sensors])
+        origins = np.array([sensor.identity.origin for sensor in snapshot.sensors])
         message = "{} faces away from every sensor. Flip its normals, or change its Side."
         found.append((message, _facing_away(space, origins)))
         # A little ahead, because a sensor may sit right in a surface, and look out of it.
-        ahead = np.array([sensor.about.axes[:, 2] for sensor in snapshot.sensors]) * -0.035
+        ahead = np.array([sensor.identity.axes[:, 2] for sensor in snapshot.sensors]) * -0.035
         buried = space.is_inside_solid(origins + ahead)
         names = [
             sensor.name for sensor, inside in zip(snapshot.sensors, buried, strict=True) if inside
@@ -52,7 +52,7 @@ def scene_warnings(snapshot: Snapshot, rays: RayEngine) -> list[SceneWarning]:
 
 def _facing_away(space: Space, origins: Array) -> list[str]:
     samples, targets = space.samples, space.snapshot.targets
-    backs = [s.about.axes[:, 2] for s in space.snapshot.sensors if s.eyes and s.eyes[0].parallel]
+    backs = [s.identity.axes[:, 2] for s in space.snapshot.sensors if s.eyes and s.eyes[0].parallel]
     origins = np.concatenate([origins, np.reshape(backs, (-1, 3)) * 1e6])
     rows = np.flatnonzero(samples.required > 0)
     rows = rows[:: len(rows) // _PROBES + 1]

@@ -29,7 +29,7 @@ class Spots:
     def hit_by(space: Space, starts: Array, ways: Array) -> tuple["Spots", Array]:
         """Where rays land, and which of the rays do."""
         distances, triangles, normals = space.tracer.hits(starts, ways)
-        hit = distances < 1e30
+        hit = np.isfinite(distances)
         normals = normals[hit] * -np.sign(dot(normals[hit], ways[hit]))[:, None]
         return Spots(starts[hit] + distances[hit, None] * ways[hit], normals, triangles[hit]), hit
 
@@ -90,7 +90,7 @@ def _goes_on_upwards(space: Space, spots: Spots) -> Array:
         depths = space.tracer.distances(starts + rises[:, None] * UP, -spots.normals)
         expected = 0.3 + rises * spots.normals[:, 2]
         # In a model with no ceiling, a wall simply ends.
-        good &= (np.abs(depths - expected) < _WALL_DEPTH) | ((headroom > 1e30) & (depths > 1.3))
+        good &= (np.abs(depths - expected) < _WALL_DEPTH) | (np.isinf(headroom) & (depths > 1.3))
     return good
 
 

@@ -84,7 +84,9 @@ def on_tagged(space: Space, rules: Rules, tries: int) -> Array:
     normals = vectors[picked] / areas[picked, None] * random.choice((-1, 1), (tries, 1))
     points = spots + max(rules.standoff, 0.005) * normals
     heights = space.tracer.distances(points, np.broadcast_to(-UP, points.shape))
-    heights = np.where(heights < 1e30, heights, points[:, 2] - space.samples.points[:, 2].min())
+    heights = np.where(
+        np.isfinite(heights), heights, points[:, 2] - space.samples.points[:, 2].min()
+    )
     return points[(heights >= rules.height_min) & (heights <= rules.height_max)]
 
 

@@ -39,8 +39,8 @@ class Mover:
             self._random,
             Gap.left_by(self._viewpoints, totals),
         )
-        price = like.sensor.about.cost
-        cheap = [i for i, aimer in enumerate(self._aimers) if aimer.template.about.cost <= price]
+        price = like.sensor.identity.cost
+        cheap = [i for i, aimer in enumerate(self._aimers) if aimer.template.identity.cost <= price]
         if not cheap or not len(gap.probes):
             return None
         same = like.template in cheap and random.random() < 0.8
@@ -69,7 +69,7 @@ class Mover:
         """The member, moved and turned in ever smaller steps to where it closes the most."""
         assert member.template is not None
         viewpoints, random, aimer = self._viewpoints, self._random, self._aimers[member.template]
-        origin, axes = member.sensor.about.origin, member.sensor.about.axes
+        origin, axes = member.sensor.identity.origin, member.sensor.identity.axes
         near = aimer.template.passes_walls or viewpoints.seen_near(origin, _NEAR_ANCHORS)
         gap, places = Gap.left_by(viewpoints, totals, near), viewpoints.places_near(origin, 600)
         places = places[viewpoints.is_free(places, taken)]

@@ -90,7 +90,7 @@ class _Room:
     ) -> None:
         self._space, self._rules, self._aimers, self._mounts = space, rules, aimers, mounts
         self._apart = _APART[aimers[0].template.counts]
-        self._taken = np.reshape([pose.sensor.about.origin for pose in others], (-1, 3))
+        self._taken = np.reshape([pose.sensor.identity.origin for pose in others], (-1, 3))
         self._leads: list[Sensor] = []  # at each mount, the one that it was picked for
         self.poses: list[Pose] = []
 
@@ -218,7 +218,7 @@ class _Room:
             offsets = space.samples.points[options.rows[served]] - origin
             count, weights = self._rules.headings, areas[served]
             if index == template:
-                unframed = ~aimer.framed(lead.about.axes[None], offsets)[0]
+                unframed = ~aimer.framed(lead.identity.axes[None], offsets)[0]
                 is_worth_it = weights[unframed].sum() > 0.15 * weights.sum()
                 offsets, weights, count = offsets[unframed], weights[unframed], count - 1
                 count *= int(is_worth_it)

@@ -63,7 +63,7 @@ class RoomMounts:
         off_wall = max(_FROM_CORNER, self._rules.standoff)
         starts = np.tile(spots.points, (2, 1)) + off_wall * normals
         runs = self._space.tracer.distances(starts, along) - off_wall
-        ends = runs < 1e29
+        ends = np.isfinite(runs)
         return starts[ends] + runs[ends, None] * along[ends], -normals[ends]
 
     def _from(self, starts: Array, to_walls: Array) -> Array:

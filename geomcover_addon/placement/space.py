@@ -87,7 +87,7 @@ class Space:
         room = self.tracer.distances(points[steep], normals[steep])
         before = points[steep] + normals[steep] * np.minimum(room / 2, 1)[:, None]
         drop = self.tracer.distances(before, np.broadcast_to(-UP, before.shape))
-        before[:, 2] = np.where(drop < 1e30, before[:, 2] - drop, points[:, 2].min())
+        before[:, 2] = np.where(np.isfinite(drop), before[:, 2] - drop, points[:, 2].min())
         points[steep] = before
         # Starting a little up steps over carpets and coplanar doubles.
         headroom = 0.1 + self.tracer.distances(points + 0.1 * UP, np.broadcast_to(UP, points.shape))
@@ -118,7 +118,7 @@ class Space:
     def _solid_parts(self) -> Array:
         grounds, headroom = self.standing_places(1500)
         distances, parts, backs = self._fan(grounds + UP * np.minimum(headroom / 2, 1.5)[:, None])
-        count, hit = len(self.snapshot.parts.names), distances < 1e30
+        count, hit = len(self.snapshot.parts.names), np.isfinite(distances)
         fronts = np.bincount(parts[hit & ~backs], minlength=count)
         return fronts >= _SOLID_RATIO * np.bincount(parts[backs], minlength=count)
 

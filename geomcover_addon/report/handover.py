@@ -50,7 +50,7 @@ class Handover:
 
     @cached_property
     def places(self) -> Array:
-        return np.reshape([sensor.about.origin for sensor in self.sensors], (-1, 3))
+        return np.reshape([sensor.identity.origin for sensor in self.sensors], (-1, 3))
 
     @cached_property
     def targets(self) -> list[Target]:
@@ -101,11 +101,13 @@ class Handover:
     def articles(self) -> list[Article]:
         found: dict[tuple[str, str, float], Article] = {}
         for place, sensor in enumerate(self.sensors):
-            about, description = sensor.about, self._description(sensor)
-            if (key := (about.product, description, about.cost)) not in found:
-                name = about.product or f"{MODES[self.record['mode']].title} type {len(found) + 1}"
-                watts = sensor.watts if isinstance(sensor, Light) else about.watts
-                found[key] = Article(name, description, about.cost, watts, sensor, [])
+            identity, description = sensor.identity, self._description(sensor)
+            if (key := (identity.product, description, identity.cost)) not in found:
+                name = (
+                    identity.product or f"{MODES[self.record['mode']].title} type {len(found) + 1}"
+                )
+                watts = sensor.watts if isinstance(sensor, Light) else identity.watts
+                found[key] = Article(name, description, identity.cost, watts, sensor, [])
             found[key].members.append(place)
         return list(found.values())
 
@@ -121,8 +123,8 @@ class Handover:
             words += "orthographic" if sensor.eyes[0].parallel else field
             return words + f", to {reach:.3g} m" * (reach < 500)
         if isinstance(sensor, Lamp):
-            words = f"{sensor.lumens / (sensor.upkeep or 1):,.0f} lm initial"
-            words += f", {sensor.lumens:,.0f} lm maintained" * (sensor.upkeep != 1)
+            words = f"{sensor.lumens / (sensor.maintenance_factor or 1):,.0f} lm initial"
+            words += f", {sensor.lumens:,.0f} lm maintained" * (sensor.maintenance_factor != 1)
             size = ", {:.0f} × {:.0f} mm".format(*np.multiply(sensor.size, 1000))
             return words + size * any(sensor.size)
         if isinstance(sensor, Antenna):

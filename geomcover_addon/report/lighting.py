@@ -43,9 +43,9 @@ def _bounce_error(plan: PlanData) -> float:
     sums, rows = np.zeros((2, spread.node_count)), rows[:: len(rows) // 20_000 + 1]
     for lamp, level in zip(plan.solution.selected, plan.solution.levels, strict=True):
         if (bounced := coverage.snapshot.sensors[lamp].bounced) is not None:
-            sums[:, bounced.nodes] += level * np.array([bounced.lux, bounced.doubt])
-    lux, doubt = (spread.at(np.arange(spread.node_count), values, rows) for values in sums)
-    errors = np.hypot(doubt, _MODEL_ERROR * lux) / plan.levels[rows]
+            sums[:, bounced.nodes] += level * np.array([bounced.lux, bounced.error])
+    lux, error = (spread.at(np.arange(spread.node_count), values, rows) for values in sums)
+    errors = np.hypot(error, _MODEL_ERROR * lux) / plan.levels[rows]
     return float(np.ceil(1000 * np.quantile(errors, 0.95)) / 10)
 
 
@@ -55,8 +55,8 @@ def lamp_entry(plan: PlanData, place: int) -> dict[str, Any]:
     level = plan.solution.levels[place]
     watts = lamp.watts * level if lamp.watts else None
     entry: dict[str, Any] = {"level": level, "lumens": lamp.lumens * level, "watts": watts}
-    if lamp.about.array:
-        label = ArrayLabel.read(lamp.about.array)
+    if lamp.identity.array:
+        label = ArrayLabel.read(lamp.identity.array)
         entry["array"] = {"counts": label.counts, "spacing": label.spacing}
     return entry
 

@@ -45,7 +45,7 @@ def record_of(plan: PlanData) -> Record:
         "proven": solution.proven,
         **(lamp_figures(plan) if settings.mode == "LAMPS" else {}),
         "given": plan.given,
-        "equal_costs": len({sensor.about.cost for sensor in coverage.snapshot.sensors}) == 1,
+        "equal_costs": len({sensor.identity.cost for sensor in coverage.snapshot.sensors}) == 1,
         "metres_per_unit": coverage.snapshot.frame.metres_per_unit,
         "shift": list(coverage.snapshot.frame.shift),
         "samples": len(coverage.areas),
@@ -110,17 +110,17 @@ def _elevation(plan: PlanData, rows: Array, target: Target) -> float:
 def _sensor(plan: PlanData, place: int, room: Target | None) -> Record:
     snapshot = plan.coverage.snapshot
     sensor = snapshot.sensors[plan.solution.selected[place]]
-    about = sensor.about
+    identity = sensor.identity
     return {
-        "name": about.name,
-        "cost": about.cost,
-        "fixed": about.fixed,
-        "position": snapshot.frame.to_model(about.origin).round(6).tolist(),
-        "direction": (np.round(-about.axes[:, 2], 6) + 0.0).tolist(),
-        "up": (np.round(about.axes[:, 1], 6) + 0.0).tolist(),
+        "name": identity.name,
+        "cost": identity.cost,
+        "fixed": identity.fixed,
+        "position": snapshot.frame.to_model(identity.origin).round(6).tolist(),
+        "direction": (np.round(-identity.axes[:, 2], 6) + 0.0).tolist(),
+        "up": (np.round(identity.axes[:, 1], 6) + 0.0).tolist(),
         "aimed": sensor.field_of_view() is not None,
         "alone": plan.alone[place],
-        "object": about.owner,
+        "object": identity.owner,
         "room": room.name if room else "",
         "storey": room.storey if room else "",
         **(lamp_entry(plan, place) if plan.settings.mode == "LAMPS" else {}),

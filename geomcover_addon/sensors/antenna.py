@@ -22,18 +22,18 @@ class Antenna(Sensor):
     def fitted(self, site: Site, notes: dict[str, list[str]]) -> Self:
         spare = min(self.power - site.samples.signals.min(), 300)
         reach = 1.001 * 10 ** (spare / 20) * _LIGHT_SPEED / (4 * np.pi * self.frequency)
-        return replace(self, eyes=(Eye(self.about.origin, self.about.axes, 0.0, reach),))
+        return replace(self, eyes=(Eye(self.identity.origin, self.identity.axes, 0.0, reach),))
 
     def could_serve(self, samples: Samples, rows: Array) -> Array:
         return self._spare(samples, rows) >= 0
 
     def through_walls(self, site: Site, rows: Array) -> Array:
         spare = self._spare(site.samples, rows)
-        return site.wall_losses(rows, self.about.origin, spare) <= spare
+        return site.wall_losses(rows, self.identity.origin, spare) <= spare
 
     def _spare(self, samples: Samples, rows: Array) -> Array:
         """The dB left for walls."""
-        distances = np.maximum(lengths(samples.points[rows] - self.about.origin), 1e-9)
+        distances = np.maximum(lengths(samples.points[rows] - self.identity.origin), 1e-9)
         free_space = np.maximum(
             20 * np.log10(4 * np.pi * distances * self.frequency / _LIGHT_SPEED), 0
         )

@@ -20,9 +20,9 @@ class Camera(Sensor):
     panorama: Panorama | None = None
     pixels: tuple[int, int] = (0, 0)
 
-    def posed(self, about: Identity) -> Self:
-        eye = replace(self.eyes[0], origin=about.origin, axes=about.axes)
-        return replace(self, about=about, eyes=(eye,), pieces=None)
+    def posed(self, identity: Identity) -> Self:
+        eye = replace(self.eyes[0], origin=identity.origin, axes=identity.axes)
+        return replace(self, identity=identity, eyes=(eye,), pieces=None)
 
     def fitted(self, site: Site, notes: dict[str, list[str]]) -> Self:
         eye, density = self.eyes[0], site.samples.densities.min()
@@ -39,7 +39,7 @@ class Camera(Sensor):
         return self.panorama is None and not (samples.densities.any() or samples.cosines.any())
 
     def could_serve(self, samples: Samples, rows: Array) -> Array:
-        distances = lengths(samples.points[rows] - self.about.origin)
+        distances = lengths(samples.points[rows] - self.identity.origin)
         if self.eyes[0].parallel:
             return distances <= self.eyes[0].far
         return (distances <= self.eyes[0].far) & self._is_good(samples, rows, self.sharpness)
@@ -47,7 +47,7 @@ class Camera(Sensor):
     def response(self, eye: int, samples: Samples, rows: Array) -> Array:
         if self.panorama is None:
             return self._is_good(samples, rows, self.sharpness)
-        x, y, z = ((samples.ray_origins[rows] - self.about.origin) @ self.about.axes).T
+        x, y, z = ((samples.ray_origins[rows] - self.identity.origin) @ self.identity.axes).T
         sharpness = self.sharpness * self.panorama.relative_sharpness(x, y, -z)
         return self.panorama.frames(x, y, -z) & self._is_good(samples, rows, sharpness)
 
@@ -57,7 +57,7 @@ class Camera(Sensor):
         framed, offsets = eye.sight_lines(points)[0], points - eye.origin
         sharpness = self.sharpness * framed
         if self.panorama is not None:
-            x, y, z = (offsets @ self.about.axes).T
+            x, y, z = (offsets @ self.identity.axes).T
             sharpness = sharpness * self.panorama.frames(x, y, -z)
             sharpness = sharpness * self.panorama.relative_sharpness(x, y, -z)
         return sharpness if eye.parallel else sharpness / np.maximum(lengths(offsets), 1e-9)
@@ -89,9 +89,9 @@ class Camera(Sensor):
     def _is_good(self, samples: Samples, rows: Array, sharpness: Array | float) -> Array:
         """Density goes by slant range, which is the cautious choice."""
         targets, normals = samples.target[rows], samples.normals[rows]
-        towards = self.about.origin - samples.ray_origins[rows]
+        towards = self.identity.origin - samples.ray_origins[rows]
         if self.eyes[0].parallel:
-            towards = np.broadcast_to(self.about.axes[:, 2], towards.shape)
+            towards = np.broadcast_to(self.identity.axes[:, 2], towards.shape)
         distances = lengths(towards)
         square_on = dot(normals, towards) >= samples.cosines[targets] * distances * dot(
             normals, normals

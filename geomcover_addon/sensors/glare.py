@@ -17,7 +17,7 @@ _SMALLEST = 0.005  # square metres: CIE 147 rates a smaller source as one of thi
 def glare_sums(lamps: Sequence[Sensor], observers: Observers, site: Site) -> Array:
     """(lamps, views) as `ugr.rating` takes them. The standard rates new lamps, and no sun.
 
-    Both the intensities and the backgrounds are aged, so one factor of upkeep is left to undo.
+    Both the intensities and the backgrounds are aged, so one maintenance factor is left to undo.
     """
     sums = np.zeros((len(lamps), len(observers.eyes), VIEW_DIRECTIONS))
     turns = observers.turn + np.arange(VIEW_DIRECTIONS) * 2 * np.pi / VIEW_DIRECTIONS
@@ -31,12 +31,12 @@ def glare_sums(lamps: Sequence[Sensor], observers: Observers, site: Site) -> Arr
     for place in np.flatnonzero(shares.any(axis=1)):
         number, offsets = list(rated)[place], middles[place] - observers.eyes
         lamp, distances = rated[number], np.maximum(lengths(offsets), 1e-6)
-        outwards = -offsets / distances[:, None] @ lamp.about.axes
+        outwards = -offsets / distances[:, None] @ lamp.identity.axes
         candela = lamp.scale * len(lamp.emitters) * lamp.beam.intensity(outwards) * shares[place]
         each = strengths(candela, _luminous_areas(lamp, outwards), distances**2)
         x, y, z = offsets.T[..., None]
         ahead, aside = x * np.cos(turns) + y * np.sin(turns), y * np.cos(turns) - x * np.sin(turns)
-        sums[number] = each[:, None] * position_weights(ahead, aside, z) / lamp.upkeep
+        sums[number] = each[:, None] * position_weights(ahead, aside, z) / lamp.maintenance_factor
     return sums.reshape(len(lamps), observers.views)
 
 

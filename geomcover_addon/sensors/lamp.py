@@ -51,17 +51,17 @@ class Lamp(Light):
     size: tuple[float, float] = (0.0, 0.0)  # metres along its X and Y
     is_round: bool = False
     radius: float = 0.0  # of a bulb, which only matters to glare
-    upkeep: float = 1.0  # the maintenance factor that `lumens` includes
+    maintenance_factor: float = 1.0  # the maintenance factor that `lumens` includes
     # Where the light of each eye comes from. An eye only casts the shadows, and may sit apart.
     emitters: Array = field(default_factory=lambda: np.zeros((0, 3)))
     scale: float = 0.0  # candela per unit of the beam, for one emitter
 
     def fitted(self, site: Site, notes: dict[str, list[str]]) -> Self:
-        origin, axes = self.about.origin, self.about.axes
+        origin, axes = self.identity.origin, self.identity.axes
         distance = max(site.samples.distance_from(origin), 1e-6)
         spread = min(1.0, np.tan(min(self.beam.cone, 1.5))) if self.beam.shape == PANEL else 1.0
         ratio = max(self.size) / (distance * spread)
-        if self.about.array:
+        if self.identity.array:
             # Its lamps fill in each other's shadows, and the storey above is not what they light.
             drop = site.distances(origin[None] - FLUSH * axes[:, 2], -axes.T[2:])[0] - _DESK
             ratio = min(ratio, 0.11 if max(self.size) < 0.45 * max(drop, distance) else 0.4)
@@ -93,8 +93,8 @@ class Lamp(Light):
 
     def as_a_point(self, lift: float) -> Self:
         """Fitted roughly and at no cost, for a lamp that hangs free."""
-        origin = self.about.origin
-        eye = Eye(origin, self.about.axes, lift, np.inf)
+        origin = self.identity.origin
+        eye = Eye(origin, self.identity.axes, lift, np.inf)
         return replace(self, eyes=(eye,), emitters=origin[None], scale=self.lumens / self.beam.flux)
 
     def field_of_view(self) -> Equidistant | None:
@@ -106,7 +106,7 @@ class Lamp(Light):
         squared = np.maximum(dot(outwards, outwards), np.float32(1e-12))
         outwards /= np.sqrt(squared)[:, None]
         incidence = np.maximum(-dot(outwards, np.take(samples.normals, rows, axis=0)), 0)
-        intensity = self.beam.intensity(outwards @ self.about.axes.astype(np.float32))
+        intensity = self.beam.intensity(outwards @ self.identity.axes.astype(np.float32))
         return (np.float32(self.scale) * intensity * incidence / squared).astype(np.float32)
 
     def photons(self, count: int, shift: float, radius: float) -> tuple[Array, Array, Array]:
@@ -114,12 +114,12 @@ class Lamp(Light):
         origins = np.array([eye.origin for eye in self.eyes])[
             np.arange(count) // 2 % len(self.eyes)
         ]
-        return origins, directions @ self.about.axes.T, shares * self.lumens
+        return origins, directions @ self.identity.axes.T, shares * self.lumens
 
     def shading(self, eye: int) -> Shading:
         beam = self.beam
         values = np.zeros((6, 4))
-        values[:3, :3] = self.about.axes.T
+        values[:3, :3] = self.identity.axes.T
         values[3] = (*self.emitters[eye], self.scale)
         values[4] = (*beam.parameters, 0, 0)
         values[5, :3] = beam.squeeze
@@ -132,24 +132,24 @@ class Sun(Light):
     lux: float  # on a surface that faces it
 
     def fitted(self, site: Site, notes: dict[str, list[str]]) -> Self:
-        axes, reach = self.about.axes, 1.01 * site.radius
+        axes, reach = self.identity.axes, 1.01 * site.radius
         window = (-reach, reach, -reach, reach)
         eye = Eye(reach * axes[:, 2], axes, 0.0, 2 * reach, window, parallel=True)
         return replace(self, eyes=(eye,) if self.lux else ())
 
     def response(self, eye: int, samples: Samples, rows: Array) -> Array:
-        towards = (self.lux * self.about.axes[:, 2]).astype(np.float32)
+        towards = (self.lux * self.identity.axes[:, 2]).astype(np.float32)
         return np.maximum(np.take(samples.normals, rows, axis=0) @ towards, 0)
 
     def photons(self, count: int, shift: float, radius: float) -> tuple[Array, Array, Array]:
-        (rings, turns), (x, y, z) = _spiral(8 * count, shift), self.about.axes.T
+        (rings, turns), (x, y, z) = _spiral(8 * count, shift), self.identity.axes.T
         across = np.cos(turns)[:, None] * x + np.sin(turns)[:, None] * y
         origins = self.eyes[0].origin + radius * np.sqrt(rings)[:, None] * across
         flux = np.full(len(rings), self.lux * np.pi * radius**2 / len(rings))
         return origins, np.broadcast_to(-z, origins.shape), flux
 
     def shading(self, eye: int) -> Shading:
-        return Shading("sun", np.array([[*self.about.axes[:, 2], self.lux]]))
+        return Shading("sun", np.array([[*self.identity.axes[:, 2], self.lux]]))
 
 
 def _spiral(count: int, shift: float) -> tuple[Array, Array]:

@@ -23,13 +23,13 @@ class Sprinkler(Sensor):
     stays_level: ClassVar[bool] = True
 
     def fitted(self, site: Site, notes: dict[str, list[str]]) -> Self:
-        origin = self.about.origin
+        origin = self.identity.origin
         above_ground = site.distances(origin - 0.001 * _DOWN, _DOWN)[0] - 0.001
         nozzle = origin - _DOWN[0] * max(_POP_UP - above_ground, 0)
         heights = site.samples.blocks.centres[:, 2] - nozzle[2]
         drop = (np.abs(heights) + site.samples.blocks.halves[:, 2]).max()
         eye = Eye(
-            nozzle, self.about.axes, site.samples.lift, float(np.hypot(self.throw, drop)) * 1.001
+            nozzle, self.identity.axes, site.samples.lift, float(np.hypot(self.throw, drop)) * 1.001
         )
         return replace(self, eyes=(eye,))
 
@@ -40,11 +40,11 @@ class Sprinkler(Sensor):
         return np.abs(np.arctan2(y, x)) <= self.arc / 2 + 1e-6
 
     def could_serve(self, samples: Samples, rows: Array) -> Array:
-        return lengths((samples.points[rows] - self.about.origin)[:, :2]) <= self.throw
+        return lengths((samples.points[rows] - self.identity.origin)[:, :2]) <= self.throw
 
     def response(self, eye: int, samples: Samples, rows: Array) -> Array:
-        x, y, _ = (samples.points[rows] - self.about.origin).T
-        turn = np.arctan2(self.about.axes[1, 0], self.about.axes[0, 0])
+        x, y, _ = (samples.points[rows] - self.identity.origin).T
+        turn = np.arctan2(self.identity.axes[1, 0], self.identity.axes[0, 0])
         cos, sin = np.cos(turn), np.sin(turn)
         steps = np.linspace(0, self.throw, len(self.profile))
         rate = np.interp(np.hypot(x, y), steps, self.profile, right=0)

@@ -109,7 +109,7 @@ def _kind_by_name(name: str) -> str:
 
 def _sky_share(room: Room, tracer: Tracer) -> float:
     starts = room.probes(_PROBES) - 1.3 * DOWN
-    return float((tracer.distances(starts, np.broadcast_to(-DOWN, starts.shape)) > 1e30).mean())
+    return float(np.isinf(tracer.distances(starts, np.broadcast_to(-DOWN, starts.shape))).mean())
 
 
 def _hollow(rooms: list[Room], building: Building, tracer: Tracer) -> Job[list[Room]]:

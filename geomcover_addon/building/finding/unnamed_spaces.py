@@ -48,5 +48,5 @@ def _is_a_cell(triangles: Array, room: Room) -> bool:
     ways = np.concatenate([np.eye(3), -np.eye(3)])
     reaches = tracer.distances(np.repeat(points, 6, axis=0), np.tile(ways, (len(points), 1)))
     reaches = reaches.reshape(-1, 6)
-    is_shut_in = (reaches < 1e30).all(axis=1) & (reaches[:, 2] > _LEAST_HEIGHT / 2)
+    is_shut_in = np.isfinite(reaches).all(axis=1) & (reaches[:, 2] > _LEAST_HEIGHT / 2)
     return bool(is_shut_in.mean() > 0.8)

@@ -94,6 +94,6 @@ class Gather:
         nodes, (one, other) = self.nodes[entries], np.take(self.shares, entries, axis=0).T
         first, second = np.take(exitances, owners, axis=0).T
         lux = np.bincount(nodes, (one + other) * (first + second), 1) / 4
-        doubt = np.bincount(nodes, one * first - other * second, 1) / 2
+        error = np.bincount(nodes, one * first - other * second, 1) / 2
         lit = np.flatnonzero(lux)
-        return lit.astype(np.int32), lux[lit].astype(np.float32), doubt[lit].astype(np.float32)
+        return lit.astype(np.int32), lux[lit].astype(np.float32), error[lit].astype(np.float32)

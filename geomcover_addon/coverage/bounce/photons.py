@@ -66,7 +66,7 @@ class Bounce:
     def of_lamps(self, lamps: list[Light]) -> Bounced:
         """Of one lamp, or more roughly of several at once."""
         # By the place, so that lamps err independently, and alike in every run.
-        place = np.round(lamps[0].about.origin * 50 + 0.137).astype("<i8")
+        place = np.round(lamps[0].identity.origin * 50 + 0.137).astype("<i8")
         random, count = (
             np.random.default_rng(zlib.crc32(place.tobytes())),
             self.photons // len(lamps) + 1,
@@ -80,11 +80,11 @@ class Bounce:
         lit, own = np.unique(cells[cells >= 0], return_inverse=True)
         sums = np.bincount(2 * own + halves[cells >= 0], 2 * flux[cells >= 0], 2 * len(lit))
         exitances = (sums.reshape(-1, 2) / self.areas[lit, None]).astype(np.float32)
-        nodes, lux, doubt = self.gather.lux(lit, exitances)
+        nodes, lux, error = self.gather.lux(lit, exitances)
         order = np.argsort(lux)
         kept = lux > _FAINT * lux.max(initial=0)
         kept[order] |= np.cumsum(lux[order]) > _FAINT * lux.sum()
-        return Bounced(nodes[kept], lux[kept], doubt[kept])
+        return Bounced(nodes[kept], lux[kept], error[kept])
 
     def _followed(
         self, origins: Array, ways: Array, flux: Array, random: np.random.Generator
@@ -123,7 +123,7 @@ def _cell_size(samples: Samples, rays: RayEngine) -> float:
     rows = np.linspace(0, len(samples) - 1, 2000).astype(int)
     ways = diffuse_directions(samples.normals[rows], even_pairs(len(rows), np.zeros(2)))
     paths, area = rays.distances(samples.ray_origins[rows], ways), samples.areas.sum()
-    paths = paths[paths < 1e30]
+    paths = paths[np.isfinite(paths)]
     usual = np.median(paths) if len(paths) else rays.radius
     least = max(min(np.sqrt(area / 2500), _USUAL_CELL), np.sqrt(area / 1e5))
     return float(max(usual / _CELLS_PER_FREE_PATH, least))

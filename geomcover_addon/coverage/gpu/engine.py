@@ -34,7 +34,7 @@ def is_worth_drawing(sensor: Sensor, samples: Samples) -> bool:
     left = len(samples)
     if sensor.pieces is not None:
         left = np.diff(samples.pieces.starts)[sensor.pieces].sum()
-    is_confined = sensor.about.array or left < len(samples) / 2
+    is_confined = sensor.identity.array or left < len(samples) / 2
     views = 1 if sensor.eyes and sensor.eyes[0].window else _VIEWS_ALL_ROUND
     return bool(left > max(views * _FEW_SAMPLES, _FEW_SHARE * len(samples)) or not is_confined)
 

@@ -6,6 +6,8 @@ from embreex.rtcore_scene import EmbreeScene
 
 from ...common.arrays import Array, area_vectors, lengths
 
+_ENDLESS = 1e30  # embreex gives a miss the length of 1e37
+
 
 class Tracer:
     def __init__(self, triangles: Array) -> None:
@@ -19,10 +21,12 @@ class Tracer:
         return self._scene.run(*_single(origins, directions, reach), query="OCCLUDED") != -1
 
     def distances(self, origins: Array, directions: Array) -> Array:
-        """(m,) how far each ray goes before it hits anything; over 1e30 if it never does."""
+        """(m,) how far each ray goes before it hits anything; infinity if it never does."""
         if not len(origins):
             return np.zeros(0)
-        return self._scene.run(*_single(origins, directions), query="DISTANCE")
+        distances = self._scene.run(*_single(origins, directions), query="DISTANCE")
+        distances[distances > _ENDLESS] = np.inf
+        return distances
 
     def first_hits(self, origins: Array, directions: Array) -> tuple[Array, Array]:
         """As `hits`, without the normals."""

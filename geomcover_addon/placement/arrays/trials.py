@@ -143,7 +143,7 @@ class RoomTrials:
 
     def _lamps(self, template: Lamp, ceiling: Ceiling, lattice: Lattice) -> list[Lamp]:
         return [
-            template.posed(replace(template.about, origin=place, axes=ceiling.axes)).as_a_point(
+            template.posed(replace(template.identity, origin=place, axes=ceiling.axes)).as_a_point(
                 self._space.samples.lift
             )
             for place in lattice.places
@@ -152,11 +152,15 @@ class RoomTrials:
     def _direct(self, lamps: list[Lamp]) -> Array:
         samples, lamp, views = self._space.samples, lamps[0], self._brief.views
         points = np.tile(samples.ray_origins[self._rows], (len(lamps), 1))
-        offsets = np.repeat([own.about.origin for own in lamps], len(self._rows), axis=0) - points
+        offsets = (
+            np.repeat([own.identity.origin for own in lamps], len(self._rows), axis=0) - points
+        )
         distances = np.maximum(lengths(offsets), 1e-6)
         ways = offsets / distances[:, None]
         incidence = np.maximum(dot(ways, np.tile(samples.normals[self._rows], (len(lamps), 1))), 0)
-        lux = lamp.scale * lamp.beam.intensity(-ways @ lamp.about.axes) * incidence / distances**2
+        lux = (
+            lamp.scale * lamp.beam.intensity(-ways @ lamp.identity.axes) * incidence / distances**2
+        )
         lux *= self._space.rays.transmitted(points, ways, distances - samples.lift)
         sums = np.zeros(0)
         if views and self._observers:

@@ -51,7 +51,7 @@ def camera_view(whole: Handover, camera: Camera, person: Array | None) -> bytes:
     planes = np.column_stack([normals, offsets]).reshape(*up.shape, 4)
     image[_edges(planes).ravel()] *= 0.6
     if person is not None:
-        image[_shows_person(starts, ways, gaps, person, camera.about.origin)] = _FIGURE
+        image[_shows_person(starts, ways, gaps, person, camera.identity.origin)] = _FIGURE
     image[is_outside] = 1
     return png(image.reshape(*up.shape, 3))
 

@@ -84,7 +84,7 @@ def far_limit(
     good = good[:: len(good) // 3000 + 1]
     if not len(good):
         return None
-    feet, origin = field.points[good], camera.about.origin
+    feet, origin = field.points[good], camera.identity.origin
     merits = np.ones(len(feet))
     # It comes as much nearer as it takes to show up to the waist, and a little for the rest.
     sides = np.cross(feet - origin, _UP) + 1e-9

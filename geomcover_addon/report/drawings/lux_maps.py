@@ -100,7 +100,7 @@ def polar_curve(lamp: Lamp) -> str:
     """In candela when new. The plane C0 is drawn solid, and C90 dashed."""
     gamma = np.radians(np.arange(-180, 181, 2.0))
     sin, cos = np.sin(gamma), np.cos(gamma)
-    scale = lamp.lumens / (lamp.upkeep or 1) / lamp.beam.flux
+    scale = lamp.lumens / (lamp.maintenance_factor or 1) / lamp.beam.flux
     planes = [
         scale * lamp.beam.intensity(np.stack(way, axis=1))
         for way in ((sin, 0 * sin, -cos), (0 * sin, sin, -cos))

@@ -88,7 +88,7 @@ def field_plan(
 ) -> str:
     camera = floor.whole.sensors[place]
     shown = shapely.GeometryCollection(
-        [field.zones[0], shapely.Point(camera.about.origin).buffer(1)]
+        [field.zones[0], shapely.Point(camera.identity.origin).buffer(1)]
     )
     sheet = Sheet(shown, (70, 58), turn_of(floor.outline), 3)
     draw_zones(sheet, [field], zones)
@@ -155,20 +155,20 @@ def draw_building(sheet: Sheet, floor: Floor) -> None:
 
 
 def draw_sensor(sheet: Sheet, sensor: Sensor, is_in_the_way: bool = True) -> None:
-    about, style = sensor.about, f'fill="#fff" stroke="{INK}" stroke-width=".25"'
-    middle, size = sheet.at(about.origin), 2.0
+    identity, style = sensor.identity, f'fill="#fff" stroke="{INK}" stroke-width=".25"'
+    middle, size = sheet.at(identity.origin), 2.0
     if (
         isinstance(sensor, Lamp)
         and max(sensor.size) * 1000 / sheet.scale > 1.2
-        and about.axes[2, 2] > 0.9
+        and identity.axes[2, 2] > 0.9
     ):
         corners = np.array([(1, 1), (1, -1), (-1, -1), (-1, 1)]) / 2 * sensor.size
-        shape = shapely.Polygon(about.origin[:2] + corners @ about.axes[:2, :2].T)
+        shape = shapely.Polygon(identity.origin[:2] + corners @ identity.axes[:2, :2].T)
         sheet.draw(shape.centroid.buffer(sensor.size[0] / 2) if sensor.is_round else shape, style)
         size = max(sensor.size) * 1000 / sheet.scale
     else:
-        ahead = about.axes[:, 0] if isinstance(sensor, Sprinkler) else -about.axes[:, 2]
-        x, y = sheet.at(about.origin + ahead) - middle
+        ahead = identity.axes[:, 0] if isinstance(sensor, Sprinkler) else -identity.axes[:, 2]
+        x, y = sheet.at(identity.origin + ahead) - middle
         is_aimed = sensor.field_of_view() is not None and np.hypot(*ahead[:2]) > 0.1
         nose = f'<path d="M0 0L3 -1.3V1.3Z" fill="{INK}"/>' * int(is_aimed)
         sheet.add(
@@ -186,5 +186,5 @@ def draw_numbers(sheet: Sheet, floor: Floor, places: Iterable[int]) -> None:
         sensor, middle = floor.whole.sensors[place], sheet.at(floor.whole.places[place])
         if isinstance(sensor, Lamp) and min(sensor.size) * 1000 / sheet.scale > _ROOMY_LAMP:
             sheet.text(middle, [str(place + 1)], 2.1)
-        elif not sensor.about.array:  # whose rows are numbered in order
+        elif not sensor.identity.array:  # whose rows are numbered in order
             sheet.number(middle, str(place + 1))

@@ -82,19 +82,19 @@ def write_dxf(whole: Handover, path: Path) -> Job[None]:
         block = drawing.file.blocks.new(drawing.name(f"block {number}", article.name))
         _add_symbol(block, article.sensor)
         for place in article.members:
-            entry, about = whole.record["schedule"][place], whole.sensors[place].about
+            entry, identity = whole.record["schedule"][place], whole.sensors[place].identity
             storey = entry["storey"] or storeys.get(place, "Site")
-            is_level = abs(about.axes[2, 2]) > 0.9999
-            x, y, _ = about.axes[:, 0] if is_level else -about.axes[:, 2]
+            is_level = abs(identity.axes[2, 2]) > 0.9999
+            x, y, _ = identity.axes[:, 0] if is_level else -identity.axes[:, 2]
             turn = {"rotation": float(np.degrees(np.arctan2(y, x)) % 360)}
-            position = (about.origin + whole.to_model).tolist()
+            position = (identity.origin + whole.to_model).tolist()
             drawing.space.add_blockref(
                 block.name, position, drawing.on(storey, kind, _MAGENTA) | turn
             )
             beside = (
-                about.origin + np.array([0, 0.5, 0])
+                identity.origin + np.array([0, 0.5, 0])
                 if is_level
-                else about.origin + 0.6 * np.array([x, y, 0]) / np.hypot(x, y)
+                else identity.origin + 0.6 * np.array([x, y, 0]) / np.hypot(x, y)
             )
             drawing.text(str(place + 1), beside, _NUMBER_HEIGHT, drawing.on(storey, "Labels", _INK))
     points = np.vstack([whole.heat.points, whole.places]) + whole.to_model

@@ -158,9 +158,9 @@ class _Writer:
 
     def _element(self, kind: str, place: int, shape: Any) -> Any:
         file, whole = self._file, self._whole
-        entry, about = whole.record["schedule"][place], whole.sensors[place].about
-        x, _, z = (file.createIfcDirection(axis) for axis in about.axes.T.tolist())
-        axes = file.createIfcAxis2Placement3D(self._point(about.origin + whole.to_model), z, x)
+        entry, identity = whole.record["schedule"][place], whole.sensors[place].identity
+        x, _, z = (file.createIfcDirection(axis) for axis in identity.axes.T.tolist())
+        axes = file.createIfcAxis2Placement3D(self._point(identity.origin + whole.to_model), z, x)
         same = file.createIfcCartesianTransformationOperator3D(None, None, self._point(np.zeros(3)))
         item = file.createIfcMappedItem(shape, same)
         body = file.createIfcShapeRepresentation(
@@ -227,6 +227,6 @@ def _product_figures(article: Article) -> dict[str, Any]:
         figures |= {"WidthPixels": sensor.pixels[0], "HeightPixels": sensor.pixels[1]}
         figures |= {"HorizontalFieldDegrees": across, "VerticalFieldDegrees": up}
     elif isinstance(sensor, Lamp):
-        figures["InitialLumens"] = float(round(sensor.lumens / (sensor.upkeep or 1)))
-        figures["MaintenanceFactor"] = float(sensor.upkeep)
+        figures["InitialLumens"] = float(round(sensor.lumens / (sensor.maintenance_factor or 1)))
+        figures["MaintenanceFactor"] = float(sensor.maintenance_factor)
     return figures

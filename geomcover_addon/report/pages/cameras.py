@@ -43,7 +43,7 @@ def camera_cards(
         facts += f"{whole.heights[place]:.2f} m up, heading {heading}°, tilt {tilt}°."
         if person is not None:
             reached = [zone.name for zone in zones[1:] if density >= zone.density][-1:]
-            facts += f" The person is {lengths(person - camera.about.origin):.1f} m away"
+            facts += f" The person is {lengths(person - camera.identity.origin):.1f} m away"
             facts += f", at {density:.0f} px/m"
             facts += f" ({reached[0]})." if reached else "."
         cards.append(
@@ -63,7 +63,7 @@ def _walkable(whole: Handover, camera: Camera, rows: np.ndarray) -> Field:
     across, up = np.meshgrid(np.linspace(left, right, 40)[2:-2], np.linspace(bottom, top, 60))
     starts, ways = camera.rays(across.ravel(), up.ravel())
     gaps, _, normals = whole.tracer.hits(starts, np.nan_to_num(ways, nan=1.0))
-    reach = lengths(points[rows] - camera.about.origin).max(initial=0)
+    reach = lengths(points[rows] - camera.identity.origin).max(initial=0)
     is_ground = (gaps < reach) & (np.abs(normals[:, 2]) > 0.95) & (ways[:, 2] < 0)
     is_ground &= np.ptp(points, axis=0).max() > _SMALLEST_SITE
     grounds = starts[is_ground] + gaps[is_ground, None] * ways[is_ground]

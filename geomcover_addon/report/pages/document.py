@@ -102,7 +102,7 @@ def _drawings(whole: Handover, floors: list[Floor]) -> Job[tuple[str, str]]:
 
 def _is_roofed(whole: Handover) -> bool:
     probes = whole.heat.points[:: len(whole.heat.points) // 500 + 1] + np.array([0, 0, 1.3])
-    return (whole.tracer.distances(probes, 0 * probes + (0, 0, 1)) < 1e30).mean() > 0.7
+    return np.isfinite(whole.tracer.distances(probes, 0 * probes + (0, 0, 1))).mean() > 0.7
 
 
 def _pictures(whole: Handover) -> Job[list[str]]:

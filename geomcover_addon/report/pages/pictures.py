@@ -47,7 +47,7 @@ class _Squares:
         near, square = np.full(len(starts), np.inf), np.zeros(len(starts), int)
         facing = np.zeros((len(starts), 3))
         for index, tracer in enumerate(self._tracers):
-            rays = np.flatnonzero(tracer.blocked(starts, ways, np.minimum(near, 1e30)))
+            rays = np.flatnonzero(tracer.blocked(starts, ways, near))
             near[rays], halves, facing[rays] = tracer.hits(starts[rays], ways[rays])
             square[rays] = index * _SQUARES_PER_TRACER + halves // 2
         return near, self._colours[square], facing

@@ -66,11 +66,11 @@ class Placed:
         # A mount named on a collection would put all its sensors on that one mount.
         mount = self.tags.mount if self.holder == self.source and not self.is_instance else ""
         product = self.owner.get(TEMPLATE_KEY, "").removeprefix(PRODUCT_PREFIX)
-        about = Identity(
+        identity = Identity(
             self.name, self.owner.name_full, cost, self.tags.fixed, mount, origin, axes
         )
         array, watts = self.owner.get(ARRAY_KEY, ""), as_typed(self.tags.watts)
-        return replace(about, product=product, watts=watts, array=array)
+        return replace(identity, product=product, watts=watts, array=array)
 
 
 @dataclass(frozen=True)

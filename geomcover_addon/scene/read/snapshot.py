@@ -184,7 +184,7 @@ def _numbered(sensors: list[Sensor]) -> tuple[Sensor, ...]:
         repeats[sensor.name] += 1
         if repeats[sensor.name] > 1:
             name = f"{sensor.name} #{repeats[sensor.name]}"
-            sensors[index] = replace(sensor, about=replace(sensor.about, name=name))
+            sensors[index] = replace(sensor, identity=replace(sensor.identity, name=name))
     return tuple(sensors)
 
 
@@ -195,7 +195,7 @@ def _without_housings(
     frame: Frame,
     notes: list[str],
 ) -> list[Part]:
-    origins = np.array([sensor.about.origin for sensor in sensors])
+    origins = np.array([sensor.identity.origin for sensor in sensors])
     housings = {id(p): p.first.name for p in parts if is_housing(p, placed, origins, frame)}
     if housings:
         is_lit = placed[0].type == "LIGHT"

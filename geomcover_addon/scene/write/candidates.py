@@ -103,8 +103,8 @@ def add_candidates(
         obj.hide_render = obj.type == "LIGHT"  # a tag outranks this, and renders stay as they were
         obj.matrix_world = obj.matrix_basis  # or scripts would read a stale one
         obj[TEMPLATE_KEY], obj[STEM_KEY] = templates[pose.template].name, name.rpartition(" ")[0]
-        if pose.sensor.about.array:
-            obj[ARRAY_KEY] = pose.sensor.about.array
+        if pose.sensor.identity.array:
+            obj[ARRAY_KEY] = pose.sensor.identity.array
         collection.objects.link(obj)
         made.append(obj)
     bpy.data.batch_remove(list(models.values()))
@@ -112,5 +112,5 @@ def add_candidates(
 
 
 def _placing(sensor: Sensor, frame: Frame) -> tuple[list[float], object]:
-    about = sensor.about
-    return frame.to_world(about.origin).tolist(), Matrix(about.axes.tolist()).to_euler()
+    identity = sensor.identity
+    return frame.to_world(identity.origin).tolist(), Matrix(identity.axes.tolist()).to_euler()

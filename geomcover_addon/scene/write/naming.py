@@ -47,6 +47,6 @@ def rename_for_rooms(scene: Scene, snapshot: Snapshot, selected: list[int]) -> S
         old = obj.get(STEM_KEY) if obj is not None and not obj.library else None
         if obj is not None and old not in (None, stem) and obj.name.rpartition(" ")[0] == old:
             obj.name, obj[STEM_KEY], changed = free_names([stem], "")[0], stem, True
-            about = replace(sensors[index].about, name=obj.name, owner=obj.name_full)
-            sensors[index] = replace(sensors[index], about=about)
+            identity = replace(sensors[index].identity, name=obj.name, owner=obj.name_full)
+            sensors[index] = replace(sensors[index], identity=identity)
     return replace(snapshot, sensors=tuple(sensors)) if changed else snapshot

@@ -63,7 +63,9 @@ def write_plan(
                 plan = replace(plan, coverage=replace(coverage, snapshot=renamed))
                 snapshot, record = renamed, record_of(plan)
         objects = {obj.name_full: obj for obj in scene.objects}
-        chosen = [objects[snapshot.sensors[index].about.owner] for index in plan.solution.selected]
+        chosen = [
+            objects[snapshot.sensors[index].identity.owner] for index in plan.solution.selected
+        ]
         plan = replace(plan, notes=(*plan.notes, *paint(scene, snapshot, source.origins, corners)))
         if any(target.is_curve for target in snapshot.targets):
             add_result_mesh(scene, heat, "LEVEL" if heat.counts else "SHARE", curves_only=True)

@@ -30,7 +30,7 @@ def light_scene(scene: Scene, whole: Handover) -> int:
         for obj, holder in scene_members(scene).holders.items()
         if role_of(holder) == "SENSOR" and (obj.type == "LIGHT" or instanced_collection(obj))
     }
-    stuck = [s.name for s in whole.sensors if s.about.owner not in candidates]
+    stuck = [s.name for s in whole.sensors if s.identity.owner not in candidates]
     if stuck := stuck + [obj.name for obj in candidates.values() if obj.library]:
         raise GeomCoverError(
             f"{quoted(stuck)} cannot be put away: linked, or inside an instance that is no sensor. "
@@ -40,7 +40,7 @@ def light_scene(scene: Scene, whole: Handover) -> int:
     collection, layer, texts = ensure_output(scene, LIGHTS_COLLECTION), view_layer_of(scene), {}
     for lamp, entry in zip(whole.sensors, whole.record["schedule"], strict=True):
         assert isinstance(lamp, Lamp | Sun)
-        source = candidates[lamp.about.owner]
+        source = candidates[lamp.identity.owner]
         colour = np.array(source.data.color if source.type == "LIGHT" else (1, 1, 1))
         for obj in _copies(whole, lamp, texts):
             obj.data.color = colour
@@ -57,23 +57,23 @@ def light_scene(scene: Scene, whole: Handover) -> int:
 
 def _copies(whole: Handover, lamp: Lamp | Sun, texts: dict[object, bpy.types.Text]) -> list[Object]:
     """An area lamp shines to one side, so a luminaire that also shines upwards takes two."""
-    frame, about = whole.snapshot.frame, lamp.about
-    ahead, unit = -about.axes[:, 2], 1 / frame.metres_per_unit
-    gap = whole.tracer.distances(about.origin[None] - 1e-3 * ahead, ahead[None])[0]
-    place = frame.to_world(about.origin + ahead * (gap if gap <= FLUSH + 1e-3 else 0))
+    frame, identity = whole.snapshot.frame, lamp.identity
+    ahead, unit = -identity.axes[:, 2], 1 / frame.metres_per_unit
+    gap = whole.tracer.distances(identity.origin[None] - 1e-3 * ahead, ahead[None])[0]
+    place = frame.to_world(identity.origin + ahead * (gap if gap <= FLUSH + 1e-3 else 0))
     is_measured = isinstance(lamp, Lamp) and lamp.beam.luminaire is not None
     is_double = isinstance(lamp, Lamp) and is_measured and all(lamp.size) and lamp.beam.cone > 1.6
     made = []
     for turn in (np.eye(3), _FLIPPED)[: 1 + is_double]:
         obj = bpy.data.objects.new(f"{lamp.name} Light", _light(lamp, unit))
-        obj.location, obj.rotation_euler = place, Matrix((about.axes @ turn).tolist()).to_euler()
+        obj.location, obj.rotation_euler = place, Matrix((identity.axes @ turn).tolist()).to_euler()
         if isinstance(lamp, Lamp):
             obj.scale = 1 / np.array(lamp.beam.squeeze)
         if isinstance(lamp, Lamp) and is_measured:
             key = id(lamp.beam.luminaire), obj.data.type
             if key not in texts:
                 texts[key] = _ies_text(lamp.beam, obj.data.type == "AREA")
-            _add_photometry(obj.data, texts[key], Matrix(about.axes.tolist()).to_euler())
+            _add_photometry(obj.data, texts[key], Matrix(identity.axes.tolist()).to_euler())
         made.append(obj)
     return made
 

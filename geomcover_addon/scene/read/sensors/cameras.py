@@ -19,7 +19,7 @@ def read_camera(placed: Placed, reading: Reading) -> Camera:
 
 
 def _framing(placed: Placed, reading: Reading) -> Camera:
-    lens, about = placed.data, placed.identity(reading.frame)
+    lens, identity = placed.data, placed.identity(reading.frame)
     metres, render = reading.frame.metres_per_unit, reading.scene.render
     near, far = lens.clip_start * metres, lens.clip_end * metres
     if near >= far:
@@ -36,15 +36,17 @@ def _framing(placed: Placed, reading: Reading) -> Camera:
         pixels = np.array([render.resolution_x, render.resolution_y], float)
         shape = pixels * (render.pixel_aspect_x, render.pixel_aspect_y)
     if placed.tags.omni:
-        return Camera(about, (Eye(about.origin, about.axes, near, far),), pixels[0] / (2 * np.pi))
+        return Camera(
+            identity, (Eye(identity.origin, identity.axes, near, far),), pixels[0] / (2 * np.pi)
+        )
     if placed.tags.hfov or lens.type not in ("PERSP", "ORTHO"):
         panorama, sharpness = (
             DatasheetLens.of(pixels, placed.tags.hfov, placed.tags.vfov)
             if placed.tags.hfov
             else _panorama(placed.name, lens, pixels, shape)
         )
-        eye = Eye(about.origin, about.axes, near, far, cone=panorama.cone)
-        return Camera(about, (eye,), sharpness, panorama)
+        eye = Eye(identity.origin, identity.axes, near, far, cone=panorama.cone)
+        return Camera(identity, (eye,), sharpness, panorama)
 
     parallel = lens.type == "ORTHO"
     fitted = lens.ortho_scale * metres if parallel else _fitted_sensor(lens) / lens.lens
@@ -55,8 +57,8 @@ def _framing(placed: Placed, reading: Reading) -> Camera:
         fitted * np.array([lens.shift_x, lens.shift_y]),
     )
     (left, bottom), (right, top) = (middle - size / 2).tolist(), (middle + size / 2).tolist()
-    eye = Eye(about.origin, about.axes, near, far, (left, right, bottom, top), parallel)
-    return Camera(about, (eye,), float((pixels / size).min()))
+    eye = Eye(identity.origin, identity.axes, near, far, (left, right, bottom, top), parallel)
+    return Camera(identity, (eye,), float((pixels / size).min()))
 
 
 def _fitted_sensor(lens: Lens) -> float:

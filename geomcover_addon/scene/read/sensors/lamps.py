@@ -17,13 +17,13 @@ LUMENS_PER_WATT = 683.0  # of Blender's radiant watts
 
 
 def read_lamp(placed: Placed, reading: Reading) -> Lamp | Sun:
-    light, tags, about = placed.data, placed.tags, placed.identity(reading.frame)
+    light, tags, identity = placed.data, placed.tags, placed.identity(reading.frame)
     metres, factor = reading.frame.metres_per_unit, reading.settings.maintenance_factor
     strength = LUMENS_PER_WATT * radiant_power(light)
     if light.type == "SUN":
         if not getattr(light, "normalize", True) and light.angle > 0:
             strength *= np.pi * np.sin(light.angle / 2) ** 2
-        return Sun(about, (), 0.0, 0.0, strength * factor)
+        return Sun(identity, (), 0.0, 0.0, strength * factor)
 
     scales = lengths(placed.matrix[:3, :3].T)
     size, is_round, beam = np.zeros(2), False, Beam()
@@ -46,7 +46,7 @@ def read_lamp(placed: Placed, reading: Reading) -> Lamp | Sun:
     watts = tags.watts
     if (luminaire := _luminaire(placed)) is not None:
         beam = Beam(MEASURED, luminaire=luminaire)
-        tilt = np.degrees(np.arccos(np.clip(about.axes[2, 2], -1, 1)))
+        tilt = np.degrees(np.arccos(np.clip(identity.axes[2, 2], -1, 1)))
         lumens = luminaire.lumens * luminaire.tilt_factor(tilt)
         watts = watts or luminaire.watts * (tags.lumens or luminaire.lumens) / luminaire.lumens
     lumens = (tags.lumens or lumens) * factor
@@ -56,7 +56,7 @@ def read_lamp(placed: Placed, reading: Reading) -> Lamp | Sun:
         )
     radius = 0.0 if light.type == "AREA" else light.shadow_soft_size * metres
     sides = float(size[0]), float(size[1])
-    return Lamp(about, (), lumens, watts, beam, sides, is_round, radius, factor)
+    return Lamp(identity, (), lumens, watts, beam, sides, is_round, radius, factor)
 
 
 @lru_cache(maxsize=16)  # many lamps share one, and its flux is then integrated once

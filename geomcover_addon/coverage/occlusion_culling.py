@@ -24,7 +24,7 @@ _PROBES, _WORTHWHILE = 1000, 0.6  # it must rule out this share of some random p
 _PAIRS_AT_ONCE = 1 << 13
 
 
-class Shutters:
+class OcclusionCuller:
     """The large planes of a model, each with the outline that its faces fill."""
 
     def __init__(self, triangles: Array) -> None:
@@ -108,7 +108,9 @@ class Shutters:
         return stops
 
 
-def with_reach(shutters: Shutters, samples: Samples, sensors: list[Sensor]) -> Job[list[Sensor]]:
+def with_reach(
+    culler: OcclusionCuller, samples: Samples, sensors: list[Sensor]
+) -> Job[list[Sensor]]:
     """With `Sensor.pieces` set, where walls hide enough for that to pay."""
     if not (able := _stopped_by_walls(sensors)):
         return sensors
@@ -118,21 +120,23 @@ def with_reach(shutters: Shutters, samples: Samples, sensors: list[Sensor]) -> J
     eyes, mounts = boxes[firsts], mounts.reshape(-1)
     np.maximum.at(eyes[:, 1], mounts, boxes[:, 1])
     pieces, random = samples.pieces.boxes, np.random.default_rng(0)
-    if shutters.part(*(random.choice(b, _PROBES) for b in (eyes, pieces))).mean() < _WORTHWHILE:
+    if culler.part(*(random.choice(b, _PROBES) for b in (eyes, pieces))).mean() < _WORTHWHILE:
         return sensors
-    of_eye, of_piece = yield from _unparted(shutters, eyes, pieces)
+    of_eye, of_piece = yield from _unparted(culler, eyes, pieces)
     reaches, sensors = grouped(of_eye, len(eyes)), list(sensors)
     for number, mount in zip(able, mounts, strict=True):
         sensors[number] = replace(sensors[number], pieces=np.sort(of_piece[reaches[mount]]))
     return sensors
 
 
-def may_see(shutters: Shutters, sensors: list[Sensor], boxes: Array, lift: float) -> Job[Array]:
-    """(sensors,) whether each may see any of the boxes, which are as for `Shutters.part`."""
+def may_see(
+    culler: OcclusionCuller, sensors: list[Sensor], boxes: Array, lift: float
+) -> Job[Array]:
+    """(sensors,) whether each may see any of the boxes, which are as for `OcclusionCuller.part`."""
     sees, able = np.full(len(sensors), len(boxes) > 0), _stopped_by_walls(sensors)
     if able and len(boxes):
         eyes = np.array([_box_of(sensors[number], lift) for number in able])
-        of_eye, _ = yield from _unparted(shutters, eyes, boxes)
+        of_eye, _ = yield from _unparted(culler, eyes, boxes)
         sees[able] = np.isin(np.arange(len(able)), of_eye)
     return sees
 
@@ -151,7 +155,7 @@ def _box_of(sensor: Sensor, lift: float) -> Array:
     return np.array([(low + high) / 2, (high - low) / 2 + clip])
 
 
-def _unparted(shutters: Shutters, eyes: Array, pieces: Array) -> Job[tuple[Array, Array]]:
+def _unparted(culler: OcclusionCuller, eyes: Array, pieces: Array) -> Job[tuple[Array, Array]]:
     """The pairs that are left. Groups of neighbours go first, so far pairs cost next to nothing."""
     trees, found = (BoxTree.of(eyes), BoxTree.of(pieces)), []
     widths = [tree.widths for tree in trees]
@@ -162,7 +166,7 @@ def _unparted(shutters: Shutters, eyes: Array, pieces: Array) -> Job[tuple[Array
             boxes = (
                 tree.boxes.take(own[part], axis=0) for tree, own in zip(trees, pairs, strict=True)
             )
-            kept[part] = ~shutters.part(*boxes)
+            kept[part] = ~culler.part(*boxes)
             yield Progress("Finding what walls hide")
         pairs = pairs[:, kept]
         sizes = np.array([own[nodes] for own, nodes in zip(widths, pairs, strict=True)])
