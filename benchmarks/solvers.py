@@ -9,7 +9,7 @@ import numpy as np
 
 from geomcover_addon import api
 from geomcover_addon.common import jobs
-from geomcover_addon.model.question import Question
+from geomcover_addon.model.question import Method, Question
 from geomcover_addon.solvers.devices.choice import open_device
 from geomcover_addon.solvers.problem import Problem, need_of, reduce
 from geomcover_addon.solvers.solve import solve_problem
@@ -27,7 +27,9 @@ def solved(
     problem: Problem, method: str, goal: float = 100, size: int = 0, device: str = ""
 ) -> tuple[api.Solution, float]:
     sensors, problem.device = problem.sensor_count, open_device(device, [])
-    question = Question(method, np.ones(sensors), np.zeros(sensors, bool), goal, size, LIMIT)
+    question = Question(
+        Method(method), np.ones(sensors), np.zeros(sensors, bool), goal, size, LIMIT
+    )
     return clocked(lambda: jobs.run(solve_problem(problem, question, jobs.now() + LIMIT)))
 
 

@@ -6,7 +6,7 @@ import bpy
 import numpy as np
 
 from geomcover_addon import api
-from geomcover_addon.model.presets import PRESETS
+from geomcover_addon.model.presets import LIGHTING_CLASSES
 
 from . import kit
 
@@ -54,7 +54,7 @@ def add_task_area(parent: bpy.types.Collection) -> None:
         "Desk Plane", points, parent, kit.material("Carpet", (0.3, 0.33, 0.4))
     ).geomcover
     tags.role, tags.offset, tags.margin, tags.max_glare = "TARGET", 0.75, BORDER, 19
-    for name, value in PRESETS["OFFICE"].tags.items():
+    for name, value in LIGHTING_CLASSES["OFFICE"].tags.items():
         setattr(tags, name, value)
 
 

@@ -4,8 +4,8 @@ import json
 import zlib
 from dataclasses import asdict, dataclass
 
-from ..model.settings import Settings
 from ..model.snapshot import Target
+from ..settings.scene import Settings
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from bpy.types import Scene
 from .. import api
 from ..coverage.gpu import context as gpu_context
 from ..scene.meshes import mesh_from_faces
+from ..settings.tags import Role
 from ..version import __version__
 
 _SQUARE = np.array([[(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)]], float)
@@ -49,10 +50,10 @@ def _trial_scene() -> Scene:
     scene = bpy.data.scenes.new("GeomCover Doctor")
     bulb = bpy.data.lights.new("Lamp", "POINT")
     pieces = (
-        (mesh_from_faces("Floor", 2 * _SQUARE), 0, "TARGET"),
-        (mesh_from_faces("Screen", _SQUARE / 2), 2, "OCCLUDER"),
-        (bpy.data.cameras.new("Camera"), 4, "SENSOR"),
-        (bulb, 4, "SENSOR"),
+        (mesh_from_faces("Floor", 2 * _SQUARE), 0, Role.TARGET),
+        (mesh_from_faces("Screen", _SQUARE / 2), 2, Role.OCCLUDER),
+        (bpy.data.cameras.new("Camera"), 4, Role.SENSOR),
+        (bulb, 4, Role.SENSOR),
     )
     for data, height, role in pieces:
         obj = bpy.data.objects.new(data.name, data)

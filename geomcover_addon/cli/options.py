@@ -1,121 +1,110 @@
-"""The command line's grammar."""
+"""The command line's grammar. The options for settings are made from their declarations."""
 
 import argparse
+import math
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..model.modes import MODES
-from ..model.presets import BY_NAME, PRESETS
+from ..common import fields
+from ..kinds import all_presets
+from ..model.presets import BY_NAME
+from ..settings.declaration import declared_in
+from ..settings.placement import Placement
+from ..settings.scene import Settings
 from ..version import __version__
 
-Options = dict[str, dict[str, Any]]
+Option = dict[str, Any]  # the keywords of `add_argument`
+Options = dict[str, Option]  # by name, with underscores
+
+_LARGEST = 2**31 - 1  # that Blender stores as a whole number
 
 
-def _number(
-    kind: type, least: float, letter: str, meaning: str, most: float = 2**31 - 1
-) -> dict[str, Any]:
+def _within(parse: type, least: float, most: float) -> Callable[[str], Any]:
     def number(text: str) -> Any:
-        if not least <= kind(text) <= most:
+        value = parse(text)
+        if not least <= value <= most:
             raise argparse.ArgumentTypeError(f"{text} is not from {least} to {most}")
-        return kind(text)
+        return value
 
-    return {"type": number, "metavar": letter, "help": meaning}
-
-
-def _one_of(meaning: str, *choices: str) -> dict[str, Any]:
-    return {"type": str.upper, "choices": choices, "help": meaning}
+    return number
 
 
-def _switch(meaning: str) -> dict[str, Any]:
-    return {"action": argparse.BooleanOptionalAction, "help": meaning}
+def _number_option(field: fields.Count | fields.Number) -> Option:
+    least = -_LARGEST if field.min is None else field.min
+    most = _LARGEST if field.max is None else field.max
+    if isinstance(field, fields.Count):
+        return {"type": _within(int, least, most), "metavar": "N"}
+    if field.unit is fields.Unit.ANGLE:
+        in_degrees = _within(float, round(math.degrees(least)), round(math.degrees(most)))
+        return {"type": in_degrees, "metavar": "DEGREES"}
+    unit_name = "X" if field.unit is fields.Unit.NONE else field.unit.name
+    return {"type": _within(float, least, most), "metavar": unit_name}
 
 
-def _file(name: str, meaning: str) -> dict[str, Any]:
+def _option_for(field: fields.Field) -> Option:
+    option: Option
+    match field:
+        case fields.Switch():
+            option = {"action": argparse.BooleanOptionalAction}
+        case fields.Count() | fields.Number():
+            option = _number_option(field)
+        case fields.OneOf():
+            option = {"type": str.upper, "choices": [item.identifier for item in field.items()]}
+        case fields.FilePath():
+            option = {"metavar": "FILE"}
+        case _:
+            option = {"metavar": "NAME"}
+    meaning = f"{field.label}: {field.description}"
+    return option | {"help": meaning.replace("%", "%%")}
+
+
+def settings_with_options(group: type) -> dict[str, fields.Field]:
+    """Each option overrides the scene's setting of the same name."""
+    declared = declared_in(group)
+    return {name: setting.field for name, setting in declared.items() if setting.has_option}
+
+
+def _options_for(group: type) -> Options:
+    return {name: _option_for(field) for name, field in settings_with_options(group).items()}
+
+
+def _file(name: str, meaning: str) -> Option:
     return {"type": Path, "metavar": name, "help": meaning}
 
 
-# These override the scene's setting, or its placement setting, of the same name.
-SETTINGS: Options = {
-    "mode": _one_of("the kind of sensor", *MODES),
-    "method": _one_of("how sensors are chosen", "OPTIMAL", "GREEDY", "EXHAUSTIVE"),
-    "scope": _one_of("one goal over what is in reach, or one for each target", "COVERABLE", "EACH"),
-    "glazing": _switch("glass passes light, and takes no mount"),
-    "see_through_glass": _switch("cameras may count on a view through glass"),
-    "bounce": _switch("add the light that surfaces reflect"),
-    "reflectances": _one_of("of surfaces that are not tagged", "STANDARD", "MATERIALS"),
-    "untagged_block": _switch("geometry with no role blocks"),
-    "goal": _number(float, 0, "P", "percent to cover", 100),
-    "max_sensors": _number(int, 0, "K", "0 for no limit"),
-    "time_limit": _number(float, 0, "S", "seconds of search"),
-    "samples": _number(int, 1, "N", "points over all targets"),
-    "engine": _one_of("what measures the coverage", "AUTO", "GPU", "RAYS"),
-    "maintenance_factor": _number(float, 0, "F", "scales every lamp"),
-    "dimming": _switch("find each lamp's level too"),
-    "device": {"metavar": "NAME", "help": "part of an OpenCL device's name, or NumPy"},
-    "alternatives": _number(int, 1, "N", "exhaustive: keep the best N"),
-    "rank": _one_of("exhaustive: their order", "AREA", "COST", "SPACING"),
-    "max_cost": _number(float, 0, "C", "exhaustive: none dearer"),
-    "min_spacing": _number(float, 0, "D", "exhaustive: none closer"),
-    "project": {"metavar": "NAME", "help": "the report's title"},
-    "client": {"metavar": "NAME", "help": "whom the report is for"},
-    "memory_limit": _number(float, 0.01, "GB", "refuse a run that would need more"),
-}
-PLACEMENT: Options = {
-    "layout": _one_of(
-        "where candidates go", "SURFACES", "GRID", "CURVE", "SPHERE", "DOME", "AIR", "ARRAY"
-    ),
-    "mounts": _number(int, 1, "N", "about how many places", 100_000),
-    "headings": _number(int, 1, "N", "the most directions per mount", 24),
-    "height_min": _number(float, 0, "M", "metres above the floor"),
-    "height_max": _number(float, 0, "M", "metres above the floor"),
-    "walls": _switch("mount on walls"),
-    "ceilings": _switch("mount on ceilings"),
-    "standoff": _number(float, 0, "M", "metres off the surface"),
-    "tilt_min": _number(float, -90, "DEGREES", "below the horizon", 90),
-    "tilt_max": _number(float, -90, "DEGREES", "below the horizon", 90),
-    "radius": _number(float, 0, "M", "of the sphere or dome; 0 fits the targets"),
-    "curve": {"metavar": "NAME", "help": "the object that the layout CURVE follows"},
-    "templates": {"metavar": "NAME", "help": "the collection of sensors to copy"},
-    "products": {"metavar": "FILE.csv", "help": "products that compete, or `generic`"},
-    "flight_height": _number(float, 0, "M", "metres above the site"),
-    "module": _number(float, 0, "M", "of the ceiling, which arrays then keep to"),
-    "seed": _number(int, 0, "N", "the same seed gives the same candidates"),
-}
 OUTPUTS: Options = {
-    "json": _file("OUT", "write the result as JSON"),
-    "save": _file("OUT.blend", "save the scene with its result"),
-    "report": _file("OUT.html", "write the report"),
-    "dxf": _file("OUT.dxf", "write the drawing"),
-    "ifc": _file("OUT.ifc", "write the model with the chosen sensors in it"),
-    "schedule_csv": _file("OUT.csv", "write the chosen sensors"),
-    "samples_csv": _file("OUT.csv", "write every sample"),
+    "json": _file("OUT", "Write the result as JSON"),
+    "save": _file("OUT.blend", "Save the scene with its result"),
+    "report": _file("OUT.html", "Write the report"),
+    "dxf": _file("OUT.dxf", "Write the drawing"),
+    "ifc": _file("OUT.ifc", "Write the model with the chosen sensors in it"),
+    "schedule_csv": _file("OUT.csv", "Write the chosen sensors"),
+    "samples_csv": _file("OUT.csv", "Write every sample"),
 }
-_MODEL: Options = {
-    "preset": {
-        **_one_of(
-            f"a standard's requirement for every target; {BY_NAME} goes by room names",
-            *PRESETS,
-            BY_NAME,
-        ),
-        "metavar": "NAME",
-    },
-    "unit_scale": _number(float, 1e-6, "M", "metres in one unit of the model: 0.001 for mm"),
-}
-_SCHEDULER: Options = {"scheduler": {"metavar": "ADDRESS", "help": "work on a Dask cluster"}}
 _STEPS: Options = {
-    "generate": {"action": "store_true", "help": "generate candidates first"},
-    "refine": {"action": "store_true", "help": "refine the answer"},
-    "matrix": _file("IN", "use the matrix that `measure` saved"),
+    "generate": {"action": "store_true", "help": "Generate candidates first"},
+    "refine": {"action": "store_true", "help": "Refine the answer"},
+    "matrix": _file("IN", "Use the matrix that `measure` saved"),
 }
-_COMMANDS: dict[str, tuple[str, list[Options]]] = {
-    "solve": ("choose among the candidates", [OUTPUTS, _STEPS, _SCHEDULER, SETTINGS, PLACEMENT]),
-    "layout": ("find any rooms, generate, solve and refine", [OUTPUTS, SETTINGS, PLACEMENT]),
-    "evaluate": ("score the sensors that are there", [OUTPUTS, SETTINGS]),
-    "measure": (
-        "save the coverage matrix, to solve later",
-        [{"matrix": {**_file("OUT", "where to save it"), "required": True}}, _SCHEDULER, SETTINGS],
-    ),
-}
+_SCHEDULER: Options = {"scheduler": {"metavar": "ADDRESS", "help": "Work on a Dask cluster"}}
+_MATRIX_OUT: Options = {"matrix": _file("OUT", "Where to save it") | {"required": True}}
+
+
+def _model_options() -> Options:
+    return {
+        "preset": {
+            "type": str.upper,
+            "choices": [*all_presets(), BY_NAME],
+            "metavar": "NAME",
+            "help": f"A standard's requirement for every target; {BY_NAME} goes by room names",
+        },
+        "unit_scale": {
+            "type": _within(float, 1e-6, _LARGEST),
+            "metavar": "M",
+            "help": "Metres in one unit of the model: 0.001 for mm",
+        },
+    }
 
 
 def parser() -> argparse.ArgumentParser:
@@ -126,12 +115,30 @@ def parser() -> argparse.ArgumentParser:
     )
     top.add_argument("--version", action="version", version=__version__)
     commands = top.add_subparsers(dest="command", required=True)
-    for name, (meaning, groups) in _COMMANDS.items():
+
+    def add_command(name: str, meaning: str, options: Options) -> None:
         # An abbreviation that works today could clash with a later option.
         command = commands.add_parser(name, help=meaning, description=meaning, allow_abbrev=False)
-        files = "a .blend file, an IFC file, or a model that Blender imports"
+        files = "A .blend file, an IFC file, or a model that Blender imports"
         command.add_argument("file", type=Path, metavar="FILE", help=files)
-        for key, details in (item for group in (*groups, _MODEL) for item in group.items()):
-            command.add_argument(f"--{key.replace('_', '-')}", **details)
+        for key, option in (options | _model_options()).items():
+            command.add_argument(flag_of(key), **option)
+
+    settings = _options_for(Settings)
+    placement = _options_for(Placement)
+    add_command(
+        "solve", "choose among the candidates", OUTPUTS | _STEPS | _SCHEDULER | settings | placement
+    )
+    add_command(
+        "layout", "find any rooms, generate, solve and refine", OUTPUTS | settings | placement
+    )
+    add_command("evaluate", "score the sensors that are there", OUTPUTS | settings)
+    add_command(
+        "measure", "save the coverage matrix, to solve later", _MATRIX_OUT | _SCHEDULER | settings
+    )
     commands.add_parser("doctor", help="check this machine against known answers")
     return top
+
+
+def flag_of(name: str) -> str:
+    return "--" + name.replace("_", "-")

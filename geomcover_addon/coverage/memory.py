@@ -3,7 +3,6 @@
 from ..common.errors import GeomCoverError
 from ..model.matrix import BLOCK
 from ..model.samples import Samples
-from ..model.settings import Settings
 from ..model.snapshot import Snapshot
 from .views import reachable
 
@@ -11,10 +10,12 @@ from .views import reachable
 _BASE, _PER_SAMPLE, _PER_TRIANGLE = 6e8, 260, 700
 
 
-def spare_bytes(snapshot: Snapshot, settings: Settings, samples: Samples | None = None) -> float:
-    """What is left under the limit. Before there are samples, the matrix is left out."""
+def spare_bytes(
+    snapshot: Snapshot, sample_count: int, limit: float, samples: Samples | None = None
+) -> float:
+    """What is left under the `limit` in GB. Before there are samples, the matrix is left out."""
     needs: dict[str, float] = {
-        "Samples": _PER_SAMPLE * settings.samples,
+        "Samples": _PER_SAMPLE * sample_count,
         "the triangles, by setting fine detail to Ignore": _PER_TRIANGLE * len(snapshot.triangles),
     }
     if samples is not None and snapshot.sensors:
@@ -33,9 +34,9 @@ def spare_bytes(snapshot: Snapshot, settings: Settings, samples: Samples | None 
         pairs = blocks * BLOCK * len(snapshot.sensors) / len(some)
         needs["Samples, or the number of candidates"] = per_pair * pairs
     total, largest = _BASE + sum(needs.values()), max(needs, key=needs.__getitem__)
-    if total > settings.memory_limit * 1e9:
+    if total > limit * 1e9:
         raise GeomCoverError(
             f"This run would need about {total / 1e9:.1f} GB, and the memory limit is "
-            f"{settings.memory_limit:g} GB. Lower {largest}, or raise the limit."
+            f"{limit:g} GB. Lower {largest}, or raise the limit."
         )
-    return settings.memory_limit * 1e9 - total
+    return limit * 1e9 - total

@@ -19,11 +19,13 @@ from ..model.results import CoverageData
 from ..model.samples import Samples
 from ..model.sensor import Sensor
 from ..model.snapshot import Parts
+from ..model.thresholds import INCIDENCE_COSINE, PIXEL_DENSITY, SIGNAL
 from .rays.engine import RayEngine
 from .rays.panes import Panes
 
 FORMAT_VERSION = 1
 _PROBES = 4096
+_FIRST_THRESHOLDS = (PIXEL_DENSITY, INCIDENCE_COSINE, SIGNAL)  # in every signature, set or not
 
 
 def _signature(
@@ -40,8 +42,10 @@ def _signature(
         samples.points[probes],
         samples.normals[probes],
     ]
-    numbers += [samples.points.mean(axis=0, dtype=float), samples.densities, samples.cosines]
-    numbers += [samples.signals, parts.losses]
+    numbers.append(samples.points.mean(axis=0, dtype=float))
+    later_thresholds = sorted(set(samples.thresholds) - set(_FIRST_THRESHOLDS))
+    numbers += [samples.threshold(name) for name in (*_FIRST_THRESHOLDS, *later_thresholds)]
+    numbers.append(parts.losses)
     for sensor in sensors:
         numbers += [sensor.identity.axes, len(sensor.eyes)]
         for eye in sensor.eyes[:1]:

@@ -3,9 +3,19 @@
 from dataclasses import dataclass, field, fields
 
 from ..common.arrays import Array
+from ..common.choices import Choice
 
-METHODS = ("OPTIMAL", "GREEDY", "EXHAUSTIVE")
-RANKS = ("AREA", "COST", "SPACING")
+
+class Method(Choice):
+    OPTIMAL = "OPTIMAL", 0, "Optimal", "The cheapest choice, with a proof"
+    GREEDY = "GREEDY", 1, "Greedy", "Quick, and often a little dearer"
+    EXHAUSTIVE = "EXHAUSTIVE", 2, "Exhaustive", "The Max Sensors that satisfy the most area"
+
+
+class Rank(Choice):
+    AREA = "AREA", 0, "Area", "The most satisfied area first"
+    COST = "COST", 1, "Cost", "Of those that meet the goal, the cheapest first"
+    SPACING = "SPACING", 2, "Spacing", "Of those that meet the goal, the most spread out first"
 
 
 @dataclass(frozen=True)
@@ -13,7 +23,7 @@ class RankingRules:
     """Which alternatives the exhaustive search returns. A filter of 0 is off."""
 
     count: int = 1
-    rank: str = "AREA"
+    rank: Rank = Rank.AREA
     max_cost: float = 0.0
     min_spacing: float = 0.0
     positions: Array | None = None  # (sensors, 3)
@@ -25,7 +35,7 @@ class RankingRules:
 
 @dataclass(frozen=True)
 class Question:
-    method: str
+    method: Method
     costs: Array  # (sensors,)
     fixed: Array  # (sensors,) bool
     goal: float  # percent of the coverable area

@@ -13,7 +13,6 @@ from .matrix import Matrix
 from .question import SolutionData
 from .samples import Samples
 from .sensor import Sensor, Site
-from .settings import Settings
 from .snapshot import Snapshot
 from .verdict import Verdict
 
@@ -71,7 +70,6 @@ class PlanData:
     seconds: dict[str, float]  # per stage
     levels: Array  # (n,) what the chosen sensors give, by exact rays
     satisfied: Array  # (n,) whether that meets the requirement
-    settings: Settings
     alone: list[float]  # percent that would be lost without each chosen sensor
     verdict: Verdict  # on all the open area
     verdicts: dict[str, Verdict]  # on each target that has samples

@@ -1,5 +1,6 @@
 """The points on the targets at which coverage is measured."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,6 +9,7 @@ import numpy as np
 from ..common.arrays import Array, dot, lengths
 from .matrix import BLOCK, rows_of
 from .patches import Patches, Pieces
+from .thresholds import Threshold
 
 CELL = 16  # neighbouring samples that pass II tries to decide together
 # A face is a floor up to this slope, which takes in ramps and leaves out pitched roofs.
@@ -33,12 +35,16 @@ class Samples:
     corner: Array  # (n,) the nearest corner of that triangle, plus 3 on its back
     representatives: Array  # (T, 2) a sample that speaks for each triangle's front and back, or -1
     on_uv_map: tuple[bool, ...]  # per target: its own UV map is the domain
-    densities: Array  # per target, as in `Target`
-    cosines: Array
-    signals: Array
+    thresholds: Mapping[Threshold, Array]  # each one's value for each target
 
     def __len__(self) -> int:
         return len(self.points)
+
+    def threshold(self, name: Threshold) -> Array:
+        """(targets,) its value for each."""
+        if name in self.thresholds:
+            return self.thresholds[name]
+        return np.zeros(len(self.on_uv_map))
 
     @property
     def is_open(self) -> Array:

@@ -1,4 +1,4 @@
-"""What every kind of sensor has."""
+"""What every sensor has, and how the stages ask it what it gives."""
 
 from dataclasses import dataclass, field, replace
 from typing import ClassVar, Protocol, Self
@@ -6,9 +6,11 @@ from typing import ClassVar, Protocol, Self
 import numpy as np
 
 from ..common.arrays import Array
+from ..common.notes import Remark
 from .eye import Eye
 from .light import Bounced
 from .samples import Samples
+from .thresholds import Cause
 
 
 class Site(Protocol):
@@ -32,8 +34,10 @@ class FieldOfView(Protocol):
         """Whether offsets in the sensor's own space lie in its field."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Identity:
+    """Which sensor it is, where it is, and what it costs."""
+
     name: str
     owner: str  # the scene object that stands for it: itself, or the one that instances it
     cost: float
@@ -48,11 +52,28 @@ class Identity:
 
 @dataclass(frozen=True)
 class Shading:
-    """Lets pass II compute `Sensor.response`: a file in coverage/shaders, and its inputs."""
+    """Lets pass II compute `Sensor.response`: a file in coverage/gpu/shaders, and its inputs."""
 
     shader: str
     values: Array  # (up to 8, 4)
     table: Array | None = None  # (height, width)
+
+
+@dataclass(frozen=True)
+class Footprint:
+    """The shape that a sensor is drawn with. One with no size gets a symbol."""
+
+    size: tuple[float, float] = (0.0, 0.0)  # metres along its X and Y
+    is_round: bool = False
+
+    @property
+    def has_area(self) -> bool:
+        return all(self.size)
+
+    @property
+    def corners(self) -> Array:
+        """(4, 2) around its middle."""
+        return np.array([(1, 1), (1, -1), (-1, -1), (-1, 1)]) / 2 * self.size
 
 
 @dataclass(frozen=True)
@@ -61,20 +82,48 @@ class Sensor:
 
     identity: Identity
     eyes: tuple[Eye, ...]
-    # Both hold for its pose only. Walls hide all of `Samples.pieces` but these, if any are named.
+    # These two hold for its present pose only.
+    # Walls hide all of `Samples.pieces` but these, if any are named.
     pieces: Array | None = field(default=None, kw_only=True)
     bounced: Bounced | None = field(default=None, kw_only=True)
-    counts: ClassVar[bool] = True  # it gives 0 or 1
+
+    counts: ClassVar[bool] = True  # it gives 0 or 1, and not a level
     stays_level: ClassVar[bool] = False  # it may be turned, but not tilted
     passes_walls: ClassVar[bool] = False  # then `through_walls` alone says what it gives
+    has_clip_start: ClassVar[bool] = False  # in Blender it sees through what is very near
+    fitting_changes_levels: ClassVar[bool] = True  # if not, `fitted` only saves work
 
     @property
     def name(self) -> str:
         return self.identity.name
 
-    def fitted(self, site: Site, notes: dict[str, list[str]]) -> Self:
-        """The sensor with its final eyes. `notes` maps a message to the names that it is for."""
+    # Measuring
+
+    def fitted(self, site: Site) -> Self:
+        """The sensor with its final eyes, which may depend on what is around it."""
         return self
+
+    def remarks(self, site: Site) -> list[Remark]:
+        """What the user should know about how it sits there, once it is fitted."""
+        return []
+
+    def response(self, eye: int, samples: Samples, rows: Array) -> Array:
+        """(m,) what one eye gives the samples with these numbers if nothing is in the way."""
+        raise NotImplementedError
+
+    def shading(self, eye: int) -> Shading | None:
+        """The same for the GPU, where speed calls for it. It must never come out lower."""
+        return None
+
+    def through_walls(self, site: Site, rows: Array) -> Array:
+        """(m,) what it gives the samples, if it `passes_walls`."""
+        raise NotImplementedError
+
+    def is_plain(self, samples: Samples) -> bool:
+        """Whether seeing a sample is all that it takes to count."""
+        return False
+
+    # Placing
 
     def posed(self, identity: Identity) -> Self:
         """The same sensor elsewhere. It must be fitted again."""
@@ -88,17 +137,40 @@ class Sensor:
         """(m,) whether the samples are within its reach, were it turned to them."""
         return np.ones(len(rows), bool)
 
-    def through_walls(self, site: Site, rows: Array) -> Array:
-        raise NotImplementedError
-
-    def is_plain(self, samples: Samples) -> bool:
-        """Whether seeing a sample is all that it takes to count."""
+    @property
+    def turning_only_reframes(self) -> bool:
+        """Whether it counts for all that it frames and could serve, so headings can share rays."""
         return False
 
-    def response(self, eye: int, samples: Samples, rows: Array) -> Array:
-        """(m,) what one eye gives the samples with these numbers if nothing is in the way."""
-        raise NotImplementedError
+    # Explaining
 
-    def shading(self, eye: int) -> Shading | None:
-        """The same for the GPU, where speed calls for it. It must never come out lower."""
-        return None
+    def shortcomings(self, samples: Samples, rows: Array, cosines: Array) -> dict[Cause, Array]:
+        """For each cause of its own, the (m,) samples that it keeps from being served.
+
+        `cosines` are those of the angles of incidence. A later cause outranks an earlier one.
+        """
+        return {}
+
+    def range_at(self, density: float) -> float:
+        """The metres up to which it gives so many pixels per metre."""
+        return np.inf
+
+    def density_advice(self, density: float) -> str:
+        """What it takes to give so many pixels per metre, if it has any."""
+        return ""
+
+    # Drawing
+
+    @property
+    def ahead(self) -> Array:
+        """(3,) the direction that it is aimed in."""
+        return -self.identity.axes[:, 2]
+
+    @property
+    def footprint(self) -> Footprint:
+        return Footprint()
+
+    @property
+    def rated_watts(self) -> float:
+        """Its electrical power at full level; 0 if unknown."""
+        return self.identity.watts

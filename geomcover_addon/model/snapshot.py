@@ -1,6 +1,7 @@
 """All that a run needs from a scene, as plain arrays. Later stages never touch Blender's data."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +10,7 @@ from ..common.arrays import Array
 from .elements import Use
 from .light import Optics
 from .sensor import Sensor
+from .thresholds import Threshold
 
 
 @dataclass(frozen=True)
@@ -72,15 +74,16 @@ class Target:
     uvs: Array | None  # (t, 3, 2)
     pattern: Pattern | None
     is_curve: bool = False  # each triangle is then an edge, with its second corner twice
-    density: float = 0.0  # the least pixels per metre
-    cosine: float = 0.0  # of the greatest angle of incidence
-    signal: float = 0.0  # the least dBm
+    thresholds: Mapping[Threshold, float] = field(default_factory=dict)
     limits: LuxLimits = LuxLimits()
     reference: tuple[Sensor, ...] = ()
     margin: float = 0.0  # metres
     storey: str = ""
     max_glare: float = 0.0  # UGR; 0 is off
     flipped: Array | None = None  # (t,) floors whose normals point down, so that their backs count
+
+    def threshold(self, name: Threshold) -> float:
+        return self.thresholds.get(name, 0.0)
 
 
 @dataclass(frozen=True)

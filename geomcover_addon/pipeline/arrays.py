@@ -12,15 +12,15 @@ from ..common.arrays import Array
 from ..common.errors import GeomCoverError, quoted
 from ..common.jobs import Job, Progress, now, shown_as
 from ..coverage.verifier import RayVerifier
-from ..model.question import Question, SolutionData
+from ..model.question import Method, Question, SolutionData
 from ..model.results import CoverageData, PlanData
 from ..model.sensor import Sensor
-from ..model.settings import Settings
 from ..placement.arrays.lattices import Ceiling
 from ..placement.arrays.trials import RoomTrials, brief_of
 from ..placement.rules import Pose, Rules
 from ..placement.space import Space
 from ..sensors.lamp import Lamp
+from ..settings.scene import Settings
 from ..solvers.lighting.arrays import ArraySearch, Room
 from .lighting import LitSite
 from .verdicts import glare_readings, lamps_seen
@@ -108,7 +108,7 @@ def solve_arrays(
             f"The arrays take {len(selected)} lamps, but Max Sensors is {question.max_sensors}. "
             "Raise it, use a stronger lamp, or choose another layout."
         )
-    if question.method != "OPTIMAL":
+    if question.method is not Method.OPTIMAL:
         notes.append("The method Optimal ran, because no other chooses among arrays.")
     cost = math.fsum(question.costs[selected])
     solution = SolutionData(
@@ -131,7 +131,7 @@ def solve_arrays(
     return solution, len(arrays)
 
 
-def overlit_notes(plan: PlanData) -> list[str]:
+def overlit_notes(plan: PlanData, settings: Settings) -> list[str]:
     samples, names = plan.coverage.samples, []
     for name, rows in plan.coverage.target_rows.items():
         asked = plan.coverage.snapshot.targets[samples.target[rows[0]]].limits.average
@@ -142,7 +142,7 @@ def overlit_notes(plan: PlanData) -> list[str]:
         f"Over {_OVERLIT:g} times as bright as asked, because no sparser array passes: "
         f"{quoted(names)}. Turn on Dimming, or add a product with fewer lumens."
     )
-    return [note] if names and not plan.settings.dimming else []
+    return [note] if names and not settings.dimming else []
 
 
 def _whole_arrays(

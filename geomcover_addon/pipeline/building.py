@@ -17,8 +17,8 @@ from ..scene.models.importers import add_with_blender
 from ..scene.models.undoing import removing_on_failure
 from ..scene.names import MODEL_KEY
 from ..scene.read.building import mark_as_spaces, marked_spaces, read_building
-from ..scene.read.settings import read_settings, use_building_settings
 from ..scene.read.snapshot import Source
+from ..scene.settings import read_settings, use_building_settings
 from ..scene.write.plan import check_unchanged
 from ..scene.write.rooms import write_rooms
 
@@ -39,9 +39,10 @@ def import_into(scene: Scene, path: Path) -> Job[Collection]:
 
 def find_rooms_in(scene: Scene) -> Job[list[str]]:
     """Returns the names of the rooms."""
-    building, frame = read_building(scene, read_settings(scene))
+    settings = read_settings(scene)
+    building, frame = read_building(scene, settings)
     with object_mode():
-        source = Source([], fingerprint(scene))
+        source = Source(settings, [], fingerprint(scene, settings))
     building, unnamed = yield from without_unnamed_spaces(building)
     rooms, notes = yield from find_rooms(building)
     if solids := [*marked_spaces(scene), *unnamed]:

@@ -12,8 +12,10 @@ from ..coverage.rays.engine import RayEngine
 from ..model.question import SolutionData
 from ..model.results import CoverageData
 from ..model.sensor import Sensor
-from ..model.settings import Settings
 from ..model.snapshot import Snapshot
+from ..settings.declaration import Outdates
+from ..settings.scene import Settings
+from ..settings.values import values_that_outdate
 from .lighting import LitSite
 
 
@@ -73,17 +75,15 @@ def site_keys(snapshot: Snapshot, settings: Settings) -> tuple[bytes, bytes]:
     """One for all that the samples' places and sight lines depend on, and one with requirements."""
     unasked: dict[str, Any] = {
         "required": 0,
-        "density": 0,
-        "cosine": 0,
-        "signal": 0,
+        "thresholds": {},
         "max_glare": 0,
     }
     unasked |= {"limits": None, "reference": ()}
     # With a pattern, the requirement decides which small faces share a sample.
     targets = [t if t.pattern else replace(t, **unasked) for t in snapshot.targets]
     geometry = (snapshot.frame, snapshot.triangles, snapshot.is_clear, snapshot.optics)
-    switches = (settings.scope, settings.uses_grid, settings.arrays, settings.bounces)
-    ground = digest((geometry, snapshot.parts, targets, settings.samples, switches))
+    asked = values_that_outdate(settings, Outdates.SAMPLES)
+    ground = digest((geometry, snapshot.parts, targets, asked))
     return ground, digest((ground, snapshot.targets))
 
 

@@ -12,15 +12,14 @@ from ..common.jobs import Job, Progress, timed
 from ..coverage.parallel.cluster import Cluster
 from ..coverage.parallel.pool import WorkerPool
 from ..coverage.verifier import RayVerifier
-from ..model.modes import MODES
-from ..model.question import Question, RankingRules, SolutionData, Violation
+from ..model.question import Method, Question, RankingRules, SolutionData, Violation
 from ..model.results import CoverageData, PlanData
 from ..model.sensor import Identity
-from ..model.settings import Settings
 from ..model.snapshot import Snapshot
 from ..placement.causes import is_explained
 from ..sensors.camera import Camera
 from ..sensors.lamp import Light
+from ..settings.scene import Settings
 from ..solvers.lighting.limits import Group, Limits
 from ..solvers.parts import STAGE, Part, ZonedTask, solve_parts
 from ..solvers.problem import need_of
@@ -44,7 +43,11 @@ def question_of(snapshot: Snapshot, settings: Settings) -> Question:
             f"{settings.max_sensors}. Raise it, or free some of them."
         )
     limited = [target.name for target in snapshot.targets if target.limits.any]
-    if limited and settings.method != "OPTIMAL" and not any(identity.array for identity in sensors):
+    if (
+        limited
+        and settings.method is not Method.OPTIMAL
+        and not any(identity.array for identity in sensors)
+    ):
         raise GeomCoverError(
             f"{settings.method.title()} cannot honour the upper limit, average or uniformity of "
             f"{quoted(limited)}. Use the method Optimal, or set those to 0."
@@ -65,7 +68,7 @@ def question_of(snapshot: Snapshot, settings: Settings) -> Question:
         time_limit=settings.time_limit,
         device=settings.device,
         mounts=_mount_numbers(sensors),
-        ranking_rules=ranking_rules if settings.method == "EXHAUSTIVE" else RankingRules(),
+        ranking_rules=ranking_rules if settings.method is Method.EXHAUSTIVE else RankingRules(),
     )
 
 
@@ -96,9 +99,8 @@ def choose(
     if any(sensor.identity.array for sensor in coverage.snapshot.sensors):
         with timed(seconds, "solve"):
             solution, count = yield from solve_arrays(coverage, question, settings, verifier)
-        settings = replace(settings, arrays=True)
         plan = yield from finished(coverage, solution, settings, verifier, seconds, given=True)
-        return replace(plan, arrays=count, notes=(*plan.notes, *overlit_notes(plan)))
+        return replace(plan, arrays=count, notes=(*plan.notes, *overlit_notes(plan, settings)))
     if settings.scope == "EACH":
         solution = yield from _for_each_target(
             coverage, question, settings, verifier, seconds, cluster
@@ -207,7 +209,7 @@ def finished(
     if settings.scope == "EACH" or given:
         solution = scored(solution, coverage, satisfied, settings, each)
     solution = replace(solution, goal_met=solution.goal_met and not dazzled)
-    figures = levels, satisfied, settings, alone, whole, each, glare
+    figures = levels, satisfied, alone, whole, each, glare
     return PlanData(coverage, solution, tuple(notes), seconds, *figures)
 
 
@@ -233,7 +235,7 @@ def _limit_groups(coverage: CoverageData) -> list[Group]:
 
 def _powers(coverage: CoverageData, settings: Settings) -> Array | None:
     """Each lamp's at full level, or None unless lamps may be dimmed."""
-    if not settings.dimming or settings.mode != "LAMPS":
+    if not settings.dimming or not settings.kind.is_light:
         return None
     lamps = [lamp for lamp in coverage.snapshot.sensors if isinstance(lamp, Light)]
     by_watts = all(lamp.watts or lamp.identity.fixed for lamp in lamps)
@@ -241,8 +243,11 @@ def _powers(coverage: CoverageData, settings: Settings) -> Array | None:
 
 
 def _check_reach(coverage: CoverageData, settings: Settings) -> None:
-    mode, targets = MODES[settings.mode], coverage.snapshot.targets
-    names, tag = quoted(target.name for target in targets), mode.tag.replace("_", " ").title()
+    mode, targets = settings.kind, coverage.snapshot.targets
+    names, tag = (
+        quoted(target.name for target in targets),
+        mode.requirement_tag.replace("_", " ").title(),
+    )
     wanted = coverage.required > 0
     if not wanted.any():
         raise GeomCoverError(
@@ -259,7 +264,7 @@ def _check_reach(coverage: CoverageData, settings: Settings) -> None:
                 coverage.notes if is_explained(coverage.notes) else (advice, *coverage.notes)
             )
         )
-    if not (settings.arrays or (wanted & coverage.coverable).any()):
+    if not (settings.wants_arrays or (wanted & coverage.coverable).any()):
         raise GeomCoverError(
             f"All the {mode.plural} together give no part of {names} what it needs. "
             f"Add candidates, or lower {tag}."

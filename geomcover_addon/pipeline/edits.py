@@ -67,8 +67,8 @@ def _new_places(old: Samples, new: Samples) -> Array:
 
 
 def _traits(samples: Samples) -> Array:
-    asked = np.stack([samples.densities, samples.cosines], axis=1)[samples.target]
-    return np.hstack([samples.points, samples.normals, asked]).astype(np.float32)
+    thresholds = [values[samples.target] for values in samples.thresholds.values()]
+    return np.column_stack([samples.points, samples.normals, *thresholds]).astype(np.float32)
 
 
 def _changed_boxes(old: Snapshot, new: Snapshot) -> Array:

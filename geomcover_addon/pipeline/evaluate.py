@@ -9,7 +9,7 @@ from ..common.jobs import Job
 from ..coverage.verifier import RayVerifier
 from ..model.question import SolutionData
 from ..model.results import CoverageData, PlanData
-from ..model.settings import Settings
+from ..settings.scene import Settings
 from .choose import finished, lighting_of
 
 

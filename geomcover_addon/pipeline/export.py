@@ -17,11 +17,12 @@ from ..report.heat import HeatMap
 from ..report.pages.document import document
 from ..report.record import Record, upgraded
 from ..report.tables import samples_csv, schedule_csv
+from ..scene.changes.stamps import is_current
 from ..scene.names import MODEL_KEY
 from ..scene.read.ifc_source import ifc_source
-from ..scene.read.settings import read_settings
 from ..scene.read.snapshot import read_scene
-from ..scene.write.stored import current_state, required_record, stored_heat
+from ..scene.settings import read_settings
+from ..scene.write.stored import required_record, stored_heat
 
 _MARK = "\ufeff"  # without it, Excel takes UTF-8 for the local code page
 
@@ -53,7 +54,7 @@ def export(scene: Scene, what: str, path: Path, plan: PlanData | None = None) ->
 
 def current_record(scene: Scene) -> Record:
     record = upgraded(required_record(scene))
-    if current_state(scene) != scene.geomcover.solved_state:
+    if not is_current(scene):
         raise GeomCoverError("The scene has changed since this result. Solve again, then export.")
     return record
 
@@ -62,7 +63,9 @@ def handover_of(scene: Scene) -> Handover:
     record, heat, settings = current_record(scene), stored_heat(scene), scene.geomcover
     asked = read_settings(scene)
     # Glass is drawn as glass, also where it blocks.
-    snapshot = read_scene(scene, replace(asked, glazing=asked.glazing or asked.mode != "LAMPS"))[0]
+    snapshot = read_scene(scene, replace(asked, glazing=asked.glazing or not asked.kind.is_light))[
+        0
+    ]
     shift = ((heat.origin - snapshot.frame.origin) * heat.metres_per_unit).astype(np.float32)
     heat, title = replace(heat, points=heat.points + shift), settings.project or _title(scene)
     return Handover(

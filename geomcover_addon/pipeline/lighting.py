@@ -12,10 +12,10 @@ from ..coverage.parallel.cluster import SENSORS_PER_TASK, Cluster
 from ..coverage.rays.engine import RayEngine
 from ..model.light import Bounced, Observers
 from ..model.sensor import Sensor
-from ..model.settings import Settings
 from ..model.snapshot import Snapshot
 from ..placement.space import UP, matter_tracer
 from ..sensors.lamp import Light
+from ..settings.scene import Settings
 
 
 @dataclass
@@ -47,6 +47,11 @@ class LitSite:
         return [replace(s, bounced=self.known.get(k)) for s, k in zip(sensors, keys, strict=True)]
 
 
+def uses_grid(settings: Settings) -> bool:
+    by_room = settings.scope == "EACH"
+    return settings.kind.is_light and (by_room or settings.bounce or settings.wants_arrays)
+
+
 def lit_site(
     snapshot: Snapshot, settings: Settings, rays: RayEngine, same: LitSite | None
 ) -> Job[LitSite]:
@@ -57,11 +62,11 @@ def lit_site(
     samples, targets = rays.samples, snapshot.targets
     samples.on_grid[:] = ~samples.exempt
     rates_glare = settings.bounces or any(target.max_glare for target in targets)
-    if not (settings.uses_grid or rates_glare):
+    if not (uses_grid(settings) or rates_glare):
         return LitSite()
     yield Progress("Laying out the grid")
     areas = task_areas(snapshot, samples, matter_tracer(snapshot, rays))
-    for area in areas if settings.uses_grid else ():
+    for area in areas if uses_grid(settings) else ():
         samples.on_grid[area.rows], samples.on_grid[area.grid] = False, True
     if not rates_glare:
         return LitSite(areas)

@@ -6,8 +6,8 @@ from typing import Protocol
 import numpy as np
 
 from ..building.floors import with_flipped_floors
-from ..common.errors import quoted
 from ..common.jobs import Job, Progress, timed
+from ..common.notes import Remark
 from ..coverage.gpu.engine import is_worth_drawing
 from ..coverage.memory import spare_bytes
 from ..coverage.occlusion_culling import with_reach
@@ -18,11 +18,11 @@ from ..coverage.verifier import RayVerifier
 from ..model.matrix import Matrix
 from ..model.results import CoverageData
 from ..model.sensor import Sensor
-from ..model.settings import Settings
 from ..model.snapshot import Snapshot
 from ..placement.causes import lost_area_notes
 from ..placement.checks import scene_warnings
 from ..sampling.targets import sample_targets
+from ..settings.scene import Settings
 from ..solvers.problem import need_of
 from . import cache
 from .edits import unchanged_columns
@@ -97,7 +97,12 @@ def measure_with(
         fresh = [s for s, key in zip(snapshot.sensors, keys, strict=True) if key not in known]
         fresh = yield from with_reach(site.culler, samples, fresh)
     spare, engine_notes = (
-        spare_bytes(replace(snapshot, sensors=tuple(fresh)), settings, samples),
+        spare_bytes(
+            replace(snapshot, sensors=tuple(fresh)),
+            settings.samples,
+            settings.memory_limit,
+            samples,
+        ),
         list[str](),
     )
     if elsewhere is not None:
@@ -130,9 +135,11 @@ def measure_with(
 
 
 def _fitted(snapshot: Snapshot, rays: RayEngine) -> Job[Snapshot]:
-    sensors, remarks = [], dict[str, list[str]]()
+    sensors, remarks = [], dict[Remark, list[str]]()
     for sensor in snapshot.sensors:
-        sensors.append(sensor.fitted(rays, remarks))
+        sensors.append(sensor.fitted(rays))
+        for remark in sensors[-1].remarks(rays):
+            remarks.setdefault(remark, []).append(sensor.name)
         yield Progress("Preparing", len(sensors) / len(snapshot.sensors))
-    notes = (message.format(quoted(names)) for message, names in remarks.items())
+    notes = (remark.on(names)[0].text for remark, names in remarks.items())
     return replace(snapshot, sensors=tuple(sensors), notes=(*snapshot.notes, *notes))

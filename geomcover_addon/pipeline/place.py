@@ -9,10 +9,9 @@ from bpy.types import Scene
 from ..common.errors import GeomCoverError, quoted
 from ..common.jobs import Job, now, timed
 from ..model.results import CoverageData, PlanData
-from ..model.settings import Settings
+from ..model.thresholds import PIXEL_DENSITY
 from ..placement.aiming import Aimer, candidates
 from ..placement.anneal import Annealer, Clock, Goal
-from ..placement.causes import density_advice
 from ..placement.mounts import check_heights, find_mounts, open_places, spread
 from ..placement.moves import Member
 from ..placement.room_candidates import for_building, room_candidates
@@ -23,14 +22,15 @@ from ..placement.viewpoints import Viewpoints
 from ..scene.names import CANDIDATES_COLLECTION, UNIT_KEY
 from ..scene.outputs import ensure_output, hide_candidates, keep_notes
 from ..scene.read.placed import Reading
-from ..scene.read.settings import read_settings
 from ..scene.read.snapshot import read_scene
+from ..scene.settings import read_settings
 from ..scene.write import candidates as stored
 from ..scene.write.naming import free_names, room_stems
 from ..scene.write.plan import check_unchanged, write_plan
 from ..scene.write.stored import stored_record
 from ..scene.write.templates import read_templates
 from ..sensors.camera import Camera
+from ..settings.scene import Settings
 from ..solvers.problem import need_of
 from .arrays import array_candidates
 from .choose import TIME_RAN_OUT, choose, question_of
@@ -54,7 +54,7 @@ def generate_in(scene: Scene) -> Job[list[str]]:
     space = Space(snapshot, rays, rules.seed)
     models, by_room, notes = [t.sensor for t in templates], settings.scope == "EACH", list[str]()
     if rules.layout == "ARRAY":
-        if not settings.arrays:
+        if not settings.wants_arrays:
             raise GeomCoverError("The layout Array is for lamps. Choose another, such as Surfaces.")
         check_heights(rules)
         poses, notes = yield from array_candidates(space, rules, models, prepared.lit, settings)
@@ -75,15 +75,15 @@ def generate_in(scene: Scene) -> Job[list[str]]:
                 f"No wall or ceiling is {rules.height_min:g} to {rules.height_max:g} m above it. "
                 "Change the heights, check the unit scale, or choose a layout such as Grid or Dome"
             )
-        density, lens = rays.samples.densities.min(), models[0]
+        density, lens = rays.samples.threshold(PIXEL_DENSITY).min(), models[0]
         if density and isinstance(lens, Camera) and lens.sharpness < density * rules.height_min:
-            remedy = f"Its pixel density of {density_advice(lens, density)}"
+            remedy = f"Its pixel density of {lens.density_advice(density)}"
         if not rays.samples.is_open.any():
             remedy = " ".join(prepared.notes).removesuffix(".") or remedy
         raise GeomCoverError(f"Found no mount that serves {names}. {remedy}.")
-    stems = room_stems(snapshot, [pose.sensor for pose in poses], settings.mode)
+    stems = room_stems(snapshot, [pose.sensor for pose in poses], settings.kind)
     check_unchanged(scene, source)
-    stored.remove_generated(scene, keeps_banned=by_room or settings.arrays)
+    stored.remove_generated(scene, keeps_banned=by_room or settings.wants_arrays)
     made = stored.add_candidates(reading, templates, poses, free_names(stems, "Candidate"))
     collection = ensure_output(scene, CANDIDATES_COLLECTION)
     collection[UNIT_KEY] = snapshot.frame.metres_per_unit
@@ -100,7 +100,7 @@ def refine_in(scene: Scene) -> Job[PlanData]:
     if record is None or record["mode"] != settings.mode:
         raise GeomCoverError(f'Scene "{scene.name}" has no result to refine. Solve first.')
     snapshot, source = read_scene(scene, settings)
-    if settings.arrays or any(sensor.identity.array for sensor in snapshot.sensors):
+    if settings.wants_arrays or any(sensor.identity.array for sensor in snapshot.sensors):
         coverage = yield from measure(snapshot, settings, seconds)
         plan = yield from choose(coverage, question_of(snapshot, settings), settings)
         note = "Arrays are not refined, as that would break their rows."
@@ -137,7 +137,7 @@ def refine_in(scene: Scene) -> Job[PlanData]:
 
     moved = [member for member in layout if member.index is None]
     new_names = free_names(
-        room_stems(snapshot, [m.sensor for m in moved], settings.mode), "Refined"
+        room_stems(snapshot, [m.sensor for m in moved], settings.kind), "Refined"
     )
     poses = [Pose(m.template or 0, n, m.sensor) for m, n in zip(moved, new_names, strict=True)]
     added = [
@@ -154,7 +154,7 @@ def refine_in(scene: Scene) -> Job[PlanData]:
         time_limit=max(deadline - now(), 0),
     )
     after = yield from choose((yield from measure(larger, settings, seconds)), question, settings)
-    if _is_worse(after, before):
+    if _is_worse(after, before, settings):
         after, poses, new_names = before, [], []
     if not poses:
         note = "Refining found no better place. It only moves generated sensors that are not fixed."
@@ -205,11 +205,11 @@ def _annealed(
     return (yield from Annealer(viewpoints, aimers, goal).improved(layout))
 
 
-def _is_worse(after: PlanData, before: PlanData) -> bool:
+def _is_worse(after: PlanData, before: PlanData, settings: Settings) -> bool:
     def merit(plan: PlanData) -> tuple[float, ...]:
         area = float(np.dot(plan.coverage.areas, plan.satisfied))
         met, cost = plan.solution.goal_met, round(plan.solution.cost, 9)
-        if plan.settings.scope == "EACH":
+        if settings.scope == "EACH":
             shortfall = sum(
                 v.open_area * max(v.goal - v.achieved, 0) for v in plan.verdicts.values()
             )

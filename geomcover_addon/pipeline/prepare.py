@@ -14,10 +14,10 @@ from ..coverage.occlusion_culling import OcclusionCuller
 from ..coverage.rays.engine import RayEngine, rows_per_step
 from ..coverage.rays.panes import Panes
 from ..model.samples import Samples
-from ..model.settings import Settings
 from ..model.snapshot import Snapshot
 from ..placement.space import matter_tracer
 from ..sampling.targets import sample_targets
+from ..settings.scene import Settings
 from . import cache
 from .lighting import LitSite, lit_site
 
@@ -26,7 +26,7 @@ def prepare(
     snapshot: Snapshot, settings: Settings, seconds: dict[str, float]
 ) -> Job[cache.CacheEntry]:
     """It takes from the last run whatever still fits."""
-    spare_bytes(snapshot, settings)
+    spare_bytes(snapshot, settings.samples, settings.memory_limit)
     (ground_key, key), before = cache.site_keys(snapshot, settings), cache.latest()
     if before is not None and before.key == key:
         return before
@@ -39,7 +39,7 @@ def prepare(
     with timed(seconds, "sample"):
         floors = with_flipped_floors(snapshot)
         samples, notes = yield from sample_targets(
-            floors, settings.samples, by_room, settings.arrays
+            floors, settings.samples, by_room, settings.wants_arrays
         )
     if same is not None and not np.array_equal(same.rays.samples.points, samples.points):
         same = None
@@ -92,7 +92,7 @@ def _finish_requirements(snapshot: Snapshot, rays: RayEngine, lit: LitSite) -> J
             continue
         rows = np.flatnonzero(samples.target == index)
         lux = np.zeros(len(rows))
-        lamps = [lamp.fitted(rays, {}) for lamp in target.reference]
+        lamps = [lamp.fitted(rays) for lamp in target.reference]
         for lamp in (yield from lit.with_bounce(lamps, list(map(cache.sensor_key, lamps)))):
             for part in spans(len(rows), rows_per_step(lamp)):
                 lux[part] += rays.levels(lamp, rows[part])

@@ -16,11 +16,12 @@ from ..coverage.parallel.pool import WorkerPool
 from ..coverage.saved import SavedMatrix
 from ..model.results import CoverageData, PlanData
 from ..placement.checks import SceneWarning, scene_warnings
-from ..scene.read.settings import read_settings
+from ..scene.changes.stamps import is_current
 from ..scene.read.snapshot import NoTarget, read_scene
+from ..scene.settings import read_settings
 from ..scene.write.candidates import generated_templates
 from ..scene.write.plan import write_plan
-from ..scene.write.stored import current_state, required_record, stored_record
+from ..scene.write.stored import required_record, stored_record
 from ..solvers.solve import preloading_solver
 from .choose import choose, question_of
 from .evaluate import score_layout
@@ -79,7 +80,7 @@ def evaluate_scene(scene: Scene, names: Iterable[str] | None = None) -> Job[Plan
 def browse_scene(scene: Scene, which: str, index: int) -> Job[PlanData]:
     """Show the last search's own answer, a point of its curve or one of its alternatives."""
     record = required_record(scene)
-    if current_state(scene) != scene.geomcover.solved_state:
+    if not is_current(scene):
         raise GeomCoverError("The scene has changed since this result. Solve again.")
     kept = {key: record[key] for key in ("curve", "alternatives", "lower_bound", "answer")}
     names, levels = record["answer"]["levels"], None

@@ -9,10 +9,10 @@ from ..common.arrays import Array
 from ..common.jobs import Job, Progress
 from ..model.question import SolutionData
 from ..model.results import CoverageData
-from ..model.settings import Settings
 from ..model.verdict import Verdict, broken_limits
 from ..sensors.glare import glare_sums
 from ..sensors.photometry.ugr import rating
+from ..settings.scene import Settings
 
 
 def verdicts(
@@ -85,7 +85,8 @@ def scored(
     lost = float(reachable[~satisfied].sum())
     in_reach = Verdict(float(reachable.sum()), lost, 0, settings.goal)
     is_met = in_reach.passes and not solution.violations
-    if settings.scope == "EACH" or settings.arrays:
+    has_arrays = any(sensor.identity.array for sensor in coverage.snapshot.sensors)
+    if settings.scope == "EACH" or has_arrays:
         is_met = all(verdict.passes for verdict in each.values())
     uncoverable = float(100 * wanted[~coverage.coverable].sum() / (wanted.sum() or 1))
     return replace(solution, covered=in_reach.achieved, uncoverable=uncoverable, goal_met=is_met)

@@ -2,33 +2,20 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from enum import IntEnum
 
 import numpy as np
 
-from ..common.arrays import Array, dot, lengths
+from ..common.arrays import Array, dot
 from ..common.errors import quoted
 from ..common.jobs import Job, Progress
 from ..coverage.rays.engine import RayEngine
 from ..model.sensor import Sensor
 from ..model.snapshot import Snapshot
-from ..sensors.camera import Camera
+from ..model.thresholds import PIXEL_DENSITY, Cause
 from .space import Space
 
 _PROBES = 200
 _LEAST_SHARE = 0.02  # of the open area. A cause that loses less is not worth a note
-
-
-class Cause(IntEnum):
-    """A sample's cause is the greatest that any sensor has: the one closest to serving it."""
-
-    UNAIMED = 0
-    SIDE = 1
-    HIDDEN = 2
-    INCIDENCE = 3
-    DENSITY = 4
-    CLIP_END = 5
-    TOO_FEW = 6
 
 
 def lost_area_notes(
@@ -73,13 +60,9 @@ def _causes(sensor: Sensor, rays: RayEngine, rows: Array) -> tuple[Array, Array]
     starts = points - (2 * samples.lift * (cosines <= 0))[:, None] * normals
     distances, first, _ = rays.hits(starts, towards)
     is_hidden, causes[:] = distances < clear - 3 * samples.lift, Cause.TOO_FEW
-    if isinstance(sensor, Camera):
-        x, y, z = ((points - eye.origin) @ eye.axes).T
-        framed &= sensor.panorama is None or sensor.panorama.frames(x, y, -z)
-        ranges = 1 if eye.parallel else lengths(points - eye.origin)
-        causes[~eye.sight_lines(points)[0]] = Cause.CLIP_END
-        causes[sensor.sharpness < samples.densities[samples.target[rows]] * ranges] = Cause.DENSITY
-        causes[cosines < samples.cosines[samples.target[rows]]] = Cause.INCIDENCE
+    for cause, is_affected in sensor.shortcomings(samples, rows, cosines).items():
+        causes[is_affected] = cause
+    framed &= causes != Cause.UNAIMED
     causes[is_hidden] = Cause.HIDDEN
     causes[cosines <= 0] = np.where(is_hidden, Cause.UNAIMED, Cause.SIDE)[cosines <= 0]
     return causes * framed, first
@@ -97,16 +80,8 @@ def _words(snapshot: Snapshot, cause: Cause, targets: Array, culprits: Array) ->
     cameras = [snapshot.sensors[index] for index in _commonest_first(culprits)]
     if cause == Cause.CLIP_END:
         return f"lies beyond the Clip End of {quoted(c.name for c in cameras)}. Raise Clip End"
-    assert isinstance(cameras[0], Camera)
-    density = snapshot.targets[_commonest_first(targets)[0]].density
-    return f"is too far for the pixel density of {names}. {density_advice(cameras[0], density)}"
-
-
-def density_advice(camera: Camera, density: float) -> str:
-    remedy = "Lower Pixel Density, or use a longer lens or more pixels"
-    if camera.eyes[0].parallel:
-        return f"{density:g} px/m is asked, and the camera gives {camera.sharpness:.3g}. {remedy}"
-    return f"{density:g} px/m allows a range of {camera.sharpness / density:.2g} m. {remedy}"
+    density = snapshot.targets[_commonest_first(targets)[0]].threshold(PIXEL_DENSITY)
+    return f"is too far for the pixel density of {names}. {cameras[0].density_advice(density)}"
 
 
 def _commonest_first(numbers: Array) -> list[int]:

@@ -6,7 +6,6 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..model.sensor import Sensor
-from ..sensors.camera import Camera
 from .aiming import Aimer, in_sight
 from .viewpoints import Gap, Viewpoints, smallest, squared_distances
 
@@ -30,7 +29,7 @@ class Mover:
     def __init__(self, viewpoints: Viewpoints, aimers: list[Aimer]) -> None:
         self._viewpoints, self._aimers = viewpoints, aimers
         self._space, self._random = viewpoints.space, viewpoints.space.random
-        self.is_quick = all(map(_frames_only, aimers))
+        self.is_quick = all(aimer.template.turning_only_reframes for aimer in aimers)
 
     def placed(self, like: Member, totals: Array, taken: Array) -> Member | None:
         """A sensor that costs no more, at an anchor that sees a random part of the gap."""
@@ -74,7 +73,9 @@ class Mover:
         gap, places = Gap.left_by(viewpoints, totals, near), viewpoints.places_near(origin, 600)
         places = places[viewpoints.is_free(places, taken)]
         seen, moved = None, False
-        place_count, turn_count = _QUICK_TRIES if _frames_only(aimer) else _SLOW_TRIES
+        place_count, turn_count = (
+            _QUICK_TRIES if aimer.template.turning_only_reframes else _SLOW_TRIES
+        )
         for count, angle in _ROUNDS:
             others = smallest(squared_distances(places, origin), count)
             others = random.permutation(others)[: place_count * (count > 1)]
@@ -88,12 +89,12 @@ class Mover:
                     origin, axes, seen = place, turns[worths.argmax()], sight
         if member.index is not None and not moved:
             return member
-        return Member(aimer.posed(origin, axes).fitted(self._space.rays, {}), member.template)
+        return Member(aimer.posed(origin, axes).fitted(self._space.rays), member.template)
 
     def _sight(self, aimer: Aimer, origin: Array, gap: Gap) -> Array:
         """Which probes of the gap a camera could serve from there, whichever way it is turned."""
         rows = self._viewpoints.rows[gap.probes]
-        if not _frames_only(aimer):
+        if not aimer.template.turning_only_reframes:
             return np.ones(len(rows), bool)
         seen = in_sight(self._space, origin, rows)
         if not aimer.template.is_plain(self._space.samples):
@@ -102,13 +103,8 @@ class Mover:
 
     def _worths(self, aimer: Aimer, origin: Array, turns: Array, gap: Gap, seen: Array) -> Array:
         rows, rays = self._viewpoints.rows[gap.probes], self._space.rays
-        if _frames_only(aimer):
+        if aimer.template.turning_only_reframes:
             offsets = np.take(rays.samples.points, rows[seen], axis=0) - origin
             return aimer.framed(turns, offsets) @ gap.worth_of_one[seen]
-        sensors = (aimer.posed(origin, axes).fitted(rays, {}) for axes in turns)
+        sensors = (aimer.posed(origin, axes).fitted(rays) for axes in turns)
         return np.array([gap.worth(rays.levels(sensor, rows)) for sensor in sensors])
-
-
-def _frames_only(aimer: Aimer) -> bool:
-    """Whether one set of rays serves for all headings."""
-    return isinstance(aimer.template, Camera) and not aimer.template.eyes[0].parallel

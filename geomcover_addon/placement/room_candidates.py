@@ -154,7 +154,7 @@ class _Room:
                     served = seen & sensor.could_serve(space.samples, rows)
                     levels[number, index] = np.where(served, 1 if sensor.counts else np.inf, 0)
                 else:
-                    levels[number, index] = space.rays.levels(sensor.fitted(space.rays, {}), rows)
+                    levels[number, index] = space.rays.levels(sensor.fitted(space.rays), rows)
             yield Progress("")
         return _Options(places, rows, levels)
 
@@ -202,14 +202,14 @@ class _Room:
             turns = aimer.nudged(axes, angle, count)
             axes = turns[(aimer.framed(turns, offsets) @ weights[levels > 0]).argmax()]
         sensor = aimer.posed(origin, axes)
-        return sensor, space.rays.levels(sensor.fitted(space.rays, {}), options.rows[gaps])
+        return sensor, space.rays.levels(sensor.fitted(space.rays), options.rows[gaps])
 
     def _take(
         self, options: _Options, place: int, template: int, lead: Sensor, areas: Array
     ) -> None:
         """The lead, and the other headings and templates that compete for its mount."""
         space, origin = self._space, options.places[place]
-        self._leads.append(lead.fitted(space.rays, {}))
+        self._leads.append(lead.fitted(space.rays))
         self._taken = np.vstack([self._taken, origin])
         mount = mount_name(space, origin)
         self.poses.append(Pose(template, mount, lead))

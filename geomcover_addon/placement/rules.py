@@ -4,26 +4,15 @@ from dataclasses import dataclass
 
 from ..common.arrays import Array, lengths
 from ..model.sensor import Sensor
+from ..settings.placement import Placement
 
 BAN_RADIUS = 0.4  # mounts that are closer than this are one place to an installer
 
 
 @dataclass(frozen=True)
-class Rules:
-    layout: str
-    mounts: int
-    headings: int
-    walls: bool
-    ceilings: bool
-    height_min: float
-    height_max: float
-    standoff: float
-    tilt_min: float  # below the horizon
-    tilt_max: float
-    radius: float  # of a sphere or dome; 0 to fit the targets
-    flight_height: float
-    seed: int
-    module: float  # of the ceiling, for arrays; 0 for none
+class Rules(Placement):
+    """The placement settings, with what they refer to in the scene."""
+
     path: Array | None = None  # (segments, 2, 3) for the layout CURVE
     banned: Array | None = None  # (b, 3) places that the user ruled out
 

@@ -7,13 +7,9 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..coverage.rays.tracer import Tracer
-from ..model.modes import MODES
+from ..kinds import kind_of
 from ..model.sensor import Sensor
 from ..model.snapshot import Snapshot, Target
-from ..sensors.antenna import Antenna
-from ..sensors.camera import Camera
-from ..sensors.lamp import Lamp, Light
-from ..sensors.sprinkler import Sprinkler
 from .heat import HeatMap
 from .record import Record
 
@@ -99,14 +95,13 @@ class Handover:
 
     @cached_property
     def articles(self) -> list[Article]:
+        kind = kind_of(self.record["mode"])
         found: dict[tuple[str, str, float], Article] = {}
         for place, sensor in enumerate(self.sensors):
-            identity, description = sensor.identity, self._description(sensor)
+            identity, description = sensor.identity, kind.describe(sensor)
             if (key := (identity.product, description, identity.cost)) not in found:
-                name = (
-                    identity.product or f"{MODES[self.record['mode']].title} type {len(found) + 1}"
-                )
-                watts = sensor.watts if isinstance(sensor, Light) else identity.watts
+                name = identity.product or f"{kind.noun.title()} type {len(found) + 1}"
+                watts = sensor.rated_watts
                 found[key] = Article(name, description, identity.cost, watts, sensor, [])
             found[key].members.append(place)
         return list(found.values())
@@ -114,25 +109,6 @@ class Handover:
     @cached_property
     def article_of(self) -> dict[int, Article]:
         return {place: article for article in self.articles for place in article.members}
-
-    def _description(self, sensor: Sensor) -> str:
-        if isinstance(sensor, Camera):
-            field = "{:.0f}° × {:.0f}°".format(*np.degrees(sensor.angles))
-            reach = sensor.eyes[0].far
-            words = "{} × {} px, ".format(*sensor.pixels)
-            words += "orthographic" if sensor.eyes[0].parallel else field
-            return words + f", to {reach:.3g} m" * (reach < 500)
-        if isinstance(sensor, Lamp):
-            words = f"{sensor.lumens / (sensor.maintenance_factor or 1):,.0f} lm initial"
-            words += f", {sensor.lumens:,.0f} lm maintained" * (sensor.maintenance_factor != 1)
-            size = ", {:.0f} × {:.0f} mm".format(*np.multiply(sensor.size, 1000))
-            return words + size * any(sensor.size)
-        if isinstance(sensor, Antenna):
-            return f"{sensor.power:g} dBm at {sensor.frequency:g} MHz"
-        if isinstance(sensor, Sprinkler):
-            arc, rate = np.degrees(sensor.arc), max(sensor.profile)
-            return f"{sensor.throw:.3g} m throw, {arc:.0f}° arc, up to {rate:g} mm/h"
-        return "Sun"
 
 
 def heading_and_tilt(entry: Record) -> tuple[int, int]:

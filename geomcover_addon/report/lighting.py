@@ -8,14 +8,14 @@ from ..building.array_labels import ArrayLabel
 from ..common.arrays import Array
 from ..model.results import PlanData
 from ..sensors.lamp import Light
+from ..settings.scene import Settings
 
 # What the halves cannot tell: the cells' size, and light that is left out. Radiance bears it out.
 _MODEL_ERROR = 0.02  # of the bounced part
 
 
-def lamp_figures(plan: PlanData) -> dict[str, Any]:
+def lamp_figures(plan: PlanData, settings: Settings) -> dict[str, Any]:
     lamps = [lamp_entry(plan, place) for place in range(len(plan.solution.selected))]
-    settings = plan.settings
     return {
         "direct_light_only": not settings.bounces,
         "reflectances": settings.reflectances,

@@ -8,17 +8,18 @@ from ..building.locating import rooms_of
 from ..common.arrays import Array
 from ..model.results import PlanData
 from ..model.snapshot import Target
+from ..settings.scene import Settings
 from ..version import __version__
 from .lighting import illuminance, lamp_entry, lamp_figures, power_figures
 from .record import FORMAT_VERSION, Record, open_figures, pass_or_fail
 
 
-def record_of(plan: PlanData) -> Record:
-    coverage, solution, settings = plan.coverage, plan.solution, plan.settings
+def record_of(plan: PlanData, settings: Settings) -> Record:
+    coverage, solution = plan.coverage, plan.solution
     names = coverage.sensors
     rooms = rooms_of(coverage.snapshot, [coverage.snapshot.sensors[n] for n in solution.selected])
-    schedule = [_sensor(plan, place, room) for place, room in enumerate(rooms)]
-    targets = [_target(plan, *item) for item in coverage.target_rows.items()]
+    schedule = [_sensor(plan, settings, place, room) for place, room in enumerate(rooms)]
+    targets = [_target(plan, settings, *item) for item in coverage.target_rows.items()]
     for target in targets if settings.mode == "LAMPS" else ():
         own = [lamp for lamp in schedule if lamp["room"] == target["name"] or len(targets) == 1]
         target |= power_figures(own, target["area"]) if own else {}
@@ -43,7 +44,7 @@ def record_of(plan: PlanData) -> Record:
         "uncoverable": solution.uncoverable,
         "lower_bound": solution.lower_bound,
         "proven": solution.proven,
-        **(lamp_figures(plan) if settings.mode == "LAMPS" else {}),
+        **(lamp_figures(plan, settings) if settings.mode == "LAMPS" else {}),
         "given": plan.given,
         "equal_costs": len({sensor.identity.cost for sensor in coverage.snapshot.sensors}) == 1,
         "metres_per_unit": coverage.snapshot.frame.metres_per_unit,
@@ -68,7 +69,7 @@ def record_of(plan: PlanData) -> Record:
     }
 
 
-def _target(plan: PlanData, name: str, rows: Array) -> Record:
+def _target(plan: PlanData, settings: Settings, name: str, rows: Array) -> Record:
     coverage = plan.coverage
     samples = coverage.samples
     areas, wanted, coverable = (
@@ -90,7 +91,7 @@ def _target(plan: PlanData, name: str, rows: Array) -> Record:
     target = coverage.snapshot.targets[samples.target[rows[0]]]
     entry |= open_figures(plan.verdicts[name]) | pass_or_fail(plan.verdicts[name])
     entry["storey"], entry["elevation"] = target.storey, _elevation(plan, rows, target)
-    if plan.settings.mode == "LAMPS":
+    if settings.mode == "LAMPS":
         levels, counted = plan.levels[rows], samples.on_grid[rows]
         for key, some in (("lux", counted), ("coverable_lux", counted & coverable)):
             entry[key] = illuminance(levels[some], areas[some])
@@ -107,7 +108,7 @@ def _elevation(plan: PlanData, rows: Array, target: Target) -> float:
     return round(float(plan.coverage.snapshot.frame.to_world(point)[2]), 6)
 
 
-def _sensor(plan: PlanData, place: int, room: Target | None) -> Record:
+def _sensor(plan: PlanData, settings: Settings, place: int, room: Target | None) -> Record:
     snapshot = plan.coverage.snapshot
     sensor = snapshot.sensors[plan.solution.selected[place]]
     identity = sensor.identity
@@ -123,5 +124,5 @@ def _sensor(plan: PlanData, place: int, room: Target | None) -> Record:
         "object": identity.owner,
         "room": room.name if room else "",
         "storey": room.storey if room else "",
-        **(lamp_entry(plan, place) if plan.settings.mode == "LAMPS" else {}),
+        **(lamp_entry(plan, place) if settings.mode == "LAMPS" else {}),
     }

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..common.arrays import spans
 from ..common.jobs import Job, Progress
-from ..model.modes import MODES
+from ..kinds import kind_of
 from ..model.snapshot import Target
 from .handover import Handover, heading_and_tilt
 from .heat import HeatMap
@@ -65,25 +65,10 @@ def bill_table(whole: Handover) -> Table:
 
 def requirement(target: Target, mode: str) -> str:
     """In a few words."""
-    need, limits, words = target.required, target.limits, []
-    if mode == "LAMPS":
-        words = [f"{need:.0%} of a reference" if target.reference else f"{need:g} lx" * bool(need)]
-        words += [f"{limits.average:g} lx average" * bool(limits.average)]
-        words += [f"U0 {limits.uniformity:g}" * bool(limits.uniformity)]
-        words += [f"UGR {target.max_glare:g}" * bool(target.max_glare)]
-        words += [f"at most {limits.most:g} lx" * bool(limits.most)]
-    elif mode == "CAMERAS":
-        words = [
-            f"{need:g} view{'s' * (need != 1)}",
-            f"{target.density:g} px/m" * bool(target.density),
-        ]
-        words += [f"within {np.degrees(np.arccos(target.cosine)):.0f}°" * bool(target.cosine)]
-        words += [f"{target.offset:.3g} m up" * bool(target.offset)]
-    elif mode == "ANTENNAS":
-        words = [f"{need:g} antenna{'s' * (need != 1)} at {target.signal:g} dBm"]
-    else:
-        words = [f"{need:g} mm/h"]
-    return ", ".join(filter(None, [*words, "as painted" * bool(target.pattern)])) or "nothing"
+    words = kind_of(mode).requirement_words(target)
+    if target.pattern:
+        words.append("as painted")
+    return ", ".join(words) or "nothing"
 
 
 def target_table(whole: Handover, targets: list[Record]) -> Table:
@@ -191,7 +176,7 @@ def schedule_csv(whole: Handover) -> str:
 
 
 def samples_csv(record: Record, heat: HeatMap) -> Job[str]:
-    unit = MODES[record["mode"]].unit
+    unit = kind_of(record["mode"]).unit
     header = ["Target", "X", "Y", "Z", "Area (m²)", f"Required ({unit})", f"Reached ({unit})"]
     names = np.array(
         [_csv([[_as_text(t["name"])]]).rstrip("\r\n") for t in record["targets"]], object

@@ -91,11 +91,18 @@ def sample_targets(
     places = np.empty(len(order), np.int32)
     places[order] = np.arange(len(order), dtype=np.int32)
     representatives = np.where(representatives < 0, -1, places[representatives])
-    limits = np.array([(t.density, t.cosine, t.signal) for t in snapshot.targets]).T
-    for name, values in zip(("densities", "cosines", "signals"), limits, strict=True):
-        ordered[name] = values
+    names = dict.fromkeys(name for target in snapshot.targets for name in target.thresholds)
+    thresholds = {
+        name: np.array([target.threshold(name) for target in snapshot.targets], float)
+        for name in names
+    }
     ordered |= {name: np.zeros(len(order), bool) for name in ("exempt", "on_grid", "advisory")}
-    return Samples(**ordered, representatives=representatives, on_uv_map=tuple(on_uv_map)), notes
+    return Samples(
+        **ordered,
+        representatives=representatives,
+        thresholds=thresholds,
+        on_uv_map=tuple(on_uv_map),
+    ), notes
 
 
 def _scattered(

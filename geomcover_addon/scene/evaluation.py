@@ -7,6 +7,7 @@ from typing import TypeVar
 import bpy
 from bpy.types import Depsgraph, LayerCollection, Object, Scene, bpy_struct
 
+from ..settings.tags import Role
 from .members import instanced_collection, role_of, view_layer_of
 from .rendering import read_in_a_render, renders_differently
 
@@ -53,7 +54,7 @@ def read_as_rendered(
         # The viewport's graph is at hand, so it serves wherever switches make it the same.
         if renders_differently(scene, set(objects)):
             # A tag outranks the render switch. `walk` drops whatever else this lets in.
-            for block in (*objects, *(c for c in bpy.data.collections if role_of(c) != "NONE")):
+            for block in (*objects, *(c for c in bpy.data.collections if role_of(c) != Role.NONE)):
                 change(block, "hide_render", False)
             return read_in_a_render(scene, layer.name, read)
         for child in _layers(layer.layer_collection):

@@ -13,6 +13,7 @@ from bpy.types import (
     ViewLayer,
 )
 
+from ..settings.tags import Role
 from .names import (
     CANDIDATES_COLLECTION,
     OUTPUT_KEY,
@@ -33,8 +34,8 @@ class Members:
     left_out: dict[Object, ID | None] = field(default_factory=dict)
 
 
-def role_of(holder: ID | None) -> str:
-    return "NONE" if holder is None else holder.geomcover.role
+def role_of(holder: ID | None) -> Role:
+    return Role.NONE if holder is None else Role(holder.geomcover.role)
 
 
 def copy_tags(source: ID, destination: ID) -> None:
@@ -60,7 +61,7 @@ def scene_members(scene: Scene) -> Members:
 def target_holders(scene: Scene) -> dict[Object, ID]:
     """Each target, and what carries its tags."""
     holders = scene_members(scene).holders
-    return {obj: holder for obj, holder in holders.items() if role_of(holder) == "TARGET"}
+    return {obj: holder for obj, holder in holders.items() if role_of(holder) == Role.TARGET}
 
 
 def instance_members(collection: Collection) -> Members:
@@ -77,7 +78,9 @@ def instance_members(collection: Collection) -> Members:
 
 def nested_holder(instancer: ID | None, source: ID | None) -> ID | None:
     """An instance keeps its source's tags, unless it has none or the instancer is ignored."""
-    return instancer if role_of(source) == "NONE" or role_of(instancer) == "IGNORE" else source
+    return (
+        instancer if role_of(source) == Role.NONE or role_of(instancer) == Role.IGNORE else source
+    )
 
 
 def instanced_collection(obj: Object) -> Collection | None:
@@ -132,13 +135,13 @@ def _renders(item: Object | Collection) -> bool:
 
 
 def _nearest_tagged(obj: Object, paths: list[Path]) -> ID | None:
-    if role_of(obj) != "NONE":
+    if role_of(obj) != Role.NONE:
         return obj
     tagged = [
         (steps, collection)
         for path in paths
         for steps, collection in enumerate(reversed(path))
-        if role_of(collection) != "NONE"
+        if role_of(collection) != Role.NONE
     ]
     return min(tagged, key=lambda entry: entry[0])[1] if tagged else None
 

@@ -14,7 +14,9 @@ from .names import (
     PAINTED_COLLECTION,
     PUT_AWAY_KEY,
     SELECTED_COLLECTION,
+    UNIT_KEY,
 )
+from .units import metres_per_unit
 
 
 def find_output(scene: Scene, name: str) -> Collection | None:
@@ -44,6 +46,16 @@ def keep_notes(collection: Collection, notes: list[str]) -> None:
 
 def kept_notes(collection: Collection | None) -> list[str]:
     return json.loads(collection.get(NOTES_KEY, "[]")) if collection else []
+
+
+def outdated_candidates(scene: Scene) -> list[str]:
+    """A note, if their heights and stand-offs are in another unit than the scene now has."""
+    collection = find_output(scene, CANDIDATES_COLLECTION)
+    if collection is None or not collection.objects:
+        return []
+    if collection.get(UNIT_KEY) in (None, metres_per_unit(scene)):
+        return []
+    return ["The candidates are outdated, as the Unit Scale has changed. Generate them again."]
 
 
 def link_selected(scene: Scene, sensors: list[Object]) -> None:

@@ -1,7 +1,7 @@
 """A camera counts once for each sample that it sees well enough."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from ..common.arrays import Array, dot, lengths
 from ..model.eye import Eye, Window
 from ..model.samples import Samples
 from ..model.sensor import Identity, Sensor, Site
+from ..model.thresholds import INCIDENCE_COSINE, PIXEL_DENSITY, Cause
 from .panoramas import Equirectangular, Panorama
 
 _ALL_ROUND = Equirectangular((-np.pi, np.pi), (-np.pi / 2, np.pi / 2))
@@ -20,12 +21,16 @@ class Camera(Sensor):
     panorama: Panorama | None = None
     pixels: tuple[int, int] = (0, 0)
 
+    has_clip_start: ClassVar[bool] = True
+    fitting_changes_levels: ClassVar[bool] = False
+
     def posed(self, identity: Identity) -> Self:
         eye = replace(self.eyes[0], origin=identity.origin, axes=identity.axes)
         return replace(self, identity=identity, eyes=(eye,), pieces=None)
 
-    def fitted(self, site: Site, notes: dict[str, list[str]]) -> Self:
-        eye, density = self.eyes[0], site.samples.densities.min()
+    def fitted(self, site: Site) -> Self:
+        eye = self.eyes[0]
+        density = site.samples.threshold(PIXEL_DENSITY).min()
         if eye.parallel or not density or self.panorama is not None:
             return self
         # Nothing further off is sharp enough, so nothing further off needs drawing.
@@ -36,7 +41,38 @@ class Camera(Sensor):
         return self.panorama or (self.eyes[0] if self.eyes[0].window else None)
 
     def is_plain(self, samples: Samples) -> bool:
-        return self.panorama is None and not (samples.densities.any() or samples.cosines.any())
+        asks_more = (
+            samples.threshold(PIXEL_DENSITY).any() or samples.threshold(INCIDENCE_COSINE).any()
+        )
+        return self.panorama is None and not asks_more
+
+    @property
+    def turning_only_reframes(self) -> bool:
+        return not self.eyes[0].parallel
+
+    def shortcomings(self, samples: Samples, rows: Array, cosines: Array) -> dict[Cause, Array]:
+        eye = self.eyes[0]
+        points = samples.ray_origins[rows]
+        targets = samples.target[rows]
+        ranges = 1 if eye.parallel else lengths(points - eye.origin)
+        found = {
+            Cause.CLIP_END: ~eye.sight_lines(points)[0],
+            Cause.DENSITY: self.sharpness < samples.threshold(PIXEL_DENSITY)[targets] * ranges,
+            Cause.INCIDENCE: cosines < samples.threshold(INCIDENCE_COSINE)[targets],
+        }
+        if self.panorama is not None:
+            x, y, z = ((points - eye.origin) @ eye.axes).T
+            found[Cause.UNAIMED] = ~self.panorama.frames(x, y, -z)
+        return found
+
+    def range_at(self, density: float) -> float:
+        return self.sharpness / density
+
+    def density_advice(self, density: float) -> str:
+        remedy = "Lower Pixel Density, or use a longer lens or more pixels"
+        if self.eyes[0].parallel:
+            return f"{density:g} px/m is asked, and the camera gives {self.sharpness:.3g}. {remedy}"
+        return f"{density:g} px/m allows a range of {self.range_at(density):.2g} m. {remedy}"
 
     def could_serve(self, samples: Samples, rows: Array) -> Array:
         distances = lengths(samples.points[rows] - self.identity.origin)
@@ -93,7 +129,8 @@ class Camera(Sensor):
         if self.eyes[0].parallel:
             towards = np.broadcast_to(self.identity.axes[:, 2], towards.shape)
         distances = lengths(towards)
-        square_on = dot(normals, towards) >= samples.cosines[targets] * distances * dot(
-            normals, normals
-        )
-        return square_on & (sharpness >= samples.densities[targets] * distances)
+        least_cosines = samples.threshold(INCIDENCE_COSINE)[targets]
+        # A point of a curve has a normal of length 0, and so passes from any side.
+        is_square_on = dot(normals, towards) >= least_cosines * distances * dot(normals, normals)
+        is_sharp = sharpness >= samples.threshold(PIXEL_DENSITY)[targets] * distances
+        return is_square_on & is_sharp

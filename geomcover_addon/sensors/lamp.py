@@ -7,9 +7,10 @@ from typing import ClassVar, Self
 import numpy as np
 
 from ..common.arrays import Array, dot, lengths
+from ..common.notes import Code, Remark
 from ..model.eye import Eye
 from ..model.samples import Samples
-from ..model.sensor import Sensor, Shading, Site
+from ..model.sensor import Footprint, Sensor, Shading, Site
 from .beams import PANEL, Beam
 from .panoramas import Equidistant
 
@@ -27,10 +28,13 @@ _LATTICES = (
     (2.0, 89, 55),
     (np.inf, 233, 144),
 )
-_RECESSED = "Recessed by under 3 cm, so shining through the surface in front: {}."
-_NEAR_FIELD = (
+_RECESSED = Remark(
+    Code.LAMP_RECESSED, "Recessed by under 3 cm, so shining through the surface in front: {names}."
+)
+_NEAR_FIELD = Remark(
+    Code.LAMP_TOO_NEAR,
     "The luminaire is over a fifth as wide as it is far from a target, but a point or spot lamp "
-    "has no size. Use an area lamp for: {}."
+    "has no size. Use an area lamp for: {names}.",
 )
 
 
@@ -39,6 +43,10 @@ class Light(Sensor):
     lumens: float  # as it shines, maintenance factor included; 0 for a sun
     watts: float  # electrical; 0 if unknown
     counts: ClassVar[bool] = False
+
+    @property
+    def rated_watts(self) -> float:
+        return self.watts
 
     def photons(self, count: int, shift: float, radius: float) -> tuple[Array, Array, Array]:
         """Starts, directions and lumens of about so many. Only a ball of that radius matters."""
@@ -56,7 +64,7 @@ class Lamp(Light):
     emitters: Array = field(default_factory=lambda: np.zeros((0, 3)))
     scale: float = 0.0  # candela per unit of the beam, for one emitter
 
-    def fitted(self, site: Site, notes: dict[str, list[str]]) -> Self:
+    def fitted(self, site: Site) -> Self:
         origin, axes = self.identity.origin, self.identity.axes
         distance = max(site.samples.distance_from(origin), 1e-6)
         spread = min(1.0, np.tan(min(self.beam.cone, 1.5))) if self.beam.shape == PANEL else 1.0
@@ -68,14 +76,9 @@ class Lamp(Light):
         offsets = _lattice(ratio, self.is_round) * self.size
         emitters = origin + offsets @ axes[:, :2].T
 
-        ahead = np.broadcast_to(-axes[:, 2], emitters.shape)
-        gaps = site.distances(emitters - _CLEARANCE * ahead, ahead) - _CLEARANCE
+        ahead = np.broadcast_to(self.ahead, emitters.shape)
+        gaps = self._gaps_ahead(site, emitters)
         steps = np.where(gaps <= FLUSH, gaps + max(_CLEARANCE, 4 * site.samples.lift), 0)
-        if ((gaps > _CLEARANCE) & (gaps <= FLUSH)).any():
-            notes.setdefault(_RECESSED, []).append(self.name)
-        measured = self.beam.luminaire
-        if measured is not None and not any(self.size) and 5 * measured.size > distance:
-            notes.setdefault(_NEAR_FIELD, []).append(self.name)
 
         near, far = site.samples.lift, 2 * (site.radius + float(lengths(origin)) + max(self.size))
         detail = max(len(emitters) ** -0.5, 0.25)
@@ -85,6 +88,32 @@ class Lamp(Light):
         )
         scale = self.lumens / self.beam.flux / len(emitters)
         return replace(self, eyes=eyes if self.lumens else (), emitters=emitters, scale=scale)
+
+    def remarks(self, site: Site) -> list[Remark]:
+        found = []
+        gaps = self._gaps_ahead(site, self.emitters)
+        if ((gaps > _CLEARANCE) & (gaps <= FLUSH)).any():
+            found.append(_RECESSED)
+        measured = self.beam.luminaire
+        if measured is not None and not any(self.size):
+            distance = max(site.samples.distance_from(self.identity.origin), 1e-6)
+            if 5 * measured.size > distance:
+                found.append(_NEAR_FIELD)
+        return found
+
+    def _gaps_ahead(self, site: Site, emitters: Array) -> Array:
+        """(m,) how far each emitter lies behind the next surface."""
+        ahead = np.broadcast_to(self.ahead, emitters.shape)
+        return site.distances(emitters - _CLEARANCE * ahead, ahead) - _CLEARANCE
+
+    @property
+    def footprint(self) -> Footprint:
+        return Footprint(self.size, self.is_round)
+
+    @property
+    def initial_lumens(self) -> float:
+        """When it is new and clean."""
+        return self.lumens / (self.maintenance_factor or 1)
 
     @cached_property
     def middle(self) -> Array:
@@ -131,7 +160,7 @@ class Lamp(Light):
 class Sun(Light):
     lux: float  # on a surface that faces it
 
-    def fitted(self, site: Site, notes: dict[str, list[str]]) -> Self:
+    def fitted(self, site: Site) -> Self:
         axes, reach = self.identity.axes, 1.01 * site.radius
         window = (-reach, reach, -reach, reach)
         eye = Eye(reach * axes[:, 2], axes, 0.0, 2 * reach, window, parallel=True)

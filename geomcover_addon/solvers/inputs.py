@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ..common.arrays import Array, spans
 from ..common.errors import GeomCoverError
 from ..model.matrix import Matrix
-from ..model.question import METHODS, RANKS, Question, RankingRules
+from ..model.question import Method, Question, Rank, RankingRules
 
 
 def matrix_of(levels: ArrayLike) -> Matrix:
@@ -53,8 +53,8 @@ def question_of(
     device: str,
     ranking_rules: RankingRules,
 ) -> Question:
-    if method not in METHODS:
-        raise GeomCoverError(f"method is {method!r}. Use one of {', '.join(METHODS)}.")
+    if method not in list(Method):
+        raise GeomCoverError(f"method is {method!r}. Use one of {', '.join(Method)}.")
     if not (isinstance(goal, Real) and 0 <= float(goal) <= 100):
         raise GeomCoverError(f"goal is {goal!r}. Use a percentage from 0 to 100.")
     if not (isinstance(max_sensors, Integral) and int(max_sensors) >= 0):
@@ -67,14 +67,14 @@ def question_of(
             f"{installed.sum()} sensors are fixed, but max_sensors is {max_sensors}. Raise it."
         )
     prices = amounts("costs", 1 if costs is None else costs, sensors, "sensor")
-    if method != "EXHAUSTIVE" and (
-        ranking_rules.filters or ranking_rules.count > 1 or ranking_rules.rank != "AREA"
+    if method != Method.EXHAUSTIVE and (
+        ranking_rules.filters or ranking_rules.count > 1 or ranking_rules.rank is not Rank.AREA
     ):
         raise GeomCoverError(
             f"{method} cannot rank or filter alternatives. Use the method EXHAUSTIVE for that."
         )
     limits = float(goal), int(max_sensors), float(time_limit)
-    return Question(method, prices, installed, *limits, str(device), ranking_rules)
+    return Question(Method(method), prices, installed, *limits, str(device), ranking_rules)
 
 
 def with_mounts(question: Question, mounts: ArrayLike | None) -> Question:
@@ -98,19 +98,19 @@ def ranking_rules_of(
 ) -> RankingRules:
     if not (isinstance(count, Integral) and int(count) >= 1):
         raise GeomCoverError(f"alternatives is {count!r}. Use a count of 1 or more.")
-    if rank not in RANKS:
-        raise GeomCoverError(f"rank is {rank!r}. Use one of {', '.join(RANKS)}.")
+    if rank not in list(Rank):
+        raise GeomCoverError(f"rank is {rank!r}. Use one of {', '.join(Rank)}.")
     for name, value in (("max_cost", max_cost), ("min_spacing", min_spacing)):
         if not (isinstance(value, Real) and float(value) >= 0):
             raise GeomCoverError(f"{name} is {value!r}. Use a number, or 0 for no filter.")
     places = None
-    if positions is not None or rank == "SPACING" or min_spacing:
+    if positions is not None or rank == Rank.SPACING or min_spacing:
         places = _numbers("positions", [] if positions is None else positions).astype(float)
         if places.ndim != 2 or len(places) != sensors or not np.isfinite(places).all():
             raise GeomCoverError(
                 f"Spacing needs positions of the shape ({sensors}, 3). Pass each sensor's place."
             )
-    return RankingRules(int(count), rank, float(max_cost), float(min_spacing), places)
+    return RankingRules(int(count), Rank(rank), float(max_cost), float(min_spacing), places)
 
 
 def _mask(fixed: ArrayLike | None, sensors: int) -> Array:

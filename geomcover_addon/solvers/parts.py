@@ -8,7 +8,7 @@ import numpy as np
 from ..common.arrays import Array
 from ..common.jobs import Job, Progress, now, shown_as
 from ..model.matrix import Matrix
-from ..model.question import Question, SolutionData
+from ..model.question import Method, Question, SolutionData
 from .devices.numpy_device import NumpyDevice
 from .lighting.limits import Group, Limits
 from .problem import Zones, need_of
@@ -55,7 +55,9 @@ def solve_parts(parts: list[Part], seconds: float) -> Job[list[SolutionData]]:
                 solution = yield from shown_as(work, progress)
                 found[index] = _better(found.get(index, solution), solution)
             waiting = [
-                n for n in waiting if not found[n].is_settled and question.method != "GREEDY"
+                n
+                for n in waiting
+                if not found[n].is_settled and question.method is not Method.GREEDY
             ]
     return [found[index] for index in range(len(parts))]
 

@@ -8,7 +8,7 @@ import numpy as np
 from ..common.arrays import Array
 from ..common.jobs import Job, now
 from ..model.matrix import Matrix
-from ..model.question import Alternative, Question, SolutionData
+from ..model.question import Alternative, Method, Question, SolutionData
 from .devices.choice import numpy_instead, open_device
 from .devices.failure import DeviceFailed
 from .devices.numpy_device import NumpyDevice
@@ -78,7 +78,7 @@ def solve_problem(problem: Problem, question: Question, deadline: float) -> Job[
 
 
 def preloading_solver(question: Question) -> AbstractContextManager[None]:
-    return shared_highs() if question.method == "OPTIMAL" else nullcontext()
+    return shared_highs() if question.method is Method.OPTIMAL else nullcontext()
 
 
 def _started(
@@ -86,7 +86,7 @@ def _started(
 ) -> Job[Search]:
     search = Search(problem, question, deadline, verifier)
     yield from search.start()
-    if verifier is None or question.method == "GREEDY" or not search.slack:
+    if verifier is None or question.method is Method.GREEDY or not search.slack:
         search.curve = yield from greedy(search)
         return search
     # The first answers are soon bettered, so only the last of them is worth exact rays.
@@ -102,15 +102,15 @@ def _started(
 def _solved(search: Search) -> Job[SolutionData]:
     problem, question = search.problem, search.question
     # With no size given, the exhaustive search takes that of the cheapest answer.
-    sized = question.method == "EXHAUSTIVE" and question.max_sensors > 0
-    if question.method != "GREEDY" and not sized:
+    sized = question.method is Method.EXHAUSTIVE and question.max_sensors > 0
+    if question.method is not Method.GREEDY and not sized:
         yield from optimal(search)
         yield from search.offer((yield from without_redundant(search, [*search.best.sensors])))
     proven = search.proven
     bound = search.best.cost if proven and search.goal_met else search.bound
 
     alternatives: list[Alternative] = []
-    if question.method == "EXHAUSTIVE" and problem.area:
+    if question.method is Method.EXHAUSTIVE and problem.area:
         search.limit = search.limit if sized else len(search.best.sensors)
         alternatives, finished = yield from exhaustive(search)
         proven = finished and (sized or proven)

@@ -13,7 +13,7 @@ import numpy as np
 from ..common.arrays import Array, components, grouped
 from ..common.jobs import Job, Progress, now
 from ..model.matrix import Matrix
-from ..model.question import Question, RankingRules, SolutionData
+from ..model.question import Method, Question, RankingRules, SolutionData
 from .lighting.limits import Group
 from .parts import STAGE, Part, ZonedTask, solve_parts
 from .solve import preloading_solver
@@ -35,8 +35,8 @@ def solve_zones(
     The caller works out `covered`, `uncoverable` and `goal_met`.
     """
     deadline, notes = now() + question.time_limit, list[str]()
-    if question.method == "EXHAUSTIVE":
-        question = replace(question, method="OPTIMAL", ranking_rules=RankingRules())
+    if question.method is Method.EXHAUSTIVE:
+        question = replace(question, method=Method.OPTIMAL, ranking_rules=RankingRules())
         notes.append(
             "The method Optimal ran, with no alternatives and no filters, because Exhaustive has "
             "one goal for all targets. To use it, set Scope to What Is in Reach."

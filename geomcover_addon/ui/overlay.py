@@ -12,7 +12,7 @@ from bpy_extras.view3d_utils import location_3d_to_region_2d
 from gpu_extras.batch import batch_for_shader
 
 from ..common.errors import GeomCoverError
-from ..model.modes import MODES
+from ..kinds import kind_of
 from ..report.colours import PALETTES
 from ..report.heat import HeatMap
 from ..report.record import Record, by_storey, floor_of, upgraded
@@ -91,7 +91,7 @@ def _current(scene: Scene) -> _Drawn | None:
         indices = np.concatenate([0 * _TWO_TRIANGLES[None], firsts + _TWO_TRIANGLES])
         content = {"pos": drawn.corners, "color": np.repeat(colours, 4, axis=0)}
         drawn.batch = batch_for_shader(_shader(), "TRIS", content, indices=indices.reshape(-1, 3))
-        drawn.look, drawn.legend = look, drawn.heat.legend(shown.view, MODES[record["mode"]].unit)
+        drawn.look, drawn.legend = look, drawn.heat.legend(shown.view, kind_of(record["mode"]).unit)
     return drawn
 
 

@@ -12,17 +12,10 @@ from bpy.props import PointerProperty
 from ..scene.write.saving import keep_paths_valid
 from . import operators, overlay, panels, running, status
 from .display_properties import GeomCoverDisplay, GeomCoverRow
-from .placement_properties import GeomCoverPlacement
-from .properties import GeomCoverTags
-from .scene_properties import GeomCoverSettings
+from .properties import placement_group, settings_group, tags_group
 
-_GROUPS = (GeomCoverPlacement, GeomCoverDisplay, GeomCoverRow, GeomCoverTags, GeomCoverSettings)
-_CLASSES = (*_GROUPS, *operators.CLASSES, *panels.CLASSES)
-_OWNERS = (
-    (bpy.types.Object, GeomCoverTags),
-    (bpy.types.Collection, GeomCoverTags),
-    (bpy.types.Scene, GeomCoverSettings),
-)
+_OWNERS = (bpy.types.Object, bpy.types.Collection, bpy.types.Scene)  # each has `geomcover`
+_registered: list[type] = []
 _commands: list[Any] = []
 
 
@@ -62,11 +55,17 @@ _HANDLERS = (
 
 def register(command: Callable[[list[str]], int] | None = None) -> None:
     """`command` is what `blender --command geomcover` runs."""
-    if GeomCoverTags.is_registered:
+    if _registered:
         return
-    for cls in _CLASSES:
+    tags = tags_group()
+    placement = placement_group()
+    settings = settings_group(placement)
+    groups = (placement, GeomCoverDisplay, GeomCoverRow, tags, settings)
+    for cls in (*groups, *operators.CLASSES, *panels.CLASSES):
         bpy.utils.register_class(cls)
-    for owner, group in _OWNERS:
+        _registered.append(cls)
+    for owner in _OWNERS:
+        group = settings if owner is bpy.types.Scene else tags
         owner.geomcover = PointerProperty(name="GeomCover", type=group)
     for listeners, listener in _HANDLERS:
         listeners.append(listener)
@@ -78,7 +77,7 @@ def register(command: Callable[[list[str]], int] | None = None) -> None:
 
 
 def unregister() -> None:
-    if not GeomCoverTags.is_registered:
+    if not _registered:
         return
     atexit.unregister(unregister)
     _before_load()
@@ -88,7 +87,7 @@ def unregister() -> None:
     for listeners, listener in _HANDLERS:
         if listener in listeners:
             listeners.remove(listener)
-    for owner, _ in _OWNERS:
+    for owner in _OWNERS:
         del owner.geomcover
-    for cls in reversed(_CLASSES):
-        bpy.utils.unregister_class(cls)
+    while _registered:
+        bpy.utils.unregister_class(_registered.pop())

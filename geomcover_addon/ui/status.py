@@ -10,10 +10,12 @@ from bpy.types import Object, Scene, Window
 from mathutils import Vector
 
 from ..common.errors import GeomCoverError, needing_libraries
+from ..scene.changes.stamps import current_stamp
 from ..scene.members import instanced_collection, role_of, scene_members
-from ..scene.read.sensors.kinds import KINDS
+from ..scene.read.sensors import is_of_kind
+from ..scene.settings import kind_in
 from ..scene.write.presets import current_preset, has_own_lighting
-from ..scene.write.stored import current_state
+from ..settings.tags import Role
 from . import running
 
 _DELAY = 0.35  # seconds of quiet before it looks again
@@ -137,30 +139,30 @@ def _absorb_own_update() -> None:
 
 
 def _surveyed(scene: Scene) -> Survey:
-    kind, names, survey, faces = KINDS[scene.geomcover.mode], defaultdict(list), Survey(), 0
+    kind, names, survey, faces = kind_in(scene), defaultdict[str, list[str]](list), Survey(), 0
     rooms = defaultdict(list)
     for obj, holder in scene_members(scene).holders.items():
         role, has_shape = role_of(holder), obj.type not in ("CAMERA", "LIGHT", "EMPTY")
         faces += len(obj.data.polygons) if obj.type == "MESH" else 0
-        if role == "TARGET":
-            survey.presets[obj.name] = current_preset(holder, scene.geomcover.mode)
-        if role == "TARGET" and holder and holder.geomcover.storey:
+        if role == Role.TARGET:
+            survey.presets[obj.name] = current_preset(holder, kind)
+        if role == Role.TARGET and holder and holder.geomcover.storey:
             rooms[holder.geomcover.storey].append(obj)
             survey.lacks_lighting |= not has_own_lighting(holder)
-        if role == "SENSOR" and (kind.fits(obj, holder) or instanced_collection(obj)):
+        if role == Role.SENSOR and (is_of_kind(kind, obj, holder) or instanced_collection(obj)):
             survey.banned += obj.geomcover.banned
             names[role] += [obj.name] * (not obj.geomcover.banned)
-        elif role != "SENSOR" and (has_shape or instanced_collection(obj)):
-            names["OCCLUDER" if role == "NONE" and scene.geomcover.untagged_block else role].append(
-                obj.name
-            )
+        elif role != Role.SENSOR and (has_shape or instanced_collection(obj)):
+            names[
+                Role.OCCLUDER if role == Role.NONE and scene.geomcover.untagged_block else role
+            ].append(obj.name)
     survey.storeys = _storeys(rooms)
-    survey.selectable, survey.state = dict(names), current_state(scene)
+    survey.selectable, survey.state = dict(names), current_stamp(scene)
 
     last = _surveys.get(scene.session_uid)
     if last is not None and last.state == survey.state and last.checked:
         return last
-    if names["TARGET"] and faces <= _MOST_FACES_TO_CHECK and bpy.context.mode == "OBJECT":
+    if names[Role.TARGET] and faces <= _MOST_FACES_TO_CHECK and bpy.context.mode == "OBJECT":
         with suppress(GeomCoverError), needing_libraries():
             from ..pipeline.runs import check_scene
 

@@ -5,7 +5,13 @@ import pytest
 
 from geomcover_addon import api
 from geomcover_addon.scene.write.stored import required_record
-from geomcover_addon.sensors.products.catalogue import GENERIC, Product, read_products
+from geomcover_addon.sensors.products.catalogue import (
+    CAMERAS,
+    GENERIC,
+    LUMINAIRES,
+    Product,
+    read_products,
+)
 from tests.builders import camera, plane, rectangle, tag, walled_room
 from tests.lamp_builders import lopsided_ies
 
@@ -36,7 +42,7 @@ HEADER = "Name,Price,Width,Height,HFOV\n"
 )
 def test_a_list_as_spreadsheets_save_it(tmp_path, text, encoding):
     (tmp_path / "list.csv").write_bytes(text.encode(encoding))
-    assert read_products(tmp_path / "list.csv", "CAMERAS") == [DOME]
+    assert read_products(tmp_path / "list.csv", CAMERAS) == [DOME]
 
 
 @pytest.mark.parametrize(
@@ -58,12 +64,12 @@ def test_a_list_as_spreadsheets_save_it(tmp_path, text, encoding):
 def test_a_bad_row_is_named(tmp_path, text, said):
     (tmp_path / "list.csv").write_text(text, encoding="utf-8")
     with pytest.raises(api.GeomCoverError, match=said):
-        read_products(tmp_path / "list.csv", "CAMERAS")
+        read_products(tmp_path / "list.csv", CAMERAS)
 
 
 def test_the_generic_list_has_both_kinds():
     names = (
-        p.name.split()[1] for mode in ("CAMERAS", "LAMPS") for p in read_products(GENERIC, mode)
+        p.name.split()[1] for form in (CAMERAS, LUMINAIRES) for p in read_products(GENERIC, form)
     )
     assert list(names) == ["dome", "bullet", "fisheye", "panel", "downlight"]
 

@@ -187,7 +187,9 @@ def test_a_device_with_little_memory_gives_the_same_answers(seed):
 
     given = strip_problem(seed)
     matrix = inputs.matrix_of(given["levels"])
-    asked = question.Question("EXHAUSTIVE", np.ones(13), np.zeros(13, bool), 100, 3, 60)
+    asked = question.Question(
+        question.Method.EXHAUSTIVE, np.ones(13), np.zeros(13, bool), 100, 3, 60
+    )
     found = []
     for size in (1 << 15, 1 << 30):
         device = opencl.OpenClDevice(api.devices()[0])

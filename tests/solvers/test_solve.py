@@ -9,7 +9,7 @@ import pytest
 from geomcover_addon import api
 from geomcover_addon.common import jobs
 from geomcover_addon.model.matrix import Matrix
-from geomcover_addon.model.question import Question
+from geomcover_addon.model.question import Method, Question
 from geomcover_addon.solvers.devices.numpy_device import NumpyDevice
 from geomcover_addon.solvers.exact import enumeration, master, optimal
 from geomcover_addon.solvers.heuristics import local_search, weighted_walk
@@ -112,7 +112,7 @@ def test_local_search_alone_finds_a_planted_tiling_among_many_sensors():
     rows, starts = np.arange(2000)[:, None], np.random.default_rng(0).integers(1900, size=500)
     patches = (rows >= starts) & (rows < starts + 104) & (rows % 50 != starts % 50)
     levels = np.hstack([rows // 100 == np.arange(20), patches])
-    question = Question("OPTIMAL", np.ones(520), np.zeros(520, bool), 97, 0, 60)
+    question = Question(Method.OPTIMAL, np.ones(520), np.zeros(520, bool), 97, 0, 60)
     ones = np.ones(2000)
     problem = jobs.run(reduce(Matrix.from_dense(levels), ones, ones, None, NumpyDevice()))
     jobs.run(greedy(search := Search(problem, question, np.inf, None)))

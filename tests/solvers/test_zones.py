@@ -8,7 +8,7 @@ import pytest
 from geomcover_addon import api
 from geomcover_addon.common import jobs
 from geomcover_addon.model.matrix import Matrix
-from geomcover_addon.model.question import Question
+from geomcover_addon.model.question import Method, Question
 from geomcover_addon.scene.write.stored import stored_record
 from geomcover_addon.solvers.parts import ZonedTask
 from geomcover_addon.solvers.zoned import solve_zones
@@ -39,7 +39,7 @@ def shares(masks, levels, areas, zone_of):
 def solved(levels, areas, zone_of, method="OPTIMAL", **asked):
     asked = {"costs": np.ones(SENSORS), "fixed": np.zeros(SENSORS, bool), "max_sensors": 0} | asked
     task = ZonedTask(Matrix.from_dense(levels), np.ones(len(areas)), areas, zone_of, [], None)
-    solution = jobs.run(solve_zones(task, Question(method, time_limit=60, **asked)))
+    solution = jobs.run(solve_zones(task, Question(Method(method), time_limit=60, **asked)))
     return solution, np.isin(np.arange(SENSORS), solution.selected)
 
 

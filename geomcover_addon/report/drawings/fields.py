@@ -8,7 +8,8 @@ from shapely import Geometry
 
 from ...common.arrays import Array, lengths
 from ...common.jobs import Job, Progress
-from ...model.presets import PRESETS
+from ...model.presets import PIXEL_DENSITIES
+from ...model.thresholds import PIXEL_DENSITY
 from ...sensors.camera import Camera
 from ..handover import Handover
 from .floors import Floor
@@ -35,11 +36,11 @@ class Field:
 def zones_of(whole: Handover) -> list[Zone]:
     """Those of 2014, unless a requirement is only in the edition of 2025. The first is any view."""
     old, new = (
-        [Zone(key.title(), float(str(PRESETS[key].tags["pixel_density"]))) for key in keys]
+        [Zone(key.title(), PIXEL_DENSITIES[key].tags["pixel_density"]) for key in keys]
         for keys in (_OF_2014, _OF_2025)
     )
     only_new = {zone.density for zone in new} - {zone.density for zone in old}
-    is_new = any(target.density in only_new for target in whole.targets)
+    is_new = any(target.threshold(PIXEL_DENSITY) in only_new for target in whole.targets)
     return [Zone("In view", 1e-9), *(new if is_new else old)]
 
 

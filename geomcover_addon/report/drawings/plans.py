@@ -10,7 +10,6 @@ from ...building.task_areas import room_axes
 from ...common.arrays import Array
 from ...model.sensor import Sensor
 from ...sensors.lamp import Lamp
-from ...sensors.sprinkler import Sprinkler
 from .fields import Field, Zone
 from .floors import Floor
 from .sheet import INK, Sheet
@@ -167,7 +166,7 @@ def draw_sensor(sheet: Sheet, sensor: Sensor, is_in_the_way: bool = True) -> Non
         sheet.draw(shape.centroid.buffer(sensor.size[0] / 2) if sensor.is_round else shape, style)
         size = max(sensor.size) * 1000 / sheet.scale
     else:
-        ahead = identity.axes[:, 0] if isinstance(sensor, Sprinkler) else -identity.axes[:, 2]
+        ahead = sensor.ahead
         x, y = sheet.at(identity.origin + ahead) - middle
         is_aimed = sensor.field_of_view() is not None and np.hypot(*ahead[:2]) > 0.1
         nose = f'<path d="M0 0L3 -1.3V1.3Z" fill="{INK}"/>' * int(is_aimed)

@@ -10,7 +10,7 @@ import shapely
 from shapely import Geometry
 
 from ...common.jobs import Job, Progress
-from ...model.modes import MODES
+from ...kinds import kind_of
 from ...model.sensor import Sensor
 from ...sensors.lamp import Lamp
 from ..drawings.fields import fields_on, zones_of
@@ -77,7 +77,7 @@ def write_dxf(whole: Handover, path: Path) -> Job[None]:
         yield from _add_floor(drawing, floor)
         yield Progress("Drawing the plans", done / len(floors))
     storeys = {place: floor.name for floor in floors for place in floor.sensors}
-    kind = MODES[whole.record["mode"]].plural.title()
+    kind = kind_of(whole.record["mode"]).plural.title()
     for number, article in enumerate(whole.articles, 1):
         block = drawing.file.blocks.new(drawing.name(f"block {number}", article.name))
         _add_symbol(block, article.sensor)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...common.arrays import lengths
 from ...common.jobs import Job, Progress
+from ...model.thresholds import PIXEL_DENSITY
 from ...sensors.camera import Camera
 from ..drawings.camera_views import camera_view
 from ..drawings.fields import Field, Zone, far_limit
@@ -27,13 +28,18 @@ def camera_cards(
         zip(whole.record["schedule"], whole.sensors, strict=True)
     ):
         assert isinstance(camera, Camera)
-        target = needs.get(entry["room"]) or min(whole.targets, key=lambda own: own.density)
+        target = needs.get(entry["room"]) or min(
+            whole.targets, key=lambda own: own.threshold(PIXEL_DENSITY)
+        )
         field = (
             fields[homes[place]][place] if place in homes else _walkable(whole, camera, seen[place])
         )
         drop = target.offset * (place in homes)
         field = Field(field.zones, field.points - (0, 0, drop), field.densities)
-        person, density = far_limit(whole, camera, field, target.density) or (None, 0.0)
+        person, density = far_limit(whole, camera, field, target.threshold(PIXEL_DENSITY)) or (
+            None,
+            0.0,
+        )
         plan = (
             field_plan(floors[homes[place]], place, field, zones, person) if place in homes else ""
         )

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ...common.jobs import Job, Progress
-from ...model.modes import MODES
+from ...kinds import kind_of
 from ..colours import PALETTES
 from ..drawings.fields import fields_on, zones_of
 from ..drawings.floors import Floor, floors_of
@@ -39,7 +39,7 @@ _LIMITS = {
 
 def document(whole: Handover) -> Job[str]:
     record, floors = whole.record, floors_of(whole)
-    mode, noun, title = MODES[record["mode"]], target_noun(record), escape(whole.project)
+    mode, noun, title = kind_of(record["mode"]), target_noun(record), escape(whole.project)
     plans, details = yield from _drawings(whole, floors)
     tables = "".join(
         f"<h3>{escape(name)}</h3>" * bool(name) + table_of(target_table(whole, targets), "rooms")
@@ -106,7 +106,7 @@ def _is_roofed(whole: Handover) -> bool:
 
 
 def _pictures(whole: Handover) -> Job[list[str]]:
-    heat, schedule, mode = whole.heat, whole.record["schedule"], MODES[whole.record["mode"]]
+    heat, schedule, mode = whole.heat, whole.record["schedule"], kind_of(whole.record["mode"])
     view, colours = "LEVEL" if mode.counts else "SHARE", PALETTES[whole.palette]
     aims = np.reshape([entry["direction"] for entry in schedule], (-1, 3))
     drawn = yield from pictures(whole.tracer, heat, colours[heat.shades(view)], whole.places, aims)
@@ -170,8 +170,9 @@ def _first(lines: list[str], most: int) -> list[str]:
 def _curve(record: Record) -> str:
     if not record["curve"]:
         return ""
+    chart = curve_svg(record, kind_of(record["mode"]).plural)
     return (
-        f"<h2>Coverage against count</h2><figure>{curve_svg(record, MODES[record['mode']].plural)}"
+        f"<h2>Coverage against count</h2><figure>{chart}"
         "<figcaption>The line adds the best next sensor at each step. The dot is this layout, and "
         "the dashes are the goal.</figcaption></figure>"
     )

@@ -9,10 +9,13 @@ from typing import Any
 
 from bpy.types import ID, Light, Material, Object, Scene
 
+from ...settings.scene import Reflectances, Settings
+from ...settings.tags import Role, Vary
 from ..glass import is_glass
 from ..lights import found_file, ies_node, radiant_power
 from ..members import SHAPE_TYPES, instanced_collection, instanced_members, role_of, scene_members
 from ..reflectance import reflectance_of
+from ..units import metres_per_unit
 from .describe import Describer, digest, points_digest, splines_digest
 from .mesh_digest import image_digest, mesh_digest
 
@@ -27,26 +30,49 @@ _TIMED = {
     *("WAVE", "OCEAN", "BUILD", "CLOTH", "SOFT_BODY", "FLUID", "PARTICLE_SYSTEM", "MESH_CACHE"),
     *("MESH_SEQUENCE_CACHE", "DYNAMIC_PAINT", "INPUT_SCENE_TIME", "SIMULATION_OUTPUT"),
 }
+# The digests in saved files list the tags in this order. Later tags follow by name.
+_TAG_ORDER = (
+    *("name", "role", "views", "lux", "pixel_density", "max_incidence", "signal", "water"),
+    *("max_lux", "average_lux", "uniformity", "max_glare", "preset", "reference"),
+    *("reference_factor", "side", "faces", "offset", "margin", "storey", "vary", "vertex_group"),
+    *(
+        "attribute",
+        "image",
+        "cost",
+        "fixed",
+        "banned",
+        "mount",
+        "resolution",
+        "hfov",
+        "vfov",
+        "kind",
+    ),
+    *("power", "frequency", "throw", "arc", "profile", "wall_loss", "reflectance"),
+    *("transmittance", "mountable", "omni", "lumens", "watts", "photometry"),
+)
 _MOST_FILE_BYTES = 1 << 25
 
 
-def fingerprint(scene: Scene) -> str:
-    settings = scene.geomcover
-    with_paint = settings.mode == "LAMPS" and settings.reflectances == "MATERIALS"
+def fingerprint(scene: Scene, settings: Settings) -> str:
+    with_paint = settings.kind.is_light and settings.reflectances is Reflectances.MATERIALS
     with_glass = settings.glazing or settings.see_through_glass or with_paint
     members, inputs = scene_members(scene), _Inputs(with_glass, with_paint)
     lines = []
     for group in (members, *instanced_members(members).values()):
         for obj, holder in group.holders.items():
             role = role_of(holder)
-            is_helper = role == "NONE" and obj.type not in SHAPE_TYPES and not obj.modifiers
-            if role != "IGNORE" and (not is_helper or instanced_collection(obj)):
-                varies = role == "TARGET" and holder is not None and holder.geomcover.vary != "NONE"
+            is_helper = role == Role.NONE and obj.type not in SHAPE_TYPES and not obj.modifiers
+            if role != Role.IGNORE and (not is_helper or instanced_collection(obj)):
+                varies = (
+                    role == Role.TARGET
+                    and holder is not None
+                    and holder.geomcover.vary != Vary.NONE
+                )
                 lines.append(repr((inputs.of_object(obj, varies), inputs.tags(holder))))
     lines += inputs.all_mentioned()
-    render, units = scene.render, scene.unit_settings
+    render = scene.render
     whole = (
-        (units.scale_length if units.system != "NONE" else 1.0, render.resolution_x),
+        (metres_per_unit(scene), render.resolution_x),
         (render.resolution_y, render.pixel_aspect_x, render.pixel_aspect_y),
         render.use_simplify and render.simplify_subdivision_render,
         inputs.timed and scene.frame_current,
@@ -54,6 +80,11 @@ def fingerprint(scene: Scene) -> str:
     if render.use_simplify and render.simplify_child_particles_render < 1:
         lines.append(repr(render.simplify_child_particles_render))
     return digest("\n".join([repr(whole), *sorted(lines)]).encode())
+
+
+def _tag_rank(tag: tuple[str, Any]) -> tuple[int, str]:
+    name = tag[0]
+    return (_TAG_ORDER.index(name) if name in _TAG_ORDER else len(_TAG_ORDER)), name
 
 
 class _Inputs(Describer):
@@ -77,7 +108,7 @@ class _Inputs(Describer):
         if (key := ("tags", holder)) not in self._known:
             tags = holder.geomcover
             lit_by = tags.photometry and self._file(found_file(tags.photometry, holder))
-            self._known[key] = repr((self.settings(tags), lit_by))
+            self._known[key] = repr((sorted(self.settings(tags), key=_tag_rank), lit_by))
         return self._known[key]
 
     def of_object(self, obj: Object, whole: bool) -> list[Any]:

@@ -13,7 +13,7 @@ from ...model.elements import STOREY_CLASS
 from ..meshes import placed_mesh
 from ..names import GUID_KEY, OUTDOORS_KEY, SHIFT_KEY, SOURCE_KEY
 from ..outputs import keep_notes
-from ..read.settings import metres_per_unit
+from ..units import metres_per_unit
 
 # Metres. Further out, Blender's single precision places an object worse than to a millimetre.
 _FAR_OUT = 10_000

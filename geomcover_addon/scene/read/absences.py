@@ -6,6 +6,7 @@ from bpy.types import ID, Object, Scene
 
 from ...common.errors import GeomCoverError, quoted
 from ...model.elements import Use, use_of
+from ...settings.tags import Role
 from ..members import SHAPE_TYPES, Members, instanced_collection, role_of
 from .parts import Part
 
@@ -13,10 +14,10 @@ from .parts import Part
 def check_libraries(scene: Scene, groups: Iterable[Members]) -> None:
     """Blender puts an empty placeholder for what it cannot load, and that would block nothing."""
     needed = [*scene.collection.children_recursive]
-    needed = [block for block in needed if role_of(block) != "IGNORE" and not block.hide_render]
+    needed = [block for block in needed if role_of(block) != Role.IGNORE and not block.hide_render]
     for group in groups:
         for obj, holder in group.holders.items():
-            needed += _sources(obj) if role_of(holder) != "IGNORE" else ()
+            needed += _sources(obj) if role_of(holder) != Role.IGNORE else ()
     if missing := [block for block in needed if block.is_missing]:
         raise GeomCoverError(
             f"{quoted(block.name for block in missing)} cannot be loaded from the library "
@@ -43,13 +44,13 @@ def absence_notes(
     switched_off = [
         obj.name
         for obj, holder in members.left_out.items()
-        if role_of(holder) in ("TARGET", "OCCLUDER", "SENSOR") and obj not in present
-        if role_of(obj) == "TARGET" or use_of(obj.name) not in (Use.SPACE, Use.VOID)
+        if role_of(holder) in (Role.TARGET, Role.OCCLUDER, Role.SENSOR) and obj not in present
+        if role_of(obj) == Role.TARGET or use_of(obj.name) not in (Use.SPACE, Use.VOID)
     ]
     untagged = sorted(
         obj.name
         for obj, holder in members.left_out.items()
-        if untagged_block and role_of(holder) == "NONE" and obj not in present
+        if untagged_block and role_of(holder) == Role.NONE and obj not in present
         if obj.type in SHAPE_TYPES or instanced_collection(obj)
         if use_of(obj.name) not in (Use.SPACE, Use.VOID)
     )
@@ -57,7 +58,7 @@ def absence_notes(
     meshless = [
         obj.name
         for obj, holder in members.holders.items()
-        if holder == obj and role_of(obj) == "TARGET" and obj not in with_mesh
+        if holder == obj and role_of(obj) == Role.TARGET and obj not in with_mesh
     ]
     messages = [
         (switched_off, "Excluded or disabled for rendering, so left out: {}."),

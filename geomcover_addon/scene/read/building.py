@@ -9,8 +9,9 @@ from bpy.types import Collection, Depsgraph, Object, Scene
 from ...building.finding.rooms import Building, Space
 from ...common.arrays import Array
 from ...model.elements import STOREY_CLASS, Use, split_name, use_of
-from ...model.settings import Settings
 from ...model.snapshot import Frame
+from ...settings.scene import Settings
+from ...settings.tags import Role
 from ..evaluation import object_mode, read_as_rendered
 from ..members import instanced_members, scene_members, view_layer_of
 from ..meshes import Triangulation
@@ -53,13 +54,15 @@ def read_building(scene: Scene, settings: Settings) -> tuple[Building, Frame]:
 
 def mark_as_spaces(scene: Scene, names: list[str]) -> None:
     for obj in (scene.objects[name] for name in names):
-        obj.geomcover.role, obj[SPACE_KEY] = "IGNORE", True
+        obj.geomcover.role, obj[SPACE_KEY] = Role.IGNORE, True
         obj.hide_set(True, view_layer=view_layer_of(scene))
 
 
 def marked_spaces(scene: Scene) -> list[str]:
     """Until the user gives them another role."""
-    marked = (obj for obj in scene.objects if SPACE_KEY in obj and obj.geomcover.role == "IGNORE")
+    marked = (
+        obj for obj in scene.objects if SPACE_KEY in obj and obj.geomcover.role == Role.IGNORE
+    )
     return sorted(obj.name for obj in marked)
 
 

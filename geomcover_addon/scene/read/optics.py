@@ -5,13 +5,13 @@ from functools import cache
 import numpy as np
 
 from ...common.arrays import Array
+from ...common.fields import as_typed
 from ...model.elements import Use
 from ...model.light import Optics
-from ...model.settings import Settings
+from ...settings.scene import Reflectances, Settings
 from ..meshes import read
 from ..reflectance import reflectance_of
 from .parts import Part
-from .placed import as_typed
 
 _PANE = 0.88  # of 6 mm float glass, square on
 
@@ -22,7 +22,11 @@ def read_optics(parts: list[Part], glasses: list[Array], settings: Settings) -> 
     for part, glass in zip(parts, glasses, strict=True):
         own = np.full(len(glass), _tag(part, "reflectance"), np.float32)
         has_paint = part.mesh is not None and part.first.materials and not part.shape.is_wire
-        if settings.reflectances == "MATERIALS" and _tag(part, "reflectance") < 0 and has_paint:
+        if (
+            settings.reflectances is Reflectances.MATERIALS
+            and _tag(part, "reflectance") < 0
+            and has_paint
+        ):
             assert part.mesh is not None
             slots = read(part.mesh.loop_triangles, "material_index", np.int32)
             paints = np.array([of_material(m and m.original) for m in part.first.materials])

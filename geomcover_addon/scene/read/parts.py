@@ -7,19 +7,19 @@ from bpy.types import Mesh
 
 from ...common.arrays import Array
 from ...common.errors import GeomCoverError
-from ...model.modes import MODES
-from ...model.snapshot import Frame, LuxLimits, Pattern, Target
+from ...model.snapshot import Frame, Pattern, Target
+from ...settings.tags import Faces, Side
 from ..glass import glass_triangles
 from ..meshes import Triangulation, corner_uvs, corner_values
 from ..names import MARK_ATTRIBUTE
 from .patterns import read_pattern
-from .placed import Placed, Reading, as_typed
+from .placed import Placed, Reading
 from .reference import read_reference
 
-_SIDES = {"FRONT": (1,), "BACK": (-1,), "BOTH": (1, -1)}
+_SIDES = {Side.FRONT: (1,), Side.BACK: (-1,), Side.BOTH: (1, -1)}
 
 
-@dataclass
+@dataclass(eq=False)
 class Part:
     """A mesh and every place where one object shows it."""
 
@@ -47,7 +47,9 @@ class Part:
         return np.tile(glass_triangles(self.mesh, self.first.materials), len(self.matrices))
 
     def target(self, reading: Reading, triangles: slice, shape_only: bool) -> Target:
-        tags, copies, mode = self.first.tags, len(self.matrices), MODES[reading.settings.mode]
+        tags = self.first.tags
+        kind = reading.settings.kind
+        copies = len(self.matrices)
 
         def repeated(values: Array) -> Array:
             return np.concatenate([values] * copies)
@@ -60,10 +62,10 @@ class Part:
             triangles=triangles,
             counted=repeated(self._counted()),
             sides=_SIDES[tags.side],
-            floors_only=tags.faces == "UP",
+            floors_only=tags.faces == Faces.UP,
             offset=tags.offset * reading.frame.metres_per_unit,
-            required=getattr(tags, mode.tag),
-            whole=mode.counts,
+            required=getattr(tags, kind.requirement_tag),
+            whole=kind.counts,
             # Copies lie on top of each other in UV space.
             uvs=corner_uvs(self.mesh, self.shape) if copies == 1 and self.mesh else None,
             pattern=pattern and Pattern(repeated(pattern.corners), pattern.image),
@@ -71,22 +73,14 @@ class Part:
             margin=tags.margin * reading.frame.metres_per_unit,
             storey=tags.storey,
         )
-        if reading.settings.mode == "CAMERAS":
-            cosine = float(np.cos(tags.max_incidence))
-            return replace(target, density=tags.pixel_density, cosine=cosine * (cosine > 1e-6))
-        if reading.settings.mode == "ANTENNAS":
-            return replace(target, signal=tags.signal)
-        if reading.settings.mode != "LAMPS":
-            return target
-        limits = LuxLimits(*map(as_typed, (tags.max_lux, tags.average_lux, tags.uniformity)))
-        target = replace(target, limits=limits, max_glare=as_typed(tags.max_glare))
-        if tags.reference is None:
+        target = kind.with_needs(target, tags)
+        if not kind.is_light or tags.reference is None:
             return target
         reference = read_reference(self.first, reading)
         return replace(target, reference=reference, required=tags.reference_factor)
 
     def _counted(self) -> Array:
-        if self.first.tags.faces != "MARKED" or self.mesh is None or self.shape.is_wire:
+        if self.first.tags.faces != Faces.MARKED or self.mesh is None or self.shape.is_wire:
             return np.ones(len(self.shape.loops), bool)
         marks = self.mesh.attributes.get(MARK_ATTRIBUTE)
         values = None if marks is None else corner_values(self.mesh, self.shape, marks)

@@ -7,6 +7,7 @@ from bpy.types import Image, Mesh, Object, PropertyGroup
 from ...common.arrays import Array
 from ...common.errors import GeomCoverError
 from ...model.snapshot import Pattern
+from ...settings.tags import Vary
 from ..evaluation import depsgraph_of
 from ..meshes import Triangulation, corner_uvs, corner_values, read
 from ..wires import curve_radii
@@ -16,16 +17,16 @@ def read_pattern(
     name: str, tags: PropertyGroup, source: Object, mesh: Mesh | None, shape: Triangulation
 ) -> Pattern | None:
     """The factor on the requirement of the target `name`, whose evaluated mesh is given."""
-    if tags.vary == "NONE":
+    if tags.vary == Vary.NONE:
         return None
-    if (tags.vary == "RADIUS") != (mesh is None):
+    if (tags.vary == Vary.RADIUS) != (mesh is None):
         raise GeomCoverError(
             f'The requirement of target "{name}" cannot vary that way. A bare curve varies by its '
             "radius, and a mesh by a vertex group, an attribute or an image."
         )
     if mesh is None:
         pattern = Pattern(curve_radii(source, len(shape.vertices))[shape.loops][..., None])
-    elif tags.vary == "IMAGE":
+    elif tags.vary == Vary.IMAGE:
         uvs = corner_uvs(mesh, shape)
         if uvs is None:
             raise GeomCoverError(
@@ -33,7 +34,7 @@ def read_pattern(
                 "the requirement by a vertex group."
             )
         pattern = Pattern(uvs, _grey_levels(name, tags.image))
-    elif tags.vary == "VERTEX_GROUP":
+    elif tags.vary == Vary.VERTEX_GROUP:
         weights = _group_weights(name, mesh, tags.vertex_group)
         pattern = Pattern(weights[shape.loop_vertices[shape.loops]][..., None])
     else:

@@ -1,7 +1,7 @@
 """Walks the evaluated scene: every object and instance, with its matrix and its tags."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,10 +9,12 @@ from bpy.types import ID, Collection, Depsgraph, Material, Object, PropertyGroup
 
 from ...common.arrays import Array, lengths
 from ...common.errors import GeomCoverError
+from ...common.fields import as_typed
 from ...model.elements import Use, split_name, use_of
 from ...model.sensor import Identity
-from ...model.settings import Settings
 from ...model.snapshot import Frame
+from ...settings.scene import Settings
+from ...settings.tags import Role
 from ..members import Members, instanced_collection, nested_holder, role_of
 from ..meshes import Triangulation
 from ..names import ARRAY_KEY, PRODUCT_PREFIX, ROOM_KEY, TEMPLATE_KEY
@@ -33,13 +35,26 @@ class Placed:
     wire: Triangulation | None = None  # for a target that is a bare curve or bare edges
     materials: tuple[Material | None, ...] = ()  # by slot
 
+    @staticmethod
+    def alone(obj: Object, matrix: Array, holder: ID | None = None) -> "Placed":
+        """For an object that is not taken from the evaluated scene."""
+        return Placed(
+            owner=obj,
+            source=obj,
+            is_instance=False,
+            type=obj.type,
+            data=obj.data,
+            matrix=matrix,
+            holder=holder,
+        )
+
     @property
     def name(self) -> str:
         same = self.source == self.owner
         return self.owner.name if same else f"{self.owner.name}/{self.source.name}"
 
     @property
-    def role(self) -> str:
+    def role(self) -> Role:
         return role_of(self.holder)
 
     @property
@@ -62,15 +77,20 @@ class Placed:
                 f'Sensor "{self.name}" has a scale of zero, or a transform that is not a '
                 "number. Reset its transform."
             )
-        cost, origin = as_typed(self.tags.cost), frame.from_world(self.matrix[:3, 3])
         # A mount named on a collection would put all its sensors on that one mount.
-        mount = self.tags.mount if self.holder == self.source and not self.is_instance else ""
-        product = self.owner.get(TEMPLATE_KEY, "").removeprefix(PRODUCT_PREFIX)
-        identity = Identity(
-            self.name, self.owner.name_full, cost, self.tags.fixed, mount, origin, axes
+        has_own_tags = self.holder == self.source and not self.is_instance
+        return Identity(
+            name=self.name,
+            owner=self.owner.name_full,
+            cost=as_typed(self.tags.cost),
+            fixed=self.tags.fixed,
+            mount=self.tags.mount if has_own_tags else "",
+            origin=frame.from_world(self.matrix[:3, 3]),
+            axes=axes,
+            product=self.owner.get(TEMPLATE_KEY, "").removeprefix(PRODUCT_PREFIX),
+            watts=as_typed(self.tags.watts),
+            array=self.owner.get(ARRAY_KEY, ""),
         )
-        array, watts = self.owner.get(ARRAY_KEY, ""), as_typed(self.tags.watts)
-        return replace(identity, product=product, watts=watts, array=array)
 
 
 @dataclass(frozen=True)
@@ -80,11 +100,6 @@ class Reading:
     scene: Scene
     settings: Settings
     frame: Frame
-
-
-def as_typed(value: Any) -> Any:
-    """Blender keeps 99.9 in single precision, as 99.90000153."""
-    return float(str(np.float32(value))) if isinstance(value, float) else value
 
 
 def walk(
@@ -109,7 +124,7 @@ def walk(
         obj = entry.object
         if TEMPLATE_KEY in source and not (entry.is_instance or obj.parent or obj.constraints):
             matrix[:3, 3] = np.add(obj.location[:], obj.delta_location[:])  # in double precision
-        wire = _wire(obj) if role_of(holder) == "TARGET" else None
+        wire = _wire(obj) if role_of(holder) == Role.TARGET else None
         materials = tuple(slot.material for slot in obj.material_slots) if with_materials else ()
         yield Placed(
             owner, source, entry.is_instance, obj.type, obj.data, matrix, holder, wire, materials

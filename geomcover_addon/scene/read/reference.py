@@ -11,7 +11,7 @@ from ...model.sensor import Sensor
 from ..members import copy_tags, scene_members
 from ..names import REFERENCE_COLLECTION
 from .placed import Placed, Reading
-from .sensors.lamps import read_lamp
+from .sensors import read_sensor
 
 
 def capture(scene: Scene, lamps: list[Object], targets: list[Object | Collection]) -> None:
@@ -42,5 +42,5 @@ def read_reference(placed: Placed, reading: Reading) -> tuple[Sensor, ...]:
     for obj in lamps:
         # Blender computes no world matrix outside a scene.
         matrix = np.array(obj.matrix_world if obj.users_scene else obj.matrix_basis, np.float64)
-        found.append(read_lamp(Placed(obj, obj, False, obj.type, obj.data, matrix, None), reading))
+        found.append(read_sensor(Placed.alone(obj, matrix), reading))
     return tuple(found)

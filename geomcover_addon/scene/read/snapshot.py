@@ -8,25 +8,25 @@ import numpy as np
 from bpy.types import Collection, Depsgraph, Scene
 
 from ...common.arrays import Array
-from ...common.errors import GeomCoverError, quoted
+from ...common.errors import GeomCoverError
 from ...model.elements import Use
-from ...model.modes import MODES
 from ...model.sensor import Sensor
-from ...model.settings import Settings
 from ...model.snapshot import Frame, Parts, Snapshot
+from ...settings.scene import Settings
+from ...settings.tags import Role
 from ..changes.fingerprint import fingerprint
 from ..evaluation import depsgraph_of, object_mode, read_as_rendered
 from ..members import Members, instanced_members, scene_members
 from ..meshes import Triangulation
 from ..names import ROOM_KEY, SHIFT_KEY
-from ..outputs import kept_notes
+from ..outputs import kept_notes, outdated_candidates
+from ..units import metres_per_unit
 from .absences import absence_notes, check_libraries
 from .housings import is_housing
 from .optics import read_optics
 from .parts import Part, PartCollector
 from .placed import Placed, Reading, walk
-from .sensors.kinds import KINDS
-from .settings import metres_per_unit, outdated_candidates
+from .sensors import is_of_kind, read_sensor
 
 _NO_SURFACE = {"CURVES", "POINTCLOUD", "VOLUME"}
 
@@ -46,8 +46,9 @@ class Origin:
 
 @dataclass(frozen=True)
 class Source:
-    """What it takes to write a result back."""
+    """What a run started from, which it takes to write a result back."""
 
+    settings: Settings
     origins: list[Origin]  # per target
     fingerprint: str
 
@@ -62,11 +63,11 @@ def read_scene(
     read = partial(_read, scene, settings, members, instanced, needs_sensors, as_shown)
     if as_shown:
         snapshot, origins = read(depsgraph_of(scene))
-        return snapshot, Source(origins, "")
+        return snapshot, Source(settings, origins, "")
     objects = [obj for group in (members, *instanced.values()) for obj in group.holders]
     snapshot, origins = read_as_rendered(scene, read, objects, instanced[None].left_out)
     with object_mode():
-        return snapshot, Source(origins, fingerprint(scene))
+        return snapshot, Source(settings, origins, fingerprint(scene, settings))
 
 
 def _read(
@@ -78,15 +79,15 @@ def _read(
     as_shown: bool,
     depsgraph: Depsgraph,
 ) -> tuple[Snapshot, list[Origin]]:
-    kind = KINDS[settings.mode]
-    is_lit = settings.mode == "LAMPS"
+    kind = settings.kind
+    is_lit = kind.is_light
     with_materials = is_lit or settings.glazing or settings.passes_glass
     found = list(walk(depsgraph, members, instanced, with_materials))
     collector, candidates, skipped = split_by_role(found, settings)
     present = {placed.source for placed in found}
     parts = collector.sorted()
-    target_parts = [part for part in parts if part.first.role == "TARGET"]
-    others = [part for part in parts if part.first.role != "TARGET"]
+    target_parts = [part for part in parts if part.first.role == Role.TARGET]
+    others = [part for part in parts if part.first.role != Role.TARGET]
     notes = absence_notes(members, present, target_parts, skipped, settings.untagged_block)
     _check_roles(scene, settings, target_parts, bool(candidates) or not needs_sensors, notes)
     notes += [note for c in scene.collection.children_recursive for note in kept_notes(c)]
@@ -94,9 +95,18 @@ def _read(
     frame = frame_of(scene, target_parts)
     reading = Reading(scene, settings, frame)
     candidates.sort(key=lambda placed: placed.name)
-    sensors = _numbered([kind.read(placed, reading) for placed in candidates])
-    if settings.mode in ("LAMPS", "CAMERAS") and sensors:
-        others = _without_housings(others, candidates, sensors, frame, notes)
+    sensors = _numbered([read_sensor(placed, reading) for placed in candidates])
+    if kind.housing is not None and sensors:
+        sensor_origins = np.array([sensor.identity.origin for sensor in sensors])
+        housings = [
+            part
+            for part in others
+            if is_housing(part, kind.housing, candidates, sensor_origins, frame)
+        ]
+        others = [part for part in others if part not in housings]
+        notes += [
+            note.text for note in kind.housing.remark.on(part.first.name for part in housings)
+        ]
     parts = target_parts + others
     triangles = [part.triangles(frame) for part in parts]
     starts = np.cumsum([0, *map(len, triangles)]).tolist()
@@ -126,13 +136,17 @@ def split_by_role(
     found: list[Placed], settings: Settings
 ) -> tuple[PartCollector, list[Placed], list[str]]:
     """What blocks, the candidates, and the names of what should block but has no surface."""
-    collector, candidates, skipped, kind = PartCollector(), [], [], KINDS[settings.mode]
-    blocking = {"TARGET", "OCCLUDER", "NONE"} if settings.untagged_block else {"TARGET", "OCCLUDER"}
+    collector, candidates, skipped, kind = PartCollector(), [], [], settings.kind
+    blocking = (
+        {Role.TARGET, Role.OCCLUDER, Role.NONE}
+        if settings.untagged_block
+        else {Role.TARGET, Role.OCCLUDER}
+    )
     for placed in found:
-        if placed.role == "SENSOR":
+        if placed.role == Role.SENSOR:
             banned = placed.owner.geomcover.banned or placed.tags.banned
             is_itself = placed.type == placed.source.type  # and not geometry that it generates
-            if is_itself and not banned and kind.fits(placed.source, placed.holder):
+            if is_itself and not banned and is_of_kind(kind, placed.source, placed.holder):
                 candidates.append(placed)
         elif _is_air(placed):
             continue
@@ -145,7 +159,7 @@ def split_by_role(
 
 def _is_air(placed: Placed) -> bool:
     """A space or an opening, unless it was itself made a target."""
-    is_own_target = placed.role == "TARGET" and (
+    is_own_target = placed.role == Role.TARGET and (
         placed.holder == placed.source or ROOM_KEY in placed.source
     )
     return placed.use in (Use.SPACE, Use.VOID) and not is_own_target
@@ -163,7 +177,7 @@ def _check_roles(
     if not has_sensors:
         raise GeomCoverError(
             f'Scene "{scene.name}" has no sensor. Select the candidate '
-            f"{MODES[settings.mode].plural} and set their role to Sensor, or generate "
+            f"{settings.kind.plural} and set their role to Sensor, or generate "
             f"candidates. {said}".strip()
         )
 
@@ -186,28 +200,6 @@ def _numbered(sensors: list[Sensor]) -> tuple[Sensor, ...]:
             name = f"{sensor.name} #{repeats[sensor.name]}"
             sensors[index] = replace(sensor, identity=replace(sensor.identity, name=name))
     return tuple(sensors)
-
-
-def _without_housings(
-    parts: list[Part],
-    placed: list[Placed],
-    sensors: tuple[Sensor, ...],
-    frame: Frame,
-    notes: list[str],
-) -> list[Part]:
-    origins = np.array([sensor.identity.origin for sensor in sensors])
-    housings = {id(p): p.first.name for p in parts if is_housing(p, placed, origins, frame)}
-    if housings:
-        is_lit = placed[0].type == "LIGHT"
-        what = (
-            "lamp housings, so casting no shadow"
-            if is_lit
-            else "camera housings, so hiding nothing"
-        )
-        notes.append(
-            f"Taken for {what}: {quoted(housings.values())}. Tag them as occluders if they should."
-        )
-    return [part for part in parts if id(part) not in housings]
 
 
 def _origin(part: Part) -> Origin:

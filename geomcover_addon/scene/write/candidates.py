@@ -1,6 +1,6 @@
 """Templates, placement settings and generated candidates, as Blender holds them."""
 
-from dataclasses import fields
+from dataclasses import asdict
 from functools import partial
 
 import bpy
@@ -12,12 +12,13 @@ from ...common.arrays import Array
 from ...model.sensor import Sensor
 from ...model.snapshot import Frame
 from ...placement.rules import BAN_RADIUS, Pose, Rules
+from ...settings.placement import Layout
 from ..evaluation import read_as_rendered
 from ..names import ARRAY_KEY, CANDIDATES_COLLECTION, STEM_KEY, TEMPLATE_KEY
 from ..outputs import ensure_output, find_output
-from ..read.placed import Reading, as_typed
-from ..read.sensors.kinds import KINDS
-from ..read.settings import metres_per_unit
+from ..read.placed import Reading
+from ..read.sensors import is_of_kind
+from ..units import metres_per_unit
 from ..wires import curve_wire, wire_of
 from .templates import Template, model_of
 
@@ -25,13 +26,12 @@ _NEGLIGIBLE = 0.001  # metres
 
 
 def read_rules(reading: Reading) -> Rules:
-    stored, path = reading.scene.geomcover.placement, None
-    if stored.layout == "CURVE" and stored.curve is not None:
-        read = partial(_path, stored.curve, reading.frame)
-        path = read_as_rendered(reading.scene, read, [stored.curve])
-    names = [field.name for field in fields(Rules) if field.name not in ("path", "banned")]
-    values = {name: as_typed(getattr(stored, name)) for name in names}
-    return Rules(**values, path=path, banned=_banned_places(reading))
+    placement = reading.settings.placement
+    curve = reading.scene.geomcover.placement.curve
+    path = None
+    if placement.layout is Layout.CURVE and curve is not None:
+        path = read_as_rendered(reading.scene, partial(_path, curve, reading.frame), [curve])
+    return Rules(**asdict(placement), path=path, banned=_banned_places(reading))
 
 
 def _path(curve: Object, frame: Frame, depsgraph: Depsgraph) -> Array | None:
@@ -44,9 +44,9 @@ def _path(curve: Object, frame: Frame, depsgraph: Depsgraph) -> Array | None:
 
 
 def _banned_places(reading: Reading) -> Array | None:
-    kind = KINDS[reading.settings.mode]
+    kind = reading.settings.kind
     banned = [o for o in reading.scene.objects if TEMPLATE_KEY in o and o.geomcover.banned]
-    places = [obj.matrix_world.translation for obj in banned if kind.fits(obj, obj)]
+    places = [obj.matrix_world.translation for obj in banned if is_of_kind(kind, obj, obj)]
     return reading.frame.from_world(np.array(places)) if places else None
 
 

@@ -1,10 +1,13 @@
 """Applies the dimming levels of the last result to the lamps."""
 
+import json
+
 from bpy.types import Scene
 
 from ...common.errors import GeomCoverError, quoted
+from ..changes.stamps import current_stamp, is_current
 from ..members import copy_tags, scene_members
-from .stored import store_record, stored_record
+from .stored import stored_record
 
 
 def apply_dimming(scene: Scene) -> None:
@@ -18,6 +21,7 @@ def apply_dimming(scene: Scene) -> None:
             f"{quoted(absent)} cannot be dimmed: gone, linked or inside an instance. Make them "
             "real, local lamps and solve again."
         )
+    was_current = is_current(scene)
     holders = scene_members(scene).holders
     for entry in dimmed:
         lamp = objects[entry["name"]]
@@ -29,4 +33,6 @@ def apply_dimming(scene: Scene) -> None:
             copy_tags(holders.get(lamp) or lamp, lamp)
             lamp.geomcover.lumens = max(entry["lumens"] / record["maintenance_factor"], 1e-6)
             lamp.geomcover.watts = entry["watts"] or 0
-    store_record(scene, {**record, "dimming_applied": True})
+    scene.geomcover.result = json.dumps({**record, "dimming_applied": True})
+    if was_current:
+        scene.geomcover.solved_state = current_stamp(scene)

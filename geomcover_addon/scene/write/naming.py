@@ -8,7 +8,7 @@ import bpy
 from bpy.types import Scene
 
 from ...building.locating import rooms_of
-from ...model.modes import MODES
+from ...kinds.kind import Kind
 from ...model.sensor import Sensor
 from ...model.snapshot import Snapshot
 from ..names import STEM_KEY
@@ -16,14 +16,14 @@ from ..names import STEM_KEY
 _MOST_STEM_BYTES = 48  # Blender 4 cuts a name at 63
 
 
-def room_stems(snapshot: Snapshot, sensors: Sequence[Sensor], mode: str) -> list[str]:
+def room_stems(snapshot: Snapshot, sensors: Sequence[Sensor], kind: Kind) -> list[str]:
     """Such as "Kitchen Camera", or nothing for a sensor that is in no room."""
     rooms = rooms_of(snapshot, sensors)
     names = (
         room.name.encode()[:_MOST_STEM_BYTES].decode(errors="ignore") if room else ""
         for room in rooms
     )
-    return [name and f"{name} {MODES[mode].title}" for name in names]
+    return [name and f"{name} {kind.noun.title()}" for name in names]
 
 
 def free_names(stems: list[str], otherwise: str) -> list[str]:
@@ -38,9 +38,9 @@ def free_names(stems: list[str], otherwise: str) -> list[str]:
     return [next(series[stem]) for stem in stems]
 
 
-def rename_for_rooms(scene: Scene, snapshot: Snapshot, selected: list[int]) -> Snapshot:
+def rename_for_rooms(scene: Scene, snapshot: Snapshot, selected: list[int], kind: Kind) -> Snapshot:
     """Follows a room that was renamed since its sensors were made. A user's own name stays."""
-    stems = room_stems(snapshot, [snapshot.sensors[i] for i in selected], scene.geomcover.mode)
+    stems = room_stems(snapshot, [snapshot.sensors[i] for i in selected], kind)
     sensors, changed, objects = list(snapshot.sensors), False, dict(scene.objects.items())
     for index, stem in zip(selected, stems, strict=True):
         obj = objects.get(sensors[index].name) if stem else None

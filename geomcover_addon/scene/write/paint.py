@@ -9,6 +9,7 @@ from ...common.errors import quoted
 from ...coverage.rays.tracer import nearest_corners
 from ...model.snapshot import Frame, Snapshot
 from ...report.colours import NOT_REQUIRED, PALETTE
+from ...settings.tags import Role
 from ..meshes import Triangulation, mesh_from_faces
 from ..names import COLOUR_ATTRIBUTE, OUTPUT_KEY, PAINTED_COLLECTION
 from ..outputs import ensure_output, remove_painted
@@ -95,7 +96,7 @@ def add_painted(scene: Scene, name: str, faces: Array, origin: Array, colours: A
     mesh = mesh_from_faces(name, faces)
     _set_colours(mesh, colours)
     obj = bpy.data.objects.new(name, mesh)
-    obj.location, obj.geomcover.role, obj[OUTPUT_KEY] = origin, "IGNORE", PAINTED_COLLECTION
+    obj.location, obj.geomcover.role, obj[OUTPUT_KEY] = origin, Role.IGNORE, PAINTED_COLLECTION
     obj.hide_render = True
     ensure_output(scene, PAINTED_COLLECTION).objects.link(obj)
     return obj

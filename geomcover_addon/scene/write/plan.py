@@ -24,7 +24,7 @@ from .stored import store_record
 
 def check_unchanged(scene: Scene, source: Source) -> None:
     with object_mode():
-        if fingerprint(scene) != source.fingerprint:
+        if fingerprint(scene, source.settings) != source.fingerprint:
             raise GeomCoverError(
                 f'Scene "{scene.name}" changed during the run, so nothing was written. Try again.'
             )
@@ -45,23 +45,25 @@ def write_plan(
     snapshot, samples = coverage.snapshot, coverage.samples
     with timed(plan.seconds, "write"):
         yield writing
-        asked = samples.required * (~samples.exempt if plan.settings.scope == "EACH" else 1)
+        asked = samples.required * (~samples.exempt if source.settings.scope == "EACH" else 1)
         shades = sample_shades(plan.levels, asked, coverage.coverable, coverage.matrix.binary)
         corners = corner_shades(samples, shades, snapshot.targets[-1].triangles.stop)
         yield writing
         heat = HeatMap.of(plan)
         yield writing
-        record = record_of(plan)
+        record = record_of(plan, source.settings)
         yield writing
     with timed(plan.seconds, "write"), object_mode():
         check_unchanged(scene, source)
         if add_objects is not None:
             add_objects()
         if kept is None and not plan.given:
-            renamed = rename_for_rooms(scene, snapshot, plan.solution.selected)
+            renamed = rename_for_rooms(
+                scene, snapshot, plan.solution.selected, source.settings.kind
+            )
             if renamed is not snapshot:
                 plan = replace(plan, coverage=replace(coverage, snapshot=renamed))
-                snapshot, record = renamed, record_of(plan)
+                snapshot, record = renamed, record_of(plan, source.settings)
         objects = {obj.name_full: obj for obj in scene.objects}
         chosen = [
             objects[snapshot.sensors[index].identity.owner] for index in plan.solution.selected
@@ -71,7 +73,9 @@ def write_plan(
             add_result_mesh(scene, heat, "LEVEL" if heat.counts else "SHARE", curves_only=True)
         remove_render_lights(scene)
         link_selected(scene, chosen)
-        if plan.settings.scope == "EACH" or plan.arrays:
+        if source.settings.scope == "EACH" or plan.arrays:
             hide_candidates(scene)
-        store_record(scene, {**record, "notes": list(plan.notes), **(kept or {})}, heat)
+        store_record(
+            scene, {**record, "notes": list(plan.notes), **(kept or {})}, heat, source.settings
+        )
     return plan

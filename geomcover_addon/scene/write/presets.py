@@ -1,59 +1,84 @@
 """Gives targets a requirement from a standard."""
 
+import math
+
 import numpy as np
 from bpy.types import ID, Object, Scene
 
 from ...common.errors import quoted
-from ...model.presets import BY_NAME, PRESETS, mode_of, suggested
+from ...common.fields import as_typed
+from ...kinds import kind_of_preset
+from ...kinds.kind import Kind
+from ...model.presets import BY_NAME, LightingClass, suggested
 from ..meshes import Triangulation
 from ..names import ROOM_KEY
-from ..read.placed import as_typed
-from ..read.settings import metres_per_unit
+from ..units import metres_per_unit
 
 _UNKNOWN = "OFFICE"  # the strictest of the common ones, so that a poor guess errs on the safe side
-_BAND, _BAND_SHARE = 0.5, 0.15  # EN 12464-1: metres, or this share of the width if that is less
+# EN 12464-1 leaves out a band along the walls: in metres, or as a share of the width if less.
+_BAND = 0.5
+_BAND_SHARE = 0.15
 
 
 def apply_preset(scene: Scene, name: str, targets: dict[Object, ID], whole: bool) -> list[str]:
-    """Returns notes. Rooms get glare, working height and margin too, and if `whole` all do."""
-    unit, unknown, margins = metres_per_unit(scene), [], dict[ID, float]()
+    """`targets` maps each to what carries its tags. Returns notes.
+
+    Rooms get a lighting class whole, with its glare, working height and margin. With `whole`,
+    other targets do too.
+    """
+    kind = kind_of_preset(name)
+    metres = metres_per_unit(scene)
+    unrecognised = []
+    margins: dict[ID, float] = {}
     for obj, holder in targets.items():
         key = suggested(holder.name) if name == BY_NAME else name
-        unknown += [holder.name] * (key is None)
-        tags, preset = holder.geomcover, PRESETS[key or _UNKNOWN]
+        if key is None:
+            unrecognised.append(holder.name)
+            key = _UNKNOWN
+        preset = kind.presets[key]
+        tags = holder.geomcover
+        tags.preset = key
         for tag, value in preset.tags.items():
             setattr(tags, tag, value)
-        tags.preset = key or _UNKNOWN
-        if preset.mode == "LAMPS" and (whole or name == BY_NAME or ROOM_KEY in obj):
-            margins[holder] = min(margins.get(holder, _BAND / unit), _BAND_SHARE * _width(obj))
-            tags.max_glare, tags.offset = preset.max_glare, preset.height / unit
+        if isinstance(preset, LightingClass) and (whole or name == BY_NAME or ROOM_KEY in obj):
+            # The targets of one tagged collection share a margin, which must suit the narrowest.
+            margins[holder] = min(margins.get(holder, _BAND / metres), _BAND_SHARE * _width(obj))
             tags.margin = margins[holder]
-    scene.geomcover.mode = mode_of(name)
-    note = f"The name suggests no kind of room, so lit as an office: {quoted(unknown, 8)}."
-    return [note] if unknown else []
+            tags.max_glare = preset.max_glare
+            tags.offset = preset.working_height / metres
+    scene.geomcover.mode = kind.mode.identifier
+    if not unrecognised:
+        return []
+    text = f"The name suggests no kind of room, so lit as an office: {quoted(unrecognised, 8)}."
+    return [text]
 
 
-def current_preset(holder: ID, mode: str) -> str | None:
+def current_preset(holder: ID, kind: Kind) -> str | None:
     """The one that its tags agree with. Of several, the one that it was last given."""
     tags = holder.geomcover
     fitting = [
         key
-        for key, preset in PRESETS.items()
-        if preset.mode == mode
+        for key, preset in kind.presets.items()
         if all(as_typed(getattr(tags, tag)) == value for tag, value in preset.tags.items())
     ]
-    return tags.preset if tags.preset in fitting else next(iter(fitting), None)
+    if tags.preset in fitting:
+        return tags.preset
+    return fitting[0] if fitting else None
 
 
 def has_own_lighting(holder: ID) -> bool:
+    """Whether anyone has said what light it needs."""
     tags = holder.geomcover
-    return tags.reference is not None or any(map(tags.is_property_set, ("lux", "average_lux")))
+    has_lux = tags.is_property_set("lux") or tags.is_property_set("average_lux")
+    return has_lux or tags.reference is not None
 
 
 def _width(obj: Object) -> float:
+    """Of the widest circle that fits in its plan. Infinite if it has none."""
     from ...building.task_areas import widest_circle
 
     if obj.type != "MESH":
-        return float("inf")
+        return math.inf
     shape = Triangulation.of(obj.data)
-    return widest_circle(shape.corners(shape.placed(np.array([obj.matrix_world])))) or float("inf")
+    triangles = shape.corners(shape.placed(np.array([obj.matrix_world])))
+    return widest_circle(triangles) or math.inf

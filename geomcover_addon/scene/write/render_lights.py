@@ -7,14 +7,15 @@ from mathutils import Euler, Matrix
 
 from ...common.arrays import Array
 from ...common.errors import GeomCoverError, quoted
+from ...kinds.blender_lights import LUMENS_PER_WATT
 from ...report.handover import Handover
 from ...sensors.beams import PANEL, SPOT, Beam
 from ...sensors.lamp import FLUSH, Lamp, Sun
+from ...settings.tags import Role
 from ..lights import LUMINANCE
 from ..members import instanced_collection, role_of, scene_members, view_layer_of
 from ..names import LIGHTS_COLLECTION, OUTPUT_KEY, PUT_AWAY_KEY
 from ..outputs import ensure_output, remove_render_lights
-from ..read.sensors.lamps import LUMENS_PER_WATT
 
 _IES_LUMENS_PER_WATT = 177.83  # what Cycles divides a file's candela by
 _LEAST_COSINE = 0.02
@@ -28,7 +29,7 @@ def light_scene(scene: Scene, whole: Handover) -> int:
     candidates = {
         obj.name_full: obj
         for obj, holder in scene_members(scene).holders.items()
-        if role_of(holder) == "SENSOR" and (obj.type == "LIGHT" or instanced_collection(obj))
+        if role_of(holder) == Role.SENSOR and (obj.type == "LIGHT" or instanced_collection(obj))
     }
     stuck = [s.name for s in whole.sensors if s.identity.owner not in candidates]
     if stuck := stuck + [obj.name for obj in candidates.values() if obj.library]:
@@ -45,7 +46,7 @@ def light_scene(scene: Scene, whole: Handover) -> int:
         for obj in _copies(whole, lamp, texts):
             obj.data.color = colour
             obj.data.energy *= entry["level"] / max(colour @ LUMINANCE, 1e-9)
-            obj.geomcover.role, obj[OUTPUT_KEY] = "IGNORE", LIGHTS_COLLECTION
+            obj.geomcover.role, obj[OUTPUT_KEY] = Role.IGNORE, LIGHTS_COLLECTION
             collection.objects.link(obj)
     for obj in candidates.values():
         obj[PUT_AWAY_KEY] = [obj.hide_render, obj.hide_get(view_layer=layer)]

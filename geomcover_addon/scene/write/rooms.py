@@ -10,6 +10,7 @@ from bpy.types import Collection, Object, Scene
 
 from ...building.outlines import Room
 from ...model.snapshot import Frame
+from ...settings.tags import Role
 from ..changes.describe import digest
 from ..meshes import placed_mesh
 from ..names import ROOM_KEY, ROOMS_COLLECTION
@@ -71,7 +72,7 @@ def _shaped(obj: Object | None, room: Room, triangles: np.ndarray, home: Collect
     mesh, location = placed_mesh(room.name, vertices, corners.reshape(-1, 3))
     if obj is None:
         obj = bpy.data.objects.new(room.name, mesh)
-        obj.geomcover.role, obj.geomcover.storey = "TARGET", room.storey
+        obj.geomcover.role, obj.geomcover.storey = Role.TARGET, room.storey
         obj.hide_render = True  # a tag outranks this, and the user's renders stay as they were
         home.objects.link(obj)
     else:

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import bpy
 
+from ..changes.stamps import current_stamp, is_current
 from ..lights import found_file
-from .stored import current_state
 
 
 def keep_paths_valid(destination: str) -> None:
@@ -23,8 +23,8 @@ def keep_paths_valid(destination: str) -> None:
     if not moved:
         return
     solved = (scene for scene in bpy.data.scenes if scene.geomcover.result and not scene.library)
-    current = [scene for scene in solved if current_state(scene) == scene.geomcover.solved_state]
+    current = [scene for scene in solved if is_current(scene)]
     for block, path in moved.items():
         block.geomcover.photometry = path
     for scene in current:
-        scene.geomcover.solved_state = current_state(scene)
+        scene.geomcover.solved_state = current_stamp(scene)

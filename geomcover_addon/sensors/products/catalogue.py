@@ -27,11 +27,28 @@ _COLUMNS: dict[str, tuple[dict[str, float], float]] = {
     "lumens": ({"lm": 1, "lumen": 1, "lumens": 1, "klm": 1e3}, 1e9),
 }
 _LARGE = ("price", "width", "height", "lumens")
-_NEEDED = {"CAMERAS": ("width", "height", "hfov"), "LAMPS": ("photometry",)}
-_OWN = {"CAMERAS": ("width", "height", "hfov", "vfov", "range"), "LAMPS": ("lumens",)}
 _NO_CURRENCY = re.compile(r"[#%!?]|^[km]$")  # a spreadsheet's error, or a multiple
 _TOTALS = ("total", "totals", "sum", "subtotal", "summe", "gesamt")
 _BLANKS = ("", "-", "–", "n/a", "na")  # noqa: RUF001
+
+
+@dataclass(frozen=True)
+class ProductForm:
+    """The columns that describe one kind of product, besides its name, price and watts."""
+
+    plural: str
+    telltale: str  # a row that fills this column is of this kind
+    needed: tuple[str, ...]
+    figures: tuple[str, ...]  # the columns of numbers, needed or not
+
+
+LUMINAIRES = ProductForm("lamps", "photometry", needed=("photometry",), figures=("lumens",))
+CAMERAS = ProductForm(
+    "cameras",
+    "hfov",
+    needed=("width", "height", "hfov"),
+    figures=("width", "height", "hfov", "vfov", "range"),
+)
 
 
 @dataclass(frozen=True)
@@ -50,13 +67,9 @@ class Product:
     photometry: str = ""
 
 
-def read_products(path: Path, mode: str) -> list[Product]:
-    """Those of the mode. A list may hold both cameras and luminaires."""
-    if mode not in _NEEDED:
-        raise GeomCoverError(
-            f"A product list holds no {mode.lower()}. Clear it, and use templates."
-        )
-    (_, header), *rows = _rows(path, mode)
+def read_products(path: Path, form: ProductForm) -> list[Product]:
+    """Those of one kind. A list may hold both cameras and luminaires."""
+    (_, header), *rows = _rows(path, form)
     titles, products = [_title(cell) for cell in header], dict[str, Product]()
     if twice := [t for t, _ in titles if t in _COLUMNS and [n for n, _ in titles].count(t) > 1]:
         raise GeomCoverError(f'"{path}" has the column {quoted(twice)} twice. Remove one.')
@@ -66,24 +79,26 @@ def read_products(path: Path, mode: str) -> list[Product]:
             for (title, unit), cell in zip(titles, cells, strict=False)
             if cell.lower() not in _BLANKS
         }
-        kind = "LAMPS" if "photometry" in given else "CAMERAS" if "hfov" in given else mode
+        row_form = next((one for one in (LUMINAIRES, CAMERAS) if one.telltale in given), form)
         name = given.get("name", ("", ""))[0]
         if name.lower().rstrip(":") in _TOTALS:
             continue
         try:
             if any(cells[len(header) :]):
                 raise GeomCoverError("it has more cells than the header. Quote any with a comma.")
-            if name in products and kind == mode:
+            if row_form != form:
+                continue
+            if name in products:
                 raise GeomCoverError("an earlier row has that name. Rename one.")
-            products |= {name: _product(given, mode, path.parent)} if kind == mode else {}
+            products[name] = _product(given, form, path.parent)
         except GeomCoverError as error:
             raise GeomCoverError(f'"{path}", row {number} ("{name}"): {error}') from error
     if not products:
-        raise GeomCoverError(f'"{path}" lists no {mode.lower()}. Add a row for each.')
+        raise GeomCoverError(f'"{path}" lists no {form.plural}. Add a row for each.')
     return list(products.values())
 
 
-def _rows(path: Path, mode: str) -> list[tuple[int, list[str]]]:
+def _rows(path: Path, form: ProductForm) -> list[tuple[int, list[str]]]:
     def is_header(cells: list[str]) -> bool:
         return "name" in (titles := [_title(cell)[0] for cell in cells]) and (
             not _COLUMNS.keys().isdisjoint(titles) or "photometry" in titles
@@ -100,7 +115,7 @@ def _rows(path: Path, mode: str) -> list[tuple[int, list[str]]]:
     except csv.Error:
         rows = []
     titles = [_title(cell)[0] for cell in rows[0][1]] if rows else []
-    if absent := [column for column in ("name", "price", *_NEEDED[mode]) if column not in titles]:
+    if absent := [column for column in ("name", "price", *form.needed) if column not in titles]:
         raise GeomCoverError(
             f'"{path}" has no column {quoted(map(_shown, absent), 5)}. Save it as CSV, with a row '
             "that names its columns."
@@ -118,13 +133,13 @@ def _shown(column: str) -> str:
     return column.upper() if column.endswith("fov") else column.title()
 
 
-def _product(given: dict[str, tuple[str, str]], mode: str, folder: Path) -> Product:
-    if absent := [column for column in ("name", "price", *_NEEDED[mode]) if column not in given]:
+def _product(given: dict[str, tuple[str, str]], form: ProductForm, folder: Path) -> Product:
+    if absent := [column for column in ("name", "price", *form.needed) if column not in given]:
         raise GeomCoverError(f"it has no {_shown(absent[0])}. Fill that in.")
-    wanted = (column for column in ("price", "watts", *_OWN[mode]) if column in given)
+    wanted = (column for column in ("price", "watts", *form.figures) if column in given)
     figures = {column: _figure(column, *given[column]) for column in wanted}
     photometry = ""
-    if mode == "LAMPS":
+    if "photometry" in form.needed:
         named = given["photometry"][0]
         places = (folder / named.replace("\\", "/"), folder / PureWindowsPath(named).name)
         path = next((place for place in places if place.is_file()), places[0]).absolute()
@@ -143,7 +158,7 @@ def _figure(column: str, cell: str, usual_unit: str) -> float:
     except (ValueError, KeyError):
         kind = f" in {next(iter(units))}" if units else ""
         raise GeomCoverError(f'its {_shown(column)} is "{cell}". Give one number{kind}.') from None
-    least = 1 if column in _NEEDED["CAMERAS"] else 0
+    least = 1 if column in CAMERAS.needed else 0
     if not least <= value <= most:
         raise GeomCoverError(f'its {_shown(column)} is "{cell}". Give {least} to {most:,.0f}.')
     return value

@@ -7,7 +7,7 @@ import numpy as np
 from ...common.arrays import Array
 from ...common.errors import GeomCoverError
 from ...common.jobs import Job, Progress, now
-from ...model.question import Alternative
+from ...model.question import Alternative, Rank
 from ..heuristics.greedy import completed
 from ..heuristics.swap_walk import SwapWalk
 from ..search import Search
@@ -80,7 +80,7 @@ def _found(search: Search, ranking: Ranking) -> list[Alternative]:
             f"The search found no {search.limit} sensors within the highest cost and the least "
             "spacing. Loosen those, or raise the time limit."
         )
-    if search.question.ranking_rules.rank != "AREA" and not search.goal_met:
+    if search.question.ranking_rules.rank is not Rank.AREA and not search.goal_met:
         search.notes.append("No alternative meets the goal, so they are ranked by area.")
     return ranking.alternatives()
 

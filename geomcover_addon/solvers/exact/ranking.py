@@ -6,7 +6,7 @@ import numpy as np
 
 from ...common.arrays import Array, lengths
 from ...common.jobs import Job
-from ...model.question import Alternative
+from ...model.question import Alternative, Rank
 from ..search import Choice, Search
 
 
@@ -26,11 +26,11 @@ class Ranking:
         if len(self._kept) < self._rules.count:
             return np.inf
         worst = self._kept[-1][1].loss - self._search.area_tie
-        return worst if self._rules.rank == "AREA" else max(worst, self._search.slack)
+        return worst if self._rules.rank is Rank.AREA else max(worst, self._search.slack)
 
     def admits(self, subsets: Array, complete: bool) -> Array:
         rules, allowed = self._rules, np.ones(len(subsets), bool)
-        if rules.rank == "AREA" and not rules.filters:
+        if rules.rank is Rank.AREA and not rules.filters:
             return allowed
         subsets = self._with_fixed(subsets)
         if rules.max_cost:
@@ -38,7 +38,7 @@ class Ranking:
         if rules.min_spacing:
             allowed &= self._gaps(subsets).min(axis=1) >= rules.min_spacing
         full = len(self._kept) == rules.count and self._kept[-1][0][0] == 0
-        if full and (complete or rules.rank == "COST"):
+        if full and (complete or rules.rank is Rank.COST):
             worst = self._kept[-1][0][1]
             allowed &= self._merits(subsets) < worst - 1e-12 * abs(worst)
         return allowed
@@ -60,7 +60,7 @@ class Ranking:
             return
         choice = yield from self._search.checked(choice)
         if choice.loss <= self.limit:
-            meets = self._rules.rank != "AREA" and choice.loss <= self._search.slack
+            meets = self._rules.rank is not Rank.AREA and choice.loss <= self._search.slack
             merit = float(self._merits(np.array([choice.sensors]))[0]) if meets else 0.0
             key = (float(not meets), merit, choice.loss, choice.cost, *choice.sensors)
             bisect.insort(self._kept, (key, choice), key=lambda entry: entry[0])
@@ -83,9 +83,9 @@ class Ranking:
 
     def _merits(self, subsets: Array) -> Array:
         """(m,) lower is better."""
-        if self._rules.rank == "SPACING":
+        if self._rules.rank is Rank.SPACING:
             return -np.nan_to_num(self._gaps(subsets), posinf=0).sum(axis=1)
-        return self._search.costs[subsets].sum(axis=1) * (self._rules.rank == "COST")
+        return self._search.costs[subsets].sum(axis=1) * (self._rules.rank is Rank.COST)
 
     def _spacing(self, choice: Choice) -> float:
         return float(np.nan_to_num(self._gaps(np.array([choice.sensors])), posinf=0).sum())

@@ -14,7 +14,8 @@ from ...common.errors import GeomCoverError
 from ...model.presets import BY_NAME
 from ...scene.names import ROOMS_COLLECTION
 from ...scene.outputs import find_output, kept_notes
-from ...scene.read.settings import metres_per_unit, offer_layout
+from ...scene.settings import kind_in, offer_layout
+from ...scene.units import metres_per_unit
 from ...scene.write.presets import apply_preset, has_own_lighting
 from .. import cutaway, status
 from .common import Action
@@ -72,7 +73,9 @@ class GEOMCOVER_OT_find_rooms(LongAction):
     def _offer_lighting(self, context: Context, names: list[str]) -> None:
         scene = context.scene
         offer_layout(scene)
-        rooms = (scene.objects[name] for name in names if scene.geomcover.mode == "LAMPS")
+        if not kind_in(scene).is_light:
+            return
+        rooms = (scene.objects[name] for name in names)
         if fresh := {room: room for room in rooms if not has_own_lighting(room)}:
             for note in apply_preset(scene, BY_NAME, fresh, whole=True):
                 self.report({"WARNING"}, note)

@@ -9,6 +9,7 @@ from ...model.elements import Use, use_of
 from ...scene.members import copy_tags, role_of, scene_members
 from ...scene.names import COLOUR_ATTRIBUTE
 from ...scene.write.stored import required_record, stored_heat
+from ...settings.tags import Role
 from .common import Action, meaning_of
 
 _VERBS = (
@@ -79,8 +80,8 @@ def _show_only_what_it_sees(context: Context, sensor: Object) -> None:
     _toggle_local_view(context)
     if context.space_data.local_view:
         for obj, holder in scene_members(context.scene).holders.items():
-            is_matter = role_of(holder) not in ("SENSOR", "IGNORE")
-            is_matter &= role_of(holder) == "TARGET" or use_of(obj.name) not in (
+            is_matter = role_of(holder) not in (Role.SENSOR, Role.IGNORE)
+            is_matter &= role_of(holder) == Role.TARGET or use_of(obj.name) not in (
                 Use.SPACE,
                 Use.VOID,
             )

@@ -11,24 +11,26 @@ from mathutils import Vector
 
 from ...common.arrays import Array
 from ...common.errors import GeomCoverError, quoted_in
-from ...model.modes import MODES
-from ...model.presets import BY_NAME, PRESETS
+from ...kinds import all_presets
+from ...model.presets import BY_NAME
 from ...scene import names
 from ...scene.evaluation import object_mode
 from ...scene.members import copy_tags, role_of, scene_members, target_holders
 from ...scene.meshes import read
 from ...scene.outputs import hide_candidates
-from ...scene.read.sensors.kinds import KINDS
-from ...scene.read.settings import offer_layout, use_building_settings
+from ...scene.read.sensors import is_of_kind
+from ...scene.settings import kind_in, offer_layout, use_building_settings
 from ...scene.write.presets import apply_preset
 from ...scene.write.stored import required_record
+from ...settings.tags import Faces, Role, Vary
 from .. import status
-from ..properties import ROLES
+from ..properties import enum_items
 from .common import Action, chosen_targets, meaning_of
 
 _PACKAGE = Path(__file__).parents[2]
+_ROLES = enum_items(Role.items())
 _PRESETS = [
-    *((key, preset.label, preset.meaning, preset.number) for key, preset in PRESETS.items()),
+    *((key, preset.label, preset.meaning, preset.number) for key, preset in all_presets().items()),
     (BY_NAME, "By Room Name", "The class of EN 12464-1 that each room's name suggests", 100),
 ]
 _SAMPLES = (
@@ -49,14 +51,16 @@ class GEOMCOVER_OT_tag(Action):
     bl_idname = "geomcover.tag"
     bl_label = "Tag Selection"
 
-    role: EnumProperty(name="Role", description="The part they play", items=ROLES, default="TARGET")
+    role: EnumProperty(
+        name="Role", description="The part they play", items=_ROLES, default="TARGET"
+    )
     floors: BoolProperty(
         name="Floors Only", description="Count only faces that point up", options={"SKIP_SAVE"}
     )
 
     @classmethod
     def description(cls, _context: Context, properties: OperatorProperties) -> str:
-        meaning = meaning_of(ROLES, properties.role)
+        meaning = meaning_of(_ROLES, properties.role)
         meaning = (
             "Only their faces that point up are to be covered" if properties.floors else meaning
         )
@@ -76,7 +80,7 @@ class GEOMCOVER_OT_tag(Action):
         return outcome
 
     def act(self, context: Context) -> None:
-        objects, kind = [], KINDS[context.scene.geomcover.mode]
+        objects, kind = [], kind_in(context.scene)
         for obj in context.selected_objects:
             # Importers group a model's pieces under empties.
             is_group = obj.type == "EMPTY" and not obj.instance_collection and obj.children
@@ -89,10 +93,10 @@ class GEOMCOVER_OT_tag(Action):
             )
         for tags in (obj.geomcover for obj in objects):
             tags.role = self.role
-            if self.role == "TARGET" and (self.floors or tags.faces == "UP"):
-                tags.faces = "UP" if self.floors else "ALL"
-            if self.role == "SENSOR" and kind.tag:
-                tags.kind = kind.tag
+            if self.role == Role.TARGET and (self.floors or tags.faces == Faces.UP):
+                tags.faces = Faces.UP if self.floors else Faces.ALL
+            if self.role == Role.SENSOR and kind.marker is not None:
+                tags.kind = kind.marker.identifier
 
 
 class GEOMCOVER_OT_copy_tags(Action):
@@ -155,7 +159,7 @@ class _FaceAction(Action):
         with object_mode():
             for obj in objects:
                 copy_tags(holders.get(obj) or obj, obj)
-                obj.geomcover.role = "TARGET"
+                obj.geomcover.role = Role.TARGET
                 selected, attribute = (
                     read(obj.data.polygons, "select", bool),
                     obj.data.attributes.get(name),
@@ -181,7 +185,7 @@ class GEOMCOVER_OT_mark_faces(_FaceAction):
 
     def act(self, context: Context) -> None:
         def mark(obj: Object) -> bool:
-            obj.geomcover.faces = "MARKED"
+            obj.geomcover.faces = Faces.MARKED
             return not self.clear
 
         self.set_faces(context, names.MARK_ATTRIBUTE, np.array(False), mark)
@@ -201,12 +205,12 @@ class GEOMCOVER_OT_assign_faces(_FaceAction):
         return context.window_manager.invoke_props_dialog(self)
 
     def act(self, context: Context) -> None:
-        tag = MODES[context.scene.geomcover.mode].tag
+        tag = kind_in(context.scene).requirement_tag
 
         def factor(obj: Object) -> float:
             tags = obj.geomcover
             setattr(tags, tag, getattr(tags, tag) or 1)
-            tags.vary, tags.attribute = "ATTRIBUTE", names.REQUIREMENT_ATTRIBUTE
+            tags.vary, tags.attribute = Vary.ATTRIBUTE, names.REQUIREMENT_ATTRIBUTE
             return self.value / getattr(tags, tag)
 
         self.set_faces(context, names.REQUIREMENT_ATTRIBUTE, np.array(1, np.float32), factor)
@@ -226,7 +230,7 @@ class GEOMCOVER_OT_paint(Action):
             context.mode == "OBJECT"
             and bool(obj)
             and obj.type == "MESH"
-            and role_of(obj) == "TARGET"
+            and role_of(obj) == Role.TARGET
         )
 
     def act(self, context: Context) -> None:
@@ -236,7 +240,11 @@ class GEOMCOVER_OT_paint(Action):
         if group is None:
             group = obj.vertex_groups.new(name=names.REQUIREMENT_GROUP)
             group.add(range(len(obj.data.vertices)), 1, "REPLACE")
-        tags.vary, tags.vertex_group, obj.vertex_groups.active = "VERTEX_GROUP", group.name, group
+        tags.vary, tags.vertex_group, obj.vertex_groups.active = (
+            Vary.VERTEX_GROUP,
+            group.name,
+            group,
+        )
         bpy.ops.object.mode_set(mode="WEIGHT_PAINT")
 
 
@@ -248,13 +256,14 @@ class GEOMCOVER_OT_use_templates(Action):
 
     def act(self, context: Context) -> None:
         settings = context.scene.geomcover
-        models = [obj for obj in context.selected_objects if KINDS[settings.mode].fits(obj, obj)]
+        kind = kind_in(context.scene)
+        models = [obj for obj in context.selected_objects if is_of_kind(kind, obj, obj)]
         if not models:
-            raise GeomCoverError(f"Select the {MODES[settings.mode].plural} to use as templates.")
+            raise GeomCoverError(f"Select the {kind.plural} to use as templates.")
         settings.placement.templates = bpy.data.collections.new(names.TEMPLATES_COLLECTION)
         for obj in models:
             settings.placement.templates.objects.link(obj)
-            obj.geomcover.role = "SENSOR"
+            obj.geomcover.role = Role.SENSOR
 
 
 class GEOMCOVER_OT_select(Action):
@@ -270,7 +279,7 @@ class GEOMCOVER_OT_select(Action):
         listed = status.survey_of(context.scene).selectable.get(self.key, [])
         if self.key.startswith("note "):
             listed = quoted_in(required_record(context.scene)["notes"][int(self.key[5:])])
-        if self.key == "SENSOR":
+        if self.key == Role.SENSOR:
             hide_candidates(context.scene, False)
         wanted = {*listed, *(name.partition("/")[0] for name in listed)}
         for obj in context.view_layer.objects:

@@ -1,12 +1,12 @@
 """The GeomCover tab of the 3D viewport's sidebar. Panels draw what is known and compute nothing."""
 
-from . import result, rooms, steps, tags
+from . import result, rooms, settings, steps, tags
 
 # Parents before their children, and siblings from top to bottom.
 CLASSES = (
-    *steps.FIRST,
-    *tags.CLASSES,
     *steps.CLASSES,
+    *tags.CLASSES,
+    *settings.CLASSES,
     *result.FIRST,
     *rooms.CLASSES,
     *result.CLASSES,

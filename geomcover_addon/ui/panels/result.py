@@ -9,8 +9,10 @@ from ...common.errors import quoted_in
 from ...report.record import upgraded
 from ...report.summary import failure_line, is_met_by_default, lux_line, percent, summary
 from ...scene.write.stored import stored_record
+from ...settings.declaration import Panel
 from .. import status
-from .common import Tab, fields, paragraph
+from .common import Tab, paragraph
+from .settings import draw_settings
 
 _MOST_LINES = 8
 
@@ -178,7 +180,7 @@ class GEOMCOVER_PT_display(_ResultTab, bpy.types.Panel):
 
     def draw(self, context: Context) -> None:
         layout = self.split_layout()
-        fields(layout, context.scene.geomcover, "project", "client", "north")
+        draw_settings(layout, context, Panel.REPORT)
         layout.prop(context.scene.geomcover.display, "palette")
         layout.operator("geomcover.result_mesh", icon="MESH_GRID")
         layout.operator("geomcover.show_coverage", icon="GROUP_VCOL")

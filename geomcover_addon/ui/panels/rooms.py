@@ -6,9 +6,9 @@ from typing import Any
 import bpy
 from bpy.types import Context, Object, UILayout
 
-from ...model.presets import PRESETS
+from ...kinds import all_presets
 from ...report.summary import failure_line, lux_line, percent, verdict_word
-from ...scene.read.settings import metres_per_unit
+from ...scene.units import metres_per_unit
 from ...scene.write.stored import stored_record
 from .. import cutaway, status
 from .common import Tab, paragraph
@@ -65,7 +65,7 @@ class GEOMCOVER_UL_rooms(bpy.types.UIList):
         elif verdict:
             right.label(text=percent(verdict["achieved"]) if verdict["open_area"] else word)
         elif preset:
-            right.label(text=PRESETS[preset].label.partition(" ")[0])
+            right.label(text=all_presets()[preset].label.partition(" ")[0])
 
 
 class _Rooms(Tab):

@@ -3,29 +3,28 @@
 import bpy
 from bpy.types import Context, UILayout
 
-from ...model.modes import MODES
-from ...model.presets import BY_NAME, PRESETS
-from ...scene.read.settings import outdated_candidates
+from ...model.presets import BY_NAME
+from ...scene.outputs import outdated_candidates
+from ...scene.settings import kind_in
 from ...scene.write.stored import stored_record
+from ...settings.tags import Role
 from .. import running, status
-from .common import Tab, fields, paragraph
-
-_SAMPLES = {"CAMERAS": "house", "LAMPS": "office", "ANTENNAS": "wifi", "SPRINKLERS": "garden"}
+from .common import Tab, paragraph
 
 
 def _next_step(context: Context, survey: status.Survey) -> str:
     if running.current:
         return "Working. You can look around; Esc cancels."
-    if not survey.count("TARGET"):
+    if not survey.count(Role.TARGET):
         if context.selected_objects:
             return "Find Rooms, or tag the selection: Floors, or Whole."
-        if survey.count("OCCLUDER") > 1:
+        if survey.count(Role.OCCLUDER) > 1:
             return "Press Find Rooms, or select the floors or objects to cover."
         return "Import a building, select what to cover, or open a sample."
-    if context.scene.geomcover.mode == "LAMPS" and survey.lacks_lighting:
+    if kind_in(context.scene).is_light and survey.lacks_lighting:
         return "Give the rooms a Preset, such as By Room Name."
-    if not survey.count("SENSOR"):
-        return f"Generate candidates, or tag your own {MODES[context.scene.geomcover.mode].plural}."
+    if not survey.count(Role.SENSOR):
+        return f"Generate candidates, or tag your own {kind_in(context.scene).plural}."
     if outdated_candidates(context.scene):
         return "The candidates are outdated. Generate them again."
     if stored_record(context.scene) is None:
@@ -40,16 +39,14 @@ class GEOMCOVER_MT_presets(bpy.types.Menu):
     bl_description = "Take the requirement of the selected targets, or of all, from a standard"
 
     def draw(self, context: Context) -> None:
-        mode = context.scene.geomcover.mode
-        if mode == "LAMPS":
+        kind = kind_in(context.scene)
+        if kind.is_light:
             self.layout.operator("geomcover.preset", text="By Room Name").preset = BY_NAME
             self.layout.separator()
         self.layout.operator_context = "INVOKE_DEFAULT"
-        for key, preset in PRESETS.items():
-            if preset.mode == mode:
-                figure = preset.meaning.partition(": ")[2].replace("pixels per metre", "px/m")
-                text = f"{preset.label}:  {figure}"
-                self.layout.operator("geomcover.preset", text=text).preset = key
+        for key, preset in kind.presets.items():
+            text = f"{preset.label}:  {preset.figures}"
+            self.layout.operator("geomcover.preset", text=text).preset = key
 
 
 def _preset_label(context: Context, survey: status.Survey) -> str:
@@ -58,12 +55,13 @@ def _preset_label(context: Context, survey: status.Survey) -> str:
     keys = {survey.presets[name] for name in selected or survey.presets}
     if len(keys) > 1:
         return "Mixed"
-    return PRESETS[key].label if keys and (key := keys.pop()) else "Preset"
+    preset = kind_in(context.scene).presets.get(next(iter(keys), None) or "")
+    return "Preset" if preset is None else preset.label
 
 
 def _sample_button(layout: UILayout, context: Context) -> None:
-    row, sample = layout.row(align=True), _SAMPLES[context.scene.geomcover.mode]
-    row.operator("geomcover.sample", icon="FILE_BLEND").name = sample
+    row = layout.row(align=True)
+    row.operator("geomcover.sample", icon="FILE_BLEND").name = kind_in(context.scene).sample
     row.operator_menu_enum("geomcover.sample", "name", text="", icon="DOWNARROW_HLT")
 
 
@@ -83,25 +81,25 @@ class GEOMCOVER_PT_main(Tab, bpy.types.Panel):
         layout.grid_flow(columns=2, row_major=True, align=True).prop(settings, "mode", expand=True)
         paragraph(layout.box(), context, _next_step(context, survey), "FORWARD", inset=12, lines=2)
 
-        self._tally(layout, survey, "TARGET", "target")
+        self._tally(layout, survey, Role.TARGET, "target")
         column = layout.column(align=True)
         row = column.row(align=True)
         row.operator("geomcover.import_model", text="Import", icon="IMPORT")
         row.operator("geomcover.find_rooms", icon="HOME")
         row = column.row(align=True)
         floors = row.operator("geomcover.tag", text="Floors", icon="MESH_GRID")
-        floors.role, floors.floors = "TARGET", True
-        row.operator("geomcover.tag", text="Whole", icon="MESH_CUBE").role = "TARGET"
+        floors.role, floors.floors = Role.TARGET, True
+        row.operator("geomcover.tag", text="Whole", icon="MESH_CUBE").role = Role.TARGET
         presets = row.row(align=True)
-        presets.enabled = any(preset.mode == settings.mode for preset in PRESETS.values())
+        presets.enabled = bool(kind_in(context.scene).presets)
         presets.menu("GEOMCOVER_MT_presets", text=_preset_label(context, survey))
 
-        self._tally(layout, survey, "SENSOR", "candidate")
+        self._tally(layout, survey, Role.SENSOR, "candidate")
         row = layout.row(align=True)
         row.operator("geomcover.generate", text="Generate", icon="PARTICLES")
-        row.operator("geomcover.tag", text="Tag Own", icon="RESTRICT_SELECT_OFF").role = "SENSOR"
+        row.operator("geomcover.tag", text="Tag Own", icon="RESTRICT_SELECT_OFF").role = Role.SENSOR
 
-        if settings.mode == "LAMPS":
+        if kind_in(context.scene).is_light:
             row = layout.row(align=True)
             row.prop(settings.placement, "layout", text="")
             row.prop(settings, "bounce", toggle=True)
@@ -115,7 +113,7 @@ class GEOMCOVER_PT_main(Tab, bpy.types.Panel):
             paragraph(box, context, warning, "ERROR", inset=12)
             if str(number) in survey.selectable:
                 box.operator("geomcover.select", icon="RESTRICT_SELECT_OFF").key = str(number)
-        if not survey.count("TARGET"):
+        if not survey.count(Role.TARGET):
             _sample_button(layout, context)
 
     @staticmethod
@@ -147,60 +145,4 @@ class GEOMCOVER_PT_main(Tab, bpy.types.Panel):
         row.operator("geomcover.evaluate")
 
 
-class GEOMCOVER_PT_placement(Tab, bpy.types.Panel):
-    bl_label = "Placement"
-    bl_parent_id = "GEOMCOVER_PT_main"
-    bl_options = {"DEFAULT_CLOSED"}
-
-    def draw(self, context: Context) -> None:
-        layout, rules = self.split_layout(), context.scene.geomcover.placement
-        is_array = rules.layout == "ARRAY"
-        fields(layout, rules, "layout", *(["module"] if is_array else ["mounts", "headings"]))
-        if rules.layout == "SURFACES":
-            fields(layout.column(heading="Mount On", align=True), rules, "walls", "ceilings")
-        own = {
-            "CURVE": ["curve"],
-            "AIR": ["flight_height"],
-            "SPHERE": ["radius"],
-            "DOME": ["radius"],
-        }
-        fields(
-            layout.column(align=True),
-            rules,
-            *own.get(rules.layout, ["height_min", "height_max"]),
-            "standoff",
-        )
-        if not is_array:
-            fields(layout.column(align=True), rules, "tilt_min", "tilt_max")
-        row = layout.row(align=True)
-        row.prop(rules, "templates")
-        row.operator("geomcover.use_templates", text="", icon="RESTRICT_SELECT_OFF")
-        if context.scene.geomcover.mode in ("CAMERAS", "LAMPS"):
-            row = layout.row(align=True)
-            row.prop(rules, "products")
-            generic = row.operator("wm.context_set_string", text="", icon="PRESET")
-            generic.data_path, generic.value = "scene.geomcover.placement.products", "generic"
-        layout.prop(rules, "seed")
-
-
-class GEOMCOVER_PT_search(Tab, bpy.types.Panel):
-    bl_label = "Search"
-    bl_parent_id = "GEOMCOVER_PT_main"
-    bl_options = {"DEFAULT_CLOSED"}
-
-    def draw(self, context: Context) -> None:
-        layout, settings = self.split_layout(), context.scene.geomcover
-        fields(layout, settings, "method", "max_sensors", "time_limit", "samples")
-        if settings.mode == "LAMPS":
-            layout.prop(settings, "maintenance_factor", text="Maintenance")
-            fields(layout, settings, "dimming", "bounce", "reflectances")
-        exhaustive = layout.column()
-        exhaustive.active = settings.method == "EXHAUSTIVE"
-        fields(exhaustive, settings, "alternatives", "rank", "max_cost", "min_spacing")
-        fields(layout, settings, "engine", "device", "memory_limit")
-        layout.prop(settings, "untagged_block", text="Untagged Block")
-        fields(layout, settings, "glazing", *["see_through_glass"] * (settings.mode == "CAMERAS"))
-
-
-FIRST = (GEOMCOVER_MT_presets, GEOMCOVER_PT_main)
-CLASSES = (GEOMCOVER_PT_placement, GEOMCOVER_PT_search)
+CLASSES = (GEOMCOVER_MT_presets, GEOMCOVER_PT_main)

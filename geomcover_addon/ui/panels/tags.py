@@ -4,69 +4,70 @@ import bpy
 from bpy.types import Context, Object, PropertyGroup, UILayout
 
 from ...common.errors import GeomCoverError, needing_libraries
+from ...kinds.kind import Kind
 from ...scene.lights import found_file
+from ...scene.settings import kind_in
+from ...sensors.photometry.load import load_file
+from ...settings.tags import OCCLUDER_TAGS, SENSOR_TAGS, TARGET_TAGS, Role, Vary
 from .common import Tab, fields, paragraph
 
-_TARGET_FIELDS = {
-    "CAMERAS": ("views", "pixel_density", "max_incidence"),
-    "LAMPS": ("lux", "average_lux", "uniformity", "max_lux", "max_glare"),
-    "ANTENNAS": ("views", "signal", "wall_loss"),
-    "SPRINKLERS": ("water",),
-}
-_SENSOR_FIELDS = {
-    "CAMERAS": ("omni", "resolution", "hfov", "vfov", "watts"),
-    "LAMPS": ("lumens", "watts", "photometry"),
-    "ANTENNAS": ("kind", "power", "frequency"),
-    "SPRINKLERS": ("kind", "throw", "arc", "profile"),
-}
 
-
-def _draw_tags(layout: UILayout, mode: str, tags: PropertyGroup, obj: Object | None) -> None:
+def _draw_tags(layout: UILayout, kind: Kind, tags: PropertyGroup, obj: Object | None) -> None:
+    """`obj` is None for the tags of a collection."""
     layout.prop(tags, "role")
-    if tags.role == "SENSOR":
-        fields(
-            layout, tags, "cost", "fixed", "banned", *_SENSOR_FIELDS[mode], *["mount"] * bool(obj)
-        )
-        if mode == "LAMPS" and tags.photometry:
-            _draw_file_figures(layout, tags)
-    elif tags.role == "OCCLUDER":
-        fields(layout, tags, "mountable", *["wall_loss"] * (mode == "ANTENNAS"))
-    elif tags.role == "TARGET":
-        _draw_target(layout, mode, tags, obj)
-    if mode == "LAMPS" and tags.role not in ("SENSOR", "IGNORE"):
+    if tags.role == Role.SENSOR:
+        _draw_sensor(layout, kind, tags, obj)
+    elif tags.role == Role.OCCLUDER:
+        fields(layout, tags, *OCCLUDER_TAGS, *kind.occluder_tags)
+    elif tags.role == Role.TARGET:
+        _draw_target(layout, kind, tags, obj)
+    if kind.is_light and tags.role not in (Role.SENSOR, Role.IGNORE):
         fields(layout, tags, "reflectance", "transmittance")
+
+
+def _draw_sensor(layout: UILayout, kind: Kind, tags: PropertyGroup, obj: Object | None) -> None:
+    fields(layout, tags, *SENSOR_TAGS)
+    if kind.marker is not None:
+        layout.prop(tags, "kind")
+    fields(layout, tags, *kind.sensor_tags)
+    if obj is not None:
+        layout.prop(tags, "mount")
+    if kind.is_light and tags.photometry:
+        _draw_file_figures(layout, tags)
 
 
 def _draw_file_figures(layout: UILayout, tags: PropertyGroup) -> None:
     """They are shown, not copied into the tags, where they would outlive a change of file."""
-    from ...sensors.photometry.load import load_file
-
     try:
         with needing_libraries():
             luminaire = load_file(found_file(tags.photometry, tags.id_data))
     except GeomCoverError as error:
         paragraph(layout, bpy.context, str(error), "ERROR")
         return
-    watts = f", {luminaire.watts:.4g} W" * bool(luminaire.watts)
-    layout.label(text=f"From the file: {luminaire.lumens:,.0f} lm{watts}", icon="INFO")
+    text = f"From the file: {luminaire.lumens:,.0f} lm"
+    if luminaire.watts:
+        text += f", {luminaire.watts:.4g} W"
+    layout.label(text=text, icon="INFO")
 
 
-def _draw_target(layout: UILayout, mode: str, tags: PropertyGroup, obj: Object | None) -> None:
-    fields(layout, tags, *_TARGET_FIELDS[mode])
-    if mode == "LAMPS":
+def _draw_target(layout: UILayout, kind: Kind, tags: PropertyGroup, obj: Object | None) -> None:
+    fields(layout, tags, *kind.target_tags)
+    if kind.is_light:
         row = layout.row(align=True)
         row.prop(tags, "reference")
         row.operator("geomcover.capture", text="", icon="LIGHT")
         if tags.reference is not None:
             layout.prop(tags, "reference_factor")
-    fields(layout, tags, "side", "faces", "offset", "margin", "storey", "vary")
+    fields(layout, tags, *TARGET_TAGS)
     is_mesh = obj is not None and obj.type == "MESH"
-    if tags.vary == "IMAGE":
+    if tags.vary == Vary.IMAGE:
         layout.template_ID(tags, "image", new="image.new", open="image.open")
-    elif tags.vary == "VERTEX_GROUP" and is_mesh:
+    elif tags.vary == Vary.VERTEX_GROUP and is_mesh:
         layout.prop_search(tags, "vertex_group", obj, "vertex_groups")
-    elif tags.vary in ("VERTEX_GROUP", "ATTRIBUTE"):
-        layout.prop(tags, tags.vary.lower())
+    elif tags.vary == Vary.VERTEX_GROUP:
+        layout.prop(tags, "vertex_group")
+    elif tags.vary == Vary.ATTRIBUTE:
+        layout.prop(tags, "attribute")
     if is_mesh:
         row = layout.row(align=True)
         row.operator("geomcover.paint", icon="WPAINT_HLT")
@@ -84,11 +85,12 @@ class GEOMCOVER_PT_object(Tab, bpy.types.Panel):
     def draw(self, context: Context) -> None:
         layout = self.split_layout()
         row = layout.row(align=True)
-        for role, text in (("OCCLUDER", "Occluder"), ("IGNORE", "Ignore"), ("NONE", "Clear")):
-            row.operator("geomcover.tag", text=text).role = role
+        row.operator("geomcover.tag", text="Occluder").role = Role.OCCLUDER
+        row.operator("geomcover.tag", text="Ignore").role = Role.IGNORE
+        row.operator("geomcover.tag", text="Clear").role = Role.NONE
         if obj := context.active_object:
             layout.label(text=obj.name, icon="OBJECT_DATA", translate=False)
-            _draw_tags(layout, context.scene.geomcover.mode, obj.geomcover, obj)
+            _draw_tags(layout, kind_in(context.scene), obj.geomcover, obj)
             layout.operator("geomcover.copy_tags", icon="COPYDOWN")
 
 
@@ -100,7 +102,7 @@ class GEOMCOVER_PT_collection(Tab, bpy.types.Panel):
     def draw(self, context: Context) -> None:
         layout = self.split_layout()
         layout.label(text=context.collection.name, icon="OUTLINER_COLLECTION", translate=False)
-        _draw_tags(layout, context.scene.geomcover.mode, context.collection.geomcover, None)
+        _draw_tags(layout, kind_in(context.scene), context.collection.geomcover, None)
 
 
 CLASSES = (GEOMCOVER_PT_object, GEOMCOVER_PT_collection)

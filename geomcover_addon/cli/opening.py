@@ -1,0 +1,113 @@
+"""Opens the file that a command names, and applies the command's options to its scene."""
+
+import math
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.types import Scene
+
+from ..building.model_files import MODEL_SUFFIXES
+from ..common import fields, files
+from ..common.errors import GeomCoverError
+from ..kinds import kind_of_preset
+from ..model.presets import BY_NAME
+from ..scene.blend_files import empty_scene, open_blend
+from ..scene.members import target_holders
+from ..scene.settings import kind_in, offer_layout
+from ..scene.write.presets import apply_preset
+from ..settings.placement import Placement
+from ..settings.scene import Settings
+from ..ui.registry import register
+from .options import flag_of, settings_with_options
+from .printing import print_note, run_with_progress
+
+
+def open_scene(options: Namespace, outputs: list[Path | None]) -> Scene:
+    """`outputs` are checked first, so that no long run ends at a file that cannot be written."""
+    _check_outputs(options, [path for path in outputs if path is not None])
+    register()
+    is_model = options.file.suffix.lower() in MODEL_SUFFIXES
+    scene = empty_scene(options.file.stem) if is_model else open_blend(options.file)
+    _apply_settings(options, scene)
+    if is_model:
+        from ..pipeline.building import import_into
+
+        run_with_progress(import_into(scene, options.file))
+    if options.unit_scale:
+        scene.unit_settings.system = "METRIC"
+        scene.unit_settings.scale_length = options.unit_scale
+    if options.preset:
+        _take_mode_from_preset(options, scene)
+    if getattr(options, "generate", False) and not target_holders(scene):
+        _find_rooms(options, scene)
+    if options.preset:
+        for note in apply_preset(scene, options.preset, target_holders(scene), whole=True):
+            print_note(note)
+    return scene
+
+
+def _check_outputs(options: Namespace, outputs: list[Path]) -> None:
+    save = getattr(options, "save", None)
+    if save and save.suffix.lower() != ".blend":
+        raise GeomCoverError(f'--save names "{save}". End the name in .blend.')
+    taken = {options.file.resolve()}
+    if save:
+        taken.add(save.resolve())
+    for path in outputs:
+        # Only the scene may be saved over the file that it came from.
+        if path is not save and path.resolve() in taken:
+            raise GeomCoverError(f'An output would overwrite "{path}". Name another file.')
+        taken.add(path.resolve())
+        files.check_writable(path)
+    if getattr(options, "ifc", None):
+        from ..building.ifc import require_ifcopenshell
+
+        require_ifcopenshell(f'Writing "{options.ifc.name}"')
+
+
+def _take_mode_from_preset(options: Namespace, scene: Scene) -> None:
+    kind = kind_of_preset(options.preset)
+    if options.mode not in (None, kind.mode.identifier):
+        raise GeomCoverError(
+            f"The preset {options.preset} is for {kind.plural}. Choose another, or leave out "
+            "--mode."
+        )
+    scene.geomcover.mode = kind.mode.identifier
+
+
+def _find_rooms(options: Namespace, scene: Scene) -> None:
+    from ..pipeline.building import find_rooms_in
+
+    run_with_progress(find_rooms_in(scene))
+    _apply_settings(options, scene)  # they outrank what finding rooms turns on
+    offer_layout(scene)
+    if kind_in(scene).is_light and not options.preset:
+        print_note(
+            f"Every room asks for 300 lx on its floor. --preset {BY_NAME} takes each room's "
+            "requirement from its name."
+        )
+
+
+def _apply_settings(options: Namespace, scene: Scene) -> None:
+    for group, owner in ((Settings, scene.geomcover), (Placement, scene.geomcover.placement)):
+        for name, field in settings_with_options(group).items():
+            given = getattr(options, name, None)
+            if given is not None:
+                setattr(owner, name, _as_stored(name, field, given))
+
+
+def _as_stored(name: str, field: fields.Field, given: Any) -> Any:
+    if isinstance(field, fields.FilePath) and given != field.keyword:
+        return str(Path(given).absolute())
+    if isinstance(field, fields.Number) and field.unit is fields.Unit.ANGLE:
+        return math.radians(given)
+    if isinstance(field, fields.DataBlock):
+        blocks = getattr(bpy.data, field.among)
+        if given not in blocks:
+            raise GeomCoverError(
+                f'{flag_of(name)} names "{given}", which the file lacks. Check the name.'
+            )
+        return blocks[given]
+    return given

@@ -1,0 +1,122 @@
+"""What a run has to tell besides its answer. Code goes by a note's `code`, never by its words."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import Enum, StrEnum, auto
+
+from .errors import quoted
+
+
+class Code(StrEnum):
+    """What a note is about. Files store these names, so they never change."""
+
+    UNKNOWN = auto()  # stored by a release that had no codes, or by a newer one
+    # Importing, and finding rooms
+    ELEMENTS_NOT_BUILT = auto()
+    MODEL_SHIFTED = auto()
+    SOLIDS_TAKEN_FOR_SPACES = auto()
+    SPACES_LEFT_OUT = auto()
+    ROOM_CLASS_GUESSED = auto()
+    # Reading the scene
+    TAGGED_BUT_SWITCHED_OFF = auto()
+    UNTAGGED_AND_SWITCHED_OFF = auto()
+    TARGET_WITHOUT_SURFACE = auto()
+    OCCLUDER_WITHOUT_SURFACE = auto()
+    HOUSINGS = auto()
+    CANDIDATES_OUTDATED = auto()
+    IMPLAUSIBLE_SIZE = auto()
+    TARGET_FACES_AWAY = auto()
+    SENSOR_IN_SOLID = auto()
+    # What is asked for
+    TARGET_WITHOUT_AREA = auto()
+    MOSTLY_BUILT_OVER = auto()
+    MARGIN_LEAVES_NOTHING = auto()
+    TOPS_LEFT_OUT = auto()
+    # Generating and refining
+    ROOM_TOO_LOW = auto()
+    CEILING_TOO_HIGH = auto()
+    FLOOR_NOT_LEVEL = auto()
+    NO_LAMP_FITS = auto()
+    NO_CEILING = auto()
+    NOT_REFINED = auto()
+    # Measuring
+    OTHER_ENGINE_RAN = auto()
+    SPOT_CHECK_FAILED = auto()
+    WORKER_FAILED = auto()
+    LAMP_RECESSED = auto()
+    LAMP_TOO_NEAR = auto()
+    OUT_OF_REACH = auto()
+    # Solving
+    NUMPY_RAN = auto()
+    SOLVER_FAILED = auto()
+    OTHER_METHOD_RAN = auto()
+    SEARCH_TOO_LARGE = auto()
+    RANKED_BY_AREA = auto()
+    TIME_RAN_OUT = auto()
+    TIME_RAN_OUT_FOR_LIMITS = auto()
+    TIME_RAN_OUT_FOR_DIMMING = auto()
+    REQUIREMENTS_CONFLICT = auto()
+    LAMPS_IN_NO_ARRAY = auto()
+    ARRAYS_OUTDATED = auto()
+    # Judging, and writing back
+    LAST_RESULT_SCORED = auto()
+    SEES_THROUGH_CLIP_START = auto()
+    LIMIT_BROKEN = auto()
+    GLARE_NOT_RATED = auto()
+    GLARE_OVER_LIMIT = auto()
+    OVERLIT = auto()
+    MESH_UNSHARED = auto()
+    PAINTED_ON_COPY = auto()
+
+
+class Audience(Enum):
+    USER = auto()  # whoever runs GeomCover
+    CLIENT = auto()  # also whoever gets the report
+
+
+# These tell how the program got to its answer. They say nothing of the building or the layout.
+_FOR_THE_USER_ALONE = {
+    Code.NOT_REFINED,
+    Code.OTHER_ENGINE_RAN,
+    Code.SPOT_CHECK_FAILED,
+    Code.WORKER_FAILED,
+    Code.NUMPY_RAN,
+    Code.MESH_UNSHARED,
+    Code.PAINTED_ON_COPY,
+}
+
+
+@dataclass(frozen=True)
+class Note:
+    code: Code
+    text: str
+    objects: tuple[str, ...] = ()  # the names of all that it is about, of which the text has a few
+
+    @property
+    def audience(self) -> Audience:
+        if self.code in _FOR_THE_USER_ALONE:
+            return Audience.USER
+        return Audience.CLIENT
+
+
+@dataclass(frozen=True)
+class Remark:
+    """A note that waits for its objects, so that many of them can share one."""
+
+    code: Code
+    wording: str  # with {names} where the first few names go
+
+    def on(self, names: Iterable[str], **others: object) -> list[Note]:
+        """One note, or none if there are no names. `others` fill the wording's other fields."""
+        objects = tuple(dict.fromkeys(names))
+        if not objects:
+            return []
+        return [Note(self.code, self.wording.format(names=quoted(objects), **others), objects)]
+
+
+def texts_of(notes: Iterable[Note]) -> tuple[str, ...]:
+    return tuple(note.text for note in notes)
+
+
+def has_code(notes: Iterable[Note], code: Code) -> bool:
+    return any(note.code is code for note in notes)

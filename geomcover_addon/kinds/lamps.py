@@ -1,0 +1,141 @@
+"""Lamps as a kind of sensor. `sensors.lamp` says what light one gives."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..common.choices import Item
+from ..common.fields import FilePath, Number, as_typed
+from ..common.notes import Code, Remark
+from ..model.presets import LIGHTING_CLASSES
+from ..model.snapshot import LuxLimits, Target
+from ..sensors.lamp import Lamp, Light
+from ..sensors.photometry.load import load_file
+from ..sensors.products import catalogue
+from .blender_lights import LUMENS_PER_WATT, read_light
+from .kind import WATTS, GlassRule, Housing, IfcClass, Kind, SensorObject
+
+
+class Lamps(Kind[Light]):
+    mode = Item("LAMPS", 1, "Lamps", "Cover with light", icon="OUTLINER_OB_LIGHT")
+    sample = "office"
+
+    noun = "lamp"
+    unit = "lx"
+    advice = "Aim them at it, check their power"
+    limits_of_method = "Lux is maintained and leaves out daylight. Glare is rated with new lamps."
+
+    object_type = "LIGHT"
+    sensor_tags = {
+        "lumens": Number(
+            "Lumens", "Total flux. 0 takes it from the photometry file, else from the lamp's power"
+        ),
+        "watts": WATTS,
+        "photometry": FilePath("Photometry", "An IES or EULUMDAT file"),
+    }
+    target_tags = {
+        "lux": Number("Lux", "The least illuminance at each point", default=300),
+        "average_lux": Number("Average", "The least maintained average illuminance. 0 for none"),
+        "uniformity": Number("Uniformity", "U0: the least minimum over average. 0 for none", max=1),
+        "max_lux": Number("Upper Limit", "The most illuminance at any point. 0 for none"),
+        "max_glare": Number("Glare (UGR)", "The highest unified glare rating. 0 for none"),
+    }
+    requirement_tag = "lux"
+    presets = LIGHTING_CLASSES
+    products = catalogue.LUMINAIRES
+    # A lamp's flux is what leaves its housing.
+    housing = Housing(
+        largest_unrelated=0.7,
+        largest_related=3.0,
+        remark=Remark(
+            Code.HOUSINGS,
+            "Taken for lamp housings, so casting no shadow: {names}. Tag them as occluders if they "
+            "should.",
+        ),
+    )
+
+    counts = False
+    glass_rule = GlassRule.GLAZING
+    is_light = True
+
+    ifc_class = IfcClass(
+        "IfcLightFixture", "DIRECTIONSOURCE", "IfcLightFixtureType", "DIRECTIONSOURCE"
+    )
+
+    def read_sensor(self, source: SensorObject) -> Light:
+        return read_light(source)
+
+    def with_needs(self, target: Target, tags: Any) -> Target:
+        limits = LuxLimits(
+            most=as_typed(tags.max_lux),
+            average=as_typed(tags.average_lux),
+            uniformity=as_typed(tags.uniformity),
+        )
+        return replace(target, limits=limits, max_glare=as_typed(tags.max_glare))
+
+    def requirement_words(self, target: Target) -> list[str]:
+        words = []
+        if target.reference:
+            words.append(f"{target.required:.0%} of a reference")
+        elif target.required:
+            words.append(f"{target.required:g} lx")
+        if target.limits.average:
+            words.append(f"{target.limits.average:g} lx average")
+        if target.limits.uniformity:
+            words.append(f"U0 {target.limits.uniformity:g}")
+        if target.max_glare:
+            words.append(f"UGR {target.max_glare:g}")
+        if target.limits.most:
+            words.append(f"at most {target.limits.most:g} lx")
+        return words
+
+    def describe(self, sensor: Light) -> str:
+        if not isinstance(sensor, Lamp):
+            return "Sun"
+        words = [f"{sensor.initial_lumens:,.0f} lm initial"]
+        if sensor.maintenance_factor != 1:
+            words.append(f"{sensor.lumens:,.0f} lm maintained")
+        if any(sensor.size):
+            length, width = np.multiply(sensor.size, 1000)
+            words.append(f"{length:.0f} × {width:.0f} mm")
+        return ", ".join(words)
+
+    def product_figures(self, sensor: Light) -> dict[str, float]:
+        if not isinstance(sensor, Lamp):
+            return {}
+        return {
+            "InitialLumens": float(round(sensor.initial_lumens)),
+            "MaintenanceFactor": float(sensor.maintenance_factor),
+        }
+
+    def built_in_template(self, blend_data: Any, unit: float, for_arrays: bool) -> Any:
+        """An office panel for arrays, and otherwise a downlight."""
+        light = blend_data.lights.new("Candidate", "AREA")
+        template = blend_data.objects.new("Candidate", light)
+        if for_arrays:
+            light.energy = 3600 / LUMENS_PER_WATT
+            light.size = 0.6 * unit
+            light.spread = np.radians(150)  # its prisms cut off the glare of flat angles
+            template.geomcover.watts = 30
+        else:
+            light.energy = 4000 / LUMENS_PER_WATT
+            light.size = 0.1 * unit
+        return template
+
+    def product_template(self, blend_data: Any, unit: float, product: catalogue.Product) -> Any:
+        luminaire = load_file(Path(product.photometry))
+        opening = luminaire.opening
+        if opening.x and opening.y:
+            light = blend_data.lights.new(product.name, "AREA")
+            light.shape = "ELLIPSE" if opening.is_round else "RECTANGLE"
+            light.size = opening.x * unit
+            light.size_y = opening.y * unit
+        else:
+            light = blend_data.lights.new(product.name, "POINT")
+        light.energy = (product.lumens or luminaire.lumens) / LUMENS_PER_WATT
+        template = blend_data.objects.new("Candidate", light)
+        template.geomcover.photometry = product.photometry
+        template.geomcover.lumens = product.lumens
+        return template

@@ -1,0 +1,82 @@
+"""Hands objects of the scene to their kind, which reads them as sensors."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from bpy.types import ID, Object
+
+from ...common.arrays import Array, lengths
+from ...common.errors import GeomCoverError
+from ...kinds.kind import Kind
+from ...model.sensor import Identity, Sensor
+from ...sensors.photometry.load import load_bytes, load_file
+from ...sensors.photometry.luminaire import Luminaire
+from ..lights import found_file, ies_node, radiant_power
+from .placed import Placed, Reading
+
+
+def is_of_kind(kind: Kind, obj: Object, holder: ID) -> bool:
+    """Whether the object can be such a sensor. `holder` carries its tags."""
+    if kind.marker is None:
+        return obj.type == kind.object_type
+    # A mesh in a tagged collection is only the body of a sensor.
+    is_tagged_mesh = obj.type == "MESH" and holder == obj
+    has_the_type = obj.type == kind.object_type or is_tagged_mesh
+    return has_the_type and holder.geomcover.kind == kind.marker.identifier
+
+
+def read_sensor(placed: Placed, reading: Reading) -> Sensor:
+    return reading.settings.kind.read_sensor(_SensorObject(placed, reading))
+
+
+@dataclass(frozen=True)
+class _SensorObject:
+    """What `kinds.kind.SensorObject` describes."""
+
+    placed: Placed
+    reading: Reading
+
+    @cached_property
+    def identity(self) -> Identity:
+        return self.placed.identity(self.reading.frame)
+
+    @property
+    def tags(self) -> Any:
+        return self.placed.tags
+
+    @property
+    def data(self) -> Any:
+        return self.placed.data
+
+    @property
+    def scales(self) -> Array:
+        return lengths(self.placed.matrix[:3, :3].T)
+
+    @property
+    def metres_per_unit(self) -> float:
+        return self.reading.frame.metres_per_unit
+
+    @property
+    def render(self) -> Any:
+        return self.reading.scene.render
+
+    @property
+    def maintenance_factor(self) -> float:
+        return self.reading.settings.maintenance_factor
+
+    def radiant_watts(self) -> float:
+        return radiant_power(self.data)
+
+    def luminaire(self) -> Luminaire | None:
+        try:
+            if self.tags.photometry:
+                return load_file(found_file(self.tags.photometry, self.tags.id_data))
+            node = ies_node(self.data.original)
+            if node is None:
+                return None
+            if node.mode == "INTERNAL":
+                return load_bytes(node.ies.as_string().encode(), node.ies.name)
+            return load_file(found_file(node.filepath, node.id_data))
+        except GeomCoverError as error:
+            raise GeomCoverError(f'Lamp "{self.placed.name}": {error}') from error

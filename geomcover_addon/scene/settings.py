@@ -1,0 +1,44 @@
+"""Reads a scene's settings, and sets those that the guided way turns on."""
+
+from bpy.types import Scene
+
+from ..common.errors import GeomCoverError
+from ..kinds import kind_of
+from ..kinds.kind import Kind
+from ..settings.placement import Layout
+from ..settings.scene import Scope, Settings
+from ..settings.values import settings_from
+from .names import FORMAT_VERSION
+
+
+def read_settings(scene: Scene) -> Settings:
+    """For a run, which must not misread a scene from a later release."""
+    version = scene.geomcover.format_version
+    if version > FORMAT_VERSION:
+        raise GeomCoverError(
+            f'Scene "{scene.name}" was saved by a newer GeomCover (format {version}; this one '
+            f"reads up to {FORMAT_VERSION}). Update the add-on."
+        )
+    return settings_from(scene.geomcover)
+
+
+def kind_in(scene: Scene) -> Kind:
+    """The kind of sensor that the scene's mode names."""
+    return kind_of(scene.geomcover.mode)
+
+
+def use_building_settings(scene: Scene) -> None:
+    """These are off by default only so that older files and scripts keep their answers."""
+    scene.geomcover.scope = Scope.EACH
+    scene.geomcover.glazing = True
+    scene.geomcover.bounce = True
+
+
+def offer_layout(scene: Scene) -> None:
+    """Arrays for lamps in rooms, unless the user chose a layout. Other sensors have none."""
+    placement = scene.geomcover.placement
+    if not kind_in(scene).is_light:
+        if placement.layout == Layout.ARRAY:
+            placement.property_unset("layout")
+    elif scene.geomcover.scope == Scope.EACH and not placement.is_property_set("layout"):
+        placement.layout = Layout.ARRAY

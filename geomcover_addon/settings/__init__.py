@@ -1,0 +1,1 @@
+"""Every setting and every tag, each declared once."""

@@ -1,0 +1,105 @@
+"""The tags of objects and collections: those of every kind of sensor, and each kind's own."""
+
+from ..common.choices import Choice, Item
+from ..common.fields import DataBlock, Field, Number, OneOf, Switch, Text, Unit
+from ..kinds import KINDS
+
+
+class Role(Choice):
+    NONE = "NONE", 0, "None", "Take the role of the nearest tagged collection", "BLANK1"
+    TARGET = "TARGET", 1, "Target", "A surface to cover. It also blocks", "MESH_GRID"
+    OCCLUDER = "OCCLUDER", 2, "Occluder", "Blocks sight and light", "MESH_CUBE"
+    SENSOR = "SENSOR", 3, "Sensor", "A candidate camera or lamp", "OUTLINER_OB_CAMERA"
+    IGNORE = "IGNORE", 4, "Ignore", "Takes no part", "GHOST_DISABLED"
+
+
+class Side(Choice):
+    FRONT = "FRONT", 0, "Front", "The side that the normals point to"
+    BACK = "BACK", 1, "Back", "The side away from the normals"
+    BOTH = "BOTH", 2, "Both", "Each side must be covered"
+
+
+class Faces(Choice):
+    ALL = "ALL", 0, "All", "Every face"
+    UP = "UP", 1, "Floors", "Faces that point up, within 25 degrees"
+    MARKED = "MARKED", 2, "Marked", "Faces marked in Edit Mode"
+
+
+class Vary(Choice):
+    NONE = "NONE", 0, "Nothing", "The same requirement everywhere"
+    VERTEX_GROUP = "VERTEX_GROUP", 1, "Vertex Group", "Multiply by a vertex group's weight"
+    ATTRIBUTE = "ATTRIBUTE", 2, "Attribute", "Multiply by a number or colour attribute"
+    IMAGE = "IMAGE", 3, "Image", "Multiply by an image's grey level, through the UV map"
+    RADIUS = "RADIUS", 4, "Radius", "Multiply by the radius of a curve's points"
+
+
+def _marker_items() -> list[Item]:
+    unmarked = Item("NONE", 0, "None", "A camera, a lamp or only a body")
+    return [unmarked, *(kind.marker for kind in KINDS if kind.marker is not None)]
+
+
+# The sidebar shows each of these three groups as it stands.
+SENSOR_TAGS: dict[str, Field] = {
+    "cost": Number("Cost", "The solver minimises the sum of these", default=1),
+    "fixed": Switch("Fixed", "Already installed, so always chosen"),
+    "banned": Switch("Banned", "Sits out, so is never chosen"),
+}
+OCCLUDER_TAGS: dict[str, Field] = {
+    "mountable": Switch("Mountable", "Generate candidates on this, instead of on any wall"),
+}
+TARGET_TAGS: dict[str, Field] = {
+    "side": OneOf.of(Side, "Side", "Which side of the faces counts"),
+    "faces": OneOf.of(Faces, "Faces", "Which faces count"),
+    "offset": Number(
+        "Offset",
+        "Lift the samples along the normal, to a desk plane or head height",
+        min=None,
+        unit=Unit.DISTANCE,
+    ),
+    "margin": Number(
+        "Margin", "Leave out a band of this width along the walls", unit=Unit.DISTANCE
+    ),
+    "storey": Text("Storey", "The storey that it is on"),
+    "vary": OneOf.of(Vary, "Vary By", "A factor on the requirement that varies over the surface"),
+}
+# These it shows only where they apply.
+_OTHER_TAGS: dict[str, Field] = {
+    "role": OneOf.of(Role, "Role", "The part it plays"),
+    "kind": OneOf("Kind", "What an empty or a mesh is as a sensor", _marker_items),
+    "mount": Text("Mount", "Of the sensors that name the same mount, at most one is chosen"),
+    "preset": Text("Preset", "The last preset that it was given", is_hidden=True),
+    "vertex_group": Text("Group", "The vertex group to multiply by"),
+    "attribute": Text("Attribute", "The attribute to multiply by"),
+    "image": DataBlock("Image", "The image to multiply by", among="images"),
+    "reference": DataBlock(
+        "Reference",
+        "Lamps whose light on this target is its requirement, in place of Lux",
+        among="collections",
+    ),
+    "reference_factor": Number("Factor", "The share of the reference's light to reach", default=1),
+    "reflectance": Number(
+        "Reflectance",
+        "The share of light that it gives back. Negative for automatic",
+        default=-1,
+        min=-1,
+        max=1,
+    ),
+    "transmittance": Number(
+        "Transmittance",
+        "The share of light that it lets through, square on. Negative for automatic",
+        default=-1,
+        min=-1,
+        max=1,
+    ),
+}
+
+
+def all_tags() -> dict[str, Field]:
+    """By name. Kinds may share a tag, but must then declare it alike."""
+    tags = _OTHER_TAGS | SENSOR_TAGS | OCCLUDER_TAGS | TARGET_TAGS
+    for kind in KINDS:
+        for own in (kind.sensor_tags, kind.target_tags, kind.occluder_tags):
+            for name, field in own.items():
+                if tags.setdefault(name, field) != field:
+                    raise ValueError(f'The tag "{name}" of {kind.plural} is another tag\'s name')
+    return tags
