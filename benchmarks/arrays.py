@@ -10,7 +10,7 @@ from bpy.types import Scene
 
 from geomcover_addon import api
 from geomcover_addon.model.elements import Use, use_of
-from geomcover_addon.pipeline import cache
+from geomcover_addon.pipeline.measuring import cache
 from geomcover_addon.scene.members import target_holders
 from geomcover_addon.scene.write.presets import apply_preset
 from geomcover_addon.scene.write.stored import required_record
@@ -42,7 +42,7 @@ def by_radiance(
     if len(lamps) > _MANY_LAMPS:
         low[2] = room["elevation"]
         lamps = [one for one in lamps if ((low < one["position"]) & (high > one["position"])).all()]
-    rows = rows[data.samples.on_grid[rows]]
+    rows = rows[data.requirements.on_grid[rows]]
     with tempfile.TemporaryDirectory() as folder:
         text = walls + radiance.panels_of(scene, lamps)
         lux = radiance.lux(Path(folder), text, plan.coverage.points[rows], 256)

@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 
 from geomcover_addon import api
-from geomcover_addon.pipeline import cache
+from geomcover_addon.pipeline.measuring import cache
 from geomcover_addon.scene.write.stored import required_record
 from tests.builders import tag
 from tests.shared import DATA

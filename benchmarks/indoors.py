@@ -6,7 +6,7 @@ import bpy
 from bpy.types import Scene
 
 from geomcover_addon import api
-from geomcover_addon.pipeline import cache
+from geomcover_addon.pipeline.measuring import cache
 from tests.builders import tag
 from tests.shared import DATA
 

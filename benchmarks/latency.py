@@ -2,7 +2,7 @@
 
 from geomcover_addon import api
 from geomcover_addon.common import jobs
-from geomcover_addon.pipeline import cache
+from geomcover_addon.pipeline.measuring import cache
 
 from .scenes import SIZES, open_sample
 from .tables import print_table

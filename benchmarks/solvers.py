@@ -9,7 +9,7 @@ import numpy as np
 
 from geomcover_addon import api
 from geomcover_addon.common import jobs
-from geomcover_addon.model.question import Method, Question
+from geomcover_addon.model.question import Method, Question, public_solution
 from geomcover_addon.solvers.devices.choice import open_device
 from geomcover_addon.solvers.problem import Problem, need_of, reduce
 from geomcover_addon.solvers.solve import solve_problem
@@ -30,7 +30,8 @@ def solved(
     question = Question(
         Method(method), np.ones(sensors), np.zeros(sensors, bool), goal, size, LIMIT
     )
-    return clocked(lambda: jobs.run(solve_problem(problem, question, jobs.now() + LIMIT)))
+    found, seconds = clocked(lambda: jobs.run(solve_problem(problem, question, jobs.now() + LIMIT)))
+    return public_solution(found.answer, found.score), seconds
 
 
 def typical(

@@ -9,7 +9,7 @@ import bpy
 from geomcover_addon import api
 from geomcover_addon.coverage.gpu.engine import GpuEngine
 from geomcover_addon.coverage.rays.engine import RayEngine
-from geomcover_addon.pipeline import cache
+from geomcover_addon.pipeline.measuring import cache
 from geomcover_addon.scene.blend_files import save_blend
 from tests.shared import DATA
 from tests.shared_scenes import tagged_scene

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from geomcover_addon import api
-from geomcover_addon.pipeline import cache
+from geomcover_addon.pipeline.measuring import cache
 from geomcover_addon.scene.members import target_holders
 from geomcover_addon.scene.write.presets import apply_preset
 from geomcover_addon.scene.write.stored import required_record

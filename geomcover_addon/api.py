@@ -143,6 +143,7 @@ def solve(
     progress: Listener | None = None,
 ) -> Solution:
     """Choose columns of `levels`, which is (samples, sensors). Works without bpy."""
+    from .model.question import public_solution
     from .solvers import inputs
     from .solvers.solve import solve_matrix
 
@@ -158,9 +159,8 @@ def solve(
     question = inputs.with_mounts(question, mounts)
     needs = inputs.amounts("required", required, matrix.row_count, "sample")
     weights = inputs.amounts("areas", 1 if areas is None else areas, matrix.row_count, "sample")
-    return _jobs.run(
-        solve_matrix(matrix, needs, weights, question, started=started), progress
-    ).public()
+    found = _jobs.run(solve_matrix(matrix, needs, weights, question, started=started), progress)
+    return public_solution(found.answer, found.score)
 
 
 @needing_libraries()

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from .common.arrays import Array
-from .model.question import Solution
+from .common.notes import texts_of
+from .model.question import Solution, public_solution
 from .model.results import CoverageData, PlanData
 
 
@@ -20,11 +21,11 @@ class Coverage:
     @property
     def engine(self) -> str:
         """The one that ran."""
-        return self._data.engine
+        return self._data.engine.value
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return self._data.notes
+        return texts_of(self._data.notes)
 
     @property
     def seconds(self) -> dict[str, float]:
@@ -89,7 +90,7 @@ class Plan:
 
     @cached_property
     def solution(self) -> Solution:
-        return self._data.solution.public()
+        return public_solution(self._data.answer, self._data.score)
 
     @property
     def sensors(self) -> list[str]:
@@ -99,21 +100,21 @@ class Plan:
     @property
     def achieved(self) -> float:
         """Percent of the open area that meets its requirement."""
-        return self._data.verdict.achieved
+        return self._data.judgement.verdict.achieved
 
-    @property
+    @cached_property
     def levels(self) -> Array:
         """(n,) what the chosen sensors give, by exact rays."""
-        return self._data.levels
+        return self._data.judgement.levels.copy()
 
-    @property
+    @cached_property
     def satisfied(self) -> Array:
         """(n,) whether that meets the requirement."""
-        return self._data.satisfied
+        return self._data.judgement.satisfied.copy()
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return self._data.notes
+        return texts_of(self._data.notes)
 
     @property
     def seconds(self) -> dict[str, float]:

@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from blend_samples import kit  # it imports bpy, which makes `gpu` and `mathutils` importable
-from geomcover_addon.pipeline import cache
+from geomcover_addon.pipeline.measuring import cache
 from tests.real_blender import Blender, find_blender
 from tests.shared import DATA, SAMPLES
 from tools import extension

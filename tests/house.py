@@ -3,7 +3,7 @@
 import shapely
 
 from blend_samples import make_house
-from geomcover_addon.pipeline import cache
+from geomcover_addon.pipeline.measuring import cache
 from tests.builders import tag
 from tests.ifc_reference import Space
 

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from ..common.arrays import Array
-from ..common.errors import GeomCoverError, quoted
+from ..common.errors import GeomCoverError
 from ..common.jobs import Job, Progress
+from ..common.notes import Code, Note, Remark
 from .model_files import plain_ifc
 
 # Not matter. An opening is still cut out of its wall.
@@ -19,6 +20,11 @@ _LEFT_OUT = (
     *("IfcSpatialZone", "IfcExternalSpatialElement", "IfcStructuralItem"),
 )
 _STAGE = "Reading the model"
+_NOT_BUILT = Remark(
+    Code.ELEMENTS_NOT_BUILT,
+    '"{file}" has elements whose shape cannot be built, so they are left out and block nothing: '
+    "{names}. Repair them in the program that made the file.",
+)
 
 
 @dataclass(frozen=True)
@@ -51,7 +57,7 @@ class Storey:
 class IfcModel:
     elements: list[Element]
     storeys: dict[int, Storey]  # by number, from the lowest up
-    notes: list[str]
+    notes: list[Note]
     north: float  # its heading, clockwise from +Y
 
 
@@ -72,11 +78,8 @@ def _model(file: Any, path: Path) -> Job[IfcModel]:
         raise GeomCoverError(f'"{path}" holds no element with a shape. Export it with geometry.')
     meshed = {element.number for element in elements}
     failed = [_name_of(product) for number, product in products.items() if number not in meshed]
-    notes = [
-        f'"{path.name}" has elements whose shape cannot be built, so they are left out and block '
-        f"nothing: {quoted(failed)}. Repair them in the program that made the file."
-    ]
-    return IfcModel(elements, _storeys(file), notes if failed else [], _north(file))
+    notes = _NOT_BUILT.on(failed, file=path.name)
+    return IfcModel(elements, _storeys(file), notes, _north(file))
 
 
 def require_ifcopenshell(task: str) -> Any:

@@ -10,6 +10,7 @@ import numpy as np
 from ..common.arrays import Array, dot, grouped, lengths, spans
 from ..common.errors import quoted
 from ..common.jobs import Job, Progress
+from ..common.notes import Code, Note
 from ..coverage.rays.tracer import Tracer
 from ..model.elements import Use
 from ..model.samples import FLOOR_COSINE, Samples
@@ -156,12 +157,12 @@ def ring(normals: Array, count: int) -> Array:
 
 
 def built_over_notes(
-    snapshot: Snapshot, samples: Samples, built_over: Array, overhead: Array
-) -> list[str]:
+    snapshot: Snapshot, samples: Samples, required: Array, built_over: Array, overhead: Array
+) -> list[Note]:
     """A verdict on the rest of a target means little if most of it is built over."""
     targets, covers, rows_of = [], [], grouped(samples.target, len(snapshot.targets))
     for target, rows in zip(snapshot.targets, rows_of, strict=True):
-        rows = rows[samples.required[rows] > 0]
+        rows = rows[required[rows] > 0]
         lost = rows[built_over[rows]]
         if samples.areas[lost].sum() > samples.areas[rows].sum() / 2:
             targets.append(target.name)
@@ -171,4 +172,4 @@ def built_over_notes(
         f"Over half of {quoted(targets)} is built over, mostly by {quoted(covers)}, and is not "
         "asked for. If that is a floor finish, make it the target."
     )
-    return [message] if targets else []
+    return [Note(Code.MOSTLY_BUILT_OVER, message, (*targets, *covers))] if targets else []

@@ -35,11 +35,13 @@ class TaskArea:
     eye_heights: tuple[float, ...]
 
 
-def task_areas(snapshot: Snapshot, samples: Samples, tracer: Tracer) -> list[TaskArea]:
-    """Of the targets that are flat and level, once `samples.exempt` is known."""
+def task_areas(
+    snapshot: Snapshot, samples: Samples, exempt: Array, tracer: Tracer
+) -> list[TaskArea]:
+    """Of the targets that are flat and level. `exempt` marks the samples that do not count."""
     found, stairs = [], _stairs(snapshot)
     for index, rows in enumerate(grouped(samples.target, len(snapshot.targets))):
-        target, usable = snapshot.targets[index], rows[~samples.exempt[rows]]
+        target, usable = snapshot.targets[index], rows[~exempt[rows]]
         if target.is_curve or not len(usable):
             continue
         points = samples.points[usable]
@@ -47,7 +49,7 @@ def task_areas(snapshot: Snapshot, samples: Samples, tracer: Tracer) -> list[Tas
             continue
         axes = room_axes(outline := plan_of(snapshot, samples, index))
         floor = float(np.median(points[:, 2])) - target.offset
-        grid = _grid(samples, rows, axes, target.offset, tracer)
+        grid = _grid(samples, exempt, rows, axes, target.offset, tracer)
         if target.storey:  # a room's space may take in a stairwell or the void beside a gallery
             grid = grid[_has_floor(tracer, samples.points[grid], floor)]
             points = points[_has_floor(tracer, points, floor)]
@@ -94,9 +96,11 @@ def grid_counts(length: float, width: float) -> Array:
     return np.maximum(np.ceil(np.array([length, width]) / spacing), 1).astype(int)
 
 
-def _grid(samples: Samples, rows: Array, axes: Array, offset: float, tracer: Tracer) -> Array:
+def _grid(
+    samples: Samples, exempt: Array, rows: Array, axes: Array, offset: float, tracer: Tracer
+) -> Array:
     """The sample nearest to each point. A point is left out if that one is no place for a task."""
-    usable, step = ~samples.exempt[rows], float(np.sqrt(np.median(samples.areas[rows])))
+    usable, step = ~exempt[rows], float(np.sqrt(np.median(samples.areas[rows])))
     flat = samples.points[rows, :2] @ axes.T
     low, extent = flat[usable].min(axis=0) - step / 2, np.ptp(flat[usable], axis=0) + step
     counts = grid_counts(*extent)

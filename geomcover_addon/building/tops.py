@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..common.arrays import Array, area_vectors, lengths, spans
-from ..common.errors import quoted
 from ..common.jobs import Job, Progress
+from ..common.notes import Code, Note, Remark
 from ..coverage.rays.tracer import Tracer
 from ..model.samples import FLOOR_COSINE, Samples
 from ..model.snapshot import Snapshot
@@ -15,6 +15,11 @@ from .open_area import ring
 _STEP, _LOWEST_STOREY, _WALL_DROP = 0.22, 2.1, 1.5
 _WIDEST_WALL, _WIDEST_FURNITURE = 0.4, 2.5
 _DIRECTIONS, _MOST_GOING_ON = 24, 2  # a counter goes on in two, and a platform in more
+_LEFT_OUT = Remark(
+    Code.TOPS_LEFT_OUT,
+    "{area:.1f} m² of {names} is the top of walls or furniture, and is not asked for. To cover "
+    "it, mark its faces.",
+)
 
 
 def find_tops(snapshot: Snapshot, samples: Samples) -> Job[Array]:
@@ -39,13 +44,9 @@ def find_tops(snapshot: Snapshot, samples: Samples) -> Job[Array]:
     return is_top
 
 
-def top_notes(snapshot: Snapshot, samples: Samples, is_top: Array) -> list[str]:
-    names = quoted(snapshot.targets[index].name for index in np.unique(samples.target[is_top]))
-    note = (
-        f"{samples.areas[is_top].sum():.1f} m² of {names} is the top of walls or furniture, and is "
-        "not asked for. To cover it, mark its faces."
-    )
-    return [note] * bool(is_top.any())
+def top_notes(snapshot: Snapshot, samples: Samples, is_top: Array) -> list[Note]:
+    names = (snapshot.targets[index].name for index in np.unique(samples.target[is_top]))
+    return _LEFT_OUT.on(names, area=samples.areas[is_top].sum())
 
 
 def _is_on_a_wall(floors: Tracer, feet: Array) -> Array:

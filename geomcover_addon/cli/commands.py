@@ -35,7 +35,7 @@ def solve(options: Namespace) -> bool:
 
         run_with_progress(generate_in(scene))
     plan = run_with_progress(plan_scene(scene, matrix_source(options.matrix, options.scheduler)))
-    if options.refine and not plan.arrays:
+    if options.refine and plan.can_be_refined:
         from ..pipeline.place import refine_in
 
         plan = run_with_progress(refine_in(scene))

@@ -12,7 +12,7 @@ from ..building.model_files import MODEL_SUFFIXES
 from ..common import fields, files
 from ..common.errors import GeomCoverError
 from ..kinds import kind_of_preset
-from ..model.presets import BY_NAME
+from ..kinds.presets import BY_NAME
 from ..scene.blend_files import empty_scene, open_blend
 from ..scene.members import target_holders
 from ..scene.settings import kind_in, offer_layout
@@ -44,7 +44,7 @@ def open_scene(options: Namespace, outputs: list[Path | None]) -> Scene:
         _find_rooms(options, scene)
     if options.preset:
         for note in apply_preset(scene, options.preset, target_holders(scene), whole=True):
-            print_note(note)
+            print_note(note.text)
     return scene
 
 

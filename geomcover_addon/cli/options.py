@@ -8,7 +8,7 @@ from typing import Any
 
 from ..common import fields
 from ..kinds import all_presets
-from ..model.presets import BY_NAME
+from ..kinds.presets import BY_NAME
 from ..settings.declaration import declared_in
 from ..settings.placement import Placement
 from ..settings.scene import Settings

@@ -72,3 +72,16 @@ def grouped(numbers: Array, count: int) -> list[Array]:
     """For each number below `count`, the ascending places where it stands."""
     order = np.argsort(numbers.astype(np.min_scalar_type(count)), kind="stable").astype(np.int32)
     return np.split(order, np.cumsum(np.bincount(numbers, minlength=count))[:-1])
+
+
+def squared_distances(points: Array, others: Array) -> Array:
+    """Between points along the last axis, which broadcast against each other."""
+    offsets = points - others
+    return dot(offsets, offsets)
+
+
+def make_read_only(record: object) -> None:
+    """For the arrays among an object's attributes, so that no later stage can write into them."""
+    for value in vars(record).values():
+        if isinstance(value, np.ndarray):
+            value.flags.writeable = False

@@ -25,8 +25,3 @@ def quoted(names: Iterable[str], most: int = 3) -> str:
     distinct = list(dict.fromkeys(names))
     text = ", ".join(f'"{name}"' for name in distinct[:most])
     return text if len(distinct) <= most else f"{text} and {len(distinct) - most} more"
-
-
-def quoted_in(message: str) -> list[str]:
-    """The names that `quoted` put into it."""
-    return message.split('"')[1::2]

@@ -14,6 +14,7 @@ from ..common import files
 from ..common.arrays import Array
 from ..common.errors import GeomCoverError
 from ..common.jobs import Job, Progress
+from ..model.engine import Engine
 from ..model.matrix import BLOCK, Matrix, block_count
 from ..model.results import CoverageData
 from ..model.samples import Samples
@@ -22,6 +23,7 @@ from ..model.snapshot import Parts
 from ..model.thresholds import INCIDENCE_COSINE, PIXEL_DENSITY, SIGNAL
 from .rays.engine import RayEngine
 from .rays.panes import Panes
+from .sources import Measured
 
 FORMAT_VERSION = 1
 _PROBES = 4096
@@ -60,7 +62,7 @@ def _signature(
 
 
 def save_matrix(path: Path, coverage: CoverageData) -> None:
-    scene, matrix, engine = coverage.snapshot, coverage.matrix, coverage.engine
+    scene, matrix, engine = coverage.snapshot, coverage.matrix, coverage.engine.value
     triangles, numbers = _signature(
         scene.blockers, scene.parts, coverage.samples, scene.sensors, Panes.of(scene)
     )
@@ -75,9 +77,7 @@ def save_matrix(path: Path, coverage: CoverageData) -> None:
 class SavedMatrix:
     path: Path
 
-    def matrix(
-        self, rays: RayEngine, sensors: list[Sensor], _engine: str, _notes: list[str]
-    ) -> Job[tuple[Matrix, str]]:
+    def matrix(self, rays: RayEngine, sensors: list[Sensor], _engine: Engine) -> Job[Measured]:
         yield Progress("Reading the matrix")
         again = "Measure again."
         try:
@@ -95,7 +95,10 @@ class SavedMatrix:
                         f"have changed since. {again}"
                     )
                 arrays = (stored[name] for name in ("starts", "blocks", "data"))
-                matrix, engine = Matrix(int(stored["row_count"]), *arrays), str(stored["engine"])
+                matrix, engine = (
+                    Matrix(int(stored["row_count"]), *arrays),
+                    Engine(str(stored["engine"])),
+                )
             if not _is_whole(matrix, len(sensors)) or matrix.row_count != len(rays.samples):
                 raise ValueError("its parts do not fit together")
         except (
@@ -110,7 +113,7 @@ class SavedMatrix:
             raise GeomCoverError(
                 f'"{self.path}" is missing or damaged ({error}). {again}'
             ) from error
-        return matrix, engine
+        return Measured(matrix, engine)
 
 
 def _is_whole(matrix: Matrix, sensors: int) -> bool:

@@ -5,11 +5,11 @@ They import no bpy, so that the command line can list them before Blender has lo
 
 from ..common.choices import Item
 from ..common.errors import GeomCoverError
-from ..model.presets import BY_NAME, Preset
 from .antennas import Antennas
 from .cameras import Cameras
 from .kind import Kind
 from .lamps import Lamps
+from .presets import BY_NAME, Preset
 from .sprinklers import Sprinklers
 
 KINDS: list[Kind] = [Cameras(), Lamps(), Antennas(), Sprinklers()]

@@ -10,13 +10,13 @@ from ..common.choices import Item
 from ..common.fields import Number, Pixels, Switch, Unit
 from ..common.notes import Code, Remark
 from ..common.words import counted
-from ..model.presets import PIXEL_DENSITIES
 from ..model.snapshot import Target
 from ..model.thresholds import INCIDENCE_COSINE, PIXEL_DENSITY
 from ..sensors.camera import Camera
 from ..sensors.products import catalogue
 from .kind import MARKER_SIZE, VIEWS, WATTS, GlassRule, Housing, IfcClass, Kind, SensorObject
 from .lenses import read_camera
+from .presets import PIXEL_DENSITIES
 
 # Metres.
 _CLIP_START = 0.01  # or a camera at its wall would see through it

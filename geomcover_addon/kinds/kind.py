@@ -10,11 +10,11 @@ from ..common.arrays import Array
 from ..common.choices import Item
 from ..common.fields import Count, Field, Number
 from ..common.notes import Remark
-from ..model.presets import Preset
 from ..model.sensor import Identity, Sensor
 from ..model.snapshot import Target
 from ..sensors.photometry.luminaire import Luminaire
 from ..sensors.products.catalogue import Product, ProductForm
+from .presets import Preset
 
 SensorT = TypeVar("SensorT", bound=Sensor)
 

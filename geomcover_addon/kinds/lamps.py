@@ -9,13 +9,13 @@ import numpy as np
 from ..common.choices import Item
 from ..common.fields import FilePath, Number, as_typed
 from ..common.notes import Code, Remark
-from ..model.presets import LIGHTING_CLASSES
 from ..model.snapshot import LuxLimits, Target
 from ..sensors.lamp import Lamp, Light
 from ..sensors.photometry.load import load_file
 from ..sensors.products import catalogue
 from .blender_lights import LUMENS_PER_WATT, read_light
 from .kind import WATTS, GlassRule, Housing, IfcClass, Kind, SensorObject
+from .presets import LIGHTING_CLASSES
 
 
 class Lamps(Kind[Light]):

@@ -1,9 +1,11 @@
 """What is asked of a solver, and what it answers."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
+from enum import Enum, auto
 
 from ..common.arrays import Array
 from ..common.choices import Choice
+from ..common.notes import Note, texts_of
 
 
 class Method(Choice):
@@ -68,6 +70,8 @@ class Alternative:
 
 @dataclass(frozen=True)
 class Solution:
+    """An answer and its score, as scripts get them."""
+
     selected: list[int]  # column indices, ascending
     levels: list[float]  # for each of those, from 0 to 1; all 1 unless lamps are dimmed
     cost: float
@@ -82,10 +86,19 @@ class Solution:
     alternatives: list[Alternative] = field(repr=False)  # of the exhaustive search, best first
 
 
+class Limit(Enum):
+    """What a layout of lamps must keep to."""
+
+    MOST = auto()
+    AVERAGE = auto()
+    UNIFORMITY = auto()
+    LEAST = auto()  # a sample's own requirement
+
+
 @dataclass(frozen=True)
 class Violation:
     group: str
-    kind: str  # "most", "average", "uniformity", or "least" for a sample's own requirement
+    kind: Limit
     samples: Array  # a spread of the worst, the very worst first; empty for an average
     value: float
     limit: float
@@ -95,12 +108,50 @@ class Violation:
         return abs(self.value / self.limit - 1)
 
 
-@dataclass(frozen=True)
-class SolutionData(Solution):
-    """With what the stages need, and scripts do not get."""
+@dataclass(frozen=True, kw_only=True)
+class Answer:
+    """A choice of sensors, and what the search showed about it. See `Solution` for the fields."""
 
-    violations: tuple[Violation, ...] = ()
+    selected: list[int]
+    levels: list[float]
+    cost: float
+    lower_bound: float
+    proven: bool
+    device: str
     is_settled: bool = True  # more time would change nothing
+    notes: tuple[Note, ...] = ()
+    curve: tuple[CurvePoint, ...] = ()
+    alternatives: tuple[Alternative, ...] = ()
+    violations: tuple[Violation, ...] = ()
 
-    def public(self) -> Solution:
-        return Solution(**{item.name: getattr(self, item.name) for item in fields(Solution)})
+
+@dataclass(frozen=True, kw_only=True)
+class Score:
+    """How well an answer does. See `Solution` for the fields."""
+
+    covered: float
+    uncoverable: float
+    goal_met: bool
+
+
+@dataclass(frozen=True)
+class ScoredAnswer:
+    answer: Answer
+    score: Score
+
+
+def public_solution(answer: Answer, score: Score) -> Solution:
+    return Solution(
+        selected=list(answer.selected),
+        levels=list(answer.levels),
+        cost=answer.cost,
+        covered=score.covered,
+        uncoverable=score.uncoverable,
+        lower_bound=answer.lower_bound,
+        proven=answer.proven,
+        goal_met=score.goal_met,
+        device=answer.device,
+        notes=texts_of(answer.notes),
+        curve=list(answer.curve),
+        alternatives=list(answer.alternatives),
+    )

@@ -6,14 +6,16 @@ from typing import Protocol
 
 import numpy as np
 
-from ..common.arrays import Array, grouped
+from ..common.arrays import Array, grouped, make_read_only
+from ..common.notes import Note
+from .engine import Engine
 from .eye import Eye
 from .light import Observers, Spread
 from .matrix import Matrix
-from .question import SolutionData
-from .samples import Samples
+from .question import Answer, Score
+from .samples import Requirements, Samples
 from .sensor import Sensor, Site
-from .snapshot import Snapshot
+from .snapshot import Snapshot, Target
 from .verdict import Verdict
 
 
@@ -27,19 +29,25 @@ class ExactRays(Site, Protocol):
     def sees_through_near_clip(self, eye: Eye, seen: Array) -> bool: ...
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class CoverageData:
-    engine: str  # the one that ran
-    coverable: Array  # (n,) whether all candidates together meet the requirement
-    notes: tuple[str, ...]
-    seconds: dict[str, float]
+    """What each candidate gives each sample."""
+
     snapshot: Snapshot
     samples: Samples
+    requirements: Requirements
     matrix: Matrix
+    coverable: Array  # (n,) whether all candidates together meet the requirement
     exact: Array  # (sensors,) whose columns are bits that rays found, and so never too high
     rays: ExactRays
-    rendered: int  # how many columns were not kept from the run before
     observers: dict[str, Observers]  # of each target whose glare is rated
+    engine: Engine  # the one that ran
+    rendered: int  # how many columns were not kept from the run before
+    notes: tuple[Note, ...]
+    seconds: dict[str, float]  # per stage
+
+    def __post_init__(self) -> None:
+        make_read_only(self)
 
     @property
     def areas(self) -> Array:
@@ -47,7 +55,7 @@ class CoverageData:
 
     @property
     def required(self) -> Array:
-        return self.samples.required
+        return self.requirements.required
 
     @property
     def sensors(self) -> list[str]:
@@ -56,29 +64,52 @@ class CoverageData:
 
     @cached_property
     def target_rows(self) -> dict[str, Array]:
-        """The samples of each target that has any, by name."""
-        names, of_part = np.unique([t.name for t in self.snapshot.targets], return_inverse=True)
-        groups = grouped(of_part.astype(np.int32)[self.samples.target], len(names))
+        """The samples of each target that has any, by name. The parts of an instance share one."""
+        part_names = [target.name for target in self.snapshot.targets]
+        names, name_of_part = np.unique(part_names, return_inverse=True)
+        groups = grouped(name_of_part.astype(np.int32)[self.samples.target], len(names))
         return {str(name): rows for name, rows in zip(names, groups, strict=True) if len(rows)}
 
+    def target_named(self, name: str) -> Target:
+        """One of those in `target_rows`."""
+        return self.snapshot.targets[self.samples.target[self.target_rows[name][0]]]
 
-@dataclass(frozen=True, eq=False, repr=False)
-class PlanData:
-    coverage: CoverageData
-    solution: SolutionData
-    notes: tuple[str, ...]
-    seconds: dict[str, float]  # per stage
-    levels: Array  # (n,) what the chosen sensors give, by exact rays
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Judgement:
+    """What exact rays say of a layout, however it was found."""
+
+    levels: Array  # (n,) what the chosen sensors give
     satisfied: Array  # (n,) whether that meets the requirement
     alone: list[float]  # percent that would be lost without each chosen sensor
     verdict: Verdict  # on all the open area
     verdicts: dict[str, Verdict]  # on each target that has samples
     glare: dict[str, float]  # the worst UGR in each target that has observers
+    clipping: list[str]  # the cameras that see through what is nearer than their clip start
+
+    def __post_init__(self) -> None:
+        make_read_only(self)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class PlanData:
+    coverage: CoverageData
+    answer: Answer
+    score: Score
+    judgement: Judgement
+    notes: tuple[Note, ...]
+    seconds: dict[str, float]  # per stage
+    painted_requirement: Array  # (n,) what the vertex colours compare the levels with
+    hides_candidates: bool  # so many that they would bury the chosen ones
+    can_be_refined: bool
     arrays: int = 0  # how many the lamps were chosen from, if they were
     given: bool = False  # scored, not searched for
 
     @property
+    def chosen(self) -> list[Sensor]:
+        return [self.coverage.snapshot.sensors[column] for column in self.answer.selected]
+
+    @property
     def sensors(self) -> list[str]:
         """The names of the chosen ones."""
-        names = self.coverage.sensors
-        return [names[index] for index in self.solution.selected]
+        return [sensor.name for sensor in self.chosen]

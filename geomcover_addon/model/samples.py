@@ -1,4 +1,4 @@
-"""The points on the targets at which coverage is measured."""
+"""The points on the targets at which coverage is measured, and what is asked at each."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..common.arrays import Array, dot, lengths
+from ..common.arrays import Array, dot, lengths, make_read_only
 from .matrix import BLOCK, rows_of
 from .patches import Patches, Pieces
 from .thresholds import Threshold
@@ -19,23 +19,22 @@ FLOOR_COSINE = np.cos(np.radians(25))
 _LIFT = 1e-5
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Samples:
     """The used texels of all targets' domains, ordered so that each block is a compact patch."""
 
     points: Array  # (n, 3) float32, in the snapshot's frame, offset applied
     normals: Array  # (n, 3) float32; zero on a curve that a camera may see from any side
     areas: Array  # (n,) square metres
-    required: Array  # (n,) float32
-    exempt: Array  # (n,) built over or in a margin, so that no verdict rests on it
-    on_grid: Array  # (n,) counts for an average and a uniformity
-    advisory: Array  # (n,) its requirement is only shown, as the grid decides the verdict
     target: Array  # (n,) index into the snapshot's targets
     triangle: Array  # (n,) index into the snapshot's triangles
     corner: Array  # (n,) the nearest corner of that triangle, plus 3 on its back
     representatives: Array  # (T, 2) a sample that speaks for each triangle's front and back, or -1
     on_uv_map: tuple[bool, ...]  # per target: its own UV map is the domain
     thresholds: Mapping[Threshold, Array]  # each one's value for each target
+
+    def __post_init__(self) -> None:
+        make_read_only(self)
 
     def __len__(self) -> int:
         return len(self.points)
@@ -45,16 +44,6 @@ class Samples:
         if name in self.thresholds:
             return self.thresholds[name]
         return np.zeros(len(self.on_uv_map))
-
-    @property
-    def is_open(self) -> Array:
-        """(n,) whether each has a requirement and is not built over."""
-        return (self.required > 0) & ~self.exempt
-
-    @property
-    def asked(self) -> Array:
-        """(n,) the requirement that a search must meet."""
-        return self.required * ~self.advisory
 
     @cached_property
     def lift(self) -> float:
@@ -86,3 +75,32 @@ class Samples:
         gaps = lengths(np.maximum(np.abs(self.blocks.centres - point) - self.blocks.halves, 0))
         rows = rows_of(np.argsort(gaps)[:8])
         return float(lengths(self.points[rows[rows < len(self)]] - point).min())
+
+
+@dataclass(frozen=True, kw_only=True)
+class Requirements:
+    """Each array has one entry for each sample."""
+
+    required: Array  # float32: views, lux or the like
+    exempt: Array  # built over or in a margin, so that no verdict rests on it
+    on_grid: Array  # counts for an average and a uniformity
+    advisory: Array  # its requirement is only shown, as the grid decides the verdict
+
+    def __post_init__(self) -> None:
+        make_read_only(self)
+
+    @staticmethod
+    def as_tagged(required: Array) -> "Requirements":
+        """With nothing exempt, for a quick look that does not work out the open area."""
+        nowhere = np.zeros(len(required), bool)
+        return Requirements(required=required, exempt=nowhere, on_grid=~nowhere, advisory=nowhere)
+
+    @property
+    def is_open(self) -> Array:
+        """Whether each has a requirement and is not exempt."""
+        return (self.required > 0) & ~self.exempt
+
+    @property
+    def asked(self) -> Array:
+        """The requirement that a search must meet."""
+        return np.where(self.advisory, np.float32(0), self.required)

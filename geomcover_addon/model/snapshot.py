@@ -6,7 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common.arrays import Array, make_read_only
+from ..common.notes import Note
 from .elements import Use
 from .light import Optics
 from .sensor import Sensor
@@ -109,8 +110,11 @@ class Snapshot:
     sensors: tuple[Sensor, ...]
     glass: Array  # (T,) none, unless a setting asks about glass
     passes_glass: bool  # whether the sensors do
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     optics: Optics | None = None  # for lamps
+
+    def __post_init__(self) -> None:
+        make_read_only(self)
 
     @cached_property
     def matter(self) -> Array:

@@ -7,8 +7,9 @@ from bpy.types import Collection, Scene
 from ..building.finding.rooms import find_rooms, without_unnamed_spaces
 from ..building.ifc import read_ifc
 from ..building.model_files import IFC_SUFFIXES, check_model_file
-from ..common.errors import GeomCoverError, quoted
+from ..common.errors import GeomCoverError
 from ..common.jobs import Job, Progress
+from ..common.notes import Code, Remark, texts_of
 from ..scene.changes.fingerprint import fingerprint
 from ..scene.evaluation import object_mode
 from ..scene.members import view_layer_of
@@ -21,6 +22,12 @@ from ..scene.read.snapshot import Source
 from ..scene.settings import read_settings, use_building_settings
 from ..scene.write.plan import check_unchanged
 from ..scene.write.rooms import write_rooms
+
+_TAKEN_FOR_SPACES = Remark(
+    Code.SOLIDS_TAKEN_FOR_SPACES,
+    "These solids fill the rooms, so they were taken for spaces, set to Ignore and hidden: "
+    "{names}. Tag any that are real as Occluder.",
+)
 
 
 def import_into(scene: Scene, path: Path) -> Job[Collection]:
@@ -45,11 +52,7 @@ def find_rooms_in(scene: Scene) -> Job[list[str]]:
         source = Source(settings, [], fingerprint(scene, settings))
     building, unnamed = yield from without_unnamed_spaces(building)
     rooms, notes = yield from find_rooms(building)
-    if solids := [*marked_spaces(scene), *unnamed]:
-        notes.append(
-            f"These solids fill the rooms, so they were taken for spaces, set to Ignore and "
-            f"hidden: {quoted(solids)}. Tag any that are real as Occluder."
-        )
+    notes += _TAKEN_FOR_SPACES.on([*marked_spaces(scene), *unnamed])
     if not rooms:
         remedy = (
             "A room needs a level floor with walls around it. Check the scene's Unit Scale, or "
@@ -57,7 +60,9 @@ def find_rooms_in(scene: Scene) -> Job[list[str]]:
         )
         if not len(building.triangles) and not building.spaces:
             remedy = "Import a model first."
-        raise GeomCoverError(" ".join([f'Found no room in scene "{scene.name}".', *notes, remedy]))
+        raise GeomCoverError(
+            " ".join([f'Found no room in scene "{scene.name}".', *texts_of(notes), remedy])
+        )
     with object_mode():
         check_unchanged(scene, source)
         mark_as_spaces(scene, unnamed)

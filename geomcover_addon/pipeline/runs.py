@@ -11,70 +11,90 @@ from bpy.types import Scene
 
 from ..common.errors import GeomCoverError, quoted
 from ..common.jobs import Job, Progress, timed
+from ..common.notes import Code, Note
 from ..coverage.parallel.cluster import Cluster
-from ..coverage.parallel.pool import WorkerPool
 from ..coverage.saved import SavedMatrix
+from ..coverage.sources import MatrixSource
 from ..model.results import CoverageData, PlanData
-from ..placement.checks import SceneWarning, scene_warnings
+from ..model.snapshot import Snapshot
 from ..scene.changes.stamps import is_current
 from ..scene.read.snapshot import NoTarget, read_scene
 from ..scene.settings import read_settings
 from ..scene.write.candidates import generated_templates
 from ..scene.write.plan import write_plan
 from ..scene.write.stored import required_record, stored_record
-from ..solvers.solve import preloading_solver
-from .choose import choose, question_of
-from .evaluate import score_layout
-from .measure import MatrixSource, cluster_of, measure, measure_with, quick_site
+from .measuring.measure import Resources, quick_warnings
+from .planners.picking import planner_to_choose, planner_to_evaluate
+
+_LAST_RESULT_SCORED = Note(
+    Code.LAST_RESULT_SCORED,
+    "No sensor is pinned or placed by hand, so the last result's were scored.",
+)
 
 
 def matrix_source(matrix: str | Path | None, scheduler: str | None) -> MatrixSource | None:
+    """None for this machine."""
     if matrix is not None:
         return SavedMatrix(Path(matrix))
-    return None if scheduler is None else Cluster(scheduler)
-
-
-def measure_scene(scene: Scene, elsewhere: MatrixSource | None = None) -> Job[CoverageData]:
-    settings, seconds = read_settings(scene), dict[str, float]()
-    with timed(seconds, "read"):
-        snapshot, _ = read_scene(scene, settings)
-    return (yield from measure(snapshot, settings, seconds, elsewhere))
+    if scheduler is not None:
+        return Cluster(scheduler)
+    return None
 
 
 def plan_scene(scene: Scene, elsewhere: MatrixSource | None = None) -> Job[PlanData]:
-    settings, seconds = read_settings(scene), dict[str, float]()
-    with timed(seconds, "read"):
+    settings = read_settings(scene)
+    resources = Resources(elsewhere)
+    with timed(resources.seconds, "read"):
         snapshot, source = read_scene(scene, settings)
-    question = question_of(snapshot, settings)
-    # HiGHS loads beside the sampling, which leaves a core free.
-    with preloading_solver(question), WorkerPool() as pool:
-        coverage = yield from measure_with(pool, snapshot, settings, seconds, elsewhere)
-        plan = yield from choose(coverage, question, settings, pool, cluster_of(elsewhere))
-        later = (note for note in pool.notes if note not in plan.notes)
-        plan = replace(plan, notes=(*plan.notes, *later))
+    planner = planner_to_choose(settings, snapshot)
+    plan = yield from planner.plan(snapshot, planner.question(snapshot), resources)
     return (yield from write_plan(scene, plan, source))
+
+
+def measure_scene(scene: Scene, elsewhere: MatrixSource | None = None) -> Job[CoverageData]:
+    settings = read_settings(scene)
+    resources = Resources(elsewhere)
+    with timed(resources.seconds, "read"):
+        snapshot, _ = read_scene(scene, settings)
+    return (yield from planner_to_choose(settings, snapshot).measure(snapshot, resources))
 
 
 def evaluate_scene(scene: Scene, names: Iterable[str] | None = None) -> Job[PlanData]:
     """Score a layout against all the area that has a requirement."""
-    settings, seconds = read_settings(scene), dict[str, float]()
+    settings = read_settings(scene)
+    planner = planner_to_evaluate(settings)
     snapshot, source = read_scene(scene, settings)
     if names is None:
-        generated = generated_templates(scene)
-        names = [s.name for s in snapshot.sensors if s.identity.fixed or s.name not in generated]
-        if not names and (record := stored_record(scene)) and record["mode"] == settings.mode:
-            names = [s.name for s in snapshot.sensors if s.name in record["selected"]]
-            note = "No sensor is pinned or placed by hand, so the last result's were scored."
-            snapshot = replace(snapshot, notes=(*snapshot.notes, note))
-    wanted = set(names)
-    if unknown := wanted - {sensor.name for sensor in snapshot.sensors}:
-        raise GeomCoverError(f"{quoted(sorted(unknown))} is no sensor of this mode. Tag it as one.")
-    if not wanted:
+        snapshot = _with_own_layout(scene, snapshot)
+    else:
+        snapshot = _with_only(snapshot, set(names))
+    if not snapshot.sensors:
         raise GeomCoverError("There is no layout to score. Tag your own sensors, or pin some.")
-    snapshot = replace(snapshot, sensors=tuple(s for s in snapshot.sensors if s.name in wanted))
-    coverage = yield from measure(snapshot, settings, seconds)
-    plan = yield from score_layout(coverage, list(range(len(wanted))), settings, whole=True)
+    coverage = yield from planner.measure(snapshot, Resources())
+    plan = yield from planner.evaluate(coverage)
     return (yield from write_plan(scene, plan, source))
+
+
+def _with_only(snapshot: Snapshot, names: set[str]) -> Snapshot:
+    if unknown := names - {sensor.name for sensor in snapshot.sensors}:
+        raise GeomCoverError(f"{quoted(sorted(unknown))} is no sensor of this mode. Tag it as one.")
+    sensors = tuple(sensor for sensor in snapshot.sensors if sensor.name in names)
+    return replace(snapshot, sensors=sensors)
+
+
+def _with_own_layout(scene: Scene, snapshot: Snapshot) -> Snapshot:
+    """Only the sensors that the user placed or pinned; or failing those, the last result's."""
+    generated = generated_templates(scene)
+    own = tuple(
+        sensor
+        for sensor in snapshot.sensors
+        if sensor.identity.fixed or sensor.name not in generated
+    )
+    record = stored_record(scene)
+    if own or record is None or record["mode"] != scene.geomcover.mode:
+        return replace(snapshot, sensors=own)
+    last = tuple(sensor for sensor in snapshot.sensors if sensor.name in record["selected"])
+    return replace(snapshot, sensors=last, notes=(*snapshot.notes, _LAST_RESULT_SCORED))
 
 
 def browse_scene(scene: Scene, which: str, index: int) -> Job[PlanData]:
@@ -97,18 +117,22 @@ def browse_scene(scene: Scene, which: str, index: int) -> Job[PlanData]:
         names = record["alternatives"][index]["selected"]
     settings = read_settings(scene)
     snapshot, source = read_scene(scene, settings)
-    coverage = yield from measure(snapshot, settings, {})
-    selected = [place for place, name in enumerate(coverage.sensors) if name in names]
-    dimmed = levels and [levels[coverage.sensors[place]] for place in selected]
-    plan = yield from score_layout(coverage, selected, settings, whole=False, levels=dimmed)
+    planner = planner_to_choose(settings, snapshot)
+    coverage = yield from planner.measure(snapshot, Resources())
+    shown = {
+        column: levels[name] if levels else 1.0
+        for column, name in enumerate(coverage.sensors)
+        if name in names
+    }
+    plan = yield from planner.score(coverage, shown)
     return (yield from write_plan(scene, plan, source, {**kept, "showing": [which, index]}))
 
 
-def check_scene(scene: Scene) -> Job[list[SceneWarning]]:
+def check_scene(scene: Scene) -> Job[list[Note]]:
     """A quick look, which touches nothing and so leaves out what the viewport hides."""
     try:
         snapshot, _ = read_scene(scene, read_settings(scene), needs_sensors=False, as_shown=True)
     except NoTarget:
         return []
     yield Progress("Checking the scene")
-    return scene_warnings(*(yield from quick_site(snapshot)))
+    return (yield from quick_warnings(snapshot))

@@ -8,6 +8,7 @@ from ..common.arrays import Array, lengths
 from ..common.jobs import Job, Progress
 from ..model.eye import Eye
 from ..model.sensor import Sensor
+from ..settings.placement import AROUND_AN_OBJECT
 from .rules import Pose, Rules
 from .space import Space
 
@@ -51,7 +52,7 @@ class Aimer:
     def __init__(self, template: Sensor, rules: Rules, random: np.random.Generator) -> None:
         self.template, self._field, self._random = template, template.field_of_view(), random
         # Around an object the tilt must follow the place, upwards from below.
-        around = rules.layout in ("SPHERE", "DOME")
+        around = rules.layout in AROUND_AN_OBJECT
         self._tilts = (
             (-np.pi / 2, np.pi / 2) if around else sorted((rules.tilt_min, rules.tilt_max))
         )

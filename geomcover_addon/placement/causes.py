@@ -1,6 +1,6 @@
 """Works out why area is out of every candidate's reach, from the samples that are lost."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from ..common.arrays import Array, dot
 from ..common.errors import quoted
 from ..common.jobs import Job, Progress
+from ..common.notes import Code, Note
 from ..coverage.rays.engine import RayEngine
 from ..model.sensor import Sensor
 from ..model.snapshot import Snapshot
@@ -18,15 +19,14 @@ _PROBES = 200
 _LEAST_SHARE = 0.02  # of the open area. A cause that loses less is not worth a note
 
 
-def lost_area_notes(
-    snapshot: Snapshot, as_read: Sequence[Sensor], rays: RayEngine, coverable: Array
-) -> Job[list[str]]:
+def lost_area_notes(space: Space, as_read: Sequence[Sensor], coverable: Array) -> Job[list[Note]]:
     """`as_read` is the sensors before fitting, which cuts a camera's range to the pixel density."""
-    samples = rays.samples
-    lost, whole = samples.is_open & ~coverable, samples.areas[samples.is_open].sum()
+    snapshot, rays, samples = space.snapshot, space.rays, space.samples
+    lost = space.requirements.is_open & ~coverable
+    whole = samples.areas[space.requirements.is_open].sum()
     if samples.areas[lost].sum() <= _LEAST_SHARE * whole or snapshot.sensors[0].passes_walls:
         return []
-    rows, areas = Space(snapshot, rays, 0).probes(_PROBES, lost)
+    rows, areas = space.probes(_PROBES, lost)
     causes, culprits = np.zeros((2, len(rows)), int)
     for number, (read, fitted) in enumerate(zip(as_read, snapshot.sensors, strict=True)):
         own, triangles = _causes(read if read.eyes else fitted, rays, rows)
@@ -38,14 +38,10 @@ def lost_area_notes(
     for cause in map(Cause, np.argsort(-shares)[: np.count_nonzero(shares > _LEAST_SHARE)]):
         if cause not in (Cause.UNAIMED, Cause.TOO_FEW):
             targets = samples.target[rows[causes == cause]]
-            words = _words(snapshot, cause, targets, culprits[causes == cause])
-            notes.append(f"About {shares[cause]:.0%} of the open area {words}.")
+            words, objects = _words(snapshot, cause, targets, culprits[causes == cause])
+            text = f"About {shares[cause]:.0%} of the open area {words}."
+            notes.append(Note(Code.OUT_OF_REACH, text, tuple(dict.fromkeys(objects))))
     return notes
-
-
-def is_explained(notes: Iterable[str]) -> bool:
-    """Whether one of them names a cause, which general advice would only bury."""
-    return any(note.startswith("About ") for note in notes)
 
 
 def _causes(sensor: Sensor, rays: RayEngine, rows: Array) -> tuple[Array, Array]:
@@ -68,20 +64,31 @@ def _causes(sensor: Sensor, rays: RayEngine, rows: Array) -> tuple[Array, Array]
     return causes * framed, first
 
 
-def _words(snapshot: Snapshot, cause: Cause, targets: Array, culprits: Array) -> str:
-    names = quoted(snapshot.targets[index].name for index in _commonest_first(targets))
-    if cause == Cause.SIDE:
-        return f"has its back to the candidates. Flip the normals of {names}, or change its Side"
-    if cause == Cause.HIDDEN:
-        blockers = quoted(snapshot.parts.names[index] for index in _commonest_first(culprits))
-        return f"is hidden by {blockers}. Add candidates behind it, or set it to Ignore"
-    if cause == Cause.INCIDENCE:
-        return f"is only seen at a flat angle. Raise Max Incidence on {names}, or the cameras"
+def _words(
+    snapshot: Snapshot, cause: Cause, targets: Array, culprits: Array
+) -> tuple[str, list[str]]:
+    """What the lost area does, with the remedy; and the objects that the remedy is for.
+
+    `culprits` are parts if the area is hidden, and otherwise sensors.
+    """
+    affected = [snapshot.targets[index] for index in _commonest_first(targets)]
+    names = [target.name for target in affected]
+    if cause is Cause.SIDE:
+        remedy = f"Flip the normals of {quoted(names)}, or change its Side"
+        return f"has its back to the candidates. {remedy}", names
+    if cause is Cause.HIDDEN:
+        blockers = [snapshot.parts.names[index] for index in _commonest_first(culprits)]
+        remedy = "Add candidates behind it, or set it to Ignore"
+        return f"is hidden by {quoted(blockers)}. {remedy}", blockers
+    if cause is Cause.INCIDENCE:
+        remedy = f"Raise Max Incidence on {quoted(names)}, or the cameras"
+        return f"is only seen at a flat angle. {remedy}", names
     cameras = [snapshot.sensors[index] for index in _commonest_first(culprits)]
-    if cause == Cause.CLIP_END:
-        return f"lies beyond the Clip End of {quoted(c.name for c in cameras)}. Raise Clip End"
-    density = snapshot.targets[_commonest_first(targets)[0]].threshold(PIXEL_DENSITY)
-    return f"is too far for the pixel density of {names}. {cameras[0].density_advice(density)}"
+    if cause is Cause.CLIP_END:
+        clipped = [camera.name for camera in cameras]
+        return f"lies beyond the Clip End of {quoted(clipped)}. Raise Clip End", clipped
+    remedy = cameras[0].density_advice(affected[0].threshold(PIXEL_DENSITY))
+    return f"is too far for the pixel density of {quoted(names)}. {remedy}", names
 
 
 def _commonest_first(numbers: Array) -> list[int]:

@@ -8,16 +8,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..common.arrays import Array, grouped
-from ..common.errors import quoted
+from ..common.arrays import Array, grouped, squared_distances
 from ..common.jobs import Job, Progress, shown_as
+from ..common.notes import Code, Note, Remark
 from ..model.sensor import Sensor
+from ..settings.placement import Layout
 from .aiming import Aimer, in_sight, mount_name
-from .mounts import spread
-from .room_mounts import RoomMounts
+from .mounts.surfaces import RoomMounts
 from .rules import Pose, Rules
 from .space import UP, Space
-from .viewpoints import squared_distances
+from .spreading import spread
 
 # `mounts` is for this many square metres, and every room counts as at least the smaller area.
 _MOUNTS_AREA, _LEAST_AREA = 600.0, 20.0
@@ -29,30 +29,40 @@ _MOST_TRIES, _NUDGES = 24, ((0.1, 24), (0.03, 24))
 _GAP_RAYS, _GAP_PLACES, _GAP_PROBES, _IDLE_ROUNDS = 1500, 40, 1500, 2
 _LEAST_SHARE = 0.02  # of what a sample lacks. Less light than that is no help to it
 _APART = {True: 0.15, False: 0.45}  # metres between mounts, by whether sensors count
+_TOO_LOW = Remark(
+    Code.ROOM_TOO_LOW,
+    "Lower than the lowest mounting height of {lowest:g} m, so the candidates are as high as the "
+    "room allows: {names}.",
+)
+_TOO_HIGH = Remark(
+    Code.CEILING_TOO_HIGH,
+    "Mounts from {lowest:g} to {highest:g} m do not reach all of {names}, where any ceiling is "
+    "above that height range. Raise Highest under Placement, or tag something as Mountable.",
+)
 
 
 def for_building(rules: Rules, space: Space) -> Rules:
     """With a grid that grows with the floor, and is fine enough to have places in small rooms."""
-    if rules.layout != "GRID":
+    if rules.layout is not Layout.GRID:
         return rules
-    area = space.samples.areas[space.samples.is_open].sum()
+    area = space.samples.areas[space.requirements.is_open].sum()
     return replace(rules, mounts=round(rules.mounts * max(area / _GRID_AREA, 1)))
 
 
 def room_candidates(
     space: Space, rules: Rules, templates: list[Sensor]
-) -> Job[tuple[list[Pose], list[str]]]:
+) -> Job[tuple[list[Pose], list[Note]]]:
     """The candidates, and notes on the rooms that the height range does not suit."""
     samples, targets = space.samples, space.snapshot.targets
     aimers = [Aimer(template, rules, space.random) for template in templates]
-    is_open, poses, too_low, too_high = samples.is_open, list[Pose](), [], []
+    is_open, poses, too_low, too_high = space.requirements.is_open, list[Pose](), [], []
     for index, rows in enumerate(grouped(samples.target, len(targets))):
         if not len(rows := rows[is_open[rows]]):
             continue
         name, mounts = targets[index].name, RoomMounts(space, rules, rows)
         room = _Room(space, rules, aimers, mounts, poses)
         # An average takes more light than the least that it implies for each point.
-        need = np.maximum(samples.required[rows], targets[index].limits.average)
+        need = np.maximum(space.requirements.required[rows], targets[index].limits.average)
         progress = Progress("Finding mounts", index / len(targets), name)
         is_reached = yield from shown_as(room.serve(rows, need), progress)
         poses += room.poses
@@ -60,14 +70,8 @@ def room_candidates(
             too_low.append(name)
         elif not is_reached and mounts.top - rules.standoff > rules.height_max:
             too_high.append(name)
-    notes = {
-        f"Lower than the lowest mounting height of {rules.height_min:g} m, so the candidates are "
-        "as high as the room allows: {}.": too_low,
-        f"Mounts from {rules.height_min:g} to {rules.height_max:g} m do not reach all of {{}}, "
-        "where any ceiling is above that height range. Raise Highest under Placement, or tag "
-        "something as Mountable.": too_high,
-    }
-    return poses, [note.format(quoted(names)) for note, names in notes.items() if names]
+    heights = {"lowest": rules.height_min, "highest": rules.height_max}
+    return poses, _TOO_LOW.on(too_low, **heights) + _TOO_HIGH.on(too_high, **heights)
 
 
 @dataclass(frozen=True)
@@ -112,7 +116,8 @@ class _Room:
 
     def _places(self, rows: Array, quota: float) -> Job[Array]:
         count = int(min(_PLACES_PER_MOUNT * quota + _LEAST_PLACES, _MOST_PLACES))
-        corners, others = self._mounts.around(rows, 100 + 4 * count)
+        places = self._mounts.around(rows, 100 + 4 * count)
+        corners, others = places.corners, places.others
         if self._aimers[0].is_aimed:
             corners, others = (
                 (yield from spread(corners, count)),

@@ -1,7 +1,7 @@
 """Feels out the open space around the targets with rays, which messy normals do not fool."""
 
+from dataclasses import dataclass
 from functools import cached_property
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from ..common.arrays import Array, area_vectors, dot, lengths
 from ..coverage.rays.engine import RayEngine
 from ..coverage.rays.tracer import Tracer
 from ..model.elements import Use
+from ..model.samples import Requirements, Samples
 from ..model.snapshot import Snapshot
 
 UP = np.array([0.0, 0.0, 1.0])
@@ -20,32 +21,23 @@ _INSIDE_SHARE = 0.56  # of its rays hit backs. Behind a lone face, up to half do
 _SOLID_RATIO = 0.35
 
 
-_matter_tracers = WeakKeyDictionary[RayEngine, Tracer]()
-
-
 def sphere_points(turn: Array, z: Array) -> Array:
     """(m, 3) unit vectors with these compass angles and heights."""
     level = np.sqrt(1 - z**2)
     return np.stack([level * np.cos(turn), level * np.sin(turn), z], axis=1)
 
 
-def matter_tracer(snapshot: Snapshot, rays: RayEngine) -> Tracer:
-    """For rays that glass stops, even where it lets the sensors through."""
-    if snapshot.blockers is snapshot.matter:
-        return rays
-    if rays not in _matter_tracers:
-        _matter_tracers[rays] = Tracer(snapshot.matter)
-    return _matter_tracers[rays]
-
-
+@dataclass(frozen=True, kw_only=True)
 class Space:
-    def __init__(self, snapshot: Snapshot, rays: RayEngine, seed: int) -> None:
-        self.snapshot, self.rays, self.samples = snapshot, rays, rays.samples
-        self.random = np.random.default_rng(seed)
+    snapshot: Snapshot
+    rays: RayEngine
+    tracer: Tracer  # for rays that glass stops, even where it lets the sensors through
+    requirements: Requirements
+    random: np.random.Generator
 
-    @cached_property
-    def tracer(self) -> Tracer:
-        return matter_tracer(self.snapshot, self.rays)
+    @property
+    def samples(self) -> Samples:
+        return self.rays.samples
 
     @cached_property
     def uses(self) -> Array:
@@ -65,7 +57,7 @@ class Space:
 
     def probes(self, count: int, among: Array | None = None) -> tuple[Array, Array]:
         """Samples that need covering, spread evenly by area, and the area each stands for."""
-        areas = self.samples.areas * (self.samples.required > 0 if among is None else among)
+        areas = self.samples.areas * (self.requirements.required > 0 if among is None else among)
         rows = np.flatnonzero(areas)
         if len(rows) <= count:
             return rows, areas[rows]

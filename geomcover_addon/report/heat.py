@@ -53,12 +53,16 @@ class HeatMap:
         averages = {target.name: target.limits.average for target in coverage.snapshot.targets}
         on_curve = np.array([target.is_curve for target in coverage.snapshot.targets])
         normals = samples.normals[kept] * 127 * ~on_curve[samples.target[kept], None]
-        required, reached, shares = samples.required[kept], [np.zeros(0, int)], [np.zeros(0)]
-        for sensor, level in zip(plan.solution.selected, plan.solution.levels, strict=True):
+        required, reached, shares = (
+            coverage.requirements.required[kept],
+            [np.zeros(0, int)],
+            [np.zeros(0)],
+        )
+        for sensor, level in zip(plan.answer.selected, plan.answer.levels, strict=True):
             column = coverage.matrix.column(sensor)
             levels = column.levels()
             rows, given = column.rows(), levels[levels > 0]
-            wanted = (rows % step == 0) & (samples.required[rows] > 0)
+            wanted = (rows % step == 0) & (coverage.requirements.required[rows] > 0)
             reached.append(rows[wanted] // step)
             shares.append(np.clip(given[wanted] * (255.0 * level) / required[reached[-1]], 1, 255))
         return HeatMap(
@@ -70,15 +74,15 @@ class HeatMap:
             (samples.areas[kept] * step).astype(np.float32),
             targets[kept],
             required,
-            plan.levels[kept].astype(np.float32),
+            plan.judgement.levels[kept].astype(np.float32),
             coverage.coverable[kept],
-            plan.satisfied[kept],
+            plan.judgement.satisfied[kept],
             np.cumsum([len(rows) for rows in reached]),
             # As gaps between rows, which are nearly all 1 and so compress to nothing.
             np.diff(np.concatenate(reached), prepend=0).astype(np.int32),
             np.concatenate(shares).astype(np.uint8),
             (np.bincount(samples.triangle) <= _FEW_SAMPLES * step)[samples.triangle[kept]],
-            samples.exempt[kept],
+            coverage.requirements.exempt[kept],
             np.array([averages[name] for name in coverage.target_rows], np.float32),
         )
 

@@ -15,7 +15,7 @@ _MODEL_ERROR = 0.02  # of the bounced part
 
 
 def lamp_figures(plan: PlanData, settings: Settings) -> dict[str, Any]:
-    lamps = [lamp_entry(plan, place) for place in range(len(plan.solution.selected))]
+    lamps = [lamp_entry(plan, place) for place in range(len(plan.answer.selected))]
     return {
         "direct_light_only": not settings.bounces,
         "reflectances": settings.reflectances,
@@ -37,22 +37,22 @@ def power_figures(lamps: list[dict[str, Any]], area: float) -> dict[str, float |
 def _bounce_error(plan: PlanData) -> float:
     """Percent of a point's lux that the estimate is good to, at 19 points in 20."""
     coverage, spread = plan.coverage, plan.coverage.rays.spread
-    rows = np.flatnonzero(coverage.samples.is_open & (plan.levels > 0))
+    rows = np.flatnonzero(coverage.requirements.is_open & (plan.judgement.levels > 0))
     if spread is None or not len(rows):
         return 0.0
     sums, rows = np.zeros((2, spread.node_count)), rows[:: len(rows) // 20_000 + 1]
-    for lamp, level in zip(plan.solution.selected, plan.solution.levels, strict=True):
+    for lamp, level in zip(plan.answer.selected, plan.answer.levels, strict=True):
         if (bounced := coverage.snapshot.sensors[lamp].bounced) is not None:
             sums[:, bounced.nodes] += level * np.array([bounced.lux, bounced.error])
     lux, error = (spread.at(np.arange(spread.node_count), values, rows) for values in sums)
-    errors = np.hypot(error, _MODEL_ERROR * lux) / plan.levels[rows]
+    errors = np.hypot(error, _MODEL_ERROR * lux) / plan.judgement.levels[rows]
     return float(np.ceil(1000 * np.quantile(errors, 0.95)) / 10)
 
 
 def lamp_entry(plan: PlanData, place: int) -> dict[str, Any]:
-    lamp = plan.coverage.snapshot.sensors[plan.solution.selected[place]]
+    lamp = plan.coverage.snapshot.sensors[plan.answer.selected[place]]
     assert isinstance(lamp, Light)
-    level = plan.solution.levels[place]
+    level = plan.answer.levels[place]
     watts = lamp.watts * level if lamp.watts else None
     entry: dict[str, Any] = {"level": level, "lumens": lamp.lumens * level, "watts": watts}
     if lamp.identity.array:

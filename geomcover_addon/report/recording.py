@@ -6,6 +6,7 @@ import numpy as np
 
 from ..building.locating import rooms_of
 from ..common.arrays import Array
+from ..common.notes import texts_of
 from ..model.results import PlanData
 from ..model.snapshot import Target
 from ..settings.scene import Settings
@@ -15,7 +16,7 @@ from .record import FORMAT_VERSION, Record, open_figures, pass_or_fail
 
 
 def record_of(plan: PlanData, settings: Settings) -> Record:
-    coverage, solution = plan.coverage, plan.solution
+    coverage, solution = plan.coverage, plan.answer
     names = coverage.sensors
     rooms = rooms_of(coverage.snapshot, [coverage.snapshot.sensors[n] for n in solution.selected])
     schedule = [_sensor(plan, settings, place, room) for place, room in enumerate(rooms)]
@@ -35,13 +36,13 @@ def record_of(plan: PlanData, settings: Settings) -> Record:
         "see_through_glass": settings.see_through_glass,
         "goal": settings.goal,
         "max_sensors": settings.max_sensors,
-        "goal_met": solution.goal_met,
-        **open_figures(plan.verdict),
+        "goal_met": plan.score.goal_met,
+        **open_figures(plan.judgement.verdict),
         "selected": list(plan.sensors),
         "candidates": len(names),
         "cost": solution.cost,
-        "covered": solution.covered,
-        "uncoverable": solution.uncoverable,
+        "covered": plan.score.covered,
+        "uncoverable": plan.score.uncoverable,
         "lower_bound": solution.lower_bound,
         "proven": solution.proven,
         **(lamp_figures(plan, settings) if settings.mode == "LAMPS" else {}),
@@ -65,7 +66,7 @@ def record_of(plan: PlanData, settings: Settings) -> Record:
             "claims": {"proven": solution.proven, "given": plan.given, "device": solution.device},
         },
         "seconds": {stage: round(seconds, 3) for stage, seconds in plan.seconds.items()},
-        "notes": list(plan.notes),
+        "notes": list(texts_of(plan.notes)),
     }
 
 
@@ -74,7 +75,7 @@ def _target(plan: PlanData, settings: Settings, name: str, rows: Array) -> Recor
     samples = coverage.samples
     areas, wanted, coverable = (
         samples.areas[rows],
-        samples.required[rows] > 0,
+        coverage.requirements.required[rows] > 0,
         coverage.coverable[rows],
     )
     entry: Record = {
@@ -82,21 +83,23 @@ def _target(plan: PlanData, settings: Settings, name: str, rows: Array) -> Recor
         "domain": "UV" if samples.on_uv_map[samples.target[rows[0]]] else "ATLAS",
         "area": float(areas.sum()),
         "required_area": float(areas[wanted].sum()),
-        "covered_area": float(areas[wanted & plan.satisfied[rows]].sum()),
+        "covered_area": float(areas[wanted & plan.judgement.satisfied[rows]].sum()),
         "uncoverable_area": float(areas[wanted & ~coverable].sum()),
     }
     reachable = float(areas[wanted & coverable].sum())
-    lost = float(areas[wanted & coverable & ~plan.satisfied[rows]].sum())
+    lost = float(areas[wanted & coverable & ~plan.judgement.satisfied[rows]].sum())
     entry["covered"] = 100 * (1 - lost / reachable) if reachable else 100.0 * (not wanted.any())
     target = coverage.snapshot.targets[samples.target[rows[0]]]
-    entry |= open_figures(plan.verdicts[name]) | pass_or_fail(plan.verdicts[name])
+    entry |= open_figures(plan.judgement.verdicts[name]) | pass_or_fail(
+        plan.judgement.verdicts[name]
+    )
     entry["storey"], entry["elevation"] = target.storey, _elevation(plan, rows, target)
     if settings.mode == "LAMPS":
-        levels, counted = plan.levels[rows], samples.on_grid[rows]
+        levels, counted = plan.judgement.levels[rows], coverage.requirements.on_grid[rows]
         for key, some in (("lux", counted), ("coverable_lux", counted & coverable)):
             entry[key] = illuminance(levels[some], areas[some])
         entry["limits"] = asdict(target.limits) | {"glare": target.max_glare}
-        entry["glare"] = plan.glare.get(name)
+        entry["glare"] = plan.judgement.glare.get(name)
     return entry
 
 
@@ -110,7 +113,7 @@ def _elevation(plan: PlanData, rows: Array, target: Target) -> float:
 
 def _sensor(plan: PlanData, settings: Settings, place: int, room: Target | None) -> Record:
     snapshot = plan.coverage.snapshot
-    sensor = snapshot.sensors[plan.solution.selected[place]]
+    sensor = snapshot.sensors[plan.answer.selected[place]]
     identity = sensor.identity
     return {
         "name": identity.name,
@@ -120,7 +123,7 @@ def _sensor(plan: PlanData, settings: Settings, place: int, room: Target | None)
         "direction": (np.round(-identity.axes[:, 2], 6) + 0.0).tolist(),
         "up": (np.round(identity.axes[:, 1], 6) + 0.0).tolist(),
         "aimed": sensor.field_of_view() is not None,
-        "alone": plan.alone[place],
+        "alone": plan.judgement.alone[place],
         "object": identity.owner,
         "room": room.name if room else "",
         "storey": room.storey if room else "",

@@ -7,6 +7,7 @@ import numpy as np
 from ..common.arrays import Array, area_vectors, lengths
 from ..common.errors import GeomCoverError, quoted
 from ..common.jobs import Job, Progress
+from ..common.notes import Code, Note
 from ..model.samples import FLOOR_COSINE, Samples
 from ..model.snapshot import Snapshot, Target
 from .atlas import is_one_to_one, private_charts, uv_charts
@@ -31,20 +32,31 @@ class _Surface:
     areas: Array
 
 
-def sample_targets(
-    snapshot: Snapshot, count: int, by_room: bool = False, is_smooth: bool = False
-) -> Job[tuple[Samples, list[str]]]:
-    """About `count` samples, shared among the targets by area, and notes for the user.
+@dataclass(frozen=True)
+class SampleBudget:
+    """How many samples the targets get. They share them by area."""
 
-    `by_room` gives a large building more, and even a small room enough for a verdict of its own.
-    What `is_smooth`, as the light of an array is, gets no more than it takes to draw it.
-    """
+    count: int
+    grows_with_building: bool = False  # a large one gets more, and each room enough for a verdict
+    only_to_draw: bool = False  # for what is as smooth as the light of an array
+
+
+@dataclass(frozen=True)
+class Sampled:
+    samples: Samples
+    required: Array  # (n,) as the tags and any painted pattern have it
+    notes: list[Note]
+
+
+def sample_targets(snapshot: Snapshot, budget: SampleBudget) -> Job[Sampled]:
     surfaces = [_surface(snapshot, target) for target in snapshot.targets]
     notes = _check_areas(snapshot.targets, surfaces)
     area = sum(surface.areas.sum() for surface in surfaces)
-    least = max(1.0, count * _ROOM_SHARE * by_room)
-    count = round(count * np.clip(area / _BUILDING_AREA * by_room, 1, _MOST_GROWTH))
-    if is_smooth:
+    count, least = budget.count, 1.0
+    if budget.grows_with_building:
+        least = max(least, count * _ROOM_SHARE)
+        count = round(count * np.clip(area / _BUILDING_AREA, 1, _MOST_GROWTH))
+    if budget.only_to_draw:
         count = min(count, max(round(area * _SMOOTH_DENSITY), _LEAST_SMOOTH))
     density = count / area
 
@@ -96,13 +108,14 @@ def sample_targets(
         name: np.array([target.threshold(name) for target in snapshot.targets], float)
         for name in names
     }
-    ordered |= {name: np.zeros(len(order), bool) for name in ("exempt", "on_grid", "advisory")}
-    return Samples(
+    required = ordered.pop("required")
+    samples = Samples(
         **ordered,
         representatives=representatives,
         thresholds=thresholds,
         on_uv_map=tuple(on_uv_map),
-    ), notes
+    )
+    return Sampled(samples, required, notes)
 
 
 def _scattered(
@@ -155,7 +168,7 @@ def _nearest_corners(weights: Array) -> Array:
     return (~first_is_nearest * (1 + (third > second))).astype(np.int8)
 
 
-def _check_areas(targets: tuple[Target, ...], surfaces: list[_Surface]) -> list[str]:
+def _check_areas(targets: tuple[Target, ...], surfaces: list[_Surface]) -> list[Note]:
     with_area = {t.name for t, s in zip(targets, surfaces, strict=True) if len(s.triangle)}
     empty = [target for target in targets if target.name not in with_area]
     if not empty:
@@ -169,4 +182,4 @@ def _check_areas(targets: tuple[Target, ...], surfaces: list[_Surface]) -> list[
     message = f"Target {quoted(target.name for target in empty)} has no area to cover. {remedy}."
     if not with_area:
         raise GeomCoverError(message)
-    return [message]
+    return [Note(Code.TARGET_WITHOUT_AREA, message, tuple(target.name for target in empty))]

@@ -25,6 +25,8 @@ PRODUCT_PREFIX = "product:"  # where that is a row of a list of products
 ROOM_KEY = "geomcover_room"
 # On the collection of the rooms, of the candidates or of an imported model: its notes, as JSON.
 NOTES_KEY = "geomcover_notes"
+# On those, and on a scene for its result: the code and the objects of each note, as JSON.
+NOTE_DETAILS_KEY = "geomcover_note_details"
 # On an imported IFC element: its GlobalId. On a space: that the file calls it external.
 GUID_KEY, OUTDOORS_KEY = "geomcover_guid", "geomcover_outdoors"
 # On a scene: the metres to add to its coordinates to get those of a model that lies far out.

@@ -1,15 +1,13 @@
 """The collections that a plan writes."""
 
-import json
-
 import bpy
 from bpy.types import Collection, Object, Scene
 
+from ..common.notes import Code, Note
 from .members import strays_of, view_layer_of
 from .names import (
     CANDIDATES_COLLECTION,
     LIGHTS_COLLECTION,
-    NOTES_KEY,
     OUTPUT_KEY,
     PAINTED_COLLECTION,
     PUT_AWAY_KEY,
@@ -36,26 +34,15 @@ def ensure_output(scene: Scene, name: str) -> Collection:
     return collection
 
 
-def keep_notes(collection: Collection, notes: list[str]) -> None:
-    """What a step had to say stays with what it made, and every later result repeats it."""
-    if notes:
-        collection[NOTES_KEY] = json.dumps(notes)
-    else:
-        collection.pop(NOTES_KEY, None)
-
-
-def kept_notes(collection: Collection | None) -> list[str]:
-    return json.loads(collection.get(NOTES_KEY, "[]")) if collection else []
-
-
-def outdated_candidates(scene: Scene) -> list[str]:
+def outdated_candidates(scene: Scene) -> list[Note]:
     """A note, if their heights and stand-offs are in another unit than the scene now has."""
     collection = find_output(scene, CANDIDATES_COLLECTION)
     if collection is None or not collection.objects:
         return []
     if collection.get(UNIT_KEY) in (None, metres_per_unit(scene)):
         return []
-    return ["The candidates are outdated, as the Unit Scale has changed. Generate them again."]
+    text = "The candidates are outdated, as the Unit Scale has changed. Generate them again."
+    return [Note(Code.CANDIDATES_OUTDATED, text)]
 
 
 def link_selected(scene: Scene, sensors: list[Object]) -> None:

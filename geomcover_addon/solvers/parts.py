@@ -8,7 +8,7 @@ import numpy as np
 from ..common.arrays import Array
 from ..common.jobs import Job, Progress, now, shown_as
 from ..model.matrix import Matrix
-from ..model.question import Method, Question, SolutionData
+from ..model.question import Method, Question, ScoredAnswer
 from .devices.numpy_device import NumpyDevice
 from .lighting.limits import Group, Limits
 from .problem import Zones, need_of
@@ -36,11 +36,11 @@ class Part:
     question: Question
 
 
-def solve_parts(parts: list[Part], seconds: float) -> Job[list[SolutionData]]:
+def solve_parts(parts: list[Part], seconds: float) -> Job[list[ScoredAnswer]]:
     """Every part gets a short turn. Those that are not proven then share the time that is left."""
     if not parts:
         return []
-    found: dict[int, SolutionData] = {}
+    found: dict[int, ScoredAnswer] = {}
     deadline, waiting, question = now() + seconds, list(range(len(parts))), parts[0].question
     with preloading_solver(question):
         for is_first in (True, False) if len(parts) > 1 else (False,):
@@ -57,12 +57,12 @@ def solve_parts(parts: list[Part], seconds: float) -> Job[list[SolutionData]]:
             waiting = [
                 n
                 for n in waiting
-                if not found[n].is_settled and question.method is not Method.GREEDY
+                if not found[n].answer.is_settled and question.method is not Method.GREEDY
             ]
     return [found[index] for index in range(len(parts))]
 
 
-def _solved(task: ZonedTask, question: Question) -> Job[SolutionData]:
+def _solved(task: ZonedTask, question: Question) -> Job[ScoredAnswer]:
     matrix, required, areas, zone_of = task.matrix, task.required, task.areas, task.zone_of
     coverable = matrix.totals(range(matrix.sensor_count)) >= need_of(required, matrix.binary)
     wanted, within_reach = (
@@ -90,13 +90,18 @@ def _solved(task: ZonedTask, question: Question) -> Job[SolutionData]:
     )
 
 
-def _better(old: SolutionData, new: SolutionData) -> SolutionData:
-    def merit(solution: SolutionData) -> tuple[float, ...]:
-        worst = max((violation.severity for violation in solution.violations), default=0)
-        return (solution.goal_met, -solution.cost * solution.goal_met, -worst, solution.covered)
+def _better(old: ScoredAnswer, new: ScoredAnswer) -> ScoredAnswer:
+    """Of two tries at one part, with the higher of their bounds."""
 
-    best = new if (new.proven and new.is_settled) or merit(new) >= merit(old) else old
-    return replace(best, lower_bound=max(old.lower_bound, new.lower_bound))
+    def merit(found: ScoredAnswer) -> tuple[float, ...]:
+        worst = max((violation.severity for violation in found.answer.violations), default=0)
+        cost = found.answer.cost if found.score.goal_met else 0
+        return found.score.goal_met, -cost, -worst, found.score.covered
+
+    is_final = new.answer.proven and new.answer.is_settled
+    best = new if is_final or merit(new) >= merit(old) else old
+    bound = max(old.answer.lower_bound, new.answer.lower_bound)
+    return ScoredAnswer(replace(best.answer, lower_bound=bound), best.score)
 
 
 class _ExactMatrix:

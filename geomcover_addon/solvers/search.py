@@ -12,6 +12,7 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..common.jobs import Job, Progress, now
+from ..common.notes import Note
 from ..model.question import CurvePoint, Question
 from .devices.numpy_device import NumpyDevice
 from .problem import Problem
@@ -61,7 +62,7 @@ class Search:
         # The most area that may go unsatisfied.
         self.slack = problem.area * (1 - question.goal / 100 + AREA_SLACK * (question.goal < 100))
         self.cost_step = common_step(self.costs[~question.fixed])
-        self.notes: list[str] = []
+        self.notes: list[Note] = []
         self.ran_out = False  # time did, so the answer depends on the clock
         self.curve: list[CurvePoint] = []
         self._verifier = verifier

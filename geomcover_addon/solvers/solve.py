@@ -7,8 +7,9 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..common.jobs import Job, now
+from ..common.notes import Code, Note
 from ..model.matrix import Matrix
-from ..model.question import Alternative, Method, Question, SolutionData
+from ..model.question import Alternative, Answer, Method, Question, Score, ScoredAnswer
 from .devices.choice import numpy_instead, open_device
 from .devices.failure import DeviceFailed
 from .devices.numpy_device import NumpyDevice
@@ -23,6 +24,14 @@ from .problem import Problem, Zones, need_of, reduce
 from .search import Search, Verifier
 
 _UNVERIFIED_STEPS = 50
+_CONFLICT = Note(
+    Code.REQUIREMENTS_CONFLICT,
+    "The requirements conflict: no layout meets them all. This one comes closest.",
+)
+_NO_LAYOUT_IN_TIME = Note(
+    Code.TIME_RAN_OUT_FOR_LIMITS,
+    "Time ran out before a layout within the limits was found. Raise the time limit.",
+)
 
 
 @dataclass(frozen=True)
@@ -41,7 +50,7 @@ def solve_matrix(
     lighting: Lighting | None = None,
     started: float | None = None,
     zones: Zones | None = None,
-) -> Job[SolutionData]:
+) -> Job[ScoredAnswer]:
     """`coverable` and `verifier` come with a matrix whose levels may be too high.
 
     With `zones`, which are then per sample, the question's goal must be 100.
@@ -50,31 +59,33 @@ def solve_matrix(
         yield from lighting.limits.prepare(matrix.sensor_count)
     deadline = (now() if started is None else started) + question.time_limit
     need = need_of(required, matrix.binary)
-    notes: list[str] = []
+    notes: list[Note] = []
 
-    def attempt(device: NumpyDevice) -> Job[tuple[Problem, SolutionData]]:
+    def attempt(device: NumpyDevice) -> Job[ScoredAnswer]:
         problem = yield from reduce(matrix, need, areas, coverable, device, zones)
         search = yield from _started(problem, question, deadline, verifier)
         search.notes += notes
         if lighting is None:
-            return problem, (yield from _solved(search))
-        return problem, (yield from _lit(search, lighting, need * (problem.row_of >= 0)))
+            answer = yield from _solved(search)
+        else:
+            answer = yield from _lit(search, lighting, need * (problem.row_of >= 0))
+        out_of_reach = float(np.einsum("i,i", areas, (required > 0) & (problem.row_of < 0)))
+        return ScoredAnswer(answer, _score(search, answer, out_of_reach))
 
     with preloading_solver(question):
         try:
-            problem, solution = yield from attempt(open_device(question.device, notes))
+            return (yield from attempt(open_device(question.device, notes)))
         except DeviceFailed as failure:
             if question.device:
                 raise
-            problem, solution = yield from attempt(numpy_instead(failure, notes))
-    out_of_reach = float(np.einsum("i,i", areas, (required > 0) & (problem.row_of < 0)))
-    share = out_of_reach / (out_of_reach + problem.area) if out_of_reach else 0.0
-    return replace(solution, uncoverable=100 * share)
+            return (yield from attempt(numpy_instead(failure, notes)))
 
 
-def solve_problem(problem: Problem, question: Question, deadline: float) -> Job[SolutionData]:
+def solve_problem(problem: Problem, question: Question, deadline: float) -> Job[ScoredAnswer]:
     with preloading_solver(question):
-        return (yield from _solved((yield from _started(problem, question, deadline, None))))
+        search = yield from _started(problem, question, deadline, None)
+        answer = yield from _solved(search)
+    return ScoredAnswer(answer, _score(search, answer, out_of_reach=0.0))
 
 
 def preloading_solver(question: Question) -> AbstractContextManager[None]:
@@ -99,7 +110,7 @@ def _started(
     return search
 
 
-def _solved(search: Search) -> Job[SolutionData]:
+def _solved(search: Search) -> Job[Answer]:
     problem, question = search.problem, search.question
     # With no size given, the exhaustive search takes that of the cheapest answer.
     sized = question.method is Method.EXHAUSTIVE and question.max_sensors > 0
@@ -122,10 +133,21 @@ def _solved(search: Search) -> Job[SolutionData]:
     ):
         # The goal then takes at least one sensor more than the limit.
         bound = max(bound, float(search.cheapest_sums[search.limit + 1 - len(search.fixed)]))
-    return replace(_solution(search, bound, proven), alternatives=alternatives)
+    return Answer(
+        selected=list(search.best.sensors),
+        levels=[1.0] * len(search.best.sensors),
+        cost=search.best.cost,
+        lower_bound=bound,
+        proven=proven,
+        device=search.device.name,
+        is_settled=not search.ran_out and (proven or not search.out_of_time),
+        notes=tuple(search.notes),
+        curve=tuple(search.curve),
+        alternatives=tuple(alternatives),
+    )
 
 
-def _lit(search: Search, lighting: Lighting, need: Array) -> Job[SolutionData]:
+def _lit(search: Search, lighting: Lighting, need: Array) -> Job[Answer]:
     limits, powers = lighting.limits, lighting.powers
     if limits.groups:
         layout = yield from within_limits(search, limits, None if powers is None else need)
@@ -144,38 +166,31 @@ def _lit(search: Search, lighting: Lighting, need: Array) -> Job[SolutionData]:
     proven = layout.proven and not layout.violations
     if limits.groups and (layout.violations or not search.goal_met):
         proven = False
-        search.notes.append(
-            "The requirements conflict: no layout meets them all. This one comes closest."
-            if layout.proven
-            else "Time ran out before a layout within the limits was found. Raise the time limit."
-        )
+        search.notes.append(_CONFLICT if layout.proven else _NO_LAYOUT_IN_TIME)
     elif limits.groups and proven:
         # With dimming every sample is held, and a goal below 100% might be met with less.
         holds_no_more = not search.may_lose_area or limits.hold_all(need)
         proven = powers is None or holds_no_more or search.proven
         bound = search.best.cost if proven else bound
-    return replace(
-        _solution(search, bound, proven),
+    return Answer(
+        selected=list(search.best.sensors),
         levels=layout.levels[layout.chosen].tolist(),
-        goal_met=search.goal_met and not layout.violations,
-        violations=layout.violations,
+        cost=search.best.cost,
+        lower_bound=bound,
+        proven=proven,
+        device=search.device.name,
         is_settled=not search.out_of_time,
+        notes=tuple(search.notes),
+        curve=tuple(search.curve),
+        violations=layout.violations,
     )
 
 
-def _solution(search: Search, bound: float, proven: bool) -> SolutionData:
-    return SolutionData(
-        selected=list(search.best.sensors),
-        levels=[1.0] * len(search.best.sensors),
-        cost=search.best.cost,
+def _score(search: Search, answer: Answer, out_of_reach: float) -> Score:
+    """Of the search's best choice. `out_of_reach` is the area that no choice satisfies."""
+    share = out_of_reach / (out_of_reach + search.problem.area) if out_of_reach else 0.0
+    return Score(
         covered=search.covered(search.best.loss),
-        uncoverable=0.0,
-        lower_bound=bound,
-        proven=proven,
-        goal_met=search.goal_met,
-        device=search.device.name,
-        notes=tuple(search.notes),
-        curve=search.curve,
-        alternatives=[],
-        is_settled=not search.ran_out and (proven or not search.out_of_time),
+        uncoverable=100 * share,
+        goal_met=search.goal_met and not answer.violations,
     )

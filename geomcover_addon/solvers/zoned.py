@@ -12,13 +12,14 @@ import numpy as np
 
 from ..common.arrays import Array, components, grouped
 from ..common.jobs import Job, Progress, now
+from ..common.notes import Code, Note
 from ..model.matrix import Matrix
-from ..model.question import Method, Question, RankingRules, SolutionData
+from ..model.question import Answer, Method, Question, RankingRules, ScoredAnswer
 from .lighting.limits import Group
 from .parts import STAGE, Part, ZonedTask, solve_parts
 from .solve import preloading_solver
 
-Solver = Callable[[list[Part], float], Job[list[SolutionData]]]  # as `solve_parts`
+Solver = Callable[[list[Part], float], Job[list[ScoredAnswer]]]  # as `solve_parts`
 
 
 @dataclass(frozen=True)
@@ -27,20 +28,16 @@ class _Members:
     rows: Array  # zone by zone
 
 
-def solve_zones(
-    task: ZonedTask, question: Question, solver: Solver = solve_parts
-) -> Job[SolutionData]:
-    """A zone whose goal is out of reach gets the most that its sensors can give it.
-
-    The caller works out `covered`, `uncoverable` and `goal_met`.
-    """
-    deadline, notes = now() + question.time_limit, list[str]()
+def solve_zones(task: ZonedTask, question: Question, solver: Solver = solve_parts) -> Job[Answer]:
+    """A zone whose goal is out of reach gets the most that its sensors can give it."""
+    deadline, notes = now() + question.time_limit, list[Note]()
     if question.method is Method.EXHAUSTIVE:
         question = replace(question, method=Method.OPTIMAL, ranking_rules=RankingRules())
-        notes.append(
+        text = (
             "The method Optimal ran, with no alternatives and no filters, because Exhaustive has "
             "one goal for all targets. To use it, set Scope to What Is in Reach."
         )
+        notes.append(Note(Code.OTHER_METHOD_RAN, text))
     with preloading_solver(question):
         parts = yield from _parts(task, question)
         unlimited = replace(question, max_sensors=0)
@@ -83,7 +80,7 @@ def _parts(task: ZonedTask, question: Question) -> Job[list[_Members]]:
 
 def _solved_apart(
     task: ZonedTask, question: Question, members: list[_Members], deadline: float, solver: Solver
-) -> Job[SolutionData]:
+) -> Job[Answer]:
     places, owners = np.full((2, len(task.areas)), -1, np.int32)
     for number, own in enumerate(members):
         places[own.rows], owners[own.rows] = np.arange(len(own.rows)), number
@@ -95,7 +92,8 @@ def _solved_apart(
     for own, limits in zip(members, groups, strict=True):
         parts.append(Part(_task_for(own, task, limits, places), _question_for(own, question)))
         yield Progress(STAGE)
-    return _joined(question, members, (yield from solver(parts, max(deadline - now(), 0))))
+    found = yield from solver(parts, max(deadline - now(), 0))
+    return _joined(question, members, [scored.answer for scored in found])
 
 
 def _task_for(own: _Members, task: ZonedTask, groups: list[Group], places: Array) -> ZonedTask:
@@ -129,9 +127,7 @@ def _question_for(part: _Members, question: Question) -> Question:
     )
 
 
-def _joined(
-    question: Question, parts: list[_Members], solutions: list[SolutionData]
-) -> SolutionData:
+def _joined(question: Question, parts: list[_Members], solutions: list[Answer]) -> Answer:
     # A fixed sensor that serves nothing is in no part, and is still there.
     levels = dict.fromkeys(np.flatnonzero(question.fixed).tolist(), 1.0)
     for part, solution in zip(parts, solutions, strict=True):
@@ -139,19 +135,14 @@ def _joined(
     selected = sorted(levels)
     cost = math.fsum(question.costs[selected])
     gap = math.fsum(solution.cost - solution.lower_bound for solution in solutions)
-    return SolutionData(
+    return Answer(
         selected=selected,
         levels=[levels[sensor] for sensor in selected],
         cost=cost,
-        covered=0.0,
-        uncoverable=0.0,
         lower_bound=cost - gap,
         proven=all(solution.proven for solution in solutions),
-        goal_met=False,
         device=solutions[-1].device if solutions else "",
         notes=tuple(dict.fromkeys(note for solution in solutions for note in solution.notes)),
-        curve=[],
-        alternatives=[],
         violations=tuple(
             replace(violation, samples=part.rows[violation.samples])
             for part, solution in zip(parts, solutions, strict=True)

@@ -34,7 +34,7 @@ def _before_undo(*_: object) -> None:
 def _before_load(*_: object) -> None:
     _before_undo()
     overlay.forget()
-    if cache := sys.modules.get(f"{__package__.rpartition('.')[0]}.pipeline.cache"):
+    if cache := sys.modules.get(f"{__package__.rpartition('.')[0]}.pipeline.measuring.cache"):
         cache.clear()
 
 

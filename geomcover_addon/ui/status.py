@@ -187,7 +187,7 @@ def _continue_check() -> None:
         if not run.advance():
             return
         for number, warning in enumerate(run.result):
-            survey.warnings.append(warning.message)
+            survey.warnings.append(warning.text)
             survey.selectable[str(number)] = list(warning.objects)
     except GeomCoverError as error:
         survey.warnings.append(str(error))

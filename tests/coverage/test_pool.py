@@ -13,7 +13,7 @@ import pytest
 
 from geomcover_addon import api
 from geomcover_addon.coverage.parallel import pool
-from geomcover_addon.pipeline import cache, engines
+from geomcover_addon.pipeline.measuring import cache, engines
 from tests.builders import hall, matrix_of
 from tests.lamp_builders import lamp
 from tests.processes import children, is_alive, until

@@ -8,7 +8,7 @@ import pytest
 from distributed import LocalCluster
 
 from geomcover_addon import api
-from geomcover_addon.pipeline import cache
+from geomcover_addon.pipeline.measuring import cache
 from tests.builders import camera, hall, matrix_of, plane, rectangle, tag, walled_room
 from tests.lamp_builders import lamp
 

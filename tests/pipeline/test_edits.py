@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from geomcover_addon import api
-from geomcover_addon.pipeline import cache
+from geomcover_addon.pipeline.measuring import cache
 from tests.builders import box, camera, matrix_of, rectangle, tag, walled_room
 from tests.lamp_builders import lamp
 
@@ -36,11 +36,11 @@ def row_of_rooms(scene):
 def test_only_what_an_edit_reaches_is_done_again(row_of_rooms, mode, edit):
     scene = tag(row_of_rooms, mode=mode)
     api.plan(scene)
-    solved = set(cache.solved_parts)
+    solved = set(cache.kept.solved_parts)
     EDITS[edit](scene.objects)
     after = api.plan(scene)
     assert after.coverage._data.rendered <= (12 if edit == "no wall" else 3)
-    assert len(solved & set(cache.solved_parts)) >= (3 if edit == "no wall" else 4)
+    assert len(solved & set(cache.kept.solved_parts)) >= (3 if edit == "no wall" else 4)
     cache.clear()
     fresh = api.plan(scene)
     np.testing.assert_array_equal(matrix_of(after.coverage), matrix_of(fresh.coverage))

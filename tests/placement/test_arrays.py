@@ -11,7 +11,7 @@ from blend_samples import kit
 from geomcover_addon import api
 from geomcover_addon.building.task_areas import grid_counts
 from geomcover_addon.common.jobs import run
-from geomcover_addon.model.presets import suggested
+from geomcover_addon.kinds.presets import suggested
 from geomcover_addon.model.snapshot import LuxLimits
 from geomcover_addon.scene.write.stored import stored_record
 from geomcover_addon.solvers.lighting.arrays import ArraySearch, Room

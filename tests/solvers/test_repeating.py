@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from geomcover_addon import api
-from geomcover_addon.pipeline.choose import TIME_RAN_OUT
+from geomcover_addon.pipeline.judging import TIME_RAN_OUT
 from tests.builders import box, plane
 
 
@@ -38,7 +38,9 @@ def laid_out(scene, progress=None):
     api.generate(scene)
     api.plan(scene, progress=progress)
     plan = api.refine(scene, progress=progress)
-    return [scene.objects[name].location[:] for name in plan.sensors], TIME_RAN_OUT in plan.notes
+    return [
+        scene.objects[name].location[:] for name in plan.sensors
+    ], TIME_RAN_OUT.text in plan.notes
 
 
 def test_refining_repeats_or_says_that_time_ran_out(hall):

@@ -130,7 +130,9 @@ def test_each_room_keeps_its_own_limits_on_light(scene, dimming):
     masks = np.array(list(product((False, True), repeat=10)))
     lux, good = masks @ matrix_of(plan.coverage).T, np.ones(len(masks), bool)
     for sign, (average, uniformity) in zip((-1, 1), asked.values(), strict=True):
-        own = lux[:, (sign * plan.coverage.points[:, 0] > 0) & plan.coverage._data.samples.on_grid]
+        own = lux[
+            :, (sign * plan.coverage.points[:, 0] > 0) & plan.coverage._data.requirements.on_grid
+        ]
         good &= (own.mean(axis=1) >= average) & (own.min(axis=1) >= uniformity * own.mean(axis=1))
     assert plan.solution.goal_met
     assert dimming or len(plan.sensors) == masks[good].sum(axis=1).min()

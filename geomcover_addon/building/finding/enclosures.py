@@ -11,6 +11,7 @@ import numpy as np
 
 from ...common.arrays import Array, components, grouped
 from ...common.jobs import Job, Progress
+from ...common.notes import Code, Note
 from ...coverage.rays.tracer import Tracer
 from ..air import Gaps, Grid, find_gaps
 from ..outlines import Room, outline_of_cells
@@ -38,7 +39,7 @@ class _Found:
     is_thin: bool  # a lone face is over it, and nothing is under its floor
 
 
-def enclosed_rooms(tracer: Tracer, triangles: Array) -> Job[tuple[list[Room], list[str]]]:
+def enclosed_rooms(tracer: Tracer, triangles: Array) -> Job[tuple[list[Room], list[Note]]]:
     """The rooms, without names, and notes on what was left out."""
     grid = Grid.around(triangles)
     if grid is None:
@@ -54,7 +55,11 @@ def enclosed_rooms(tracer: Tracer, triangles: Array) -> Job[tuple[list[Room], li
         found = [one for one in found if not one.is_thin]
     indoors = [one.room for one in found if one.is_roofed or not _is_yard(one, found)]
     counts = {"yards open to the sky": len(found) - len(indoors), "shafts": search.shafts}
-    notes = [f"Left out {kind}: {count}." for kind, count in counts.items() if count]
+    notes = [
+        Note(Code.SPACES_LEFT_OUT, f"Left out {kind}: {count}.")
+        for kind, count in counts.items()
+        if count
+    ]
     return indoors, notes
 
 

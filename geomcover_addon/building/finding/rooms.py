@@ -9,6 +9,7 @@ import numpy as np
 from ...common.arrays import Array
 from ...common.errors import quoted
 from ...common.jobs import Job, Progress
+from ...common.notes import Code, Note
 from ...coverage.rays.tracer import Tracer
 from ..air import DOWN
 from ..open_area import Sites, inside_solids
@@ -62,7 +63,7 @@ def without_unnamed_spaces(building: Building) -> Job[tuple[Building, list[str]]
     return rest, [building.names[number] for number in numbers]
 
 
-def find_rooms(building: Building) -> Job[tuple[list[Room], list[str]]]:
+def find_rooms(building: Building) -> Job[tuple[list[Room], list[Note]]]:
     """The rooms by storey, and notes on what was left out."""
     yield Progress("Finding rooms")
     tracer = Tracer(building.triangles) if len(building.triangles) else None
@@ -78,7 +79,7 @@ def find_rooms(building: Building) -> Job[tuple[list[Room], list[str]]]:
     return _named(rooms, building.storeys), notes
 
 
-def _from_spaces(spaces: list[Space], tracer: Tracer | None) -> Job[tuple[list[Room], list[str]]]:
+def _from_spaces(spaces: list[Space], tracer: Tracer | None) -> Job[tuple[list[Room], list[Note]]]:
     rooms, left_out = list[Room](), dict[str, list[str]]()
     for index, space in enumerate(spaces):
         outline = footprint(space.triangles)
@@ -96,7 +97,10 @@ def _from_spaces(spaces: list[Space], tracer: Tracer | None) -> Job[tuple[list[R
         unroofed = [room for room, is_open in zip(rooms, open_above, strict=True) if is_open]
         left_out["spaces open to the sky"] = [room.name for room in unroofed]
         rooms = [room for room, is_open in zip(rooms, open_above, strict=True) if not is_open]
-    return rooms, [f"Left out as {kind}: {quoted(names, 8)}." for kind, names in left_out.items()]
+    return rooms, [
+        Note(Code.SPACES_LEFT_OUT, f"Left out as {kind}: {quoted(names, 8)}.", tuple(names))
+        for kind, names in left_out.items()
+    ]
 
 
 def _kind_by_name(name: str) -> str:

@@ -49,8 +49,6 @@ class Tiling:
 class GpuEngine:
     """Needs an open GPU context. Geometry and samples are uploaded once."""
 
-    name = "GPU"
-
     def __init__(
         self, rays: RayEngine, sensors: Sequence[Sensor], tiling: Tiling | None = None
     ) -> None:

@@ -10,10 +10,13 @@ from typing import Any, TypeVar
 from ...common import jobs
 from ...common.errors import GeomCoverError
 from ...common.jobs import Job, Progress
+from ...common.notes import Code, Note
+from ...model.engine import Engine
 from ...model.matrix import Column, Matrix
 from ...model.sensor import Sensor
 from ...version import __version__
 from ..rays.engine import RayEngine
+from ..sources import Measured
 
 SENSORS_PER_TASK = 4
 _PATIENCE = 30  # seconds to wait for a scheduler, or for a first worker
@@ -27,18 +30,18 @@ Result = TypeVar("Result")
 class Cluster:
     address: str
 
-    def matrix(
-        self, rays: RayEngine, sensors: list[Sensor], engine: str, notes: list[str]
-    ) -> Job[tuple[Matrix, str]]:
+    def matrix(self, rays: RayEngine, sensors: list[Sensor], engine: Engine) -> Job[Measured]:
         self.check_engine(engine)
         columns = yield from self.mapped(_columns, sensors, rays, "Measuring", SENSORS_PER_TASK)
-        if engine == "AUTO":
-            notes.append("The Rays engine ran, because workers have no GPU context.")
-        return Matrix.from_columns(len(rays.samples), columns), rays.name
+        matrix = Matrix.from_columns(len(rays.samples), columns)
+        if engine is Engine.RAYS:
+            return Measured(matrix, Engine.RAYS)
+        text = "The Rays engine ran, because workers have no GPU context."
+        return Measured(matrix, Engine.RAYS, (Note(Code.OTHER_ENGINE_RAN, text),))
 
     @staticmethod
-    def check_engine(engine: str) -> None:
-        if engine == "GPU":
+    def check_engine(engine: Engine) -> None:
+        if engine is Engine.GPU:
             raise GeomCoverError("Workers have no GPU context. Set the engine to Auto or Rays.")
 
     def mapped(

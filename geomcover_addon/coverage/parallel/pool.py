@@ -17,6 +17,7 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...common.jobs import now
+from ...common.notes import Code, Note
 from ...model.matrix import Columns
 from ...model.results import ExactRays
 from ...model.sensor import Sensor
@@ -49,11 +50,11 @@ class _Worker:
 
 
 class WorkerPool(ExitStack):
-    """The workers of one run, which all hold the same samples and sensors."""
+    """The workers of one measurement, which all hold the same samples and sensors."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.notes: list[str] = []
+        self.notes: list[Note] = []
         self._workers: list[_Worker] = []
         self._sensors: Sequence[Sensor] = ()  # kept, so that no other sensor gets one of their ids
         self._numbers: dict[int, int] = {}
@@ -61,6 +62,7 @@ class WorkerPool(ExitStack):
         self._batch = 0
 
     def start(self, count: int, rays: RayEngine, sensors: Sequence[Sensor]) -> None:
+        assert not self._workers, "those at work would answer for other sensors"
         self._sensors, self._numbers = sensors, {id(s): n for n, s in enumerate(sensors)}
         scene: Path | None = None
         try:
@@ -72,7 +74,8 @@ class WorkerPool(ExitStack):
                 child.send(scene)
                 self._workers.append(_Worker(child))
         except (ChildFailed, OSError) as error:
-            self.notes.append(f"The run took longer, as a worker process did not start ({error}).")
+            text = f"The run took longer, as a worker process did not start ({error})."
+            self.notes.append(Note(Code.WORKER_FAILED, text))
 
     def columns(self, rays: RayEngine, sensors: Sequence[Sensor], workers: int) -> Columns:
         """As `RayEngine.columns`. It starts that many workers once the work looks long enough."""
@@ -142,4 +145,5 @@ class WorkerPool(ExitStack):
                     worker.pending, worker.is_ready = worker.pending - 1, True
             except ChildFailed as error:
                 self._workers.remove(worker)
-                self.notes.append(f"A worker process stopped ({error}), so others did its share.")
+                text = f"A worker process stopped ({error}), so others did its share."
+                self.notes.append(Note(Code.WORKER_FAILED, text))

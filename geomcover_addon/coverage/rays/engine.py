@@ -29,8 +29,6 @@ def rows_per_step(sensor: Sensor) -> int:
 
 
 class RayEngine(Tracer):
-    name = "RAYS"
-
     def __init__(
         self,
         triangles: Array,
@@ -45,10 +43,16 @@ class RayEngine(Tracer):
         self.radius = float(max(lengths(triangles).max(), lengths(samples.points).max()))
         self._has_sideless = samples.sideless.any()
 
+    def with_spread(self, spread: Spread | None) -> "RayEngine":
+        """One that also adds bounced light. The two share their geometry."""
+        twin = object.__new__(RayEngine)
+        vars(twin).update(vars(self), spread=spread)
+        return twin
+
     def portable(self) -> tuple[Array, Parts, Samples, Panes | None, Spread | None]:
         """The arguments from which another process makes the engine, and no more."""
         none: Any = np.zeros(0)
-        unused = ("areas", "required", "exempt", "on_grid", "advisory", "corner", "representatives")
+        unused = ("areas", "corner", "representatives")
         samples = replace(self.samples, **dict.fromkeys(unused, none))
         return self.triangles, self._parts, samples, self.panes, self.spread
 

@@ -9,7 +9,7 @@ import shapely
 from ...building.task_areas import TaskArea
 from ...common.arrays import Array, lengths
 from ...sensors.lamp import Lamp
-from ..fixings import is_sound
+from ..mounts.fixings import is_sound
 from ..rules import Rules
 from ..space import UP, Space
 

@@ -12,7 +12,7 @@ from ...common.arrays import Array, dot, lengths
 from ...common.jobs import Job, Progress
 from ...coverage.bounce.photons import Bounce
 from ...model.light import Bounced, Observers
-from ...model.samples import Samples
+from ...model.samples import Requirements, Samples
 from ...model.snapshot import Target
 from ...sensors.glare import glare_sums
 from ...sensors.lamp import Lamp
@@ -33,12 +33,17 @@ Lit = tuple[list[Lamp], Bounced | None]
 
 
 def brief_of(
-    target: Target, samples: Samples, rows: Array, goal: float, observers: Observers | None
+    target: Target,
+    samples: Samples,
+    requirements: Requirements,
+    rows: Array,
+    goal: float,
+    observers: Observers | None,
 ) -> Brief:
     """For readings at these of its samples."""
-    need = samples.asked[rows] * bool(target.required or target.reference)
+    need = requirements.asked[rows] * bool(target.required or target.reference)
     views = observers.views if observers and target.max_glare else 0
-    areas, on_grid = samples.areas[rows], samples.on_grid[rows]
+    areas, on_grid = samples.areas[rows], requirements.on_grid[rows]
     return Brief(need, areas, on_grid, goal, target.limits, target.max_glare, views)
 
 
@@ -95,9 +100,9 @@ class RoomTrials:
         self._space, self._bounce, self._observers = space, bounce, observers
         self._rows = area.grid
         if target.required or target.reference or target.limits.most:
-            usable = area.rows[~samples.exempt[area.rows]]
+            usable = area.rows[~space.requirements.exempt[area.rows]]
             self._rows = np.union1d(area.grid, usable[:: len(usable) // _PROBES + 1])
-        self._brief = brief_of(target, samples, self._rows, goal, observers)
+        self._brief = brief_of(target, samples, space.requirements, self._rows, goal, observers)
         self._asked = max(target.limits.average, float(self._brief.need.mean()), 1.0)
 
     def nominal(self, ceiling: Ceiling, template: Lamp) -> Lit | None:

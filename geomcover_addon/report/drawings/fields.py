@@ -8,7 +8,7 @@ from shapely import Geometry
 
 from ...common.arrays import Array, lengths
 from ...common.jobs import Job, Progress
-from ...model.presets import PIXEL_DENSITIES
+from ...kinds.presets import PIXEL_DENSITIES
 from ...model.thresholds import PIXEL_DENSITY
 from ...sensors.camera import Camera
 from ..handover import Handover

@@ -9,10 +9,11 @@ from bpy.types import Collection, Material, Object, Scene
 
 from ...building.ifc import Element, IfcModel, Style
 from ...common.arrays import Array
+from ...common.notes import Code, Note
 from ...model.elements import STOREY_CLASS
 from ..meshes import placed_mesh
 from ..names import GUID_KEY, OUTDOORS_KEY, SHIFT_KEY, SOURCE_KEY
-from ..outputs import keep_notes
+from ..notes import keep_notes
 from ..units import metres_per_unit
 
 # Metres. Further out, Blender's single precision places an object worse than to a millimetre.
@@ -40,10 +41,11 @@ def add_ifc_model(scene: Scene, path: Path, model: IfcModel) -> Collection:
         scene.geomcover.north = model.north
     if shift.any():
         scene[SHIFT_KEY] = shift.tolist()
-        notes.append(
+        text = (
             f'"{name}" was moved by ({", ".join(f"{0 - v:,.0f}" for v in shift)}) m, to be near '
             "the origin. Results and exports give its own coordinates."
         )
+        notes.append(Note(Code.MODEL_SHIFTED, text))
     keep_notes(root, notes)
     scene.collection.children.link(root)
     return root

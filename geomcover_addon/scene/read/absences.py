@@ -5,10 +5,26 @@ from collections.abc import Iterable, Iterator
 from bpy.types import ID, Object, Scene
 
 from ...common.errors import GeomCoverError, quoted
+from ...common.notes import Code, Note, Remark
 from ...model.elements import Use, use_of
 from ...settings.tags import Role
 from ..members import SHAPE_TYPES, Members, instanced_collection, role_of
 from .parts import Part
+
+_SWITCHED_OFF = Remark(
+    Code.TAGGED_BUT_SWITCHED_OFF, "Excluded or disabled for rendering, so left out: {names}."
+)
+_BLOCKING_NOTHING = Remark(
+    Code.UNTAGGED_AND_SWITCHED_OFF,
+    "Excluded or disabled for rendering, so blocking nothing: {names}.",
+)
+_NO_SURFACE_TO_COVER = Remark(
+    Code.TARGET_WITHOUT_SURFACE, "Tagged as a target but without a surface, so left out: {names}."
+)
+_NO_SURFACE_TO_BLOCK = Remark(
+    Code.OCCLUDER_WITHOUT_SURFACE,
+    "Hair, point clouds and volumes block nothing unless made a mesh: {names}.",
+)
 
 
 def check_libraries(scene: Scene, groups: Iterable[Members]) -> None:
@@ -40,7 +56,7 @@ def absence_notes(
     targets: list[Part],
     skipped: list[str],
     untagged_block: bool,
-) -> list[str]:
+) -> list[Note]:
     switched_off = [
         obj.name
         for obj, holder in members.left_out.items()
@@ -60,10 +76,9 @@ def absence_notes(
         for obj, holder in members.holders.items()
         if holder == obj and role_of(obj) == Role.TARGET and obj not in with_mesh
     ]
-    messages = [
-        (switched_off, "Excluded or disabled for rendering, so left out: {}."),
-        (untagged, "Excluded or disabled for rendering, so blocking nothing: {}."),
-        (meshless, "Tagged as a target but without a surface, so left out: {}."),
-        (skipped, "Hair, point clouds and volumes block nothing unless made a mesh: {}."),
+    return [
+        *_SWITCHED_OFF.on(switched_off),
+        *_BLOCKING_NOTHING.on(untagged),
+        *_NO_SURFACE_TO_COVER.on(meshless),
+        *_NO_SURFACE_TO_BLOCK.on(skipped),
     ]
-    return [message.format(quoted(names)) for names, message in messages if names]

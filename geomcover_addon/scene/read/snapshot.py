@@ -9,6 +9,7 @@ from bpy.types import Collection, Depsgraph, Scene
 
 from ...common.arrays import Array
 from ...common.errors import GeomCoverError
+from ...common.notes import Note, texts_of
 from ...model.elements import Use
 from ...model.sensor import Sensor
 from ...model.snapshot import Frame, Parts, Snapshot
@@ -19,7 +20,8 @@ from ..evaluation import depsgraph_of, object_mode, read_as_rendered
 from ..members import Members, instanced_members, scene_members
 from ..meshes import Triangulation
 from ..names import ROOM_KEY, SHIFT_KEY
-from ..outputs import kept_notes, outdated_candidates
+from ..notes import kept_notes
+from ..outputs import outdated_candidates
 from ..units import metres_per_unit
 from .absences import absence_notes, check_libraries
 from .housings import is_housing
@@ -104,9 +106,7 @@ def _read(
             if is_housing(part, kind.housing, candidates, sensor_origins, frame)
         ]
         others = [part for part in others if part not in housings]
-        notes += [
-            note.text for note in kind.housing.remark.on(part.first.name for part in housings)
-        ]
+        notes += kind.housing.remark.on(part.first.name for part in housings)
     parts = target_parts + others
     triangles = [part.triangles(frame) for part in parts]
     starts = np.cumsum([0, *map(len, triangles)]).tolist()
@@ -166,9 +166,9 @@ def _is_air(placed: Placed) -> bool:
 
 
 def _check_roles(
-    scene: Scene, settings: Settings, targets: list[Part], has_sensors: bool, notes: list[str]
+    scene: Scene, settings: Settings, targets: list[Part], has_sensors: bool, notes: list[Note]
 ) -> None:
-    said = " ".join(notes)
+    said = " ".join(texts_of(notes))
     if not targets:
         raise NoTarget(
             f'Scene "{scene.name}" has no target. Select the surfaces to cover and set their role '

@@ -5,7 +5,7 @@ import numpy as np
 from bpy.types import Mesh, Object, Scene
 
 from ...common.arrays import Array, area_vectors, lengths
-from ...common.errors import quoted
+from ...common.notes import Code, Note, Remark
 from ...coverage.rays.tracer import nearest_corners
 from ...model.snapshot import Frame, Snapshot
 from ...report.colours import NOT_REQUIRED, PALETTE
@@ -17,9 +17,16 @@ from ..read.snapshot import Origin
 
 # A copy floats this share of its size off the surface, or the two would flicker.
 _COPY_LIFT = 2e-4
+_UNSHARED = Remark(
+    Code.MESH_UNSHARED, "To show its own result, each now has its own mesh: {names}."
+)
+_COPIED = Remark(
+    Code.PAINTED_ON_COPY,
+    f'Linked, instanced or generated, so painted on a copy in "{PAINTED_COLLECTION}": {{names}}.',
+)
 
 
-def paint(scene: Scene, snapshot: Snapshot, origins: list[Origin], shades: Array) -> list[str]:
+def paint(scene: Scene, snapshot: Snapshot, origins: list[Origin], shades: Array) -> list[Note]:
     """Write (t, 2, 3) shades from `corner_shades`. Returns notes for the user."""
     objects = {obj.name_full: obj for obj in scene.objects}
     painted: set[Mesh] = set()
@@ -47,16 +54,7 @@ def paint(scene: Scene, snapshot: Snapshot, origins: list[Origin], shades: Array
     for name, corners, sided in copied.values():
         _add_copy(scene, name, snapshot.frame, corners, sided)
 
-    notes = []
-    if unshared:
-        notes.append(f"To show its own result, each now has its own mesh: {quoted(unshared)}.")
-    if copied:
-        names = quoted(name for name, _, _ in copied.values())
-        notes.append(
-            f'Linked, instanced or generated, so painted on a copy in "{PAINTED_COLLECTION}": '
-            f"{names}."
-        )
-    return notes
+    return _UNSHARED.on(unshared) + _COPIED.on(name for name, _, _ in copied.values())
 
 
 def _is_editable(data: Object | Mesh) -> bool:

@@ -7,6 +7,7 @@ from bpy.types import Scene
 
 from ...common.errors import GeomCoverError
 from ...common.jobs import Job, Progress, timed
+from ...common.notes import texts_of
 from ...model.results import PlanData
 from ...report.colours import corner_shades, sample_shades
 from ...report.heat import HeatMap
@@ -14,6 +15,7 @@ from ...report.record import Record
 from ...report.recording import record_of
 from ..changes.fingerprint import fingerprint
 from ..evaluation import object_mode
+from ..notes import keep_details
 from ..outputs import hide_candidates, link_selected, remove_render_lights
 from ..read.snapshot import Source
 from .naming import rename_for_rooms
@@ -41,41 +43,47 @@ def write_plan(
 
     `kept` holds the fields of an earlier record that still apply.
     """
-    coverage, writing = plan.coverage, Progress("Painting")
-    snapshot, samples = coverage.snapshot, coverage.samples
-    with timed(plan.seconds, "write"):
-        yield writing
-        asked = samples.required * (~samples.exempt if source.settings.scope == "EACH" else 1)
-        shades = sample_shades(plan.levels, asked, coverage.coverable, coverage.matrix.binary)
-        corners = corner_shades(samples, shades, snapshot.targets[-1].triangles.stop)
-        yield writing
+    settings = source.settings
+    coverage = plan.coverage
+    seconds = dict(plan.seconds)
+    painting = Progress("Painting")
+    with timed(seconds, "write"):
+        yield painting
+        shades = sample_shades(
+            plan.judgement.levels,
+            plan.painted_requirement,
+            coverage.coverable,
+            coverage.matrix.binary,
+        )
+        target_triangles = coverage.snapshot.targets[-1].triangles.stop
+        corners = corner_shades(coverage.samples, shades, target_triangles)
+        yield painting
         heat = HeatMap.of(plan)
-        yield writing
-        record = record_of(plan, source.settings)
-        yield writing
-    with timed(plan.seconds, "write"), object_mode():
+        yield painting
+        record = record_of(plan, settings)
+        yield painting
+    with timed(seconds, "write"), object_mode():
         check_unchanged(scene, source)
         if add_objects is not None:
             add_objects()
-        if kept is None and not plan.given:
+        if not plan.given:
             renamed = rename_for_rooms(
-                scene, snapshot, plan.solution.selected, source.settings.kind
+                scene, coverage.snapshot, plan.answer.selected, settings.kind
             )
-            if renamed is not snapshot:
+            if renamed is not coverage.snapshot:
                 plan = replace(plan, coverage=replace(coverage, snapshot=renamed))
-                snapshot, record = renamed, record_of(plan, source.settings)
+                record = record_of(plan, settings)
         objects = {obj.name_full: obj for obj in scene.objects}
-        chosen = [
-            objects[snapshot.sensors[index].identity.owner] for index in plan.solution.selected
-        ]
-        plan = replace(plan, notes=(*plan.notes, *paint(scene, snapshot, source.origins, corners)))
-        if any(target.is_curve for target in snapshot.targets):
+        chosen = [objects[sensor.identity.owner] for sensor in plan.chosen]
+        notes = (*plan.notes, *paint(scene, coverage.snapshot, source.origins, corners))
+        if any(target.is_curve for target in coverage.snapshot.targets):
             add_result_mesh(scene, heat, "LEVEL" if heat.counts else "SHARE", curves_only=True)
         remove_render_lights(scene)
         link_selected(scene, chosen)
-        if source.settings.scope == "EACH" or plan.arrays:
+        if plan.hides_candidates:
             hide_candidates(scene)
         store_record(
-            scene, {**record, "notes": list(plan.notes), **(kept or {})}, heat, source.settings
+            scene, {**record, "notes": list(texts_of(notes)), **(kept or {})}, heat, settings
         )
-    return plan
+        keep_details(scene, notes)
+    return replace(plan, notes=notes, seconds=seconds)

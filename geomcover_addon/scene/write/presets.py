@@ -7,9 +7,10 @@ from bpy.types import ID, Object, Scene
 
 from ...common.errors import quoted
 from ...common.fields import as_typed
+from ...common.notes import Code, Note
 from ...kinds import kind_of_preset
 from ...kinds.kind import Kind
-from ...model.presets import BY_NAME, LightingClass, suggested
+from ...kinds.presets import BY_NAME, LightingClass, suggested
 from ..meshes import Triangulation
 from ..names import ROOM_KEY
 from ..units import metres_per_unit
@@ -20,7 +21,7 @@ _BAND = 0.5
 _BAND_SHARE = 0.15
 
 
-def apply_preset(scene: Scene, name: str, targets: dict[Object, ID], whole: bool) -> list[str]:
+def apply_preset(scene: Scene, name: str, targets: dict[Object, ID], whole: bool) -> list[Note]:
     """`targets` maps each to what carries its tags. Returns notes.
 
     Rooms get a lighting class whole, with its glare, working height and margin. With `whole`,
@@ -50,7 +51,7 @@ def apply_preset(scene: Scene, name: str, targets: dict[Object, ID], whole: bool
     if not unrecognised:
         return []
     text = f"The name suggests no kind of room, so lit as an office: {quoted(unrecognised, 8)}."
-    return [text]
+    return [Note(Code.ROOM_CLASS_GUESSED, text, tuple(dict.fromkeys(unrecognised)))]
 
 
 def current_preset(holder: ID, kind: Kind) -> str | None:

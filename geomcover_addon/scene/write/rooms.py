@@ -9,12 +9,14 @@ import shapely
 from bpy.types import Collection, Object, Scene
 
 from ...building.outlines import Room
+from ...common.notes import Note
 from ...model.snapshot import Frame
 from ...settings.tags import Role
 from ..changes.describe import digest
 from ..meshes import placed_mesh
 from ..names import ROOM_KEY, ROOMS_COLLECTION
-from ..outputs import ensure_output, keep_notes
+from ..notes import keep_notes
+from ..outputs import ensure_output
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,7 @@ class _Known:
     shape: str  # a digest
 
 
-def write_rooms(scene: Scene, frame: Frame, rooms: list[Room], notes: list[str]) -> list[str]:
+def write_rooms(scene: Scene, frame: Frame, rooms: list[Room], notes: list[Note]) -> list[str]:
     """Returns the names of the rooms that the scene then has."""
     collection = ensure_output(scene, ROOMS_COLLECTION)
     objects = {

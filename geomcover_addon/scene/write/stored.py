@@ -7,12 +7,14 @@ from functools import lru_cache
 from bpy.types import Scene
 
 from ...common.errors import GeomCoverError
+from ...common.notes import Note
 from ...report.heat import HeatMap
 from ...report.record import FORMAT_VERSION as RECORD_VERSION
 from ...report.record import Record
 from ...settings.scene import Settings
 from ..changes.stamps import stamp
-from ..names import FORMAT_VERSION
+from ..names import FORMAT_VERSION, NOTE_DETAILS_KEY
+from ..notes import with_details
 
 
 def store_record(scene: Scene, record: Record, heat: HeatMap, asked: Settings) -> None:
@@ -60,3 +62,7 @@ def _parsed(text: str) -> Record | None:
         return record if isinstance(record["format_version"], int) else None
     except (ValueError, KeyError, TypeError):
         return None
+
+
+def result_notes(scene: Scene) -> list[Note]:
+    return with_details(required_record(scene)["notes"], scene.get(NOTE_DETAILS_KEY, ""))

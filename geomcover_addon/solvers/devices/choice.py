@@ -1,6 +1,7 @@
 """Chooses where the kernels run."""
 
 from ...common.errors import GeomCoverError, quoted
+from ...common.notes import Code, Note
 from .failure import DeviceFailed
 from .numpy_device import NumpyDevice
 
@@ -14,7 +15,7 @@ def device_names() -> list[str]:
     return [*ranked_devices(), NumpyDevice.name]
 
 
-def open_device(choice: str, notes: list[str]) -> NumpyDevice:
+def open_device(choice: str, notes: list[Note]) -> NumpyDevice:
     """The first device with `choice` in its name; the best one if that is empty."""
     if choice.lower() == NumpyDevice.name.lower():
         return NumpyDevice()
@@ -32,9 +33,10 @@ def open_device(choice: str, notes: list[str]) -> NumpyDevice:
     return OpenClDevice(name)
 
 
-def numpy_instead(failure: DeviceFailed | None, notes: list[str]) -> NumpyDevice:
+def numpy_instead(failure: DeviceFailed | None, notes: list[Note]) -> NumpyDevice:
     trouble = "no OpenCL driver loads"
     if failure is not None:
         trouble = f'OpenCL fails on "{failure.name}" ({failure.reason})'
-    notes.append(f"NumPy ran the search, because {trouble}. The answers are the same, but slower.")
+    text = f"NumPy ran the search, because {trouble}. The answers are the same, but slower."
+    notes.append(Note(Code.NUMPY_RAN, text))
     return NumpyDevice()

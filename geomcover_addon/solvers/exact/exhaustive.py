@@ -7,6 +7,7 @@ import numpy as np
 from ...common.arrays import Array
 from ...common.errors import GeomCoverError
 from ...common.jobs import Job, Progress, now
+from ...common.notes import Code, Note
 from ...model.question import Alternative, Rank
 from ..heuristics.greedy import completed
 from ..heuristics.swap_walk import SwapWalk
@@ -43,7 +44,7 @@ def exhaustive(search: Search) -> Job[tuple[list[Alternative], bool]]:
             f"it would take about {_duration(seconds)}. This is the best that local search found. "
             "Lower Max Sensors, or use Optimal."
         )
-        search.notes.append(warning)
+        search.notes.append(Note(Code.SEARCH_TOO_LARGE, warning))
         yield Progress("Local search", 0, warning)
         until = min(search.deadline, now() + _MOST_WALKING_SECONDS)
         yield from _walk(search, ranking, walk, 1 << 60, until)
@@ -81,7 +82,8 @@ def _found(search: Search, ranking: Ranking) -> list[Alternative]:
             "spacing. Loosen those, or raise the time limit."
         )
     if search.question.ranking_rules.rank is not Rank.AREA and not search.goal_met:
-        search.notes.append("No alternative meets the goal, so they are ranked by area.")
+        text = "No alternative meets the goal, so they are ranked by area."
+        search.notes.append(Note(Code.RANKED_BY_AREA, text))
     return ranking.alternatives()
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...common.jobs import Job, now, shown_as
+from ...common.notes import Code, Note
 from ...workers.child import ChildFailed
 from ..heuristics.greedy import repair
 from ..heuristics.local_search import LocalSearch
@@ -37,10 +38,11 @@ def optimal(search: Search) -> Job[None]:
             with highs_process() as highs:
                 yield from _Proof(search, highs, improving, spare).run()
     except ChildFailed as death:
-        search.notes.append(
+        text = (
             f"The HiGHS process stopped ({death}), so this is the best answer found before that. "
             "Solve again; if it repeats, reinstall GeomCover or lower Samples."
         )
+        search.notes.append(Note(Code.SOLVER_FAILED, text))
     if not search.proven and search.improves(spare.search.best):
         search.ran_out = search.out_of_time
         yield from repair(search, spare.search.best.sensors, search.costs)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...common.jobs import Job
-from ...model.question import Violation
+from ...model.question import Limit, Violation
 from ..search import Verifier
 
 _ROWS_PER_ROUND = 24
@@ -69,20 +69,22 @@ class Limits:
         """What these (sensors,) levels from 0 to 1 break."""
         totals = yield from self.totals(levels)
         held = np.flatnonzero(self.held)
-        found = [_worst("", "least", held, totals[held] / self.held[held], 1.0, -1)]
+        found = [_worst("", Limit.LEAST, held, totals[held] / self.held[held], 1.0, -1)]
         for name, group in self.groups.items():
             counted = self._counted[name]
             if group.most:
                 found.append(
-                    _worst(name, "most", group.samples, totals[group.samples], group.most, 1)
+                    _worst(name, Limit.MOST, group.samples, totals[group.samples], group.most, 1)
                 )
             if name in self._means:
                 mean = float(self._means[name] @ levels)
                 if mean < group.average * (1 - _TOLERANCE):
-                    found.append(Violation(name, "average", counted[:0], mean, group.average))
+                    found.append(Violation(name, Limit.AVERAGE, counted[:0], mean, group.average))
                 if mean > 0:
                     ratios = totals[counted] / mean
-                    found.append(_worst(name, "uniformity", counted, ratios, group.uniformity, -1))
+                    found.append(
+                        _worst(name, Limit.UNIFORMITY, counted, ratios, group.uniformity, -1)
+                    )
         return [violation for violation in found if violation is not None]
 
     def constraints(self, violation: Violation) -> Job[tuple[Array, float]]:
@@ -90,12 +92,12 @@ class Limits:
 
         Rows are scaled so that a shortfall of 0.01 is about 1% of the limit.
         """
-        if violation.kind == "average":
+        if violation.kind is Limit.AVERAGE:
             return self._means[violation.group][None] / violation.limit, 1.0
         rows = (yield from self._verifier.rows(violation.samples)).astype(float)
-        if violation.kind == "least":
+        if violation.kind is Limit.LEAST:
             return rows / self.held[violation.samples, None], 1.0
-        if violation.kind == "most":
+        if violation.kind is Limit.MOST:
             return -rows / violation.limit, -1.0
         means = self._means[violation.group]
         typical = self.groups[violation.group].average or means.sum() / 2
@@ -103,7 +105,7 @@ class Limits:
 
 
 def _worst(
-    group: str, kind: str, samples: Array, values: Array, limit: float, sign: int
+    group: str, kind: Limit, samples: Array, values: Array, limit: float, sign: int
 ) -> Violation | None:
     """The worst sample of each stretch, so that one round mends many places."""
     excess = sign * (values - limit)

@@ -14,7 +14,8 @@ import numpy as np
 from ...common.arrays import Array
 from ...common.errors import GeomCoverError
 from ...common.jobs import Job, now
-from ...model.question import Violation
+from ...common.notes import Code, Note
+from ...model.question import Limit, Violation
 from ...workers.child import ChildFailed
 from ..exact.highs import Highs, highs_process
 from ..exact.master import Master
@@ -61,7 +62,8 @@ def least_power(search: Search, limits: Limits, start: Layout, powers: Array) ->
     with _running(search, limits, dimming=True) as program:
         best, finished = yield from program.least_power(start, powers / powers.max())
     if not finished:
-        search.notes.append("Time ran out while dimming, so other lamps may need less power.")
+        text = "Time ran out while dimming, so other lamps may need less power."
+        search.notes.append(Note(Code.TIME_RAN_OUT_FOR_DIMMING, text))
     return replace(best, proven=start.proven)
 
 
@@ -91,7 +93,7 @@ class _Program:
             highs.add_rows(np.hstack([np.eye(count), -np.eye(count)]), 0)
         highs.add_columns(np.zeros(1), np.zeros(1))
         master.minimise_cost()
-        self._stated: set[tuple[str, str, int]] = set()
+        self._stated: set[tuple[str, Limit, int]] = set()
         # One solve can give several layouts, and none knew what was stated against the others.
         self._stated_at_solve = self._stated.copy()
 
@@ -159,7 +161,7 @@ class _Program:
         rows, bound = yield from self._limits.constraints(violation)
         rows = rows[fresh]
         dense = np.zeros((len(rows), self._width))
-        dense[:, self._levels], dense[:, -1] = rows, violation.kind != "least"
+        dense[:, self._levels], dense[:, -1] = rows, violation.kind is not Limit.LEAST
         lower = np.minimum(bound + _HEADROOM * self._dimming, np.maximum(rows, 0).sum(axis=1))
         self._highs.add_rows(dense, np.maximum(lower, bound))
         return not self._stated_at_solve.issuperset(keys)
@@ -187,7 +189,7 @@ class _Program:
         if violations and not news and strict:
             # It got through on HiGHS's tolerance alone.
             self._highs.add_rows(np.where(chosen, -1, 1)[None], 1 - chosen.sum())
-        short |= any(violation.kind == "least" for violation in violations)
+        short |= any(violation.kind is Limit.LEAST for violation in violations)
         return None if short else Layout(chosen, levels, tuple(violations))
 
     def _solve(

@@ -11,9 +11,10 @@ from bpy.types import Context
 from ...building.model_files import MODEL_SUFFIXES
 from ...common import jobs
 from ...common.errors import GeomCoverError
-from ...model.presets import BY_NAME
+from ...kinds.presets import BY_NAME
 from ...scene.names import ROOMS_COLLECTION
-from ...scene.outputs import find_output, kept_notes
+from ...scene.notes import kept_notes
+from ...scene.outputs import find_output
 from ...scene.settings import kind_in, offer_layout
 from ...scene.units import metres_per_unit
 from ...scene.write.presets import apply_preset, has_own_lighting
@@ -40,7 +41,7 @@ class GEOMCOVER_OT_import_model(FileAction):
 
     def announce(self, context: Context, result: Any) -> None:
         for note in kept_notes(result):
-            self.report({"WARNING"}, note)
+            self.report({"WARNING"}, note.text)
         self.report({"INFO"}, f"Imported {len(result.all_objects):,} objects")
         _frame_all(context)
 
@@ -65,7 +66,7 @@ class GEOMCOVER_OT_find_rooms(LongAction):
 
     def announce(self, context: Context, result: Any) -> None:
         for note in kept_notes(find_output(context.scene, ROOMS_COLLECTION)):
-            self.report({"WARNING"}, note)
+            self.report({"WARNING"}, note.text)
         if hasattr(self, "_run"):  # only a click comes this way
             self._offer_lighting(context, result)
         self.report({"INFO"}, f"{len(result)} room{'s' * (len(result) != 1)}")
@@ -78,7 +79,7 @@ class GEOMCOVER_OT_find_rooms(LongAction):
         rooms = (scene.objects[name] for name in names)
         if fresh := {room: room for room in rooms if not has_own_lighting(room)}:
             for note in apply_preset(scene, BY_NAME, fresh, whole=True):
-                self.report({"WARNING"}, note)
+                self.report({"WARNING"}, note.text)
             status.refresh(scene)
 
 

@@ -11,7 +11,8 @@ from ...common import jobs
 from ...common.errors import GeomCoverError, needing_libraries
 from ...report.summary import summary
 from ...scene.names import CANDIDATES_COLLECTION
-from ...scene.outputs import find_output, kept_notes
+from ...scene.notes import kept_notes
+from ...scene.outputs import find_output
 from ...scene.write.stored import required_record, stored_record
 from .. import running, status
 from .common import meaning_of
@@ -28,7 +29,7 @@ class LongAction(bpy.types.Operator):
 
     def announce(self, context: Context, result: Any) -> None:
         for note in result.notes:
-            self.report({"WARNING"}, note)
+            self.report({"WARNING"}, note.text)
         self.report({"INFO"}, "; ".join(summary(required_record(context.scene))))
 
     @classmethod
@@ -147,7 +148,7 @@ class GEOMCOVER_OT_generate(LongAction):
 
     def announce(self, context: Context, result: Any) -> None:
         for note in kept_notes(find_output(context.scene, CANDIDATES_COLLECTION)):
-            self.report({"WARNING"}, note)
+            self.report({"WARNING"}, note.text)
         self.report({"INFO"}, f"{len(result)} candidates")
 
 

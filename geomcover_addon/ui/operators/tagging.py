@@ -10,9 +10,9 @@ from bpy.types import Context, Object, OperatorProperties
 from mathutils import Vector
 
 from ...common.arrays import Array
-from ...common.errors import GeomCoverError, quoted_in
+from ...common.errors import GeomCoverError
 from ...kinds import all_presets
-from ...model.presets import BY_NAME
+from ...kinds.presets import BY_NAME
 from ...scene import names
 from ...scene.evaluation import object_mode
 from ...scene.members import copy_tags, role_of, scene_members, target_holders
@@ -21,7 +21,7 @@ from ...scene.outputs import hide_candidates
 from ...scene.read.sensors import is_of_kind
 from ...scene.settings import kind_in, offer_layout, use_building_settings
 from ...scene.write.presets import apply_preset
-from ...scene.write.stored import required_record
+from ...scene.write.stored import result_notes
 from ...settings.tags import Faces, Role, Vary
 from .. import status
 from ..properties import enum_items
@@ -142,7 +142,7 @@ class GEOMCOVER_OT_preset(Action):
         targets = {obj: h for obj, h in target_holders(context.scene).items() if h in chosen}
         with object_mode():
             for note in apply_preset(context.scene, self.preset, targets, whole):
-                self.report({"WARNING"}, note)
+                self.report({"WARNING"}, note.text)
 
 
 class _FaceAction(Action):
@@ -278,7 +278,7 @@ class GEOMCOVER_OT_select(Action):
     def act(self, context: Context) -> None:
         listed = status.survey_of(context.scene).selectable.get(self.key, [])
         if self.key.startswith("note "):
-            listed = quoted_in(required_record(context.scene)["notes"][int(self.key[5:])])
+            listed = list(result_notes(context.scene)[int(self.key[5:])].objects)
         if self.key == Role.SENSOR:
             hide_candidates(context.scene, False)
         wanted = {*listed, *(name.partition("/")[0] for name in listed)}

@@ -5,10 +5,9 @@ from typing import Any
 import bpy
 from bpy.types import Context, UILayout
 
-from ...common.errors import quoted_in
 from ...report.record import upgraded
 from ...report.summary import failure_line, is_met_by_default, lux_line, percent, summary
-from ...scene.write.stored import stored_record
+from ...scene.write.stored import result_notes, stored_record
 from ...settings.declaration import Panel
 from .. import status
 from .common import Tab, paragraph
@@ -194,9 +193,9 @@ class GEOMCOVER_PT_notes(_ResultTab, bpy.types.Panel):
         return bool(_record(context).get("notes"))
 
     def draw(self, context: Context) -> None:
-        for number, note in enumerate(_record(context)["notes"][:_MOST_LINES]):
-            paragraph(self.layout, context, note, "INFO")
-            if any(name.partition("/")[0] in context.scene.objects for name in quoted_in(note)):
+        for number, note in enumerate(result_notes(context.scene)[:_MOST_LINES]):
+            paragraph(self.layout, context, note.text, "INFO")
+            if any(name.partition("/")[0] in context.scene.objects for name in note.objects):
                 button = self.layout.operator("geomcover.select", icon="RESTRICT_SELECT_OFF")
                 button.key = f"note {number}"
 

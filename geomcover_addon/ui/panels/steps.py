@@ -3,7 +3,7 @@
 import bpy
 from bpy.types import Context, UILayout
 
-from ...model.presets import BY_NAME
+from ...kinds.presets import BY_NAME
 from ...scene.outputs import outdated_candidates
 from ...scene.settings import kind_in
 from ...scene.write.stored import stored_record

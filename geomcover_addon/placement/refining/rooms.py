@@ -4,16 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..common.arrays import Array
-from ..common.jobs import Job, Progress, now, shown_as
-from ..model.matrix import Matrix
-from .aiming import Aimer
+from ...common.arrays import Array
+from ...common.jobs import Job, Progress, now, shown_as
+from ...model.matrix import Matrix
+from ..aiming import Aimer
+from ..mounts.surfaces import RoomMounts
+from ..rules import Rules
+from ..space import Space
+from ..spreading import spread
 from .anneal import Annealer, Goal
-from .mounts import spread
 from .moves import Member
-from .room_mounts import RoomMounts
-from .rules import Rules
-from .space import Space
 from .viewpoints import Viewpoints
 
 _TRIES, _ANCHORS_PER_SENSOR, _MOST_ANCHORS = 600, 25, 400
@@ -70,7 +70,7 @@ def _annealed(
 ) -> Job[list[Member]]:
     if not goal.need.any() or goal.clock.is_past(goal.deadline):
         return own
-    places = np.concatenate(RoomMounts(space, rules, rows).around(rows, _TRIES * len(own)))
+    places = RoomMounts(space, rules, rows).around(rows, _TRIES * len(own)).all
     if not len(places) or all(member.template is None for member in own):
         return own
     anchors = yield from spread(places, min(_ANCHORS_PER_SENSOR * len(own), _MOST_ANCHORS))

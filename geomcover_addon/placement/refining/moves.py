@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..common.arrays import Array
-from ..model.sensor import Sensor
-from .aiming import Aimer, in_sight
-from .viewpoints import Gap, Viewpoints, smallest, squared_distances
+from ...common.arrays import Array, squared_distances
+from ...model.sensor import Sensor
+from ..aiming import Aimer, in_sight
+from .viewpoints import Gap, Viewpoints, smallest
 
 # Each round of polishing: among how many nearest places it moves, and its turns in radians.
 _ROUNDS = ((400, 0.15), (100, 0.08), (25, 0.04), (1, 0.015))

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..common.arrays import Array, spans
-from ..common.jobs import Job, Progress, now
-from ..coverage.rays.engine import rows_per_step
-from .aiming import Aimer
+from ...common.arrays import Array, spans
+from ...common.jobs import Job, Progress, now
+from ...coverage.rays.engine import rows_per_step
+from ..aiming import Aimer
 from .moves import Member, Mover
 from .viewpoints import Viewpoints, shortfall
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..common.arrays import Array, dot, lengths
-from ..model.elements import Use
-from .rules import Rules
-from .space import UP, Space
+from ...common.arrays import Array, dot, lengths
+from ...model.elements import Use
+from ..rules import Rules
+from ..space import UP, Space
 
-UPRIGHT, LEVEL = 0.35, 0.7  # the most Z in a wall's normal, and the least in a flat ceiling's
+_UPRIGHT = 0.35  # the most Z in a wall's normal
 _NO_FIXING = (Use.DOOR, Use.WINDOW, Use.STAIR, Use.FURNITURE, Use.SPACE)
 # Lengths are in metres.
 _ELBOW_ROOM = 0.5  # in front of a mount; less, and it is in a cavity
@@ -38,14 +38,14 @@ class Spots:
 
     def places(self, rules: Rules) -> Array:
         """Where a sensor on each would be."""
-        return self.points + _gap(rules) * self.normals
+        return self.points + gap_to_surface(rules) * self.normals
 
     @property
     def on_walls(self) -> Array:
-        return np.abs(self.normals[:, 2]) <= UPRIGHT
+        return np.abs(self.normals[:, 2]) <= _UPRIGHT
 
 
-def _gap(rules: Rules) -> float:
+def gap_to_surface(rules: Rules) -> float:
     return max(rules.standoff, 0.005)
 
 
@@ -57,7 +57,7 @@ def is_sound(space: Space, triangles: Array) -> Array:
 
 def takes_a_bracket(space: Space, rules: Rules, spots: Spots) -> Array:
     """(m,) whether each spot is sound and flat, with room in front."""
-    gap, normals = _gap(rules), spots.normals
+    gap, normals = gap_to_surface(rules), spots.normals
     good = space.tracer.distances(spots.points + 0.002 * normals, normals) > gap + _ELBOW_ROOM
     good &= is_sound(space, spots.triangles)
     for side in _sides(normals):

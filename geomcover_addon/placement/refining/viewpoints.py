@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ..common.arrays import Array, dot
-from ..common.jobs import Job, Progress
-from .aiming import in_sight
-from .space import Space
+from ...common.arrays import Array, squared_distances
+from ...common.jobs import Job, Progress
+from ..aiming import in_sight
+from ..space import Space
 
 _LEAST_GAP = 0.15  # metres between two sensors, where the places lie further apart than that
 
@@ -80,11 +80,6 @@ def shortfall(totals: Array, need: Array) -> Array:
     """Half for failing at all and half for by how much, so that progress shows early."""
     short = np.maximum(1 - totals / need, 0)
     return (short + (short > 0)) / 2
-
-
-def squared_distances(points: Array, other: Array) -> Array:
-    offsets = points - other
-    return dot(offsets, offsets)
 
 
 def smallest(values: Array, count: int) -> Array:

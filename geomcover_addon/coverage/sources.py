@@ -1,0 +1,23 @@
+"""Where a coverage matrix can come from: this machine, a file, or other machines."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from ..common.jobs import Job
+from ..common.notes import Note
+from ..model.engine import Engine
+from ..model.matrix import Matrix
+from ..model.sensor import Sensor
+from .rays.engine import RayEngine
+
+
+@dataclass(frozen=True)
+class Measured:
+    matrix: Matrix
+    engine: Engine  # the one that made it
+    notes: tuple[Note, ...] = ()
+
+
+class MatrixSource(Protocol):
+    def matrix(self, rays: RayEngine, sensors: list[Sensor], engine: Engine, /) -> Job[Measured]:
+        """`engine` is the one that the user asked for."""

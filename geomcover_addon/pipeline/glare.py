@@ -1,0 +1,54 @@
+"""Rates the glare that a layout's lamps give the observers in each target."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..common.arrays import Array
+from ..common.jobs import Job, Progress
+from ..model.question import Answer
+from ..model.results import CoverageData
+from ..sensors.glare import glare_sums
+from ..sensors.photometry.ugr import rating
+
+
+def glare_of(coverage: CoverageData, answer: Answer) -> Job[dict[str, float]]:
+    """The worst rating that an observer meets in each target, with the lamps as new."""
+    level_of = dict(zip(answer.selected, answer.levels, strict=True))
+    ratings = {}
+    for name, lamps in lamps_seen(coverage, answer.selected).items():
+        sums, backgrounds = glare_readings(coverage, name, lamps)
+        levels = np.array([level_of[lamp] for lamp in lamps])
+        # A lamp's part of the sum goes with the square of its luminance.
+        ratings[name] = float(rating(levels**2 @ sums, levels @ backgrounds).max())
+        yield Progress("Rating the glare", len(ratings) / len(coverage.observers))
+    return ratings
+
+
+def lamps_seen(coverage: CoverageData, among: Sequence[int]) -> dict[str, list[int]]:
+    """For each target with observers, the lamps whose light reaches them."""
+    names = list(coverage.observers)
+    if not names:
+        return {}
+    first_nodes = [coverage.observers[name].nodes.min() for name in names]
+    seen: dict[str, list[int]] = {name: [] for name in names}
+    for lamp in among:
+        bounced = coverage.snapshot.sensors[lamp].bounced
+        if bounced is None:
+            continue
+        # The nodes before the first target's lie on the samples, and get the number -1.
+        owners = np.searchsorted(first_nodes, bounced.nodes, side="right") - 1
+        reached = [names[owner] for owner in np.unique(owners[owners >= 0])]
+        # Among black walls nothing comes back, and the lamp still dazzles.
+        for name in reached or names:
+            seen[name].append(lamp)
+    return seen
+
+
+def glare_readings(coverage: CoverageData, name: str, lamps: list[int]) -> tuple[Array, Array]:
+    """What each lamp adds to the sum and to the background of each view: (lamps, views) twice."""
+    observers = coverage.observers[name]
+    sensors = [coverage.snapshot.sensors[lamp] for lamp in lamps]
+    sums = glare_sums(sensors, observers, coverage.rays)
+    backgrounds = [observers.backgrounds(sensor.bounced) for sensor in sensors]
+    return sums, np.reshape(backgrounds, sums.shape)

@@ -1,0 +1,169 @@
+"""Judges a layout by exact rays. Every planner's answers, and given layouts, end here."""
+
+import numpy as np
+
+from ..common.arrays import Array
+from ..common.jobs import Job, Progress, timed
+from ..common.notes import Code, Note, Remark
+from ..coverage.verifier import RayVerifier
+from ..model.question import Answer, Score
+from ..model.results import CoverageData, Judgement
+from ..model.verdict import Verdict, broken_limits
+from ..solvers.problem import need_of
+from .glare import glare_of
+
+_CLIP_PROBES = 4096
+
+TIME_RAN_OUT = Note(
+    Code.TIME_RAN_OUT,
+    "Time ran out, so another run may give another layout. A higher time limit may help.",
+)
+# Blender's camera sees through whatever is nearer than its clip start; hardware does not.
+_CLIPPING = Remark(
+    Code.SEES_THROUGH_CLIP_START,
+    "Seeing through geometry nearer than the Clip Start: {names}. Lower Clip Start unless that is "
+    "the camera's own housing.",
+)
+_NOT_RATED = Remark(
+    Code.GLARE_NOT_RATED, "No one can stand on a level floor in {names}, so it has no UGR."
+)
+
+
+def judge(
+    coverage: CoverageData,
+    answer: Answer,
+    goal: float,
+    verifier: RayVerifier,
+    seconds: dict[str, float],
+) -> Job[Judgement]:
+    need = need_of(coverage.required, coverage.matrix.binary)
+    with timed(seconds, "check"):
+        levels = yield from verifier.dimmed_totals(levels_by_column(coverage, answer))
+        alone = yield from _shares_served_alone(coverage, answer, verifier, levels, need)
+        clipping = yield from _clipping_cameras(coverage, answer, verifier)
+    satisfied = levels >= need
+    glare = yield from glare_of(coverage, answer)
+    verdicts = {
+        name: _verdict_on(name, coverage, levels, satisfied, goal, glare.get(name, 0))
+        for name in coverage.target_rows
+    }
+    areas = [(one.open_area, one.missed_area, one.unreached_area) for one in verdicts.values()]
+    open_area, missed_area, unreached_area = np.sum(areas, axis=0).tolist()
+    return Judgement(
+        levels=levels,
+        satisfied=satisfied,
+        alone=alone,
+        verdict=Verdict(open_area, missed_area, unreached_area, goal),
+        verdicts=verdicts,
+        glare=glare,
+        clipping=clipping,
+    )
+
+
+def levels_by_column(coverage: CoverageData, answer: Answer) -> Array:
+    """(sensors,) from 0 for one that is not chosen to 1 for one that is not dimmed."""
+    levels = np.zeros(coverage.matrix.sensor_count)
+    levels[answer.selected] = answer.levels
+    return levels
+
+
+def judgement_notes(coverage: CoverageData, answer: Answer, judgement: Judgement) -> list[Note]:
+    notes = _CLIPPING.on(judgement.clipping)
+    if not answer.is_settled:
+        notes.append(TIME_RAN_OUT)
+    with_limit = (target.name for target in coverage.snapshot.targets if target.max_glare)
+    unrated = (n for n in with_limit if n in judgement.verdicts and n not in judgement.glare)
+    return notes + _NOT_RATED.on(unrated)
+
+
+def dazzling_targets(coverage: CoverageData, judgement: Judgement) -> list[str]:
+    """Those whose glare is over their limit."""
+    return [
+        target.name
+        for target in coverage.snapshot.targets
+        if 0 < target.max_glare < judgement.glare.get(target.name, 0)
+    ]
+
+
+def verdict_within_reach(coverage: CoverageData, judgement: Judgement) -> Verdict:
+    """On all that is asked for and that the candidates can cover, built over or not."""
+    is_within_reach = (coverage.requirements.asked > 0) & coverage.coverable
+    areas = np.where(is_within_reach, coverage.areas, 0)
+    missed = float(areas[~judgement.satisfied].sum())
+    return Verdict(float(areas.sum()), missed, 0, judgement.verdict.goal)
+
+
+def score_of(coverage: CoverageData, judgement: Judgement, *, goal_met: bool) -> Score:
+    """Whether the goal is met is for the planner to say."""
+    asked = np.where(coverage.requirements.asked > 0, coverage.areas, 0)
+    return Score(
+        covered=verdict_within_reach(coverage, judgement).achieved,
+        uncoverable=float(100 * asked[~coverage.coverable].sum() / (asked.sum() or 1)),
+        goal_met=goal_met,
+    )
+
+
+def _shares_served_alone(
+    coverage: CoverageData, answer: Answer, verifier: RayVerifier, levels: Array, need: Array
+) -> Job[list[float]]:
+    """For each chosen sensor, the percent of the area within reach that would fail without it."""
+    spare = np.where(need > 0, levels - need, -1)
+    within_reach = float(coverage.areas[(need > 0) & coverage.coverable].sum()) or 1
+    shares = []
+    for sensor, level in zip(answer.selected, answer.levels, strict=True):
+        rows = yield from verifier.needing(sensor, level, spare)
+        shares.append(100 * float(coverage.areas[rows].sum()) / within_reach)
+        yield Progress("Checking with exact rays", len(shares) / len(answer.selected))
+    return shares
+
+
+def _clipping_cameras(
+    coverage: CoverageData, answer: Answer, verifier: RayVerifier
+) -> Job[list[str]]:
+    names = []
+    for column in answer.selected:
+        sensor = coverage.snapshot.sensors[column]
+        if not sensor.has_clip_start:
+            continue
+        probes = coverage.matrix.column(column).rows()
+        probes = probes[:: max(1, len(probes) // _CLIP_PROBES)]
+        seen = probes[verifier.levels(column, probes) > 0]
+        if coverage.rays.sees_through_near_clip(sensor.eyes[0], seen):
+            names.append(sensor.name)
+        yield Progress("Checking with exact rays", 1)
+    return names
+
+
+def _verdict_on(
+    name: str, coverage: CoverageData, levels: Array, satisfied: Array, goal: float, glare: float
+) -> Verdict:
+    requirements = coverage.requirements
+    target = coverage.target_named(name)
+    rows = coverage.target_rows[name]
+
+    broken: tuple[str, ...] = ()
+    if target.limits.any:
+        counted = rows[~requirements.exempt[rows]]
+        broken = broken_limits(
+            target.limits, levels[counted], coverage.areas[counted], requirements.on_grid[counted]
+        )
+    if 0 < target.max_glare < glare:
+        rounded_up = np.ceil(10 * glare) / 10
+        broken += (f"its glare is UGR {rounded_up:.1f}, over {target.max_glare:g}",)
+
+    def open_area_of(some: Array) -> float:
+        is_open = (requirements.required[some] > 0) & ~requirements.exempt[some]
+        return float(np.where(is_open, coverage.areas[some], 0).sum())
+
+    judged = rows[~requirements.advisory[rows]]
+    missed = judged[~satisfied[judged]]
+    unreached = missed[~coverage.coverable[missed]]
+    open_area, judged_area = open_area_of(rows), open_area_of(judged)
+    scale = open_area / judged_area if judged_area else 1  # the grid's points stand for all
+    return Verdict(
+        open_area=open_area,
+        missed_area=open_area_of(missed) * scale,
+        unreached_area=open_area_of(unreached) * scale,
+        goal=goal,
+        broken=broken,
+    )

@@ -1,0 +1,1 @@
+"""From a snapshot to its coverage, doing again only what an edit has changed."""

@@ -1,0 +1,82 @@
+"""Keys that tell whether what an earlier run worked out still holds."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, is_dataclass, replace
+
+import numpy as np
+
+from ...model.sensor import Sensor
+from ...model.snapshot import LuxLimits, Snapshot, Target
+from ...settings.declaration import Outdates
+from ...settings.scene import Settings
+from ...settings.values import values_that_outdate
+
+_WORTH_REMEMBERING = 1000  # elements of an array
+
+
+@dataclass(frozen=True)
+class SiteKeys:
+    geometry: bytes  # of all that the samples' places and their sight lines depend on
+    whole: bytes  # of that and the requirements
+
+
+def site_keys(snapshot: Snapshot, settings: Settings) -> SiteKeys:
+    geometry = digest(
+        [
+            snapshot.frame,
+            snapshot.triangles,
+            snapshot.is_clear,
+            snapshot.optics,
+            snapshot.parts,
+            [_without_requirement(target) for target in snapshot.targets],
+            values_that_outdate(settings, Outdates.SAMPLES),
+        ]
+    )
+    return SiteKeys(geometry, digest([geometry, snapshot.targets]))
+
+
+def _without_requirement(target: Target) -> Target:
+    if target.pattern:  # its requirement then decides which small faces share a sample
+        return target
+    return replace(target, required=0, thresholds={}, limits=LuxLimits(), max_glare=0, reference=())
+
+
+def sensor_keys(sensors: Sequence[Sensor]) -> list[bytes]:
+    """Each changes with all that the sensor's column depends on."""
+    known_arrays: dict[int, bytes] = {}
+    keys = []
+    for sensor in sensors:
+        nameless = replace(
+            sensor.identity, name="", owner="", cost=0, fixed=False, mount="", array="", product=""
+        )
+        bare = replace(sensor, identity=nameless, pieces=None, bounced=None)
+        keys.append(digest(bare, known_arrays))
+    return keys
+
+
+def digest(value: object, known_arrays: dict[int, bytes] | None = None) -> bytes:
+    """`known_arrays` saves hashing again a large array that many values share and keep alive."""
+    if value is None or isinstance(value, float | int | str):
+        return f"{value!r},".encode()
+    if known_arrays is None:
+        known_arrays = {}
+    hasher = hashlib.sha256(type(value).__name__.encode())
+    if isinstance(value, np.ndarray):
+        if id(value) in known_arrays:
+            return known_arrays[id(value)]
+        hasher.update(f"{value.dtype.str}{value.shape}".encode())
+        hasher.update(np.ascontiguousarray(value).reshape(-1).view(np.uint8).data)
+        if value.size > _WORTH_REMEMBERING:
+            known_arrays[id(value)] = hasher.digest()
+    elif is_dataclass(value):
+        for field in fields(value):
+            hasher.update(digest(getattr(value, field.name), known_arrays))
+    elif isinstance(value, Mapping):
+        hasher.update(digest(list(value.items()), known_arrays))
+    elif isinstance(value, tuple | list):
+        for member in value:
+            hasher.update(digest(member, known_arrays))
+    else:
+        hasher.update(repr(value).encode())
+    return hasher.digest()

@@ -1,0 +1,114 @@
+"""Finds which columns of the last measurement an edit has left as they were.
+
+A sight line only changes if it reaches something that changed. So a sensor that walls part from
+all of that keeps its column.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...common.arrays import Array
+from ...common.jobs import Job
+from ...coverage.occlusion_culling import may_see
+from ...model.matrix import Column
+from ...model.samples import Samples
+from ...model.snapshot import Snapshot
+from .cache import KeptMeasurement
+from .site import PreparedSite
+
+
+@dataclass(frozen=True)
+class KnownColumn:
+    column: Column
+    is_cast: bool  # by exact rays, and not drawn
+
+
+def unchanged_columns(
+    last: KeptMeasurement, site: PreparedSite, snapshot: Snapshot, keys: list[bytes]
+) -> Job[dict[bytes, KnownColumn]]:
+    """By their sensors' keys. `keys` has that of each of the snapshot's sensors."""
+    before, samples = last.coverage, site.samples
+    old_numbers = {key: number for number, key in enumerate(last.sensor_keys)}
+    unmoved = {
+        key: sensor
+        for key, sensor in zip(keys, snapshot.sensors, strict=True)
+        if key in old_numbers
+    }
+    known = {
+        key: KnownColumn(before.matrix.column(old_numbers[key]), before.exact[old_numbers[key]])
+        for key in unmoved
+    }
+    if before.samples is samples or not known:
+        return known
+    # Bounced light is laid out over the whole scene, so a part of it would not repeat a whole run.
+    if before.rays.spread is not site.rays.spread:
+        return {}
+    if before.samples.lift != samples.lift or snapshot.sensors[0].passes_walls:
+        return {}
+
+    new_rows = _new_rows(before.samples, samples)
+    changed = [
+        _boxes_with_new_samples(samples, new_rows),
+        _changed_boxes(before.snapshot, snapshot),
+    ]
+    is_stale = yield from may_see(
+        site.culler, list(unmoved.values()), np.concatenate(changed), samples.lift
+    )
+    known = {key: known[key] for key, stale in zip(unmoved, is_stale, strict=True) if not stale}
+    if np.array_equal(new_rows, np.arange(len(samples))):
+        return known
+    return {key: KnownColumn(old.column.moved(new_rows), old.is_cast) for key, old in known.items()}
+
+
+def _new_rows(old: Samples, new: Samples) -> Array:
+    """(old,) each one's row among the new, or -1 if none lies there and asks the same of a view."""
+    old_traits, new_traits = _traits(old), _traits(new)
+    if old.thresholds.keys() != new.thresholds.keys():
+        return np.full(len(old), -1)
+    if old_traits.shape == new_traits.shape and (old.points == new.points).all():
+        return np.where((old_traits == new_traits).all(axis=1), np.arange(len(old)), -1)
+    # Hashes sort far quicker than rows. A clash only has a sample measured again.
+    factors = np.random.default_rng(0).integers(1 << 63, size=old_traits.shape[1], dtype=np.uint64)
+    old_hashes = old_traits.view(np.uint32) @ factors
+    new_hashes = new_traits.view(np.uint32) @ factors
+    order = np.argsort(new_hashes)
+    rows = order.take(np.searchsorted(new_hashes[order], old_hashes), mode="clip")
+    is_found = (old_traits == new_traits[rows]).all(axis=1)
+    claims = np.bincount(rows[is_found], minlength=len(new))
+    return np.where(is_found & (claims[rows] == 1), rows, -1)
+
+
+def _traits(samples: Samples) -> Array:
+    """(n, k) all of a sample that a sensor's level there depends on."""
+    thresholds = [samples.thresholds[name][samples.target] for name in sorted(samples.thresholds)]
+    return np.column_stack([samples.points, samples.normals, *thresholds]).astype(np.float32)
+
+
+def _boxes_with_new_samples(samples: Samples, new_rows: Array) -> Array:
+    is_new = np.ones(len(samples), bool)
+    is_new[new_rows[new_rows >= 0]] = False
+    pieces = samples.pieces
+    return pieces.boxes[np.logical_or.reduceat(is_new[pieces.order], pieces.starts[:-1])]
+
+
+def _changed_boxes(old: Snapshot, new: Snapshot) -> Array:
+    """(m, 2, 3) the middle and half the extent of each object that only one of the two has."""
+    old_objects, new_objects = _objects(old), _objects(new)
+    both = old_objects | new_objects
+    changed = [both[key] for key in old_objects.keys() ^ new_objects.keys()]
+    low = np.reshape([corners.min(axis=(0, 1)) for corners in changed], (-1, 3)).astype(float)
+    high = np.reshape([corners.max(axis=(0, 1)) for corners in changed], (-1, 3)).astype(float)
+    return np.stack([low + high, high - low], axis=1) / 2
+
+
+def _objects(snapshot: Snapshot) -> dict[tuple[str, bytes, bytes], Array]:
+    """The triangles of each, by all that they do to a sight line."""
+    clearness = snapshot.optics.transmittances if snapshot.optics else snapshot.is_clear
+    objects = {}
+    for number, name in enumerate(snapshot.parts.names):
+        own = slice(*snapshot.parts.starts[number : number + 2])
+        triangles = snapshot.matter[own]
+        if len(triangles):
+            objects[name, triangles.tobytes(), clearness[own].tobytes()] = triangles
+    return objects

@@ -1,0 +1,112 @@
+"""What measuring adds for lamps: the calculation grid, observers, and bounced light."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ...building.task_areas import TaskArea
+from ...common.arrays import Array
+from ...common.jobs import Job
+from ...coverage.bounce.gather import Nodes
+from ...coverage.bounce.photons import STAGE, Bounce, bounced_light
+from ...coverage.parallel.cluster import SENSORS_PER_TASK, Cluster
+from ...model.light import Bounced, Observers
+from ...model.sensor import Sensor
+from ...model.snapshot import Snapshot
+from ...placement.space import UP
+from ...sensors.lamp import Light
+
+_NODES_PER_OBSERVER = 4  # one that faces each way along the room's two axes
+
+
+class BounceCache:
+    """Gives lamps their bounced light, and remembers that of the last ones."""
+
+    def __init__(self, bounce: Bounce) -> None:
+        self.bounce = bounce
+        self._known: dict[bytes, Bounced] = {}  # by the lamp's key
+
+    def added_to(
+        self, sensors: Sequence[Sensor], keys: list[bytes], cluster: Cluster | None = None
+    ) -> Job[list[Sensor]]:
+        self._known = {key: self._known[key] for key in keys if key in self._known}
+        new = {
+            key: lamp
+            for lamp, key in zip(sensors, keys, strict=True)
+            if key not in self._known and isinstance(lamp, Light) and lamp.eyes
+        }
+        lamps = list(new.values())
+        if cluster is not None and lamps:
+            work = cluster.mapped(bounced_light, lamps, self.bounce, STAGE, SENSORS_PER_TASK)
+        else:
+            work = bounced_light(lamps, self.bounce)
+        self._known.update(zip(new, (yield from work), strict=True))
+        return [
+            replace(sensor, bounced=self._known.get(key))
+            for sensor, key in zip(sensors, keys, strict=True)
+        ]
+
+
+@dataclass(frozen=True)
+class LitSite:
+    """It is empty for other sensors than lamps."""
+
+    areas: list[TaskArea] = field(default_factory=list)
+    observers: dict[str, Observers] = field(default_factory=dict)  # by target
+    bounces: BounceCache | None = None
+
+    @property
+    def bounce(self) -> Bounce | None:
+        return None if self.bounces is None else self.bounces.bounce
+
+    def with_bounce(
+        self, sensors: Sequence[Sensor], keys: list[bytes], cluster: Cluster | None = None
+    ) -> Job[list[Sensor]]:
+        if self.bounces is None:
+            return list(sensors)
+        return (yield from self.bounces.added_to(sensors, keys, cluster))
+
+
+def on_grid(exempt: Array, areas: list[TaskArea]) -> Array:
+    """(n,) the samples that count for an average: in a task area its grid, and elsewhere all."""
+    counts = ~exempt
+    for area in areas:
+        counts[area.rows] = False
+        counts[area.grid] = True
+    return counts
+
+
+def observer_nodes(areas: list[TaskArea]) -> Nodes:
+    """Where the light is gathered that is the background of each observer's view."""
+    points = [np.zeros((0, 3))]
+    normals = [np.zeros((0, 3))]
+    for area in areas:
+        level_directions = np.concatenate([area.axes, -area.axes])
+        directions = np.column_stack([level_directions, np.zeros(_NODES_PER_OBSERVER)])
+        heads = area.stands + UP * np.mean(area.eye_heights)
+        points.append(np.repeat(heads, _NODES_PER_OBSERVER, axis=0))
+        normals.append(np.tile(directions, (len(heads), 1)))
+    return Nodes(
+        np.concatenate(points).astype(np.float32), np.concatenate(normals).astype(np.float32)
+    )
+
+
+def observers_in(
+    snapshot: Snapshot, areas: list[TaskArea], first_node: int
+) -> dict[str, Observers]:
+    """By target. `first_node` is the number that the first of `observer_nodes` was given."""
+    observers = {}
+    for area in areas:
+        if not len(area.stands):
+            continue
+        count = _NODES_PER_OBSERVER * len(area.stands)
+        nodes = first_node + np.arange(count).reshape(-1, _NODES_PER_OBSERVER)
+        first_node += count
+        along_x, along_y = area.axes[0]
+        observers[snapshot.targets[area.target].name] = Observers(
+            eyes=np.concatenate([area.stands + UP * height for height in area.eye_heights]),
+            turn=float(np.arctan2(along_y, along_x)),
+            nodes=np.tile(nodes, (len(area.eye_heights), 1)),
+        )
+    return observers

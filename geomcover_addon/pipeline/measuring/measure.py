@@ -1,0 +1,194 @@
+"""From a snapshot to its coverage."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ...building.floors import with_flipped_floors
+from ...common.arrays import Array
+from ...common.jobs import Job, Progress, timed
+from ...common.notes import Note, Remark
+from ...coverage.gpu.engine import is_worth_drawing
+from ...coverage.memory import spare_bytes
+from ...coverage.occlusion_culling import with_reach
+from ...coverage.parallel.cluster import Cluster
+from ...coverage.parallel.pool import WorkerPool
+from ...coverage.rays.engine import RayEngine
+from ...coverage.sources import MatrixSource, Measured
+from ...coverage.verifier import RayVerifier
+from ...model.engine import Engine
+from ...model.matrix import Matrix
+from ...model.results import CoverageData
+from ...model.samples import Requirements
+from ...model.sensor import Sensor
+from ...model.snapshot import Snapshot
+from ...placement.causes import lost_area_notes
+from ...placement.checks import scene_warnings
+from ...placement.space import Space
+from ...sampling.targets import SampleBudget, sample_targets
+from ...settings.scene import Settings
+from ...solvers.problem import need_of
+from . import cache
+from .digests import sensor_keys
+from .edits import KnownColumn, unchanged_columns
+from .engines import ThisMachine
+from .prepare import prepare
+from .site import PreparedSite, SiteRules, matter_tracer
+
+_QUICK_BUDGET = SampleBudget(4000)
+
+
+@dataclass(frozen=True)
+class Resources:
+    """What one measurement and the solve after it work with."""
+
+    elsewhere: MatrixSource | None = None  # gives the matrix in place of this machine
+    seconds: dict[str, float] = field(default_factory=dict)  # so far, by stage
+    # Workers that measuring starts stay for the exact rays that follow, until the pool is closed.
+    pool: WorkerPool = field(default_factory=WorkerPool)
+
+    @property
+    def cluster(self) -> Cluster | None:
+        return self.elsewhere if isinstance(self.elsewhere, Cluster) else None
+
+
+def measure(
+    as_read: Snapshot, settings: Settings, rules: SiteRules, resources: Resources
+) -> Job[CoverageData]:
+    seconds = resources.seconds
+    if resources.cluster is not None:
+        resources.cluster.check_engine(settings.engine)
+    site = yield from prepare(as_read, settings, rules, seconds)
+
+    with timed(seconds, "prepare"):
+        snapshot = yield from _with_fitted_sensors(as_read, site.rays)
+        notes = (*snapshot.notes, *site.notes, *scene_warnings(site.space(snapshot)))
+        # A camera's fitting follows other rooms' pixel densities, which must not change its key.
+        keyed = snapshot if snapshot.sensors[0].fitting_changes_levels else as_read
+        keys = sensor_keys(keyed.sensors)
+    with timed(seconds, "bounce" if settings.bounces else "prepare"):
+        sensors = yield from site.lit.with_bounce(snapshot.sensors, keys, resources.cluster)
+        snapshot = replace(snapshot, sensors=tuple(sensors))
+
+    last = _usable_measurement(settings, resources)
+    if last is not None and last.coverage.samples is site.samples and last.sensor_keys == keys:
+        causes = yield from lost_area_notes(
+            site.space(snapshot), as_read.sensors, last.coverage.coverable
+        )
+        return replace(
+            last.coverage,
+            snapshot=snapshot,
+            rendered=0,
+            notes=(*notes, *last.engine_notes, *causes),
+            seconds=dict(seconds),
+        )
+
+    with timed(seconds, "measure"):
+        known = {}
+        if last is not None:
+            known = yield from unchanged_columns(last, site, snapshot, keys)
+        fresh = [sensor for sensor, key in zip(sensors, keys, strict=True) if key not in known]
+        fresh = yield from with_reach(site.culler, site.samples, fresh)
+    if last is not None and not fresh:
+        nothing = Matrix.from_columns(len(site.samples), ())
+        measured = Measured(nothing, last.coverage.engine, last.engine_notes)
+    else:
+        measured = yield from _measured(
+            replace(snapshot, sensors=tuple(fresh)), site, settings, resources
+        )
+    is_cast = [_was_cast(sensor, measured, site, resources) for sensor in fresh]
+    matrix, exact = _merged(known, measured.matrix, is_cast, keys)
+
+    with timed(seconds, "check"):
+        verifier = RayVerifier(matrix, snapshot.sensors, site.rays, resources.pool, exact)
+        need = need_of(site.requirements.required, matrix.binary)
+        coverable = yield from verifier.coverable(need)
+        causes = yield from lost_area_notes(site.space(snapshot), as_read.sensors, coverable)
+    coverage = CoverageData(
+        snapshot=snapshot,
+        samples=site.samples,
+        requirements=site.requirements,
+        matrix=matrix,
+        coverable=coverable,
+        exact=exact,
+        rays=site.rays,
+        observers=site.lit.observers,
+        engine=measured.engine,
+        rendered=len(fresh),
+        notes=(*notes, *measured.notes, *resources.pool.notes, *causes),
+        seconds=dict(seconds),
+    )
+    cache.kept.measurement = cache.KeptMeasurement(
+        coverage=coverage,
+        sensor_keys=keys,
+        engine_choice=settings.engine if resources.elsewhere is None else measured.engine,
+        engine_notes=measured.notes,
+    )
+    return coverage
+
+
+def quick_warnings(snapshot: Snapshot) -> Job[list[Note]]:
+    """From a few samples of its own, so that the kept measurement is left alone."""
+    sampled = yield from sample_targets(with_flipped_floors(snapshot), _QUICK_BUDGET)
+    rays = RayEngine(snapshot.blockers, snapshot.parts, sampled.samples)
+    space = Space(
+        snapshot=(yield from _with_fitted_sensors(snapshot, rays)),
+        rays=rays,
+        tracer=matter_tracer(snapshot, rays),
+        requirements=Requirements.as_tagged(sampled.required),
+        random=np.random.default_rng(0),
+    )
+    return scene_warnings(space)
+
+
+def _with_fitted_sensors(snapshot: Snapshot, rays: RayEngine) -> Job[Snapshot]:
+    sensors = []
+    remarked: dict[Remark, list[str]] = {}
+    for sensor in snapshot.sensors:
+        fitted = sensor.fitted(rays)
+        sensors.append(fitted)
+        for remark in fitted.remarks(rays):
+            remarked.setdefault(remark, []).append(sensor.name)
+        yield Progress("Preparing", len(sensors) / len(snapshot.sensors))
+    notes = [note for remark, names in remarked.items() for note in remark.on(names)]
+    return replace(snapshot, sensors=tuple(sensors), notes=(*snapshot.notes, *notes))
+
+
+def _usable_measurement(settings: Settings, resources: Resources) -> cache.KeptMeasurement | None:
+    """The last one, unless this run is to get its matrix in another way."""
+    last = cache.kept.measurement
+    if last is None or last.engine_choice is not settings.engine or resources.elsewhere is not None:
+        return None
+    return last
+
+
+def _measured(
+    snapshot: Snapshot, site: PreparedSite, settings: Settings, resources: Resources
+) -> Job[Measured]:
+    sensors = list(snapshot.sensors)
+    spare = spare_bytes(snapshot, settings.samples, settings.memory_limit, site.samples)
+    if resources.elsewhere is None:
+        here = ThisMachine(resources.pool, spare, resources.seconds)
+        return (yield from here.matrix(site.rays, sensors, settings.engine))
+    with timed(resources.seconds, "measure"):
+        return (yield from resources.elsewhere.matrix(site.rays, sensors, settings.engine))
+
+
+def _was_cast(sensor: Sensor, measured: Measured, site: PreparedSite, resources: Resources) -> bool:
+    """Whether exact rays made its column. The GPU engine leaves to them what reaches little."""
+    if measured.engine is Engine.RAYS:
+        return True
+    return resources.elsewhere is None and not is_worth_drawing(sensor, site.samples)
+
+
+def _merged(
+    known: dict[bytes, KnownColumn], fresh: Matrix, is_cast: list[bool], keys: list[bytes]
+) -> tuple[Matrix, Array]:
+    """The columns in the order of their keys, and (sensors,) which need no second ray."""
+    new = (KnownColumn(fresh.column(number), cast) for number, cast in enumerate(is_cast))
+    columns = [known[key] if key in known else next(new) for key in keys]
+    matrix = fresh
+    if known:
+        matrix = Matrix.from_columns(fresh.row_count, (one.column for one in columns))
+    # A level that is no bit was rounded up when it was stored.
+    return matrix, np.array([one.is_cast for one in columns]) & matrix.binary

@@ -1,0 +1,146 @@
+"""From a snapshot to its samples, with all that does not depend on the sensors."""
+
+import numpy as np
+
+from ...building.floors import with_flipped_floors
+from ...building.margins import find_margins
+from ...building.open_area import built_over_notes, find_built_over
+from ...building.task_areas import task_areas
+from ...building.tops import find_tops, top_notes
+from ...common.arrays import Array
+from ...common.jobs import Job, Progress, timed
+from ...common.notes import Code, Note, Remark
+from ...coverage.bounce.photons import Bounce
+from ...coverage.memory import spare_bytes
+from ...coverage.occlusion_culling import OcclusionCuller
+from ...coverage.rays.engine import RayEngine
+from ...coverage.rays.panes import Panes
+from ...coverage.rays.tracer import Tracer
+from ...model.samples import Samples
+from ...model.snapshot import Snapshot
+from ...sampling.targets import Sampled, sample_targets
+from ...settings.scene import Settings
+from . import cache
+from .digests import SiteKeys, site_keys
+from .lighting import BounceCache, LitSite, observer_nodes, observers_in, on_grid
+from .requirements import requirements_of
+from .site import Exemptions, PreparedSite, SiteRules, matter_tracer
+
+_NOTHING_LEFT = Remark(
+    Code.MARGIN_LEAVES_NOTHING, "The margin leaves nothing of {names} to cover. Narrow it."
+)
+
+
+def prepare(
+    snapshot: Snapshot, settings: Settings, rules: SiteRules, seconds: dict[str, float]
+) -> Job[PreparedSite]:
+    """It takes from the last run whatever still fits."""
+    spare_bytes(snapshot, settings.samples, settings.memory_limit)  # refuses what is too large
+    keys = site_keys(snapshot, settings)
+    if cache.kept.site is not None and cache.kept.site.keys == keys:
+        return cache.kept.site.site
+    earlier = _site_with_the_same_geometry(keys)
+    if not _may_be_an_edit(snapshot):
+        cache.forget_site()  # at once, to make room
+
+    with timed(seconds, "sample"):
+        sampled = yield from sample_targets(with_flipped_floors(snapshot), rules.budget)
+    samples = sampled.samples
+    if earlier is not None and not np.array_equal(earlier.samples.points, samples.points):
+        earlier = None
+
+    with timed(seconds, "prepare"):
+        yield Progress("Preparing")
+        rays = RayEngine(snapshot.blockers, snapshot.parts, samples, Panes.of(snapshot))
+        matter = matter_tracer(snapshot, rays)
+        if earlier is None:
+            culler = OcclusionCuller(snapshot.blockers)
+            exemptions = yield from _exemptions(snapshot, samples, matter, rules)
+        else:
+            culler, exemptions = earlier.culler, earlier.exemptions
+
+    with timed(seconds, "bounce" if settings.bounces else "prepare"):
+        lit = yield from _lit_site(snapshot, settings, rules, rays, matter, exemptions.any, earlier)
+    if lit.bounce is not None:
+        rays = rays.with_spread(lit.bounce.spread)
+
+    with timed(seconds, "prepare"):
+        grid = on_grid(exemptions.any, lit.areas if rules.uses_grid else [])
+        requirements = yield from requirements_of(
+            snapshot, rays, lit, exemptions, sampled.required, grid
+        )
+    site = PreparedSite(
+        rays=rays,
+        matter=matter,
+        culler=culler,
+        exemptions=exemptions,
+        requirements=requirements,
+        lit=lit,
+        notes=(*sampled.notes, *_exemption_notes(snapshot, sampled, exemptions)),
+    )
+    cache.kept.site = cache.KeptSite(keys, site)
+    return site
+
+
+def _site_with_the_same_geometry(keys: SiteKeys) -> PreparedSite | None:
+    """The last run's, if it differed only in its requirements."""
+    kept = cache.kept.site
+    if kept is not None and kept.keys.geometry == keys.geometry:
+        return kept.site
+    return None
+
+
+def _may_be_an_edit(snapshot: Snapshot) -> bool:
+    """Of the scene that was last measured. If the frame has moved, every coordinate is another."""
+    last = cache.kept.measurement
+    if last is None:
+        return False
+    return np.array_equal(last.coverage.snapshot.frame.origin, snapshot.frame.origin)
+
+
+def _exemptions(
+    snapshot: Snapshot, samples: Samples, matter: Tracer, rules: SiteRules
+) -> Job[Exemptions]:
+    in_margin = yield from find_margins(snapshot, samples, matter)
+    built_over, overhead = yield from find_built_over(snapshot, samples, matter)
+    is_top = np.zeros(len(samples), bool)
+    if rules.leaves_out_tops:
+        is_top = yield from find_tops(snapshot, samples)
+    return Exemptions(in_margin=in_margin, built_over=built_over, is_top=is_top, overhead=overhead)
+
+
+def _exemption_notes(snapshot: Snapshot, sampled: Sampled, exemptions: Exemptions) -> list[Note]:
+    samples = sampled.samples
+    notes = built_over_notes(
+        snapshot, samples, sampled.required, exemptions.built_over, exemptions.overhead
+    )
+    count = len(snapshot.targets)
+    had_samples = np.bincount(samples.target, minlength=count) > 0
+    has_any_left = np.bincount(samples.target[~exemptions.in_margin], minlength=count) > 0
+    emptied = np.flatnonzero(had_samples & ~has_any_left)
+    notes += _NOTHING_LEFT.on(snapshot.targets[index].name for index in emptied)
+    return notes + top_notes(snapshot, samples, exemptions.is_top)
+
+
+def _lit_site(
+    snapshot: Snapshot,
+    settings: Settings,
+    rules: SiteRules,
+    rays: RayEngine,
+    matter: Tracer,
+    exempt: Array,
+    earlier: PreparedSite | None,
+) -> Job[LitSite]:
+    # Glare is rated against the bounced light, even where the samples get none.
+    needs_bounce = settings.bounces or any(target.max_glare for target in snapshot.targets)
+    if not (rules.uses_grid or needs_bounce):
+        return LitSite()
+    yield Progress("Laying out the grid")
+    areas = task_areas(snapshot, rays.samples, exempt, matter)
+    if not needs_bounce:
+        return LitSite(areas)
+    bounces = None if earlier is None else earlier.lit.bounces
+    if bounces is None:
+        bounce = yield from Bounce.of(snapshot, rays, settings.bounces, observer_nodes(areas))
+        bounces = BounceCache(bounce)
+    return LitSite(areas, observers_in(snapshot, areas, bounces.bounce.first_extra), bounces)

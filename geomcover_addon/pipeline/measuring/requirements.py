@@ -1,0 +1,54 @@
+"""Works out what each sample needs, from its tags, a reference lighting and limits on light."""
+
+import numpy as np
+
+from ...common.arrays import Array, spans
+from ...common.jobs import Job, Progress
+from ...coverage.rays.engine import RayEngine, rows_per_step
+from ...model.samples import Requirements
+from ...model.snapshot import Snapshot, Target
+from .digests import sensor_keys
+from .lighting import LitSite
+from .site import Exemptions
+
+# Of a reference's light. With all of it, rounding would keep the very same lamps from matching.
+_REFERENCE_SHARE = 1 - 1e-4
+
+
+def requirements_of(
+    snapshot: Snapshot,
+    rays: RayEngine,
+    lit: LitSite,
+    exemptions: Exemptions,
+    tagged: Array,
+    on_grid: Array,
+) -> Job[Requirements]:
+    """`tagged` is what the tags ask of each sample, or the factor on a reference's light."""
+    samples = rays.samples
+    required = tagged.copy()
+    for index, target in enumerate(snapshot.targets):
+        if target.reference:
+            rows = np.flatnonzero(samples.target == index)
+            lux = yield from _reference_lux(target, rays, lit, rows)
+            required[rows] *= lux * _REFERENCE_SHARE
+
+    # An average and a uniformity imply a least level. Between the grid's points it is only shown.
+    exempt = exemptions.any
+    implied = np.array([target.limits.least for target in snapshot.targets], np.float32)
+    implied = implied[samples.target]
+    is_between = ~on_grid & ~exempt
+    advisory = is_between & (required == 0) & (implied > 0)
+    required = np.where(is_between & ~advisory, required, np.maximum(required, implied))
+    required[exemptions.in_margin] = 0
+    return Requirements(required=required, exempt=exempt, on_grid=on_grid, advisory=advisory)
+
+
+def _reference_lux(target: Target, rays: RayEngine, lit: LitSite, rows: Array) -> Job[Array]:
+    lamps = [lamp.fitted(rays) for lamp in target.reference]
+    lamps = yield from lit.with_bounce(lamps, sensor_keys(lamps))
+    lux = np.zeros(len(rows))
+    for lamp in lamps:
+        for part in spans(len(rows), rows_per_step(lamp)):
+            lux[part] += rays.levels(lamp, rows[part])
+            yield Progress("Measuring the reference", part.stop / len(rows))
+    return lux

@@ -1,0 +1,72 @@
+"""A scene's targets, made ready for any sensors."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...common.arrays import Array, make_read_only
+from ...common.notes import Note
+from ...coverage.occlusion_culling import OcclusionCuller
+from ...coverage.rays.engine import RayEngine
+from ...coverage.rays.tracer import Tracer
+from ...model.samples import Requirements, Samples
+from ...model.snapshot import Snapshot
+from ...placement.space import Space
+from ...sampling.targets import SampleBudget
+from .lighting import LitSite
+
+
+@dataclass(frozen=True, kw_only=True)
+class SiteRules:
+    """How a planner wants the targets prepared."""
+
+    budget: SampleBudget
+    leaves_out_tops: bool  # of walls and furniture, where they are one mesh with the floor
+    uses_grid: bool  # averages of light go by the standard's grid, and not by every sample
+
+
+@dataclass(frozen=True, kw_only=True)
+class Exemptions:
+    """The samples that no verdict rests on. Geometry alone decides that. All arrays are (n,)."""
+
+    in_margin: Array
+    built_over: Array
+    is_top: Array
+    overhead: Array  # the triangle over each, or -1
+
+    def __post_init__(self) -> None:
+        make_read_only(self)
+
+    @property
+    def any(self) -> Array:
+        return self.in_margin | self.built_over | self.is_top
+
+
+@dataclass(frozen=True, kw_only=True)
+class PreparedSite:
+    rays: RayEngine
+    matter: Tracer  # for rays that glass stops, even where it lets the sensors through
+    culler: OcclusionCuller
+    exemptions: Exemptions
+    requirements: Requirements
+    lit: LitSite
+    notes: tuple[Note, ...]
+
+    @property
+    def samples(self) -> Samples:
+        return self.rays.samples
+
+    def space(self, snapshot: Snapshot, seed: int = 0) -> Space:
+        """For placing, or checking, the sensors of a snapshot of this site."""
+        return Space(
+            snapshot=snapshot,
+            rays=self.rays,
+            tracer=self.matter,
+            requirements=self.requirements,
+            random=np.random.default_rng(seed),
+        )
+
+
+def matter_tracer(snapshot: Snapshot, rays: RayEngine) -> Tracer:
+    """The engine itself, unless something lets its rays through."""
+    return rays if snapshot.blockers is snapshot.matter else Tracer(snapshot.matter)

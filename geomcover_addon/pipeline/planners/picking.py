@@ -1,0 +1,44 @@
+"""Picks a run's planner. Only here do the scope and the layout Array decide what happens."""
+
+from ...model.snapshot import Snapshot
+from ...sampling.targets import SampleBudget
+from ...settings.scene import Scope, Settings
+from ..measuring.site import SiteRules
+from .arrays import ArrayPlanner
+from .planner import Planner
+from .rooms import RoomPlanner
+from .whole_scene import WholeScenePlanner
+
+
+def planner_to_generate(settings: Settings) -> Planner:
+    """The layout says what the candidates will be."""
+    return _planner(settings, with_arrays=settings.wants_arrays)
+
+
+def planner_to_choose(settings: Settings, snapshot: Snapshot) -> Planner:
+    """The candidates that are there decide, whatever the layout is by now."""
+    with_arrays = any(sensor.identity.array for sensor in snapshot.sensors)
+    return _planner(settings, with_arrays=with_arrays)
+
+
+def planner_to_evaluate(settings: Settings) -> Planner:
+    """The lamps of a given layout are no arrays to choose among."""
+    return _planner(settings, with_arrays=False)
+
+
+def _planner(settings: Settings, *, with_arrays: bool) -> Planner:
+    by_room = settings.scope is Scope.EACH
+    # These follow the settings alone, so that generating, solving and evaluating share their
+    # samples. Each is off where a file from before it existed must keep its answer.
+    site_rules = SiteRules(
+        budget=SampleBudget(
+            settings.samples, grows_with_building=by_room, only_to_draw=settings.wants_arrays
+        ),
+        leaves_out_tops=by_room,
+        uses_grid=settings.kind.is_light and (by_room or settings.bounce or settings.wants_arrays),
+    )
+    if with_arrays:
+        return ArrayPlanner(settings, site_rules)
+    if by_room:
+        return RoomPlanner(settings, site_rules)
+    return WholeScenePlanner(settings, site_rules)

@@ -1,0 +1,203 @@
+"""What a planner does, and the steps that all three share."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import ClassVar
+
+import numpy as np
+
+from ...common.arrays import Array
+from ...common.errors import GeomCoverError, quoted
+from ...common.jobs import Job
+from ...common.notes import Code, Note, has_code, texts_of
+from ...coverage.verifier import RayVerifier
+from ...model.question import Answer, Question, Score
+from ...model.results import CoverageData, Judgement, PlanData
+from ...model.snapshot import Snapshot
+from ...placement.rules import Pose
+from ...scene.write.candidates import CandidateMaker
+from ...settings.scene import Settings
+from ...solvers.solve import preloading_solver
+from ..judging import judge, judgement_notes, score_of
+from ..measuring.measure import Resources, measure
+from ..measuring.prepare import prepare
+from ..measuring.site import PreparedSite, SiteRules
+from ..questions import question_of
+
+
+@dataclass(frozen=True)
+class Generated:
+    poses: list[Pose]
+    notes: list[Note] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class LastResult:
+    """What refining starts from."""
+
+    selected: set[str]
+    time_ran_out: bool
+
+
+@dataclass(frozen=True)
+class Refined:
+    plan: PlanData
+    added: list[Pose] = field(default_factory=list)  # the new candidates, each already named
+
+
+class Planner(ABC):
+    """Unless a subclass says otherwise, each target must meet the goal on its own open area."""
+
+    # A building has so many candidates that they would bury the chosen ones.
+    hides_candidates: ClassVar[bool] = True
+    # Whether a banned candidate outlasts generating, and keeps new ones from its place.
+    keeps_bans: ClassVar[bool] = True
+    can_refine: ClassVar[bool] = True
+
+    def __init__(self, settings: Settings, site_rules: SiteRules) -> None:
+        self.settings = settings
+        self._site_rules = site_rules
+
+    @abstractmethod
+    def generate(
+        self, snapshot: Snapshot, site: PreparedSite, maker: CandidateMaker
+    ) -> Job[Generated]:
+        """Raises an error if it finds no candidate."""
+
+    @abstractmethod
+    def _solve(
+        self, coverage: CoverageData, question: Question, resources: Resources
+    ) -> Job[PlanData]: ...
+
+    @abstractmethod
+    def refine(
+        self, snapshot: Snapshot, last: LastResult, maker: CandidateMaker
+    ) -> Job[Refined]: ...
+
+    def question(self, snapshot: Snapshot) -> Question:
+        """It checks the settings, so a run asks for it before the long work starts."""
+        return question_of(snapshot, self.settings)
+
+    def prepare(self, snapshot: Snapshot, seconds: dict[str, float]) -> Job[PreparedSite]:
+        return prepare(snapshot, self.settings, self._site_rules, seconds)
+
+    def measure(self, snapshot: Snapshot, resources: Resources) -> Job[CoverageData]:
+        with resources.pool:
+            return (yield from measure(snapshot, self.settings, self._site_rules, resources))
+
+    def plan(self, snapshot: Snapshot, question: Question, resources: Resources) -> Job[PlanData]:
+        """Measures and solves."""
+        # HiGHS loads beside the sampling, which leaves a core free.
+        with preloading_solver(question), resources.pool:
+            coverage = yield from measure(snapshot, self.settings, self._site_rules, resources)
+            plan = yield from self._solve(coverage, question, resources)
+        since_measuring = [note for note in resources.pool.notes if note not in plan.notes]
+        return replace(plan, notes=(*plan.notes, *since_measuring))
+
+    def score(self, coverage: CoverageData, levels: dict[int, float]) -> Job[PlanData]:
+        """Judges some of the candidates. `levels` has the level of each, by its column."""
+        answer = given_answer(coverage, levels)
+        seconds = dict(coverage.seconds)
+        judgement = yield from judge(
+            coverage, answer, self.settings.goal, verifier_of(coverage), seconds
+        )
+        score = score_by_target(coverage, judgement)
+        return self._plan(coverage, answer, score, judgement, seconds, given=True)
+
+    def evaluate(self, coverage: CoverageData) -> Job[PlanData]:
+        """Judges all the sensors. Nothing is out of reach: a layout cannot excuse its own gaps."""
+        coverage = replace(coverage, coverable=np.ones(len(coverage.areas), bool))
+        return self.score(coverage, dict.fromkeys(range(coverage.matrix.sensor_count), 1.0))
+
+    def _painted_requirement(self, coverage: CoverageData) -> Array:
+        return np.where(coverage.requirements.exempt, 0, coverage.required)
+
+    def _plan(
+        self,
+        coverage: CoverageData,
+        answer: Answer,
+        score: Score,
+        judgement: Judgement,
+        seconds: dict[str, float],
+        *,
+        own_notes: Sequence[Note] = (),
+        arrays: int = 0,
+        given: bool = False,
+    ) -> PlanData:
+        judged = judgement_notes(coverage, answer, judgement)
+        return PlanData(
+            coverage=coverage,
+            answer=answer,
+            score=score,
+            judgement=judgement,
+            notes=(*coverage.notes, *answer.notes, *judged, *own_notes),
+            seconds=seconds,
+            painted_requirement=self._painted_requirement(coverage),
+            hides_candidates=self.hides_candidates,
+            can_be_refined=self.can_refine,
+            arrays=arrays,
+            given=given,
+        )
+
+    def _check_anything_is_reached(self, coverage: CoverageData) -> None:
+        kind = self.settings.kind
+        targets = target_names(coverage.snapshot)
+        if not coverage.required.any():
+            raise GeomCoverError(
+                f"No part of {targets} needs covering. Raise {self._requirement_name}, or paint "
+                "its requirement."
+            )
+        if len(coverage.matrix.blocks):
+            return
+        sentences = list(texts_of(coverage.notes))
+        if not has_code(coverage.notes, Code.OUT_OF_REACH):  # general advice would bury the cause
+            sentences.insert(0, f"{kind.advice}, and check the target's Side.")
+        raise GeomCoverError(
+            f"None of the {kind.plural} ({quoted(coverage.sensors)}) {kind.verb} any of {targets}. "
+            + " ".join(sentences)
+        )
+
+    @property
+    def _requirement_name(self) -> str:
+        return self.settings.kind.requirement_tag.replace("_", " ").title()
+
+
+def verifier_of(coverage: CoverageData, resources: Resources | None = None) -> RayVerifier:
+    pool = None if resources is None else resources.pool
+    sensors = coverage.snapshot.sensors
+    return RayVerifier(coverage.matrix, sensors, coverage.rays, pool, coverage.exact)
+
+
+def given_answer(coverage: CoverageData, levels: dict[int, float]) -> Answer:
+    """For a layout that no search found, so that nothing is known of better ones."""
+    return Answer(
+        selected=list(levels),
+        levels=list(levels.values()),
+        cost=math.fsum(coverage.snapshot.sensors[column].identity.cost for column in levels),
+        lower_bound=0.0,
+        proven=False,
+        device="",
+    )
+
+
+def score_by_target(coverage: CoverageData, judgement: Judgement) -> Score:
+    all_pass = all(verdict.passes for verdict in judgement.verdicts.values())
+    return score_of(coverage, judgement, goal_met=all_pass)
+
+
+def check_anything_is_open(coverage: CoverageData) -> None:
+    """With nothing open, every target would pass."""
+    if coverage.required.any() and not coverage.requirements.is_open.any():
+        sentences = [f"All of {target_names(coverage.snapshot)} is built over."]
+        raise GeomCoverError(" ".join([*sentences, *texts_of(coverage.notes)]))
+
+
+def target_names(snapshot: Snapshot) -> str:
+    """For a message."""
+    return quoted(target.name for target in snapshot.targets)
+
+
+def with_note(plan: PlanData, note: Note) -> PlanData:
+    return replace(plan, notes=(*plan.notes, note))

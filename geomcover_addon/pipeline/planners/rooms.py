@@ -1,0 +1,137 @@
+"""Plans room by room: each target must meet the goal on its own open area."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ...common.jobs import Job, now, timed
+from ...coverage.parallel.cluster import Cluster
+from ...coverage.verifier import RayVerifier
+from ...model.question import Answer, Question, ScoredAnswer
+from ...model.results import CoverageData, PlanData
+from ...model.snapshot import Snapshot
+from ...placement.mounts.layouts import check_heights
+from ...placement.refining.anneal import Goal
+from ...placement.refining.moves import Member
+from ...placement.refining.rooms import refined_rooms
+from ...placement.room_candidates import for_building, room_candidates
+from ...scene.write.candidates import CandidateMaker
+from ...settings.placement import Layout
+from ...solvers.parts import STAGE, Part, ZonedTask, solve_parts
+from ...solvers.zoned import solve_zones
+from ..judging import judge
+from ..measuring import cache
+from ..measuring.digests import digest
+from ..measuring.measure import Resources
+from ..measuring.site import PreparedSite
+from ..questions import dimmable_powers, limit_groups
+from .planner import Generated, check_anything_is_open, score_by_target, verifier_of
+from .single_sensors import Refinement, SingleSensorPlanner, glare_notes, no_mount_error
+
+_ANNEALING_SHARE = 0.5  # of the time limit. The rest is for the solve that follows
+
+
+class RoomPlanner(SingleSensorPlanner):
+    def generate(
+        self, snapshot: Snapshot, site: PreparedSite, maker: CandidateMaker
+    ) -> Job[Generated]:
+        rules, templates = maker.rules, maker.template_sensors
+        space = site.space(snapshot, rules.seed)
+        if rules.layout is not Layout.SURFACES:
+            rules = for_building(rules, space)
+            return (yield from self._on_spread_mounts(space, site, rules, templates))
+        check_heights(rules)
+        poses, notes = yield from room_candidates(space, rules, templates)
+        if not poses:
+            raise no_mount_error(space, site, rules, templates[0], found_places=False)
+        return Generated(poses, notes)
+
+    def _solve(
+        self, coverage: CoverageData, question: Question, resources: Resources
+    ) -> Job[PlanData]:
+        check_anything_is_open(coverage)
+        self._check_anything_is_coverable(coverage)
+        seconds = dict(coverage.seconds)
+        verifier = verifier_of(coverage, resources)
+        with timed(seconds, "check"):
+            task = yield from self._zoned_task(coverage, verifier)
+        with timed(seconds, "solve"):
+            solver = partial(_solve_changed_parts, resources.cluster)
+            answer = yield from solve_zones(task, question, solver)
+        judgement = yield from judge(coverage, answer, self.settings.goal, verifier, seconds)
+        score = score_by_target(coverage, judgement)
+        notes = glare_notes(coverage, judgement)
+        return self._plan(coverage, answer, score, judgement, seconds, own_notes=notes)
+
+    def _zoned_task(self, coverage: CoverageData, verifier: RayVerifier) -> Job[ZonedTask]:
+        requirements = coverage.requirements
+        groups = limit_groups(coverage)
+        counts = requirements.is_open & ~requirements.advisory
+        for group in groups:
+            counts[group.samples] = True
+        zone_of = np.full(len(counts), -1, np.int32)
+        for zone, rows in enumerate(coverage.target_rows.values()):
+            zone_of[rows[counts[rows]]] = zone
+        return ZonedTask(
+            # A sensor in a building reaches few samples, so all of them can have a ray.
+            matrix=(yield from verifier.exact_matrix(counts)),
+            required=np.where(counts, requirements.asked, np.float32(0)),
+            areas=coverage.areas,
+            zone_of=zone_of,
+            groups=groups,
+            powers=dimmable_powers(coverage, self.settings),
+        )
+
+    def _improved(self, refinement: Refinement) -> Job[list[Member]]:
+        coverage = refinement.coverage
+        is_open = coverage.requirements.is_open
+        if refinement.rules.layout is not Layout.SURFACES:  # its places belong to no one room
+            return self._annealed_as_one(refinement, np.where(is_open, refinement.need, 0))
+        goal = Goal(
+            need=refinement.need,
+            slack=1 - self.settings.goal / 100,
+            deadline=now() + _ANNEALING_SHARE * self.settings.time_limit,
+            clock=refinement.clock,
+        )
+        rooms = [rows[is_open[rows]] for rows in coverage.target_rows.values()]
+        return refined_rooms(
+            refinement.space,
+            refinement.rules,
+            refinement.aimers,
+            refinement.layout,
+            coverage.matrix,
+            rooms,
+            goal,
+        )
+
+    def _question_after(self, before: PlanData, larger: Snapshot) -> Question:
+        """A moved sensor may leave its neighbour short, which can then go back to its old ones."""
+        return replace(self.question(larger), other_start=tuple(before.answer.selected))
+
+    def _merit(self, plan: PlanData) -> tuple[float, ...]:
+        verdicts = plan.judgement.verdicts.values()
+        passing = sum(verdict.passes for verdict in verdicts)
+        shortfall = sum(one.open_area * max(one.goal - one.achieved, 0) for one in verdicts)
+        return passing, -round(shortfall, 6), -round(plan.answer.cost, 9)
+
+
+def _solve_changed_parts(
+    cluster: Cluster | None, parts: list[Part], seconds: float
+) -> Job[list[ScoredAnswer]]:
+    """An answer for each part. Those that the last solve had too are not solved again."""
+    known = cache.kept.solved_parts
+    keys = [digest(part) for part in parts]
+    new = {key: part for key, part in zip(keys, parts, strict=True) if key not in known}
+    if cluster is None or len(new) < 2:
+        found = yield from solve_parts(list(new.values()), seconds)
+    else:
+        found = yield from cluster.mapped(solve_parts, list(new.values()), seconds, STAGE)
+    solved = known | dict(zip(new, found, strict=True))
+    cache.kept.solved_parts = {key: solved[key] for key in keys if _is_final(solved[key].answer)}
+    return [solved[key] for key in keys]
+
+
+def _is_final(answer: Answer) -> bool:
+    """A note may tell of a mishap, which another try would not have."""
+    return answer.is_settled and not answer.notes

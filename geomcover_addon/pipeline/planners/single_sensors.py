@@ -1,0 +1,233 @@
+"""What the planners share that place each sensor on its own, and so can refine a layout."""
+
+from abc import abstractmethod
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...common.arrays import Array
+from ...common.errors import GeomCoverError, quoted
+from ...common.jobs import Job, now, timed
+from ...common.notes import Code, Note, Remark, has_code, texts_of
+from ...model.question import Method, Question
+from ...model.results import CoverageData, Judgement, PlanData
+from ...model.sensor import Sensor
+from ...model.snapshot import Snapshot
+from ...model.thresholds import PIXEL_DENSITY
+from ...placement.aiming import Aimer, candidates
+from ...placement.mounts.layouts import find_mounts, open_places
+from ...placement.refining.anneal import Annealer, Clock, Goal
+from ...placement.refining.moves import Member
+from ...placement.refining.viewpoints import Viewpoints
+from ...placement.rules import Pose, Rules
+from ...placement.space import Space
+from ...placement.spreading import spread
+from ...scene.write.candidates import CandidateMaker
+from ...settings.placement import Layout
+from ...solvers.problem import need_of
+from ..judging import TIME_RAN_OUT, dazzling_targets
+from ..measuring.measure import Resources
+from ..measuring.site import PreparedSite
+from .planner import Generated, LastResult, Planner, Refined, target_names, with_note
+
+_REFINING_MOUNTS = 1500  # far more than are generated, as a move tries only a few
+_ANCHORS = 800  # of those, whose views are worked out beforehand
+_ANNEALING_SHARE = 0.7  # of the time limit. The rest is for the solve that follows
+_RECHECK_SECONDS = 5.0  # with limits on lux, which have no quick answer to fall back on
+_LEAST_NEED = 1e-3  # so that a sample that the bounce alone would serve still counts
+
+_NOTHING_BETTER = Note(
+    Code.NOT_REFINED,
+    "Refining found no better place. It only moves generated sensors that are not fixed.",
+)
+_GLARE = Remark(
+    Code.GLARE_OVER_LIMIT,
+    "Glare is over the limit in {names}. Only the layout Array chooses by glare.",
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Refinement:
+    """What it takes to move the sensors of a layout."""
+
+    coverage: CoverageData
+    space: Space
+    rules: Rules
+    aimers: list[Aimer]  # one for each template
+    layout: list[Member]
+    need: Array  # (n,) of direct light or views; 0 where a sample does not count
+    clock: Clock
+
+
+class SingleSensorPlanner(Planner):
+    @abstractmethod
+    def _improved(self, refinement: Refinement) -> Job[list[Member]]:
+        """A layout that is probably better. The solve that follows makes sure."""
+
+    @abstractmethod
+    def _merit(self, plan: PlanData) -> tuple[float, ...]:
+        """Of two plans, the better one has the greater merit."""
+
+    def question(self, snapshot: Snapshot) -> Question:
+        question = super().question(snapshot)
+        limited = [target.name for target in snapshot.targets if target.limits.any]
+        if limited and question.method is not Method.OPTIMAL:
+            raise GeomCoverError(
+                f"{question.method.item.label} cannot honour the upper limit, average or "
+                f"uniformity of {quoted(limited)}. Use the method Optimal, or set those to 0."
+            )
+        return question
+
+    def refine(self, snapshot: Snapshot, last: LastResult, maker: CandidateMaker) -> Job[Refined]:
+        maker.read_now()
+        rules, templates = maker.rules, maker.template_sensors
+        seconds: dict[str, float] = {}
+        recheck = self._recheck_question(snapshot, last)
+        before = yield from self.plan(snapshot, recheck, Resources(seconds=seconds))
+
+        deadline = now() + self.settings.time_limit
+        clock = Clock(ran_out=last.time_ran_out)
+        layout = [
+            Member(sensor, maker.movable_template_of(sensor), column)
+            for sensor, column in zip(before.chosen, before.answer.selected, strict=True)
+        ]
+        if any(member.template is not None for member in layout):
+            with timed(seconds, "refine"):
+                site = yield from self.prepare(snapshot, seconds)
+                # Each round adds candidates, so that the next one tries other moves.
+                space = site.space(snapshot, seed=rules.seed + 1 + maker.generated_count)
+                refinement = Refinement(
+                    coverage=before.coverage,
+                    space=space,
+                    rules=rules,
+                    aimers=[Aimer(template, rules, space.random) for template in templates],
+                    layout=[_without_bounce(member) for member in layout],
+                    need=_direct_need(before.coverage, layout),
+                    clock=clock,
+                )
+                layout = yield from self._improved(refinement)
+
+        added = _named_poses(snapshot, layout, maker)
+        larger = replace(snapshot, sensors=(*snapshot.sensors, *(pose.sensor for pose in added)))
+        unmoved = [member.index for member in layout if member.index is not None]
+        question = replace(
+            self._question_after(before, larger),
+            start=(*unmoved, *range(len(snapshot.sensors), len(larger.sensors))),
+            time_limit=max(deadline - now(), 0),
+        )
+        after = yield from self.plan(larger, question, Resources(seconds=seconds))
+        if self._merit(after) < self._merit(before):
+            after, added = before, []
+        if not added:
+            after = with_note(after, _NOTHING_BETTER)
+        if clock.ran_out and not has_code(after.notes, Code.TIME_RAN_OUT):
+            after = with_note(after, TIME_RAN_OUT)
+        return Refined(after, added)
+
+    def _recheck_question(self, snapshot: Snapshot, last: LastResult) -> Question:
+        """With no time to search, it gives the last result as the scene now stands."""
+        names = [sensor.name for sensor in snapshot.sensors]
+        has_limits = any(target.limits.any for target in snapshot.targets)
+        return replace(
+            self.question(snapshot),
+            start=tuple(column for column, name in enumerate(names) if name in last.selected),
+            time_limit=_RECHECK_SECONDS if has_limits else 0.0,
+        )
+
+    def _question_after(self, before: PlanData, larger: Snapshot) -> Question:
+        """For the candidates of `before` and the moved sensors together."""
+        return self.question(larger)
+
+    def _annealed_as_one(self, refinement: Refinement, need: Array) -> Job[list[Member]]:
+        """With one goal for all the samples that have this (n,) need."""
+        space = refinement.space
+        places = yield from open_places(space, replace(refinement.rules, mounts=_REFINING_MOUNTS))
+        if not len(places):
+            return refinement.layout
+        area = float(space.samples.areas[need > 0].sum())
+        goal = Goal(
+            need=need,
+            slack=area * (1 - self.settings.goal / 100),
+            deadline=now() + _ANNEALING_SHARE * self.settings.time_limit,
+            clock=refinement.clock,
+        )
+        anchors = yield from spread(places, _ANCHORS)
+        annealer = Annealer(Viewpoints(space, places, anchors, need), refinement.aimers, goal)
+        return (yield from annealer.improved(refinement.layout))
+
+    def _on_spread_mounts(
+        self, space: Space, site: PreparedSite, rules: Rules, templates: list[Sensor]
+    ) -> Job[Generated]:
+        """Every template on mounts that lie evenly over the whole scene."""
+        if rules.layout is Layout.ARRAY:
+            raise GeomCoverError("The layout Array is for lamps. Choose another, such as Surfaces.")
+        mounts = yield from find_mounts(space, rules)
+        poses = yield from candidates(space, rules, templates, mounts)
+        if not poses:
+            raise no_mount_error(space, site, rules, templates[0], found_places=bool(len(mounts)))
+        return Generated(poses)
+
+    def _check_anything_is_coverable(self, coverage: CoverageData) -> None:
+        self._check_anything_is_reached(coverage)
+        if self.settings.wants_arrays:  # released scripts then get a failing verdict, not an error
+            return
+        if not ((coverage.required > 0) & coverage.coverable).any():
+            raise GeomCoverError(
+                f"All the {self.settings.kind.plural} together give no part of "
+                f"{target_names(coverage.snapshot)} what it needs. Add candidates, or lower "
+                f"{self._requirement_name}."
+            )
+
+
+def glare_notes(coverage: CoverageData, judgement: Judgement) -> list[Note]:
+    return _GLARE.on(dazzling_targets(coverage, judgement))
+
+
+def no_mount_error(
+    space: Space, site: PreparedSite, rules: Rules, template: Sensor, *, found_places: bool
+) -> GeomCoverError:
+    """With the remedy for the likeliest cause."""
+    density = space.samples.threshold(PIXEL_DENSITY).min()
+    if site.notes and not space.requirements.is_open.any():
+        remedy = " ".join(texts_of(site.notes))
+    elif density and template.range_at(density) < rules.height_min:
+        remedy = f"Its pixel density of {template.density_advice(density)}."
+    elif not found_places and rules.layout is Layout.SURFACES:
+        remedy = (
+            f"No wall or ceiling is {rules.height_min:g} to {rules.height_max:g} m above it. "
+            "Change the heights, check the unit scale, or choose a layout such as Grid or Dome."
+        )
+    else:
+        remedy = "Check the target's Side, the tilt limits and the template's range."
+    return GeomCoverError(f"Found no mount that serves {target_names(space.snapshot)}. {remedy}")
+
+
+def _direct_need(coverage: CoverageData, layout: list[Member]) -> Array:
+    """(n,) what moved sensors must give directly. They count on most of the bounce staying."""
+    counts = (coverage.required > 0) & coverage.coverable
+    need = np.where(counts, need_of(coverage.required, coverage.matrix.binary), 0)
+    spread_out = coverage.rays.spread
+    if spread_out is None:
+        return need
+    rows = np.arange(len(need))
+    staying = 1 - 1 / max(len(layout), 2)  # one lamp is to go
+    for member in layout:
+        if (bounced := member.sensor.bounced) is not None:
+            need = need - staying * spread_out.at(bounced.nodes, bounced.lux, rows)
+    return np.where(counts, np.maximum(need, _LEAST_NEED), 0)
+
+
+def _without_bounce(member: Member) -> Member:
+    return replace(member, sensor=replace(member.sensor, bounced=None))
+
+
+def _named_poses(snapshot: Snapshot, layout: list[Member], maker: CandidateMaker) -> list[Pose]:
+    """Of the members that were moved. Each gets a mount of its own."""
+    moved = [member for member in layout if member.index is None]
+    names = maker.free_names(snapshot, [member.sensor for member in moved], "Refined")
+    poses = []
+    for member, name in zip(moved, names, strict=True):
+        assert member.template is not None
+        identity = replace(member.sensor.identity, name=name, owner=name, mount=name)
+        poses.append(Pose(member.template, name, member.sensor.posed(identity)))
+    return poses

@@ -1,0 +1,115 @@
+"""Plans for one goal, over all that the candidates can cover."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...common.arrays import Array
+from ...common.jobs import Job, timed
+from ...common.notes import Code, Note
+from ...coverage.verifier import RayVerifier
+from ...model.question import Answer, Limit, Question, Violation
+from ...model.results import CoverageData, PlanData
+from ...model.snapshot import Snapshot
+from ...placement.refining.moves import Member
+from ...scene.write.candidates import CandidateMaker
+from ...solvers.solve import solve_matrix
+from ..judging import dazzling_targets, judge, levels_by_column, score_of, verdict_within_reach
+from ..measuring.measure import Resources
+from ..measuring.site import PreparedSite
+from ..questions import lighting_of
+from .planner import Generated, given_answer, verifier_of
+from .single_sensors import Refinement, SingleSensorPlanner, glare_notes
+
+
+class WholeScenePlanner(SingleSensorPlanner):
+    hides_candidates = False
+    keeps_bans = False
+
+    def generate(
+        self, snapshot: Snapshot, site: PreparedSite, maker: CandidateMaker
+    ) -> Job[Generated]:
+        rules = replace(maker.rules, banned=None)
+        space = site.space(snapshot, rules.seed)
+        return self._on_spread_mounts(space, site, rules, maker.template_sensors)
+
+    def _solve(
+        self, coverage: CoverageData, question: Question, resources: Resources
+    ) -> Job[PlanData]:
+        self._check_anything_is_coverable(coverage)
+        seconds = dict(coverage.seconds)
+        verifier = verifier_of(coverage, resources)
+        lighting = lighting_of(coverage, self.settings, verifier)
+        with timed(seconds, "solve"):
+            found = yield from solve_matrix(
+                coverage.matrix,
+                coverage.requirements.asked,
+                coverage.areas,
+                question,
+                coverage.coverable,
+                verifier,
+                lighting,
+            )
+        judgement = yield from judge(coverage, found.answer, self.settings.goal, verifier, seconds)
+        # The solver knows nothing of glare.
+        is_met = found.score.goal_met and not dazzling_targets(coverage, judgement)
+        score = replace(found.score, goal_met=is_met)
+        notes = [_note_on(violation, coverage) for violation in found.answer.violations]
+        notes += glare_notes(coverage, judgement)
+        return self._plan(coverage, found.answer, score, judgement, seconds, own_notes=notes)
+
+    def score(self, coverage: CoverageData, levels: dict[int, float]) -> Job[PlanData]:
+        answer = given_answer(coverage, levels)
+        seconds = dict(coverage.seconds)
+        verifier = verifier_of(coverage)
+        violations = yield from self._violations(coverage, answer, verifier)
+        judgement = yield from judge(coverage, answer, self.settings.goal, verifier, seconds)
+        keeps_limits = not violations and not dazzling_targets(coverage, judgement)
+        is_met = verdict_within_reach(coverage, judgement).passes and keeps_limits
+        score = score_of(coverage, judgement, goal_met=is_met)
+        notes = [_note_on(violation, coverage) for violation in violations]
+        return self._plan(coverage, answer, score, judgement, seconds, own_notes=notes, given=True)
+
+    def evaluate(self, coverage: CoverageData) -> Job[PlanData]:
+        """Here the goal is a share of the open area, as no sensor could reach under a wall."""
+        plan = yield from super().evaluate(coverage)
+        keeps_limits = not any(verdict.broken for verdict in plan.judgement.verdicts.values())
+        is_met = plan.judgement.verdict.passes and keeps_limits
+        return replace(plan, score=replace(plan.score, goal_met=is_met))
+
+    def _violations(
+        self, coverage: CoverageData, answer: Answer, verifier: RayVerifier
+    ) -> Job[list[Violation]]:
+        lighting = lighting_of(coverage, self.settings, verifier)
+        if lighting is None:
+            return []
+        yield from lighting.limits.prepare(coverage.matrix.sensor_count, answer.selected)
+        return (yield from lighting.limits.violations(levels_by_column(coverage, answer)))
+
+    def _painted_requirement(self, coverage: CoverageData) -> Array:
+        return coverage.required
+
+    def _improved(self, refinement: Refinement) -> Job[list[Member]]:
+        return self._annealed_as_one(refinement, refinement.need)
+
+    def _merit(self, plan: PlanData) -> tuple[float, ...]:
+        satisfied_area = float(np.dot(plan.coverage.areas, plan.judgement.satisfied))
+        cost = round(plan.answer.cost, 9) if plan.score.goal_met else 0
+        return plan.score.goal_met, -cost, satisfied_area
+
+
+def _note_on(violation: Violation, coverage: CoverageData) -> Note:
+    place = ""
+    if len(violation.samples):
+        worst = coverage.samples.points[violation.samples[0]]
+        x, y, z = coverage.snapshot.frame.to_model(worst)
+        place = f" at ({x:.2f}, {y:.2f}, {z:.2f})"
+    found, limit, name = violation.value, violation.limit, violation.group
+    if violation.kind is Limit.LEAST:
+        return Note(Code.LIMIT_BROKEN, f"The point{place} gets {found:.0%} of what it needs.")
+    texts = {
+        Limit.MOST: f'"{name}" gets {found:.0f} lx{place}, over its limit of {limit:g} lx.',
+        Limit.AVERAGE: f'"{name}" averages {found:.0f} lx, under the {limit:g} lx that it needs.',
+        Limit.UNIFORMITY: f'"{name}" has a uniformity of {found:.2f}{place}, under {limit:g}.',
+    }
+    return Note(Code.LIMIT_BROKEN, texts[violation.kind], (name,))

@@ -1,0 +1,104 @@
+"""Turns a scene's settings and sensors into what a solver is asked."""
+
+from collections import Counter
+
+import numpy as np
+
+from ..common.arrays import Array
+from ..common.errors import GeomCoverError, quoted
+from ..coverage.verifier import RayVerifier
+from ..model.question import Method, Question, RankingRules
+from ..model.results import CoverageData
+from ..model.sensor import Identity
+from ..model.snapshot import Snapshot
+from ..sensors.lamp import Light
+from ..settings.scene import Settings
+from ..solvers.lighting.limits import Group, Limits
+from ..solvers.solve import Lighting
+
+_LEAST_POWER = 1e-6  # so that dimming a lamp that costs nothing to run still gains something
+
+
+def question_of(snapshot: Snapshot, settings: Settings) -> Question:
+    sensors = [sensor.identity for sensor in snapshot.sensors]
+    fixed = [sensor.name for sensor in sensors if sensor.fixed]
+    if 0 < settings.max_sensors < len(fixed):
+        raise GeomCoverError(
+            f"{len(fixed)} sensors are fixed ({quoted(fixed)}), but Max Sensors is "
+            f"{settings.max_sensors}. Raise it, or free some of them."
+        )
+    ranking_rules = RankingRules()
+    if settings.method is Method.EXHAUSTIVE:
+        ranking_rules = RankingRules(
+            count=settings.alternatives,
+            rank=settings.rank,
+            max_cost=settings.max_cost,
+            min_spacing=settings.min_spacing * snapshot.frame.metres_per_unit,
+            positions=np.array([sensor.origin for sensor in sensors]),
+        )
+    return Question(
+        method=settings.method,
+        costs=np.array([sensor.cost for sensor in sensors]),
+        fixed=np.array([sensor.fixed for sensor in sensors]),
+        goal=settings.goal,
+        max_sensors=settings.max_sensors,
+        time_limit=settings.time_limit,
+        device=settings.device,
+        mounts=_mount_numbers(sensors),
+        ranking_rules=ranking_rules,
+    )
+
+
+def _mount_numbers(sensors: list[Identity]) -> Array | None:
+    """(sensors,) or None if no two share a mount."""
+    installed = Counter(sensor.mount for sensor in sensors if sensor.fixed and sensor.mount)
+    if crowded := [mount for mount, count in installed.items() if count > 1]:
+        raise GeomCoverError(
+            f"Several fixed sensors share the mount {quoted(crowded)}. Free all but one, or clear "
+            "their Mount."
+        )
+    # A sensor that names no mount has one of its own.
+    mounts = [sensor.mount or index for index, sensor in enumerate(sensors)]
+    numbers = {mount: number for number, mount in enumerate(dict.fromkeys(mounts))}
+    if len(numbers) == len(mounts):
+        return None
+    return np.array([numbers[mount] for mount in mounts])
+
+
+def lighting_of(
+    coverage: CoverageData, settings: Settings, verifier: RayVerifier
+) -> Lighting | None:
+    """What the solver needs beyond the matrix, if there are limits on light or dimming."""
+    groups = limit_groups(coverage)
+    powers = dimmable_powers(coverage, settings)
+    if not groups and powers is None:
+        return None
+    return Lighting(Limits(groups, coverage.areas, coverage.coverable, verifier), powers)
+
+
+def limit_groups(coverage: CoverageData) -> list[Group]:
+    """One for each target that has limits on light."""
+    if not any(target.limits.any for target in coverage.snapshot.targets):
+        return []  # which spares sorting millions of samples by target
+    requirements = coverage.requirements
+    groups = []
+    for name, rows in coverage.target_rows.items():
+        limits = coverage.target_named(name).limits
+        grid = rows[requirements.on_grid[rows]]
+        # An upper limit holds between the grid's points too.
+        held = rows[~requirements.exempt[rows]] if limits.most else grid
+        if limits.any and len(held):
+            groups.append(Group(name, held, grid, limits.most, limits.average, limits.uniformity))
+    return groups
+
+
+def dimmable_powers(coverage: CoverageData, settings: Settings) -> Array | None:
+    """Each lamp's at full level, or None unless lamps may be dimmed."""
+    if not (settings.dimming and settings.kind.is_light):
+        return None
+    lamps = [lamp for lamp in coverage.snapshot.sensors if isinstance(lamp, Light)]
+    if all(lamp.watts or lamp.identity.fixed for lamp in lamps):
+        powers = [lamp.watts for lamp in lamps]
+    else:
+        powers = [lamp.lumens for lamp in lamps]
+    return np.maximum(powers, _LEAST_POWER)

@@ -1,0 +1,1 @@
+"""The places where a sensor can go. Every planner finds them here."""

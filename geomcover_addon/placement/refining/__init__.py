@@ -1,0 +1,1 @@
+"""Moves and turns the chosen sensors, so that fewer will do."""
