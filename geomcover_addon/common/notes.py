@@ -34,6 +34,7 @@ class Code(StrEnum):
     TOPS_LEFT_OUT = auto()
     # Generating and refining
     ROOM_TOO_LOW = auto()
+    NO_WALLS_TO_MOUNT_ON = auto()
     CEILING_TOO_HIGH = auto()
     FLOOR_NOT_LEVEL = auto()
     NO_LAMP_FITS = auto()

@@ -68,6 +68,31 @@ def test_under_the_ceiling(scene, rules, layout):
     np.testing.assert_allclose(points[:, 2], 3.1, atol=1e-3)
 
 
+@pytest.mark.parametrize("scope", ["COVERABLE", "EACH"])
+def test_every_planner_keeps_off_a_door_leaf_and_a_wardrobe_that_have_no_class(scene, rules, scope):
+    box("Leaf", (0.04, 2, 2.6), (4.98, 0, 1.3))
+    box("Wardrobe", (3, 0.6, 2.6), (1, 3.7, 1.3))
+    rules.ceilings, rules.height_max, rules.mounts = False, 2.5, 150
+    x, y, _ = places(api.generate(tag(scene, scope=scope))).T
+    assert len(x) >= 10
+    assert not ((x > 4.5) & (np.abs(y) < 0.9)).any()
+    assert not ((y > 3) & (np.abs(x - 1) < 1.4)).any()
+
+
+def test_with_no_wall_the_mounts_go_on_what_there_is_and_a_note_says_so(scene):
+    plane(size=(10, 8), role="TARGET")
+    kit.mesh_object(
+        "Crown",
+        *kit.blobs(np.array([[0, 0, 3.0]]), np.full((1, 3), 0.7), bands=4),
+        scene.collection,
+        kit.material("Leaves", (0, 1, 0)),
+        smooth=False,
+    )
+    tag(scene, engine="RAYS", method="GREEDY").geomcover.placement.mounts = 10
+    assert (np.linalg.norm(places(api.generate(scene)) - (0, 0, 3), axis=1) < 1).all()
+    assert "on whatever else is there" in " ".join(api.plan(scene).notes)
+
+
 def test_on_tagged_surfaces(scene, rules):
     tag(scene.objects["Core"], role="OCCLUDER", mountable=True)
     points = places(api.generate(scene))

@@ -1,12 +1,14 @@
 """Candidates for every room, as an installer would judge them."""
 
 import bpy
+import numpy as np
 import pytest
 
 from geomcover_addon import api
 from geomcover_addon.scene.write.stored import stored_record
-from tests.builders import box, mesh, tag
+from tests.builders import box, mesh, rectangle, tag, walled_room
 from tests.house import PLANS, house
+from tests.reference import exact_matrix
 
 
 def nearest(scene, place):
@@ -43,6 +45,28 @@ def test_a_ban_rules_out_the_place_and_chosen_cameras_follow_their_rooms_name():
         assert plan.solution.goal_met
         assert min((scene.objects[name].location - place).length for name in plan.sensors) > 0.4
         api.generate(scene)
+
+
+def test_refining_rooms_needs_fewer_cameras_and_every_room_still_passes(scene):
+    """Cameras that look straight down need several a room. From a corner, one sees nearly all."""
+    for name, at in (("East", (0, 0)), ("West", (-6.2, 0))):
+        walled_room(rectangle(6, 5, at), name=name, storey="Ground")
+    tag(scene, scope="EACH", goal=95, samples=2000, engine="RAYS", device="NumPy", time_limit=600)
+    rules = scene.geomcover.placement
+    rules.walls, rules.tilt_min, rules.mounts = False, np.pi / 2, 30
+    api.generate(scene)
+    before = api.plan(scene)
+    assert (before.solution.proven, before.solution.goal_met) == (True, True)
+    assert len(before.sensors) >= 4
+
+    rules.walls, rules.tilt_min = True, 0
+    after = api.refine(scene)
+    assert sorted(name.split()[0] for name in after.sensors) == ["East", "West"]
+    assert after.solution.goal_met
+    coverage = after.coverage
+    seen = exact_matrix(scene, coverage)[:, after.solution.selected].any(axis=1)
+    for room in (coverage.points[:, 0] > 0, coverage.points[:, 0] < 0):
+        assert np.average(seen[room], weights=coverage.areas[room]) >= 0.95
 
 
 def notes_of_a_layout(scene, **tags):

@@ -141,7 +141,8 @@ class SingleSensorPlanner(Planner):
     def _annealed_as_one(self, refinement: Refinement, need: Array) -> Job[list[Member]]:
         """With one goal for all the samples that have this (n,) need."""
         space = refinement.space
-        places = yield from open_places(space, replace(refinement.rules, mounts=_REFINING_MOUNTS))
+        mounts = yield from open_places(space, replace(refinement.rules, mounts=_REFINING_MOUNTS))
+        places = mounts.places
         if not len(places):
             return refinement.layout
         area = float(space.samples.areas[need > 0].sum())
@@ -162,10 +163,11 @@ class SingleSensorPlanner(Planner):
         if rules.layout is Layout.ARRAY:
             raise GeomCoverError("The layout Array is for lamps. Choose another, such as Surfaces.")
         mounts = yield from find_mounts(space, rules)
-        poses = yield from candidates(space, rules, templates, mounts)
+        poses = yield from candidates(space, rules, templates, mounts.places)
         if not poses:
-            raise no_mount_error(space, site, rules, templates[0], found_places=bool(len(mounts)))
-        return Generated(poses)
+            found_places = len(mounts.places) > 0
+            raise no_mount_error(space, site, rules, templates[0], found_places=found_places)
+        return Generated(poses, mounts.notes)
 
     def _check_anything_is_coverable(self, coverage: CoverageData) -> None:
         self._check_anything_is_reached(coverage)

@@ -1,28 +1,43 @@
 """The places where a sensor can go, for each layout."""
 
+from dataclasses import dataclass, field
+
 import numpy as np
 
 from ...common.arrays import Array, lengths
 from ...common.errors import GeomCoverError
 from ...common.jobs import Job, Progress
+from ...common.notes import Code, Note
 from ...settings.placement import WITHIN_HEIGHTS, Layout
 from ..rules import Rules
 from ..space import UP, Space, sphere_points
 from ..spreading import FINDING_MOUNTS, SHARE_BEFORE_SPREADING, spread
-from .surfaces import SurfaceMounts
+from .surfaces import MountsOnAnything, SurfaceMounts
 
 # Most rays end on something that takes no mount, and spreading needs many places to pick from.
 _TRIES_PER_MOUNT = 12
 _LEAST_TRIES = 4000
 _PLACES_PER_STEP = 8000
+_FEW_PLACES = 20  # of so many tries. One real wall in sight gives far more
+_NO_WALLS = Note(
+    Code.NO_WALLS_TO_MOUNT_ON,
+    "Hardly any wall or ceiling is within the mounting heights, so the candidates are on whatever "
+    "else is there. Check their places, or tag what may carry them as Mountable.",
+)
 
 
-def find_mounts(space: Space, rules: Rules) -> Job[Array]:
-    """About `rules.mounts` (m, 3) places in open space, evenly spread."""
-    places = yield from open_places(space, rules)
+@dataclass(frozen=True)
+class Mounts:
+    places: Array  # (m, 3)
+    notes: list[Note] = field(default_factory=list)
+
+
+def find_mounts(space: Space, rules: Rules) -> Job[Mounts]:
+    """About `rules.mounts` places in open space, evenly spread."""
+    found = yield from open_places(space, rules)
     if rules.layout is Layout.SURFACES:
-        return (yield from spread(places, rules.mounts))
-    return places
+        return Mounts((yield from spread(found.places, rules.mounts)), found.notes)
+    return found
 
 
 def check_heights(rules: Rules) -> None:
@@ -30,12 +45,13 @@ def check_heights(rules: Rules) -> None:
         raise GeomCoverError("The lowest mounting height is above the highest. Swap them.")
 
 
-def open_places(space: Space, rules: Rules) -> Job[Array]:
+def open_places(space: Space, rules: Rules) -> Job[Mounts]:
     """As `find_mounts`, but on surfaces they are many times as many, and lie at random."""
     check_heights(rules)
     yield Progress(FINDING_MOUNTS)
+    if rules.layout is Layout.SURFACES:
+        return (yield from _on_surfaces(space, rules))
     layouts = {
-        Layout.SURFACES: _on_surfaces,
         Layout.GRID: _on_grid,
         Layout.CURVE: _along_path,
         Layout.SPHERE: _around,
@@ -43,19 +59,30 @@ def open_places(space: Space, rules: Rules) -> Job[Array]:
         Layout.AIR: _in_the_air,
     }
     if rules.layout not in layouts:  # it has no place for a sensor on its own
-        return np.zeros((0, 3))
-    points = layouts[rules.layout](space, rules)
+        return Mounts(np.zeros((0, 3)))
+    return Mounts((yield from _in_open_space(space, rules, layouts[rules.layout](space, rules))))
+
+
+def _in_open_space(space: Space, rules: Rules, places: Array) -> Job[Array]:
     kept = []
-    for part in np.array_split(points, len(points) // _PLACES_PER_STEP + 1):
+    for part in np.array_split(places, len(places) // _PLACES_PER_STEP + 1):
         yield Progress(FINDING_MOUNTS, SHARE_BEFORE_SPREADING)
         kept.append(part[space.is_open(part, rules.standoff / 2)])
     return rules.without_banned(np.concatenate(kept))
 
 
-def _on_surfaces(space: Space, rules: Rules) -> Array:
+def _on_surfaces(space: Space, rules: Rules) -> Job[Mounts]:
     rows = np.flatnonzero(space.requirements.required > 0)
     tries = max(_LEAST_TRIES, _TRIES_PER_MOUNT * rules.mounts)
-    return SurfaceMounts(space, rules).around(rows, tries).all
+    found = SurfaceMounts(space, rules).around(rows, tries)
+    on_structure = yield from _in_open_space(space, rules, found.all)
+    if len(on_structure) >= _FEW_PLACES or space.snapshot.parts.mountable.any():
+        return Mounts(on_structure)
+    found = MountsOnAnything(space, rules).around(rows, tries)
+    on_anything = yield from _in_open_space(space, rules, found.all)
+    if len(on_anything) < _FEW_PLACES and len(on_structure):
+        return Mounts(on_structure)
+    return Mounts(on_anything, [_NO_WALLS])
 
 
 def _on_grid(space: Space, rules: Rules) -> Array:

@@ -39,6 +39,10 @@ class Places:
 class SurfaceMounts:
     """Casts rays from above the targets, which meet walls and ceilings from the right side."""
 
+    # Of the rays, which are otherwise spread over the height range. Outdoors, one at the top of
+    # the range would pass over a low wall.
+    _share_at_top = 0.0
+
     def __init__(self, space: Space, rules: Rules) -> None:
         self._space = space
         self._rules = rules
@@ -53,8 +57,7 @@ class SurfaceMounts:
         highest = np.minimum(headroom - max(_BELOW_CEILING, rules.standoff), rules.height_max)
         has_room = highest >= self._lowest
         grounds, highest = grounds[has_room], highest[has_room]
-        # Three in four are as high as they go, where the view is best and least is in the way.
-        shares = np.minimum(space.random.uniform(0, 4, len(highest)), 1)
+        shares = np.minimum(space.random.uniform(0, 1 / (1 - self._share_at_top), len(highest)), 1)
         heights = self._lowest + shares * (highest - self._lowest)
         turns = space.random.uniform(0, 2 * np.pi, len(heights))
         rays = _Rays(
@@ -101,8 +104,10 @@ class SurfaceMounts:
         is_wanted = np.where(spots.on_walls, rules.walls, rules.ceilings & faces_down)
         spots = spots.only(is_wanted & is_in_range)
         spots = spots.only(takes_a_bracket(space, rules, spots))
-        spots = spots.only(is_structure(space, spots))
-        return self._allowed(spots.places(rules))
+        return self._allowed(self._on_supports(spots).places(rules))
+
+    def _on_supports(self, spots: Spots) -> Spots:
+        return spots.only(is_structure(self._space, spots))
 
     def _allowed(self, places: Array) -> Array:
         """Each once, clear of all around it, and out of reach of someone on a stair."""
@@ -125,8 +130,17 @@ class SurfaceMounts:
         return (parts.uses[parts.of(below)] == Use.STAIR) & (drops < self._lowest)
 
 
+class MountsOnAnything(SurfaceMounts):
+    """The same for a site with no walls, where a tree or a rock has to do."""
+
+    def _on_supports(self, spots: Spots) -> Spots:
+        return spots
+
+
 class RoomMounts(SurfaceMounts):
     """The same for one room, which has one floor, and may be lower than the height range."""
+
+    _share_at_top = 0.75  # under a ceiling, the view is best from there and least is in the way
 
     def __init__(self, space: Space, rules: Rules, rows: Array) -> None:
         """`rows` are the room's open samples."""
