@@ -13,8 +13,8 @@ from geomcover_addon.model.elements import Use, use_of
 from geomcover_addon.pipeline.measuring import cache
 from geomcover_addon.scene.members import target_holders
 from geomcover_addon.scene.write.presets import apply_preset
-from geomcover_addon.scene.write.stored import required_record
 from tests import radiance
+from tests.results import stored_json
 from tests.shared import DATA
 
 from .scenes import with_rooms
@@ -38,7 +38,7 @@ def by_radiance(
     rows = data.target_rows[room["name"]]
     points = plan.coverage.points[rows]
     low, high = points.min(axis=0) - _NEAR, points.max(axis=0) + _NEAR
-    lamps = required_record(scene)["schedule"]
+    lamps = stored_json(scene)["schedule"]
     if len(lamps) > _MANY_LAMPS:
         low[2] = room["elevation"]
         lamps = [one for one in lamps if ((low < one["position"]) & (high > one["position"])).all()]
@@ -67,7 +67,7 @@ def main() -> None:
         apply_preset(scene, "OFFICE", target_holders(scene), whole=True)
         scene.geomcover.placement.layout = "ARRAY"
         plan, seconds = clocked(partial(lit, scene))
-        record = required_record(scene)
+        record = stored_json(scene)
         rooms = record["targets"]
         buildings.append(
             {

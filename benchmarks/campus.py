@@ -6,8 +6,8 @@ import bpy
 
 from geomcover_addon import api
 from geomcover_addon.pipeline.measuring import cache
-from geomcover_addon.scene.write.stored import required_record
 from tests.builders import tag
+from tests.results import stored_json
 from tests.shared import DATA
 
 from .isolated import isolated
@@ -31,7 +31,7 @@ def copies(count: int) -> dict[str, Any]:
     _, generating = clocked(lambda: api.generate(scene))
     cache.clear()
     plan, solving = clocked(lambda: api.plan(scene))
-    rooms = required_record(scene)["targets"]
+    rooms = stored_json(scene)["targets"]
     return {
         "copies": count,
         "rooms": f"{sum(room['passes'] for room in rooms)} of {len(rooms)}",

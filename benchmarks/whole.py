@@ -9,8 +9,8 @@ from geomcover_addon import api
 from geomcover_addon.pipeline.measuring import cache
 from geomcover_addon.scene.members import target_holders
 from geomcover_addon.scene.write.presets import apply_preset
-from geomcover_addon.scene.write.stored import required_record
 from tests.builders import tag
+from tests.results import stored_json
 from tests.shared import DATA
 
 from .isolated import isolated
@@ -30,7 +30,7 @@ def by_stage(building: str, mode: str) -> dict[str, Any]:
     _, generating = clocked(lambda: api.generate(scene))
     cache.clear()  # so that the solve pays for all that it needs
     plan = api.plan(scene)
-    rooms = required_record(scene)["targets"]
+    rooms = stored_json(scene)["targets"]
     with tempfile.TemporaryDirectory() as folder:
         report = Path(folder) / "plan.html"
         _, reporting = clocked(lambda: api.export(scene, report=report))

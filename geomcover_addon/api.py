@@ -115,11 +115,18 @@ def export(
 ) -> None:
     """Write the scene's result as an HTML report, as CSV files, as a drawing or as IFC."""
     from .pipeline.export import export as export_job
+    from .report.outputs import Output
 
-    paths = {"REPORT": report, "SCHEDULE": schedule, "SAMPLES": samples, "DXF": dxf, "IFC": ifc}
-    for what, path in paths.items():
+    paths = {
+        Output.REPORT: report,
+        Output.SCHEDULE: schedule,
+        Output.SAMPLES: samples,
+        Output.DXF: dxf,
+        Output.IFC: ifc,
+    }
+    for output, path in paths.items():
         if path is not None:
-            _jobs.run(export_job(_checked(scene), what, Path(path)))
+            _jobs.run(export_job(_checked(scene), output, Path(path)))
 
 
 def solve(

@@ -11,10 +11,12 @@ import numpy as np
 import pytest
 
 from geomcover_addon import api
-from geomcover_addon.scene.write.stored import stored_heat, stored_record
+from geomcover_addon.report.record_json import to_json
+from geomcover_addon.scene.write.stored import required_record, stored_heat
 from geomcover_addon.ui import status
 from tests.builders import plane
 from tests.public_surface import PINNED, surface
+from tests.results import stored_json
 
 FIXTURES = Path(__file__).with_name("fixtures")
 
@@ -51,7 +53,7 @@ def test_version_1_tags_open_whole(saved):
 
 def test_a_version_1_result_opens_whole(saved, tmp_path):
     record = json.loads((FIXTURES / "version_1.json").read_text())
-    assert (stored_record(saved), status.is_outdated(saved)) == (record, False)
+    assert (stored_json(saved), status.is_outdated(saved)) == (record, False)
     assert len(stored_heat(saved).points) == record["samples"]
     api.export(saved, report=tmp_path / "report.html")
     assert "2 of 3 cameras" in (tmp_path / "report.html").read_text(encoding="utf-8")
@@ -60,7 +62,7 @@ def test_a_version_1_result_opens_whole(saved, tmp_path):
 def test_a_version_1_matrix_and_json_still_fit(saved):
     record = json.loads((FIXTURES / "version_1.json").read_text())
     plan = api.plan(saved, matrix=FIXTURES / "version_1.npz")
-    again = stored_record(saved)
+    again = stored_json(saved)
     assert (plan.sensors, again["cost"]) == (record["selected"], 3.5)
     assert again["covered"] == pytest.approx(record["covered"])
     assert {key: type(value) for key, value in record.items()}.items() <= {
@@ -73,7 +75,7 @@ def test_a_version_1_building_opens_whole(scene, tmp_path):
     bpy.ops.wm.open_mainfile(filepath=path)
     scene = bpy.context.scene
     record = json.loads((FIXTURES / "version_1_building.json").read_text())
-    assert (stored_record(scene), status.is_outdated(scene)) == (record, False)
+    assert (stored_json(scene), status.is_outdated(scene)) == (record, False)
     settings, library = scene.geomcover, scene.objects["Library"].geomcover
     assert (settings.scope, settings.glazing, settings.see_through_glass) == ("EACH", True, True)
     assert (library.margin, library.storey) == (0.25, "Ground Floor")
@@ -87,7 +89,7 @@ def test_a_version_1_lighting_opens_whole(scene, tmp_path):
     bpy.ops.wm.open_mainfile(filepath=path)
     scene = bpy.context.scene
     record = json.loads((FIXTURES / "version_1_lighting.json").read_text())
-    assert (stored_record(scene), status.is_outdated(scene)) == (record, False)
+    assert (stored_json(scene), status.is_outdated(scene)) == (record, False)
     settings, study = scene.geomcover, scene.objects["Study"].geomcover
     assert (settings.placement.layout, settings.placement.products) == ("ARRAY", "generic")
     assert (settings.reflectances, study.max_glare, study.preset) == ("MATERIALS", 19, "OFFICE")
@@ -120,6 +122,14 @@ def test_a_building_of_the_second_release_opens_whole(scene, tmp_path, name, hea
 
     api.export(scene, report=tmp_path / "report.html")
     assert headline in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    "name", ["version_1_building", "version_1_lighting", "4589c6f_cameras", "4589c6f_arrays"]
+)
+def test_a_released_result_is_read_and_written_again_to_the_letter(scene, tmp_path, name):
+    scene, _ = opened(name, tmp_path)
+    assert json.dumps(to_json(required_record(scene))) == scene.geomcover.result
 
 
 def close_to(value):
@@ -162,7 +172,7 @@ def test_the_released_office_still_takes_15_lamps(scene, tmp_path):
     bpy.ops.wm.open_mainfile(filepath=path)
     bpy.context.scene.geomcover.samples = 3000
     plan = api.plan(bpy.context.scene)
-    figures = stored_record(bpy.context.scene)["targets"][0]["lux"]
+    figures = stored_json(bpy.context.scene)["targets"][0]["lux"]
     assert (len(plan.sensors), plan.solution.goal_met, plan.solution.proven) == (15, True, True)
     assert figures["average"] >= 500
     assert figures["u0"] >= 0.6

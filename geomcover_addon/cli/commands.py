@@ -12,6 +12,9 @@ from ..common import files
 from ..coverage.saved import save_matrix
 from ..model.results import PlanData
 from ..pipeline.runs import evaluate_scene, matrix_source, measure_scene, plan_scene
+from ..report.outputs import Output
+from ..report.record import Record
+from ..report.record_json import to_json
 from ..report.summary import failure_line, lux_line, summary
 from ..scene.blend_files import save_blend
 from ..scene.write.stored import required_record
@@ -43,9 +46,8 @@ def solve(options: Namespace) -> bool:
 
 
 def layout(options: Namespace) -> bool:
-    return solve(
-        Namespace(**vars(options), generate=True, refine=True, matrix=None, scheduler=None)
-    )
+    steps = {"generate": True, "refine": True, "matrix": None, "scheduler": None}
+    return solve(Namespace(**vars(options), **steps))
 
 
 def evaluate(options: Namespace) -> bool:
@@ -54,9 +56,8 @@ def evaluate(options: Namespace) -> bool:
 
 
 def measure(options: Namespace) -> bool:
-    coverage = run_with_progress(
-        measure_scene(open_scene(options, [options.matrix]), matrix_source(None, options.scheduler))
-    )
+    scene = open_scene(options, [options.matrix])
+    coverage = run_with_progress(measure_scene(scene, matrix_source(None, options.scheduler)))
     save_matrix(options.matrix, coverage)
     print(f"Saved {len(coverage.areas):,} samples by {len(coverage.sensors):,} sensors.")
     return True
@@ -74,26 +75,33 @@ def _deliver(options: Namespace, scene: Scene, plan: PlanData) -> bool:
     if options.save:
         save_blend(options.save)
     if options.json:
-        files.write_text(options.json, json.dumps(record, indent=2) + "\n")
-    wanted = {
-        "REPORT": options.report,
-        "SCHEDULE": options.schedule_csv,
-        "SAMPLES": options.samples_csv,
-        "DXF": options.dxf,
-        "IFC": options.ifc,
+        files.write_text(options.json, json.dumps(to_json(record), indent=2) + "\n")
+    paths = {
+        Output.REPORT: options.report,
+        Output.SCHEDULE: options.schedule_csv,
+        Output.SAMPLES: options.samples_csv,
+        Output.DXF: options.dxf,
+        Output.IFC: options.ifc,
     }
-    for what, path in wanted.items():
+    for output, path in paths.items():
         if path:
             from ..pipeline.export import export
 
-            run_with_progress(export(scene, what, path, plan))
-    for note in record["notes"]:
-        print_note(note)
-    print("; ".join(summary(record)) + ".")
-    failing = [target for target in record["targets"] if not target["passes"]]
-    for target in failing if record["scope"] == "EACH" else failing[:_MOST_LINES]:
-        print(failure_line(target) + ".")
-    for target in record["targets"][:_MOST_LINES] if record["mode"] == "LAMPS" else ():
-        print(lux_line(target))
-    print("Selected: " + ", ".join(record["selected"]), flush=True)
-    return record["goal_met"]
+            run_with_progress(export(scene, output, path, plan))
+    _print_result(record)
+    return record.goal_met
+
+
+def _print_result(record: Record) -> None:
+    for note in record.notes:
+        print_note(note.text)
+    print(f"{summary(record)}.")
+    failing = [target for target in record.targets if not target.passes]
+    if not record.judges_each_target:  # they then fail nothing, so a few will do
+        failing = failing[:_MOST_LINES]
+    for target in failing:
+        print(f"{failure_line(target)}.")
+    if record.lighting is not None:
+        for target in record.targets[:_MOST_LINES]:
+            print(lux_line(target))
+    print("Selected: " + ", ".join(record.selected), flush=True)

@@ -11,12 +11,14 @@ from ..common import files
 from ..common.errors import GeomCoverError
 from ..common.jobs import Job, Progress
 from ..model.results import PlanData
+from ..report.colours import Palette
+from ..report.exports.csv_files import samples_csv, schedule_csv
 from ..report.exports.ifc import write_ifc
 from ..report.handover import Handover
 from ..report.heat import HeatMap
+from ..report.outputs import Output
 from ..report.pages.document import document
-from ..report.record import Record, upgraded
-from ..report.tables import samples_csv, schedule_csv
+from ..report.record import Record
 from ..scene.changes.stamps import is_current
 from ..scene.names import MODEL_KEY
 from ..scene.read.ifc_source import ifc_source
@@ -24,52 +26,65 @@ from ..scene.read.snapshot import read_scene
 from ..scene.settings import read_settings
 from ..scene.write.stored import required_record, stored_heat
 
-_MARK = "\ufeff"  # without it, Excel takes UTF-8 for the local code page
 
-
-def export(scene: Scene, what: str, path: Path, plan: PlanData | None = None) -> Job[None]:
-    """`what` is an item of the export operator. A plan has samples that the scene may lack."""
+def export(scene: Scene, output: Output, path: Path, plan: PlanData | None = None) -> Job[None]:
+    """With the `plan` of the result, all its samples are written, and not only the stored ones."""
     record = current_record(scene)
     files.check_writable(path)
     yield Progress("Exporting")
-    if what == "SAMPLES":
-        heat = HeatMap.of(plan, None) if plan else stored_heat(scene)
-        files.write_text(path, _MARK + (yield from samples_csv(record, heat)))
-    elif what == "SCHEDULE":
-        files.write_text(path, _MARK + schedule_csv(handover_of(scene)))
-    elif what == "REPORT":
-        files.write_text(path, (yield from document(handover_of(scene))))
-    elif what == "DXF":
-        from ..report.exports.dxf import write_dxf  # ezdxf takes half a second to load
+    match output:
+        case Output.SAMPLES:
+            heat = stored_heat(scene) if plan is None else HeatMap.of(plan, most=None)
+            files.write_text(path, (yield from samples_csv(record, heat)))
+        case Output.SCHEDULE:
+            files.write_text(path, schedule_csv(handover_of(scene)))
+        case Output.REPORT:
+            files.write_text(path, (yield from document(handover_of(scene))))
+        case Output.DXF:
+            yield from _export_dxf(scene, path)
+        case Output.IFC:
+            yield from _export_ifc(scene, path)
 
-        with files.drafted(path) as draft:
-            yield from write_dxf(handover_of(scene), draft)
-    else:
-        source = ifc_source(scene)
-        if source is not None and source.path.resolve() == path.resolve():
-            raise GeomCoverError(f'"{path}" is the model itself. Name another file.')
-        with files.drafted(path) as draft:
-            yield from write_ifc(handover_of(scene), source, draft)
+
+def _export_dxf(scene: Scene, path: Path) -> Job[None]:
+    from ..report.exports.dxf import write_dxf  # ezdxf takes half a second to load
+
+    with files.drafted(path) as draft:
+        yield from write_dxf(handover_of(scene), draft)
+
+
+def _export_ifc(scene: Scene, path: Path) -> Job[None]:
+    source = ifc_source(scene)
+    if source is not None and source.path.resolve() == path.resolve():
+        raise GeomCoverError(f'"{path}" is the model itself. Name another file.')
+    with files.drafted(path) as draft:
+        yield from write_ifc(handover_of(scene), source, draft)
 
 
 def current_record(scene: Scene) -> Record:
-    record = upgraded(required_record(scene))
+    record = required_record(scene)
     if not is_current(scene):
         raise GeomCoverError("The scene has changed since this result. Solve again, then export.")
     return record
 
 
 def handover_of(scene: Scene) -> Handover:
-    record, heat, settings = current_record(scene), stored_heat(scene), scene.geomcover
-    asked = read_settings(scene)
-    # Glass is drawn as glass, also where it blocks.
-    snapshot = read_scene(scene, replace(asked, glazing=asked.glazing or not asked.kind.is_light))[
-        0
-    ]
-    shift = ((heat.origin - snapshot.frame.origin) * heat.metres_per_unit).astype(np.float32)
-    heat, title = replace(heat, points=heat.points + shift), settings.project or _title(scene)
+    record = current_record(scene)
+    heat = stored_heat(scene)
+    settings = read_settings(scene)
+    if not settings.kind.is_light:
+        # Glass is then drawn as glass even where it blocks. Only light would pass it for that.
+        settings = replace(settings, glazing=True)
+    snapshot, _ = read_scene(scene, settings)
+    to_frame = (heat.origin - snapshot.frame.origin) * heat.metres_per_unit
     return Handover(
-        record, heat, snapshot, title, settings.client, settings.north, settings.display.palette
+        record=record,
+        heat=replace(heat, points=heat.points + to_frame.astype(np.float32)),
+        snapshot=snapshot,
+        project=settings.project or _title(scene),
+        client=settings.client,
+        north=settings.north,
+        palette=Palette(scene.geomcover.display.palette),
     )
 
 
@@ -77,5 +92,5 @@ def _title(scene: Scene) -> str:
     """Blender calls every first scene "Scene"."""
     if scene.name != "Scene":
         return scene.name
-    models = (c.name for c in scene.collection.children if MODEL_KEY in c)
+    models = (child.name for child in scene.collection.children if MODEL_KEY in child)
     return Path(bpy.data.filepath).stem or next(models, "Untitled project")

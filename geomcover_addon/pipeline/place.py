@@ -14,7 +14,7 @@ from ..scene.read.snapshot import read_scene
 from ..scene.settings import read_settings
 from ..scene.write.candidates import CandidateMaker
 from ..scene.write.plan import check_unchanged, write_plan
-from ..scene.write.stored import result_notes, stored_record
+from ..scene.write.stored import stored_record
 from .planners.picking import planner_to_choose, planner_to_generate
 from .planners.planner import LastResult, target_names
 
@@ -46,9 +46,9 @@ def refine_in(scene: Scene) -> Job[PlanData]:
     """Adds better placed candidates and solves again, starting from the last result."""
     settings = read_settings(scene)
     record = stored_record(scene)
-    if record is None or record["mode"] != settings.mode:
+    if record is None or record.mode != settings.mode:
         raise GeomCoverError(f'Scene "{scene.name}" has no result to refine. Solve first.')
-    last = LastResult(set(record["selected"]), has_code(result_notes(scene), Code.TIME_RAN_OUT))
+    last = LastResult(set(record.selected), has_code(record.notes, Code.TIME_RAN_OUT))
     snapshot, source = read_scene(scene, settings)
     planner = planner_to_choose(settings, snapshot)
     maker = CandidateMaker(Reading(scene, settings, snapshot.frame))

@@ -5,6 +5,7 @@ None writes before its last step, so a failure or a cancel leaves no trace.
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from bpy.types import Scene
@@ -17,6 +18,7 @@ from ..coverage.saved import SavedMatrix
 from ..coverage.sources import MatrixSource
 from ..model.results import CoverageData, PlanData
 from ..model.snapshot import Snapshot
+from ..report.record import LayoutSource, Record, Showing
 from ..scene.changes.stamps import is_current
 from ..scene.read.snapshot import NoTarget, read_scene
 from ..scene.settings import read_settings
@@ -91,41 +93,59 @@ def _with_own_layout(scene: Scene, snapshot: Snapshot) -> Snapshot:
         if sensor.identity.fixed or sensor.name not in generated
     )
     record = stored_record(scene)
-    if own or record is None or record["mode"] != scene.geomcover.mode:
+    if own or record is None or record.mode != scene.geomcover.mode:
         return replace(snapshot, sensors=own)
-    last = tuple(sensor for sensor in snapshot.sensors if sensor.name in record["selected"])
+    last = tuple(sensor for sensor in snapshot.sensors if sensor.name in record.selected)
     return replace(snapshot, sensors=last, notes=(*snapshot.notes, _LAST_RESULT_SCORED))
 
 
-def browse_scene(scene: Scene, which: str, index: int) -> Job[PlanData]:
+def browse_scene(scene: Scene, showing: Showing) -> Job[PlanData]:
     """Show the last search's own answer, a point of its curve or one of its alternatives."""
-    record = required_record(scene)
+    searched = required_record(scene)
     if not is_current(scene):
         raise GeomCoverError("The scene has changed since this result. Solve again.")
-    kept = {key: record[key] for key in ("curve", "alternatives", "lower_bound", "answer")}
-    names, levels = record["answer"]["levels"], None
-    if which == "ANSWER":
-        levels, kept = names, kept | record["answer"]["claims"]
-    elif not 0 <= index < len(record["curve" if which == "CURVE" else "alternatives"]):
-        raise GeomCoverError(
-            f"The result has no layout number {index + 1}. Choose one from its list."
-        )
-    elif which == "CURVE":
-        names = [entry["name"] for entry in record["schedule"] if entry["fixed"]]
-        names += [point["sensor"] for point in record["curve"][: index + 1]]
-    else:
-        names = record["alternatives"][index]["selected"]
+    levels = _levels_of_layout(searched, showing)
     settings = read_settings(scene)
     snapshot, source = read_scene(scene, settings)
     planner = planner_to_choose(settings, snapshot)
     coverage = yield from planner.measure(snapshot, Resources())
-    shown = {
-        column: levels[name] if levels else 1.0
-        for column, name in enumerate(coverage.sensors)
-        if name in names
-    }
-    plan = yield from planner.score(coverage, shown)
-    return (yield from write_plan(scene, plan, source, {**kept, "showing": [which, index]}))
+    by_column = {n: levels[name] for n, name in enumerate(coverage.sensors) if name in levels}
+    plan = yield from planner.score(coverage, by_column)
+    amend = partial(_with_search_of, searched, showing)
+    return (yield from write_plan(scene, plan, source, amend=amend))
+
+
+def _levels_of_layout(record: Record, showing: Showing) -> dict[str, float]:
+    """By the names of its sensors."""
+    if showing.source is LayoutSource.ANSWER:
+        return record.answer.levels
+    listed = record.curve if showing.source is LayoutSource.CURVE else record.alternatives
+    if not 0 <= showing.index < len(listed):
+        raise GeomCoverError(
+            f"The result has no layout number {showing.index + 1}. Choose one from its list."
+        )
+    if showing.source is LayoutSource.CURVE:
+        names = [entry.name for entry in record.schedule if entry.fixed]
+        names += [step.sensor for step in record.curve[: showing.index + 1]]
+    else:
+        names = list(record.alternatives[showing.index].selected)
+    return dict.fromkeys(names, 1.0)
+
+
+def _with_search_of(searched: Record, showing: Showing, shown: Record) -> Record:
+    """The shown layout's record, with what the search found out."""
+    shown = replace(
+        shown,
+        showing=showing,
+        curve=searched.curve,
+        alternatives=searched.alternatives,
+        lower_bound=searched.lower_bound,
+        answer=searched.answer,
+    )
+    if showing.source is not LayoutSource.ANSWER:
+        return shown
+    answer = searched.answer
+    return replace(shown, proven=answer.proven, given=answer.given, device=answer.device)
 
 
 def check_scene(scene: Scene) -> Job[list[Note]]:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..common.arrays import Array
+from ..common.choices import Choice
 from ..model.samples import Samples
 
 # A shade is an index into a palette of sRGB colours. It is a count of sensors, a step in the
@@ -12,6 +13,12 @@ FIRST_SHARE = MOST_VIEWS + 1
 MET = FIRST_SHARE + SHARE_STEPS
 UNCOVERABLE, NOT_REQUIRED = MET + 1, MET + 2
 SURPLUS_SHADES = ((2, MOST_VIEWS - 1), (3, MOST_VIEWS))  # from so many times the requirement
+
+
+class Palette(Choice):
+    PAPER = "PAPER", 0, "Classic", "From red through yellow to green"
+    SAFE = "SAFE", 1, "Colour-blind Safe", "From orange through yellow to blue"
+
 
 _RED, _YELLOW, _GREEN = (0.90, 0.10, 0.10), (0.98, 0.85, 0.10), (0.15, 0.75, 0.20)
 _STATES = [(0.20, 0.20, 0.22), (0.80, 0.80, 0.80)]
@@ -36,8 +43,8 @@ PALETTE = _palette(
 # Orange against blue, with lightness to match, which all kinds of colour vision tell apart.
 _SAFE = [(0.84, 0.33, 0.0), (0.96, 0.89, 0.45), (0.55, 0.8, 0.94), (0.2, 0.55, 0.82)]
 PALETTES = {
-    "PAPER": PALETTE,
-    "SAFE": _palette([*_SAFE, (0.08, 0.33, 0.68), (0.22, 0.1, 0.5)], [*_SAFE[:2], _SAFE[3]]),
+    Palette.PAPER: PALETTE,
+    Palette.SAFE: _palette([*_SAFE, (0.08, 0.33, 0.68), (0.22, 0.1, 0.5)], [*_SAFE[:2], _SAFE[3]]),
 }
 
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..coverage.rays.tracer import Tracer
-from ..kinds import kind_of
 from ..model.sensor import Sensor
 from ..model.snapshot import Snapshot, Target
+from .colours import Palette
 from .heat import HeatMap
-from .record import Record
+from .record import Record, SensorRecord
 
 
 @dataclass(frozen=True)
@@ -36,13 +36,13 @@ class Handover:
     project: str
     client: str
     north: float  # its heading, clockwise from +Y
-    palette: str
+    palette: Palette
 
     @cached_property
     def sensors(self) -> list[Sensor]:
         """The chosen ones, in the schedule's order."""
         by_name = {sensor.name: sensor for sensor in self.snapshot.sensors}
-        return [by_name[entry["name"]] for entry in self.record["schedule"]]
+        return [by_name[entry.name] for entry in self.record.schedule]
 
     @cached_property
     def places(self) -> Array:
@@ -52,7 +52,7 @@ class Handover:
     def targets(self) -> list[Target]:
         """As the record lists them."""
         by_name = {target.name: target for target in self.snapshot.targets}
-        return [by_name[entry["name"]] for entry in self.record["targets"]]
+        return [by_name[entry.name] for entry in self.record.targets]
 
     @cached_property
     def nominal(self) -> Array:
@@ -77,25 +77,19 @@ class Handover:
         frame, points = self.snapshot.frame, self.heat.points[:: len(self.heat.points) // 5000 + 1]
         offsets = np.array([target.offset for target in self.targets])
         grounds = points[:, 2] - offsets[self.heat.targets[:: len(self.heat.points) // 5000 + 1]]
-        floors = {
-            t["name"]: t["elevation"] - frame.origin[2]
-            for t in self.record["targets"]
-            if t["storey"]
-        }
+        floors = {t.name: t.elevation - frame.origin[2] for t in self.record.targets if t.storey}
         heights = []
-        for entry, place in zip(self.record["schedule"], self.places, strict=True):
+        for entry, place in zip(self.record.schedule, self.places, strict=True):
             gaps = np.hypot(*(points[:, :2] - place[:2]).T) + 1e6 * (grounds > place[2] + 0.01)
             near = grounds[gaps <= gaps.min() + 1]
             floor = near[near > near.max() - 1.5].min()  # not a table, nor the storey below
-            floor = (
-                floors[entry["room"]] * frame.metres_per_unit if entry["room"] in floors else floor
-            )
+            floor = floors[entry.room] * frame.metres_per_unit if entry.room in floors else floor
             heights.append(float(place[2] - floor))
         return heights
 
     @cached_property
     def articles(self) -> list[Article]:
-        kind = kind_of(self.record["mode"])
+        kind = self.record.kind
         found: dict[tuple[str, str, float], Article] = {}
         for place, sensor in enumerate(self.sensors):
             identity, description = sensor.identity, kind.describe(sensor)
@@ -111,9 +105,9 @@ class Handover:
         return {place: article for article in self.articles for place in article.members}
 
 
-def heading_and_tilt(entry: Record) -> tuple[int, int]:
+def heading_and_tilt(entry: SensorRecord) -> tuple[int, int]:
     """Of an entry of the schedule, in degrees: clockwise from +Y, and below the horizon."""
-    x, y, z = entry["direction"]
+    x, y, z = entry.direction
     # Looking straight down, the top of the picture is what points somewhere.
-    x, y = (x, y) if abs(z) < 0.9999 else entry["up"][:2]
+    x, y = (x, y) if abs(z) < 0.9999 else entry.up[:2]
     return round(np.degrees(np.arctan2(x, y))) % 360, round(np.degrees(-np.arcsin(z)))

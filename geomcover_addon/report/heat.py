@@ -7,17 +7,24 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from ..common.arrays import Array, lengths
+from ..common.choices import Choice
 from ..model.results import PlanData
 from . import colours
 
 FORMAT_VERSION = 1
 MOST_STORED = 400_000  # samples; a finer result is thinned before it goes into the scene
-VIEWS = ("LEVEL", "SHARE", "GAPS", "SENSOR")
 # Squares overlap a little, because only a private atlas spaces samples on a true grid.
 _OVERLAP = 1.45
 # Triangles with this few samples are off the grid. Theirs lie unevenly, and overlap more.
 _FEW_SAMPLES, _UNEVEN_OVERLAP = 5, 2.2
 _CUBE = np.concatenate([np.eye(3), -np.eye(3)]).astype(np.float32)
+
+
+class View(Choice):
+    LEVEL = "LEVEL", 0, "Level", "The views, lux or mm/h that each point gets"
+    SHARE = "SHARE", 1, "Share", "How much of its requirement each point gets"
+    GAPS = "GAPS", 2, "Gaps", "Where the requirement is not met"
+    SENSOR = "SENSOR", 3, "Sensor", "The share that the sensor active in the list gives"
 
 
 @dataclass(frozen=True)
@@ -121,17 +128,17 @@ class HeatMap:
         """For each chosen sensor, the samples that it gives anything."""
         return np.split(np.cumsum(self.share_rows), self.share_starts[1:])[:-1]
 
-    def shades(self, view: str, sensor: int = 0) -> Array:
-        """(n,) for one of `VIEWS`. `sensor` is a place among the chosen ones."""
+    def shades(self, view: View, sensor: int = 0) -> Array:
+        """(n,) indices into a palette. `sensor` is a place among the chosen ones."""
         levels, coverable = self.levels, self.coverable
-        if view == "SENSOR":
+        if view is View.SENSOR:
             levels, coverable = np.zeros(len(levels)), np.ones(len(levels), bool)
             if 0 <= sensor < len(self.share_starts) - 1:
                 own = slice(*self.share_starts[sensor : sensor + 2])
                 levels[np.cumsum(self.share_rows)[own]] = self.share_values[own] / 255
             shades = colours.sample_shades(levels, self.required > 0, coverable, False)
             return np.where(levels > 0, shades, colours.NOT_REQUIRED)
-        if view == "LEVEL" and not self.counts:
+        if view is View.LEVEL and not self.counts:
             shares = levels / self.nominal * (1 + 1e-6)
             shades = colours.FIRST_SHARE + np.minimum(shares, 1) * colours.SHARE_STEPS
             for least, shade in colours.SURPLUS_SHADES:
@@ -139,8 +146,8 @@ class HeatMap:
             return np.where(self.exempt, colours.NOT_REQUIRED, shades).astype(np.uint8)
         levels = np.where(self.satisfied, np.maximum(levels, self.required), levels)
         asked = self.required * ~self.exempt
-        shades = colours.sample_shades(levels, asked, coverable, view == "LEVEL")
-        if view == "GAPS":
+        shades = colours.sample_shades(levels, asked, coverable, view is View.LEVEL)
+        if view is View.GAPS:
             gaps = np.where(self.satisfied | self.exempt, colours.NOT_REQUIRED, colours.FIRST_SHARE)
             return np.where(shades == colours.UNCOVERABLE, shades, gaps)
         return shades
@@ -155,22 +162,22 @@ class HeatMap:
             asked > 0, asked, np.where(usual > 0, usual, usual.max() or 1)[self.targets]
         )
 
-    def legend(self, view: str, unit: str) -> tuple[str, list[tuple[int, str]]]:
+    def legend(self, view: View, unit: str) -> tuple[str, list[tuple[int, str]]]:
         """A title, and each shade with its label."""
         unasked = "Not required" if (self.required == 0).any() else "Built over"
         states = [(colours.UNCOVERABLE, "Out of reach"), (colours.NOT_REQUIRED, unasked)]
         present = [(~self.coverable & self.is_open).any(), (~self.is_open).any()]
         states = [state for state, shown in zip(states, present, strict=True) if shown]
         quarters = [(colours.FIRST_SHARE + colours.SHARE_STEPS * i // 4, i / 4) for i in range(5)]
-        if view == "GAPS":
+        if view is View.GAPS:
             met = [(colours.FIRST_SHARE, "Not met"), (colours.NOT_REQUIRED, "Met")]
             return "Gaps", met + states[: int(present[0])]
-        if view == "LEVEL" and self.counts:
+        if view is View.LEVEL and self.counts:
             counts = [
                 (n, f"{n}{'+' * (n == colours.MOST_VIEWS)}") for n in range(colours.MOST_VIEWS + 1)
             ]
             return unit.capitalize(), counts + states
-        if view == "LEVEL":
+        if view is View.LEVEL:
             steps = [*quarters, *((shade, least) for least, shade in colours.SURPLUS_SHADES)]
             unasked_keys = [(colours.NOT_REQUIRED, unasked)] * bool(self.exempt.any())
             if np.ptp(nominal := self.nominal) > 1e-3 * nominal[0]:
@@ -179,7 +186,7 @@ class HeatMap:
             keys = [(shade, f"{share * nominal[0]:.5g} {unit}") for shade, share in steps]
             return "Level", keys + unasked_keys
         shares = [(shade, f"{share:.0%}") for shade, share in quarters]
-        if view == "SENSOR":
+        if view is View.SENSOR:
             return "This sensor's share", [(colours.NOT_REQUIRED, "None"), *shares[1:]]
         return "Share of requirement", shares + states
 

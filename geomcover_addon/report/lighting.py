@@ -1,69 +1,103 @@
 """The figures that a lighting designer signs."""
 
-from typing import Any
-
 import numpy as np
 
 from ..building.array_labels import ArrayLabel
 from ..common.arrays import Array
 from ..model.results import PlanData
+from ..model.sensor import Sensor
 from ..sensors.lamp import Light
 from ..settings.scene import Settings
+from .record import ArrayShape, Illuminance, LampRecord, Lighting, Power, SensorRecord, TargetLight
 
-# What the halves cannot tell: the cells' size, and light that is left out. Radiance bears it out.
-_MODEL_ERROR = 0.02  # of the bounced part
-
-
-def lamp_figures(plan: PlanData, settings: Settings) -> dict[str, Any]:
-    lamps = [lamp_entry(plan, place) for place in range(len(plan.answer.selected))]
-    return {
-        "direct_light_only": not settings.bounces,
-        "reflectances": settings.reflectances,
-        "bounce_error": _bounce_error(plan),
-        "arrays": plan.arrays,
-        "maintenance_factor": settings.maintenance_factor,
-        "lumens": sum(lamp["lumens"] for lamp in lamps),
-        **power_figures(lamps, float(plan.coverage.areas.sum())),
-    }
+# Of the bounced light. Comparing two estimates cannot tell what the cells' size costs, nor the
+# light that is left out. Radiance bears this figure out.
+_MODEL_ERROR = 0.02
+_ERROR_PROBES = 20_000
 
 
-def power_figures(lamps: list[dict[str, Any]], area: float) -> dict[str, float | None]:
-    """None unless every lamp's watts are known."""
-    watts = [lamp["watts"] for lamp in lamps]
-    total = None if None in watts else float(sum(watts))
-    return {"watts": total, "watts_per_m2": None if total is None else total / area}
+def lighting_of(plan: PlanData, settings: Settings, schedule: list[SensorRecord]) -> Lighting:
+    lamps = [entry.lamp for entry in schedule if entry.lamp is not None]
+    return Lighting(
+        direct_light_only=not settings.bounces,
+        reflectances=settings.reflectances,
+        bounce_error=_bounce_error(plan),
+        arrays=plan.arrays,
+        maintenance_factor=settings.maintenance_factor,
+        lumens=sum(lamp.lumens for lamp in lamps),
+        power=_power(lamps, float(plan.coverage.areas.sum())),
+    )
+
+
+def target_light(plan: PlanData, name: str, schedule: list[SensorRecord]) -> TargetLight:
+    coverage = plan.coverage
+    target = coverage.target_named(name)
+    rows = coverage.target_rows[name]
+    grid = rows[coverage.requirements.on_grid[rows]]
+    is_the_only_one = len(coverage.target_rows) == 1
+    own = (entry for entry in schedule if is_the_only_one or entry.room == name)
+    lamps = [entry.lamp for entry in own if entry.lamp is not None]
+    return TargetLight(
+        lux=_illuminance(plan, grid),
+        coverable_lux=_illuminance(plan, grid[coverage.coverable[grid]]),
+        limits=target.limits,
+        max_glare=target.max_glare,
+        glare=plan.judgement.glare.get(name),
+        power=_power(lamps, float(coverage.areas[rows].sum())) if lamps else None,
+    )
+
+
+def lamp_record(lamp: Sensor, level: float) -> LampRecord:
+    assert isinstance(lamp, Light)
+    array = None
+    if lamp.identity.array:
+        label = ArrayLabel.read(lamp.identity.array)
+        array = ArrayShape(counts=tuple(label.counts), spacing=tuple(label.spacing))
+    return LampRecord(
+        level=level,
+        lumens=lamp.lumens * level,
+        watts=lamp.watts * level if lamp.watts else None,
+        array=array,
+    )
+
+
+def _power(lamps: list[LampRecord], area: float) -> Power:
+    known = [lamp.watts for lamp in lamps if lamp.watts is not None]
+    if len(known) < len(lamps):
+        return Power()
+    watts = float(sum(known))
+    return Power(watts=watts, watts_per_m2=watts / area)
+
+
+def _illuminance(plan: PlanData, rows: Array) -> Illuminance | None:
+    if not len(rows):
+        return None
+    levels = plan.judgement.levels[rows]
+    minimum = float(levels.min())
+    average = float(np.average(levels, weights=plan.coverage.areas[rows]))
+    return Illuminance(
+        minimum=minimum,
+        average=average,
+        maximum=float(levels.max()),
+        u0=minimum / average if average else 0.0,
+    )
 
 
 def _bounce_error(plan: PlanData) -> float:
     """Percent of a point's lux that the estimate is good to, at 19 points in 20."""
-    coverage, spread = plan.coverage, plan.coverage.rays.spread
-    rows = np.flatnonzero(coverage.requirements.is_open & (plan.judgement.levels > 0))
+    levels, spread = plan.judgement.levels, plan.coverage.rays.spread
+    rows = np.flatnonzero(plan.coverage.requirements.is_open & (levels > 0))
     if spread is None or not len(rows):
         return 0.0
-    sums, rows = np.zeros((2, spread.node_count)), rows[:: len(rows) // 20_000 + 1]
-    for lamp, level in zip(plan.answer.selected, plan.answer.levels, strict=True):
-        if (bounced := coverage.snapshot.sensors[lamp].bounced) is not None:
-            sums[:, bounced.nodes] += level * np.array([bounced.lux, bounced.error])
-    lux, error = (spread.at(np.arange(spread.node_count), values, rows) for values in sums)
-    errors = np.hypot(error, _MODEL_ERROR * lux) / plan.judgement.levels[rows]
-    return float(np.ceil(1000 * np.quantile(errors, 0.95)) / 10)
-
-
-def lamp_entry(plan: PlanData, place: int) -> dict[str, Any]:
-    lamp = plan.coverage.snapshot.sensors[plan.answer.selected[place]]
-    assert isinstance(lamp, Light)
-    level = plan.answer.levels[place]
-    watts = lamp.watts * level if lamp.watts else None
-    entry: dict[str, Any] = {"level": level, "lumens": lamp.lumens * level, "watts": watts}
-    if lamp.identity.array:
-        label = ArrayLabel.read(lamp.identity.array)
-        entry["array"] = {"counts": label.counts, "spacing": label.spacing}
-    return entry
-
-
-def illuminance(levels: Array, areas: Array) -> dict[str, float]:
-    if not len(levels):
-        return {}
-    least, average = float(levels.min()), float(np.average(levels, weights=areas))
-    uniformity = least / average if average else 0.0
-    return {"minimum": least, "average": average, "maximum": float(levels.max()), "u0": uniformity}
+    rows = rows[:: len(rows) // _ERROR_PROBES + 1]
+    node_lux = np.zeros(spread.node_count)
+    node_errors = np.zeros(spread.node_count)
+    for lamp, level in zip(plan.chosen, plan.answer.levels, strict=True):
+        if lamp.bounced is not None:
+            node_lux[lamp.bounced.nodes] += level * lamp.bounced.lux
+            node_errors[lamp.bounced.nodes] += level * lamp.bounced.error
+    nodes = np.arange(spread.node_count)
+    noise = spread.at(nodes, node_errors, rows)
+    bias = _MODEL_ERROR * spread.at(nodes, node_lux, rows)
+    shares = np.hypot(noise, bias) / levels[rows]
+    return float(np.ceil(1000 * np.quantile(shares, 0.95)) / 10)  # up to a tenth of a percent

@@ -1,61 +1,267 @@
-"""A plan as plain data. The command line's JSON and the scene's stored result are this record."""
+"""A result as plain data. The scene stores it, and all that people read is made from it.
 
-from dataclasses import replace
-from typing import Any
+docs/formats.md says what each field means. Shares are in percent, and areas in square metres.
+"""
 
-import numpy as np
+from dataclasses import dataclass
+from enum import Enum, StrEnum
+from statistics import median
 
-from ..model.verdict import Verdict
+from ..common.choices import Choice
+from ..common.notes import Note
+from ..kinds import kind_of
+from ..kinds.kind import Kind
+from ..model.engine import Engine
+from ..model.question import Method, Rank
+from ..model.snapshot import LuxLimits
+from ..settings.scene import Reflectances, Scope
 
-FORMAT_VERSION = 1
-Record = dict[str, Any]
-
-
-def upgraded(record: Record) -> Record:
-    """With the fields that the first release did not write, for showing.
-
-    It did not tell what is built over, so all the required area counts as open.
-    """
-    if "achieved" in record:
-        return record
-
-    def verdict(targets: list[Record]) -> Verdict:
-        keys = ("required_area", "covered_area", "uncoverable_area")
-        wanted, covered, unreached = (sum(target[key] for target in targets) for key in keys)
-        return Verdict(wanted, max(wanted - covered, 0), unreached, record["goal"])
-
-    targets = []
-    for old in record["targets"]:
-        own = verdict([old])
-        if own.passes and not old["passes"]:
-            own = replace(own, broken=("a limit is broken",))
-        targets.append(old | open_figures(own) | pass_or_fail(own) | {"storey": ""})
-    return record | {
-        **{"scope": "COVERABLE", "glazing": False, "see_through_glass": False, "shift": [0, 0, 0]},
-        **open_figures(verdict(record["targets"])),
-        "targets": targets,
-        "schedule": [entry | {"room": "", "storey": ""} for entry in record["schedule"]],
-    }
+Vector = tuple[float, float, float]
 
 
-def by_storey(record: Record) -> dict[str, list[Record]]:
-    """The targets of each storey, from the lowest up. Those on none come last, under no name."""
-    storeys: dict[str, list[Record]] = {}
-    for target in record["targets"]:
-        storeys.setdefault(target["storey"], []).append(target)
-    order = sorted(storeys, key=lambda name: floor_of(storeys[name]) if name else np.inf)
-    return {name: storeys[name] for name in order}
+class Domain(StrEnum):
+    """What a target was sampled over."""
+
+    UV = "UV"  # its own map
+    ATLAS = "ATLAS"  # one made for the purpose
 
 
-def floor_of(targets: list[Record]) -> float:
+class Outcome(Enum):
+    PASS = "Pass"
+    FAIL = "Fail"
+    BUILT_OVER = "Built over"
+
+
+class LayoutSource(Choice):
+    ANSWER = "ANSWER", 0, "Answer", "The layout that the search chose"
+    CURVE = "CURVE", 1, "Curve", "A point of the curve of coverage against count"
+    ALTERNATIVE = "ALTERNATIVE", 2, "Alternative", "One that the exhaustive search kept"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Illuminance:
+    minimum: float
+    average: float
+    maximum: float
+    u0: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Power:
+    """None unless every lamp's watts are known."""
+
+    watts: float | None = None
+    watts_per_m2: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class TargetLight:
+    lux: Illuminance | None  # None if it has no open area
+    coverable_lux: Illuminance | None
+    limits: LuxLimits
+    max_glare: float
+    glare: float | None  # None where it is not rated
+    power: Power | None  # None if no lamp is its own
+
+    @property
+    def watts_per_m2(self) -> float | None:
+        return None if self.power is None else self.power.watts_per_m2
+
+
+@dataclass(frozen=True, kw_only=True)
+class TargetRecord:
+    name: str
+    domain: Domain
+    area: float
+    required_area: float
+    covered_area: float
+    uncoverable_area: float
+    covered: float
+    achieved: float
+    open_area: float
+    unreached_area: float
+    passes: bool
+    reason: str
+    storey: str
+    elevation: float  # of its lowest point, in world space
+    light: TargetLight | None
+
+    @property
+    def outcome(self) -> Outcome:
+        if self.required_area and not self.open_area:
+            return Outcome.BUILT_OVER
+        return Outcome.PASS if self.passes else Outcome.FAIL
+
+    @property
+    def has_limits(self) -> bool:
+        """Whether its light is judged by more than the share that meets a level."""
+        return self.light is not None and (self.light.limits.any or self.light.max_glare > 0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ArrayShape:
+    counts: tuple[int, ...]  # along the room and across it
+    spacing: tuple[float, ...]  # metres
+
+
+@dataclass(frozen=True, kw_only=True)
+class LampRecord:
+    level: float  # from 0 to 1. The lumens and the watts are at this level
+    lumens: float
+    watts: float | None
+    array: ArrayShape | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class SensorRecord:
+    """A chosen sensor."""
+
+    name: str
+    cost: float
+    fixed: bool
+    position: Vector
+    direction: Vector
+    up: Vector
+    aimed: bool
+    alone: float
+    object: str
+    room: str
+    storey: str
+    lamp: LampRecord | None
+
+    @property
+    def level(self) -> float:
+        return 1.0 if self.lamp is None else self.lamp.level
+
+    @property
+    def is_in_array(self) -> bool:
+        return self.lamp is not None and self.lamp.array is not None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lighting:
+    """Of all the chosen lamps together."""
+
+    direct_light_only: bool
+    reflectances: Reflectances
+    bounce_error: float
+    arrays: int
+    maintenance_factor: float
+    lumens: float
+    power: Power
+    dimming_applied: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class CurveStep:
+    count: int
+    sensor: str
+    cost: float
+    covered: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class OtherLayout:
+    selected: tuple[str, ...]
+    cost: float
+    covered: float
+    spacing: float | None
+
+
+@dataclass(frozen=True)
+class Showing:
+    """Which layout the scene shows."""
+
+    source: LayoutSource = LayoutSource.ANSWER
+    index: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class OwnAnswer:
+    """The search's own, which browsing other layouts must be able to come back to."""
+
+    levels: dict[str, float]  # by the sensor's name
+    proven: bool
+    given: bool
+    device: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    geomcover_version: str
+    mode: str
+    engine: Engine
+    device: str
+    method: Method
+    scope: Scope
+    glazing: bool
+    see_through_glass: bool
+    goal: float
+    max_sensors: int
+    goal_met: bool
+    achieved: float
+    open_area: float
+    unreached_area: float
+    selected: tuple[str, ...]
+    candidates: int
+    cost: float
+    covered: float
+    uncoverable: float
+    lower_bound: float
+    proven: bool
+    lighting: Lighting | None
+    given: bool
+    equal_costs: bool
+    metres_per_unit: float
+    shift: Vector
+    samples: int
+    targets: tuple[TargetRecord, ...]
+    schedule: tuple[SensorRecord, ...]
+    curve: tuple[CurveStep, ...]
+    rank: Rank
+    alternatives: tuple[OtherLayout, ...]
+    showing: Showing
+    answer: OwnAnswer
+    seconds: dict[str, float]
+    notes: tuple[Note, ...]
+
+    @property
+    def kind(self) -> Kind:
+        return kind_of(self.mode)
+
+    @property
+    def arrays(self) -> int:
+        """How many the lamps were chosen from; 0 if they were not."""
+        return 0 if self.lighting is None else self.lighting.arrays
+
+    @property
+    def judges_each_target(self) -> bool:
+        """Or else the goal is one share of all that is in reach."""
+        return self.scope is Scope.EACH or self.arrays > 0
+
+    @property
+    def is_met_only_within_reach(self) -> bool:
+        """Whether the goal is met only because the scope leaves out what no candidate reaches."""
+        return self.goal_met and self.achieved < self.goal
+
+    @property
+    def has_levels_to_apply(self) -> bool:
+        is_dimmed = any(sensor.level < 1 for sensor in self.schedule)
+        return is_dimmed and self.lighting is not None and not self.lighting.dimming_applied
+
+    @property
+    def target_noun(self) -> str:
+        return "room" if all(target.storey for target in self.targets) else "target"
+
+    def by_storey(self) -> dict[str, list[TargetRecord]]:
+        """The targets of each, from the lowest up. Those on none come last, under no name."""
+        storeys: dict[str, list[TargetRecord]] = {}
+        for target in self.targets:
+            storeys.setdefault(target.storey, []).append(target)
+        order = sorted(storeys, key=lambda name: (not name, floor_of(storeys[name])))
+        return {name: storeys[name] for name in order}
+
+
+def floor_of(targets: list[TargetRecord]) -> float:
     """The height in world space that most of them are at."""
-    return float(np.median([target["elevation"] for target in targets]))
-
-
-def open_figures(verdict: Verdict) -> Record:
-    areas = {"open_area": verdict.open_area, "unreached_area": verdict.unreached_area}
-    return {"achieved": verdict.achieved, **areas}
-
-
-def pass_or_fail(verdict: Verdict) -> Record:
-    return {"passes": verdict.passes, "reason": verdict.reason}
+    return median(target.elevation for target in targets)

@@ -2,144 +2,167 @@
 
 import math
 
-from .record import Record, upgraded
+from ..common.words import counted
+from ..model.question import Rank
+from .record import Lighting, Record, TargetRecord
+
+_ROUNDING = 1e-6  # keeps 0.6, which is a hair less in binary, from being floored to 0.59
 
 
 def percent(value: float) -> str:
     """One decimal, and never 0% or 100% for what is only nearly so."""
     if 0 < value < 0.05:
         return "under 0.1%"
-    tenths = round(value * 10) if value < 50 else math.floor(value * 10 + 1e-6)
-    return f"{min(tenths, 999 if value < 100 - 1e-9 else 1000) / 10:g}%"
+    # A high share is a claim, so it is rounded down.
+    tenths = round(value * 10) if value < 50 else math.floor(value * 10 + _ROUNDING)
+    most = 999 if value < 100 - 1e-9 else 1000
+    return f"{min(tenths, most) / 10:g}%"
 
 
 def floored(value: float) -> float:
     """Down to hundredths, so that a bound or a uniformity never reads better than it is."""
-    return math.floor(value * 100 + 1e-6) / 100
-
-
-def summary(record: Record) -> list[str]:
-    """Clauses such as: 5 of 100 cameras cover 99.2% of the open area; no 4 of these would do."""
-    record = upgraded(record)
-    count, kind = len(record["selected"]), record["mode"].lower()
-    verb = ("covers" if count == 1 else "cover") + " only" * is_met_by_default(record)
-    share = percent(record["achieved"])
-    clauses = [f"{count} of {record['candidates']} {kind} {verb} {share} of the open area"]
-    if record.get("arrays"):
-        clauses = [f"{count} lamp{'s' * (count != 1)} in regular arrays"]
-    is_each = record["scope"] == "EACH" or record.get("arrays")
-    clauses += _by_target(record) if is_each else _as_a_whole(record)
-    by_count = all(sensor["cost"] == 1 for sensor in record["schedule"]) and record["equal_costs"]
-    if not by_count:
-        clauses.append(f"the cost is {record['cost']:g}")
-    if not record["given"]:
-        clauses.append(_proof(record, count, by_count))
-    if record["mode"] == "LAMPS":
-        clauses.append(_light(record))
-    return clauses
-
-
-def _light(record: Record) -> str:
-    aged = " maintained" * (record["maintenance_factor"] != 1)
-    watts = "" if record["watts"] is None else f", {record['watts']:,.0f} W"
-    if record.get("watts_per_m2"):
-        watts += f", {record['watts_per_m2']:.1f} W/m²"
-    kind = "direct light only"
-    if not record["direct_light_only"]:
-        kind = f"with bounced light, good to {record['bounce_error']:g}%"
-    return f"{record['lumens']:,.0f} lm{aged}{watts}, {kind}"
-
-
-def is_met_by_default(record: Record) -> bool:
-    """Whether the goal is met only because the scope leaves out what no candidate reaches."""
-    return record["goal_met"] and record["achieved"] < record["goal"]
-
-
-def target_noun(record: Record) -> str:
-    return "room" if all(target["storey"] for target in record["targets"]) else "target"
-
-
-def out_of_reach(entry: Record) -> str:
-    """As a share of the open area of the record, or of one of its targets."""
-    return percent(100 * entry["unreached_area"] / (entry["open_area"] or 1))
-
-
-def _by_target(record: Record) -> list[str]:
-    count, noun, goal = len(record["targets"]), target_noun(record), f"{record['goal']:g}%"
-    failing = sum(not target["passes"] for target in record["targets"])
-    if all(any(target.get("limits", {}).values()) for target in record["targets"]):
-        if count == 1:
-            return [f"the requirement is {'not ' * failing}met"]
-        if failing:
-            return [f"{failing} of {count} {noun}s miss{'es' * (failing == 1)} the requirement"]
-        return [f"all {count} {noun}s meet their requirements"]
-    if count == 1:
-        return [f"the goal of {goal} is {'not ' * failing}met"]
-    if failing:
-        return [f"{failing} of {count} {noun}s fail{'s' * (failing == 1)} at a goal of {goal}"]
-    return [f"all {count} {noun}s meet the goal of {goal}"]
-
-
-def _as_a_whole(record: Record) -> list[str]:
-    goal = f"the goal of {record['goal']:g}%"
-    if is_met_by_default(record):
-        cause = f"{out_of_reach(record)} is out of reach"
-        if not record["unreached_area"]:
-            cause = "area under furniture counts towards it"
-        remedy = "add candidates, or set Scope to Each Target and generate again"
-        return [f"{goal} is met only because {cause} ({remedy})"]
-    clauses = []
-    if not record["goal_met"]:
-        reached = record["achieved"] if record["given"] else record["covered"]
-        clauses.append(f"{goal} is not met" if reached < record["goal"] else "a limit is broken")
-    if record["unreached_area"]:
-        clauses.append(f"{out_of_reach(record)} is out of reach")
-    return clauses
-
-
-def _proof(record: Record, count: int, by_count: bool) -> str:
-    if not record["proven"]:
-        bound = floored(record["lower_bound"])
-        if not record["goal_met"] or bound >= record["cost"]:
-            return f"not proven: the goal {'needs' if by_count else 'costs'} at least {bound:g}"
-        return f"the {'best' if by_count else 'lowest'} possible is {bound:g} to {record['cost']:g}"
-    if record.get("arrays"):
-        as_well = " as well" * (not record["goal_met"])
-        return f"no cheaper choice of the {record['arrays']} arrays would do{as_well}"
-    if record["alternatives"] and record["rank"] != "AREA":
-        return f"no {count} of these candidates rank higher"
-    is_limited = record["scope"] != "EACH" or count == record["max_sensors"]
-    if record["alternatives"] or (not record["goal_met"] and is_limited):
-        better = "come closer" if record["scope"] == "EACH" else "cover more"
-        return f"no {max(count, record['max_sensors'])} of these candidates would {better}"
-    fewer = f"no {count - 1}" if by_count and count > 1 else "no cheaper choice"
-    return f"{fewer} of these candidates would do{'' if record['goal_met'] else ' as well'}"
-
-
-def verdict_word(target: Record) -> str:
-    if target["required_area"] and not target["open_area"]:
-        return "Built over"
-    return "Pass" if target["passes"] else "Fail"
-
-
-def failure_line(target: Record) -> str:
-    if any(target.get("limits", {}).values()):
-        return f"{target['name']} fails: {target['reason']}"
-    return f"{target['name']} fails with {percent(target['achieved'])}: {target['reason']}"
-
-
-def lux_line(target: Record) -> str:
-    if not (lux := target["lux"]):
-        return f"{target['name']}: no open area"
-    figures = f"{lux['minimum']:.0f} to {lux['maximum']:.0f} lx, average {lux['average']:.0f}"
-    figures += f", U0 {floored(lux['u0']):.2f}"
-    if target.get("glare") is not None:
-        figures += f", UGR {glare_text(target['glare'])}"
-    if target.get("watts_per_m2"):
-        figures += f", {target['watts_per_m2']:.1f} W/m²"
-    return f"{target['name']}: {figures}"
+    return math.floor(value * 100 + _ROUNDING) / 100
 
 
 def glare_text(rating: float) -> str:
     """Rounded up. The scale starts at 10, below which no one is bothered."""
-    return "under 10" if rating < 10 else f"{math.ceil(10 * rating - 1e-6) / 10:.1f}"
+    if rating < 10:
+        return "under 10"
+    return f"{math.ceil(10 * rating - _ROUNDING) / 10:.1f}"
+
+
+def out_of_reach(judged: Record | TargetRecord) -> str:
+    """As a share of its open area."""
+    return percent(100 * judged.unreached_area / (judged.open_area or 1))
+
+
+def summary(record: Record) -> str:
+    """Such as: 5 of 100 cameras cover 99.2% of the open area; no 4 of these would do."""
+    clauses = [_choice(record)]
+    if record.judges_each_target:
+        clauses.append(_verdict_on_each(record))
+    else:
+        clauses += _verdict_on_the_whole(record)
+    if not _cost_is_the_count(record):
+        clauses.append(f"the cost is {record.cost:g}")
+    if not record.given:
+        clauses.append(_proof(record) if record.proven else _bound(record))
+    if record.lighting is not None:
+        clauses.append(_light(record.lighting))
+    return "; ".join(clauses)
+
+
+def _cost_is_the_count(record: Record) -> bool:
+    return record.equal_costs and all(sensor.cost == 1 for sensor in record.schedule)
+
+
+def _choice(record: Record) -> str:
+    count = len(record.selected)
+    if record.arrays:
+        return f"{counted(count, record.kind.noun)} in regular arrays"
+    verb = "covers" if count == 1 else "cover"
+    if record.is_met_only_within_reach:
+        verb += " only"
+    chosen = f"{count} of {record.candidates} {record.kind.plural}"
+    return f"{chosen} {verb} {percent(record.achieved)} of the open area"
+
+
+def _verdict_on_each(record: Record) -> str:
+    failing = sum(not target.passes for target in record.targets)
+    by_limits = all(target.has_limits for target in record.targets)
+    goal = f"goal of {record.goal:g}%"
+    if len(record.targets) == 1:
+        subject = "the requirement" if by_limits else f"the {goal}"
+        return f"{subject} is not met" if failing else f"{subject} is met"
+    targets = counted(len(record.targets), record.target_noun)
+    if not failing:
+        return (
+            f"all {targets} meet their requirements"
+            if by_limits
+            else f"all {targets} meet the {goal}"
+        )
+    if by_limits:
+        verb = "misses" if failing == 1 else "miss"
+        return f"{failing} of {targets} {verb} the requirement"
+    verb = "fails" if failing == 1 else "fail"
+    return f"{failing} of {targets} {verb} at a {goal}"
+
+
+def _verdict_on_the_whole(record: Record) -> list[str]:
+    goal = f"the goal of {record.goal:g}%"
+    unreached = f"{out_of_reach(record)} is out of reach"
+    if record.is_met_only_within_reach:
+        cause = unreached if record.unreached_area else "area under furniture counts towards it"
+        remedy = "add candidates, or set Scope to Each Target and generate again"
+        return [f"{goal} is met only because {cause} ({remedy})"]
+    clauses = []
+    if not record.goal_met:
+        reached = record.achieved if record.given else record.covered
+        clauses.append(f"{goal} is not met" if reached < record.goal else "a limit is broken")
+    if record.unreached_area:
+        clauses.append(unreached)
+    return clauses
+
+
+def _bound(record: Record) -> str:
+    """What is known of better layouts, where the search did not prove its own."""
+    bound = floored(record.lower_bound)
+    by_count = _cost_is_the_count(record)
+    if not record.goal_met or bound >= record.cost:
+        verb = "needs" if by_count else "costs"
+        return f"not proven: the goal {verb} at least {bound:g}"
+    superlative = "best" if by_count else "lowest"
+    return f"the {superlative} possible is {bound:g} to {record.cost:g}"
+
+
+def _proof(record: Record) -> str:
+    count = len(record.selected)
+    would_do = "would do" if record.goal_met else "would do as well"
+    if record.arrays:
+        return f"no cheaper choice of the {record.arrays} arrays {would_do}"
+    if record.alternatives and record.rank is not Rank.AREA:
+        return f"no {count} of these candidates rank higher"
+    # A room that cannot meet the goal gets all it can, unless Max Sensors holds it back.
+    is_held_back = not record.judges_each_target or count == record.max_sensors
+    if record.alternatives or (not record.goal_met and is_held_back):
+        do_better = "come closer" if record.judges_each_target else "cover more"
+        return f"no {max(count, record.max_sensors)} of these candidates would {do_better}"
+    if _cost_is_the_count(record) and count > 1:
+        return f"no {count - 1} of these candidates {would_do}"
+    return f"no cheaper choice of these candidates {would_do}"
+
+
+def _light(lighting: Lighting) -> str:
+    lumens = f"{lighting.lumens:,.0f} lm"
+    parts = [lumens if lighting.maintenance_factor == 1 else f"{lumens} maintained"]
+    if lighting.power.watts is not None:
+        parts.append(f"{lighting.power.watts:,.0f} W")
+    if lighting.power.watts_per_m2:
+        parts.append(f"{lighting.power.watts_per_m2:.1f} W/m²")
+    if lighting.direct_light_only:
+        parts.append("direct light only")
+    else:
+        parts.append(f"with bounced light, good to {lighting.bounce_error:g}%")
+    return ", ".join(parts)
+
+
+def failure_line(target: TargetRecord) -> str:
+    if target.has_limits:
+        return f"{target.name} fails: {target.reason}"
+    return f"{target.name} fails with {percent(target.achieved)}: {target.reason}"
+
+
+def lux_line(target: TargetRecord) -> str:
+    light = target.light
+    if light is None or light.lux is None:
+        return f"{target.name}: no open area"
+    figures = [
+        f"{light.lux.minimum:.0f} to {light.lux.maximum:.0f} lx",
+        f"average {light.lux.average:.0f}",
+        f"U0 {floored(light.lux.u0):.2f}",
+    ]
+    if light.glare is not None:
+        figures.append(f"UGR {glare_text(light.glare)}")
+    if light.watts_per_m2:
+        figures.append(f"{light.watts_per_m2:.1f} W/m²")
+    return f"{target.name}: {', '.join(figures)}"

@@ -1,209 +1,225 @@
-"""The tables of the report, and the CSV files."""
+"""The tables of the report."""
 
-import csv
-import io
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-import numpy as np
-
-from ..common.arrays import spans
-from ..common.jobs import Job, Progress
-from ..kinds import kind_of
+from ..kinds.kind import GlassRule, Kind
+from ..model.engine import Engine
 from ..model.snapshot import Target
+from ..settings.scene import Reflectances, Scope
 from .handover import Handover, heading_and_tilt
-from .heat import HeatMap
-from .record import Record
-from .summary import floored, glare_text, out_of_reach, percent, target_noun, verdict_word
+from .record import Outcome, Record, TargetLight, TargetRecord
+from .summary import floored, glare_text, out_of_reach, percent
+
+Cell = str | int | Outcome
 
 
 @dataclass(frozen=True)
-class Table:
-    header: list[str]
-    rows: list[list[object]]
-    text_columns: tuple[int, ...]
+class TableColumn:
+    title: str
+    cells: list[Cell]
+    is_text: bool = False  # and not figures, which are aligned to the right
 
-    def only(self, columns: list[int]) -> "Table":
-        texts = tuple(place for place, column in enumerate(columns) if column in self.text_columns)
-        rows = [[row[column] for column in columns] for row in self.rows]
-        return Table([self.header[column] for column in columns], rows, texts)
-
-    def without_empty_columns(self) -> "Table":
-        columns = range(len(self.header))
-        return self.only([n for n in columns if any(row[n] != "" for row in self.rows)] or [0])
+    @property
+    def is_empty(self) -> bool:
+        return all(cell == "" for cell in self.cells)
 
 
-def bill_table(whole: Handover) -> Table:
-    """A cost of 1 for everything is no price."""
-    has_prices = any(article.price != 1 for article in whole.articles)
-    has_watts = all(article.watts for article in whole.articles)
-    rows: list[list[object]] = []
-    totals = np.zeros(3)
-    for article in whole.articles:
-        count = len(article.members)
-        totals += (count, count * article.price, count * article.watts)
-        prices = [f"{n * article.price:,.2f}" if has_prices else "" for n in (1, count)]
-        watts = [
-            f"{n * article.watts:,.4g}" if n == 1 else f"{n * article.watts:,.0f}"
-            for n in (1, count)
+Table = list[TableColumn]
+
+
+def text_column(title: str, cells: Iterable[Cell]) -> TableColumn:
+    return TableColumn(title, list(cells), is_text=True)
+
+
+def figure_column(title: str, cells: Iterable[Cell]) -> TableColumn:
+    return TableColumn(title, list(cells))
+
+
+def rows_of(table: Table) -> list[tuple[Cell, ...]]:
+    return list(zip(*(column.cells for column in table), strict=True))
+
+
+def _without_empty_columns(table: Table) -> Table:
+    return [column for column in table if not column.is_empty] or table[:1]
+
+
+def bill_table(handover: Handover) -> Table:
+    """Its last row holds the totals."""
+    articles = handover.articles
+    counts = [len(article.members) for article in articles]
+    table = [
+        text_column("Product", [*(article.name for article in articles), "Total"]),
+        text_column("Description", [*(article.description for article in articles), ""]),
+        figure_column("Quantity", [*counts, sum(counts)]),
+    ]
+    if any(article.price != 1 for article in articles):  # a cost of 1 for everything is no price
+        prices = [len(article.members) * article.price for article in articles]
+        table += [
+            figure_column("Unit price", [*(f"{article.price:,.2f}" for article in articles), ""]),
+            figure_column("Price", (f"{price:,.2f}" for price in (*prices, sum(prices)))),
         ]
-        rows.append(
-            [
-                article.name,
-                article.description,
-                count,
-                *prices,
-                *(w * bool(article.watts) for w in watts),
-            ]
-        )
-    price, power = f"{totals[1]:,.2f}" * has_prices, f"{totals[2]:,.0f}" * has_watts
-    rows.append(["Total", "", round(totals[0]), "", price, "", power])
-    header = ["Product", "Description", "Quantity", "Unit price", "Price", "Unit W", "Power (W)"]
-    return Table(header, rows, (0, 1)).without_empty_columns()
+    powers = [len(article.members) * article.watts for article in articles]
+    unit_cells = [f"{article.watts:,.4g}" if article.watts else "" for article in articles]
+    power_cells = [
+        unit_cell if count == 1 or not power else f"{power:,.0f}"
+        for unit_cell, count, power in zip(unit_cells, counts, powers, strict=True)
+    ]
+    total_cell = f"{sum(powers):,.0f}" if all(powers) else ""
+    table += [
+        figure_column("Unit W", [*unit_cells, ""]),
+        figure_column("Power (W)", [*power_cells, total_cell]),
+    ]
+    return _without_empty_columns(table)
 
 
-def requirement(target: Target, mode: str) -> str:
+def requirement(target: Target, kind: Kind) -> str:
     """In a few words."""
-    words = kind_of(mode).requirement_words(target)
+    words = kind.requirement_words(target)
     if target.pattern:
         words.append("as painted")
     return ", ".join(words) or "nothing"
 
 
-def target_table(whole: Handover, targets: list[Record]) -> Table:
-    record = whole.record
-    asked = {target.name: requirement(target, record["mode"]) for target in whole.targets}
-    header = [target_noun(record).title(), "Asked", "Open area (m²)"]
-    lamps = record["mode"] == "LAMPS"
-    by_share = not lamps or any(target.required for target in whole.targets)
-    header += ["Achieved", "Out of reach"] * by_share + [
-        "Average (lx)",
-        "U0",
-        "UGR",
-        "W/m²",
-    ] * lamps
-    rows: list[list[object]] = []
-    for target in targets:
-        row = [target["name"], asked[target["name"]], f"{target['open_area']:,.2f}"]
-        shares = [percent(target["achieved"]), out_of_reach(target)]
-        row += (shares if target["open_area"] else ["", ""]) * by_share
-        rows.append([*row, *(light_figures(target) if lamps else ()), verdict_word(target)])
-    return Table([*header, "Result"], rows, (0, 1))
+def target_table(handover: Handover, targets: list[TargetRecord]) -> Table:
+    record = handover.record
+    asked = {target.name: requirement(target, record.kind) for target in handover.targets}
+    table = [
+        text_column(record.target_noun.title(), (target.name for target in targets)),
+        text_column("Asked", (asked[target.name] for target in targets)),
+        figure_column("Open area (m²)", (f"{target.open_area:,.2f}" for target in targets)),
+    ]
+    # Where only averages are asked for, a share of the area says little.
+    if record.lighting is None or any(target.required for target in handover.targets):
+        achieved = (percent(target.achieved) if target.open_area else "" for target in targets)
+        unreached = (out_of_reach(target) if target.open_area else "" for target in targets)
+        table += [figure_column("Achieved", achieved), figure_column("Out of reach", unreached)]
+    if record.lighting is not None:
+        figures = [light_figures(target.light) for target in targets]
+        table += [
+            figure_column("Average (lx)", (one.average for one in figures)),
+            figure_column("U0", (one.uniformity for one in figures)),
+            figure_column("UGR", (one.glare for one in figures)),
+            figure_column("W/m²", (one.power_density for one in figures)),
+        ]
+    return [*table, figure_column("Result", (target.outcome for target in targets))]
 
 
-def light_figures(target: Record) -> list[str]:
-    """Its average, U0, UGR and W/m². One that is unknown is empty."""
-    lux, glare, power = target["lux"], target.get("glare"), target.get("watts_per_m2")
-    figures = [f"{math.floor(lux['average']):,}", f"{floored(lux['u0']):.2f}"] if lux else ["", ""]
-    return [*figures, "" if glare is None else glare_text(glare), f"{power:.1f}" if power else ""]
+@dataclass(frozen=True)
+class LightFigures:
+    """As they are printed. One that is unknown is empty."""
+
+    average: str = ""
+    uniformity: str = ""
+    glare: str = ""
+    power_density: str = ""
 
 
-def schedule_table(whole: Handover) -> Table:
-    """The order of the columns is that of the CSV file, where later ones were added at the end."""
-    record = whole.record
-    lamps = record["mode"] == "LAMPS"
-    header = ["No.", "Name", "X", "Y", "Z", "Heading (°)", "Tilt (°)", "Cost", "Only it covers (%)"]
-    header += ["Level (%)", "Lumens", "Watts"] * lamps
-    header += ["Installed", "Storey", "Room", "Product", "Height (m)"]
-    rows: list[list[object]] = []
-    for place, sensor in enumerate(record["schedule"]):
-        position = (
-            f"{round(v * record['metres_per_unit'], 2) + 0:.2f}" for v in sensor["position"]
+def light_figures(light: TargetLight | None) -> LightFigures:
+    if light is None:
+        return LightFigures()
+    return LightFigures(
+        average="" if light.lux is None else f"{math.floor(light.lux.average):,}",
+        uniformity="" if light.lux is None else f"{floored(light.lux.u0):.2f}",
+        glare="" if light.glare is None else glare_text(light.glare),
+        power_density=f"{light.watts_per_m2:.1f}" if light.watts_per_m2 else "",
+    )
+
+
+class ScheduleColumns:
+    """All that can be said of each chosen sensor. The report and the CSV file each take some."""
+
+    def __init__(self, handover: Handover) -> None:
+        record = handover.record
+        schedule = record.schedule
+        places = range(len(schedule))
+        angles = [heading_and_tilt(entry) for entry in schedule]
+        lamps = [entry.lamp for entry in schedule if entry.lamp is not None]
+
+        def coordinates(axis: int) -> Iterable[str]:
+            for entry in schedule:
+                metres = round(entry.position[axis] * record.metres_per_unit, 2)
+                yield f"{metres + 0:.2f}"  # adding zero turns -0.00 into 0.00
+
+        self.number = figure_column("No.", (place + 1 for place in places))
+        self.name = text_column("Name", (entry.name for entry in schedule))
+        self.storey = text_column("Storey", (entry.storey for entry in schedule))
+        self.room = text_column("Room", (entry.room for entry in schedule))
+        self.product = text_column("Product", (handover.article_of[place].name for place in places))
+        self.x = figure_column("X", coordinates(0))
+        self.y = figure_column("Y", coordinates(1))
+        self.z = figure_column("Z", coordinates(2))
+        self.height = figure_column("Height (m)", (f"{height:.2f}" for height in handover.heights))
+        self.heading = figure_column("Heading (°)", (heading for heading, _ in angles))
+        self.tilt = figure_column("Tilt (°)", (tilt for _, tilt in angles))
+        self.cost = figure_column("Cost", (f"{entry.cost:g}" for entry in schedule))
+        self.alone = figure_column(
+            "Only it covers (%)", (f"{entry.alone:.1f}" for entry in schedule)
         )
-        row = [place + 1, sensor["name"], *position, *heading_and_tilt(sensor)]
-        row += [f"{sensor['cost']:g}", f"{sensor['alone']:.1f}"]
-        if lamps:
-            watts = "" if sensor["watts"] is None else f"{sensor['watts']:.1f}"
-            row += [math.ceil(100 * sensor["level"] - 1e-6), round(sensor["lumens"]), watts]
-        row += ["yes" if sensor["fixed"] else "no", sensor["storey"], sensor["room"]]
-        rows.append([*row, whole.article_of[place].name, f"{whole.heights[place]:.2f}"])
-    texts = tuple(map(header.index, ("Name", "Storey", "Room", "Product")))
-    return Table(header, rows, texts)
+        self.installed = figure_column(
+            "Installed", ("yes" if entry.fixed else "no" for entry in schedule)
+        )
+        # A level is rounded up, so that setting it never gives too little light.
+        self.level = figure_column(
+            "Level (%)", (math.ceil(100 * lamp.level - 1e-6) for lamp in lamps)
+        )
+        self.lumens = figure_column("Lumens", (round(lamp.lumens) for lamp in lamps))
+        self.watts = figure_column(
+            "Watts", ("" if lamp.watts is None else f"{lamp.watts:.1f}" for lamp in lamps)
+        )
 
 
-def printed_schedule(whole: Handover) -> Table:
+def printed_schedule(handover: Handover) -> Table:
     """What an installer needs, within the width of a page."""
-    schedule = whole.record["schedule"]
-    place = ("Storey", "Room") if all(entry["room"] for entry in schedule) else ("Name", "Storey")
-    wanted = ["No.", *place, "Product", "X", "Y", "Height (m)", "Heading (°)", "Tilt (°)"]
-    wanted += ["Level (%)"] * any(entry.get("level", 1) < 1 for entry in schedule)
-    wanted += ["Installed"] * any(entry["fixed"] for entry in schedule)
-    table = schedule_table(whole)
-    return table.only(list(map(table.header.index, wanted))).without_empty_columns()
+    schedule = handover.record.schedule
+    columns = ScheduleColumns(handover)
+    if all(entry.room for entry in schedule):
+        table = [columns.number, columns.storey, columns.room]
+    else:
+        table = [columns.number, columns.name, columns.storey]
+    table += [columns.product, columns.x, columns.y, columns.height, columns.heading, columns.tilt]
+    if any(entry.level < 1 for entry in schedule):
+        table.append(columns.level)
+    if any(entry.fixed for entry in schedule):
+        table.append(columns.installed)
+    return _without_empty_columns(table)
 
 
 def settings_table(record: Record) -> Table:
-    area = sum(target["area"] for target in record["targets"])
-    spacing = 100 * math.sqrt(area / record["samples"])
-    rows: list[list[object]] = [
-        ["Method", "Scored as given" if record["given"] else record["method"].title()],
-        ["Goal", f"{record['goal']:g}% of {_scope_words(record)}"],
-        ["Candidates", f"{record['candidates']:,}"],
-        ["Most sensors allowed", record["max_sensors"] or "No limit"],
-        [
-            "Samples",
-            f"{record['samples']:,}, about {spacing:.1f} cm apart",
-        ],
-        ["Engine", {"GPU": "GPU, checked with exact rays", "RAYS": "Exact rays"}[record["engine"]]],
-    ]
-    passes = {"CAMERAS": record["see_through_glass"], "LAMPS": record["glazing"]}
-    if record["mode"] in passes:
-        clear = "Passes light by its angle" if "bounce_error" in record else "Taken as fully clear"
-        rows.append(["Glass", clear if passes[record["mode"]] else "Blocks"])
-    if record["mode"] == "LAMPS":
-        rows.append(["Maintenance factor", f"{record['maintenance_factor']:g}"])
-    if record.get("direct_light_only") is False:
-        standard = "Ceilings 0.7, walls and furniture 0.5, floors 0.2"
-        words = standard if record["reflectances"] == "STANDARD" else "From the materials"
-        rows.append(["Reflectances", f"{words}, unless tagged"])
-    return Table(["Setting", "Value"], rows, (0, 1))
+    area = sum(target.area for target in record.targets)
+    spacing = 100 * math.sqrt(area / record.samples)
+    values: dict[str, Cell] = {
+        "Method": "Scored as given" if record.given else record.method.item.label,
+        "Goal": f"{record.goal:g}% of {_scope_words(record)}",
+        "Candidates": f"{record.candidates:,}",
+        "Most sensors allowed": record.max_sensors or "No limit",
+        "Samples": f"{record.samples:,}, about {spacing:.1f} cm apart",
+        "Engine": "GPU, checked with exact rays" if record.engine is Engine.GPU else "Exact rays",
+    }
+    if record.kind.glass_rule is not GlassRule.NONE:
+        values["Glass"] = _glass_words(record)
+    if (lighting := record.lighting) is not None:
+        values["Maintenance factor"] = f"{lighting.maintenance_factor:g}"
+        if not lighting.direct_light_only:
+            values["Reflectances"] = f"{_reflectance_words(lighting.reflectances)}, unless tagged"
+    return [text_column("Setting", values), text_column("Value", values.values())]
 
 
 def _scope_words(record: Record) -> str:
-    if record["scope"] == "EACH":
-        return f"the open area of each {target_noun(record)}"
-    return "the open area" if record["given"] else "the area that the candidates can cover"
+    if record.scope is Scope.EACH:
+        return f"the open area of each {record.target_noun}"
+    return "the open area" if record.given else "the area that the candidates can cover"
 
 
-def schedule_csv(whole: Handover) -> str:
-    table = schedule_table(whole)
-    rows = (
-        [_as_text(str(cell)) if n in table.text_columns else cell for n, cell in enumerate(row)]
-        for row in table.rows
-    )
-    return _csv([table.header, *rows])
+def _glass_words(record: Record) -> str:
+    rule = record.kind.glass_rule
+    if not rule.passes(glazing=record.glazing, see_through_glass=record.see_through_glass):
+        return "Blocks"
+    return "Taken as fully clear" if record.lighting is None else "Passes light by its angle"
 
 
-def samples_csv(record: Record, heat: HeatMap) -> Job[str]:
-    unit = kind_of(record["mode"]).unit
-    header = ["Target", "X", "Y", "Z", "Area (m²)", f"Required ({unit})", f"Reached ({unit})"]
-    names = np.array(
-        [_csv([[_as_text(t["name"])]]).rstrip("\r\n") for t in record["targets"]], object
-    )
-    text = [_csv([[*header, "Coverable", "Met", "Open"]])]
-    is_open = heat.is_open
-    for part in spans(len(heat.points), 40_000):
-        numbers = [heat.areas, heat.required, heat.levels, heat.coverable, heat.satisfied, is_open]
-        places = heat.points[part] + (heat.origin + record["shift"]) * heat.metres_per_unit
-        cells = np.column_stack([names[heat.targets[part]], places, *(n[part] for n in numbers)])
-        text.append(
-            "%s,%.4f,%.4f,%.4f,%.6g,%.7g,%.7g,%d,%d,%d\r\n" * len(cells) % tuple(cells.ravel())
-        )
-        yield Progress("Writing samples", part.stop / len(heat.points))
-    return "".join(text)
-
-
-def _as_text(name: str) -> str:
-    """A spreadsheet would run a name that starts like a formula. An apostrophe stops that."""
-    return (
-        f"'{name}"
-        if name.lstrip().startswith(tuple("=+-@")) or name.startswith(("\t", "\r"))
-        else name
-    )
-
-
-def _csv(rows: Iterable[Iterable[object]]) -> str:
-    text = io.StringIO()
-    csv.writer(text).writerows(rows)
-    return text.getvalue()
+def _reflectance_words(reflectances: Reflectances) -> str:
+    if reflectances is Reflectances.STANDARD:
+        return reflectances.item.description
+    return "From the materials"

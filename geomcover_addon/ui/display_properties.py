@@ -4,6 +4,10 @@ import bpy
 from bpy.props import BoolProperty, EnumProperty, IntProperty
 from bpy.types import Context
 
+from ..report.colours import Palette
+from ..report.heat import View
+from .enums import enum_items
+
 
 def _select_room(display: bpy.types.PropertyGroup, context: Context) -> None:
     room = next(iter(context.scene.objects[display.room_index :]), None)
@@ -19,20 +23,12 @@ class GeomCoverDisplay(bpy.types.PropertyGroup):
     view: EnumProperty(
         name="View",
         description="What the colours stand for",
-        items=(
-            ("LEVEL", "Level", "The views, lux or mm/h that each point gets", 0),
-            ("SHARE", "Share", "How much of its requirement each point gets", 1),
-            ("GAPS", "Gaps", "Where the requirement is not met", 2),
-            ("SENSOR", "Sensor", "The share that the sensor active in the list gives", 3),
-        ),
+        items=enum_items(View.items()),
     )
     palette: EnumProperty(
         name="Colours",
         description="For the heat map, the result mesh and the report",
-        items=(
-            ("PAPER", "Classic", "From red through yellow to green", 0),
-            ("SAFE", "Colour-blind Safe", "From orange through yellow to blue", 1),
-        ),
+        items=enum_items(Palette.items()),
     )
     room_index: IntProperty(
         name="Room",

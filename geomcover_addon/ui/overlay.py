@@ -12,10 +12,9 @@ from bpy_extras.view3d_utils import location_3d_to_region_2d
 from gpu_extras.batch import batch_for_shader
 
 from ..common.errors import GeomCoverError
-from ..kinds import kind_of
 from ..report.colours import PALETTES
-from ..report.heat import HeatMap
-from ..report.record import Record, by_storey, floor_of, upgraded
+from ..report.heat import HeatMap, View
+from ..report.record import Record, floor_of
 from ..scene.write.stored import stored_heat, stored_record
 from . import cutaway
 
@@ -70,12 +69,12 @@ def _current(scene: Scene) -> _Drawn | None:
         _drawn[:] = [_Drawn(settings.result, heat, rows, squares.astype(np.float32).reshape(-1, 3))]
     drawn = _drawn[0]
     cut = cutaway.cut_height(bpy.context.region_data)
-    visible = [_is_visible(target["name"]) for target in record["targets"]]
-    sensor = settings.chosen_index * (shown.view == "SENSOR")
+    visible = [_is_visible(target.name) for target in record.targets]
+    sensor = settings.chosen_index * (shown.view == View.SENSOR)
     look = (cut, visible, shown.view, shown.palette, sensor)
     if drawn.look != look:
         colours = PALETTES[shown.palette][
-            drawn.heat.shades(shown.view, settings.chosen_index)[drawn.rows]
+            drawn.heat.shades(View(shown.view), settings.chosen_index)[drawn.rows]
         ]
         # Enough shading to show the form. Floors keep the legend's very colours.
         x, y, z = drawn.heat.normals[drawn.rows].T / 127
@@ -91,7 +90,7 @@ def _current(scene: Scene) -> _Drawn | None:
         indices = np.concatenate([0 * _TWO_TRIANGLES[None], firsts + _TWO_TRIANGLES])
         content = {"pos": drawn.corners, "color": np.repeat(colours, 4, axis=0)}
         drawn.batch = batch_for_shader(_shader(), "TRIS", content, indices=indices.reshape(-1, 3))
-        drawn.look, drawn.legend = look, drawn.heat.legend(shown.view, kind_of(record["mode"]).unit)
+        drawn.look, drawn.legend = look, drawn.heat.legend(View(shown.view), record.kind.unit)
     return drawn
 
 
@@ -132,7 +131,7 @@ def _draw_labels() -> None:
     settings, unit = context.scene.geomcover, context.preferences.system.ui_scale
     blf.size(0, 12 * unit)
     gpu.state.blend_set("ALPHA")
-    numbered, floor = _numbered(upgraded(record), cutaway.cut_height(context.region_data))
+    numbered, floor = _numbered(record, cutaway.cut_height(context.region_data))
     is_looking = context.region_data.view_perspective == "CAMERA" and context.space_data.local_view
     for place, position in () if is_looking else numbered:
         spot = location_3d_to_region_2d(context.region, context.region_data, position)
@@ -179,9 +178,9 @@ def _numbered(record: Record, cut: float) -> tuple[list[tuple[int, Any]], float]
 
     A cut leaves only the sensors of its storey.
     """
-    places = np.reshape([entry["position"] for entry in record["schedule"]], (-1, 3))
-    places, low, high = places - record["shift"], -np.inf, np.inf
-    floors = [floor_of(rooms) for name, rooms in by_storey(record).items() if name]
+    places = np.reshape([entry.position for entry in record.schedule], (-1, 3))
+    places, low, high = places - record.shift, -np.inf, np.inf
+    floors = [floor_of(rooms) for name, rooms in record.by_storey().items() if name]
     if floors and np.isfinite(cut):
         low = max((floor for floor in floors if floor < cut), default=low)
         high = min((floor for floor in floors if floor >= cut), default=high)

@@ -6,7 +6,6 @@ import bpy
 from bpy import props
 
 from ..common import fields
-from ..common.choices import Item
 from ..common.fields import Unit
 from ..scene.settings import offer_layout
 from ..settings.declaration import declared_in
@@ -14,6 +13,7 @@ from ..settings.placement import Placement
 from ..settings.scene import Settings
 from ..settings.tags import all_tags
 from .display_properties import GeomCoverDisplay, GeomCoverRow
+from .enums import enum_items
 
 _UNITS: dict[Unit, dict[str, Any]] = {
     Unit.NONE: {},
@@ -23,14 +23,6 @@ _UNITS: dict[Unit, dict[str, Any]] = {
     Unit.SECONDS: {"unit": "TIME_ABSOLUTE", "step": 100},  # a step is in hundredths
 }
 _BLOCK_TYPES = {"objects": "Object", "collections": "Collection", "images": "Image"}
-
-
-def enum_items(items: list[Item]) -> list[tuple[str, str, str, str, int]]:
-    """As `EnumProperty` takes them."""
-    return [
-        (item.identifier, item.label, item.description, item.icon or "NONE", item.number)
-        for item in items
-    ]
 
 
 def tags_group() -> type:

@@ -7,10 +7,10 @@ import pytest
 from blend_samples import kit, make_office
 from geomcover_addon import api
 from geomcover_addon.pipeline.measuring import cache
-from geomcover_addon.scene.write.stored import stored_record
 from tests import radiance
 from tests.builders import L_SHAPE, box, matrix_of, plane, rectangle, tag, walled_room
 from tests.lamp_builders import lamp, probe
+from tests.results import stored_json
 
 
 def bounced_part(scene):
@@ -98,7 +98,7 @@ def uplighter():
 def test_against_radiance(scene, build, rays, tmp_path):
     build()
     plan = api.evaluate(tag(scene, bounce=True, engine="RAYS"))
-    record, rows = stored_record(scene), np.flatnonzero(plan.coverage._data.requirements.is_open)
+    record, rows = stored_json(scene), np.flatnonzero(plan.coverage._data.requirements.is_open)
     rows = np.random.default_rng(0).choice(rows, 24, replace=False)
     text = radiance.standard_surfaces(
         scene, lambda obj: obj.name.startswith(("Desks", "Desk S", "Cup"))

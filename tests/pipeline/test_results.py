@@ -6,10 +6,12 @@ import pytest
 
 from geomcover_addon import api
 from geomcover_addon.report import colours
+from geomcover_addon.report.heat import View
 from geomcover_addon.report.summary import summary
-from geomcover_addon.scene.write.stored import stored_heat, stored_record
+from geomcover_addon.scene.write.stored import required_record, stored_heat
 from geomcover_addon.ui import status
 from tests.builders import box, camera, fingerprint, matrix_of, plane, tag
+from tests.results import stored_json
 from tests.scene.test_writing import selected
 
 
@@ -78,11 +80,11 @@ def test_a_change_in_mid_run_writes_nothing(strip):
 
 def test_the_result_survives_saving(strip, tmp_path):
     plan = api.plan(strip)
-    record = stored_record(strip)
+    record = stored_json(strip)
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "a.blend"))
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "a.blend"))
     scene = bpy.context.scene
-    assert (stored_record(scene), status.is_outdated(scene)) == (record, False)
+    assert (stored_json(scene), status.is_outdated(scene)) == (record, False)
     assert np.array_equal(stored_heat(scene).levels, plan.levels)
     assert [entry["alone"] for entry in record["schedule"]] == pytest.approx(
         np.array([500, 400, 300]) / 12
@@ -93,10 +95,12 @@ def test_the_four_views(strip):
     strip.geomcover.goal = 70
     x = api.plan(strip).coverage.points[:, 0]
     heat = stored_heat(strip)
-    assert (heat.shades("LEVEL") == (x < 9)).all()
-    assert (heat.shades("SHARE") == np.where(x < 9, colours.MET, colours.FIRST_SHARE)).all()
-    assert (heat.shades("GAPS") == np.where(x < 9, colours.NOT_REQUIRED, colours.FIRST_SHARE)).all()
-    assert ((heat.shades("SENSOR", 1) == colours.MET) == ((x > 5) & (x < 9))).all()
+    assert (heat.shades(View.LEVEL) == (x < 9)).all()
+    assert (heat.shades(View.SHARE) == np.where(x < 9, colours.MET, colours.FIRST_SHARE)).all()
+    assert (
+        heat.shades(View.GAPS) == np.where(x < 9, colours.NOT_REQUIRED, colours.FIRST_SHARE)
+    ).all()
+    assert ((heat.shades(View.SENSOR, 1) == colours.MET) == ((x > 5) & (x < 9))).all()
 
 
 def test_the_heat_map_has_no_holes_on_a_mesh_finer_than_its_samples(scene):
@@ -126,12 +130,12 @@ def test_browsing_the_curve_and_the_alternatives(strip):
     strip.geomcover.method, strip.geomcover.max_sensors = "EXHAUSTIVE", 3
     api.plan(strip)
     bpy.ops.geomcover.browse(which="CURVE", index=1)
-    assert (selected(), stored_record(strip)["proven"]) == (["A", "B"], False)
-    assert stored_record(strip)["covered"] == pytest.approx(75)
+    assert (selected(), stored_json(strip)["proven"]) == (["A", "B"], False)
+    assert stored_json(strip)["covered"] == pytest.approx(75)
     bpy.ops.geomcover.browse(which="ALTERNATIVE", index=1)
     assert selected() == ["A", "B", "D"]
     bpy.ops.geomcover.browse(which="ANSWER")
-    assert (selected(), stored_record(strip)["proven"]) == (["A", "B", "C"], True)
+    assert (selected(), stored_json(strip)["proven"]) == (["A", "B", "C"], True)
 
 
 def test_pinning_and_banning(strip):
@@ -147,7 +151,7 @@ def test_pinning_and_banning(strip):
 def test_evaluating_scores_against_all_the_area(strip):
     bpy.data.objects.remove(strip.objects["B"])
     assert bpy.ops.geomcover.evaluate() == {"FINISHED"}
-    record = stored_record(strip)
+    record = stored_json(strip)
     assert (record["selected"], record["goal_met"], record["proven"]) == (
         ["A", "C", "D"],
         False,
@@ -161,7 +165,7 @@ def test_the_summary(strip):
     strip.objects["D"].geomcover.cost = 1
     plane("Cellar", (1, 1), (0, 30, 0), role="TARGET")
     api.plan(strip)
-    assert summary(stored_record(strip)) == [
+    assert summary(required_record(strip)).split("; ") == [
         "3 of 4 cameras cover only 96% of the open area",
         "the goal of 99% is met only because 4% is out of reach "
         "(add candidates, or set Scope to Each Target and generate again)",

@@ -7,14 +7,15 @@ import pytest
 from blend_samples import kit
 from geomcover_addon import api
 from geomcover_addon.report.summary import failure_line, summary
-from geomcover_addon.scene.write.stored import stored_record
+from geomcover_addon.scene.write.stored import required_record
 from tests.builders import box, camera, plane, seen_area, tag
 from tests.lamp_builders import lamp
+from tests.results import stored_json
 
 
 def open_area(scene):
     api.evaluate(scene)
-    return stored_record(scene)["open_area"]
+    return stored_json(scene)["open_area"]
 
 
 def walls(length, width, height=3):
@@ -76,10 +77,10 @@ def half_in_reach(scene):
 
 def test_a_goal_that_is_met_only_by_default_says_so_first(half_in_reach, engine):
     plan = api.plan(half_in_reach)
-    record = stored_record(half_in_reach)
+    record = stored_json(half_in_reach)
     assert (plan.solution.goal_met, plan.solution.covered) == (True, 100)
     assert plan.achieved == record["achieved"] == pytest.approx(50)
-    first, second, *_ = summary(record)
+    first, second, *_ = summary(required_record(half_in_reach)).split("; ")
     assert first == "1 of 1 cameras covers only 50% of the open area"
     assert "met only because 50% is out of reach" in second
     assert "add candidates" in second
@@ -89,10 +90,10 @@ def test_a_goal_that_is_met_only_by_default_says_so_first(half_in_reach, engine)
 def test_under_each_a_target_out_of_reach_fails_the_goal(half_in_reach, engine):
     half_in_reach.geomcover.scope = "EACH"
     plan = api.plan(half_in_reach)
-    record = stored_record(half_in_reach)
+    record = required_record(half_in_reach)
     assert (plan.solution.goal_met, plan.sensors) == (False, ["Camera"])
-    assert "1 of 2 targets fails at a goal of 95%" in summary(record)
-    failing = next(target for target in record["targets"] if not target["passes"])
+    assert "1 of 2 targets fails at a goal of 95%" in summary(record).split("; ")
+    failing = next(target for target in record.targets if not target.passes)
     assert (
         failure_line(failing) == "Far fails with 0%: 100.0% of it is out of the candidates' reach"
     )
@@ -106,9 +107,9 @@ def test_solve_and_evaluate_agree_on_a_slab_under_a_partition(scene, scope):
     for index, (x, y) in enumerate((x, y) for x in (-3, -1, 1, 3) for y in (-1, 1)):
         lamp(f"Lamp {index}", at=(x, y, 2.8), flux=8000)
     plan = api.plan(scene)
-    solved = stored_record(scene)
+    solved = stored_json(scene)
     api.evaluate(scene, plan.sensors)
-    scored = stored_record(scene)
+    scored = stored_json(scene)
     assert solved["goal_met"] is scored["goal_met"] is True
     for key in ("achieved", "open_area", "passes", "lux"):
         assert scored["targets"][0][key] == pytest.approx(solved["targets"][0][key])

@@ -13,11 +13,11 @@ from geomcover_addon.building.task_areas import grid_counts
 from geomcover_addon.common.jobs import run
 from geomcover_addon.kinds.presets import suggested
 from geomcover_addon.model.snapshot import LuxLimits
-from geomcover_addon.scene.write.stored import stored_record
 from geomcover_addon.solvers.lighting.arrays import ArraySearch, Room
 from geomcover_addon.solvers.lighting.brief import Brief
 from tests.builders import L_SHAPE, box, plane, rectangle, tag, walled_room
 from tests.lamp_builders import lamp
+from tests.results import stored_json
 from tests.shared import SAMPLES
 
 OFFICE = {"lux": 0, "average_lux": 500, "uniformity": 0.6, "offset": 0.75, "margin": 0.5}
@@ -68,9 +68,9 @@ def test_no_array_of_fewer_lamps_passes_by_the_closed_form(scene):
 
     assert len(places) == min(x * y for x, y in product(range(1, 9), repeat=2) if passes((x, y)))
     assert grid_counts(8, 5).tolist() == [10, 6]
-    figures = stored_record(scene)["targets"][0]["lux"]
+    figures = stored_json(scene)["targets"][0]["lux"]
     api.evaluate(scene, plan.sensors)
-    assert stored_record(scene)["targets"][0]["lux"] == pytest.approx(figures)
+    assert stored_json(scene)["targets"][0]["lux"] == pytest.approx(figures)
 
 
 def test_a_turned_corridor_gets_a_line_of_lamps_that_lie_along_it(scene):
@@ -108,7 +108,7 @@ def test_each_room_gets_its_own_product_and_glare_rules_the_cheap_one_out(scene)
     plan, places = lit(scene, bounce=True)
     sizes = np.array([scene.objects[name].data.size for name in plan.sensors])
     np.testing.assert_allclose(sizes, np.where(places[:, 0] < 6.5, 0.15, 0.6), rtol=1e-6)
-    store, study = stored_record(scene)["targets"]
+    store, study = stored_json(scene)["targets"]
     assert plan.solution.goal_met
     assert study["glare"] <= 22 < store["glare"]
 
@@ -116,7 +116,7 @@ def test_each_room_gets_its_own_product_and_glare_rules_the_cheap_one_out(scene)
 def test_a_ban_a_pin_dimming_and_a_new_requirement(scene):
     room = walled_room(rectangle(6, 4), **OFFICE)
     first, _ = lit(scene)
-    record = stored_record(scene)
+    record = stored_json(scene)
     assert record["targets"][0]["watts_per_m2"] == pytest.approx(30 * len(first.sensors) / 24)
     banned = tag(scene.objects[first.sensors[0]], banned=True)
     second = api.plan(scene)
@@ -125,7 +125,7 @@ def test_a_ban_a_pin_dimming_and_a_new_requirement(scene):
     tag(banned, banned=False)
     tag(scene.objects[second.sensors[0]], fixed=True)
     assert api.plan(tag(scene, dimming=True)).sensors == second.sensors
-    assert stored_record(scene)["targets"][0]["lux"]["average"] == pytest.approx(500, abs=1)
+    assert stored_json(scene)["targets"][0]["lux"]["average"] == pytest.approx(500, abs=1)
     tag(room, average_lux=300)
     assert any("Generate again" in note for note in api.plan(scene).notes)
 
@@ -134,7 +134,7 @@ def test_what_cannot_be_met_fails_with_its_reason(scene):
     walled_room(rectangle(6, 4), **OFFICE, max_glare=5)
     plan, places = lit(scene, bounce=True)
     assert not plan.solution.goal_met
-    assert "UGR" in stored_record(scene)["targets"][0]["reason"]
+    assert "UGR" in stored_json(scene)["targets"][0]["reason"]
     assert len(places) < 12
     with pytest.raises(api.GeomCoverError, match="for lamps"):
         api.generate(tag(scene, mode="CAMERAS"))
@@ -179,7 +179,7 @@ def test_rooms_that_light_each_other_against_enumeration(seed):
 def test_the_office_sample_is_a_regular_array_with_bounce(scene):
     bpy.ops.wm.open_mainfile(filepath=str(SAMPLES / "office.blend"))
     scene = bpy.context.scene
-    plan, record = api.plan(scene), stored_record(scene)
+    plan, record = api.plan(scene), stored_json(scene)
     places = np.array([entry["position"] for entry in record["schedule"]])
     assert_centred_rows(places + np.array([4.8, 3, 0]), (9.6, 6))
     assert (plan.solution.goal_met, plan.solution.proven, plan.notes) == (True, True, ())

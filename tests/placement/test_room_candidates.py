@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from geomcover_addon import api
-from geomcover_addon.scene.write.stored import stored_record
 from tests.builders import box, mesh, rectangle, tag, walled_room
 from tests.house import PLANS, house
 from tests.reference import exact_matrix
+from tests.results import stored_json
 
 
 def nearest(scene, place):
@@ -35,7 +35,7 @@ def test_a_ban_rules_out_the_place_and_chosen_cameras_follow_their_rooms_name():
     api.generate(scene)
     scene.objects["Study"].name = "Library"
     plan = api.plan(scene)
-    schedule = stored_record(scene)["schedule"]
+    schedule = stored_json(scene)["schedule"]
     assert all(entry["name"].startswith(f"{entry['room']} Camera") for entry in schedule)
     assert "Library" in {entry["room"] for entry in schedule}
     place = scene.objects[plan.sensors[0]].location.copy()

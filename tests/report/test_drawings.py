@@ -15,6 +15,7 @@ from geomcover_addon.report import colours
 from geomcover_addon.report.drawings.fields import fields_on, zones_of
 from geomcover_addon.report.drawings.floors import floors_of
 from geomcover_addon.report.drawings.sheet import Sheet
+from geomcover_addon.report.heat import View
 from geomcover_addon.scene.write.stored import stored_heat
 from tests.builders import box, camera, plane, rectangle, tag, walled_room
 from tests.shared import SAMPLES
@@ -73,7 +74,7 @@ def test_a_lit_room_gets_its_page_and_shows_green(scene, tmp_path):
     assert all(part in words for part in ("For Acme", "Average (lx) ≥ 500", "U0 ≥ 0.6", "scale 1:"))
     heat = stored_heat(scene)
     compliant = heat.is_open & (heat.levels >= 500) & (heat.levels < 1000)
-    assert set(heat.shades("LEVEL")[compliant]) == {colours.MET}
+    assert set(heat.shades(View.LEVEL)[compliant]) == {colours.MET}
 
 
 @pytest.mark.parametrize(("name", "described"), [("wifi", "5200 MHz"), ("garden", "180° arc")])

@@ -10,10 +10,10 @@ from ifcopenshell.util.placement import get_local_placement
 from ifcopenshell.util.unit import calculate_unit_scale
 
 from geomcover_addon import api
-from geomcover_addon.scene.write.stored import required_record
 from tests.builders import camera, plane, tag
 from tests.house import house
 from tests.ifc_builders import hut
+from tests.results import stored_json
 
 
 def laid_out(scene, mode="CAMERAS"):
@@ -23,7 +23,7 @@ def laid_out(scene, mode="CAMERAS"):
     scene.geomcover.placement.layout = "ARRAY" if mode == "LAMPS" else "SURFACES"
     api.generate(scene)
     api.plan(scene)
-    return required_record(scene)["schedule"]
+    return stored_json(scene)["schedule"]
 
 
 def faults(file):

@@ -4,6 +4,7 @@ import csv
 import os
 import shutil
 import subprocess
+from dataclasses import replace
 from html.parser import HTMLParser
 
 import numpy as np
@@ -11,7 +12,7 @@ import pytest
 
 from geomcover_addon import api
 from geomcover_addon.report.summary import summary
-from geomcover_addon.scene.write.stored import stored_record
+from geomcover_addon.scene.write.stored import required_record
 from tests.builders import camera, plane
 
 AWKWARD = '=1+1 <img src=x onerror="document.title=1"> é, 東'
@@ -92,5 +93,5 @@ def test_an_outdated_result_is_not_exported(scene, plan, tmp_path):
 
 
 def test_an_unproven_answer_reads_as_a_range(scene, plan):
-    record = stored_record(scene) | {"proven": False, "cost": 17.0, "lower_bound": 11.0}
-    assert summary(record)[-1] == "the best possible is 11 to 17"
+    record = replace(required_record(scene), proven=False, cost=17.0, lower_bound=11.0)
+    assert summary(record).endswith("; the best possible is 11 to 17")

@@ -9,10 +9,10 @@ import pytest
 from blend_samples import kit
 from geomcover_addon import api
 from geomcover_addon.cli import main
-from geomcover_addon.scene.write.stored import stored_record
 from geomcover_addon.ui import status
 from tests.builders import box, camera, instancer, plane, seen_area, tag
 from tests.lamp_builders import lamp, lopsided_ies
+from tests.results import stored_json
 
 
 @pytest.fixture(autouse=True)
@@ -37,7 +37,7 @@ def test_floors_finds_the_walking_surface_whatever_the_normals(scene, shape):
     camera(at=(0, 0, 10))
     plan = api.plan(scene)
     assert seen_area(plan.coverage) == pytest.approx(32)
-    assert (stored_record(scene)["open_area"], plan.achieved) == pytest.approx((32, 100))
+    assert (stored_json(scene)["open_area"], plan.achieved) == pytest.approx((32, 100))
 
 
 @pytest.mark.parametrize("linked", ["collections", "objects", "meshes"])
@@ -98,7 +98,7 @@ def test_a_room_far_from_the_origin_gets_the_layout_that_it_would_get_there(scen
         room(at)
         api.generate(scene)
         api.plan(scene)
-        layouts.append(np.array([e["position"] for e in stored_record(scene)["schedule"]]) - at)
+        layouts.append(np.array([e["position"] for e in stored_json(scene)["schedule"]]) - at)
     assert layouts[1] == pytest.approx(layouts[0], abs=0.002)
 
 
@@ -143,7 +143,7 @@ def test_evaluate_scores_the_chosen_sensors_of_a_saved_plan(scene, tmp_path, cap
     bpy.ops.wm.save_as_mainfile(filepath=path)
     options = ["--standoff", "0.3", "--no-ceilings", "--tilt-min", "20", "--goal", "90"]
     assert main(["solve", path, "--generate", *options, "--save", path]) == 0
-    solved = stored_record(bpy.context.scene)
+    solved = stored_json(bpy.context.scene)
     for entry in solved["schedule"]:
         assert np.max(np.abs(entry["position"][:2]) - np.array([2.5, 2])) == pytest.approx(
             -0.3, abs=0.16

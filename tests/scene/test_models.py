@@ -11,9 +11,9 @@ import pytest
 
 from geomcover_addon import api
 from geomcover_addon.cli import main
-from geomcover_addon.scene.write.stored import stored_record
 from tests.builders import box, camera, fingerprint, seen_area, tag
 from tests.ifc_builders import hut
+from tests.results import stored_json
 from tests.shared import ROOT
 
 
@@ -72,7 +72,7 @@ def test_what_is_no_room_is_left_out_with_a_note(scene, tmp_path):
     api.find_rooms(scene)
     camera(at=(2, 1.5, 2.7), lens=8)
     api.plan(scene)
-    notes = " ".join(stored_record(scene)["notes"])
+    notes = " ".join(stored_json(scene)["notes"])
     assert 'outdoor spaces: "Balcony"' in notes
     assert 'shafts: "Lift Shaft"' in notes
 

@@ -9,8 +9,8 @@ from geomcover_addon.common import jobs
 from geomcover_addon.pipeline.runs import plan_scene
 from geomcover_addon.report.colours import NOT_REQUIRED, PALETTE, UNCOVERABLE
 from geomcover_addon.scene.meshes import read
-from geomcover_addon.scene.write.stored import stored_record
 from tests.builders import camera, fingerprint, instancer, mesh, plane
+from tests.results import stored_json
 
 
 def shades(obj):
@@ -58,7 +58,7 @@ def test_solving_again_replaces_both(scene):
     assert bpy.ops.geomcover.solve() == {"FINISHED"}
     first.geomcover.role, second.geomcover.role = "NONE", "TARGET"
     bpy.ops.geomcover.solve()
-    assert selected() == stored_record(scene)["selected"] == ["B"]
+    assert selected() == stored_json(scene)["selected"] == ["B"]
     assert [len(obj.data.color_attributes) for obj in (first, second)] == [0, 1]
     assert len(bpy.data.collections) == 1
     assert scene.objects["A"].users_collection == (scene.collection,)

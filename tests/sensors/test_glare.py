@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from geomcover_addon import api
-from geomcover_addon.scene.write.stored import stored_record
 from tests.builders import rectangle, tag, walled_room
 from tests.lamp_builders import ies_text, lamp, lopsided_ies
+from tests.results import stored_json
 
 
 @pytest.mark.parametrize(
@@ -37,11 +37,11 @@ def test_a_standard_room_agrees_with_its_table(scene, tmp_path):
 
     def rated(**settings):
         api.evaluate(tag(scene, bounce=True, engine="RAYS", **settings))
-        return stored_record(scene)["targets"][0]["glare"]
+        return stored_json(scene)["targets"][0]["glare"]
 
     new = rated()
     assert -0.3 < new - api.glare_table(path, 1)[8, 0] < 2
     assert rated(maintenance_factor=0.5) == pytest.approx(new, abs=0.01)
     tag(scene.objects["Room"], max_glare=new - 1)
     assert not api.evaluate(scene).solution.goal_met
-    assert "UGR" in stored_record(scene)["targets"][0]["reason"]
+    assert "UGR" in stored_json(scene)["targets"][0]["reason"]

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from geomcover_addon import api
-from geomcover_addon.scene.write.stored import required_record
 from geomcover_addon.sensors.products.catalogue import (
     CAMERAS,
     GENERIC,
@@ -14,6 +13,7 @@ from geomcover_addon.sensors.products.catalogue import (
 )
 from tests.builders import camera, plane, rectangle, tag, walled_room
 from tests.lamp_builders import lopsided_ies
+from tests.results import stored_json
 
 DOME = Product("Dôme, weiß", 1249.5, 7.5, 2688, 1512, 130, 71.5, 30.48)
 HEADER = "Name,Price,Width,Height,HFOV\n"
@@ -96,7 +96,7 @@ def test_a_luminaire_finds_its_file_beside_the_list(scene, tmp_path):
     scene.geomcover.placement.layout = "ARRAY"
     api.generate(scene)
     api.plan(scene)
-    lamps = required_record(scene)["schedule"]
+    lamps = stored_json(scene)["schedule"]
     assert {(lamp["cost"], lamp["lumens"], lamp["watts"]) for lamp in lamps} == {(80, 3000, 25)}
 
 

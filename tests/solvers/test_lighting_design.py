@@ -9,9 +9,9 @@ import pytest
 
 from geomcover_addon import api
 from geomcover_addon.report.colours import FIRST_SHARE
-from geomcover_addon.scene.write.stored import stored_record
 from tests.builders import plane, tag
 from tests.lamp_builders import lamp
+from tests.results import stored_json
 from tests.scene.test_writing import shades
 from tests.shared import SAMPLES
 
@@ -51,7 +51,7 @@ def test_every_method_meets_the_requirement(scene, room, method):
     )
     assert totals.min() >= 100
     assert len(plan.sensors) == fewest or method == "GREEDY"
-    record = stored_record(scene)
+    record = stored_json(scene)
     average = np.average(totals, weights=plan.coverage.areas)
     figures = {
         "minimum": totals.min(),
@@ -180,7 +180,7 @@ def test_dimming_finds_the_fewest_lamps_then_the_least_power(scene, room, most):
         for size in (count - 1, count)
     }
     assert least[count - 1] == np.inf
-    assert stored_record(scene)["watts"] == pytest.approx(least[count], rel=0.005)
+    assert stored_json(scene)["watts"] == pytest.approx(least[count], rel=0.005)
     assert plan.solution.proven
     assert 100 * (1 - 1e-9) <= plan.levels.min() < plan.levels.max() <= (most or np.inf)
 

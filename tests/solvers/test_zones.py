@@ -9,11 +9,11 @@ from geomcover_addon import api
 from geomcover_addon.common import jobs
 from geomcover_addon.model.matrix import Matrix
 from geomcover_addon.model.question import Method, Question
-from geomcover_addon.scene.write.stored import stored_record
 from geomcover_addon.solvers.parts import ZonedTask
 from geomcover_addon.solvers.zoned import solve_zones
 from tests.builders import box, camera, matrix_of, plane
 from tests.lamp_builders import lamp
+from tests.results import stored_json
 
 SENSORS, ZONES = 11, 4
 
@@ -136,7 +136,7 @@ def test_each_room_keeps_its_own_limits_on_light(scene, dimming):
         good &= (own.mean(axis=1) >= average) & (own.min(axis=1) >= uniformity * own.mean(axis=1))
     assert plan.solution.goal_met
     assert dimming or len(plan.sensors) == masks[good].sum(axis=1).min()
-    for target in stored_record(scene)["targets"]:
+    for target in stored_json(scene)["targets"]:
         average, uniformity = asked[target["name"]]
         assert target["lux"]["average"] >= average - 1e-6
         assert target["lux"]["u0"] >= uniformity - 1e-9

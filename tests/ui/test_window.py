@@ -1,89 +1,26 @@
 """Clicks through the sidebar of a real Blender, which has the built zip installed."""
 
-import json
-import os
 import shutil
-import subprocess
-import time
 from pathlib import Path
 
 import pytest
 
 from tests.shared import DATA
+from tests.ui.real_window import window_running
 
-SIZE = (1400, 900)
 # Pixels from the sidebar's top left corner.
 IMPORT, FIND_ROOMS, FLOORS, PRESET = (55, 168), (200, 168), (55, 188), (205, 188)
 GENERATE, SOLVE, LOWER_STOREY = (75, 242), (130, 310), (130, 684)
 
 
-class Window:
-    def __init__(self, display, state_file):
-        self._environment, self._state_file = os.environ | {"DISPLAY": display}, state_file
-
-    def wait(self, condition):
-        state, deadline = None, time.monotonic() + 120
-        while time.monotonic() < deadline:
-            state = json.loads(self._state_file.read_text()) if self._state_file.exists() else None
-            if state and condition(state):
-                return state
-            time.sleep(0.1)
-        pytest.fail(f"the window stayed at {state}")
-
-    def send(self, *words):
-        subprocess.run(["xdotool", *map(str, words)], env=self._environment, check=True)
-        time.sleep(0.5)
-
-    def click(self, x, y):
-        # A button takes a click only once it has seen the pointer arrive.
-        time.sleep(1)
-        for nudge in (2, 0):
-            self.send("mousemove", x + nudge, y)
-        self.send("click", 1)
-
-    def press(self, button):
-        left, top = self.wait(bool)["sidebar"]
-        self.click(left + button[0], top + button[1])
-
-
 @pytest.fixture
 def window(blender, request):
     """With a bare room, or with a model to import if the test asks for the public data."""
-    if not (shutil.which("Xvfb") and shutil.which("xdotool")):
-        pytest.skip("needs Xvfb and xdotool")
-    quiet = (
-        "import bpy; bpy.context.preferences.view.show_splash = False; bpy.ops.wm.save_userpref()"
-    )
-    blender.run("--background", "--python-expr", quiet)
-    probe = shutil.copy(Path(__file__).with_name("window_probe.py"), blender.folder)
-    state, log = blender.folder / "state.json", blender.folder / "window.log"
-    state.unlink(missing_ok=True)
     stage = "room"
     if "shared_data" in request.fixturenames:
         stage = shutil.copy(DATA / "scenes" / "duplex.glb", blender.folder)
-    server = [
-        "Xvfb",
-        "-displayfd",
-        "1",
-        "-nolisten",
-        "tcp",
-        "-screen",
-        "0",
-        "{}x{}x24".format(*SIZE),
-    ]
-    with subprocess.Popen(server, stdout=subprocess.PIPE, text=True) as xvfb, log.open("w") as file:
-        display = f":{xvfb.stdout.readline().strip()}"
-        command = [blender.executable, "-p", 0, 0, *SIZE, "--python", probe, "--", stage, state]
-        environment = blender.environment | {"DISPLAY": display}
-        with subprocess.Popen(
-            map(str, command), cwd=blender.folder, env=environment, stdout=file, stderr=file
-        ) as app:
-            try:
-                yield Window(display, state)
-            finally:
-                app.kill()
-                xvfb.terminate()
-    assert "Traceback" not in log.read_text()
+    with window_running(blender, Path(__file__).with_name("window_probe.py"), stage) as opened:
+        yield opened
 
 
 def test_six_clicks_from_an_untagged_model_to_a_layout(window):

@@ -25,7 +25,7 @@ _SKY, _FIGURE, _GLASS = (0.87, 0.93, 0.98), (0.12, 0.39, 0.78), (0.72, 0.84, 0.9
 _TINTS = {Use.DOOR: (1, 0.88, 0.72), Use.FURNITURE: (0.97, 0.92, 0.82), Use.STAIR: (0.9, 0.9, 0.86)}
 
 
-def camera_view(whole: Handover, camera: Camera, person: Array | None) -> bytes:
+def camera_view(handover: Handover, camera: Camera, person: Array | None) -> bytes:
     """As a PNG file."""
     left, right, bottom, top = camera.window
     pixel = max((right - left) / _WIDTH, (top - bottom) / _MOST_HEIGHT)
@@ -36,16 +36,16 @@ def camera_view(whole: Handover, camera: Camera, person: Array | None) -> bytes:
     is_outside = np.isnan(ways[:, 0])
     ways[is_outside] = (0, 0, 1)
     starts = starts + camera.eyes[0].near * ways
-    gaps, faces, normals = whole.tracer.hits(starts, ways)
+    gaps, faces, normals = handover.tracer.hits(starts, ways)
     normals *= -np.sign(dot(normals, ways))[:, None]
-    parts, tints = whole.snapshot.parts.of(faces), np.ones((len(Use), 3))
+    parts, tints = handover.snapshot.parts.of(faces), np.ones((len(Use), 3))
     tints[list(_TINTS)] = list(_TINTS.values())
     # In steps, which keeps the file small.
     shades = (
         np.round(24 * (0.8 + 0.16 * dot(normals, _LIGHT) - 0.2 * (normals[:, 2] > 0.9999))) / 24
     )
-    image = shades[:, None] * tints[whole.snapshot.parts.uses[parts]]
-    image[whole.snapshot.glass[faces]] = _GLASS
+    image = shades[:, None] * tints[handover.snapshot.parts.uses[parts]]
+    image[handover.snapshot.glass[faces]] = _GLASS
     image[faces < 0] = _SKY
     offsets = dot(starts + np.minimum(gaps, 1e9)[:, None] * ways, normals)
     planes = np.column_stack([normals, offsets]).reshape(*up.shape, 4)

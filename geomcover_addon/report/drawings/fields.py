@@ -33,33 +33,33 @@ class Field:
     densities: Array
 
 
-def zones_of(whole: Handover) -> list[Zone]:
+def zones_of(handover: Handover) -> list[Zone]:
     """Those of 2014, unless a requirement is only in the edition of 2025. The first is any view."""
     old, new = (
         [Zone(key.title(), PIXEL_DENSITIES[key].tags["pixel_density"]) for key in keys]
         for keys in (_OF_2014, _OF_2025)
     )
     only_new = {zone.density for zone in new} - {zone.density for zone in old}
-    is_new = any(target.threshold(PIXEL_DENSITY) in only_new for target in whole.targets)
+    is_new = any(target.threshold(PIXEL_DENSITY) in only_new for target in handover.targets)
     return [Zone("In view", 1e-9), *(new if is_new else old)]
 
 
 def fields_on(floor: Floor, zones: list[Zone]) -> Job[dict[int, Field]]:
     """By the camera's place in the schedule. One on another storey may see it through a void."""
-    whole, (cells, points), fields = floor.whole, floor.grid, {}
+    handover, (cells, points), fields = floor.handover, floor.grid, {}
     reached = {
         place
-        for place, rows in enumerate(whole.heat.served_rows)
+        for place, rows in enumerate(handover.heat.served_rows)
         if len(rows) and np.isin(rows[:: len(rows) // 50 + 1], floor.rows, kind="table").any()
     }
     places = np.flatnonzero(cells.values >= 0)
     for place in sorted(reached.union(floor.sensors)):
-        if not isinstance(camera := whole.sensors[place], Camera):
+        if not isinstance(camera := handover.sensors[place], Camera):
             continue
         densities = camera.densities(points)
         seen = np.flatnonzero(densities)
         _, towards, clear = camera.eyes[0].sight_lines(points[seen])
-        is_clear = ~whole.tracer.blocked(points[seen], towards, np.maximum(clear - 0.002, 0))
+        is_clear = ~handover.tracer.blocked(points[seen], towards, np.maximum(clear - 0.002, 0))
         seen = seen[is_clear & (towards[:, 2] > 0)]
         shapes = [_area(cells, places[seen[densities[seen] >= zone.density]]) for zone in zones]
         fields[place] = Field(shapes, points[seen], densities[seen])
@@ -78,7 +78,7 @@ def _area(cells: Raster, places: Array) -> Geometry:
 
 
 def far_limit(
-    whole: Handover, camera: Camera, field: Field, needed: float
+    handover: Handover, camera: Camera, field: Field, needed: float
 ) -> tuple[Array, float] | None:
     """The furthest place where it serves a person, with the pixels per metre that it has there."""
     good = np.flatnonzero(field.densities >= needed)
@@ -97,7 +97,7 @@ def far_limit(
         (1.45 * _UP - sides, 9),
     ):
         body = feet + part
-        is_clear = ~whole.tracer.blocked(body, origin - body, np.full(len(body), 0.99))
+        is_clear = ~handover.tracer.blocked(body, origin - body, np.full(len(body), 0.99))
         merits += worth * (is_clear & (camera.densities(body) > 0))
     merits *= lengths(feet - origin)
     return feet[merits.argmax()], float(field.densities[good[merits.argmax()]])

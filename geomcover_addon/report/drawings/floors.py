@@ -11,7 +11,6 @@ from ...building.outlines import footprint
 from ...common.arrays import Array, area_vectors, lengths
 from ...coverage.rays.tracer import Tracer
 from ..handover import Handover
-from ..record import by_storey
 from .rasters import Raster
 from .section import Section, section_of
 
@@ -23,7 +22,7 @@ _FINEST_CELL, _MOST_CELLS = 0.04, 120_000
 
 @dataclass(frozen=True)
 class Floor:
-    whole: Handover
+    handover: Handover
     name: str
     level: float
     triangles: dict[int, Array]  # of each target on it, by its number in the record
@@ -40,12 +39,12 @@ class Floor:
 
     @cached_property
     def section(self) -> Section:
-        rooms = [o for number, o in self.outlines.items() if self.whole.targets[number].storey]
-        return section_of(self.whole.snapshot, self.level, shapely.union_all(rooms))
+        rooms = [o for number, o in self.outlines.items() if self.handover.targets[number].storey]
+        return section_of(self.handover.snapshot, self.level, shapely.union_all(rooms))
 
     def raster(self, values: Array, rows: Array | None = None) -> Raster:
         """Of (n,) values, one for each sample of the heat map."""
-        heat, rows = self.whole.heat, self.rows if rows is None else rows
+        heat, rows = self.handover.heat, self.rows if rows is None else rows
         step = max(1.02 * np.sqrt(np.quantile(heat.areas[rows], 0.9)), self.grid[0].step)
         return Raster.of(heat.points[rows], values[rows], float(step))
 
@@ -53,7 +52,7 @@ class Floor:
         """Where the marked samples lie, on all its targets or on one."""
         rows, outline = self.rows, self.outline
         if target is not None:
-            rows, outline = rows[self.whole.heat.targets[rows] == target], self.outlines[target]
+            rows, outline = rows[self.handover.heat.targets[rows] == target], self.outlines[target]
         if not marked[rows].any():
             return shapely.Polygon()
         return self.raster(marked, rows).above(0.4).intersection(outline)
@@ -69,25 +68,25 @@ class Floor:
         )
         starts = np.stack([x, y, 0 * x + low[2] + extent[2] + 1], axis=-1).reshape(-1, 3)
         drops, faces = Tracer(corners).first_hits(starts, 0 * starts - (0, 0, 1))
-        heights = [self.whole.targets[number].offset for number in self.triangles]
+        heights = [self.handover.targets[number].offset for number in self.triangles]
         offsets = np.repeat(heights, [len(own) for own in self.triangles.values()])
         starts[:, 2] += offsets[faces] + 0.003 - drops
         places = np.where(faces < 0, -1, np.cumsum(faces >= 0) - 1).reshape(x.shape)
         return Raster(starts[0, :2], step, places), starts[faces >= 0]
 
 
-def floors_of(whole: Handover) -> list[Floor]:
+def floors_of(handover: Handover) -> list[Floor]:
     """From the lowest up. None for an object or a rough site, which no plan would show."""
-    record, heat = whole.record, whole.heat
-    grounds = heat.points[:, 2] - np.array([t.offset for t in whole.targets])[heat.targets]
-    numbers = {entry["name"]: number for number, entry in enumerate(record["targets"])}
-    storeys, faces = by_storey(record), [_level_faces(whole, name) for name in numbers]
+    record, heat = handover.record, handover.heat
+    grounds = heat.points[:, 2] - np.array([t.offset for t in handover.targets])[heat.targets]
+    numbers = {entry.name: number for number, entry in enumerate(record.targets)}
+    storeys, faces = record.by_storey(), [_level_faces(handover, name) for name in numbers]
     found = []
     for name, rooms in storeys.items() if "" not in storeys else ():
-        own = {numbers[room["name"]]: faces[numbers[room["name"]]] for room in rooms}
+        own = {numbers[room.name]: faces[numbers[room.name]] for room in rooms}
         rows = np.flatnonzero(np.isin(heat.targets, list(own)))
         found.append((name, float(np.median(grounds[rows])) if len(rows) else 0.0, own, rows))
-    for level in _levels(whole, grounds) if "" in storeys else ():
+    for level in _levels(handover, grounds) if "" in storeys else ():
         near = (abs(own[..., 2].mean(axis=1) - level) < _SAME_FLOOR for own in faces)
         own = {number: faces[number][some] for number, some in enumerate(near)}
         rows = np.flatnonzero(abs(grounds - level) < _SAME_FLOOR)
@@ -96,25 +95,25 @@ def floors_of(whole: Handover) -> list[Floor]:
     found = [(n, z, {k: v for k, v in own.items() if len(v)}, rows) for n, z, own, rows in found]
     found = [floor for floor in found if floor[2] and len(floor[3])]
     names, levels = [floor[0] for floor in found], [floor[1] for floor in found]
-    homes = np.maximum(np.searchsorted(levels, whole.places[:, 2], side="right") - 1, 0)
-    for place, entry in enumerate(record["schedule"]):
-        homes[place] = names.index(entry["storey"]) if entry["storey"] in names else homes[place]
+    homes = np.maximum(np.searchsorted(levels, handover.places[:, 2], side="right") - 1, 0)
+    for place, entry in enumerate(record.schedule):
+        homes[place] = names.index(entry.storey) if entry.storey in names else homes[place]
     return [
-        Floor(whole, *floor, np.flatnonzero(homes == number).tolist())
+        Floor(handover, *floor, np.flatnonzero(homes == number).tolist())
         for number, floor in enumerate(found)
     ]
 
 
-def _level_faces(whole: Handover, name: str) -> Array:
-    parts = (target for target in whole.snapshot.targets if target.name == name)
-    corners = np.concatenate([whole.snapshot.triangles[t.triangles][t.counted] for t in parts])
+def _level_faces(handover: Handover, name: str) -> Array:
+    parts = (target for target in handover.snapshot.targets if target.name == name)
+    corners = np.concatenate([handover.snapshot.triangles[t.triangles][t.counted] for t in parts])
     vectors = area_vectors(corners)
     return corners[np.abs(vectors[:, 2]) > 0.9 * lengths(vectors)]
 
 
-def _levels(whole: Handover, grounds: Array) -> list[float]:
+def _levels(handover: Handover, grounds: Array) -> list[float]:
     """The heights at which the targets lie, if most of them are level floor."""
-    heat, levels = whole.heat, list[float]()
+    heat, levels = handover.heat, list[float]()
     areas = heat.areas * ~heat.exempt
     areas *= (heat.normals[:, 2] > 120) / (areas.sum() or 1)
     bins = ((grounds - grounds.min()) / 0.1).astype(int)

@@ -17,35 +17,35 @@ _MOST_CHAIN, _MOST_NUMBERS = 14, 80
 
 
 def lux_map(floor: Floor, number: int, lamps: list[int]) -> tuple[str, plans.Legend]:
-    whole, outline, rows = floor.whole, floor.outlines[number], plans.lit_rows(floor, number)
+    handover, outline, rows = floor.handover, floor.outlines[number], plans.lit_rows(floor, number)
     sheet = Sheet(outline, _ROOM, plans.turn_of(outline), _MARGIN)
-    asked = float(np.median(whole.nominal[rows]))
-    plans.draw_bands(sheet, floor, whole.heat.levels / asked, rows, outline)
-    raster = floor.raster(whole.heat.levels, rows).smoothed()
+    asked = float(np.median(handover.nominal[rows]))
+    plans.draw_bands(sheet, floor, handover.heat.levels / asked, rows, outline)
+    raster = floor.raster(handover.heat.levels, rows).smoothed()
     isolines = {
         s * asked: raster.lines_at(s * asked).intersection(outline) for s in plans.BANDS[1:]
     }
     for lines in isolines.values():
         sheet.draw(lines, f'fill="none" stroke="{INK}" stroke-width=".12"')
     sheet.draw(
-        floor.area_of(whole.heat.exempt & (whole.heat.required > 0), number), 'fill="#eceef1"'
+        floor.area_of(handover.heat.exempt & (handover.heat.required > 0), number), 'fill="#eceef1"'
     )
-    if margin := whole.targets[number].margin:
+    if margin := handover.targets[number].margin:
         task = outline.buffer(-margin, join_style="mitre")
         sheet.draw(task, 'fill="none" stroke="#fff" stroke-width=".3" stroke-dasharray="1.2 .8"')
     sheet.crop = outline.buffer(0.35, join_style="mitre")
     plans.draw_building(sheet, floor)
     for place in lamps:
-        plans.draw_sensor(sheet, whole.sensors[place])
-    if lamps and all("array" in whole.record["schedule"][place] for place in lamps):
-        _dimension(sheet, outline, sheet.at(whole.places[lamps]))
+        plans.draw_sensor(sheet, handover.sensors[place])
+    if lamps and all(handover.record.schedule[place].is_in_array for place in lamps):
+        _dimension(sheet, outline, sheet.at(handover.places[lamps]))
     plans.draw_numbers(sheet, floor, lamps if len(lamps) <= _MOST_NUMBERS else ())
     for level, lines in isolines.items():
         _label(sheet, lines, f"{level:.0f}")
     labels = [f"under {asked / 2:.0f}", *(f"{share * asked:.0f}" for share in plans.BANDS[1:])]
     labels[-1] += " lx"
     legend = list(zip(plans.BAND_COLOURS, labels, strict=True))
-    return sheet.svg(whole.targets[number].name, whole.north), legend
+    return sheet.svg(handover.targets[number].name, handover.north), legend
 
 
 def _label(sheet: Sheet, lines: Geometry, text: str) -> None:
@@ -100,7 +100,7 @@ def polar_curve(lamp: Lamp) -> str:
     """In candela when new. The plane C0 is drawn solid, and C90 dashed."""
     gamma = np.radians(np.arange(-180, 181, 2.0))
     sin, cos = np.sin(gamma), np.cos(gamma)
-    scale = lamp.lumens / (lamp.maintenance_factor or 1) / lamp.beam.flux
+    scale = lamp.initial_lumens / lamp.beam.flux
     planes = [
         scale * lamp.beam.intensity(np.stack(way, axis=1))
         for way in ((sin, 0 * sin, -cos), (0 * sin, sin, -cos))

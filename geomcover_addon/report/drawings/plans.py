@@ -9,7 +9,6 @@ from shapely import Geometry
 from ...building.task_areas import room_axes
 from ...common.arrays import Array
 from ...model.sensor import Sensor
-from ...sensors.lamp import Lamp
 from .fields import Field, Zone
 from .floors import Floor
 from .sheet import INK, Sheet
@@ -52,12 +51,12 @@ def turn_of(outline: Geometry) -> float:
 
 
 def storey_plan(floor: Floor, fields: dict[int, Field], zones: list[Zone]) -> tuple[str, Legend]:
-    whole, heat, mode = floor.whole, floor.whole.heat, floor.whole.record["mode"]
+    handover, heat, kind = floor.handover, floor.handover.heat, floor.handover.record.kind
     shown = shapely.GeometryCollection(
-        [floor.outline.buffer(0.5, 2), shapely.MultiPoint(whole.places[floor.sensors])]
+        [floor.outline.buffer(0.5, 2), shapely.MultiPoint(handover.places[floor.sensors])]
     )
     sheet = Sheet(shown, _PAGE, turn_of(floor.outline), 4)
-    if mode == "CAMERAS":
+    if kind.takes_pictures:
         legend = draw_zones(sheet, list(fields.values()), zones)
     else:
         legend = _draw_counts(sheet, floor) if heat.counts else _draw_shares(sheet, floor)
@@ -65,27 +64,27 @@ def storey_plan(floor: Floor, fields: dict[int, Field], zones: list[Zone]) -> tu
     sheet.draw(built_over, f'fill="{_UNASKED}"')
     is_gap = heat.is_open & ~heat.satisfied & bool(heat.counts)
     sheet.draw(gaps := floor.area_of(is_gap), f'fill="{_GAP}"')
-    legend += [(_GAP, "Blind spot" if mode == "CAMERAS" else "Not met")] * (not gaps.is_empty)
+    legend += [(_GAP, kind.gap_name)] * (not gaps.is_empty)
     legend += [(_UNASKED, "Built over")] * (not built_over.is_empty)
     for field in fields.values():
         sheet.draw(field.zones[0], f'fill="none" stroke="{INK}" stroke-width=".08" opacity=".55"')
     draw_building(sheet, floor)
     for place in floor.sensors:
-        draw_sensor(sheet, whole.sensors[place], is_in_the_way=mode != "LAMPS")
+        draw_sensor(sheet, handover.sensors[place], is_in_the_way=not kind.is_light)
     for number, outline in floor.outlines.items():
-        if whole.targets[number].storey and not outline.is_empty:
-            sheet.name(outline, whole.targets[number].name)
-    if mode != "LAMPS" or (
-        len(floor.sensors) <= _MOST_LAMP_NUMBERS and not whole.record.get("arrays")
+        if handover.targets[number].storey and not outline.is_empty:
+            sheet.name(outline, handover.targets[number].name)
+    if not kind.is_light or (
+        len(floor.sensors) <= _MOST_LAMP_NUMBERS and not handover.record.arrays
     ):
         draw_numbers(sheet, floor, floor.sensors)
-    return sheet.svg(floor.name, whole.north), legend
+    return sheet.svg(floor.name, handover.north), legend
 
 
 def field_plan(
     floor: Floor, place: int, field: Field, zones: list[Zone], person: Array | None
 ) -> str:
-    camera = floor.whole.sensors[place]
+    camera = floor.handover.sensors[place]
     shown = shapely.GeometryCollection(
         [field.zones[0], shapely.Point(camera.identity.origin).buffer(1)]
     )
@@ -99,7 +98,7 @@ def field_plan(
             f'<circle cx="{x:.1f}" cy="{y:.1f}" r="1" fill="#1f63c6" '
             'stroke="#fff" stroke-width=".3"/>'
         )
-    return sheet.svg(camera.name, floor.whole.north)
+    return sheet.svg(camera.name, floor.handover.north)
 
 
 def draw_zones(sheet: Sheet, fields: list[Field], zones: list[Zone]) -> Legend:
@@ -121,13 +120,13 @@ def draw_bands(sheet: Sheet, floor: Floor, shares: Array, rows: Array, outline: 
 
 def lit_rows(floor: Floor, number: int) -> Array:
     """A target's samples on this floor, without those in the dark of a solid."""
-    heat = floor.whole.heat
+    heat = floor.handover.heat
     rows = floor.rows[heat.targets[floor.rows] == number]
     return rows[~heat.exempt[rows] | ((heat.required[rows] == 0) & (heat.levels[rows] > 0))]
 
 
 def _draw_shares(sheet: Sheet, floor: Floor) -> Legend:
-    shares = floor.whole.heat.levels / floor.whole.nominal
+    shares = floor.handover.heat.levels / floor.handover.nominal
     for number, outline in floor.outlines.items():
         draw_bands(sheet, floor, shares, lit_rows(floor, number), outline)
     labels = ["under 50%", *(f"{share:.0%}" for share in BANDS[1:-1]), "300% of what is asked"]
@@ -137,7 +136,7 @@ def _draw_shares(sheet: Sheet, floor: Floor) -> Legend:
 def _draw_counts(sheet: Sheet, floor: Floor) -> Legend:
     legend = []
     for count, colour in enumerate(_COUNT_COLOURS, 1):
-        if not (area := floor.area_of(floor.whole.heat.levels >= count)).is_empty:
+        if not (area := floor.area_of(floor.handover.heat.levels >= count)).is_empty:
             sheet.draw(area, f'fill="{colour}"')
             legend.append((colour, f"{count}{'+' * (count == 4)} in range"))
     return legend
@@ -156,15 +155,13 @@ def draw_building(sheet: Sheet, floor: Floor) -> None:
 def draw_sensor(sheet: Sheet, sensor: Sensor, is_in_the_way: bool = True) -> None:
     identity, style = sensor.identity, f'fill="#fff" stroke="{INK}" stroke-width=".25"'
     middle, size = sheet.at(identity.origin), 2.0
-    if (
-        isinstance(sensor, Lamp)
-        and max(sensor.size) * 1000 / sheet.scale > 1.2
-        and identity.axes[2, 2] > 0.9
-    ):
-        corners = np.array([(1, 1), (1, -1), (-1, -1), (-1, 1)]) / 2 * sensor.size
-        shape = shapely.Polygon(identity.origin[:2] + corners @ identity.axes[:2, :2].T)
-        sheet.draw(shape.centroid.buffer(sensor.size[0] / 2) if sensor.is_round else shape, style)
-        size = max(sensor.size) * 1000 / sheet.scale
+    footprint = sensor.footprint
+    if max(footprint.size) * 1000 / sheet.scale > 1.2 and identity.axes[2, 2] > 0.9:
+        shape = shapely.Polygon(identity.origin[:2] + footprint.corners @ identity.axes[:2, :2].T)
+        sheet.draw(
+            shape.centroid.buffer(footprint.size[0] / 2) if footprint.is_round else shape, style
+        )
+        size = max(footprint.size) * 1000 / sheet.scale
     else:
         ahead = sensor.ahead
         x, y = sheet.at(identity.origin + ahead) - middle
@@ -182,8 +179,8 @@ def draw_sensor(sheet: Sheet, sensor: Sensor, is_in_the_way: bool = True) -> Non
 
 def draw_numbers(sheet: Sheet, floor: Floor, places: Iterable[int]) -> None:
     for place in places:
-        sensor, middle = floor.whole.sensors[place], sheet.at(floor.whole.places[place])
-        if isinstance(sensor, Lamp) and min(sensor.size) * 1000 / sheet.scale > _ROOMY_LAMP:
+        sensor, middle = floor.handover.sensors[place], sheet.at(floor.handover.places[place])
+        if min(sensor.footprint.size) * 1000 / sheet.scale > _ROOMY_LAMP:
             sheet.text(middle, [str(place + 1)], 2.1)
         elif not sensor.identity.array:  # whose rows are numbered in order
             sheet.number(middle, str(place + 1))

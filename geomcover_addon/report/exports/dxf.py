@@ -10,9 +10,7 @@ import shapely
 from shapely import Geometry
 
 from ...common.jobs import Job, Progress
-from ...kinds import kind_of
 from ...model.sensor import Sensor
-from ...sensors.lamp import Lamp
 from ..drawings.fields import fields_on, zones_of
 from ..drawings.floors import Floor, floors_of
 from ..handover import Handover
@@ -22,9 +20,9 @@ _NUMBER_HEIGHT, _NAME_HEIGHT, _SYMBOL = 0.14, 0.14, 0.12
 
 
 class _Drawing:
-    def __init__(self, whole: Handover) -> None:
+    def __init__(self, handover: Handover) -> None:
         self.file = ezdxf.new("R2013", units=ezdxf.units.M)
-        self.space, self._shift = self.file.modelspace(), whole.to_model
+        self.space, self._shift = self.file.modelspace(), handover.to_model
         self._names: dict[tuple[str, str], str] = {}
 
     def name(self, table: str, wanted: str) -> str:
@@ -71,23 +69,23 @@ class _Drawing:
         text.set_placement((place + self._shift).tolist(), align=middle)
 
 
-def write_dxf(whole: Handover, path: Path) -> Job[None]:
-    drawing, floors = _Drawing(whole), floors_of(whole)
+def write_dxf(handover: Handover, path: Path) -> Job[None]:
+    drawing, floors = _Drawing(handover), floors_of(handover)
     for done, floor in enumerate(floors):
         yield from _add_floor(drawing, floor)
         yield Progress("Drawing the plans", done / len(floors))
     storeys = {place: floor.name for floor in floors for place in floor.sensors}
-    kind = kind_of(whole.record["mode"]).plural.title()
-    for number, article in enumerate(whole.articles, 1):
+    kind = handover.record.kind.plural.title()
+    for number, article in enumerate(handover.articles, 1):
         block = drawing.file.blocks.new(drawing.name(f"block {number}", article.name))
         _add_symbol(block, article.sensor)
         for place in article.members:
-            entry, identity = whole.record["schedule"][place], whole.sensors[place].identity
-            storey = entry["storey"] or storeys.get(place, "Site")
+            entry, identity = handover.record.schedule[place], handover.sensors[place].identity
+            storey = entry.storey or storeys.get(place, "Site")
             is_level = abs(identity.axes[2, 2]) > 0.9999
             x, y, _ = identity.axes[:, 0] if is_level else -identity.axes[:, 2]
             turn = {"rotation": float(np.degrees(np.arctan2(y, x)) % 360)}
-            position = (identity.origin + whole.to_model).tolist()
+            position = (identity.origin + handover.to_model).tolist()
             drawing.space.add_blockref(
                 block.name, position, drawing.on(storey, kind, _MAGENTA) | turn
             )
@@ -97,7 +95,7 @@ def write_dxf(whole: Handover, path: Path) -> Job[None]:
                 else identity.origin + 0.6 * np.array([x, y, 0]) / np.hypot(x, y)
             )
             drawing.text(str(place + 1), beside, _NUMBER_HEIGHT, drawing.on(storey, "Labels", _INK))
-    points = np.vstack([whole.heat.points, whole.places]) + whole.to_model
+    points = np.vstack([handover.heat.points, handover.places]) + handover.to_model
     low, high = points.min(axis=0), points.max(axis=0)
     drawing.file.set_modelspace_vport(
         1.2 * float((high - low)[:2].max()), ((low + high) / 2)[:2].tolist()
@@ -106,7 +104,7 @@ def write_dxf(whole: Handover, path: Path) -> Job[None]:
 
 
 def _add_floor(drawing: _Drawing, floor: Floor) -> Job[None]:
-    whole, name, level, section = floor.whole, floor.name, floor.level, floor.section
+    handover, name, level, section = floor.handover, floor.name, floor.level, floor.section
     drawing.fill(section.walls, level, drawing.on(name, "Walls", _GREY))
     for kind, shape, colour in (
         ("Walls", section.edges, _GREY),
@@ -121,25 +119,25 @@ def _add_floor(drawing: _Drawing, floor: Floor) -> Job[None]:
         if not outline.is_empty:
             middle = np.append(shapely.get_coordinates(outline.point_on_surface())[0], level)
             drawing.text(
-                whole.targets[number].name, middle, _NAME_HEIGHT, drawing.on(name, "Rooms", _INK)
+                handover.targets[number].name, middle, _NAME_HEIGHT, drawing.on(name, "Rooms", _INK)
             )
-    zones = zones_of(whole)
+    zones = zones_of(handover)
     for field in (yield from fields_on(floor, zones)).values():
         drawing.lines(field.zones[0], level, drawing.on(name, "Fields of View", _GREEN))
         for zone, shape in zip(zones[1:], field.zones[1:], strict=True):
             if shape.area < 0.999 * field.zones[0].area:
                 drawing.lines(shape, level, drawing.on(name, f"Zone {zone.name}", _YELLOW))
     if (
-        whole.heat.counts
-        and not (gaps := floor.area_of(whole.heat.is_open & ~whole.heat.satisfied)).is_empty
+        handover.heat.counts
+        and not (gaps := floor.area_of(handover.heat.is_open & ~handover.heat.satisfied)).is_empty
     ):
         drawing.fill(gaps, level, drawing.on(name, "Gaps", _RED))
 
 
 def _add_symbol(block: Any, sensor: Sensor) -> None:
     """It looks along X."""
-    if isinstance(sensor, Lamp) and all(sensor.size) and not sensor.is_round:
-        corners = np.array([(1, 1), (1, -1), (-1, -1), (-1, 1)]) / 2 * sensor.size
+    if sensor.footprint.has_area and not sensor.footprint.is_round:
+        corners = sensor.footprint.corners
         block.add_lwpolyline(corners.tolist(), close=True)
         for start, end in zip(corners[:2], corners[2:], strict=True):
             block.add_line(start.tolist(), end.tolist())

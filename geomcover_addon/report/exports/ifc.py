@@ -12,18 +12,10 @@ from ...building.model_files import plain_ifc
 from ...common.arrays import Array
 from ...common.errors import GeomCoverError
 from ...common.jobs import Job, Progress
-from ...sensors.camera import Camera
-from ...sensors.lamp import Lamp
+from ...kinds.kind import Kind
 from ..handover import Article, Handover, heading_and_tilt
-from ..record import by_storey, floor_of
+from ..record import floor_of
 
-# By mode: the class in IFC4 and its predefined type, and the type's class in IFC2X3.
-_CLASSES = {
-    "CAMERAS": ("IfcAudioVisualAppliance", "CAMERA", "IfcElectricApplianceType"),
-    "LAMPS": ("IfcLightFixture", "DIRECTIONSOURCE", "IfcLightFixtureType"),
-    "ANTENNAS": ("IfcCommunicationsAppliance", "ANTENNA", "IfcElectricApplianceType"),
-    "SPRINKLERS": ("IfcSanitaryTerminal", "USERDEFINED", "IfcSanitaryTerminalType"),
-}
 _BODY, _LAMP_DEPTH = 0.1, 0.04  # metres
 
 
@@ -35,11 +27,11 @@ class IfcSource:
     memory_limit: float
 
 
-def write_ifc(whole: Handover, source: IfcSource | None, path: Path) -> Job[None]:
+def write_ifc(handover: Handover, source: IfcSource | None, path: Path) -> Job[None]:
     yield Progress("Writing IFC")
     require_ifcopenshell(f'Writing "{path.name}"')
     if source is None:
-        file = _new_file(whole)
+        file = _new_file(handover)
     else:
         with plain_ifc(source.path, source.memory_limit) as text:
             file = opened(text, source.path)
@@ -47,10 +39,10 @@ def write_ifc(whole: Handover, source: IfcSource | None, path: Path) -> Job[None
             raise GeomCoverError(
                 f'"{source.path}" is no longer the model that was imported. Import it again.'
             )
-    writer, contents = _Writer(file, whole), defaultdict(list)
-    for article in whole.articles:
+    writer, contents = _Writer(file, handover), defaultdict(list)
+    for article in handover.articles:
         for place, element in zip(article.members, writer.elements(article), strict=True):
-            guid = source.spaces.get(whole.record["schedule"][place]["room"], "") if source else ""
+            guid = source.spaces.get(handover.record.schedule[place].room, "") if source else ""
             contents[_by_guid(file, guid) or writer.storey_of(place)].append(element)
         yield Progress("Writing IFC", 0.5)
     for home, elements in contents.items():
@@ -68,7 +60,7 @@ def _by_guid(file: Any, guid: str) -> Any:
         return None
 
 
-def _new_file(whole: Handover) -> Any:
+def _new_file(handover: Handover) -> Any:
     import ifcopenshell.guid
 
     file = ifcopenshell.file(schema="IFC4")
@@ -82,26 +74,26 @@ def _new_file(whole: Handover) -> Any:
         file.createIfcRelAggregates(ifcopenshell.guid.new(), None, None, None, parent, [own])
         return own
 
-    project = file.createIfcProject(ifcopenshell.guid.new(), None, whole.project)
+    project = file.createIfcProject(ifcopenshell.guid.new(), None, handover.project)
     units = {"LENGTHUNIT": "METRE", "PLANEANGLEUNIT": "RADIAN", "POWERUNIT": "WATT"}
     units = {kind: file.createIfcSIUnit(None, kind, None, name) for kind, name in units.items()}
     project.UnitsInContext = file.createIfcUnitAssignment(list(units.values()))
     context = file.createIfcGeometricRepresentationContext(None, "Model", 3, 1e-5, placed(0.0))
     project.RepresentationContexts = [context]
-    building = made("IfcBuilding", whole.project, made("IfcSite", "Site", project))
-    metres, shift = whole.record["metres_per_unit"], whole.record["shift"][2]
-    for name, targets in by_storey(whole.record).items():
+    building = made("IfcBuilding", handover.project, made("IfcSite", "Site", project))
+    metres, shift = handover.record.metres_per_unit, handover.record.shift[2]
+    for name, targets in handover.record.by_storey().items():
         height = (floor_of(targets) + shift) * metres
         made("IfcBuildingStorey", name or "Ground", building, height).Elevation = height
     return file
 
 
 class _Writer:
-    def __init__(self, file: Any, whole: Handover) -> None:
+    def __init__(self, file: Any, handover: Handover) -> None:
         from ifcopenshell.util.placement import get_local_placement
         from ifcopenshell.util.unit import calculate_unit_scale
 
-        self._file, self._whole, self._unit = file, whole, calculate_unit_scale(file)
+        self._file, self._handover, self._unit = file, handover, calculate_unit_scale(file)
         self._owner = next(iter(file.by_type("IfcOwnerHistory")), None)
         contexts = file.by_type("IfcGeometricRepresentationContext")
         self._context = max(
@@ -121,8 +113,8 @@ class _Writer:
 
     def storey_of(self, place: int) -> Any:
         """The one that the schedule names, or else the highest below the sensor."""
-        name, height = self._whole.record["schedule"][place]["storey"], self._whole.places[place, 2]
-        height += self._whole.to_model[2]
+        name, height = self._handover.record.schedule[place].storey, self._handover.places[place, 2]
+        height += self._handover.to_model[2]
 
         def merit(storey: Any) -> tuple[bool, bool, float]:
             rise = height - self._storeys[storey]
@@ -136,31 +128,39 @@ class _Writer:
         return max(self._storeys, key=merit) if self._storeys else others[0]
 
     def elements(self, article: Article) -> list[Any]:
-        file, mode = self._file, self._whole.record["mode"]
-        kind, predefined, old_type = _CLASSES[mode]
-        type_class = f"{kind}Type"
-        if file.schema == "IFC2X3":
-            kind, type_class = "IfcFlowTerminal", old_type
-            predefined = predefined if mode == "LAMPS" else "USERDEFINED"
+        kind = self._handover.record.kind
+        ifc_class = kind.ifc_class
+        if self._file.schema == "IFC2X3":
+            element_class = "IfcFlowTerminal"
+            type_class = ifc_class.type_in_ifc2x3
+            predefined = ifc_class.predefined_type_in_ifc2x3
+        else:
+            element_class = ifc_class.element
+            type_class = f"{ifc_class.element}Type"
+            predefined = ifc_class.predefined_type
         shape = self._shape(article)
         product = self.rooted(
             type_class,
             Name=article.name,
             Description=article.description,
-            HasPropertySets=[self._properties("GeomCover_Product", _product_figures(article))],
+            HasPropertySets=[
+                self._properties("GeomCover_Product", _product_figures(article, kind))
+            ],
             RepresentationMaps=[shape],
-            ElementType=mode[:-1].title(),
+            ElementType=kind.noun.title(),
             PredefinedType=predefined,
         )
-        elements = [self._element(kind, place, shape) for place in article.members]
+        elements = [self._element(element_class, place, shape) for place in article.members]
         self.rooted("IfcRelDefinesByType", RelatedObjects=elements, RelatingType=product)
         return elements
 
     def _element(self, kind: str, place: int, shape: Any) -> Any:
-        file, whole = self._file, self._whole
-        entry, identity = whole.record["schedule"][place], whole.sensors[place].identity
+        file, handover = self._file, self._handover
+        entry, identity = handover.record.schedule[place], handover.sensors[place].identity
         x, _, z = (file.createIfcDirection(axis) for axis in identity.axes.T.tolist())
-        axes = file.createIfcAxis2Placement3D(self._point(identity.origin + whole.to_model), z, x)
+        axes = file.createIfcAxis2Placement3D(
+            self._point(identity.origin + handover.to_model), z, x
+        )
         same = file.createIfcCartesianTransformationOperator3D(None, None, self._point(np.zeros(3)))
         item = file.createIfcMappedItem(shape, same)
         body = file.createIfcShapeRepresentation(
@@ -168,14 +168,18 @@ class _Writer:
         )
         element = self.rooted(
             kind,
-            Name=entry["name"],
+            Name=entry.name,
             Tag=str(place + 1),
             ObjectPlacement=file.createIfcLocalPlacement(None, axes),
             Representation=file.createIfcProductDefinitionShape(None, None, [body]),
         )
         heading, tilt = heading_and_tilt(entry)
-        figures = {"Room": entry["room"], "HeightAboveFloorMetres": round(whole.heights[place], 3)}
-        figures |= {"HeadingDegrees": heading, "TiltDegrees": tilt, "Level": entry.get("level", "")}
+        figures = {"Room": entry.room, "HeightAboveFloorMetres": round(handover.heights[place], 3)}
+        figures |= {
+            "HeadingDegrees": heading,
+            "TiltDegrees": tilt,
+            "Level": "" if entry.lamp is None else entry.lamp.level,
+        }
         own = self._properties("GeomCover_Mounting", figures)
         self.rooted(
             "IfcRelDefinesByProperties", RelatedObjects=[element], RelatingPropertyDefinition=own
@@ -186,8 +190,8 @@ class _Writer:
         """A box. A lamp's lies behind its luminous face."""
         file, sensor = self._file, article.sensor
         size, depth, start = (_BODY, _BODY), _BODY, -_BODY / 2
-        if isinstance(sensor, Lamp) and all(sensor.size):
-            size, depth, start = sensor.size, _LAMP_DEPTH, 0.0
+        if sensor.footprint.has_area:
+            size, depth, start = sensor.footprint.size, _LAMP_DEPTH, 0.0
         flat = file.createIfcAxis2Placement2D(self._point(np.zeros(2)))
         profile = file.createIfcRectangleProfileDef(
             "AREA", None, flat, *(v / self._unit for v in size)
@@ -215,18 +219,9 @@ class _Writer:
         return self.rooted("IfcPropertySet", Name=name, HasProperties=values)
 
 
-def _product_figures(article: Article) -> dict[str, Any]:
+def _product_figures(article: Article, kind: Kind) -> dict[str, float]:
     """Each name holds its unit, as a model's own units may be any."""
-    sensor = article.sensor
-    figures: dict[str, Any] = {
-        "Price": float(article.price),
-        "PowerWatts": float(article.watts) or "",
-    }
-    if isinstance(sensor, Camera):
-        across, up = np.round(np.degrees(sensor.angles), 1).tolist()
-        figures |= {"WidthPixels": sensor.pixels[0], "HeightPixels": sensor.pixels[1]}
-        figures |= {"HorizontalFieldDegrees": across, "VerticalFieldDegrees": up}
-    elif isinstance(sensor, Lamp):
-        figures["InitialLumens"] = float(round(sensor.lumens / (sensor.maintenance_factor or 1)))
-        figures["MaintenanceFactor"] = float(sensor.maintenance_factor)
-    return figures
+    figures = {"Price": float(article.price)}
+    if article.watts:
+        figures["PowerWatts"] = float(article.watts)
+    return figures | kind.product_figures(article.sensor)

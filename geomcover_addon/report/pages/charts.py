@@ -61,8 +61,8 @@ def picture_svg(picture: Picture, aimed: list[bool], north: float) -> str:
 
 def curve_svg(record: Record, noun: str) -> str:
     """Coverage against count: the greedy order as a line, and this layout as a dot."""
-    chosen = (len(record["selected"]), record["covered"])
-    points = [(point["count"], point["covered"]) for point in record["curve"]]
+    chosen = (len(record.selected), record.covered)
+    points = [(point.count, point.covered) for point in record.curve]
     points = [point for point in points if point[0] <= max(2 * chosen[0], 10)]
     most = max(count for count, _ in (*points, chosen, (1, 0)))
 
@@ -85,7 +85,7 @@ def curve_svg(record: Record, noun: str) -> str:
     x, y = at(*chosen)
     shapes += [
         f'<text x="388" y="260" font-size="12" text-anchor="middle">{noun.title()}</text>',
-        f'<path d="M56 {at(0, record["goal"])[1]}H720" stroke="{_INK}" stroke-dasharray="4 4"/>',
+        f'<path d="M56 {at(0, record.goal)[1]}H720" stroke="{_INK}" stroke-dasharray="4 4"/>',
         f'<polyline points="{line}" fill="none" stroke="{_ACCENT}" stroke-width="2.5"/>',
         f'<circle cx="{x}" cy="{y}" r="6" fill="{_INK}" stroke="#fff" stroke-width="2"/>',
     ]

@@ -3,24 +3,28 @@
 from collections.abc import Iterable
 from html import escape
 
-from ..tables import Table
+from ..record import Outcome
+from ..tables import Cell, Table, TableColumn, rows_of
+
+_OUTCOME_STYLES = {Outcome.PASS: "pass", Outcome.FAIL: "fail", Outcome.BUILT_OVER: ""}
 
 
-def table_of(table: Table, kind: str = "") -> str:
-    def row(tag: str, values: Iterable[object]) -> str:
-        cells = []
-        for column, value in enumerate(values):
-            style = (
-                "text"
-                if column in table.text_columns
-                else {"Pass": "pass", "Fail": "fail"}.get(str(value), "")
-            )
-            cells.append(f'<{tag} class="{style}">{escape(str(value))}</{tag}>')
-        return f"<tr>{''.join(cells)}</tr>"
+def table_of(table: Table, style: str = "") -> str:
+    def row(tag: str, cells: Iterable[Cell]) -> str:
+        elements = (_cell(tag, column, cell) for column, cell in zip(table, cells, strict=True))
+        return f"<tr>{''.join(elements)}</tr>"
 
-    body = "".join(row("td", values) for values in table.rows)
-    head = row("th", table.header)
-    return f'<table class="{kind}"><thead>{head}</thead><tbody>{body}</tbody></table>'
+    head = row("th", (column.title for column in table))
+    body = "".join(row("td", cells) for cells in rows_of(table))
+    return f'<table class="{style}"><thead>{head}</thead><tbody>{body}</tbody></table>'
+
+
+def _cell(tag: str, column: TableColumn, cell: Cell) -> str:
+    if isinstance(cell, Outcome):
+        style, text = _OUTCOME_STYLES[cell], cell.value
+    else:
+        style, text = "text" if column.is_text else "", str(cell)
+    return f'<{tag} class="{style}">{escape(text)}</{tag}>'
 
 
 def list_of(items: Iterable[str]) -> str:

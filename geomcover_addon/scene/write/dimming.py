@@ -1,38 +1,45 @@
 """Applies the dimming levels of the last result to the lamps."""
 
-import json
+from dataclasses import replace
 
-from bpy.types import Scene
+from bpy.types import ID, Object, Scene
 
 from ...common.errors import GeomCoverError, quoted
+from ...report.record import LampRecord
 from ..changes.stamps import current_stamp, is_current
 from ..members import copy_tags, scene_members
-from .stored import stored_record
+from .stored import store_record, stored_record
+
+_LEAST_LUMENS = 1e-6  # the tag's 0 would mean "as the file or the power has it"
 
 
 def apply_dimming(scene: Scene) -> None:
-    record = stored_record(scene) or {}
-    dimmed = [entry for entry in record.get("schedule", ()) if entry.get("level", 1) < 1]
-    if not dimmed or record.get("dimming_applied"):
+    record = stored_record(scene)
+    if record is None or record.lighting is None or not record.has_levels_to_apply:
         raise GeomCoverError("There are no levels to apply. Turn on Dimming and solve.")
+    dimmed = {entry.name: entry.lamp for entry in record.schedule if entry.lamp and entry.level < 1}
     objects = {obj.name: obj for obj in scene.objects if obj.type == "LIGHT" and not obj.library}
-    if absent := [entry["name"] for entry in dimmed if entry["name"] not in objects]:
+    if absent := [name for name in dimmed if name not in objects]:
         raise GeomCoverError(
             f"{quoted(absent)} cannot be dimmed: gone, linked or inside an instance. Make them "
             "real, local lamps and solve again."
         )
     was_current = is_current(scene)
     holders = scene_members(scene).holders
-    for entry in dimmed:
-        lamp = objects[entry["name"]]
-        if lamp.data.users > 1 or lamp.data.library:
-            lamp.data = lamp.data.copy()
-        lamp.data.energy *= entry["level"]
-        if lamp.data.type != "SUN":
-            # Its own tags now state the flux, whether that came from tags, a file or the power.
-            copy_tags(holders.get(lamp) or lamp, lamp)
-            lamp.geomcover.lumens = max(entry["lumens"] / record["maintenance_factor"], 1e-6)
-            lamp.geomcover.watts = entry["watts"] or 0
-    scene.geomcover.result = json.dumps({**record, "dimming_applied": True})
-    if was_current:
+    for name, lamp in dimmed.items():
+        obj = objects[name]
+        _dim(obj, holders.get(obj) or obj, lamp, record.lighting.maintenance_factor)
+    store_record(scene, replace(record, lighting=replace(record.lighting, dimming_applied=True)))
+    if was_current:  # the lamps now give just the light that the result shows
         scene.geomcover.solved_state = current_stamp(scene)
+
+
+def _dim(obj: Object, holder: ID, lamp: LampRecord, maintenance_factor: float) -> None:
+    if obj.data.users > 1 or obj.data.library:
+        obj.data = obj.data.copy()
+    obj.data.energy *= lamp.level
+    if obj.data.type != "SUN":
+        # Its own tags now state the flux, whether that came from tags, a file or the power.
+        copy_tags(holder, obj)
+        obj.geomcover.lumens = max(lamp.lumens / maintenance_factor, _LEAST_LUMENS)
+        obj.geomcover.watts = lamp.watts or 0

@@ -7,21 +7,19 @@ from bpy.types import Scene
 
 from ...common.errors import GeomCoverError
 from ...common.jobs import Job, Progress, timed
-from ...common.notes import texts_of
 from ...model.results import PlanData
 from ...report.colours import corner_shades, sample_shades
-from ...report.heat import HeatMap
+from ...report.heat import HeatMap, View
 from ...report.record import Record
 from ...report.recording import record_of
 from ..changes.fingerprint import fingerprint
 from ..evaluation import object_mode
-from ..notes import keep_details
 from ..outputs import hide_candidates, link_selected, remove_render_lights
 from ..read.snapshot import Source
 from .naming import rename_for_rooms
 from .paint import paint
 from .result_mesh import add_result_mesh
-from .stored import store_record
+from .stored import store_result
 
 
 def check_unchanged(scene: Scene, source: Source) -> None:
@@ -36,12 +34,14 @@ def write_plan(
     scene: Scene,
     plan: PlanData,
     source: Source,
-    kept: Record | None = None,
+    *,
+    amend: Callable[[Record], Record] | None = None,
     add_objects: Callable[[], object] | None = None,
 ) -> Job[PlanData]:
     """All is worked out first and written in one last step. Returns the plan with its notes.
 
-    `kept` holds the fields of an earlier record that still apply.
+    `amend` adds to the record what still holds of an earlier one. `add_objects` makes the
+    candidates of the plan that the scene does not have yet.
     """
     settings = source.settings
     coverage = plan.coverage
@@ -77,13 +77,13 @@ def write_plan(
         chosen = [objects[sensor.identity.owner] for sensor in plan.chosen]
         notes = (*plan.notes, *paint(scene, coverage.snapshot, source.origins, corners))
         if any(target.is_curve for target in coverage.snapshot.targets):
-            add_result_mesh(scene, heat, "LEVEL" if heat.counts else "SHARE", curves_only=True)
+            add_result_mesh(
+                scene, heat, View.LEVEL if heat.counts else View.SHARE, curves_only=True
+            )
         remove_render_lights(scene)
         link_selected(scene, chosen)
         if plan.hides_candidates:
             hide_candidates(scene)
-        store_record(
-            scene, {**record, "notes": list(texts_of(notes)), **(kept or {})}, heat, settings
-        )
-        keep_details(scene, notes)
+        record = replace(record, notes=notes)
+        store_result(scene, record if amend is None else amend(record), heat, settings)
     return replace(plan, notes=notes, seconds=seconds)

@@ -22,16 +22,16 @@ _LEAST_COSINE = 0.02
 _FLIPPED = np.diag([1.0, -1.0, -1.0])
 
 
-def light_scene(scene: Scene, whole: Handover) -> int:
+def light_scene(scene: Scene, handover: Handover) -> int:
     """Returns how many lamps shine."""
-    if whole.record["mode"] != "LAMPS":
+    if not handover.record.kind.is_light:
         raise GeomCoverError("The result has no lamps. Set the mode to Lamps, and solve.")
     candidates = {
         obj.name_full: obj
         for obj, holder in scene_members(scene).holders.items()
         if role_of(holder) == Role.SENSOR and (obj.type == "LIGHT" or instanced_collection(obj))
     }
-    stuck = [s.name for s in whole.sensors if s.identity.owner not in candidates]
+    stuck = [s.name for s in handover.sensors if s.identity.owner not in candidates]
     if stuck := stuck + [obj.name for obj in candidates.values() if obj.library]:
         raise GeomCoverError(
             f"{quoted(stuck)} cannot be put away: linked, or inside an instance that is no sensor. "
@@ -39,13 +39,13 @@ def light_scene(scene: Scene, whole: Handover) -> int:
         )
     remove_render_lights(scene)
     collection, layer, texts = ensure_output(scene, LIGHTS_COLLECTION), view_layer_of(scene), {}
-    for lamp, entry in zip(whole.sensors, whole.record["schedule"], strict=True):
+    for lamp, entry in zip(handover.sensors, handover.record.schedule, strict=True):
         assert isinstance(lamp, Lamp | Sun)
         source = candidates[lamp.identity.owner]
         colour = np.array(source.data.color if source.type == "LIGHT" else (1, 1, 1))
-        for obj in _copies(whole, lamp, texts):
+        for obj in _copies(handover, lamp, texts):
             obj.data.color = colour
-            obj.data.energy *= entry["level"] / max(colour @ LUMINANCE, 1e-9)
+            obj.data.energy *= entry.level / max(colour @ LUMINANCE, 1e-9)
             obj.geomcover.role, obj[OUTPUT_KEY] = Role.IGNORE, LIGHTS_COLLECTION
             collection.objects.link(obj)
     for obj in candidates.values():
@@ -53,14 +53,16 @@ def light_scene(scene: Scene, whole: Handover) -> int:
         obj.hide_render = True
         obj.hide_set(True, view_layer=layer)
     scene.render.engine = "CYCLES"
-    return len(whole.sensors)
+    return len(handover.sensors)
 
 
-def _copies(whole: Handover, lamp: Lamp | Sun, texts: dict[object, bpy.types.Text]) -> list[Object]:
+def _copies(
+    handover: Handover, lamp: Lamp | Sun, texts: dict[object, bpy.types.Text]
+) -> list[Object]:
     """An area lamp shines to one side, so a luminaire that also shines upwards takes two."""
-    frame, identity = whole.snapshot.frame, lamp.identity
+    frame, identity = handover.snapshot.frame, lamp.identity
     ahead, unit = -identity.axes[:, 2], 1 / frame.metres_per_unit
-    gap = whole.tracer.distances(identity.origin[None] - 1e-3 * ahead, ahead[None])[0]
+    gap = handover.tracer.distances(identity.origin[None] - 1e-3 * ahead, ahead[None])[0]
     place = frame.to_world(identity.origin + ahead * (gap if gap <= FLUSH + 1e-3 else 0))
     is_measured = isinstance(lamp, Lamp) and lamp.beam.luminaire is not None
     is_double = isinstance(lamp, Lamp) and is_measured and all(lamp.size) and lamp.beam.cone > 1.6

@@ -5,12 +5,12 @@ import numpy as np
 from bpy.types import Material, Object, Scene
 
 from ...report.colours import PALETTES
-from ...report.heat import HeatMap
+from ...report.heat import HeatMap, View
 from ..names import COLOUR_ATTRIBUTE, MATERIAL
 from .paint import add_painted
 
 
-def add_result_mesh(scene: Scene, heat: HeatMap, view: str, curves_only: bool = False) -> Object:
+def add_result_mesh(scene: Scene, heat: HeatMap, view: View, curves_only: bool = False) -> Object:
     """One square per sample. The next result removes it."""
     shown = scene.geomcover.display
     squares, rows = heat.squares()

@@ -2,49 +2,65 @@
 
 import base64
 import json
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from bpy.types import Scene
 
 from ...common.errors import GeomCoverError
-from ...common.notes import Note
+from ...kinds import mode_items
+from ...report import record_json
 from ...report.heat import HeatMap
-from ...report.record import FORMAT_VERSION as RECORD_VERSION
 from ...report.record import Record
 from ...settings.scene import Settings
 from ..changes.stamps import stamp
 from ..names import FORMAT_VERSION, NOTE_DETAILS_KEY
-from ..notes import with_details
+from ..notes import keep_details, with_details
 
 
-def store_record(scene: Scene, record: Record, heat: HeatMap, asked: Settings) -> None:
-    settings = scene.geomcover
-    settings.format_version = FORMAT_VERSION
-    settings.result = json.dumps(record)
-    settings.heat_map = base64.b64encode(heat.to_bytes()).decode("ascii")
-    for rows, key in ((settings.chosen, "schedule"), (settings.steps, "curve")):
-        rows.clear()
-        for entry in record[key]:
-            rows.add().name = entry.get("name", "")
-    settings.chosen_index = min(settings.chosen_index, max(len(settings.chosen) - 1, 0))
-    settings.solved_state = stamp(scene, asked)
+class _FromNewerRelease(Exception):
+    pass
+
+
+def store_result(scene: Scene, record: Record, heat: HeatMap, settings: Settings) -> None:
+    """`settings` are those that it was computed from."""
+    stored = scene.geomcover
+    stored.format_version = FORMAT_VERSION
+    store_record(scene, record)
+    stored.heat_map = base64.b64encode(heat.to_bytes()).decode("ascii")
+    stored.solved_state = stamp(scene, settings)
+    # The sidebar's lists need a row for each entry.
+    stored.chosen.clear()
+    for sensor in record.schedule:
+        stored.chosen.add().name = sensor.name
+    stored.steps.clear()
+    for _ in record.curve:
+        stored.steps.add()
+    stored.chosen_index = min(stored.chosen_index, max(len(record.schedule) - 1, 0))
+
+
+def store_record(scene: Scene, record: Record) -> None:
+    scene.geomcover.result = json.dumps(record_json.to_json(record))
+    keep_details(scene, record.notes)
 
 
 def stored_record(scene: Scene) -> Record | None:
     """The scene's last result, if it has one that this version can read."""
-    record = _parsed(scene.geomcover.result)
-    return record if record is not None and record["format_version"] <= RECORD_VERSION else None
+    try:
+        return _record_in(scene)
+    except _FromNewerRelease:
+        return None
 
 
 def required_record(scene: Scene) -> Record:
-    record = _parsed(scene.geomcover.result)
-    if record is None:
-        raise GeomCoverError(f'Scene "{scene.name}" has no result yet. Solve first.')
-    if record["format_version"] > RECORD_VERSION:
+    try:
+        record = _record_in(scene)
+    except _FromNewerRelease:
         raise GeomCoverError(
             f'The result in scene "{scene.name}" is from a newer GeomCover. Update the add-on, or '
             "solve again."
-        )
+        ) from None
+    if record is None:
+        raise GeomCoverError(f'Scene "{scene.name}" has no result yet. Solve first.')
     return record
 
 
@@ -55,14 +71,19 @@ def stored_heat(scene: Scene) -> HeatMap:
     return heat
 
 
+def _record_in(scene: Scene) -> Record | None:
+    return _parsed(scene.geomcover.result, scene.get(NOTE_DETAILS_KEY, ""))
+
+
 @lru_cache(maxsize=1)  # panels ask at every redraw
-def _parsed(text: str) -> Record | None:
+def _parsed(text: str, note_details: str) -> Record | None:
+    """None if there is none, or it is damaged."""
     try:
-        record = json.loads(text)
-        return record if isinstance(record["format_version"], int) else None
+        stored = json.loads(text)
+        if stored["format_version"] > record_json.FORMAT_VERSION:
+            raise _FromNewerRelease
+        if stored["mode"] not in (item.identifier for item in mode_items()):
+            raise _FromNewerRelease
+        return record_json.from_json(stored, partial(with_details, kept_details=note_details))
     except (ValueError, KeyError, TypeError):
         return None
-
-
-def result_notes(scene: Scene) -> list[Note]:
-    return with_details(required_record(scene)["notes"], scene.get(NOTE_DETAILS_KEY, ""))

@@ -6,6 +6,7 @@ from bpy.types import Context, Object, OperatorProperties
 
 from ...common.errors import GeomCoverError
 from ...model.elements import Use, use_of
+from ...report.heat import View
 from ...scene.members import copy_tags, role_of, scene_members
 from ...scene.names import COLOUR_ATTRIBUTE
 from ...scene.write.stored import required_record, stored_heat
@@ -34,10 +35,8 @@ class GEOMCOVER_OT_chosen(Action):
 
     def act(self, context: Context) -> None:
         scene = context.scene
-        entries = required_record(scene)["schedule"][scene.geomcover.chosen_index :]
-        obj = next(
-            (o for o in scene.objects if entries and o.name_full == entries[0]["object"]), None
-        )
+        entries = required_record(scene).schedule[scene.geomcover.chosen_index :]
+        obj = next((o for o in scene.objects if entries and o.name_full == entries[0].object), None)
         if obj is None:
             raise GeomCoverError("That sensor is no longer in the scene. Solve again.")
         if self.verb == "LOOK":
@@ -133,7 +132,7 @@ class GEOMCOVER_OT_result_mesh(Action):
 
         required_record(context.scene)
         add_result_mesh(
-            context.scene, stored_heat(context.scene), context.scene.geomcover.display.view
+            context.scene, stored_heat(context.scene), View(context.scene.geomcover.display.view)
         )
 
 

@@ -9,13 +9,15 @@ from bpy.types import Context, Event, OperatorProperties
 
 from ...common import jobs
 from ...common.errors import GeomCoverError, needing_libraries
+from ...report.outputs import SUFFIXES, Output
+from ...report.record import LayoutSource, Showing
 from ...report.summary import summary
 from ...scene.names import CANDIDATES_COLLECTION
 from ...scene.notes import kept_notes
 from ...scene.outputs import find_output
 from ...scene.write.stored import required_record, stored_record
 from .. import running, status
-from .common import meaning_of
+from ..enums import enum_items
 
 _REDRAW_SECONDS = 0.25
 
@@ -30,7 +32,7 @@ class LongAction(bpy.types.Operator):
     def announce(self, context: Context, result: Any) -> None:
         for note in result.notes:
             self.report({"WARNING"}, note.text)
-        self.report({"INFO"}, "; ".join(summary(required_record(context.scene))))
+        self.report({"INFO"}, summary(required_record(context.scene)))
 
     @classmethod
     def poll(cls, context: Context) -> bool:
@@ -187,27 +189,14 @@ class GEOMCOVER_OT_browse(LongAction):
     which: EnumProperty(
         name="From",
         description="Where the layout comes from",
-        items=(
-            ("ANSWER", "Answer", "The layout that the search chose", 0),
-            ("CURVE", "Curve", "A point of the curve of coverage against count", 1),
-            ("ALTERNATIVE", "Alternative", "One that the exhaustive search kept", 2),
-        ),
+        items=enum_items(LayoutSource.items()),
     )
     index: IntProperty(name="Index", description="Its place in that list, from 0", min=0)
 
     def job(self, context: Context) -> jobs.Job[Any]:
         from ...pipeline.runs import browse_scene
 
-        return browse_scene(context.scene, self.which, self.index)
-
-
-_EXPORTS = (
-    ("REPORT", "Report", "One HTML page with pictures and tables, ready to print", 0),
-    ("SCHEDULE", "Schedule", "The chosen sensors, as CSV", 1),
-    ("SAMPLES", "Samples", "What each sample needs and gets, as CSV", 2),
-    ("DXF", "Drawing", "Walls, sensors and their fields by storey, as DXF", 3),
-    ("IFC", "IFC", "The imported model with the chosen sensors in it, or a new file", 4),
-)
+        return browse_scene(context.scene, Showing(LayoutSource(self.which), self.index))
 
 
 class GEOMCOVER_OT_export(FileAction):
@@ -218,13 +207,18 @@ class GEOMCOVER_OT_export(FileAction):
     bl_options: set[str] = set()
     needs = "result"
 
-    what: EnumProperty(name="What", description="What to write", items=_EXPORTS, options={"HIDDEN"})
+    what: EnumProperty(
+        name="What",
+        description="What to write",
+        items=enum_items(Output.items()),
+        options={"HIDDEN"},
+    )
     filepath: StringProperty(name="File", description="Where to write it", subtype="FILE_PATH")
     check_existing: bpy.props.BoolProperty(default=True, options={"HIDDEN"})
 
     @classmethod
     def description(cls, _context: Context, properties: OperatorProperties) -> str:
-        return meaning_of(_EXPORTS, properties.what)
+        return Output(properties.what).item.description
 
     def invoke(self, context: Context, event: Event) -> set[str]:
         stem = bpy.path.clean_name(Path(bpy.data.filepath).stem or context.scene.name)
@@ -235,14 +229,14 @@ class GEOMCOVER_OT_export(FileAction):
         from ...pipeline.export import export
 
         self.filepath = bpy.path.ensure_ext(self.filepath, self._suffix)
-        return export(context.scene, self.what, Path(bpy.path.abspath(self.filepath)))
+        return export(context.scene, Output(self.what), Path(bpy.path.abspath(self.filepath)))
 
     def announce(self, context: Context, result: Any) -> None:
         self.report({"INFO"}, f"Wrote {self.filepath}")
 
     @property
     def _suffix(self) -> str:
-        return {"REPORT": ".html", "DXF": ".dxf", "IFC": ".ifc"}.get(self.what, ".csv")
+        return SUFFIXES[Output(self.what)]
 
 
 class GEOMCOVER_OT_cancel(bpy.types.Operator):

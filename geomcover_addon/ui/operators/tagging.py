@@ -21,10 +21,10 @@ from ...scene.outputs import hide_candidates
 from ...scene.read.sensors import is_of_kind
 from ...scene.settings import kind_in, offer_layout, use_building_settings
 from ...scene.write.presets import apply_preset
-from ...scene.write.stored import result_notes
+from ...scene.write.stored import required_record
 from ...settings.tags import Faces, Role, Vary
 from .. import status
-from ..properties import enum_items
+from ..enums import enum_items
 from .common import Action, chosen_targets, meaning_of
 
 _PACKAGE = Path(__file__).parents[2]
@@ -278,7 +278,7 @@ class GEOMCOVER_OT_select(Action):
     def act(self, context: Context) -> None:
         listed = status.survey_of(context.scene).selectable.get(self.key, [])
         if self.key.startswith("note "):
-            listed = list(result_notes(context.scene)[int(self.key[5:])].objects)
+            listed = list(required_record(context.scene).notes[int(self.key[5:])].objects)
         if self.key == Role.SENSOR:
             hide_candidates(context.scene, False)
         wanted = {*listed, *(name.partition("/")[0] for name in listed)}

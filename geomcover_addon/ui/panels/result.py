@@ -3,11 +3,12 @@
 from typing import Any
 
 import bpy
-from bpy.types import Context, UILayout
+from bpy.types import Context, Object, UILayout
 
-from ...report.record import upgraded
-from ...report.summary import failure_line, is_met_by_default, lux_line, percent, summary
-from ...scene.write.stored import result_notes, stored_record
+from ...report.outputs import Output
+from ...report.record import LayoutSource, Record, Showing
+from ...report.summary import failure_line, lux_line, percent, summary
+from ...scene.write.stored import required_record, stored_record
 from ...settings.declaration import Panel
 from .. import status
 from .common import Tab, paragraph
@@ -16,18 +17,10 @@ from .settings import draw_settings
 _MOST_LINES = 8
 
 
-def _record(context: Context) -> dict[str, Any]:
-    record = stored_record(context.scene)
-    return upgraded(record) if record else {}
-
-
-def _browse_button(
-    layout: UILayout, record: dict[str, Any], which: str, index: int, text: str
-) -> None:
-    button = layout.operator(
-        "geomcover.browse", text=text, depress=record["showing"] == [which, index]
-    )
-    button.which, button.index = which, index
+def _browse_button(layout: UILayout, record: Record, showing: Showing, text: str) -> None:
+    button = layout.operator("geomcover.browse", text=text, depress=record.showing == showing)
+    button.which = showing.source
+    button.index = showing.index
 
 
 class _ResultTab(Tab):
@@ -42,48 +35,50 @@ class GEOMCOVER_PT_result(Tab, bpy.types.Panel):
         return bool(context.scene.geomcover.result)
 
     def draw(self, context: Context) -> None:
-        layout, record = self.layout, _record(context)
-        if not record:
-            paragraph(
-                layout,
-                context,
-                "This result is from a newer GeomCover. Update the add-on.",
-                "ERROR",
-            )
+        layout = self.layout
+        record = stored_record(context.scene)
+        if record is None:
+            text = "This result is from a newer GeomCover. Update the add-on."
+            paragraph(layout, context, text, "ERROR")
             return
         if status.is_outdated(context.scene):
             box = layout.box()
             box.alert = True
             box.label(text="Outdated by later changes", icon="FILE_REFRESH")
-        paragraph(
-            layout,
-            context,
-            "; ".join(summary(record)) + ".",
-            "CHECKMARK" if record["goal_met"] and not is_met_by_default(record) else "ERROR",
-        )
-        # Rooms have a list of their own.
-        targets = [target for target in record["targets"] if not target["storey"]][:_MOST_LINES]
-        for target in targets if len(record["targets"]) > 1 else ():
-            if not target["passes"]:
-                paragraph(layout, context, f"{failure_line(target)}.", "ERROR")
-        for target in targets if record["mode"] == "LAMPS" else ():
-            paragraph(layout, context, lux_line(target), "LIGHT")
-        if any(entry.get("level", 1) < 1 for entry in record["schedule"]) and not record.get(
-            "dimming_applied"
-        ):
+        is_good = record.goal_met and not record.is_met_only_within_reach
+        paragraph(layout, context, f"{summary(record)}.", "CHECKMARK" if is_good else "ERROR")
+        _draw_targets(layout, context, record)
+        if record.has_levels_to_apply:
             layout.operator("geomcover.apply_dimming", icon="LIGHT_SUN")
-
-        shown = context.scene.geomcover.display
+        _draw_view_switches(layout, context)
         row = layout.row(align=True)
-        row.prop(shown, "show", text="", icon="HIDE_OFF" if shown.show else "HIDE_ON")
-        row = row.row(align=True)
-        row.active = shown.show
-        row.prop(shown, "view", expand=True)
-        row = layout.row(align=True)
-        row.operator("geomcover.export", text="Export Report", icon="FILE_TEXT").what = "REPORT"
+        row.operator(
+            "geomcover.export", text="Export Report", icon="FILE_TEXT"
+        ).what = Output.REPORT
         row.operator_menu_enum("geomcover.export", "what", text="", icon="DOWNARROW_HLT")
-        if record["mode"] == "LAMPS":
+        if record.lighting is not None:
             layout.operator("geomcover.light_scene", icon="SHADING_RENDERED")
+
+
+def _draw_targets(layout: UILayout, context: Context, record: Record) -> None:
+    """Those that are no rooms, which have a list of their own."""
+    targets = [target for target in record.targets if not target.storey][:_MOST_LINES]
+    if len(record.targets) > 1:  # of a single one, the summary has said it all
+        for target in targets:
+            if not target.passes:
+                paragraph(layout, context, f"{failure_line(target)}.", "ERROR")
+    if record.lighting is not None:
+        for target in targets:
+            paragraph(layout, context, lux_line(target), "LIGHT")
+
+
+def _draw_view_switches(layout: UILayout, context: Context) -> None:
+    display = context.scene.geomcover.display
+    row = layout.row(align=True)
+    row.prop(display, "show", text="", icon="HIDE_OFF" if display.show else "HIDE_ON")
+    views = row.row(align=True)
+    views.active = display.show
+    views.prop(display, "view", expand=True)
 
 
 class GEOMCOVER_UL_chosen(bpy.types.UIList):
@@ -98,15 +93,21 @@ class GEOMCOVER_UL_chosen(bpy.types.UIList):
         _name: str,
         index: int,
     ) -> None:
-        entry = _record(context)["schedule"][index]
-        obj = context.scene.objects.get(entry["object"])
-        tags = obj and obj.geomcover
-        icon = "CANCEL" if tags and tags.banned else "PINNED" if tags and tags.fixed else "NONE"
+        entry = required_record(context.scene).schedule[index]
+        icon = _icon_of(context.scene.objects.get(entry.object))
         split = layout.split(factor=0.72)
         split.label(text=f"{index + 1}   {item.name}", icon=icon, translate=False)
         right = split.row()
         right.alignment = "RIGHT"
-        right.label(text=f"{entry['alone']:.1f}%")
+        right.label(text=f"{entry.alone:.1f}%")
+
+
+def _icon_of(sensor: Object | None) -> str:
+    if sensor is not None and sensor.geomcover.banned:
+        return "CANCEL"
+    if sensor is not None and sensor.geomcover.fixed:
+        return "PINNED"
+    return "NONE"
 
 
 class GEOMCOVER_PT_chosen(_ResultTab, bpy.types.Panel):
@@ -114,23 +115,17 @@ class GEOMCOVER_PT_chosen(_ResultTab, bpy.types.Panel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return bool(_record(context))
+        return stored_record(context.scene) is not None
 
     def draw(self, context: Context) -> None:
-        layout, settings = self.layout, context.scene.geomcover
+        layout, stored = self.layout, context.scene.geomcover
         layout.template_list(
-            "GEOMCOVER_UL_chosen",
-            "",
-            settings,
-            "chosen",
-            settings,
-            "chosen_index",
-            rows=5,
-            maxrows=5,
+            "GEOMCOVER_UL_chosen", "", stored, "chosen", stored, "chosen_index", rows=5, maxrows=5
         )
         row = layout.row(align=True)
-        for verb, icon in (("LOOK", "VIEW_CAMERA"), ("PIN", "PINNED"), ("BAN", "CANCEL")):
-            row.operator("geomcover.chosen", text=verb.title(), icon=icon).verb = verb
+        row.operator("geomcover.chosen", text="Look", icon="VIEW_CAMERA").verb = "LOOK"
+        row.operator("geomcover.chosen", text="Pin", icon="PINNED").verb = "PIN"
+        row.operator("geomcover.chosen", text="Ban", icon="CANCEL").verb = "BAN"
         if banned := status.survey_of(context.scene).banned:
             layout.operator("geomcover.clear_bans", text=f"Allow {banned} Banned Again")
 
@@ -147,10 +142,11 @@ class GEOMCOVER_UL_curve(bpy.types.UIList):
         _name: str,
         index: int,
     ) -> None:
-        record = _record(context)
-        point, split = record["curve"][index], layout.split(factor=0.22, align=True)
-        _browse_button(split, record, "CURVE", index, str(point["count"]))
-        split.progress(text=percent(point["covered"]), factor=point["covered"] / 100)
+        record = required_record(context.scene)
+        step = record.curve[index]
+        split = layout.split(factor=0.22, align=True)
+        _browse_button(split, record, Showing(LayoutSource.CURVE, index), str(step.count))
+        split.progress(text=percent(step.covered), factor=step.covered / 100)
 
 
 class GEOMCOVER_PT_layouts(_ResultTab, bpy.types.Panel):
@@ -159,18 +155,20 @@ class GEOMCOVER_PT_layouts(_ResultTab, bpy.types.Panel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return bool(_record(context).get("curve"))
+        record = stored_record(context.scene)
+        return record is not None and bool(record.curve)
 
     def draw(self, context: Context) -> None:
-        layout, settings, record = self.layout, context.scene.geomcover, _record(context)
+        layout, stored = self.layout, context.scene.geomcover
+        record = required_record(context.scene)
         layout.template_list(
-            "GEOMCOVER_UL_curve", "", settings, "steps", settings, "step_index", rows=6, maxrows=6
+            "GEOMCOVER_UL_curve", "", stored, "steps", stored, "step_index", rows=6, maxrows=6
         )
         column = layout.column(align=True)
-        for index, other in enumerate(record["alternatives"]):
-            text = f"Alternative {index + 1}: {other['covered']:.2f}%, cost {other['cost']:g}"
-            _browse_button(column, record, "ALTERNATIVE", index, text)
-        _browse_button(layout, record, "ANSWER", 0, "Show the Answer")
+        for index, other in enumerate(record.alternatives):
+            text = f"Alternative {index + 1}: {other.covered:.2f}%, cost {other.cost:g}"
+            _browse_button(column, record, Showing(LayoutSource.ALTERNATIVE, index), text)
+        _browse_button(layout, record, Showing(LayoutSource.ANSWER), "Show the Answer")
 
 
 class GEOMCOVER_PT_display(_ResultTab, bpy.types.Panel):
@@ -190,18 +188,25 @@ class GEOMCOVER_PT_notes(_ResultTab, bpy.types.Panel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return bool(_record(context).get("notes"))
+        record = stored_record(context.scene)
+        return record is not None and bool(record.notes)
 
     def draw(self, context: Context) -> None:
-        for number, note in enumerate(result_notes(context.scene)[:_MOST_LINES]):
+        for number, note in enumerate(required_record(context.scene).notes[:_MOST_LINES]):
             paragraph(self.layout, context, note.text, "INFO")
-            if any(name.partition("/")[0] in context.scene.objects for name in note.objects):
+            # An instance is named for its instancer first.
+            owners = (name.partition("/")[0] for name in note.objects)
+            if any(name in context.scene.objects for name in (*note.objects, *owners)):
                 button = self.layout.operator("geomcover.select", icon="RESTRICT_SELECT_OFF")
                 button.key = f"note {number}"
 
 
 FIRST = (GEOMCOVER_PT_result,)
 CLASSES = (
-    *(GEOMCOVER_UL_chosen, GEOMCOVER_UL_curve, GEOMCOVER_PT_chosen),
-    *(GEOMCOVER_PT_layouts, GEOMCOVER_PT_display, GEOMCOVER_PT_notes),
+    GEOMCOVER_UL_chosen,
+    GEOMCOVER_UL_curve,
+    GEOMCOVER_PT_chosen,
+    GEOMCOVER_PT_layouts,
+    GEOMCOVER_PT_display,
+    GEOMCOVER_PT_notes,
 )

@@ -7,21 +7,22 @@ import bpy
 from bpy.types import Context, Object, UILayout
 
 from ...kinds import all_presets
-from ...report.summary import failure_line, lux_line, percent, verdict_word
+from ...report.record import Outcome, TargetRecord
+from ...report.summary import failure_line, lux_line, percent
 from ...scene.units import metres_per_unit
 from ...scene.write.stored import stored_record
 from .. import cutaway, status
 from .common import Tab, paragraph
 
-_ICONS = {"Pass": "CHECKMARK", "Fail": "ERROR", "Built over": "REMOVE"}
+_ICONS = {Outcome.PASS: "CHECKMARK", Outcome.FAIL: "ERROR", Outcome.BUILT_OVER: "REMOVE"}
 
 
-def _verdicts(context: Context) -> dict[str, dict[str, Any]]:
+def _verdicts(context: Context) -> dict[str, TargetRecord]:
     """By name. None is shown once the result is outdated."""
     record = stored_record(context.scene)
-    if record is None or "achieved" not in record or status.is_outdated(context.scene):
+    if record is None or status.is_outdated(context.scene):
         return {}
-    return {target["name"]: target for target in record["targets"]}
+    return {target.name: target for target in record.targets}
 
 
 def _shown_storey(context: Context) -> str:
@@ -55,17 +56,23 @@ class GEOMCOVER_UL_rooms(bpy.types.UIList):
         _name: str,
     ) -> None:
         verdict = _verdicts(context).get(room.name)
-        word, split = verdict and verdict_word(verdict), layout.split(factor=0.68)
-        split.prop(room, "name", text="", emboss=False, icon=_ICONS.get(word or "", "MESH_PLANE"))
+        split = layout.split(factor=0.68)
+        icon = "MESH_PLANE" if verdict is None else _ICONS[verdict.outcome]
+        split.prop(room, "name", text="", emboss=False, icon=icon)
         right = split.row()
-        right.alignment, right.alert = "RIGHT", word == "Fail"
-        preset = status.survey_of(context.scene).presets.get(room.name)
-        if verdict and verdict.get("lux"):
-            right.label(text=f"{verdict['lux']['average']:.0f} lx")
-        elif verdict:
-            right.label(text=percent(verdict["achieved"]) if verdict["open_area"] else word)
-        elif preset:
-            right.label(text=all_presets()[preset].label.partition(" ")[0])
+        right.alignment = "RIGHT"
+        if verdict is not None:
+            right.alert = verdict.outcome is Outcome.FAIL
+            right.label(text=_main_figure(verdict))
+        elif preset := status.survey_of(context.scene).presets.get(room.name):
+            first_word = all_presets()[preset].label.partition(" ")[0]
+            right.label(text=first_word)
+
+
+def _main_figure(room: TargetRecord) -> str:
+    if room.light is not None and room.light.lux is not None:
+        return f"{room.light.lux.average:.0f} lx"
+    return percent(room.achieved) if room.open_area else room.outcome.value
 
 
 class _Rooms(Tab):
@@ -79,7 +86,7 @@ class _Rooms(Tab):
         layout, scene, verdicts = self.layout, context.scene, _verdicts(context)
         shown, column = _shown_storey(context), layout.column(align=True)
         for name, storey in reversed(status.survey_of(scene).storeys.items()):
-            failing = sum(not verdicts[room]["passes"] for room in storey.rooms if room in verdicts)
+            failing = sum(not verdicts[room].passes for room in storey.rooms if room in verdicts)
             count = len(storey.rooms)
             tally = (
                 f"{count - failing} of {count} pass"
@@ -100,9 +107,9 @@ class _Rooms(Tab):
         )
         active = context.active_object
         if active and (verdict := verdicts.get(active.name)):
-            if "lux" in verdict:
+            if verdict.light is not None:
                 paragraph(layout, context, lux_line(verdict), "LIGHT")
-            if not verdict["passes"]:
+            if not verdict.passes:
                 paragraph(layout, context, f"{failure_line(verdict)}.", "ERROR")
 
 

@@ -1,0 +1,210 @@
+"""A record as the JSON that scenes store and `--json` writes. This is a released format.
+
+The parts for lamps have records of their own. In the JSON their fields stand among the others.
+"""
+
+from collections.abc import Callable
+from dataclasses import asdict, fields, replace
+from typing import Any, TypeVar
+
+from ..common.notes import Note, texts_of
+from ..model.engine import Engine
+from ..model.question import Method, Rank
+from ..model.snapshot import LuxLimits
+from ..model.verdict import Verdict
+from ..settings.scene import Reflectances, Scope
+from .record import (
+    ArrayShape,
+    CurveStep,
+    Domain,
+    Illuminance,
+    LampRecord,
+    LayoutSource,
+    Lighting,
+    OtherLayout,
+    OwnAnswer,
+    Power,
+    Record,
+    SensorRecord,
+    Showing,
+    TargetLight,
+    TargetRecord,
+)
+
+FORMAT_VERSION = 1
+Json = dict[str, Any]
+T = TypeVar("T")
+
+
+def to_json(record: Record) -> Json:
+    answer = record.answer
+    claims = {"proven": answer.proven, "given": answer.given, "device": answer.device}
+    written = _written(
+        record,
+        targets=[_target_json(target) for target in record.targets],
+        schedule=[_sensor_json(sensor) for sensor in record.schedule],
+        curve=[asdict(step) for step in record.curve],
+        alternatives=[asdict(other) for other in record.alternatives],
+        showing=[record.showing.source, record.showing.index],
+        answer={"levels": answer.levels, "claims": claims},
+        notes=texts_of(record.notes),
+    )
+    written = _spliced(written, "lighting", _lighting_json(record.lighting))
+    if record.lighting is not None and record.lighting.dimming_applied:
+        written["dimming_applied"] = True
+    return {"format_version": FORMAT_VERSION, **written}
+
+
+def _lighting_json(lighting: Lighting | None) -> Json:
+    if lighting is None:
+        return {}
+    written = _spliced(_written(lighting), "power", asdict(lighting.power))
+    del written["dimming_applied"]
+    return written
+
+
+def _target_json(target: TargetRecord) -> Json:
+    light = target.light
+    if light is None:
+        return _spliced(_written(target), "light", {})
+    figures = {
+        "lux": {} if light.lux is None else asdict(light.lux),
+        "coverable_lux": {} if light.coverable_lux is None else asdict(light.coverable_lux),
+        "limits": {**asdict(light.limits), "glare": light.max_glare},
+        "glare": light.glare,
+    }
+    if light.power is not None:
+        figures |= asdict(light.power)
+    return _spliced(_written(target), "light", figures)
+
+
+def _sensor_json(sensor: SensorRecord) -> Json:
+    figures = {}
+    if sensor.lamp is not None:
+        figures = asdict(sensor.lamp)
+        if sensor.lamp.array is None:
+            del figures["array"]
+    return _spliced(_written(sensor), "lamp", figures)
+
+
+def _written(record: Any, **converted: Any) -> Json:
+    """A dataclass's fields in their order, with the `converted` in place of their own values."""
+    return {field.name: getattr(record, field.name) for field in fields(record)} | converted
+
+
+def _spliced(outer: Json, key: str, inner: Json) -> Json:
+    """With the items of `inner` where the key was."""
+    spliced = {}
+    for name, value in outer.items():
+        spliced.update(inner if name == key else {name: value})
+    return spliced
+
+
+def from_json(stored: Json, notes_from: Callable[[list[str]], list[Note]]) -> Record:
+    """`notes_from` gives the notes' texts their codes and objects, which the JSON lacks."""
+    if "achieved" not in stored:
+        stored = _upgraded(stored)
+    source, index = stored["showing"]
+    answer = stored["answer"]
+    return _read(
+        Record,
+        stored,
+        engine=Engine(stored["engine"]),
+        method=Method(stored["method"]),
+        scope=Scope(stored["scope"]),
+        rank=Rank(stored["rank"]),
+        lighting=_lighting(stored) if "direct_light_only" in stored else None,
+        targets=tuple(_target(target) for target in stored["targets"]),
+        schedule=tuple(_sensor(sensor) for sensor in stored["schedule"]),
+        curve=tuple(_read(CurveStep, step) for step in stored["curve"]),
+        alternatives=tuple(_read(OtherLayout, other) for other in stored["alternatives"]),
+        showing=Showing(LayoutSource(source), index),
+        answer=_read(OwnAnswer, answer["claims"], levels=answer["levels"]),
+        notes=tuple(notes_from(stored["notes"])),
+    )
+
+
+def _lighting(stored: Json) -> Lighting:
+    return _read(
+        Lighting,
+        stored,
+        reflectances=Reflectances(stored.get("reflectances", Reflectances.STANDARD)),
+        bounce_error=stored.get("bounce_error", 0.0),
+        arrays=stored.get("arrays", 0),
+        power=_read(Power, stored),
+    )
+
+
+def _target(stored: Json) -> TargetRecord:
+    light = None
+    if "lux" in stored:
+        light = TargetLight(
+            lux=_illuminance(stored["lux"]),
+            coverable_lux=_illuminance(stored["coverable_lux"]),
+            limits=_read(LuxLimits, stored["limits"]),
+            max_glare=stored["limits"].get("glare", 0.0),
+            glare=stored.get("glare"),
+            power=_read(Power, stored) if "watts" in stored else None,
+        )
+    return _read(TargetRecord, stored, domain=Domain(stored["domain"]), light=light)
+
+
+def _illuminance(stored: Json) -> Illuminance | None:
+    return _read(Illuminance, stored) if stored else None
+
+
+def _sensor(stored: Json) -> SensorRecord:
+    lamp = None
+    if "level" in stored:
+        array = _read(ArrayShape, stored["array"]) if "array" in stored else None
+        lamp = _read(LampRecord, stored, array=array)
+    return _read(SensorRecord, stored, lamp=lamp)
+
+
+def _read(record_type: type[T], stored: Json, **converted: Any) -> T:
+    """Takes each field from the key of its name. Other keys, as a later release adds, are left."""
+    values = {}
+    for field in fields(record_type):  # type: ignore[arg-type]
+        if field.name in stored:
+            value = stored[field.name]
+            values[field.name] = tuple(value) if isinstance(value, list) else value
+    return record_type(**values | converted)
+
+
+def _upgraded(stored: Json) -> Json:
+    """With the fields that the first release did not write.
+
+    It did not tell what is built over, so all the required area counts as open.
+    """
+    targets = []
+    for target in stored["targets"]:
+        verdict = _verdict_on([target], stored["goal"])
+        if verdict.passes and not target["passes"]:
+            verdict = replace(verdict, broken=("a limit is broken",))
+        outcome = {"passes": verdict.passes, "reason": verdict.reason}
+        targets.append(target | _open_figures(verdict) | outcome | {"storey": "", "elevation": 0.0})
+    return {
+        **stored,
+        **_open_figures(_verdict_on(stored["targets"], stored["goal"])),
+        "scope": Scope.COVERABLE,
+        "glazing": False,
+        "see_through_glass": False,
+        "shift": [0, 0, 0],
+        "targets": targets,
+        "schedule": [sensor | {"room": "", "storey": ""} for sensor in stored["schedule"]],
+    }
+
+
+def _verdict_on(targets: list[Json], goal: float) -> Verdict:
+    required = sum(target["required_area"] for target in targets)
+    covered = sum(target["covered_area"] for target in targets)
+    unreached = sum(target["uncoverable_area"] for target in targets)
+    return Verdict(required, max(required - covered, 0), unreached, goal)
+
+
+def _open_figures(verdict: Verdict) -> Json:
+    return {
+        "achieved": verdict.achieved,
+        "open_area": verdict.open_area,
+        "unreached_area": verdict.unreached_area,
+    }

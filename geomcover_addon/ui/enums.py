@@ -1,0 +1,11 @@
+"""Hands the items of an enum to Blender."""
+
+from ..common.choices import Item
+
+
+def enum_items(items: list[Item]) -> list[tuple[str, str, str, str, int]]:
+    """As `EnumProperty` takes them."""
+    return [
+        (item.identifier, item.label, item.description, item.icon or "NONE", item.number)
+        for item in items
+    ]
