@@ -7,6 +7,7 @@ import platform
 import sys
 
 NAMES = (
+    "commands",
     "accuracy",
     "stages",
     "scaling",
@@ -20,7 +21,6 @@ NAMES = (
     "arrays",
     "indoors",
     "campus",
-    "whole",
     "proofs",
 )
 

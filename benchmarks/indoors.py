@@ -1,4 +1,4 @@
-"""Inside the institute: against the plain loop and the first release, and after edits."""
+"""Inside the institute: against the plain loop, and after edits."""
 
 from typing import Any
 
@@ -11,7 +11,6 @@ from tests.builders import tag
 from tests.shared import DATA
 
 from .baselines import plain_loop_seconds
-from .released import released_seconds
 from .scenes import with_rooms
 from .tables import print_table
 
@@ -19,7 +18,7 @@ _MOUNTS_PER_STOREY, _ONE_STOREY, _ROOM = 250, "Erdgeschoss", "101 Buero Meier"
 
 
 def _with_candidates(storeys: int) -> Scene:
-    """Spread over the whole building and with one goal, as the first release does it."""
+    """Spread over the whole building, with one goal."""
     scene = with_rooms("institute.ifczip")
     if storeys == 1:
         others = scene.collection.children["institute"].children
@@ -39,7 +38,6 @@ def _measured(scene: Scene, engine: str) -> api.Coverage:
 
 def measuring(storeys: int) -> dict[str, Any]:
     scene = _with_candidates(storeys)
-    old = {f"released {engine}": released_seconds(scene, engine) for engine in ("GPU", "RAYS")}
     rays, coverage = _measured(scene, "RAYS").seconds["measure"], _measured(scene, "GPU")
     seconds, plain = coverage.seconds["measure"], plain_loop_seconds(coverage)
     return {
@@ -51,7 +49,6 @@ def measuring(storeys: int) -> dict[str, Any]:
         "plain loop": plain,
         "loop / GPU": plain / seconds,
         "Rays": rays,
-        **old,
     }
 
 

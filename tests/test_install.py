@@ -99,7 +99,7 @@ def test_the_zips_workers_find_their_package_and_measure_the_same(blender):
 import glob, os, tempfile, time, bpy, numpy
 from bl_ext.user_default.geomcover import api
 from bl_ext.user_default.geomcover.coverage.parallel import pool
-from bl_ext.user_default.geomcover.pipeline import cache
+from bl_ext.user_default.geomcover.pipeline.measuring import cache
 sizes, tempfile.tempdir = [], bpy.app.tempdir
 def stand_back(progress):
     for path in glob.glob(tempfile.tempdir + "/*/replies"):
