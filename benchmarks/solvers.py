@@ -4,6 +4,7 @@ import math
 import multiprocessing
 import os
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -19,43 +20,66 @@ from .scenes import measured
 from .tables import clocked, print_table
 
 SUBSET_SIZES = {"pavilion": 5, "car_chassis": 4, "ruins": 3, "sculpture": 4}
-LIMIT = 60.0
-PATIENCE = float(os.environ.get("GEOMCOVER_PATIENCE", 600))  # seconds for a baseline
+TIME_LIMIT = 60.0
+BASELINE_TIME_LIMIT = float(os.environ.get("GEOMCOVER_PATIENCE", 600))
+# A run that is shorter than this is too short to time well, and is repeated.
+_SHORT_SECONDS = 1
+_RUNS_IF_SHORT = 5
+_TIMED_SUBSETS = 32  # of plain enumeration
 
 
-def solved(
-    problem: Problem, method: str, goal: float = 100, size: int = 0, device: str = ""
-) -> tuple[api.Solution, float]:
-    sensors, problem.device = problem.sensor_count, open_device(device, [])
+@dataclass(frozen=True)
+class Run:
+    solution: api.Solution
+    seconds: float
+
+
+def timed_run(
+    problem: Problem, method: Method, goal: float = 100, max_sensors: int = 0, device: str = ""
+) -> Run:
+    """One solve at equal costs, on a newly opened device."""
+    problem.device, _ = open_device(device)
     question = Question(
-        Method(method), np.ones(sensors), np.zeros(sensors, bool), goal, size, LIMIT
+        method=method,
+        costs=np.ones(problem.sensor_count),
+        fixed=np.zeros(problem.sensor_count, bool),
+        goal=goal,
+        max_sensors=max_sensors,
+        time_limit=TIME_LIMIT,
     )
-    found, seconds = clocked(lambda: jobs.run(solve_problem(problem, question, jobs.now() + LIMIT)))
-    return public_solution(found.answer, found.score), seconds
+    scored, seconds = clocked(
+        lambda: jobs.run(solve_problem(problem, question, jobs.now() + TIME_LIMIT))
+    )
+    return Run(public_solution(scored.answer, scored.score), seconds)
 
 
-def typical(
-    problem: Problem, method: str, goal: float = 100, device: str = ""
-) -> tuple[api.Solution, float]:
-    """The median of five runs, where one is too short to time well."""
-    runs = [solved(problem, method, goal, device=device)]
-    runs += [solved(problem, method, goal, device=device) for _ in range(4 * (runs[0][1] < 1))]
-    return sorted(runs, key=lambda run: run[1])[len(runs) // 2]
+def typical_run(problem: Problem, method: Method, goal: float = 100, device: str = "") -> Run:
+    """One run, or the median of several if it is short."""
+    runs = [timed_run(problem, method, goal, device=device)]
+    if runs[0].seconds < _SHORT_SECONDS:
+        runs += [timed_run(problem, method, goal, device=device) for _ in range(_RUNS_IF_SHORT - 1)]
+    runs.sort(key=lambda run: run.seconds)
+    return runs[len(runs) // 2]
 
 
 def whole_program_seconds(problem: Problem) -> tuple[float, bool]:
-    """And whether it finished. It gets a process of its own, as HiGHS does not stop in presolve."""
+    """How long HiGHS takes when it is given all rows at once, and whether it finished.
+
+    It gets a process of its own, as HiGHS does not stop in presolve.
+    """
     rows = np.flatnonzero(problem.need)
     levels = problem.rows(rows)
+    if problem.binary:
+        levels = levels.view(bool)
     # A forked process would wait for ever for the threads that HiGHS started in this one.
-    fresh = multiprocessing.get_context("spawn")
-    started = fresh.Event()
-    arguments = (started, levels.view(bool) if problem.binary else levels, problem.need[rows])
-    child = fresh.Process(target=announced_whole_program, args=arguments)
+    context = multiprocessing.get_context("spawn")
+    started = context.Event()
+    arguments = (started, levels, problem.need[rows])
+    child = context.Process(target=announced_whole_program, args=arguments)
     child.start()
     started.wait()
-    _, seconds = clocked(lambda: child.join(PATIENCE))
-    status = child.exitcode
+    _, seconds = clocked(lambda: child.join(BASELINE_TIME_LIMIT))
+    status = child.exitcode  # None while it still runs
     child.kill()
     child.join()
     if status:
@@ -65,55 +89,69 @@ def whole_program_seconds(problem: Problem) -> tuple[float, bool]:
 
 def enumeration_seconds(coverage: api.Coverage, size: int) -> float:
     """Every subset over every sample, timed on the last picks of one prefix and scaled up."""
-    kind = np.uint8 if coverage._data.matrix.binary else np.float32
-    columns = [coverage.column(j).astype(kind) for j in range(size - 1 + 32)]
-    required, areas = coverage.required.astype(kind), coverage.areas.astype(np.float32)
-    prefix = np.sum(columns[: size - 1], axis=0, dtype=kind)
-    _, seconds = clocked(lambda: [areas @ (prefix + c >= required) for c in columns[size - 1 :]])
-    return seconds / 32 * math.comb(len(coverage.sensors), size)
+    dtype = np.uint8 if coverage._data.matrix.binary else np.float32
+    prefix_size = size - 1
+    columns = [coverage.column(j).astype(dtype) for j in range(prefix_size + _TIMED_SUBSETS)]
+    required = coverage.required.astype(dtype)
+    areas = coverage.areas.astype(np.float32)
+    prefix = np.sum(columns[:prefix_size], axis=0, dtype=dtype)
+    last_picks = columns[prefix_size:]
+    _, seconds = clocked(lambda: [areas @ (prefix + last >= required) for last in last_picks])
+    return seconds / _TIMED_SUBSETS * math.comb(len(coverage.sensors), size)
 
 
-def compared(name: str) -> Iterator[dict[str, object]]:
-    coverage, size = measured(name), SUBSET_SIZES[name]
+def table_rows(name: str) -> Iterator[dict[str, object]]:
+    """The table's rows for one sample."""
+    coverage = measured(name)
     matrix = coverage._data.matrix
     need = need_of(coverage.required, matrix.binary)
-    problem, merging = clocked(
-        lambda: jobs.run(
-            reduce(matrix, need, coverage.areas, coverage.coverable, open_device("", []))
-        )
-    )
-    own_rows = np.where(problem.row_of >= 0, np.arange(matrix.row_count), -1)
-    unmerged = Problem(matrix, own_rows, need, coverage.areas, problem.device)
-    rows = np.flatnonzero(problem.need)
-    solved(problem, "EXHAUSTIVE", size=2)  # compiles the kernels
 
-    per_pair = matrix.data.nbytes / matrix.row_count / matrix.sensor_count
+    def merge() -> Problem:
+        device, _ = open_device("")
+        return jobs.run(reduce(matrix, need, coverage.areas, coverage.coverable, device))
 
-    def row(task: str, found: tuple[api.Solution, float], baseline: str, seconds: float) -> dict:
-        solution, own = found
-        answer = f"{len(solution.selected)} cover {solution.covered:.2f}%"
-        answer += ", proven" if solution.proven else f", bound {solution.lower_bound:g}"
-        figures = {"baseline": baseline, "baseline s": seconds, "ratio": seconds / own}
-        return {"sample": name, "task": task, "answer": answer, "s": own, **figures}
+    def row(task: str, run: Run, baseline: str, baseline_seconds: float) -> dict[str, object]:
+        solution = run.solution
+        proof = "proven" if solution.proven else f"bound {solution.lower_bound:g}"
+        return {
+            "sample": name,
+            "task": task,
+            "answer": f"{len(solution.selected)} cover {solution.covered:.2f}%, {proof}",
+            "s": run.seconds,
+            "baseline": baseline,
+            "baseline s": baseline_seconds,
+            "ratio": baseline_seconds / run.seconds,
+        }
 
+    merged, merge_seconds = clocked(merge)
+    own_rows = np.where(merged.row_of >= 0, np.arange(matrix.row_count), -1)
+    unmerged = Problem(matrix, own_rows, need, coverage.areas, merged.device)
+    timed_run(merged, Method.EXHAUSTIVE, max_sensors=2)  # compiles the kernels
+
+    bytes_per_pair = matrix.data.nbytes / matrix.row_count / matrix.sensor_count
     yield {
         "sample": name,
         "task": "merge",
-        "answer": f"{len(rows):,} rows, {per_pair:.2f} B a pair",
-        "s": merging,
+        "answer": f"{np.count_nonzero(merged.need):,} rows, {bytes_per_pair:.2f} B a pair",
+        "s": merge_seconds,
     }
-    full = typical(problem, "OPTIMAL")
-    seconds, finished = whole_program_seconds(problem)
+
+    full_cover = typical_run(merged, Method.OPTIMAL)
+    seconds, finished = whole_program_seconds(merged)
     stopped = "" if finished else ", stopped"
-    yield row("optimal, 100%", full, f"HiGHS on all distinct rows{stopped}", seconds)
-    yield row("optimal, 99%", typical(problem, "OPTIMAL", 99), "optimal at 100%", full[1])
-    for task, given in (("greedy, all rows", unmerged), ("greedy, merged", problem)):
-        numpy_seconds = typical(given, "GREEDY", device="NumPy")[1]
-        yield row(task, typical(given, "GREEDY"), "the same in NumPy", numpy_seconds)
-    found = solved(problem, "EXHAUSTIVE", size=size)
-    yield row(f"exhaustive, {size}", found, "enumeration", enumeration_seconds(coverage, size))
+    yield row("optimal, 100%", full_cover, f"HiGHS on all distinct rows{stopped}", seconds)
+    partial_cover = typical_run(merged, Method.OPTIMAL, goal=99)
+    yield row("optimal, 99%", partial_cover, "optimal at 100%", full_cover.seconds)
+
+    for task, problem in (("greedy, all rows", unmerged), ("greedy, merged", merged)):
+        on_numpy = typical_run(problem, Method.GREEDY, device="NumPy")
+        yield row(task, typical_run(problem, Method.GREEDY), "the same in NumPy", on_numpy.seconds)
+
+    size = SUBSET_SIZES[name]
+    exhaustive = timed_run(merged, Method.EXHAUSTIVE, max_sensors=size)
+    yield row(f"exhaustive, {size}", exhaustive, "enumeration", enumeration_seconds(coverage, size))
 
 
 def main() -> None:
-    rows = (row for name in SUBSET_SIZES for row in compared(name))
+    rows = (row for name in SUBSET_SIZES for row in table_rows(name))
     print_table(f"Solvers on {api.devices()[0]}", rows)

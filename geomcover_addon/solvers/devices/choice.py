@@ -15,10 +15,13 @@ def device_names() -> list[str]:
     return [*ranked_devices(), NumpyDevice.name]
 
 
-def open_device(choice: str, notes: list[Note]) -> NumpyDevice:
-    """The first device with `choice` in its name; the best one if that is empty."""
+def open_device(choice: str) -> tuple[NumpyDevice, list[Note]]:
+    """The first device with `choice` in its name; the best one if that is empty.
+
+    A note comes with it if NumPy has to stand in for OpenCL.
+    """
     if choice.lower() == NumpyDevice.name.lower():
-        return NumpyDevice()
+        return NumpyDevice(), []
     names = device_names()
     name = next((name for name in names if choice.lower() in name.lower()), None)
     if name is None:
@@ -27,16 +30,16 @@ def open_device(choice: str, notes: list[Note]) -> NumpyDevice:
             "it empty for the best."
         )
     if name == NumpyDevice.name:
-        return numpy_instead(None, notes)
+        return numpy_instead(failure=None)
     from .opencl import OpenClDevice
 
-    return OpenClDevice(name)
+    return OpenClDevice(name), []
 
 
-def numpy_instead(failure: DeviceFailed | None, notes: list[Note]) -> NumpyDevice:
+def numpy_instead(failure: DeviceFailed | None) -> tuple[NumpyDevice, list[Note]]:
+    """NumPy, and a note that says why: a device failed, or there is none."""
     trouble = "no OpenCL driver loads"
     if failure is not None:
         trouble = f'OpenCL fails on "{failure.name}" ({failure.reason})'
     text = f"NumPy ran the search, because {trouble}. The answers are the same, but slower."
-    notes.append(Note(Code.NUMPY_RAN, text))
-    return NumpyDevice()
+    return NumpyDevice(), [Note(Code.NUMPY_RAN, text)]

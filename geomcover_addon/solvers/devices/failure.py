@@ -1,4 +1,4 @@
-"""Apart from `opencl`, so that catching it does not load pyopencl."""
+"""The error of an OpenCL device. It has its own module, so catching it does not load pyopencl."""
 
 from ...common.errors import GeomCoverError
 

@@ -6,73 +6,97 @@ from ...common.arrays import Array
 from ...common.jobs import Job
 from ..devices.pooled import Relaxation
 from ..search import Search
-from .relaxation import relaxations
-from .subset_tree import SubsetTree
+from .relaxation import relaxations_of
+from .subset_tree import STAGE, SubsetTree
 
-_MOST_PICKS = 24
+_MOST_PICKS = 24  # with more free sensors in a subset, the time is not even estimated
 # Seconds that it may be expected to take. Where the goal is met, HiGHS has a fair chance too.
-_MOST_SECONDS, _MOST_SECONDS_BY_COST = 30.0, 4.0
-
-
-class _Improver:
-    """Offers the search each subset of one size that may beat its best."""
-
-    def __init__(self, search: Search, picks: int) -> None:
-        self._search, self._picks, self._by_cost = search, picks, search.goal_met
-        self._cheapest = search.cheapest_sums
-
-    @property
-    def limit(self) -> float:
-        search = self._search
-        if not search.goal_met:
-            return search.best.loss - search.area_tie
-        affordable = self._cheapest[self._picks] < search.cutoff
-        return search.slack if self._by_cost and affordable else -np.inf
-
-    def admits(self, subsets: Array, complete: bool) -> Array:
-        if not self._by_cost:
-            return np.ones(len(subsets), bool)
-        rest = self._cheapest[self._picks - subsets.shape[1]]
-        return self._search.costs[subsets].sum(axis=1) + rest < self._search.cutoff
-
-    def take(self, subsets: Array, bounds: Array) -> Job[None]:
-        admitted = self.admits(subsets, True)
-        subsets, bounds = subsets[admitted], bounds[admitted]
-        for index in np.argsort(bounds, kind="stable"):
-            if bounds[index] > self.limit or self._search.out_of_time:
-                return
-            if self.admits(subsets[index, None], True)[0]:
-                yield from self._search.offer(subsets[index])
-                yield self._search.progress("Exhaustive search", self._search.shown_fraction)
+# Where it is not, half of the time limit is allowed if that is more.
+_MOST_SECONDS_FOR_COST = 4.0
+_MOST_SECONDS_FOR_LOSS = 30.0
 
 
 def prove_by_enumeration(search: Search) -> Job[None]:
-    """Does nothing where that would take long."""
-    levels: list[Relaxation] = []
+    """Search all subsets that could beat the best. Does nothing where that would take long."""
+    relaxations: list[Relaxation] = []
     while not search.proven and not search.out_of_time:
-        by_cost, sizes = search.goal_met, _sizes(search)
+        minimises_cost = search.goal_met
+        sizes = _sizes_to_search(search)
         if max(sizes, default=0) > _MOST_PICKS:
             return
-        levels = levels or (yield from relaxations(search))
-        trees = [SubsetTree(search, levels, picks, _Improver(search, picks)) for picks in sizes]
-        allowed = max(_MOST_SECONDS, search.question.time_limit / 2)
-        allowed = _MOST_SECONDS_BY_COST if by_cost else allowed
-        for tree in reversed(trees):
-            allowed -= yield from tree.estimate_seconds()
-            if allowed < 0:
+        if not relaxations:
+            relaxations = yield from relaxations_of(search)
+        trees = [SubsetTree(search, relaxations, size, _Improver(search, size)) for size in sizes]
+
+        seconds_left = _MOST_SECONDS_FOR_COST
+        if not minimises_cost:
+            seconds_left = max(_MOST_SECONDS_FOR_LOSS, search.question.time_limit / 2)
+        for tree in reversed(trees):  # the largest is the likeliest to take too long
+            seconds_left -= yield from tree.estimate_seconds()
+            if seconds_left < 0:
                 return
         for tree in trees:
-            if not (yield from tree.run()):
+            finished = yield from tree.run()
+            if not finished:
                 return
-        if by_cost and set(_sizes(search)) <= set(sizes):
+
+        # A new best answer may call for sizes that were not searched, and so for another round.
+        if minimises_cost and set(_sizes_to_search(search)) <= set(sizes):
             search.raise_bound(search.best.cost)
-        search.covers_most = not search.goal_met
+        search.loss_is_minimal = not search.goal_met
 
 
-def _sizes(search: Search) -> list[int]:
-    """How many free sensors a better choice can have. At equal costs the most stands for all."""
-    most = search.limit - len(search.fixed)
+def _sizes_to_search(search: Search) -> list[int]:
+    """How many free sensors a better choice can have.
+
+    Adding a sensor never loses area. So where costs are equal or do not matter, the largest size
+    stands for all.
+    """
+    largest = search.max_free_count
+    largest_stands_for_all = True
     if search.goal_met:
-        most = min(most, int(np.searchsorted(search.cheapest_sums, search.cutoff)) - 1)
-    alike = not search.goal_met or np.ptp(search.costs[~search.question.fixed]) == 0
-    return list(range(max(most, 1) if alike else 1, most + 1))
+        most_affordable = int(np.searchsorted(search.cheapest_sums, search.cutoff)) - 1
+        largest = min(largest, most_affordable)
+        largest_stands_for_all = np.ptp(search.costs[~search.question.fixed]) == 0
+    smallest = max(largest, 1) if largest_stands_for_all else 1
+    return list(range(smallest, largest + 1))
+
+
+class _Improver:
+    """A `Collector` that offers the search each subset of one size that may beat its best."""
+
+    def __init__(self, search: Search, size: int) -> None:
+        self._search = search
+        self._size = size
+        self._minimises_cost = search.goal_met
+
+    @property
+    def max_loss(self) -> float:
+        search = self._search
+        if not search.goal_met:
+            return search.best.loss - search.loss_tolerance
+        can_be_cheaper = search.cheapest_sums[self._size] < search.cutoff
+        if self._minimises_cost and can_be_cheaper:
+            return search.allowed_loss
+        return -np.inf  # this tree has nothing left to find
+
+    def admits(self, subsets: Array, are_complete: bool) -> Array:
+        if not self._minimises_cost:
+            return np.ones(len(subsets), bool)
+        search = self._search
+        picks_to_come = self._size - subsets.shape[1]
+        least_costs = search.costs[subsets].sum(axis=1) + search.cheapest_sums[picks_to_come]
+        return least_costs < search.cutoff
+
+    def take(self, subsets: Array, loss_bounds: Array) -> Job[None]:
+        search = self._search
+        is_admitted = self.admits(subsets, are_complete=True)
+        subsets = subsets[is_admitted]
+        loss_bounds = loss_bounds[is_admitted]
+        # Each one that is accepted raises the bar for the rest.
+        for index in np.argsort(loss_bounds, kind="stable"):
+            if loss_bounds[index] > self.max_loss or search.out_of_time:
+                return
+            if self.admits(subsets[index, None], are_complete=True)[0]:
+                yield from search.offer(subsets[index])
+                yield search.progress(STAGE, search.shown_fraction)

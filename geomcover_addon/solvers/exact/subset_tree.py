@@ -1,4 +1,13 @@
-"""Branch and bound over all subsets of one size, a batch of nodes at a time."""
+"""Branch and bound over all subsets of one size, a batch of nodes at a time.
+
+A node is a prefix, the sensors that are picked so far, and a list of candidates for the picks to
+come. With k picks to come, no completion loses less than the prefix's loss minus the k largest
+credits among the candidates. The candidates are sorted by credit, and child i picks the i-th and
+keeps only later ones. So each subset is met once, and a child's k largest credits are consecutive.
+
+All losses here are those of a `Relaxation`: shares of the whole area, and never too high. The
+subsets that survive go to a `Collector`, which scores them on the problem itself.
+"""
 
 import math
 from collections.abc import Iterator
@@ -9,196 +18,303 @@ import numpy as np
 
 from ...common.arrays import Array, expand, spans
 from ...common.jobs import Job
-from ..devices.numpy_device import TEAM
-from ..devices.pooled import Relaxation
+from ..devices.pooled import TEAM_SIZE, Relaxation, Teams
 from ..search import Search
 
-# Single-precision sums over many rows are good to this share.
-_ERROR = 5e-4
-_PROBES = 48
-_STEP_SECONDS, _SORTING_SECONDS = 0.05, 1e-7  # for a step of the kernels, and for a candidate
+STAGE = "Exhaustive search"
+
+# Single-precision sums over many rows are good to this share. Every bound gives way by as much.
+_SUM_ERROR = 5e-4
+# Credits are rounded up to this many bits of the prefix's loss, so that every device sorts alike.
+_CREDIT_BITS = 11
+# The credit that pads a short list. It sorts last, and a bound that counts it is above any loss.
+_NO_CANDIDATE = -1e9
+_ABOVE_ANY_LOSS = 2
 _MOST_CANDIDATES_AT_ONCE = 1 << 19
-_STAGE = "Exhaustive search"
+_MOST_PICKS_ON_COARSEST = 2
+_MOST_PICKS_FOR_PROGRESS = 8  # a node counts on the progress bar as its candidates to this power
+
+# The estimate of the time follows so many nodes at each depth.
+_FEWEST_PROBES = 12
+_MOST_PROBES = 384
+_COUNTLESS_NODES = 1e30  # for each probe. Beyond it there is no point in going deeper
+_SECONDS_PER_STEP = 0.05  # for the device's `cells_per_step`
+_SECONDS_PER_SORTED_CANDIDATE = 1e-7
 
 
 class Collector(Protocol):
     """Takes the subsets that could not be ruled out. Fixed sensors are left out of them."""
 
     @property
-    def limit(self) -> float:
-        """Only a subset that loses at most this area is wanted."""
+    def max_loss(self) -> float:
+        """Only a subset that loses at most this area is wanted. It falls as good ones come in."""
 
-    def admits(self, subsets: Array, complete: bool) -> Array:
+    def admits(self, subsets: Array, are_complete: bool) -> Array:
         """(m,) whether each subset, or any completion of it, may be wanted for all but area."""
 
-    def take(self, subsets: Array, bounds: Array) -> Job[None]:
-        """`bounds` are lower bounds on their losses."""
+    def take(self, subsets: Array, loss_bounds: Array) -> Job[None]:
+        """Look at complete subsets, each of which loses at least so much area."""
 
 
 @dataclass(frozen=True)
 class _Nodes:
     """Partial subsets. Each may still take the candidates `table[first : first + count]`."""
 
-    prefixes: Array  # (m, depth)
-    table: Array
-    first: Array
-    count: Array
-    bounds: Array  # no completion loses less than this share of the area
+    prefixes: Array  # (m, depth) sensors
+    table: Array  # sensors. Siblings share a stretch of it
+    first: Array  # (m,)
+    count: Array  # (m,)
+    loss_bounds: Array  # (m,) no completion loses less
 
     def __len__(self) -> int:
         return len(self.prefixes)
 
     def __getitem__(self, index: Array | slice) -> "_Nodes":
-        rest = (self.first[index], self.count[index], self.bounds[index])
-        return _Nodes(self.prefixes[index], self.table, *rest)
+        return _Nodes(
+            prefixes=self.prefixes[index],
+            table=self.table,
+            first=self.first[index],
+            count=self.count[index],
+            loss_bounds=self.loss_bounds[index],
+        )
 
-    def teams(self) -> tuple[Array, Array, Array]:
-        """Each team's node, and (teams, TEAM) candidates and their ranks. Short teams repeat."""
-        owners, team = expand(-(-self.count // TEAM))
-        ranks = (team * TEAM).astype(np.int32)[:, None] + np.arange(TEAM, dtype=np.int32)
-        places = self.first[owners, None] + np.minimum(ranks, self.count[owners, None] - 1)
-        return owners, self.table[places], ranks
+    def teams(self) -> tuple[Teams, Array]:
+        """All candidates in teams, and (teams, TEAM_SIZE) their ranks in their nodes' lists.
+
+        A node's last team is filled up with its last candidate, at ranks beyond its count.
+        """
+        teams_per_node = (self.count + TEAM_SIZE - 1) // TEAM_SIZE
+        node_of, team_in_node = expand(teams_per_node)
+        first_ranks = (team_in_node * TEAM_SIZE).astype(np.int32)
+        ranks = first_ranks[:, None] + np.arange(TEAM_SIZE, dtype=np.int32)
+        places = self.first[node_of, None] + np.minimum(ranks, self.count[node_of, None] - 1)
+        teams = Teams(prefixes=self.prefixes, prefix_of=node_of, candidates=self.table[places])
+        return teams, ranks
+
+
+@dataclass(frozen=True)
+class _SortedCandidates:
+    """The candidates of some nodes, each node's by falling credit."""
+
+    sensors: Array  # (nodes, width)
+    credits: Array  # (nodes, width) rounded up, and padded with `_NO_CANDIDATE`
+    prefix_loss: Array  # (nodes,) rounded down
+    hopeless_loss: Array  # (nodes,) what every completion loses
 
 
 class SubsetTree:
+    """Searches the ways to add `size` sensors to the fixed ones."""
+
     def __init__(
-        self, search: Search, levels: list[Relaxation], picks: int, collector: Collector
+        self, search: Search, relaxations: list[Relaxation], size: int, collector: Collector
     ) -> None:
-        """Searches the ways to add `picks` sensors to the fixed ones."""
-        self._search, self._levels, self._picks, self._collector = search, levels, picks, collector
+        """The relaxations run from coarse to fine."""
+        self._search = search
         self._device = search.device
-        free = np.flatnonzero(search.free_beside(())).astype(np.int32)
-        none = np.zeros(1, int)
-        self._root = _Nodes(np.zeros((1, 0), np.int32), free, none, none + len(free), none * 1.0)
-        self._done = 0.0
+        self._relaxations = relaxations
+        self._size = size
+        self._collector = collector
+        candidates = np.flatnonzero(search.can_join(())).astype(np.int32)
+        self._root = _Nodes(
+            prefixes=np.zeros((1, 0), np.int32),
+            table=candidates,
+            first=np.array([0]),
+            count=np.array([len(candidates)]),
+            loss_bounds=np.array([0.0]),
+        )
+        self._fraction_done = 0.0
 
     @property
     def subset_count(self) -> int:
-        return math.comb(len(self._root.table), self._picks)
+        return math.comb(len(self._root.table), self._size)
 
     def estimate_seconds(self) -> Job[float]:
         """Knuth's estimate: follow a few random nodes down, and scale up their work.
 
         It reads no clock, so that what is decided on it is the same in every run.
         """
-        random, nodes, each, seconds = np.random.default_rng(0), self._root, 1.0, 0.0
-        for picks in range(self._picks, 0, -1):
-            children = self._children(nodes, picks) if picks > 1 else self._leaves(nodes)
-            seconds += each * self._seconds(nodes, picks)
-            yield self._search.progress("Sizing the search", 1 - picks / self._picks)
-            if not isinstance(children, _Nodes) or not len(children) or each > 1e30:
+        random = np.random.default_rng(0)
+        probes = self._root
+        nodes_per_probe = 1.0
+        seconds = 0.0
+        for picks in range(self._size, 0, -1):
+            children = self._children(probes, picks) if picks > 1 else None
+            seconds += nodes_per_probe * self._seconds(probes, picks)
+            yield self._search.progress("Sizing the search", 1 - picks / self._size)
+            if children is None or not len(children) or nodes_per_probe > _COUNTLESS_NODES:
                 break
-            work = self._work(children, picks - 1).mean()
-            probes = int(np.clip(self._device.cells_per_step / work, _PROBES // 4, 8 * _PROBES))
-            nodes = children[np.sort(random.permutation(len(children))[:probes])]
-            each *= len(children) / len(nodes)
+            nodes_per_step = self._device.cells_per_step / self._cells(children, picks - 1).mean()
+            probe_count = int(np.clip(nodes_per_step, _FEWEST_PROBES, _MOST_PROBES))
+            probes = children[np.sort(random.permutation(len(children))[:probe_count])]
+            nodes_per_probe *= len(children) / len(probes)
         return seconds
 
     def run(self) -> Job[bool]:
-        """Returns whether it got to the end before the time limit."""
-        return (yield from self._descend(self._root, self._picks, 1.0))
+        """Search the whole tree. Returns whether it got to the end before the time limit."""
+        return (yield from self._descend(self._root, self._size, progress_share=1.0))
 
     @property
-    def _limit(self) -> float:
-        return self._collector.limit / self._search.problem.area * (1 + _ERROR)
+    def _max_loss(self) -> float:
+        """The collector's, as a share of the area and with room for rounding."""
+        return self._collector.max_loss / self._search.problem.area * (1 + _SUM_ERROR)
 
-    def _descend(self, nodes: _Nodes, picks: int, share: float) -> Job[bool]:
-        """`share` is these nodes' part of the progress bar."""
-        work, done = self._work(nodes, picks), self._done
-        sizes = nodes.count.astype(float) ** min(picks, 8)
-        for part in self._batches(work, nodes.count):
-            batch = nodes[part]
-            batch = batch[batch.bounds <= self._limit]
-            part_share = share * sizes[part].sum() / sizes.sum()
-            if len(batch) and self._search.out_of_time:
-                return False
-            if len(batch) and picks > 1:
-                children = self._children(batch, picks)
-                if not (yield from self._descend(children, picks - 1, part_share)):
+    def _descend(self, nodes: _Nodes, picks: int, progress_share: float) -> Job[bool]:
+        """Search below nodes that have `picks` to come. Returns False if time runs out."""
+        fraction_done = self._fraction_done
+        subtree_sizes = nodes.count.astype(float) ** min(picks, _MOST_PICKS_FOR_PROGRESS)
+        for span in self._batches(nodes, picks):
+            batch = nodes[span]
+            batch = batch[batch.loss_bounds <= self._max_loss]  # it may have fallen meanwhile
+            batch_share = progress_share * subtree_sizes[span].sum() / subtree_sizes.sum()
+            if len(batch):
+                if self._search.out_of_time:
                     return False
-            elif len(batch) and not (yield from self._sift(*self._leaves(batch))):
-                return False
-            self._done = done = done + part_share
-            yield self._search.progress(_STAGE, done)
+                if picks > 1:
+                    children = self._children(batch, picks)
+                    finished = yield from self._descend(children, picks - 1, batch_share)
+                else:
+                    subsets, loss_bounds = self._leaves(batch)
+                    finished = yield from self._sift(subsets, loss_bounds, fineness=1)
+                if not finished:
+                    return False
+            fraction_done += batch_share
+            self._fraction_done = fraction_done
+            yield self._search.progress(STAGE, fraction_done)
         return True
 
-    def _level(self, picks: int) -> Relaxation:
+    def _relaxation_for(self, picks: int) -> Relaxation:
         """High in the tree nodes are few, and a tighter bound is worth more."""
-        return self._levels[min(picks > 2, len(self._levels) - 1)]
+        if picks > _MOST_PICKS_ON_COARSEST and len(self._relaxations) > 1:
+            return self._relaxations[1]
+        return self._relaxations[0]
 
-    def _work(self, nodes: _Nodes, picks: int) -> Array:
-        return (nodes.count + TEAM) * self._level(picks).size
+    def _cells(self, nodes: _Nodes, picks: int) -> Array:
+        """(m,) about how many cells the kernels read for each node."""
+        return (nodes.count + TEAM_SIZE) * self._relaxation_for(picks).pool_count
 
     def _seconds(self, nodes: _Nodes, picks: int) -> float:
-        kernels = self._work(nodes, picks).sum() / self._device.cells_per_step * _STEP_SECONDS
-        return float(kernels + nodes.count.sum() * _SORTING_SECONDS * (picks > 1))
+        """About how long it takes to find these nodes' children or leaves."""
+        seconds = self._cells(nodes, picks).sum() / self._device.cells_per_step * _SECONDS_PER_STEP
+        if picks > 1:
+            seconds += nodes.count.sum() * _SECONDS_PER_SORTED_CANDIDATE
+        return float(seconds)
 
-    def _batches(self, work: Array, counts: Array) -> Iterator[slice]:
-        width = counts.max(initial=0) + TEAM
-        steps = np.cumsum(work / self._device.cells_per_step + width / _MOST_CANDIDATES_AT_ONCE)
-        starts = np.flatnonzero(np.diff(steps.astype(np.int64), prepend=-1)).tolist()
-        return map(slice, starts, [*starts[1:], len(work)])
+    def _batches(self, nodes: _Nodes, picks: int) -> Iterator[slice]:
+        """Runs of nodes that each take about one step of time, or of memory."""
+        width = nodes.count.max(initial=0) + TEAM_SIZE
+        time_shares = self._cells(nodes, picks) / self._device.cells_per_step
+        memory_share = width / _MOST_CANDIDATES_AT_ONCE
+        batch_of = np.cumsum(time_shares + memory_share).astype(np.int64)
+        starts = np.flatnonzero(np.diff(batch_of, prepend=-1)).tolist()
+        stops = [*starts[1:], len(nodes)]
+        return map(slice, starts, stops)
 
     def _children(self, nodes: _Nodes, picks: int) -> _Nodes:
-        """Sort each node's candidates by credit. Child i takes the i-th and may add later ones."""
-        owners, teams, ranks = nodes.teams()
-        scores = self._device.credits(self._level(picks), nodes.prefixes, owners, teams, picks)
-        lost, doomed = np.zeros((2, len(nodes)))
-        lost[owners], doomed[owners] = scores[:, TEAM:].T
+        """The children that the bound, the collector and the mounts do not rule out."""
+        candidates = self._sorted_candidates(nodes, picks)
+        max_loss = self._max_loss
+        width = candidates.sensors.shape[1]
+
+        # At best, child i regains the credits of the candidates i to i + picks - 1.
+        credits_before = np.cumsum(np.pad(candidates.credits, ((0, 0), (1, 0))), axis=1)
+        most_regained = credits_before[:, picks:] - credits_before[:, :-picks]
+        bounds = candidates.prefix_loss[:, None] - most_regained  # (nodes, children)
+        bounds = np.maximum(bounds, candidates.hopeless_loss[:, None])
+        parent, rank = np.nonzero(bounds <= min(max_loss, _ABOVE_ANY_LOSS))
+
+        # A later candidate is of use only if it can stand in for the weakest of that best case.
+        must_regain = candidates.prefix_loss[parent] - max_loss
+        from_stronger = credits_before[parent, rank + picks - 1] - credits_before[parent, rank]
+        first = parent * width + rank + 1
+        stop = _ends_of_lists(candidates.credits, parent, least_credits=must_regain - from_stronger)
+
+        prefixes = np.column_stack([nodes.prefixes[parent], candidates.sensors[parent, rank]])
+        children = _Nodes(
+            prefixes=prefixes,
+            table=candidates.sensors.reshape(-1),
+            first=first,
+            count=stop - first,
+            loss_bounds=bounds[parent, rank],
+        )
+        is_admitted = self._collector.admits(prefixes, are_complete=False)
+        can_be_completed = children.count >= picks - 1
+        return children[is_admitted & can_be_completed & self._search.have_own_mounts(prefixes)]
+
+    def _sorted_candidates(self, nodes: _Nodes, picks: int) -> _SortedCandidates:
+        teams, ranks = nodes.teams()
+        by_team = self._device.credits(self._relaxation_for(picks), teams, picks)
+
+        # From a row for each team to one for each node.
+        prefix_loss = np.zeros(len(nodes))
+        prefix_loss[teams.prefix_of] = by_team.prefix_loss
+        hopeless_loss = np.zeros(len(nodes))
+        hopeless_loss[teams.prefix_of] = by_team.hopeless_loss
         width = int(ranks.max()) + 1
         credits = np.zeros((len(nodes), width))
-        table = np.zeros((len(nodes), width), np.int32)
-        credits[owners[:, None], ranks], table[owners[:, None], ranks] = scores[:, :TEAM], teams
-        # Rounded up to a coarse grid, so that every device sorts alike.
-        grid = np.ldexp(1.0, np.frexp(lost)[1] - 11)[:, None]
-        credits = np.ceil(credits * (1 + _ERROR) / grid) * grid
-        credits[np.arange(width) >= nodes.count[:, None]] = -1e9
-        order = np.argsort(-credits, axis=1, kind="stable")
-        credits, table = np.take_along_axis(credits, order, 1), np.take_along_axis(table, order, 1)
+        credits[teams.prefix_of[:, None], ranks] = by_team.credits
+        sensors = np.zeros((len(nodes), width), np.int32)
+        sensors[teams.prefix_of[:, None], ranks] = teams.candidates
 
-        sums = np.cumsum(np.pad(credits, ((0, 0), (1, 0))), axis=1)
-        bounds = (lost * (1 - _ERROR))[:, None] - (sums[:, picks:] - sums[:, :-picks])
-        bounds = np.maximum(bounds, doomed[:, None])
-        parent, rank = np.nonzero(bounds <= min(self._limit, 2))
-        bounds = bounds[parent, rank]
-        # A later candidate is of use only if it can stand in for the weakest of that best case.
-        least = np.maximum(lost[parent] * (1 - _ERROR) - self._limit, -1e8)
-        least -= sums[parent, rank + picks - 1] - sums[parent, rank]
-        keys = 4 * np.arange(len(nodes))[:, None] + np.clip(1.5 - credits, 0, 3)
-        wanted = 4 * parent + np.clip(1.5 - least + 1e-9, 0, 2)
-        stop = np.searchsorted(keys.reshape(-1), wanted, side="right")
-        first = parent * width + rank + 1
-        prefixes = np.column_stack([nodes.prefixes[parent], table[parent, rank]])
-        children = _Nodes(prefixes, table.reshape(-1), first, stop - first, bounds)
-        wanted = self._collector.admits(prefixes, False) & self._search.fit_mounts(prefixes)
-        return children[wanted & (children.count >= picks - 1)]
+        _, loss_exponents = np.frexp(prefix_loss)
+        credit_steps = np.ldexp(1.0, loss_exponents - _CREDIT_BITS)[:, None]
+        credits = np.ceil(credits * (1 + _SUM_ERROR) / credit_steps) * credit_steps
+        credits[np.arange(width) >= nodes.count[:, None]] = _NO_CANDIDATE
+        order = np.argsort(-credits, axis=1, kind="stable")
+        return _SortedCandidates(
+            sensors=np.take_along_axis(sensors, order, axis=1),
+            credits=np.take_along_axis(credits, order, axis=1),
+            prefix_loss=prefix_loss * (1 - _SUM_ERROR),
+            hopeless_loss=hopeless_loss,
+        )
 
     def _leaves(self, nodes: _Nodes) -> tuple[Array, Array]:
-        """The subsets that the coarsest level cannot rule out, and their bounds."""
-        owners, teams, ranks = nodes.teams()
-        limit = self._limit
-        losses = self._device.last_losses(self._levels[0], nodes.prefixes, owners, teams, limit)
-        team, place = np.divmod(np.flatnonzero(losses <= limit), TEAM)
-        real = ranks[team, place] < nodes.count[owners[team]]
-        team, place = team[real], place[real]
-        subsets = np.column_stack([nodes.prefixes[owners[team]], teams[team, place]])
-        apart = self._search.fit_mounts(subsets)
-        return subsets[apart], losses[team, place][apart]
+        """Make the last pick: the subsets that the coarsest relaxation allows, and their losses."""
+        teams, ranks = nodes.teams()
+        max_loss = self._max_loss
+        losses = self._device.last_pick_losses(self._relaxations[0], teams, max_loss)
+        team, member = np.divmod(np.flatnonzero(losses <= max_loss), TEAM_SIZE)
+        is_filler = ranks[team, member] >= nodes.count[teams.prefix_of[team]]
+        team = team[~is_filler]
+        member = member[~is_filler]
+        prefixes = nodes.prefixes[teams.prefix_of[team]]
+        subsets = np.column_stack([prefixes, teams.candidates[team, member]])
+        have_own_mounts = self._search.have_own_mounts(subsets)
+        return subsets[have_own_mounts], losses[team, member][have_own_mounts]
 
-    def _sift(self, subsets: Array, bounds: Array, level: int = 1) -> Job[bool]:
-        """Pass the subsets through the finer levels, most promising first."""
-        if level == len(self._levels):
-            area = self._search.problem.area
-            yield from self._collector.take(subsets, bounds * area * (1 - _ERROR))
+    def _sift(self, subsets: Array, loss_bounds: Array, fineness: int) -> Job[bool]:
+        """Pass subsets through the relaxations from number `fineness` on, and to the collector.
+
+        The most promising go first. Returns False if time runs out.
+        """
+        if fineness == len(self._relaxations):
+            areas = loss_bounds * self._search.problem.area * (1 - _SUM_ERROR)
+            yield from self._collector.take(subsets, areas)
             return not self._search.out_of_time
-        order = np.argsort(bounds, kind="stable")
-        cells = self._levels[level].size * (self._picks + 1)
-        for part in spans(len(order), max(1, self._device.cells_per_step // cells)):
-            batch = subsets[order[part][bounds[order[part]] <= self._limit]]
-            batch = batch[self._collector.admits(batch, True)]
-            losses = self._device.subset_losses(self._levels[level], batch, self._limit)
-            alive = losses <= self._limit
-            if not (yield from self._sift(batch[alive], losses[alive], level + 1)):
+
+        relaxation = self._relaxations[fineness]
+        order = np.argsort(loss_bounds, kind="stable")
+        cells_per_subset = relaxation.pool_count * (self._size + 1)
+        for span in spans(len(order), max(1, self._device.cells_per_step // cells_per_subset)):
+            places = order[span]
+            batch = subsets[places[loss_bounds[places] <= self._max_loss]]
+            batch = batch[self._collector.admits(batch, are_complete=True)]
+            losses = self._device.subset_losses(relaxation, batch, self._max_loss)
+            survives = losses <= self._max_loss
+            finished = yield from self._sift(batch[survives], losses[survives], fineness + 1)
+            if not finished:
                 return False
-            yield self._search.progress(_STAGE, self._done)
+            yield self._search.progress(STAGE, self._fraction_done)
         return True
+
+
+def _ends_of_lists(credits: Array, rows: Array, least_credits: Array) -> Array:
+    """For each given row of falling credits, the flat index after the last that is high enough.
+
+    One binary search serves all rows, on keys that rise through the whole table. Each row has a
+    range of 4 to itself, and a key is 1.5 minus the credit into that range. Credits lie between 0
+    and about 1, so their keys end at 1.5. The padding's is 3, and no search goes beyond 2.
+    """
+    rounding = 1e-9  # a credit that only just suffices must not be lost
+    keys = 4 * np.arange(len(credits))[:, None] + np.clip(1.5 - credits, 0, 3)
+    last_keys = 4 * rows + np.clip(1.5 - least_credits + rounding, 0, 2)
+    return np.searchsorted(keys.reshape(-1), last_keys, side="right")

@@ -10,26 +10,44 @@ from .greedy import repair
 from .swap_walk import SwapWalk
 from .weighted_walk import WeightedWalk
 
-_COVER_MOVES, _SWAP_MOVES = 50, 20
+_STAGE = "Local search"
+_MANY_SENSORS = 400  # from here on, the weighted walk takes the place of the swap walk
+
+_COVER_MOVES_PER_STEP = 50
 _QUICK_COVER_MOVES = 300
-_ROUNDS_PER_SAMPLE, _WEIGHTED_MOVES_PER_SAMPLE = 300, 6000
-_MANY_SENSORS = 400
-_LEAST_WORK, _WORK_PER_CELL, _WORK_PER_ENTRY = 1.5e-4, 3e-9, 1.5e-8
-# The sample's estimate of a loss can be this much too high.
-_SAMPLING_ERROR = 1.15
+
+# A walk on a sample of the rows draws a new sample after so many moves or rounds.
+_WEIGHTED_MOVES_PER_SAMPLE = 6000
+_SWAP_ROUNDS_PER_SAMPLE = 300
+# After each round of swaps, its best few choices are scored on all rows.
+_SWAP_MOVES_PER_ROUND = 20
+_OFFERS_PER_ROUND = 2
+_SAMPLING_ERROR = 1.15  # the sample's estimate of a loss can be this much too high
+_BIAS_KEPT_ON_SUCCESS = 0.9  # below 1, so that the weighted walk's next offer comes a little sooner
+
+# Rough seconds: for any move, for a cell of a dense array, and for an entry of a sparse one.
+_WORK_PER_MOVE = 1.5e-4
+_WORK_PER_CELL = 3e-9
+_WORK_PER_ENTRY = 1.5e-8
 
 
 class LocalSearch:
+    """Runs whichever walk suits the search, and offers the search what that finds.
+
+    Each call of `run` goes on where the last one stopped.
+    """
+
     def __init__(self, search: Search, seed: int = 0) -> None:
-        self._search, self._seed = search, seed
-        self._steps = self._forever()
-        self._step_work = _LEAST_WORK
+        self._search = search
+        self._seed = seed
+        self._steps = self._endless_steps()
+        self._last_step_work = _WORK_PER_MOVE
 
     def run(self, steps: int) -> Job[float]:
-        """Returns its work, which is about seconds, but the same in every run."""
+        """Take some steps. Returns their work: about seconds, but the same in every run."""
         work = 0.0
         for progress in islice(self._steps, steps):
-            work += self._step_work
+            work += self._last_step_work
             yield progress
             if self._search.out_of_time or self._search.proven:
                 break
@@ -37,77 +55,108 @@ class LocalSearch:
 
     def quick_cover(self) -> Job[None]:
         """A fixed number of moves towards a full cover. Only the last find gets exact rays."""
-        search, walk, found = self._search, self._cover_walk, self._search.best
+        search, walk = self._search, self._cover_walk
+        cheapest = search.best
         last_move = walk.moves + _QUICK_COVER_MOVES
         while walk.moves < last_move and not search.out_of_time:
-            cutoff = search.cutoff_for(found.cost)
-            if cutoff <= search.bound:
+            cutoff = search.cutoff_for(cheapest.cost)
+            if cutoff <= search.lower_bound:
                 break
-            cover = walk.walk(_COVER_MOVES, cutoff)
-            if cover is not None:
-                choice = search.scored(cover)
+            core_cover = walk.find_cover(_COVER_MOVES_PER_STEP, cutoff)
+            if core_cover is not None:
+                choice = search.scored(core_cover)
                 if choice.loss > 0:
-                    walk.learn(cover)
+                    walk.add_rows_missed_by(core_cover)
                 else:
-                    found = choice
-            yield search.progress("Local search")
-        if found is not search.best:
-            yield from repair(search, found.sensors, search.costs)
+                    cheapest = choice
+            yield search.progress(_STAGE)
+        if cheapest is not search.best:
+            yield from repair(search, cheapest.sensors, search.costs)
 
     @cached_property
     def _cover_walk(self) -> CoverWalk:
         return CoverWalk(self._search, self._seed)
 
-    def _forever(self) -> Job[None]:
-        search, seeds = self._search, count(self._seed)
-        while search.may_lose_area or not search.goal_met:
-            problem = search.problem
-            is_large = problem.sensor_count >= _MANY_SENSORS and problem.zones is None
-            yield from (self._weighted if problem.binary and is_large else self._swap)(next(seeds))
-        walk = self._cover_walk
-        while True:
-            self._step_work = _COVER_MOVES * (_LEAST_WORK + _WORK_PER_CELL * walk.cells_per_move)
-            cover = walk.walk(_COVER_MOVES, search.cutoff)
-            if cover is not None and (yield from search.offer(cover)).loss > 0:
-                walk.learn(cover)
-            yield search.progress("Local search")
+    @property
+    def _wants_cheaper_full_cover(self) -> bool:
+        return self._search.goal_met and not self._search.may_lose_area
 
-    def _weighted(self, seed: int) -> Job[None]:
-        """The walk fits its sample, so each layout that fails shows by how much more to ask."""
-        search, walk, bias = self._search, WeightedWalk(self._search, seed), 0.0
+    @property
+    def _loss_worth_offering(self) -> float:
+        search = self._search
+        return search.allowed_loss if search.goal_met else search.best.loss
+
+    def _endless_steps(self) -> Job[None]:
+        """A new sample now and then keeps a walk from fitting the quirks of one."""
+        problem = self._search.problem
+        seeds = count(self._seed)
+        while not self._wants_cheaper_full_cover:
+            has_many_sensors = problem.sensor_count >= _MANY_SENSORS
+            if problem.binary and has_many_sensors and problem.zones is None:
+                yield from self._weighted_steps(next(seeds))
+            else:
+                yield from self._swap_steps(next(seeds))
+        yield from self._cover_steps()
+
+    def _cover_steps(self) -> Job[None]:
+        search, walk = self._search, self._cover_walk
+        while True:
+            move_work = _WORK_PER_MOVE + _WORK_PER_CELL * walk.cells_per_move
+            self._last_step_work = _COVER_MOVES_PER_STEP * move_work
+            core_cover = walk.find_cover(_COVER_MOVES_PER_STEP, search.cutoff)
+            if core_cover is not None:
+                choice = yield from search.offer(core_cover)
+                if choice.loss > 0:
+                    walk.add_rows_missed_by(core_cover)
+            yield search.progress(_STAGE)
+
+    def _weighted_steps(self, seed: int) -> Job[None]:
+        """A weighted walk on one sample of the rows.
+
+        The walk fits its sample, so it underrates its loss. Each offer shows by how much, and the
+        next is only made once the sampled loss is lower by that bias.
+        """
+        search = self._search
+        walk = WeightedWalk(search, seed)
+        bias = 0.0
         for _ in range(_WEIGHTED_MOVES_PER_SAMPLE):
-            read = walk.entries_read
+            read_before = walk.entries_read
             walk.move()
-            self._step_work = _LEAST_WORK + _WORK_PER_ENTRY * (walk.entries_read - read)
-            if (loss := walk.loss) + bias <= (
-                search.slack if search.goal_met else search.best.loss
-            ):
-                before = search.best
-                missed = (yield from search.offer(walk.sensors)).loss - loss
-                bias = (
-                    0.9 * missed
-                    if search.best is not before
-                    else max(missed, bias) + search.area_tie
-                )
-            yield search.progress("Local search")
-            if search.goal_met and not search.may_lose_area:
+            entries_read = walk.entries_read - read_before
+            self._last_step_work = _WORK_PER_MOVE + _WORK_PER_ENTRY * entries_read
+
+            sampled_loss = walk.sampled_loss
+            if sampled_loss + bias <= self._loss_worth_offering:
+                best_before = search.best
+                choice = yield from search.offer(walk.sensors)
+                underrated_by = choice.loss - sampled_loss
+                if search.best is best_before:
+                    bias = max(underrated_by, bias) + search.loss_tolerance
+                else:
+                    bias = _BIAS_KEPT_ON_SUCCESS * underrated_by
+            yield search.progress(_STAGE)
+            if self._wants_cheaper_full_cover:
                 return
 
-    def _swap(self, seed: int) -> Job[None]:
-        """A new sample now and then keeps the walk from fitting the quirks of one."""
-        search, tried = self._search, set()
-        walk = SwapWalk(search, search.best.sensors, for_area=False, seed=seed)
-        self._step_work = _LEAST_WORK + _WORK_PER_CELL * walk.cells_per_move
-        for _ in range(_ROUNDS_PER_SAMPLE):
-            for _ in range(_SWAP_MOVES):
+    def _swap_steps(self, seed: int) -> Job[None]:
+        """A swap walk on one sample of the rows."""
+        search = self._search
+        zones = search.problem.zones
+        walk = SwapWalk(search, search.best.sensors, ignores_cost=False, seed=seed)
+        self._last_step_work = _WORK_PER_MOVE + _WORK_PER_CELL * walk.cells_per_move
+        offered = set()
+        for _ in range(_SWAP_ROUNDS_PER_SAMPLE):
+            for _ in range(_SWAP_MOVES_PER_ROUND):
                 walk.move()
-                yield search.progress("Local search")
-            wanted = search.slack if search.goal_met else search.best.loss
-            if search.problem.zones is not None:
-                wanted += search.problem.zones.allowances.sum() * (1 - 1 / _SAMPLING_ERROR)
-            for sensors in walk.best_seen(2, wanted * _SAMPLING_ERROR):
-                if sensors not in tried:
-                    tried.add(sensors)
+                yield search.progress(_STAGE)
+
+            max_loss = self._loss_worth_offering
+            if zones is not None:
+                # The sample errs on all that a zone loses, not only on its excess.
+                max_loss += zones.allowances.sum() * (1 - 1 / _SAMPLING_ERROR)
+            for sensors in walk.take_best_seen(_OFFERS_PER_ROUND, max_loss * _SAMPLING_ERROR):
+                if sensors not in offered:
+                    offered.add(sensors)
                     yield from search.offer(sensors)
-            if search.goal_met and not search.may_lose_area:
+            if self._wants_cheaper_full_cover:
                 return

@@ -8,63 +8,92 @@ import numpy as np
 
 from ...common.arrays import Array, padded
 from ...model.matrix import BLOCK
-from ..gains import area_credits, block_gains
+from ..devices.masking import zeroed_unless
+from ..gains import block_credits, block_gains
 from ..problem import Problem, Zones
 
 
 class Tally:
+    """What each row misses under a choice of sensors, and what each further sensor would gain.
+
+    A sensor's gain is the sum over the open rows of weight times min(level, missing).
+    """
+
     def __init__(self, problem: Problem, sensors: Iterable[int]) -> None:
         self._problem = problem
         self._weights = problem.weights.reshape(-1, BLOCK)
         # Negative where a row has more than it needs.
         self._missing = (problem.need - problem.totals(sensors)).reshape(-1, BLOCK)
-        self._losses = np.einsum("ij,ij->i", self._weights, self._missing > 0)
-        self._stale, self._gains = self._losses > 0, np.zeros(problem.sensor_count)
+        self._start_from(_open_areas(self._weights, self._missing))
 
     @property
     def loss(self) -> float:
-        return float(self._losses.sum())
+        return float(self._block_losses.sum())
 
-    def add(self, sensor: int, sign: int = 1) -> None:
-        blocks, levels = self._problem.column(sensor)
-        missing = self._missing[blocks]
-        (np.subtract if sign > 0 else np.add)(missing, levels, out=missing)
-        self._missing[blocks] = missing
-        self._stale[blocks] |= (self._losses[blocks] > 0) | (sign < 0)
-        self._losses[blocks] = np.einsum("ij,ij->i", self._weights[blocks], missing > 0)
+    def add(self, sensor: int) -> None:
+        self._change(sensor, is_removal=False)
 
-    def gain(self, sensor: int) -> float:
-        """The sum of area times min(level, missing), in double precision."""
+    def remove(self, sensor: int) -> None:
+        self._change(sensor, is_removal=True)
+
+    def exact_gain(self, sensor: int) -> float:
+        """One sensor's gain, in double precision."""
         blocks, levels = self._problem.column(sensor)
-        busy = self._losses[blocks] > 0
-        given = np.clip(self._missing[blocks[busy]], 0, levels[busy])
-        return float(np.einsum("ij,ij", given, self._weights[blocks[busy]]))
+        has_open_rows = self._block_losses[blocks] > 0
+        open_blocks = blocks[has_open_rows]
+        useful_levels = np.clip(self._missing[open_blocks], 0, levels[has_open_rows])
+        return float(np.einsum("ij,ij", useful_levels, self._weights[open_blocks]))
 
     def gains(self) -> Array:
-        """(sensors,) the same for every sensor, in single precision."""
+        """(sensors,) every sensor's gain, in single precision. Only stale blocks are read."""
         self._gains += self._gain_changes()
-        self._stale[:] = False
+        self._is_stale[:] = False
         return self._gains
 
     def credits(self) -> Array:
-        """(sensors,) upper bounds on the sum of area times the share of what is missing."""
-        return area_credits(self._problem, np.maximum(self._missing.reshape(-1), 0)).sum(axis=0)
+        """(sensors,) upper bounds on the sum of weight times min(level / missing, 1)."""
+        missing = np.maximum(self._missing.reshape(-1), 0)
+        return block_credits(self._problem, missing).sum(axis=0)
+
+    def _start_from(self, block_losses: Array) -> None:
+        self._block_losses = block_losses
+        self._gains = np.zeros(self._problem.sensor_count)
+        self._is_stale = block_losses > 0  # (blocks,) whose part in `_gains` is out of date
+
+    def _change(self, sensor: int, is_removal: bool) -> None:
+        blocks, levels = self._problem.column(sensor)
+        missing = self._missing[blocks]
+        if is_removal:
+            missing += levels
+        else:
+            missing -= levels
+        self._missing[blocks] = missing
+        self._record(blocks, _open_areas(self._weights[blocks], missing), is_removal)
+
+    def _record(self, blocks: Array, new_losses: Array, is_removal: bool) -> None:
+        """Note what a change has done to the blocks that its sensor reaches."""
+        if is_removal:
+            self._is_stale[blocks] = True
+        else:  # a block that was satisfied has no gains before or after
+            self._is_stale[blocks] |= self._block_losses[blocks] > 0
+        self._block_losses[blocks] = new_losses
 
     def _gain_changes(self) -> Array:
-        stale = np.flatnonzero(self._stale)
+        """(sensors,) by how much the gains in the stale blocks have changed. Renews the cache."""
+        stale = np.flatnonzero(self._is_stale)
         fresh = block_gains(self._problem, stale, self._missing[stale], self._weights[stale])
-        changes = (fresh - self._kept[stale]).sum(axis=0)
-        self._kept[stale] = fresh
+        changes = (fresh - self._cached_gains[stale]).sum(axis=0)
+        self._cached_gains[stale] = fresh
         return changes
 
     @cached_property
-    def _kept(self) -> Any:
+    def _cached_gains(self) -> Any:
         """(blocks, sensors) gains as they were last computed."""
-        return np.zeros((len(self._stale), len(self._gains)))
+        return np.zeros((len(self._is_stale), len(self._gains)))
 
 
 class ZonedTally(Tally):
-    """The rows of a zone that meets its goal weigh nothing."""
+    """A tally in which the rows of a zone that meets its goal weigh nothing."""
 
     def __init__(self, problem: Problem, zones: Zones, sensors: Iterable[int]) -> None:
         super().__init__(problem, sensors)
@@ -75,15 +104,23 @@ class ZonedTally(Tally):
     def loss(self) -> float:
         return self._excess
 
-    def add(self, sensor: int, sign: int = 1) -> None:
-        super().add(sensor, sign)
+    def _change(self, sensor: int, is_removal: bool) -> None:
+        super()._change(sensor, is_removal)
         self._reweigh()
 
     def _reweigh(self) -> None:
-        weights = self._problem.weights
-        excesses = self._zones.excesses(weights * (self._missing.reshape(-1) > 0))
-        failing = padded((excesses > 0)[self._zones.of_row], BLOCK)
-        weights = (weights * failing).reshape(-1, BLOCK)
-        self._stale |= (weights != self._weights).any(axis=1)
-        self._weights, self._excess = weights, float(excesses.sum())
-        self._losses = np.einsum("ij,ij->i", weights, self._missing > 0)
+        areas = self._problem.weights
+        is_open = self._missing.reshape(-1) > 0
+        excesses = self._zones.excesses(zeroed_unless(areas, is_open))
+        self._excess = float(excesses.sum())
+
+        is_in_failing_zone = padded((excesses > 0)[self._zones.of_row], BLOCK)
+        weights = zeroed_unless(areas, is_in_failing_zone).reshape(-1, BLOCK)
+        self._is_stale |= (weights != self._weights).any(axis=1)
+        self._weights = weights
+        self._block_losses = _open_areas(weights, self._missing)
+
+
+def _open_areas(weights: Array, missing: Array) -> Array:
+    """(m,) the weight of the open rows in each of m blocks."""
+    return np.einsum("ij,ij->i", weights, missing > 0)

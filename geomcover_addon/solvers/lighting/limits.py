@@ -10,82 +10,84 @@ from ...common.jobs import Job
 from ...model.question import Limit, Violation
 from ..search import Verifier
 
-_ROWS_PER_ROUND = 24
-_TOLERANCE = 1e-9
+_MOST_SAMPLES_PER_VIOLATION = 24  # each becomes a constraint
+_TOLERANCE = 1e-9  # a limit may be missed by this share
+_NEED_ROUNDING = 1e-6  # a need and a product of limits that agree within this share are equal
 
 
 @dataclass(frozen=True)
 class Group:
-    """A limit of 0 is off."""
+    """Samples that share limits, as those of one target do. A limit of 0 is off."""
 
     name: str
     samples: Array
     grid: Array  # those of them that an average and a uniformity go by
-    most: float
-    average: float
-    uniformity: float
+    most: float  # lux at any sample
+    average: float  # lux, at least
+    uniformity: float  # the least lux over the average, at least
 
 
 class Limits:
-    """Judges lamp levels with exact rays, and words each violation as linear constraints."""
+    """Judges lamp levels with exact rays, and words each violation as linear constraints.
+
+    A lamp's level runs from 0 for off to 1 for full output.
+    """
 
     def __init__(
         self, groups: list[Group], areas: Array, coverable: Array, verifier: Verifier
     ) -> None:
         self.groups = {group.name: group for group in groups}
-        self._areas, self._verifier = areas, verifier
-        # What no choice can light is left out of averages and minima, as it is out of the goal.
-        self._counted = {g.name: g.grid[coverable[g.grid]] for g in groups}
-        self._means: dict[str, Array] = {}
         self.held: Array = np.zeros(len(areas))  # what each sample must keep when lamps are dimmed
+        self._areas = areas
+        self._verifier = verifier
+        # What no choice can light is left out of averages and minima, as it is out of the goal.
+        self._counted = {group.name: group.grid[coverable[group.grid]] for group in groups}
+        # For each group that needs its average: (sensors,) what each lamp adds to that.
+        self._lamp_averages: dict[str, Array] = {}
 
-    def prepare(self, sensors: int, among: Iterable[int] | None = None) -> Job[None]:
-        """Each lamp's part in each average. The matrix errs high, which no proof can use here."""
-        groups = [g for g in self.groups.values() if g.average or g.uniformity]
-        owner, shares = np.full(len(self._areas), len(groups)), np.zeros(len(self._areas))
+    def prepare(self, sensor_count: int, among: Iterable[int] | None = None) -> Job[None]:
+        """Measure what each lamp adds to each average. `among` names the only lamps that matter.
+
+        That takes exact rays: the matrix errs high, which no proof can use here.
+        """
+        groups = [group for group in self.groups.values() if group.average or group.uniformity]
+        if not groups:
+            return
+        no_group = len(groups)  # a last bin, for the samples that count in no average
+        group_of = np.full(len(self._areas), no_group)
+        area_shares = np.zeros(len(self._areas))
         for index, group in enumerate(groups):
             counted = self._counted[group.name]
-            owner[counted], shares[counted] = (
-                index,
-                self._areas[counted] / self._areas[counted].sum(),
+            group_of[counted] = index
+            area_shares[counted] = self._areas[counted] / self._areas[counted].sum()
+
+        averages = np.zeros((sensor_count, no_group + 1))
+        for sensor in among or range(sensor_count):
+            samples, lux = yield from self._verifier.column(sensor)
+            averages[sensor] = np.bincount(
+                group_of[samples], weights=area_shares[samples] * lux, minlength=no_group + 1
             )
-        means = np.zeros((sensors, len(groups) + 1))
-        for sensor in (among or range(sensors)) if groups else ():
-            rows, levels = yield from self._verifier.column(sensor)
-            means[sensor] = np.bincount(owner[rows], shares[rows] * levels, len(groups) + 1)
-        self._means = {group.name: means[:, index] for index, group in enumerate(groups)}
+        self._lamp_averages = {group.name: averages[:, index] for index, group in enumerate(groups)}
 
     def totals(self, levels: Array) -> Job[Array]:
+        """(samples,) the true lux with the lamps at these (sensors,) levels."""
         return self._verifier.dimmed_totals(levels)
 
-    def hold_all(self, need: Array) -> bool:
+    def imply(self, need: Array) -> bool:
         """Whether the averages and uniformities alone give every sample its need."""
         implied = np.zeros(len(need))
         for group in self.groups.values():
-            implied[group.grid] = group.average * group.uniformity * (1 + 1e-6)
+            implied[group.grid] = group.average * group.uniformity * (1 + _NEED_ROUNDING)
         return bool((implied >= need).all())
 
     def violations(self, levels: Array) -> Job[list[Violation]]:
-        """What these (sensors,) levels from 0 to 1 break."""
-        totals = yield from self.totals(levels)
+        """The limits that these (sensors,) levels break."""
+        lux = yield from self.totals(levels)
         held = np.flatnonzero(self.held)
-        found = [_worst("", Limit.LEAST, held, totals[held] / self.held[held], 1.0, -1)]
-        for name, group in self.groups.items():
-            counted = self._counted[name]
-            if group.most:
-                found.append(
-                    _worst(name, Limit.MOST, group.samples, totals[group.samples], group.most, 1)
-                )
-            if name in self._means:
-                mean = float(self._means[name] @ levels)
-                if mean < group.average * (1 - _TOLERANCE):
-                    found.append(Violation(name, Limit.AVERAGE, counted[:0], mean, group.average))
-                if mean > 0:
-                    ratios = totals[counted] / mean
-                    found.append(
-                        _worst(name, Limit.UNIFORMITY, counted, ratios, group.uniformity, -1)
-                    )
-        return [violation for violation in found if violation is not None]
+        violations = _violations("", Limit.LEAST, held, lux[held] / self.held[held], limit=1.0)
+        for group in self.groups.values():
+            violations += self._violations_in(group, levels, lux)
+        return violations
 
     def constraints(self, violation: Violation) -> Job[tuple[Array, float]]:
         """(m, sensors) rows and a bound: every layout within the limits has rows @ levels >= it.
@@ -93,26 +95,51 @@ class Limits:
         Rows are scaled so that a shortfall of 0.01 is about 1% of the limit.
         """
         if violation.kind is Limit.AVERAGE:
-            return self._means[violation.group][None] / violation.limit, 1.0
-        rows = (yield from self._verifier.rows(violation.samples)).astype(float)
+            return self._lamp_averages[violation.group][None] / violation.limit, 1.0
+        lux = (yield from self._verifier.rows(violation.samples)).astype(float)
         if violation.kind is Limit.LEAST:
-            return rows / self.held[violation.samples, None], 1.0
+            return lux / self.held[violation.samples, None], 1.0
         if violation.kind is Limit.MOST:
-            return -rows / violation.limit, -1.0
-        means = self._means[violation.group]
-        typical = self.groups[violation.group].average or means.sum() / 2
-        return (rows / violation.limit - means) / typical, 0.0
+            return -lux / violation.limit, -1.0
+        # A uniformity is linear too: a sample's lux / the limit - the average >= 0.
+        lamp_averages = self._lamp_averages[violation.group]
+        typical_average = self.groups[violation.group].average or lamp_averages.sum() / 2
+        return (lux / violation.limit - lamp_averages) / typical_average, 0.0
+
+    def _violations_in(self, group: Group, levels: Array, lux: Array) -> list[Violation]:
+        name = group.name
+        violations = []
+        if group.most:
+            violations += _violations(
+                name, Limit.MOST, group.samples, lux[group.samples], group.most
+            )
+        if name not in self._lamp_averages:
+            return violations
+        counted = self._counted[name]
+        average = float(self._lamp_averages[name] @ levels)
+        if average < group.average * (1 - _TOLERANCE):
+            no_samples = counted[:0]
+            violations.append(
+                Violation(name, Limit.AVERAGE, no_samples, value=average, limit=group.average)
+            )
+        if average > 0:
+            ratios = lux[counted] / average
+            violations += _violations(name, Limit.UNIFORMITY, counted, ratios, group.uniformity)
+        return violations
 
 
-def _worst(
-    group: str, kind: Limit, samples: Array, values: Array, limit: float, sign: int
-) -> Violation | None:
-    """The worst sample of each stretch, so that one round mends many places."""
-    excess = sign * (values - limit)
-    wrong = np.flatnonzero(excess > _TOLERANCE * limit)
-    if not len(wrong):
-        return None
-    stretches = np.array_split(wrong, min(len(wrong), _ROWS_PER_ROUND))
-    worst = np.array([stretch[excess[stretch].argmax()] for stretch in stretches])
+def _violations(
+    group: str, kind: Limit, samples: Array, values: Array, limit: float
+) -> list[Violation]:
+    """One violation if any of the samples' values is beyond the limit, and else none.
+
+    It names the worst sample of each run of those, so that one round mends many places.
+    """
+    excess = values - limit if kind is Limit.MOST else limit - values
+    beyond = np.flatnonzero(excess > _TOLERANCE * limit)
+    if not len(beyond):
+        return []
+    runs = np.array_split(beyond, min(len(beyond), _MOST_SAMPLES_PER_VIOLATION))
+    worst = np.array([run[excess[run].argmax()] for run in runs])
     worst = worst[np.argsort(-excess[worst], kind="stable")]
-    return Violation(group, kind, samples[worst], float(values[worst[0]]), limit)
+    return [Violation(group, kind, samples[worst], value=float(values[worst[0]]), limit=limit)]

@@ -1,7 +1,8 @@
 """The optimal method under `limits`, and with dimming.
 
-Adding a lamp can now break a layout, so greedy and local search have nothing to offer. HiGHS
-proposes layouts, and each limit that one breaks becomes a constraint.
+Adding a lamp can break a layout here, so greedy and local search have nothing to offer. HiGHS
+proposes layouts, and each limit that one breaks becomes a constraint. Every layout within the
+limits keeps those constraints, so HiGHS's bound holds for all of them.
 """
 
 import time
@@ -17,16 +18,20 @@ from ...common.jobs import Job, now
 from ...common.notes import Code, Note
 from ...model.question import Limit, Violation
 from ...workers.child import ChildFailed
-from ..exact.highs import Highs, highs_process
+from ..exact.highs import PATIENCE, POLL_SECONDS, Highs, highs_process, is_one
 from ..exact.master import Master
 from ..search import Search
 from .limits import Limits
 
-_PATIENCE = 0.5
+_GRACE_SECONDS = 0.5  # past the deadline, in which HiGHS's last reply may still come
+_CONFLICT_SECONDS = 10.0  # at most, to find the closest layout once none can keep the limits
 # Dimmed levels end right on their constraints, so these are set a little beyond HiGHS's tolerance.
 _HEADROOM = 1e-5
-_POWER_GAP = 0.005
-_CONFLICT_SECONDS = 10.0
+_COST_TOLERANCE = 1e-7  # in cost units, by which lamps may cost more and still be as cheap
+# The power is least once no layout saves this share more: with the same lamps, and with others.
+_SAME_LAMPS_POWER_GAP = 1e-6
+_OTHER_LAMPS_POWER_GAP = 0.005
+_SAME_LAMPS_SECONDS = 1.0  # that dimming the same lamps gets, even when time has run out
 
 
 @dataclass(frozen=True)
@@ -36,6 +41,19 @@ class Layout:
     violations: tuple[Violation, ...] = ()
     proven: bool = False  # to be the cheapest, or with violations, that none is without
 
+    @staticmethod
+    def undimmed(chosen: Array, proven: bool = False) -> "Layout":
+        return Layout(chosen=chosen, levels=chosen.astype(float), proven=proven)
+
+
+@dataclass(frozen=True)
+class _Constraint:
+    """Tells one constraint from another, so that none is stated twice."""
+
+    group: str
+    kind: Limit
+    sample: int | None  # None for an average
+
 
 def within_limits(search: Search, limits: Limits, need: Array | None) -> Job[Layout]:
     """The cheapest layout that meets the goal and the limits, or else the closest to them.
@@ -43,23 +61,23 @@ def within_limits(search: Search, limits: Limits, need: Array | None) -> Job[Lay
     With `need`, which is per sample, lamps may be dimmed and every sample is held to it.
     """
     limits.held = np.zeros(len(limits.held)) if need is None else need
-    chosen = np.isin(np.arange(len(search.costs)), search.best.sensors)
-    plain = Layout(chosen, chosen * 1.0)
-    plain = replace(plain, violations=tuple((yield from limits.violations(plain.levels))))
-    best = None if plain.violations or not search.goal_met else plain
-    with _running(search, limits, need is not None) as program:
-        for violation in plain.violations:
+    start = Layout.undimmed(search.mask_of(search.best.sensors))
+    violations = yield from limits.violations(start.levels)
+    start = replace(start, violations=tuple(violations))
+    best = start if search.goal_met and not violations else None
+    with _running_program(search, limits, dimming=need is not None) as program:
+        for violation in violations:
             yield from program.forbid(violation)
         best, finished = yield from program.cheapest(best)
         if best is None and finished:
             search.deadline = min(search.deadline, now() + _CONFLICT_SECONDS)
             best = yield from program.closest()
-    return replace(best or plain, proven=finished)
+    return replace(best or start, proven=finished)
 
 
 def least_power(search: Search, limits: Limits, start: Layout, powers: Array) -> Job[Layout]:
     """The levels, and the choice at no more cost, that keep `limits.held` with the least power."""
-    with _running(search, limits, dimming=True) as program:
+    with _running_program(search, limits, dimming=True) as program:
         best, finished = yield from program.least_power(start, powers / powers.max())
     if not finished:
         text = "Time ran out while dimming, so other lamps may need less power."
@@ -68,7 +86,7 @@ def least_power(search: Search, limits: Limits, start: Layout, powers: Array) ->
 
 
 @contextmanager
-def _running(search: Search, limits: Limits, dimming: bool) -> Iterator["_Program"]:
+def _running_program(search: Search, limits: Limits, dimming: bool) -> Iterator["_Program"]:
     try:
         with highs_process() as highs:
             yield _Program(highs, search, limits, dimming)
@@ -80,131 +98,192 @@ def _running(search: Search, limits: Limits, dimming: bool) -> Iterator["_Progra
 
 
 class _Program:
-    """The columns are the master's, then the levels if lamps dim, then the worst violation."""
+    """The integer program of covering, with constraints for the limits beside its cuts.
+
+    The variables are the master's, then each lamp's level if lamps dim, and last a slack by which
+    all limits may be broken. The slack is held at 0, except in the search for the closest layout.
+    """
 
     def __init__(self, highs: Highs, search: Search, limits: Limits, dimming: bool) -> None:
-        self._highs, self._search, self._limits, self._dimming = highs, search, limits, dimming
-        self._master = master = Master(search, highs, by_area=search.may_lose_area and not dimming)
-        count, first = master.sensors, master.sensors + master.groups
-        self._levels = slice(first, first + count) if dimming else slice(0, count)
-        self._width = first + count * dimming + 1
+        self._highs = highs
+        self._search = search
+        self._limits = limits
+        self._dimming = dimming
+        self._master = Master(search, highs, may_lose_area=search.may_lose_area and not dimming)
+
+        lamp_count = self._master.sensor_count
+        self._slack_variable = self._master.variable_count
+        self._level_variables = slice(0, lamp_count)  # undimmed, a lamp's choice is its level
         if dimming:
-            highs.add_columns(search.question.fixed, np.ones(count))
-            highs.add_rows(np.hstack([np.eye(count), -np.eye(count)]), 0)
-        highs.add_columns(np.zeros(1), np.zeros(1))
-        master.minimise_cost()
-        self._stated: set[tuple[str, Limit, int]] = set()
+            # The master has no loss variables then, so the levels follow the choices directly.
+            self._level_variables = slice(lamp_count, 2 * lamp_count)
+            self._slack_variable += lamp_count
+            highs.add_columns(lower=search.question.fixed, upper=np.ones(lamp_count))
+            choice_minus_level = np.hstack([np.eye(lamp_count), -np.eye(lamp_count)])
+            highs.add_rows(choice_minus_level, lower=0)
+        highs.add_columns(lower=np.zeros(1), upper=np.zeros(1))
+        self._variable_count = self._slack_variable + 1
+        self._master.minimise_cost()
+
+        self._stated: set[_Constraint] = set()
         # One solve can give several layouts, and none knew what was stated against the others.
-        self._stated_at_solve = self._stated.copy()
+        self._stated_at_solve: set[_Constraint] = set()
 
     def cheapest(self, best: Layout | None) -> Job[tuple[Layout | None, bool]]:
-        search, unit = self._search, self._master.cost_unit
+        """The cheapest layout within the limits, if any, and whether the search got to its end.
+
+        `best` is the cheapest that is known already.
+        """
+        search = self._search
+        cost_unit = self._master.cost_unit
         # Holding every sample asks more than the goal, so its bound says nothing about the goal.
-        bounds_goal = not self._dimming or not search.may_lose_area
+        bound_holds_for_goal = not self._dimming or not search.may_lose_area
         while not search.out_of_time:
-            cutoff = (
-                np.inf if best is None else search.cutoff_for(float(search.costs @ best.chosen))
-            )
-            bound, solutions = yield from self._solve(cutoff / unit, "Meeting the limits")
-            if bounds_goal and np.isfinite(bound):
-                search.raise_bound(bound * unit)
+            cutoff = np.inf
+            if best is not None:
+                cutoff = search.cutoff_for(float(search.costs @ best.chosen)) / cost_unit
+            bound, solutions = yield from self._solve(cutoff, "Meeting the limits")
+            if bound_holds_for_goal and np.isfinite(bound):
+                search.raise_bound(bound * cost_unit)
             for values in solutions:
                 layout = yield from self._examined(values)
                 if layout is not None and not layout.violations:
                     best = layout
-            if bound >= cutoff / unit:
+            if bound >= cutoff:
                 return best, True
         return best, False
 
     def closest(self) -> Job[Layout | None]:
-        self._highs.set_bounds(self._width - 1, np.zeros(1), np.full(1, np.inf))
-        self._highs.set_objective(np.eye(self._width)[-1])
-        best, least = None, np.inf
+        """The layout that meets the goal, and whose worst violation of a limit is least."""
+        self._highs.set_bounds(self._slack_variable, np.zeros(1), np.full(1, np.inf))
+        only_slack = np.zeros(self._variable_count)
+        only_slack[self._slack_variable] = 1
+        self._highs.set_objective(only_slack)
+        best = None
+        least_severity = np.inf
         while not self._search.out_of_time:
-            _, solutions = yield from self._solve(np.inf, "Finding the conflict", np.inf)
-            stated = len(self._stated)
-            layout = (yield from self._examined(solutions[-1], False)) if solutions else None
-            if layout is not None:
-                worst = max((violation.severity for violation in layout.violations), default=0)
-                best, least = (layout, worst) if worst < least else (best, least)
-            if not solutions or (layout is not None and stated == len(self._stated)):
+            _, solutions = yield from self._solve(np.inf, "Finding the conflict", patience=np.inf)
+            if not solutions:
+                break
+            stated_before = len(self._stated)
+            layout = yield from self._examined(solutions[-1], may_break_limits=True)
+            if layout is None:
+                continue
+            severity = max((violation.severity for violation in layout.violations), default=0)
+            if severity < least_severity:
+                best = layout
+                least_severity = severity
+            if len(self._stated) == stated_before:  # HiGHS knew all that it breaks
                 break
         return best
 
-    def least_power(self, best: Layout, powers: Array) -> Job[tuple[Layout, bool]]:
-        search, highs, count = self._search, self._highs, len(powers)
-        highs.set_objective(np.concatenate([np.zeros(count), powers, [0]]))
-        unit = self._master.cost_unit
-        highs.add_rows(search.costs[None] / unit, -np.inf, search.costs @ best.chosen / unit + 1e-7)
+    def least_power(self, start: Layout, powers: Array) -> Job[tuple[Layout, bool]]:
+        """The layout with the least power at no more cost, and whether that is proven."""
+        search, highs = self._search, self._highs
+        lamp_count = len(powers)
+        objective = np.zeros(self._variable_count)
+        objective[self._level_variables] = powers
+        highs.set_objective(objective)
+        cost_unit = self._master.cost_unit
+        budget = search.costs @ start.chosen / cost_unit + _COST_TOLERANCE
+        highs.add_rows(search.costs[None] / cost_unit, -np.inf, budget)
+
         # First the chosen lamps alone, which is quick and always gets its turn.
-        for box, grace in (((best.chosen,) * 2, 1.0), ((search.question.fixed, np.ones(count)), 0)):
-            highs.set_bounds(0, *box)
-            search.deadline = max(search.deadline, now() + grace)
-            while True:
-                cutoff = float(powers @ best.levels) * (1 - (1e-6 if grace else _POWER_GAP))
-                bound, solutions = yield from self._solve(cutoff, "Dimming")
-                for values in solutions[-1:]:
-                    layout = yield from self._examined(values)
-                    best = layout if layout is not None and not layout.violations else best
-                if bound >= cutoff or search.out_of_time:
-                    break
-        return best, bound >= cutoff
+        highs.set_bounds(0, lower=start.chosen, upper=start.chosen)
+        search.deadline = max(search.deadline, now() + _SAME_LAMPS_SECONDS)
+        best, _ = yield from self._lower_power(start, powers, _SAME_LAMPS_POWER_GAP)
+
+        highs.set_bounds(0, lower=search.question.fixed, upper=np.ones(lamp_count))
+        search.deadline = max(search.deadline, now())
+        return (yield from self._lower_power(best, powers, _OTHER_LAMPS_POWER_GAP))
 
     def forbid(self, violation: Violation) -> Job[bool]:
-        """Returns whether that tells HiGHS anything that its last solve did not know."""
-        keys = [
-            (violation.group, violation.kind, sample)
-            for sample in violation.samples.tolist() or [-1]
-        ]
-        fresh = np.array([key not in self._stated for key in keys])
-        self._stated.update(keys)
-        rows, bound = yield from self._limits.constraints(violation)
-        rows = rows[fresh]
-        dense = np.zeros((len(rows), self._width))
-        dense[:, self._levels], dense[:, -1] = rows, violation.kind is not Limit.LEAST
-        lower = np.minimum(bound + _HEADROOM * self._dimming, np.maximum(rows, 0).sum(axis=1))
-        self._highs.add_rows(dense, np.maximum(lower, bound))
-        return not self._stated_at_solve.issuperset(keys)
+        """State the constraints that a violation breaks.
 
-    def _examined(self, values: Array, strict: bool = True) -> Job[Layout | None]:
-        """The layout, or None if it misses the goal. All that it breaks is forbidden."""
-        search, master = self._search, self._master
-        chosen = values[: master.sensors] > 0.5
-        values[: master.sensors] = chosen
-        levels = np.clip(values[self._levels], 0, 1) * chosen
-        short = False
+        Returns whether that tells HiGHS anything that its last solve did not know.
+        """
+        samples = violation.samples.tolist() or [None]
+        constraints = [_Constraint(violation.group, violation.kind, sample) for sample in samples]
+        is_new = np.array([constraint not in self._stated for constraint in constraints])
+        self._stated.update(constraints)
+        coefficients, bound = yield from self._limits.constraints(violation)
+        coefficients = coefficients[is_new]
+
+        rows = np.zeros((len(coefficients), self._variable_count))
+        rows[:, self._level_variables] = coefficients
+        if violation.kind is not Limit.LEAST:  # a sample's own need never gives way
+            rows[:, self._slack_variable] = 1
+        lower: Array | float = bound
+        if self._dimming:
+            # The headroom must not ask for more than any levels can give.
+            most_possible = np.maximum(coefficients, 0).sum(axis=1)
+            lower = np.clip(most_possible, bound, bound + _HEADROOM)
+        self._highs.add_rows(rows, lower)
+        return not self._stated_at_solve.issuperset(constraints)
+
+    def _lower_power(self, best: Layout, powers: Array, gap: float) -> Job[tuple[Layout, bool]]:
+        """Improve on `best` until no layout saves a share `gap`. Also says whether it got there."""
+        while True:
+            cutoff = float(powers @ best.levels) * (1 - gap)
+            bound, solutions = yield from self._solve(cutoff, "Dimming")
+            if solutions:
+                layout = yield from self._examined(solutions[-1])
+                if layout is not None and not layout.violations:
+                    best = layout
+            if bound >= cutoff or self._search.out_of_time:
+                return best, bound >= cutoff
+
+    def _examined(self, values: Array, may_break_limits: bool = False) -> Job[Layout | None]:
+        """The layout in a solution, or None if it misses the goal. What it breaks is forbidden."""
+        lamps = slice(self._master.sensor_count)
+        chosen = is_one(values[lamps])
+        values[lamps] = chosen
+        levels = np.where(chosen, np.clip(values[self._level_variables], 0, 1), 0)
+        misses_goal = False
         if not self._dimming:
-            choice = search.scored(np.flatnonzero(chosen))
-            short = (
-                choice.loss > search.slack
-                or (yield from search.checked(choice)).loss > search.slack
-            )
-            if short:
-                master.cut(values[: master.sensors + master.groups])
-                master.exclude(choice.sensors)
+            misses_goal = yield from self._cut_off_if_short(chosen, values)
+
         violations = yield from self._limits.violations(levels)
-        news = False
+        taught_anything = False
         for violation in violations:
-            news |= yield from self.forbid(violation)
-        if violations and not news and strict:
-            # It got through on HiGHS's tolerance alone.
-            self._highs.add_rows(np.where(chosen, -1, 1)[None], 1 - chosen.sum())
-        short |= any(violation.kind is Limit.LEAST for violation in violations)
-        return None if short else Layout(chosen, levels, tuple(violations))
+            taught_anything |= yield from self.forbid(violation)
+        if violations and not taught_anything and not may_break_limits:
+            # It got through on HiGHS's tolerance alone. So demand that at least one lamp differs.
+            self._highs.add_rows(np.where(chosen, -1, 1)[None], lower=1 - chosen.sum())
+        if misses_goal or any(violation.kind is Limit.LEAST for violation in violations):
+            return None
+        return Layout(chosen=chosen, levels=levels, violations=tuple(violations))
+
+    def _cut_off_if_short(self, chosen: Array, values: Array) -> Job[bool]:
+        """Whether these lamps miss the goal at full level. If so, the master rules them out."""
+        search, master = self._search, self._master
+        choice = search.scored(np.flatnonzero(chosen))
+        if choice.loss <= search.allowed_loss:
+            choice = yield from search.verified(choice)
+        if choice.loss <= search.allowed_loss:
+            return False
+        master.add_cuts(values[: master.variable_count])
+        master.exclude(choice.sensors)
+        return True
 
     def _solve(
-        self, cutoff: float, stage: str, patience: float = _PATIENCE
+        self, cutoff: float, stage: str, patience: float = PATIENCE
     ) -> Job[tuple[float, list[Array]]]:
-        search, bound, solutions = self._search, -np.inf, dict[bytes, Array]()
+        """Run HiGHS once. Returns its bound, and its last solution for each choice of lamps."""
+        search = self._search
+        bound = -np.inf
+        solutions: dict[bytes, Array] = {}
         self._stated_at_solve = self._stated.copy()
-        self._highs.start(True, cutoff, search.deadline - now(), patience)
-        while now() < search.deadline + _PATIENCE:
+        seconds = search.deadline - now()
+        self._highs.start(integer=True, cutoff=cutoff, seconds=seconds, patience=patience)
+        while now() < search.deadline + _GRACE_SECONDS:
             while reply := self._highs.next_reply():
                 bound = max(bound, reply.bound)
                 if reply.values is not None:
-                    solutions[(reply.values[: self._master.sensors] > 0.5).tobytes()] = reply.values
+                    chosen = is_one(reply.values[: self._master.sensor_count])
+                    solutions[chosen.tobytes()] = reply.values
                 if reply.done:
                     return bound, list(solutions.values())
-            time.sleep(0.001)
+            time.sleep(POLL_SECONDS)
             yield replace(search.progress(stage), detail="")
         return bound, list(solutions.values())
