@@ -1,6 +1,6 @@
 """The cases that are hard to prove, with the default time limit. Their inputs never change.
 
-The fourth is the benchmark `site`.
+A fourth such case is the benchmark `site`.
 """
 
 from pathlib import Path
@@ -24,9 +24,14 @@ def row(case: str, solution: api.Solution) -> dict[str, object]:
 
 
 def main() -> None:
-    rows = [row("ruins", api.plan(tag(open_sample("ruins"), goal=99)).solution)]
+    ruins = tag(open_sample("ruins"), goal=99)
+    rows = [row("ruins", api.plan(ruins).solution)]
+
     bpy.ops.wm.open_mainfile(filepath=str(_WHOLE_PANELS))
-    rows.append(row("whole panels", api.plan(tag(bpy.context.scene, samples=900_000)).solution))
+    car = tag(bpy.context.scene, samples=900_000)
+    rows.append(row("whole panels", api.plan(car).solution))
+
     if DATA.is_dir():
-        rows.append(row("AC_10", api.solve(read_instance("AC_10_cover.txt")[0], 1)))
+        levels, _ = read_instance("AC_10_cover.txt")
+        rows.append(row("AC_10", api.solve(levels, 1)))
     print_table("Hard proofs", rows)

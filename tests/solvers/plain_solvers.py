@@ -44,9 +44,11 @@ def whole_program(levels, required, time_limit=np.inf):
 
 
 def announced_whole_program(started, levels, required):
+    """Run `whole_program` in a child process, and set the event `started` just before."""
     started.set()
     whole_program(levels, required)
 
 
 def fewest(levels, required):
+    """The least number of sensors that satisfy every coverable row."""
     return round(whole_program(levels, required).getInfo().objective_function_value)

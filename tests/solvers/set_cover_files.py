@@ -11,25 +11,33 @@ from tests.shared import DATA
 
 
 def published(folder):
+    """The optimum of each instance in a folder, by file name."""
     with (DATA / folder / "optima.csv").open() as file:
         return {name: int(value) for name, value, *_ in list(csv.reader(file))[1:]}
 
 
 def read_instance(name):
-    """Levels and costs."""
+    """(rows, columns) levels and (columns,) costs. A file's name tells its format."""
     numbers = iter(map(int, (DATA / "setcover" / name).read_text().split()))
 
     def take(count):
         return np.array([next(numbers) for _ in range(count)], int)
 
-    rows, columns = take(2)[:: -1 if name.startswith("stn") else 1]
+    if name.startswith("stn"):
+        columns, rows = take(2)
+    else:
+        rows, columns = take(2)
     costs = take(columns) if name.startswith("scp") else np.ones(columns)
     levels = np.zeros((rows, columns), bool)
     for row in levels:
         if name.startswith("AC"):
-            row[take(take(2)[1])] = True
-        else:
-            row[take(3 if name.startswith("stn") else take(1)[0]) - 1] = True
+            _, count = take(2)
+            row[take(count)] = True
+        elif name.startswith("stn"):  # Steiner triples, whose columns count from 1
+            row[take(3) - 1] = True
+        else:  # the OR-Library's, whose columns count from 1 too
+            (count,) = take(1)
+            row[take(count) - 1] = True
     return levels, costs
 
 
