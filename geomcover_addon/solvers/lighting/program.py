@@ -18,6 +18,7 @@ from ...common.jobs import Job, now
 from ...common.notes import Code, Note
 from ...model.question import Limit, Violation
 from ...workers.child import ChildFailed
+from ..devices.masking import zeroed_unless
 from ..exact.highs import PATIENCE, POLL_SECONDS, Highs, highs_process, is_one
 from ..exact.master import Master
 from ..search import Search
@@ -238,7 +239,7 @@ class _Program:
         lamps = slice(self._master.sensor_count)
         chosen = is_one(values[lamps])
         values[lamps] = chosen
-        levels = np.where(chosen, np.clip(values[self._level_variables], 0, 1), 0)
+        levels = zeroed_unless(np.clip(values[self._level_variables], 0, 1), chosen)
         misses_goal = False
         if not self._dimming:
             misses_goal = yield from self._cut_off_if_short(chosen, values)
