@@ -7,54 +7,64 @@ import numpy as np
 from ..common.arrays import Array, lengths
 from .raster import signed_areas, texels_inside
 
-_UV_SLACK = 1e-4
+_UV_SLACK = 1e-4  # how far a UV may lie outside the unit square
 # The share of texels that may be hit twice: exporters round the UVs along seams.
 _OVERLAP_SLACK = 1e-3
 # Texels. Walls stand at round positions, and a row of samples must not lie right in one.
 _OFF_ROUND = (0.0137, 0.0211)
-_PROBE_SIDES = (64, 512)
+# Texels along a side of the grid that probes for overlap. More find smaller ones, and take longer.
+_LEAST_PROBE_SIDE = 64
+_MOST_PROBE_SIDE = 512
 
 
 @dataclass(frozen=True)
 class Charts:
-    flat: Array  # (t, 3, 2) from zero up to the extents
-    extents: Array  # (t, 2)
+    """Triangles laid out flat, each within a rectangle that the grid of samples will fill."""
 
-    def in_texels(self, chosen: Array, texel: float) -> Array:
-        """Whole texels fill the extents, so a rectangle's samples all stand for the same area."""
+    flat: Array  # (t, 3, 2) corners, from zero up to the extents
+    extents: Array  # (t, 2) the size of each one's rectangle
+
+    def in_texels(self, chosen: Array, texel_size: float) -> Array:
+        """(m, 3, 2) the corners of the chosen triangles, on a grid of about that texel size.
+
+        Whole texels fill the extents, so a rectangle's samples all stand for the same area.
+        """
         extents = self.extents[chosen]
-        counts = np.maximum(np.round(extents / texel), 1)
-        return self.flat[chosen] * (counts / extents)[:, None] + _OFF_ROUND
+        texel_counts = np.maximum(np.round(extents / texel_size), 1)
+        return self.flat[chosen] * (texel_counts / extents)[:, None] + _OFF_ROUND
 
 
-def is_one_to_one(uvs: Array, areas: Array, texels: float) -> bool:
+def is_one_to_one(uvs: Array, areas: Array, texel_count: float) -> bool:
     """Whether (t, 3, 2) UVs stay in the unit square, give the surface room and never overlap.
 
-    Overlap is probed on a grid of about `texels` cells.
+    `areas` are the triangles' true ones. Overlap is probed on a grid of about `texel_count` texels.
     """
     if not np.isfinite(uvs).all() or uvs.min() < -_UV_SLACK or uvs.max() > 1 + _UV_SLACK:
         return False
     uv_areas = np.abs(signed_areas(uvs))
-    if areas[uv_areas == 0].sum() > _OVERLAP_SLACK * areas.sum():
+    collapsed_area = areas[uv_areas == 0].sum()
+    if collapsed_area > _OVERLAP_SLACK * areas.sum():
         return False
     low = uvs.min(axis=(0, 1))
     extent = uvs.max(axis=(0, 1)) - low
     if uv_areas.sum() > extent.prod() * (1 + _OVERLAP_SLACK):
-        return False
-    side = int(np.clip(np.sqrt(texels), *_PROBE_SIDES))
-    _, column, row = texels_inside((uvs - low) / extent * side)
-    hits = np.bincount(row * (side + 1) + column)
-    return len(row) > 0 and (hits > 1).sum() <= _OVERLAP_SLACK * len(row)
+        return False  # they cannot all fit in their bounding box
+    side = int(np.clip(np.sqrt(texel_count), _LEAST_PROBE_SIDE, _MOST_PROBE_SIDE))
+    texels = texels_inside((uvs - low) / extent * side)
+    hits = np.bincount(texels.row * (side + 1) + texels.column)
+    return len(texels) > 0 and (hits > 1).sum() <= _OVERLAP_SLACK * len(texels)
 
 
 def uv_charts(uvs: Array, corners: Array) -> Charts:
     """The UV map, as on an image of the shape that makes its texels square on average."""
-    flat, edges = uvs[:, 1:] - uvs[:, :1], corners[:, 1:].astype(np.float64) - corners[:, :1]
+    uv_edges = uvs[:, 1:] - uvs[:, :1]  # (t, 2, 2) from the first corner to the other two
+    edges = corners[:, 1:].astype(np.float64) - corners[:, :1]  # (t, 2, 3)
     # Each is the surface's slope along U or V, times the triangle's area in the map.
-    along_u = edges[:, 0] * flat[:, 1, 1:] - edges[:, 1] * flat[:, 0, 1:]
-    along_v = edges[:, 1] * flat[:, 0, :1] - edges[:, 0] * flat[:, 1, :1]
-    uvs = (uvs - uvs.min(axis=(0, 1))) * (lengths(along_u).sum() / lengths(along_v).sum(), 1)
-    return Charts(uvs, np.broadcast_to(uvs.max(axis=(0, 1)), (len(uvs), 2)))
+    along_u = edges[:, 0] * uv_edges[:, 1, 1:] - edges[:, 1] * uv_edges[:, 0, 1:]
+    along_v = edges[:, 1] * uv_edges[:, 0, :1] - edges[:, 0] * uv_edges[:, 1, :1]
+    aspect = lengths(along_u).sum() / lengths(along_v).sum()
+    flat = (uvs - uvs.min(axis=(0, 1))) * (aspect, 1)
+    return Charts(flat, extents=np.broadcast_to(flat.max(axis=(0, 1)), (len(flat), 2)))
 
 
 def private_charts(corners: Array, normals: Array) -> Charts:
@@ -63,7 +73,9 @@ def private_charts(corners: Array, normals: Array) -> Charts:
     Each triangle is a chart of its own, so none overlaps another and none needs packing.
     Neighbours still share one grid, which keeps the samples regular across their edges.
     """
-    across = (np.abs(normals).argmax(axis=1)[:, None] + [1, 2]) % 3
+    nearest_axis = np.abs(normals).argmax(axis=1)
+    other_axes = (nearest_axis[:, None] + [1, 2]) % 3  # (t, 2)
     low = corners.min(axis=(0, 1))
-    flat = np.take_along_axis(corners - low, across[:, None, :], axis=2)
-    return Charts(flat, (corners.max(axis=(0, 1)) - low)[across])
+    size = corners.max(axis=(0, 1)) - low
+    flat = np.take_along_axis(corners - low, other_axes[:, None, :], axis=2)
+    return Charts(flat, extents=size[other_axes])

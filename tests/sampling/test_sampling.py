@@ -29,8 +29,8 @@ def test_every_texel_of_a_triangulated_square_is_hit_once():
     grid = np.stack([x, y], axis=-1)
     a, b, c, d = grid[:-1, :-1], grid[:-1, 1:], grid[1:, 1:], grid[1:, :-1]
     flat = np.concatenate([np.stack(t, axis=2).reshape(-1, 3, 2) for t in ((a, b, c), (a, d, c))])
-    _, column, row = texels_inside(flat)
-    assert sorted(row * 20 + column) == list(range(400))
+    texels = texels_inside(flat)
+    assert sorted(texels.row * 20 + texels.column) == list(range(400))
 
 
 def test_a_one_to_one_uv_map_is_the_domain(scene):
