@@ -13,9 +13,10 @@ from pathlib import Path
 from typing import Any
 
 from ..common.files import scratch_folder
-from .parent import LENGTH_BYTES, REPLIES
+from .parent import LENGTH_BYTES, REPLIES_FILE
 
-_ENTRY = Path(__file__).with_name("entry.py")
+_ENTRY_SCRIPT = Path(__file__).with_name("entry.py")
+_LOG_FILE = "log"  # all that the child prints
 
 
 class ChildFailed(Exception):
@@ -26,20 +27,22 @@ class Child(ExitStack):
     """Runs `serve(parent)` of one of the package's modules. Closing it kills it and tidies up."""
 
     def __init__(self, module: str, needs_bpy: bool = False) -> None:
+        """`module` is a dotted name within the package. With `needs_bpy` it may import bpy."""
         super().__init__()
-        self._unread = bytearray()
+        self._unread = bytearray()  # the start of a reply that is still being written
         try:
             self.folder = self.enter_context(scratch_folder())
-            self._replies = self.enter_context((self.folder / REPLIES).open("w+b", buffering=0))
-            log = self.enter_context((self.folder / "log").open("wb"))
-            command, environment = _blender() if needs_bpy else _python()
+            replies_path = self.folder / REPLIES_FILE
+            self._replies = self.enter_context(replies_path.open("w+b", buffering=0))
+            log = self.enter_context((self.folder / _LOG_FILE).open("wb"))
+            command, environment = _blender_command() if needs_bpy else _python_command()
             package = str(__package__).rpartition(".")[0]
             self._process = subprocess.Popen(
-                [*command, _ENTRY, "--", package, module, self.folder, str(os.getpid())],
+                [*command, _ENTRY_SCRIPT, "--", package, module, self.folder, str(os.getpid())],
                 stdin=subprocess.PIPE,
                 stdout=log,
                 stderr=log,
-                env=environment | _own_variables(self.folder),
+                env=environment | _child_variables(self.folder),
                 creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             )
         except OSError as error:
@@ -52,7 +55,7 @@ class Child(ExitStack):
         return self._process.poll() is None
 
     def send(self, message: object) -> None:
-        """A large message waits until the child reads it."""
+        """Hands a message to the child. If it is large, this waits until the child reads it."""
         assert self._process.stdin is not None
         try:
             pickle.dump(message, self._process.stdin, protocol=5)
@@ -61,8 +64,12 @@ class Child(ExitStack):
             raise self._failure() from error
 
     def replies(self) -> list[Any]:
-        """What has come in since the last call. It never waits."""
-        was_running, replies = self.is_running, []
+        """The replies that have come in since the last call. It never waits.
+
+        Once the child has ended and all its replies are read, it raises `ChildFailed`.
+        """
+        was_running = self.is_running  # asked first, so that no last reply is missed
+        replies = []
         self._unread += self._replies.read()
         while len(self._unread) >= LENGTH_BYTES:
             end = LENGTH_BYTES + int.from_bytes(self._unread[:LENGTH_BYTES])
@@ -70,19 +77,19 @@ class Child(ExitStack):
                 break
             replies.append(pickle.loads(self._unread[LENGTH_BYTES:end]))
             del self._unread[:end]
-        if not (replies or was_running):
+        if not replies and not was_running:
             raise self._failure()
         return replies
 
     def discard_replies(self) -> None:
-        """Frees the disk space of those that were read. The child must not be writing one."""
+        """Frees the disk space of the replies so far. The child must not be writing one."""
         self._replies.seek(0)
         self._replies.truncate()
 
     def _failure(self) -> ChildFailed:
         status = self._process.wait()
-        said = (self.folder / "log").read_text(errors="replace").strip().splitlines()
-        return ChildFailed(said[-1] if said else f"exit status {status}")
+        lines = (self.folder / _LOG_FILE).read_text(errors="replace").strip().splitlines()
+        return ChildFailed(lines[-1] if lines else f"exit status {status}")
 
     def _kill(self) -> None:
         self._process.kill()
@@ -92,36 +99,49 @@ class Child(ExitStack):
             self._process.stdin.close()
 
 
-def _python() -> tuple[list[str], dict[str, str]]:
-    """The command that runs a script, and its environment."""
+def _python_command() -> tuple[list[str], dict[str, str]]:
+    """The command that runs a script in plain Python, and its environment.
+
+    `-P` keeps the script's own folder out of `sys.path`.
+    """
     if sys.platform == "win32" and sys.prefix != sys.base_prefix:
         # A venv's python.exe is only a launcher, and killing it would leave the real one running.
         # The variable tells the real one which venv it serves, as the launcher would.
-        real = getattr(sys, "_base_executable", sys.executable)
-        return [real, "-P"], os.environ | {"__PYVENV_LAUNCHER__": sys.executable}
+        real_python = getattr(sys, "_base_executable", sys.executable)
+        return [real_python, "-P"], os.environ | {"__PYVENV_LAUNCHER__": sys.executable}
     return [sys.executable, "-P"], dict(os.environ)
 
 
-def _blender() -> tuple[list[str], dict[str, str]]:
-    """The same, for a script that imports bpy."""
+def _blender_command() -> tuple[list[str], dict[str, str]]:
+    """The command that runs a script which imports bpy, and its environment."""
     bpy = sys.modules.get("bpy")
-    if not (bpy and bpy.app.binary_path):
-        return _python()
+    if bpy is None or not bpy.app.binary_path:
+        return _python_command()  # bpy is a module here, and there is no Blender to start
     command = [bpy.app.binary_path, "--background", "--factory-startup"]
     if "--gpu-backend" in sys.argv[:-1]:
-        command += ["--gpu-backend", sys.argv[sys.argv.index("--gpu-backend") + 1]]
+        backend = sys.argv[sys.argv.index("--gpu-backend") + 1]
+        command += ["--gpu-backend", backend]
     # It has to heed PYTHONPATH, but not what is set for some other Python.
-    inherited = {k: v for k, v in os.environ.items() if not k.startswith("PYTHON")}
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")}
     return [*command, "--python-use-system-env", "--python"], inherited | {"PYTHONNOUSERSITE": "1"}
 
 
-def _own_variables(folder: Path) -> dict[str, str]:
-    # Importing bpy adds a folder with its Python half, which would shadow the real module.
-    inner = (bpy := sys.modules.get("bpy")) and Path(bpy.utils.__file__).parents[2]
+def _child_variables(folder: Path) -> dict[str, str]:
+    """The environment variables that every child gets. `folder` is its scratch folder."""
     return {
-        "PYTHONPATH": os.pathsep.join(path for path in sys.path if Path(path) != inner),
+        "PYTHONPATH": os.pathsep.join(_import_paths()),
         # The threads of BLAS take long to start, and then spin on cores that others need.
         "OPENBLAS_NUM_THREADS": "1",
         # A killed child cannot remove its temporary files, so they go where the parent does.
         **dict.fromkeys(("TMPDIR", "TMP", "TEMP"), str(folder)),
     }
+
+
+def _import_paths() -> list[str]:
+    """This process's `sys.path`, as a child can use it."""
+    bpy = sys.modules.get("bpy")
+    if bpy is None:
+        return sys.path
+    # Importing bpy adds a folder with its Python half, which would shadow the real module.
+    python_half = Path(bpy.utils.__file__).parents[2]
+    return [path for path in sys.path if Path(path) != python_half]

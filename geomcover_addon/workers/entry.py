@@ -10,16 +10,18 @@ from pathlib import Path
 
 
 def serve(package: str, module: str, folder: str, parent_pid: str) -> None:
+    """Makes the package importable, and runs `serve(parent)` of that module in it."""
     # As an extension the package has a name that only Blender can find, and pickles use that name.
     parts = package.split(".")
     for depth in range(1, len(parts)):
-        sys.modules[".".join(parts[:depth])] = types.ModuleType(".".join(parts[:depth]))
+        outer_package = ".".join(parts[:depth])
+        sys.modules[outer_package] = types.ModuleType(outer_package)
     root = Path(__file__).parents[1] / "__init__.py"
     spec = importlib.util.spec_from_file_location(package, root)
     assert spec is not None
     sys.modules[package] = importlib.util.module_from_spec(spec)
-    link = importlib.import_module(f"{package}.workers.parent")
-    parent = link.Parent(Path(folder), int(parent_pid))
+    parent_module = importlib.import_module(f"{package}.workers.parent")
+    parent = parent_module.Parent(Path(folder), int(parent_pid))
     importlib.import_module(f"{package}.{module}").serve(parent)
 
 

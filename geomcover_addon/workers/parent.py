@@ -9,17 +9,20 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NoReturn
 
-REPLIES = "replies"  # the file's name
+REPLIES_FILE = "replies"
 LENGTH_BYTES = 8  # before each reply, so that the parent can tell one that is still being written
 
 
 class Parent:
+    """The child's end of the link: it reads messages, writes replies, and ends with its parent."""
+
     def __init__(self, folder: Path, pid: int) -> None:
-        self._folder, self._is_alive = folder, _watching(pid)
-        self._replies = (folder / REPLIES).open("ab")
+        self._folder = folder
+        self._is_alive = _liveness_test(pid)
+        self._replies = (folder / REPLIES_FILE).open("ab")
 
     def messages(self) -> Iterator[Any]:
-        """Waits for each. The process ends here if the parent has."""
+        """The parent's messages, as they come. This process ends here if the parent has ended."""
         with suppress(EOFError, pickle.UnpicklingError):
             while True:
                 self.exit_if_gone()
@@ -37,14 +40,14 @@ class Parent:
             self._exit()
 
     def _exit(self) -> NoReturn:
-        """A parent that was killed has not tidied up."""
+        """Ends this process and removes its folder, which a parent that was killed has left."""
         self._replies.close()
         shutil.rmtree(self._folder, ignore_errors=True)
         os._exit(1)
 
 
-def _watching(pid: int) -> Callable[[], bool]:
-    """A test of whether that process, the parent, still runs."""
+def _liveness_test(pid: int) -> Callable[[], bool]:
+    """A function that tells whether the parent, which has this process ID, still runs."""
     try:
         import _winapi
     except ImportError:
