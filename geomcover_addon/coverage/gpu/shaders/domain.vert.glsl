@@ -2,6 +2,6 @@
 
 void main()
 {
-  HAND_ON /* the values of the view or the sensor, as `programs` defines it */
+  HAND_ON /* the values of the view or the sensor, as programs.py defines it */
   gl_Position = vec4(corner.xy, 0.0, 1.0);
 }

@@ -1,10 +1,13 @@
 /* How points lie to the eye, for both steps of pass II. Each calls a point unseen only where
  * rounding cannot matter: the passes never hide what an exact ray would see.
- * `Real` is a float for one point, or a vec4 for four at once. */
+ *
+ * `Real` is a float for one point, or a vec4 for four at once.
+ * view_values.py says what the four numbers of each `view_` input are. */
 
 /* About sixteen steps of single precision. */
 #define ROUNDING 2e-6
 
+/* One vector or four, by coordinate. */
 struct Vectors {
   Real x;
   Real y;
@@ -13,11 +16,11 @@ struct Vectors {
 
 Vectors vectors_of(Real x, Real y, Real z)
 {
-  Vectors v;
-  v.x = x;
-  v.y = y;
-  v.z = z;
-  return v;
+  Vectors vectors;
+  vectors.x = x;
+  vectors.y = y;
+  vectors.z = z;
+  return vectors;
 }
 
 Vectors offsets_from(vec3 start, Vectors ends)
@@ -25,61 +28,69 @@ Vectors offsets_from(vec3 start, Vectors ends)
   return vectors_of(ends.x - start.x, ends.y - start.y, ends.z - start.z);
 }
 
-Real along(Vectors v, vec3 way)
+/* The dot product of each vector with one direction. */
+Real along(Vectors vectors, vec3 direction)
 {
-  return v.x * way.x + v.y * way.y + v.z * way.z;
+  return vectors.x * direction.x + vectors.y * direction.y + vectors.z * direction.z;
 }
 
-Real dots(Vectors a, Vectors b)
+Real dots(Vectors first, Vectors second)
 {
-  return a.x * b.x + a.y * b.y + a.z * b.z;
+  return first.x * second.x + first.y * second.y + first.z * second.z;
 }
 
-Real sizes_of(Vectors v)
+Real manhattan_lengths(Vectors vectors)
 {
-  return abs(v.x) + abs(v.y) + abs(v.z);
+  return abs(vectors.x) + abs(vectors.y) + abs(vectors.z);
 }
 
 struct Sight {
-  Vectors seen; /* in the view's space */
-  Real across;  /* in pixels of the ID buffer */
-  Real up;
-  Real span;    /* the distance to the eye */
-  Real facing;  /* the eye's height above the point's own plane */
-  Real spread;  /* how the window scales at the point's depth */
-  Real inset;   /* how far inside the eye's own limits it lies */
-  Real slack;   /* what rounding can add to a length */
-  Real stride;  /* the length of its line, as `Shadow` counts it */
-  Real reach;   /* within how many strides a triangle surely blocks */
+  Vectors in_view;   /* the point in the view's space */
+  Real pixel_x;      /* its place in the ID buffer */
+  Real pixel_y;
+  Real to_eye;       /* its distance from the eye */
+  Real facing;       /* the eye's height above the point's own plane */
+  Real window_scale; /* how much larger the window is at the point's depth than at depth 1 */
+  Real inset;        /* how far inside the eye's frame and its near and far clip it lies */
+  Real slack;        /* what rounding can add to a length */
+  Real stride;       /* the unit of length along its line, as `Shadow` counts it */
+  Real reach;        /* within how many strides a triangle surely blocks */
 };
 
-Sight sight_of(Vectors points, Vectors normals)
+Sight sight_of(Vectors starts, Vectors fronts)
 {
   bool parallel = view_origin.w > 0.5;
   bool all_round = view_back.w > 0.5;
-  Vectors offsets = offsets_from(view_origin.xyz, points);
-  Sight s;
-  s.seen = vectors_of(along(offsets, view_x.xyz),
-                      along(offsets, view_y.xyz),
-                      along(offsets, view_z.xyz));
-  Real depth = -s.seen.z;
-  s.spread = parallel ? Real(1.0) : max(depth, Real(1e-12));
-  s.span = max(parallel ? abs(depth) : sqrt(dots(offsets, offsets)), Real(1e-12));
-  s.facing = parallel ? along(normals, view_back.xyz) * s.span : -dots(normals, offsets);
-  Real ranged = all_round ? s.span : depth;
-  Real scale = parallel ? Real(1.0) : depth;
-  Real framed = min(min((s.seen.x - view_frame.x * scale) * view_frame_scale.x,
-                        (s.seen.x - view_frame.y * scale) * view_frame_scale.y),
-                    min((s.seen.y - view_frame.z * scale) * view_frame_scale.z,
-                        (s.seen.y - view_frame.w * scale) * view_frame_scale.w));
-  s.inset = min(all_round ? Real(1e30) : framed, min(ranged - view_range.x, view_range.y - ranged));
-  s.slack = view_range.w + 8.0 * ROUNDING * sizes_of(offsets);
-  vec2 density = 1.0 / view_window.zw;
-  Real shrink = 1.0 / s.spread;
-  s.across = (s.seen.x * shrink - view_window.x) * density.x;
-  s.up = (s.seen.y * shrink - view_window.y) * density.y;
-  s.stride = parallel ? Real(1.0) : s.span;
-  Real clear = s.span * (1.0 - view_range.x / max(ranged, Real(1e-12)));
-  s.reach = (clear - view_range.z - s.slack) / s.stride;
-  return s;
+  Vectors offsets = offsets_from(view_origin.xyz, starts);
+  Sight sight;
+  sight.in_view = vectors_of(along(offsets, view_x.xyz),
+                             along(offsets, view_y.xyz),
+                             along(offsets, view_z.xyz));
+  Real depth = -sight.in_view.z;
+  sight.window_scale = parallel ? Real(1.0) : max(depth, Real(1e-12));
+  sight.to_eye = max(parallel ? abs(depth) : sqrt(dots(offsets, offsets)), Real(1e-12));
+  sight.facing = parallel ? along(fronts, view_back.xyz) * sight.to_eye : -dots(fronts, offsets);
+
+  /* An eye that sees all round has no frame, and clips at spheres instead of planes.
+   * `view_range` is near, far, lift, and the rounding in the eye's position. */
+  Real clip_distance = all_round ? sight.to_eye : depth;
+  Real frame_size = parallel ? Real(1.0) : depth;
+  Real frame_inset = min(min((sight.in_view.x - view_frame.x * frame_size) * view_frame_scale.x,
+                             (sight.in_view.x - view_frame.y * frame_size) * view_frame_scale.y),
+                         min((sight.in_view.y - view_frame.z * frame_size) * view_frame_scale.z,
+                             (sight.in_view.y - view_frame.w * frame_size) * view_frame_scale.w));
+  sight.inset = min(all_round ? Real(1e30) : frame_inset,
+                    min(clip_distance - view_range.x, view_range.y - clip_distance));
+  sight.slack = view_range.w + 8.0 * ROUNDING * manhattan_lengths(offsets);
+
+  vec2 pixels_per_unit = 1.0 / view_window.zw;
+  Real shrink = 1.0 / sight.window_scale;
+  sight.pixel_x = (sight.in_view.x * shrink - view_window.x) * pixels_per_unit.x;
+  sight.pixel_y = (sight.in_view.y * shrink - view_window.y) * pixels_per_unit.y;
+
+  /* As an exact ray does, the line stops one lift short of the near clip. */
+  sight.stride = parallel ? Real(1.0) : sight.to_eye;
+  Real to_near_clip = sight.to_eye * (1.0 - view_range.x / max(clip_distance, Real(1e-12)));
+  sight.reach = (to_near_clip - view_range.z - sight.slack) / sight.stride;
+  return sight;
 }

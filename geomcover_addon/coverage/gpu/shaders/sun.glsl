@@ -1,4 +1,6 @@
-/* `Sun.response`. values: 0 the direction towards the sun, and its lux. */
+/* `Sun.response`, nudged up by what rounding can take away.
+ *
+ * sensor_0: the direction towards the sun, and its lux */
 
 float response(vec3 point, vec3 normal)
 {
