@@ -3,7 +3,7 @@
 import hashlib
 import zipfile
 import zlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -26,102 +26,136 @@ from .rays.panes import Panes
 from .sources import Measured
 
 FORMAT_VERSION = 1
-_PROBES = 4096
+# These three are part of the format.
+_PROBES = 4096  # the samples that stand for all in a signature
+_RESPONSE_SUMS = 8  # a sensor's response at the probes is added up in so many runs
 _FIRST_THRESHOLDS = (PIXEL_DENSITY, INCIDENCE_COSINE, SIGNAL)  # in every signature, set or not
 
-
-def _signature(
-    triangles: Array, parts: Parts, samples: Samples, sensors: Sequence[Sensor], panes: Panes | None
-) -> tuple[str, Array]:
-    """What a matrix depends on: a digest of the triangles, and numbers for all else.
-
-    It is part of the format, so it names each value instead of hashing the classes of the day.
-    """
-    probes = np.linspace(0, len(samples) - 1, _PROBES).astype(int)
-    numbers: list[Any] = [
-        len(samples),
-        len(sensors),
-        samples.points[probes],
-        samples.normals[probes],
-    ]
-    numbers.append(samples.points.mean(axis=0, dtype=float))
-    later_thresholds = sorted(set(samples.thresholds) - set(_FIRST_THRESHOLDS))
-    numbers += [samples.threshold(name) for name in (*_FIRST_THRESHOLDS, *later_thresholds)]
-    numbers.append(parts.losses)
-    for sensor in sensors:
-        numbers += [sensor.identity.axes, len(sensor.eyes)]
-        for eye in sensor.eyes[:1]:
-            numbers += [eye.origin, eye.near, eye.far, eye.window or (), eye.parallel]
-            if not (sensor.passes_walls or sensor.is_plain(samples)):
-                given = sensor.response(0, samples, probes).astype(float)
-                numbers.append(given.reshape(8, -1).sum(axis=1))
-    numbers += [s.bounced.lux.sum(dtype=float) for s in sensors if s.bounced is not None]
-    numbers += [panes.transmittances] if panes else []
-    flat = np.concatenate([np.ravel(value).astype(float) for value in numbers])
-    return hashlib.sha256(triangles.astype("<f4").tobytes()).hexdigest(), flat
+# Two signatures may differ by this much, for rounding.
+_RELATIVE_TOLERANCE = 2e-6
+_ABSOLUTE_TOLERANCE = 1e-6
+# What reading a missing or damaged file can raise.
+_READ_ERRORS = (OSError, ValueError, TypeError, KeyError, EOFError, zipfile.BadZipFile, zlib.error)
 
 
 def save_matrix(path: Path, coverage: CoverageData) -> None:
-    scene, matrix, engine = coverage.snapshot, coverage.matrix, coverage.engine.value
-    triangles, numbers = _signature(
-        scene.blockers, scene.parts, coverage.samples, scene.sensors, Panes.of(scene)
-    )
-    about: dict[str, Any] = {"format_version": FORMAT_VERSION, "engine": engine}
-    about |= {"triangles": triangles, "signature": numbers}
-    arrays = {"starts": matrix.starts, "blocks": matrix.blocks, "data": matrix.data}
+    snapshot, matrix = coverage.snapshot, coverage.matrix
+    digest = _digest_of(snapshot.blockers)
+    signature = _signature(snapshot.parts, coverage.samples, snapshot.sensors, Panes.of(snapshot))
     with files.drafted(path) as draft, draft.open("wb") as file:
-        np.savez(file, **about, row_count=matrix.row_count, **arrays)
+        np.savez(
+            file,
+            format_version=FORMAT_VERSION,
+            engine=coverage.engine.value,
+            triangles=digest,
+            signature=signature,
+            row_count=matrix.row_count,
+            starts=matrix.starts,
+            blocks=matrix.blocks,
+            data=matrix.data,
+        )
 
 
 @dataclass(frozen=True)
 class SavedMatrix:
+    """The source of a matrix that `save_matrix` wrote. It refuses one that is for another scene."""
+
     path: Path
 
     def matrix(self, rays: RayEngine, sensors: list[Sensor], _engine: Engine) -> Job[Measured]:
         yield Progress("Reading the matrix")
-        again = "Measure again."
         try:
-            with np.load(self.path, allow_pickle=False) as stored:
-                if int(stored["format_version"]) > FORMAT_VERSION:
-                    raise GeomCoverError(f'"{self.path}" is from a newer GeomCover. Update it.')
-                (triangles, numbers), saved = (
-                    _signature(*rays.portable()[:3], sensors, rays.panes),
-                    stored["signature"],
-                )
-                alike = saved.shape == numbers.shape and np.allclose(saved, numbers, 2e-6, 1e-6)
-                if not alike or str(stored["triangles"]) != triangles:
-                    raise GeomCoverError(
-                        f'"{self.path}" is stale: the model, its targets, the sensors or Samples '
-                        f"have changed since. {again}"
-                    )
-                arrays = (stored[name] for name in ("starts", "blocks", "data"))
-                matrix, engine = (
-                    Matrix(int(stored["row_count"]), *arrays),
-                    Engine(str(stored["engine"])),
-                )
-            if not _is_whole(matrix, len(sensors)) or matrix.row_count != len(rays.samples):
-                raise ValueError("its parts do not fit together")
-        except (
-            OSError,
-            ValueError,
-            TypeError,
-            KeyError,
-            EOFError,
-            zipfile.BadZipFile,
-            zlib.error,
-        ) as error:
+            return self._read(rays, sensors)
+        except _READ_ERRORS as error:
             raise GeomCoverError(
-                f'"{self.path}" is missing or damaged ({error}). {again}'
+                f'"{self.path}" is missing or damaged ({error}). Measure again.'
             ) from error
+
+    def _read(self, rays: RayEngine, sensors: list[Sensor]) -> Measured:
+        with np.load(self.path, allow_pickle=False) as stored:
+            if int(stored["format_version"]) > FORMAT_VERSION:
+                raise GeomCoverError(f'"{self.path}" is from a newer GeomCover. Update it.')
+            if not _is_for_scene(stored, rays, sensors):
+                raise GeomCoverError(
+                    f'"{self.path}" is stale: the model, its targets, the sensors or Samples '
+                    "have changed since. Measure again."
+                )
+            matrix = Matrix(
+                row_count=int(stored["row_count"]),
+                starts=stored["starts"],
+                blocks=stored["blocks"],
+                data=stored["data"],
+            )
+            engine = Engine(str(stored["engine"]))
+        if not _is_consistent(matrix, len(sensors)) or matrix.row_count != len(rays.samples):
+            raise ValueError("its parts do not fit together")
         return Measured(matrix, engine)
 
 
-def _is_whole(matrix: Matrix, sensors: int) -> bool:
+def _is_for_scene(stored: Mapping[str, Array], rays: RayEngine, sensors: list[Sensor]) -> bool:
+    """Whether a file's signature and digest are those of this scene."""
+    signature = _signature(rays.parts, rays.samples, sensors, rays.panes)
+    saved = stored["signature"]
+    return (
+        saved.shape == signature.shape
+        and np.allclose(saved, signature, rtol=_RELATIVE_TOLERANCE, atol=_ABSOLUTE_TOLERANCE)
+        and str(stored["triangles"]) == _digest_of(rays.triangles)
+    )
+
+
+def _digest_of(triangles: Array) -> str:
+    return hashlib.sha256(triangles.astype("<f4").tobytes()).hexdigest()
+
+
+def _signature(
+    parts: Parts, samples: Samples, sensors: Sequence[Sensor], panes: Panes | None
+) -> Array:
+    """Numbers for all that a matrix depends on, apart from the triangles.
+
+    They and their order are part of the format, so this names each value instead of hashing
+    classes that may change.
+    """
+    probes = np.linspace(0, len(samples) - 1, _PROBES).astype(int)
+    later_thresholds = sorted(set(samples.thresholds) - set(_FIRST_THRESHOLDS))
+    values: list[Any] = [
+        len(samples),
+        len(sensors),
+        samples.points[probes],
+        samples.normals[probes],
+        samples.points.mean(axis=0, dtype=float),
+        *(samples.threshold(name) for name in (*_FIRST_THRESHOLDS, *later_thresholds)),
+        parts.losses,
+    ]
+    for sensor in sensors:
+        values += _sensor_values(sensor, samples, probes)
+    for sensor in sensors:
+        if sensor.bounced is not None:
+            values.append(sensor.bounced.lux.sum(dtype=float))
+    if panes is not None:
+        values.append(panes.transmittances)
+    return np.concatenate([np.ravel(value).astype(float) for value in values])
+
+
+def _sensor_values(sensor: Sensor, samples: Samples, probes: Array) -> list[Any]:
+    """A sensor's part of the signature. Its first eye stands for all."""
+    values: list[Any] = [sensor.identity.axes, len(sensor.eyes)]
+    if not sensor.eyes:
+        return values
+    eye = sensor.eyes[0]
+    values += [eye.origin, eye.near, eye.far, eye.window or (), eye.parallel]
+    if not sensor.passes_walls and not sensor.is_plain(samples):
+        response = sensor.response(0, samples, probes).astype(float)
+        values.append(response.reshape(_RESPONSE_SUMS, -1).sum(axis=1))
+    return values
+
+
+def _is_consistent(matrix: Matrix, sensor_count: int) -> bool:
+    """Whether the arrays of a matrix fit each other, and have a column for each sensor."""
     starts, blocks, data = matrix.starts, matrix.blocks, matrix.data
-    width = {"uint8": BLOCK // 8, "uint16": BLOCK}.get(data.dtype.name)
+    slot_width = {"uint8": BLOCK // 8, "uint16": BLOCK}.get(data.dtype.name)  # bits, or levels
     return bool(
-        starts.shape == (sensors + 1,)
-        and data.shape == (len(blocks), width)
+        starts.shape == (sensor_count + 1,)
+        and data.shape == (len(blocks), slot_width)
         and (starts[0], starts[-1]) == (0, len(blocks))
         and (np.diff(starts) >= 0).all()
         and ((blocks >= 0) & (blocks < block_count(matrix.row_count))).all()

@@ -20,4 +20,4 @@ class Measured:
 
 class MatrixSource(Protocol):
     def matrix(self, rays: RayEngine, sensors: list[Sensor], engine: Engine, /) -> Job[Measured]:
-        """`engine` is the one that the user asked for."""
+        """What each sensor gives each of `rays.samples`. `engine` is the one that was asked for."""

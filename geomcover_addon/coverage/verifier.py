@@ -5,7 +5,7 @@ direction only. A bound that holds for it holds for the geometry, and only claim
 is covered need a ray.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -17,12 +17,17 @@ from ..model.sensor import Sensor
 from .parallel.pool import WorkerPool
 from .rays.engine import rows_per_step
 
-_MOST_KEPT_PAIRS = 30_000_000
-_TRACE = 1e-13
+_MOST_CACHED_PAIRS = 30_000_000  # of a sensor and a sample, at eight bytes each
+_ROUNDING_SHARE = 1e-13  # of the greatest total. Anything smaller is left over from subtracting
+# Each sample first asks the sensors that give it much, which saves most of the rays. A round takes
+# the pairs that claim more than this share of the sample's need, and that no earlier round took.
+_LEAST_SHARE_BY_ROUND = (0.5, 0.1, 0.02, 0.0)
 _CHECKING = Progress("Checking with exact rays")
 
 
 class RayVerifier:
+    """Finds the true levels behind a matrix's claims. A sensor is given by its column's number."""
+
     def __init__(
         self,
         matrix: Matrix,
@@ -32,109 +37,134 @@ class RayVerifier:
         exact: Array | None = None,
     ) -> None:
         """`exact` marks the columns that need no second ray."""
-        self._exact = np.zeros(len(sensors), bool) if exact is None else exact
+        self._matrix = matrix
+        self._sensors = sensors
+        self._rays = rays
         self._pool = pool or WorkerPool()
-        self._matrix, self._sensors, self._rays = matrix, sensors, rays
-        self._summed: set[int] = set()
-        self._columns: dict[int, tuple[Array, Array]] = {}
+        self._is_exact = np.zeros(len(sensors), bool) if exact is None else exact
+        self._cached_columns: dict[int, tuple[Array, Array]] = {}  # the oldest first
         self._totals = np.zeros(matrix.row_count)
+        self._in_totals: set[int] = set()  # the sensors that `_totals` adds up
 
     def coverable(self, need: Array) -> Job[Array]:
         """(n,) whether all sensors together meet each need. A sample's rays stop once they do."""
-        hopeless = self._matrix.totals(range(len(self._sensors))) < need
-        missing = padded(need * ~hopeless, BLOCK).reshape(-1, BLOCK)
-        # Each sample first asks the sensors that give it much, which saves most of the rays.
-        shares = (0.0,) if self._matrix.binary else (0.5, 0.1, 0.02, 0.0)
-        unmet = (missing > 0).any(axis=1)
-        per_block, most = missing.astype(np.float32), np.inf
-        for turn, share in enumerate(shares):
-            for sensor in np.argsort(-np.diff(self._matrix.starts), kind="stable"):
-                column = self._matrix.column(sensor).within(unmet)
-                levels, wanted = column.levels(), missing[column.blocks] > 0
-                if len(shares) == 1:
-                    wanted &= levels.view(bool)
+        matrix = self._matrix
+        is_hopeless = matrix.totals(range(len(self._sensors))) < need
+        missing = padded(np.where(is_hopeless, 0, need), BLOCK)
+        missing_by_block = missing.reshape(-1, BLOCK)  # a view, which goes down with it
+        need_by_block = missing_by_block.astype(np.float32)
+        is_block_unmet = (missing_by_block > 0).any(axis=1)
+        widest_reach_first = np.argsort(-np.diff(matrix.starts), kind="stable")
+
+        rounds = (0.0,) if matrix.binary else _LEAST_SHARE_BY_ROUND
+        most_share = np.inf
+        for round_number, least_share in enumerate(rounds):
+            for sensor in widest_reach_first:
+                column = matrix.column(sensor).within(is_block_unmet)
+                is_wanted = missing_by_block[column.blocks] > 0
+                if matrix.binary:
+                    is_wanted &= column.levels().view(bool)
                 else:
-                    given = levels / np.maximum(per_block[column.blocks], 1e-30)
-                    wanted &= (given > share) & (given <= most)
-                rows = Column.of(column.blocks, wanted).rows()
-                for part in spans(len(rows), rows_per_step(self._sensors[sensor])):
-                    missing.reshape(-1)[rows[part]] -= self.levels(sensor, rows[part])
-                    yield Progress(_CHECKING.stage, turn / len(shares))
-                unmet[column.blocks] = (missing[column.blocks] > 0).any(axis=1)
-            most = share
-        return ~hopeless & (missing.reshape(-1)[: len(need)] <= 0)
+                    shares = column.levels() / np.maximum(need_by_block[column.blocks], 1e-30)
+                    is_wanted &= (shares > least_share) & (shares <= most_share)
+                rows = Column.of(column.blocks, is_wanted).rows()
+                for part in self._steps(sensor, len(rows)):
+                    missing[rows[part]] -= self.levels(sensor, rows[part])
+                    yield Progress(_CHECKING.stage, round_number / len(rounds))
+                is_block_unmet[column.blocks] = (missing_by_block[column.blocks] > 0).any(axis=1)
+            most_share = least_share
+        return ~is_hopeless & (missing[: len(need)] <= 0)
 
     def totals(self, selected: Sequence[int]) -> Job[Array]:
         """(n,) what the sensors truly give together. Only the change since last time is cast."""
-        for sensor in sorted(self._summed.symmetric_difference(selected)):
+        for sensor in sorted(self._in_totals.symmetric_difference(selected)):
             rows, levels = yield from self.column(sensor)
-            self._totals[rows] += -levels if sensor in self._summed else levels
-            self._summed ^= {sensor}
-        # Taking a sensor out again leaves a trace of rounding.
-        return self._totals * (self._totals > _TRACE * self._totals.max())
+            if sensor in self._in_totals:
+                self._totals[rows] -= levels
+                self._in_totals.remove(sensor)
+            else:
+                self._totals[rows] += levels
+                self._in_totals.add(sensor)
+        is_above_rounding = self._totals > _ROUNDING_SHARE * self._totals.max()
+        return np.where(is_above_rounding, self._totals, 0)
 
     def dimmed_totals(self, levels: Array) -> Job[Array]:
-        """(n,) what each sample truly gets with the sensors at these (sensors,) levels."""
-        if set(np.flatnonzero(levels).tolist()) == self._summed and np.isin(levels, (0, 1)).all():
-            return (yield from self.totals(sorted(self._summed)))
+        """(n,) what each sample truly gets with the sensors dimmed to these (sensors,) levels."""
+        switched_on = np.flatnonzero(levels).tolist()
+        if set(switched_on) == self._in_totals and np.isin(levels, (0, 1)).all():
+            return (yield from self.totals(switched_on))  # which are added up already
         totals = np.zeros(self._matrix.row_count)
-        for sensor in np.flatnonzero(levels):
-            rows, given = yield from self.column(int(sensor))
-            totals[rows] += given.astype(float) * levels[sensor]
+        for sensor in switched_on:
+            rows, at_full_level = yield from self.column(sensor)
+            totals[rows] += at_full_level.astype(float) * levels[sensor]
             yield _CHECKING
         return totals
 
     def column(self, sensor: int) -> Job[tuple[Array, Array]]:
         """The samples that the sensor may reach, and what it truly gives them."""
-        if sensor in self._columns:
-            return self._columns[sensor]
+        cache = self._cached_columns
+        if sensor in cache:
+            return cache[sensor]
         rows = self._matrix.column(sensor).rows().astype(np.int32)
         levels = np.zeros(len(rows), np.float32)
-        for part in spans(len(rows), rows_per_step(self._sensors[sensor])):
+        for part in self._steps(sensor, len(rows)):
             levels[part] = self.levels(sensor, rows[part])
             yield _CHECKING
-        self._columns[sensor] = rows, levels
-        while sum(len(kept) for kept, _ in self._columns.values()) > _MOST_KEPT_PAIRS:
-            del self._columns[next(iter(self._columns))]
+        cache[sensor] = rows, levels
+        while sum(len(cached_rows) for cached_rows, _ in cache.values()) > _MOST_CACHED_PAIRS:
+            oldest = next(iter(cache))
+            del cache[oldest]
         return rows, levels
 
     def needing(self, sensor: int, level: float, spare: Array) -> Job[Array]:
-        """The samples that would fall short without it, given what each has to spare."""
+        """The samples that would fall short without the sensor, which is dimmed to `level`.
+
+        `spare` is (n,) what each sample gets beyond its need, and negative if it falls short.
+        """
         column = self._matrix.column(sensor)
-        rows, most = column.rows(), column.levels()
-        rows = rows[(spare[rows] >= 0) & (spare[rows] < most[most > 0] * level)]
+        rows = column.rows()
+        claimed = column.levels()
+        claimed = claimed[claimed > 0]  # one for each of the rows
+        rows = rows[(spare[rows] >= 0) & (spare[rows] < claimed * level)]
         is_needed = np.zeros(len(rows), bool)
-        for part in spans(len(rows), rows_per_step(self._sensors[sensor])):
+        for part in self._steps(sensor, len(rows)):
             is_needed[part] = spare[rows[part]] < self.levels(sensor, rows[part]) * level
             yield _CHECKING
         return rows[is_needed]
 
     def exact_matrix(self, wanted: Array) -> Job[Matrix]:
-        """The true levels of the (n,) wanted samples, and none for the others."""
-        builder, wanted = MatrixBuilder(self._matrix.row_count), padded(wanted, BLOCK)
-        for number, sensor in enumerate(self._sensors):
-            column = self._matrix.column(number)
+        """A matrix with the true levels of the samples that (n,) `wanted` marks, and no others."""
+        builder = MatrixBuilder(self._matrix.row_count)
+        wanted = padded(wanted, BLOCK)
+        for sensor in range(len(self._sensors)):
+            column = self._matrix.column(sensor)
             rows = rows_of(column.blocks)
-            levels = (column.levels().reshape(-1) > 0) & wanted[rows]
-            cast = np.flatnonzero(levels & (not self._exact[number]))
-            levels = levels if self._matrix.binary else levels.astype(np.float32)
-            for part in spans(len(cast), rows_per_step(sensor)):
-                levels[cast[part]] = self.levels(number, rows[cast[part]])
-                yield Progress(_CHECKING.stage, number / len(self._sensors))
+            is_claimed = (column.levels().reshape(-1) > 0) & wanted[rows]
+            levels = is_claimed if self._matrix.binary else is_claimed.astype(np.float32)
+            if not self._is_exact[sensor]:  # an exact column is bits, so its claims are its levels
+                to_cast = np.flatnonzero(is_claimed)
+                for part in self._steps(sensor, len(to_cast)):
+                    levels[to_cast[part]] = self.levels(sensor, rows[to_cast[part]])
+                    yield Progress(_CHECKING.stage, sensor / len(self._sensors))
             builder.add(Column.of(column.blocks, levels.reshape(-1, BLOCK)))
         return builder.finish()
 
     def rows(self, samples: Array) -> Job[Array]:
         """(m, sensors) what each sensor truly gives the given samples."""
         claimed = self._matrix.rows(samples)
-        exact = np.zeros(claimed.shape, bool if self._matrix.binary else np.float32)
+        levels = np.zeros(claimed.shape, bool if self._matrix.binary else np.float32)
         for sensor in np.flatnonzero(claimed.any(axis=0)):
-            cast = np.flatnonzero(claimed[:, sensor])
-            exact[cast, sensor] = self.levels(sensor, samples[cast])
+            to_cast = np.flatnonzero(claimed[:, sensor])
+            levels[to_cast, sensor] = self.levels(sensor, samples[to_cast])
             yield _CHECKING
-        return exact
+        return levels
 
     def levels(self, sensor: int, rows: Array) -> Array:
-        if self._exact[sensor]:
+        """(m,) what the sensor truly gives the samples with these numbers, all in one step."""
+        if self._is_exact[sensor]:
             return self._matrix.column(sensor).at(rows)
         return self._pool.levels(self._rays, self._sensors[sensor], rows)
+
+    def _steps(self, sensor: int, row_count: int) -> Iterator[slice]:
+        """Cuts so many rows into the parts that are cast between two pauses."""
+        return spans(row_count, rows_per_step(self._sensors[sensor]))

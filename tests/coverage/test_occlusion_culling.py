@@ -23,7 +23,8 @@ def test_a_rectangle_is_only_held_if_the_faces_cover_it(seed):
     solid = SolidParts([faces[:1], np.concatenate([faces, faces[:, ::-1]])])
     low = random.uniform(-1, 10, (2, 2000))
     high = low + random.uniform(0, 2, low.shape)
-    held, covered = solid.hold(np.ones(2000, int), low, high), wall.covers(shapely.box(*low, *high))
+    held = solid.contain(np.ones(2000, int), low, high)
+    covered = wall.covers(shapely.box(*low, *high))
     assert not (held & ~covered).any()
     assert held.sum() > 0.8 * covered.sum()
 

@@ -1,6 +1,7 @@
 """Cuts surfaces into cells by place and facing, which needs no UVs and no clean mesh.
 
-A point only joins a cell whose anchor it can see. So no cell spans a wall, however thin.
+A point only joins a cell whose anchor it can see. So no cell spans a wall, however thin, and one
+voxel may hold several cells that face the same way.
 """
 
 import numpy as np
@@ -10,114 +11,217 @@ from ...common.jobs import Job, Progress
 from ...sampling.order import facing_classes
 from ..rays.tracer import Tracer
 
-_BITS = 18  # for each coordinate of a voxel
-_OFF_ROUND = np.array([0.377, 0.283, 0.419], np.float32)  # walls stand at round positions
-_MOST_PER_VOXEL = 8
-_GROWTH = 6  # a voxel may be as wide as its distance from the box over this
-_PROBES, _STRIDE, _LAYERS = 13, 8, 4  # a Fibonacci lattice, and the surfaces that each ray passes
+PREPARING = "Preparing the bounce"
+
+# A key holds, from its highest bits down: the voxel's level, the facing, and the voxel's X, Y
+# and Z. Each level doubles the size of a voxel.
+_MOST_LEVEL = 31
+_FACING_BITS = 3
+_COORDINATE_BITS = 18
+_COORDINATE_RANGE = 1 << _COORDINATE_BITS
+_COORDINATE_BIAS = _COORDINATE_RANGE // 2  # so that none is negative
+_FACING_SHIFT = 3 * _COORDINATE_BITS
+
+_OFF_ROUND = np.array([0.377, 0.283, 0.419], np.float32)  # voxels; walls stand at round positions
+_MOST_CELLS_PER_KEY = 8  # a point that sees none of so many anchors gets no cell
+_DISTANCE_PER_WIDTH = 6  # a voxel may be as wide as its distance from the box over this
+
+# The rays that measure areas cross each voxel on a Fibonacci lattice.
+_PROBES = 13
+_PROBE_STRIDE = 8
+_PROBED_LAYERS = 4  # the surfaces that each of those rays passes
+_VOXELS_PER_STEP = 1 << 12
 
 
 class Cells:
+    """A set of cells that grows as points are added. Points and normals are (m, 3)."""
+
     def __init__(self, tracer: Tracer, size: float, box: Array, lift: float, raised: bool) -> None:
-        """Voxels are `size` wide in the (2, 3) `box`. `raised` anchors see around curves."""
-        self._tracer, self._size, self._box = tracer, np.float32(size), box.astype(np.float32)
-        self._lift, self._raised = np.float32(lift), raised
-        self.anchors, self.normals = np.zeros((2, 0, 3), np.float32)
-        self._keys, self._cells = np.zeros(0, np.int64), np.zeros(0, np.int32)  # sorted by key
+        """Voxels are `size` wide within the (2, 3) corners of `box`, and grow away from it.
+
+        Rays start `lift` off a surface. `raised` anchors stand further off, to see around curves.
+        """
+        self._tracer = tracer
+        self._size = np.float32(size)
+        self._box = box.astype(np.float32)
+        self._lift = np.float32(lift)
+        self._raised = raised
+        self.anchors = np.zeros((0, 3), np.float32)
+        self.normals = np.zeros((0, 3), np.float32)
+        # The index: each cell's key in ascending order, and beside it the cell's number.
+        self._keys = np.zeros(0, np.int64)
+        self._cells = np.zeros(0, np.int32)
 
     def __len__(self) -> int:
         return len(self.anchors)
 
     def in_voxels(self, points: Array) -> tuple[Array, Array]:
-        """Coordinates in units of each point's own voxel, and how often that has been doubled."""
-        gaps = lengths(np.maximum(np.maximum(self._box[0] - points, points - self._box[1]), 0))
-        levels = np.clip(np.frexp(gaps / (_GROWTH * self._size))[1] - 1, 0, 31)
-        return points / np.ldexp(self._size, levels)[:, None] + _OFF_ROUND, levels
+        """(m, 3) coordinates in units of each point's own voxel, and (m,) that voxel's level."""
+        low, high = self._box
+        from_box = lengths(np.maximum(np.maximum(low - points, points - high), 0))
+        _, exponents = np.frexp(from_box / (_DISTANCE_PER_WIDTH * self._size))
+        levels = np.clip(exponents - 1, 0, _MOST_LEVEL)
+        return points / self._size_at(levels)[:, None] + _OFF_ROUND, levels
 
     def keys_of(self, points: Array, normals: Array, steps: Array | int = 0) -> Array:
-        """Of each point's voxel and facing, or of the voxel that is some steps away."""
-        places, levels = self.in_voxels(points)
-        x, y, z = ((np.floor(places).astype(np.int64) + steps + (1 << _BITS - 1)) % (1 << _BITS)).T
-        kinds = levels.astype(np.int64) << 3 | facing_classes(normals)
-        return ((kinds << _BITS | x) << _BITS | y) << _BITS | z
+        """(m,) the key of each point's voxel and facing, or of the voxel (m, 3) `steps` away."""
+        coordinates, levels = self.in_voxels(points)
+        voxels = np.floor(coordinates).astype(np.int64) + steps
+        return _packed(levels, facing_classes(normals), voxels)
 
     def find(self, points: Array, normals: Array, keys: Array | None = None) -> Array:
-        """(m,) each point's cell, or -1."""
-        keys = self.keys_of(points, normals) if keys is None else keys
-        cells, lifted = np.full(len(points), -1, np.int32), points + self._lift * normals
-        going, places = np.arange(len(points)), np.searchsorted(self._keys, keys)
-        while len(going) and len(self):
-            there = self._keys.take(places, mode="clip") == keys[going]
-            there &= places < len(self)
-            going, places = going[there], places[there]
-            seen = self._sees(lifted[going], self._cells[places])
-            cells[going[seen]] = self._cells[places[seen]]
-            going, places = going[~seen], places[~seen] + 1
+        """(m,) each point's cell, or -1. It looks among those with the point's key, or `keys`."""
+        if keys is None:
+            keys = self.keys_of(points, normals)
+        cells = np.full(len(points), -1, np.int32)
+        if not len(self):
+            return cells
+        lifted = points + self._lift * normals
+        # Each point tries the cells that have its key, one after another in the index.
+        searching = np.arange(len(points))
+        slots = np.searchsorted(self._keys, keys)
+        while len(searching):
+            has_key = self._keys.take(slots, mode="clip") == keys[searching]
+            has_key &= slots < len(self)
+            searching = searching[has_key]
+            slots = slots[has_key]
+            sees_anchor = self._see_anchors(lifted[searching], self._cells[slots])
+            cells[searching[sees_anchor]] = self._cells[slots[sees_anchor]]
+            searching = searching[~sees_anchor]
+            slots = slots[~sees_anchor] + 1
         return cells
 
     def add(self, points: Array, normals: Array) -> Array:
-        """As `find`, but a point that has no cell starts one. Earlier points go first."""
+        """(m,) each point's cell. One that has none starts one, and earlier points go first.
+
+        A point gets -1 only if its voxel has no room for another cell.
+        """
         keys = self.keys_of(points, normals)
         cells = self.find(points, normals, keys)
-        going = np.flatnonzero(cells < 0)
-        while len(going):
-            new, firsts, own = np.unique(keys[going], return_index=True, return_inverse=True)
-            ends: Array = np.searchsorted(self._keys, np.asarray(new), side="right")
-            has_room = ends - np.searchsorted(self._keys, new) < _MOST_PER_VOXEL
-            numbers, founders = len(self) + np.cumsum(has_room) - 1, going[firsts[has_room]]
-            self._anchor(points[founders], normals[founders])
-            self._keys = np.insert(self._keys, ends[has_room], new[has_room])
-            self._cells = np.insert(self._cells, ends[has_room], numbers[has_room])
-            going, own = going[has_room[own]], numbers[own[has_room[own]]]
-            seen = self._sees(points[going] + self._lift * normals[going], own)
-            cells[going[seen]], cells[founders] = own[seen], numbers[has_room]
-            going = going[cells[going] < 0]
+        waiting = np.flatnonzero(cells < 0)
+        while len(waiting):
+            # The first point with each key founds a cell.
+            new_keys, firsts, key_of_point = np.unique(
+                keys[waiting], return_index=True, return_inverse=True
+            )
+            ends: Array = np.searchsorted(self._keys, np.asarray(new_keys), side="right")
+            has_room = ends - np.searchsorted(self._keys, new_keys) < _MOST_CELLS_PER_KEY
+            new_cells = len(self) + np.cumsum(has_room) - 1  # for each key that has room
+            founders = waiting[firsts[has_room]]
+            self._add_anchors(points[founders], normals[founders])
+            self._keys = np.insert(self._keys, ends[has_room], new_keys[has_room])
+            self._cells = np.insert(self._cells, ends[has_room], new_cells[has_room])
+
+            # The others join it if they can see it.
+            may_join = has_room[key_of_point]
+            waiting = waiting[may_join]
+            offered = new_cells[key_of_point[may_join]]
+            lifted = points[waiting] + self._lift * normals[waiting]
+            sees_anchor = self._see_anchors(lifted, offered)
+            cells[waiting[sees_anchor]] = offered[sees_anchor]
+            cells[founders] = new_cells[has_room]
+            waiting = waiting[cells[waiting] < 0]
         return cells
 
     def areas(self, face_normals: Array) -> Job[Array]:
-        """Each cell's, from parallel rays through its voxel. Doubled faces count once."""
-        keys, areas = np.unique(self._keys), np.zeros(len(self))
-        random, steps = np.random.default_rng(0), np.arange(_PROBES)
-        lattice = np.stack([0 * steps, steps, steps * _STRIDE % _PROBES], axis=1) / _PROBES
-        for part in spans(len(keys), 1 << 12):
-            own = np.repeat(keys[part], _PROBES)
-            facings, sizes = own >> 3 * _BITS & 7, np.ldexp(self._size, own >> 3 * _BITS + 3)
-            shifts = _BITS * np.arange(2, -1, -1)
-            corners = (own[:, None] >> shifts) % (1 << _BITS) - (1 << _BITS - 1) - _OFF_ROUND
-            within = ((lattice + random.random((len(keys[part]), 1, 3))) % 1).reshape(-1, 3)
-            within[:, 0] = 1 - facings % 2
-            within = np.take_along_axis(within, (np.arange(3) - facings[:, None] // 2) % 3, axis=1)
-            starts = ((corners + within) * sizes[:, None]).astype(np.float32)
-            ways = np.eye(3, dtype="f4")[facings // 2] * (facings[:, None] % 2 * 2 - 1).astype("f4")
-            left = sizes
-            for _ in range(_LAYERS):
-                gaps, faces = self._tracer.first_hits(starts, ways)
-                own, starts, ways, sizes, left, gaps, faces = (
-                    values[gaps < left] for values in (own, starts, ways, sizes, left, gaps, faces)
-                )
-                starts, normals = starts + gaps[:, None] * ways, face_normals[faces]
-                cosines = -np.einsum("ij,ij->i", normals, ways)
-                normals = normals * np.sign(cosines)[:, None]
-                fits = self.keys_of(starts, normals) == own
-                cells = self.find(starts[fits], normals[fits], own[fits])
-                shares = (sizes[fits] ** 2 / _PROBES / np.abs(cosines[fits]))[cells >= 0]
-                np.add.at(areas, cells[cells >= 0], shares)
-                starts, left = starts + 2 * self._lift * ways, left - gaps - 2 * self._lift
-            yield Progress("Preparing the bounce", 0.8 + 0.2 * part.stop / len(keys))
-        # A sliver that slipped between the rays.
-        least = np.ldexp(self._size, self._keys >> 3 * _BITS + 3) ** 2 / _PROBES / 2
+        """(cells,) each one's area, from parallel rays through its voxel. Doubled faces count once.
+
+        `face_normals` are those of the tracer's triangles.
+        """
+        keys = np.unique(self._keys)
+        areas = np.zeros(len(self))
+        random = np.random.default_rng(0)
+        for part in spans(len(keys), _VOXELS_PER_STEP):
+            self._add_probed_areas(areas, keys[part], face_normals, random)
+            yield Progress(PREPARING, 0.8 + 0.2 * part.stop / len(keys))
+        # A sliver that slipped between the rays gets half the share of one.
+        least = self._size_at(_levels_in(self._keys)) ** 2 / _PROBES / 2
         areas[self._cells] = np.maximum(areas[self._cells], least)
         return areas
 
-    def _anchor(self, points: Array, normals: Array) -> None:
-        points = points + self._lift * normals
+    def _add_probed_areas(
+        self, areas: Array, keys: Array, face_normals: Array, random: np.random.Generator
+    ) -> None:
+        """Casts rays across these voxels, and adds each hit's share of surface to its cell."""
+        starts, directions = self._probe_rays(keys, random)
+        keys = np.repeat(keys, _PROBES)
+        sizes = self._size_at(_levels_in(keys))
+        remaining = sizes
+        for _ in range(_PROBED_LAYERS):
+            gaps, faces = self._tracer.first_hits(starts, directions)
+            is_in_voxel = gaps < remaining
+            keys, starts, directions, sizes, remaining, gaps, faces = (
+                values[is_in_voxel]
+                for values in (keys, starts, directions, sizes, remaining, gaps, faces)
+            )
+            points = starts + gaps[:, None] * directions
+            normals = face_normals[faces]
+            cosines = -np.einsum("ij,ij->i", normals, directions)
+            normals = normals * np.sign(cosines)[:, None]  # towards the ray
+
+            # A surface that faces another way is left to the rays for that facing.
+            has_key = self.keys_of(points, normals) == keys
+            cells = self.find(points[has_key], normals[has_key], keys[has_key])
+            hit_areas = sizes[has_key] ** 2 / _PROBES / np.abs(cosines[has_key])
+            np.add.at(areas, cells[cells >= 0], hit_areas[cells >= 0])
+
+            starts = points + 2 * self._lift * directions
+            remaining = remaining - gaps - 2 * self._lift
+
+    def _probe_rays(self, keys: Array, random: np.random.Generator) -> tuple[Array, Array]:
+        """Starts and directions of `_PROBES` rays for each key, which run against its facing."""
+        steps = np.arange(_PROBES)
+        lattice = np.stack([np.zeros_like(steps), steps, steps * _PROBE_STRIDE % _PROBES], axis=1)
+        shifts = random.random((len(keys), 1, 3))
+        # From 0 to 1 within the voxel: first along the ray, and then twice across it.
+        within = ((lattice / _PROBES + shifts) % 1).reshape(-1, 3)
+
+        keys = np.repeat(keys, _PROBES)
+        facings = _facings_in(keys)
+        axes = facings // 2
+        faces_positive = facings % 2 == 0
+        within[:, 0] = np.where(faces_positive, 1, 0)
+        within_xyz = np.take_along_axis(within, (np.arange(3) - axes[:, None]) % 3, axis=1)
+        sizes = self._size_at(_levels_in(keys))
+        starts = (_voxels_in(keys) - _OFF_ROUND + within_xyz) * sizes[:, None]
+        signs = np.where(faces_positive, np.float32(-1), np.float32(1))
+        return starts.astype(np.float32), np.eye(3, dtype=np.float32)[axes] * signs[:, None]
+
+    def _size_at(self, levels: Array) -> Array:
+        """The width of a voxel at each level."""
+        return np.ldexp(self._size, levels)
+
+    def _add_anchors(self, points: Array, normals: Array) -> None:
+        anchors = points + self._lift * normals
         if self._raised:
-            room = np.minimum(self._tracer.distances(points, normals), self._size)
-            points += (room / 2).astype(np.float32)[:, None] * normals
-        self.anchors = np.concatenate([self.anchors, points])
+            clearance = np.minimum(self._tracer.distances(anchors, normals), self._size)
+            anchors += (clearance / 2).astype(np.float32)[:, None] * normals
+        self.anchors = np.concatenate([self.anchors, anchors])
         self.normals = np.concatenate([self.normals, normals])
 
-    def _sees(self, points: Array, cells: Array) -> Array:
-        ways = np.take(self.anchors, cells, axis=0) - points
-        ways[:, 2] += np.float32(1e-12)  # an anchor may be the point itself
-        return ~self._tracer.blocked(points, ways, np.ones(len(points), np.float32))
+    def _see_anchors(self, points: Array, cells: Array) -> Array:
+        """(m,) whether each point has a clear line to the anchor of the cell beside it."""
+        to_anchors = np.take(self.anchors, cells, axis=0) - points
+        to_anchors[:, 2] += np.float32(1e-12)  # an anchor may be the point itself
+        return ~self._tracer.blocked(points, to_anchors, np.ones(len(points), np.float32))
+
+
+def _packed(levels: Array, facings: Array, voxels: Array) -> Array:
+    """(m,) keys, from (m, 3) whole coordinates of voxels."""
+    keys = (levels.astype(np.int64) << _FACING_BITS) | facings
+    for coordinates in ((voxels + _COORDINATE_BIAS) % _COORDINATE_RANGE).T:
+        keys = (keys << _COORDINATE_BITS) | coordinates
+    return keys
+
+
+def _levels_in(keys: Array) -> Array:
+    return keys >> (_FACING_SHIFT + _FACING_BITS)
+
+
+def _facings_in(keys: Array) -> Array:
+    return (keys >> _FACING_SHIFT) % (1 << _FACING_BITS)
+
+
+def _voxels_in(keys: Array) -> Array:
+    shifts = _COORDINATE_BITS * np.array([2, 1, 0])
+    return (keys[:, None] >> shifts) % _COORDINATE_RANGE - _COORDINATE_BIAS

@@ -6,94 +6,178 @@ import numpy as np
 
 from ...common.arrays import Array, dot, expand, lengths, spans
 from ...common.jobs import Job, Progress
-from ...model.light import Spread
+from ...model.light import Bounced, Spread
 from ...model.samples import Samples
 from ..rays.tracer import Tracer
-from .cells import Cells
+from .cells import PREPARING, Cells
 from .surfaces import Surfaces, diffuse_directions
 
-_GOLDEN = (np.sqrt(5) - 1) / 2
+_GOLDEN_RATIO = (np.sqrt(5) - 1) / 2  # steps of this size fill the range from 0 to 1 evenly
 _RAYS_PER_STEP = 1 << 16
-_STAGE = "Preparing the bounce"
+
+# A sample mixes the four nodes around it, by how near they are and how alike they face.
+_NODES_PER_SAMPLE = 4
+# These two keep every weight above zero, so that a sample with only a poor node still gets light.
+_LEAST_NEARNESS = 0.01
+_LEAST_COSINE = 0.1
+_COSINE_POWER = 4  # a higher one mixes less around a curve
 
 
 @dataclass(frozen=True)
 class Nodes:
+    """Points at which the bounced light is worked out."""
+
     points: Array  # (g, 3) just off the surface
     normals: Array
 
+    def __len__(self) -> int:
+        return len(self.points)
+
+
+@dataclass(frozen=True)
+class NodeGroup:
+    nodes: Nodes
+    rays_per_node: int  # even, as they are split in two halves
+
 
 def nodes_on(samples: Samples, tracer: Tracer, spacing: float) -> Job[tuple[Nodes, Spread]]:
-    """One sample in the middle of each cell, and how each sample mixes the four around it."""
+    """Nodes about `spacing` apart on the targets, and how each sample mixes the four around it."""
     points, normals = samples.points, samples.normals
     box = np.array([points.min(axis=0), points.max(axis=0)])
     cells = Cells(tracer, spacing, box, samples.lift, raised=False)
-    nodes, weights = np.zeros((len(points), 4), np.int32), np.zeros((len(points), 4), np.float32)
     for part in spans(len(points), 2 * _RAYS_PER_STEP):
-        order = np.argsort(lengths(_off_middle(cells, points[part], normals[part])), kind="stable")
+        # The sample nearest the middle of a voxel founds its cell, and so becomes the node.
+        off_middle = lengths(_offsets_from_middle(cells, points[part], normals[part]))
+        order = np.argsort(off_middle, kind="stable")
         cells.add(points[part][order], normals[part][order])
-        yield Progress(_STAGE)
+        yield Progress(PREPARING)
+
+    nodes = np.zeros((len(points), _NODES_PER_SAMPLE), np.int32)
+    weights = np.zeros((len(points), _NODES_PER_SAMPLE), np.float32)
     for part in spans(len(points), _RAYS_PER_STEP // 2):
-        here, facing = points[part], normals[part]
-        sides = np.sign(_off_middle(cells, here, facing)).astype(int)
-        first = np.arange(3) == (np.abs(facing).argmax(axis=1, keepdims=True) + 1) % 3
-        for corner, steps in enumerate((0 * sides, sides * first, sides * ~first, sides)):
-            found = cells.find(here, facing, cells.keys_of(here, facing, steps))
-            tents = np.maximum(1 - np.abs(cells.anchors[found] - here) / spacing, 0.01).prod(axis=1)
-            alike = np.maximum(dot(cells.normals[found], facing), 0.1) ** 4
-            nodes[part, corner], weights[part, corner] = found.clip(0), tents * alike * (found >= 0)
-        yield Progress(_STAGE, 0.1 * part.stop / len(points))
+        nodes[part], weights[part] = _nodes_around(cells, points[part], normals[part], spacing)
+        yield Progress(PREPARING, 0.1 * part.stop / len(points))
     weights /= np.maximum(weights.sum(axis=1, keepdims=True), 1e-30)
-    return Nodes(cells.anchors, cells.normals), Spread(nodes, weights, len(cells))
+    return Nodes(cells.anchors, cells.normals), Spread(nodes, weights, node_count=len(cells))
 
 
-def _off_middle(cells: Cells, points: Array, normals: Array) -> Array:
-    """From the middle of each point's voxel, along its surface."""
-    along = np.arange(3) != np.abs(normals).argmax(axis=1, keepdims=True)
-    return (cells.in_voxels(points)[0] % 1 - 0.5) * along
+def _nodes_around(
+    cells: Cells, points: Array, normals: Array, spacing: float
+) -> tuple[Array, Array]:
+    """(m, 4) the nodes of the four voxels nearest each point along its surface, and their weights.
+
+    Where the point sees no node in a voxel, the weight is zero.
+    """
+    diagonal_steps = np.sign(_offsets_from_middle(cells, points, normals)).astype(int)
+    normal_axis = np.abs(normals).argmax(axis=1, keepdims=True)
+    is_next_axis = np.arange(3) == (normal_axis + 1) % 3
+    steps_to_voxels = (
+        np.zeros_like(diagonal_steps),
+        np.where(is_next_axis, diagonal_steps, 0),
+        np.where(is_next_axis, 0, diagonal_steps),
+        diagonal_steps,
+    )
+    nodes = []
+    weights = []
+    for steps in steps_to_voxels:
+        node = cells.find(points, normals, cells.keys_of(points, normals, steps))
+        tents = np.maximum(1 - np.abs(cells.anchors[node] - points) / spacing, _LEAST_NEARNESS)
+        likeness = np.maximum(dot(cells.normals[node], normals), _LEAST_COSINE) ** _COSINE_POWER
+        nodes.append(np.maximum(node, 0))
+        weights.append(np.where(node >= 0, tents.prod(axis=1) * likeness, 0))
+    return np.stack(nodes, axis=1), np.stack(weights, axis=1)
+
+
+def _offsets_from_middle(cells: Cells, points: Array, normals: Array) -> Array:
+    """(m, 3) from the middle of each point's voxel to the point, along its surface, in voxels."""
+    is_along_surface = np.arange(3) != np.abs(normals).argmax(axis=1, keepdims=True)
+    coordinates, _ = cells.in_voxels(points)
+    return np.where(is_along_surface, coordinates % 1 - 0.5, 0)
 
 
 @dataclass(frozen=True)
 class Gather:
-    """A sparse table, by cell: the share of each node's view that the cell fills."""
+    """Sparse form factors, by cell: the share of each node's view that the cell fills."""
 
-    starts: Array  # (cells + 1,)
-    nodes: Array
+    starts: Array  # (cells + 1,) each one's first entry
+    nodes: Array  # (entries,)
     shares: Array  # (entries, 2) as each half of the node's rays finds it
 
     @staticmethod
-    def of(groups: list[tuple[Nodes, int]], surfaces: Surfaces, cells: Cells) -> Job["Gather"]:
-        """Each group has its own count of rays. Cells are added wherever those land."""
-        random, found, first = np.random.default_rng(0), [], 0
-        total = sum(len(nodes.points) for nodes, _ in groups)
-        for nodes, count in groups:
-            steps = np.arange(count)
-            lattice = np.stack([steps / count, steps * _GOLDEN], axis=1)
-            for part in spans(len(nodes.points), max(_RAYS_PER_STEP // count, 1)):
-                shifts = random.random((part.stop - part.start, 1, 2)) * (1 / count, 1)
-                pairs = ((lattice + shifts) % 1).astype(np.float32)
-                ways = diffuse_directions(nodes.normals[part, None], pairs).reshape(-1, 3)
-                landed = surfaces.land(np.repeat(nodes.points[part], count, axis=0), ways)
-                own = cells.add(landed.points, landed.normals).astype(np.int64)
-                rays, passed = landed.rays[own >= 0], landed.passed[own >= 0]
-                pairs = own[own >= 0] * total + first + part.start + rays // count
-                keys, entry = np.unique(pairs, return_inverse=True)
-                shares = np.bincount(2 * entry + rays % 2, passed * 2 / count, 2 * len(keys))
-                found.append((keys, shares.astype(np.float32).reshape(-1, 2)))
-                yield Progress(_STAGE, 0.1 + 0.7 * (first + part.stop) / total)
-            first += len(nodes.points)
-        keys, shares = map(np.concatenate, zip(*found, strict=True))
-        order = np.argsort(keys)
-        starts = np.searchsorted(keys[order], np.arange(len(cells) + 1) * total)
-        return Gather(starts, (keys[order] % total).astype(np.int32), shares[order])
+    def of(groups: list[NodeGroup], surfaces: Surfaces, cells: Cells) -> Job["Gather"]:
+        """Casts the rays of all nodes, which are numbered on from group to group.
 
-    def lux(self, cells: Array, exitances: Array) -> tuple[Array, Array, Array]:
-        """From two estimates of (m, 2) lm/m² in some cells: nodes, their lux, and its doubt."""
-        owners, ranks = expand(self.starts[cells + 1] - self.starts[cells])
-        entries = self.starts[cells][owners] + ranks
-        nodes, (one, other) = self.nodes[entries], np.take(self.shares, entries, axis=0).T
-        first, second = np.take(exitances, owners, axis=0).T
-        lux = np.bincount(nodes, (one + other) * (first + second), 1) / 4
-        error = np.bincount(nodes, one * first - other * second, 1) / 2
+        It adds to `cells` wherever a ray lands.
+        """
+        random = np.random.default_rng(0)
+        node_count = sum(len(group.nodes) for group in groups)
+        keys_by_step = []  # an entry's key is its cell times `node_count`, plus its node
+        shares_by_step = []
+        group_start = 0
+        for group in groups:
+            ray_count = group.rays_per_node
+            for part in spans(len(group.nodes), max(_RAYS_PER_STEP // ray_count, 1)):
+                origins = np.repeat(group.nodes.points[part], ray_count, axis=0)
+                directions = _gathering_directions(group.nodes.normals[part], ray_count, random)
+                landings = surfaces.land(origins, directions)
+                hit_cells = cells.add(landings.points, landings.normals).astype(np.int64)
+
+                has_cell = hit_cells >= 0
+                rays = landings.rays[has_cell]
+                ray_nodes = group_start + part.start + rays // ray_count
+                ray_shares = landings.transmitted[has_cell] * 2 / ray_count  # of its half's view
+                keys, shares = summed_by_half(
+                    hit_cells[has_cell] * node_count + ray_nodes, rays % 2, ray_shares
+                )
+                keys_by_step.append(keys)
+                shares_by_step.append(shares.astype(np.float32))
+                yield Progress(PREPARING, 0.1 + 0.7 * (group_start + part.stop) / node_count)
+            group_start += len(group.nodes)
+
+        keys = np.concatenate(keys_by_step)
+        order = np.argsort(keys)
+        keys = keys[order]
+        return Gather(
+            starts=np.searchsorted(keys, np.arange(len(cells) + 1) * node_count),
+            nodes=(keys % node_count).astype(np.int32),
+            shares=np.concatenate(shares_by_step)[order],
+        )
+
+    def light_from(self, cells: Array, exitances: Array) -> Bounced:
+        """The lux that some cells give the nodes, from (m, 2) estimates of their lm/m².
+
+        The lux comes from the mean share and the mean exitance. Pairing each half of the rays with
+        one of the estimates gives two independent results, and the error is half their difference.
+        """
+        entry_cells, ranks = expand(self.starts[cells + 1] - self.starts[cells])
+        entries = self.starts[cells][entry_cells] + ranks
+        nodes = self.nodes[entries]
+        first_share, second_share = np.take(self.shares, entries, axis=0).T
+        first_exitance, second_exitance = np.take(exitances, entry_cells, axis=0).T
+
+        products = (first_share + second_share) * (first_exitance + second_exitance)
+        lux = np.bincount(nodes, weights=products, minlength=1) / 4
+        differences = first_share * first_exitance - second_share * second_exitance
+        error = np.bincount(nodes, weights=differences, minlength=1) / 2
         lit = np.flatnonzero(lux)
-        return lit.astype(np.int32), lux[lit].astype(np.float32), error[lit].astype(np.float32)
+        return Bounced(
+            nodes=lit.astype(np.int32),
+            lux=lux[lit].astype(np.float32),
+            error=error[lit].astype(np.float32),
+        )
+
+
+def summed_by_half(keys: Array, halves: Array, values: Array) -> tuple[Array, Array]:
+    """The distinct keys, and for each the (k, 2) sums of its values in half 0 and in half 1."""
+    distinct, places = np.unique(keys, return_inverse=True)
+    sums = np.bincount(2 * places + halves, weights=values, minlength=2 * len(distinct))
+    return distinct, sums.reshape(-1, 2)
+
+
+def _gathering_directions(normals: Array, ray_count: int, random: np.random.Generator) -> Array:
+    """(nodes * ray_count, 3) spread over each node's view, on a lattice shifted for each."""
+    steps = np.arange(ray_count)
+    lattice = np.stack([steps / ray_count, steps * _GOLDEN_RATIO], axis=1)
+    shifts = random.random((len(normals), 1, 2)) * (1 / ray_count, 1)
+    in_unit_square = ((lattice + shifts) % 1).astype(np.float32)
+    return diffuse_directions(normals[:, None], in_unit_square).reshape(-1, 3)

@@ -13,117 +13,230 @@ from ...model.snapshot import Snapshot
 from ...sensors.lamp import Light
 from ..rays.engine import RayEngine
 from .cells import Cells
-from .gather import Gather, Nodes, nodes_on
+from .gather import Gather, NodeGroup, Nodes, nodes_on, summed_by_half
 from .surfaces import Surfaces, diffuse_directions, even_pairs
 
 STAGE = "Bouncing light"
-# A small scene can afford more of both: rays for all nodes, and photons times nodes.
-_GATHER_RAYS, _LEAST_RAYS, _MOST_RAYS = 1_500_000, 256, 8192
-_PHOTON_BUDGET, _LEAST_PHOTONS, _MOST_PHOTONS = 32_000_000, 4096, 40_000
+
+# The size of the cells. Smaller ones follow the light more closely, and take more time and memory.
+_FREE_PATH_PROBES = 2000  # rays that find how far the targets see
+_CELLS_PER_FREE_PATH = 8
+_USUAL_CELL = 0.5  # metres
+# Both count the cells that would tile the targets' area.
+_CELLS_ON_SMALL_SITE = 2500  # a site may have cells below the usual size, up to so many
+_MOST_CELLS_ON_SITE = 1e5
+_NODES_ON_SMALL_SITE = 800  # nodes stand up to twice as close as the cells, to make so many
+
+# The rays that each node casts. They share a budget, so a small scene can afford more.
+_GATHER_RAY_BUDGET = 1_500_000
+_LEAST_RAYS = 256
+_MOST_RAYS = 8192
+_BACKGROUND_RAYS = 128  # for a node that is not on a sample
+
+# The photons that each lamp sends. The budget is for photons times nodes.
+_PHOTON_BUDGET = 32_000_000
+_LEAST_PHOTONS = 4096
+_MOST_PHOTONS = 40_000
 _UPLIGHT_FACTOR = 6  # all its light on a floor is bounced, so that needs more photons
-_BACKGROUND_RAYS = 128
-_CELLS_PER_FREE_PATH, _USUAL_CELL = 8, 0.5
+_UPLIGHT_PROBES = 64  # photons that tell whether a lamp shines upwards
+_LEAST_SURVIVORS = 32  # photons that go on after a reflection
 _SPENT = 1e-3  # the share of a lamp's flux at which its light has died out
 _FAINT = 1e-3  # nodes under this share of the brightest may lose as much of the whole
 
+# A lamp's place is rounded to make its seed. The shift keeps round positions off the steps' edges.
+_SEED_STEPS_PER_METRE = 50
+_SEED_SHIFT = 0.137
+
 
 @dataclass(frozen=True)
+class _Photons:
+    origins: Array  # (m, 3)
+    directions: Array  # (m, 3)
+    flux: Array  # (m,) lumens
+    halves: Array  # (m,) 0 or 1: which of two independent estimates each belongs to
+
+
+@dataclass(frozen=True)
+class _Reflections:
+    points: Array  # (m, 3)
+    normals: Array  # (m, 3)
+    flux: Array  # (m,) the lumens that leave the surface
+    halves: Array  # (m,) those of their photons
+
+    @staticmethod
+    def joined(parts: list["_Reflections"]) -> "_Reflections":
+        return _Reflections(
+            points=np.concatenate([part.points for part in parts]),
+            normals=np.concatenate([part.normals for part in parts]),
+            flux=np.concatenate([part.flux for part in parts]),
+            halves=np.concatenate([part.halves for part in parts]),
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
 class Bounce:
-    """All that the scene contributes."""
+    """All that bounced light needs to know of the scene. It is worked out once, for all lamps."""
 
     spread: Spread | None  # to the samples, if they get bounced light
     first_extra: int  # the number of the first node that is not on a sample
     surfaces: Surfaces
     cells: Cells
-    areas: Array
+    cell_areas: Array
     gather: Gather
-    photons: int
+    photon_count: int  # for a lamp that shines downwards
     radius: float  # around the frame's origin, within which sunlight is followed
-    lift: float
+    lift: float  # how far off a surface the cells' rays start
 
     @staticmethod
     def of(snapshot: Snapshot, rays: RayEngine, on_samples: bool, extra: Nodes) -> Job["Bounce"]:
-        samples, surfaces, spread = rays.samples, Surfaces(snapshot, rays), None
-        size, groups = _cell_size(samples, rays), list[tuple[Nodes, int]]()
-        spacing = float(np.clip(np.sqrt(samples.areas.sum() / 800), size / 2, size))
+        """Prepares to gather light at the `extra` nodes and, with `on_samples`, on the targets."""
+        samples = rays.samples
+        surfaces = Surfaces(snapshot, rays)
+        cell_size = _cell_size(samples, rays)
+
+        groups = []
+        spread = None
+        sample_node_count = 0
         if on_samples:
-            nodes, spread = yield from nodes_on(samples, rays, spacing)
-            count = np.clip(_GATHER_RAYS / len(nodes.points), _LEAST_RAYS, _MOST_RAYS)
-            groups.append((nodes, int(count) // 2 * 2))
-        first_extra = sum(len(nodes.points) for nodes, _ in groups)
-        spread = spread and replace(spread, node_count=first_extra + len(extra.points))
+            nodes, spread = yield from nodes_on(samples, rays, _node_spacing(samples, cell_size))
+            groups.append(NodeGroup(nodes, _rays_per_node(len(nodes))))
+            sample_node_count = len(nodes)
+            spread = replace(spread, node_count=len(nodes) + len(extra))
+        groups.append(NodeGroup(extra, _BACKGROUND_RAYS))
+
         box = np.array([samples.points.min(axis=0), samples.points.max(axis=0)])
-        lift = max(4 * samples.lift, 1e-4 * size)
-        cells = Cells(rays, size, box, lift, raised=True)
-        gather = yield from Gather.of([*groups, (extra, _BACKGROUND_RAYS)], surfaces, cells)
-        areas = yield from cells.areas(surfaces.normals)
-        photons = np.clip(_PHOTON_BUDGET / max(first_extra, 800), _LEAST_PHOTONS, _MOST_PHOTONS)
-        radius = min(rays.radius, 2 * float(lengths(box).max()) + 20 * size)
+        lift = max(4 * samples.lift, 1e-4 * cell_size)
+        cells = Cells(rays, cell_size, box, lift, raised=True)
+        gather = yield from Gather.of(groups, surfaces, cells)
+        cell_areas = yield from cells.areas(surfaces.normals)
+        # A larger ball would spread a sun's photons more thinly over the targets.
+        well_around_targets = 2 * float(lengths(box).max()) + 20 * cell_size
         return Bounce(
-            spread, first_extra, surfaces, cells, areas, gather, int(photons), radius, lift
+            spread=spread,
+            first_extra=sample_node_count,
+            surfaces=surfaces,
+            cells=cells,
+            cell_areas=cell_areas,
+            gather=gather,
+            photon_count=_photons_per_lamp(sample_node_count),
+            radius=min(rays.radius, well_around_targets),
+            lift=lift,
         )
 
     def of_lamps(self, lamps: list[Light]) -> Bounced:
-        """Of one lamp, or more roughly of several at once."""
-        # By the place, so that lamps err independently, and alike in every run.
-        place = np.round(lamps[0].identity.origin * 50 + 0.137).astype("<i8")
-        random, count = (
-            np.random.default_rng(zlib.crc32(place.tobytes())),
-            self.photons // len(lamps) + 1,
+        """The bounced light of one lamp, or more roughly that of several at once."""
+        random = _seeded_by_place(lamps[0])
+        reflections = self._reflections_of(self._emitted(lamps, random), random)
+        cells = self.cells.find(reflections.points, reflections.normals)
+        has_cell = cells >= 0
+        # Each half of the photons stands for all, so its flux counts twice.
+        lit_cells, flux = summed_by_half(
+            cells[has_cell], reflections.halves[has_cell], 2 * reflections.flux[has_cell]
         )
-        _, ways, flux = lamps[0].photons(64, 0.5, self.radius)
-        count *= _UPLIGHT_FACTOR if flux @ ways[:, 2] > 0 else 1
-        sent = (lamp.photons(count, random.random(), self.radius) for lamp in lamps)
-        origins, ways, flux = (np.concatenate(v).astype("f4") for v in zip(*sent, strict=True))
-        points, normals, flux, halves = self._followed(origins, ways, flux, random)
-        cells = self.cells.find(points, normals)
-        lit, own = np.unique(cells[cells >= 0], return_inverse=True)
-        sums = np.bincount(2 * own + halves[cells >= 0], 2 * flux[cells >= 0], 2 * len(lit))
-        exitances = (sums.reshape(-1, 2) / self.areas[lit, None]).astype(np.float32)
-        nodes, lux, error = self.gather.lux(lit, exitances)
-        order = np.argsort(lux)
-        kept = lux > _FAINT * lux.max(initial=0)
-        kept[order] |= np.cumsum(lux[order]) > _FAINT * lux.sum()
-        return Bounced(nodes[kept], lux[kept], error[kept])
+        exitances = (flux / self.cell_areas[lit_cells, None]).astype(np.float32)
+        return _without_faint_nodes(self.gather.light_from(lit_cells, exitances))
 
-    def _followed(
-        self, origins: Array, ways: Array, flux: Array, random: np.random.Generator
-    ) -> tuple[Array, ...]:
-        """Each reflection: its place and normal, the lumens that leave, and its half of photons."""
-        found, halves, emitted, count = [], np.arange(len(flux)) % 2, float(flux.sum()), len(flux)
+    def _emitted(self, lamps: list[Light], random: np.random.Generator) -> _Photons:
+        count = self.photon_count // len(lamps) + 1
+        if self._shines_upwards(lamps[0]):
+            count *= _UPLIGHT_FACTOR
+        by_lamp = [lamp.photons(count, random.random(), self.radius) for lamp in lamps]
+        origins, directions, flux = (
+            np.concatenate(arrays).astype(np.float32) for arrays in zip(*by_lamp, strict=True)
+        )
+        return _Photons(origins, directions, flux, halves=np.arange(len(flux)) % 2)
+
+    def _shines_upwards(self, lamp: Light) -> bool:
+        _, directions, flux = lamp.photons(_UPLIGHT_PROBES, 0.5, self.radius)
+        return flux @ directions[:, 2] > 0
+
+    def _reflections_of(self, photons: _Photons, random: np.random.Generator) -> _Reflections:
+        """Follows the photons from surface to surface until their light has died out."""
+        emitted_count = len(photons.flux)
+        emitted_flux = float(photons.flux.sum())
+        by_bounce = []
         while True:
-            landed = self.surfaces.land(origins, ways)
-            flux, halves = (
-                flux[landed.rays] * landed.passed * landed.reflectances,
-                halves[landed.rays],
+            landings = self.surfaces.land(photons.origins, photons.directions)
+            reflections = _Reflections(
+                points=landings.points,
+                normals=landings.normals,
+                flux=photons.flux[landings.rays] * landings.transmitted * landings.reflectances,
+                halves=photons.halves[landings.rays],
             )
-            found.append((landed.points, landed.normals, flux, halves))
-            if (left := float(flux.sum(dtype=float))) <= _SPENT * emitted:
-                return tuple(map(np.concatenate, zip(*found, strict=True)))
-            # Fewer go on, each with an equal part of all that is left. So no light is lost.
-            going = max(round(count * left / emitted), 32)
-            marks = (np.arange(going) + random.random()) * left / going
-            picked = np.searchsorted(np.cumsum(flux, dtype=float), marks).clip(max=len(flux) - 1)
-            normals, halves = landed.normals[picked], halves[picked]
-            origins = landed.points[picked] + np.float32(self.lift / 4) * normals
-            ways = diffuse_directions(normals, even_pairs(going, random.random(2)))
-            flux = np.full(going, left / going, np.float32)
+            by_bounce.append(reflections)
+            flux_left = float(reflections.flux.sum(dtype=float))
+            if flux_left <= _SPENT * emitted_flux:
+                return _Reflections.joined(by_bounce)
+            count = max(round(emitted_count * flux_left / emitted_flux), _LEAST_SURVIVORS)
+            photons = self._scattered(reflections, flux_left, count, random)
+
+    def _scattered(
+        self, reflections: _Reflections, total_flux: float, count: int, random: np.random.Generator
+    ) -> _Photons:
+        """So many photons that leave the reflections, picked by flux at even steps.
+
+        Each has an equal part of the total, so no light is lost though fewer go on.
+        """
+        marks = (np.arange(count) + random.random()) * total_flux / count
+        picked = np.searchsorted(np.cumsum(reflections.flux, dtype=float), marks)
+        picked = np.minimum(picked, len(reflections.flux) - 1)
+        normals = reflections.normals[picked]
+        return _Photons(
+            origins=reflections.points[picked] + np.float32(self.lift / 4) * normals,
+            directions=diffuse_directions(normals, even_pairs(count, random.random(2))),
+            flux=np.full(count, total_flux / count, np.float32),
+            halves=reflections.halves[picked],
+        )
 
 
 def bounced_light(lamps: list[Light], bounce: Bounce) -> Job[list[Bounced]]:
-    found = []
+    """The bounced light of each lamp."""
+    by_lamp = []
     for lamp in lamps:
-        found.append(bounce.of_lamps([lamp]))
-        yield Progress(STAGE, len(found) / len(lamps), lamp.name)
-    return found
+        by_lamp.append(bounce.of_lamps([lamp]))
+        yield Progress(STAGE, len(by_lamp) / len(lamps), lamp.name)
+    return by_lamp
+
+
+def _seeded_by_place(lamp: Light) -> np.random.Generator:
+    """Random numbers with which lamps err independently of each other, and alike in every run."""
+    place = np.round(lamp.identity.origin * _SEED_STEPS_PER_METRE + _SEED_SHIFT).astype("<i8")
+    return np.random.default_rng(zlib.crc32(place.tobytes()))
+
+
+def _without_faint_nodes(bounced: Bounced) -> Bounced:
+    """Drops nodes that are faint beside the brightest and, all together, beside the sum."""
+    lux = bounced.lux
+    is_kept = lux > _FAINT * lux.max(initial=0)
+    faintest_first = np.argsort(lux)
+    is_kept[faintest_first] |= np.cumsum(lux[faintest_first]) > _FAINT * lux.sum()
+    return Bounced(nodes=bounced.nodes[is_kept], lux=lux[is_kept], error=bounced.error[is_kept])
 
 
 def _cell_size(samples: Samples, rays: RayEngine) -> float:
-    """Small beside how far the targets see, but never so small that a large site has millions."""
-    rows = np.linspace(0, len(samples) - 1, 2000).astype(int)
-    ways = diffuse_directions(samples.normals[rows], even_pairs(len(rows), np.zeros(2)))
-    paths, area = rays.distances(samples.ray_origins[rows], ways), samples.areas.sum()
-    paths = paths[np.isfinite(paths)]
-    usual = np.median(paths) if len(paths) else rays.radius
-    least = max(min(np.sqrt(area / 2500), _USUAL_CELL), np.sqrt(area / 1e5))
-    return float(max(usual / _CELLS_PER_FREE_PATH, least))
+    """Metres: small beside how far the targets see, but not so that a large site has millions."""
+    rows = np.linspace(0, len(samples) - 1, _FREE_PATH_PROBES).astype(int)
+    directions = diffuse_directions(samples.normals[rows], even_pairs(len(rows), np.zeros(2)))
+    free_paths = rays.distances(samples.ray_origins[rows], directions)
+    free_paths = free_paths[np.isfinite(free_paths)]
+    usual_free_path = np.median(free_paths) if len(free_paths) else rays.radius
+
+    area = samples.areas.sum()
+    least_for_small_site = min(np.sqrt(area / _CELLS_ON_SMALL_SITE), _USUAL_CELL)
+    least_for_large_site = np.sqrt(area / _MOST_CELLS_ON_SITE)
+    least = max(least_for_small_site, least_for_large_site)
+    return float(max(usual_free_path / _CELLS_PER_FREE_PATH, least))
+
+
+def _node_spacing(samples: Samples, cell_size: float) -> float:
+    spacing = np.sqrt(samples.areas.sum() / _NODES_ON_SMALL_SITE)
+    return float(np.clip(spacing, cell_size / 2, cell_size))
+
+
+def _rays_per_node(node_count: int) -> int:
+    count = int(np.clip(_GATHER_RAY_BUDGET / node_count, _LEAST_RAYS, _MOST_RAYS))
+    return count // 2 * 2  # even, for the two halves
+
+
+def _photons_per_lamp(node_count: int) -> int:
+    return int(np.clip(_PHOTON_BUDGET / max(node_count, 1), _LEAST_PHOTONS, _MOST_PHOTONS))

@@ -35,4 +35,7 @@ def failure() -> str | None:
 
 
 def description() -> str:
-    return driver_name() if _opened or not bpy.app.background else _failure or "not opened"
+    """The graphics driver's name, or else why there is no context."""
+    if _opened or not bpy.app.background:
+        return driver_name()
+    return _failure or "not opened"

@@ -9,17 +9,22 @@ from ...workers.parent import Parent
 def open_now() -> None:
     if hasattr(gpu, "init"):
         gpu.init()
-        return
+    else:
+        _render_scratch_scene()  # before Blender 5.2, only a render opens the context
 
-    # Before Blender 5.2 only a render opens the context. This engine has no shaders to compile.
+
+def _render_scratch_scene() -> None:
+    """Renders nothing with an engine that has no shaders to compile, and leaves no data behind."""
+
     class Idle(bpy.types.RenderEngine):
-        bl_idname, bl_label = "GEOMCOVER_IDLE", "GeomCover"
+        bl_idname = "GEOMCOVER_IDLE"
+        bl_label = "GeomCover"
         bl_use_gpu_context = True
 
         def render(self, _depsgraph: object) -> None:
             pass
 
-    images = set(bpy.data.images)
+    images_before = set(bpy.data.images)
     bpy.utils.register_class(Idle)
     scene = bpy.data.scenes.new("GeomCover Scratch")
     lens = bpy.data.cameras.new(scene.name)
@@ -31,7 +36,8 @@ def open_now() -> None:
         scene.render.resolution_x = scene.render.resolution_y = 4
         bpy.ops.render.render(scene=scene.name)
     finally:
-        bpy.data.batch_remove([scene, camera, lens, *(set(bpy.data.images) - images)])
+        new_images = set(bpy.data.images) - images_before
+        bpy.data.batch_remove([scene, camera, lens, *new_images])
         bpy.utils.unregister_class(Idle)
 
 

@@ -11,18 +11,20 @@ from contextlib import ExitStack, contextmanager, suppress
 from ...common.jobs import now
 from ...workers.child import Child, ChildFailed
 
-_SECONDS = 60
+_TIMEOUT_SECONDS = 60
+_POLL_SECONDS = 0.002
 
-_child: Child | None = None
-_opens: bool | None = None
+_child: Child | None = None  # while a `probing` block runs one
+_opens: bool | None = None  # the answer, once it is known
 
 
 @contextmanager
 def probing() -> Iterator[None]:
-    """Has the child run beside other work, for a `probe` within the block."""
+    """Starts the child early, so that a `probe` within the block has less to wait for."""
     global _child
     bpy = sys.modules.get("bpy")
-    if _child is not None or _opens is not None or (bpy and not bpy.app.background):
+    has_window = bpy is not None and not bpy.app.background
+    if _child is not None or _opens is not None or has_window:
         yield
         return
     with ExitStack() as stack:
@@ -37,14 +39,16 @@ def probing() -> Iterator[None]:
 def probe() -> Generator[None, None, bool]:
     """Whether a context opens without a window. It yields while it waits."""
     global _opens
-    deadline = now() + _SECONDS
+    deadline = now() + _TIMEOUT_SECONDS
     with probing():
         try:
             while _opens is None and _child is not None:
-                if (replies := _child.replies()) or now() > deadline:
-                    _opens = bool(replies)
+                if _child.replies():
+                    _opens = True
+                elif now() > deadline:
+                    _opens = False
                 else:
-                    time.sleep(0.002)
+                    time.sleep(_POLL_SECONDS)
                     yield
         except ChildFailed:
             _opens = False

@@ -1,6 +1,9 @@
-"""Works out what each eye sees, with the GPU one view ahead of the processor."""
+"""Works out what each eye sees, with the GPU one view ahead of the processor.
 
-from collections.abc import Iterable, Iterator, Sequence
+A cell has sixteen samples, so one flag for each of them makes a mask of 16 bits.
+"""
+
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -12,58 +15,80 @@ from ...model.samples import CELL
 from ...model.sensor import Shading
 from ..rays.engine import RayEngine
 from ..views import View
-from .domain_pass import CELLS_PER_BLOCK, SEEN, DomainPass, Reader
+from .domain_pass import SEEN, UNSEEN, DomainPass, Reader
 from .id_pass import IdPass
+from .programs import CELLS_PER_BLOCK
 from .transfer import Traffic
 
-_NO_VIEW: Sequence[View | None] = [None]
+_NO_SAMPLE = np.uint16(0)
+_ALL_SAMPLES = np.uint16(0xFFFF)
 
 
 class Sight:
-    """What one eye sees of some blocks. A cell's sixteen samples are the bits of one word."""
+    """What one eye sees of some blocks, put together from its views."""
 
-    seen: Column  # once it is closed
-    levels: Array  # in the blocks of `seen` if nothing were in the way, once they are read
+    seen: Column  # set by `close`
+    unshadowed_levels: Array  # (blocks of `seen`, BLOCK), set by `read` if it has a shading
 
     def __init__(
         self, eye: Eye, shading: Shading | None, blocks: Array, views: list[View], sees_all: bool
     ) -> None:
-        self.eye, self.shading, self.blocks, self.views = eye, shading, blocks, views
-        self._read: Reader | None = None
-        self._seen = np.full((len(blocks), CELLS_PER_BLOCK), 0xFFFF * sees_all, "<u2")
-        # Where views overlap, a ray that one asked for outranks the other's word.
-        self._blocked = np.zeros_like(self._seen)
+        """With `sees_all`, nothing is in the way and it needs no views."""
+        self.eye = eye
+        self.shading = shading
+        self.blocks = blocks
+        self.views = views
+        self._levels_reader: Reader | None = None
+        at_first = _ALL_SAMPLES if sees_all else _NO_SAMPLE
+        self._seen_masks = np.full((len(blocks), CELLS_PER_BLOCK), at_first, "<u2")
+        # What rays found hidden. Where views overlap, that outranks another view's verdict.
+        self._blocked_masks = np.zeros_like(self._seen_masks)
 
-    def record(self, view: View, cells: Array, asked: Array, words: Array, blocked: Array) -> None:
-        """From the verdicts on a view's cells, and the words of those that were asked about."""
+    def record_cells(self, view: View, verdicts: Array) -> None:
+        """Takes in the (view's blocks, CELLS_PER_BLOCK) verdicts on whole cells."""
         slots = np.searchsorted(self.blocks, view.blocks)
-        self._seen[slots] |= (cells == SEEN) * np.uint16(0xFFFF)
-        places = slots[asked // CELLS_PER_BLOCK] * CELLS_PER_BLOCK + asked % CELLS_PER_BLOCK
-        self._seen.reshape(-1)[places] |= words
-        self._blocked.reshape(-1)[places] |= blocked
+        self._seen_masks[slots] |= np.where(verdicts == SEEN, _ALL_SAMPLES, _NO_SAMPLE)
+
+    def record_samples(self, view: View, places: Array, seen: Array, blocked: Array) -> None:
+        """Takes in the masks of the cells at these places among the view's own."""
+        slots = np.searchsorted(self.blocks, view.blocks)
+        cells = _cells_at(places, slots)
+        self._seen_masks.reshape(-1)[cells] |= seen
+        self._blocked_masks.reshape(-1)[cells] |= blocked
 
     def close(self, sample_count: int, domain: DomainPass) -> None:
-        """After its last view. It starts on the levels."""
-        seen = self._seen & ~self._blocked
-        if len(seen):
-            seen[-1] &= _words(self.blocks[-1] * BLOCK + np.arange(BLOCK) < sample_count)
-        self.seen = Column.of(self.blocks, seen.view(np.uint8))
+        """Sets `seen` after the last view, and has the GPU start on the levels."""
+        masks = self._seen_masks & ~self._blocked_masks
+        if len(masks):
+            # The last block of all is padded.
+            is_sample = self.blocks[-1] * BLOCK + np.arange(BLOCK) < sample_count
+            masks[-1] &= _as_masks(is_sample)
+        self.seen = Column.of(self.blocks, masks.view(np.uint8))
         if self.shading is not None:
-            self._read = domain.shade(self.shading, self.seen.blocks)
+            self._levels_reader = domain.shade(self.shading, self.seen.blocks)
 
     def read(self) -> None:
-        if self._read is not None:
-            self.levels = self._read()
+        """Waits for the levels that `close` asked for, if any."""
+        if self._levels_reader is not None:
+            self.unshadowed_levels = self._levels_reader()
 
 
-class _Step:
-    """One view on its way through both passes. An eye that needs no picture has one without."""
+class _ViewInFlight:
+    """One view on its way through both passes. The methods are in the order of its stages.
+
+    A sight that needs no picture takes its turn with a view of None, for which they do nothing.
+    """
+
+    _cells_reader: Reader
+    _cell_verdicts: Array  # (view's blocks, CELLS_PER_BLOCK)
+    _samples_reader: Reader
+    _sample_verdicts: Array  # (doubtful cells, 4) as `DomainPass.decide_samples` gives them
 
     def __init__(self, sight: Sight, view: View | None, domain: DomainPass) -> None:
-        self._sight, self._view, self._domain = sight, view, domain
+        self._sight = sight
+        self._view = view
+        self._domain = domain
         self._values = np.zeros(0) if view is None else domain.values_of(view)
-        self._verdicts: list[Array] = []
-        self._read: Reader | None = None
 
     def draw(self, ids: IdPass) -> None:
         if self._view is not None:
@@ -71,39 +96,56 @@ class _Step:
 
     def ask_cells(self) -> None:
         if self._view is not None:
-            self._read = self._domain.decide_cells(self._values, self._view.blocks)
+            self._cells_reader = self._domain.decide_cells(self._values, self._view.blocks)
+
+    def read_cells(self) -> None:
+        if self._view is not None:
+            self._cell_verdicts = self._cells_reader()
 
     def ask_samples(self) -> None:
         if self._view is not None:
-            self._read = self._domain.decide_samples(self._values, self._open_cells[1])
+            self._samples_reader = self._domain.decide_samples(self._values, self._doubtful_cells)
 
-    def read(self) -> None:
-        if self._read is not None:
-            self._verdicts.append(self._read())
+    def read_samples(self) -> None:
+        if self._view is not None:
+            self._sample_verdicts = self._samples_reader()
 
     def finish(self, rays: RayEngine, traffic: Traffic) -> Sight | None:
-        """Settles the doubtful samples. Returns the sight, if this was its last view."""
-        if self._view is None:
-            return self._sight
-        (asked, cells), quads = self._open_cells, self._verdicts[1].view("<u4")[:, 0]
-        seen, doubtful = _low_halves(quads), _low_halves(quads >> 4)
-        busy = np.flatnonzero(doubtful != 0)
-        bits = np.unpackbits(doubtful[busy].view(np.uint8), bitorder="little")
-        places = np.flatnonzero(bits.view(bool))
-        rows = cells[busy][places // CELL] * CELL + places % CELL
-        bits[places] = rays.sees(self._sight.eye, np.minimum(rows, len(rays.samples) - 1))
+        """Settles the doubtful samples with rays. Returns the sight, if this was its last view."""
+        sight, view = self._sight, self._view
+        if view is None:
+            return sight
+        four_bytes = self._sample_verdicts.view("<u4")[:, 0]
+        seen = _low_nibbles(four_bytes)
+        doubtful = _low_nibbles(four_bytes >> 4)
+        unsettled = np.flatnonzero(doubtful != 0)
+        seen[unsettled] |= self._seen_by_rays(
+            self._doubtful_cells[unsettled], doubtful[unsettled], rays, traffic
+        )
+        sight.record_cells(view, self._cell_verdicts)
+        sight.record_samples(view, self._doubtful_places, seen, blocked=doubtful & ~seen)
+        return sight if view is sight.views[-1] else None
+
+    def _seen_by_rays(self, cells: Array, masks: Array, rays: RayEngine, traffic: Traffic) -> Array:
+        """The masks of these cells, with only those samples left that an exact ray finds seen."""
+        flags = np.unpackbits(masks.view(np.uint8), bitorder="little")
+        flagged = np.flatnonzero(flags.view(bool))
+        rows = cells[flagged // CELL] * CELL + flagged % CELL
+        rows = np.minimum(rows, len(rays.samples) - 1)  # `Sight.close` drops the padding
+        flags[flagged] = rays.sees(self._sight.eye, rows)
         traffic.rays += len(rows)
-        seen[busy] |= _words(bits)
-        self._sight.record(self._view, self._verdicts[0], asked, seen, doubtful & ~seen)
-        return self._sight if self._view is self._sight.views[-1] else None
+        return _as_masks(flags)
 
     @cached_property
-    def _open_cells(self) -> tuple[Array, Array]:
-        """Those that were not decided whole: their places in the view, and in the domain."""
+    def _doubtful_places(self) -> Array:
+        """The cells that were not decided whole, by their places among the view's own."""
+        return np.flatnonzero((self._cell_verdicts != SEEN) & (self._cell_verdicts != UNSEEN))
+
+    @cached_property
+    def _doubtful_cells(self) -> Array:
+        """The cells that were not decided whole, by their numbers in the domain."""
         assert self._view is not None
-        asked = np.flatnonzero((self._verdicts[0] != SEEN) & (self._verdicts[0] != 0))
-        firsts = self._view.blocks * CELLS_PER_BLOCK
-        return asked, firsts[asked // CELLS_PER_BLOCK] + asked % CELLS_PER_BLOCK
+        return _cells_at(self._doubtful_places, self._view.blocks)
 
 
 def rendered(
@@ -115,33 +157,60 @@ def rendered(
     So the processor always has something to do meanwhile: rays beside the samples and pass I, the
     caller's work beside the levels, and planning beside the cells.
     """
-    steps = (_Step(sight, view, domain) for sight in sights for view in sight.views or _NO_VIEW)
-    ready, decided, drawn, fresh = None, None, None, next(steps, None)
-    while decided or drawn or fresh:
-        if drawn:
-            drawn.ask_samples()
-        if fresh:
-            fresh.draw(ids)
-        ended = decided.finish(rays, traffic) if decided else None
-        if ended:
-            ended.close(len(rays.samples), domain)
-        yield ready if ended else None
-        if fresh:
-            fresh.ask_cells()
-        upcoming = next(steps, None)
-        for asker in (drawn, ended, fresh):
-            if asker:
-                asker.read()
-        ready, decided, drawn, fresh = ended or ready, drawn, fresh, upcoming
-    yield ready
+    upcoming = _views_in_flight(sights, domain)
+    # Each round moves up to three views on by one stage.
+    to_draw = next(upcoming, None)
+    to_sample: _ViewInFlight | None = None  # its cells are decided
+    to_finish: _ViewInFlight | None = None  # its samples are decided
+    complete: Sight | None = None  # held back until the GPU has the next one's levels to work on
+    while to_draw or to_sample or to_finish:
+        if to_sample:
+            to_sample.ask_samples()  # before the next picture replaces its own
+        if to_draw:
+            to_draw.draw(ids)
+        closing = to_finish.finish(rays, traffic) if to_finish else None
+        if closing:
+            closing.close(len(rays.samples), domain)
+            yield complete
+        else:
+            yield None
+        if to_draw:
+            to_draw.ask_cells()
+        planned = next(upcoming, None)
+
+        if to_sample:
+            to_sample.read_samples()
+        if closing:
+            closing.read()
+            complete = closing
+        if to_draw:
+            to_draw.read_cells()
+        to_finish = to_sample
+        to_sample = to_draw
+        to_draw = planned
+    yield complete
 
 
-def _low_halves(quads: Array) -> Array:
-    """The low four bits of each of four bytes, as one word."""
-    halves = quads & 0x0F0F0F0F
-    pairs = (halves | halves >> 4) & 0x00FF00FF
-    return (pairs | pairs >> 8).astype(np.uint16)
+def _views_in_flight(sights: Iterable[Sight], domain: DomainPass) -> Iterator[_ViewInFlight]:
+    for sight in sights:
+        if not sight.views:
+            yield _ViewInFlight(sight, None, domain)
+        for view in sight.views:
+            yield _ViewInFlight(sight, view, domain)
 
 
-def _words(flags: Array) -> Array:
+def _cells_at(places: Array, blocks: Array) -> Array:
+    """The numbers of the cells at these places, when only the cells of `blocks` are counted."""
+    return blocks[places // CELLS_PER_BLOCK] * CELLS_PER_BLOCK + places % CELLS_PER_BLOCK
+
+
+def _low_nibbles(four_bytes: Array) -> Array:
+    """From each uint32, the low four bits of its four bytes as one mask."""
+    nibbles = four_bytes & 0x0F0F0F0F
+    two_bytes = (nibbles | (nibbles >> 4)) & 0x00FF00FF
+    return (two_bytes | (two_bytes >> 8)).astype(np.uint16)
+
+
+def _as_masks(flags: Array) -> Array:
+    """One mask for every sixteen flags."""
     return np.packbits(flags.reshape(-1), bitorder="little").view("<u2")

@@ -3,11 +3,14 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from enum import Enum
 
 import gpu
 import numpy as np
 
 from ...common.arrays import Array
+
+_EMPTY = (0.0, 0.0, 0.0, 0.0)
 
 
 @dataclass
@@ -19,9 +22,29 @@ class Traffic:
     rays: int = 0  # doubtful pairs
 
 
+class PixelFormat(Enum):
+    """The values are the `gpu` module's names."""
+
+    BYTE = "R8"
+    FLOAT = "R32F"
+    FOUR_FLOATS = "RGBA32F"
+
+    @property
+    def channels(self) -> int:
+        return 4 if self is PixelFormat.FOUR_FLOATS else 1
+
+    @property
+    def dtype(self) -> type:
+        return np.uint8 if self is PixelFormat.BYTE else np.float32
+
+    @property
+    def buffer_type(self) -> str:
+        return "UBYTE" if self is PixelFormat.BYTE else "FLOAT"
+
+
 def driver_name() -> str:
-    about = gpu.platform
-    return f"{about.backend_type_get()}, {about.renderer_get()}, {about.version_get()}"
+    platform = gpu.platform
+    return f"{platform.backend_type_get()}, {platform.renderer_get()}, {platform.version_get()}"
 
 
 def texture(texels: Array) -> gpu.types.GPUTexture:
@@ -29,12 +52,12 @@ def texture(texels: Array) -> gpu.types.GPUTexture:
     height, width = texels.shape[:2]
     flat = np.ascontiguousarray(texels, np.float32).reshape(-1)
     data = gpu.types.Buffer("FLOAT", len(flat), flat)
-    layout = "R32F" if texels.ndim == 2 else "RGBA32F"
-    return gpu.types.GPUTexture((width, height), format=layout, data=data)
+    pixel_format = PixelFormat.FLOAT if texels.ndim == 2 else PixelFormat.FOUR_FLOATS
+    return gpu.types.GPUTexture((width, height), format=pixel_format.value, data=data)
 
 
 def triangle_batch(attribute: str, vertices: Array) -> gpu.types.GPUBatch:
-    """Triangles from (3 t, 4) vertices."""
+    """Triangles from (3 t, 4) vertices, which a shader reads as the input named `attribute`."""
     layout = gpu.types.GPUVertFormat()
     layout.attr_add(id=attribute, comp_type="F32", len=4, fetch_mode="FLOAT")
     buffer = gpu.types.GPUVertBuf(layout, len(vertices))
@@ -43,27 +66,41 @@ def triangle_batch(attribute: str, vertices: Array) -> gpu.types.GPUBatch:
 
 
 class Canvas:
-    """A render target."""
+    """A render target: one or more colour textures, and perhaps a depth buffer."""
 
-    def __init__(self, width: int, height: int, layout: str, depth: bool, count: int = 1) -> None:
-        self.size, self.layout = (width, height), layout
-        self.colours = tuple(gpu.types.GPUTexture(self.size, format=layout) for _ in range(count))
+    def __init__(
+        self,
+        width: int,
+        height: int,
+        pixel_format: PixelFormat,
+        has_depth: bool = False,
+        colour_count: int = 1,
+    ) -> None:
+        self.width = width
+        self.pixel_format = pixel_format
+        size = (width, height)
+        self.colours = tuple(
+            gpu.types.GPUTexture(size, format=pixel_format.value) for _ in range(colour_count)
+        )
         self._depth = None
-        if depth:
-            self._depth = gpu.types.GPUTexture(self.size, format="DEPTH_COMPONENT32F")
+        if has_depth:
+            self._depth = gpu.types.GPUTexture(size, format="DEPTH_COMPONENT32F")
         self._buffer = gpu.types.GPUFrameBuffer(color_slots=self.colours, depth_slot=self._depth)
 
     @contextmanager
     def drawing(
-        self, width: int, height: int, margin: int = 0, least: float = 0.0
+        self, width: int, height: int, margin: int = 0, least_depth: float = 0.0
     ) -> Iterator[None]:
         """Draw into the lower left pixels. A window's own state comes back afterwards.
 
         Clip space reaches `margin` times their width and height beyond them on each side.
-        The greatest value wins the depth test, and none up to `least` is drawn.
+        The greatest value wins the depth test, and none up to `least_depth` is drawn.
         """
-        state, scale = gpu.state, 2 * margin + 1
-        before = state.depth_test_get(), state.depth_mask_get(), state.blend_get()
+        state = gpu.state
+        earlier_depth_test = state.depth_test_get()
+        earlier_depth_mask = state.depth_mask_get()
+        earlier_blend = state.blend_get()
+        scale = 2 * margin + 1
         with self._buffer.bind():
             try:
                 state.viewport_set(-margin * width, -margin * height, scale * width, scale * height)
@@ -74,41 +111,44 @@ class Canvas:
                 if self._depth is not None:
                     state.scissor_set(0, 0, width, height)
                     state.scissor_test_set(True)
-                    self._buffer.clear(color=(0.0, 0.0, 0.0, 0.0), depth=least)
+                    self._buffer.clear(color=_EMPTY, depth=least_depth)
                 yield
             finally:
                 # Blender would take a new shader at this one's address as already bound.
                 gpu.shader.unbind()
                 state.scissor_test_set(False)
-                state.depth_test_set(before[0])
-                state.depth_mask_set(before[1])
-                state.blend_set(before[2])
+                state.depth_test_set(earlier_depth_test)
+                state.depth_mask_set(earlier_depth_mask)
+                state.blend_set(earlier_blend)
 
-    def clear_depth(self, least: float) -> None:
-        """While drawing. All that is drawn afterwards covers what is there."""
-        self._buffer.clear(depth=least)
+    def clear_depth(self, least_depth: float) -> None:
+        """Resets the depth buffer within `drawing`, so that what follows covers what is there."""
+        self._buffer.clear(depth=least_depth)
 
     def clear(self) -> None:
         with self._buffer.bind():
-            self._buffer.clear(color=(0.0, 0.0, 0.0, 0.0))
+            self._buffer.clear(color=_EMPTY)
 
     def read(self, height: int) -> Array:
-        """The lowest rows of R8 or RGBA32F pixels, as (height, width times channels)."""
-        width = self.size[0]
-        kind, name, channels = ("u1", "UBYTE", 1) if self.layout == "R8" else ("f4", "FLOAT", 4)
-        # Older versions give shaped buffers wrong strides.
-        pixels = np.empty(width * height * channels, kind)
-        flat = gpu.types.Buffer(name, len(pixels), pixels)
+        """The lowest rows of the first colour texture, as (height, width times channels)."""
+        channels = self.pixel_format.channels
+        buffer_type = self.pixel_format.buffer_type
+        # It is flat, because older versions give shaped buffers wrong strides.
+        pixels = np.empty(self.width * height * channels, self.pixel_format.dtype)
+        buffer = gpu.types.Buffer(buffer_type, len(pixels), pixels)
         with self._buffer.bind():
-            self._buffer.read_color(0, 0, width, height, channels, 0, name, data=flat)
+            self._buffer.read_color(0, 0, self.width, height, channels, 0, buffer_type, data=buffer)
         return pixels.reshape(height, -1)
 
 
 class Flush:
-    """The module has none, and a driver may only start drawing once the target changes."""
+    """Calling it makes the driver start on what it was given.
+
+    The `gpu` module has no flush, and a driver may only start drawing once the target changes.
+    """
 
     def __init__(self) -> None:
-        self._aside = Canvas(4, 4, "R8", depth=False)
+        self._other_target = Canvas(4, 4, PixelFormat.BYTE)
 
     def __call__(self) -> None:
-        self._aside.clear()
+        self._other_target.clear()

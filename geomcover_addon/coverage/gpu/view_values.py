@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 from ...common.arrays import inverse
 from ..views import View
 
+_ROUNDING_STEPS = 4  # of single precision, by which the eye's position may be off
+
 
 class ViewValues(NamedTuple):
     """Four numbers each. OpenGL promises room for fifteen such fields between the stages."""
@@ -15,12 +17,12 @@ class ViewValues(NamedTuple):
     x: ArrayLike  # the rows of `to_view`
     y: ArrayLike
     z: ArrayLike
-    normal_x: ArrayLike  # the same for normals
+    normal_x: ArrayLike  # the rows of its inverse transpose, which takes normals to the view
     normal_y: ArrayLike
     normal_z: ArrayLike
-    origin: ArrayLike  # w: 1 for parallel sight lines
+    origin: ArrayLike  # the eye's; w: 1 for parallel sight lines
     back: ArrayLike  # the eye's Z; w: 1 if it sees all round
-    frame: ArrayLike  # the eye's own window
+    frame: ArrayLike  # the eye's own window: left, right, bottom, top
     frame_scale: ArrayLike  # makes the four differences to it distances, positive inside
     window: ArrayLike  # left, bottom, and the width and height of a pixel, all at depth 1
     range: ArrayLike  # near, far, lift, rounding in the eye's position
@@ -29,26 +31,35 @@ class ViewValues(NamedTuple):
 
 
 def view_values(view: View, lift: float, picture_side: int) -> ViewValues:
-    eye, (left, right, bottom, top) = view.eye, view.window
-    rows = np.zeros((6, 4))
-    rows[:3, :3], rows[3:, :3] = view.to_view, inverse(view.to_view).T
-    stretch = np.sqrt(np.abs(view.to_view @ view.to_view.T).sum(axis=1).max())
+    """`lift` is `Samples.lift`, and `picture_side` is the width of pass I's whole texture."""
+    eye = view.eye
+    to_view = view.to_view
+    normals_to_view = inverse(to_view).T
+    # A bound from the sums of rows, which is 1 unless the eye's axes are sheared.
+    most_stretch = np.sqrt(np.abs(to_view @ to_view.T).sum(axis=1).max())
+
     frame = np.array(eye.window or view.window)
-    pixel = (right - left) / view.pixels[0], (top - bottom) / view.pixels[1]
-    rounding = 4 * float(np.spacing(np.float32(np.abs(eye.origin).max())))
+    inwards = np.array([1, -1, 1, -1])
+    frame_scale = inwards if eye.parallel else inwards / np.hypot(1, frame)
+
+    left, right, bottom, top = view.window
+    width, height = view.pixels
+    pixel_width = (right - left) / width
+    pixel_height = (top - bottom) / height
+    rounding = _ROUNDING_STEPS * float(np.spacing(np.float32(np.abs(eye.origin).max())))
     return ViewValues(
-        x=rows[0],
-        y=rows[1],
-        z=rows[2],
-        normal_x=rows[3],
-        normal_y=rows[4],
-        normal_z=rows[5],
-        origin=(*eye.origin, eye.parallel),
-        back=(*eye.axes[:, 2], eye.window is None),
+        x=(*to_view[0], 0),
+        y=(*to_view[1], 0),
+        z=(*to_view[2], 0),
+        normal_x=(*normals_to_view[0], 0),
+        normal_y=(*normals_to_view[1], 0),
+        normal_z=(*normals_to_view[2], 0),
+        origin=(*eye.origin, 1 if eye.parallel else 0),
+        back=(*eye.axes[:, 2], 1 if eye.window is None else 0),
         frame=frame,
-        frame_scale=np.array([1, -1, 1, -1]) / (1 if eye.parallel else np.hypot(1, frame)),
-        window=(left, bottom, *pixel),
+        frame_scale=frame_scale,
+        window=(left, bottom, pixel_width, pixel_height),
         range=(eye.near, eye.far, lift, rounding),
-        pixels=(*view.pixels, max(pixel), 1.001 * stretch),
+        pixels=(width, height, max(pixel_width, pixel_height), 1.001 * most_stretch),
         ids=(1 / picture_side, view.near, view.deepest, 0),
     )

@@ -13,22 +13,27 @@ from ...model.matrix import BLOCK, Column, Columns, rows_of, summed_blocks
 from ...model.samples import Samples
 from ...model.sensor import Sensor
 from ...model.snapshot import Parts
-from ..views import may_frame, reachable
+from ..views import may_frame, reachable_blocks
 from .panes import Panes
 from .tracer import Tracer
+from .walls import losses_in_walls
 
 _RAYS_AT_ONCE = 1 << 14  # more would leave the cache, and wake the threads of BLAS
-_THICKEST = 1.0  # metres, for a wall whose normals point inwards
-_THICKEST_LAYER = 0.3  # metres: parallel faces that are closer belong to one wall
-_RAYS_PER_STEP = 1 << 18
+_RAYS_PER_STEP = 1 << 18  # between two pauses, in which the interface can draw or cancel
 Pause = TypeVar("Pause")
 
 
 def rows_per_step(sensor: Sensor) -> int:
+    """For how many samples a job casts this sensor's rays before it pauses."""
     return max(BLOCK, _RAYS_PER_STEP // max(len(sensor.eyes), 1))
 
 
 class RayEngine(Tracer):
+    """Measures what sensors give samples, with one ray for each eye and sample.
+
+    `rows` are always the numbers of some samples.
+    """
+
     def __init__(
         self,
         triangles: Array,
@@ -38,148 +43,135 @@ class RayEngine(Tracer):
         spread: Spread | None = None,
     ) -> None:
         super().__init__(triangles)
-        self.samples, self._parts, self.triangles = samples, parts, triangles
-        self.panes, self.spread = panes, spread
+        self.triangles = triangles
+        self.parts = parts
+        self.samples = samples
+        self.panes = panes
+        self.spread = spread
         self.radius = float(max(lengths(triangles).max(), lengths(samples.points).max()))
         self._has_sideless = samples.sideless.any()
 
     def with_spread(self, spread: Spread | None) -> "RayEngine":
-        """One that also adds bounced light. The two share their geometry."""
-        twin = object.__new__(RayEngine)
+        """An engine that also adds bounced light. It shares this one's geometry."""
+        twin = object.__new__(RayEngine)  # `copy` would go through `__reduce__`, and build it anew
         vars(twin).update(vars(self), spread=spread)
         return twin
 
-    def portable(self) -> tuple[Array, Parts, Samples, Panes | None, Spread | None]:
-        """The arguments from which another process makes the engine, and no more."""
-        none: Any = np.zeros(0)
-        unused = ("areas", "corner", "representatives")
-        samples = replace(self.samples, **dict.fromkeys(unused, none))
-        return self.triangles, self._parts, samples, self.panes, self.spread
-
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
-        return RayEngine, self.portable()
+        """Pickles only what another process needs to build the engine again."""
+        unused = np.zeros(0)
+        samples = replace(self.samples, areas=unused, corner=unused, representatives=unused)
+        return RayEngine, (self.triangles, self.parts, samples, self.panes, self.spread)
 
     def columns(self, sensors: Iterable[Sensor]) -> Columns:
+        """Each sensor's column in order, with None for a pause between steps."""
         for sensor in sensors:
-            yield (yield from self.column(sensor, None))
+            column = yield from self.column(sensor, None)
+            yield column
 
     def column(self, sensor: Sensor, pause: Pause) -> Generator[Pause, None, Column]:
+        """Returns the sensor's column of the matrix, and yields `pause` after each step."""
         rows = self.rows_in_reach(sensor)
-        is_first = np.diff(rows // BLOCK, prepend=-1) > 0
-        blocks, places = rows[is_first] // BLOCK, (np.cumsum(is_first) - 1) * BLOCK + rows % BLOCK
+        starts_a_block = np.diff(rows // BLOCK, prepend=-1) > 0
+        blocks = rows[starts_a_block] // BLOCK
         levels = np.zeros((len(blocks), BLOCK), bool if sensor.counts else np.float32)
+        places = (np.cumsum(starts_a_block) - 1) * BLOCK + rows % BLOCK  # in `levels`, flattened
         for part in spans(len(rows), rows_per_step(sensor)):
-            levels.reshape(-1)[places[part]] = self.direct(sensor, rows[part])
+            levels.reshape(-1)[places[part]] = self._direct_levels(sensor, rows[part])
             yield pause
-        return Column.rounded_up(*self.with_bounce(sensor, blocks, levels))
+        blocks, levels = self.with_bounce(sensor, blocks, levels)
+        return Column.rounded_up(blocks, levels)
 
     def rows_in_reach(self, sensor: Sensor) -> Array:
-        """Ascending: all the samples that it may serve directly."""
+        """All the samples that the sensor may serve directly, ascending."""
         if sensor.pieces is not None:
-            boxes = self.samples.pieces.boxes[sensor.pieces]
-            is_framed = may_frame(sensor.eyes[0], boxes[:, 0], boxes[:, 1]) | (len(sensor.eyes) > 1)
-            return self.samples.pieces.rows(sensor.pieces[is_framed])
-        reached = (
-            reachable(eye, self.samples.blocks, not sensor.passes_walls) for eye in sensor.eyes
-        )
-        rows = rows_of(np.unique(np.concatenate([np.zeros(0, int), *reached])))
-        return rows[: np.searchsorted(rows, len(self.samples))]
+            pieces = sensor.pieces
+            if len(sensor.eyes) == 1:
+                boxes = self.samples.pieces.boxes[pieces]
+                pieces = pieces[may_frame(sensor.eyes[0], boxes[:, 0], boxes[:, 1])]
+            return self.samples.pieces.rows(pieces)
+        blocks_by_eye = [
+            reachable_blocks(eye, self.samples.blocks, must_face=not sensor.passes_walls)
+            for eye in sensor.eyes
+        ]
+        rows = rows_of(np.unique(np.concatenate([np.zeros(0, int), *blocks_by_eye])))
+        return rows[: np.searchsorted(rows, len(self.samples))]  # the last block is padded
 
     def levels(self, sensor: Sensor, rows: Array) -> Array:
-        """(m,) what the sensor gives the samples with these numbers."""
-        levels = self.direct(sensor, rows)
+        """(m,) what the sensor gives the samples, its bounced light included."""
+        levels = self._direct_levels(sensor, rows)
         if sensor.bounced is not None and self.spread is not None:
             levels += self.spread.at(sensor.bounced.nodes, sensor.bounced.lux, rows)
         return levels
 
-    def direct(self, sensor: Sensor, rows: Array) -> Array:
-        """The same without bounced light."""
+    def _direct_levels(self, sensor: Sensor, rows: Array) -> Array:
+        """(m,) what the sensor gives the samples without bounced light."""
         if sensor.passes_walls:
             return sensor.through_walls(self, rows)
         if sensor.is_plain(self.samples):
             return self.sees(sensor.eyes[0], rows)
         levels = np.zeros(len(rows), bool if sensor.counts else np.float32)
-        for index, eye in enumerate(sensor.eyes):
-            given = sensor.response(index, self.samples, rows)
-            reached = np.flatnonzero(given > 0)
+        for eye_number, eye in enumerate(sensor.eyes):
+            response = sensor.response(eye_number, self.samples, rows)
+            reached = np.flatnonzero(response > 0)
             reached = reached[self.sees(eye, rows[reached])]
             if self.panes is not None:
-                given[reached] *= self.through_panes(eye, rows[reached])
-            levels[reached] += given[reached]
+                response[reached] *= self.through_panes(eye, rows[reached])
+            levels[reached] += response[reached]
         return levels
 
     def with_bounce(self, sensor: Sensor, blocks: Array, levels: Array) -> tuple[Array, Array]:
-        """Blocks of direct levels, with the sensor's bounced light added."""
-        if sensor.bounced is None or self.spread is None:
+        """Some blocks and their (m, BLOCK) direct levels, with the sensor's bounced light added."""
+        bounced = sensor.bounced
+        if bounced is None or self.spread is None:
             return blocks, levels
-        lit = self.spread.blocks_of(sensor.bounced.nodes)
-        rows = rows_of(lit)
-        lux = self.spread.at(
-            sensor.bounced.nodes, sensor.bounced.lux, rows[rows < len(self.samples)]
-        )
-        return summed_blocks(blocks, levels, lit, padded(lux, BLOCK).reshape(-1, BLOCK))
+        lit_blocks = self.spread.blocks_of(bounced.nodes)
+        rows = rows_of(lit_blocks)
+        lux = self.spread.at(bounced.nodes, bounced.lux, rows[rows < len(self.samples)])
+        return summed_blocks(blocks, levels, lit_blocks, padded(lux, BLOCK).reshape(-1, BLOCK))
 
     def through_panes(self, eye: Eye, rows: Array) -> Array:
         """(m,) the share of the eye's light that glass lets through to each sample."""
         assert self.panes is not None
         origins = np.take(self.samples.ray_origins, rows, axis=0)
-        return self.panes.passed(origins, *eye.sight_lines(origins)[1:])
+        _, towards_eye, to_near_clip = eye.sight_lines(origins)
+        return self.panes.transmitted(origins, towards_eye, to_near_clip)
 
     def transmitted(self, origins: Array, directions: Array, reach: Array) -> Array:
-        clear = ~self.blocked(origins, directions, reach)
-        return clear * (self.panes.passed(origins, directions, reach) if self.panes else 1.0)
+        """(m,) the share of light that gets as far as `reach` along each ray."""
+        is_clear = ~self.blocked(origins, directions, reach)
+        if self.panes is None:
+            return is_clear.astype(float)
+        return np.where(is_clear, self.panes.transmitted(origins, directions, reach), np.float32(0))
 
     def wall_losses(self, rows: Array, origin: Array, most: Array) -> Array:
-        """A solid's way in and way out are one wall. So is a lone face, and so are close layers."""
-        starts, step = self.samples.ray_origins[rows].astype(float), 4 * self.samples.lift
-        left = lengths(origin - starts)
-        ways = (origin - starts) / np.maximum(left, 1e-30)[:, None]
-        losses, counted = np.zeros((2, len(rows)))  # in all, and for the last wall
-        entered, from_back = np.full(len(rows), -1), np.zeros(len(rows), bool)
-        last_normals, going = np.zeros_like(ways), np.flatnonzero(most >= 0)
-        while len(going):
-            gaps, triangles, normals = self.hits(starts[going], ways[going])
-            crossed = gaps < left[going] - step
-            going, gaps, normals = going[crossed], gaps[crossed], normals[crossed]
-            part, cosines = self._parts.of(triangles[crossed]), dot(normals, ways[going])
-            back = cosines > 0
-            leaves = (part == entered[going]) & (back != from_back[going])
-            leaves &= back | (gaps < _THICKEST)
-            is_layer = np.abs(dot(normals, last_normals[going])) > 0.99
-            is_layer &= gaps * np.abs(cosines) < _THICKEST_LAYER
-            # A wall of several layers loses as much as the worst of them.
-            paid = counted[going] * (leaves | is_layer)
-            counted[going] = np.maximum(self._parts.losses[part], paid)
-            losses[going] += counted[going] - paid
-            entered[going], from_back[going] = np.where(leaves, -1, part), back
-            last_normals[going] = normals
-            starts[going] += (gaps + step)[:, None] * ways[going]
-            left[going] -= gaps + step
-            going = going[losses[going] <= most[going]]
-        return losses
+        """(m,) the dB lost in walls between each sample and a point. Counting stops past `most`."""
+        starts = self.samples.ray_origins[rows]
+        return losses_in_walls(self, self.parts, starts, origin, most, step=4 * self.samples.lift)
 
     def sees(self, eye: Eye, rows: Array) -> Array:
         """(m,) whether each sample is framed by the eye, faces it and has a clear line to it."""
-        seen = np.zeros(len(rows), bool)
+        lift = self.samples.lift
+        is_seen = np.zeros(len(rows), bool)
         for part in spans(len(rows), _RAYS_AT_ONCE):
             origins = np.take(self.samples.ray_origins, rows[part], axis=0)
             normals = np.take(self.samples.normals, rows[part], axis=0)
-            framed, towards, clear = eye.sight_lines(origins)
-            facing = dot(normals, towards) > 0
+            is_framed, towards_eye, to_near_clip = eye.sight_lines(origins)
+            faces_eye = dot(normals, towards_eye) > 0
             if self._has_sideless:
+                is_sideless = self.samples.sideless[rows[part]]
+                faces_eye |= is_sideless
                 # A curve may lie right in a wall, so its lines start a little on their way.
-                sideless = self.samples.sideless[rows[part]]
-                origins += (sideless * np.float32(2 * self.samples.lift))[:, None] * towards
-                clear, facing = (
-                    clear - sideless * np.float32(2 * self.samples.lift),
-                    facing | sideless,
-                )
-            cast = np.flatnonzero(framed & facing)
+                head_starts = np.where(is_sideless, np.float32(2 * lift), np.float32(0))
+                origins += head_starts[:, None] * towards_eye
+                to_near_clip = to_near_clip - head_starts
+            to_cast = np.flatnonzero(is_framed & faces_eye)
             # Stopping short keeps the surface that a sensor is mounted on from hiding everything.
-            reach = np.maximum(clear[cast] - np.float32(self.samples.lift), np.float32(0))
-            origins, towards = np.take(origins, cast, axis=0), np.take(towards, cast, axis=0)
-            seen[part][cast] = ~self.blocked(origins, towards, reach)
-        return seen
+            reach = np.maximum(to_near_clip[to_cast] - np.float32(lift), np.float32(0))
+            origins = np.take(origins, to_cast, axis=0)
+            towards_eye = np.take(towards_eye, to_cast, axis=0)
+            is_seen[part][to_cast] = ~self.blocked(origins, towards_eye, reach)
+        return is_seen
 
     def sees_through_near_clip(self, eye: Eye, seen: Array) -> bool:
         """Whether any of the samples that the eye sees lies behind geometry clipped away."""
