@@ -15,10 +15,17 @@ from ..common.notes import Code, Note, Remark
 from .model_files import plain_ifc
 
 # Not matter. An opening is still cut out of its wall.
-_LEFT_OUT = (
-    *("IfcFeatureElementSubtraction", "IfcAnnotation", "IfcGrid", "IfcVirtualElement"),
-    *("IfcSpatialZone", "IfcExternalSpatialElement", "IfcStructuralItem"),
+_LEFT_OUT_CLASSES = (
+    "IfcFeatureElementSubtraction",
+    "IfcAnnotation",
+    "IfcGrid",
+    "IfcVirtualElement",
+    "IfcSpatialZone",
+    "IfcExternalSpatialElement",
+    "IfcStructuralItem",
 )
+# The identifiers of an element's representations that are not its body.
+_NOT_BODIES = ("Axis", "FootPrint", "Box", "Annotation", "Profile", "CoG", "Clearance")
 _STAGE = "Reading the model"
 _NOT_BUILT = Remark(
     Code.ELEMENTS_NOT_BUILT,
@@ -62,27 +69,34 @@ class IfcModel:
 
 
 def read_ifc(path: Path, memory_limit: float) -> Job[IfcModel]:
+    """The elements and storeys of an IFC file, zipped or not. `memory_limit` is in GB."""
     yield Progress(_STAGE)
-    with plain_ifc(path, memory_limit) as text:
-        return (yield from _model(opened(text, path), path))
+    with plain_ifc(path, memory_limit) as text_path:
+        file = opened(text_path, path)
+        return (yield from _model_in(file, path))
 
 
-def _model(file: Any, path: Path) -> Job[IfcModel]:
+def _model_in(file: Any, path: Path) -> Job[IfcModel]:
     products = {
         product.id(): product
         for product in file.by_type("IfcProduct")
-        if _has_body(product) and not any(map(product.is_a, _LEFT_OUT))
+        if _has_body(product) and not any(product.is_a(name) for name in _LEFT_OUT_CLASSES)
     }
     elements = yield from _meshed(file, products)
     if not elements:
         raise GeomCoverError(f'"{path}" holds no element with a shape. Export it with geometry.')
     meshed = {element.number for element in elements}
     failed = [_name_of(product) for number, product in products.items() if number not in meshed]
-    notes = _NOT_BUILT.on(failed, file=path.name)
-    return IfcModel(elements, _storeys(file), notes, _north(file))
+    return IfcModel(
+        elements=elements,
+        storeys=_storeys(file),
+        notes=_NOT_BUILT.on(failed, file=path.name),
+        north=_north(file),
+    )
 
 
 def require_ifcopenshell(task: str) -> Any:
+    """The module ifcopenshell. If it is missing, the error starts with the words in `task`."""
     try:
         import ifcopenshell
     except ImportError as error:
@@ -94,6 +108,7 @@ def require_ifcopenshell(task: str) -> Any:
 
 
 def opened(text: Path, named: Path) -> Any:
+    """The ifcopenshell file for the plain IFC at `text`. Errors name the user's file, `named`."""
     ifcopenshell = require_ifcopenshell(f'Reading "{named.name}"')
     try:
         return ifcopenshell.open(str(text), format=".ifc")
@@ -104,13 +119,13 @@ def opened(text: Path, named: Path) -> Any:
 
 
 def _has_body(product: Any) -> bool:
-    """Some have only an axis, a footprint or a box, as a roof does whose slabs hold the shape."""
+    """Whether it has more than an axis, a footprint or a box. A roof's slabs may hold its shape."""
     shapes = getattr(product.Representation, "Representations", None) or ()
-    lines = ("Axis", "FootPrint", "Box", "Annotation", "Profile", "CoG", "Clearance")
-    return any(shape.RepresentationIdentifier not in lines for shape in shapes)
+    return any(shape.RepresentationIdentifier not in _NOT_BODIES for shape in shapes)
 
 
 def _meshed(file: Any, products: dict[int, Any]) -> Job[list[Element]]:
+    """An element for each of the products, given by number, whose shape can be built."""
     import ifcopenshell.geom
 
     if not products:
@@ -120,7 +135,8 @@ def _meshed(file: Any, products: dict[int, Any]) -> Job[list[Element]]:
     shapes = ifcopenshell.geom.iterator(
         settings, file, os.cpu_count() or 1, include=list(products.values())
     )
-    elements, has_more = [], shapes.initialize()
+    elements = []
+    has_more = shapes.initialize()
     while has_more:
         shape = shapes.get()
         if len(shape.geometry.faces_buffer):
@@ -136,17 +152,19 @@ def _element(product: Any, shape: Any) -> Element:
     matrix = np.reshape(shape.transformation.matrix, (4, 4)).T
     vertices = np.frombuffer(geometry.verts_buffer, np.float64).reshape(-1, 3)
     faces = np.frombuffer(geometry.faces_buffer, np.int32).reshape(-1, 3)
+    is_mirrored = np.linalg.det(matrix[:3, :3]) < 0  # which would turn its faces inside out
     storey = _storey_of(product)
     return Element(
         number=product.id(),
         ifc_class=product.is_a(),
         name=_name_of(product),
         guid=product.GlobalId or "",
-        storey=storey and storey.id(),
+        storey=None if storey is None else storey.id(),
         is_outdoors=product.is_a("IfcSpace") and _is_outdoors(product),
         vertices=vertices @ matrix[:3, :3].T + matrix[:3, 3],
-        faces=faces[:, ::-1] if np.linalg.det(matrix[:3, :3]) < 0 else faces,
+        faces=faces[:, ::-1] if is_mirrored else faces,
         styles=tuple(map(_style, geometry.materials)),
+        # A face with no style has -1.
         face_styles=np.maximum(np.frombuffer(geometry.material_ids_buffer, np.int32), 0),
     )
 
@@ -159,15 +177,16 @@ def _style(material: Any) -> Style:
 
 def _name_of(product: Any) -> str:
     """A space has a number as its name, and what people call it as its long name."""
-    name, long_name = (product.Name or "").strip(), ""
+    name = (product.Name or "").strip()
     if product.is_a("IfcSpace"):
         long_name = (product.LongName or "").strip()
-    if long_name.lower() not in name.lower():
-        name = f"{name} {long_name}".strip()
+        if long_name.lower() not in name.lower():
+            name = f"{name} {long_name}".strip()
     return name or product.is_a().removeprefix("Ifc")
 
 
 def _storey_of(product: Any) -> Any:
+    """The IfcBuildingStorey that holds the product, or whatever it is a part of; or None."""
     from ifcopenshell.util.element import get_aggregate, get_container
 
     visited = set()  # a damaged file can make an element a part of itself
@@ -182,24 +201,31 @@ def _storey_of(product: Any) -> Any:
 def _is_outdoors(space: Any) -> bool:
     from ifcopenshell.util.element import get_pset
 
+    # IFC4 has the first attribute, and IFC2X3 the second.
     kinds = (getattr(space, name, None) for name in ("PredefinedType", "InteriorOrExteriorSpace"))
     return "EXTERNAL" in kinds or get_pset(space, "Pset_SpaceCommon", "IsExternal") is True
 
 
 def _north(file: Any) -> float:
+    """The heading of true north in radians, clockwise from +Y. 0 if the file gives none."""
     contexts = file.by_type("IfcGeometricRepresentationContext", include_subtypes=False)
-    ways = (c.TrueNorth.DirectionRatios for c in contexts if c.TrueNorth)
-    return math.atan2(*next(ways, (0, 1))[:2])
+    for context in contexts:
+        if context.TrueNorth:
+            x, y = context.TrueNorth.DirectionRatios[:2]
+            return math.atan2(x, y)
+    return 0.0
 
 
 def _storeys(file: Any) -> dict[int, Storey]:
+    """The file's storeys by their numbers, from the lowest up."""
     from ifcopenshell.util.placement import get_local_placement
     from ifcopenshell.util.unit import calculate_unit_scale
 
-    metres, storeys = calculate_unit_scale(file), {}
+    metres_per_unit = calculate_unit_scale(file)
+    storeys = {}
     for storey in file.by_type("IfcBuildingStorey"):
         origin = np.array([0, 0, storey.Elevation or 0.0])
         if storey.ObjectPlacement and storey.ObjectPlacement.is_a("IfcLocalPlacement"):
             origin = get_local_placement(storey.ObjectPlacement)[:3, 3]
-        storeys[storey.id()] = Storey(_name_of(storey), origin * metres)
+        storeys[storey.id()] = Storey(_name_of(storey), origin * metres_per_unit)
     return dict(sorted(storeys.items(), key=lambda item: item[1].origin[2]))

@@ -8,43 +8,67 @@ from ..common.arrays import Array
 from ..coverage.rays.tracer import Tracer
 from ..model.sensor import Sensor
 from ..model.snapshot import Snapshot, Target
-from .air import DOWN
+from . import dimensions
 from .array_labels import ArrayLabel
+from .probing import hits_below
 
-# A mount lies at the very edge of its room, or over a cupboard that the outline leaves out.
-_LOOKS = np.array([(0, 0, 0), (0.3, 0, 0), (-0.3, 0, 0), (0, 0.3, 0), (0, -0.3, 0)])
-_SAME_STOREY = 1.0  # metres
+# Where a room is looked for: right under the sensor first, and then to its four sides.
+_SEARCH_OFFSETS = dimensions.MOUNT_BESIDE_ITS_ROOM * np.array(
+    [(0, 0, 0), (1, 0, 0), (-1, 0, 0), (0, 1, 0), (0, -1, 0)]
+)
 
 
 def rooms_of(snapshot: Snapshot, sensors: Sequence[Sensor]) -> list[Target | None]:
-    """The room below each, or the one whose array it is in, as it may hang beside a gallery."""
+    """The room below each sensor, or None.
+
+    A lamp of an array belongs to the room that it was made for, as it may hang beside a gallery.
+    """
+    array_rooms = [_room_of_its_array(sensor) for sensor in sensors]
+    surfaces = [target for target in snapshot.targets if not target.is_curve]
+    # A room is a target on a storey. Only arrays in a scene with no storeys take any target as one.
+    has_storeys = any(target.storey for target in snapshot.targets)
+    if has_storeys or not any(array_rooms):
+        surfaces = [target for target in surfaces if target.storey]
     places = np.reshape([sensor.identity.origin for sensor in sensors], (-1, 3))
-    made_for = [s.identity.array and ArrayLabel.read(s.identity.array).room for s in sensors]
-    on_storeys = not any(made_for) or any(target.storey for target in snapshot.targets)
-    by_name, rooms = (
-        {t.name: t for t in snapshot.targets},
-        rooms_under(snapshot, places, on_storeys),
-    )
-    # A room that was renamed is still below. One that was deleted leaves its neighbour there.
-    taken = set(made_for)
-    return [
-        by_name.get(name, None if below is None or below.name in taken else below)
-        if name
-        else below
-        for name, below in zip(made_for, rooms, strict=True)
-    ]
+    rooms_below = _rooms_below(snapshot, surfaces, places)
+
+    targets_by_name = {target.name: target for target in snapshot.targets}
+    rooms_with_arrays = set(array_rooms)
+    rooms: list[Target | None] = []
+    for name, below in zip(array_rooms, rooms_below, strict=True):
+        if not name:
+            rooms.append(below)
+        elif name in targets_by_name:
+            rooms.append(targets_by_name[name])
+        elif below is not None and below.name not in rooms_with_arrays:
+            rooms.append(below)  # its room was renamed, and is still below
+        else:
+            rooms.append(None)  # its room was deleted, and at most a neighbour is below
+    return rooms
 
 
-def rooms_under(snapshot: Snapshot, places: Array, on_storeys: bool = True) -> list[Target | None]:
-    """For each of (m, 3) places, the nearest target below it, or the nearest on a storey."""
-    rooms = [target for target in snapshot.targets if not target.is_curve]
-    rooms = [room for room in rooms if room.storey or not on_storeys]
-    pieces = [snapshot.triangles[room.triangles] for room in rooms]
-    if not len(places) or not sum(map(len, pieces)):
+def _room_of_its_array(sensor: Sensor) -> str:
+    """The name that the room had when the array was made. Empty for a sensor in no array."""
+    if not sensor.identity.array:
+        return ""
+    return ArrayLabel.read(sensor.identity.array).room
+
+
+def _rooms_below(snapshot: Snapshot, rooms: list[Target], places: Array) -> list[Target | None]:
+    """For each of (m, 3) places, the nearest of the rooms below it, or None."""
+    floors = [snapshot.triangles[room.triangles] for room in rooms]
+    triangle_counts = [len(floor) for floor in floors]
+    if not len(places) or not sum(triangle_counts):
         return [None] * len(places)
-    owners = np.repeat(np.arange(len(rooms)), [len(piece) for piece in pieces])
-    starts = (places[:, None] + _LOOKS).reshape(-1, 3)
-    drops, hit, _ = Tracer(np.concatenate(pieces)).hits(starts, np.broadcast_to(DOWN, starts.shape))
-    drops, hit = drops.reshape(len(places), -1), hit.reshape(len(places), -1)
-    first = (drops <= drops.min(axis=1, keepdims=True) + _SAME_STOREY).argmax(axis=1)
-    return [rooms[owners[t]] if t >= 0 else None for t in hit[np.arange(len(places)), first]]
+    room_of_triangle = np.repeat(np.arange(len(rooms)), triangle_counts)
+
+    starts = (places[:, None] + _SEARCH_OFFSETS).reshape(-1, 3)
+    drops, triangles, _ = hits_below(Tracer(np.concatenate(floors)), starts)
+    drops = drops.reshape(len(places), -1)  # (m, offsets)
+    triangles = triangles.reshape(len(places), -1)
+
+    least_drops = drops.min(axis=1, keepdims=True)
+    is_on_nearest_storey = drops <= least_drops + dimensions.SAME_STOREY_UNDER_MOUNT
+    first_such_ray = is_on_nearest_storey.argmax(axis=1)
+    below = triangles[np.arange(len(places)), first_such_ray]
+    return [rooms[room_of_triangle[triangle]] if triangle >= 0 else None for triangle in below]

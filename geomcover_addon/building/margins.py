@@ -8,57 +8,68 @@ from ..coverage.rays.tracer import Tracer
 from ..model.elements import Use
 from ..model.samples import FLOOR_COSINE, Samples
 from ..model.snapshot import Snapshot
-from .open_area import ring
+from . import dimensions
+from .probing import UP, distances_up, ring
 
 _DIRECTIONS = 24  # with these, the band is at most 0.9% narrower than asked
-_WALL_HEIGHT = 1.9  # metres: what reaches this high is a wall, unless it is known to be furniture
-_STEP = 0.06  # metres that a surface may rise or fall and still go on
-_BENDING = 0.3  # the further rise for each metre of margin, where the surface is curved
+_SAMPLES_PER_STEP = 1 << 12
 
 
 def find_margins(snapshot: Snapshot, samples: Samples, tracer: Tracer) -> Job[Array]:
-    """(n,) which samples are near a wall, or an edge beyond which no target goes on.
+    """(n,) which samples are near a wall, or near an edge beyond which no target goes on.
 
     So a room has no band where it opens into the next. `tracer` holds `snapshot.matter`.
     """
-    margins = np.array([0 if t.is_curve else t.margin for t in snapshot.targets], np.float32)
-    near = np.zeros(len(samples), bool)
+    targets = snapshot.targets
+    margins = np.array([0 if target.is_curve else target.margin for target in targets], np.float32)
+    in_margin = np.zeros(len(samples), bool)
     if not margins.any():
-        return near
-    surfaces = Tracer(
-        snapshot.triangles[np.flatnonzero((samples.representatives >= 0).any(axis=1))]
-    )
-    offsets = np.array([target.offset for target in snapshot.targets], np.float32)
-    wanted = np.flatnonzero(margins[samples.target])
-    for part in spans(len(wanted), 1 << 12):
-        rows = wanted[part]
-        normals, widths = samples.normals[rows], margins[samples.target[rows]]
+        return in_margin
+    sampled_triangles = np.flatnonzero((samples.representatives >= 0).any(axis=1))
+    target_surfaces = Tracer(snapshot.triangles[sampled_triangles])
+    offsets = np.array([target.offset for target in targets], np.float32)
+    rows_with_margin = np.flatnonzero(margins[samples.target])
+    for span in spans(len(rows_with_margin), _SAMPLES_PER_STEP):
+        rows = rows_with_margin[span]
+        normals = samples.normals[rows]
+        widths = margins[samples.target[rows]]
+        # On the surface itself, and not on the working plane over it.
         feet = samples.ray_origins[rows] - offsets[samples.target[rows], None] * normals
-        near[rows] = _near_an_edge(surfaces, feet, normals, widths)
-        floors = ~near[rows] & (normals[:, 2] >= FLOOR_COSINE)
-        near[rows[floors]] = _near_a_wall(snapshot, tracer, feet[floors], widths[floors])
-        yield Progress("Finding the margins", part.stop / len(wanted))
-    return near
+        in_margin[rows] = _is_near_an_edge(target_surfaces, feet, normals, widths)
+        on_inner_floor = ~in_margin[rows] & (normals[:, 2] >= FLOOR_COSINE)
+        in_margin[rows[on_inner_floor]] = _is_near_a_wall(
+            snapshot, tracer, feet[on_inner_floor], widths[on_inner_floor]
+        )
+        yield Progress("Finding the margins", span.stop / len(rows_with_margin))
+    return in_margin
 
 
-def _near_an_edge(surfaces: Tracer, feet: Array, normals: Array, widths: Array) -> Array:
-    rises = _STEP + _BENDING * widths
-    starts = (feet + rises[:, None] * normals)[:, None]
-    starts = starts + widths[:, None, None] * ring(normals, _DIRECTIONS)
-    downs, depths = (np.repeat(values, _DIRECTIONS, axis=0) for values in (-normals, 2 * rises))
-    goes_on = surfaces.blocked(starts.reshape(-1, 3), downs, depths)
+def _is_near_an_edge(surfaces: Tracer, feet: Array, normals: Array, widths: Array) -> Array:
+    """(m,) whether the surfaces are missing anywhere on a circle of its width around each foot."""
+    rises = dimensions.HIGHEST_THRESHOLD + dimensions.RISE_PER_METRE_OF_MARGIN * widths
+    centres = feet + rises[:, None] * normals
+    circles = centres[:, None] + widths[:, None, None] * ring(normals, _DIRECTIONS)
+    # From as far above the surface as it may rise, to as far below as it may fall.
+    directions = np.repeat(-normals, _DIRECTIONS, axis=0)
+    reaches = np.repeat(2 * rises, _DIRECTIONS)
+    goes_on = surfaces.blocked(circles.reshape(-1, 3), directions, reaches)
     return ~goes_on.reshape(-1, _DIRECTIONS).all(axis=1)
 
 
-def _near_a_wall(snapshot: Snapshot, tracer: Tracer, feet: Array, widths: Array) -> Array:
-    ups = np.broadcast_to(np.array([0, 0, 1], np.float32), feet.shape)
-    # From above desks and counters, and below a low ceiling.
-    ceilings = 1.2 + tracer.distances(feet + 1.2 * ups, ups)
-    starts = feet + np.minimum(ceilings - 0.05, _WALL_HEIGHT)[:, None] * ups
-    ways = ring(ups, _DIRECTIONS).reshape(-1, 3)
-    starts, reaches = (np.repeat(values, _DIRECTIONS, axis=0) for values in (starts, widths))
-    walls = tracer.blocked(starts, ways, reaches)
-    _, hit, normals = tracer.hits(starts[walls], ways[walls])
-    is_furniture = snapshot.parts.uses[snapshot.parts.of(hit)] == Use.FURNITURE
-    walls[walls] = ~is_furniture & (np.abs(normals[:, 2]) < 0.3)
-    return walls.reshape(-1, _DIRECTIONS).any(axis=1)
+def _is_near_a_wall(snapshot: Snapshot, tracer: Tracer, feet: Array, widths: Array) -> Array:
+    """(m,) whether something tall and upright, and not furniture, is within each foot's width."""
+    ups = np.broadcast_to(UP.astype(np.float32), feet.shape)
+    over_counters = feet + dimensions.OVER_COUNTER_HEIGHT * ups
+    ceilings = dimensions.OVER_COUNTER_HEIGHT + distances_up(tracer, over_counters)
+    heights = np.minimum(ceilings - dimensions.WALL_SHORT_OF_CEILING, dimensions.LOWEST_WALL)
+
+    starts = np.repeat(feet + heights[:, None] * ups, _DIRECTIONS, axis=0)
+    directions = ring(ups, _DIRECTIONS).reshape(-1, 3)
+    is_blocked = tracer.blocked(starts, directions, np.repeat(widths, _DIRECTIONS))
+    _, triangles, normals = tracer.hits(starts[is_blocked], directions[is_blocked])
+    is_furniture = snapshot.parts.uses[snapshot.parts.of(triangles)] == Use.FURNITURE
+    is_upright = np.abs(normals[:, 2]) < dimensions.MARGIN_WALL_NORMAL_Z
+
+    meets_a_wall = np.zeros(len(starts), bool)
+    meets_a_wall[is_blocked] = is_upright & ~is_furniture
+    return meets_a_wall.reshape(-1, _DIRECTIONS).any(axis=1)

@@ -16,13 +16,22 @@ _MESH_SUFFIXES = (".glb", ".gltf", ".obj", ".fbx", ".stl", ".usd", ".usda", ".us
 MODEL_SUFFIXES = (*IFC_SUFFIXES, *_MESH_SUFFIXES)
 
 _MEMORY_PER_FILE_BYTE = 10  # parsed and meshed, a model takes about this many times its file
-_IFC_START, _IFC_END = b"ISO-10303-21", b"END-ISO-10303-21"
-_PEEK_BYTES = 1 << 16
+_PEEK_BYTES = 1 << 16  # read from each end of a file, to tell what it is and whether it is whole
+_IFC_START = b"ISO-10303-21"
+_IFC_END = b"END-ISO-10303-21"
+_ZIP_START = b"PK"
+# A binary glTF file gives its whole length in its header, which the header of a chunk follows.
+_GLB_LENGTH_OFFSET = 8
+_GLB_LEAST_BYTES = 20
+# A binary STL file ends its header with the count of its triangles.
+_STL_COUNT_OFFSET = 80
+_STL_HEADER_BYTES = 84
+_STL_TRIANGLE_BYTES = 50
 _AGAIN = "Export or download it again."
 
 
 def check_model_file(path: Path, memory_limit: float) -> None:
-    """`memory_limit` is in GB."""
+    """Raises an error for a file that is not worth importing. `memory_limit` is in GB."""
     if not path.is_file():
         raise GeomCoverError(f'There is no file "{path}". Check the path.')
     if path.suffix.lower() not in MODEL_SUFFIXES:
@@ -39,35 +48,39 @@ def check_model_file(path: Path, memory_limit: float) -> None:
 @contextmanager
 def plain_ifc(path: Path, memory_limit: float) -> Iterator[Path]:
     """The file as whole, unzipped IFC text. What it holds decides, and not its name."""
-    if not _head_and_tail(path)[0].startswith(b"PK"):
-        _check_ifc_text(path, path)
+    head, _ = _head_and_tail(path)
+    if not head.startswith(_ZIP_START):
+        _check_ifc_text(path, named=path)
         yield path
         return
     with scratch_folder() as folder:
         unzipped = folder / "model.ifc"
         _unzip(path, unzipped, memory_limit)
-        _check_ifc_text(unzipped, path)
+        _check_ifc_text(unzipped, named=path)
         yield unzipped
 
 
 def _check_size(path: Path, size: int, memory_limit: float) -> None:
     if not size:
         raise GeomCoverError(f'"{path}" is empty. {_AGAIN}')
-    if size * _MEMORY_PER_FILE_BYTE > memory_limit * 1e9:
+    memory_needed = size * _MEMORY_PER_FILE_BYTE
+    if memory_needed > memory_limit * 1e9:
         raise GeomCoverError(
             f'"{path}" is too large: its {size / 1e9:.2g} GB would need about '
-            f"{size * _MEMORY_PER_FILE_BYTE / 1e9:.1f} GB of memory, and the limit is "
+            f"{memory_needed / 1e9:.1f} GB of memory, and the limit is "
             f"{memory_limit:g} GB. Export a part of the model, or raise the memory limit."
         )
 
 
 def _declared_size(suffix: str, head: bytes) -> int:
     """The bytes that a binary header promises, or 0 where the format has no such promise."""
-    head = head.ljust(84, b"\0")
+    head = head.ljust(_STL_HEADER_BYTES, b"\0")  # the file may end within its header
     if suffix == ".glb":
-        return max(struct.unpack_from("<I", head, 8)[0], 20)
-    if suffix == ".stl" and b"facet" not in head:
-        return 84 + 50 * struct.unpack_from("<I", head, 80)[0]
+        (length,) = struct.unpack_from("<I", head, _GLB_LENGTH_OFFSET)
+        return max(length, _GLB_LEAST_BYTES)
+    if suffix == ".stl" and b"facet" not in head:  # only the text form has that word
+        (triangle_count,) = struct.unpack_from("<I", head, _STL_COUNT_OFFSET)
+        return _STL_HEADER_BYTES + _STL_TRIANGLE_BYTES * triangle_count
     return 0
 
 
@@ -93,6 +106,7 @@ def _unzip(path: Path, destination: Path, memory_limit: float) -> None:
 
 
 def _check_ifc_text(path: Path, named: Path) -> None:
+    """Raises an error unless `path` holds whole IFC text. It names the user's file, `named`."""
     head, tail = _head_and_tail(path)
     if _IFC_START not in head:
         raise GeomCoverError(f'"{named}" is not an IFC file. Export it as IFC2X3 or IFC4 (STEP).')

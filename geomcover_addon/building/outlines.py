@@ -7,13 +7,8 @@ import shapely
 from shapely import Geometry
 
 from ..common.arrays import Array, area_vectors
-from .air import Grid
 
-_SNAP = 1e-4  # metres
-_KINK = 0.005
-# A slanted or curved wall leaves many steps in the grid, which are no deeper than this.
-_STEP_DEPTH, _MOST_CORNERS_PER_METRE = 0.075, 2
-_SMALL_HOLE = 1.5  # square metres. What stands in it is built over, and needs no cutting out
+SNAP = 1e-4  # metres. Unions round their corners to this, which closes hairline gaps
 
 
 @dataclass(frozen=True)
@@ -25,20 +20,23 @@ class Room:
     key: str = ""  # of the space that it is made from, by which finding again knows it
 
     def triangles(self) -> Array:
-        """(t, 3, 3), facing up."""
+        """(t, 3, 3) triangles that fill the outline at the floor's level, facing up."""
         pieces = shapely.get_parts(shapely.constrained_delaunay_triangles(self.outline))
-        flat = shapely.get_coordinates(pieces).reshape(-1, 4, 2)[:, :3]
-        corners = np.dstack([flat, np.full(flat.shape[:2], self.level)])
-        return np.where(area_vectors(corners)[:, 2, None, None] < 0, corners[:, ::-1], corners)
+        # A shapely triangle repeats its first corner at the end.
+        in_plan = shapely.get_coordinates(pieces).reshape(-1, 4, 2)[:, :3]
+        corners = np.dstack([in_plan, np.full(in_plan.shape[:2], self.level)])
+        faces_down = area_vectors(corners)[:, 2] < 0
+        return np.where(faces_down[:, None, None], corners[:, ::-1], corners)
 
     def probes(self, count: int) -> Array:
-        """About `count` (m, 3) points on the floor, evenly spread."""
+        """About `count` (m, 3) points on the floor, evenly spread. There is always one."""
         left, bottom, right, top = self.outline.bounds
         step = np.sqrt(self.outline.area / count)
-        axes = np.arange(left + step / 2, right, step), np.arange(bottom + step / 2, top, step)
-        flat = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
-        flat = np.vstack([flat[shapely.contains_xy(self.outline, flat)], self.middle[:2]])
-        return np.column_stack([flat, np.full(len(flat), self.level)])
+        x = np.arange(left + step / 2, right, step)
+        y = np.arange(bottom + step / 2, top, step)
+        grid = np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
+        in_plan = np.vstack([grid[shapely.contains_xy(self.outline, grid)], self.middle[:2]])
+        return np.column_stack([in_plan, np.full(len(in_plan), self.level)])
 
     @property
     def middle(self) -> Array:
@@ -48,39 +46,23 @@ class Room:
 
 def footprint(triangles: Array) -> Geometry:
     """What (t, 3, 3) triangles cover, seen from above."""
-    seen = triangles[np.abs(area_vectors(triangles)[:, 2]) > _SNAP**2]
-    whole = shapely.union_all(shapely.polygons(seen[..., :2]), grid_size=_SNAP)
-    return _polygons(whole.simplify(2 * _SNAP), 0)
+    areas_in_plan = np.abs(area_vectors(triangles)[:, 2])
+    in_plan = triangles[areas_in_plan > SNAP**2][..., :2]
+    union = shapely.union_all(shapely.polygons(in_plan), grid_size=SNAP)
+    return polygons_of(union.simplify(2 * SNAP), largest_filled_hole=0)
 
 
-def outline_of_cells(grid: Grid, cells: Array, reaches: Array) -> Geometry:
-    """`cells` ascend. Each reaches (m, 4) metres from its middle, in the order of `Grid.sides`."""
-    middles, half = grid.flat(cells), grid.step / 2
-    lows, highs = middles - reaches[:, 2:], middles + reaches[:, :2]
-    # One box for each run of cells that are equally tall, which makes the union quick.
-    alike = (np.abs(np.diff(reaches[:, 1::2], axis=0)) < 10 * _SNAP).all(axis=1)
-    joined = (np.diff(cells) == 1) & alike & (reaches[:-1, 0] >= half) & (reaches[1:, 2] >= half)
-    firsts, lasts = np.append(True, ~joined), np.append(~joined, True)
-    boxes = shapely.box(lows[firsts, 0], lows[firsts, 1], highs[lasts, 0], highs[firsts, 1])
-    whole = _polygons(shapely.union_all(boxes, grid_size=_SNAP), _SMALL_HOLE)
-    # Closing and opening it with square corners removes skirting, handles and slivers.
-    for distance in (half, -grid.step, half):
-        whole = whole.buffer(distance, join_style="mitre")
-    straight = whole.simplify(_KINK)
-    if shapely.get_num_coordinates(straight) > straight.length * _MOST_CORNERS_PER_METRE:
-        straight = whole.simplify(_STEP_DEPTH)
-    return shapely.transform(
-        _polygons(straight, _SMALL_HOLE), lambda flat: grid.corner + flat @ grid.axes
-    )
+def polygons_of(shape: Geometry, largest_filled_hole: float) -> Geometry:
+    """The shape without the lines and points that a union can leave, and with small holes filled.
 
-
-def _polygons(shape: Geometry, least_hole: float) -> Geometry:
-    """Without the lines and points that a union can leave, and with small holes filled."""
-    kept = [
-        shapely.Polygon(
-            part.exterior, [r for r in part.interiors if shapely.Polygon(r).area > least_hole]
-        )
-        for part in shapely.get_parts(shape)
-        if part.geom_type == "Polygon" and not part.is_empty
-    ]
-    return shapely.union_all(kept) if kept else shapely.Polygon()
+    `largest_filled_hole` is in square metres.
+    """
+    polygons = []
+    for part in shapely.get_parts(shape):
+        if part.geom_type != "Polygon" or part.is_empty:
+            continue
+        holes = [
+            hole for hole in part.interiors if shapely.Polygon(hole).area > largest_filled_hole
+        ]
+        polygons.append(shapely.Polygon(part.exterior, holes))
+    return shapely.union_all(polygons) if polygons else shapely.Polygon()

@@ -9,168 +9,198 @@ from ..common.arrays import Array, area_vectors, grouped, lengths
 from ..coverage.rays.tracer import Tracer
 from ..model.elements import Use
 from ..model.samples import Samples
-from ..model.snapshot import Snapshot
-from .open_area import ring
+from ..model.snapshot import Snapshot, Target
+from . import dimensions
+from .calculation_grid import calculation_grid, nearest_in_each_cell
 from .outlines import footprint
+from .probing import DOWN, UP, distances_up, has_room_around
 
-# Metres.
-_SEATED, _STANDING, _HEADROOM = 1.2, 1.6, 1.8
-_DESK_HEIGHTS = (0.5, 0.8)
-_ELBOW_ROOM = 0.2  # no task is done closer to something that rises through the plane
-_TOUCHING = 0.1  # the same for what only just does, as a high desk
-_OBSERVER_SPACING, _MOST_OBSERVERS = 1.0, 7  # along each axis
-_FLAT, _STRIP = 0.1, 0.8
-_LEAST_BESIDE_STAIRS = 0.3  # of a room
+_MOST_OBSERVERS = 7  # along each axis. Every observer's views are rated for every lamp
+_LEAST_EXTENT = 1e-6  # metres, so that a single row of points can be divided by its width
+_ANGLE_DECIMALS = 5  # of a room's axes in radians, so that noise does not turn a straight room
+_SQUARE_TOLERANCE = 1e-3  # metres, so that noise does not pick the longer side of a square room
+_OUTLINE_TOLERANCE = 0.01  # metres by which a point may lie outside an outline
+# With floor under a smaller share of a room, the model lacks that floor, and shows no void.
+_LEAST_FLOORED_SHARE = 0.4
+_UNTOUCHED_SHARE = 0.99  # stairs that leave more of a room only graze it
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class TaskArea:
     target: int
     rows: Array  # all its samples
     outline: shapely.Geometry  # in plan, without any stair
     axes: Array  # (2, 2) rows: along the room, and across it
-    floor: float
+    floor: float  # its level
     grid: Array  # the samples that stand for the grid's points
-    stands: Array  # (k, 3) on the floor
+    stands: Array  # (k, 3) the places on the floor from which glare is rated
     eye_heights: tuple[float, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Stair:
+    bottom: float
+    top: float
+    hull: shapely.Geometry  # in plan
+
+    def is_in_the_way_on(self, floor: float) -> bool:
+        """Whether it reaches a floor at this level, or leaves too little headroom over it."""
+        lowest = self.bottom - dimensions.STANDING_HEADROOM
+        return lowest < floor < self.top + dimensions.TASK_AREA_UNEVENNESS
 
 
 def task_areas(
     snapshot: Snapshot, samples: Samples, exempt: Array, tracer: Tracer
 ) -> list[TaskArea]:
-    """Of the targets that are flat and level. `exempt` marks the samples that do not count."""
-    found, stairs = [], _stairs(snapshot)
+    """One for each target that is flat and level. `exempt` marks the samples that do not count."""
+    areas = []
+    stairs = _stairs_in(snapshot)
     for index, rows in enumerate(grouped(samples.target, len(snapshot.targets))):
-        target, usable = snapshot.targets[index], rows[~exempt[rows]]
-        if target.is_curve or not len(usable):
+        target = snapshot.targets[index]
+        usable = rows[~exempt[rows]]
+        if target.is_curve or not len(usable) or not _is_flat_and_level(samples, usable):
             continue
         points = samples.points[usable]
-        if samples.normals[usable, 2].min() < 0.99 or np.ptp(points[:, 2]) > _FLAT:
-            continue
-        axes = room_axes(outline := plan_of(snapshot, samples, index))
         floor = float(np.median(points[:, 2])) - target.offset
-        grid = _grid(samples, exempt, rows, axes, target.offset, tracer)
+        outline = _outline_of(snapshot, samples, target)
+        axes = room_axes(outline)
+        grid = calculation_grid(samples, exempt, rows, axes, target.offset, tracer)
         if target.storey:  # a room's space may take in a stairwell or the void beside a gallery
             grid = grid[_has_floor(tracer, samples.points[grid], floor)]
             points = points[_has_floor(tracer, points, floor)]
-            here = [s for low, high, s in stairs if low - _HEADROOM < floor < high + _FLAT]
-            outline = _beside_stairs(outline, here)
+            hulls = [stair.hull for stair in stairs if stair.is_in_the_way_on(floor)]
+            outline = _without_stairs(outline, hulls)
             grid = grid[_is_within(outline, samples.points[grid])]
             points = points[_is_within(outline, points)]
-        stands = _stands(points, axes, floor, tracer)
-        is_at_desks = _DESK_HEIGHTS[0] <= target.offset <= _DESK_HEIGHTS[1]
-        eyes = (_SEATED,) if is_at_desks else (_SEATED, _STANDING)
-        found.append(TaskArea(index, rows, outline, axes, floor, grid, stands, eyes))
-    return found
-
-
-def plan_of(snapshot: Snapshot, samples: Samples, target: int) -> shapely.Geometry:
-    """The outline of the target's faces that count."""
-    own = snapshot.targets[target].triangles
-    return footprint(snapshot.triangles[own][(samples.representatives[own] >= 0).any(axis=1)])
+        area = TaskArea(
+            target=index,
+            rows=rows,
+            outline=outline,
+            axes=axes,
+            floor=floor,
+            grid=grid,
+            stands=_observer_places(points, axes, floor, tracer),
+            eye_heights=_eye_heights(target),
+        )
+        areas.append(area)
+    return areas
 
 
 def room_axes(outline: shapely.Geometry) -> Array:
-    """Along the walls that most of its outline runs with, and the longer way first."""
-    corners, rings = shapely.get_coordinates(outline.boundary, return_index=False), outline.boundary
-    ends = np.cumsum(shapely.get_num_coordinates(shapely.get_parts(rings)))[:-1] - 1
-    edges = np.delete(np.diff(corners, axis=0), ends, axis=0)
-    quarters = np.exp(4j * np.arctan2(edges[:, 1], edges[:, 0]))
-    bins = np.round(np.degrees(np.angle(quarters)) / 4).astype(int) % 90
-    common = bins == np.bincount(bins, lengths(edges)).argmax()
-    turn = np.round(np.angle(lengths(edges[common]) @ quarters[common]) / 4, 5)
-    x, y = np.array([[np.cos(turn), np.sin(turn)], [-np.sin(turn), np.cos(turn)]])
-    return np.array([x, y] if np.ptp(corners @ x) > np.ptp(corners @ y) - 1e-3 else [y, -x])
+    """(2, 2) unit rows along the walls that most of the outline runs with, the longer way first."""
+    rings = outline.boundary
+    corners = shapely.get_coordinates(rings)
+    # The step from the last corner of one ring to the first of the next is no edge.
+    ring_ends = np.cumsum(shapely.get_num_coordinates(shapely.get_parts(rings)))[:-1] - 1
+    edges = np.delete(np.diff(corners, axis=0), ring_ends, axis=0)
+
+    # At four times their angle, walls at right angles agree. As complex numbers they can be added.
+    fourfold = np.exp(4j * np.arctan2(edges[:, 1], edges[:, 0]))
+    whole_degrees = np.round(np.degrees(np.angle(fourfold)) / 4).astype(int) % 90
+    is_commonest = whole_degrees == np.bincount(whole_degrees, lengths(edges)).argmax()
+    weighted_sum = lengths(edges[is_commonest]) @ fourfold[is_commonest]
+    angle = np.round(np.angle(weighted_sum) / 4, _ANGLE_DECIMALS)
+
+    x = np.array([np.cos(angle), np.sin(angle)])
+    y = np.array([-np.sin(angle), np.cos(angle)])
+    if np.ptp(corners @ x) > np.ptp(corners @ y) - _SQUARE_TOLERANCE:
+        return np.array([x, y])
+    return np.array([y, -x])
 
 
 def widest_circle(triangles: Array) -> float:
-    """The diameter of the largest that fits into their plan: the width, also of a bent corridor."""
-    outline = footprint(triangles[np.abs(area_vectors(triangles)[:, 2]) > 0])
-    return 0.0 if outline.is_empty else 2 * shapely.maximum_inscribed_circle(outline).length
+    """The diameter of the largest circle that fits into the plan of (t, 3, 3) triangles.
+
+    That is a room's width, even if it is a bent corridor.
+    """
+    shows_in_plan = np.abs(area_vectors(triangles)[:, 2]) > 0
+    outline = footprint(triangles[shows_in_plan])
+    if outline.is_empty:
+        return 0.0
+    radius = shapely.maximum_inscribed_circle(outline).length
+    return 2 * radius
 
 
-def grid_counts(length: float, width: float) -> Array:
-    """The points along and across an area. A long narrow one goes by its width."""
-    longer, shorter = max(length, width, 1e-3), max(min(length, width), 1e-3)
-    spacing = min(0.2 * 5 ** np.log10(longer if longer < 2 * shorter else shorter), 10)
-    return np.maximum(np.ceil(np.array([length, width]) / spacing), 1).astype(int)
+def _is_flat_and_level(samples: Samples, rows: Array) -> bool:
+    if samples.normals[rows, 2].min() < dimensions.LEVEL_NORMAL_Z:
+        return False
+    return np.ptp(samples.points[rows, 2]) <= dimensions.TASK_AREA_UNEVENNESS
 
 
-def _grid(
-    samples: Samples, exempt: Array, rows: Array, axes: Array, offset: float, tracer: Tracer
-) -> Array:
-    """The sample nearest to each point. A point is left out if that one is no place for a task."""
-    usable, step = ~exempt[rows], float(np.sqrt(np.median(samples.areas[rows])))
-    flat = samples.points[rows, :2] @ axes.T
-    low, extent = flat[usable].min(axis=0) - step / 2, np.ptp(flat[usable], axis=0) + step
-    counts = grid_counts(*extent)
-    # Arms of an L can be much narrower than the box around it.
-    fill = samples.areas[rows[usable]].sum() / extent.prod()
-    counts = np.ceil(counts / np.sqrt(2 * fill)).astype(int) if fill < 0.5 else counts
-    places = (flat - low) / extent * counts
-    inside = np.flatnonzero(((places >= 0) & (places < counts)).all(axis=1))
-    cells = places[inside].astype(int) @ (counts[1], 1)
-    gaps = lengths((places[inside] % 1 - 0.5) * extent / counts)
-    order = np.lexsort((gaps, cells))
-    nearest = order[np.diff(cells[order], prepend=-1) > 0]
-    grid = rows[inside[nearest[usable[inside[nearest]] & (gaps[nearest] < 1.5 * step)]]]
-    is_free = _has_room(tracer, samples.ray_origins[grid] + np.array([0, 0, 0.1]), _ELBOW_ROOM)
-    is_free &= _has_room(tracer, samples.ray_origins[grid] + np.array([0, 0, 0.002]), _TOUCHING)
-    is_free &= (
-        tracer.distances(samples.ray_origins[grid], samples.normals[grid]) > _HEADROOM - offset
-    )
-    return np.sort(next(some for some in (grid[is_free], grid, rows[usable]) if len(some)))
+def _outline_of(snapshot: Snapshot, samples: Samples, target: Target) -> shapely.Geometry:
+    """The plan of the target's faces that have samples."""
+    is_sampled = (samples.representatives[target.triangles] >= 0).any(axis=1)
+    return footprint(snapshot.triangles[target.triangles][is_sampled])
 
 
-def _stands(points: Array, axes: Array, floor: float, tracer: Tracer) -> Array:
-    """From edge to edge, since the worst glare is met at the end of a room."""
-    flat = points[:, :2] @ axes.T
-    low, extent = flat.min(axis=0), np.maximum(np.ptp(flat, axis=0), 1e-6)
-    gaps = np.clip(np.round(extent / _OBSERVER_SPACING), 1, _MOST_OBSERVERS - 1)
-    places = (flat - low) / extent * gaps
-    marks = np.round(places).astype(int) @ (_MOST_OBSERVERS, 1)
-    order = np.lexsort((lengths(places - np.round(places)), marks))
-    stands = points[order[np.diff(marks[order], prepend=-1) > 0]].astype(float)
-    stands[:, 2] = floor
-    ups = np.broadcast_to([0, 0, 1.0], stands.shape)
-    is_tall = tracer.distances(stands + _SEATED * ups, ups) > _HEADROOM - _SEATED
-    return stands[is_tall & _has_room(tracer, stands + _SEATED * ups, 0.1)]
+def _eye_heights(target: Target) -> tuple[float, ...]:
+    """People sit where the working plane is at the height of desks. Elsewhere they also stand."""
+    if dimensions.LOWEST_DESK <= target.offset <= dimensions.HIGHEST_DESK:
+        return (dimensions.SEATED_EYE_HEIGHT,)
+    return dimensions.SEATED_EYE_HEIGHT, dimensions.STANDING_EYE_HEIGHT
+
+
+def _observer_places(points: Array, axes: Array, floor: float, tracer: Tracer) -> Array:
+    """(k, 3) places on the floor, under those of the (m, 3) points that are nearest to a grid.
+
+    That grid runs from edge to edge, since the worst glare is met at the end of a room.
+    """
+    in_plan = points[:, :2] @ axes.T
+    low = in_plan.min(axis=0)
+    extent = np.maximum(np.ptp(in_plan, axis=0), _LEAST_EXTENT)
+    intervals = np.clip(np.round(extent / dimensions.OBSERVER_SPACING), 1, _MOST_OBSERVERS - 1)
+    in_intervals = (in_plan - low) / extent * intervals
+    nodes = np.round(in_intervals)
+    along, across = nodes.astype(int).T
+    nearest = nearest_in_each_cell(along * _MOST_OBSERVERS + across, lengths(in_intervals - nodes))
+    places = points[nearest].astype(float)
+    places[:, 2] = floor
+
+    eyes = places + dimensions.SEATED_EYE_HEIGHT * UP
+    least_over_eyes = dimensions.STANDING_HEADROOM - dimensions.SEATED_EYE_HEIGHT
+    has_headroom = distances_up(tracer, eyes) > least_over_eyes
+    return places[has_headroom & has_room_around(tracer, eyes, dimensions.HEAD_CLEARANCE)]
 
 
 def _has_floor(tracer: Tracer, points: Array, floor: float) -> Array:
-    """(m,) whether something is underfoot; or all, if it is under too few to go by."""
-    starts = np.column_stack([points[:, :2], np.full(len(points), floor + 0.05)])
-    downs = np.broadcast_to([0, 0, -1.0], starts.shape)
-    has_floor = tracer.blocked(starts, downs, np.full(len(points), 0.5))
-    return has_floor | (has_floor.mean() < 0.4)
+    """(m,) whether something is underfoot at each point. All True if it is under too few."""
+    heights = np.full(len(points), floor + dimensions.UNDERFOOT_START)
+    starts = np.column_stack([points[:, :2], heights])
+    reaches = np.full(len(points), dimensions.UNDERFOOT_REACH)
+    has_floor = tracer.blocked(starts, np.broadcast_to(DOWN, starts.shape), reaches)
+    if has_floor.mean() < _LEAST_FLOORED_SHARE:
+        return np.ones(len(points), bool)
+    return has_floor
 
 
-def _stairs(snapshot: Snapshot) -> list[tuple[float, float, shapely.Geometry]]:
-    """Each one's lowest and highest point, and its hull in plan."""
+def _stairs_in(snapshot: Snapshot) -> list[_Stair]:
     starts = snapshot.parts.starts
-    parts = np.flatnonzero((snapshot.parts.uses == Use.STAIR) & (np.diff(starts) > 0))
-    each = (snapshot.triangles[starts[part] : starts[part + 1]].reshape(-1, 3) for part in parts)
-    return [(p[:, 2].min(), p[:, 2].max(), shapely.LineString(p[:, :2]).convex_hull) for p in each]
+    has_triangles = np.diff(starts) > 0
+    stairs = []
+    for part in np.flatnonzero((snapshot.parts.uses == Use.STAIR) & has_triangles):
+        corners = snapshot.triangles[starts[part] : starts[part + 1]].reshape(-1, 3)
+        hull = shapely.LineString(corners[:, :2]).convex_hull
+        stairs.append(_Stair(bottom=corners[:, 2].min(), top=corners[:, 2].max(), hull=hull))
+    return stairs
 
 
-def _beside_stairs(outline: shapely.Geometry, stairs: list[shapely.Geometry]) -> shapely.Geometry:
-    """Without the strips that are left around them. All of a room that is mostly stair."""
-    rest = outline.difference(shapely.union_all([s for s in stairs if s.intersects(outline)]))
-    if rest.is_empty or rest.area > 0.99 * outline.area:
+def _without_stairs(outline: shapely.Geometry, stairs: list[shapely.Geometry]) -> shapely.Geometry:
+    """The outline without stairs and the strips around them; or whole, if it is mostly stair."""
+    within_room = [stair for stair in stairs if stair.intersects(outline)]
+    rest = outline.difference(shapely.union_all(within_room))
+    if rest.is_empty or rest.area > _UNTOUCHED_SHARE * outline.area:
         return outline
-    rest = rest.buffer(-_STRIP / 2, join_style="mitre").buffer(_STRIP / 2, join_style="mitre")
-    return (
-        rest.intersection(outline) if rest.area > _LEAST_BESIDE_STAIRS * outline.area else outline
-    )
+    # Shrinking it and growing it again removes what is narrower than twice the distance.
+    distance = dimensions.NARROWEST_STRIP_BESIDE_STAIR / 2
+    rest = rest.buffer(-distance, join_style="mitre").buffer(distance, join_style="mitre")
+    if rest.area > dimensions.LEAST_SHARE_BESIDE_STAIRS * outline.area:
+        return rest.intersection(outline)
+    return outline
 
 
 def _is_within(outline: shapely.Geometry, points: Array) -> Array:
-    """(m,) or all, if none is."""
-    is_within = shapely.intersects_xy(outline.buffer(_FLAT / 10), points[:, :2])
-    return is_within | ~is_within.any()
-
-
-def _has_room(tracer: Tracer, points: Array, radius: float) -> Array:
-    ways = np.tile(ring(np.array([[0, 0, 1.0]]), 8)[0], (len(points), 1))
-    near = tracer.blocked(np.repeat(points, 8, axis=0), ways, np.full(len(ways), radius))
-    return ~near.reshape(-1, 8).any(axis=1)
+    """(m,) whether each point lies within the outline in plan. All True if none does."""
+    is_within = shapely.intersects_xy(outline.buffer(_OUTLINE_TOLERANCE), points[:, :2])
+    if not is_within.any():
+        return np.ones(len(points), bool)
+    return is_within

@@ -15,59 +15,91 @@ from ..model.snapshot import Snapshot
 from ..model.thresholds import PIXEL_DENSITY, Cause
 from .space import Space
 
-_PROBES = 200
+_PROBES = 200  # over the lost area. Each costs a ray to every candidate
 _LEAST_SHARE = 0.02  # of the open area. A cause that loses less is not worth a note
 
 
 def lost_area_notes(space: Space, as_read: Sequence[Sensor], coverable: Array) -> Job[list[Note]]:
-    """`as_read` is the sensors before fitting, which cuts a camera's range to the pixel density."""
-    snapshot, rays, samples = space.snapshot, space.rays, space.samples
-    lost = space.requirements.is_open & ~coverable
-    whole = samples.areas[space.requirements.is_open].sum()
-    if samples.areas[lost].sum() <= _LEAST_SHARE * whole or snapshot.sensors[0].passes_walls:
+    """A note for each cause that keeps much open area from being `coverable`, the largest first.
+
+    `as_read` is the sensors before fitting, which cuts a camera's range to the pixel density.
+    """
+    snapshot, samples = space.snapshot, space.samples
+    is_lost = space.requirements.is_open & ~coverable
+    open_area = samples.areas[space.requirements.is_open].sum()
+    if samples.areas[is_lost].sum() <= _LEAST_SHARE * open_area or snapshot.sensors[0].passes_walls:
         return []
-    rows, areas = space.probes(_PROBES, lost)
-    causes, culprits = np.zeros((2, len(rows)), int)
-    for number, (read, fitted) in enumerate(zip(as_read, snapshot.sensors, strict=True)):
-        own, triangles = _causes(read if read.eyes else fitted, rays, rows)
-        culprit = np.where(own == Cause.HIDDEN, snapshot.parts.of(triangles), number)
-        causes, culprits = np.maximum(causes, own), np.where(own > causes, culprit, culprits)
-        yield Progress("Looking at what is out of reach", number / len(snapshot.sensors))
-    shares = np.bincount(causes, areas, len(Cause)) / whole
+    rows, areas = space.probes(_PROBES, is_lost)
+    causes, culprits = yield from _closest_causes(space, as_read, rows)
+
+    shares = np.bincount(causes, areas, len(Cause)) / open_area
     notes = []
-    for cause in map(Cause, np.argsort(-shares)[: np.count_nonzero(shares > _LEAST_SHARE)]):
-        if cause not in (Cause.UNAIMED, Cause.TOO_FEW):
-            targets = samples.target[rows[causes == cause]]
-            words, objects = _words(snapshot, cause, targets, culprits[causes == cause])
-            text = f"About {shares[cause]:.0%} of the open area {words}."
-            notes.append(Note(Code.OUT_OF_REACH, text, tuple(dict.fromkeys(objects))))
+    for number in np.argsort(-shares):
+        cause = Cause(number)
+        if shares[cause] <= _LEAST_SHARE or cause in (Cause.UNAIMED, Cause.TOO_FEW):
+            continue
+        has_cause = causes == cause
+        targets = samples.target[rows[has_cause]]
+        explanation, objects = _explanation(snapshot, cause, targets, culprits[has_cause])
+        text = f"About {shares[cause]:.0%} of the open area {explanation}."
+        notes.append(Note(Code.OUT_OF_REACH, text, tuple(dict.fromkeys(objects))))
     return notes
 
 
-def _causes(sensor: Sensor, rays: RayEngine, rows: Array) -> tuple[Array, Array]:
-    """(m,) what keeps the sensor from each sample, and the first triangle on the way."""
-    samples, causes, first = rays.samples, np.zeros(len(rows), int), np.full(len(rows), -1)
+def _closest_causes(
+    space: Space, as_read: Sequence[Sensor], rows: Array
+) -> Job[tuple[Array, Array]]:
+    """(m,) each sample's `Cause` for the sensor that comes closest to serving it, and its culprit.
+
+    The culprit is the part in the way if the sample is hidden, and otherwise that sensor.
+    """
+    snapshot = space.snapshot
+    closest = np.full(len(rows), Cause.UNAIMED, int)
+    culprits = np.zeros(len(rows), int)
+    for number, (unfitted, fitted) in enumerate(zip(as_read, snapshot.sensors, strict=True)):
+        sensor = unfitted if unfitted.eyes else fitted  # some get their eyes only by fitting
+        causes, blockers = _causes_for(sensor, space.rays, rows)
+        new_culprits = np.where(causes == Cause.HIDDEN, snapshot.parts.of(blockers), number)
+        is_closer = causes > closest
+        closest[is_closer] = causes[is_closer]
+        culprits[is_closer] = new_culprits[is_closer]
+        yield Progress("Looking at what is out of reach", number / len(snapshot.sensors))
+    return closest, culprits
+
+
+def _causes_for(sensor: Sensor, rays: RayEngine, rows: Array) -> tuple[Array, Array]:
+    """(m,) what keeps one sensor from each sample, and (m,) the first triangle on the way."""
     if not sensor.eyes:
-        return causes, first
-    eye, points, normals = sensor.eyes[0], samples.ray_origins[rows], samples.normals[rows]
-    framed, towards, clear = replace(eye, far=np.inf).sight_lines(points)
-    cosines = np.where(samples.sideless[rows], 1, dot(normals, towards))
+        return np.full(len(rows), Cause.UNAIMED, int), np.full(len(rows), -1)
+    samples = rays.samples
+    points = samples.ray_origins[rows]
+    normals = samples.normals[rows]
+    is_framed, towards_eye, reaches = replace(sensor.eyes[0], far=np.inf).sight_lines(points)
+    cosines = np.where(samples.sideless[rows], 1, dot(normals, towards_eye))
+    faces_away = cosines <= 0
+
     # From the side that the sensor is on, or the target would hide itself.
-    starts = points - (2 * samples.lift * (cosines <= 0))[:, None] * normals
-    distances, first, _ = rays.hits(starts, towards)
-    is_hidden, causes[:] = distances < clear - 3 * samples.lift, Cause.TOO_FEW
+    steps_through = np.where(faces_away, 2 * samples.lift, 0.0)
+    distances, blockers, _ = rays.hits(points - steps_through[:, None] * normals, towards_eye)
+    # That step must not bring what lies just behind the sensor into the way.
+    is_hidden = distances < reaches - 3 * samples.lift
+
+    # Each line outranks those before it.
+    causes = np.full(len(rows), Cause.TOO_FEW, int)
     for cause, is_affected in sensor.shortcomings(samples, rows, cosines).items():
         causes[is_affected] = cause
-    framed &= causes != Cause.UNAIMED
+    is_unaimed = ~is_framed | (causes == Cause.UNAIMED)
     causes[is_hidden] = Cause.HIDDEN
-    causes[cosines <= 0] = np.where(is_hidden, Cause.UNAIMED, Cause.SIDE)[cosines <= 0]
-    return causes * framed, first
+    causes[faces_away] = Cause.SIDE
+    causes[faces_away & is_hidden] = Cause.UNAIMED  # no one remedy would help
+    causes[is_unaimed] = Cause.UNAIMED
+    return causes, blockers
 
 
-def _words(
+def _explanation(
     snapshot: Snapshot, cause: Cause, targets: Array, culprits: Array
 ) -> tuple[str, list[str]]:
-    """What the lost area does, with the remedy; and the objects that the remedy is for.
+    """What is wrong with the lost area, with the remedy; and the objects that the remedy is for.
 
     `culprits` are parts if the area is hidden, and otherwise sensors.
     """

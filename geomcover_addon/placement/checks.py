@@ -1,17 +1,17 @@
 """Likely mistakes in a scene, found before any long work."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from ..building import dimensions
 from ..common.arrays import Array, dot
 from ..common.notes import Code, Note, Remark
+from ..model.sensor import Sensor
 from .space import Space
 
-# Metres. No building is this wide or this tall, but a room drawn in millimetres is.
-_WIDEST = 1500
-_TALLEST = 450
-# Metres. A sensor may sit right in a surface and look out of it, so it is tested this far ahead.
-_STEP_AHEAD = 0.035
-_FAR_BEHIND = 1e6  # where a sensor with parallel sight lines is taken to be
+_FAR_BEHIND = 1e6  # metres, where a sensor with parallel sight lines is taken to be
+# Every probe is compared with every sensor, so both are thinned out to these counts.
 _MOST_PROBES = 2000
 _MOST_SENSORS = 300
 
@@ -29,6 +29,7 @@ _BURIED = Remark(
 
 
 def scene_warnings(space: Space) -> list[Note]:
+    """Notes on an unlikely size, on targets that face away, and on sensors inside solids."""
     notes = _size_warnings(space)
     sensors = space.snapshot.sensors
     if sensors and not sensors[0].passes_walls and space.requirements.required.any():
@@ -42,36 +43,41 @@ def _size_warnings(space: Space) -> list[Note]:
     high = (blocks.centres + blocks.halves).max(axis=0)
     low = (blocks.centres - blocks.halves).min(axis=0)
     width, depth, height = high - low
-    if max(width, depth) <= _WIDEST and height <= _TALLEST:
+    if max(width, depth) <= dimensions.WIDEST_BUILDING and height <= dimensions.TALLEST_BUILDING:
         return []
     names = (target.name for target in space.snapshot.targets)
     return _TOO_LARGE.on(names, size=max(width, depth, height))
 
 
-def _origins(space: Space) -> Array:
-    return np.array([sensor.identity.origin for sensor in space.snapshot.sensors])
+def _origins(sensors: Sequence[Sensor]) -> Array:
+    return np.array([sensor.identity.origin for sensor in sensors])
+
+
+def _backward_axes(sensors: Sequence[Sensor]) -> Array:
+    """(m, 3) the Z axis of each sensor, which points away from what it looks at."""
+    return np.reshape([sensor.identity.axes[:, 2] for sensor in sensors], (-1, 3))
 
 
 def _buried_sensors(space: Space) -> list[str]:
     sensors = space.snapshot.sensors
-    backs = np.array([sensor.identity.axes[:, 2] for sensor in sensors])
-    is_buried = space.is_inside_solid(_origins(space) - _STEP_AHEAD * backs)
+    just_ahead = _origins(sensors) - dimensions.DEEPEST_RECESS * _backward_axes(sensors)
+    is_buried = space.is_inside_solid(just_ahead)
     return [sensors[number].name for number in np.flatnonzero(is_buried)]
 
 
 def _targets_facing_away(space: Space) -> list[str]:
-    samples, targets = space.samples, space.snapshot.targets
-    parallel = [
-        sensor for sensor in space.snapshot.sensors if sensor.eyes and sensor.eyes[0].parallel
-    ]
-    backs = np.reshape([sensor.identity.axes[:, 2] for sensor in parallel], (-1, 3))
-    origins = np.concatenate([_origins(space), _FAR_BEHIND * backs])
+    """The names of the targets that have no sensor in front of any of their probes."""
+    samples = space.samples
+    sensors = space.snapshot.sensors
+    parallel = [sensor for sensor in sensors if sensor.eyes and sensor.eyes[0].parallel]
+    origins = np.concatenate([_origins(sensors), _FAR_BEHIND * _backward_axes(parallel)])
     origins = origins[:: len(origins) // _MOST_SENSORS + 1]
     rows = np.flatnonzero(space.requirements.required > 0)
     rows = rows[:: len(rows) // _MOST_PROBES + 1]
 
     normals = samples.normals[rows]
+    # (probes, sensors) whether the sensor is in front of the probe's plane
     is_in_front = normals @ origins.T >= dot(normals, samples.points[rows])[:, None]
     probed = np.unique(samples.target[rows])
     facing = np.unique(samples.target[rows[is_in_front.any(axis=1)]])
-    return [targets[index].name for index in np.setdiff1d(probed, facing)]
+    return [space.snapshot.targets[index].name for index in np.setdiff1d(probed, facing)]

@@ -2,11 +2,10 @@
 
 from dataclasses import dataclass
 
+from ..building.dimensions import BAN_RADIUS
 from ..common.arrays import Array, lengths
 from ..model.sensor import Sensor
 from ..settings.placement import Placement
-
-BAN_RADIUS = 0.4  # mounts that are closer than this are one place to an installer
 
 
 @dataclass(frozen=True)
@@ -17,15 +16,17 @@ class Rules(Placement):
     banned: Array | None = None  # (b, 3) places that the user ruled out
 
     def without_banned(self, places: Array) -> Array:
+        """Those of the (m, 3) places that are not near any that the user ruled out."""
         if self.banned is None:
             return places
-        return places[(lengths(places[:, None] - self.banned) > BAN_RADIUS).all(axis=1)]
+        distances = lengths(places[:, None] - self.banned)  # (m, b)
+        return places[(distances > BAN_RADIUS).all(axis=1)]
 
 
 @dataclass(frozen=True)
 class Pose:
     """A candidate before it is an object."""
 
-    template: int
-    mount: str
+    template: int  # the number of the template that it is a copy of
+    mount: str  # of the candidates that name the same mount, at most one is chosen
     sensor: Sensor

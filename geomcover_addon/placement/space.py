@@ -5,30 +5,43 @@ from functools import cached_property
 
 import numpy as np
 
-from ..common.arrays import Array, area_vectors, dot, lengths
+from ..building import dimensions
+from ..building.probing import UP, RayHits, cast_fans, distances_down, distances_up
+from ..building.solids.rules import is_inside, may_be_inside, solid_bodies
+from ..common.arrays import Array, area_vectors, lengths
 from ..coverage.rays.engine import RayEngine
 from ..coverage.rays.tracer import Tracer
 from ..model.elements import Use
 from ..model.samples import Requirements, Samples
 from ..model.snapshot import Snapshot
 
-UP = np.array([0.0, 0.0, 1.0])
-_FAN = 32
-_WINDOW_GLASS, _WINDOW_DEPTH = 0.15, 0.6
-_CAVITY = 0.9  # metres: with less room than this on nearly all sides, a point is inside a wall
-_INSIDE_SHARE = 0.56  # of its rays hit backs. Behind a lone face, up to half do
-# A solid is seen about as often from outside as from inside. A room's shell is not.
-_SOLID_RATIO = 0.35
+# A fan is this many pairs of rays that are opposite in plan. More would find smaller gaps.
+_FAN_PAIRS = 16
+# The Z of their directions. Most go down, as most mounts are right under a ceiling.
+_LOWEST_FAN_Z = -0.45
+_HIGHEST_FAN_Z = 0.15
+# Shares of a fan, by which a point is told from the inside of a wall.
+_LEAST_LONG_RAYS = 0.14  # that go further than a cavity is wide
+_MOST_PAIRS_IN_A_WALL = 0.2  # that end close together, on the backs of solids
+_MOST_PAIRS_IN_A_SLOT = 0.45  # that end very close together, on anything
+_SURVEY_PLACES = 1500  # whose fans tell which objects are solids
 
 
-def sphere_points(turn: Array, z: Array) -> Array:
-    """(m, 3) unit vectors with these compass angles and heights."""
-    level = np.sqrt(1 - z**2)
-    return np.stack([level * np.cos(turn), level * np.sin(turn), z], axis=1)
+def sphere_points(azimuths: Array, z: Array) -> Array:
+    """(m, 3) unit vectors with these angles about the vertical, and these values of Z."""
+    radii = np.sqrt(1 - z**2)
+    return np.stack([radii * np.cos(azimuths), radii * np.sin(azimuths), z], axis=1)
+
+
+def golden_angles(count: int) -> Array:
+    """(count,) multiples of the golden angle, any run of which lies evenly around a circle."""
+    return np.arange(count) * np.pi * (3 - np.sqrt(5))
 
 
 @dataclass(frozen=True, kw_only=True)
 class Space:
+    """A scene and its samples, with all that it takes to look for places in it."""
+
     snapshot: Snapshot
     rays: RayEngine
     tracer: Tracer  # for rays that glass stops, even where it lets the sensors through
@@ -42,87 +55,117 @@ class Space:
     @cached_property
     def uses(self) -> Array:
         """Each part's `Use`. With no class to go by, a thin part that is much glass is a window."""
-        snapshot, uses = self.snapshot, self.snapshot.parts.uses.copy()
-        for part in np.unique(snapshot.parts.of(np.flatnonzero(snapshot.glass))):
-            own = slice(*snapshot.parts.starts[part : part + 2])
-            areas, plan = (
-                lengths(area_vectors(snapshot.triangles[own])),
-                snapshot.triangles[own, :, :2],
-            )
-            across = np.linalg.eigh(np.cov(plan.reshape(-1, 2).T))[1][:, 0]
-            is_glazed = areas[snapshot.glass[own]].sum() > _WINDOW_GLASS * areas.sum()
-            if is_glazed and np.ptp(plan @ across) < _WINDOW_DEPTH:
+        snapshot, parts = self.snapshot, self.snapshot.parts
+        uses = parts.uses.copy()
+        parts_with_glass = np.unique(parts.of(np.flatnonzero(snapshot.glass)))
+        for part in parts_with_glass:
+            span = slice(parts.starts[part], parts.starts[part + 1])
+            if _looks_like_a_window(snapshot.triangles[span], snapshot.glass[span]):
                 uses[part] = Use.WINDOW
         return uses
 
     def probes(self, count: int, among: Array | None = None) -> tuple[Array, Array]:
-        """Samples that need covering, spread evenly by area, and the area each stands for."""
-        areas = self.samples.areas * (self.requirements.required > 0 if among is None else among)
-        rows = np.flatnonzero(areas)
+        """Up to `count` samples that are spread evenly by area, and the area each stands for.
+
+        They are drawn from those that the (n,) mask `among` marks, or else from all that have a
+        requirement.
+        """
+        if among is None:
+            among = self.requirements.required > 0
+        rows = np.flatnonzero(among & (self.samples.areas > 0))
+        areas = self.samples.areas[rows]
         if len(rows) <= count:
-            return rows, areas[rows]
-        ends = np.cumsum(areas[rows])
-        places = (np.arange(count) + self.random.random(count)) * ends[-1] / count
-        picked, repeats = np.unique(np.searchsorted(ends, places), return_counts=True)
-        return rows[picked], repeats * ends[-1] / count
+            return rows, areas
+        # The samples are laid end to end, and one is drawn from each of `count` equal stretches.
+        ends = np.cumsum(areas)
+        total_area = ends[-1]
+        draws = (np.arange(count) + self.random.random(count)) * total_area / count
+        drawn, times_drawn = np.unique(np.searchsorted(ends, draws), return_counts=True)
+        return rows[drawn], times_drawn * total_area / count
 
     def standing_places(self, count: int) -> tuple[Array, Array]:
-        """Points on the ground at or before the targets, and the headroom over each."""
-        return self.standing_at(self.probes(count)[0])
+        """Up to `count` points on the ground at or before the targets, and their headroom."""
+        rows, _ = self.probes(count)
+        return self.standing_at(rows)
 
     def standing_at(self, rows: Array) -> tuple[Array, Array]:
-        """The same for the given samples."""
-        points, normals = self.samples.ray_origins[rows].astype(float), self.samples.normals[rows]
+        """(m, 3) points on the ground at or before these samples, and their (m,) headroom."""
+        normals = self.samples.normals[rows]
         offsets = np.array([target.offset for target in self.snapshot.targets])
+        points = self.samples.ray_origins[rows].astype(float)
         points -= offsets[self.samples.target[rows], None] * normals
-        steep = (normals[:, 2] < 0.7) & normals.any(axis=1)
-        room = self.tracer.distances(points[steep], normals[steep])
-        before = points[steep] + normals[steep] * np.minimum(room / 2, 1)[:, None]
-        drop = self.tracer.distances(before, np.broadcast_to(-UP, before.shape))
-        before[:, 2] = np.where(np.isfinite(drop), before[:, 2] - drop, points[:, 2].min())
-        points[steep] = before
-        # Starting a little up steps over carpets and coplanar doubles.
-        headroom = 0.1 + self.tracer.distances(points + 0.1 * UP, np.broadcast_to(UP, points.shape))
-        return points, headroom
+
+        is_steep = (normals[:, 2] < dimensions.STEEP_NORMAL_Z) & normals.any(axis=1)
+        room_ahead = self.tracer.distances(points[is_steep], normals[is_steep])
+        steps = np.minimum(room_ahead / 2, dimensions.STANDING_DISTANCE)
+        before = points[is_steep] + normals[is_steep] * steps[:, None]
+        drops = distances_down(self.tracer, before)
+        # Where no ground is modelled, the lowest of the points stands in for it.
+        before[:, 2] = np.where(np.isfinite(drops), before[:, 2] - drops, points[:, 2].min())
+        points[is_steep] = before
+
+        over_carpets = points + dimensions.OVER_CARPET_HEIGHT * UP
+        return points, dimensions.OVER_CARPET_HEIGHT + distances_up(self.tracer, over_carpets)
 
     def is_open(self, points: Array, clearance: float) -> Array:
-        """(m,) whether each point is outside all solids, and has nothing nearer than that."""
-        distances, parts, backs = self._fan(points)
-        roomy = (distances > _CAVITY).mean(axis=1) > 0.14
-        # Between two faces close together, however long the gap is: a wall, or its cavity.
-        widths = distances.reshape(-1, 2, _FAN // 2).sum(axis=1)
-        behind = (backs & self._solid_parts[parts]).reshape(-1, 2, _FAN // 2).all(axis=1)
-        walled = (behind & (widths < _CAVITY)).mean(axis=1) > 0.2
-        walled |= (widths < _CAVITY / 2).mean(axis=1) > 0.45
-        clear = distances.min(axis=1) > clearance
-        return roomy & clear & ~walled & ~self._enclosed(parts, backs)
+        """(m,) whether each point is outside all solids, with nothing nearer than `clearance`."""
+        hits = self._cast_fans(points)
+        on_solid = self._is_solid(hits.triangles)
+        is_long = hits.distances > dimensions.WIDEST_CAVITY
+        has_room = is_long.mean(axis=1) > _LEAST_LONG_RAYS
+        is_clear = hits.distances.min(axis=1) > clearance
+        is_shut_in = _is_in_a_wall(hits, on_solid) | is_inside(hits.on_back, on_solid)
+        return has_room & is_clear & ~is_shut_in
 
     def is_inside_solid(self, points: Array) -> Array:
-        _, parts, backs = self._fan(points)
-        suspect = backs.mean(axis=1) >= _INSIDE_SHARE
-        # Finding out which parts are solid takes many more rays.
-        return self._enclosed(parts, backs) if suspect.any() else suspect
+        """(m,) whether each of (m, 3) points is inside a wall or another solid."""
+        hits = self._cast_fans(points)
+        if not may_be_inside(hits.on_back).any():  # finding the solids takes many more rays
+            return np.zeros(len(points), bool)
+        return is_inside(hits.on_back, self._is_solid(hits.triangles))
 
-    def _enclosed(self, parts: Array, backs: Array) -> Array:
-        return (backs & self._solid_parts[parts]).mean(axis=1) >= _INSIDE_SHARE
+    def _is_solid(self, triangles: Array) -> Array:
+        """Whether each of these triangles belongs to a solid."""
+        return self._solid_parts[self.snapshot.parts.of(triangles)]
 
     @cached_property
     def _solid_parts(self) -> Array:
-        grounds, headroom = self.standing_places(1500)
-        distances, parts, backs = self._fan(grounds + UP * np.minimum(headroom / 2, 1.5)[:, None])
-        count, hit = len(self.snapshot.parts.names), np.isfinite(distances)
-        fronts = np.bincount(parts[hit & ~backs], minlength=count)
-        return fronts >= _SOLID_RATIO * np.bincount(parts[backs], minlength=count)
+        """(parts,) which are solids, as seen from places all over the targets."""
+        grounds, headroom = self.standing_places(_SURVEY_PLACES)
+        heights = np.minimum(headroom / 2, dimensions.VIEWING_HEIGHT)
+        hits = self._cast_fans(grounds + UP * heights[:, None])
+        parts = self.snapshot.parts
+        return solid_bodies(hits, parts.of(hits.triangles), len(parts.names), np.ones(len(grounds)))
 
-    def _fan(self, points: Array) -> tuple[Array, Array, Array]:
-        """(m, rays): how far each goes, which part it hits, and whether on its back."""
-        # The second half looks the opposite ways.
-        z = np.tile(np.linspace(-0.45, 0.15, _FAN // 2), 2)
-        turn = np.arange(_FAN // 2) * np.pi * (3 - np.sqrt(5))
-        turn = np.concatenate([turn, turn + np.pi])
-        directions = np.tile(sphere_points(turn, z), (len(points), 1))
-        distances, triangles, normals = self.tracer.hits(
-            np.repeat(points, _FAN, axis=0), directions
-        )
-        found = distances, self.snapshot.parts.of(triangles), dot(normals, directions) > 0
-        return found[0].reshape(-1, _FAN), found[1].reshape(-1, _FAN), found[2].reshape(-1, _FAN)
+    def _cast_fans(self, points: Array) -> RayHits:
+        """(m, rays) hits of a fan from each point. Its second half is opposite to its first."""
+        z = np.linspace(_LOWEST_FAN_Z, _HIGHEST_FAN_Z, _FAN_PAIRS)
+        azimuths = golden_angles(_FAN_PAIRS)
+        fan = sphere_points(np.concatenate([azimuths, azimuths + np.pi]), np.tile(z, 2))
+        return cast_fans(self.tracer, points, np.tile(fan, (len(points), 1, 1)))
+
+
+def _looks_like_a_window(triangles: Array, is_glass: Array) -> bool:
+    """Whether an object's (t, 3, 3) triangles are much glass, and thin in plan."""
+    areas = lengths(area_vectors(triangles))
+    is_glazed = areas[is_glass].sum() > dimensions.LEAST_WINDOW_GLASS_SHARE * areas.sum()
+    in_plan = triangles[..., :2]
+    # The first eigenvector is the direction in which the corners spread the least.
+    _, eigenvectors = np.linalg.eigh(np.cov(in_plan.reshape(-1, 2).T))
+    depth = np.ptp(in_plan @ eigenvectors[:, 0])
+    return is_glazed and depth < dimensions.DEEPEST_WINDOW
+
+
+def _is_in_a_wall(hits: RayHits, on_solid: Array) -> Array:
+    """(m,) whether each fan starts between two close faces, however long the gap between them is.
+
+    That is the inside of a wall, or its cavity.
+    """
+    in_pairs = (-1, 2, _FAN_PAIRS)
+    widths = hits.distances.reshape(in_pairs).sum(axis=1)  # (m, pairs)
+    both_on_backs = (hits.on_back & on_solid).reshape(in_pairs).all(axis=1)
+    spans_a_wall = both_on_backs & (widths < dimensions.WIDEST_CAVITY)
+    spans_a_slot = widths < dimensions.WIDEST_CAVITY / 2
+    is_in_a_wall = spans_a_wall.mean(axis=1) > _MOST_PAIRS_IN_A_WALL
+    is_in_a_slot = spans_a_slot.mean(axis=1) > _MOST_PAIRS_IN_A_SLOT
+    return is_in_a_wall | is_in_a_slot

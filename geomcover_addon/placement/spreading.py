@@ -10,7 +10,10 @@ SHARE_BEFORE_SPREADING = 0.3  # of that stage's progress
 
 
 def spread(points: Array, count: int) -> Job[Array]:
-    """Each next point is the furthest from those before it, so small rooms and corners get some."""
+    """Up to `count` of the (m, 3) points, by farthest-point sampling.
+
+    Each next point is the furthest from those before it, so small rooms and corners get some.
+    """
     if len(points) <= count:
         return points
     coordinates = np.ascontiguousarray(points.T, np.float32)  # (3, m), which is quicker

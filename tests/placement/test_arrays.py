@@ -9,7 +9,7 @@ import shapely
 
 from blend_samples import kit
 from geomcover_addon import api
-from geomcover_addon.building.task_areas import grid_counts
+from geomcover_addon.building.calculation_grid import grid_counts
 from geomcover_addon.common.jobs import run
 from geomcover_addon.kinds.presets import suggested
 from geomcover_addon.model.snapshot import LuxLimits

@@ -1,24 +1,34 @@
-"""Every regular array that fits under a room's ceiling."""
+"""Every regular array that fits under a room's ceiling.
+
+Points "in the room" are (m, 2) along the room's own axes. Those "in plan" are the scene's X and Y.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import shapely
 
+from ...building import dimensions
+from ...building.probing import UP
 from ...building.task_areas import TaskArea
 from ...common.arrays import Array, lengths
 from ...sensors.lamp import Lamp
 from ..mounts.fixings import is_sound
 from ..rules import Rules
-from ..space import UP, Space
+from ..space import Space
 
+# The middle of a lamp and then its four corners, as shares of its size.
+_MIDDLE_AND_CORNERS = np.array([(0, 0), (1, 1), (1, -1), (-1, 1), (-1, -1)]) / 2
+_WITNESSES = 3  # the nearest points of the calculation grid, of which a lamp must see one
+_NEARLY_THERE = 0.999  # of the way to a witness, so that the ray ends before its surface
+# A little over the middle, so that of two ceilings with half the room each, the higher counts.
+_USUAL_CEILING_QUANTILE = 0.6
 # Metres.
-_WALL_GAP, _LAMP_GAP, _LEAST_SPACING = 0.1, 0.1, 0.5
-_LOWEST_LOOK, _SAME_HEIGHT = 1.3, 0.02
-_MOST_STRETCH = 2.5  # between the two spacings, where there are several rows and columns
-_WITNESSES = 3
-_CORNERS = np.array([(0, 0), (1, 1), (1, -1), (-1, 1), (-1, -1)]) / 2
+_SPACING_ROUNDING = 1e-6
+_WITHIN_OUTLINE = 0.01  # by which a lamp's box stays inside a room that is no wider than it
+_LEAST_RAY = 1e-9  # so that the rays to the corners of a lamp with no size have a direction
 
 
 @dataclass(frozen=True)
@@ -28,99 +38,192 @@ class Lattice:
     places: Array  # (k, 3)
 
 
+@dataclass(frozen=True)
+class _Line:
+    """Evenly spaced positions along one of the room's axes."""
+
+    spacing: float
+    positions: Array
+
+
+@dataclass(frozen=True)
+class _Pattern:
+    """A lattice before it is hung."""
+
+    along: _Line
+    across: _Line
+    points: Array  # (k, 2) in the room, without those outside its outline
+
+
 class Ceiling:
-    """Of one room, for one kind of lamp."""
+    """The ceiling of one room, and the arrays of one kind of lamp that fit under it."""
 
     def __init__(self, space: Space, rules: Rules, area: TaskArea, lamp: Lamp) -> None:
-        self._space, self._rules, self._area = space, rules, area
-        self._outline = shapely.transform(area.outline, lambda flat: flat @ area.axes.T)
+        self._space = space
+        self._rules = rules
+        self._area = area
+        self._outline = shapely.transform(area.outline, lambda in_plan: in_plan @ area.axes.T)
         shapely.prepare(self._outline)
         low, high = np.reshape(self._outline.bounds, (2, 2))
-        self._middle, self._extent = (low + high) / 2, high - low
-        measured = lamp.beam.luminaire
-        size = lamp.size
-        size = (measured.opening.x, measured.opening.y) if measured and not any(size) else size
-        # The lamp's long side goes along the rows.
-        x, y = np.column_stack([area.axes, (0, 0)])
-        self.axes = np.array([x, y, UP] if size[0] >= size[1] else [-y, x, UP]).T
-        self._size = np.array(sorted(size, reverse=True))
-        self._witnesses = space.samples.ray_origins[area.grid]
-        self._top = self._usual_top()
-        self.is_missing = bool(np.isinf(self._top))
-        self._height = self._usual_height()
-        self._lowest = min(rules.height_min, self._height - 0.4)
+        self._middle = (low + high) / 2
+        self._extent = high - low
+
+        # The lamp's long side goes along the room.
+        size_x, size_y = _size_of(lamp)
+        along, across = np.column_stack([area.axes, (0, 0)])
+        self.axes = np.array([along, across, UP] if size_x >= size_y else [-across, along, UP]).T
+        self._lamp_size = np.array([max(size_x, size_y), min(size_x, size_y)])
+
+        self._grid_points = space.samples.ray_origins[area.grid]
+        ceiling_height = self._usual_ceiling_height()
+        self.is_missing = bool(np.isinf(ceiling_height))
+        if self.is_missing:
+            ceiling_height = self._height_of_walls()
+        # Both are heights of lamps over the floor.
+        self._usual_height = min(ceiling_height - rules.standoff, rules.height_max)
+        self._least_height = min(rules.height_min, self._usual_height - dimensions.LOW_ROOM_BAND)
 
     def lattices(self) -> Iterator[Lattice]:
-        """By the count of their lamps, and of equal counts the most evenly spaced first."""
-        along, across = (self._rows(axis) for axis in range(2))
-        plans = []
-        for (x, xs), (y, ys) in ((one, other) for one in along for other in across):
-            stretch = max(x / y, y / x)
-            if stretch <= _MOST_STRETCH or len(ys) == 1 or len(xs) * len(ys) <= 2:
-                flat = np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2)
-                flat = flat[shapely.contains_xy(self._outline, flat)]
-                plans.append((len(flat), stretch, (len(xs), len(ys)), (x, y), flat))
-        for *_, counts, spacing, flat in sorted(plans, key=lambda plan: plan[:2]):
-            if len(places := self._hung(flat)):
-                yield Lattice(counts, spacing, places)
-
-    def _rows(self, axis: int) -> list[tuple[float, Array]]:
-        """Each spacing, and its centred places. Half a spacing is left to each wall."""
-        length, module, found = self._extent[axis], self._rules.module, []
-        least = max(self._size[axis] + _LAMP_GAP * (not module), module or _LEAST_SPACING)
-        for count in range(1, max(int(length / least), 1) + 1):
-            spacings = {length / count}
-            if module and count > 1:
-                spacings = {f(length / count / module) * module for f in (np.floor, np.ceil)}
-            for spacing in sorted(s for s in spacings if count == 1 or s >= least - 1e-6):
-                offsets = (np.arange(count) - (count - 1) / 2) * spacing
-                if count == 1 or np.ptp(offsets) + self._size[axis] + 2 * _WALL_GAP <= length:
-                    found.append((float(spacing), self._middle[axis] + offsets))
-        return found
-
-    def _hung(self, flat: Array) -> Array:
-        """The places that exist, each at the room's usual height or else as high as it goes."""
-        space, rules, floor = self._space, self._rules, self._area.floor
-        half = np.minimum(self._size / 2 + _WALL_GAP, self._extent / 2 - 0.01)
-        boxes = shapely.box(*(flat - half).T, *(flat + half).T)
-        flat = flat[shapely.covers(self._outline, boxes)]
-        corners = (flat[:, None] + _CORNERS * self._size) @ self._area.axes
-        tops, faces = self._tops(corners.reshape(-1, 2))
-        tops = tops.reshape(-1, len(_CORNERS))
-        heights = np.minimum(tops.min(axis=1, initial=np.inf) - rules.standoff, self._height)
-        heights[heights > self._height - _SAME_HEIGHT] = self._height
-        is_held = is_sound(space, faces) | (faces < 0)
-        is_held = is_held.reshape(tops.shape)[:, 0] & (np.isfinite(tops[:, 0]) | self.is_missing)
-        places = np.column_stack([corners[:, 0], floor + heights - 0.001 * (not rules.standoff)])
-        fits = is_held & (heights >= self._lowest)
-        ways = np.dstack([corners[:, 1:] - corners[:, :1], np.zeros((len(flat), 4))]) + 1e-9
-        cut = space.tracer.blocked(
-            np.repeat(places, 4, 0), ways.reshape(-1, 3), np.ones(4 * len(flat))
+        """The arrays by the count of their lamps, and of equal counts the most even first."""
+        patterns = []
+        for along, across in product(self._lines(axis=0), self._lines(axis=1)):
+            if _is_even_enough(along, across):
+                mesh = np.meshgrid(along.positions, across.positions)
+                points = np.stack(mesh, axis=-1).reshape(-1, 2)
+                points = points[shapely.contains_xy(self._outline, points)]
+                patterns.append(_Pattern(along, across, points))
+        patterns.sort(
+            key=lambda pattern: (len(pattern.points), _spacing_ratio(pattern.along, pattern.across))
         )
-        places = places[fits & ~cut.reshape(-1, 4).any(axis=1)]
+        for pattern in patterns:
+            places = self._hung(pattern.points)
+            if len(places):
+                yield Lattice(
+                    counts=(len(pattern.along.positions), len(pattern.across.positions)),
+                    spacing=(pattern.along.spacing, pattern.across.spacing),
+                    places=places,
+                )
+
+    def _lines(self, axis: int) -> list[_Line]:
+        """Every centred line of lamps that fits along one of the room's axes.
+
+        Half a spacing is left to each wall, or as near to that as ceiling tiles allow.
+        """
+        length = self._extent[axis]
+        lamp_length = self._lamp_size[axis]
+        tile = self._rules.module
+        if tile:
+            least_spacing = max(lamp_length, tile)
+        else:
+            least_spacing = max(
+                lamp_length + dimensions.LAMP_TO_LAMP, dimensions.LEAST_ARRAY_SPACING
+            )
+
+        lines = [_Line(float(length), np.array([self._middle[axis]]))]  # one lamp is always tried
+        for count in range(2, int(length / least_spacing) + 1):
+            for spacing in _in_whole_tiles(length / count, tile):
+                offsets = (np.arange(count) - (count - 1) / 2) * spacing
+                length_needed = np.ptp(offsets) + lamp_length + 2 * dimensions.LAMP_TO_WALL
+                if spacing >= least_spacing - _SPACING_ROUNDING and length_needed <= length:
+                    lines.append(_Line(float(spacing), self._middle[axis] + offsets))
+        return lines
+
+    def _hung(self, points: Array) -> Array:
+        """(k, 3) places for those of the points in the room where a lamp can hang.
+
+        Each is at the room's usual height, or else as high as it goes.
+        """
+        rules = self._rules
+        points = points[self._is_clear_of_walls(points)]
+        # (k, 5, 2) in plan
+        outlines = (points[:, None] + _MIDDLE_AND_CORNERS * self._lamp_size) @ self._area.axes
+        ceilings, triangles = self._overhead(outlines.reshape(-1, 2))
+        ceilings = ceilings.reshape(outlines.shape[:2])
+        over_middles = triangles.reshape(outlines.shape[:2])[:, 0]
+        # With nothing over it, a lamp hangs only in a room that has no ceiling at all.
+        is_held = np.where(over_middles >= 0, is_sound(self._space, over_middles), self.is_missing)
+
+        heights = ceilings.min(axis=1) - rules.standoff
+        heights[heights > self._usual_height - dimensions.SAME_MOUNTING_HEIGHT] = self._usual_height
+        places = np.column_stack([outlines[:, 0], self._area.floor + heights])
+        if not rules.standoff:
+            places[:, 2] -= dimensions.FLUSH_LAMP_DROP
+
+        is_cut = self._is_cut(places, to_corners=outlines[:, 1:] - outlines[:, :1])
+        places = places[is_held & (heights >= self._least_height) & ~is_cut]
         return rules.without_banned(places[self._is_in_the_open(places)])
 
+    def _is_clear_of_walls(self, points: Array) -> Array:
+        """(k,) whether a lamp at each point in the room keeps its distance from the outline."""
+        half_size = np.minimum(
+            self._lamp_size / 2 + dimensions.LAMP_TO_WALL, self._extent / 2 - _WITHIN_OUTLINE
+        )
+        low = points - half_size
+        high = points + half_size
+        boxes = shapely.box(low[:, 0], low[:, 1], high[:, 0], high[:, 1])
+        return shapely.covers(self._outline, boxes)
+
+    def _is_cut(self, places: Array, to_corners: Array) -> Array:
+        """(k,) whether anything stands between a lamp's middle and its (k, 4, 2) corners."""
+        offsets = np.dstack([to_corners, np.zeros(to_corners.shape[:2])]) + _LEAST_RAY
+        starts = np.repeat(places, 4, axis=0)
+        all_the_way = np.ones(len(starts))
+        is_blocked = self._space.tracer.blocked(starts, offsets.reshape(-1, 3), all_the_way)
+        return is_blocked.reshape(-1, 4).any(axis=1)
+
     def _is_in_the_open(self, places: Array) -> Array:
-        """Not in a column or a wall: it sees one of the nearest points of the grid."""
-        offsets = self._witnesses - places[:, None]
+        """(k,) whether each sees a point of the grid nearby, and so is in no column or wall."""
+        offsets = self._grid_points - places[:, None]  # (k, grid points, 3)
         nearest = np.argsort(lengths(offsets), axis=1)[:, :_WITNESSES]
-        ways = np.take_along_axis(offsets, nearest[..., None], axis=1).reshape(-1, 3)
+        to_witnesses = np.take_along_axis(offsets, nearest[..., None], axis=1).reshape(-1, 3)
         starts = np.repeat(places, nearest.shape[1], axis=0)
-        hidden = self._space.tracer.blocked(starts, ways, np.full(len(ways), 0.999))
-        return ~hidden.reshape(nearest.shape).all(axis=1)
+        reaches = np.full(len(starts), _NEARLY_THERE)
+        is_hidden = self._space.tracer.blocked(starts, to_witnesses, reaches)
+        return ~is_hidden.reshape(nearest.shape).all(axis=1)
 
-    def _tops(self, flat: Array) -> tuple[Array, Array]:
-        """The height over the floor of what is overhead, and its triangle."""
-        starts = np.column_stack([flat, np.full(len(flat), self._area.floor + _LOWEST_LOOK)])
-        gaps, faces = self._space.tracer.first_hits(starts, np.broadcast_to(UP, starts.shape))
-        return gaps.astype(float) + _LOWEST_LOOK, faces
+    def _overhead(self, in_plan: Array) -> tuple[Array, Array]:
+        """(m,) the height over the floor of what is above each point, and (m,) its triangle."""
+        start_level = self._area.floor + dimensions.LOWEST_CEILING
+        starts = np.column_stack([in_plan, np.full(len(in_plan), start_level)])
+        ups = np.broadcast_to(UP, starts.shape)
+        distances, triangles = self._space.tracer.first_hits(starts, ups)
+        return distances.astype(float) + dimensions.LOWEST_CEILING, triangles
 
-    def _usual_top(self) -> float:
-        return float(np.quantile(self._tops(self._witnesses[:, :2])[0], 0.6, method="lower"))
+    def _usual_ceiling_height(self) -> float:
+        """Infinite if much of the room has no ceiling."""
+        heights, _ = self._overhead(self._grid_points[:, :2])
+        return float(np.quantile(heights, _USUAL_CEILING_QUANTILE, method="lower"))
 
-    def _usual_height(self) -> float:
-        top, rules = self._top, self._rules
-        if self.is_missing:  # then as high as the walls go
-            walls = float(self._space.snapshot.triangles[..., 2].max()) - self._area.floor
-            top = walls if walls - rules.standoff >= rules.height_min else np.inf
-        return min(top - rules.standoff, rules.height_max)
+    def _height_of_walls(self) -> float:
+        """How high the model rises over the floor. Infinite if that is too low to hang lamps."""
+        height = float(self._space.snapshot.triangles[..., 2].max()) - self._area.floor
+        return height if height - self._rules.standoff >= self._rules.height_min else np.inf
+
+
+def _size_of(lamp: Lamp) -> tuple[float, float]:
+    """Metres along its X and Y. A lamp with no size of its own has that of its photometry."""
+    luminaire = lamp.beam.luminaire
+    if luminaire and not any(lamp.size):
+        return luminaire.opening.x, luminaire.opening.y
+    return lamp.size
+
+
+def _in_whole_tiles(spacing: float, tile: float) -> list[float]:
+    """The multiples of `tile` next below and above a spacing. With no tiles, the spacing."""
+    if not tile:
+        return [spacing]
+    return sorted({np.floor(spacing / tile) * tile, np.ceil(spacing / tile) * tile})
+
+
+def _spacing_ratio(along: _Line, across: _Line) -> float:
+    """The greater spacing over the smaller."""
+    return max(along.spacing / across.spacing, across.spacing / along.spacing)
+
+
+def _is_even_enough(along: _Line, across: _Line) -> bool:
+    """Whether two lines make an array. A single row, or a pair of lamps, may be spaced anyhow."""
+    row_count = len(across.positions)
+    lamp_count = len(along.positions) * row_count
+    if row_count == 1 or lamp_count <= 2:
+        return True
+    return _spacing_ratio(along, across) <= dimensions.MOST_SPACING_RATIO

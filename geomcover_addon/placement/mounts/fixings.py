@@ -4,114 +4,139 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...building import dimensions
+from ...building.probing import UP, distances_up, hits_below
 from ...common.arrays import Array, dot, lengths
 from ...model.elements import Use
 from ..rules import Rules
-from ..space import UP, Space
+from ..space import Space
 
-_UPRIGHT = 0.35  # the most Z in a wall's normal
-_NO_FIXING = (Use.DOOR, Use.WINDOW, Use.STAIR, Use.FURNITURE, Use.SPACE)
-# Lengths are in metres.
-_ELBOW_ROOM = 0.5  # in front of a mount; less, and it is in a cavity
-_FLAT_SPAN, _FLAT_DEPTH = 0.08, 0.03  # a bracket needs this much even surface
-_WALL_RISES, _WALL_DEPTH = (0.15, 0.35, 0.7), 0.012
-_CEILING_SPAN, _CEILING_DEPTH = 0.3, 0.05
-_TREAD_REACH, _RISER = 0.3, 0.1
+_TAKE_NO_FIXING = (Use.DOOR, Use.WINDOW, Use.STAIR, Use.FURNITURE, Use.SPACE)
+_SKEW_DIRECTION = (0.48, 0.6, 0.64)  # a unit vector along which no normal is likely to lie
+_SHORT_OF_WALL = 0.01  # metres, so that a ray that starts beside a wall does not start in it
+_LEAST_LENGTH = 1e-9  # so that a vector of no length divides to 0
 
 
 @dataclass(frozen=True)
 class Spots:
-    points: Array  # (m, 3) on surfaces
-    normals: Array  # towards the room
-    triangles: Array
+    """Points on surfaces, where a bracket might go."""
+
+    points: Array  # (m, 3)
+    normals: Array  # (m, 3) towards the room
+    triangles: Array  # (m,)
 
     @staticmethod
-    def hit_by(space: Space, starts: Array, ways: Array) -> tuple["Spots", Array]:
-        """Where rays land, and which of the rays do."""
-        distances, triangles, normals = space.tracer.hits(starts, ways)
-        hit = np.isfinite(distances)
-        normals = normals[hit] * -np.sign(dot(normals[hit], ways[hit]))[:, None]
-        return Spots(starts[hit] + distances[hit, None] * ways[hit], normals, triangles[hit]), hit
+    def hit_by(space: Space, starts: Array, directions: Array) -> tuple["Spots", Array]:
+        """Where some rays land, and for each of the rays whether it does."""
+        distances, triangles, normals = space.tracer.hits(starts, directions)
+        lands = np.isfinite(distances)
+        points = starts[lands] + distances[lands, None] * directions[lands]
+        # The room is on the side that the ray came from, whichever way the face points.
+        signs = -np.sign(dot(normals[lands], directions[lands]))
+        return Spots(points, normals[lands] * signs[:, None], triangles[lands]), lands
 
-    def only(self, kept: Array) -> "Spots":
-        return Spots(self.points[kept], self.normals[kept], self.triangles[kept])
+    def only(self, is_kept: Array) -> "Spots":
+        return Spots(self.points[is_kept], self.normals[is_kept], self.triangles[is_kept])
 
     def places(self, rules: Rules) -> Array:
-        """Where a sensor on each would be."""
+        """(m, 3) where a sensor on each would be."""
         return self.points + gap_to_surface(rules) * self.normals
 
     @property
     def on_walls(self) -> Array:
-        return np.abs(self.normals[:, 2]) <= _UPRIGHT
+        return np.abs(self.normals[:, 2]) <= dimensions.MOUNTING_WALL_NORMAL_Z
 
 
 def gap_to_surface(rules: Rules) -> float:
-    return max(rules.standoff, 0.005)
+    return max(rules.standoff, dimensions.LEAST_STANDOFF)
 
 
 def is_sound(space: Space, triangles: Array) -> Array:
     """(m,) whether each is neither glass nor part of a door, a window, a stair or furniture."""
     uses = space.uses[space.snapshot.parts.of(triangles)]
-    return ~space.snapshot.glass[triangles] & ~np.isin(uses, _NO_FIXING)
+    return ~space.snapshot.glass[triangles] & ~np.isin(uses, _TAKE_NO_FIXING)
 
 
 def takes_a_bracket(space: Space, rules: Rules, spots: Spots) -> Array:
     """(m,) whether each spot is sound and flat, with room in front."""
-    gap, normals = gap_to_surface(rules), spots.normals
-    good = space.tracer.distances(spots.points + 0.002 * normals, normals) > gap + _ELBOW_ROOM
-    good &= is_sound(space, spots.triangles)
-    for side in _sides(normals):
-        depth, triangles, _ = space.tracer.hits(spots.places(rules) + _FLAT_SPAN * side, -normals)
-        good &= (np.abs(depth - gap) < _FLAT_DEPTH) & is_sound(space, triangles)
-    return good
+    gap = gap_to_surface(rules)
+    normals = spots.normals
+    room_ahead = space.tracer.distances(spots.points + dimensions.SURFACE_SKIN * normals, normals)
+    is_fit = (room_ahead > gap + dimensions.ROOM_BEFORE_MOUNT) & is_sound(space, spots.triangles)
+    for tangent in _four_tangents(normals):
+        over_rim = spots.places(rules) + dimensions.BRACKET_RADIUS * tangent
+        depths, triangles, _ = space.tracer.hits(over_rim, -normals)
+        is_even = np.abs(depths - gap) < dimensions.BRACKET_UNEVENNESS
+        is_fit &= is_even & is_sound(space, triangles)
+    return is_fit
 
 
 def is_structure(space: Space, spots: Spots) -> Array:
     """(m,) whether each is shaped like a wall or a ceiling. Most models have no classes."""
-    good, walls = np.ones(len(spots.points), bool), spots.on_walls
-    good[walls] = _goes_on_upwards(space, spots.only(walls))
-    overhead = spots.only(~walls)
-    good[~walls] = _is_wide(space, overhead) & ~_is_under_steps(space, overhead)
-    return good
+    on_walls = spots.on_walls
+    overhead = spots.only(~on_walls)
+    has_its_shape = np.empty(len(spots.points), bool)
+    has_its_shape[on_walls] = _goes_on_upwards(space, spots.only(on_walls))
+    has_its_shape[~on_walls] = _is_wide(space, overhead) & ~_is_under_steps(space, overhead)
+    return has_its_shape
 
 
-def _sides(normals: Array) -> list[Array]:
-    across = np.cross(normals, (0.48, 0.6, 0.64))
-    across /= lengths(across)[:, None]
-    return [across, -across, np.cross(normals, across), np.cross(across, normals)]
+def _four_tangents(normals: Array) -> list[Array]:
+    """(m, 3) unit directions along each surface: one, its opposite, and the two across them."""
+    tangents = np.cross(normals, _SKEW_DIRECTION)
+    tangents /= lengths(tangents)[:, None]
+    return [tangents, -tangents, np.cross(normals, tangents), np.cross(tangents, normals)]
 
 
 def _goes_on_upwards(space: Space, spots: Spots) -> Array:
-    """A door leaf, a window frame or a wardrobe ends below the ceiling. A wall does not."""
-    starts, ups = spots.points + 0.3 * spots.normals, np.broadcast_to(UP, spots.points.shape)
-    headroom, good = space.tracer.distances(starts, ups), np.ones(len(starts), bool)
-    for rise in _WALL_RISES:
-        rises = np.clip(headroom - 0.03, 0, rise)
+    """(m,) whether the surface goes on above each spot, as a wall does.
+
+    A door leaf, a window frame or a wardrobe ends below the ceiling.
+    """
+    starts = spots.points + dimensions.WALL_VIEWING_DISTANCE * spots.normals
+    headroom = distances_up(space.tracer, starts)
+    goes_on = np.ones(len(starts), bool)
+    for rise in dimensions.WALL_RISES:
+        rises = np.clip(headroom - dimensions.WALL_VIEW_BELOW_CEILING, 0, rise)
         depths = space.tracer.distances(starts + rises[:, None] * UP, -spots.normals)
-        expected = 0.3 + rises * spots.normals[:, 2]
+        depths_of_plane = dimensions.WALL_VIEWING_DISTANCE + rises * spots.normals[:, 2]
+        is_in_plane = np.abs(depths - depths_of_plane) < dimensions.WALL_UNEVENNESS
         # In a model with no ceiling, a wall simply ends.
-        good &= (np.abs(depths - expected) < _WALL_DEPTH) | (np.isinf(headroom) & (depths > 1.3))
-    return good
+        ends_in_the_open = np.isinf(headroom) & (depths > dimensions.CLEAR_OVER_WALL)
+        goes_on &= is_in_plane | ends_in_the_open
+    return goes_on
 
 
 def _is_wide(space: Space, spots: Spots) -> Array:
-    """Not a tread, a pendant, a shelf or the head of a door. A wall may cut it short."""
-    starts, good, spans = spots.points + 0.1 * spots.normals, np.ones(len(spots.points), bool), []
-    for side in _sides(spots.normals):
-        spans.append(np.minimum(space.tracer.distances(starts, side) - 0.01, _CEILING_SPAN))
-        depths = space.tracer.distances(starts + spans[-1][:, None] * side, -spots.normals)
-        good &= np.abs(depths - 0.1) < _CEILING_DEPTH
-    return good & (np.minimum(spans[0] + spans[1], spans[2] + spans[3]) > _CEILING_SPAN)
+    """(m,) whether the surface goes on around each spot, as a ceiling does, or up to a wall.
+
+    A tread, a pendant, a shelf or the head of a door does not.
+    """
+    distance = dimensions.CEILING_VIEWING_DISTANCE
+    starts = spots.points + distance * spots.normals
+    is_even = np.ones(len(starts), bool)
+    reaches = []
+    for tangent in _four_tangents(spots.normals):
+        to_wall = space.tracer.distances(starts, tangent)
+        reach = np.minimum(to_wall - _SHORT_OF_WALL, dimensions.CEILING_REACH)
+        depths = space.tracer.distances(starts + reach[:, None] * tangent, -spots.normals)
+        is_even &= np.abs(depths - distance) < dimensions.CEILING_UNEVENNESS
+        reaches.append(reach)
+    ahead, behind, left, right = reaches
+    return is_even & (np.minimum(ahead + behind, left + right) > dimensions.CEILING_REACH)
 
 
 def _is_under_steps(space: Space, spots: Spots) -> Array:
-    """A flight slopes like a roof, but has level treads on top."""
-    slopes = spots.normals * (1, 1, 0)
-    is_sloped = lengths(slopes) > 0.2
-    slopes = slopes / np.maximum(lengths(slopes), 1e-9)[:, None]
-    tops = []
-    for reach in (-_TREAD_REACH, 0, _TREAD_REACH):
-        starts = spots.points + reach * slopes + UP
-        drops, _, normals = space.tracer.hits(starts, np.broadcast_to(-UP, starts.shape))
-        tops.append(np.where(np.abs(normals[:, 2]) > 0.99, np.minimum(drops, 9), np.nan))
-    return is_sloped & (np.ptp(tops, axis=0) > _RISER)
+    """(m,) whether each spot is under a flight, which slopes like a roof but has treads on top."""
+    normals_in_plan = spots.normals * (1, 1, 0)
+    slopes = lengths(normals_in_plan)
+    along_flight = normals_in_plan / np.maximum(slopes, _LEAST_LENGTH)[:, None]
+    drops_to_treads = []
+    for distance in (-dimensions.TREAD_DEPTH, 0, dimensions.TREAD_DEPTH):
+        starts = spots.points + distance * along_flight + dimensions.THICKEST_FLIGHT * UP
+        drops, _, normals = hits_below(space.tracer, starts)
+        is_tread = np.abs(normals[:, 2]) > dimensions.LEVEL_NORMAL_Z
+        drops_to_treads.append(np.where(is_tread, drops, np.nan))
+    # Unless all three are treads, the difference is NaN, and the comparison is False.
+    has_steps = np.ptp(drops_to_treads, axis=0) > dimensions.LOWEST_RISER
+    return has_steps & (slopes > dimensions.LEAST_STAIR_SLOPE)

@@ -4,29 +4,34 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...building.open_area import ring
+from ...building import dimensions
+from ...building.probing import (
+    DOWN,
+    UP,
+    distances_down,
+    hits_below,
+    level_ring,
+    percentile_of_distances,
+)
 from ...common.arrays import Array, area_vectors, lengths
 from ...model.elements import Use
 from ..rules import Rules
-from ..space import UP, Space, sphere_points
+from ..space import Space, sphere_points
 from .fixings import Spots, gap_to_surface, is_structure, takes_a_bracket
 
-# Metres.
-_BELOW_CEILING = 0.12  # room for the body of a camera on a wall
-_FROM_CORNER = 0.11  # the same, beside the next wall
-_LOW_ROOM_BAND = 0.4  # under the top of a room that is lower than the height range
-_SAME_PLACE = 0.04
-_CLEAR_SHARE = 0.7  # of the stand-off, that must be free on every side
-_SIDES = 8  # the level directions in which that is tested
+_SIDES = 8  # the level directions in which a place must be clear
+_HEIGHT_ROUNDING = 1e-4  # metres, so that a ray at the very top of the height range is within it
 _TAGGED_TRIES_PER_RAY = 4  # half of them fall on the wrong side, and many at the wrong height
 _TAGGED_TRIES_FOR_A_ROOM = 20_000  # over the whole building, so few fall in any one room
 _WITNESSES = 4  # samples, of which a tagged place must see one to belong to their room
-_HEIGHT_PROBES = 400
+_NEARLY_THERE = 0.999  # of the way to a witness, so that the ray ends before its surface
+_HEIGHT_PROBES = 400  # over a room, for its floor and its height
+_ROOM_HEIGHT_PERCENTILE = 95  # of their headroom: its highest part, but not a mere skylight
 
 
 @dataclass(frozen=True)
 class Places:
-    """(m, 3) each. Corners are apart, as a camera sees the most from one."""
+    """Places for sensors, (m, 3) each. Corners are kept apart, as a camera sees most from one."""
 
     corners: Array
     others: Array
@@ -49,20 +54,23 @@ class SurfaceMounts:
         self._lowest = rules.height_min
 
     def around(self, rows: Array, count: int) -> Places:
-        """As found from about `count` of these samples."""
+        """The places that rays find from above `count` of these samples, drawn at random."""
         space, rules = self._space, self._rules
         if space.snapshot.parts.mountable.any():
             return Places(np.zeros((0, 3)), self._allowed(self._tagged_places(rows, count)))
         grounds, headroom = space.standing_at(space.random.choice(rows, count))
-        highest = np.minimum(headroom - max(_BELOW_CEILING, rules.standoff), rules.height_max)
+        below_ceiling = max(dimensions.MOUNT_BELOW_CEILING, rules.standoff)
+        highest = np.minimum(headroom - below_ceiling, rules.height_max)
         has_room = highest >= self._lowest
-        grounds, highest = grounds[has_room], highest[has_room]
+        grounds = grounds[has_room]
+        highest = highest[has_room]
+        # Of the height range. Those that are drawn above 1 end up at its top.
         shares = np.minimum(space.random.uniform(0, 1 / (1 - self._share_at_top), len(highest)), 1)
         heights = self._lowest + shares * (highest - self._lowest)
-        turns = space.random.uniform(0, 2 * np.pi, len(heights))
+        azimuths = space.random.uniform(0, 2 * np.pi, len(heights))
         rays = _Rays(
             starts=grounds + UP * heights[:, None],
-            directions=sphere_points(turns, np.zeros_like(turns)),
+            directions=sphere_points(azimuths, np.zeros_like(azimuths)),
             floors=self._floors_at(grounds),
         )
         return Places(
@@ -75,31 +83,36 @@ class SurfaceMounts:
         return grounds[:, 2]
 
     def _tagged_places(self, rows: Array, count: int) -> Array:
+        """(m, 3) places on what is tagged Mountable, in place of `count` rays for these samples."""
         return _on_tagged(self._space, self._rules, _TAGGED_TRIES_PER_RAY * count)
 
     def _in_corners(self, rays: "_Rays") -> "_Rays":
-        """From each wall that a ray meets, both ways along it to the next, and back at the wall."""
+        """Rays that land in corners.
+
+        From each wall that a ray meets, they go both ways along it to the next, and face the wall.
+        """
         spots, lands = Spots.hit_by(self._space, rays.starts, rays.directions)
-        is_plumb = np.abs(spots.normals[:, 2]) < 0.01
+        is_plumb = np.abs(spots.normals[:, 2]) < dimensions.PLUMB_NORMAL_Z
         spots = spots.only(is_plumb)
         normals = np.tile(spots.normals, (2, 1))
-        along = np.cross(normals, UP) * np.repeat([1, -1], len(spots.points))[:, None]
-        off_wall = max(_FROM_CORNER, self._rules.standoff)
+        to_one_side = np.cross(spots.normals, UP)
+        along = np.concatenate([to_one_side, -to_one_side])
+        off_wall = max(dimensions.MOUNT_FROM_CORNER, self._rules.standoff)
         starts = np.tile(spots.points, (2, 1)) + off_wall * normals
         runs = self._space.tracer.distances(starts, along) - off_wall
-        ends = np.isfinite(runs)
+        has_corner = np.isfinite(runs)
         return _Rays(
-            starts=starts[ends] + runs[ends, None] * along[ends],
-            directions=-normals[ends],
-            floors=np.tile(rays.floors[lands][is_plumb], 2)[ends],
+            starts=starts[has_corner] + runs[has_corner, None] * along[has_corner],
+            directions=-normals[has_corner],
+            floors=np.tile(rays.floors[lands][is_plumb], 2)[has_corner],
         )
 
     def _where_they_land(self, rays: "_Rays") -> Array:
-        """The places there that the rules and an installer allow."""
+        """(m, 3) the places where the rays land, as far as the rules and an installer allow."""
         space, rules = self._space, self._rules
         spots, lands = Spots.hit_by(space, rays.starts, rays.directions)
         heights = spots.places(rules)[:, 2] - rays.floors[lands]
-        is_in_range = (heights >= self._lowest) & (heights <= rules.height_max + 1e-4)
+        is_in_range = (heights >= self._lowest) & (heights <= rules.height_max + _HEIGHT_ROUNDING)
         faces_down = spots.normals[:, 2] < 0
         is_wanted = np.where(spots.on_walls, rules.walls, rules.ceilings & faces_down)
         spots = spots.only(is_wanted & is_in_range)
@@ -107,38 +120,41 @@ class SurfaceMounts:
         return self._allowed(self._on_supports(spots).places(rules))
 
     def _on_supports(self, spots: Spots) -> Spots:
+        """The spots that are on something fit to carry a sensor."""
         return spots.only(is_structure(self._space, spots))
 
     def _allowed(self, places: Array) -> Array:
-        """Each once, clear of all around it, and out of reach of someone on a stair."""
-        firsts = np.unique(np.round(places / _SAME_PLACE), axis=0, return_index=True)[1]
+        """Each place once, if it is clear, not banned, and out of reach of someone on a stair."""
+        _, firsts = np.unique(np.round(places / dimensions.SAME_PLACE), axis=0, return_index=True)
         places = places[np.sort(firsts)]
         places = places[self._is_clear(places)]
         places = places[~self._is_low_over_a_stair(places)]
         return self._rules.without_banned(places)
 
     def _is_clear(self, places: Array) -> Array:
-        directions = np.vstack([ring(UP[None], _SIDES)[0], UP, -UP])
+        """(m,) whether each place has room for the body of a sensor on every side."""
+        directions = np.vstack([level_ring(_SIDES), UP, DOWN])
         starts = np.repeat(places, len(directions), axis=0)
         distances = self._space.tracer.distances(starts, np.tile(directions, (len(places), 1)))
-        nearest = distances.reshape(-1, len(directions)).min(axis=1, initial=1)
-        return nearest > _CLEAR_SHARE * min(self._rules.standoff, _FROM_CORNER)
+        nearest = distances.reshape(-1, len(directions)).min(axis=1)
+        standoff = min(self._rules.standoff, dimensions.MOUNT_FROM_CORNER)
+        return nearest > dimensions.CLEAR_SHARE_OF_STANDOFF * standoff
 
     def _is_low_over_a_stair(self, places: Array) -> Array:
         parts = self._space.snapshot.parts
-        drops, below, _ = self._space.tracer.hits(places, np.broadcast_to(-UP, places.shape))
+        drops, below, _ = hits_below(self._space.tracer, places)
         return (parts.uses[parts.of(below)] == Use.STAIR) & (drops < self._lowest)
 
 
 class MountsOnAnything(SurfaceMounts):
-    """The same for a site with no walls, where a tree or a rock has to do."""
+    """Finds places on a site with no walls, where a tree or a rock has to do."""
 
     def _on_supports(self, spots: Spots) -> Spots:
         return spots
 
 
 class RoomMounts(SurfaceMounts):
-    """The same for one room, which has one floor, and may be lower than the height range."""
+    """Finds the places in one room, which has one floor, and may be lower than the height range."""
 
     _share_at_top = 0.75  # under a ceiling, the view is best from there and least is in the way
 
@@ -147,11 +163,10 @@ class RoomMounts(SurfaceMounts):
         super().__init__(space, rules)
         grounds, headroom = space.standing_at(space.random.choice(rows, _HEIGHT_PROBES))
         self._floor = float(np.median(grounds[:, 2]))
-        # The height of its highest part. A percentile cannot work with an infinite one.
-        self.top = float(np.percentile(np.minimum(headroom, 1e9), 95))
-        self.is_too_low = self.top - _BELOW_CEILING < rules.height_min
+        self.room_height = float(percentile_of_distances(headroom, _ROOM_HEIGHT_PERCENTILE))
+        self.is_too_low = self.room_height - dimensions.MOUNT_BELOW_CEILING < rules.height_min
         if self.is_too_low:  # as an attic can be, which then gets its mounts as high as they go
-            self._lowest = self.top - _LOW_ROOM_BAND
+            self._lowest = self.room_height - dimensions.LOW_ROOM_BAND
 
     def in_sight_of(self, rows: Array, count: int) -> Array:
         """Places that `count` rays from these samples reach, so each sees at least one."""
@@ -159,20 +174,22 @@ class RoomMounts(SurfaceMounts):
         if space.snapshot.parts.mountable.any():
             return self.around(rows, count).others
         starts = space.samples.ray_origins[space.random.choice(rows, count)].astype(float)
-        turns, rises = space.random.uniform(0, (2 * np.pi, 1), (count, 2)).T
-        rays = _Rays(starts, sphere_points(turns, rises), self._floors_at(starts))
+        # Evenly over the upper half of the sphere.
+        azimuths, z = space.random.uniform(0, (2 * np.pi, 1), (count, 2)).T
+        rays = _Rays(starts, sphere_points(azimuths, z), self._floors_at(starts))
         return self._where_they_land(rays)
 
     def _floors_at(self, grounds: Array) -> Array:
         return np.full(len(grounds), self._floor)
 
     def _tagged_places(self, rows: Array, count: int) -> Array:
+        """(m, 3) places on what is tagged Mountable, from which some of these samples are seen."""
         space = self._space
         places = _on_tagged(space, self._rules, _TAGGED_TRIES_FOR_A_ROOM)
         witnesses = space.samples.ray_origins[space.random.choice(rows, (_WITNESSES, len(places)))]
         offsets = (witnesses - places).reshape(-1, 3)
-        nearly_there = np.full(len(offsets), 0.999)
-        is_hidden = space.rays.blocked(np.tile(places, (_WITNESSES, 1)), offsets, nearly_there)
+        reaches = np.full(len(offsets), _NEARLY_THERE)
+        is_hidden = space.rays.blocked(np.tile(places, (_WITNESSES, 1)), offsets, reaches)
         return places[~is_hidden.reshape(_WITNESSES, -1).all(axis=0)]
 
 
@@ -193,7 +210,10 @@ class _Rays:
 
 
 def _on_tagged(space: Space, rules: Rules, tries: int) -> Array:
-    """On either side of what is tagged Mountable. Aiming drops the side that sees nothing."""
+    """(m, 3) random places within the height range, on either side of what is tagged Mountable.
+
+    Aiming drops the side that sees nothing.
+    """
     parts, random = space.snapshot.parts, space.random
     is_tagged = np.repeat(parts.mountable, np.diff(parts.starts))
     corners = space.snapshot.triangles[is_tagged & ~space.snapshot.glass]
@@ -206,7 +226,7 @@ def _on_tagged(space: Space, rules: Rules, tries: int) -> Array:
     spots = np.einsum("ij,ijk->ik", corner_weights, corners[picked])
     normals = vectors[picked] / areas[picked, None] * random.choice((-1, 1), (tries, 1))
     places = spots + gap_to_surface(rules) * normals
-    drops = space.tracer.distances(places, np.broadcast_to(-UP, places.shape))
+    drops = distances_down(space.tracer, places)
     over_lowest_sample = places[:, 2] - space.samples.points[:, 2].min()
     heights = np.where(np.isfinite(drops), drops, over_lowest_sample)
     return places[(heights >= rules.height_min) & (heights <= rules.height_max)]

@@ -1,6 +1,7 @@
 """Refines a layout one room at a time."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,7 +17,31 @@ from .anneal import Annealer, Goal
 from .moves import Member
 from .viewpoints import Viewpoints
 
-_TRIES, _ANCHORS_PER_SENSOR, _MOST_ANCHORS = 600, 25, 400
+# The work on a room grows with its sensors. Each anchor costs a ray to every probe.
+_RAYS_PER_SENSOR = 600  # that look for places
+_PROBES_PER_SENSOR = 500
+_ANCHORS_PER_SENSOR = 25
+_MOST_ANCHORS = 400
+
+
+@dataclass(frozen=True)
+class _Measured:
+    """A member of the layout, and what it gives the samples that it reaches."""
+
+    member: Member
+    rows: Array
+    levels: Array
+
+
+@dataclass(frozen=True)
+class _Room:
+    number: int
+    rows: Array  # its open samples
+    sensors: list[_Measured]  # those that give it more than they give any other room
+
+    @property
+    def members(self) -> list[Member]:
+        return [sensor.member for sensor in self.sensors]
 
 
 def refined_rooms(
@@ -28,51 +53,78 @@ def refined_rooms(
     rooms: Sequence[Array],
     goal: Goal,
 ) -> Job[list[Member]]:
-    """`rooms` holds each one's open samples, and the goal's slack is a share of each one's area.
+    """The layout with each room's sensors annealed on their own.
 
-    A room's sensors are those that give it more than any other. The rest stay as they are, so a
-    moved sensor may leave a neighbour short: the solve that follows settles that.
+    `rooms` holds each one's open samples. Here `goal.slack` is no area, but the share of each
+    room's area that may go unsatisfied.
+
+    While one room is refined, all other sensors count as they were at the start. So a moved sensor
+    may leave a neighbour short: the solve that follows settles that.
     """
-    areas, room_of = space.samples.areas, np.full(len(space.samples), len(rooms))
-    room_of[np.concatenate(rooms)] = np.repeat(np.arange(len(rooms)), [len(own) for own in rooms])
-    totals, given, homes = np.zeros(len(areas)), [], []
+    slack_share = goal.slack
+    areas = space.samples.areas
+    room_of_sample = np.full(len(areas), len(rooms))  # one past the last, for those in no room
+    for number, rows in enumerate(rooms):
+        room_of_sample[rows] = number
+
+    totals = np.zeros(len(areas))
+    all_rooms = [_Room(number, rows, sensors=[]) for number, rows in enumerate(rooms)]
     for member in layout:
         assert member.index is not None
         rows = matrix.column(member.index).rows()
         levels = space.rays.levels(member.sensor, rows)
         totals[rows] += levels
-        given.append((rows, levels))
-        homes.append(np.bincount(room_of[rows], areas[rows] * levels, len(rooms) + 1)[:-1].argmax())
+        given_by_room = np.bincount(room_of_sample[rows], areas[rows] * levels, len(rooms) + 1)
+        home = all_rooms[given_by_room[: len(rooms)].argmax()]
+        home.sensors.append(_Measured(member, rows, levels))
         yield Progress("Refining")
-    members = [np.flatnonzero(np.equal(homes, room)) for room in range(len(rooms))]
-    # One sensor cannot be spared.
-    waiting = [room for room, own in enumerate(members) if len(own) > 1]
-    waiting.sort(key=lambda room: len(members[room]))
-    refined = [layout[own[0]] for own in members if len(own) == 1]
-    for place, room in enumerate(waiting):
-        own, samples = [layout[number] for number in members[room]], rooms[room]
-        share = len(own) / sum(len(members[later]) for later in waiting[place:])
-        deadline = now() + share * (goal.deadline - now())
-        need = np.zeros(len(areas))
-        need[samples] = goal.need[samples] - totals[samples]
-        for rows, levels in (given[number] for number in members[room]):
-            need[rows] += levels * (room_of[rows] == room)
-        need[samples] = np.maximum(need[samples], 0)
-        slack = goal.slack * areas[samples].sum() - areas[samples][goal.need[samples] == 0].sum()
-        own_goal = Goal(need, max(slack, 0), deadline, goal.clock)
-        work = _annealed(space, rules, aimers, own, samples, own_goal)
-        refined += yield from shown_as(work, Progress("Refining", place / len(waiting)))
+
+    # A room's only sensor cannot be spared.
+    refined = [room.members[0] for room in all_rooms if len(room.sensors) == 1]
+    waiting = [room for room in all_rooms if len(room.sensors) > 1]
+    waiting.sort(key=lambda room: len(room.sensors))
+    for done, room in enumerate(waiting):
+        time_share = len(room.sensors) / sum(len(later.sensors) for later in waiting[done:])
+        # What no candidate reaches has no need, but it uses up the room's slack.
+        room_areas = areas[room.rows]
+        unreached_area = room_areas[goal.need[room.rows] == 0].sum()
+        room_goal = Goal(
+            need=_need_left_to(room, goal.need, totals, room_of_sample),
+            slack=max(slack_share * room_areas.sum() - unreached_area, 0),
+            deadline=now() + time_share * (goal.deadline - now()),
+            clock=goal.clock,
+        )
+        job = _annealed(space, rules, aimers, room, room_goal)
+        refined += yield from shown_as(job, Progress("Refining", done / len(waiting)))
     return refined
 
 
+def _need_left_to(room: _Room, need: Array, totals: Array, room_of_sample: Array) -> Array:
+    """(n,) what a room's samples need from its own sensors, and 0 outside the room.
+
+    `totals` is what the whole layout gives each sample.
+    """
+    left = np.zeros(len(need))
+    left[room.rows] = need[room.rows] - totals[room.rows]
+    for sensor in room.sensors:
+        is_in_room = room_of_sample[sensor.rows] == room.number
+        left[sensor.rows[is_in_room]] += sensor.levels[is_in_room]
+    left[room.rows] = np.maximum(left[room.rows], 0)
+    return left
+
+
 def _annealed(
-    space: Space, rules: Rules, aimers: list[Aimer], own: list[Member], rows: Array, goal: Goal
+    space: Space, rules: Rules, aimers: list[Aimer], room: _Room, goal: Goal
 ) -> Job[list[Member]]:
+    """The room's members after annealing, or as they are if there is nothing to do or no time."""
+    members = room.members
     if not goal.need.any() or goal.clock.is_past(goal.deadline):
-        return own
-    places = RoomMounts(space, rules, rows).around(rows, _TRIES * len(own)).all
-    if not len(places) or all(member.template is None for member in own):
-        return own
-    anchors = yield from spread(places, min(_ANCHORS_PER_SENSOR * len(own), _MOST_ANCHORS))
+        return members
+    mounts = RoomMounts(space, rules, room.rows)
+    places = mounts.around(room.rows, _RAYS_PER_SENSOR * len(members)).all
+    if not len(places) or all(member.template is None for member in members):
+        return members
+    anchors = yield from spread(places, min(_ANCHORS_PER_SENSOR * len(members), _MOST_ANCHORS))
     annealer = Annealer(Viewpoints(space, places, anchors, goal.need), aimers, goal)
-    return (yield from annealer.improved(own, most_probes=500 * len(own), polishes=False))
+    most_probes = _PROBES_PER_SENSOR * len(members)
+    return (yield from annealer.improved(members, most_probes, polishes=False))

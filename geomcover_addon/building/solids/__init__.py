@@ -1,0 +1,1 @@
+"""Which parts of a model are solid, and which points are inside them."""
