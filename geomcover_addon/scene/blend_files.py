@@ -9,7 +9,7 @@ from ..common.errors import GeomCoverError
 
 
 def empty_scene(name: str) -> Scene:
-    """In a new file. The preferences stay, and with them the add-ons."""
+    """Starts a new file and returns its scene. The preferences stay, and with them the add-ons."""
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     bpy.context.scene.name = name
     return bpy.context.scene

@@ -8,21 +8,25 @@ import bpy
 import numpy as np
 from bpy.types import ID, Light, Node, NodeTree
 
-_SHIPPED = Path(__file__).parents[1] / "sensors" / "products"
+_SHIPPED_FOLDER = Path(__file__).parents[1] / "sensors" / "products"
+# The share of linear red, green and blue in luminance, by Rec. 709.
 LUMINANCE = np.array([0.2126, 0.7152, 0.0722])
 
 
 def radiant_power(light: Light) -> float:
     """Radiant watts, times the luminance of the lamp's colour."""
-    colour = np.array(light.color) * light.energy * 2 ** getattr(light, "exposure", 0)
+    exposure = getattr(light, "exposure", 0)  # in stops; an older Blender has none
+    colour = np.array(light.color) * light.energy * 2**exposure
     if getattr(light, "use_temperature", False):
         colour *= light.temperature_color
-    for node in _used_nodes(light):
-        if node.type == "EMISSION":
-            for socket in (node.inputs["Color"], node.inputs["Strength"]):
-                if not socket.is_linked:
-                    colour *= np.atleast_1d(socket.default_value)[:3]
-            break
+    emission = next((node for node in _used_nodes(light) if node.type == "EMISSION"), None)
+    if emission is not None:
+        tint = emission.inputs["Color"]
+        strength = emission.inputs["Strength"]
+        if not tint.is_linked:
+            colour *= tint.default_value[:3]
+        if not strength.is_linked:
+            colour *= strength.default_value
     return float(colour @ LUMINANCE)
 
 
@@ -33,6 +37,7 @@ def _used_nodes(light: Light) -> Iterator[Node]:
 
 
 def _linked_nodes(tree: NodeTree) -> Iterator[Node]:
+    """The nodes that feed another and are not muted, also inside groups."""
     for node in tree.nodes:
         if not node.mute and any(socket.is_linked for socket in node.outputs):
             yield node
@@ -41,17 +46,29 @@ def _linked_nodes(tree: NodeTree) -> Iterator[Node]:
 
 
 def ies_node(light: Light) -> Node | None:
-    nodes = (node for node in _used_nodes(light) if node.type == "TEX_IES")
-    return next((n for n in nodes if (n.ies if n.mode == "INTERNAL" else n.filepath)), None)
+    """The light's first IES Texture node that is in use and names a text or a file."""
+    for node in _used_nodes(light):
+        if node.type == "TEX_IES":
+            photometry = node.ies if node.mode == "INTERNAL" else node.filepath
+            if photometry:
+                return node
+    return None
 
 
 def found_file(stored: str, owner: ID) -> Path:
-    """The file, also where the path is another machine's but its end lies beside the .blend."""
+    """The file that a path stored on `owner` means, even if the path is another machine's.
+
+    It tries the path itself, then ever shorter ends of it beside the .blend file, and then its name
+    among the files that ship with the add-on. If none exists, it returns the path itself.
+    """
     path = Path(bpy.path.abspath(stored.replace("\\", "/"), library=owner.library))
-    folder = Path(bpy.path.abspath("//", library=owner.library))
+    blend_folder = Path(bpy.path.abspath("//", library=owner.library))
+    # A Windows path splits at either kind of slash. A part with a colon is a drive.
     parts = [part for part in PureWindowsPath(stored.lstrip("/")).parts if ":" not in part]
-    tails = (folder.joinpath(*parts[start:]) for start in range(len(parts)))
-    shipped = _SHIPPED / PureWindowsPath(stored).name  # the add-on lies elsewhere on each machine
+    beside_blend = (blend_folder.joinpath(*parts[start:]) for start in range(len(parts)))
+    shipped = _SHIPPED_FOLDER / PureWindowsPath(stored).name
     with suppress(OSError):  # such as a name that is too long; reading it says so
-        return next((other for other in (path, *tails, shipped) if other.is_file()), path)
+        for guess in (path, *beside_blend, shipped):
+            if guess.is_file():
+                return guess
     return path

@@ -1,6 +1,9 @@
-"""Which objects take part in a run, and whose tags each one carries."""
+"""Which objects take part in a run, and whose tags each one carries.
 
-from collections.abc import Iterator
+An object's holder is what carries its tags: the object itself, or the nearest tagged collection.
+"""
+
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 import bpy
@@ -22,16 +25,42 @@ from .names import (
     SELECTED_COLLECTION,
 )
 
-Path = tuple[Collection, ...]
 SHAPE_TYPES = {"MESH", "CURVE", "SURFACE", "FONT", "META"}  # objects that can have faces
+# The collections that GeomCover writes and whose objects take part in later runs.
+_OUTPUTS_THAT_TAKE_PART = (CANDIDATES_COLLECTION, ROOMS_COLLECTION)
 
 
 @dataclass
 class Members:
+    """The objects of a scene, or of an instanced collection."""
+
     # Each object that takes part, and the object or collection that tags it, if any does.
     holders: dict[Object, ID | None] = field(default_factory=dict)
     # The same for objects that are excluded or disabled for rendering.
     left_out: dict[Object, ID | None] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class AllMembers:
+    """A scene's members, and those of the collections that they instance."""
+
+    in_scene: Members
+    by_instanced_collection: dict[Collection, Members]
+    instanced_by_nodes: Members  # of all collections that Geometry Nodes may instance
+
+    def with_holders(self) -> list[tuple[Object, ID | None]]:
+        """Each object that takes part, and its holder. It comes once for each group it is in."""
+        groups = (self.in_scene, *self.by_instanced_collection.values(), self.instanced_by_nodes)
+        return [pair for group in groups for pair in group.holders.items()]
+
+
+@dataclass(frozen=True)
+class _Link:
+    """One place where an object is linked. It may be in several collections."""
+
+    obj: Object
+    collections: tuple[Collection, ...]  # that lead to it, the outermost first
+    is_excluded: bool  # from the view layer
 
 
 def role_of(holder: ID | None) -> Role:
@@ -39,7 +68,10 @@ def role_of(holder: ID | None) -> Role:
 
 
 def copy_tags(source: ID, destination: ID) -> None:
-    for name in source.geomcover.bl_rna.properties.keys() if source != destination else ():
+    if source == destination:
+        return
+    names = source.geomcover.bl_rna.properties.keys()
+    for name in names:
         if name != "rna_type":
             setattr(destination.geomcover, name, getattr(source.geomcover, name))
 
@@ -52,112 +84,142 @@ def view_layer_of(scene: Scene) -> ViewLayer:
 
 
 def scene_members(scene: Scene) -> Members:
-    links = _paths(scene.collection, view_layer_of(scene).layer_collection)
-    templates = scene.geomcover.placement.templates
-    models = set(templates.all_objects if templates else ())
-    return _members(link for link in links if link[0] not in models)
+    """The scene's own objects, without the templates that candidates are copied from."""
+    links = _links_below(scene.collection, view_layer_of(scene).layer_collection)
+    collection = scene.geomcover.placement.templates
+    templates = set() if collection is None else set(collection.all_objects)
+    return _members_from(link for link in links if link.obj not in templates)
 
 
 def target_holders(scene: Scene) -> dict[Object, ID]:
     """Each target, and what carries its tags."""
     holders = scene_members(scene).holders
-    return {obj: holder for obj, holder in holders.items() if role_of(holder) == Role.TARGET}
+    return {obj: holder for obj, holder in holders.items() if role_of(holder) is Role.TARGET}
 
 
-def instance_members(collection: Collection) -> Members:
+def all_members(scene: Scene) -> AllMembers:
+    in_scene = scene_members(scene)
+    instanced = {instanced_collection(obj) for obj in in_scene.holders} - {None}
+    return AllMembers(
+        in_scene=in_scene,
+        by_instanced_collection={
+            collection: _collection_members(collection) for collection in instanced
+        },
+        instanced_by_nodes=_members_instanced_by_nodes(in_scene),
+    )
+
+
+def _collection_members(collection: Collection) -> Members:
     """The members of an instanced collection, and of those that it instances in turn."""
-    members = _members(_paths(collection, None))
-    for instancer, outer in list(members.holders.items()):
+    members = _members_from(_links_below(collection, None))
+    for instancer, instancer_holder in list(members.holders.items()):
         if instanced := instanced_collection(instancer):
-            inner = instance_members(instanced)
-            for source, holder in inner.holders.items():
-                members.holders.setdefault(source, nested_holder(outer, holder))
+            inner = _collection_members(instanced)
+            for source, source_holder in inner.holders.items():
+                members.holders.setdefault(source, nested_holder(instancer_holder, source_holder))
             members.left_out.update(inner.left_out)
     return members
 
 
-def nested_holder(instancer: ID | None, source: ID | None) -> ID | None:
-    """An instance keeps its source's tags, unless it has none or the instancer is ignored."""
-    return (
-        instancer if role_of(source) == Role.NONE or role_of(instancer) == Role.IGNORE else source
+def _members_instanced_by_nodes(members: Members) -> Members:
+    """The members of every collection that a node tree or an object with modifiers points to."""
+    instanced = Members()
+    if not any(modifier.type == "NODES" for obj in members.holders for modifier in obj.modifiers):
+        return instanced
+    users_by_collection = bpy.data.user_map(
+        subset=list(bpy.data.collections), value_types={"OBJECT", "NODETREE"}
     )
+    for collection, users in users_by_collection.items():
+        if any(user.id_type == "NODETREE" or len(user.modifiers) for user in users):
+            inner = _collection_members(collection)
+            instanced.holders.update(inner.holders)
+            instanced.left_out.update(inner.left_out)
+    return instanced
+
+
+def nested_holder(instancer_holder: ID | None, source_holder: ID | None) -> ID | None:
+    """An instance keeps its source's tags, unless it has none or the instancer is ignored."""
+    if role_of(source_holder) is Role.NONE or role_of(instancer_holder) is Role.IGNORE:
+        return instancer_holder
+    return source_holder
 
 
 def instanced_collection(obj: Object) -> Collection | None:
     return obj.instance_collection if obj.instance_type == "COLLECTION" else None
 
 
-def _paths(
-    collection: Collection, layer: LayerCollection | None, above: Path = ()
-) -> Iterator[tuple[Object, Path, bool]]:
-    """Each link of an object: the collections that lead to it, and whether it is excluded."""
-    if collection.get(OUTPUT_KEY) not in (None, CANDIDATES_COLLECTION, ROOMS_COLLECTION):
-        if collection[OUTPUT_KEY] == SELECTED_COLLECTION:
-            yield from ((obj, above, False) for obj in strays_of(collection))
+def _links_below(
+    collection: Collection, layer: LayerCollection | None, above: tuple[Collection, ...] = ()
+) -> Iterator[_Link]:
+    """The links in a collection and in all its children.
+
+    `layer` is its entry in the view layer, if it has one. `above` are those that lead to it.
+    """
+    output = collection.get(OUTPUT_KEY)
+    if output == SELECTED_COLLECTION:
+        # It only links sensors a second time, unless the user has unlinked one from its home.
+        for obj in objects_only_in(collection):
+            yield _Link(obj, above, is_excluded=False)
+        return
+    if output is not None and output not in _OUTPUTS_THAT_TAKE_PART:
         return
     path = (*above, collection)
-    excluded = layer is not None and layer.exclude
+    is_excluded = layer is not None and layer.exclude
     for obj in collection.objects:
-        yield obj, path, excluded
-    layers = {} if layer is None else {child.collection: child for child in layer.children}
+        yield _Link(obj, path, is_excluded)
+    child_layers = {} if layer is None else {child.collection: child for child in layer.children}
     for child in collection.children:
-        yield from _paths(child, layers.get(child), path)
+        yield from _links_below(child, child_layers.get(child), path)
 
 
-def strays_of(collection: Collection) -> list[Object]:
-    """Its objects that are in no other. Asking each would search the whole file each time."""
-    others = (*bpy.data.collections, *(scene.collection for scene in bpy.data.scenes))
-    housed = {obj for other in others if other != collection for obj in other.objects}
-    return [obj for obj in collection.objects if obj not in housed]
+def objects_only_in(collection: Collection) -> list[Object]:
+    """Its objects that are in no other collection."""
+    # Asking each object for its collections would search the whole file each time.
+    everywhere = (*bpy.data.collections, *(scene.collection for scene in bpy.data.scenes))
+    linked_elsewhere = {obj for home in everywhere if home != collection for obj in home.objects}
+    return [obj for obj in collection.objects if obj not in linked_elsewhere]
 
 
-def _members(links: Iterator[tuple[Object, Path, bool]]) -> Members:
-    routes: dict[Object, list[tuple[Path, bool]]] = {}
-    for obj, path, excluded in links:
-        routes.setdefault(obj, []).append((path, excluded))
+def _members_from(links: Iterable[_Link]) -> Members:
+    links_by_object: dict[Object, list[_Link]] = {}
+    for link in links:
+        links_by_object.setdefault(link.obj, []).append(link)
     members = Members()
-    for obj, found in routes.items():
-        holder = _nearest_tagged(obj, [path for path, _ in found])
-        # A tag outranks the render switch of what carries it, so stand-ins need not render.
-        present = any(
-            not excluded and all(item == holder or _renders(item) for item in (obj, *path))
-            for path, excluded in found
-        )
-        (members.holders if present else members.left_out)[obj] = holder
+    for obj, its_links in links_by_object.items():
+        holder = _holder_of(obj, its_links)
+        if any(_takes_part(link, holder) for link in its_links):
+            members.holders[obj] = holder
+        else:
+            members.left_out[obj] = holder
     return members
 
 
+def _takes_part(link: _Link, holder: ID | None) -> bool:
+    if link.is_excluded:
+        return False
+    # A tag outranks the render switch of what carries it, so stand-ins need not render.
+    return all(item == holder or _renders(item) for item in (link.obj, *link.collections))
+
+
 def _renders(item: Object | Collection) -> bool:
-    """As the user set it."""
-    return not (
-        item[PUT_AWAY_KEY][0] if item.hide_render and PUT_AWAY_KEY in item else item.hide_render
-    )
+    """Its render switch as the user set it, even if Light the Scene has since turned it off."""
+    if item.hide_render and PUT_AWAY_KEY in item:
+        was_hidden_in_renders = item[PUT_AWAY_KEY][0]
+        return not was_hidden_in_renders
+    return not item.hide_render
 
 
-def _nearest_tagged(obj: Object, paths: list[Path]) -> ID | None:
-    if role_of(obj) != Role.NONE:
+def _holder_of(obj: Object, links: list[_Link]) -> ID | None:
+    """The object if it has a role, or else the nearest collection above it that has one."""
+    if role_of(obj) is not Role.NONE:
         return obj
     tagged = [
-        (steps, collection)
-        for path in paths
-        for steps, collection in enumerate(reversed(path))
-        if role_of(collection) != Role.NONE
+        (steps_up, collection)
+        for link in links
+        for steps_up, collection in enumerate(reversed(link.collections))
+        if role_of(collection) is not Role.NONE
     ]
-    return min(tagged, key=lambda entry: entry[0])[1] if tagged else None
-
-
-def instanced_members(members: Members) -> dict[Collection | None, Members]:
-    """Per instanced collection. Under None are all those that Geometry Nodes may instance."""
-    collections = {instanced_collection(obj) for obj in members.holders} - {None}
-    found = {collection: instance_members(collection) for collection in collections}
-    by_nodes = found[None] = Members()
-    if any(modifier.type == "NODES" for obj in members.holders for modifier in obj.modifiers):
-        users = bpy.data.user_map(
-            subset=list(bpy.data.collections), value_types={"OBJECT", "NODETREE"}
-        )
-        for collection, using in users.items():
-            if any(user.id_type == "NODETREE" or len(user.modifiers) for user in using):
-                inner = instance_members(collection)
-                by_nodes.holders.update(inner.holders)
-                by_nodes.left_out.update(inner.left_out)
-    return found
+    if not tagged:
+        return None
+    _, nearest = min(tagged, key=lambda entry: entry[0])
+    return nearest

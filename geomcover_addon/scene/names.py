@@ -19,7 +19,8 @@ REFERENCE_COLLECTION = "GeomCover Reference"
 OUTPUT_KEY = "geomcover_output"
 # A custom property on each generated candidate: the name of its template.
 TEMPLATE_KEY = "geomcover_template"
-PRODUCT_PREFIX = "product:"  # where that is a row of a list of products
+# It begins the name of a template that is a row of a list of products.
+PRODUCT_PREFIX = "product:"
 # On each room: what tells it apart when rooms are found again. On their collection: all that were
 # ever found, as JSON.
 ROOM_KEY = "geomcover_room"
@@ -27,8 +28,10 @@ ROOM_KEY = "geomcover_room"
 NOTES_KEY = "geomcover_notes"
 # On those, and on a scene for its result: the code and the objects of each note, as JSON.
 NOTE_DETAILS_KEY = "geomcover_note_details"
-# On an imported IFC element: its GlobalId. On a space: that the file calls it external.
-GUID_KEY, OUTDOORS_KEY = "geomcover_guid", "geomcover_outdoors"
+# On an imported IFC element: its GlobalId.
+GUID_KEY = "geomcover_guid"
+# On an imported IFC space: whether the file calls it external.
+OUTDOORS_KEY = "geomcover_outdoors"
 # On a scene: the metres to add to its coordinates to get those of a model that lies far out.
 SHIFT_KEY = "geomcover_shift"
 # On each generated candidate: its name without the number, by which a user's own name is told.
@@ -39,7 +42,8 @@ SPACE_KEY = "geomcover_space"
 UNIT_KEY = "geomcover_unit"
 # On each lamp of a generated array: `ArrayLabel` as JSON, which all its lamps share.
 ARRAY_KEY = "geomcover_array"
-MODEL_KEY = "geomcover_model"  # on the collection of any imported model
+# On the collection of any imported model: True.
+MODEL_KEY = "geomcover_model"
 # On the collection of an imported IFC model: its file, and one element's GlobalId and location.
 SOURCE_KEY = "geomcover_source"
 # On a candidate that Light the Scene hid: whether it was hidden before, in renders and in the view.

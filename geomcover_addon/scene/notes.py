@@ -31,6 +31,7 @@ def kept_notes(collection: Collection | None) -> list[Note]:
 
 
 def keep_details(owner: ID, notes: Iterable[Note]) -> None:
+    """Stores each note's code and objects on a scene or a collection, by the note's text."""
     details = {note.text: {"code": note.code, "objects": note.objects} for note in notes}
     if details:
         owner[NOTE_DETAILS_KEY] = json.dumps(details)
@@ -39,22 +40,24 @@ def keep_details(owner: ID, notes: Iterable[Note]) -> None:
 
 
 def with_details(texts: Iterable[str], kept_details: str) -> list[Note]:
-    """`kept_details` is what `keep_details` stored, or nothing."""
+    """Makes notes of stored texts. `kept_details` is what `keep_details` stored, or empty."""
     details = json.loads(kept_details or "{}")
     notes = []
     for text in texts:
         if text in details:
-            notes.append(Note(_code(details[text]["code"]), text, tuple(details[text]["objects"])))
+            code = _known_code(details[text]["code"])
+            notes.append(Note(code, text, tuple(details[text]["objects"])))
         else:
-            notes.append(_migrated(text))
+            notes.append(_note_of_0_1(text))
     return notes
 
 
-def _code(stored: str) -> Code:
+def _known_code(stored: str) -> Code:
     return Code(stored) if stored in list(Code) else Code.UNKNOWN
 
 
-def _migrated(text: str) -> Note:
+def _note_of_0_1(text: str) -> Note:
     """Version 0.1 stored no details. It put the names of objects, and little else, in quotes."""
     code = Code.TIME_RAN_OUT if text.startswith(_TIME_RAN_OUT_IN_0_1) else Code.UNKNOWN
-    return Note(code, text, tuple(text.split('"')[1::2]))
+    quoted_names = text.split('"')[1::2]
+    return Note(code, text, tuple(quoted_names))

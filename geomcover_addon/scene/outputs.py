@@ -4,7 +4,7 @@ import bpy
 from bpy.types import Collection, Object, Scene
 
 from ..common.notes import Code, Note
-from .members import strays_of, view_layer_of
+from .members import objects_only_in, view_layer_of
 from .names import (
     CANDIDATES_COLLECTION,
     LIGHTS_COLLECTION,
@@ -18,24 +18,31 @@ from .units import metres_per_unit
 
 
 def find_output(scene: Scene, name: str) -> Collection | None:
-    children = scene.collection.children_recursive
-    return next((c for c in children if c.get(OUTPUT_KEY) == name and not c.library), None)
+    """The collection that GeomCover made under this name, whatever it is called by now."""
+    for collection in scene.collection.children_recursive:
+        if collection.get(OUTPUT_KEY) == name and not collection.library:
+            return collection
+    return None
 
 
 def ensure_output(scene: Scene, name: str) -> Collection:
+    """The collection that GeomCover made under this name, or else a new one."""
     collection = find_output(scene, name)
-    if collection is None:
-        # One that the user unlinked would keep the name from the new one.
-        unused = [c for c in bpy.data.collections if c.get(OUTPUT_KEY) == name and not c.users]
-        bpy.data.batch_remove(unused)
-        collection = bpy.data.collections.new(name)
-        collection[OUTPUT_KEY] = name
-        scene.collection.children.link(collection)
+    if collection is not None:
+        return collection
+    # One that the user unlinked would keep the name from the new one.
+    unlinked = [
+        old for old in bpy.data.collections if old.get(OUTPUT_KEY) == name and not old.users
+    ]
+    bpy.data.batch_remove(unlinked)
+    collection = bpy.data.collections.new(name)
+    collection[OUTPUT_KEY] = name
+    scene.collection.children.link(collection)
     return collection
 
 
 def outdated_candidates(scene: Scene) -> list[Note]:
-    """A note, if their heights and stand-offs are in another unit than the scene now has."""
+    """A note, if the candidates were generated under another Unit Scale than the scene has."""
     collection = find_output(scene, CANDIDATES_COLLECTION)
     if collection is None or not collection.objects:
         return []
@@ -46,8 +53,9 @@ def outdated_candidates(scene: Scene) -> list[Note]:
 
 
 def link_selected(scene: Scene, sensors: list[Object]) -> None:
+    """Makes these the only objects in the collection of the chosen sensors."""
     collection = ensure_output(scene, SELECTED_COLLECTION)
-    _empty(scene, collection)
+    _unlink_all(scene, collection)
     for obj in dict.fromkeys(sensors):
         collection.objects.link(obj)
 
@@ -65,33 +73,40 @@ def remove_painted(scene: Scene) -> None:
 
 
 def remove_render_lights(scene: Scene) -> None:
-    """And bring back the candidates that they stood in for."""
+    """Takes back Light the Scene: its lamps and their photometry go, and the candidates return."""
     _remove_copies(scene, LIGHTS_COLLECTION)
-    bpy.data.batch_remove(
-        [text for text in bpy.data.texts if OUTPUT_KEY in text and not text.users]
-    )
-    layer = view_layer_of(scene)
-    for obj in [obj for obj in scene.objects if PUT_AWAY_KEY in obj and not obj.library]:
-        obj.hide_render, was_hidden = map(bool, obj[PUT_AWAY_KEY])
+    unused_photometry = [text for text in bpy.data.texts if OUTPUT_KEY in text and not text.users]
+    bpy.data.batch_remove(unused_photometry)
+    view_layer = view_layer_of(scene)
+    put_away = [obj for obj in scene.objects if PUT_AWAY_KEY in obj and not obj.library]
+    for obj in put_away:
+        was_hidden_in_renders, was_hidden_in_view = obj[PUT_AWAY_KEY]
+        obj.hide_render = bool(was_hidden_in_renders)
         del obj[PUT_AWAY_KEY]
-        if obj.name in layer.objects:
-            obj.hide_set(was_hidden, view_layer=layer)
+        if obj.name in view_layer.objects:
+            obj.hide_set(bool(was_hidden_in_view), view_layer=view_layer)
+
+
+def remove_with_data(objects: list[Object]) -> None:
+    """Removes the objects, and each one's data unless something else uses that too."""
+    unshared_data = [obj.data for obj in objects if obj.data.users == 1]
+    bpy.data.batch_remove([*objects, *unshared_data])
 
 
 def _remove_copies(scene: Scene, name: str) -> None:
-    """Those of an earlier plan, but nothing that the user put among them."""
+    """Removes an output collection and what GeomCover put there, but nothing of the user's."""
     collection = find_output(scene, name)
     if collection is None:
         return
-    copies = [obj for obj in collection.objects if OUTPUT_KEY in obj]
-    bpy.data.batch_remove([*copies, *(obj.data for obj in copies if obj.data.users == 1)])
-    _empty(scene, collection)
+    remove_with_data([obj for obj in collection.objects if OUTPUT_KEY in obj])
+    _unlink_all(scene, collection)
     if not collection.children:
         bpy.data.collections.remove(collection)
 
 
-def _empty(scene: Scene, collection: Collection) -> None:
-    for obj in strays_of(collection):
+def _unlink_all(scene: Scene, collection: Collection) -> None:
+    """Empties a collection. An object that is nowhere else moves to the scene's own."""
+    for obj in objects_only_in(collection):
         scene.collection.objects.link(obj)
     for obj in list(collection.objects):
         collection.objects.unlink(obj)

@@ -14,7 +14,7 @@ from ..common.terminal import quiet_output
 T = TypeVar("T")
 
 # By the owner's type: each setting for the viewport, and the one that a render uses instead.
-_TWINS = {
+_RENDER_COUNTERPARTS = {
     "SubsurfModifier": {"levels": "render_levels"},
     "MultiresModifier": {"levels": "render_levels"},
     "ScrewModifier": {"steps": "render_steps"},
@@ -22,36 +22,54 @@ _TWINS = {
     "MetaBall": {"resolution": "render_resolution"},
     "ParticleSettings": {"child_percent": "rendered_child_count", "display_step": "render_step"},
 }
-_CURVE_TWINS = {"resolution_u": "render_resolution_u", "resolution_v": "render_resolution_v"}
+_CURVE_RENDER_COUNTERPARTS = {
+    "resolution_u": "render_resolution_u",
+    "resolution_v": "render_resolution_v",
+}
+# With these the viewport shows every particle, in the form that it renders in.
 _ALL_PARTICLES = {"display_percentage": 100, "display_method": "RENDER"}
-# Other add-ons save the picture, or even shut the computer down, when a render ends.
-_HANDLERS = ("init", "pre", "post", "complete", "cancel", "stats", "write")
-_SWITCHED_OFF = ("use_border", "use_compositing", "use_sequencer", "use_multiview", "use_freestyle")
-_SLOT = "GeomCover"
+_RENDER_EVENTS = ("init", "pre", "post", "complete", "cancel", "stats", "write")
+_UNNEEDED_FEATURES = (
+    "use_border",
+    "use_compositing",
+    "use_sequencer",
+    "use_multiview",
+    "use_freestyle",
+)
+_RENDER_SLOT = "GeomCover"
+_LEAST_PIXELS = 4  # along the shorter side of the picture, which no one looks at
 
 
 def render_values(owner: bpy_struct) -> dict[str, Any]:
-    """What its viewport settings would be, if the viewport showed what renders."""
+    """What its viewport settings would be, by name, if the viewport showed what renders."""
     if isinstance(owner, bpy.types.Curve):  # where 0 means the same as in the viewport
         return {
-            name: getattr(owner, twin) or getattr(owner, name)
-            for name, twin in _CURVE_TWINS.items()
+            name: getattr(owner, counterpart) or getattr(owner, name)
+            for name, counterpart in _CURVE_RENDER_COUNTERPARTS.items()
         }
-    kind = type(owner).__name__
-    values = {name: getattr(owner, twin) for name, twin in _TWINS.get(kind, {}).items()}
-    return values | _ALL_PARTICLES if kind == "ParticleSettings" else values
+    type_name = type(owner).__name__
+    counterparts = _RENDER_COUNTERPARTS.get(type_name, {})
+    values = {name: getattr(owner, counterpart) for name, counterpart in counterparts.items()}
+    if type_name == "ParticleSettings":
+        values |= _ALL_PARTICLES
+    return values
 
 
 def renders_differently(scene: Scene, switched: set[Object]) -> bool:
-    """Whether it may. The modifiers of `switched` are taken to follow their render switches."""
+    """Whether a render may have other geometry than the viewport.
+
+    The modifiers of the `switched` objects are taken to follow their render switches.
+    """
     render = scene.render
     if render.use_simplify and render.simplify_subdivision != render.simplify_subdivision_render:
         return True
     # Also those outside the scene, since a modifier may use any.
-    return any(obj.users and _differs(obj, obj in switched) for obj in bpy.data.objects)
+    return any(
+        obj.users and _object_renders_differently(obj, obj in switched) for obj in bpy.data.objects
+    )
 
 
-def _differs(obj: Object, is_switched: bool) -> bool:
+def _object_renders_differently(obj: Object, is_switched: bool) -> bool:
     for modifier in obj.modifiers:
         if modifier.show_render != modifier.show_viewport and not is_switched:
             return True
@@ -60,7 +78,10 @@ def _differs(obj: Object, is_switched: bool) -> bool:
         if modifier.type == "NODES" and _asks_for_viewport(modifier.node_group):
             return True
     drivers = obj.animation_data.drivers if obj.animation_data else ()
-    return any("depsgraph" in curve.driver.expression for curve in drivers) or any(
+    # A driver can ask the dependency graph whether it is a render's.
+    if any("depsgraph" in curve.driver.expression for curve in drivers):
+        return True
+    return any(
         getattr(owner, name) != value
         for owner in (obj.data, *obj.modifiers)
         for name, value in render_values(owner).items()
@@ -68,6 +89,7 @@ def _differs(obj: Object, is_switched: bool) -> bool:
 
 
 def _asks_for_viewport(tree: NodeTree | None) -> bool:
+    """Whether the tree, or a group inside it, has an Is Viewport node."""
     return tree is not None and any(
         node.bl_idname == "GeometryNodeIsViewport"
         or (node.type == "GROUP" and _asks_for_viewport(node.node_tree))
@@ -75,13 +97,17 @@ def _asks_for_viewport(tree: NodeTree | None) -> bool:
     )
 
 
-def read_in_a_render(scene: Scene, layer: str, read: Callable[[Depsgraph], T]) -> T:
-    """Blender hands that graph only to a render engine, so one runs that draws nothing."""
+def read_in_a_render(scene: Scene, view_layer_name: str, read: Callable[[Depsgraph], T]) -> T:
+    """Calls `read` with a render's dependency graph, and returns what it returns.
+
+    Blender hands that graph only to a render engine, so one runs that draws nothing.
+    """
     results: list[T] = []
     errors: list[BaseException] = []
 
     class Reader(bpy.types.RenderEngine):
-        bl_idname, bl_label = "GEOMCOVER_READER", "GeomCover"
+        bl_idname = "GEOMCOVER_READER"
+        bl_label = "GeomCover"
 
         def render(self, depsgraph: Depsgraph) -> None:
             try:
@@ -96,13 +122,10 @@ def read_in_a_render(scene: Scene, layer: str, read: Callable[[Depsgraph], T]) -
         undo.callback(bpy.utils.unregister_class, Reader)
         _spare_the_last_picture(undo)
         _keep_unkeyed_poses(undo)
-        _set_up(scene, Reader.bl_idname, undo)
-        for name in _HANDLERS:
-            listeners = getattr(bpy.app.handlers, f"render_{name}")
-            undo.callback(listeners.extend, listeners[:])
-            listeners.clear()
+        _set_up_empty_render(scene, Reader.bl_idname, undo)
+        _suspend_render_handlers(undo)
         with quiet_output():  # it prints the frame and the time
-            bpy.ops.render.render(scene=scene.name, layer=layer)
+            bpy.ops.render.render(scene=scene.name, layer=view_layer_name)
     if errors:
         raise errors[0]
     if not results:
@@ -110,37 +133,54 @@ def read_in_a_render(scene: Scene, layer: str, read: Callable[[Depsgraph], T]) -
     return results[0]
 
 
-def _set_up(scene: Scene, engine: str, undo: ExitStack) -> None:
-    """In the scene itself, because a copy would lack its simulations."""
+def _set_up_empty_render(scene: Scene, engine: str, undo: ExitStack) -> None:
+    """Changes the scene itself until `undo` closes, because a copy would lack its simulations."""
     render = scene.render
-    few_pixels = math.ceil(400 / min(render.resolution_x, render.resolution_y))
-    wanted = {"engine": engine, "resolution_percentage": few_pixels}
-    for name, value in (wanted | dict.fromkeys(_SWITCHED_OFF, False)).items():
+    shorter_side = min(render.resolution_x, render.resolution_y)
+    wanted = {
+        "engine": engine,
+        "resolution_percentage": math.ceil(100 * _LEAST_PIXELS / shorter_side),
+        **dict.fromkeys(_UNNEEDED_FEATURES, False),
+    }
+    for name, value in wanted.items():
         undo.callback(setattr, render, name, getattr(render, name))
         setattr(render, name, value)
     if scene.camera is None:
-        lens = bpy.data.cameras.new("GeomCover Scratch")
-        scene.camera = bpy.data.objects.new(lens.name, lens)
-        undo.callback(bpy.data.batch_remove, [scene.camera, lens])
+        camera_data = bpy.data.cameras.new("GeomCover Scratch")
+        scene.camera = bpy.data.objects.new(camera_data.name, camera_data)
+        undo.callback(bpy.data.batch_remove, [scene.camera, camera_data])
+
+
+def _suspend_render_handlers(undo: ExitStack) -> None:
+    """Other add-ons save the picture, or even shut the computer down, when a render ends."""
+    for event in _RENDER_EVENTS:
+        handlers = getattr(bpy.app.handlers, f"render_{event}")
+        undo.callback(handlers.extend, handlers[:])
+        handlers.clear()
 
 
 def _spare_the_last_picture(undo: ExitStack) -> None:
-    def results() -> list[Image]:
+    """Renders into a slot of our own, so that the user's last render is not overwritten."""
+
+    def render_results() -> list[Image]:
         return [image for image in bpy.data.images if image.type == "RENDER_RESULT"]
 
-    if not results():
-        undo.callback(lambda: bpy.data.batch_remove(results()))
-    for image in results():
+    if not render_results():
+        undo.callback(lambda: bpy.data.batch_remove(render_results()))
+    for image in render_results():
         slots = image.render_slots
         undo.callback(setattr, slots, "active_index", slots.active_index)
-        if all(slot.name != _SLOT for slot in slots):  # Python cannot remove one again
-            slots.new(name=_SLOT)
-        slots.active_index = [slot.name for slot in slots].index(_SLOT)
+        if all(slot.name != _RENDER_SLOT for slot in slots):  # Python cannot remove one again
+            slots.new(name=_RENDER_SLOT)
+        slots.active_index = [slot.name for slot in slots].index(_RENDER_SLOT)
 
 
 def _keep_unkeyed_poses(undo: ExitStack) -> None:
-    """A render goes back to the keyframes."""
-    for obj in (obj for obj in bpy.data.objects if obj.animation_data):
-        for owner in (obj, *(obj.pose.bones if obj.pose else ())):
+    """A render puts animated objects and bones back on their keyframes, so `undo` restores them."""
+    for obj in bpy.data.objects:
+        if obj.animation_data is None:
+            continue
+        bones = obj.pose.bones if obj.pose else ()
+        for owner in (obj, *bones):
             for name in ("location", "rotation_euler", "rotation_quaternion", "scale"):
                 undo.callback(setattr, owner, name, getattr(owner, name)[:])

@@ -1,4 +1,4 @@
-"""Reads a scene's settings, and sets those that the guided way turns on."""
+"""Reads a scene's settings, and turns on those that suit a building."""
 
 from bpy.types import Scene
 
@@ -12,7 +12,7 @@ from .names import FORMAT_VERSION
 
 
 def read_settings(scene: Scene) -> Settings:
-    """For a run, which must not misread a scene from a later release."""
+    """The settings for a run. A scene from a later release is refused, lest it be misread."""
     version = scene.geomcover.format_version
     if version > FORMAT_VERSION:
         raise GeomCoverError(
@@ -35,7 +35,10 @@ def use_building_settings(scene: Scene) -> None:
 
 
 def offer_layout(scene: Scene) -> None:
-    """Arrays for lamps in rooms, unless the user chose a layout. Other sensors have none."""
+    """Sets the layout to arrays for lamps in rooms, unless the user chose one.
+
+    Other sensors have no arrays, so for them that layout goes back to the default.
+    """
     placement = scene.geomcover.placement
     if not kind_in(scene).is_light:
         if placement.layout == Layout.ARRAY:

@@ -8,17 +8,23 @@ from ..common.arrays import Array, lengths
 from ..common.errors import GeomCoverError
 from .meshes import Triangulation, read
 
+_HALF_WIDTH = 0.5  # a curve is extruded to both sides, so the ribbon is as wide as the radius
+
 
 def wire_of(mesh: Mesh) -> Triangulation:
-    vertices, edges = (
-        read(mesh.vertices, "co", np.float32, 3),
-        read(mesh.edges, "vertices", "i4", 2),
+    """A mesh's edges, each as a triangle with its second corner twice."""
+    vertices = read(mesh.vertices, "co", np.float32, 3)
+    edges = read(mesh.edges, "vertices", np.int32, 2)
+    return Triangulation(
+        vertices=vertices,
+        loop_vertices=np.arange(len(vertices)),
+        loops=edges[:, [0, 1, 1]],
+        is_wire=True,
     )
-    return Triangulation(vertices, np.arange(len(vertices)), edges[:, [0, 1, 1]], is_wire=True)
 
 
 def curve_wire(evaluated: Object) -> Triangulation | None:
-    """None if it has a surface, which comes as a mesh of its own."""
+    """The edges of an evaluated curve. None if it has a surface, which comes as its own mesh."""
     mesh = evaluated.to_mesh()
     try:
         return None if mesh is None or len(mesh.polygons) else wire_of(mesh)
@@ -26,16 +32,22 @@ def curve_wire(evaluated: Object) -> Triangulation | None:
         evaluated.to_mesh_clear()
 
 
-def curve_radii(obj: Object, count: int) -> Array:
+def curve_radii(obj: Object, point_count: int) -> Array:
     """The radius at each evaluated point. Blender only shows it as the width of an extrusion."""
     curve = obj.data.copy()
-    curve.dimensions, curve.extrude, curve.taper_object = "3D", 0.5, None
+    curve.dimensions = "3D"
+    curve.extrude = _HALF_WIDTH
+    curve.taper_object = None
     ribbon = bpy.data.objects.new("GeomCover Scratch", curve)
     try:
-        pairs = read(ribbon.to_mesh().vertices, "co", np.float32, 3).reshape(-1, 2, 3)
+        vertices = read(ribbon.to_mesh().vertices, "co", np.float32, 3)
     finally:
-        bpy.data.batch_remove([ribbon, curve, *filter(None, [curve.shape_keys])])
-    if len(pairs) != count:
+        scratch = [ribbon, curve]
+        if curve.shape_keys is not None:
+            scratch.append(curve.shape_keys)
+        bpy.data.batch_remove(scratch)
+    pairs = vertices.reshape(-1, 2, 3)  # the ribbon's two sides at each point
+    if len(pairs) != point_count:
         raise GeomCoverError(
             f'Modifiers change the points of curve "{obj.name}", so its radii no longer fit. '
             "Apply them, or convert it to a mesh and use a vertex group."

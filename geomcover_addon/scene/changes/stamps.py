@@ -11,9 +11,12 @@ from .fingerprint import fingerprint
 
 
 def stamp(scene: Scene, settings: Settings) -> str:
-    """`settings` are those that the run read at its start, whatever the scene's are by now."""
-    asked = values_that_outdate(settings, Outdates.RESULT)
-    return json.dumps(asked, sort_keys=True) + fingerprint(scene, settings)
+    """The text that is stored with a result, to tell later whether it is outdated.
+
+    `settings` are those that the run read at its start, whatever the scene's are by now.
+    """
+    values = values_that_outdate(settings, Outdates.RESULT)
+    return json.dumps(values, sort_keys=True) + fingerprint(scene, settings)
 
 
 def current_stamp(scene: Scene) -> str:
@@ -29,23 +32,34 @@ def is_current(scene: Scene) -> bool:
 
 
 # Version 0.1 stamped with a list. Saved files hold such stamps, so nothing below may change.
-_LISTED = (
-    *("mode", "samples", "method", "goal", "max_sensors"),
-    *("maintenance_factor", "dimming", "untagged_block"),
+# The list begins with the values of these settings.
+_LISTED_BY_VALUE = (
+    "mode",
+    "samples",
+    "method",
+    "goal",
+    "max_sensors",
+    "maintenance_factor",
+    "dimming",
+    "untagged_block",
 )
-_NAMED_UNLESS = {"scope": "COVERABLE", "glazing": False, "see_through_glass": False}
-_NAMED_FOR_LAMPS_UNLESS = {"bounce": False, "reflectances": "STANDARD"}
-_OVERLOOKED = ("layout", "alternatives", "rank", "max_cost", "min_spacing")
+# Then come the names of those among these that are off the defaults given here.
+_DEFAULTS = {"scope": "COVERABLE", "glazing": False, "see_through_glass": False}
+_LAMP_DEFAULTS = {"bounce": False, "reflectances": "STANDARD"}
+# Version 0.1 had these settings, but left them out of its stamps.
+_LEFT_OUT = ("layout", "alternatives", "rank", "max_cost", "min_spacing")
 
 
 def _stamp_of_0_1(scene: Scene, settings: Settings) -> str:
+    # Blender's own values and not those in `settings`, where an enum has another `repr`.
     properties = scene.geomcover
-    asked = [getattr(properties, name) for name in _LISTED]
-    defaults = dict(_NAMED_UNLESS)
+    entries = [getattr(properties, name) for name in _LISTED_BY_VALUE]
+    defaults = dict(_DEFAULTS)
     if settings.kind.is_light:
-        defaults |= _NAMED_FOR_LAMPS_UNLESS
-    asked += [name for name, default in defaults.items() if getattr(properties, name) != default]
+        defaults |= _LAMP_DEFAULTS
+    entries += [name for name, default in defaults.items() if getattr(properties, name) != default]
     # Such a result was computed with every later setting at its default.
-    known = {*_LISTED, *_NAMED_UNLESS, *_NAMED_FOR_LAMPS_UNLESS, *_OVERLOOKED}
-    asked += [name for name in values_that_outdate(settings, Outdates.RESULT) if name not in known]
-    return repr(asked) + fingerprint(scene, settings)
+    known_to_0_1 = {*_LISTED_BY_VALUE, *_DEFAULTS, *_LAMP_DEFAULTS, *_LEFT_OUT}
+    changed = values_that_outdate(settings, Outdates.RESULT)
+    entries += [name for name in changed if name not in known_to_0_1]
+    return repr(entries) + fingerprint(scene, settings)

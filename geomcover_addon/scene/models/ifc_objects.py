@@ -21,38 +21,63 @@ _FAR_OUT = 10_000
 
 
 def add_ifc_model(scene: Scene, path: Path, model: IfcModel) -> Collection:
-    """Returns a new collection that holds it, with one inside for each storey."""
-    shift, metres, notes = _shift_for(scene, model), metres_per_unit(scene), list(model.notes)
-    root = bpy.data.collections.new(name := path.stem)
-    homes: dict[int | None, Collection] = {}
+    """Returns a new collection that holds the model, with one inside for each storey."""
+    shift = _shift_for(scene, model)
+    metres = metres_per_unit(scene)
+    root = bpy.data.collections.new(path.stem)
+    storey_collections: dict[int | None, Collection] = {}
     for number, storey in model.storeys.items():
-        home = homes[number] = bpy.data.collections.new(f"{STOREY_CLASS}/{storey.name}")
-        root.children.link(home)
-        marker = bpy.data.objects.new(home.name, None)
-        marker.location.z, marker.hide_viewport = (storey.origin[2] - shift[2]) / metres, True
-        home.objects.link(marker)
+        elevation = (storey.origin[2] - shift[2]) / metres
+        storey_collections[number] = _add_storey(root, storey.name, elevation)
+
     styles = dict.fromkeys(style for element in model.elements for style in element.styles)
-    materials = {style: _material(style) for style in styles}
+    materials = {style: _new_material(style) for style in styles}
+    objects = []
     for element in model.elements:
-        obj = _object(element, (element.vertices - shift) / metres, materials)
-        homes.get(element.storey, root).objects.link(obj)
-    root[SOURCE_KEY] = json.dumps([str(path.resolve()), element.guid, obj.location[:]])
+        obj = _new_object(element, (element.vertices - shift) / metres, materials)
+        storey_collections.get(element.storey, root).objects.link(obj)
+        objects.append(obj)
+    # By this one element an export tells whether the model was moved.
+    witness = objects[-1]
+    root[SOURCE_KEY] = json.dumps([str(path.resolve()), witness[GUID_KEY], witness.location[:]])
+
     if not scene.geomcover.is_property_set("north"):
         scene.geomcover.north = model.north
+    notes = list(model.notes)
     if shift.any():
         scene[SHIFT_KEY] = shift.tolist()
-        text = (
-            f'"{name}" was moved by ({", ".join(f"{0 - v:,.0f}" for v in shift)}) m, to be near '
-            "the origin. Results and exports give its own coordinates."
-        )
-        notes.append(Note(Code.MODEL_SHIFTED, text))
+        notes.append(_shift_note(path.stem, shift))
     keep_notes(root, notes)
     scene.collection.children.link(root)
     return root
 
 
+def _add_storey(root: Collection, name: str, elevation: float) -> Collection:
+    """A collection for a storey's elements, with a hidden empty at its elevation."""
+    collection = bpy.data.collections.new(f"{STOREY_CLASS}/{name}")
+    root.children.link(collection)
+    marker = bpy.data.objects.new(collection.name, None)
+    marker.location.z = elevation
+    marker.hide_viewport = True
+    collection.objects.link(marker)
+    return collection
+
+
+def _shift_note(model_name: str, shift: Array) -> Note:
+    # Subtracted from 0, because negating a zero would print as "-0".
+    movement = ", ".join(f"{0 - metres:,.0f}" for metres in shift)
+    text = (
+        f'"{model_name}" was moved by ({movement}) m, to be near the origin. Results and exports '
+        "give its own coordinates."
+    )
+    return Note(Code.MODEL_SHIFTED, text)
+
+
 def _shift_for(scene: Scene, model: IfcModel) -> Array:
-    """Further models move as the first did, so that they still fit together."""
+    """(3,) metres to subtract from the model's coordinates, to bring it near the origin.
+
+    Further models move as the first did, so that they still fit together.
+    """
     if SHIFT_KEY in scene:
         return np.array(scene[SHIFT_KEY][:])
     middle = np.median([element.vertices.mean(axis=0) for element in model.elements], axis=0)
@@ -61,22 +86,25 @@ def _shift_for(scene: Scene, model: IfcModel) -> Array:
     return np.array([*np.round(middle[:2]), 0])
 
 
-def _object(element: Element, vertices: Array, materials: dict[Style, Material]) -> Object:
+def _new_object(element: Element, vertices: Array, materials: dict[Style, Material]) -> Object:
     name = f"{element.ifc_class}/{element.name}"
     mesh, location = placed_mesh(name, vertices, element.faces)
     for style in element.styles:
         mesh.materials.append(materials[style])
     mesh.polygons.foreach_set("material_index", element.face_styles)
     obj = bpy.data.objects.new(name, mesh)
-    obj.location, obj[GUID_KEY] = location, element.guid
+    obj.location = location
+    obj[GUID_KEY] = element.guid
     obj.matrix_world = obj.matrix_basis  # or scripts would read a stale one
     if element.ifc_class == "IfcSpace":
-        obj.hide_viewport = obj.hide_render = True
-        obj.display_type, obj[OUTDOORS_KEY] = "WIRE", element.is_outdoors
+        obj.hide_viewport = True
+        obj.hide_render = True
+        obj.display_type = "WIRE"
+        obj[OUTDOORS_KEY] = element.is_outdoors
     return obj
 
 
-def _material(style: Style) -> Material:
+def _new_material(style: Style) -> Material:
     material = bpy.data.materials.new(style.name)
     material.diffuse_color = style.colour
     if material.node_tree is None:

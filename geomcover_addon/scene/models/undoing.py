@@ -6,19 +6,35 @@ from contextlib import contextmanager
 import bpy
 from bpy.types import ID
 
-_KINDS = (
-    *("objects", "meshes", "materials", "collections", "images", "cameras", "lights", "curves"),
-    *("armatures", "actions", "node_groups", "textures", "scenes", "worlds", "cache_files"),
+# The collections of `bpy.data` that an importer may add to.
+_DATA_NAMES = (
+    "objects",
+    "meshes",
+    "materials",
+    "collections",
+    "images",
+    "cameras",
+    "lights",
+    "curves",
+    "armatures",
+    "actions",
+    "node_groups",
+    "textures",
+    "scenes",
+    "worlds",
+    "cache_files",
 )
 
 
 def _all_data() -> set[ID]:
-    return {block for kind in _KINDS for block in getattr(bpy.data, kind)}
+    return {block for name in _DATA_NAMES for block in getattr(bpy.data, name)}
 
 
 @contextmanager
 def removing_on_failure() -> Iterator[None]:
-    before, succeeded = _all_data(), False
+    """Removes the data-blocks that were made inside it, if it ends with any exception."""
+    before = _all_data()
+    succeeded = False
     try:
         yield
         succeeded = True

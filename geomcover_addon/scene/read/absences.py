@@ -1,15 +1,14 @@
 """Names what was meant to take part in a run and does not."""
 
-from collections.abc import Iterable, Iterator
-
 from bpy.types import ID, Object, Scene
 
 from ...common.errors import GeomCoverError, quoted
 from ...common.notes import Code, Note, Remark
 from ...model.elements import Use, use_of
 from ...settings.tags import Role
-from ..members import SHAPE_TYPES, Members, instanced_collection, role_of
-from .parts import Part
+from ..members import SHAPE_TYPES, AllMembers, Members, instanced_collection, role_of
+from .placed import Placed
+from .roles import ByRole
 
 _SWITCHED_OFF = Remark(
     Code.TAGGED_BUT_SWITCHED_OFF, "Excluded or disabled for rendering, so left out: {names}."
@@ -27,14 +26,21 @@ _NO_SURFACE_TO_BLOCK = Remark(
 )
 
 
-def check_libraries(scene: Scene, groups: Iterable[Members]) -> None:
-    """Blender puts an empty placeholder for what it cannot load, and that would block nothing."""
-    needed = [*scene.collection.children_recursive]
-    needed = [block for block in needed if role_of(block) != Role.IGNORE and not block.hide_render]
-    for group in groups:
-        for obj, holder in group.holders.items():
-            needed += _sources(obj) if role_of(holder) != Role.IGNORE else ()
-    if missing := [block for block in needed if block.is_missing]:
+def check_libraries(scene: Scene, members: AllMembers) -> None:
+    """Refuses a scene with linked data that does not load.
+
+    Blender puts an empty placeholder for such data, and that would block nothing.
+    """
+    needed = [
+        collection
+        for collection in scene.collection.children_recursive
+        if role_of(collection) is not Role.IGNORE and not collection.hide_render
+    ]
+    for obj, holder in members.with_holders():
+        if role_of(holder) is not Role.IGNORE:
+            needed += _blocks_that_shape(obj)
+    missing = [block for block in needed if block.is_missing]
+    if missing:
         raise GeomCoverError(
             f"{quoted(block.name for block in missing)} cannot be loaded from the library "
             f"{quoted(block.library.filepath for block in missing)}. Restore that file, use "
@@ -42,43 +48,59 @@ def check_libraries(scene: Scene, groups: Iterable[Members]) -> None:
         )
 
 
-def _sources(obj: Object) -> Iterator[ID]:
-    blocks = [obj, obj.data if obj.type != "EMPTY" else None]
-    blocks += [m.node_group for m in obj.modifiers if m.type == "NODES" and m.show_render]
+def _blocks_that_shape(obj: Object) -> list[ID]:
+    """The object, its data, its Geometry Nodes and the collections that it instances."""
+    blocks = [obj]
+    if obj.type != "EMPTY" and obj.data is not None:  # an empty's data is only a picture
+        blocks.append(obj.data)
+    for modifier in obj.modifiers:
+        if modifier.type == "NODES" and modifier.show_render and modifier.node_group is not None:
+            blocks.append(modifier.node_group)
     if instanced := instanced_collection(obj):
         blocks += [instanced, *instanced.children_recursive]
-    return filter(None, blocks)
+    return blocks
 
 
 def absence_notes(
-    members: Members,
-    present: set[Object],
-    targets: list[Part],
-    skipped: list[str],
-    untagged_block: bool,
+    members: Members, appearances: list[Placed], by_role: ByRole, *, untagged_block: bool
 ) -> list[Note]:
-    switched_off = [
-        obj.name
-        for obj, holder in members.left_out.items()
-        if role_of(holder) in (Role.TARGET, Role.OCCLUDER, Role.SENSOR) and obj not in present
-        if role_of(obj) == Role.TARGET or use_of(obj.name) not in (Use.SPACE, Use.VOID)
-    ]
-    untagged = sorted(
-        obj.name
-        for obj, holder in members.left_out.items()
-        if untagged_block and role_of(holder) == Role.NONE and obj not in present
-        if obj.type in SHAPE_TYPES or instanced_collection(obj)
-        if use_of(obj.name) not in (Use.SPACE, Use.VOID)
-    )
-    with_mesh = {part.first.owner for part in targets}
-    meshless = [
+    """Notes on the scene's objects that are switched off or have no surface."""
+    # What is switched off in the scene may still appear as an instance.
+    appearing = {placed.source for placed in appearances}
+    absent = {obj: holder for obj, holder in members.left_out.items() if obj not in appearing}
+    tagged = [obj.name for obj, holder in absent.items() if _is_missed_as_tagged(obj, holder)]
+    untagged = []
+    if untagged_block:
+        untagged = [obj.name for obj, holder in absent.items() if _would_block(obj, holder)]
+
+    with_surface = {part.first.owner for part in by_role.targets}
+    targets_without_surface = [
         obj.name
         for obj, holder in members.holders.items()
-        if holder == obj and role_of(obj) == Role.TARGET and obj not in with_mesh
+        if holder == obj and role_of(obj) is Role.TARGET and obj not in with_surface
     ]
     return [
-        *_SWITCHED_OFF.on(switched_off),
-        *_BLOCKING_NOTHING.on(untagged),
-        *_NO_SURFACE_TO_COVER.on(meshless),
-        *_NO_SURFACE_TO_BLOCK.on(skipped),
+        *_SWITCHED_OFF.on(tagged),
+        *_BLOCKING_NOTHING.on(sorted(untagged)),
+        *_NO_SURFACE_TO_COVER.on(targets_without_surface),
+        *_NO_SURFACE_TO_BLOCK.on(by_role.without_surface),
     ]
+
+
+def _is_missed_as_tagged(obj: Object, holder: ID | None) -> bool:
+    """Whether its tags say that it should take part."""
+    if role_of(holder) not in (Role.TARGET, Role.OCCLUDER, Role.SENSOR):
+        return False
+    return role_of(obj) is Role.TARGET or not _is_space_or_opening(obj)
+
+
+def _would_block(obj: Object, holder: ID | None) -> bool:
+    """Whether it is untagged, and would block if it were switched on."""
+    if role_of(holder) is not Role.NONE:
+        return False
+    can_have_faces = obj.type in SHAPE_TYPES or instanced_collection(obj) is not None
+    return can_have_faces and not _is_space_or_opening(obj)
+
+
+def _is_space_or_opening(obj: Object) -> bool:
+    return use_of(obj.name) in (Use.SPACE, Use.VOID)

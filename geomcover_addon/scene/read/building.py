@@ -1,7 +1,8 @@
 """Reads what it takes to find rooms: a scene's matter, and any IFC spaces and storeys."""
 
 import re
-from dataclasses import replace
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from bpy.types import Collection, Depsgraph, Object, Scene
@@ -12,54 +13,78 @@ from ...model.elements import STOREY_CLASS, Use, split_name, use_of
 from ...model.snapshot import Frame
 from ...settings.scene import Settings
 from ...settings.tags import Role
-from ..evaluation import object_mode, read_as_rendered
-from ..members import instanced_members, scene_members, view_layer_of
+from ..evaluation import object_mode, read_members_as_rendered
+from ..members import AllMembers, all_members, view_layer_of
 from ..meshes import Triangulation
 from ..names import GUID_KEY, OUTDOORS_KEY, SPACE_KEY
 from .absences import check_libraries
-from .placed import walk
-from .snapshot import frame_of, split_by_role
+from .parts import frame_around
+from .placed import Placed, walk
+from .roles import split_by_role
+
+
+@dataclass(frozen=True)
+class _Matter:
+    """The meshes that can bound a room."""
+
+    frame: Frame
+    triangles_by_part: list[Array]
+    names: list[str]  # of each part's object; empty for one that cannot be tagged
 
 
 def read_building(scene: Scene, settings: Settings) -> tuple[Building, Frame]:
-    members = scene_members(scene)
-    instanced = instanced_members(members)
-    check_libraries(scene, (members, *instanced.values()))
-    objects = [obj for group in (members, *instanced.values()) for obj in group.holders]
-
-    def read(depsgraph: Depsgraph) -> tuple[Frame, list[Array], list[str]]:
-        found = list(walk(depsgraph, members, instanced, with_materials=False))
-        # Walls bound a room whether or not they are set to block.
-        collector, _, _ = split_by_role(found, replace(settings, untagged_block=True))
-        parts = [p for p in collector.sorted() if p.first.use != Use.SPACE and not p.shape.is_wire]
-        frame = frame_of(scene, parts)
-        sources = (part.first for part in parts)
-        names = [
-            s.name * (s.holder is None and not (s.is_instance or s.source.library)) for s in sources
-        ]
-        return frame, [part.triangles(frame) for part in parts], names
-
-    frame, pieces, names = read_as_rendered(scene, read, objects, instanced[None].left_out)
+    """The building as it renders, and the frame that its coordinates are in."""
+    members = all_members(scene)
+    check_libraries(scene, members)
+    read = partial(_read_matter, scene, settings, members)
+    matter = read_members_as_rendered(scene, read, members)
     with object_mode():
-        spaces = _spaces(scene, frame)
-    storeys = [
-        (float(frame.from_world(_world_matrix(obj)[:3, 3])[2]), _storey_name(obj))
-        for obj in scene.objects
-        if _storey_name(obj)
+        spaces = _spaces(scene, matter.frame)
+    no_triangles = np.zeros((0, 3, 3), np.float32)  # so that an empty scene concatenates too
+    counts = [len(triangles) for triangles in matter.triangles_by_part]
+    building = Building(
+        triangles=np.concatenate([no_triangles, *matter.triangles_by_part]),
+        owners=np.repeat(np.arange(len(counts)), counts),
+        names=matter.names,
+        spaces=spaces,
+        storeys=_storeys(scene, matter.frame),
+    )
+    return building, matter.frame
+
+
+def _read_matter(
+    scene: Scene, settings: Settings, members: AllMembers, depsgraph: Depsgraph
+) -> _Matter:
+    appearances = list(walk(depsgraph, members, with_materials=False))
+    # Walls bound a room whether or not they are set to block.
+    by_role = split_by_role(appearances, settings.kind, untagged_block=True)
+    parts = [
+        part for part in by_role.parts if part.first.use != Use.SPACE and not part.shape.is_wire
     ]
-    triangles = np.concatenate([np.zeros((0, 3, 3), np.float32), *pieces])
-    owners = np.repeat(np.arange(len(pieces)), [len(piece) for piece in pieces])
-    return Building(triangles, owners, names, spaces, storeys), frame
+    frame = frame_around(scene, parts)
+    return _Matter(
+        frame=frame,
+        triangles_by_part=[part.triangles(frame) for part in parts],
+        names=[part.first.name if _can_be_tagged(part.first) else "" for part in parts],
+    )
+
+
+def _can_be_tagged(placed: Placed) -> bool:
+    """Whether it is a local object of the scene that the user has given no role."""
+    return placed.holder is None and not placed.is_instance and not placed.source.library
 
 
 def mark_as_spaces(scene: Scene, names: list[str]) -> None:
-    for obj in (scene.objects[name] for name in names):
-        obj.geomcover.role, obj[SPACE_KEY] = Role.IGNORE, True
+    """Ignores and hides the named solids, which fill rooms and do not bound them."""
+    for name in names:
+        obj = scene.objects[name]
+        obj.geomcover.role = Role.IGNORE
+        obj[SPACE_KEY] = True
         obj.hide_set(True, view_layer=view_layer_of(scene))
 
 
 def marked_spaces(scene: Scene) -> list[str]:
-    """Until the user gives them another role."""
+    """The names of the solids that were marked as spaces, and have no other role since."""
     marked = (
         obj for obj in scene.objects if SPACE_KEY in obj and obj.geomcover.role == Role.IGNORE
     )
@@ -67,30 +92,51 @@ def marked_spaces(scene: Scene) -> list[str]:
 
 
 def _spaces(scene: Scene, frame: Frame) -> list[Space]:
-    """Hidden and excluded ones too, as that is how spaces are usually kept."""
-    storeys = {
-        obj: _storey_name(collection)
-        for collection in scene.collection.children_recursive
-        if _storey_name(collection)
-        for obj in collection.all_objects
-    }
-    spaces, keys = [], set()
+    """The IFC spaces, hidden and excluded ones too, as that is how spaces are usually kept."""
+    storey_of_object = {}
+    for collection in scene.collection.children_recursive:
+        if storey := _storey_name(collection):
+            storey_of_object.update(dict.fromkeys(collection.all_objects, storey))
+    spaces = []
+    taken_keys = set()
     for obj in sorted(scene.objects, key=lambda obj: obj.name):
-        if obj.type == "MESH" and use_of(obj.name) == Use.SPACE and len(obj.data.polygons):
-            shape = Triangulation.of(obj.data)
-            triangles = shape.corners(frame.from_world(shape.placed(_world_matrix(obj)[None])))
-            guid = obj.get(GUID_KEY)
-            # A copy of a space has the same GlobalId.
-            keys.add(key := guid if guid and guid not in keys else obj.name)
-            name, is_outdoors = split_name(obj.name)[1], bool(obj.get(OUTDOORS_KEY))
-            spaces.append(Space(name, storeys.get(obj, ""), key, is_outdoors, triangles))
+        if obj.type != "MESH" or use_of(obj.name) != Use.SPACE or not len(obj.data.polygons):
+            continue
+        # A copy of a space has the same GlobalId, so it goes by its name.
+        guid = obj.get(GUID_KEY)
+        key = guid if guid and guid not in taken_keys else obj.name
+        taken_keys.add(key)
+        shape = Triangulation.of(obj.data)
+        vertices = frame.from_world(shape.placed(_world_matrix(obj)[None]))
+        _, name = split_name(obj.name)
+        spaces.append(
+            Space(
+                name=name,
+                storey=storey_of_object.get(obj, ""),
+                key=key,
+                is_outdoors=bool(obj.get(OUTDOORS_KEY)),
+                triangles=shape.corners(vertices),
+            )
+        )
     return spaces
 
 
+def _storeys(scene: Scene, frame: Frame) -> list[tuple[float, str]]:
+    """The elevation and the name of each object that marks an IFC storey."""
+    storeys = []
+    for obj in scene.objects:
+        if name := _storey_name(obj):
+            location = frame.from_world(_world_matrix(obj)[:3, 3])
+            storeys.append((float(location[2]), name))
+    return storeys
+
+
 def _storey_name(block: Collection | Object) -> str:
-    """Or nothing if it is no storey. Blender numbers a name that is taken."""
+    """The name of the IFC storey that it stands for. Empty if it is no storey."""
     ifc_class, name = split_name(block.name)
-    return re.sub(r"\.\d{3}$", "", name) if ifc_class == STOREY_CLASS else ""
+    if ifc_class != STOREY_CLASS:
+        return ""
+    return re.sub(r"\.\d{3}$", "", name)  # Blender adds ".001" to a name that is taken
 
 
 def _world_matrix(obj: Object) -> Array:

@@ -3,39 +3,60 @@
 import json
 
 import numpy as np
-from bpy.types import Scene
+from bpy.types import Collection, Scene
 
 from ...common.errors import GeomCoverError, quoted
 from ...report.exports.ifc import IfcSource
 from ..lights import found_file
 from ..names import GUID_KEY, ROOM_KEY, SOURCE_KEY
 
+_MOVE_TOLERANCE = 1e-3  # in the scene's units; an element that is further off was moved
+
 
 def ifc_source(scene: Scene) -> IfcSource | None:
-    """Of several models, the first that has the spaces."""
-    spaces = {obj.name: obj[ROOM_KEY] for obj in scene.objects if ROOM_KEY in obj}
-    models = [c for c in scene.collection.children_recursive if SOURCE_KEY in c]
-    keys, witness = set(spaces.values()), ""
-    models.sort(key=lambda model: keys.isdisjoint(obj.get(GUID_KEY) for obj in model.all_objects))
-    named = getattr(getattr(scene, "BIMProperties", None), "ifc_file", "")  # Bonsai's
-    if models:
-        named, witness, location = json.loads(models[0][SOURCE_KEY])
-        moved = [
-            obj.name
-            for obj in models[0].all_objects
-            if obj.get(GUID_KEY) == witness
-            if not np.allclose(obj.matrix_world.translation, location, atol=1e-3)
-        ]
-        if moved:
-            raise GeomCoverError(
-                f"{quoted(moved)} was moved since its import, so the sensors may not fit the IFC "
-                "file. Move the model back, or import it again."
-            )
-    if not named:
+    """The file that GeomCover imported, or else the one that Bonsai has open, if there is any."""
+    # A room that was made from a space has that space's GlobalId as its key.
+    room_keys = {obj.name: obj[ROOM_KEY] for obj in scene.objects if ROOM_KEY in obj}
+    model = _imported_model(scene, set(room_keys.values()))
+    if model is None:
+        bonsai_properties = getattr(scene, "BIMProperties", None)
+        stored_path = getattr(bonsai_properties, "ifc_file", "")
+        witness_guid = ""
+    else:
+        stored_path, witness_guid, witness_location = json.loads(model[SOURCE_KEY])
+        _check_not_moved(model, witness_guid, witness_location)
+    if not stored_path:
         return None
-    if not (path := found_file(named, scene)).is_file():
+    path = found_file(stored_path, scene)
+    if not path.is_file():
         raise GeomCoverError(
-            f'The model came from "{named}", which is missing. Put it there or beside the .blend '
-            "file, so that the sensors can be added to it."
+            f'The model came from "{stored_path}", which is missing. Put it there or beside the '
+            ".blend file, so that the sensors can be added to it."
         )
-    return IfcSource(path, witness, spaces, scene.geomcover.memory_limit)
+    return IfcSource(
+        path=path, witness=witness_guid, spaces=room_keys, memory_limit=scene.geomcover.memory_limit
+    )
+
+
+def _imported_model(scene: Scene, space_guids: set[str]) -> Collection | None:
+    """The first imported IFC model that has one of these spaces, or else the first of all."""
+    models = [child for child in scene.collection.children_recursive if SOURCE_KEY in child]
+    for model in models:
+        if any(obj.get(GUID_KEY) in space_guids for obj in model.all_objects):
+            return model
+    return models[0] if models else None
+
+
+def _check_not_moved(model: Collection, guid: str, imported_location: list[float]) -> None:
+    """One element stands witness for the whole model: it must be where the import put it."""
+    moved = [
+        obj.name
+        for obj in model.all_objects
+        if obj.get(GUID_KEY) == guid
+        and not np.allclose(obj.matrix_world.translation, imported_location, atol=_MOVE_TOLERANCE)
+    ]
+    if moved:
+        raise GeomCoverError(
+            f"{quoted(moved)} was moved since its import, so the sensors may not fit the IFC "
+            "file. Move the model back, or import it again."
+        )

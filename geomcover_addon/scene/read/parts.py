@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from bpy.types import Mesh
+from bpy.types import Mesh, Scene
 
 from ...common.arrays import Array
 from ...common.errors import GeomCoverError
@@ -11,7 +11,8 @@ from ...model.snapshot import Frame, Pattern, Target
 from ...settings.tags import Faces, Side
 from ..glass import glass_triangles
 from ..meshes import Triangulation, corner_uvs, corner_values
-from ..names import MARK_ATTRIBUTE
+from ..names import MARK_ATTRIBUTE, SHIFT_KEY
+from ..units import metres_per_unit
 from .patterns import read_pattern
 from .placed import Placed, Reading
 from .reference import read_reference
@@ -23,12 +24,18 @@ _SIDES = {Side.FRONT: (1,), Side.BACK: (-1,), Side.BOTH: (1, -1)}
 class Part:
     """A mesh and every place where one object shows it."""
 
-    first: Placed
+    first: Placed  # its first copy, whose name and tags hold for all
     mesh: Mesh | None  # None for a bare curve
     shape: Triangulation
-    matrices: list[Array] = field(default_factory=list)
+    matrices: list[Array] = field(default_factory=list)  # (4, 4) to world space, for each copy
+
+    @property
+    def has_materials(self) -> bool:
+        """Whether it has faces and material slots, and those were read."""
+        return self.mesh is not None and not self.shape.is_wire and bool(self.first.materials)
 
     def world_vertices(self) -> Array:
+        """(copies, v, 3) in double precision."""
         vertices = self.shape.placed(np.array(self.matrices))
         if not np.isfinite(vertices).all():
             raise GeomCoverError(
@@ -38,37 +45,33 @@ class Part:
         return vertices
 
     def triangles(self, frame: Frame) -> Array:
-        return self.shape.corners(frame.from_world(self.world_vertices()).astype(np.float32))
+        """(t, 3, 3) float32 in the frame: one copy after another."""
+        vertices = frame.from_world(self.world_vertices()).astype(np.float32)
+        return self.shape.corners(vertices)
 
     def glass(self) -> Array:
-        """(t,) for each of `triangles`."""
-        if self.mesh is None or self.shape.is_wire or not self.first.materials:
-            return np.zeros(len(self.shape.loops) * len(self.matrices), bool)
-        return np.tile(glass_triangles(self.mesh, self.first.materials), len(self.matrices))
+        """(t,) which of its `triangles` are glass."""
+        copies = len(self.matrices)
+        if not self.has_materials:
+            return np.zeros(len(self.shape.loops) * copies, bool)
+        return np.tile(glass_triangles(self.mesh, self.first.materials), copies)
 
-    def target(self, reading: Reading, triangles: slice, shape_only: bool) -> Target:
+    def target(self, reading: Reading, triangles: slice, *, shape_only: bool) -> Target:
+        """This part as a target. `triangles` is its place among the snapshot's."""
         tags = self.first.tags
         kind = reading.settings.kind
-        copies = len(self.matrices)
-
-        def repeated(values: Array) -> Array:
-            return np.concatenate([values] * copies)
-
-        pattern = None
-        if len(self.shape.loops) and not shape_only:
-            pattern = read_pattern(self.first.name, tags, self.first.source, self.mesh, self.shape)
+        pattern = None if shape_only else self._pattern()
         target = Target(
             name=self.first.name,
             triangles=triangles,
-            counted=repeated(self._counted()),
+            counted=self._for_each_copy(self._counted()),
             sides=_SIDES[tags.side],
             floors_only=tags.faces == Faces.UP,
             offset=tags.offset * reading.frame.metres_per_unit,
             required=getattr(tags, kind.requirement_tag),
             whole=kind.counts,
-            # Copies lie on top of each other in UV space.
-            uvs=corner_uvs(self.mesh, self.shape) if copies == 1 and self.mesh else None,
-            pattern=pattern and Pattern(repeated(pattern.corners), pattern.image),
+            uvs=self._uvs(),
+            pattern=pattern,
             is_curve=self.shape.is_wire,
             margin=tags.margin * reading.frame.metres_per_unit,
             storey=tags.storey,
@@ -79,17 +82,42 @@ class Part:
         reference = read_reference(self.first, reading)
         return replace(target, reference=reference, required=tags.reference_factor)
 
+    def _for_each_copy(self, values: Array) -> Array:
+        """Repeats values for the triangles of one copy, so that they fit those of all."""
+        return np.concatenate([values] * len(self.matrices))
+
+    def _pattern(self) -> Pattern | None:
+        if not len(self.shape.loops):
+            return None
+        first = self.first
+        pattern = read_pattern(first.name, first.tags, first.source, self.mesh, self.shape)
+        if pattern is None:
+            return None
+        return replace(pattern, corners=self._for_each_copy(pattern.corners))
+
+    def _uvs(self) -> Array | None:
+        """(t, 3, 2), but None for several copies, which lie on top of each other in UV space."""
+        if self.mesh is None or len(self.matrices) != 1:
+            return None
+        return corner_uvs(self.mesh, self.shape)
+
     def _counted(self) -> Array:
+        """Which triangles of one copy count: all, unless the target is only its marked faces."""
+        triangle_count = len(self.shape.loops)
         if self.first.tags.faces != Faces.MARKED or self.mesh is None or self.shape.is_wire:
-            return np.ones(len(self.shape.loops), bool)
-        marks = self.mesh.attributes.get(MARK_ATTRIBUTE)
-        values = None if marks is None else corner_values(self.mesh, self.shape, marks)
-        return np.zeros(len(self.shape.loops), bool) if values is None else values.all(axis=1)
+            return np.ones(triangle_count, bool)
+        attribute = self.mesh.attributes.get(MARK_ATTRIBUTE)
+        marks = None if attribute is None else corner_values(self.mesh, self.shape, attribute)
+        if marks is None:
+            return np.zeros(triangle_count, bool)
+        return marks.all(axis=1)
 
 
 class PartCollector:
+    """Groups the appearances of objects into parts."""
+
     def __init__(self) -> None:
-        self._shapes: dict[int, Triangulation] = {}
+        self._shapes: dict[int, Triangulation] = {}  # by the address of the evaluated data
         self._parts: dict[tuple[object, ...], Part] = {}
 
     def add(self, placed: Placed) -> None:
@@ -97,13 +125,43 @@ class PartCollector:
         mesh = placed.data if placed.type == "MESH" else None
         if address not in self._shapes:
             self._shapes[address] = placed.wire or Triangulation.of(mesh)
-        mirrored = bool(np.linalg.det(np.nan_to_num(placed.matrix[:3, :3])) < 0)
-        key = (placed.owner, placed.source, placed.is_instance, address, mirrored, placed.materials)
+        # A matrix that is not a number is refused later, by `Part.world_vertices`.
+        is_mirrored = bool(np.linalg.det(np.nan_to_num(placed.matrix[:3, :3])) < 0)
+        # Copies make one part if they differ in nothing but their place.
+        key = (
+            placed.owner,
+            placed.source,
+            placed.is_instance,
+            address,
+            is_mirrored,
+            placed.materials,
+        )
         if key not in self._parts:
             shape = self._shapes[address]
-            self._parts[key] = Part(placed, mesh, shape.mirrored() if mirrored else shape)
+            if is_mirrored:
+                shape = shape.mirrored()
+            self._parts[key] = Part(first=placed, mesh=mesh, shape=shape)
         self._parts[key].matrices.append(placed.matrix)
 
     def sorted(self) -> list[Part]:
         """By name, because the dependency graph's own order changes from run to run."""
         return sorted(self._parts.values(), key=lambda part: part.first.name)
+
+
+def frame_around(scene: Scene, parts: list[Part]) -> Frame:
+    """The frame whose origin is the middle of the parts' bounding box."""
+    extremes = []  # the lowest and the highest corner of each part's box
+    for part in parts:
+        vertices = part.world_vertices().reshape(-1, 3)
+        if len(vertices):
+            extremes += [vertices.min(axis=0), vertices.max(axis=0)]
+    middle = np.zeros(3)
+    if extremes:
+        middle = (np.min(extremes, axis=0) + np.max(extremes, axis=0)) / 2
+    metres = metres_per_unit(scene)
+    shift_in_metres = scene.get(SHIFT_KEY, (0.0, 0.0, 0.0))
+    return Frame(
+        origin=middle,
+        metres_per_unit=metres,
+        shift=tuple(distance / metres for distance in shift_in_metres),
+    )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from bpy.types import ID, Collection, Depsgraph, Material, Object, PropertyGroup, Scene
+from bpy.types import ID, Depsgraph, DepsgraphObjectInstance, Material, Object, PropertyGroup, Scene
 
 from ...common.arrays import Array, lengths
 from ...common.errors import GeomCoverError
@@ -15,10 +15,14 @@ from ...model.sensor import Identity
 from ...model.snapshot import Frame
 from ...settings.scene import Settings
 from ...settings.tags import Role
-from ..members import Members, instanced_collection, nested_holder, role_of
+from ..members import AllMembers, instanced_collection, nested_holder, role_of
 from ..meshes import Triangulation
 from ..names import ARRAY_KEY, PRODUCT_PREFIX, ROOM_KEY, TEMPLATE_KEY
 from ..wires import curve_wire, wire_of
+
+_LEAST_SCALE = 1e-30  # only keeps a scale of zero from being divided by
+# Three unit axes span a volume of 1 when square to each other. Under this they have collapsed.
+_LEAST_AXES_VOLUME = 1e-6
 
 
 @dataclass(frozen=True)
@@ -26,12 +30,12 @@ class Placed:
     """One appearance of an object. `data` is valid only until the scene changes."""
 
     owner: Object  # the scene's object: itself, or its instancer
-    source: Object
+    source: Object  # the object that appears, which is the owner unless it is instanced
     is_instance: bool
-    type: str
-    data: Any
+    type: str  # as evaluated: a curve with a surface also appears as a "MESH"
+    data: Any  # as evaluated
     matrix: Array  # (4, 4) to world space
-    holder: ID | None
+    holder: ID | None  # what carries its tags
     wire: Triangulation | None = None  # for a target that is a bare curve or bare edges
     materials: tuple[Material | None, ...] = ()  # by slot
 
@@ -50,8 +54,9 @@ class Placed:
 
     @property
     def name(self) -> str:
-        same = self.source == self.owner
-        return self.owner.name if same else f"{self.owner.name}/{self.source.name}"
+        if self.source == self.owner:
+            return self.owner.name
+        return f"{self.owner.name}/{self.source.name}"
 
     @property
     def role(self) -> Role:
@@ -59,20 +64,25 @@ class Placed:
 
     @property
     def use(self) -> Use:
-        """An instance of an IFC type is what its instancer is."""
+        """What it is in a building. An instance of an IFC type is what its instancer is."""
         if ROOM_KEY in self.source:
             return Use.SPACE
-        return use_of((self.owner if split_name(self.owner.name)[0] else self.source).name)
+        owner_ifc_class, _ = split_name(self.owner.name)
+        return use_of(self.owner.name if owner_ifc_class else self.source.name)
 
     @property
     def tags(self) -> PropertyGroup:
         return (self.holder or self.source).geomcover
 
+    @property
+    def scales(self) -> Array:
+        """(3,) along its own axes."""
+        return lengths(self.matrix[:3, :3].T)
+
     def identity(self, frame: Frame) -> Identity:
         """Who and where it is as a sensor. Scale does not move its axes."""
-        scales = lengths(self.matrix[:3, :3].T)
-        axes = self.matrix[:3, :3] / np.maximum(scales, 1e-30)
-        if not np.isfinite(self.matrix).all() or abs(np.linalg.det(axes)) < 1e-6:
+        axes = self.matrix[:3, :3] / np.maximum(self.scales, _LEAST_SCALE)
+        if not np.isfinite(self.matrix).all() or abs(np.linalg.det(axes)) < _LEAST_AXES_VOLUME:
             raise GeomCoverError(
                 f'Sensor "{self.name}" has a scale of zero, or a transform that is not a '
                 "number. Reset its transform."
@@ -102,38 +112,58 @@ class Reading:
     frame: Frame
 
 
-def walk(
-    depsgraph: Depsgraph,
-    members: Members,
-    instanced: dict[Collection | None, Members],
-    with_materials: bool,
-) -> Iterator[Placed]:
+def walk(depsgraph: Depsgraph, members: AllMembers, *, with_materials: bool) -> Iterator[Placed]:
+    """Every appearance of a member in the evaluated scene, in no fixed order."""
     for entry in depsgraph.object_instances:
-        source = entry.object.original
+        evaluated = entry.object
+        source = evaluated.original
         owner = entry.parent.original if entry.is_instance else source
-        if owner not in members.holders or not entry.show_self:
+        if owner not in members.in_scene.holders or not entry.show_self:
             continue
-        holder = members.holders[owner]
+        holder = members.in_scene.holders[owner]
         if source != owner:
             collection = instanced_collection(owner)
-            inner = instanced[collection]
-            if collection and source in inner.left_out and source not in inner.holders:
-                continue
-            holder = nested_holder(holder, inner.holders.get(source) or source)
-        matrix = np.array(entry.matrix_world, np.float64)
-        obj = entry.object
-        if TEMPLATE_KEY in source and not (entry.is_instance or obj.parent or obj.constraints):
-            matrix[:3, 3] = np.add(obj.location[:], obj.delta_location[:])  # in double precision
-        wire = _wire(obj) if role_of(holder) == Role.TARGET else None
-        materials = tuple(slot.material for slot in obj.material_slots) if with_materials else ()
+            if collection is None:
+                instanced = members.instanced_by_nodes
+            else:
+                instanced = members.by_instanced_collection[collection]
+                if source in instanced.left_out and source not in instanced.holders:
+                    continue
+            holder = nested_holder(holder, instanced.holders.get(source) or source)
+        materials: tuple[Material | None, ...] = ()
+        if with_materials:
+            materials = tuple(slot.material for slot in evaluated.material_slots)
+        matrix = _world_matrix(entry)
+        wire = _bare_wire(evaluated) if role_of(holder) is Role.TARGET else None
         yield Placed(
-            owner, source, entry.is_instance, obj.type, obj.data, matrix, holder, wire, materials
+            owner=owner,
+            source=source,
+            is_instance=entry.is_instance,
+            type=evaluated.type,
+            data=evaluated.data,
+            matrix=matrix,
+            holder=holder,
+            wire=wire,
+            materials=materials,
         )
 
 
-def _wire(obj: Object) -> Triangulation | None:
-    if obj.type == "CURVE":
-        return curve_wire(obj)
-    if obj.type == "MESH" and obj.original.type == "MESH" and not len(obj.data.polygons):
-        return wire_of(obj.data) if len(obj.data.edges) else None
+def _world_matrix(entry: DepsgraphObjectInstance) -> Array:
+    """(4, 4) in double precision."""
+    matrix = np.array(entry.matrix_world, np.float64)
+    obj = entry.object
+    is_generated = TEMPLATE_KEY in obj.original
+    if is_generated and not (entry.is_instance or obj.parent or obj.constraints):
+        # Far out, a candidate keeps in its delta what single precision drops from its location.
+        matrix[:3, 3] = np.add(obj.location[:], obj.delta_location[:])
+    return matrix
+
+
+def _bare_wire(evaluated: Object) -> Triangulation | None:
+    """The edges of a curve or a mesh that has edges but no faces. None for anything else."""
+    if evaluated.type == "CURVE":
+        return curve_wire(evaluated)
+    is_mesh = evaluated.type == "MESH" and evaluated.original.type == "MESH"
+    if is_mesh and not len(evaluated.data.polygons) and len(evaluated.data.edges):
+        return wire_of(evaluated.data)
     return None

@@ -15,20 +15,24 @@ from .sensors import read_sensor
 
 
 def capture(scene: Scene, lamps: list[Object], targets: list[Object | Collection]) -> None:
-    """Keep copies of the lamps outside the scene, so that the originals may change or go."""
+    """Makes the lamps' light the requirement of the targets.
+
+    It keeps copies of the lamps outside the scene, so that the originals may change or go.
+    """
     holders = scene_members(scene).holders
-    kept = bpy.data.collections.new(REFERENCE_COLLECTION)
+    reference = bpy.data.collections.new(REFERENCE_COLLECTION)
     for lamp in lamps:
         copy = bpy.data.objects.new(f"{lamp.name} Reference", lamp.data.copy())
         copy.data.animation_data_clear()
         copy.matrix_basis = lamp.matrix_world
         copy_tags(holders.get(lamp) or lamp, copy)
-        kept.objects.link(copy)
+        reference.objects.link(copy)
     for target in targets:
-        target.geomcover.reference = kept
+        target.geomcover.reference = reference
 
 
 def read_reference(placed: Placed, reading: Reading) -> tuple[Sensor, ...]:
+    """The lamps of a target's reference lighting."""
     collection = placed.tags.reference
     lamps = [obj for obj in collection.all_objects if obj.type == "LIGHT"]
     if not lamps:
@@ -38,9 +42,9 @@ def read_reference(placed: Placed, reading: Reading) -> tuple[Sensor, ...]:
         )
     # It is a requirement, which dirt does not lower.
     reading = replace(reading, settings=replace(reading.settings, maintenance_factor=1.0))
-    found = []
+    sensors = []
     for obj in lamps:
         # Blender computes no world matrix outside a scene.
         matrix = np.array(obj.matrix_world if obj.users_scene else obj.matrix_basis, np.float64)
-        found.append(read_sensor(Placed.alone(obj, matrix), reading))
-    return tuple(found)
+        sensors.append(read_sensor(Placed.alone(obj, matrix), reading))
+    return tuple(sensors)

@@ -6,7 +6,7 @@ from typing import Any
 
 from bpy.types import ID, Object
 
-from ...common.arrays import Array, lengths
+from ...common.arrays import Array
 from ...common.errors import GeomCoverError
 from ...kinds.kind import Kind
 from ...model.sensor import Identity, Sensor
@@ -32,7 +32,7 @@ def read_sensor(placed: Placed, reading: Reading) -> Sensor:
 
 @dataclass(frozen=True)
 class _SensorObject:
-    """What `kinds.kind.SensorObject` describes."""
+    """What a kind may ask about an object that it reads. See `kinds.kind.SensorObject`."""
 
     placed: Placed
     reading: Reading
@@ -51,7 +51,7 @@ class _SensorObject:
 
     @property
     def scales(self) -> Array:
-        return lengths(self.placed.matrix[:3, :3].T)
+        return self.placed.scales
 
     @property
     def metres_per_unit(self) -> float:
@@ -69,6 +69,7 @@ class _SensorObject:
         return radiant_power(self.data)
 
     def luminaire(self) -> Luminaire | None:
+        """From the file that its tags name, or else from its IES node. None if it has neither."""
         try:
             if self.tags.photometry:
                 return load_file(found_file(self.tags.photometry, self.tags.id_data))

@@ -5,36 +5,32 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from bpy.types import Collection, Depsgraph, Scene
+from bpy.types import Depsgraph, Scene
 
 from ...common.arrays import Array
 from ...common.errors import GeomCoverError
 from ...common.notes import Note, texts_of
-from ...model.elements import Use
+from ...kinds.kind import Kind
 from ...model.sensor import Sensor
-from ...model.snapshot import Frame, Parts, Snapshot
+from ...model.snapshot import Parts, Snapshot
 from ...settings.scene import Settings
-from ...settings.tags import Role
 from ..changes.fingerprint import fingerprint
-from ..evaluation import depsgraph_of, object_mode, read_as_rendered
-from ..members import Members, instanced_members, scene_members
+from ..evaluation import depsgraph_of, object_mode, read_members_as_rendered
+from ..members import AllMembers, all_members
 from ..meshes import Triangulation
-from ..names import ROOM_KEY, SHIFT_KEY
 from ..notes import kept_notes
 from ..outputs import outdated_candidates
-from ..units import metres_per_unit
 from .absences import absence_notes, check_libraries
-from .housings import is_housing
+from .housings import without_housings
 from .optics import read_optics
-from .parts import Part, PartCollector
+from .parts import Part, frame_around
 from .placed import Placed, Reading, walk
-from .sensors import is_of_kind, read_sensor
-
-_NO_SURFACE = {"CURVES", "POINTCLOUD", "VOLUME"}
+from .roles import split_by_role
+from .sensors import read_sensor
 
 
 class NoTarget(GeomCoverError):
-    """Told apart because a look at only what the viewport shows may well find none."""
+    """The scene has no target. A look at only what the viewport shows may well find none."""
 
 
 @dataclass(frozen=True)
@@ -56,152 +52,160 @@ class Source:
 
 
 def read_scene(
-    scene: Scene, settings: Settings, needs_sensors: bool = True, as_shown: bool = False
+    scene: Scene, settings: Settings, *, needs_sensors: bool = True, as_shown: bool = False
 ) -> tuple[Snapshot, Source]:
-    """The scene is left as it was. `as_shown` does not even touch it, and reads only shapes."""
-    members = scene_members(scene)
-    instanced = instanced_members(members)
-    check_libraries(scene, (members, *instanced.values()))
-    read = partial(_read, scene, settings, members, instanced, needs_sensors, as_shown)
+    """Reads the scene as it renders, and leaves it as it was.
+
+    `as_shown` takes what the viewport shows instead, without touching the scene even for a moment.
+    It skips patterns, optics and the fingerprint, so its snapshot is only good for shapes.
+    """
+    members = all_members(scene)
+    check_libraries(scene, members)
+    read = partial(
+        _read_graph, scene, settings, members, needs_sensors=needs_sensors, shapes_only=as_shown
+    )
     if as_shown:
         snapshot, origins = read(depsgraph_of(scene))
-        return snapshot, Source(settings, origins, "")
-    objects = [obj for group in (members, *instanced.values()) for obj in group.holders]
-    snapshot, origins = read_as_rendered(scene, read, objects, instanced[None].left_out)
+        return snapshot, Source(settings=settings, origins=origins, fingerprint="")
+    snapshot, origins = read_members_as_rendered(scene, read, members)
     with object_mode():
-        return snapshot, Source(settings, origins, fingerprint(scene, settings))
+        source = Source(
+            settings=settings, origins=origins, fingerprint=fingerprint(scene, settings)
+        )
+    return snapshot, source
 
 
-def _read(
+def _read_graph(
     scene: Scene,
     settings: Settings,
-    members: Members,
-    instanced: dict[Collection | None, Members],
-    needs_sensors: bool,
-    as_shown: bool,
+    members: AllMembers,
     depsgraph: Depsgraph,
+    *,
+    needs_sensors: bool,
+    shapes_only: bool,
 ) -> tuple[Snapshot, list[Origin]]:
+    """The snapshot of an evaluated scene, and where each of its targets came from."""
     kind = settings.kind
-    is_lit = kind.is_light
-    with_materials = is_lit or settings.glazing or settings.passes_glass
-    found = list(walk(depsgraph, members, instanced, with_materials))
-    collector, candidates, skipped = split_by_role(found, settings)
-    present = {placed.source for placed in found}
-    parts = collector.sorted()
-    target_parts = [part for part in parts if part.first.role == Role.TARGET]
-    others = [part for part in parts if part.first.role != Role.TARGET]
-    notes = absence_notes(members, present, target_parts, skipped, settings.untagged_block)
-    _check_roles(scene, settings, target_parts, bool(candidates) or not needs_sensors, notes)
-    notes += [note for c in scene.collection.children_recursive for note in kept_notes(c)]
-    notes += outdated_candidates(scene)
-    frame = frame_of(scene, target_parts)
-    reading = Reading(scene, settings, frame)
-    candidates.sort(key=lambda placed: placed.name)
-    sensors = _numbered([read_sensor(placed, reading) for placed in candidates])
-    if kind.housing is not None and sensors:
-        sensor_origins = np.array([sensor.identity.origin for sensor in sensors])
-        housings = [
-            part
-            for part in others
-            if is_housing(part, kind.housing, candidates, sensor_origins, frame)
-        ]
-        others = [part for part in others if part not in housings]
-        notes += kind.housing.remark.on(part.first.name for part in housings)
-    parts = target_parts + others
-    triangles = [part.triangles(frame) for part in parts]
-    starts = np.cumsum([0, *map(len, triangles)]).tolist()
-    targets = tuple(
-        part.target(reading, slice(starts[index], starts[index + 1]), as_shown)
-        for index, part in enumerate(target_parts)
+    with_materials = kind.is_light or _glass_matters(settings)
+    appearances = list(walk(depsgraph, members, with_materials=with_materials))
+    by_role = split_by_role(appearances, kind, untagged_block=settings.untagged_block)
+    targets, occluders = by_role.targets, by_role.occluders
+
+    notes = absence_notes(
+        members.in_scene, appearances, by_role, untagged_block=settings.untagged_block
     )
-    origins = [_origin(part) for part in target_parts]
-    sources = Parts(
-        tuple(part.first.name for part in parts),
-        np.array(starts),
-        np.array([part.first.tags.wall_loss for part in parts]),
-        np.array([part.first.tags.mountable for part in parts]),
-        np.array([part.first.use for part in parts]),
-    )
-    glasses = [part.glass() for part in parts]
-    optics = read_optics(parts, glasses, settings) if is_lit and not as_shown else None
-    glass = np.concatenate(glasses) & (settings.glazing or settings.passes_glass)
-    whole, passes = np.concatenate(triangles), settings.passes_glass
-    snapshot = Snapshot(
-        frame, whole, sources, targets, sensors, glass, passes, tuple(notes), optics
-    )
-    return snapshot, origins
-
-
-def split_by_role(
-    found: list[Placed], settings: Settings
-) -> tuple[PartCollector, list[Placed], list[str]]:
-    """What blocks, the candidates, and the names of what should block but has no surface."""
-    collector, candidates, skipped, kind = PartCollector(), [], [], settings.kind
-    blocking = (
-        {Role.TARGET, Role.OCCLUDER, Role.NONE}
-        if settings.untagged_block
-        else {Role.TARGET, Role.OCCLUDER}
-    )
-    for placed in found:
-        if placed.role == Role.SENSOR:
-            banned = placed.owner.geomcover.banned or placed.tags.banned
-            is_itself = placed.type == placed.source.type  # and not geometry that it generates
-            if is_itself and not banned and is_of_kind(kind, placed.source, placed.holder):
-                candidates.append(placed)
-        elif _is_air(placed):
-            continue
-        elif placed.role in blocking and (placed.type == "MESH" or placed.wire):
-            collector.add(placed)
-        elif placed.role in blocking and placed.type in _NO_SURFACE:
-            skipped.append(placed.name)
-    return collector, candidates, skipped
-
-
-def _is_air(placed: Placed) -> bool:
-    """A space or an opening, unless it was itself made a target."""
-    is_own_target = placed.role == Role.TARGET and (
-        placed.holder == placed.source or ROOM_KEY in placed.source
-    )
-    return placed.use in (Use.SPACE, Use.VOID) and not is_own_target
-
-
-def _check_roles(
-    scene: Scene, settings: Settings, targets: list[Part], has_sensors: bool, notes: list[Note]
-) -> None:
-    said = " ".join(texts_of(notes))
     if not targets:
-        raise NoTarget(
-            f'Scene "{scene.name}" has no target. Select the surfaces to cover and set their role '
-            f"to Target, or press Find Rooms. {said}".strip()
+        raise _no_target_error(scene, notes)
+    if needs_sensors and not by_role.candidates:
+        raise _no_sensor_error(scene, kind, notes)
+    notes += _notes_of_earlier_steps(scene)
+
+    reading = Reading(scene=scene, settings=settings, frame=frame_around(scene, targets))
+    sensors = _read_sensors(by_role.candidates, reading)
+    if kind.housing is not None and sensors:
+        occluders, housing_notes = without_housings(
+            occluders, kind.housing, by_role.candidates, sensors, reading.frame
         )
-    if not has_sensors:
-        raise GeomCoverError(
-            f'Scene "{scene.name}" has no sensor. Select the candidate '
-            f"{settings.kind.plural} and set their role to Sensor, or generate "
-            f"candidates. {said}".strip()
-        )
+        notes += housing_notes
+
+    snapshot = _snapshot_of(reading, targets, occluders, sensors, notes, shapes_only=shapes_only)
+    return snapshot, [_origin_of(part) for part in targets]
 
 
-def frame_of(scene: Scene, parts: list[Part]) -> Frame:
-    vertices = (part.world_vertices().reshape(-1, 3) for part in parts)
-    boxes = [(points.min(axis=0), points.max(axis=0)) for points in vertices if len(points)]
-    ends = np.concatenate(boxes) if boxes else np.zeros((1, 3))
-    middle = (ends.min(axis=0) + ends.max(axis=0)) / 2
-    metres = metres_per_unit(scene)
-    return Frame(middle, metres, tuple(v / metres for v in scene.get(SHIFT_KEY, (0.0,) * 3)))
+def _glass_matters(settings: Settings) -> bool:
+    return settings.glazing or settings.passes_glass
 
 
-def _numbered(sensors: list[Sensor]) -> tuple[Sensor, ...]:
-    """Instances of one source under one instancer would otherwise share a name."""
-    repeats: Counter[str] = Counter()
-    for index, sensor in enumerate(sensors):
-        repeats[sensor.name] += 1
-        if repeats[sensor.name] > 1:
-            name = f"{sensor.name} #{repeats[sensor.name]}"
-            sensors[index] = replace(sensor, identity=replace(sensor.identity, name=name))
+def _no_target_error(scene: Scene, notes: list[Note]) -> NoTarget:
+    """`notes` say what was left out, which may be the cause."""
+    message = (
+        f'Scene "{scene.name}" has no target. Select the surfaces to cover and set their role '
+        "to Target, or press Find Rooms."
+    )
+    return NoTarget(" ".join([message, *texts_of(notes)]))
+
+
+def _no_sensor_error(scene: Scene, kind: Kind, notes: list[Note]) -> GeomCoverError:
+    """`notes` say what was left out, which may be the cause."""
+    message = (
+        f'Scene "{scene.name}" has no sensor. Select the candidate {kind.plural} and set their '
+        "role to Sensor, or generate candidates."
+    )
+    return GeomCoverError(" ".join([message, *texts_of(notes)]))
+
+
+def _notes_of_earlier_steps(scene: Scene) -> list[Note]:
+    """What importing, finding rooms and generating had to say, and whether that is outdated."""
+    notes = []
+    for collection in scene.collection.children_recursive:
+        notes += kept_notes(collection)
+    return notes + outdated_candidates(scene)
+
+
+def _read_sensors(candidates: list[Placed], reading: Reading) -> tuple[Sensor, ...]:
+    """Instances of one source under one instancer would share a name, so they are numbered."""
+    sensors = []
+    times_seen: Counter[str] = Counter()
+    for placed in candidates:
+        sensor = read_sensor(placed, reading)
+        times_seen[sensor.name] += 1
+        if times_seen[sensor.name] > 1:
+            name = f"{sensor.name} #{times_seen[sensor.name]}"
+            sensor = replace(sensor, identity=replace(sensor.identity, name=name))
+        sensors.append(sensor)
     return tuple(sensors)
 
 
-def _origin(part: Part) -> Origin:
-    own = not part.first.is_instance and not part.shape.is_wire
-    return Origin(part.first.owner.name_full, part.shape, part.matrices[0] if own else None)
+def _snapshot_of(
+    reading: Reading,
+    target_parts: list[Part],
+    occluders: list[Part],
+    sensors: tuple[Sensor, ...],
+    notes: list[Note],
+    *,
+    shapes_only: bool,
+) -> Snapshot:
+    """Joins the triangles of all parts into one array, with those of the targets first."""
+    settings = reading.settings
+    parts = target_parts + occluders
+    triangles_by_part = [part.triangles(reading.frame) for part in parts]
+    starts = np.cumsum([0, *map(len, triangles_by_part)]).tolist()
+    targets = tuple(
+        part.target(reading, slice(starts[i], starts[i + 1]), shape_only=shapes_only)
+        for i, part in enumerate(target_parts)
+    )
+
+    glass_by_part = [part.glass() for part in parts]
+    optics = None
+    if settings.kind.is_light and not shapes_only:
+        optics = read_optics(parts, glass_by_part, settings)
+    glass = np.zeros(starts[-1], bool)
+    if _glass_matters(settings):
+        glass = np.concatenate(glass_by_part)
+
+    return Snapshot(
+        frame=reading.frame,
+        triangles=np.concatenate(triangles_by_part),
+        parts=Parts(
+            names=tuple(part.first.name for part in parts),
+            starts=np.array(starts),
+            losses=np.array([part.first.tags.wall_loss for part in parts]),
+            mountable=np.array([part.first.tags.mountable for part in parts]),
+            uses=np.array([part.first.use for part in parts]),
+        ),
+        targets=targets,
+        sensors=sensors,
+        glass=glass,
+        passes_glass=settings.passes_glass,
+        notes=tuple(notes),
+        optics=optics,
+    )
+
+
+def _origin_of(part: Part) -> Origin:
+    is_owners_mesh = not part.first.is_instance and not part.shape.is_wire
+    return Origin(
+        owner=part.first.owner.name_full,
+        shape=part.shape,
+        matrix=part.matrices[0] if is_owners_mesh else None,
+    )

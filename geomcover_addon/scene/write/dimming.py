@@ -19,7 +19,8 @@ def apply_dimming(scene: Scene) -> None:
         raise GeomCoverError("There are no levels to apply. Turn on Dimming and solve.")
     dimmed = {entry.name: entry.lamp for entry in record.schedule if entry.lamp and entry.level < 1}
     objects = {obj.name: obj for obj in scene.objects if obj.type == "LIGHT" and not obj.library}
-    if absent := [name for name in dimmed if name not in objects]:
+    absent = [name for name in dimmed if name not in objects]
+    if absent:
         raise GeomCoverError(
             f"{quoted(absent)} cannot be dimmed: gone, linked or inside an instance. Make them "
             "real, local lamps and solve again."
@@ -35,6 +36,7 @@ def apply_dimming(scene: Scene) -> None:
 
 
 def _dim(obj: Object, holder: ID, lamp: LampRecord, maintenance_factor: float) -> None:
+    """Turns one lamp down to its level, without touching others that share its data or tags."""
     if obj.data.users > 1 or obj.data.library:
         obj.data = obj.data.copy()
     obj.data.energy *= lamp.level

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import count
 
 import bpy
-from bpy.types import Scene
+from bpy.types import Object, Scene
 
 from ...building.locating import rooms_of
 from ...kinds.kind import Kind
@@ -13,40 +13,65 @@ from ...model.sensor import Sensor
 from ...model.snapshot import Snapshot
 from ..names import STEM_KEY
 
-_MOST_STEM_BYTES = 48  # Blender 4 cuts a name at 63
+_MOST_ROOM_NAME_BYTES = 48  # Blender 4 cuts a name at 63, and the noun and the number follow
 
 
 def room_stems(snapshot: Snapshot, sensors: Sequence[Sensor], kind: Kind) -> list[str]:
-    """Such as "Kitchen Camera", or nothing for a sensor that is in no room."""
-    rooms = rooms_of(snapshot, sensors)
-    names = (
-        room.name.encode()[:_MOST_STEM_BYTES].decode(errors="ignore") if room else ""
-        for room in rooms
-    )
-    return [name and f"{name} {kind.noun.title()}" for name in names]
+    """Each sensor's name without a number, such as "Kitchen Camera". Empty outside any room."""
+    stems = []
+    for room in rooms_of(snapshot, sensors):
+        room_name = _shortened(room.name) if room else ""
+        stems.append(f"{room_name} {kind.noun.title()}" if room_name else "")
+    return stems
+
+
+def _shortened(room_name: str) -> str:
+    """A character that the cut would split is dropped whole."""
+    return room_name.encode()[:_MOST_ROOM_NAME_BYTES].decode(errors="ignore")
+
+
+def stem_of(name: str) -> str:
+    """A generated name without its number."""
+    stem, _, _ = name.rpartition(" ")
+    return stem
 
 
 def free_names(stems: list[str], otherwise: str) -> list[str]:
     """Each stem with a number that no object has. `otherwise` stands in for an empty stem."""
     taken = set(bpy.data.objects.keys())
 
-    def numbered(stem: str) -> Iterator[str]:
-        names = (f"{stem} {n:02}" if stem else f"{otherwise} {n:04}" for n in count(1))
-        return (name for name in names if name not in taken)
+    def free_names_of(stem: str) -> Iterator[str]:
+        for number in count(1):
+            name = f"{stem} {number:02}" if stem else f"{otherwise} {number:04}"
+            if name not in taken:
+                yield name
 
-    series = {stem: numbered(stem) for stem in stems}
-    return [next(series[stem]) for stem in stems]
+    names_by_stem = {stem: free_names_of(stem) for stem in stems}
+    return [next(names_by_stem[stem]) for stem in stems]
 
 
 def rename_for_rooms(scene: Scene, snapshot: Snapshot, selected: list[int], kind: Kind) -> Snapshot:
-    """Follows a room that was renamed since its sensors were made. A user's own name stays."""
+    """Renames the selected sensors whose rooms were renamed since they were generated.
+
+    Returns a snapshot with the new names, or the very same one if there are none.
+    """
     stems = room_stems(snapshot, [snapshot.sensors[i] for i in selected], kind)
-    sensors, changed, objects = list(snapshot.sensors), False, dict(scene.objects.items())
+    objects = dict(scene.objects.items())
+    sensors = list(snapshot.sensors)
+    any_renamed = False
     for index, stem in zip(selected, stems, strict=True):
-        obj = objects.get(sensors[index].name) if stem else None
-        old = obj.get(STEM_KEY) if obj is not None and not obj.library else None
-        if obj is not None and old not in (None, stem) and obj.name.rpartition(" ")[0] == old:
-            obj.name, obj[STEM_KEY], changed = free_names([stem], "")[0], stem, True
-            identity = replace(sensors[index].identity, name=obj.name, owner=obj.name_full)
-            sensors[index] = replace(sensors[index], identity=identity)
-    return replace(snapshot, sensors=tuple(sensors)) if changed else snapshot
+        sensor = sensors[index]
+        obj = objects.get(sensor.name)
+        if not stem or obj is None or not _has_generated_name(obj) or obj[STEM_KEY] == stem:
+            continue
+        obj.name = free_names([stem], otherwise="")[0]
+        obj[STEM_KEY] = stem
+        identity = replace(sensor.identity, name=obj.name, owner=obj.name_full)
+        sensors[index] = replace(sensor, identity=identity)
+        any_renamed = True
+    return replace(snapshot, sensors=tuple(sensors)) if any_renamed else snapshot
+
+
+def _has_generated_name(obj: Object) -> bool:
+    """Whether it is a local candidate that the user has not renamed."""
+    return not obj.library and obj.get(STEM_KEY) == stem_of(obj.name)

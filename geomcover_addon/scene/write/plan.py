@@ -3,11 +3,14 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from bpy.types import Scene
+from bpy.types import Object, Scene
 
+from ...common.arrays import Array
 from ...common.errors import GeomCoverError
 from ...common.jobs import Job, Progress, timed
+from ...common.notes import Note
 from ...model.results import PlanData
+from ...model.snapshot import Snapshot
 from ...report.colours import corner_shades, sample_shades
 from ...report.heat import HeatMap, View
 from ...report.record import Record
@@ -23,6 +26,7 @@ from .stored import store_result
 
 
 def check_unchanged(scene: Scene, source: Source) -> None:
+    """Refuses to go on if the scene is not the one that the run started from."""
     with object_mode():
         if fingerprint(scene, source.settings) != source.fingerprint:
             raise GeomCoverError(
@@ -49,14 +53,7 @@ def write_plan(
     painting = Progress("Painting")
     with timed(seconds, "write"):
         yield painting
-        shades = sample_shades(
-            plan.judgement.levels,
-            plan.painted_requirement,
-            coverage.coverable,
-            coverage.matrix.binary,
-        )
-        target_triangles = coverage.snapshot.targets[-1].triangles.stop
-        corners = corner_shades(coverage.samples, shades, target_triangles)
+        shades = _target_corner_shades(plan)
         yield painting
         heat = HeatMap.of(plan)
         yield painting
@@ -67,23 +64,45 @@ def write_plan(
         if add_objects is not None:
             add_objects()
         if not plan.given:
-            renamed = rename_for_rooms(
-                scene, coverage.snapshot, plan.answer.selected, settings.kind
-            )
+            selected = plan.answer.selected
+            renamed = rename_for_rooms(scene, coverage.snapshot, selected, settings.kind)
             if renamed is not coverage.snapshot:
                 plan = replace(plan, coverage=replace(coverage, snapshot=renamed))
                 record = record_of(plan, settings)
-        objects = {obj.name_full: obj for obj in scene.objects}
-        chosen = [objects[sensor.identity.owner] for sensor in plan.chosen]
-        notes = (*plan.notes, *paint(scene, coverage.snapshot, source.origins, corners))
-        if any(target.is_curve for target in coverage.snapshot.targets):
-            add_result_mesh(
-                scene, heat, View.LEVEL if heat.counts else View.SHARE, curves_only=True
-            )
+        chosen = _chosen_objects(scene, plan)
+        notes = (*plan.notes, *_paint_targets(scene, coverage.snapshot, source, shades, heat))
         remove_render_lights(scene)
         link_selected(scene, chosen)
         if plan.hides_candidates:
             hide_candidates(scene)
         record = replace(record, notes=notes)
-        store_result(scene, record if amend is None else amend(record), heat, settings)
+        if amend is not None:
+            record = amend(record)
+        store_result(scene, record, heat, settings)
     return replace(plan, notes=notes, seconds=seconds)
+
+
+def _target_corner_shades(plan: PlanData) -> Array:
+    """(t, 2, 3) shades for the front and the back corners of all the targets' triangles."""
+    coverage = plan.coverage
+    shades = sample_shades(
+        plan.judgement.levels, plan.painted_requirement, coverage.coverable, coverage.matrix.binary
+    )
+    triangle_count = coverage.snapshot.targets[-1].triangles.stop  # theirs come first
+    return corner_shades(coverage.samples, shades, triangle_count)
+
+
+def _chosen_objects(scene: Scene, plan: PlanData) -> list[Object]:
+    objects = {obj.name_full: obj for obj in scene.objects}
+    return [objects[sensor.identity.owner] for sensor in plan.chosen]
+
+
+def _paint_targets(
+    scene: Scene, snapshot: Snapshot, source: Source, shades: Array, heat: HeatMap
+) -> list[Note]:
+    """Surfaces get the `shades`. Curves have no faces, so they get a mesh of the `heat`."""
+    notes = paint(scene, snapshot, source.origins, shades)
+    if any(target.is_curve for target in snapshot.targets):
+        view = View.LEVEL if heat.counts else View.SHARE
+        add_result_mesh(scene, heat, view, curves_only=True)
+    return notes

@@ -15,17 +15,19 @@ from ..meshes import Triangulation
 from ..names import ROOM_KEY
 from ..units import metres_per_unit
 
-_UNKNOWN = "OFFICE"  # the strictest of the common ones, so that a poor guess errs on the safe side
+# The strictest of the common ones, so that a poor guess errs on the safe side.
+_FALLBACK_PRESET = "OFFICE"
 # EN 12464-1 leaves out a band along the walls: in metres, or as a share of the width if less.
-_BAND = 0.5
-_BAND_SHARE = 0.15
+_WIDEST_MARGIN = 0.5
+_MARGIN_SHARE = 0.15
+_MOST_NAMES_IN_NOTE = 8
 
 
 def apply_preset(scene: Scene, name: str, targets: dict[Object, ID], whole: bool) -> list[Note]:
-    """`targets` maps each to what carries its tags. Returns notes.
+    """Gives the targets the preset `name`, and the scene that preset's mode. Returns notes.
 
-    Rooms get a lighting class whole, with its glare, working height and margin. With `whole`,
-    other targets do too.
+    `targets` maps each to what carries its tags. Rooms get a lighting class whole, with its glare,
+    working height and margin. With `whole`, other targets do too.
     """
     kind = kind_of_preset(name)
     metres = metres_per_unit(scene)
@@ -35,7 +37,7 @@ def apply_preset(scene: Scene, name: str, targets: dict[Object, ID], whole: bool
         key = suggested(holder.name) if name == BY_NAME else name
         if key is None:
             unrecognised.append(holder.name)
-            key = _UNKNOWN
+            key = _FALLBACK_PRESET
         preset = kind.presets[key]
         tags = holder.geomcover
         tags.preset = key
@@ -43,19 +45,21 @@ def apply_preset(scene: Scene, name: str, targets: dict[Object, ID], whole: bool
             setattr(tags, tag, value)
         if isinstance(preset, LightingClass) and (whole or name == BY_NAME or ROOM_KEY in obj):
             # The targets of one tagged collection share a margin, which must suit the narrowest.
-            margins[holder] = min(margins.get(holder, _BAND / metres), _BAND_SHARE * _width(obj))
+            margin_so_far = margins.get(holder, _WIDEST_MARGIN / metres)
+            margins[holder] = min(margin_so_far, _MARGIN_SHARE * _width(obj))
             tags.margin = margins[holder]
             tags.max_glare = preset.max_glare
             tags.offset = preset.working_height / metres
     scene.geomcover.mode = kind.mode.identifier
     if not unrecognised:
         return []
-    text = f"The name suggests no kind of room, so lit as an office: {quoted(unrecognised, 8)}."
+    names = quoted(unrecognised, _MOST_NAMES_IN_NOTE)
+    text = f"The name suggests no kind of room, so lit as an office: {names}."
     return [Note(Code.ROOM_CLASS_GUESSED, text, tuple(dict.fromkeys(unrecognised)))]
 
 
 def current_preset(holder: ID, kind: Kind) -> str | None:
-    """The one that its tags agree with. Of several, the one that it was last given."""
+    """The preset that its tags agree with, if any. Of several, the one it was last given."""
     tags = holder.geomcover
     fitting = [
         key
@@ -75,7 +79,7 @@ def has_own_lighting(holder: ID) -> bool:
 
 
 def _width(obj: Object) -> float:
-    """Of the widest circle that fits in its plan. Infinite if it has none."""
+    """The diameter of the widest circle that fits in its plan. Infinite if it has no plan."""
     from ...building.task_areas import widest_circle
 
     if obj.type != "MESH":

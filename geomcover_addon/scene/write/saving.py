@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import bpy
+from bpy.types import ID
 
 from ..changes.stamps import current_stamp, is_current
 from ..lights import found_file
@@ -12,19 +13,40 @@ def keep_paths_valid(destination: str) -> None:
     """Blender corrects its own relative paths when it saves elsewhere, but not an add-on's."""
     if not bpy.data.filepath or Path(destination).parent == Path(bpy.data.filepath).parent:
         return
-    for placement in (s.geomcover.placement for s in bpy.data.scenes if not s.library):
-        if (products := found_file(placement.products, placement.id_data)).is_file():
-            placement.products = str(products)
-    local = (block for block in (*bpy.data.objects, *bpy.data.collections) if not block.library)
-    found = {b: found_file(b.geomcover.photometry, b) for b in local if b.geomcover.photometry}
-    moved = {
-        b: str(p) for b, p in found.items() if p.is_file() and str(p) != b.geomcover.photometry
-    }
-    if not moved:
+    _make_product_paths_absolute()
+    new_paths = _absolute_photometry_paths()
+    if not new_paths:
         return
-    solved = (scene for scene in bpy.data.scenes if scene.geomcover.result and not scene.library)
-    current = [scene for scene in solved if is_current(scene)]
-    for block, path in moved.items():
+    # A path is a tag, so changing it would outdate results that are as good as before.
+    with_current_result = [
+        scene
+        for scene in bpy.data.scenes
+        if scene.geomcover.result and not scene.library and is_current(scene)
+    ]
+    for block, path in new_paths.items():
         block.geomcover.photometry = path
-    for scene in current:
+    for scene in with_current_result:
         scene.geomcover.solved_state = current_stamp(scene)
+
+
+def _make_product_paths_absolute() -> None:
+    for scene in bpy.data.scenes:
+        if scene.library:
+            continue
+        placement = scene.geomcover.placement
+        path = found_file(placement.products, scene)
+        if path.is_file():
+            placement.products = str(path)
+
+
+def _absolute_photometry_paths() -> dict[ID, str]:
+    """Where the file really is, for each local object or collection whose tag says otherwise."""
+    paths = {}
+    for block in (*bpy.data.objects, *bpy.data.collections):
+        if block.library or not block.geomcover.photometry:
+            continue
+        stored = block.geomcover.photometry
+        path = found_file(stored, block)
+        if path.is_file() and str(path) != stored:
+            paths[block] = str(path)
+    return paths

@@ -18,11 +18,11 @@ from ..notes import keep_details, with_details
 
 
 class _FromNewerRelease(Exception):
-    pass
+    """The stored result has a format or a mode that this release does not know."""
 
 
 def store_result(scene: Scene, record: Record, heat: HeatMap, settings: Settings) -> None:
-    """`settings` are those that it was computed from."""
+    """Keeps a result in the scene. `settings` are those that it was computed from."""
     stored = scene.geomcover
     stored.format_version = FORMAT_VERSION
     store_record(scene, record)
@@ -35,7 +35,8 @@ def store_result(scene: Scene, record: Record, heat: HeatMap, settings: Settings
     stored.steps.clear()
     for _ in record.curve:
         stored.steps.add()
-    stored.chosen_index = min(stored.chosen_index, max(len(record.schedule) - 1, 0))
+    last_row = max(len(record.schedule) - 1, 0)
+    stored.chosen_index = min(stored.chosen_index, last_row)
 
 
 def store_record(scene: Scene, record: Record) -> None:
@@ -52,6 +53,7 @@ def stored_record(scene: Scene) -> Record | None:
 
 
 def required_record(scene: Scene) -> Record:
+    """The scene's last result, or an error that tells the user why there is none."""
     try:
         record = _record_in(scene)
     except _FromNewerRelease:
@@ -77,7 +79,7 @@ def _record_in(scene: Scene) -> Record | None:
 
 @lru_cache(maxsize=1)  # panels ask at every redraw
 def _parsed(text: str, note_details: str) -> Record | None:
-    """None if there is none, or it is damaged."""
+    """The record in a stored JSON text. None if the text is empty or damaged."""
     try:
         stored = json.loads(text)
         if stored["format_version"] > record_json.FORMAT_VERSION:

@@ -27,15 +27,16 @@ class Template:
 
 
 def read_templates(reading: Reading) -> list[Template]:
-    products: dict[str, Product | None] = dict.fromkeys(_own_template_names(reading))
+    """The user's template objects and the listed products, or else the kind's built-in one."""
+    products: dict[str, Product | None] = dict.fromkeys(_user_template_names(reading))
     for product in _listed_products(reading):
         products[PRODUCT_PREFIX + product.name] = product
     if not products:
         products[_BUILT_IN] = None
-    return [_template(reading, name, product) for name, product in products.items()]
+    return [_read_template(reading, name, product) for name, product in products.items()]
 
 
-def _own_template_names(reading: Reading) -> list[str]:
+def _user_template_names(reading: Reading) -> list[str]:
     collection = reading.scene.geomcover.placement.templates
     if collection is None:
         return []
@@ -50,45 +51,52 @@ def _own_template_names(reading: Reading) -> list[str]:
 
 
 def _listed_products(reading: Reading) -> list[Product]:
-    named = reading.settings.placement.products
+    stored_path = reading.settings.placement.products
     kind = reading.settings.kind
-    if not named:
+    if not stored_path:
         return []
     if kind.products is None:
         raise GeomCoverError(f"A product list holds no {kind.plural}. Clear it, and use templates.")
-    path = GENERIC if named.lower() == GENERIC.stem else found_file(named, reading.scene)
-    return read_products(path, kind.products)
+    if stored_path.lower() == GENERIC.stem:  # the list that ships with the add-on
+        return read_products(GENERIC, kind.products)
+    return read_products(found_file(stored_path, reading.scene), kind.products)
 
 
-def _template(reading: Reading, name: str, product: Product | None) -> Template:
-    model = model_of(reading, name, product)
+def _read_template(reading: Reading, name: str, product: Product | None) -> Template:
+    """Reads the template as a sensor at the origin, through an object that is removed again."""
+    prototype = new_prototype(reading, name, product)
     try:
-        model[TEMPLATE_KEY] = name
-        placed = Placed.alone(model, matrix=np.diag([*model.scale, 1.0]), holder=model)
-        return Template(name, read_sensor(placed, reading), product)
+        prototype[TEMPLATE_KEY] = name
+        only_scale = np.diag([*prototype.scale, 1.0])
+        placed = Placed.alone(prototype, matrix=only_scale, holder=prototype)
+        return Template(name=name, sensor=read_sensor(placed, reading), product=product)
     finally:
-        data = [] if model.data is None else [model.data]
-        bpy.data.batch_remove([model, *data])
+        scratch = [prototype]
+        if prototype.data is not None:
+            scratch.append(prototype.data)
+        bpy.data.batch_remove(scratch)
 
 
-def model_of(reading: Reading, name: str, product: Product | None) -> Object:
+def new_prototype(reading: Reading, name: str, product: Product | None) -> Object:
     """A new object, outside the scene, for candidates to be copies of."""
     kind = reading.settings.kind
-    unit = 1 / reading.frame.metres_per_unit
+    units_per_metre = 1 / reading.frame.metres_per_unit
     if product is not None:
-        model = kind.product_template(bpy.data, unit, product)
-        model.geomcover.cost = product.price
-        model.geomcover.watts = product.watts
+        prototype = kind.product_template(bpy.data, units_per_metre, product)
+        prototype.geomcover.cost = product.price
+        prototype.geomcover.watts = product.watts
     elif name == _BUILT_IN:
-        model = kind.built_in_template(bpy.data, unit, for_arrays=reading.settings.wants_arrays)
+        prototype = kind.built_in_template(
+            bpy.data, units_per_metre, for_arrays=reading.settings.wants_arrays
+        )
         if kind.marker is not None:
-            model.geomcover.kind = kind.marker.identifier
+            prototype.geomcover.kind = kind.marker.identifier
     else:
         source = reading.scene.geomcover.placement.templates.all_objects[name]
-        model = bpy.data.objects.new(name, None if source.data is None else source.data.copy())
-        model.scale = source.scale
-        copy_tags(source, model)
-    model.geomcover.role = Role.SENSOR
-    model.geomcover.fixed = False
-    kind.adjust_template(model, unit)
-    return model
+        prototype = bpy.data.objects.new(name, None if source.data is None else source.data.copy())
+        prototype.scale = source.scale
+        copy_tags(source, prototype)
+    prototype.geomcover.role = Role.SENSOR
+    prototype.geomcover.fixed = False
+    kind.adjust_template(prototype, units_per_metre)
+    return prototype

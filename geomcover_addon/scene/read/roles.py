@@ -1,0 +1,64 @@
+"""Sorts what a scene shows into what blocks and what is a candidate."""
+
+from dataclasses import dataclass
+
+from ...kinds.kind import Kind
+from ...model.elements import Use
+from ...settings.tags import Role
+from ..names import ROOM_KEY
+from .parts import Part, PartCollector
+from .placed import Placed
+from .sensors import is_of_kind
+
+_TYPES_WITHOUT_SURFACE = {"CURVES", "POINTCLOUD", "VOLUME"}
+
+
+@dataclass(frozen=True)
+class ByRole:
+    parts: list[Part]  # the targets and the occluders, by name
+    candidates: list[Placed]  # by name
+    without_surface: list[str]  # the names of what should block, but has no faces to do so
+
+    @property
+    def targets(self) -> list[Part]:
+        return [part for part in self.parts if part.first.role is Role.TARGET]
+
+    @property
+    def occluders(self) -> list[Part]:
+        return [part for part in self.parts if part.first.role is not Role.TARGET]
+
+
+def split_by_role(appearances: list[Placed], kind: Kind, *, untagged_block: bool) -> ByRole:
+    """Sensors of another kind, banned ones and all that is ignored are left out."""
+    blocking_roles = {Role.TARGET, Role.OCCLUDER}
+    if untagged_block:
+        blocking_roles.add(Role.NONE)
+    collector = PartCollector()
+    candidates = []
+    without_surface = []
+    for placed in appearances:
+        if placed.role is Role.SENSOR:
+            if _is_candidate(placed, kind):
+                candidates.append(placed)
+        elif placed.role in blocking_roles and not _is_air(placed):
+            if placed.type == "MESH" or placed.wire is not None:
+                collector.add(placed)
+            elif placed.type in _TYPES_WITHOUT_SURFACE:
+                without_surface.append(placed.name)
+    candidates.sort(key=lambda placed: placed.name)
+    return ByRole(parts=collector.sorted(), candidates=candidates, without_surface=without_surface)
+
+
+def _is_candidate(sensor: Placed, kind: Kind) -> bool:
+    if sensor.owner.geomcover.banned or sensor.tags.banned:
+        return False
+    is_generated_geometry = sensor.type != sensor.source.type
+    return not is_generated_geometry and is_of_kind(kind, sensor.source, sensor.holder)
+
+
+def _is_air(placed: Placed) -> bool:
+    """A space or an opening, unless it was itself made a target."""
+    is_own_target = placed.role is Role.TARGET and (
+        placed.holder == placed.source or ROOM_KEY in placed.source
+    )
+    return placed.use in (Use.SPACE, Use.VOID) and not is_own_target
