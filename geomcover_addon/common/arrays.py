@@ -16,9 +16,14 @@ def spans(count: int, size: int) -> Iterator[slice]:
 
 
 def expand(counts: Array) -> tuple[Array, Array]:
-    """For groups of the given sizes, each member's group and its rank in that group."""
+    """For groups of the given sizes, each member's group and its rank in that group.
+
+    The sizes [2, 0, 3] give the groups [0, 0, 2, 2, 2] and the ranks [0, 1, 0, 1, 2].
+    """
     groups = np.repeat(np.arange(len(counts)), counts)
-    return groups, np.arange(len(groups)) - np.repeat(np.cumsum(counts) - counts, counts)
+    group_starts = np.cumsum(counts) - counts
+    ranks = np.arange(len(groups)) - np.repeat(group_starts, counts)
+    return groups, ranks
 
 
 def dot(first: Array, second: Array) -> Array:
@@ -37,14 +42,15 @@ def area_vectors(corners: Array) -> Array:
 
 
 def inverse(axes: Array) -> Array:
-    """Of a 3 x 3 matrix. LAPACK would wake its threads, which then spin."""
-    (a, b, c), (d, e, f), (g, h, i) = axes.tolist()
-    cofactors = [
-        [e * i - f * h, c * h - b * i, b * f - c * e],
-        [f * g - d * i, a * i - c * g, c * d - a * f],
-        [d * h - e * g, b * g - a * h, a * e - b * d],
+    """The inverse of a 3 x 3 matrix, by its adjugate. LAPACK would wake threads that then spin."""
+    (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = axes.tolist()
+    adjugate = [
+        [yy * zz - yz * zy, xz * zy - xy * zz, xy * yz - xz * yy],
+        [yz * zx - yx * zz, xx * zz - xz * zx, xz * yx - xx * yz],
+        [yx * zy - yy * zx, xy * zx - xx * zy, xx * yy - xy * yx],
     ]
-    return np.array(cofactors) / (a * cofactors[0][0] + b * cofactors[1][0] + c * cofactors[2][0])
+    determinant = xx * adjugate[0][0] + xy * adjugate[1][0] + xz * adjugate[2][0]
+    return np.array(adjugate) / determinant
 
 
 def padded(values: Array, multiple: int, fill: Any = 0) -> Array:
@@ -57,31 +63,50 @@ def padded(values: Array, multiple: int, fill: Any = 0) -> Array:
 
 
 def components(count: int, first: Array, second: Array) -> Array:
-    """(count,) numbers from 0 for the connected parts of a graph, given its edges' two ends."""
-    roots = np.arange(count)
+    """Labels the connected components of a graph of `count` nodes: (count,) numbers from 0.
+
+    Edge i joins `first[i]` to `second[i]`. It is a union-find that takes all edges at once.
+    """
+    parents = np.arange(count)
     while len(first):
-        np.minimum.at(roots, np.maximum(first, second), np.minimum(first, second))
-        while not np.array_equal(roots, jumped := roots[roots]):
-            roots = jumped
-        first, second = roots[first], roots[second]
-        first, second = first[first != second], second[first != second]
-    return (np.cumsum(roots == np.arange(count)) - 1)[roots]
+        # Hang each edge's higher end under its lower one.
+        np.minimum.at(parents, np.maximum(first, second), np.minimum(first, second))
+        parents = _roots(parents)
+        first = parents[first]
+        second = parents[second]
+        joins_two_trees = first != second
+        first = first[joins_two_trees]
+        second = second[joins_two_trees]
+    is_root = parents == np.arange(count)
+    label_of_root = np.cumsum(is_root) - 1
+    return label_of_root[parents]
+
+
+def _roots(parents: Array) -> Array:
+    """The root of each node of a forest, in which a root is its own parent."""
+    while True:
+        grandparents = parents[parents]
+        if np.array_equal(parents, grandparents):
+            return parents
+        parents = grandparents
 
 
 def grouped(numbers: Array, count: int) -> list[Array]:
-    """For each number below `count`, the ascending places where it stands."""
-    order = np.argsort(numbers.astype(np.min_scalar_type(count)), kind="stable").astype(np.int32)
-    return np.split(order, np.cumsum(np.bincount(numbers, minlength=count))[:-1])
+    """For each number below `count`, the ascending indices at which `numbers` holds it."""
+    narrow_numbers = numbers.astype(np.min_scalar_type(count))  # NumPy sorts these by radix
+    order = np.argsort(narrow_numbers, kind="stable").astype(np.int32)
+    group_ends = np.cumsum(np.bincount(numbers, minlength=count))
+    return np.split(order, group_ends[:-1])
 
 
 def squared_distances(points: Array, others: Array) -> Array:
-    """Between points along the last axis, which broadcast against each other."""
+    """Squared distances between two arrays of points that broadcast. Coordinates come last."""
     offsets = points - others
     return dot(offsets, offsets)
 
 
 def make_read_only(record: object) -> None:
-    """For the arrays among an object's attributes, so that no later stage can write into them."""
+    """Locks the arrays among an object's attributes, so that no later stage writes into them."""
     for value in vars(record).values():
         if isinstance(value, np.ndarray):
             value.flags.writeable = False

@@ -24,4 +24,6 @@ def quoted(names: Iterable[str], most: int = 3) -> str:
     """The first few names for a message: `"A", "B", "C" and 4 more`."""
     distinct = list(dict.fromkeys(names))
     text = ", ".join(f'"{name}"' for name in distinct[:most])
-    return text if len(distinct) <= most else f"{text} and {len(distinct) - most} more"
+    if len(distinct) > most:
+        text += f" and {len(distinct) - most} more"
+    return text

@@ -81,7 +81,7 @@ class DataBlock(Field):
 
 @dataclass(frozen=True)
 class OneOf(Field):
-    """The first item is the default."""
+    """A choice from a menu. The first item is the default."""
 
     items: Callable[[], list[Item]]
     parse: Callable[[str], Any] = str  # turns an identifier into what the code works with
@@ -106,7 +106,7 @@ def stored_value(field: Field, value: Any) -> str | float | bool:
 
 
 def default_of(field: Field) -> str | float | bool:
-    """As `stored_value` gives it."""
+    """The field's default, in the form that `stored_value` gives."""
     if isinstance(field, OneOf):
         return field.items()[0].identifier
     if isinstance(field, Switch | Count | Number | Text):

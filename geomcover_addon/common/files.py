@@ -10,11 +10,11 @@ from pathlib import Path
 
 from .errors import GeomCoverError
 
-_RETRY_SECONDS = (0.02, 0.05, 0.1, 0.3, 0.5)
+_RETRY_SECONDS = (0.02, 0.05, 0.1, 0.3, 0.5)  # the pauses before a locked file is given up on
 
 
 def check_writable(path: Path) -> None:
-    """Fail before a long run rather than after it."""
+    """Raises an error if the file cannot be written, so that a long run need not end in one."""
     if path.is_dir():
         raise GeomCoverError(f'"{path}" is a folder. Name a file to write.')
     if not _is_stream(path):
@@ -42,7 +42,7 @@ def drafted(path: Path) -> Iterator[Path]:
 
 @contextmanager
 def scratch_folder() -> Iterator[Path]:
-    """A private one among the system's temporary files."""
+    """A private folder among the system's temporary files, which is removed afterwards."""
     folder = Path(tempfile.mkdtemp(prefix="geomcover-"))
     try:
         yield folder
@@ -52,6 +52,7 @@ def scratch_folder() -> Iterator[Path]:
 
 @contextmanager
 def _folder_beside(path: Path) -> Iterator[Path]:
+    """A hidden, temporary folder next to `path`, and so on the same disk."""
     # Not through `tempfile`. On Windows it retries almost forever in a folder that cannot be
     # written, and a file from one of its folders can be read by its owner alone.
     folder = path.with_name(f".{os.urandom(6).hex()}.geomcover")
@@ -63,13 +64,16 @@ def _folder_beside(path: Path) -> Iterator[Path]:
 
 
 def _remove(folder: Path) -> None:
-    """A folder that stays behind is no reason to lose a result."""
+    """Removes a folder if it can. One that stays behind is no reason to lose a result."""
     with suppress(OSError):
         _retried(lambda: shutil.rmtree(folder))
 
 
 def _retried(action: Callable[[], object]) -> None:
-    """On Windows a virus scanner holds each new file open for a moment, which locks it."""
+    """Runs an action, and tries again for about a second while it is denied.
+
+    On Windows a virus scanner holds each new file open for a moment, which locks it.
+    """
     for seconds in _RETRY_SECONDS:
         with suppress(PermissionError):
             action()
@@ -79,12 +83,13 @@ def _retried(action: Callable[[], object]) -> None:
 
 
 def _is_stream(path: Path) -> bool:
-    """A pipe or a device must be written to, never replaced."""
+    """Whether it is a pipe or a device, which must be written to and never replaced."""
     return path.exists() and not path.is_file() and not path.is_dir()
 
 
 @contextmanager
 def _explained(path: Path) -> Iterator[None]:
+    """Turns a failure to write `path` into a message."""
     try:
         yield
     except OSError as error:

@@ -11,8 +11,10 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Progress:
+    """What a job yields after each step."""
+
     stage: str
-    fraction: float = 0.0
+    fraction: float = 0.0  # of the stage, from 0 to 1
     detail: str = ""
 
 
@@ -36,7 +38,7 @@ def run(job: Job[T], listener: Listener | None = None) -> T:
 
 
 def shown_as(job: Job[T], progress: Progress) -> Job[T]:
-    """For one of many small jobs, whose own stages would only flicker past."""
+    """The job, reporting `progress` at every step. A small job's own stages would flicker past."""
     with closing(job):
         while True:
             try:

@@ -8,6 +8,8 @@ from enum import IntEnum
 
 
 class Use(IntEnum):
+    """The part that an object plays in a building. Walls, slabs and the unknown are `OTHER`."""
+
     OTHER = 0
     DOOR = 1
     WINDOW = 2
@@ -19,28 +21,46 @@ class Use(IntEnum):
 
 STOREY_CLASS = "IfcBuildingStorey"
 
-_NAME = re.compile(r"(Ifc[A-Z][A-Za-z0-9]*)/(.*)", re.DOTALL)
-_CLASSES = {
-    Use.DOOR: "Door",
-    Use.WINDOW: "Window",
-    Use.STAIR: "Stair StairFlight Ramp RampFlight Railing",
-    Use.FURNITURE: "FurnishingElement Furniture SystemFurnitureElement SanitaryTerminal "
-    "ElectricAppliance LightFixture",
-    Use.SPACE: "Space",
-    Use.VOID: "OpeningElement Opening VoidingFeature Annotation Grid GridAxis VirtualElement "
-    "SpatialZone ExternalSpatialElement",
+_IFC_NAME = re.compile(r"(?P<ifc_class>Ifc[A-Z][A-Za-z0-9]*)/(?P<rest>.*)", re.DOTALL)
+_USE_OF_CLASS = {
+    "IfcDoor": Use.DOOR,
+    "IfcWindow": Use.WINDOW,
+    "IfcStair": Use.STAIR,
+    "IfcStairFlight": Use.STAIR,
+    "IfcRamp": Use.STAIR,
+    "IfcRampFlight": Use.STAIR,
+    "IfcRailing": Use.STAIR,
+    "IfcFurnishingElement": Use.FURNITURE,
+    "IfcFurniture": Use.FURNITURE,
+    "IfcSystemFurnitureElement": Use.FURNITURE,
+    "IfcSanitaryTerminal": Use.FURNITURE,
+    "IfcElectricAppliance": Use.FURNITURE,
+    "IfcLightFixture": Use.FURNITURE,
+    "IfcSpace": Use.SPACE,
+    "IfcOpeningElement": Use.VOID,
+    "IfcOpening": Use.VOID,
+    "IfcVoidingFeature": Use.VOID,
+    "IfcAnnotation": Use.VOID,
+    "IfcGrid": Use.VOID,
+    "IfcGridAxis": Use.VOID,
+    "IfcVirtualElement": Use.VOID,
+    "IfcSpatialZone": Use.VOID,
+    "IfcExternalSpatialElement": Use.VOID,
 }
-_USES = {f"Ifc{name}": use for use, names in _CLASSES.items() for name in names.split()}
 
 
 def split_name(name: str) -> tuple[str, str]:
-    """The IFC class, or nothing, and the rest of the name."""
-    match = _NAME.fullmatch(name)
-    return (match[1], match[2]) if match else ("", name)
+    """Splits "IfcDoor/Front" into "IfcDoor" and "Front". Any other name has an empty class."""
+    match = _IFC_NAME.fullmatch(name)
+    if match is None:
+        return "", name
+    return match["ifc_class"], match["rest"]
 
 
 def use_of(name: str) -> Use:
-    ifc_class = split_name(name)[0].removesuffix("StandardCase")
-    if ifc_class.endswith(("Type", "Style")):
+    """What the object with this name is to a building."""
+    ifc_class, _ = split_name(name)
+    ifc_class = ifc_class.removesuffix("StandardCase")  # an IfcDoorStandardCase is an IfcDoor
+    if ifc_class.endswith(("Type", "Style")):  # the pattern for elements, and not one of them
         return Use.VOID
-    return _USES.get(ifc_class, Use.OTHER)
+    return _USE_OF_CLASS.get(ifc_class, Use.OTHER)

@@ -8,15 +8,15 @@ import numpy as np
 from ..common.arrays import Array, expand
 from .matrix import BLOCK
 
-VIEW_DIRECTIONS = 8
+VIEW_DIRECTIONS = 8  # along each of a room's two axes both ways, and midway between those
 
 
 @dataclass(frozen=True)
 class Optics:
-    """Of each triangle."""
+    """What each triangle of a scene does to the light that meets it."""
 
-    reflectances: Array  # negative for the standard one
-    transmittances: Array  # square on; 0 for what is not a pane
+    reflectances: Array  # (T,) negative for the standard one
+    transmittances: Array  # (T,) square on; 0 for what is not a pane
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Bounced:
     """The reflected light of one lamp, at the nodes that it reaches."""
 
     nodes: Array  # ascending
-    lux: Array
+    lux: Array  # at each of those
     error: Array  # half the difference between two independent estimates
 
 
@@ -32,14 +32,15 @@ class Bounced:
 class Spread:
     """Interpolates from the nodes, where bounced light is gathered, to the samples."""
 
-    nodes: Array  # (n, 4)
-    weights: Array  # (n, 4)
+    nodes: Array  # (n, 4) those that each sample takes its light from
+    weights: Array  # (n, 4) the share of each
     node_count: int
 
     def at(self, nodes: Array, values: Array, rows: Array) -> Array:
-        dense = np.zeros(self.node_count, np.float32)
-        dense[nodes] = values
-        return np.einsum("ij,ij->i", dense[self.nodes[rows]], self.weights[rows])
+        """The value at the samples in `rows`, from the `values` at some `nodes` and 0 elsewhere."""
+        value_of_node = np.zeros(self.node_count, np.float32)
+        value_of_node[nodes] = values
+        return np.einsum("ij,ij->i", value_of_node[self.nodes[rows]], self.weights[rows])
 
     def blocks_of(self, nodes: Array) -> Array:
         """The blocks of samples that take light from any of these nodes."""
@@ -49,9 +50,15 @@ class Spread:
 
     @cached_property
     def _blocks_by_node(self) -> tuple[Array, Array]:
-        count, blocks = len(self.nodes) // BLOCK + 1, np.arange(len(self.nodes))[:, None] // BLOCK
-        pairs = np.unique((self.nodes.astype(np.int64) * count + blocks)[self.weights > 0])
-        return np.searchsorted(pairs // count, np.arange(self.node_count + 1)), pairs % count
+        """`starts` and `blocks`: node i gives light to `blocks[starts[i]:starts[i + 1]]`."""
+        sample_count = len(self.nodes)
+        block_limit = sample_count // BLOCK + 1
+        block_of_sample = np.arange(sample_count)[:, None] // BLOCK
+        # A node and a block are packed into one number, which sorts by the node first.
+        pairs = self.nodes.astype(np.int64) * block_limit + block_of_sample  # (n, 4)
+        pairs = np.unique(pairs[self.weights > 0])
+        starts = np.searchsorted(pairs // block_limit, np.arange(self.node_count + 1))
+        return starts, pairs % block_limit
 
 
 @dataclass(frozen=True)
@@ -59,17 +66,21 @@ class Observers:
     """People in one room, each of whom looks level in `VIEW_DIRECTIONS` directions."""
 
     eyes: Array  # (k, 3)
-    turn: float  # of the first direction, from X
+    turn: float  # radians from X to the first direction
     nodes: Array  # (k, 4) that gather the background along the room's axes
 
     @property
     def views(self) -> int:
+        """How many there are: one for each observer and direction."""
         return len(self.eyes) * VIEW_DIRECTIONS
 
     def backgrounds(self, bounced: Bounced | None) -> Array:
-        """(views,) the luminance around the lamps, in cd/m²."""
+        """(views,) the background luminance in cd/m² that one lamp's bounced light gives."""
         if bounced is None or not len(bounced.nodes):
             return np.zeros(self.views)
-        places = np.minimum(np.searchsorted(bounced.nodes, self.nodes), len(bounced.nodes) - 1)
-        along = bounced.lux[places] * (bounced.nodes[places] == self.nodes) / np.pi
-        return np.stack([along, (along + np.roll(along, -1, axis=1)) / 2], axis=2).reshape(-1)
+        entries = np.minimum(np.searchsorted(bounced.nodes, self.nodes), len(bounced.nodes) - 1)
+        lux_at_eye = bounced.lux[entries]  # (k, 4)
+        lux_at_eye[bounced.nodes[entries] != self.nodes] = 0  # the light does not reach these
+        along_axes = lux_at_eye / np.pi
+        diagonal = (along_axes + np.roll(along_axes, -1, axis=1)) / 2
+        return np.stack([along_axes, diagonal], axis=2).reshape(-1)

@@ -1,4 +1,12 @@
-"""The coverage matrix: what each sensor gives each row, stored only where it gives something."""
+"""The coverage matrix: what each sensor gives each row, stored only where it gives something.
+
+A row is a sample, and a column is a sensor. Rows are grouped in blocks of `BLOCK`, and a column
+stores only the blocks in which it is above zero somewhere. The stored data's type tells its form:
+
+    uint8     one bit for each row, for sensors that give 0 or 1
+    uint16    one code for each row, for measured levels such as lux
+    a float   the levels themselves, as a script passed them
+"""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -10,33 +18,68 @@ import numpy as np
 from ..common.arrays import Array, padded, spans
 from ..common.jobs import Job, Progress
 
-BLOCK = 1024
-_CELLS_AT_ONCE = 1 << 24
+BLOCK = 1024  # rows
+_BYTES_PER_PACKED_BLOCK = BLOCK // 8
+# How many entries are handled in one step. More would need larger temporary arrays.
+_CELLS_TO_PACK_AT_ONCE = 1 << 20
+_CELLS_TO_GATHER_AT_ONCE = 1 << 18
+
 # A 16-bit code is the middle of a float32: six bits of exponent, for 2 ** -32 to 2 ** 32, and ten
 # of mantissa, for steps of at most 0.1%. The code 0 is zero.
-CODE_SHIFT, CODE_BIAS = 13, 95 << 23
-_CODED = ((np.array([0, 1, 0xFFFF], np.uint32) << CODE_SHIFT) + CODE_BIAS).view(np.float32)
+CODE_SHIFT = 13  # the low bits of the mantissa, which a code drops
+CODE_BIAS = 95 << 23  # the bits of the float32 2 ** -32
+
+
+def _decoded(data: Array) -> Array:
+    """The levels that stored data stands for: 0 or 1 as bytes, or reals."""
+    if data.dtype == np.uint8:
+        return np.unpackbits(data, axis=-1, bitorder="little")
+    if data.dtype == np.uint16:
+        bits = np.left_shift(data, CODE_SHIFT, dtype=np.uint32)
+        bits += np.uint32(CODE_BIAS)
+        _zero_unless(data > 0, bits)
+        return bits.view(np.float32)
+    return data
+
+
+def _zero_unless(mask: Array, values: Array) -> None:
+    """Sets `values` to zero outside the mask. Multiplying is quicker than indexing by it."""
+    values *= mask
+
+
+_LEAST_CODED_LEVEL, _MOST_CODED_LEVEL = _decoded(np.array([1, 0xFFFF], np.uint16))
 
 
 def block_count(rows: int) -> int:
-    return -(-rows // BLOCK)
+    """How many blocks hold so many rows. The last one may be padded."""
+    return (rows + BLOCK - 1) // BLOCK
 
 
 def rows_of(blocks: Array) -> Array:
     """The row numbers in the given blocks, padding included."""
-    return (blocks[:, None].astype(np.int64) * BLOCK + np.arange(BLOCK)).ravel()
+    first_rows = blocks[:, None].astype(np.int64) * BLOCK
+    return (first_rows + np.arange(BLOCK)).ravel()
 
 
-def summed_blocks(blocks: Array, levels: Array, others: Array, more: Array) -> tuple[Array, Array]:
-    """Two sets of ascending blocks with their (m, BLOCK) levels, as one. `levels` is spent."""
+def summed_blocks(
+    blocks: Array, levels: Array, added_blocks: Array, added_levels: Array
+) -> tuple[Array, Array]:
+    """Adds two sparse columns, each given as ascending blocks and their (m, BLOCK) levels.
+
+    Returns the sum in the same form. `levels` may be overwritten.
+    """
     if not len(blocks):
-        return others, more
-    both = np.union1d(blocks, others)
-    if len(both) > len(blocks):
-        levels, earlier = np.zeros((len(both), BLOCK), levels.dtype), levels
-        levels[np.searchsorted(both, blocks)] = earlier
-    levels[slice(None) if len(both) == len(more) else np.searchsorted(both, others)] += more
-    return both, levels
+        return added_blocks, added_levels
+    all_blocks = np.union1d(blocks, added_blocks)
+    sums = levels
+    if len(all_blocks) > len(blocks):
+        sums = np.zeros((len(all_blocks), BLOCK), levels.dtype)
+        sums[np.searchsorted(all_blocks, blocks)] = levels
+    if len(all_blocks) == len(added_levels):
+        sums += added_levels
+    else:
+        sums[np.searchsorted(all_blocks, added_blocks)] += added_levels
+    return all_blocks, sums
 
 
 @dataclass(frozen=True)
@@ -48,66 +91,96 @@ class Column:
 
     @staticmethod
     def of(blocks: Array, levels: Array) -> "Column":
-        """From (m, BLOCK) booleans, which take one bit each, or from data as it is stored."""
+        """A column of the given blocks, without those that are all zero.
+
+        `levels` is (m, BLOCK) booleans, which take one bit each, or data as it is stored.
+        """
         data = np.packbits(levels, axis=1, bitorder="little") if levels.dtype == bool else levels
-        used = data.max(axis=1, initial=0) > 0
-        return Column(blocks[used].astype(np.int32), data if used.all() else data[used])
+        is_used = data.max(axis=1, initial=0) > 0
+        if not is_used.all():
+            data = data[is_used]
+        return Column(blocks[is_used].astype(np.int32), data)
 
     @staticmethod
     def rounded_up(blocks: Array, levels: Array, factor: float = 1) -> "Column":
-        """From booleans, or from float32 levels, which are spent and take two bytes each."""
+        """A column of float32 levels times `factor`, each rounded up to a 16-bit code.
+
+        `levels` is (m, BLOCK), and is overwritten. Booleans are stored as they are.
+        """
         if levels.dtype == bool:
             return Column.of(blocks, levels)
-        positive = levels > 0
+        is_positive = levels > 0
         levels *= np.float32(factor)
-        bits = np.clip(levels, _CODED[1], _CODED[-1], out=levels).view(np.uint32)
-        bits -= np.uint32(CODE_BIAS - (1 << CODE_SHIFT) + 1)
+        np.clip(levels, _LEAST_CODED_LEVEL, _MOST_CODED_LEVEL, out=levels)
+        bits = levels.view(np.uint32)
+        almost_one_step = (1 << CODE_SHIFT) - 1  # adding this makes the shift round up
+        bits -= np.uint32(CODE_BIAS - almost_one_step)
         bits >>= np.uint32(CODE_SHIFT)
-        return Column.of(blocks, bits.astype(np.uint16) * positive)
+        codes = bits.astype(np.uint16)
+        _zero_unless(is_positive, codes)
+        return Column.of(blocks, codes)
+
+    @property
+    def _is_binary(self) -> bool:
+        return self.data.dtype == np.uint8
 
     def levels(self) -> Array:
         """(m, BLOCK) levels: 0 or 1 as bytes, or reals."""
         return _decoded(self.data)
 
     def rounded_down(self) -> "Column":
-        """One code lower, so that no level is above the one that was measured."""
+        """The column with each code one lower, so that no level is above the measured one."""
         if self.data.dtype != np.uint16:
             return self
-        return Column(self.blocks, self.data - (self.data > 0))
+        one = np.uint16(1)
+        return Column(self.blocks, np.maximum(self.data, one) - one)
 
     def within(self, wanted: Array) -> "Column":
-        """Only the blocks that are marked in `wanted`."""
-        kept = wanted[self.blocks]
-        return self if kept.all() else Column(self.blocks[kept], self.data[kept])
+        """The column cut down to the blocks that are marked in `wanted`, a mask of all blocks."""
+        is_kept = wanted[self.blocks]
+        if is_kept.all():
+            return self
+        return Column(self.blocks[is_kept], self.data[is_kept])
 
     def rows(self) -> Array:
-        """The rows above zero."""
-        flags = self.levels().view(bool) if self.data.dtype == np.uint8 else self.data > 0
-        cells = np.flatnonzero(flags)
-        shifts = (self.blocks - np.arange(len(self.blocks))) * BLOCK
-        return cells + shifts[cells // BLOCK]
+        """The ascending numbers of the rows whose level is above zero."""
+        is_positive = self.levels().view(bool) if self._is_binary else self.data > 0
+        cells = np.flatnonzero(is_positive)
+        rows_left_out_before = (self.blocks - np.arange(len(self.blocks))) * BLOCK  # (m,)
+        return cells + rows_left_out_before[cells // BLOCK]
 
     def at(self, rows: Array) -> Array:
-        """(m,) levels of a few rows."""
+        """The level at each of the given rows. It suits a few, as each is searched for."""
         if not len(self.blocks):
             return np.zeros(len(rows))
-        slots = np.minimum(np.searchsorted(self.blocks, rows // BLOCK), len(self.blocks) - 1)
-        if self.data.dtype == np.uint8:
-            levels = self.data[slots, rows % BLOCK >> 3] >> (rows & 7) & 1
+        wanted_blocks = rows // BLOCK
+        row_in_block = rows % BLOCK
+        slots = np.minimum(np.searchsorted(self.blocks, wanted_blocks), len(self.blocks) - 1)
+        if self._is_binary:
+            packed = self.data[slots, row_in_block >> 3]
+            levels = (packed >> (rows & 7)) & 1
         else:
-            levels = _decoded(self.data[slots, rows % BLOCK])
-        return levels * (self.blocks[slots] == rows // BLOCK)
+            levels = _decoded(self.data[slots, row_in_block])
+        _zero_unless(self.blocks[slots] == wanted_blocks, levels)
+        return levels
 
     def moved(self, places: Array) -> "Column":
-        """With each row at its new place. One whose place is -1 is left out."""
-        is_binary, new = self.data.dtype == np.uint8, places[self.rows()]
-        held, slots = np.flatnonzero(np.bincount(new[new >= 0] // BLOCK)), new[new >= 0]
-        data = np.zeros((len(held), BLOCK), bool if is_binary else self.data.dtype)
-        cells = np.searchsorted(held, slots // BLOCK) * BLOCK + slots % BLOCK
-        data.reshape(-1)[cells] = True if is_binary else self.data[self.data > 0][new >= 0]
-        return Column.of(held, data)
+        """The column with its rows renumbered. `places` has each new number, or -1 to drop it."""
+        new_rows = places[self.rows()]
+        is_kept = new_rows >= 0
+        new_rows = new_rows[is_kept]
+        blocks = np.flatnonzero(np.bincount(new_rows // BLOCK))
+        cells = np.searchsorted(blocks, new_rows // BLOCK) * BLOCK + new_rows % BLOCK
+        if self._is_binary:
+            data = np.zeros((len(blocks), BLOCK), bool)
+            data.reshape(-1)[cells] = True
+        else:
+            data = np.zeros((len(blocks), BLOCK), self.data.dtype)
+            data.reshape(-1)[cells] = self.data[self.data > 0][is_kept]
+        return Column.of(blocks, data)
 
     def dense(self, row_count: int) -> Array:
+        """(row_count,) float32: the level at every row."""
         levels = np.zeros((block_count(row_count), BLOCK), np.float32)
         levels[self.blocks] = self.levels()
         return levels.reshape(-1)[:row_count]
@@ -116,18 +189,12 @@ class Column:
 Columns: TypeAlias = Iterator[Column | None]  # in order, with None for a pause between steps
 
 
-def _decoded(data: Array) -> Array:
-    if data.dtype == np.uint16:
-        bits = np.left_shift(data, CODE_SHIFT, dtype=np.uint32)
-        bits += np.uint32(CODE_BIAS)
-        bits *= data > 0
-        return bits.view(np.float32)
-    return np.unpackbits(data, axis=-1, bitorder="little") if data.dtype == np.uint8 else data
-
-
 @dataclass(frozen=True)
 class Matrix:
-    """All columns end to end. Column j owns the slots `starts[j]:starts[j + 1]`."""
+    """All columns end to end. A slot holds one block of one column.
+
+    Column j owns the slots `starts[j]:starts[j + 1]`.
+    """
 
     row_count: int
     starts: Array  # (sensors + 1,)
@@ -143,20 +210,15 @@ class Matrix:
 
     @staticmethod
     def from_dense(levels: Array) -> "Matrix":
-        """From (rows, sensors) levels."""
-        rows, sensors = levels.shape
-        blocks = block_count(rows)
-        width, kind = (BLOCK // 8, np.uint8) if levels.dtype == bool else (BLOCK, levels.dtype)
-        data = np.zeros((sensors, blocks, width), kind)
-        for part in spans(blocks, max(1, _CELLS_AT_ONCE // 16 // (BLOCK * sensors))):
-            cells = padded(levels[part.start * BLOCK : part.stop * BLOCK], BLOCK)
-            if levels.dtype == bool:
-                cells = np.packbits(np.ascontiguousarray(cells.T), axis=1, bitorder="little").T
-            data[:, part] = cells.T.reshape(sensors, -1, width)
-        used = data.any(axis=2)
-        starts = np.concatenate([[0], np.cumsum(used.sum(axis=1))])
-        kept = data.reshape(-1, width) if used.all() else data[used]
-        return Matrix(rows, starts, np.nonzero(used)[1].astype(np.int32), kept)
+        """A matrix of (rows, sensors) levels. Booleans take one bit each."""
+        data = _in_blocks(levels)
+        is_used = data.any(axis=2)  # (sensors, blocks)
+        return Matrix(
+            row_count=len(levels),
+            starts=np.concatenate([[0], np.cumsum(is_used.sum(axis=1))]),
+            blocks=np.nonzero(is_used)[1].astype(np.int32),
+            data=data.reshape(-1, data.shape[2]) if is_used.all() else data[is_used],
+        )
 
     @property
     def sensor_count(self) -> int:
@@ -164,22 +226,24 @@ class Matrix:
 
     @property
     def binary(self) -> bool:
+        """Whether every level is 0 or 1, and is stored as a bit."""
         return self.data.dtype == np.uint8
 
     @cached_property
     def slots(self) -> Array:
-        """(blocks, sensors): where each block of each column is kept, or -1."""
+        """(blocks, sensors): the slot that holds each block of each column, or -1."""
         table = np.full((block_count(self.row_count), self.sensor_count), -1, np.int32)
         table[self.blocks, self.slot_sensors] = np.arange(len(self.blocks))
         return table
 
     @cached_property
     def slot_sensors(self) -> Array:
+        """(slots,) the sensor that each slot belongs to."""
         return np.repeat(np.arange(self.sensor_count), np.diff(self.starts))
 
     def column(self, sensor: int) -> Column:
-        part = slice(self.starts[sensor], self.starts[sensor + 1])
-        return Column(self.blocks[part], self.data[part])
+        slots = slice(self.starts[sensor], self.starts[sensor + 1])
+        return Column(self.blocks[slots], self.data[slots])
 
     def levels(self, slots: Array | slice) -> Array:
         """(m, BLOCK) levels in the given slots."""
@@ -198,67 +262,106 @@ class Matrix:
 
     def rows(self, indices: Array) -> Array:
         """(m, sensors) levels of the given rows."""
-        found = np.zeros((len(indices), self.sensor_count), _decoded(self.data[:0]).dtype)
-        for part in spans(len(indices), max(1, _CELLS_AT_ONCE // 64 // self.sensor_count)):
-            sensors, cells = self._cells(indices[part])
-            found[part, sensors] = cells if self.binary else _decoded(cells)
-        return found
+        level_type = _decoded(self.data[:0]).dtype
+        levels = np.zeros((len(indices), self.sensor_count), level_type)
+        rows_at_once = max(1, _CELLS_TO_GATHER_AT_ONCE // self.sensor_count)
+        for part in spans(len(indices), rows_at_once):
+            sensors, cells = self._gathered(indices[part])
+            levels[part, sensors] = cells if self.binary else _decoded(cells)
+        return levels
 
     def take(self, indices: Array) -> Job["Matrix"]:
         """A matrix of the given rows. It is quickest when they ascend."""
-        sensors, blocks, data = [np.zeros(0, int)], [np.zeros(0, int)], [self.data[:0]]
+        # The new slots are made block by block, and then sorted by their sensors.
+        slot_sensors = [np.zeros(0, int)]
+        slot_blocks = [np.zeros(0, int)]
+        slot_data = [self.data[:0]]
         for block, part in enumerate(spans(len(indices), BLOCK)):
-            reaching, cells = self._cells(indices[part])
-            cells = np.ascontiguousarray(padded(cells, BLOCK).T)
-            column = Column.of(reaching, cells.view(bool) if self.binary else cells)
-            sensors.append(column.blocks)
-            blocks.append(np.full(len(column.blocks), block))
-            data.append(column.data)
+            sensors, cells = self._gathered(indices[part])
+            cells = np.ascontiguousarray(padded(cells, BLOCK).T)  # (sensors, BLOCK)
+            # This packs the bits and drops the empty slots. Its `blocks` are here the sensors.
+            stored = Column.of(sensors, cells.view(bool) if self.binary else cells)
+            slot_sensors.append(stored.blocks)
+            slot_blocks.append(np.full(len(stored.blocks), block))
+            slot_data.append(stored.data)
             yield Progress("Merging equal rows", part.stop / len(indices))
-        owners = np.concatenate(sensors)
+        owners = np.concatenate(slot_sensors)
         order = np.argsort(owners, kind="stable")
-        starts = np.searchsorted(owners[order], np.arange(self.sensor_count + 1))
-        held = np.concatenate(blocks).astype(np.int32)[order]
-        return Matrix(len(indices), starts, held, np.concatenate(data)[order])
+        return Matrix(
+            row_count=len(indices),
+            starts=np.searchsorted(owners[order], np.arange(self.sensor_count + 1)),
+            blocks=np.concatenate(slot_blocks).astype(np.int32)[order],
+            data=np.concatenate(slot_data)[order],
+        )
 
-    def _cells(self, indices: Array) -> tuple[Array, Array]:
-        """The sensors that reach the rows' blocks, and (rows, those) entries as stored."""
-        blocks, block_of = np.unique(indices // BLOCK, return_inverse=True)
+    def _gathered(self, rows: Array) -> tuple[Array, Array]:
+        """The k sensors that reach the rows' blocks, and their (rows, k) entries.
+
+        A bit comes as a byte of 0 or 1. Other entries come as they are stored.
+        """
+        blocks, block_of_row = np.unique(rows // BLOCK, return_inverse=True)
         slots = self.slots[blocks]
         sensors = np.flatnonzero((slots >= 0).any(axis=0))
-        slots = slots[:, sensors].astype(np.int64)
-        within = (indices % BLOCK)[:, None]
-        places = (slots * self.data.shape[1])[block_of]
-        places += within >> 3 if self.binary else within
-        cells = self.data.reshape(-1).take(places, mode="clip")
+        slots = slots[:, sensors].astype(np.int64)  # (blocks, k)
+        row_in_block = (rows % BLOCK)[:, None]
+        positions = (slots * self.data.shape[1])[block_of_row]  # in the flattened data
+        positions += (row_in_block >> 3) if self.binary else row_in_block
+        # Where there is no slot, any entry is read, and is then set to zero.
+        cells = self.data.reshape(-1).take(positions, mode="clip")
         if self.binary:
-            cells >>= (within & 7).astype(np.uint8)
+            cells >>= (row_in_block & 7).astype(np.uint8)
             cells &= 1
-        return sensors, cells * (slots >= 0)[block_of]
+        _zero_unless((slots >= 0)[block_of_row], cells)
+        return sensors, cells
+
+
+def _in_blocks(levels: Array) -> Array:
+    """Turns (rows, sensors) levels into (sensors, blocks, ...) data, empty blocks included."""
+    row_count, sensor_count = levels.shape
+    blocks = block_count(row_count)
+    is_binary = levels.dtype == bool
+    if is_binary:
+        data = np.zeros((sensor_count, blocks, _BYTES_PER_PACKED_BLOCK), np.uint8)
+    else:
+        data = np.zeros((sensor_count, blocks, BLOCK), levels.dtype)
+    blocks_at_once = max(1, _CELLS_TO_PACK_AT_ONCE // (BLOCK * sensor_count))
+    for part in spans(blocks, blocks_at_once):
+        by_sensor = padded(levels[part.start * BLOCK : part.stop * BLOCK], BLOCK).T
+        if is_binary:
+            by_sensor = np.packbits(np.ascontiguousarray(by_sensor), axis=1, bitorder="little")
+        data[:, part] = by_sensor.reshape(sensor_count, -1, data.shape[2])
+    return data
 
 
 class MatrixBuilder:
-    """Takes columns one at a time, without ever holding the data twice."""
+    """Builds a matrix from one column at a time, without ever holding the data twice."""
 
     def __init__(self, row_count: int) -> None:
         self._row_count = row_count
         self._starts = [0]
         self._blocks: list[Array] = []
-        self._data: Array | None = None
+        self._data: Array | None = None  # the first column tells its type and its width
 
     def add(self, column: Column) -> None:
-        start, stop = self._starts[-1], self._starts[-1] + len(column.blocks)
+        start = self._starts[-1]
+        stop = start + len(column.blocks)
         if self._data is None:
             self._data = np.empty((0, column.data.shape[1]), column.data.dtype)
         if stop > len(self._data):
-            self._data.resize((stop + stop // 8, self._data.shape[1]), refcheck=False)
+            capacity = stop + stop // 8  # some room to spare, so that it seldom has to grow
+            self._data.resize((capacity, self._data.shape[1]), refcheck=False)
         self._data[start:stop] = column.data
         self._starts.append(stop)
         self._blocks.append(column.blocks)
 
     def finish(self) -> Matrix:
         if self._data is None:
-            self._data, self._blocks = np.empty((0, BLOCK // 8), np.uint8), [np.zeros(0, np.int32)]
+            self._data = np.empty((0, _BYTES_PER_PACKED_BLOCK), np.uint8)
+            self._blocks = [np.zeros(0, np.int32)]
         self._data.resize((self._starts[-1], self._data.shape[1]), refcheck=False)
-        starts = np.array(self._starts)
-        return Matrix(self._row_count, starts, np.concatenate(self._blocks), self._data)
+        return Matrix(
+            row_count=self._row_count,
+            starts=np.array(self._starts),
+            blocks=np.concatenate(self._blocks),
+            data=self._data,
+        )

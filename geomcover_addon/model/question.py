@@ -32,17 +32,20 @@ class RankingRules:
 
     @property
     def filters(self) -> bool:
+        """Whether any layout may be left out for its cost or its spacing."""
         return bool(self.max_cost or self.min_spacing)
 
 
 @dataclass(frozen=True)
 class Question:
+    """All that a solver is told besides the matrix and the requirements."""
+
     method: Method
     costs: Array  # (sensors,)
     fixed: Array  # (sensors,) bool
     goal: float  # percent of the coverable area
     max_sensors: int  # fixed ones included; 0 for no limit
-    time_limit: float
+    time_limit: float  # seconds
     device: str = ""  # part of a name; empty for the best
     ranking_rules: RankingRules = RankingRules()
     mounts: Array | None = None  # (sensors,) numbers; at most one sensor of each is chosen
@@ -62,6 +65,8 @@ class CurvePoint:
 
 @dataclass(frozen=True)
 class Alternative:
+    """One of the best layouts that the exhaustive search found."""
+
     selected: list[int]
     cost: float
     covered: float
@@ -97,7 +102,9 @@ class Limit(Enum):
 
 @dataclass(frozen=True)
 class Violation:
-    group: str
+    """A limit on light that a layout breaks."""
+
+    group: str  # the target's name
     kind: Limit
     samples: Array  # a spread of the worst, the very worst first; empty for an average
     value: float
@@ -105,6 +112,7 @@ class Violation:
 
     @property
     def severity(self) -> float:
+        """The share of the limit by which it is missed."""
         return abs(self.value / self.limit - 1)
 
 

@@ -59,7 +59,7 @@ class CoverageData:
 
     @property
     def sensors(self) -> list[str]:
-        """Their names, in column order."""
+        """The sensors' names, in column order."""
         return [sensor.name for sensor in self.snapshot.sensors]
 
     @cached_property
@@ -71,8 +71,9 @@ class CoverageData:
         return {str(name): rows for name, rows in zip(names, groups, strict=True) if len(rows)}
 
     def target_named(self, name: str) -> Target:
-        """One of those in `target_rows`."""
-        return self.snapshot.targets[self.samples.target[self.target_rows[name][0]]]
+        """The target with a name from `target_rows`. Of an instance, its first sampled part."""
+        first_row = self.target_rows[name][0]
+        return self.snapshot.targets[self.samples.target[first_row]]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -93,6 +94,8 @@ class Judgement:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class PlanData:
+    """A measured, solved and judged scene: all that is needed to write the result."""
+
     coverage: CoverageData
     answer: Answer
     score: Score
@@ -111,5 +114,5 @@ class PlanData:
 
     @property
     def sensors(self) -> list[str]:
-        """The names of the chosen ones."""
+        """The names of the chosen sensors."""
         return [sensor.name for sensor in self.chosen]

@@ -17,6 +17,8 @@ FLOOR_COSINE = np.cos(np.radians(25))
 # Sight lines start this far off the surface, as a share of the targets' size. That is about a
 # hundred steps of single precision, so a face and its coplanar double never hide themselves.
 _LIFT = 1e-5
+_LEAST_SIZE = 1e-3  # metres, so that targets that shrink to the origin still have a lift
+_NEAREST_BLOCKS = 8  # that `distance_from` looks into. More would be nearer the truth, and slower
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,46 +42,55 @@ class Samples:
         return len(self.points)
 
     def threshold(self, name: Threshold) -> Array:
-        """(targets,) its value for each."""
+        """(targets,) the value of a threshold for each target, which is 0 where none is set."""
         if name in self.thresholds:
             return self.thresholds[name]
-        return np.zeros(len(self.on_uv_map))
+        target_count = len(self.on_uv_map)
+        return np.zeros(target_count)
 
     @cached_property
     def lift(self) -> float:
-        return _LIFT * max(float(self.points.max()), -float(self.points.min()), 1e-3)
+        """The metres off the surface at which sight lines start."""
+        largest_coordinate = max(float(self.points.max()), -float(self.points.min()))
+        return _LIFT * max(largest_coordinate, _LEAST_SIZE)
 
     @cached_property
     def ray_origins(self) -> Array:
+        """(n, 3) where sight lines start: lifted along the normal, or upwards if there is none."""
         origins = self.points + np.float32(self.lift) * self.normals
         origins[self.sideless, 2] += np.float32(self.lift)
         return origins
 
     @cached_property
     def sideless(self) -> Array:
+        """(n,) whether each has no normal, and so may be seen from any side."""
         return dot(self.normals, self.normals) == 0
 
     @cached_property
     def blocks(self) -> Patches:
+        """The bounds of each block of the matrix's rows, around both points and ray origins."""
         bounds = Patches.of(self.ray_origins, self.normals, BLOCK)
         return replace(bounds, halves=bounds.halves + self.lift, radii=bounds.radii + self.lift)
 
     @cached_property
     def pieces(self) -> Pieces:
+        """The boxes that occlusion culling works with: half blocks, split by target."""
         # A curve's sight lines start a little on their way.
         margin = 3 * self.lift if self.sideless.any() else 0.0
         return Pieces.of(self.ray_origins, self.target, BLOCK // 2, margin)
 
     def distance_from(self, point: Array) -> float:
-        """About how far the nearest sample is."""
-        gaps = lengths(np.maximum(np.abs(self.blocks.centres - point) - self.blocks.halves, 0))
-        rows = rows_of(np.argsort(gaps)[:8])
-        return float(lengths(self.points[rows[rows < len(self)]] - point).min())
+        """About how far the nearest sample is from a point."""
+        outside_boxes = np.maximum(np.abs(self.blocks.centres - point) - self.blocks.halves, 0)
+        nearest_blocks = np.argsort(lengths(outside_boxes))[:_NEAREST_BLOCKS]
+        rows = rows_of(nearest_blocks)
+        rows = rows[rows < len(self)]
+        return float(lengths(self.points[rows] - point).min())
 
 
 @dataclass(frozen=True, kw_only=True)
 class Requirements:
-    """Each array has one entry for each sample."""
+    """What is asked at each sample, and how it counts in a verdict. All arrays are (n,)."""
 
     required: Array  # float32: views, lux or the like
     exempt: Array  # built over or in a margin, so that no verdict rests on it
@@ -91,13 +102,13 @@ class Requirements:
 
     @staticmethod
     def as_tagged(required: Array) -> "Requirements":
-        """With nothing exempt, for a quick look that does not work out the open area."""
+        """Requirements with nothing exempt, for a quick look that does not find the open area."""
         nowhere = np.zeros(len(required), bool)
         return Requirements(required=required, exempt=nowhere, on_grid=~nowhere, advisory=nowhere)
 
     @property
     def is_open(self) -> Array:
-        """Whether each has a requirement and is not exempt."""
+        """Whether each sample has a requirement and is not exempt."""
         return (self.required > 0) & ~self.exempt
 
     @property

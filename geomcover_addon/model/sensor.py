@@ -30,6 +30,8 @@ class Site(Protocol):
 
 
 class FieldOfView(Protocol):
+    """The directions that a sensor serves, for aiming it."""
+
     def frames(self, x: Array, y: Array, ahead: Array) -> Array:
         """Whether offsets in the sensor's own space lie in its field."""
 
@@ -41,7 +43,7 @@ class Identity:
     name: str
     owner: str  # the scene object that stands for it: itself, or the one that instances it
     cost: float
-    fixed: bool
+    fixed: bool  # already installed, so always chosen
     mount: str  # of the sensors that name the same mount, at most one is chosen
     origin: Array  # (3,) in the snapshot's frame
     axes: Array  # (3, 3) its X, Y and Z as unit columns
@@ -72,7 +74,7 @@ class Footprint:
 
     @property
     def corners(self) -> Array:
-        """(4, 2) around its middle."""
+        """(4, 2) the corners of its rectangle, in metres from its middle."""
         return np.array([(1, 1), (1, -1), (-1, -1), (-1, 1)]) / 2 * self.size
 
 
@@ -82,8 +84,8 @@ class Sensor:
 
     identity: Identity
     eyes: tuple[Eye, ...]
-    # These two hold for its present pose only.
-    # Walls hide all of `Samples.pieces` but these, if any are named.
+    # The next two hold for its present pose only. `pieces` are those of `Samples.pieces` that walls
+    # may not hide from it, or None if that was not worked out.
     pieces: Array | None = field(default=None, kw_only=True)
     bounced: Bounced | None = field(default=None, kw_only=True)
 
@@ -112,7 +114,7 @@ class Sensor:
         raise NotImplementedError
 
     def shading(self, eye: int) -> Shading | None:
-        """The same for the GPU, where speed calls for it. It must never come out lower."""
+        """How the GPU works out `response`, where speed calls for it. It must never be lower."""
         return None
 
     def through_walls(self, site: Site, rows: Array) -> Array:

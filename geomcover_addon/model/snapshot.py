@@ -13,6 +13,8 @@ from .light import Optics
 from .sensor import Sensor
 from .thresholds import Threshold
 
+_FAINTEST_LUX = 1e-3  # asked for where a limit implies no more, so that the dark is told apart
+
 
 @dataclass(frozen=True)
 class Frame:
@@ -46,11 +48,11 @@ class Pattern:
 
 @dataclass(frozen=True)
 class LuxLimits:
-    """A limit of 0 is off."""
+    """What a target's light must keep to, besides each point's own need. A limit of 0 is off."""
 
-    most: float = 0.0
-    average: float = 0.0
-    uniformity: float = 0.0
+    most: float = 0.0  # lux at any point
+    average: float = 0.0  # the least
+    uniformity: float = 0.0  # U0: the least minimum over average
 
     @property
     def any(self) -> bool:
@@ -58,12 +60,16 @@ class LuxLimits:
 
     @property
     def least(self) -> float:
-        """What they imply for each point. Some light at least, so that the dark is told apart."""
-        return max(self.average * self.uniformity, 1e-3) if self.average or self.uniformity else 0.0
+        """The lux that the average and the uniformity imply for each point."""
+        if not (self.average or self.uniformity):
+            return 0.0
+        return max(self.average * self.uniformity, _FAINTEST_LUX)
 
 
 @dataclass(frozen=True)
 class Target:
+    """A surface or a curve to cover, with what its tags ask for."""
+
     name: str
     triangles: slice  # its part of `Snapshot.triangles`
     counted: Array  # (t,) bool: the triangles that `faces` leaves in, before the test for floors
@@ -94,22 +100,25 @@ class Parts:
     names: tuple[str, ...]
     starts: Array  # (parts + 1,) each one's first triangle
     losses: Array  # dB for a signal that crosses it
-    mountable: Array
+    mountable: Array  # whether each is tagged so
     uses: Array  # each one's `Use`
 
     def of(self, triangles: Array) -> Array:
+        """The part that each triangle belongs to. A miss, which is -1, gets the first part."""
         return np.maximum(np.searchsorted(self.starts, triangles, side="right") - 1, 0)
 
 
 @dataclass(frozen=True)
 class Snapshot:
+    """The geometry, the targets and the sensors of a scene, at the start of a run."""
+
     frame: Frame
     triangles: Array  # (T, 3, 3) float32, counter-clockwise from the front
     parts: Parts
     targets: tuple[Target, ...]
     sensors: tuple[Sensor, ...]
-    glass: Array  # (T,) none, unless a setting asks about glass
-    passes_glass: bool  # whether the sensors do
+    glass: Array  # (T,) which are glass. All False unless a setting asks about it
+    passes_glass: bool  # whether the sensors see or shine through it
     notes: tuple[Note, ...] = ()
     optics: Optics | None = None  # for lamps
 
@@ -129,12 +138,14 @@ class Snapshot:
 
     @property
     def is_clear(self) -> Array:
-        """(T,) which let the sensors through."""
-        return self.optics.transmittances > 0 if self.optics else self.glass & self.passes_glass
+        """(T,) which triangles the sensors see or shine through."""
+        if self.optics is not None:
+            return self.optics.transmittances > 0
+        return self.glass & self.passes_glass
 
 
 def _without(triangles: Array, unwanted: Array) -> Array:
-    """The unwanted shrink to a point, so that all triangles keep their numbers."""
+    """The triangles with the unwanted ones shrunk to a point, so that all keep their numbers."""
     if not unwanted.any():
         return triangles
     return np.where(unwanted[:, None, None], triangles[:, :1], triangles)

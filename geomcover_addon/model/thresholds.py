@@ -15,10 +15,10 @@ SIGNAL = Threshold("signal")  # the least dBm
 class Cause(IntEnum):
     """Why a sensor does not serve a sample. The greater, the closer it comes to doing so."""
 
-    UNAIMED = 0
-    SIDE = 1
+    UNAIMED = 0  # the sample is outside its field
+    SIDE = 1  # the sample faces away from it
     HIDDEN = 2
-    INCIDENCE = 3
-    DENSITY = 4
-    CLIP_END = 5
+    INCIDENCE = 3  # it sees the sample at too flat an angle
+    DENSITY = 4  # it gives too few pixels per metre
+    CLIP_END = 5  # the sample is beyond its range
     TOO_FEW = 6  # it does serve it, but the sample needs more

@@ -7,51 +7,66 @@ import numpy as np
 from ..common.arrays import Array
 from .snapshot import LuxLimits
 
-_ROUNDING = 1e-9
+_ROUNDING = 1e-9  # the share by which a figure may miss its limit, as sums of floats are not exact
+_LEAST_SHOWN_PERCENT = 0.05  # less would be written as 0.0%
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """On one target, or on all together. Areas are in square metres."""
+    """How one target fares, or all together. Areas are in square metres."""
 
     open_area: float
     missed_area: float  # open, and its requirement is not met
     unreached_area: float  # the part of that which all candidates together do not meet
-    goal: float
+    goal: float  # percent of the open area
     broken: tuple[str, ...] = ()  # the limits on light that do not hold, in words
 
     @property
     def achieved(self) -> float:
-        """Percent of the open area. Rounding never makes a goal just met look missed."""
-        share = 100 * (1 - self.missed_area / self.open_area) if self.missed_area else 100.0
-        return max(share, self.goal if self._allows(self.missed_area) else 0.0)
+        """The percent of the open area that meets its requirement."""
+        if not self.missed_area:
+            return 100.0
+        percent = 100 * (1 - self.missed_area / self.open_area)
+        if self._goal_allows(self.missed_area):
+            return max(percent, self.goal)  # or rounding could make a goal just met look missed
+        return max(percent, 0.0)
 
     @property
     def passes(self) -> bool:
-        return self._allows(self.missed_area) and not self.broken
+        return self._goal_allows(self.missed_area) and not self.broken
 
     @property
     def reason(self) -> str:
-        """Why it fails, or nothing."""
-        if self._allows(self.missed_area):
+        """Why it fails, in words. It is empty if it passes."""
+        if self._goal_allows(self.missed_area):
             return "; ".join(self.broken)
-        if self._allows(self.unreached_area):
+        if self._goal_allows(self.unreached_area):
             return "; ".join(self.broken) or "too few sensors serve it"
-        share = 100 * self.unreached_area / self.open_area
-        words = f"{share:.1f}%" if share >= 0.05 else "a sliver"
-        return "; ".join((f"{words} of it is out of the candidates' reach", *self.broken))
+        percent = 100 * self.unreached_area / self.open_area
+        amount = f"{percent:.1f}%" if percent >= _LEAST_SHOWN_PERCENT else "a sliver"
+        return "; ".join((f"{amount} of it is out of the candidates' reach", *self.broken))
 
-    def _allows(self, missed: float) -> bool:
-        return missed <= self.open_area * (1 - self.goal / 100 + _ROUNDING * (self.goal < 100))
+    def _goal_allows(self, missed_area: float) -> bool:
+        """Whether the goal is still met with so much area missed. One of 100% allows none."""
+        allowed_share = 1 - self.goal / 100
+        if self.goal < 100:
+            allowed_share += _ROUNDING
+        return missed_area <= self.open_area * allowed_share
 
 
 def broken_limits(
     limits: LuxLimits, levels: Array, areas: Array, on_grid: Array
 ) -> tuple[str, ...]:
-    """The arrays are those of a target's samples that count."""
+    """A phrase for each of a target's limits on light that does not hold.
+
+    The arrays have one entry for each of its samples that count. The upper limit goes by all of
+    those, and the average and the uniformity by those `on_grid`. Each figure is rounded away from
+    its limit, so that it never looks as if it kept it.
+    """
     if not limits.any or not len(levels):
         return ()
-    least, most = levels[on_grid].min(), levels.max()
+    most = levels.max()
+    least = levels[on_grid].min()
     average = np.average(levels[on_grid], weights=areas[on_grid])
     broken = []
     if limits.most and most > limits.most * (1 + _ROUNDING):
