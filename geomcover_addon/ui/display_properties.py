@@ -7,15 +7,16 @@ from bpy.types import Context
 from ..report.colours import Palette
 from ..report.heat import View
 from .enums import enum_items
+from .objects import select_only
 
 
 def _select_room(display: bpy.types.PropertyGroup, context: Context) -> None:
-    room = next(iter(context.scene.objects[display.room_index :]), None)
-    if room is not None and context.mode == "OBJECT" and room.name in context.view_layer.objects:
-        for other in context.selected_objects:
-            other.select_set(False)
-        room.select_set(True)
-        context.view_layer.objects.active = room
+    """Selects the room that was clicked. The list of rooms is that of all objects, filtered."""
+    if display.room_index >= len(context.scene.objects):
+        return
+    room = context.scene.objects[display.room_index]
+    if context.mode == "OBJECT" and room.name in context.view_layer.objects:
+        select_only(context, room)
 
 
 class GeomCoverDisplay(bpy.types.PropertyGroup):

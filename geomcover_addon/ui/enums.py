@@ -4,7 +4,7 @@ from ..common.choices import Item
 
 
 def enum_items(items: list[Item]) -> list[tuple[str, str, str, str, int]]:
-    """As `EnumProperty` takes them."""
+    """The items as the tuples that `EnumProperty` takes."""
     return [
         (item.identifier, item.label, item.description, item.icon or "NONE", item.number)
         for item in items

@@ -38,7 +38,7 @@ def placement_group() -> type:
 def settings_group(placement: type) -> type:
     """The class of `scene.geomcover`, which also holds the last result."""
     hidden = {"HIDDEN"}
-    others = {
+    undeclared = {
         "display": props.PointerProperty(type=GeomCoverDisplay),
         "placement": props.PointerProperty(type=placement),
         # Blender stores no default, so a file without this number is of format 1.
@@ -55,11 +55,11 @@ def settings_group(placement: type) -> type:
             name="Count", description="Press a count to show its layout", min=0
         ),
     }
-    return _group("GeomCoverSettings", _declared_properties(Settings) | others)
+    return _group("GeomCoverSettings", _declared_properties(Settings) | undeclared)
 
 
 def _group(name: str, properties: dict[str, Any]) -> type:
-    """Blender takes a class's properties from its annotations."""
+    """A new property group. Blender takes a class's properties from its annotations."""
     return type(name, (bpy.types.PropertyGroup,), {"__annotations__": properties})
 
 
@@ -74,6 +74,7 @@ def _device_names(_owner: object, _context: object, _typed: str) -> list[str]:
     return device_names()
 
 
+# Further keywords for the properties of some settings, by the setting's name.
 _CALLBACKS: dict[str, dict[str, Any]] = {
     "mode": {"update": _on_mode_change},
     "device": {"search": _device_names},
@@ -88,6 +89,7 @@ def _declared_properties(group: type) -> dict[str, Any]:
 
 
 def _property(field: fields.Field, **callbacks: Any) -> Any:
+    """The Blender property that holds a field."""
     common = {"name": field.label, "description": field.description, **callbacks}
     match field:
         case fields.Switch():
@@ -119,5 +121,5 @@ def _property(field: fields.Field, **callbacks: Any) -> Any:
 
 
 def _limits(field: fields.Field, *names: str) -> dict[str, float]:
-    """Those that it has."""
+    """The field's limits with these names, as keywords. One that is not set is left out."""
     return {name: getattr(field, name) for name in names if getattr(field, name) is not None}

@@ -25,16 +25,21 @@ def _on_change(scene: bpy.types.Scene, _depsgraph: object = None) -> None:
 
 
 @handlers.persistent
-def _before_undo(*_: object) -> None:
+def _stop_work(*_: object) -> None:
+    """Stops all that refers to Blender's data, before that is freed."""
     running.stop_current()
     status.stop()
 
 
 @handlers.persistent
-def _before_load(*_: object) -> None:
-    _before_undo()
+def _forget_file(*_: object) -> None:
+    """Stops all work, and drops all that was kept about the open file."""
+    _stop_work()
     overlay.forget()
-    if cache := sys.modules.get(f"{__package__.rpartition('.')[0]}.pipeline.measuring.cache"):
+    # Importing the cache would load the bundled libraries. If no run has done so, it is empty.
+    add_on_package = __package__.rpartition(".")[0]
+    cache = sys.modules.get(f"{add_on_package}.pipeline.measuring.cache")
+    if cache is not None:
         cache.clear()
 
 
@@ -47,14 +52,14 @@ _HANDLERS = (
     (handlers.save_pre, _before_save),
     (handlers.depsgraph_update_post, _on_change),
     (handlers.frame_change_post, _on_change),
-    (handlers.undo_pre, _before_undo),
-    (handlers.redo_pre, _before_undo),
-    (handlers.load_pre, _before_load),
+    (handlers.undo_pre, _stop_work),
+    (handlers.redo_pre, _stop_work),
+    (handlers.load_pre, _forget_file),
 )
 
 
 def register(command: Callable[[list[str]], int] | None = None) -> None:
-    """`command` is what `blender --command geomcover` runs."""
+    """Adds everything to Blender, once. `command` is what `blender --command geomcover` runs."""
     if _registered:
         return
     tags = tags_group()
@@ -72,7 +77,8 @@ def register(command: Callable[[list[str]], int] | None = None) -> None:
     overlay.start()
     if command is not None:
         _commands.append(bpy.utils.register_cli_command("geomcover", command))
-    if not bpy.app.binary_path:
+    is_python_module = not bpy.app.binary_path
+    if is_python_module:
         atexit.register(unregister)  # or the bpy module crashes as Python ends
 
 
@@ -80,7 +86,7 @@ def unregister() -> None:
     if not _registered:
         return
     atexit.unregister(unregister)
-    _before_load()
+    _forget_file()
     overlay.stop()
     while _commands:
         bpy.utils.unregister_cli_command(_commands.pop())

@@ -1,195 +1,173 @@
-"""What the panels say about a scene. A timer works it out after changes, so drawing is free."""
+"""Keeps a survey of each scene up to date. A timer does that after changes, so drawing is free."""
 
-from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass, field
-from statistics import median
 
 import bpy
-from bpy.types import Object, Scene, Window
-from mathutils import Vector
+from bpy.types import Scene, Window
 
 from ..common.errors import GeomCoverError, needing_libraries
-from ..scene.changes.stamps import current_stamp
-from ..scene.members import instanced_collection, role_of, scene_members
-from ..scene.read.sensors import is_of_kind
-from ..scene.settings import kind_in
-from ..scene.write.presets import current_preset, has_own_lighting
 from ..settings.tags import Role
 from . import running
+from .survey import SceneWarning, Survey, surveyed
 
-_DELAY = 0.35  # seconds of quiet before it looks again
-_MOST_FACES_TO_CHECK = 400_000
+_QUIET_SECONDS = 0.35  # after the last change, before a scene is surveyed again
+_AT_ONCE = 0.01  # seconds, which leave the interface a turn
+_MOST_FACES_TO_CHECK = 400_000  # a check reads them all in one step, which the interface waits for
+_EDITING_OPERATORS = ("TRANSFORM_OT", "OBJECT_OT", "MESH_OT", "PAINT_OT", "SCULPT_OT")
 
 
 @dataclass(frozen=True)
-class Storey:
-    floor: float  # in world space
-    rooms: list[str]
+class _Check:
+    """A search for warnings that is under way."""
+
+    survey: Survey  # which gets them
+    run: running.Run
 
 
 @dataclass
-class Survey:
-    selectable: dict[str, list[str]] = field(default_factory=dict)  # by role, or warning number
-    storeys: dict[str, Storey] = field(default_factory=dict)  # from the lowest up
-    presets: dict[str, str | None] = field(default_factory=dict)  # of each target
-    banned: int = 0
-    lacks_lighting: bool = False  # a room has only the default lux
-    state: str = ""
-    checked: bool = False
-    warnings: list[str] = field(default_factory=list)
+class _State:
+    """Scenes go by their `session_uid`, as a reference to one does not outlive an undo."""
 
-    def count(self, role: str) -> int:
-        return len(self.selectable.get(role, ()))
+    surveys: dict[int, Survey] = field(default_factory=dict)
+    changed_scenes: set[int] = field(default_factory=set)
+    check: _Check | None = None
+    ignores_changes: bool = False
 
 
-_surveys: dict[int, Survey] = {}
-_stale: set[int] = set()
-_checks: list[tuple[Survey, running.Run]] = []
-_muted = False
+_state = _State()
 
 
 def survey_of(scene: Scene) -> Survey:
-    """As last worked out, which in a window may be a moment ago."""
-    if bpy.app.background:
-        survey = _surveyed(scene)
-        while _checks:
-            _continue_check()
+    """The scene's latest survey. In a window it may be a moment old, or still empty."""
+    if bpy.app.background:  # where no timer runs
+        survey = _survey_and_start_check(scene)
+        while _state.check is not None:
+            _continue_check(_state.check)
         return survey
-    if scene.session_uid not in _surveys:
-        _schedule(scene)
-    return _surveys.get(scene.session_uid) or Survey()
+    if scene.session_uid not in _state.surveys:
+        _schedule_survey(scene)
+        return Survey()
+    return _state.surveys[scene.session_uid]
 
 
 def is_outdated(scene: Scene) -> bool:
-    state = survey_of(scene).state
-    return bool(state) and state != scene.geomcover.solved_state
-
-
-def forget() -> None:
-    _checks.clear()
-    _surveys.clear()
+    """Whether the scene is known to have changed since its result."""
+    stamp = survey_of(scene).stamp
+    return bool(stamp) and stamp != scene.geomcover.solved_state
 
 
 def refresh(scene: Scene) -> None:
-    """At once, so that the panels do not show an empty scene for a moment after a run."""
-    forget()
+    """Surveys at once, so that the panels do not show an empty scene for a moment after a run."""
+    _forget()
     if not bpy.app.background:
-        _surveys[scene.session_uid] = _surveyed(scene)
-        _schedule(scene)
+        _state.surveys[scene.session_uid] = _survey_and_start_check(scene)
+        _schedule_survey(scene)
 
 
 def stop() -> None:
-    forget()
-    if bpy.app.timers.is_registered(_tick):
-        bpy.app.timers.unregister(_tick)
+    """Drops all surveys and stops the timer. The next panel to be drawn starts it again."""
+    _forget()
+    _stop_timer()
 
 
 def on_change(scene: Scene) -> None:
-    is_watched = scene.session_uid in _surveys
-    if is_watched and not _muted:
-        _schedule(scene)
+    """Has a scene surveyed again, if a panel has asked about it."""
+    is_watched = scene.session_uid in _state.surveys
+    if is_watched and not _state.ignores_changes:
+        _schedule_survey(scene)
 
 
 def user_is_busy(window: Window) -> bool:
     """Whether something is being dragged or painted. Other add-ons may keep operators running."""
-    editing = ("TRANSFORM_OT", "OBJECT_OT", "MESH_OT", "PAINT_OT", "SCULPT_OT")
-    return any(operator.bl_idname.startswith(editing) for operator in window.modal_operators)
+    return any(
+        operator.bl_idname.startswith(_EDITING_OPERATORS) for operator in window.modal_operators
+    )
 
 
 def redraw(sidebar_only: bool = False) -> None:
+    """Has every 3D viewport drawn again."""
     for window in bpy.context.window_manager.windows:
-        for area in (area for area in window.screen.areas if area.type == "VIEW_3D"):
+        for area in window.screen.areas:
+            if area.type != "VIEW_3D":
+                continue
             for region in area.regions:
                 if region.type == "UI" or not sidebar_only:
                     region.tag_redraw()
 
 
-def _schedule(scene: Scene) -> None:
-    _stale.add(scene.session_uid)
-    _checks.clear()
-    if bpy.app.timers.is_registered(_tick):
-        bpy.app.timers.unregister(_tick)
-    bpy.app.timers.register(_tick, first_interval=_DELAY if _surveys else 0.01)
+def _forget() -> None:
+    _state.check = None
+    _state.surveys.clear()
 
 
-def _tick() -> float | None:
-    if running.current or any(map(user_is_busy, bpy.context.window_manager.windows)):
-        return _DELAY
-    if _stale:
-        for scene in (scene for scene in bpy.data.scenes if scene.session_uid in _stale):
-            _surveys[scene.session_uid] = _surveyed(scene)
-        _stale.clear()
-        _absorb_own_update()
-    elif _checks:
-        _continue_check()
+def _stop_timer() -> None:
+    if bpy.app.timers.is_registered(_on_timer):
+        bpy.app.timers.unregister(_on_timer)
+
+
+def _schedule_survey(scene: Scene) -> None:
+    """Starts the wait for quiet anew. The very first survey does not wait."""
+    _state.changed_scenes.add(scene.session_uid)
+    _state.check = None
+    _stop_timer()
+    delay = _QUIET_SECONDS if _state.surveys else _AT_ONCE
+    bpy.app.timers.register(_on_timer, first_interval=delay)
+
+
+def _on_timer() -> float | None:
+    """Does one step of work. Returns the seconds until the next one, or None if all is done."""
+    windows = bpy.context.window_manager.windows
+    if running.current or any(user_is_busy(window) for window in windows):
+        return _QUIET_SECONDS
+    if _state.changed_scenes:
+        _survey_changed_scenes()
+    elif _state.check is not None:
+        _continue_check(_state.check)
     redraw(sidebar_only=True)
-    return 0.01 if _checks else None
+    return None if _state.check is None else _AT_ONCE
 
 
-def _absorb_own_update() -> None:
-    """Copying a mesh out of Edit Mode sets off an update, which would ask for the next look."""
-    global _muted
-    _muted = True
+def _survey_changed_scenes() -> None:
+    for scene in bpy.data.scenes:
+        if scene.session_uid in _state.changed_scenes:
+            _state.surveys[scene.session_uid] = _survey_and_start_check(scene)
+    _state.changed_scenes.clear()
+
+    # Copying a mesh out of Edit Mode sets off an update, which would ask for the next survey.
+    _state.ignores_changes = True
     try:
         for window in bpy.context.window_manager.windows:
             window.view_layer.update()
     finally:
-        _muted = False
+        _state.ignores_changes = False
 
 
-def _surveyed(scene: Scene) -> Survey:
-    kind, names, survey, faces = kind_in(scene), defaultdict[str, list[str]](list), Survey(), 0
-    rooms = defaultdict(list)
-    for obj, holder in scene_members(scene).holders.items():
-        role, has_shape = role_of(holder), obj.type not in ("CAMERA", "LIGHT", "EMPTY")
-        faces += len(obj.data.polygons) if obj.type == "MESH" else 0
-        if role == Role.TARGET:
-            survey.presets[obj.name] = current_preset(holder, kind)
-        if role == Role.TARGET and holder and holder.geomcover.storey:
-            rooms[holder.geomcover.storey].append(obj)
-            survey.lacks_lighting |= not has_own_lighting(holder)
-        if role == Role.SENSOR and (is_of_kind(kind, obj, holder) or instanced_collection(obj)):
-            survey.banned += obj.geomcover.banned
-            names[role] += [obj.name] * (not obj.geomcover.banned)
-        elif role != Role.SENSOR and (has_shape or instanced_collection(obj)):
-            names[
-                Role.OCCLUDER if role == Role.NONE and scene.geomcover.untagged_block else role
-            ].append(obj.name)
-    survey.storeys = _storeys(rooms)
-    survey.selectable, survey.state = dict(names), current_stamp(scene)
-
-    last = _surveys.get(scene.session_uid)
-    if last is not None and last.state == survey.state and last.checked:
+def _survey_and_start_check(scene: Scene) -> Survey:
+    """A survey of the scene as it is. The last one is kept if it still holds and was checked."""
+    survey = surveyed(scene)
+    last = _state.surveys.get(scene.session_uid)
+    if last is not None and last.stamp == survey.stamp and last.is_checked:
         return last
-    if names[Role.TARGET] and faces <= _MOST_FACES_TO_CHECK and bpy.context.mode == "OBJECT":
+    is_small_enough = survey.face_count <= _MOST_FACES_TO_CHECK
+    if survey.count(Role.TARGET) and is_small_enough and bpy.context.mode == "OBJECT":
         with suppress(GeomCoverError), needing_libraries():
             from ..pipeline.runs import check_scene
 
-            _checks[:] = [(survey, running.Run(check_scene(scene)))]
+            _state.check = _Check(survey, running.Run(check_scene(scene)))
     return survey
 
 
-def _storeys(rooms: dict[str, list[Object]]) -> dict[str, Storey]:
-    def floor(room: Object) -> float:
-        return min((room.matrix_world @ Vector(corner)).z for corner in room.bound_box)
-
-    storeys = {
-        name: Storey(median(map(floor, own)), sorted(room.name for room in own))
-        for name, own in rooms.items()
-    }
-    return dict(sorted(storeys.items(), key=lambda item: item[1].floor))
-
-
-def _continue_check() -> None:
-    survey, run = _checks[0]
+def _continue_check(check: _Check) -> None:
+    """Works on it for a moment. Once it ends, its survey gets the warnings."""
     try:
-        if not run.advance():
-            return
-        for number, warning in enumerate(run.result):
-            survey.warnings.append(warning.text)
-            survey.selectable[str(number)] = list(warning.objects)
+        is_done = check.run.advance()
     except GeomCoverError as error:
-        survey.warnings.append(str(error))
-    survey.checked = True
-    _checks.clear()
+        warnings = [SceneWarning(str(error), objects=None)]
+    else:
+        if not is_done:
+            return
+        warnings = [SceneWarning(note.text, note.objects) for note in check.run.result]
+    check.survey.warnings = warnings
+    check.survey.is_checked = True
+    _state.check = None

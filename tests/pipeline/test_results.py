@@ -178,7 +178,7 @@ def test_warnings_name_their_objects_and_can_select_them(strip):
     box("Pillar", (1, 1, 3), (6, 0, 1.5))
     camera("Buried", (6, 0, 2))
     before = fingerprint(strip)
-    warnings = status.survey_of(strip).warnings
+    warnings = [warning.text for warning in status.survey_of(strip).warnings]
     assert fingerprint(strip) == before
     assert ['"Flipped" faces away' in warnings[0], '"Buried"' in warnings[1], len(warnings)] == [
         True,
@@ -188,7 +188,7 @@ def test_warnings_name_their_objects_and_can_select_them(strip):
     bpy.ops.geomcover.select(key="1")
     assert [obj.name for obj in bpy.context.selected_objects] == ["Buried"]
     strip.objects["Floor"].scale = (1000, 1000, 1000)
-    assert "millimetres" in status.survey_of(strip).warnings[0]
+    assert "millimetres" in status.survey_of(strip).warnings[0].text
 
 
 def test_assigning_a_requirement_to_faces(scene):

@@ -1,5 +1,14 @@
 """The operators. Each works with no window."""
 
-from . import building, lamps, results, runs, tagging
+from . import building, faces, lamps, results, runs, samples, selecting, tagging
 
-CLASSES = (*tagging.CLASSES, *runs.CLASSES, *results.CLASSES, *lamps.CLASSES, *building.CLASSES)
+CLASSES = (
+    *tagging.CLASSES,
+    *faces.CLASSES,
+    *selecting.CLASSES,
+    *samples.CLASSES,
+    *runs.CLASSES,
+    *results.CLASSES,
+    *lamps.CLASSES,
+    *building.CLASSES,
+)

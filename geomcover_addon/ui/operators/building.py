@@ -11,6 +11,7 @@ from bpy.types import Context
 from ...building.model_files import MODEL_SUFFIXES
 from ...common import jobs
 from ...common.errors import GeomCoverError
+from ...common.words import counted
 from ...kinds.presets import BY_NAME
 from ...scene.names import ROOMS_COLLECTION
 from ...scene.notes import kept_notes
@@ -19,8 +20,9 @@ from ...scene.settings import kind_in, offer_layout
 from ...scene.units import metres_per_unit
 from ...scene.write.presets import apply_preset, has_own_lighting
 from .. import cutaway, status
-from .common import Action
-from .runs import FileAction, LongAction
+from ..viewport import in_main_region, viewport_of
+from .common import Action, report_notes
+from .long_actions import FileAction, LongAction
 
 
 class GEOMCOVER_OT_import_model(FileAction):
@@ -40,16 +42,14 @@ class GEOMCOVER_OT_import_model(FileAction):
         return import_into(context.scene, Path(bpy.path.abspath(self.filepath)))
 
     def announce(self, context: Context, result: Any) -> None:
-        for note in kept_notes(result):
-            self.report({"WARNING"}, note.text)
+        report_notes(self, kept_notes(result))
         self.report({"INFO"}, f"Imported {len(result.all_objects):,} objects")
         _frame_all(context)
 
 
 def _frame_all(context: Context) -> None:
     if context.area is not None and context.area.type == "VIEW_3D":
-        region = next(region for region in context.area.regions if region.type == "WINDOW")
-        with context.temp_override(region=region):
+        with in_main_region(context):
             bpy.ops.view3d.view_all()
 
 
@@ -65,21 +65,20 @@ class GEOMCOVER_OT_find_rooms(LongAction):
         return find_rooms_in(context.scene)
 
     def announce(self, context: Context, result: Any) -> None:
-        for note in kept_notes(find_output(context.scene, ROOMS_COLLECTION)):
-            self.report({"WARNING"}, note.text)
-        if hasattr(self, "_run"):  # only a click comes this way
-            self._offer_lighting(context, result)
-        self.report({"INFO"}, f"{len(result)} room{'s' * (len(result) != 1)}")
+        report_notes(self, kept_notes(find_output(context.scene, ROOMS_COLLECTION)))
+        if self.runs_from_timer:  # only a click comes this way, so scripts keep their answers
+            offer_layout(context.scene)
+            if kind_in(context.scene).is_light:
+                self._give_lighting_by_name(context, result)
+        self.report({"INFO"}, counted(len(result), "room"))
 
-    def _offer_lighting(self, context: Context, names: list[str]) -> None:
+    def _give_lighting_by_name(self, context: Context, room_names: list[str]) -> None:
+        """Gives each room that has only the default lux the preset that its name suggests."""
         scene = context.scene
-        offer_layout(scene)
-        if not kind_in(scene).is_light:
-            return
-        rooms = (scene.objects[name] for name in names)
-        if fresh := {room: room for room in rooms if not has_own_lighting(room)}:
-            for note in apply_preset(scene, BY_NAME, fresh, whole=True):
-                self.report({"WARNING"}, note.text)
+        rooms = [scene.objects[name] for name in room_names]
+        holders = {room: room for room in rooms if not has_own_lighting(room)}
+        if holders:
+            report_notes(self, apply_preset(scene, BY_NAME, holders, whole=True))
             status.refresh(scene)
 
 
@@ -95,17 +94,17 @@ class GEOMCOVER_OT_show_storey(Action):
     @classmethod
     def poll(cls, context: Context) -> bool:
         cls.poll_message_set("Use it in a 3D viewport")
-        return context.space_data is not None and context.space_data.type == "VIEW_3D"
+        return viewport_of(context) is not None
 
     def act(self, context: Context) -> None:
-        storeys, height = status.survey_of(context.scene).storeys, math.inf
-        if self.storey:
-            if self.storey not in storeys:
-                raise GeomCoverError(f'No target is on storey "{self.storey}". Find rooms first.')
-            height = storeys[self.storey].floor + cutaway.CUT_HEIGHT / metres_per_unit(
-                context.scene
-            )
-        cutaway.cut_at(context, height)
+        if not self.storey:
+            cutaway.cut_at(context, math.inf)
+            return
+        storey = status.survey_of(context.scene).storeys.get(self.storey)
+        if storey is None:
+            raise GeomCoverError(f'No target is on storey "{self.storey}". Find rooms first.')
+        above_floor = cutaway.CUT_HEIGHT / metres_per_unit(context.scene)
+        cutaway.cut_at(context, storey.floor + above_floor)
 
 
 CLASSES = (GEOMCOVER_OT_import_model, GEOMCOVER_OT_find_rooms, GEOMCOVER_OT_show_storey)

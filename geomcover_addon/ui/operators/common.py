@@ -1,12 +1,12 @@
 """What the operators share."""
 
 from collections.abc import Iterable
-from typing import Any
 
 import bpy
 from bpy.types import ID, Context
 
 from ...common.errors import GeomCoverError
+from ...common.notes import Note
 from ...scene.members import target_holders
 from .. import status
 
@@ -29,15 +29,15 @@ class Action(bpy.types.Operator):
         return {"FINISHED"}
 
 
-def meaning_of(items: Iterable[tuple[Any, ...]], key: str) -> str:
-    """The description of an enum's item, for a button's tooltip."""
-    return next(item[2] for item in items if item[0] == key)
+def report_notes(operator: bpy.types.Operator, notes: Iterable[Note]) -> None:
+    for note in notes:
+        operator.report({"WARNING"}, note.text)
 
 
 def chosen_targets(context: Context) -> list[ID]:
     """What carries the tags of the selected targets, or of all if none is selected."""
-    targets = target_holders(context.scene)
-    if not targets:
+    holders = target_holders(context.scene)
+    if not holders:
         raise GeomCoverError("Nothing is a target yet. Select the surfaces to cover and tag them.")
-    selected = [targets[obj] for obj in context.selected_objects if obj in targets]
-    return list(dict.fromkeys(selected or targets.values()))
+    of_selected = [holders[obj] for obj in context.selected_objects if obj in holders]
+    return list(dict.fromkeys(of_selected or holders.values()))  # a collection may hold several

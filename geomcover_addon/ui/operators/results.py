@@ -2,8 +2,9 @@
 
 import bpy
 from bpy.props import EnumProperty
-from bpy.types import Context, Object, OperatorProperties
+from bpy.types import ID, Context, Object, OperatorProperties, Scene
 
+from ...common.choices import Choice
 from ...common.errors import GeomCoverError
 from ...model.elements import Use, use_of
 from ...report.heat import View
@@ -11,13 +12,18 @@ from ...scene.members import copy_tags, role_of, scene_members
 from ...scene.names import COLOUR_ATTRIBUTE
 from ...scene.write.stored import required_record, stored_heat
 from ...settings.tags import Role
-from .common import Action, meaning_of
+from ..enums import enum_items
+from ..objects import select_only
+from ..viewport import in_main_region, viewport_of
+from .common import Action
 
-_VERBS = (
-    ("LOOK", "Look", "Select this sensor and look through it", 0),
-    ("PIN", "Pin", "Keep this sensor in every later answer, or free it again", 1),
-    ("BAN", "Ban", "Keep this place out of every later answer, or allow it again", 2),
-)
+
+class Verb(Choice):
+    """What can be done with one of the chosen sensors."""
+
+    LOOK = "LOOK", 0, "Look", "Select this sensor and look through it"
+    PIN = "PIN", 1, "Pin", "Keep this sensor in every later answer, or free it again"
+    BAN = "BAN", 2, "Ban", "Keep this place out of every later answer, or allow it again"
 
 
 class GEOMCOVER_OT_chosen(Action):
@@ -27,69 +33,96 @@ class GEOMCOVER_OT_chosen(Action):
     bl_label = "Chosen Sensor"
     bl_options = {"UNDO"}
 
-    verb: EnumProperty(name="Do", description="What to do with it", items=_VERBS)
+    verb: EnumProperty(name="Do", description="What to do with it", items=enum_items(Verb.items()))
 
     @classmethod
     def description(cls, _context: Context, properties: OperatorProperties) -> str:
-        return meaning_of(_VERBS, properties.verb)
+        return Verb(properties.verb).item.description
 
     def act(self, context: Context) -> None:
-        scene = context.scene
-        entries = required_record(scene).schedule[scene.geomcover.chosen_index :]
-        obj = next((o for o in scene.objects if entries and o.name_full == entries[0].object), None)
-        if obj is None:
-            raise GeomCoverError("That sensor is no longer in the scene. Solve again.")
-        if self.verb == "LOOK":
-            return _look_through(context, obj)
-        if obj.library:
-            raise GeomCoverError(f'"{obj.name}" is linked. Make it local to pin or ban it.')
-        tags = obj.geomcover
-        if self.verb == "BAN":
-            from ...scene.write.candidates import sharing_the_place
-
-            banned = not tags.banned
-            for other in sharing_the_place(scene, obj):
-                other.geomcover.banned = banned
-        else:
-            copy_tags(scene_members(scene).holders.get(obj) or obj, obj)
-            tags.fixed, tags.banned = not tags.fixed, False
+        sensor = _sensor_active_in_list(context.scene)
+        match Verb(self.verb):
+            case Verb.LOOK:
+                _look_through(context, sensor)
+            case Verb.PIN:
+                _toggle_pin(context.scene, sensor)
+            case Verb.BAN:
+                _toggle_ban(context.scene, sensor)
 
 
-def _look_through(context: Context, obj: Object) -> None:
-    for other in context.selected_objects:
-        other.select_set(False)
-    obj.select_set(True)
-    context.view_layer.objects.active = obj
-    space = context.space_data
-    if space is None or space.type != "VIEW_3D":
+def _sensor_active_in_list(scene: Scene) -> Object:
+    schedule = required_record(scene).schedule
+    index = scene.geomcover.chosen_index
+    if index < len(schedule):
+        for obj in scene.objects:
+            if obj.name_full == schedule[index].object:
+                return obj
+    raise GeomCoverError("That sensor is no longer in the scene. Solve again.")
+
+
+def _toggle_pin(scene: Scene, sensor: Object) -> None:
+    _check_is_local(sensor)
+    # Tags of its own replace those of its collection, so it starts with a copy.
+    copy_tags(scene_members(scene).holders.get(sensor) or sensor, sensor)
+    tags = sensor.geomcover
+    tags.fixed = not tags.fixed
+    tags.banned = False
+
+
+def _toggle_ban(scene: Scene, sensor: Object) -> None:
+    """Bans the sensor and all others at its place, or allows them again."""
+    from ...scene.write.candidates import sharing_the_place
+
+    _check_is_local(sensor)
+    is_banned = not sensor.geomcover.banned
+    for obj in sharing_the_place(scene, sensor):
+        obj.geomcover.banned = is_banned
+
+
+def _check_is_local(sensor: Object) -> None:
+    if sensor.library:
+        raise GeomCoverError(f'"{sensor.name}" is linked. Make it local to pin or ban it.')
+
+
+def _look_through(context: Context, sensor: Object) -> None:
+    """Selects the sensor and takes its view. If the viewport has that already, it leaves it."""
+    select_only(context, sensor)
+    viewport = viewport_of(context)
+    if viewport is None:
         return
-    leaving = space.region_3d.view_perspective == "CAMERA" and space.camera == obj
-    if space.local_view:
+    view = viewport.region_3d
+    was_looking_through_it = view.view_perspective == "CAMERA" and viewport.camera == sensor
+    if viewport.local_view:
         _toggle_local_view(context)
-    if not leaving:
-        _show_only_what_it_sees(context, obj)
-    space.use_local_camera = not leaving  # which leaves the scene's own alone
-    if not leaving:
-        space.camera = obj
-    space.region_3d.view_perspective = "PERSP" if leaving else "CAMERA"
+    if was_looking_through_it:
+        viewport.use_local_camera = False
+        view.view_perspective = "PERSP"
+    else:
+        _show_only_what_it_sees(context, sensor)
+        viewport.use_local_camera = True  # which leaves the scene's own camera alone
+        viewport.camera = sensor
+        view.view_perspective = "CAMERA"
 
 
 def _show_only_what_it_sees(context: Context, sensor: Object) -> None:
-    """In a local view, so that nothing in the scene is hidden."""
+    """Enters a local view of the sensor and all matter, so that nothing in the scene is hidden."""
     _toggle_local_view(context)
-    if context.space_data.local_view:
-        for obj, holder in scene_members(context.scene).holders.items():
-            is_matter = role_of(holder) not in (Role.SENSOR, Role.IGNORE)
-            is_matter &= role_of(holder) == Role.TARGET or use_of(obj.name) not in (
-                Use.SPACE,
-                Use.VOID,
-            )
-            obj.local_view_set(context.space_data, is_matter or obj == sensor)
+    if not context.space_data.local_view:
+        return
+    for obj, holder in scene_members(context.scene).holders.items():
+        obj.local_view_set(context.space_data, obj == sensor or _is_matter(obj, holder))
+
+
+def _is_matter(obj: Object, holder: ID | None) -> bool:
+    """Whether a real sensor would see the object. `holder` carries its tags."""
+    role = role_of(holder)
+    if role in (Role.SENSOR, Role.IGNORE):
+        return False
+    return role is Role.TARGET or use_of(obj.name) not in (Use.SPACE, Use.VOID)
 
 
 def _toggle_local_view(context: Context) -> None:
-    region = next(region for region in context.area.regions if region.type == "WINDOW")
-    with context.temp_override(region=region):
+    with in_main_region(context):
         bpy.ops.view3d.localview(frame_selected=False)
 
 
@@ -116,9 +149,10 @@ class GEOMCOVER_OT_show_coverage(Action):
             if obj.type == "MESH" and COLOUR_ATTRIBUTE in obj.data.color_attributes:
                 obj.data.color_attributes.active_color_name = COLOUR_ATTRIBUTE
         context.scene.geomcover.display.show = False
-        space = context.space_data
-        if space is not None and space.type == "VIEW_3D":
-            space.shading.type, space.shading.color_type = "SOLID", "VERTEX"
+        viewport = viewport_of(context)
+        if viewport is not None:
+            viewport.shading.type = "SOLID"
+            viewport.shading.color_type = "VERTEX"
 
 
 class GEOMCOVER_OT_result_mesh(Action):
@@ -130,10 +164,9 @@ class GEOMCOVER_OT_result_mesh(Action):
     def act(self, context: Context) -> None:
         from ...scene.write.result_mesh import add_result_mesh
 
-        required_record(context.scene)
-        add_result_mesh(
-            context.scene, stored_heat(context.scene), View(context.scene.geomcover.display.view)
-        )
+        scene = context.scene
+        required_record(scene)  # for its message, if there is no result
+        add_result_mesh(scene, stored_heat(scene), View(scene.geomcover.display.view))
 
 
 CLASSES = (

@@ -7,7 +7,7 @@ CLASSES = (
     *steps.CLASSES,
     *tags.CLASSES,
     *settings.CLASSES,
-    *result.FIRST,
+    result.GEOMCOVER_PT_result,
     *rooms.CLASSES,
-    *result.CLASSES,
+    *result.DETAIL_CLASSES,
 )

@@ -3,22 +3,29 @@
 import blf
 from bpy.types import Context, UILayout
 
-_MARGIN_PIXELS = 78
+_FONT = 0  # Blender's default one
+# At an interface scale of 1, these parts of the sidebar's width are not free for a label's text.
+_MARGIN_PIXELS = 56
+_ICON_PIXELS = 22
+_LINE_SPACING = 0.8  # of a button's height
 
 
 class Tab:
+    """Puts a panel in the GeomCover tab."""
+
     bl_space_type = "VIEW_3D"
     bl_region_type = "UI"
     bl_category = "GeomCover"
     layout: UILayout
 
     def split_layout(self) -> UILayout:
+        """The panel's layout, set to show labels on the left and values on the right."""
         self.layout.use_property_split = True
         self.layout.use_property_decorate = False
         return self.layout
 
 
-def fields(layout: UILayout, owner: object, *names: str) -> None:
+def draw_properties(layout: UILayout, owner: object, *names: str) -> None:
     for name in names:
         layout.prop(owner, name)
 
@@ -29,20 +36,40 @@ def paragraph(
     text: str,
     icon: str = "NONE",
     inset: int = 0,
-    lines: int = 1,
+    least_lines: int = 1,
 ) -> None:
-    """Labels do not wrap by themselves. At least `lines` are drawn, so that nothing jumps."""
+    """Draws a text wrapped to the sidebar's width, which a label cannot do by itself.
+
+    `inset` is the pixels that a box around it takes. With `least_lines`, what is under it does not
+    jump when the text changes.
+    """
+    has_icon = icon != "NONE"
+    taken_pixels = _MARGIN_PIXELS + inset
+    if has_icon:
+        taken_pixels += _ICON_PIXELS
     scale = context.preferences.system.ui_scale
-    blf.size(0, context.preferences.ui_styles[0].widget.points * scale)
-    width = context.region.width - (_MARGIN_PIXELS + inset - 22 * (icon == "NONE")) * scale
-    rows = [""]
-    for word in text.split():
-        if rows[-1] and blf.dimensions(0, f"{rows[-1]} {word}")[0] > width:
-            rows.append(word)
-        else:
-            rows[-1] = f"{rows[-1]} {word}".strip()
+    blf.size(_FONT, context.preferences.ui_styles[0].widget.points * scale)
+    lines = _wrapped(text, context.region.width - taken_pixels * scale)
+    while len(lines) < least_lines:
+        lines.append("")
+
     column = layout.column(align=True)
-    column.scale_y = 0.8
-    for row in rows + [""] * (lines - len(rows)):
-        column.label(text=row, icon=icon, translate=False)
-        icon = "NONE" if icon == "NONE" else "BLANK1"
+    column.scale_y = _LINE_SPACING
+    column.label(text=lines[0], icon=icon, translate=False)
+    for line in lines[1:]:
+        column.label(text=line, icon="BLANK1" if has_icon else "NONE", translate=False)
+
+
+def _wrapped(text: str, most_pixels: float) -> list[str]:
+    """The text in lines of at most that width. A word that is wider gets a line of its own."""
+    lines = []
+    line = ""
+    for word in text.split():
+        longer_line = f"{line} {word}".strip()
+        width, _height = blf.dimensions(_FONT, longer_line)
+        if line and width > most_pixels:
+            lines.append(line)
+            line = word
+        else:
+            line = longer_line
+    return [*lines, line]

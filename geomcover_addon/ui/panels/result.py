@@ -11,19 +11,25 @@ from ...report.summary import failure_line, lux_line, percent, summary
 from ...scene.write.stored import required_record, stored_record
 from ...settings.declaration import Panel
 from .. import status
+from ..objects import with_instancers
+from ..operators.results import Verb
+from ..operators.selecting import note_key
 from .common import Tab, paragraph
 from .settings import draw_settings
 
-_MOST_LINES = 8
+_MOST_PARAGRAPHS = 8  # of targets, or of notes. More would push all else out of sight
 
 
 def _browse_button(layout: UILayout, record: Record, showing: Showing, text: str) -> None:
+    """Draws a button that shows a layout, and is pressed in while that one is shown."""
     button = layout.operator("geomcover.browse", text=text, depress=record.showing == showing)
     button.which = showing.source
     button.index = showing.index
 
 
 class _ResultTab(Tab):
+    """Makes a panel a part of the Result panel."""
+
     bl_parent_id = "GEOMCOVER_PT_result"
 
 
@@ -51,18 +57,14 @@ class GEOMCOVER_PT_result(Tab, bpy.types.Panel):
         if record.has_levels_to_apply:
             layout.operator("geomcover.apply_dimming", icon="LIGHT_SUN")
         _draw_view_switches(layout, context)
-        row = layout.row(align=True)
-        row.operator(
-            "geomcover.export", text="Export Report", icon="FILE_TEXT"
-        ).what = Output.REPORT
-        row.operator_menu_enum("geomcover.export", "what", text="", icon="DOWNARROW_HLT")
+        _draw_export_buttons(layout)
         if record.lighting is not None:
             layout.operator("geomcover.light_scene", icon="SHADING_RENDERED")
 
 
 def _draw_targets(layout: UILayout, context: Context, record: Record) -> None:
-    """Those that are no rooms, which have a list of their own."""
-    targets = [target for target in record.targets if not target.storey][:_MOST_LINES]
+    """Tells which targets fail, and their light. Rooms are left out: they have their own list."""
+    targets = [target for target in record.targets if not target.storey][:_MOST_PARAGRAPHS]
     if len(record.targets) > 1:  # of a single one, the summary has said it all
         for target in targets:
             if not target.passes:
@@ -70,6 +72,13 @@ def _draw_targets(layout: UILayout, context: Context, record: Record) -> None:
     if record.lighting is not None:
         for target in targets:
             paragraph(layout, context, lux_line(target), "LIGHT")
+
+
+def _draw_export_buttons(layout: UILayout) -> None:
+    row = layout.row(align=True)
+    report = row.operator("geomcover.export", text="Export Report", icon="FILE_TEXT")
+    report.what = Output.REPORT
+    row.operator_menu_enum("geomcover.export", "what", text="", icon="DOWNARROW_HLT")
 
 
 def _draw_view_switches(layout: UILayout, context: Context) -> None:
@@ -81,6 +90,7 @@ def _draw_view_switches(layout: UILayout, context: Context) -> None:
     views.prop(display, "view", expand=True)
 
 
+# A row for each chosen sensor, with the share of the area that only it covers.
 class GEOMCOVER_UL_chosen(bpy.types.UIList):
     def draw_item(
         self,
@@ -118,18 +128,21 @@ class GEOMCOVER_PT_chosen(_ResultTab, bpy.types.Panel):
         return stored_record(context.scene) is not None
 
     def draw(self, context: Context) -> None:
-        layout, stored = self.layout, context.scene.geomcover
+        layout = self.layout
+        stored = context.scene.geomcover
         layout.template_list(
             "GEOMCOVER_UL_chosen", "", stored, "chosen", stored, "chosen_index", rows=5, maxrows=5
         )
         row = layout.row(align=True)
-        row.operator("geomcover.chosen", text="Look", icon="VIEW_CAMERA").verb = "LOOK"
-        row.operator("geomcover.chosen", text="Pin", icon="PINNED").verb = "PIN"
-        row.operator("geomcover.chosen", text="Ban", icon="CANCEL").verb = "BAN"
-        if banned := status.survey_of(context.scene).banned:
-            layout.operator("geomcover.clear_bans", text=f"Allow {banned} Banned Again")
+        row.operator("geomcover.chosen", text="Look", icon="VIEW_CAMERA").verb = Verb.LOOK
+        row.operator("geomcover.chosen", text="Pin", icon="PINNED").verb = Verb.PIN
+        row.operator("geomcover.chosen", text="Ban", icon="CANCEL").verb = Verb.BAN
+        banned_count = status.survey_of(context.scene).banned_count
+        if banned_count:
+            layout.operator("geomcover.clear_bans", text=f"Allow {banned_count} Banned Again")
 
 
+# A row for each step of the greedy search, with its count of sensors and what they cover.
 class GEOMCOVER_UL_curve(bpy.types.UIList):
     def draw_item(
         self,
@@ -159,14 +172,15 @@ class GEOMCOVER_PT_layouts(_ResultTab, bpy.types.Panel):
         return record is not None and bool(record.curve)
 
     def draw(self, context: Context) -> None:
-        layout, stored = self.layout, context.scene.geomcover
+        layout = self.layout
+        stored = context.scene.geomcover
         record = required_record(context.scene)
         layout.template_list(
             "GEOMCOVER_UL_curve", "", stored, "steps", stored, "step_index", rows=6, maxrows=6
         )
         column = layout.column(align=True)
-        for index, other in enumerate(record.alternatives):
-            text = f"Alternative {index + 1}: {other.covered:.2f}%, cost {other.cost:g}"
+        for index, alternative in enumerate(record.alternatives):
+            text = f"Alternative {index + 1}: {alternative.covered:.2f}%, cost {alternative.cost:g}"
             _browse_button(column, record, Showing(LayoutSource.ALTERNATIVE, index), text)
         _browse_button(layout, record, Showing(LayoutSource.ANSWER), "Show the Answer")
 
@@ -192,17 +206,15 @@ class GEOMCOVER_PT_notes(_ResultTab, bpy.types.Panel):
         return record is not None and bool(record.notes)
 
     def draw(self, context: Context) -> None:
-        for number, note in enumerate(required_record(context.scene).notes[:_MOST_LINES]):
+        for number, note in enumerate(required_record(context.scene).notes[:_MOST_PARAGRAPHS]):
             paragraph(self.layout, context, note.text, "INFO")
-            # An instance is named for its instancer first.
-            owners = (name.partition("/")[0] for name in note.objects)
-            if any(name in context.scene.objects for name in (*note.objects, *owners)):
+            if any(name in context.scene.objects for name in with_instancers(note.objects)):
                 button = self.layout.operator("geomcover.select", icon="RESTRICT_SELECT_OFF")
-                button.key = f"note {number}"
+                button.key = note_key(number)
 
 
-FIRST = (GEOMCOVER_PT_result,)
-CLASSES = (
+# All but the Result panel itself, as the rooms come between it and these.
+DETAIL_CLASSES = (
     GEOMCOVER_UL_chosen,
     GEOMCOVER_UL_curve,
     GEOMCOVER_PT_chosen,

@@ -6,19 +6,21 @@ from typing import Any
 import bpy
 from bpy.types import Context, Object, UILayout
 
+from ...common.words import counted
 from ...kinds import all_presets
 from ...report.record import Outcome, TargetRecord
 from ...report.summary import failure_line, lux_line, percent
 from ...scene.units import metres_per_unit
 from ...scene.write.stored import stored_record
 from .. import cutaway, status
+from ..survey import Storey
 from .common import Tab, paragraph
 
 _ICONS = {Outcome.PASS: "CHECKMARK", Outcome.FAIL: "ERROR", Outcome.BUILT_OVER: "REMOVE"}
 
 
 def _verdicts(context: Context) -> dict[str, TargetRecord]:
-    """By name. None is shown once the result is outdated."""
+    """How each target fared, by its name. It is empty unless there is an up-to-date result."""
     record = stored_record(context.scene)
     if record is None or status.is_outdated(context.scene):
         return {}
@@ -26,24 +28,42 @@ def _verdicts(context: Context) -> dict[str, TargetRecord]:
 
 
 def _shown_storey(context: Context) -> str:
-    height = cutaway.cut_height(context.space_data.region_3d)
-    floor = height - cutaway.CUT_HEIGHT / metres_per_unit(context.scene)
-    storeys = status.survey_of(context.scene).storeys.items()
-    return next(
-        (n for n, s in storeys if math.isclose(s.floor, floor, rel_tol=1e-5, abs_tol=0.01)), ""
-    )
+    """The name of the storey that the viewport is cut at. It is empty if there is none."""
+    cut_height = cutaway.cut_height(context.space_data.region_3d)
+    floor = cut_height - cutaway.CUT_HEIGHT / metres_per_unit(context.scene)
+    for name, storey in status.survey_of(context.scene).storeys.items():
+        # The viewport keeps the height in single precision.
+        if math.isclose(storey.floor, floor, rel_tol=1e-5, abs_tol=0.01):
+            return name
+    return ""
 
 
+def _rooms_on_show(context: Context) -> list[str]:
+    """The rooms of the storey that is cut, or else those of all storeys, from the lowest up."""
+    shown_storey = _shown_storey(context)
+    rooms = []
+    for name, storey in status.survey_of(context.scene).storeys.items():
+        if not shown_storey or name == shown_storey:
+            rooms += storey.rooms
+    return rooms
+
+
+# It lists the scene's objects, and filters out all but the rooms.
 class GEOMCOVER_UL_rooms(bpy.types.UIList):
     def filter_items(self, context: Context, scene: Any, _name: str) -> tuple[list[int], list[int]]:
-        storeys, shown = status.survey_of(context.scene).storeys, _shown_storey(context)
-        rooms = [room for n, storey in storeys.items() if shown in ("", n) for room in storey.rooms]
-        wanted = self.filter_name.lower()
-        ranks = {name: rank for rank, name in enumerate(rooms) if wanted in name.lower()}
+        """For each of the scene's objects, a flag if it is listed, and its place in the list."""
+        rooms = _rooms_on_show(context)
+        searched_for = self.filter_name.lower()
+        ranks = {name: rank for rank, name in enumerate(rooms) if searched_for in name.lower()}
         names = scene.objects.keys()
-        order = sorted(range(len(names)), key=lambda index: ranks.get(names[index], len(rooms)))
-        places = sorted(range(len(names)), key=order.__getitem__)
-        return [self.bitflag_filter_item * (name in ranks) for name in names], places
+        flags = [self.bitflag_filter_item if name in ranks else 0 for name in names]
+
+        after_all_rooms = len(rooms)
+        in_order = sorted(range(len(names)), key=lambda i: ranks.get(names[i], after_all_rooms))
+        places = [0] * len(names)
+        for place, index in enumerate(in_order):
+            places[index] = place
+        return flags, places
 
     def draw_item(
         self,
@@ -70,12 +90,49 @@ class GEOMCOVER_UL_rooms(bpy.types.UIList):
 
 
 def _main_figure(room: TargetRecord) -> str:
+    """What a room's row shows of its result: its average lux, or else the share that is met."""
     if room.light is not None and room.light.lux is not None:
         return f"{room.light.lux.average:.0f} lx"
     return percent(room.achieved) if room.open_area else room.outcome.value
 
 
+def _draw_storey_button(
+    layout: UILayout,
+    name: str,
+    storey: Storey,
+    verdicts: dict[str, TargetRecord],
+    *,
+    is_shown: bool,
+) -> None:
+    """Draws a button that cuts the view at a storey, and tells how its rooms fare."""
+    room_count = len(storey.rooms)
+    if verdicts:
+        failing = [room for room in storey.rooms if room in verdicts and not verdicts[room].passes]
+        tally = f"{room_count - len(failing)} of {room_count} pass"
+        icon = "ERROR" if failing else "CHECKMARK"
+    else:
+        tally = counted(room_count, "room")
+        icon = "NONE"
+    button = layout.operator(
+        "geomcover.show_storey",
+        text=f"{name}:  {tally}",
+        icon=icon,
+        depress=is_shown,
+        translate=False,
+    )
+    button.storey = "" if is_shown else name  # a second press shows the whole building
+
+
+def _draw_room_details(layout: UILayout, context: Context, room: TargetRecord) -> None:
+    if room.light is not None:
+        paragraph(layout, context, lux_line(room), "LIGHT")
+    if not room.passes:
+        paragraph(layout, context, f"{failure_line(room)}.", "ERROR")
+
+
 class _Rooms(Tab):
+    """The panel of rooms, which has one place before there is a result and another after."""
+
     bl_label = "Rooms"
 
     @classmethod
@@ -83,34 +140,19 @@ class _Rooms(Tab):
         return bool(status.survey_of(context.scene).storeys)
 
     def draw(self, context: Context) -> None:
-        layout, scene, verdicts = self.layout, context.scene, _verdicts(context)
-        shown, column = _shown_storey(context), layout.column(align=True)
+        layout, scene = self.layout, context.scene
+        verdicts = _verdicts(context)
+        shown_storey = _shown_storey(context)
+        column = layout.column(align=True)
         for name, storey in reversed(status.survey_of(scene).storeys.items()):
-            failing = sum(not verdicts[room].passes for room in storey.rooms if room in verdicts)
-            count = len(storey.rooms)
-            tally = (
-                f"{count - failing} of {count} pass"
-                if verdicts
-                else f"{count} room{'s' * (count > 1)}"
-            )
-            icon = ("ERROR" if failing else "CHECKMARK") if verdicts else "NONE"
-            column.operator(
-                "geomcover.show_storey",
-                text=f"{name}:  {tally}",
-                icon=icon,
-                depress=name == shown,
-                translate=False,
-            ).storey = "" if name == shown else name
+            _draw_storey_button(column, name, storey, verdicts, is_shown=name == shown_storey)
         display = scene.geomcover.display
         layout.template_list(
             "GEOMCOVER_UL_rooms", "", scene, "objects", display, "room_index", rows=5, maxrows=5
         )
         active = context.active_object
-        if active and (verdict := verdicts.get(active.name)):
-            if verdict.light is not None:
-                paragraph(layout, context, lux_line(verdict), "LIGHT")
-            if not verdict.passes:
-                paragraph(layout, context, f"{failure_line(verdict)}.", "ERROR")
+        if active is not None and active.name in verdicts:
+            _draw_room_details(layout, context, verdicts[active.name])
 
 
 class GEOMCOVER_PT_rooms(_Rooms, bpy.types.Panel):

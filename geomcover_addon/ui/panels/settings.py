@@ -12,10 +12,10 @@ from .common import Tab
 
 
 def draw_settings(layout: UILayout, context: Context, panel: Panel) -> None:
-    """Those that are declared for the panel."""
+    """Draws the settings that are declared for a panel, as far as they apply."""
     properties = context.scene.geomcover
     settings = settings_from(properties)
-    blocks: dict[str, UILayout] = {}
+    blocks: dict[str, UILayout] = {}  # by the name of the settings' group
     for group, owner in ((Settings, properties), (Placement, properties.placement)):
         for name, setting in declared_in(group).items():
             if setting.panel is not panel or not setting.shown_if(settings):
@@ -48,6 +48,7 @@ def _generic_products_button(row: UILayout) -> None:
     button.value = "generic"
 
 
+# The settings that have a button beside them.
 _BUTTONS = {"templates": _use_selected_button, "products": _generic_products_button}
 
 

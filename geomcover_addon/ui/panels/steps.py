@@ -3,16 +3,22 @@
 import bpy
 from bpy.types import Context, UILayout
 
+from ...common.words import capitalised
 from ...kinds.presets import BY_NAME
 from ...scene.outputs import outdated_candidates
 from ...scene.settings import kind_in
 from ...scene.write.stored import stored_record
 from ...settings.tags import Role
 from .. import running, status
+from ..operators.selecting import warning_key
+from ..survey import Survey
 from .common import Tab, paragraph
 
+_BOX_INSET = 12  # pixels that a box takes from the text in it
 
-def _next_step(context: Context, survey: status.Survey) -> str:
+
+def _next_step(context: Context, survey: Survey) -> str:
+    """A sentence that tells the user what to do next."""
     if running.current:
         return "Working. You can look around; Esc cancels."
     if not survey.count(Role.TARGET):
@@ -49,22 +55,6 @@ class GEOMCOVER_MT_presets(bpy.types.Menu):
             self.layout.operator("geomcover.preset", text=text).preset = key
 
 
-def _preset_label(context: Context, survey: status.Survey) -> str:
-    """What the selected targets have, or else all."""
-    selected = [obj.name for obj in context.selected_objects if obj.name in survey.presets]
-    keys = {survey.presets[name] for name in selected or survey.presets}
-    if len(keys) > 1:
-        return "Mixed"
-    preset = kind_in(context.scene).presets.get(next(iter(keys), None) or "")
-    return "Preset" if preset is None else preset.label
-
-
-def _sample_button(layout: UILayout, context: Context) -> None:
-    row = layout.row(align=True)
-    row.operator("geomcover.sample", icon="FILE_BLEND").name = kind_in(context.scene).sample
-    row.operator_menu_enum("geomcover.sample", "name", text="", icon="DOWNARROW_HLT")
-
-
 class GEOMCOVER_PT_main(Tab, bpy.types.Panel):
     bl_label = "GeomCover"
 
@@ -73,76 +63,107 @@ class GEOMCOVER_PT_main(Tab, bpy.types.Panel):
         self.layout.operator_menu_enum("geomcover.sample", "name", text="Samples")
 
     def draw(self, context: Context) -> None:
-        layout, settings, survey = (
-            self.layout,
-            context.scene.geomcover,
-            status.survey_of(context.scene),
-        )
-        layout.grid_flow(columns=2, row_major=True, align=True).prop(settings, "mode", expand=True)
-        paragraph(layout.box(), context, _next_step(context, survey), "FORWARD", inset=12, lines=2)
-
-        self._tally(layout, survey, Role.TARGET, "target")
-        column = layout.column(align=True)
-        row = column.row(align=True)
-        row.operator("geomcover.import_model", text="Import", icon="IMPORT")
-        row.operator("geomcover.find_rooms", icon="HOME")
-        row = column.row(align=True)
-        floors = row.operator("geomcover.tag", text="Floors", icon="MESH_GRID")
-        floors.role, floors.floors = Role.TARGET, True
-        row.operator("geomcover.tag", text="Whole", icon="MESH_CUBE").role = Role.TARGET
-        presets = row.row(align=True)
-        presets.enabled = bool(kind_in(context.scene).presets)
-        presets.menu("GEOMCOVER_MT_presets", text=_preset_label(context, survey))
-
-        self._tally(layout, survey, Role.SENSOR, "candidate")
-        row = layout.row(align=True)
-        row.operator("geomcover.generate", text="Generate", icon="PARTICLES")
-        row.operator("geomcover.tag", text="Tag Own", icon="RESTRICT_SELECT_OFF").role = Role.SENSOR
-
-        if kind_in(context.scene).is_light:
-            row = layout.row(align=True)
-            row.prop(settings.placement, "layout", text="")
-            row.prop(settings, "bounce", toggle=True)
+        layout = self.layout
+        survey = status.survey_of(context.scene)
+        modes = layout.grid_flow(columns=2, row_major=True, align=True)
+        modes.prop(context.scene.geomcover, "mode", expand=True)
+        advice = _next_step(context, survey)
+        paragraph(layout.box(), context, advice, "FORWARD", inset=_BOX_INSET, least_lines=2)
+        _draw_targets_step(layout, context, survey)
+        _draw_candidates_step(layout, context, survey)
         layout.separator()
-        row = layout.row(align=True)
-        row.prop(settings, "goal")
-        row.prop(settings, "scope", text="")
-        self._solve_button(layout)
-        for number, warning in enumerate(survey.warnings):
-            box = layout.box()
-            paragraph(box, context, warning, "ERROR", inset=12)
-            if str(number) in survey.selectable:
-                box.operator("geomcover.select", icon="RESTRICT_SELECT_OFF").key = str(number)
+        _draw_solve_step(layout, context)
+        _draw_warnings(layout, context, survey)
         if not survey.count(Role.TARGET):
-            _sample_button(layout, context)
+            _draw_sample_button(layout, context)
 
-    @staticmethod
-    def _tally(layout: UILayout, survey: status.Survey, role: str, noun: str) -> None:
-        count, row = survey.count(role), layout.row()
-        text = f"{count:,} {noun}{'s' * (count != 1)}" if count else f"No {noun}s yet"
-        row.label(text=text, icon="CHECKMARK" if count else "RADIOBUT_OFF")
-        if count:
-            row.operator(
-                "geomcover.select", text="", icon="RESTRICT_SELECT_OFF", emboss=False
-            ).key = role
 
-    @staticmethod
-    def _solve_button(layout: UILayout) -> None:
-        column = layout.column()
-        row = column.row(align=True)
-        row.scale_y = 1.5
-        if running.current:
-            run = running.current[0]
-            row.progress(text=run.label, factor=run.progress.fraction)
-            row.operator("geomcover.cancel", text="", icon="X")
-            column.label(
-                text=run.progress.detail[:1].upper() + run.progress.detail[1:] or "Esc cancels"
-            )
-            return
-        row.operator("geomcover.solve", icon="PLAY")
+def _draw_targets_step(layout: UILayout, context: Context, survey: Survey) -> None:
+    _draw_tally(layout, survey, Role.TARGET, "target")
+    column = layout.column(align=True)
+    row = column.row(align=True)
+    row.operator("geomcover.import_model", text="Import", icon="IMPORT")
+    row.operator("geomcover.find_rooms", icon="HOME")
+    row = column.row(align=True)
+    tag_floors = row.operator("geomcover.tag", text="Floors", icon="MESH_GRID")
+    tag_floors.role = Role.TARGET
+    tag_floors.floors = True
+    row.operator("geomcover.tag", text="Whole", icon="MESH_CUBE").role = Role.TARGET
+    presets = row.row(align=True)
+    presets.enabled = bool(kind_in(context.scene).presets)
+    presets.menu("GEOMCOVER_MT_presets", text=_preset_label(context, survey))
+
+
+def _preset_label(context: Context, survey: Survey) -> str:
+    """The name of the preset that the selected targets have, or all if none is selected."""
+    selected = [obj.name for obj in context.selected_objects if obj.name in survey.presets]
+    keys_in_use = {survey.presets[name] for name in selected or survey.presets}
+    if len(keys_in_use) > 1:
+        return "Mixed"
+    for key, preset in kind_in(context.scene).presets.items():
+        if key in keys_in_use:
+            return preset.label
+    return "Preset"
+
+
+def _draw_candidates_step(layout: UILayout, context: Context, survey: Survey) -> None:
+    _draw_tally(layout, survey, Role.SENSOR, "candidate")
+    row = layout.row(align=True)
+    row.operator("geomcover.generate", text="Generate", icon="PARTICLES")
+    row.operator("geomcover.tag", text="Tag Own", icon="RESTRICT_SELECT_OFF").role = Role.SENSOR
+    if kind_in(context.scene).is_light:
+        settings = context.scene.geomcover
+        row = layout.row(align=True)
+        row.prop(settings.placement, "layout", text="")
+        row.prop(settings, "bounce", toggle=True)
+
+
+def _draw_tally(layout: UILayout, survey: Survey, role: Role, noun: str) -> None:
+    """Draws how many objects have a role, and a button that selects them."""
+    count = survey.count(role)
+    row = layout.row()
+    if not count:
+        row.label(text=f"No {noun}s yet", icon="RADIOBUT_OFF")
+        return
+    row.label(text=f"1 {noun}" if count == 1 else f"{count:,} {noun}s", icon="CHECKMARK")
+    select = row.operator("geomcover.select", text="", icon="RESTRICT_SELECT_OFF", emboss=False)
+    select.key = role
+
+
+def _draw_solve_step(layout: UILayout, context: Context) -> None:
+    """Draws the goal and the buttons that solve. During a run, its progress takes their place."""
+    settings = context.scene.geomcover
+    row = layout.row(align=True)
+    row.prop(settings, "goal")
+    row.prop(settings, "scope", text="")
+
+    column = layout.column()
+    tall_row = column.row(align=True)
+    tall_row.scale_y = 1.5
+    if running.current:
+        run = running.current[0]
+        tall_row.progress(text=run.label, factor=run.progress.fraction)
+        tall_row.operator("geomcover.cancel", text="", icon="X")
+        column.label(text=capitalised(run.progress.detail) or "Esc cancels")
+    else:
+        tall_row.operator("geomcover.solve", icon="PLAY")
         row = column.row(align=True)
         row.operator("geomcover.refine")
         row.operator("geomcover.evaluate")
+
+
+def _draw_warnings(layout: UILayout, context: Context, survey: Survey) -> None:
+    for number, warning in enumerate(survey.warnings):
+        box = layout.box()
+        paragraph(box, context, warning.text, "ERROR", inset=_BOX_INSET)
+        if warning.objects is not None:
+            box.operator("geomcover.select", icon="RESTRICT_SELECT_OFF").key = warning_key(number)
+
+
+def _draw_sample_button(layout: UILayout, context: Context) -> None:
+    row = layout.row(align=True)
+    row.operator("geomcover.sample", icon="FILE_BLEND").name = kind_in(context.scene).sample
+    row.operator_menu_enum("geomcover.sample", "name", text="", icon="DOWNARROW_HLT")
 
 
 CLASSES = (GEOMCOVER_MT_presets, GEOMCOVER_PT_main)

@@ -9,27 +9,27 @@ from ...scene.lights import found_file
 from ...scene.settings import kind_in
 from ...sensors.photometry.load import load_file
 from ...settings.tags import OCCLUDER_TAGS, SENSOR_TAGS, TARGET_TAGS, Role, Vary
-from .common import Tab, fields, paragraph
+from .common import Tab, draw_properties, paragraph
 
 
 def _draw_tags(layout: UILayout, kind: Kind, tags: PropertyGroup, obj: Object | None) -> None:
-    """`obj` is None for the tags of a collection."""
+    """Draws the tags that apply to a role. `obj` is None for those of a collection."""
     layout.prop(tags, "role")
     if tags.role == Role.SENSOR:
         _draw_sensor(layout, kind, tags, obj)
     elif tags.role == Role.OCCLUDER:
-        fields(layout, tags, *OCCLUDER_TAGS, *kind.occluder_tags)
+        draw_properties(layout, tags, *OCCLUDER_TAGS, *kind.occluder_tags)
     elif tags.role == Role.TARGET:
         _draw_target(layout, kind, tags, obj)
     if kind.is_light and tags.role not in (Role.SENSOR, Role.IGNORE):
-        fields(layout, tags, "reflectance", "transmittance")
+        draw_properties(layout, tags, "reflectance", "transmittance")
 
 
 def _draw_sensor(layout: UILayout, kind: Kind, tags: PropertyGroup, obj: Object | None) -> None:
-    fields(layout, tags, *SENSOR_TAGS)
+    draw_properties(layout, tags, *SENSOR_TAGS)
     if kind.marker is not None:
         layout.prop(tags, "kind")
-    fields(layout, tags, *kind.sensor_tags)
+    draw_properties(layout, tags, *kind.sensor_tags)
     if obj is not None:
         layout.prop(tags, "mount")
     if kind.is_light and tags.photometry:
@@ -37,7 +37,10 @@ def _draw_sensor(layout: UILayout, kind: Kind, tags: PropertyGroup, obj: Object 
 
 
 def _draw_file_figures(layout: UILayout, tags: PropertyGroup) -> None:
-    """They are shown, not copied into the tags, where they would outlive a change of file."""
+    """Shows the flux and the power in the photometry file.
+
+    They are not copied into the tags, where they would outlive a change of file.
+    """
     try:
         with needing_libraries():
             luminaire = load_file(found_file(tags.photometry, tags.id_data))
@@ -51,14 +54,19 @@ def _draw_file_figures(layout: UILayout, tags: PropertyGroup) -> None:
 
 
 def _draw_target(layout: UILayout, kind: Kind, tags: PropertyGroup, obj: Object | None) -> None:
-    fields(layout, tags, *kind.target_tags)
+    draw_properties(layout, tags, *kind.target_tags)
     if kind.is_light:
         row = layout.row(align=True)
         row.prop(tags, "reference")
         row.operator("geomcover.capture", text="", icon="LIGHT")
         if tags.reference is not None:
             layout.prop(tags, "reference_factor")
-    fields(layout, tags, *TARGET_TAGS)
+    draw_properties(layout, tags, *TARGET_TAGS)
+    _draw_variation(layout, tags, obj)
+
+
+def _draw_variation(layout: UILayout, tags: PropertyGroup, obj: Object | None) -> None:
+    """Draws what the requirement is varied by, and for a mesh the tools that vary it."""
     is_mesh = obj is not None and obj.type == "MESH"
     if tags.vary == Vary.IMAGE:
         layout.template_ID(tags, "image", new="image.new", open="image.open")
@@ -88,7 +96,8 @@ class GEOMCOVER_PT_object(Tab, bpy.types.Panel):
         row.operator("geomcover.tag", text="Occluder").role = Role.OCCLUDER
         row.operator("geomcover.tag", text="Ignore").role = Role.IGNORE
         row.operator("geomcover.tag", text="Clear").role = Role.NONE
-        if obj := context.active_object:
+        obj = context.active_object
+        if obj is not None:
             layout.label(text=obj.name, icon="OBJECT_DATA", translate=False)
             _draw_tags(layout, kind_in(context.scene), obj.geomcover, obj)
             layout.operator("geomcover.copy_tags", icon="COPYDOWN")

@@ -1,0 +1,106 @@
+"""Works out what the panels say about a scene: what it holds, and what is wrong with it."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from statistics import median
+
+from bpy.types import ID, Object, Scene
+from mathutils import Vector
+
+from ..kinds.kind import Kind
+from ..scene.changes.stamps import current_stamp
+from ..scene.members import instanced_collection, role_of, scene_members
+from ..scene.read.sensors import is_of_kind
+from ..scene.settings import kind_in
+from ..scene.write.presets import current_preset, has_own_lighting
+from ..settings.tags import Role
+
+_SHAPELESS_TYPES = ("CAMERA", "LIGHT", "EMPTY")
+
+
+@dataclass(frozen=True)
+class Storey:
+    floor: float  # its height in world space
+    rooms: list[str]
+
+
+@dataclass(frozen=True)
+class SceneWarning:
+    text: str
+    objects: tuple[str, ...] | None  # what it is about; None for an error that ended the check
+
+
+@dataclass
+class Survey:
+    """An empty one stands in until a scene has been looked at."""
+
+    # The objects that play each role in a run. Banned sensors play none.
+    names_by_role: dict[Role, list[str]] = field(default_factory=dict)
+    storeys: dict[str, Storey] = field(default_factory=dict)  # by name, from the lowest up
+    presets: dict[str, str | None] = field(default_factory=dict)  # by the target's name
+    banned_count: int = 0
+    face_count: int = 0  # of all meshes
+    lacks_lighting: bool = False  # a room has only the default lux
+    stamp: str = ""  # of the scene as it was surveyed, to compare with its result's
+    # A check of the geometry takes longer, and fills these in afterwards.
+    is_checked: bool = False
+    warnings: list[SceneWarning] = field(default_factory=list)
+
+    def count(self, role: Role) -> int:
+        return len(self.names_by_role.get(role, ()))
+
+
+def surveyed(scene: Scene) -> Survey:
+    """A new survey of the scene, which is not checked yet."""
+    kind = kind_in(scene)
+    survey = Survey()
+    rooms_by_storey: dict[str, list[Object]] = defaultdict(list)
+    for obj, holder in scene_members(scene).holders.items():
+        if obj.type == "MESH":
+            survey.face_count += len(obj.data.polygons)
+
+        role = _role_in_a_run(scene, kind, obj, holder)
+        if role is Role.SENSOR and obj.geomcover.banned:
+            survey.banned_count += 1
+        elif role is not None:
+            survey.names_by_role.setdefault(role, []).append(obj.name)
+
+        if holder is not None and role_of(holder) is Role.TARGET:
+            survey.presets[obj.name] = current_preset(holder, kind)
+            if holder.geomcover.storey:
+                rooms_by_storey[holder.geomcover.storey].append(obj)
+                survey.lacks_lighting |= not has_own_lighting(holder)
+    survey.storeys = _storeys(rooms_by_storey)
+    survey.stamp = current_stamp(scene)
+    return survey
+
+
+def _role_in_a_run(scene: Scene, kind: Kind, obj: Object, holder: ID | None) -> Role | None:
+    """The role that an object has, or None if it cannot play it. `holder` carries its tags."""
+    role = role_of(holder)
+    if role is Role.SENSOR:
+        can_play_it = is_of_kind(kind, obj, holder)
+    else:
+        can_play_it = obj.type not in _SHAPELESS_TYPES
+    if not can_play_it and not instanced_collection(obj):
+        return None
+    if role is Role.NONE and scene.geomcover.untagged_block:
+        return Role.OCCLUDER
+    return role
+
+
+def _storeys(rooms_by_storey: dict[str, list[Object]]) -> dict[str, Storey]:
+    """The storeys by name, from the lowest up."""
+    storeys = {
+        name: Storey(
+            floor=median(_lowest_height(room) for room in rooms),
+            rooms=sorted(room.name for room in rooms),
+        )
+        for name, rooms in rooms_by_storey.items()
+    }
+    from_the_lowest = sorted(storeys, key=lambda name: storeys[name].floor)
+    return {name: storeys[name] for name in from_the_lowest}
+
+
+def _lowest_height(obj: Object) -> float:
+    return min((obj.matrix_world @ Vector(corner)).z for corner in obj.bound_box)
