@@ -58,9 +58,8 @@ def measure(
     """What each candidate gives each sample. Changes nothing in the scene."""
     from .pipeline.runs import matrix_source, measure_scene
 
-    return Coverage(
-        _jobs.run(measure_scene(_checked(scene), matrix_source(None, scheduler)), progress)
-    )
+    job = measure_scene(_checked(scene), matrix_source(None, scheduler))
+    return Coverage(_jobs.run(job, progress))
 
 
 @needing_libraries()
@@ -74,7 +73,8 @@ def plan(
     """Measure, solve, and write the result into the scene."""
     from .pipeline.runs import matrix_source, plan_scene
 
-    return Plan(_jobs.run(plan_scene(_checked(scene), matrix_source(matrix, scheduler)), progress))
+    job = plan_scene(_checked(scene), matrix_source(matrix, scheduler))
+    return Plan(_jobs.run(job, progress))
 
 
 @needing_libraries()
@@ -156,18 +156,18 @@ def solve(
 
     started = _jobs.now()
     matrix = inputs.matrix_of(levels)
-    sensors = matrix.sensor_count
+    sensor_count = matrix.sensor_count
     ranking_rules = inputs.ranking_rules_of(
-        sensors, alternatives, rank, max_cost, min_spacing, positions
+        sensor_count, alternatives, rank, max_cost, min_spacing, positions
     )
     question = inputs.question_of(
-        sensors, method, costs, fixed, goal, max_sensors, time_limit, device, ranking_rules
+        sensor_count, method, costs, fixed, goal, max_sensors, time_limit, device, ranking_rules
     )
     question = inputs.with_mounts(question, mounts)
     needs = inputs.amounts("required", required, matrix.row_count, "sample")
     weights = inputs.amounts("areas", 1 if areas is None else areas, matrix.row_count, "sample")
-    found = _jobs.run(solve_matrix(matrix, needs, weights, question, started=started), progress)
-    return public_solution(found.answer, found.score)
+    solved = _jobs.run(solve_matrix(matrix, needs, weights, question, started=started), progress)
+    return public_solution(solved.answer, solved.score)
 
 
 @needing_libraries()
@@ -187,6 +187,7 @@ def devices() -> list[str]:
 
 
 def _checked(scene: "Scene") -> "Scene":
+    """The scene, once it is sure to be one and the add-on is registered."""
     import bpy
 
     from .ui.registry import register

@@ -20,7 +20,7 @@ class Coverage:
 
     @property
     def engine(self) -> str:
-        """The one that ran."""
+        """The engine that measured it: "GPU" or "RAYS"."""
         return self._data.engine.value
 
     @property
@@ -39,9 +39,11 @@ class Coverage:
     @property
     def normals(self) -> Array:
         """(n, 3) unit, towards the side that counts. On a curve, straight up."""
-        normals, sideless = self._data.samples.normals, self._data.samples.sideless
+        samples = self._data.samples
+        if not samples.sideless.any():
+            return samples.normals
         up = np.array([0, 0, 1], np.float32)
-        return np.where(sideless[:, None], up, normals) if sideless.any() else normals
+        return np.where(samples.sideless[:, None], up, samples.normals)
 
     @property
     def areas(self) -> Array:
@@ -66,7 +68,8 @@ class Coverage:
     def column(self, j: int) -> Array:
         """(n,) what sensor `j` gives each sample: 0 or 1, or lux rounded down by up to 0.1%."""
         matrix = self._data.matrix
-        return matrix.column(range(matrix.sensor_count)[j]).rounded_down().dense(matrix.row_count)
+        sensor = range(matrix.sensor_count)[j]  # as in a list: from the end, or an IndexError
+        return matrix.column(sensor).rounded_down().dense(matrix.row_count)
 
     def save(self, path: str | Path) -> None:
         """Write the matrix, for `plan(scene, matrix=path)` to use while the scene is unchanged."""
@@ -109,7 +112,7 @@ class Plan:
 
     @cached_property
     def satisfied(self) -> Array:
-        """(n,) whether that meets the requirement."""
+        """(n,) whether the chosen sensors meet the requirement."""
         return self._data.judgement.satisfied.copy()
 
     @property
@@ -118,7 +121,7 @@ class Plan:
 
     @property
     def seconds(self) -> dict[str, float]:
-        """Per stage."""
+        """The time that each stage took."""
         return self._data.seconds
 
     def __repr__(self) -> str:

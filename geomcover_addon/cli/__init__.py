@@ -8,24 +8,31 @@ from contextlib import ExitStack
 
 from ..common.errors import GeomCoverError, needing_libraries
 from ..coverage.gpu.probe import probing
+from ..model.engine import Engine
 from .options import parser
 
-BAD_INPUT, FAULT, INTERRUPTED = 2, 3, 130
+# The exit statuses.
+SUCCESS = 0
+GOAL_NOT_MET = 1
+BAD_INPUT = 2
+FAULT = 3
+INTERRUPTED = 130  # as shells report Ctrl+C
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Returns the exit status."""
+    """Runs a command line, by default the process's own. Returns the exit status."""
     try:
         options = parser().parse_args(arguments)
-    except SystemExit as request:
-        return BAD_INPUT if request.code else 0
+    except SystemExit as request:  # after a usage error, --help or --version
+        return BAD_INPUT if request.code else SUCCESS
     try:
         with needing_libraries(), ExitStack() as stack:
-            if getattr(options, "engine", None) != "RAYS":
-                stack.enter_context(probing())  # while the rest loads
+            if getattr(options, "engine", None) != Engine.RAYS:
+                stack.enter_context(probing())  # tries the GPU while the rest loads
             from . import commands
 
-            return 0 if getattr(commands, options.command)(options) else 1
+            command = getattr(commands, options.command)
+            return SUCCESS if command(options) else GOAL_NOT_MET
     except GeomCoverError as error:
         print(f"geomcover: {error}", file=sys.stderr)
         return BAD_INPUT
@@ -38,11 +45,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def console() -> None:
+    """The entry point of the `geomcover` program. It ends the process."""
     # The threads of BLAS would spin on the cores that render.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         # Object names come in every script, and a terminal may know only one.
-        getattr(stream, "reconfigure", dict)(errors="backslashreplace")
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
     status = main()
     sys.stdout.flush()
     sys.stderr.flush()

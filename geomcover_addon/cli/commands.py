@@ -5,6 +5,7 @@ Placing and exporting are imported where they are used, which lets a plain solve
 
 import json
 from argparse import Namespace
+from pathlib import Path
 
 from bpy.types import Scene
 
@@ -24,15 +25,13 @@ from .opening import open_scene
 from .options import OUTPUTS, flag_of, settings_with_options
 from .printing import print_note, run_with_progress
 
-_MOST_LINES = 20
+_MOST_LINES = 20  # of a list of targets, so that the summary stays in sight
 
 
 def solve(options: Namespace) -> bool:
-    scene = open_scene(options, [getattr(options, name) for name in OUTPUTS])
-    placement = settings_with_options(Placement)
-    given = [flag_of(name) for name in placement if getattr(options, name) is not None]
-    if given and not (options.generate or options.refine):
-        print_note(f"{', '.join(given)} changes no candidate without --generate or --refine.")
+    scene = open_scene(options, _output_paths(options))
+    if not (options.generate or options.refine):
+        _note_unused_placement(options)
     if options.generate:
         from ..pipeline.place import generate_in
 
@@ -46,13 +45,16 @@ def solve(options: Namespace) -> bool:
 
 
 def layout(options: Namespace) -> bool:
-    steps = {"generate": True, "refine": True, "matrix": None, "scheduler": None}
-    return solve(Namespace(**vars(options), **steps))
+    """Does what `solve --generate --refine` does."""
+    return solve(
+        Namespace(**vars(options), generate=True, refine=True, matrix=None, scheduler=None)
+    )
 
 
 def evaluate(options: Namespace) -> bool:
-    scene = open_scene(options, [getattr(options, name) for name in OUTPUTS])
-    return _deliver(options, scene, run_with_progress(evaluate_scene(scene)))
+    scene = open_scene(options, _output_paths(options))
+    plan = run_with_progress(evaluate_scene(scene))
+    return _deliver(options, scene, plan)
 
 
 def measure(options: Namespace) -> bool:
@@ -70,7 +72,20 @@ def doctor(_options: Namespace) -> bool:
     return examine()
 
 
+def _output_paths(options: Namespace) -> list[Path | None]:
+    return [getattr(options, name) for name in OUTPUTS]
+
+
+def _note_unused_placement(options: Namespace) -> None:
+    """Says so if options for placing were given to a command that places nothing."""
+    names = settings_with_options(Placement)
+    flags = [flag_of(name) for name in names if getattr(options, name) is not None]
+    if flags:
+        print_note(f"{', '.join(flags)} changes no candidate without --generate or --refine.")
+
+
 def _deliver(options: Namespace, scene: Scene, plan: PlanData) -> bool:
+    """Writes the files that were asked for and prints the result. Returns if the goal is met."""
     record = required_record(scene)
     if options.save:
         save_blend(options.save)

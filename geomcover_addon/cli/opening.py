@@ -25,7 +25,10 @@ from .printing import print_note, run_with_progress
 
 
 def open_scene(options: Namespace, outputs: list[Path | None]) -> Scene:
-    """`outputs` are checked first, so that no long run ends at a file that cannot be written."""
+    """The scene of the command's file, with the options applied.
+
+    `outputs` are checked first, so that no long run ends at a file that cannot be written.
+    """
     _check_outputs(options, [path for path in outputs if path is not None])
     register()
     is_model = options.file.suffix.lower() in MODEL_SUFFIXES
@@ -49,6 +52,7 @@ def open_scene(options: Namespace, outputs: list[Path | None]) -> Scene:
 
 
 def _check_outputs(options: Namespace, outputs: list[Path]) -> None:
+    """Raises an error if one cannot be written, or would overwrite the input or another."""
     save = getattr(options, "save", None)
     if save and save.suffix.lower() != ".blend":
         raise GeomCoverError(f'--save names "{save}". End the name in .blend.')
@@ -99,6 +103,7 @@ def _apply_settings(options: Namespace, scene: Scene) -> None:
 
 
 def _as_stored(name: str, field: fields.Field, given: Any) -> Any:
+    """Turns what was typed for a setting into the value of its property."""
     if isinstance(field, fields.FilePath) and given != field.keyword:
         return str(Path(given).absolute())
     if isinstance(field, fields.Number) and field.unit is fields.Unit.ANGLE:

@@ -21,6 +21,8 @@ _LARGEST = 2**31 - 1  # that Blender stores as a whole number
 
 
 def _within(parse: type, least: float, most: float) -> Callable[[str], Any]:
+    """A parser of numbers that refuses those out of range. Error messages show its name."""
+
     def number(text: str) -> Any:
         value = parse(text)
         if not least <= value <= most:
@@ -56,11 +58,11 @@ def _option_for(field: fields.Field) -> Option:
         case _:
             option = {"metavar": "NAME"}
     meaning = f"{field.label}: {field.description}"
-    return option | {"help": meaning.replace("%", "%%")}
+    return option | {"help": meaning.replace("%", "%%")}  # argparse formats its help with %
 
 
 def settings_with_options(group: type) -> dict[str, fields.Field]:
-    """Each option overrides the scene's setting of the same name."""
+    """The fields of a dataclass of settings that have an option, which bears the same name."""
     declared = declared_in(group)
     return {name: setting.field for name, setting in declared.items() if setting.has_option}
 
@@ -69,29 +71,30 @@ def _options_for(group: type) -> Options:
     return {name: _option_for(field) for name, field in settings_with_options(group).items()}
 
 
-def _file(name: str, meaning: str) -> Option:
+def _file_option(name: str, meaning: str) -> Option:
     return {"type": Path, "metavar": name, "help": meaning}
 
 
 OUTPUTS: Options = {
-    "json": _file("OUT", "Write the result as JSON"),
-    "save": _file("OUT.blend", "Save the scene with its result"),
-    "report": _file("OUT.html", "Write the report"),
-    "dxf": _file("OUT.dxf", "Write the drawing"),
-    "ifc": _file("OUT.ifc", "Write the model with the chosen sensors in it"),
-    "schedule_csv": _file("OUT.csv", "Write the chosen sensors"),
-    "samples_csv": _file("OUT.csv", "Write every sample"),
+    "json": _file_option("OUT", "Write the result as JSON"),
+    "save": _file_option("OUT.blend", "Save the scene with its result"),
+    "report": _file_option("OUT.html", "Write the report"),
+    "dxf": _file_option("OUT.dxf", "Write the drawing"),
+    "ifc": _file_option("OUT.ifc", "Write the model with the chosen sensors in it"),
+    "schedule_csv": _file_option("OUT.csv", "Write the chosen sensors"),
+    "samples_csv": _file_option("OUT.csv", "Write every sample"),
 }
 _STEPS: Options = {
     "generate": {"action": "store_true", "help": "Generate candidates first"},
     "refine": {"action": "store_true", "help": "Refine the answer"},
-    "matrix": _file("IN", "Use the matrix that `measure` saved"),
+    "matrix": _file_option("IN", "Use the matrix that `measure` saved"),
 }
 _SCHEDULER: Options = {"scheduler": {"metavar": "ADDRESS", "help": "Work on a Dask cluster"}}
-_MATRIX_OUT: Options = {"matrix": _file("OUT", "Where to save it") | {"required": True}}
+_MATRIX_OUT: Options = {"matrix": _file_option("OUT", "Where to save it") | {"required": True}}
 
 
 def _model_options() -> Options:
+    """The options of every command that opens a file, which are no settings."""
     return {
         "preset": {
             "type": str.upper,
@@ -108,19 +111,19 @@ def _model_options() -> Options:
 
 
 def parser() -> argparse.ArgumentParser:
-    top = argparse.ArgumentParser(
+    program = argparse.ArgumentParser(
         prog="geomcover",
         description="Find the fewest cameras or lamps that cover a model.",
         epilog="Exit status: 0 goal met, 1 goal not met, 2 bad input.",
     )
-    top.add_argument("--version", action="version", version=__version__)
-    commands = top.add_subparsers(dest="command", required=True)
+    program.add_argument("--version", action="version", version=__version__)
+    commands = program.add_subparsers(dest="command", required=True)
 
     def add_command(name: str, meaning: str, options: Options) -> None:
         # An abbreviation that works today could clash with a later option.
         command = commands.add_parser(name, help=meaning, description=meaning, allow_abbrev=False)
-        files = "A .blend file, an IFC file, or a model that Blender imports"
-        command.add_argument("file", type=Path, metavar="FILE", help=files)
+        file_help = "A .blend file, an IFC file, or a model that Blender imports"
+        command.add_argument("file", type=Path, metavar="FILE", help=file_help)
         for key, option in (options | _model_options()).items():
             command.add_argument(flag_of(key), **option)
 
@@ -137,7 +140,7 @@ def parser() -> argparse.ArgumentParser:
         "measure", "save the coverage matrix, to solve later", _MATRIX_OUT | _SCHEDULER | settings
     )
     commands.add_parser("doctor", help="check this machine against known answers")
-    return top
+    return program
 
 
 def flag_of(name: str) -> str:

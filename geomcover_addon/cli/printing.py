@@ -14,7 +14,7 @@ def print_note(text: str) -> None:
 
 
 def run_with_progress(job: jobs.Job[T]) -> T:
-    """With a line when a stage first begins, and then at most one a second."""
+    """Runs a job. It prints a line when a stage first begins, and then at most one a second."""
     begun: set[str] = set()
     next_line_at = 0.0
 
