@@ -42,10 +42,10 @@ class Antenna(Sensor):
     def _loss_allowed_in_walls(self, samples: Samples, rows: Array) -> Array:
         """(m,) the dB that are left over after free space."""
         distances = np.maximum(lengths(samples.points[rows] - self.identity.origin), 1e-9)
-        free_space = np.maximum(
-            20 * np.log10(4 * np.pi * distances * self.frequency / _LIGHT_SPEED), 0
-        )
-        return self.power - free_space - samples.threshold(SIGNAL)[samples.target[rows]]
+        # The free-space path loss of Friis. Very near, its formula would turn into a gain.
+        path_loss = 20 * np.log10(4 * np.pi * distances * self.frequency / _LIGHT_SPEED)
+        weakest_signal = samples.threshold(SIGNAL)[samples.target[rows]]
+        return self.power - np.maximum(path_loss, 0) - weakest_signal
 
 
 _WALL_LOSS = Number("Wall Loss (dB)", "What a signal loses in crossing it", default=5)

@@ -12,6 +12,7 @@ from .kind import SensorObject
 
 LUMENS_PER_WATT = 683.0  # of Blender's radiant watts
 _MOST_LUMENS = 1e15  # more would overflow single precision close to the lamp
+_LEAST_HALF_SPREAD = 1e-3  # radians. A beam of no width would have no flux to scale by
 
 
 @dataclass(frozen=True)
@@ -30,17 +31,24 @@ def read_light(source: SensorObject) -> Lamp | Sun:
     if source.data.type == "SUN":
         return _read_sun(source)
     tags, identity = source.tags, source.identity
-    emission = _of_area_light(source) if source.data.type == "AREA" else _of_bulb(source)
-    beam, lumens, watts = emission.beam, emission.lumens, tags.watts
+    emission = _area_emission(source) if source.data.type == "AREA" else _bulb_emission(source)
+    beam = emission.beam
+    lumens = emission.lumens
+    watts = tags.watts
     if not _is_normalised(source):
         lumens *= emission.area
-    if (luminaire := source.luminaire()) is not None:
+    luminaire = source.luminaire()
+    if luminaire is not None:
         beam = Beam(MEASURED, luminaire=luminaire)
+        # From pointing straight down.
         tilt = np.degrees(np.arccos(np.clip(identity.axes[2, 2], -1, 1)))
         lumens = luminaire.lumens * luminaire.tilt_factor(tilt)
-        if not watts:
-            watts = luminaire.watts * (tags.lumens or luminaire.lumens) / luminaire.lumens
-    lumens = (tags.lumens or lumens) * source.maintenance_factor
+        if not watts:  # the file's, in proportion to any flux that is tagged
+            initial_lumens = tags.lumens or luminaire.lumens
+            watts = luminaire.watts * initial_lumens / luminaire.lumens
+    if tags.lumens:
+        lumens = tags.lumens
+    lumens *= source.maintenance_factor
     if not 0 <= lumens < _MOST_LUMENS:
         raise GeomCoverError(
             f'Lamp "{identity.name}" has a flux of {lumens:g} lm. Give it a power above zero.'
@@ -59,7 +67,7 @@ def read_light(source: SensorObject) -> Lamp | Sun:
 
 
 def _is_normalised(source: SensorObject) -> bool:
-    """Before Blender 4.5 every light is."""
+    """Whether a light's power is the same at any size. Before Blender 4.5 it always is."""
     return getattr(source.data, "normalize", True)
 
 
@@ -70,14 +78,15 @@ def _read_sun(source: SensorObject) -> Sun:
     return Sun(source.identity, eyes=(), lumens=0.0, watts=0.0, lux=lux * source.maintenance_factor)
 
 
-def _of_area_light(source: SensorObject) -> _Emission:
+def _area_emission(source: SensorObject) -> _Emission:
     light = source.data
     is_oblong = light.shape in ("RECTANGLE", "ELLIPSE")
     is_round = light.shape in ("DISK", "ELLIPSE")
     sides = np.array([light.size, light.size_y if is_oblong else light.size])
     size = sides * source.scales[:2] * source.metres_per_unit
+    half_spread = min(max(light.spread / 2, _LEAST_HALF_SPREAD), np.pi / 2)
     return _Emission(
-        beam=_panel_beam(min(max(light.spread / 2, 1e-3), np.pi / 2)),
+        beam=_panel_beam(half_spread),
         lumens=LUMENS_PER_WATT * source.radiant_watts(),
         area=size.prod() * (np.pi / 4 if is_round else 1),
         size=(float(size[0]), float(size[1])),
@@ -85,8 +94,8 @@ def _of_area_light(source: SensorObject) -> _Emission:
     )
 
 
-def _of_bulb(source: SensorObject) -> _Emission:
-    """Of a point light or a spot."""
+def _bulb_emission(source: SensorObject) -> _Emission:
+    """What a point light or a spot gives."""
     light = source.data
     beam = Beam()
     if light.type == "SPOT":

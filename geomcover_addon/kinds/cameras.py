@@ -18,10 +18,9 @@ from .kind import MARKER_SIZE, VIEWS, WATTS, GlassRule, Housing, IfcClass, Kind,
 from .lenses import read_camera
 from .presets import PIXEL_DENSITIES
 
-# Metres.
-_CLIP_START = 0.01  # or a camera at its wall would see through it
-_UNLIMITED_RANGE = 1000
-_RANGE_WORTH_STATING = 500
+_CLIP_START = 0.01  # metres. With more, a camera at its wall would see through it
+_UNLIMITED_RANGE = 1000  # metres
+_RANGE_WORTH_STATING = 500  # metres. A description leaves out a longer one
 _WIDEST_SHOWN = np.radians(140)  # the viewport draws every lens as a pinhole
 
 
@@ -96,9 +95,11 @@ class Cameras(Kind[Camera]):
 
     def requirement_words(self, target: Target) -> list[str]:
         words = [counted(target.required, "view")]
-        if density := target.threshold(PIXEL_DENSITY):
+        density = target.threshold(PIXEL_DENSITY)
+        if density:
             words.append(f"{density:g} px/m")
-        if cosine := target.threshold(INCIDENCE_COSINE):
+        cosine = target.threshold(INCIDENCE_COSINE)
+        if cosine:
             words.append(f"within {np.degrees(np.arccos(cosine)):.0f}°")
         if target.offset:
             words.append(f"{target.offset:.3g} m up")
@@ -129,7 +130,7 @@ class Cameras(Kind[Camera]):
     def built_in_template(self, blend_data: Any, unit: float, for_arrays: bool) -> Any:
         """A 2-megapixel camera with a view of 97 degrees."""
         lens = blend_data.cameras.new("Candidate")
-        lens.lens = 16
+        lens.lens = 16  # millimetres, on Blender's sensor of 36
         lens.clip_start = _CLIP_START * unit
         lens.clip_end = _UNLIMITED_RANGE * unit
         template = blend_data.objects.new("Candidate", lens)
@@ -144,7 +145,8 @@ class Cameras(Kind[Camera]):
         tags.hfov = np.radians(product.hfov)
         tags.vfov = np.radians(product.vfov)
         lens.angle = min(tags.hfov, _WIDEST_SHOWN)
-        lens.clip_end = (product.range or _UNLIMITED_RANGE) * unit
+        range_in_metres = product.range or _UNLIMITED_RANGE
+        lens.clip_end = range_in_metres * unit
         return template
 
     def adjust_template(self, template: Any, unit: float) -> None:

@@ -40,7 +40,7 @@ class SensorObject(Protocol):
 
     @property
     def scales(self) -> Array:
-        """(3,) along its own axes."""
+        """(3,) the object's scale along its own axes."""
 
     @property
     def metres_per_unit(self) -> float: ...
@@ -53,10 +53,10 @@ class SensorObject(Protocol):
     def maintenance_factor(self) -> float: ...
 
     def radiant_watts(self) -> float:
-        """Of a light, weighted by the luminance of its colour."""
+        """A light's power, weighted by the luminance of its colour."""
 
     def luminaire(self) -> Luminaire | None:
-        """Of a light that has a photometry file."""
+        """What a light's photometry file holds, or None if it has no such file."""
 
 
 class GlassRule(Enum):
@@ -90,7 +90,10 @@ class IfcClass:
 
 
 class Kind(ABC, Generic[SensorT]):
-    """A subclass sets the attributes that have no value here, and any others that differ."""
+    """One kind of sensor: its words, its tags, and how it is read from a scene.
+
+    A subclass sets the attributes that have no value here, and any others that differ.
+    """
 
     # In the sidebar
     mode: Item
@@ -141,10 +144,10 @@ class Kind(ABC, Generic[SensorT]):
 
     @abstractmethod
     def describe(self, sensor: SensorT) -> str:
-        """For the bill of materials. Sensors with one description and cost are one product."""
+        """A line for the bill of materials. Sensors with one line and cost are one product."""
 
     def product_figures(self, sensor: SensorT) -> dict[str, float]:
-        """For the IFC file. Each name holds its unit, as a model's own units may be any."""
+        """Figures for the IFC file. Each name holds its unit, as a model's own units may be any."""
         return {}
 
     def built_in_template(self, blend_data: Any, unit: float, for_arrays: bool) -> Any:
@@ -152,7 +155,7 @@ class Kind(ABC, Generic[SensorT]):
         return blend_data.objects.new("Candidate", None)
 
     def product_template(self, blend_data: Any, unit: float, product: Product) -> Any:
-        """The same for a row of a product list, if the kind has `products`."""
+        """A new object for candidates to copy, from a row of a list of the kind's `products`."""
         raise NotImplementedError
 
     def adjust_template(self, template: Any, unit: float) -> None:

@@ -13,7 +13,10 @@ from .kind import SensorObject
 
 
 def read_camera(source: SensorObject) -> Camera:
-    lens, tags, identity = source.data, source.tags, source.identity
+    """The camera that an object stands for. Its tags outrank Blender's own lens."""
+    lens = source.data
+    tags = source.tags
+    identity = source.identity
     near = lens.clip_start * source.metres_per_unit
     far = lens.clip_end * source.metres_per_unit
     if near >= far:
@@ -25,11 +28,11 @@ def read_camera(source: SensorObject) -> Camera:
     if tags.omni:
         eye = Eye(identity.origin, identity.axes, near, far)
         sharpness = pixels[0] / (2 * np.pi)
-    elif tags.hfov or lens.type not in ("PERSP", "ORTHO"):
-        if tags.hfov:
-            panorama, sharpness = DatasheetLens.of(pixels, tags.hfov, tags.vfov)
-        else:
-            panorama, sharpness = _panorama(identity.name, lens, pixels, shape)
+    elif tags.hfov:
+        panorama, sharpness = DatasheetLens.of(pixels, tags.hfov, tags.vfov)
+        eye = Eye(identity.origin, identity.axes, near, far, cone=panorama.cone)
+    elif lens.type not in ("PERSP", "ORTHO"):
+        panorama, sharpness = _panorama(identity.name, lens, pixels, shape)
         eye = Eye(identity.origin, identity.axes, near, far, cone=panorama.cone)
     else:
         window, size = _flat_picture(source, shape)
@@ -86,8 +89,8 @@ def _proportions(lens: Any, shape: Array) -> Array:
     return shape / fitted_sides[lens.sensor_fit]
 
 
-def _shifted(lens: Any, width: float, height: float) -> Window:
-    """A fisheye's picture of this size. Cycles takes the shift as a share of each side."""
+def _fisheye_window(lens: Any, width: float, height: float) -> Window:
+    """The edges of a picture of this size. Cycles takes the shift as a share of each side."""
     return (
         width * (lens.shift_x - 0.5),
         width * (lens.shift_x + 0.5),
@@ -108,12 +111,12 @@ def _panorama(name: str, lens: Any, pixels: Array, shape: Array) -> tuple[Panora
         field = Equirectangular((west + turn, east + turn), (south + rise, north + rise))
         return field, float((pixels / spans).min())
     if projection == "FISHEYE_EQUIDISTANT":
-        crop = _shifted(lens, lens.fisheye_fov, lens.fisheye_fov)
+        crop = _fisheye_window(lens, lens.fisheye_fov, lens.fisheye_fov)
         return Equidistant(lens.fisheye_fov, crop), float(pixels.min() / lens.fisheye_fov)
     if projection == "FISHEYE_EQUISOLID":
         width, height = _fitted_sensor_size(lens) * _proportions(lens, shape) / lens.fisheye_lens
         sharpness = float((pixels / (width, height)).min())
-        return Equisolid(lens.fisheye_fov, _shifted(lens, width, height)), sharpness
+        return Equisolid(lens.fisheye_fov, _fisheye_window(lens, width, height)), sharpness
     raise GeomCoverError(
         f'Camera "{name}" has a lens that cannot be measured ({projection.lower()}). Make it '
         "equirectangular, an equidistant or equisolid fisheye, or turn on Omni."

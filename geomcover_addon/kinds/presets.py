@@ -8,7 +8,9 @@ BY_NAME = "AUTO"  # stands for whichever lighting class each room's name suggest
 
 @dataclass(frozen=True, kw_only=True)
 class Preset:
-    number: int  # never changes
+    """A requirement from a standard."""
+
+    number: int  # what a .blend file stores, so it never changes
     label: str
     meaning: str  # the standard and its figures, for a tooltip
     figures: str  # the same in brief, for a menu
@@ -17,7 +19,10 @@ class Preset:
 
 @dataclass(frozen=True, kw_only=True)
 class LightingClass(Preset):
-    """Scripts from before it had these further fields get only `tags`."""
+    """A type of room in EN 12464-1.
+
+    A script gives a target that is no room only the `tags`, so that it keeps its answer.
+    """
 
     max_glare: float
     working_height: float  # metres
@@ -175,10 +180,12 @@ PIXEL_DENSITIES = {
 
 def suggested(room: str) -> str | None:
     """The lighting class whose word ends last in the name, as the noun of a compound does."""
-    name = re.sub(r"[\d_]", " ", room)
-    # Of two words that end together, the longer wins.
-    by_end = {}
+    name = re.sub(r"[\d_]", " ", room)  # so that the "WC" in "WC_01" is a word of its own
+    class_by_rank = {}
     for key, lighting in LIGHTING_CLASSES.items():
         for match in re.finditer(lighting.room_names, name, re.IGNORECASE):
-            by_end[match.end(), -match.start()] = key
-    return by_end[max(by_end)] if by_end else None
+            rank = (match.end(), len(match[0]))  # of two words that end together, the longer wins
+            class_by_rank[rank] = key
+    if not class_by_rank:
+        return None
+    return class_by_rank[max(class_by_rank)]

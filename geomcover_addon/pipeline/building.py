@@ -31,28 +31,32 @@ _TAKEN_FOR_SPACES = Remark(
 
 
 def import_into(scene: Scene, path: Path) -> Job[Collection]:
-    """Returns the collection that holds the model."""
+    """Adds a model file to the scene. Returns the collection that holds it."""
     memory_limit = read_settings(scene).memory_limit
     check_model_file(path, memory_limit)
-    is_ifc = path.suffix.lower() in IFC_SUFFIXES
-    model = (yield from read_ifc(path, memory_limit)) if is_ifc else None
+    ifc_model = None
+    if path.suffix.lower() in IFC_SUFFIXES:
+        ifc_model = yield from read_ifc(path, memory_limit)
     yield Progress("Importing")
     with object_mode(), removing_on_failure():
-        made = add_ifc_model(scene, path, model) if model else add_with_blender(scene, path)
-    made[MODEL_KEY] = True
+        if ifc_model:
+            collection = add_ifc_model(scene, path, ifc_model)
+        else:
+            collection = add_with_blender(scene, path)
+    collection[MODEL_KEY] = True
     view_layer_of(scene).update()
-    return made
+    return collection
 
 
 def find_rooms_in(scene: Scene) -> Job[list[str]]:
-    """Returns the names of the rooms."""
+    """Makes a target of each room of the scene's building. Returns their names."""
     settings = read_settings(scene)
     building, frame = read_building(scene, settings)
     with object_mode():
         source = Source(settings, [], fingerprint(scene, settings))
-    building, unnamed = yield from without_unnamed_spaces(building)
+    building, unnamed_spaces = yield from without_unnamed_spaces(building)
     rooms, notes = yield from find_rooms(building)
-    notes += _TAKEN_FOR_SPACES.on([*marked_spaces(scene), *unnamed])
+    notes += _TAKEN_FOR_SPACES.on([*marked_spaces(scene), *unnamed_spaces])
     if not rooms:
         remedy = (
             "A room needs a level floor with walls around it. Check the scene's Unit Scale, or "
@@ -65,7 +69,7 @@ def find_rooms_in(scene: Scene) -> Job[list[str]]:
         )
     with object_mode():
         check_unchanged(scene, source)
-        mark_as_spaces(scene, unnamed)
+        mark_as_spaces(scene, unnamed_spaces)
         names = write_rooms(scene, frame, rooms, notes)
     use_building_settings(scene)
     view_layer_of(scene).update()

@@ -28,7 +28,10 @@ from ..scene.write.stored import required_record, stored_heat
 
 
 def export(scene: Scene, output: Output, path: Path, plan: PlanData | None = None) -> Job[None]:
-    """With the `plan` of the result, all its samples are written, and not only the stored ones."""
+    """Writes one file of the scene's result.
+
+    With the `plan` of the result, all its samples are written, and not only the stored ones.
+    """
     record = current_record(scene)
     files.check_writable(path)
     yield Progress("Exporting")
@@ -62,6 +65,7 @@ def _export_ifc(scene: Scene, path: Path) -> Job[None]:
 
 
 def current_record(scene: Scene) -> Record:
+    """The scene's result. It raises an error if there is none, or if it is outdated."""
     record = required_record(scene)
     if not is_current(scene):
         raise GeomCoverError("The scene has changed since this result. Solve again, then export.")
@@ -69,6 +73,7 @@ def current_record(scene: Scene) -> Record:
 
 
 def handover_of(scene: Scene) -> Handover:
+    """All that the report and the exports are made from: the result, and the scene read anew."""
     record = current_record(scene)
     heat = stored_heat(scene)
     settings = read_settings(scene)
@@ -89,8 +94,8 @@ def handover_of(scene: Scene) -> Handover:
 
 
 def _title(scene: Scene) -> str:
-    """Blender calls every first scene "Scene"."""
-    if scene.name != "Scene":
+    """The name of the scene, or else of its file, or else of its model."""
+    if scene.name != "Scene":  # which Blender calls every first scene
         return scene.name
     models = (child.name for child in scene.collection.children if MODEL_KEY in child)
     return Path(bpy.data.filepath).stem or next(models, "Untitled project")

@@ -12,7 +12,7 @@ from ..model.verdict import Verdict, broken_limits
 from ..solvers.problem import need_of
 from .glare import glare_of
 
-_CLIP_PROBES = 4096
+_CLIP_PROBES = 4096  # about how many of a camera's sight lines are tried against its clip start
 
 TIME_RAN_OUT = Note(
     Code.TIME_RAN_OUT,
@@ -36,6 +36,7 @@ def judge(
     verifier: RayVerifier,
     seconds: dict[str, float],
 ) -> Job[Judgement]:
+    """What the answer's sensors give each sample, and the verdicts. It adds to `seconds`."""
     need = need_of(coverage.required, coverage.matrix.binary)
     with timed(seconds, "check"):
         levels = yield from verifier.dimmed_totals(levels_by_column(coverage, answer))
@@ -47,7 +48,10 @@ def judge(
         name: _verdict_on(name, coverage, levels, satisfied, goal, glare.get(name, 0))
         for name in coverage.target_rows
     }
-    areas = [(one.open_area, one.missed_area, one.unreached_area) for one in verdicts.values()]
+    areas = [
+        (verdict.open_area, verdict.missed_area, verdict.unreached_area)
+        for verdict in verdicts.values()
+    ]
     open_area, missed_area, unreached_area = np.sum(areas, axis=0).tolist()
     return Judgement(
         levels=levels,
@@ -72,12 +76,14 @@ def judgement_notes(coverage: CoverageData, answer: Answer, judgement: Judgement
     if not answer.is_settled:
         notes.append(TIME_RAN_OUT)
     with_limit = (target.name for target in coverage.snapshot.targets if target.max_glare)
-    unrated = (n for n in with_limit if n in judgement.verdicts and n not in judgement.glare)
+    unrated = (
+        name for name in with_limit if name in judgement.verdicts and name not in judgement.glare
+    )
     return notes + _NOT_RATED.on(unrated)
 
 
 def dazzling_targets(coverage: CoverageData, judgement: Judgement) -> list[str]:
-    """Those whose glare is over their limit."""
+    """The names of the targets whose glare is over their limit."""
     return [
         target.name
         for target in coverage.snapshot.targets
@@ -86,15 +92,20 @@ def dazzling_targets(coverage: CoverageData, judgement: Judgement) -> list[str]:
 
 
 def verdict_within_reach(coverage: CoverageData, judgement: Judgement) -> Verdict:
-    """On all that is asked for and that the candidates can cover, built over or not."""
+    """The verdict on all that is asked for and within the candidates' reach, even if built over."""
     is_within_reach = (coverage.requirements.asked > 0) & coverage.coverable
     areas = np.where(is_within_reach, coverage.areas, 0)
     missed = float(areas[~judgement.satisfied].sum())
-    return Verdict(float(areas.sum()), missed, 0, judgement.verdict.goal)
+    return Verdict(
+        open_area=float(areas.sum()),
+        missed_area=missed,
+        unreached_area=0,
+        goal=judgement.verdict.goal,
+    )
 
 
 def score_of(coverage: CoverageData, judgement: Judgement, *, goal_met: bool) -> Score:
-    """Whether the goal is met is for the planner to say."""
+    """The shares that a judged layout covers. Each planner has its own rule for `goal_met`."""
     asked = np.where(coverage.requirements.asked > 0, coverage.areas, 0)
     return Score(
         covered=verdict_within_reach(coverage, judgement).achieved,
@@ -120,6 +131,7 @@ def _shares_served_alone(
 def _clipping_cameras(
     coverage: CoverageData, answer: Answer, verifier: RayVerifier
 ) -> Job[list[str]]:
+    """The names of the chosen cameras that see through something nearer than their clip start."""
     names = []
     for column in answer.selected:
         sensor = coverage.snapshot.sensors[column]
@@ -151,14 +163,15 @@ def _verdict_on(
         rounded_up = np.ceil(10 * glare) / 10
         broken += (f"its glare is UGR {rounded_up:.1f}, over {target.max_glare:g}",)
 
-    def open_area_of(some: Array) -> float:
-        is_open = (requirements.required[some] > 0) & ~requirements.exempt[some]
-        return float(np.where(is_open, coverage.areas[some], 0).sum())
+    def open_area_of(samples: Array) -> float:
+        is_open = (requirements.required[samples] > 0) & ~requirements.exempt[samples]
+        return float(np.where(is_open, coverage.areas[samples], 0).sum())
 
     judged = rows[~requirements.advisory[rows]]
     missed = judged[~satisfied[judged]]
     unreached = missed[~coverage.coverable[missed]]
-    open_area, judged_area = open_area_of(rows), open_area_of(judged)
+    open_area = open_area_of(rows)
+    judged_area = open_area_of(judged)
     scale = open_area / judged_area if judged_area else 1  # the grid's points stand for all
     return Verdict(
         open_area=open_area,

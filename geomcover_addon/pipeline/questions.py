@@ -20,6 +20,7 @@ _LEAST_POWER = 1e-6  # so that dimming a lamp that costs nothing to run still ga
 
 
 def question_of(snapshot: Snapshot, settings: Settings) -> Question:
+    """What to ask of a solver. It raises an error if the fixed sensors allow no answer."""
     sensors = [sensor.identity for sensor in snapshot.sensors]
     fixed = [sensor.name for sensor in sensors if sensor.fixed]
     if 0 < settings.max_sensors < len(fixed):
@@ -50,9 +51,10 @@ def question_of(snapshot: Snapshot, settings: Settings) -> Question:
 
 
 def _mount_numbers(sensors: list[Identity]) -> Array | None:
-    """(sensors,) or None if no two share a mount."""
+    """(sensors,) a number for each one's mount, or None if no two share a mount."""
     installed = Counter(sensor.mount for sensor in sensors if sensor.fixed and sensor.mount)
-    if crowded := [mount for mount, count in installed.items() if count > 1]:
+    crowded = [mount for mount, count in installed.items() if count > 1]
+    if crowded:
         raise GeomCoverError(
             f"Several fixed sensors share the mount {quoted(crowded)}. Free all but one, or clear "
             "their Mount."
@@ -77,7 +79,7 @@ def lighting_of(
 
 
 def limit_groups(coverage: CoverageData) -> list[Group]:
-    """One for each target that has limits on light."""
+    """The samples and the limits of each target that has limits on light."""
     if not any(target.limits.any for target in coverage.snapshot.targets):
         return []  # which spares sorting millions of samples by target
     requirements = coverage.requirements
@@ -86,14 +88,25 @@ def limit_groups(coverage: CoverageData) -> list[Group]:
         limits = coverage.target_named(name).limits
         grid = rows[requirements.on_grid[rows]]
         # An upper limit holds between the grid's points too.
-        held = rows[~requirements.exempt[rows]] if limits.most else grid
-        if limits.any and len(held):
-            groups.append(Group(name, held, grid, limits.most, limits.average, limits.uniformity))
+        limited = rows[~requirements.exempt[rows]] if limits.most else grid
+        if limits.any and len(limited):
+            group = Group(
+                name=name,
+                samples=limited,
+                grid=grid,
+                most=limits.most,
+                average=limits.average,
+                uniformity=limits.uniformity,
+            )
+            groups.append(group)
     return groups
 
 
 def dimmable_powers(coverage: CoverageData, settings: Settings) -> Array | None:
-    """Each lamp's at full level, or None unless lamps may be dimmed."""
+    """Each lamp's power at full level, or None unless lamps may be dimmed.
+
+    Lumens stand in for watts, if those of any lamp that may be left out are unknown.
+    """
     if not (settings.dimming and settings.kind.is_light):
         return None
     lamps = [lamp for lamp in coverage.snapshot.sensors if isinstance(lamp, Light)]

@@ -35,7 +35,7 @@ _LAST_RESULT_SCORED = Note(
 
 
 def matrix_source(matrix: str | Path | None, scheduler: str | None) -> MatrixSource | None:
-    """None for this machine."""
+    """Where the matrix is to come from: a file, a cluster, or None for this machine."""
     if matrix is not None:
         return SavedMatrix(Path(matrix))
     if scheduler is not None:
@@ -44,6 +44,7 @@ def matrix_source(matrix: str | Path | None, scheduler: str | None) -> MatrixSou
 
 
 def plan_scene(scene: Scene, elsewhere: MatrixSource | None = None) -> Job[PlanData]:
+    """Measures, solves and writes the result into the scene."""
     settings = read_settings(scene)
     resources = Resources(elsewhere)
     with timed(resources.seconds, "read"):
@@ -67,7 +68,7 @@ def evaluate_scene(scene: Scene, names: Iterable[str] | None = None) -> Job[Plan
     planner = planner_to_evaluate(settings)
     snapshot, source = read_scene(scene, settings)
     if names is None:
-        snapshot = _with_own_layout(scene, snapshot)
+        snapshot = _with_users_layout(scene, snapshot)
     else:
         snapshot = _with_only(snapshot, set(names))
     if not snapshot.sensors:
@@ -78,23 +79,25 @@ def evaluate_scene(scene: Scene, names: Iterable[str] | None = None) -> Job[Plan
 
 
 def _with_only(snapshot: Snapshot, names: set[str]) -> Snapshot:
-    if unknown := names - {sensor.name for sensor in snapshot.sensors}:
+    """The snapshot with only the named sensors."""
+    unknown = names - {sensor.name for sensor in snapshot.sensors}
+    if unknown:
         raise GeomCoverError(f"{quoted(sorted(unknown))} is no sensor of this mode. Tag it as one.")
     sensors = tuple(sensor for sensor in snapshot.sensors if sensor.name in names)
     return replace(snapshot, sensors=sensors)
 
 
-def _with_own_layout(scene: Scene, snapshot: Snapshot) -> Snapshot:
-    """Only the sensors that the user placed or pinned; or failing those, the last result's."""
+def _with_users_layout(scene: Scene, snapshot: Snapshot) -> Snapshot:
+    """The snapshot with only the sensors placed or pinned by hand, or else the last result's."""
     generated = generated_templates(scene)
-    own = tuple(
+    by_hand = tuple(
         sensor
         for sensor in snapshot.sensors
         if sensor.identity.fixed or sensor.name not in generated
     )
     record = stored_record(scene)
-    if own or record is None or record.mode != scene.geomcover.mode:
-        return replace(snapshot, sensors=own)
+    if by_hand or record is None or record.mode != scene.geomcover.mode:
+        return replace(snapshot, sensors=by_hand)
     last = tuple(sensor for sensor in snapshot.sensors if sensor.name in record.selected)
     return replace(snapshot, sensors=last, notes=(*snapshot.notes, _LAST_RESULT_SCORED))
 
@@ -109,14 +112,16 @@ def browse_scene(scene: Scene, showing: Showing) -> Job[PlanData]:
     snapshot, source = read_scene(scene, settings)
     planner = planner_to_choose(settings, snapshot)
     coverage = yield from planner.measure(snapshot, Resources())
-    by_column = {n: levels[name] for n, name in enumerate(coverage.sensors) if name in levels}
+    by_column = {
+        column: levels[name] for column, name in enumerate(coverage.sensors) if name in levels
+    }
     plan = yield from planner.score(coverage, by_column)
     amend = partial(_with_search_of, searched, showing)
     return (yield from write_plan(scene, plan, source, amend=amend))
 
 
 def _levels_of_layout(record: Record, showing: Showing) -> dict[str, float]:
-    """By the names of its sensors."""
+    """The level of each sensor in one of a result's layouts, by the sensor's name."""
     if showing.source is LayoutSource.ANSWER:
         return record.answer.levels
     listed = record.curve if showing.source is LayoutSource.CURVE else record.alternatives
@@ -149,7 +154,7 @@ def _with_search_of(searched: Record, showing: Showing, shown: Record) -> Record
 
 
 def check_scene(scene: Scene) -> Job[list[Note]]:
-    """A quick look, which touches nothing and so leaves out what the viewport hides."""
+    """Warnings from a quick look. It touches nothing, so it leaves out what the viewport hides."""
     try:
         snapshot, _ = read_scene(scene, read_settings(scene), needs_sensors=False, as_shown=True)
     except NoTarget:

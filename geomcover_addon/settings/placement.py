@@ -24,6 +24,7 @@ WITHIN_HEIGHTS = (Layout.SURFACES, Layout.GRID, Layout.ARRAY)
 
 
 def _with_layout(*layouts: Layout) -> Condition:
+    """A condition that holds while the layout is one of these."""
     return lambda settings: settings.placement.layout in layouts
 
 
@@ -43,7 +44,7 @@ def _tilt(label: str, default: float) -> Number:
 
 @dataclass(frozen=True)
 class Placement:
-    """These shape the next candidates. A result rests on the candidates that are there."""
+    """The settings for the next candidates. A result rests on the candidates that are there."""
 
     layout: Layout = declare(
         OneOf.of(Layout, "Layout", "Where candidates go"),

@@ -37,6 +37,8 @@ def _is_exhaustive(settings: "Settings") -> bool:
 
 @dataclass(frozen=True)
 class Settings:
+    """Each declaration also makes a property of the scene, and an option of the command line."""
+
     placement: Placement
 
     mode: str = declare(
@@ -226,6 +228,7 @@ class Settings:
 
     @property
     def bounces(self) -> bool:
+        """Whether reflected light counts. The switch `bounce` holds only for lamps."""
         return self.bounce and self.kind.is_light
 
     @property

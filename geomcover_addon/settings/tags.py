@@ -95,11 +95,11 @@ _OTHER_TAGS: dict[str, Field] = {
 
 
 def all_tags() -> dict[str, Field]:
-    """By name. Kinds may share a tag, but must then declare it alike."""
+    """Every tag, by its name. Kinds may share one, but must then declare it alike."""
     tags = _OTHER_TAGS | SENSOR_TAGS | OCCLUDER_TAGS | TARGET_TAGS
     for kind in KINDS:
-        for own in (kind.sensor_tags, kind.target_tags, kind.occluder_tags):
-            for name, field in own.items():
+        for kind_tags in (kind.sensor_tags, kind.target_tags, kind.occluder_tags):
+            for name, field in kind_tags.items():
                 if tags.setdefault(name, field) != field:
                     raise ValueError(f'The tag "{name}" of {kind.plural} is another tag\'s name')
     return tags

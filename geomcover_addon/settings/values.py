@@ -9,7 +9,7 @@ from .scene import Settings
 
 
 def settings_from(properties: Any) -> Settings:
-    """`properties` is `scene.geomcover`."""
+    """A copy of the settings in `properties`, which is `scene.geomcover`."""
     placement = Placement(**_values(Placement, properties.placement))
     return Settings(placement=placement, **_values(Settings, properties))
 
@@ -25,7 +25,10 @@ def _values(group: type, properties: Any) -> dict[str, Any]:
 
 
 def values_that_outdate(settings: Settings, what: Outdates) -> dict[str, Any]:
-    """By name. Those at their defaults are left out, so that adding a setting outdates nothing."""
+    """The values of the settings whose change makes `what` stale, by their names.
+
+    Those at their defaults are left out, so that adding a setting outdates nothing.
+    """
     values = {}
     for group in (settings, settings.placement):
         for name, setting in declared_in(type(group)).items():

@@ -12,7 +12,7 @@ from ...settings.declaration import Outdates
 from ...settings.scene import Settings
 from ...settings.values import values_that_outdate
 
-_WORTH_REMEMBERING = 1000  # elements of an array
+_WORTH_REMEMBERING = 1000  # elements of an array. A smaller one is hashed every time
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ def _without_requirement(target: Target) -> Target:
 
 
 def sensor_keys(sensors: Sequence[Sensor]) -> list[bytes]:
-    """Each changes with all that the sensor's column depends on."""
+    """A key for each sensor, which changes with all of it that its column depends on."""
     known_arrays: dict[int, bytes] = {}
     keys = []
     for sensor in sensors:
@@ -56,7 +56,11 @@ def sensor_keys(sensors: Sequence[Sensor]) -> list[bytes]:
 
 
 def digest(value: object, known_arrays: dict[int, bytes] | None = None) -> bytes:
-    """`known_arrays` saves hashing again a large array that many values share and keep alive."""
+    """Bytes that differ whenever the contents of a value do, however deep they are nested.
+
+    `known_arrays` holds the digests of large arrays by their `id`, so that one that many values
+    share is hashed once. The caller must keep those arrays alive.
+    """
     if value is None or isinstance(value, float | int | str):
         return f"{value!r},".encode()
     if known_arrays is None:

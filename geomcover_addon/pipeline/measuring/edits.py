@@ -27,7 +27,10 @@ class KnownColumn:
 def unchanged_columns(
     last: KeptMeasurement, site: PreparedSite, snapshot: Snapshot, keys: list[bytes]
 ) -> Job[dict[bytes, KnownColumn]]:
-    """By their sensors' keys. `keys` has that of each of the snapshot's sensors."""
+    """The last measurement's columns that still hold, by their sensors' keys.
+
+    `keys` has the key of each of the snapshot's sensors. The columns' rows are the site's samples.
+    """
     before, samples = last.coverage, site.samples
     old_numbers = {key: number for number, key in enumerate(last.sensor_keys)}
     unmoved = {
@@ -62,8 +65,9 @@ def unchanged_columns(
 
 
 def _new_rows(old: Samples, new: Samples) -> Array:
-    """(old,) each one's row among the new, or -1 if none lies there and asks the same of a view."""
-    old_traits, new_traits = _traits(old), _traits(new)
+    """For each old sample, the row of the new one that is just like it, or -1 if none is."""
+    old_traits = _traits(old)
+    new_traits = _traits(new)
     if old.thresholds.keys() != new.thresholds.keys():
         return np.full(len(old), -1)
     if old_traits.shape == new_traits.shape and (old.points == new.points).all():
@@ -75,8 +79,8 @@ def _new_rows(old: Samples, new: Samples) -> Array:
     order = np.argsort(new_hashes)
     rows = order.take(np.searchsorted(new_hashes[order], old_hashes), mode="clip")
     is_found = (old_traits == new_traits[rows]).all(axis=1)
-    claims = np.bincount(rows[is_found], minlength=len(new))
-    return np.where(is_found & (claims[rows] == 1), rows, -1)
+    match_counts = np.bincount(rows[is_found], minlength=len(new))
+    return np.where(is_found & (match_counts[rows] == 1), rows, -1)
 
 
 def _traits(samples: Samples) -> Array:
@@ -86,15 +90,18 @@ def _traits(samples: Samples) -> Array:
 
 
 def _boxes_with_new_samples(samples: Samples, new_rows: Array) -> Array:
+    """(m, 2, 3) the boxes of the pieces that hold any sample that is not among `new_rows`."""
     is_new = np.ones(len(samples), bool)
     is_new[new_rows[new_rows >= 0]] = False
     pieces = samples.pieces
-    return pieces.boxes[np.logical_or.reduceat(is_new[pieces.order], pieces.starts[:-1])]
+    has_new_sample = np.logical_or.reduceat(is_new[pieces.order], pieces.starts[:-1])
+    return pieces.boxes[has_new_sample]
 
 
 def _changed_boxes(old: Snapshot, new: Snapshot) -> Array:
     """(m, 2, 3) the middle and half the extent of each object that only one of the two has."""
-    old_objects, new_objects = _objects(old), _objects(new)
+    old_objects = _objects(old)
+    new_objects = _objects(new)
     both = old_objects | new_objects
     changed = [both[key] for key in old_objects.keys() ^ new_objects.keys()]
     low = np.reshape([corners.min(axis=(0, 1)) for corners in changed], (-1, 3)).astype(float)
@@ -103,12 +110,12 @@ def _changed_boxes(old: Snapshot, new: Snapshot) -> Array:
 
 
 def _objects(snapshot: Snapshot) -> dict[tuple[str, bytes, bytes], Array]:
-    """The triangles of each, by all that they do to a sight line."""
+    """Each object's triangles, under a key of its name and all that it does to a sight line."""
     clearness = snapshot.optics.transmittances if snapshot.optics else snapshot.is_clear
     objects = {}
     for number, name in enumerate(snapshot.parts.names):
-        own = slice(*snapshot.parts.starts[number : number + 2])
-        triangles = snapshot.matter[own]
+        start, stop = snapshot.parts.starts[number : number + 2]
+        triangles = snapshot.matter[start:stop]
         if len(triangles):
-            objects[name, triangles.tobytes(), clearness[own].tobytes()] = triangles
+            objects[name, triangles.tobytes(), clearness[start:stop].tobytes()] = triangles
     return objects

@@ -17,8 +17,10 @@ from ...model.engine import Engine
 from ...model.matrix import Columns, Matrix, MatrixBuilder
 from ...model.sensor import Sensor
 
-_MANY_PAIRS = 5e7  # checking the answer then takes longer than starting a worker
-_MOST_CHECKING = 3  # workers that start for that alone
+# With so many pairs of a sensor and a sample, checking the answer by exact rays takes longer than
+# starting a worker.
+_MANY_PAIRS = 5e7
+_MOST_CHECKING_WORKERS = 3  # that start for that alone
 _SPOT_CHECK_FAILED = Remark(
     Code.SPOT_CHECK_FAILED,
     "The GPU failed a spot check, so exact rays measured {names}. Run `geomcover doctor`, and set "
@@ -39,6 +41,7 @@ class ThisMachine:
     seconds: dict[str, float]
 
     def matrix(self, rays: RayEngine, sensors: list[Sensor], engine: Engine) -> Job[Measured]:
+        """Measures on the GPU if the choice of engine allows it and it can, and else by rays."""
         notes = []
         if engine is not Engine.RAYS:
             try:
@@ -69,7 +72,7 @@ class ThisMachine:
             matrix = yield from _filled(engine.columns(sensors), len(rays.samples), sensors, check)
         drawn = sum(is_worth_drawing(sensor, rays.samples) for sensor in sensors)
         if len(rays.samples) * drawn > _MANY_PAIRS:
-            count = min(affordable_workers(rays, self.spare_bytes), _MOST_CHECKING)
+            count = min(affordable_workers(rays, self.spare_bytes), _MOST_CHECKING_WORKERS)
             self.pool.start(count, rays, sensors)
         return Measured(matrix, Engine.GPU, tuple(_SPOT_CHECK_FAILED.on(check.failed)))
 
@@ -77,7 +80,8 @@ class ThisMachine:
 def _gpu_engine(rays: RayEngine, sensors: list[Sensor]) -> Job[GpuEngine]:
     for _ in context.open_context():
         yield Progress("Opening the GPU")
-    if (failure := context.failure()) is not None:
+    failure = context.failure()
+    if failure is not None:
         raise _NoGpu(failure)
     yield Progress("Preparing", 1)
     try:
@@ -89,6 +93,7 @@ def _gpu_engine(rays: RayEngine, sensors: list[Sensor]) -> Job[GpuEngine]:
 def _filled(
     columns: Columns, rows: int, sensors: Sequence[Sensor], check: SpotCheck | None = None
 ) -> Job[Matrix]:
+    """Collects the sensors' columns in a matrix, after the spot check if there is one."""
     builder = MatrixBuilder(rows)
     done = 0
     for column in columns:

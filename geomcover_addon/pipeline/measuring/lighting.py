@@ -30,6 +30,7 @@ class BounceCache:
     def added_to(
         self, sensors: Sequence[Sensor], keys: list[bytes], cluster: Cluster | None = None
     ) -> Job[list[Sensor]]:
+        """The sensors, each with its bounced light. Only that of a new key is worked out."""
         self._known = {key: self._known[key] for key in keys if key in self._known}
         new = {
             key: lamp
@@ -41,7 +42,8 @@ class BounceCache:
             work = cluster.mapped(bounced_light, lamps, self.bounce, STAGE, SENSORS_PER_TASK)
         else:
             work = bounced_light(lamps, self.bounce)
-        self._known.update(zip(new, (yield from work), strict=True))
+        bounced = yield from work
+        self._known.update(zip(new, bounced, strict=True))
         return [
             replace(sensor, bounced=self._known.get(key))
             for sensor, key in zip(sensors, keys, strict=True)
@@ -50,7 +52,7 @@ class BounceCache:
 
 @dataclass(frozen=True)
 class LitSite:
-    """It is empty for other sensors than lamps."""
+    """What a site needs for lamps alone. For other sensors it is empty."""
 
     areas: list[TaskArea] = field(default_factory=list)
     observers: dict[str, Observers] = field(default_factory=dict)  # by target
@@ -63,6 +65,7 @@ class LitSite:
     def with_bounce(
         self, sensors: Sequence[Sensor], keys: list[bytes], cluster: Cluster | None = None
     ) -> Job[list[Sensor]]:
+        """The sensors with their bounced light, if the site has any. `keys` are the sensors'."""
         if self.bounces is None:
             return list(sensors)
         return (yield from self.bounces.added_to(sensors, keys, cluster))
@@ -95,7 +98,10 @@ def observer_nodes(areas: list[TaskArea]) -> Nodes:
 def observers_in(
     snapshot: Snapshot, areas: list[TaskArea], first_node: int
 ) -> dict[str, Observers]:
-    """By target. `first_node` is the number that the first of `observer_nodes` was given."""
+    """The observers in each task area, by the name of its target.
+
+    `first_node` is the number that the first of `observer_nodes` was given.
+    """
     observers = {}
     for area in areas:
         if not len(area.stands):

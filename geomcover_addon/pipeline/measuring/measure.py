@@ -35,7 +35,7 @@ from .engines import ThisMachine
 from .prepare import prepare
 from .site import PreparedSite, SiteRules, matter_tracer
 
-_QUICK_BUDGET = SampleBudget(4000)
+_QUICK_BUDGET = SampleBudget(4000)  # for the sidebar's warnings, which follow every edit
 
 
 @dataclass(frozen=True)
@@ -52,9 +52,21 @@ class Resources:
         return self.elsewhere if isinstance(self.elsewhere, Cluster) else None
 
 
+@dataclass(frozen=True, kw_only=True)
+class _Columns:
+    """The matrix of all sensors, and how it came about."""
+
+    matrix: Matrix
+    exact: Array  # (sensors,) whose columns need no second ray
+    engine: Engine  # the one that ran
+    engine_notes: tuple[Note, ...]
+    measured_count: int  # the others were kept from the run before
+
+
 def measure(
     as_read: Snapshot, settings: Settings, rules: SiteRules, resources: Resources
 ) -> Job[CoverageData]:
+    """What each sensor gives each sample. Only what changed since the last run is measured."""
     seconds = resources.seconds
     if resources.cluster is not None:
         resources.cluster.check_engine(settings.engine)
@@ -83,52 +95,35 @@ def measure(
             seconds=dict(seconds),
         )
 
-    with timed(seconds, "measure"):
-        known = {}
-        if last is not None:
-            known = yield from unchanged_columns(last, site, snapshot, keys)
-        fresh = [sensor for sensor, key in zip(sensors, keys, strict=True) if key not in known]
-        fresh = yield from with_reach(site.culler, site.samples, fresh)
-    if last is not None and not fresh:
-        nothing = Matrix.from_columns(len(site.samples), ())
-        measured = Measured(nothing, last.coverage.engine, last.engine_notes)
-    else:
-        measured = yield from _measured(
-            replace(snapshot, sensors=tuple(fresh)), site, settings, resources
-        )
-    is_cast = [_was_cast(sensor, measured, site, resources) for sensor in fresh]
-    matrix, exact = _merged(known, measured.matrix, is_cast, keys)
-
+    columns = yield from _all_columns(snapshot, keys, site, last, settings, resources)
     with timed(seconds, "check"):
-        verifier = RayVerifier(matrix, snapshot.sensors, site.rays, resources.pool, exact)
-        need = need_of(site.requirements.required, matrix.binary)
-        coverable = yield from verifier.coverable(need)
+        coverable = yield from _coverable(snapshot, site, columns, resources.pool)
         causes = yield from lost_area_notes(site.space(snapshot), as_read.sensors, coverable)
     coverage = CoverageData(
         snapshot=snapshot,
         samples=site.samples,
         requirements=site.requirements,
-        matrix=matrix,
+        matrix=columns.matrix,
         coverable=coverable,
-        exact=exact,
+        exact=columns.exact,
         rays=site.rays,
         observers=site.lit.observers,
-        engine=measured.engine,
-        rendered=len(fresh),
-        notes=(*notes, *measured.notes, *resources.pool.notes, *causes),
+        engine=columns.engine,
+        rendered=columns.measured_count,
+        notes=(*notes, *columns.engine_notes, *resources.pool.notes, *causes),
         seconds=dict(seconds),
     )
     cache.kept.measurement = cache.KeptMeasurement(
         coverage=coverage,
         sensor_keys=keys,
-        engine_choice=settings.engine if resources.elsewhere is None else measured.engine,
-        engine_notes=measured.notes,
+        engine_choice=settings.engine if resources.elsewhere is None else columns.engine,
+        engine_notes=columns.engine_notes,
     )
     return coverage
 
 
 def quick_warnings(snapshot: Snapshot) -> Job[list[Note]]:
-    """From a few samples of its own, so that the kept measurement is left alone."""
+    """Warnings on a scene, from a few samples of their own. The kept measurement is left alone."""
     sampled = yield from sample_targets(with_flipped_floors(snapshot), _QUICK_BUDGET)
     rays = RayEngine(snapshot.blockers, snapshot.parts, sampled.samples)
     space = Space(
@@ -142,6 +137,7 @@ def quick_warnings(snapshot: Snapshot) -> Job[list[Note]]:
 
 
 def _with_fitted_sensors(snapshot: Snapshot, rays: RayEngine) -> Job[Snapshot]:
+    """The snapshot with each sensor fitted to its surroundings, and the notes that this gave."""
     sensors = []
     remarked: dict[Remark, list[str]] = {}
     for sensor in snapshot.sensors:
@@ -155,16 +151,59 @@ def _with_fitted_sensors(snapshot: Snapshot, rays: RayEngine) -> Job[Snapshot]:
 
 
 def _usable_measurement(settings: Settings, resources: Resources) -> cache.KeptMeasurement | None:
-    """The last one, unless this run is to get its matrix in another way."""
+    """The last measurement, unless this run is to get its matrix in another way."""
     last = cache.kept.measurement
     if last is None or last.engine_choice is not settings.engine or resources.elsewhere is not None:
         return None
     return last
 
 
+def _all_columns(
+    snapshot: Snapshot,
+    keys: list[bytes],
+    site: PreparedSite,
+    last: cache.KeptMeasurement | None,
+    settings: Settings,
+    resources: Resources,
+) -> Job[_Columns]:
+    """Takes from `last` the columns that still hold, and measures the others."""
+    with timed(resources.seconds, "measure"):
+        known = {}
+        if last is not None:
+            known = yield from unchanged_columns(last, site, snapshot, keys)
+        with_keys = zip(snapshot.sensors, keys, strict=True)
+        fresh = [sensor for sensor, key in with_keys if key not in known]
+        fresh = yield from with_reach(site.culler, site.samples, fresh)
+    if last is not None and not fresh:
+        nothing = Matrix.from_columns(len(site.samples), ())
+        measured = Measured(nothing, last.coverage.engine, last.engine_notes)
+    else:
+        measured = yield from _measured(
+            replace(snapshot, sensors=tuple(fresh)), site, settings, resources
+        )
+    is_cast = [_was_cast(sensor, measured, site, resources) for sensor in fresh]
+    matrix, exact = _merged(known, measured.matrix, is_cast, keys)
+    return _Columns(
+        matrix=matrix,
+        exact=exact,
+        engine=measured.engine,
+        engine_notes=measured.notes,
+        measured_count=len(fresh),
+    )
+
+
+def _coverable(
+    snapshot: Snapshot, site: PreparedSite, columns: _Columns, pool: WorkerPool
+) -> Job[Array]:
+    """(n,) whether all sensors together meet each sample's requirement, by exact rays."""
+    verifier = RayVerifier(columns.matrix, snapshot.sensors, site.rays, pool, columns.exact)
+    return verifier.coverable(need_of(site.requirements.required, columns.matrix.binary))
+
+
 def _measured(
     snapshot: Snapshot, site: PreparedSite, settings: Settings, resources: Resources
 ) -> Job[Measured]:
+    """The columns of the snapshot's sensors, from this machine or from elsewhere."""
     sensors = list(snapshot.sensors)
     spare = spare_bytes(snapshot, settings.samples, settings.memory_limit, site.samples)
     if resources.elsewhere is None:
@@ -185,10 +224,10 @@ def _merged(
     known: dict[bytes, KnownColumn], fresh: Matrix, is_cast: list[bool], keys: list[bytes]
 ) -> tuple[Matrix, Array]:
     """The columns in the order of their keys, and (sensors,) which need no second ray."""
-    new = (KnownColumn(fresh.column(number), cast) for number, cast in enumerate(is_cast))
-    columns = [known[key] if key in known else next(new) for key in keys]
+    fresh_columns = (KnownColumn(fresh.column(number), cast) for number, cast in enumerate(is_cast))
+    columns = [known[key] if key in known else next(fresh_columns) for key in keys]
     matrix = fresh
     if known:
-        matrix = Matrix.from_columns(fresh.row_count, (one.column for one in columns))
+        matrix = Matrix.from_columns(fresh.row_count, (entry.column for entry in columns))
     # A level that is no bit was rounded up when it was stored.
-    return matrix, np.array([one.is_cast for one in columns]) & matrix.binary
+    return matrix, np.array([entry.is_cast for entry in columns]) & matrix.binary

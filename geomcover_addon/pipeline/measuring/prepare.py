@@ -34,7 +34,7 @@ _NOTHING_LEFT = Remark(
 def prepare(
     snapshot: Snapshot, settings: Settings, rules: SiteRules, seconds: dict[str, float]
 ) -> Job[PreparedSite]:
-    """It takes from the last run whatever still fits."""
+    """Samples the targets and works out their requirements, reusing what the last run kept."""
     spare_bytes(snapshot, settings.samples, settings.memory_limit)  # refuses what is too large
     keys = site_keys(snapshot, settings)
     if cache.kept.site is not None and cache.kept.site.keys == keys:
@@ -83,7 +83,7 @@ def prepare(
 
 
 def _site_with_the_same_geometry(keys: SiteKeys) -> PreparedSite | None:
-    """The last run's, if it differed only in its requirements."""
+    """The last run's site, if it differed only in its requirements."""
     kept = cache.kept.site
     if kept is not None and kept.keys.geometry == keys.geometry:
         return kept.site
@@ -91,7 +91,7 @@ def _site_with_the_same_geometry(keys: SiteKeys) -> PreparedSite | None:
 
 
 def _may_be_an_edit(snapshot: Snapshot) -> bool:
-    """Of the scene that was last measured. If the frame has moved, every coordinate is another."""
+    """Whether columns of the last measurement may still hold. None does if the frame has moved."""
     last = cache.kept.measurement
     if last is None:
         return False
@@ -131,6 +131,10 @@ def _lit_site(
     exempt: Array,
     earlier: PreparedSite | None,
 ) -> Job[LitSite]:
+    """The grid, the observers and the bounce, as far as the run needs them.
+
+    `earlier` is a site with the same geometry, whose bounce is used again.
+    """
     # Glare is rated against the bounced light, even where the samples get none.
     needs_bounce = settings.bounces or any(target.max_glare for target in snapshot.targets)
     if not (rules.uses_grid or needs_bounce):

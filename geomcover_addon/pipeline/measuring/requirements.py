@@ -23,7 +23,10 @@ def requirements_of(
     tagged: Array,
     on_grid: Array,
 ) -> Job[Requirements]:
-    """`tagged` is what the tags ask of each sample, or the factor on a reference's light."""
+    """What each sample needs in the end.
+
+    `tagged` is what the tags ask of each sample, or the factor on a reference's light.
+    """
     samples = rays.samples
     required = tagged.copy()
     for index, target in enumerate(snapshot.targets):
@@ -34,16 +37,18 @@ def requirements_of(
 
     # An average and a uniformity imply a least level. Between the grid's points it is only shown.
     exempt = exemptions.any
-    implied = np.array([target.limits.least for target in snapshot.targets], np.float32)
-    implied = implied[samples.target]
-    is_between = ~on_grid & ~exempt
-    advisory = is_between & (required == 0) & (implied > 0)
-    required = np.where(is_between & ~advisory, required, np.maximum(required, implied))
+    least_by_target = np.array([target.limits.least for target in snapshot.targets], np.float32)
+    implied = least_by_target[samples.target]
+    is_off_grid = ~on_grid & ~exempt
+    advisory = is_off_grid & (required == 0) & (implied > 0)
+    keeps_its_own = is_off_grid & ~advisory
+    required = np.where(keeps_its_own, required, np.maximum(required, implied))
     required[exemptions.in_margin] = 0
     return Requirements(required=required, exempt=exempt, on_grid=on_grid, advisory=advisory)
 
 
 def _reference_lux(target: Target, rays: RayEngine, lit: LitSite, rows: Array) -> Job[Array]:
+    """The lux that a target's reference lamps give the samples in `rows`."""
     lamps = [lamp.fitted(rays) for lamp in target.reference]
     lamps = yield from lit.with_bounce(lamps, sensor_keys(lamps))
     lux = np.zeros(len(rows))

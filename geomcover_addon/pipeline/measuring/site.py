@@ -39,11 +39,14 @@ class Exemptions:
 
     @property
     def any(self) -> Array:
+        """Whether each sample is exempt, for whichever reason."""
         return self.in_margin | self.built_over | self.is_top
 
 
 @dataclass(frozen=True, kw_only=True)
 class PreparedSite:
+    """The samples with their requirements, and the means to cast rays at them."""
+
     rays: RayEngine
     matter: Tracer  # for rays that glass stops, even where it lets the sensors through
     culler: OcclusionCuller
@@ -57,7 +60,7 @@ class PreparedSite:
         return self.rays.samples
 
     def space(self, snapshot: Snapshot, seed: int = 0) -> Space:
-        """For placing, or checking, the sensors of a snapshot of this site."""
+        """What it takes to place or check the sensors of a snapshot of this site."""
         return Space(
             snapshot=snapshot,
             rays=self.rays,
@@ -68,5 +71,5 @@ class PreparedSite:
 
 
 def matter_tracer(snapshot: Snapshot, rays: RayEngine) -> Tracer:
-    """The engine itself, unless something lets its rays through."""
+    """A tracer that all matter stops. That is the engine itself, unless its rays pass glass."""
     return rays if snapshot.blockers is snapshot.matter else Tracer(snapshot.matter)

@@ -54,6 +54,7 @@ class _Room:
 def array_candidates(
     space: Space, lit: LitSite, rules: Rules, templates: list[Sensor], settings: Settings
 ) -> Job[Generated]:
+    """The lamps of a few arrays for each room, and notes on the rooms that got none."""
     lamps = [lamp for lamp in templates if isinstance(lamp, Lamp) and lamp.lumens]
     if len(lamps) < len(templates):
         raise GeomCoverError(
@@ -71,14 +72,15 @@ def array_candidates(
     without_array = []
     for done, room in enumerate(rooms):
         progress = Progress("Trying arrays", done / len(rooms), room.target.name)
-        own = yield from shown_as(_poses_for(room, rooms, lamps, settings), progress)
-        poses += own
-        if not own:
+        room_poses = yield from shown_as(_poses_for(room, rooms, lamps, settings), progress)
+        poses += room_poses
+        if not room_poses:
             without_array.append(room.target.name)
 
-    level = {area.target for area in lit.areas}
-    asking = np.unique(space.samples.target[is_open])
-    notes = _NOT_LEVEL.on(space.snapshot.targets[n].name for n in asking if n not in level)
+    level_targets = {area.target for area in lit.areas}
+    open_targets = np.unique(space.samples.target[is_open])
+    not_level = [index for index in open_targets if index not in level_targets]
+    notes = _NOT_LEVEL.on(space.snapshot.targets[index].name for index in not_level)
     notes += _NONE_FITS.on(without_array)
     notes += _NO_CEILING.on(room.target.name for room in rooms if room.ceilings[0].is_missing)
     return Generated(poses, notes)

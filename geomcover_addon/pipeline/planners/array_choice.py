@@ -88,13 +88,14 @@ def choose_arrays(
 
 
 def _offer(coverage: CoverageData, settings: Settings) -> _Offer:
-    """A banned lamp rules its array out, and a pinned one all the array's rivals."""
+    """The arrays to choose among. A ban on a lamp rules out its array, and a pin all rivals."""
     sensors = coverage.snapshot.sensors
     members = defaultdict(list)  # by the label's text
     for column, sensor in enumerate(sensors):
         if sensor.identity.array:
             members[sensor.identity.array].append(column)
     labelled = [(ArrayLabel.read(text), lamps) for text, lamps in members.items()]
+    # A banned lamp is not among the sensors, which leaves its array short.
     complete = [(label, lamps) for label, lamps in labelled if len(lamps) >= label.lamps]
     complete.sort(key=lambda entry: (entry[0].room, entry[0].rank))
 
@@ -110,23 +111,29 @@ def _offer(coverage: CoverageData, settings: Settings) -> _Offer:
 
     arrays: list[list[int]] = []
     by_room = {}
-    for name, own in rivals.items():
-        pinned = [lamps for lamps in own if any(sensors[lamp].identity.fixed for lamp in lamps)]
+    for name, room_arrays in rivals.items():
+        pinned = [
+            lamps for lamps in room_arrays if any(sensors[lamp].identity.fixed for lamp in lamps)
+        ]
         first = len(arrays)
-        arrays += pinned or own
+        allowed = pinned or room_arrays
+        arrays += allowed
         by_room[name] = list(range(first, len(arrays)))
     return _Offer(arrays, by_room, outdated_rooms)
 
 
 class _Readings:
-    """What each group of lamps gives one room, in the order that its `Brief` reads."""
+    """What each group of lamps gives one room. A group is an array, or all the fixed lamps."""
 
-    def __init__(self, brief: Brief) -> None:
+    def __init__(self, brief: Brief, rows: Array) -> None:
         self.brief = brief
+        self.rows = rows  # of the room's samples that are judged
+        # In the order that the brief reads: the lux at each of those samples, then each view's
+        # glare sum, then each view's background.
         self.by_group: dict[int, Array] = {}
 
     def of(self, group: int) -> Array:
-        """To add to: the lux at each sample, then each view's glare sum and background."""
+        """A group's readings, to add to. They start at zero."""
         size = len(self.brief.need) + 2 * self.brief.views
         return self.by_group.setdefault(group, np.zeros(size))
 
@@ -135,45 +142,70 @@ def _rooms(
     coverage: CoverageData, goal: float, verifier: RayVerifier, offer: _Offer, fixed: list[int]
 ) -> Job[list[Room]]:
     """The search's view of each room, by exact rays. The `fixed` lamps shine in any case."""
-    samples, requirements = coverage.samples, coverage.requirements
+    groups = [*offer.arrays, fixed]
+    fixed_group = len(offer.arrays)
+    group_of_lamp = {lamp: group for group, lamps in enumerate(groups) for lamp in lamps}
+    readings_by_room = _empty_readings(coverage, goal, list(offer.by_room))
+    yield from _add_lux(coverage, verifier, group_of_lamp, list(readings_by_room.values()))
+    yield from _add_glare(coverage, group_of_lamp, readings_by_room)
+
+    rooms = []
+    for name, readings in readings_by_room.items():
+        from_fixed = readings.of(fixed_group)
+        del readings.by_group[fixed_group]
+        if len(readings.brief.need):
+            rooms.append(Room(readings.brief, offer.by_room[name], from_fixed, readings.by_group))
+    return rooms
+
+
+def _empty_readings(coverage: CoverageData, goal: float, names: list[str]) -> dict[str, _Readings]:
+    """For each of the named rooms: what it asks for, with no light in it yet."""
+    requirements = coverage.requirements
     is_judged = (requirements.on_grid | (requirements.asked > 0)) & ~requirements.exempt
-    room_of_row = np.full(len(samples), -1)
-    place_in_room = np.zeros(len(samples), int)
-    readings: list[_Readings] = []
-    for number, name in enumerate(offer.by_room):
+    readings_by_room = {}
+    for name in names:
         target = coverage.target_named(name)
         rows = coverage.target_rows[name]
         # An upper limit holds between the grid's points too.
         rows = rows[~requirements.exempt[rows]] if target.limits.most else rows[is_judged[rows]]
-        room_of_row[rows] = number
-        place_in_room[rows] = np.arange(len(rows))
         observers = coverage.observers.get(name)
-        readings.append(_Readings(brief_of(target, samples, requirements, rows, goal, observers)))
+        brief = brief_of(target, coverage.samples, requirements, rows, goal, observers)
+        readings_by_room[name] = _Readings(brief, rows)
+    return readings_by_room
 
-    groups = [*offer.arrays, fixed]
-    group_of = {lamp: group for group, lamps in enumerate(groups) for lamp in lamps}
-    for done, (lamp, group) in enumerate(group_of.items()):
+
+def _add_lux(
+    coverage: CoverageData,
+    verifier: RayVerifier,
+    group_of_lamp: dict[int, int],
+    rooms: list[_Readings],
+) -> Job[None]:
+    """Adds each lamp's lux to its group's readings, in every room that it reaches."""
+    room_of_row = np.full(len(coverage.samples), -1)
+    place_in_room = np.zeros(len(coverage.samples), int)
+    for number, readings in enumerate(rooms):
+        room_of_row[readings.rows] = number
+        place_in_room[readings.rows] = np.arange(len(readings.rows))
+    for done, (lamp, group) in enumerate(group_of_lamp.items()):
         rows = coverage.matrix.column(lamp).rows()
         rows = rows[room_of_row[rows] >= 0]
         lux = verifier.levels(lamp, rows)
         for number in np.unique(room_of_row[rows]):
             is_here = room_of_row[rows] == number
-            readings[number].of(group)[place_in_room[rows[is_here]]] += lux[is_here]
-        yield Progress("Checking with exact rays", done / len(group_of))
+            rooms[number].of(group)[place_in_room[rows[is_here]]] += lux[is_here]
+        yield Progress("Checking with exact rays", done / len(group_of_lamp))
 
-    seen = lamps_seen(coverage, list(group_of))
-    for number, (name, own) in enumerate(zip(offer.by_room, readings, strict=True)):
-        if own.brief.views:
-            rated = np.hstack(glare_readings(coverage, name, seen[name]))
-            for lamp, figures in zip(seen[name], rated, strict=True):
-                own.of(group_of[lamp])[len(own.brief.need) :] += figures
-            yield Progress("Rating the glare", number / len(readings))
 
-    rooms = []
-    fixed_group = len(offer.arrays)
-    for options, own in zip(offer.by_room.values(), readings, strict=True):
-        from_fixed = own.of(fixed_group)
-        del own.by_group[fixed_group]
-        if len(own.brief.need):
-            rooms.append(Room(own.brief, options, from_fixed, own.by_group))
-    return rooms
+def _add_glare(
+    coverage: CoverageData, group_of_lamp: dict[int, int], readings_by_room: dict[str, _Readings]
+) -> Job[None]:
+    """Adds each lamp's glare sums and backgrounds to its group's readings, where it is seen."""
+    seen = lamps_seen(coverage, list(group_of_lamp))
+    for done, (name, readings) in enumerate(readings_by_room.items()):
+        if not readings.brief.views:
+            continue
+        after_the_lux = len(readings.brief.need)
+        figures_by_lamp = np.hstack(glare_readings(coverage, name, seen[name]))
+        for lamp, figures in zip(seen[name], figures_by_lamp, strict=True):
+            readings.of(group_of_lamp[lamp])[after_the_lux:] += figures
+        yield Progress("Rating the glare", done / len(readings_by_room))

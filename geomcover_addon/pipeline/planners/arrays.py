@@ -66,7 +66,7 @@ class ArrayPlanner(Planner):
         if not self.settings.dimming:
             notes = _OVERLIT.on(_overlit_targets(coverage, judgement), factor=_OVERLIT_FACTOR)
         return self._plan(
-            coverage, answer, score, judgement, seconds, own_notes=notes, arrays=count
+            coverage, answer, score, judgement, seconds, planner_notes=notes, arrays=count
         )
 
     def refine(self, snapshot: Snapshot, last: LastResult, maker: CandidateMaker) -> Job[Refined]:
@@ -75,6 +75,7 @@ class ArrayPlanner(Planner):
 
 
 def _overlit_targets(coverage: CoverageData, judgement: Judgement) -> list[str]:
+    """The names of the targets whose average is far above the one that they ask for."""
     names = []
     for name, rows in coverage.target_rows.items():
         asked = coverage.target_named(name).limits.average

@@ -11,18 +11,18 @@ from .whole_scene import WholeScenePlanner
 
 
 def planner_to_generate(settings: Settings) -> Planner:
-    """The layout says what the candidates will be."""
+    """The planner for new candidates, which the setting Layout decides on."""
     return _planner(settings, with_arrays=settings.wants_arrays)
 
 
 def planner_to_choose(settings: Settings, snapshot: Snapshot) -> Planner:
-    """The candidates that are there decide, whatever the layout is by now."""
+    """The planner for the candidates that are there, whatever the setting Layout says."""
     with_arrays = any(sensor.identity.array for sensor in snapshot.sensors)
     return _planner(settings, with_arrays=with_arrays)
 
 
 def planner_to_evaluate(settings: Settings) -> Planner:
-    """The lamps of a given layout are no arrays to choose among."""
+    """The planner that scores a given layout, whose lamps are no arrays to choose among."""
     return _planner(settings, with_arrays=False)
 
 

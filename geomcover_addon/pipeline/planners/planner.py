@@ -48,7 +48,10 @@ class Refined:
 
 
 class Planner(ABC):
-    """Unless a subclass says otherwise, each target must meet the goal on its own open area."""
+    """Generates candidates, chooses among them, and refines and judges the choice.
+
+    Unless a subclass says otherwise, each target must meet the goal on its own open area.
+    """
 
     # A building has so many candidates that they would bury the chosen ones.
     hides_candidates: ClassVar[bool] = True
@@ -64,20 +67,20 @@ class Planner(ABC):
     def generate(
         self, snapshot: Snapshot, site: PreparedSite, maker: CandidateMaker
     ) -> Job[Generated]:
-        """Raises an error if it finds no candidate."""
+        """New candidates for the site. It raises an error if it finds none."""
 
     @abstractmethod
     def _solve(
         self, coverage: CoverageData, question: Question, resources: Resources
-    ) -> Job[PlanData]: ...
+    ) -> Job[PlanData]:
+        """Chooses among the measured candidates, and judges the choice."""
 
     @abstractmethod
-    def refine(
-        self, snapshot: Snapshot, last: LastResult, maker: CandidateMaker
-    ) -> Job[Refined]: ...
+    def refine(self, snapshot: Snapshot, last: LastResult, maker: CandidateMaker) -> Job[Refined]:
+        """A plan that starts from the last result, with any candidates that it adds."""
 
     def question(self, snapshot: Snapshot) -> Question:
-        """It checks the settings, so a run asks for it before the long work starts."""
+        """What to ask of the solver. This checks the settings, so call it before the long work."""
         return question_of(snapshot, self.settings)
 
     def prepare(self, snapshot: Snapshot, seconds: dict[str, float]) -> Job[PreparedSite]:
@@ -112,6 +115,7 @@ class Planner(ABC):
         return self.score(coverage, dict.fromkeys(range(coverage.matrix.sensor_count), 1.0))
 
     def _painted_requirement(self, coverage: CoverageData) -> Array:
+        """(n,) what the vertex colours compare the levels with."""
         return np.where(coverage.requirements.exempt, 0, coverage.required)
 
     def _plan(
@@ -122,7 +126,7 @@ class Planner(ABC):
         judgement: Judgement,
         seconds: dict[str, float],
         *,
-        own_notes: Sequence[Note] = (),
+        planner_notes: Sequence[Note] = (),
         arrays: int = 0,
         given: bool = False,
     ) -> PlanData:
@@ -132,7 +136,7 @@ class Planner(ABC):
             answer=answer,
             score=score,
             judgement=judgement,
-            notes=(*coverage.notes, *answer.notes, *judged, *own_notes),
+            notes=(*coverage.notes, *answer.notes, *judged, *planner_notes),
             seconds=seconds,
             painted_requirement=self._painted_requirement(coverage),
             hides_candidates=self.hides_candidates,
@@ -161,6 +165,7 @@ class Planner(ABC):
 
     @property
     def _requirement_name(self) -> str:
+        """The tag that says how much each point needs, as a message calls it."""
         return self.settings.kind.requirement_tag.replace("_", " ").title()
 
 
@@ -171,7 +176,7 @@ def verifier_of(coverage: CoverageData, resources: Resources | None = None) -> R
 
 
 def given_answer(coverage: CoverageData, levels: dict[int, float]) -> Answer:
-    """For a layout that no search found, so that nothing is known of better ones."""
+    """The answer for a layout that no search found, so that nothing is known of better ones."""
     return Answer(
         selected=list(levels),
         levels=list(levels.values()),
@@ -183,19 +188,20 @@ def given_answer(coverage: CoverageData, levels: dict[int, float]) -> Answer:
 
 
 def score_by_target(coverage: CoverageData, judgement: Judgement) -> Score:
+    """The score where the goal is met only if every target passes."""
     all_pass = all(verdict.passes for verdict in judgement.verdicts.values())
     return score_of(coverage, judgement, goal_met=all_pass)
 
 
 def check_anything_is_open(coverage: CoverageData) -> None:
-    """With nothing open, every target would pass."""
+    """Raises an error if all that is asked for is built over, as every target would then pass."""
     if coverage.required.any() and not coverage.requirements.is_open.any():
         sentences = [f"All of {target_names(coverage.snapshot)} is built over."]
         raise GeomCoverError(" ".join([*sentences, *texts_of(coverage.notes)]))
 
 
 def target_names(snapshot: Snapshot) -> str:
-    """For a message."""
+    """The first few targets' names, for a message."""
     return quoted(target.name for target in snapshot.targets)
 
 

@@ -27,16 +27,24 @@ from ..measuring.measure import Resources
 from ..measuring.site import PreparedSite
 from ..questions import dimmable_powers, limit_groups
 from .planner import Generated, check_anything_is_open, score_by_target, verifier_of
-from .single_sensors import Refinement, SingleSensorPlanner, glare_notes, no_mount_error
+from .single_sensors import (
+    COST_DECIMALS,
+    Refinement,
+    SingleSensorPlanner,
+    glare_notes,
+    no_mount_error,
+)
 
 _ANNEALING_SHARE = 0.5  # of the time limit. The rest is for the solve that follows
+_SHORTFALL_DECIMALS = 6  # shortfalls that agree this far are equal, so that the cost decides
 
 
 class RoomPlanner(SingleSensorPlanner):
     def generate(
         self, snapshot: Snapshot, site: PreparedSite, maker: CandidateMaker
     ) -> Job[Generated]:
-        rules, templates = maker.rules, maker.template_sensors
+        rules = maker.rules
+        templates = maker.template_sensors
         space = site.space(snapshot, rules.seed)
         if rules.layout is not Layout.SURFACES:
             rules = for_building(rules, space)
@@ -62,9 +70,10 @@ class RoomPlanner(SingleSensorPlanner):
         judgement = yield from judge(coverage, answer, self.settings.goal, verifier, seconds)
         score = score_by_target(coverage, judgement)
         notes = glare_notes(coverage, judgement)
-        return self._plan(coverage, answer, score, judgement, seconds, own_notes=notes)
+        return self._plan(coverage, answer, score, judgement, seconds, planner_notes=notes)
 
     def _zoned_task(self, coverage: CoverageData, verifier: RayVerifier) -> Job[ZonedTask]:
+        """The problem for the solver, in which each target is a zone with a goal of its own."""
         requirements = coverage.requirements
         groups = limit_groups(coverage)
         counts = requirements.is_open & ~requirements.advisory
@@ -110,10 +119,14 @@ class RoomPlanner(SingleSensorPlanner):
         return replace(self.question(larger), other_start=tuple(before.answer.selected))
 
     def _merit(self, plan: PlanData) -> tuple[float, ...]:
+        """The number of rooms that pass comes first, then how far the others miss, then cost."""
         verdicts = plan.judgement.verdicts.values()
-        passing = sum(verdict.passes for verdict in verdicts)
-        shortfall = sum(one.open_area * max(one.goal - one.achieved, 0) for one in verdicts)
-        return passing, -round(shortfall, 6), -round(plan.answer.cost, 9)
+        passing = [verdict for verdict in verdicts if verdict.passes]
+        shortfall = sum(
+            verdict.open_area * max(verdict.goal - verdict.achieved, 0) for verdict in verdicts
+        )
+        cost = round(plan.answer.cost, COST_DECIMALS)
+        return len(passing), -round(shortfall, _SHORTFALL_DECIMALS), -cost
 
 
 def _solve_changed_parts(
@@ -124,14 +137,14 @@ def _solve_changed_parts(
     keys = [digest(part) for part in parts]
     new = {key: part for key, part in zip(keys, parts, strict=True) if key not in known}
     if cluster is None or len(new) < 2:
-        found = yield from solve_parts(list(new.values()), seconds)
+        answers = yield from solve_parts(list(new.values()), seconds)
     else:
-        found = yield from cluster.mapped(solve_parts, list(new.values()), seconds, STAGE)
-    solved = known | dict(zip(new, found, strict=True))
+        answers = yield from cluster.mapped(solve_parts, list(new.values()), seconds, STAGE)
+    solved = known | dict(zip(new, answers, strict=True))
     cache.kept.solved_parts = {key: solved[key] for key in keys if _is_final(solved[key].answer)}
     return [solved[key] for key in keys]
 
 
 def _is_final(answer: Answer) -> bool:
-    """A note may tell of a mishap, which another try would not have."""
+    """Whether another try would give the same. Any note may tell of a mishap, so it may not."""
     return answer.is_settled and not answer.notes

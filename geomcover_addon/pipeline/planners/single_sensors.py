@@ -30,6 +30,7 @@ from ..measuring.measure import Resources
 from ..measuring.site import PreparedSite
 from .planner import Generated, LastResult, Planner, Refined, target_names, with_note
 
+COST_DECIMALS = 9  # costs that agree this far are equal, however their sums were rounded
 _REFINING_MOUNTS = 1500  # far more than are generated, as a move tries only a few
 _ANCHORS = 800  # of those, whose views are worked out beforehand
 _ANNEALING_SHARE = 0.7  # of the time limit. The rest is for the solve that follows
@@ -60,6 +61,8 @@ class Refinement:
 
 
 class SingleSensorPlanner(Planner):
+    """A planner that refines by moving single sensors, and then solves again to make sure."""
+
     @abstractmethod
     def _improved(self, refinement: Refinement) -> Job[list[Member]]:
         """A layout that is probably better. The solve that follows makes sure."""
@@ -80,7 +83,6 @@ class SingleSensorPlanner(Planner):
 
     def refine(self, snapshot: Snapshot, last: LastResult, maker: CandidateMaker) -> Job[Refined]:
         maker.read_now()
-        rules, templates = maker.rules, maker.template_sensors
         seconds: dict[str, float] = {}
         recheck = self._recheck_question(snapshot, last)
         before = yield from self.plan(snapshot, recheck, Resources(seconds=seconds))
@@ -94,30 +96,22 @@ class SingleSensorPlanner(Planner):
         if any(member.template is not None for member in layout):
             with timed(seconds, "refine"):
                 site = yield from self.prepare(snapshot, seconds)
-                # Each round adds candidates, so that the next one tries other moves.
-                space = site.space(snapshot, seed=rules.seed + 1 + maker.generated_count)
-                refinement = Refinement(
-                    coverage=before.coverage,
-                    space=space,
-                    rules=rules,
-                    aimers=[Aimer(template, rules, space.random) for template in templates],
-                    layout=[_without_bounce(member) for member in layout],
-                    need=_direct_need(before.coverage, layout),
-                    clock=clock,
-                )
+                refinement = _refinement(snapshot, site, maker, before.coverage, layout, clock)
                 layout = yield from self._improved(refinement)
 
         added = _named_poses(snapshot, layout, maker)
         larger = replace(snapshot, sensors=(*snapshot.sensors, *(pose.sensor for pose in added)))
         unmoved = [member.index for member in layout if member.index is not None]
+        moved = range(len(snapshot.sensors), len(larger.sensors))
         question = replace(
             self._question_after(before, larger),
-            start=(*unmoved, *range(len(snapshot.sensors), len(larger.sensors))),
+            start=(*unmoved, *moved),
             time_limit=max(deadline - now(), 0),
         )
         after = yield from self.plan(larger, question, Resources(seconds=seconds))
         if self._merit(after) < self._merit(before):
-            after, added = before, []
+            after = before
+            added = []
         if not added:
             after = with_note(after, _NOTHING_BETTER)
         if clock.ran_out and not has_code(after.notes, Code.TIME_RAN_OUT):
@@ -125,7 +119,7 @@ class SingleSensorPlanner(Planner):
         return Refined(after, added)
 
     def _recheck_question(self, snapshot: Snapshot, last: LastResult) -> Question:
-        """With no time to search, it gives the last result as the scene now stands."""
+        """A question that leaves no time to search, so it gives the last result, checked anew."""
         names = [sensor.name for sensor in snapshot.sensors]
         has_limits = any(target.limits.any for target in snapshot.targets)
         return replace(
@@ -135,11 +129,11 @@ class SingleSensorPlanner(Planner):
         )
 
     def _question_after(self, before: PlanData, larger: Snapshot) -> Question:
-        """For the candidates of `before` and the moved sensors together."""
+        """The question for `larger`, which has the candidates of `before` and the moved sensors."""
         return self.question(larger)
 
     def _annealed_as_one(self, refinement: Refinement, need: Array) -> Job[list[Member]]:
-        """With one goal for all the samples that have this (n,) need."""
+        """The layout after simulated annealing, with one goal for all samples of an (n,) need."""
         space = refinement.space
         mounts = yield from open_places(space, replace(refinement.rules, mounts=_REFINING_MOUNTS))
         places = mounts.places
@@ -188,7 +182,7 @@ def glare_notes(coverage: CoverageData, judgement: Judgement) -> list[Note]:
 def no_mount_error(
     space: Space, site: PreparedSite, rules: Rules, template: Sensor, *, found_places: bool
 ) -> GeomCoverError:
-    """With the remedy for the likeliest cause."""
+    """The error for when no candidate was found, with the remedy for the likeliest cause."""
     density = space.samples.threshold(PIXEL_DENSITY).min()
     if site.notes and not space.requirements.is_open.any():
         remedy = " ".join(texts_of(site.notes))
@@ -204,18 +198,41 @@ def no_mount_error(
     return GeomCoverError(f"Found no mount that serves {target_names(space.snapshot)}. {remedy}")
 
 
+def _refinement(
+    snapshot: Snapshot,
+    site: PreparedSite,
+    maker: CandidateMaker,
+    coverage: CoverageData,
+    layout: list[Member],
+    clock: Clock,
+) -> Refinement:
+    rules = maker.rules
+    # Each round adds candidates, so that the next one tries other moves.
+    space = site.space(snapshot, seed=rules.seed + 1 + maker.generated_count)
+    return Refinement(
+        coverage=coverage,
+        space=space,
+        rules=rules,
+        aimers=[Aimer(template, rules, space.random) for template in maker.template_sensors],
+        layout=[_without_bounce(member) for member in layout],
+        need=_direct_need(coverage, layout),
+        clock=clock,
+    )
+
+
 def _direct_need(coverage: CoverageData, layout: list[Member]) -> Array:
     """(n,) what moved sensors must give directly. They count on most of the bounce staying."""
     counts = (coverage.required > 0) & coverage.coverable
     need = np.where(counts, need_of(coverage.required, coverage.matrix.binary), 0)
-    spread_out = coverage.rays.spread
-    if spread_out is None:
+    interpolation = coverage.rays.spread
+    if interpolation is None:
         return need
     rows = np.arange(len(need))
-    staying = 1 - 1 / max(len(layout), 2)  # one lamp is to go
+    staying_share = 1 - 1 / max(len(layout), 2)  # one lamp is to go
     for member in layout:
-        if (bounced := member.sensor.bounced) is not None:
-            need = need - staying * spread_out.at(bounced.nodes, bounced.lux, rows)
+        bounced = member.sensor.bounced
+        if bounced is not None:
+            need = need - staying_share * interpolation.at(bounced.nodes, bounced.lux, rows)
     return np.where(counts, np.maximum(need, _LEAST_NEED), 0)
 
 
@@ -224,7 +241,7 @@ def _without_bounce(member: Member) -> Member:
 
 
 def _named_poses(snapshot: Snapshot, layout: list[Member], maker: CandidateMaker) -> list[Pose]:
-    """Of the members that were moved. Each gets a mount of its own."""
+    """New candidates for the members that were moved, each with a name and a mount of its own."""
     moved = [member for member in layout if member.index is None]
     names = maker.free_names(snapshot, [member.sensor for member in moved], "Refined")
     poses = []

@@ -19,7 +19,7 @@ from ..measuring.measure import Resources
 from ..measuring.site import PreparedSite
 from ..questions import lighting_of
 from .planner import Generated, given_answer, verifier_of
-from .single_sensors import Refinement, SingleSensorPlanner, glare_notes
+from .single_sensors import COST_DECIMALS, Refinement, SingleSensorPlanner, glare_notes
 
 
 class WholeScenePlanner(SingleSensorPlanner):
@@ -41,7 +41,7 @@ class WholeScenePlanner(SingleSensorPlanner):
         verifier = verifier_of(coverage, resources)
         lighting = lighting_of(coverage, self.settings, verifier)
         with timed(seconds, "solve"):
-            found = yield from solve_matrix(
+            solved = yield from solve_matrix(
                 coverage.matrix,
                 coverage.requirements.asked,
                 coverage.areas,
@@ -50,13 +50,13 @@ class WholeScenePlanner(SingleSensorPlanner):
                 verifier,
                 lighting,
             )
-        judgement = yield from judge(coverage, found.answer, self.settings.goal, verifier, seconds)
+        judgement = yield from judge(coverage, solved.answer, self.settings.goal, verifier, seconds)
         # The solver knows nothing of glare.
-        is_met = found.score.goal_met and not dazzling_targets(coverage, judgement)
-        score = replace(found.score, goal_met=is_met)
-        notes = [_note_on(violation, coverage) for violation in found.answer.violations]
+        is_met = solved.score.goal_met and not dazzling_targets(coverage, judgement)
+        score = replace(solved.score, goal_met=is_met)
+        notes = [_note_on(violation, coverage) for violation in solved.answer.violations]
         notes += glare_notes(coverage, judgement)
-        return self._plan(coverage, found.answer, score, judgement, seconds, own_notes=notes)
+        return self._plan(coverage, solved.answer, score, judgement, seconds, planner_notes=notes)
 
     def score(self, coverage: CoverageData, levels: dict[int, float]) -> Job[PlanData]:
         answer = given_answer(coverage, levels)
@@ -68,7 +68,9 @@ class WholeScenePlanner(SingleSensorPlanner):
         is_met = verdict_within_reach(coverage, judgement).passes and keeps_limits
         score = score_of(coverage, judgement, goal_met=is_met)
         notes = [_note_on(violation, coverage) for violation in violations]
-        return self._plan(coverage, answer, score, judgement, seconds, own_notes=notes, given=True)
+        return self._plan(
+            coverage, answer, score, judgement, seconds, planner_notes=notes, given=True
+        )
 
     def evaluate(self, coverage: CoverageData) -> Job[PlanData]:
         """Here the goal is a share of the open area, as no sensor could reach under a wall."""
@@ -93,8 +95,9 @@ class WholeScenePlanner(SingleSensorPlanner):
         return self._annealed_as_one(refinement, refinement.need)
 
     def _merit(self, plan: PlanData) -> tuple[float, ...]:
+        """Meeting the goal comes first, then the cost if it is met, then the satisfied area."""
         satisfied_area = float(np.dot(plan.coverage.areas, plan.judgement.satisfied))
-        cost = round(plan.answer.cost, 9) if plan.score.goal_met else 0
+        cost = round(plan.answer.cost, COST_DECIMALS) if plan.score.goal_met else 0
         return plan.score.goal_met, -cost, satisfied_area
 
 
@@ -104,12 +107,14 @@ def _note_on(violation: Violation, coverage: CoverageData) -> Note:
         worst = coverage.samples.points[violation.samples[0]]
         x, y, z = coverage.snapshot.frame.to_model(worst)
         place = f" at ({x:.2f}, {y:.2f}, {z:.2f})"
-    found, limit, name = violation.value, violation.limit, violation.group
+    value = violation.value
+    limit = violation.limit
+    name = violation.group
     if violation.kind is Limit.LEAST:
-        return Note(Code.LIMIT_BROKEN, f"The point{place} gets {found:.0%} of what it needs.")
+        return Note(Code.LIMIT_BROKEN, f"The point{place} gets {value:.0%} of what it needs.")
     texts = {
-        Limit.MOST: f'"{name}" gets {found:.0f} lx{place}, over its limit of {limit:g} lx.',
-        Limit.AVERAGE: f'"{name}" averages {found:.0f} lx, under the {limit:g} lx that it needs.',
-        Limit.UNIFORMITY: f'"{name}" has a uniformity of {found:.2f}{place}, under {limit:g}.',
+        Limit.MOST: f'"{name}" gets {value:.0f} lx{place}, over its limit of {limit:g} lx.',
+        Limit.AVERAGE: f'"{name}" averages {value:.0f} lx, under the {limit:g} lx that it needs.',
+        Limit.UNIFORMITY: f'"{name}" has a uniformity of {value:.2f}{place}, under {limit:g}.',
     }
     return Note(Code.LIMIT_BROKEN, texts[violation.kind], (name,))
