@@ -10,11 +10,15 @@ from mathutils import Vector
 
 import geomcover_addon
 from geomcover_addon.common.arrays import Array
+from geomcover_addon.kinds.blender_lights import LUMENS_PER_WATT
 
 Point = Sequence[float] | Array
 
+_SKEW = (0.95, 0.1, 0.3)  # a direction that no tube runs along, to orient its rings by
+
 
 def new_scene(name: str) -> Scene:
+    """Starts an empty file with the add-on registered. Returns its scene."""
     bpy.ops.wm.read_factory_settings(use_empty=True)
     geomcover_addon.register()
     scene = bpy.context.scene
@@ -25,23 +29,25 @@ def new_scene(name: str) -> Scene:
 
 
 def collection(name: str, role: str = "NONE") -> Collection:
-    made = bpy.data.collections.new(name)
-    made.geomcover.role = role
-    bpy.context.scene.collection.children.link(made)
-    return made
+    """A new collection in the scene, whose objects take this role."""
+    new_collection = bpy.data.collections.new(name)
+    new_collection.geomcover.role = role
+    bpy.context.scene.collection.children.link(new_collection)
+    return new_collection
 
 
 def material(name: str, colour: Point) -> Material:
-    made = bpy.data.materials.get(name) or bpy.data.materials.new(name)
-    made.diffuse_color = (*colour, 1)
-    made.roughness = 0.8
-    return made
+    """The matt material of this name, which is made if the file lacks it."""
+    paint = bpy.data.materials.get(name) or bpy.data.materials.new(name)
+    paint.diffuse_color = (*colour, 1)
+    paint.roughness = 0.8
+    return paint
 
 
 def grid_faces(rows: int, columns: int) -> Array:
     """Quads over a grid of vertices that is stored row by row."""
-    first = (np.arange(rows - 1)[:, None] * columns + np.arange(columns - 1)).reshape(-1, 1)
-    return first + np.array([0, 1, columns + 1, columns])
+    first_corners = np.arange(rows - 1)[:, None] * columns + np.arange(columns - 1)
+    return first_corners.reshape(-1, 1) + np.array([0, 1, columns + 1, columns])
 
 
 def mesh_object(
@@ -60,7 +66,8 @@ def surface(name: str, points: Array, parent: Collection, paint: Material) -> Ob
     rows, columns, _ = points.shape
     faces = grid_faces(rows, columns)
     obj = mesh_object(name, points, faces, parent, paint, smooth=True)
-    uvs = np.stack([faces % columns / (columns - 1), faces // columns / (rows - 1)], axis=-1)
+    corner_rows, corner_columns = np.divmod(faces, columns)
+    uvs = np.stack([corner_columns / (columns - 1), corner_rows / (rows - 1)], axis=-1)
     obj.data.uv_layers.new(name="UVMap").uv.foreach_set("vector", uvs.astype("f4").ravel())
     return obj
 
@@ -69,38 +76,45 @@ def tubes(paths: Array, radii: Array | float, sides: int = 8) -> tuple[Array, Ar
     """Vertices and quads of tubes along (count, points, 3) paths."""
     tangents = np.gradient(paths, axis=1)
     tangents /= np.linalg.norm(tangents, axis=-1, keepdims=True)
-    across = np.cross(tangents, (0.95, 0.1, 0.3))
+    across = np.cross(tangents, _SKEW)
     across /= np.linalg.norm(across, axis=-1, keepdims=True)
     turn = np.linspace(0, 2 * np.pi, sides + 1)[:, None]
     up = np.cross(tangents, across)
     rings = np.cos(turn) * across[:, :, None] + np.sin(turn) * up[:, :, None]
-    vertices = paths[:, :, None] + np.broadcast_to(radii, paths.shape[:2])[..., None, None] * rings
+    ring_radii = np.broadcast_to(radii, paths.shape[:2])[..., None, None]
+    vertices = paths[:, :, None] + ring_radii * rings  # (count, points, sides + 1, 3)
     return vertices, repeated(grid_faces(paths.shape[1], sides + 1), vertices)
 
 
 def repeated(faces: Array, vertices: Array) -> Array:
     """The faces of one piece, once for each piece along the first axis of `vertices`."""
-    starts = np.arange(len(vertices)) * (vertices[0].size // 3)
+    vertices_per_piece = vertices[0].size // 3
+    starts = np.arange(len(vertices)) * vertices_per_piece
     return (faces + starts[:, None, None]).reshape(-1, faces.shape[1])
 
 
 def blobs(centres: Array, radii: Array, bands: int = 6) -> tuple[Array, Array]:
     """Vertices and quads of ellipsoids with (count, 3) radii."""
-    rise = np.linspace(-np.pi / 2, np.pi / 2, bands + 1)[:, None]
-    turn = np.linspace(0, 2 * np.pi, 2 * bands + 1)
-    axes = np.cos(rise) * np.cos(turn), np.cos(rise) * np.sin(turn), np.sin(rise) + 0 * turn
-    vertices = centres[:, None, None] + radii[:, None, None] * np.stack(axes, axis=-1)
+    latitude = np.linspace(-np.pi / 2, np.pi / 2, bands + 1)[:, None]
+    longitude = np.linspace(0, 2 * np.pi, 2 * bands + 1)
+    x = np.cos(latitude) * np.cos(longitude)
+    y = np.cos(latitude) * np.sin(longitude)
+    z = np.broadcast_to(np.sin(latitude), x.shape)
+    unit_sphere = np.stack([x, y, z], axis=-1)
+    vertices = centres[:, None, None] + radii[:, None, None] * unit_sphere
     return vertices, repeated(grid_faces(bands + 1, 2 * bands + 1), vertices)
 
 
 def spiral(count: int, lowest: float = -1) -> Array:
     """(count, 3) evenly spread unit vectors, none with a Z below `lowest`."""
     z = lowest + (1 - lowest) * (np.arange(count) + 0.5) / count
-    turn = np.arange(count) * np.pi * (3 - np.sqrt(5))
-    return np.stack([np.sqrt(1 - z**2) * np.cos(turn), np.sqrt(1 - z**2) * np.sin(turn), z], axis=1)
+    turn = np.arange(count) * np.pi * (3 - np.sqrt(5))  # by the golden angle
+    ring_radius = np.sqrt(1 - z**2)
+    return np.stack([ring_radius * np.cos(turn), ring_radius * np.sin(turn), z], axis=1)
 
 
 def aimed(name: str, data: bpy.types.ID, place: Point, aim: Point, parent: Collection) -> Object:
+    """A new camera or light object at `place` that points at `aim`."""
     obj = bpy.data.objects.new(name, data)
     obj.location = place
     obj.rotation_euler = (Vector(aim) - Vector(place)).to_track_quat("-Z", "Y").to_euler()
@@ -110,9 +124,11 @@ def aimed(name: str, data: bpy.types.ID, place: Point, aim: Point, parent: Colle
 
 def boxes(centres: Array, sizes: Array, turns: Array | float = 0) -> tuple[Array, Array]:
     """Vertices and quads of boxes, each turned about Z."""
-    signs = np.array([(x, y, z) for x in (-1, 1) for y in (-1, 1) for z in (-1, 1)]) / 2
-    x, y, z = np.moveaxis(signs * np.broadcast_to(sizes, centres.shape)[:, None], -1, 0)
-    cos, sin = (f(np.reshape(turns, (-1, 1))) for f in (np.cos, np.sin))
+    unit_cube = np.array([(x, y, z) for x in (-1, 1) for y in (-1, 1) for z in (-1, 1)]) / 2
+    corners = unit_cube * np.broadcast_to(sizes, centres.shape)[:, None]  # (count, 8, 3)
+    x, y, z = np.moveaxis(corners, -1, 0)
+    cos = np.cos(np.reshape(turns, (-1, 1)))
+    sin = np.sin(np.reshape(turns, (-1, 1)))
     vertices = centres[:, None] + np.stack([cos * x - sin * y, sin * x + cos * y, z], axis=-1)
     faces = [(0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (0, 2, 6, 4), (1, 5, 7, 3)]
     return vertices, repeated(np.array(faces), vertices)
@@ -124,30 +140,38 @@ def sheet(x: Array, y: Array, z: float) -> Array:
 
 
 def light(name: str, kind: str, lumens: float) -> bpy.types.Light:
-    made = bpy.data.lights.new(name, kind)
-    made.energy, made.shadow_soft_size = lumens / 683, 0
-    return made
+    """A light of one of Blender's types, with no radius."""
+    data = bpy.data.lights.new(name, kind)
+    data.energy = lumens / LUMENS_PER_WATT
+    data.shadow_soft_size = 0
+    return data
 
 
 def lens(name: str, millimetres: float, reach: float, size: float = 0.6) -> bpy.types.Camera:
+    """A camera of this focal length that sees `reach` metres far, and is drawn at `size`."""
     camera = bpy.data.cameras.new(name)
-    camera.lens, camera.clip_end, camera.display_size = millimetres, reach, size
+    camera.lens = millimetres
+    camera.clip_end = reach
+    camera.display_size = size
     return camera
 
 
 def save(path: Path, place: Point, aim: Point, millimetres: float = 35) -> None:
     """Save with an overview camera, and with the viewports looking the same way."""
     scene = bpy.context.scene
-    overview = lens("Overview", millimetres, 500)
+    overview = lens("Overview", millimetres, reach=500)
     scene.camera = aimed("Overview", overview, place, aim, scene.collection)
     bpy.context.view_layer.update()
     scene.camera.hide_set(True)
     for screen in bpy.data.screens:
-        for area in (area for area in screen.areas if area.type == "VIEW_3D"):
+        for area in screen.areas:
+            if area.type != "VIEW_3D":
+                continue
             space = area.spaces.active
-            space.shading.color_type, space.show_region_ui = "VERTEX", True
+            space.shading.color_type = "VERTEX"
+            space.show_region_ui = True
             space.region_3d.view_location = aim
             space.region_3d.view_distance = 1.05 * (Vector(place) - Vector(aim)).length
             space.region_3d.view_rotation = scene.camera.rotation_euler.to_quaternion()
-    bpy.context.preferences.filepaths.save_version = 0
+    bpy.context.preferences.filepaths.save_version = 0  # no backup beside it
     bpy.ops.wm.save_as_mainfile(filepath=str(path), compress=True, copy=True)

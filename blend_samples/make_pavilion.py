@@ -11,26 +11,34 @@ from . import kit
 
 HALF_LENGTH = 9.0
 ENTRANCE_DEPTH = 1.5
-RIBS = 14
+BAYS = 14  # between the ribs
+STRIPS = 168  # rows of faces from one end to the other
 
 
 def shell(along: Array, around: Array) -> Array:
-    """A vault that swells twice, sways in plan and flares into a mouth at each end."""
+    """A vault that swells twice, sways in plan and flares into a mouth at each end.
+
+    It gives a grid of points, for places `along` X and for angles `around` from foot to foot.
+    """
     x, turn = np.meshgrid(along, around, indexing="ij")
-    t = x / HALF_LENGTH
-    swell = 1 - 0.42 * t**2 - 0.17 * np.cos(2 * np.pi * t) * (1 - t**2) + 0.07 * t + 0.2 * t**8
-    # Shallow scallops between the ribs.
-    swell = swell * (1 - 0.022 * np.sin(np.pi * RIBS * (t + 1) / 2) ** 2)
+    place = x / HALF_LENGTH  # from -1 to 1
+    taper = 0.42 * place**2
+    waves = 0.17 * np.cos(2 * np.pi * place) * (1 - place**2)
+    growth = 0.07 * place
+    flare = 0.2 * place**8
+    scallops = 0.022 * np.sin(np.pi * BAYS * (place + 1) / 2) ** 2  # between the ribs
+    swell = (1 - taper - waves + growth + flare) * (1 - scallops)
     height = 4.7 * swell * np.sin(turn).clip(0) ** 0.9
-    lean = 0.33 * t**5 * height
-    y = 1.5 * np.sin(np.pi * t * 0.85) - 3.9 * swell * np.cos(turn)
+    lean = 0.33 * place**5 * height
+    sway = 1.5 * np.sin(np.pi * place * 0.85)
+    y = sway - 3.9 * swell * np.cos(turn)
     return np.stack([x + lean, y, height], axis=-1)
 
 
 def add_pavilion(parent: bpy.types.Collection) -> None:
     timber = kit.material("Timber", (0.8, 0.6, 0.36))
-    points = shell(np.linspace(-HALF_LENGTH, HALF_LENGTH, 169), np.linspace(0, np.pi, 73))
-    depth = round(ENTRANCE_DEPTH / (2 * HALF_LENGTH) * 168)
+    points = shell(np.linspace(-HALF_LENGTH, HALF_LENGTH, STRIPS + 1), np.linspace(0, np.pi, 73))
+    depth = round(ENTRANCE_DEPTH / (2 * HALF_LENGTH) * STRIPS)  # in strips
     pieces = {
         "Entrance West": (points[: depth + 1], 2),
         "Hull": (points[depth:-depth], 1),
@@ -38,10 +46,12 @@ def add_pavilion(parent: bpy.types.Collection) -> None:
     }
     for name, (piece, views) in pieces.items():
         obj = kit.surface(name, piece.swapaxes(0, 1), parent, timber)
-        obj.geomcover.role, obj.geomcover.views = "TARGET", views
+        obj.geomcover.role = "TARGET"
+        obj.geomcover.views = views
 
-    ribs = shell(np.linspace(-HALF_LENGTH, HALF_LENGTH, RIBS + 1), np.linspace(0, np.pi, 49))
-    radii = np.where(np.arange(RIBS + 1) % RIBS == 0, 0.1, 0.03)[:, None]
+    ribs = shell(np.linspace(-HALF_LENGTH, HALF_LENGTH, BAYS + 1), np.linspace(0, np.pi, 49))
+    radii = np.full((BAYS + 1, 1), 0.03)
+    radii[[0, -1]] = 0.1  # around the mouths
     dark = kit.material("Ribs", (0.25, 0.14, 0.07))
     trim = kit.mesh_object("Trim", *kit.tubes(ribs, radii), parent, dark, smooth=True)
     trim.geomcover.role = "IGNORE"
@@ -49,15 +59,20 @@ def add_pavilion(parent: bpy.types.Collection) -> None:
 
 def add_tree(parent: bpy.types.Collection, foot: Array) -> None:
     random = np.random.default_rng(4)
-    turn = np.arange(9) * 2.4
-    spread = np.sqrt(np.linspace(0, 1, 9)) * 2.0
-    tips = np.stack([spread * np.cos(turn), spread * np.sin(turn), 6.2 - 0.55 * spread**2], axis=1)
+    limb_count = 9
+    clumps_per_limb = 7
+    turn = np.arange(limb_count) * 2.4  # about the golden angle
+    reach = np.sqrt(np.linspace(0, 1, limb_count)) * 2.0
+    tips = np.stack([reach * np.cos(turn), reach * np.sin(turn), 6.2 - 0.55 * reach**2], axis=1)
     rise = np.linspace(0, 1, 12)[None, :, None]
-    limbs = foot + tips[:, None] * np.concatenate([rise**3.5, rise**3.5, rise], axis=2)
+    outwards = rise**3.5  # the limbs stay together as a trunk for most of the way
+    limbs = foot + tips[:, None] * np.concatenate([outwards, outwards, rise], axis=2)
     bark = kit.material("Bark", (0.16, 0.1, 0.06))
     wood = kit.tubes(limbs, 0.24 - 0.2 * rise[..., 0])
-    centres = foot + np.repeat(tips, 7, axis=0) + random.normal(0, 0.42, (63, 3))
-    crown = kit.blobs(centres, random.uniform(0.5, 0.85, (63, 1)) * (1, 1, 0.8), bands=4)
+    clump_count = limb_count * clumps_per_limb
+    scatter = random.normal(0, 0.42, (clump_count, 3))
+    centres = foot + np.repeat(tips, clumps_per_limb, axis=0) + scatter
+    crown = kit.blobs(centres, random.uniform(0.5, 0.85, (clump_count, 1)) * (1, 1, 0.8), bands=4)
     leaves = kit.material("Leaves", (0.13, 0.32, 0.1))
     for obj in (
         kit.mesh_object("Tree Trunk", *wood, parent, bark, smooth=True),
@@ -68,20 +83,32 @@ def add_tree(parent: bpy.types.Collection, foot: Array) -> None:
 
 def add_ground(parent: bpy.types.Collection) -> None:
     turn = np.linspace(0, 2 * np.pi, 96, endpoint=False)
-    rim = np.stack([21 * np.cos(turn), 17 * np.sin(turn), 0 * turn], axis=1)
+    rim = np.stack([21 * np.cos(turn), 17 * np.sin(turn), np.zeros_like(turn)], axis=1)
     paving = kit.material("Paving", (0.62, 0.62, 0.58))
-    kit.mesh_object("Ground", rim, np.arange(96)[None], parent, paving, smooth=False)
+    one_face = np.arange(len(rim))[None]
+    kit.mesh_object("Ground", rim, one_face, parent, paving, smooth=False)
 
 
 def add_candidates(parent: bpy.types.Collection) -> None:
-    """Three rings: wall height, poles and masts."""
-    lens = kit.lens("Candidate", 30, 60)
-    rings = ((44, 19, 15, 3.5), (36, 17, 13, 7.5), (20, 12, 9, 11.5))
-    for count, long, wide, height in rings:
-        for turn in (np.arange(count) + 0.5) * 2 * np.pi / count:
-            place = (long * np.cos(turn), wide * np.sin(turn), height)
-            aim = (0.38 * place[0], 0, 1.8)
-            kit.aimed(f"Camera {len(parent.objects) + 1:03}", lens, place, aim, parent)
+    lens = kit.lens("Candidate", millimetres=30, reach=60)
+    add_ring(parent, lens, count=44, radii=(19, 15), height=3.5)  # as on walls
+    add_ring(parent, lens, count=36, radii=(17, 13), height=7.5)  # on poles
+    add_ring(parent, lens, count=20, radii=(12, 9), height=11.5)  # on masts
+
+
+def add_ring(
+    parent: bpy.types.Collection,
+    lens: bpy.types.Camera,
+    count: int,
+    radii: tuple[float, float],
+    height: float,
+) -> None:
+    """Cameras on an ellipse around the pavilion, each aimed at the part of it that is near."""
+    for turn in (np.arange(count) + 0.5) * 2 * np.pi / count:
+        x = radii[0] * np.cos(turn)
+        y = radii[1] * np.sin(turn)
+        name = f"Camera {len(parent.objects) + 1:03}"
+        kit.aimed(name, lens, place=(x, y, height), aim=(0.38 * x, 0, 1.8), parent=parent)
 
 
 def build() -> None:
@@ -95,4 +122,5 @@ def build() -> None:
 
 if __name__ == "__main__":
     build()
-    kit.save(Path(__file__).with_name("pavilion.blend"), (24, -29, 17), (0, 0, 2), 42)
+    path = Path(__file__).with_name("pavilion.blend")
+    kit.save(path, place=(24, -29, 17), aim=(0, 0, 2), millimetres=42)
