@@ -1,4 +1,7 @@
-"""How a lamp's intensity depends on direction. `lamp.glsl` computes the same."""
+"""How a lamp's intensity depends on direction. `lamp.glsl` computes the same.
+
+As in photometry, gamma is the angle from the lamp's axis, and C is the angle around that axis.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,9 +9,21 @@ from functools import cached_property
 import numpy as np
 
 from ..common.arrays import Array, lengths
-from .photometry.luminaire import Luminaire
+from .photometry.luminaire import Luminaire, directions_at
 
-EVEN, SPOT, PANEL, MEASURED = range(4)
+# The shapes of a beam.
+EVEN = 0  # alike in all directions
+SPOT = 1  # a cone with a soft edge
+PANEL = 2  # a diffuse face, which its spread may narrow
+MEASURED = 3  # as a photometry file gives it
+
+# A beam is integrated in rings about its axis, each of which is probed in some C planes.
+_FLUX_RINGS = 1024
+_FLUX_PLANES = (np.arange(16) + 0.5) * np.pi / 32  # a quarter turn, as the other three mirror it
+_PHOTON_RINGS = 256
+_PHOTON_PLANES = (np.arange(12) + 0.5) * np.pi / 6
+# Of the mean intensity. Each ring is taken to have this much more, for a lobe between its planes.
+_STRAY_SHARE = 1e-3
 
 
 @dataclass(frozen=True)
@@ -17,50 +32,61 @@ class Beam:
 
     shape: int = EVEN
     half_angle: float = np.pi  # of a spot's cone, or of a panel's spread
-    blend: float = 0.0
+    blend: float = 0.0  # the share of a spot's cone that is its soft edge
     squeeze: tuple[float, float, float] = (1.0, 1.0, 1.0)  # a spot's cone follows its scale
     luminaire: Luminaire | None = None
 
     def intensity(self, directions: Array) -> Array:
-        """For (n, 3) unit directions."""
+        """(n,) its intensity along (n, 3) unit directions."""
         if self.luminaire is not None:
             return self.luminaire.candela(directions)
         if self.shape == SPOT:
+            edge_cosine, softness = self.parameters
             squeezed = directions * np.array(self.squeeze, directions.dtype)
-            edge, softness = self.parameters
-            t = np.clip((-squeezed[:, 2] / lengths(squeezed) - edge) / softness, 0, 1)
-            return t * t * (3 - 2 * t)
+            cosines = -squeezed[:, 2] / lengths(squeezed)
+            ramp = np.clip((cosines - edge_cosine) / softness, 0, 1)
+            return ramp * ramp * (3 - 2 * ramp)  # smoothstep
         if self.shape == PANEL:
             narrowness, _ = self.parameters
             return np.maximum(-directions[:, 2] - narrowness * lengths(directions[:, :2]), 0)
         return np.ones(len(directions), directions.dtype)
 
-    def emitted(self, rings: Array, turns: Array) -> tuple[Array, Array]:
-        """Directions by the beam, from nadir (0) outwards (1), and their shares of its flux."""
-        edges = np.linspace(0, min(self.cone, np.pi), 257)
-        middles = (edges[1:] + edges[:-1])[:, None] / 2
-        around = _directions(middles, (np.arange(12) + 0.5) * np.pi / 6)
-        means = self.intensity(around.reshape(-1, 3)).reshape(len(middles), -1).mean(axis=1)
-        means += 1e-3 * means.mean()  # for a lobe between those turns
-        ends = np.cumsum([0, *(means * -np.diff(np.cos(edges)))])
-        gamma = np.arccos(np.interp(rings * ends[-1], ends, np.cos(edges)))
-        directions, ring = _directions(gamma, turns), np.searchsorted(edges[1:-1], gamma)
-        shares = self.intensity(directions) / means[ring]
-        return directions, shares / max(shares.sum(), 1e-300)
+    def sample_directions(self, quantiles: Array, c_angles: Array) -> tuple[Array, Array]:
+        """(n, 3) directions that are densest where the beam is, and their shares of its flux.
+
+        A quantile is the share of the flux that leaves nearer to the axis than that direction.
+        """
+        edges = self._ring_edges(_PHOTON_RINGS)
+        ring_intensities = self._mean_intensities(edges, _PHOTON_PLANES)
+        ring_intensities += _STRAY_SHARE * ring_intensities.mean()
+        ring_fluxes = ring_intensities * -np.diff(np.cos(edges))
+        flux_within = np.cumsum([0, *ring_fluxes])  # of each edge
+
+        gamma = np.arccos(np.interp(quantiles * flux_within[-1], flux_within, np.cos(edges)))
+        directions = directions_at(gamma, c_angles)
+        rings = np.searchsorted(edges[1:-1], gamma)
+        weights = self.intensity(directions) / ring_intensities[rings]
+        return directions, weights / max(weights.sum(), 1e-300)
 
     @property
     def parameters(self) -> tuple[float, float]:
+        """The two numbers that `intensity` and the shader work with.
+
+        A spot has the cosine of its edge and the width of the soft part, in cosines. Any other
+        beam has the cotangent of its half angle, which is 0 for a panel that spreads fully.
+        """
         if self.shape == SPOT:
-            edge = float(np.cos(self.half_angle))
-            return edge, max((1 - edge) * self.blend, 1e-7)
+            edge_cosine = float(np.cos(self.half_angle))
+            return edge_cosine, max((1 - edge_cosine) * self.blend, 1e-7)
         return max(float(1 / np.tan(self.half_angle)), 0.0), 0.0
 
     @property
     def cone(self) -> float:
         """No light leaves at more than this angle from -Z."""
         if self.luminaire is not None:
-            lit = np.flatnonzero(self.luminaire.table.any(axis=0))
-            return float(np.pi * (lit[-1] + 1) / (self.luminaire.table.shape[1] - 1))
+            table = self.luminaire.table
+            last_lit = np.flatnonzero(table.any(axis=0))[-1]
+            return float(np.pi * (last_lit + 1) / (table.shape[1] - 1))
         if self.shape == SPOT and self.half_angle < np.pi / 2:
             widening = self.squeeze[2] / min(self.squeeze[:2])
             return float(np.arctan(np.tan(self.half_angle) * widening))
@@ -73,14 +99,17 @@ class Beam:
             return self.luminaire.lumens
         if self.shape == EVEN:
             return 4 * np.pi
-        edges = np.linspace(0, min(self.cone, np.pi), 1025)
-        gamma = (edges[1:] + edges[:-1])[:, None] / 2
-        turn = (np.arange(16) + 0.5) * np.pi / 32
-        directions = _directions(gamma, turn).reshape(-1, 3)
-        mean = self.intensity(directions).reshape(len(gamma), -1).mean(axis=1)
-        return float(2 * np.pi * mean @ -np.diff(np.cos(edges)))
+        edges = self._ring_edges(_FLUX_RINGS)
+        ring_intensities = self._mean_intensities(edges, _FLUX_PLANES)
+        ring_heights = -np.diff(np.cos(edges))  # times 2π, a ring's solid angle
+        return float(2 * np.pi * ring_intensities @ ring_heights)
 
+    def _ring_edges(self, count: int) -> Array:
+        """(count + 1,) the gamma angles that split its cone into so many rings."""
+        return np.linspace(0, min(self.cone, np.pi), count + 1)
 
-def _directions(gamma: Array, turn: Array) -> Array:
-    across = np.sin(gamma) * np.cos(turn), np.sin(gamma) * np.sin(turn)
-    return np.stack([*across, -np.cos(gamma) + 0 * turn], axis=-1)
+    def _mean_intensities(self, edges: Array, c_angles: Array) -> Array:
+        """(rings,) in the middle of each ring between these gamma angles, over the C planes."""
+        middles = (edges[1:] + edges[:-1])[:, None] / 2
+        directions = directions_at(middles, c_angles).reshape(-1, 3)
+        return self.intensity(directions).reshape(len(middles), -1).mean(axis=1)

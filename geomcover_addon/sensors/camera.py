@@ -12,11 +12,17 @@ from ..model.sensor import Identity, Sensor, Site
 from ..model.thresholds import INCIDENCE_COSINE, PIXEL_DENSITY, Cause
 from .panoramas import Equirectangular, Panorama
 
-_ALL_ROUND = Equirectangular((-np.pi, np.pi), (-np.pi / 2, np.pi / 2))
+_ALL_ROUND = Equirectangular(longitudes=(-np.pi, np.pi), latitudes=(-np.pi / 2, np.pi / 2))
+_RANGE_MARGIN = 1.001  # so that rounding never clips a sample that is just sharp enough
+# Shares of the way across the picture. An angle of view is added up over these steps, because it
+# can be over 180°. The ends lie just inside, as a fisheye has no ray beyond its rim.
+_STEPS_ACROSS = np.linspace(1e-6, 1 - 1e-6, 9)
 
 
 @dataclass(frozen=True)
 class Camera(Sensor):
+    """It has one eye. A panoramic lens frames less than that eye, which then sees all round."""
+
     sharpness: float  # pixels per radian in the middle of the picture; per metre if orthographic
     panorama: Panorama | None = None
     pixels: tuple[int, int] = (0, 0)
@@ -30,15 +36,18 @@ class Camera(Sensor):
 
     def fitted(self, site: Site) -> Self:
         eye = self.eyes[0]
-        density = site.samples.threshold(PIXEL_DENSITY).min()
-        if eye.parallel or not density or self.panorama is not None:
+        least_density = site.samples.threshold(PIXEL_DENSITY).min()
+        if eye.parallel or not least_density or self.panorama is not None:
             return self
         # Nothing further off is sharp enough, so nothing further off needs drawing.
-        far = min(eye.far, max(1.001 * self.sharpness / density, 2 * eye.near))
-        return replace(self, eyes=(replace(eye, far=far),))
+        useful_range = max(_RANGE_MARGIN * self.sharpness / least_density, 2 * eye.near)
+        return replace(self, eyes=(replace(eye, far=min(eye.far, useful_range)),))
 
     def field_of_view(self) -> Eye | Panorama | None:
-        return self.panorama or (self.eyes[0] if self.eyes[0].window else None)
+        if self.panorama is not None:
+            return self.panorama
+        eye = self.eyes[0]
+        return eye if eye.window else None
 
     def is_plain(self, samples: Samples) -> bool:
         asks_more = (
@@ -54,16 +63,19 @@ class Camera(Sensor):
         eye = self.eyes[0]
         points = samples.ray_origins[rows]
         targets = samples.target[rows]
-        ranges = 1 if eye.parallel else lengths(points - eye.origin)
-        found = {
-            Cause.CLIP_END: ~eye.sight_lines(points)[0],
-            Cause.DENSITY: self.sharpness < samples.threshold(PIXEL_DENSITY)[targets] * ranges,
+        is_framed, _, _ = eye.sight_lines(points)
+        needed_sharpness = samples.threshold(PIXEL_DENSITY)[targets]
+        if not eye.parallel:
+            needed_sharpness = needed_sharpness * lengths(points - eye.origin)
+        failing = {
+            Cause.CLIP_END: ~is_framed,
+            Cause.DENSITY: self.sharpness < needed_sharpness,
             Cause.INCIDENCE: cosines < samples.threshold(INCIDENCE_COSINE)[targets],
         }
         if self.panorama is not None:
             x, y, z = ((points - eye.origin) @ eye.axes).T
-            found[Cause.UNAIMED] = ~self.panorama.frames(x, y, -z)
-        return found
+            failing[Cause.UNAIMED] = ~self.panorama.frames(x, y, -z)
+        return failing
 
     def range_at(self, density: float) -> float:
         return self.sharpness / density
@@ -75,56 +87,79 @@ class Camera(Sensor):
         return f"{density:g} px/m allows a range of {self.range_at(density):.2g} m. {remedy}"
 
     def could_serve(self, samples: Samples, rows: Array) -> Array:
-        distances = lengths(samples.points[rows] - self.identity.origin)
-        if self.eyes[0].parallel:
-            return distances <= self.eyes[0].far
-        return (distances <= self.eyes[0].far) & self._is_good(samples, rows, self.sharpness)
+        eye = self.eyes[0]
+        is_in_range = lengths(samples.points[rows] - self.identity.origin) <= eye.far
+        if eye.parallel:
+            return is_in_range
+        return is_in_range & self._meets_thresholds(samples, rows, self.sharpness)
 
     def response(self, eye: int, samples: Samples, rows: Array) -> Array:
         if self.panorama is None:
-            return self._is_good(samples, rows, self.sharpness)
+            return self._meets_thresholds(samples, rows, self.sharpness)
         x, y, z = ((samples.ray_origins[rows] - self.identity.origin) @ self.identity.axes).T
         sharpness = self.sharpness * self.panorama.relative_sharpness(x, y, -z)
-        return self.panorama.frames(x, y, -z) & self._is_good(samples, rows, sharpness)
+        return self.panorama.frames(x, y, -z) & self._meets_thresholds(samples, rows, sharpness)
 
     def densities(self, points: Array) -> Array:
         """(m,) pixels per metre at each point if nothing is in the way; 0 outside the picture."""
         eye = self.eyes[0]
-        framed, offsets = eye.sight_lines(points)[0], points - eye.origin
-        sharpness = self.sharpness * framed
+        offsets = points - eye.origin
+        is_framed, _, _ = eye.sight_lines(points)
+        sharpness = np.where(is_framed, self.sharpness, 0.0)
         if self.panorama is not None:
             x, y, z = (offsets @ self.identity.axes).T
-            sharpness = sharpness * self.panorama.frames(x, y, -z)
+            sharpness = np.where(self.panorama.frames(x, y, -z), sharpness, 0.0)
             sharpness = sharpness * self.panorama.relative_sharpness(x, y, -z)
-        return sharpness if eye.parallel else sharpness / np.maximum(lengths(offsets), 1e-9)
+        if eye.parallel:
+            return sharpness
+        return sharpness / np.maximum(lengths(offsets), 1e-9)
 
     @property
     def window(self) -> Window:
+        """The picture's edges, in the units that `rays` takes."""
         return self.eyes[0].window or (self.panorama or _ALL_ROUND).window
 
     def rays(self, across: Array, up: Array) -> tuple[Array, Array]:
-        """Starts and unit directions through places of `window`; not a number outside a circle."""
-        eye, ways = self.eyes[0], np.stack([across, up, 0 * up - 1], axis=1)
+        """(m, 3) origins and unit directions of the rays through these places of `window`.
+
+        A direction is not a number where the place lies outside a fisheye's image circle.
+        """
+        eye = self.eyes[0]
+        on_image_plane = np.stack([across, up, np.full_like(up, -1)], axis=1)
         if eye.parallel:
-            return eye.origin + ways[:, :2] @ eye.axes[:, :2].T, 0 * ways - eye.axes[:, 2]
-        ways = ways if eye.window else (self.panorama or _ALL_ROUND).through(across, up)
-        return 0 * up[:, None] + eye.origin, ways / lengths(ways)[:, None] @ eye.axes.T
+            origins = eye.origin + on_image_plane[:, :2] @ eye.axes[:, :2].T
+            return origins, np.full(origins.shape, -eye.axes[:, 2], float)
+        if eye.window:
+            in_camera_space = on_image_plane
+        else:
+            in_camera_space = (self.panorama or _ALL_ROUND).directions_at(across, up)
+        directions = in_camera_space / lengths(in_camera_space)[:, None] @ eye.axes.T
+        return np.full(directions.shape, eye.origin, float), directions
 
     @property
     def angles(self) -> tuple[float, float]:
-        """Its field of view across and up, through the middle of the picture."""
-        left, right, bottom, top = self.window
+        """Its field of view across and up in radians, through the middle of the picture."""
         if self.eyes[0].parallel:
             return 0.0, 0.0
-        steps, zeros = np.linspace(1e-6, 1 - 1e-6, 9), np.zeros(9)
-        lines = (left + steps * (right - left), zeros), (zeros, bottom + steps * (top - bottom))
-        ways = (self.rays(*line)[1] for line in lines)
-        across, up = (np.nansum(np.arccos(dot(w[1:], w[:-1]).clip(-1, 1))) for w in ways)
-        return float(across), float(up)
+        left, right, bottom, top = self.window
+        middle = np.zeros_like(_STEPS_ACROSS)
+        horizontal = self._angle_swept(left + _STEPS_ACROSS * (right - left), middle)
+        vertical = self._angle_swept(middle, bottom + _STEPS_ACROSS * (top - bottom))
+        return horizontal, vertical
 
-    def _is_good(self, samples: Samples, rows: Array, sharpness: Array | float) -> Array:
-        """Density goes by slant range, which is the cautious choice."""
-        targets, normals = samples.target[rows], samples.normals[rows]
+    def _angle_swept(self, across: Array, up: Array) -> float:
+        """How far the ray turns along a line of places in the picture."""
+        _, directions = self.rays(across, up)
+        cosines = dot(directions[1:], directions[:-1]).clip(-1, 1)
+        return float(np.nansum(np.arccos(cosines)))
+
+    def _meets_thresholds(self, samples: Samples, rows: Array, sharpness: Array | float) -> Array:
+        """(m,) whether it sees each sample squarely and sharply enough.
+
+        Density goes by slant range, which is the cautious choice.
+        """
+        targets = samples.target[rows]
+        normals = samples.normals[rows]
         towards = self.identity.origin - samples.ray_origins[rows]
         if self.eyes[0].parallel:
             towards = np.broadcast_to(self.identity.axes[:, 2], towards.shape)

@@ -9,40 +9,62 @@ from ..model.light import VIEW_DIRECTIONS, Observers
 from ..model.sensor import Sensor, Site
 from .lamp import Lamp
 from .photometry.luminaire import Opening
-from .photometry.ugr import position_weights, strengths
+from .photometry.ugr import position_weights, source_strengths
 
-_SMALLEST = 0.005  # square metres: CIE 147 rates a smaller source as one of this size
+_SMALLEST_SOURCE = 0.005  # square metres: CIE 147 rates a smaller source as one of this size
 
 
 def glare_sums(lamps: Sequence[Sensor], observers: Observers, site: Site) -> Array:
-    """(lamps, views) as `ugr.rating` takes them. The standard rates new lamps, and no sun.
+    """(lamps, views) each lamp's term of the sum that `ugr.rating` takes, in each observer's views.
 
-    Both the intensities and the backgrounds are aged, so one maintenance factor is left to undo.
+    The standard rates new lamps, and no sun.
     """
     sums = np.zeros((len(lamps), len(observers.eyes), VIEW_DIRECTIONS))
-    turns = observers.turn + np.arange(VIEW_DIRECTIONS) * 2 * np.pi / VIEW_DIRECTIONS
-    rated = {n: lamp for n, lamp in enumerate(lamps) if isinstance(lamp, Lamp) and lamp.eyes}
-    middles = np.reshape([lamp.middle for lamp in rated.values()], (-1, 1, 3))
-    lines = (middles - observers.eyes).reshape(-1, 3)
-    reaches = np.maximum(lengths(lines), 1e-6)
-    starts, clear = np.tile(observers.eyes, (len(rated), 1)), reaches - 2 * site.samples.lift
-    shares = site.transmitted(starts, lines / reaches[:, None], clear)
-    shares = shares.reshape(len(rated), len(observers.eyes))
-    for place in np.flatnonzero(shares.any(axis=1)):
-        number, offsets = list(rated)[place], middles[place] - observers.eyes
-        lamp, distances = rated[number], np.maximum(lengths(offsets), 1e-6)
-        outwards = -offsets / distances[:, None] @ lamp.identity.axes
-        candela = lamp.scale * len(lamp.emitters) * lamp.beam.intensity(outwards) * shares[place]
-        each = strengths(candela, _luminous_areas(lamp, outwards), distances**2)
-        x, y, z = offsets.T[..., None]
-        ahead, aside = x * np.cos(turns) + y * np.sin(turns), y * np.cos(turns) - x * np.sin(turns)
-        sums[number] = each[:, None] * position_weights(ahead, aside, z) / lamp.maintenance_factor
+    rated = {
+        index: lamp for index, lamp in enumerate(lamps) if isinstance(lamp, Lamp) and lamp.eyes
+    }
+    transmittances = _transmittances(list(rated.values()), observers, site)
+    for (index, lamp), to_observers in zip(rated.items(), transmittances, strict=True):
+        if to_observers.any():
+            sums[index] = _glare_of(lamp, observers, to_observers)
     return sums.reshape(len(lamps), observers.views)
 
 
+def _transmittances(lamps: list[Lamp], observers: Observers, site: Site) -> Array:
+    """(lamps, observers) the share of light that gets from a lamp's middle to an observer's eye."""
+    middles = np.reshape([lamp.middle for lamp in lamps], (-1, 1, 3))
+    offsets = (middles - observers.eyes).reshape(-1, 3)
+    distances = np.maximum(lengths(offsets), 1e-6)
+    origins = np.tile(observers.eyes, (len(lamps), 1))
+    reaches = distances - 2 * site.samples.lift  # short of the surface that a lamp may sit on
+    shares = site.transmitted(origins, offsets / distances[:, None], reaches)
+    return shares.reshape(len(lamps), len(observers.eyes))
+
+
+def _glare_of(lamp: Lamp, observers: Observers, transmittances: Array) -> Array:
+    """(observers, view directions) one lamp's strength, weighted by where it lies in the view."""
+    to_lamp = lamp.middle - observers.eyes
+    distances = np.maximum(lengths(to_lamp), 1e-6)
+    outwards = -to_lamp / distances[:, None] @ lamp.identity.axes  # in the lamp's space
+    candela = lamp.scale * len(lamp.emitters) * lamp.beam.intensity(outwards) * transmittances
+    strengths = source_strengths(candela, _luminous_areas(lamp, outwards), distances**2)
+
+    headings = observers.turn + np.arange(VIEW_DIRECTIONS) * 2 * np.pi / VIEW_DIRECTIONS
+    x, y, above = to_lamp.T[..., None]
+    ahead = x * np.cos(headings) + y * np.sin(headings)
+    aside = y * np.cos(headings) - x * np.sin(headings)
+    # The strength holds the maintenance factor squared, and the background that it will be
+    # divided by holds it once. That leaves one to undo.
+    return strengths[:, None] * position_weights(ahead, aside, above) / lamp.maintenance_factor
+
+
 def _luminous_areas(lamp: Lamp, directions: Array) -> Array:
-    """A file's own opening goes with its intensities."""
-    if (measured := lamp.beam.luminaire) is not None and measured.size:
-        return measured.opening.seen_from(directions)
-    areas = Opening(*lamp.size, lamp.is_round).seen_from(directions) + np.pi * lamp.radius**2
-    return areas if np.prod(lamp.size) > _SMALLEST else np.maximum(areas, _SMALLEST)
+    """(n,) the lamp's bright area as it is seen from these directions in its own space."""
+    luminaire = lamp.beam.luminaire
+    if luminaire is not None and luminaire.size:  # a file's own opening goes with its intensities
+        return luminaire.opening.seen_from(directions)
+    face = Opening(x=lamp.size[0], y=lamp.size[1], is_round=lamp.is_round)
+    areas = face.seen_from(directions) + np.pi * lamp.radius**2
+    if np.prod(lamp.size) > _SMALLEST_SOURCE:
+        return areas
+    return np.maximum(areas, _SMALLEST_SOURCE)

@@ -11,23 +11,22 @@ from ..common.notes import Code, Remark
 from ..model.eye import Eye
 from ..model.samples import Samples
 from ..model.sensor import Footprint, Sensor, Shading, Site
-from .beams import PANEL, Beam
+from .beams import EVEN, MEASURED, PANEL, SPOT, Beam
 from .panoramas import Equidistant
+from .point_sets import FIVE_POINTS, THIRTEEN_POINTS, Lattice, golden_spiral, lattice_for
 
 # A lamp recessed by up to this many metres shines through the surface in front of it.
 FLUSH = 0.03
-_CLEARANCE, _DESK = 0.001, 0.8
+_CLEARANCE = 0.001  # metres. A lamp this near to a surface is on it, and not behind it
+_DESK_HEIGHT = 0.8  # metres
+# An array's lamp gets five emitters while its size over its distance is under this, or else 13.
+_SMALL_IN_AN_ARRAY = 0.45
+_LEAST_DETAIL = 0.25  # of the usual pixels for an eye's shadows, however many eyes share the work
 _WIDE_BEAM = np.radians(80)
-# Fibonacci lattices that look the same after a quarter turn, by the lamp's size over its
-# distance. Each point has a row and a column of its own, which gives a shadow many steps.
-_LATTICES = (
-    (0.055, 1, 0),
-    (0.11, 5, 3),
-    (0.4, 13, 8),
-    (1.0, 34, 21),
-    (2.0, 89, 55),
-    (np.inf, 233, 144),
-)
+_FAR_FIELD = 5  # times its size. From this far off, a luminaire can be taken for a point
+_SUN_PHOTON_FACTOR = 8  # a sun's photons are spread over the whole site, so it sends more
+_SHADERS = {EVEN: "lamp_even", SPOT: "lamp_spot", PANEL: "lamp_panel", MEASURED: "lamp_measured"}
+
 _RECESSED = Remark(
     Code.LAMP_RECESSED, "Recessed by under 3 cm, so shining through the surface in front: {names}."
 )
@@ -40,6 +39,8 @@ _NEAR_FIELD = Remark(
 
 @dataclass(frozen=True)
 class Light(Sensor):
+    """A lamp or a sun."""
+
     lumens: float  # as it shines, maintenance factor included; 0 for a sun
     watts: float  # electrical; 0 if unknown
     counts: ClassVar[bool] = False
@@ -49,60 +50,95 @@ class Light(Sensor):
         return self.watts
 
     def photons(self, count: int, shift: float, radius: float) -> tuple[Array, Array, Array]:
-        """Starts, directions and lumens of about so many. Only a ball of that radius matters."""
+        """The origins, directions and lumens of `count` photons or more, which carry its light.
+
+        A `shift` from 0 to 1 varies them. Only light that falls within `radius` of the frame's
+        origin needs to be sent.
+        """
         raise NotImplementedError
 
 
 @dataclass(frozen=True)
 class Lamp(Light):
+    """Its face is taken as some point emitters, each of which has an eye for its shadows."""
+
     beam: Beam
     size: tuple[float, float] = (0.0, 0.0)  # metres along its X and Y
     is_round: bool = False
     radius: float = 0.0  # of a bulb, which only matters to glare
-    maintenance_factor: float = 1.0  # the maintenance factor that `lumens` includes
+    maintenance_factor: float = 1.0  # which `lumens` includes
     # Where the light of each eye comes from. An eye only casts the shadows, and may sit apart.
     emitters: Array = field(default_factory=lambda: np.zeros((0, 3)))
     scale: float = 0.0  # candela per unit of the beam, for one emitter
 
     def fitted(self, site: Site) -> Self:
-        origin, axes = self.identity.origin, self.identity.axes
-        distance = max(site.samples.distance_from(origin), 1e-6)
-        spread = min(1.0, np.tan(min(self.beam.cone, 1.5))) if self.beam.shape == PANEL else 1.0
-        ratio = max(self.size) / (distance * spread)
-        if self.identity.array:
-            # Its lamps fill in each other's shadows, and the storey above is not what they light.
-            drop = site.distances(origin[None] - FLUSH * axes[:, 2], -axes.T[2:])[0] - _DESK
-            ratio = min(ratio, 0.11 if max(self.size) < 0.45 * max(drop, distance) else 0.4)
-        offsets = _lattice(ratio, self.is_round) * self.size
-        emitters = origin + offsets @ axes[:, :2].T
-
-        ahead = np.broadcast_to(self.ahead, emitters.shape)
-        gaps = self._gaps_ahead(site, emitters)
-        steps = np.where(gaps <= FLUSH, gaps + max(_CLEARANCE, 4 * site.samples.lift), 0)
-
-        near, far = site.samples.lift, 2 * (site.radius + float(lengths(origin)) + max(self.size))
-        detail = max(len(emitters) ** -0.5, 0.25)
-        eyes = tuple(
-            Eye(place, axes, near, far, cone=self.beam.cone if not step else np.pi, detail=detail)
-            for place, step in zip(emitters + steps[:, None] * ahead, steps, strict=True)
-        )
+        on_face = self._lattice(site).points(self.is_round) * self.size
+        emitters = self.identity.origin + on_face @ self.identity.axes[:, :2].T
+        eyes = self._eyes_for(emitters, site) if self.lumens else ()
         scale = self.lumens / self.beam.flux / len(emitters)
-        return replace(self, eyes=eyes if self.lumens else (), emitters=emitters, scale=scale)
+        return replace(self, eyes=eyes, emitters=emitters, scale=scale)
+
+    def _lattice(self, site: Site) -> Lattice:
+        """The larger the lamp looks from the nearest sample, the more emitters it needs."""
+        distance = self._distance_to_samples(site)
+        # A narrow panel lights each sample from only a part of its face.
+        spread = 1.0
+        if self.beam.shape == PANEL and self.beam.cone < np.pi / 2:
+            spread = min(1.0, np.tan(self.beam.cone))
+        apparent_size = max(self.size) / (distance * spread)
+        if not self.identity.array:
+            return lattice_for(apparent_size)
+
+        # An array's lamps fill in each other's shadows. The nearest sample may be on the storey
+        # above, which is not what they light.
+        below_lamp = self.identity.origin + FLUSH * self.ahead
+        to_desk = site.distances(below_lamp[None], self.ahead[None])[0] - _DESK_HEIGHT
+        is_small = max(self.size) < _SMALL_IN_AN_ARRAY * max(to_desk, distance)
+        finest = FIVE_POINTS if is_small else THIRTEEN_POINTS
+        return lattice_for(min(apparent_size, finest.serves_up_to))
+
+    def _eyes_for(self, emitters: Array, site: Site) -> tuple[Eye, ...]:
+        """An eye at each emitter, or in front of the surface that the emitter is recessed in."""
+        lift = site.samples.lift
+        depths = self._depths_behind_surface(site, emitters)
+        advances = np.where(depths <= FLUSH, depths + max(_CLEARANCE, 4 * lift), 0)
+        origins = emitters + advances[:, None] * self.ahead
+
+        beyond_all = 2 * (site.radius + float(lengths(self.identity.origin)) + max(self.size))
+        detail = max(len(emitters) ** -0.5, _LEAST_DETAIL)
+        return tuple(
+            Eye(
+                origin=origin,
+                axes=self.identity.axes,
+                near=lift,
+                far=beyond_all,
+                cone=np.pi if advance else self.beam.cone,  # which only holds from the emitter
+                detail=detail,
+            )
+            for origin, advance in zip(origins, advances, strict=True)
+        )
 
     def remarks(self, site: Site) -> list[Remark]:
-        found = []
-        gaps = self._gaps_ahead(site, self.emitters)
-        if ((gaps > _CLEARANCE) & (gaps <= FLUSH)).any():
-            found.append(_RECESSED)
-        measured = self.beam.luminaire
-        if measured is not None and not any(self.size):
-            distance = max(site.samples.distance_from(self.identity.origin), 1e-6)
-            if 5 * measured.size > distance:
-                found.append(_NEAR_FIELD)
-        return found
+        remarks = []
+        depths = self._depths_behind_surface(site, self.emitters)
+        if ((depths > _CLEARANCE) & (depths <= FLUSH)).any():
+            remarks.append(_RECESSED)
+        if self._is_too_near_for_a_point(site):
+            remarks.append(_NEAR_FIELD)
+        return remarks
 
-    def _gaps_ahead(self, site: Site, emitters: Array) -> Array:
-        """(m,) how far each emitter lies behind the next surface."""
+    def _is_too_near_for_a_point(self, site: Site) -> bool:
+        """Whether it has no size, though its photometry file gives one that would matter."""
+        luminaire = self.beam.luminaire
+        if luminaire is None or any(self.size):
+            return False
+        return _FAR_FIELD * luminaire.size > self._distance_to_samples(site)
+
+    def _distance_to_samples(self, site: Site) -> float:
+        return max(site.samples.distance_from(self.identity.origin), 1e-6)
+
+    def _depths_behind_surface(self, site: Site, emitters: Array) -> Array:
+        """(m,) how far each emitter lies behind the next surface that it faces."""
         ahead = np.broadcast_to(self.ahead, emitters.shape)
         return site.distances(emitters - _CLEARANCE * ahead, ahead) - _CLEARANCE
 
@@ -112,18 +148,18 @@ class Lamp(Light):
 
     @property
     def initial_lumens(self) -> float:
-        """When it is new and clean."""
+        """Its flux when it is new and clean."""
         return self.lumens / (self.maintenance_factor or 1)
 
     @cached_property
     def middle(self) -> Array:
-        """Of its eyes, which lie in front of any surface that it is recessed in."""
+        """(3,) the mean of its eyes, which lie in front of any surface that it is recessed in."""
         return np.mean([eye.origin for eye in self.eyes], axis=0)
 
     def as_a_point(self, lift: float) -> Self:
-        """Fitted roughly and at no cost, for a lamp that hangs free."""
+        """The lamp with one emitter, which takes no rays to fit. It must hang free."""
         origin = self.identity.origin
-        eye = Eye(origin, self.identity.axes, lift, np.inf)
+        eye = Eye(origin, self.identity.axes, near=lift, far=np.inf)
         return replace(self, eyes=(eye,), emitters=origin[None], scale=self.lumens / self.beam.flux)
 
     def field_of_view(self) -> Equidistant | None:
@@ -131,29 +167,31 @@ class Lamp(Light):
         return Equidistant(2 * self.beam.cone) if self.beam.cone < _WIDE_BEAM else None
 
     def response(self, eye: int, samples: Samples, rows: Array) -> Array:
-        outwards = np.take(samples.ray_origins, rows, axis=0) - self.emitters[eye].astype("f4")
-        squared = np.maximum(dot(outwards, outwards), np.float32(1e-12))
-        outwards /= np.sqrt(squared)[:, None]
-        incidence = np.maximum(-dot(outwards, np.take(samples.normals, rows, axis=0)), 0)
+        emitter = self.emitters[eye].astype(np.float32)
+        outwards = np.take(samples.ray_origins, rows, axis=0) - emitter
+        squared_distances = np.maximum(dot(outwards, outwards), np.float32(1e-12))
+        outwards /= np.sqrt(squared_distances)[:, None]
+        cosines = np.maximum(-dot(outwards, np.take(samples.normals, rows, axis=0)), 0)
         intensity = self.beam.intensity(outwards @ self.identity.axes.astype(np.float32))
-        return (np.float32(self.scale) * intensity * incidence / squared).astype(np.float32)
+        return (np.float32(self.scale) * intensity * cosines / squared_distances).astype(np.float32)
 
     def photons(self, count: int, shift: float, radius: float) -> tuple[Array, Array, Array]:
-        directions, shares = self.beam.emitted(*_spiral(count, shift))
-        origins = np.array([eye.origin for eye in self.eyes])[
-            np.arange(count) // 2 % len(self.eyes)
-        ]
-        return origins, directions @ self.identity.axes.T, shares * self.lumens
+        quantiles, c_angles = golden_spiral(count, shift)
+        directions, shares = self.beam.sample_directions(quantiles, c_angles)
+        eye_origins = np.array([eye.origin for eye in self.eyes])
+        senders = np.arange(count) // 2 % len(self.eyes)  # the eyes take turns, two photons each
+        return eye_origins[senders], directions @ self.identity.axes.T, shares * self.lumens
 
     def shading(self, eye: int) -> Shading:
+        """The rows of values are those that `lamp.glsl` lists."""
         beam = self.beam
         values = np.zeros((6, 4))
         values[:3, :3] = self.identity.axes.T
         values[3] = (*self.emitters[eye], self.scale)
-        values[4] = (*beam.parameters, 0, 0)
+        values[4, :2] = beam.parameters
         values[5, :3] = beam.squeeze
-        shader = ("lamp_even", "lamp_spot", "lamp_panel", "lamp_measured")[beam.shape]
-        return Shading(shader, values, None if beam.luminaire is None else beam.luminaire.table)
+        table = None if beam.luminaire is None else beam.luminaire.table
+        return Shading(_SHADERS[beam.shape], values, table)
 
 
 @dataclass(frozen=True)
@@ -161,9 +199,17 @@ class Sun(Light):
     lux: float  # on a surface that faces it
 
     def fitted(self, site: Site) -> Self:
-        axes, reach = self.identity.axes, 1.01 * site.radius
-        window = (-reach, reach, -reach, reach)
-        eye = Eye(reach * axes[:, 2], axes, 0.0, 2 * reach, window, parallel=True)
+        """Its eye is an orthographic one just outside the site, which takes all of it in."""
+        axes = self.identity.axes
+        reach = 1.01 * site.radius
+        eye = Eye(
+            origin=reach * axes[:, 2],
+            axes=axes,
+            near=0.0,
+            far=2 * reach,
+            window=(-reach, reach, -reach, reach),
+            parallel=True,
+        )
         return replace(self, eyes=(eye,) if self.lux else ())
 
     def response(self, eye: int, samples: Samples, rows: Array) -> Array:
@@ -171,35 +217,14 @@ class Sun(Light):
         return np.maximum(np.take(samples.normals, rows, axis=0) @ towards, 0)
 
     def photons(self, count: int, shift: float, radius: float) -> tuple[Array, Array, Array]:
-        (rings, turns), (x, y, z) = _spiral(8 * count, shift), self.identity.axes.T
-        across = np.cos(turns)[:, None] * x + np.sin(turns)[:, None] * y
-        origins = self.eyes[0].origin + radius * np.sqrt(rings)[:, None] * across
-        flux = np.full(len(rings), self.lux * np.pi * radius**2 / len(rings))
-        return origins, np.broadcast_to(-z, origins.shape), flux
+        """They start evenly from a disc of that radius, which faces the site."""
+        count *= _SUN_PHOTON_FACTOR
+        area_shares, angles = golden_spiral(count, shift)
+        right, up, back = self.identity.axes.T
+        outwards = np.cos(angles)[:, None] * right + np.sin(angles)[:, None] * up
+        origins = self.eyes[0].origin + radius * np.sqrt(area_shares)[:, None] * outwards
+        lumens = np.full(count, self.lux * np.pi * radius**2 / count)
+        return origins, np.broadcast_to(-back, origins.shape), lumens
 
     def shading(self, eye: int) -> Shading:
         return Shading("sun", np.array([[*self.identity.axes[:, 2], self.lux]]))
-
-
-def _spiral(count: int, shift: float) -> tuple[Array, Array]:
-    """Even steps from 0 to 1, each turned on by the golden angle."""
-    steps = np.arange(count)
-    return (steps + shift) / count, 2 * np.pi * ((steps * (np.sqrt(5) - 1) / 2 + shift) % 1)
-
-
-def _lattice(ratio: float, is_round: bool) -> Array:
-    """(n, 2) points of equal share in the square, or the disc, of width 1."""
-    count, stride = next((count, stride) for most, count, stride in _LATTICES if ratio <= most)
-    steps = np.arange(count)
-    # This shift makes the lattice its own mirror image through the middle.
-    rows = (steps * stride + (stride - 1) * (count + 1) // 2 % count) % count
-    points = (np.stack([steps, rows], axis=1) + 0.5) / count - 0.5
-    if not is_round:
-        return points
-    # Concentric squares become concentric circles of the same share of the area.
-    x, y = points.T
-    wide = np.abs(x) > np.abs(y)
-    radius = np.where(wide, x, y)
-    turn = np.pi / 4 * np.where(wide, y, x) / np.where(radius == 0, 1, radius)
-    turn = np.where(wide, turn, np.pi / 2 - turn)
-    return radius[:, None] * np.stack([np.cos(turn), np.sin(turn)], axis=1)

@@ -11,78 +11,122 @@ from .luminaire import (
     BadFile,
     Luminaire,
     Opening,
+    Tilt,
     table_of_b_planes,
     table_of_c_planes,
 )
 from .numbers import Numbers
 
 _TILT = re.compile(r"\s*TILT\s*=\s*(.*?)\s*$", re.IGNORECASE)
-_TYPE_C, _TYPE_B = 1, 2
+_LONGEST_TILT_LINE = 500  # the pattern would take long over a huge line, so it sees only so much
+_FROM_1995 = re.compile(r"LM-?63-(1995|20)|IESNA95")  # on a file's first line
+
+# The format's own codes.
+_TYPE_C = 1
+_TYPE_B = 2
 _FEET = 1
+
+_METRES_PER_FOOT = 0.3048
+# More than these is a damaged file.
+_MOST_TILT_ANGLES = 1000
+_MOST_CANDELA = 1e12
+
+ReadBeside = Callable[[str], list[str]]  # gives the lines of a file that TILT names
 
 
 def tilt_line(lines: list[str]) -> int | None:
     """The index of the line that ends the free text. Every IES file has one."""
-    return next((i for i, line in enumerate(lines) if _TILT.match(line[:500])), None)
+    for index, line in enumerate(lines):
+        if _TILT.match(line[:_LONGEST_TILT_LINE]):
+            return index
+    return None
 
 
-def parse_ies(lines: list[str], read_beside: Callable[[str], list[str]]) -> Luminaire:
-    """`read_beside` gives the lines of a file that TILT names."""
-    start = tilt_line(lines)
-    if start is None:
+def parse_ies(lines: list[str], read_beside: ReadBeside) -> Luminaire:
+    tilt_index = tilt_line(lines)
+    if tilt_index is None:
         raise BadFile(len(lines), "the file ends without the TILT= line that an IES file has")
-    numbers = Numbers(lines[start + 1 :], start + 2)
-    source = lines[start].split("=", 1)[1].strip()
-    tilt = None
-    if source.upper() == "INCLUDE":
-        tilt = _tilt(numbers)
-    elif source.upper() != "NONE":
-        try:
-            tilt = _tilt(Numbers(read_beside(source), 1))
-        except (OSError, ValueError, BadFile) as error:
-            problem = f"its TILT file {source[:80]!r} cannot be read ({error})"
-            raise BadFile(start + 1, problem) from error
+    numbers = Numbers(lines[tilt_index + 1 :], first_line=tilt_index + 2)
+    tilt = _tilt_named_by(lines[tilt_index], tilt_index + 1, numbers, read_beside)
 
     # The values are candela whether or not the lamps' own lumens are given.
-    multiplier = numbers.take(3, "the lamp data")[2]
-    angles = numbers.count("the number of vertical angles", 2, MOST_VALUES)
-    planes = numbers.count("the number of horizontal angles", 1, MOST_VALUES // angles)
-    kind = numbers.count("the photometric type", 1, 3)
-    if kind not in (_TYPE_C, _TYPE_B) or (kind == _TYPE_B and planes == 1):
-        raise numbers.fail("only type C, and type B with several lateral angles, can be used")
-    unit = 0.3048 if numbers.count("the unit", 1, 2) == _FEET else 1.0
-    # A negative dimension is the diameter of a round shape.
-    width, length, height = (numbers.take(3, "the dimensions") * unit).tolist()
-    is_round = width < 0 or length < 0
-    across = abs(length or width * is_round), abs(width or length * is_round)
-    opening = Opening(*across, is_round, (abs(height),) * 4)
-    ballast, lamp_factor, watts = numbers.take(3, "the ballast data")
-    # From 1995 the second number is unused, and from 2019 it tells how the file was made.
-    if re.search(r"LM-?63-(1995|20)|IESNA95", lines[0]) or lamp_factor <= 0:
-        lamp_factor = 1
-    if multiplier <= 0 or ballast < 0:
-        raise numbers.fail("the candela multiplier or the ballast factor is not above zero")
-
-    is_c = kind == _TYPE_C
-    vertical = numbers.angles(angles, "the vertical angles", *((0, 180) if is_c else (-180, 180)))
-    horizontal = numbers.angles(
-        planes, "the horizontal angles", *((-180, 360) if is_c else (-90, 90))
+    _lamp_count, _lamp_lumens, multiplier = numbers.take(3, "the lamp data")
+    vertical_count = numbers.take_count("the number of vertical angles", 2, MOST_VALUES)
+    plane_count = numbers.take_count(
+        "the number of horizontal angles", 1, MOST_VALUES // vertical_count
     )
-    if is_c and planes > 1 and np.ptp(horizontal) < 180 and (*horizontal[[0, -1]],) != (0, 90):
-        raise numbers.fail("the horizontal angles cover no quarter, half or whole turn")
-    candela = numbers.intensities(planes, angles) * multiplier * (ballast or 1) * lamp_factor
+    photometric_type = numbers.take_count("the photometric type", 1, 3)
+    is_usable_type_b = photometric_type == _TYPE_B and plane_count > 1
+    if photometric_type != _TYPE_C and not is_usable_type_b:
+        raise numbers.fault("only type C, and type B with several lateral angles, can be used")
+    opening = _take_opening(numbers)
+
+    ballast_factor, lamp_factor, watts = numbers.take(3, "the ballast data")
+    # From 1995 the second number is unused, and from 2019 it tells how the file was made.
+    if _FROM_1995.search(lines[0]) or lamp_factor <= 0:
+        lamp_factor = 1
+    if multiplier <= 0 or ballast_factor < 0:
+        raise numbers.fault("the candela multiplier or the ballast factor is not above zero")
+
+    if photometric_type == _TYPE_C:
+        vertical = numbers.take_angles(vertical_count, "the vertical angles", 0, 180)
+        horizontal = _take_c_angles(numbers, plane_count)
+    else:
+        vertical = numbers.take_angles(vertical_count, "the vertical angles", -180, 180)
+        horizontal = numbers.take_angles(plane_count, "the horizontal angles", -90, 90)
+    intensities = numbers.take_intensities(plane_count, vertical_count)
+    candela = intensities * multiplier * (ballast_factor or 1) * lamp_factor
     numbers.expect_end()
-    if candela.max() > 1e12:
-        raise numbers.fail("the intensities are absurdly high")
-    table = (table_of_c_planes if is_c else table_of_b_planes)(horizontal, vertical, candela)
-    return Luminaire(table, max(float(watts), 0.0), opening, tilt)
+    if candela.max() > _MOST_CANDELA:
+        raise numbers.fault("the intensities are absurdly high")
+    if photometric_type == _TYPE_C:
+        table = table_of_c_planes(horizontal, vertical, candela)
+    else:
+        table = table_of_b_planes(horizontal, vertical, candela)
+    return Luminaire(table=table, watts=max(float(watts), 0.0), opening=opening, tilt=tilt)
 
 
-def _tilt(numbers: Numbers) -> tuple[Array, Array]:
-    numbers.count("the lamp's position in the luminaire", 1, 3)
-    count = numbers.count("the number of tilt angles", 1, 1000)
-    angles = numbers.angles(count, "the tilt angles", 0, 180)
+def _tilt_named_by(
+    line: str, line_number: int, numbers: Numbers, read_beside: ReadBeside
+) -> Tilt | None:
+    """What the TILT= line names: nothing, the next of the `numbers`, or another file."""
+    source = line.split("=", 1)[1].strip()
+    if source.upper() == "NONE":
+        return None
+    if source.upper() == "INCLUDE":
+        return _take_tilt(numbers)
+    try:
+        return _take_tilt(Numbers(read_beside(source), first_line=1))
+    except (OSError, ValueError, BadFile) as error:
+        problem = f"its TILT file {source[:80]!r} cannot be read ({error})"
+        raise BadFile(line_number, problem) from error
+
+
+def _take_tilt(numbers: Numbers) -> Tilt:
+    numbers.take_count("the lamp's position in the luminaire", 1, 3)
+    count = numbers.take_count("the number of tilt angles", 1, _MOST_TILT_ANGLES)
+    angles = numbers.take_angles(count, "the tilt angles", 0, 180)
     factors = numbers.take(count, "the tilt factors")
     if factors.min() < 0:
-        raise numbers.fail("a tilt factor is negative")
-    return angles, factors
+        raise numbers.fault("a tilt factor is negative")
+    return Tilt(angles, factors)
+
+
+def _take_opening(numbers: Numbers) -> Opening:
+    is_in_feet = numbers.take_count("the unit", 1, 2) == _FEET
+    metres_per_unit = _METRES_PER_FOOT if is_in_feet else 1.0
+    width, length, height = (numbers.take(3, "the dimensions") * metres_per_unit).tolist()
+    # A negative dimension is the diameter of a round shape. A circle may give only one.
+    is_round = width < 0 or length < 0
+    if is_round:
+        width = width or length
+        length = length or width
+    return Opening(x=abs(length), y=abs(width), is_round=is_round, sides=(abs(height),) * 4)
+
+
+def _take_c_angles(numbers: Numbers, count: int) -> Array:
+    angles = numbers.take_angles(count, "the horizontal angles", -180, 360)
+    is_quarter_turn = (angles[0], angles[-1]) == (0, 90)
+    if count > 1 and np.ptp(angles) < 180 and not is_quarter_turn:
+        raise numbers.fault("the horizontal angles cover no quarter, half or whole turn")
+    return angles

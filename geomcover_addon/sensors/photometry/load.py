@@ -1,15 +1,19 @@
 """Decodes a photometry file and hands it to the reader for its format."""
 
-import codecs
 import re
 from functools import lru_cache
 from pathlib import Path, PureWindowsPath
 
 from ...common.errors import GeomCoverError
+from ..wide_text import wide_encoding
 from .ies import parse_ies, tilt_line
 from .luminaire import BadFile, Luminaire
 
 _MOST_BYTES = 20_000_000
+_MOST_LUMENS = 1e15  # more is a damaged file
+_SNIFFED_BYTES = 200  # so many tell the encoding
+_EULUMDAT_TYPES = ("0", "1", "2", "3", "4")  # one of these is the second line of such a file
+_DOS_END_OF_FILE = "\x1a"
 
 
 def load_file(path: Path) -> Luminaire:
@@ -24,12 +28,12 @@ def load_file(path: Path) -> Luminaire:
 
 @lru_cache(maxsize=16)  # many lamps share a file
 def load_bytes(data: bytes, name: str, folder: Path | None = None) -> Luminaire:
-    """`folder` is where a TILT file is looked for."""
+    """The luminaire in the contents of a file of that name. A TILT file is sought in `folder`."""
 
-    def read_beside(other: str) -> list[str]:
+    def read_beside(tilt_file: str) -> list[str]:
         if folder is None:
             raise ValueError("it is not packed with the rest")
-        return _lines(_read(folder / PureWindowsPath(other).name))
+        return _lines(_read(folder / PureWindowsPath(tilt_file).name))
 
     if len(data) > _MOST_BYTES:
         raise GeomCoverError(
@@ -37,21 +41,28 @@ def load_bytes(data: bytes, name: str, folder: Path | None = None) -> Luminaire:
             "Choose an IES or EULUMDAT file."
         )
     lines = _lines(data)
-    second_is_a_digit = len(lines) > 1 and lines[1].strip() in ("0", "1", "2", "3", "4")
     try:
-        if tilt_line(lines) is None and (second_is_a_digit or name.lower().endswith(".ldt")):
+        if _is_eulumdat(lines, name):
             from .eulumdat import parse_eulumdat
 
             luminaire = parse_eulumdat(lines)
         else:
             luminaire = parse_ies(lines, read_beside)
-        if not 0 < luminaire.lumens < 1e15:
+        if not 0 < luminaire.lumens < _MOST_LUMENS:
             raise BadFile(len(lines), "it gives no usable amount of light")
     except BadFile as error:
         raise GeomCoverError(
             f'Photometry file "{name}", {error}. Get a whole IES or EULUMDAT file from the maker.'
         ) from error
     return luminaire
+
+
+def _is_eulumdat(lines: list[str], name: str) -> bool:
+    """The contents count for more than the name."""
+    if tilt_line(lines) is not None:
+        return False
+    has_type_line = len(lines) > 1 and lines[1].strip() in _EULUMDAT_TYPES
+    return has_type_line or name.lower().endswith(".ldt")
 
 
 def _read(path: Path) -> bytes:
@@ -63,14 +74,7 @@ def _read(path: Path) -> bytes:
 
 def _lines(data: bytes) -> list[str]:
     """Only the numbers matter, so a wrong guess at a code page does no harm."""
-    head = data[:200]
-    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif head.count(0) > len(head) // 3:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    else:
-        encoding = "utf-8-sig"
-    text = data.decode(encoding, errors="replace").partition("\x1a")[0]  # DOS's end of file
+    encoding = wide_encoding(data[:_SNIFFED_BYTES]) or "utf-8-sig"
+    text, _, _ = data.decode(encoding, errors="replace").partition(_DOS_END_OF_FILE)
+    # A file that was converted twice has two carriage returns before each line feed.
     return re.split(r"\r{0,2}\n|\r", text.rstrip())

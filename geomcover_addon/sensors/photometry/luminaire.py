@@ -1,4 +1,8 @@
-"""A measured luminaire, whatever file it came from."""
+"""A measured luminaire, whatever file it came from.
+
+Gamma is the angle from nadir, and C is the angle around it. In the lamp's space nadir is -Z, C0 is
++X and C90 is +Y.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,9 +11,13 @@ import numpy as np
 
 from ...common.arrays import Array
 
-# The table's steps in degrees. The angles of nearly every file fall on them.
-GAMMA_STEP, C_STEP = 0.25, 0.5
-MOST_VALUES = 2_000_000
+MOST_VALUES = 2_000_000  # intensities. More is a damaged file
+
+# The table's angles in degrees. The angles of nearly every file fall on them.
+_GAMMA_STEP = 0.25
+_C_STEP = 0.5
+_TABLE_GAMMA = np.arange(0, 180 + _GAMMA_STEP, _GAMMA_STEP)
+_TABLE_C = np.arange(0, 360 + _C_STEP, _C_STEP)
 
 
 class BadFile(Exception):
@@ -32,13 +40,22 @@ class Opening:
         """(n,) its projected area, for unit directions in the lamp's space."""
         x, y, z = directions.T
         if self.is_round:
-            sides = self.sides[0] * np.hypot(self.y * x, self.x * y)
-            return np.pi / 4 * self.x * self.y * np.abs(z) + sides
-        east, north, west, south = self.sides
-        sides = (
-            self.y * np.where(x > 0, east, -west) * x + self.x * np.where(y > 0, north, -south) * y
-        )
-        return self.x * self.y * np.abs(z) + sides
+            face = np.pi / 4 * self.x * self.y * np.abs(z)
+            rim = self.sides[0] * np.hypot(self.y * x, self.x * y)
+            return face + rim
+        c0, c90, c180, c270 = self.sides
+        face = self.x * self.y * np.abs(z)
+        side_towards_x = self.y * np.where(x > 0, c0, c180) * np.abs(x)
+        side_towards_y = self.x * np.where(y > 0, c90, c270) * np.abs(y)
+        return face + (side_towards_x + side_towards_y)
+
+
+@dataclass(frozen=True)
+class Tilt:
+    """How a lamp's flux changes as the luminaire is tilted."""
+
+    angles: Array  # degrees from straight down
+    factors: Array
 
 
 @dataclass(frozen=True)
@@ -46,70 +63,104 @@ class Luminaire:
     table: Array  # (C from 0 to 360, gamma from 0 to 180) candela; two equal rows if it is round
     watts: float  # 0 if unknown
     opening: Opening
-    tilt: tuple[Array, Array] | None = None  # degrees from straight down, and factors
+    tilt: Tilt | None = None
 
     @property
     def size(self) -> float:
+        """The greatest dimension of its opening; 0 if the file gives none."""
         return max(self.opening.x, self.opening.y, *self.opening.sides)
 
     @cached_property
     def lumens(self) -> float:
+        """The table's integral over all directions, by the trapezium rule in rings about nadir."""
         gamma = np.linspace(0, np.pi, self.table.shape[1])
-        mean = self.table[:-1].mean(axis=0, dtype=np.float64)
-        return float(np.pi * (mean[1:] + mean[:-1]) @ -np.diff(np.cos(gamma)))
+        mean_candela = self.table[:-1].mean(axis=0, dtype=np.float64)  # the last row repeats C0
+        ring_heights = -np.diff(np.cos(gamma))  # times 2π, a ring's solid angle
+        return float(np.pi * (mean_candela[1:] + mean_candela[:-1]) @ ring_heights)
 
     def candela(self, directions: Array) -> Array:
-        """For (n, 3) directions in the lamp's space: nadir is -Z, C0 is +X and C90 is +Y."""
+        """(n,) its intensity along (n, 3) directions in the lamp's space."""
         x, y, z = directions.T
-        planes, angles = self.table.shape
-        c = np.arctan2(y, x) / (2 * np.pi) % 1 * (planes - 1)
-        return _bilinear(self.table, c, np.arctan2(np.hypot(x, y), -z) / np.pi * (angles - 1))
+        row_count, column_count = self.table.shape
+        rows = np.arctan2(y, x) / (2 * np.pi) % 1 * (row_count - 1)
+        columns = np.arctan2(np.hypot(x, y), -z) / np.pi * (column_count - 1)
+        return _bilinear(self.table, rows, columns)
 
     def tilt_factor(self, degrees: float) -> float:
-        return 1.0 if self.tilt is None else float(np.interp(degrees, *self.tilt))
+        """The share of its flux that it gives when it points so far from straight down."""
+        if self.tilt is None:
+            return 1.0
+        return float(np.interp(degrees, self.tilt.angles, self.tilt.factors))
 
 
-def table_of_c_planes(c: Array, gamma: Array, candela: Array) -> Array:
-    """From (c, gamma) values. The range of `c` tells the symmetry."""
-    wanted = np.arange(0, 360 + C_STEP, C_STEP)
-    if len(c) == 1:
-        c, candela, wanted = np.array([0, 360]), candela[[0, 0]], np.array([0, 360])
-    elif (c[0], c[-1]) == (0, 90):
-        wanted = 90 - np.abs(wanted % 180 - 90)
-    elif (c[0], c[-1]) == (0, 180):
-        wanted = 180 - np.abs(wanted - 180)
-    elif c[-1] - c[0] == 180 and c[0] in (-90, 90, 270):
-        wanted = c[0] + 180 - np.abs((wanted - c[0]) % 360 - 180)
+def directions_at(gamma: Array, c_angles: Array) -> Array:
+    """(..., 3) unit directions in the lamp's space. The angles are in radians, and broadcast."""
+    x = np.sin(gamma) * np.cos(c_angles)
+    y = np.sin(gamma) * np.sin(c_angles)
+    z = np.broadcast_to(-np.cos(gamma), x.shape)
+    return np.stack([x, y, z], axis=-1)
+
+
+def table_of_c_planes(c_angles: Array, gamma: Array, candela: Array) -> Array:
+    """A luminaire's table from (C, gamma) intensities. The range of C tells the symmetry."""
+    first = c_angles[0]
+    last = c_angles[-1]
+    # Each branch finds the measured C angle that stands for each row of the table.
+    if len(c_angles) == 1:  # alike all round
+        c_angles = np.array([0, 360])
+        candela = candela[[0, 0]]
+        measured_c = c_angles
+    elif (first, last) == (0, 90):  # a quarter, mirrored twice
+        measured_c = 90 - np.abs(_TABLE_C % 180 - 90)
+    elif (first, last) == (0, 180):  # a half, mirrored about the plane C0 to C180
+        measured_c = 180 - np.abs(_TABLE_C - 180)
+    elif last - first == 180 and first in (-90, 90, 270):  # about the plane C90 to C270
+        measured_c = first + 180 - np.abs((_TABLE_C - first) % 360 - 180)
     else:
-        if c[-1] - c[0] < 360:
-            c, candela = np.append(c, c[0] + 360), np.vstack([candela, candela[:1]])
-        wanted = c[0] + (wanted - c[0]) % 360
-    return _resampled(c, gamma, candela, wanted[:, None], np.arange(0, 180.1, GAMMA_STEP)[None])
+        if last - first < 360:  # the first plane closes the turn
+            c_angles = np.append(c_angles, first + 360)
+            candela = np.vstack([candela, candela[:1]])
+        measured_c = first + (_TABLE_C - first) % 360
+    return _resampled(candela, c_angles, gamma, measured_c[:, None], _TABLE_GAMMA[None])
 
 
 def table_of_b_planes(lateral: Array, vertical: Array, candela: Array) -> Array:
-    """From (lateral, vertical) values. The planes turn about Y, and rise towards +X."""
-    c = np.radians(np.arange(0, 360 + C_STEP, C_STEP))[:, None]
-    gamma = np.radians(np.arange(0, 180.1, GAMMA_STEP))
-    sideways = np.degrees(np.arcsin(-np.sin(gamma) * np.sin(c)))
-    upwards = np.degrees(np.arctan2(np.sin(gamma) * np.cos(c), np.cos(gamma)))
-    sideways = np.abs(sideways) if lateral[0] == 0 else sideways
-    upwards = np.abs(upwards) if vertical[0] == 0 else upwards
-    return _resampled(lateral, vertical, candela, sideways, upwards)
+    """A luminaire's table from (lateral, vertical) intensities of photometric type B.
+
+    Its planes turn about Y, and rise towards +X.
+    """
+    c_angles = np.radians(_TABLE_C)[:, None]
+    gamma = np.radians(_TABLE_GAMMA)
+    sideways = np.degrees(np.arcsin(-np.sin(gamma) * np.sin(c_angles)))
+    upwards = np.degrees(np.arctan2(np.sin(gamma) * np.cos(c_angles), np.cos(gamma)))
+    # Angles that start at 0 are one half of a symmetric beam.
+    if lateral[0] == 0:
+        sideways = np.abs(sideways)
+    if vertical[0] == 0:
+        upwards = np.abs(upwards)
+    return _resampled(candela, lateral, vertical, sideways, upwards)
 
 
-def _resampled(rows: Array, columns: Array, values: Array, down: Array, across: Array) -> Array:
-    """Linear between the measured angles, and dark beyond them."""
-    inside = (down >= rows[0] - 1e-9) & (down <= rows[-1] + 1e-9)
-    inside = inside & (across >= columns[0] - 1e-9) & (across <= columns[-1] + 1e-9)
-    down = np.interp(down, rows, np.arange(len(rows)))
-    across = np.interp(across, columns, np.arange(len(columns)))
-    return (_bilinear(values, down, across) * inside).astype(np.float32)
+def _resampled(
+    candela: Array, row_angles: Array, column_angles: Array, at_row: Array, at_column: Array
+) -> Array:
+    """Measured intensities at other angles: linear between the measured ones, and dark beyond."""
+    is_measured = _is_within(at_row, row_angles) & _is_within(at_column, column_angles)
+    rows = np.interp(at_row, row_angles, np.arange(len(row_angles)))
+    columns = np.interp(at_column, column_angles, np.arange(len(column_angles)))
+    return np.where(is_measured, _bilinear(candela, rows, columns), 0).astype(np.float32)
 
 
-def _bilinear(table: Array, down: Array, across: Array) -> Array:
-    row = np.minimum(down.astype(np.int32), table.shape[0] - 2)
-    column = np.minimum(across.astype(np.int32), table.shape[1] - 2)
-    s, t = down - row, across - column
-    upper = table[row, column] * (1 - t) + table[row, column + 1] * t
-    return upper * (1 - s) + (table[row + 1, column] * (1 - t) + table[row + 1, column + 1] * t) * s
+def _is_within(angles: Array, measured: Array) -> Array:
+    return (angles >= measured[0] - 1e-9) & (angles <= measured[-1] + 1e-9)
+
+
+def _bilinear(table: Array, rows: Array, columns: Array) -> Array:
+    """The table's values at fractional rows and columns."""
+    top = np.minimum(rows.astype(np.int32), table.shape[0] - 2)
+    left = np.minimum(columns.astype(np.int32), table.shape[1] - 2)
+    down = rows - top
+    across = columns - left
+    upper = table[top, left] * (1 - across) + table[top, left + 1] * across
+    lower = table[top + 1, left] * (1 - across) + table[top + 1, left + 1] * across
+    return upper * (1 - down) + lower * down

@@ -7,29 +7,44 @@ from pathlib import Path, PureWindowsPath
 
 from ...common.errors import GeomCoverError, quoted
 from ..photometry.load import load_file
-from .spreadsheet import amount, decoded, table
+from .spreadsheet import Row, amount, decoded, rows_from_header
 
 GENERIC = Path(__file__).with_name("generic.csv")
 _MOST_BYTES = 5_000_000
-_ANGLE = dict.fromkeys(("°", "º", "˚", "deg", "degree", "degrees", "grad"), 1.0)
-_PIXELS = dict.fromkeys(("px", "pixel", "pixels"), 1.0)
-_FEET = dict.fromkeys(("ft", "feet", "'"), 0.3048)
-# Each column's units with their factors, and its greatest value. A price may be in any currency.
-_COLUMNS: dict[str, tuple[dict[str, float], float]] = {
-    "price": ({}, 1e12),
-    **dict.fromkeys(("width", "height"), (_PIXELS, 1e6)),
-    **dict.fromkeys(("hfov", "vfov"), (_ANGLE, 360)),
-    "range": (
-        {**dict.fromkeys(("m", "metres", "meters"), 1.0), **_FEET, "cm": 0.01, "km": 1e3},
-        1e6,
-    ),
-    "watts": ({"w": 1, "watt": 1, "watts": 1, "kw": 1e3}, 1e6),
-    "lumens": ({"lm": 1, "lumen": 1, "lumens": 1, "klm": 1e3}, 1e9),
-}
-_LARGE = ("price", "width", "height", "lumens")
 _NO_CURRENCY = re.compile(r"[#%!?]|^[km]$")  # a spreadsheet's error, or a multiple
+_BEFORE_UNIT = re.compile(r"\s*(?:[(\[/]|\sin\s)\s*")  # in a heading: a bracket, a slash or "in"
 _TOTALS = ("total", "totals", "sum", "subtotal", "summe", "gesamt")
-_BLANKS = ("", "-", "–", "n/a", "na")  # noqa: RUF001
+_BLANKS = ("", "-", "\N{EN DASH}", "n/a", "na")
+
+
+@dataclass(frozen=True)
+class _Quantity:
+    """What a column of numbers may hold."""
+
+    units: dict[str, float]  # each one's factor. Messages name the first
+    most: float
+    least: int = 0
+    is_large: bool = False  # so that "2,688" is in the thousands
+
+
+_DEGREES = dict.fromkeys(("°", "º", "˚", "deg", "degree", "degrees", "grad"), 1.0)
+_PIXELS = dict.fromkeys(("px", "pixel", "pixels"), 1.0)
+_METRES = {
+    **dict.fromkeys(("m", "metres", "meters"), 1.0),
+    **dict.fromkeys(("ft", "feet", "'"), 0.3048),
+    "cm": 0.01,
+    "km": 1e3,
+}
+_QUANTITIES = {
+    "price": _Quantity({}, most=1e12, is_large=True),  # in any currency
+    "width": _Quantity(_PIXELS, least=1, most=1e6, is_large=True),
+    "height": _Quantity(_PIXELS, least=1, most=1e6, is_large=True),
+    "hfov": _Quantity(_DEGREES, least=1, most=360),
+    "vfov": _Quantity(_DEGREES, most=360),
+    "range": _Quantity(_METRES, most=1e6),
+    "watts": _Quantity({"w": 1, "watt": 1, "watts": 1, "kw": 1e3}, most=1e6),
+    "lumens": _Quantity({"lm": 1, "lumen": 1, "lumens": 1, "klm": 1e3}, most=1e9, is_large=True),
+}
 
 
 @dataclass(frozen=True)
@@ -41,11 +56,17 @@ class ProductForm:
     needed: tuple[str, ...]
     figures: tuple[str, ...]  # the columns of numbers, needed or not
 
+    @property
+    def all_needed(self) -> tuple[str, ...]:
+        return ("name", "price", *self.needed)
 
-LUMINAIRES = ProductForm("lamps", "photometry", needed=("photometry",), figures=("lumens",))
+
+LUMINAIRES = ProductForm(
+    plural="lamps", telltale="photometry", needed=("photometry",), figures=("lumens",)
+)
 CAMERAS = ProductForm(
-    "cameras",
-    "hfov",
+    plural="cameras",
+    telltale="hfov",
     needed=("width", "height", "hfov"),
     figures=("width", "height", "hfov", "vfov", "range"),
 )
@@ -53,7 +74,7 @@ CAMERAS = ProductForm(
 
 @dataclass(frozen=True)
 class Product:
-    """A figure of 0 was not given."""
+    """One row of a list. A figure of 0 was not given."""
 
     name: str
     price: float
@@ -64,101 +85,170 @@ class Product:
     vfov: float = 0.0
     range: float = 0.0  # metres
     lumens: float = 0.0
-    photometry: str = ""
+    photometry: str = ""  # the absolute path of its file
+
+
+@dataclass(frozen=True)
+class _Heading:
+    """A cell of the header, such as "Range (ft)"."""
+
+    column: str  # in lower case, and only its letters and digits
+    unit: str
+
+    @staticmethod
+    def of(cell: str) -> "_Heading":
+        name, _, unit = _BEFORE_UNIT.sub("|", cell.lower(), count=1).partition("|")
+        return _Heading(column=re.sub(r"[\W_]", "", name), unit=unit.strip(" )]"))
+
+
+@dataclass(frozen=True)
+class _Cell:
+    text: str
+    heading_unit: str  # which holds if the text has none
 
 
 def read_products(path: Path, form: ProductForm) -> list[Product]:
-    """Those of one kind. A list may hold both cameras and luminaires."""
-    (_, header), *rows = _rows(path, form)
-    titles, products = [_title(cell) for cell in header], dict[str, Product]()
-    if twice := [t for t, _ in titles if t in _COLUMNS and [n for n, _ in titles].count(t) > 1]:
-        raise GeomCoverError(f'"{path}" has the column {quoted(twice)} twice. Remove one.')
-    for number, cells in rows:
-        given = {
-            title: (cell, unit)
-            for (title, unit), cell in zip(titles, cells, strict=False)
-            if cell.lower() not in _BLANKS
-        }
-        row_form = next((one for one in (LUMINAIRES, CAMERAS) if one.telltale in given), form)
-        name = given.get("name", ("", ""))[0]
+    """The products of one kind in a CSV file. A list may hold both cameras and luminaires."""
+    rows = _read_rows(path)
+    headings = [_Heading.of(cell) for cell in rows[0].cells] if rows else []
+    _check_columns(path, [heading.column for heading in headings], form)
+
+    products: dict[str, Product] = {}
+    for row in rows[1:]:
+        filled = _filled_cells(row, headings)
+        name = filled["name"].text if "name" in filled else ""
         if name.lower().rstrip(":") in _TOTALS:
             continue
         try:
-            if any(cells[len(header) :]):
+            if any(row.cells[len(headings) :]):
                 raise GeomCoverError("it has more cells than the header. Quote any with a comma.")
-            if row_form != form:
+            if _is_of_another_kind(filled, form):
                 continue
             if name in products:
                 raise GeomCoverError("an earlier row has that name. Rename one.")
-            products[name] = _product(given, form, path.parent)
+            products[name] = _product(filled, form, path.parent)
         except GeomCoverError as error:
-            raise GeomCoverError(f'"{path}", row {number} ("{name}"): {error}') from error
+            raise GeomCoverError(f'"{path}", row {row.number} ("{name}"): {error}') from error
     if not products:
         raise GeomCoverError(f'"{path}" lists no {form.plural}. Add a row for each.')
     return list(products.values())
 
 
-def _rows(path: Path, form: ProductForm) -> list[tuple[int, list[str]]]:
-    def is_header(cells: list[str]) -> bool:
-        return "name" in (titles := [_title(cell)[0] for cell in cells]) and (
-            not _COLUMNS.keys().isdisjoint(titles) or "photometry" in titles
-        )
-
+def _read_rows(path: Path) -> list[Row]:
+    """The file's rows, from its header on. Empty if it has no header, or is no CSV."""
     try:
         if path.exists() and (not path.is_file() or path.stat().st_size > _MOST_BYTES):
             raise OSError(0, "it is no file of a few megabytes at most")
-        rows = table(decoded(path.read_bytes()), is_header)
+        return rows_from_header(decoded(path.read_bytes()), _is_header)
     except OSError as error:
         raise GeomCoverError(
             f'Cannot read the products "{path}": {error.strerror}. Check the path.'
         ) from error
     except csv.Error:
-        rows = []
-    titles = [_title(cell)[0] for cell in rows[0][1]] if rows else []
-    if absent := [column for column in ("name", "price", *form.needed) if column not in titles]:
+        return []
+
+
+def _is_header(cells: list[str]) -> bool:
+    columns = {_Heading.of(cell).column for cell in cells}
+    return "name" in columns and not columns.isdisjoint([*_QUANTITIES, "photometry"])
+
+
+def _check_columns(path: Path, columns: list[str], form: ProductForm) -> None:
+    absent = [_title(column) for column in form.all_needed if column not in columns]
+    if absent:
         raise GeomCoverError(
-            f'"{path}" has no column {quoted(map(_shown, absent), 5)}. Save it as CSV, with a row '
+            f'"{path}" has no column {quoted(absent, most=5)}. Save it as CSV, with a row '
             "that names its columns."
         )
-    return rows
+    repeated = [column for column in columns if column in _QUANTITIES and columns.count(column) > 1]
+    if repeated:
+        raise GeomCoverError(f'"{path}" has the column {quoted(repeated)} twice. Remove one.')
 
 
-def _title(cell: str) -> tuple[str, str]:
-    """The column's name, and any unit after it, as in "Range (ft)"."""
-    name, _, unit = re.sub(r"\s*(?:[(\[/]|\sin\s)\s*", "|", cell.lower(), count=1).partition("|")
-    return re.sub(r"[\W_]", "", name), unit.strip(" )]")
-
-
-def _shown(column: str) -> str:
+def _title(column: str) -> str:
+    """A column's name as the manual writes it."""
     return column.upper() if column.endswith("fov") else column.title()
 
 
-def _product(given: dict[str, tuple[str, str]], form: ProductForm, folder: Path) -> Product:
-    if absent := [column for column in ("name", "price", *form.needed) if column not in given]:
-        raise GeomCoverError(f"it has no {_shown(absent[0])}. Fill that in.")
-    wanted = (column for column in ("price", "watts", *form.figures) if column in given)
-    figures = {column: _figure(column, *given[column]) for column in wanted}
+def _filled_cells(row: Row, headings: list[_Heading]) -> dict[str, _Cell]:
+    """The row's cells that say something, by their column."""
+    return {
+        heading.column: _Cell(text, heading.unit)
+        for heading, text in zip(headings, row.cells, strict=False)
+        if text.lower() not in _BLANKS
+    }
+
+
+def _is_of_another_kind(filled: dict[str, _Cell], wanted: ProductForm) -> bool:
+    """A row that does not tell its kind is taken for the wanted one, and will then be faulted."""
+    for form in (LUMINAIRES, CAMERAS):
+        if form.telltale in filled:
+            return form != wanted
+    return False
+
+
+def _product(filled: dict[str, _Cell], form: ProductForm, folder: Path) -> Product:
+    for column in form.all_needed:
+        if column not in filled:
+            raise GeomCoverError(f"it has no {_title(column)}. Fill that in.")
+    figures = {
+        column: _figure(column, filled[column])
+        for column in ("price", "watts", *form.figures)
+        if column in filled
+    }
     photometry = ""
     if "photometry" in form.needed:
-        named = given["photometry"][0]
-        places = (folder / named.replace("\\", "/"), folder / PureWindowsPath(named).name)
-        path = next((place for place in places if place.is_file()), places[0]).absolute()
-        load_file(path)
+        path = _photometry_path(filled["photometry"].text, folder)
+        load_file(path)  # so that a bad file is reported with its row
         photometry = str(path)
-    return Product(given["name"][0], **figures, photometry=photometry)
+    return Product(
+        name=filled["name"].text,
+        price=figures["price"],
+        watts=figures.get("watts", 0.0),
+        width=figures.get("width", 0.0),
+        height=figures.get("height", 0.0),
+        hfov=figures.get("hfov", 0.0),
+        vfov=figures.get("vfov", 0.0),
+        range=figures.get("range", 0.0),
+        lumens=figures.get("lumens", 0.0),
+        photometry=photometry,
+    )
 
 
-def _figure(column: str, cell: str, usual_unit: str) -> float:
-    units, most = _COLUMNS[column]
+def _photometry_path(written: str, folder: Path) -> Path:
+    """Where the list says that a file is, or else beside the list, which is in `folder`."""
+    as_written = folder / written.replace("\\", "/")
+    beside_list = folder / PureWindowsPath(written).name
+    if not as_written.is_file() and beside_list.is_file():
+        return beside_list.absolute()
+    return as_written.absolute()
+
+
+def _figure(column: str, cell: _Cell) -> float:
+    """The cell's number in the unit that `Product` has for that column, if it is in range."""
+    quantity = _QUANTITIES[column]
+    fault = f'its {_title(column)} is "{cell.text}"'
     try:
-        value, unit = amount(cell.removesuffix(",-").removesuffix(".-"), column in _LARGE)
-        if not units and _NO_CURRENCY.search(unit):
-            raise ValueError
-        value *= (units[unit] if unit else units.get(usual_unit, 1)) if units else 1
-    except (ValueError, KeyError):
-        kind = f" in {next(iter(units))}" if units else ""
-        raise GeomCoverError(f'its {_shown(column)} is "{cell}". Give one number{kind}.') from None
-    least = 1 if column in CAMERAS.needed else 0
-    if not least <= value <= most:
-        raise GeomCoverError(f'its {_shown(column)} is "{cell}". Give {least} to {most:,.0f}.')
+        value = _converted(cell, quantity)
+    except ValueError:
+        in_unit = f" in {next(iter(quantity.units))}" if quantity.units else ""
+        raise GeomCoverError(f"{fault}. Give one number{in_unit}.") from None
+    if not quantity.least <= value <= quantity.most:
+        raise GeomCoverError(f"{fault}. Give {quantity.least} to {quantity.most:,.0f}.")
     return value
+
+
+def _converted(cell: _Cell, quantity: _Quantity) -> float:
+    """Raises ValueError unless the cell holds one number, in a unit that the quantity has."""
+    text = cell.text.removesuffix(",-").removesuffix(".-")  # as a whole price may be written
+    value, unit = amount(text, quantity.is_large)
+    is_price = not quantity.units
+    if is_price:
+        if _NO_CURRENCY.search(unit):
+            raise ValueError
+        return value
+    if not unit:
+        return value * quantity.units.get(cell.heading_unit, 1)
+    if unit not in quantity.units:
+        raise ValueError
+    return value * quantity.units[unit]
