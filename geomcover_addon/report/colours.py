@@ -6,13 +6,19 @@ from ..common.arrays import Array
 from ..common.choices import Choice
 from ..model.samples import Samples
 
-# A shade is an index into a palette of sRGB colours. It is a count of sensors, a step in the
-# share of the requirement that is reached, or one of two states.
-MOST_VIEWS, SHARE_STEPS = 5, 20
+# A shade is an index into a palette of sRGB colours. The counts of sensors come first, then the
+# steps in the share of the requirement that is reached, and then two states.
+MOST_VIEWS = 5  # the last count, which also stands for any more
+SHARE_STEPS = 20
 FIRST_SHARE = MOST_VIEWS + 1
 MET = FIRST_SHARE + SHARE_STEPS
-UNCOVERABLE, NOT_REQUIRED = MET + 1, MET + 2
-SURPLUS_SHADES = ((2, MOST_VIEWS - 1), (3, MOST_VIEWS))  # from so many times the requirement
+UNCOVERABLE = MET + 1
+NOT_REQUIRED = MET + 2
+# From so many times the requirement, a level borrows the colour of a high count.
+SURPLUS_SHADES = {2: MOST_VIEWS - 1, 3: MOST_VIEWS}
+
+# The shares stop this far along their ramp, so that "nearly" is told from "met".
+_NEARLY_MET = 0.9
 
 
 class Palette(Choice):
@@ -20,41 +26,55 @@ class Palette(Choice):
     SAFE = "SAFE", 1, "Colour-blind Safe", "From orange through yellow to blue"
 
 
-_RED, _YELLOW, _GREEN = (0.90, 0.10, 0.10), (0.98, 0.85, 0.10), (0.15, 0.75, 0.20)
-_STATES = [(0.20, 0.20, 0.22), (0.80, 0.80, 0.80)]
+Colour = tuple[float, float, float]
+
+_DARK_GREY = (0.20, 0.20, 0.22)  # uncoverable
+_LIGHT_GREY = (0.80, 0.80, 0.80)  # not required
+
+_RED = (0.90, 0.10, 0.10)
+_YELLOW = (0.98, 0.85, 0.10)
+_GREEN = (0.15, 0.75, 0.20)
+_CYAN = (0.10, 0.80, 0.80)
+_BLUE = (0.15, 0.30, 0.95)
+_MAGENTA = (0.85, 0.20, 0.85)
+
+_ORANGE = (0.84, 0.33, 0.0)
+_PALE_YELLOW = (0.96, 0.89, 0.45)
+_PALE_BLUE = (0.55, 0.8, 0.94)
+_MID_BLUE = (0.2, 0.55, 0.82)
+_DARK_BLUE = (0.08, 0.33, 0.68)
+_INDIGO = (0.22, 0.1, 0.5)
 
 
-def _palette(counts: list[tuple[float, ...]], ramp: list[tuple[float, ...]]) -> Array:
-    # The ramp stops short of its last colour, so that "nearly" is told from "met".
-    places = np.append(np.arange(SHARE_STEPS) * 0.9 / SHARE_STEPS, 1)
+def _palette(counts: list[Colour], ramp: list[Colour]) -> Array:
+    """(shades, 4) RGBA, from a colour for each count and a ramp from a share of 0 to "met"."""
+    along_ramp = np.append(np.arange(SHARE_STEPS) * _NEARLY_MET / SHARE_STEPS, 1)
     stops = np.linspace(0, 1, len(ramp))
-    shares = np.stack([np.interp(places, stops, channel) for channel in np.transpose(ramp)], axis=1)
-    colours = np.concatenate([counts, shares, _STATES])
+    channels = [np.interp(along_ramp, stops, channel) for channel in np.transpose(ramp)]
+    colours = np.concatenate([counts, np.stack(channels, axis=1), [_DARK_GREY, _LIGHT_GREY]])
     return np.column_stack([colours, np.ones(len(colours))]).astype(np.float32)
 
 
 # The paper's colours.
 PALETTE = _palette(
-    [_RED, _YELLOW, _GREEN, (0.10, 0.80, 0.80), (0.15, 0.30, 0.95), (0.85, 0.20, 0.85)],
-    [_RED, _YELLOW, _GREEN],
+    counts=[_RED, _YELLOW, _GREEN, _CYAN, _BLUE, _MAGENTA], ramp=[_RED, _YELLOW, _GREEN]
 )
-
-
 # Orange against blue, with lightness to match, which all kinds of colour vision tell apart.
-_SAFE = [(0.84, 0.33, 0.0), (0.96, 0.89, 0.45), (0.55, 0.8, 0.94), (0.2, 0.55, 0.82)]
-PALETTES = {
-    Palette.PAPER: PALETTE,
-    Palette.SAFE: _palette([*_SAFE, (0.08, 0.33, 0.68), (0.22, 0.1, 0.5)], [*_SAFE[:2], _SAFE[3]]),
-}
+_SAFE_PALETTE = _palette(
+    counts=[_ORANGE, _PALE_YELLOW, _PALE_BLUE, _MID_BLUE, _DARK_BLUE, _INDIGO],
+    ramp=[_ORANGE, _PALE_YELLOW, _MID_BLUE],
+)
+PALETTES = {Palette.PAPER: PALETTE, Palette.SAFE: _SAFE_PALETTE}
 
 
 def sample_shades(levels: Array, required: Array, coverable: Array, counts: bool) -> Array:
-    """(n,) the count of sensors, or else the share of the requirement."""
+    """(n,) each sample's shade: its level if that `counts` sensors, or else its share."""
     if counts:
         shades = np.minimum(levels, MOST_VIEWS)
     else:
-        share = np.minimum(levels / np.maximum(required, 1e-30) * (1 + 1e-9), 1)
-        shades = FIRST_SHARE + share * SHARE_STEPS
+        # The nudge keeps a level that just meets its requirement from being rounded down.
+        shares = np.minimum(levels / np.maximum(required, 1e-30) * (1 + 1e-9), 1)
+        shades = FIRST_SHARE + shares * SHARE_STEPS
     shades = np.where(coverable, shades, UNCOVERABLE)
     return np.where(required > 0, shades, NOT_REQUIRED).astype(np.uint8)
 
@@ -65,13 +85,17 @@ def corner_shades(samples: Samples, shades: Array, triangle_count: int) -> Array
     A corner takes the median, by area, of the samples nearest to it. A mean would turn red beside
     green into yellow, which means something else.
     """
-    corner = samples.triangle.astype(np.int64) * 6 + samples.corner
+    # A corner with no sample of its own keeps the shade of its side of the triangle.
     representatives = samples.representatives[:triangle_count]
-    medians = np.repeat(np.where(representatives < 0, NOT_REQUIRED, shades[representatives]), 3)
-    missing = np.bincount(corner, samples.areas, len(medians)) / 2
+    side_shades = np.where(representatives < 0, NOT_REQUIRED, shades[representatives])
+    medians = np.repeat(side_shades, 3)
+
+    # Going up through the shades, a corner takes each one until half of its area is used up.
+    corners = samples.triangle.astype(np.int64) * 6 + samples.corner  # six to a triangle
+    area_to_go = np.bincount(corners, samples.areas, len(medians)) / 2
     for shade in np.flatnonzero(np.bincount(shades)):
-        with_shade = shades == shade
-        votes = np.bincount(corner[with_shade], samples.areas[with_shade], len(medians))
-        medians[(missing > 0) & (votes > 0)] = shade
-        missing -= votes
+        has_shade = shades == shade
+        areas = np.bincount(corners[has_shade], samples.areas[has_shade], len(medians))
+        medians[(area_to_go > 0) & (areas > 0)] = shade
+        area_to_go -= areas
     return medians.reshape(-1, 2, 3).astype(np.uint8)

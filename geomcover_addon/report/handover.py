@@ -9,12 +9,23 @@ from ..common.arrays import Array
 from ..coverage.rays.tracer import Tracer
 from ..model.sensor import Sensor
 from ..model.snapshot import Snapshot, Target
+from ..sensors.camera import Camera
 from .colours import Palette
 from .heat import HeatMap
 from .record import Record, SensorRecord
+from .thinning import thinned
+
+VERTICAL_COSINE = 0.9999  # a direction is straight up or down if its Z is so large
+
+# The ground under a sensor is looked for among so many samples. Lengths are in metres.
+_GROUND_PROBES = 5000
+_GROUND_RADIUS = 1  # beyond the nearest one, seen from above
+_GROUND_DEPTH = 1.5  # below the highest one: more than a table's height, and less than a storey's
+_ABOVE_SENSOR = 0.01  # a sample that is higher by this counts only if all are
+_LAST_RESORT = 1e6  # for that, it is taken to be so much further off
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Article:
     """One line of the bill of materials."""
 
@@ -23,19 +34,23 @@ class Article:
     price: float
     watts: float  # of one at full power; 0 if unknown
     sensor: Sensor  # the first of them
-    members: list[int]  # their places in the schedule
+    members: list[int]  # their indices in the schedule
 
 
 @dataclass(frozen=True)
 class Handover:
-    """Lengths are in metres, in the snapshot's frame."""
+    """A result with its scene. Lengths are in metres, in the snapshot's frame.
+
+    A sensor is known by its index in the record's schedule, and a target by its index in the
+    record's targets.
+    """
 
     record: Record
     heat: HeatMap
     snapshot: Snapshot
     project: str
     client: str
-    north: float  # its heading, clockwise from +Y
+    north: float  # its heading in radians, clockwise from +Y
     palette: Palette
 
     @cached_property
@@ -45,69 +60,105 @@ class Handover:
         return [by_name[entry.name] for entry in self.record.schedule]
 
     @cached_property
-    def places(self) -> Array:
+    def cameras(self) -> dict[int, Camera]:
+        """The chosen sensors by their index, if they are cameras. Empty for any other kind."""
+        return {
+            index: sensor for index, sensor in enumerate(self.sensors) if isinstance(sensor, Camera)
+        }
+
+    @cached_property
+    def positions(self) -> Array:
+        """(sensors, 3) where the chosen ones are."""
         return np.reshape([sensor.identity.origin for sensor in self.sensors], (-1, 3))
 
     @cached_property
     def targets(self) -> list[Target]:
-        """As the record lists them."""
+        """The snapshot's targets, in the record's order."""
         by_name = {target.name: target for target in self.snapshot.targets}
         return [by_name[entry.name] for entry in self.record.targets]
 
     @cached_property
     def nominal(self) -> Array:
-        """As the heat map's. One from the first release holds no averages."""
+        """(n,) `HeatMap.nominal` with the scene's averages, which the first release left out."""
         averages = np.array([target.limits.average for target in self.targets], np.float32)
         return replace(self.heat, averages=averages).nominal
 
     @cached_property
+    def ground_levels(self) -> Array:
+        """(n,) the Z of each sample without its target's offset, as of the floor under a desk."""
+        offsets = np.array([target.offset for target in self.targets])
+        return self.heat.points[:, 2] - offsets[self.heat.targets]
+
+    @cached_property
     def tracer(self) -> Tracer:
-        """Of what stops the sensors."""
+        """Casts rays at all that stops the sensors."""
         return Tracer(self.snapshot.blockers)
 
     @cached_property
     def to_model(self) -> Array:
-        """Add this for the model's own coordinates, in metres."""
+        """(3,) add this for the model's own coordinates, in metres."""
         frame = self.snapshot.frame
         return frame.to_model(np.zeros(3)) * frame.metres_per_unit
 
     @cached_property
-    def heights(self) -> list[float]:
-        """Each sensor's over its room's floor, or else over the lowest target near it."""
-        frame, points = self.snapshot.frame, self.heat.points[:: len(self.heat.points) // 5000 + 1]
-        offsets = np.array([target.offset for target in self.targets])
-        grounds = points[:, 2] - offsets[self.heat.targets[:: len(self.heat.points) // 5000 + 1]]
-        floors = {t.name: t.elevation - frame.origin[2] for t in self.record.targets if t.storey}
+    def mounting_heights(self) -> list[float]:
+        """Each sensor's height over its room's floor, or else over the lowest target near it."""
+        frame = self.snapshot.frame
+        floor_levels = {
+            room.name: (room.elevation - frame.origin[2]) * frame.metres_per_unit
+            for room in self.record.targets
+            if room.storey
+        }
         heights = []
-        for entry, place in zip(self.record.schedule, self.places, strict=True):
-            gaps = np.hypot(*(points[:, :2] - place[:2]).T) + 1e6 * (grounds > place[2] + 0.01)
-            near = grounds[gaps <= gaps.min() + 1]
-            floor = near[near > near.max() - 1.5].min()  # not a table, nor the storey below
-            floor = floors[entry.room] * frame.metres_per_unit if entry.room in floors else floor
-            heights.append(float(place[2] - floor))
+        for entry, position in zip(self.record.schedule, self.positions, strict=True):
+            if entry.room in floor_levels:
+                heights.append(float(position[2] - floor_levels[entry.room]))
+            else:
+                heights.append(float(position[2] - self._ground_under(position)))
         return heights
+
+    def _ground_under(self, position: Array) -> float:
+        """The Z of the targets around a point: not of a table, nor of the storey below."""
+        points = thinned(self.heat.points, _GROUND_PROBES)
+        levels = thinned(self.ground_levels, _GROUND_PROBES)
+        x, y = (points[:, :2] - position[:2]).T
+        distances = np.hypot(x, y)
+        distances[levels > position[2] + _ABOVE_SENSOR] += _LAST_RESORT
+        nearby = levels[distances <= distances.min() + _GROUND_RADIUS]
+        return nearby[nearby > nearby.max() - _GROUND_DEPTH].min()
 
     @cached_property
     def articles(self) -> list[Article]:
+        """The bill of materials. Sensors with one product, description and cost share a line."""
         kind = self.record.kind
-        found: dict[tuple[str, str, float], Article] = {}
-        for place, sensor in enumerate(self.sensors):
-            identity, description = sensor.identity, kind.describe(sensor)
-            if (key := (identity.product, description, identity.cost)) not in found:
-                name = identity.product or f"{kind.noun.title()} type {len(found) + 1}"
-                watts = sensor.rated_watts
-                found[key] = Article(name, description, identity.cost, watts, sensor, [])
-            found[key].members.append(place)
-        return list(found.values())
+        articles: dict[object, Article] = {}
+        for index, sensor in enumerate(self.sensors):
+            identity = sensor.identity
+            description = kind.describe(sensor)
+            key = (identity.product, description, identity.cost)
+            if key not in articles:
+                articles[key] = Article(
+                    name=identity.product or f"{kind.noun.title()} type {len(articles) + 1}",
+                    description=description,
+                    price=identity.cost,
+                    watts=sensor.rated_watts,
+                    sensor=sensor,
+                    members=[],
+                )
+            articles[key].members.append(index)
+        return list(articles.values())
 
     @cached_property
     def article_of(self) -> dict[int, Article]:
-        return {place: article for article in self.articles for place in article.members}
+        """By the sensor's index."""
+        return {index: article for article in self.articles for index in article.members}
 
 
 def heading_and_tilt(entry: SensorRecord) -> tuple[int, int]:
-    """Of an entry of the schedule, in degrees: clockwise from +Y, and below the horizon."""
+    """A sensor's aim in whole degrees: clockwise from +Y, and below the horizon."""
     x, y, z = entry.direction
-    # Looking straight down, the top of the picture is what points somewhere.
-    x, y = (x, y) if abs(z) < 0.9999 else entry.up[:2]
-    return round(np.degrees(np.arctan2(x, y))) % 360, round(np.degrees(-np.arcsin(z)))
+    if abs(z) >= VERTICAL_COSINE:  # only the top of the picture then points somewhere
+        x, y, _ = entry.up
+    heading = round(np.degrees(np.arctan2(x, y))) % 360
+    tilt = round(np.degrees(-np.arcsin(z)))
+    return heading, tilt

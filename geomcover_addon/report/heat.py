@@ -1,6 +1,7 @@
 """A result at sample resolution: what the overlay, the result mesh and the pictures show."""
 
 import io
+import math
 import zipfile
 from dataclasses import dataclass, fields
 
@@ -8,16 +9,31 @@ import numpy as np
 
 from ..common.arrays import Array, lengths
 from ..common.choices import Choice
-from ..model.results import PlanData
+from ..model.results import CoverageData, PlanData
 from . import colours
+from .squares import FACES_PER_CUBE, cube_corners, square_corners
+from .thinning import thinned
 
 FORMAT_VERSION = 1
 MOST_STORED = 400_000  # samples; a finer result is thinned before it goes into the scene
+_NORMAL_SCALE = 127  # a normal is stored in signed bytes
+_WHOLE_SHARE = 255  # and a sensor's share in an unsigned one
+
 # Squares overlap a little, because only a private atlas spaces samples on a true grid.
-_OVERLAP = 1.45
+_OVERLAP = np.float32(1.45)
 # Triangles with this few samples are off the grid. Theirs lie unevenly, and overlap more.
-_FEW_SAMPLES, _UNEVEN_OVERLAP = 5, 2.2
-_CUBE = np.concatenate([np.eye(3), -np.eye(3)]).astype(np.float32)
+_FEW_SAMPLES = 5
+_UNEVEN_OVERLAP = np.float32(2.2)
+# A square hovers by this share of its side. A gap's lies higher, so that neighbours of its size do
+# not paint over it.
+_LIFT = np.float32(0.1)
+_GAP_LIFT = np.float32(0.17)
+_MOST_CUBES = 8000
+_CUBE_WIDTH = 0.008  # of the targets' size
+
+LegendKey = tuple[int, str]  # a shade and its label
+# By shade, the shares of a requirement that a legend shows.
+_QUARTERS = {colours.FIRST_SHARE + colours.SHARE_STEPS * i // 4: i / 4 for i in range(5)}
 
 
 class View(Choice):
@@ -29,198 +45,259 @@ class View(Choice):
 
 @dataclass(frozen=True)
 class HeatMap:
+    """What each sample needs and gets. Scenes store these fields, so each name and dtype stays."""
+
     origin: Array  # (3,) world space
     metres_per_unit: Array  # ()
     counts: Array  # () whether levels are counts of sensors
     points: Array  # (n, 3) metres from the origin
     normals: Array  # (n, 3) int8, times 127; zero on a curve
-    areas: Array
+    areas: Array  # (n,) square metres
     targets: Array  # (n,) index into the record's targets
     required: Array
     levels: Array
     coverable: Array
     satisfied: Array
-    # Each chosen sensor's share of the requirement, from 1 to 255, where it gives any.
-    share_starts: Array
-    share_rows: Array
-    share_values: Array
+    # Each chosen sensor's share of the requirement where it gives any, one sensor after another.
+    share_starts: Array  # (sensors + 1,) where each one's part of the next two starts
+    share_rows: Array  # as steps from the row before, which are nearly all 1 and so compress well
+    share_values: Array  # from 1 to 255
     uneven: Array  # (n,) whether the sample is off the grid
     exempt: Array  # (n,) whether it is built over or in a margin
     averages: Array  # that each target asks for, or 0
 
     @staticmethod
     def of(plan: PlanData, most: int | None = MOST_STORED) -> "HeatMap":
+        """With the plan's samples, or with `most` of them at even steps if there are more."""
         coverage = plan.coverage
-        samples, frame = coverage.samples, coverage.snapshot.frame
-        step = -(-len(samples) // (most or len(samples)))
+        samples, snapshot = coverage.samples, coverage.snapshot
+        step = math.ceil(len(samples) / most) if most else 1
         kept = slice(None, None, step)
-        targets = np.zeros(len(samples), np.int32)
-        for index, rows in enumerate(coverage.target_rows.values()):
-            targets[rows] = index
-        averages = {target.name: target.limits.average for target in coverage.snapshot.targets}
-        on_curve = np.array([target.is_curve for target in coverage.snapshot.targets])
-        normals = samples.normals[kept] * 127 * ~on_curve[samples.target[kept], None]
-        required, reached, shares = (
-            coverage.requirements.required[kept],
-            [np.zeros(0, int)],
-            [np.zeros(0)],
-        )
-        for sensor, level in zip(plan.answer.selected, plan.answer.levels, strict=True):
-            column = coverage.matrix.column(sensor)
-            levels = column.levels()
-            rows, given = column.rows(), levels[levels > 0]
-            wanted = (rows % step == 0) & (coverage.requirements.required[rows] > 0)
-            reached.append(rows[wanted] // step)
-            shares.append(np.clip(given[wanted] * (255.0 * level) / required[reached[-1]], 1, 255))
+
+        is_curve = np.array([target.is_curve for target in snapshot.targets])
+        normals = np.round(samples.normals[kept] * _NORMAL_SCALE).astype(np.int8)
+        normals[is_curve[samples.target[kept]]] = 0
+        has_few_samples = np.bincount(samples.triangle) <= _FEW_SAMPLES * step
+        averages = {target.name: target.limits.average for target in snapshot.targets}
+        served_rows, shares = _shares_by_sensor(plan, step)
+        all_served_rows = np.concatenate([np.zeros(0, int), *served_rows])
         return HeatMap(
-            frame.origin,
-            np.array(frame.metres_per_unit),
-            np.array(coverage.matrix.binary),
-            samples.points[kept],
-            np.round(normals).astype(np.int8),
-            (samples.areas[kept] * step).astype(np.float32),
-            targets[kept],
-            required,
-            plan.judgement.levels[kept].astype(np.float32),
-            coverage.coverable[kept],
-            plan.judgement.satisfied[kept],
-            np.cumsum([len(rows) for rows in reached]),
-            # As gaps between rows, which are nearly all 1 and so compress to nothing.
-            np.diff(np.concatenate(reached), prepend=0).astype(np.int32),
-            np.concatenate(shares).astype(np.uint8),
-            (np.bincount(samples.triangle) <= _FEW_SAMPLES * step)[samples.triangle[kept]],
-            coverage.requirements.exempt[kept],
-            np.array([averages[name] for name in coverage.target_rows], np.float32),
+            origin=snapshot.frame.origin,
+            metres_per_unit=np.array(snapshot.frame.metres_per_unit),
+            counts=np.array(coverage.matrix.binary),
+            points=samples.points[kept],
+            normals=normals,
+            areas=(samples.areas[kept] * step).astype(np.float32),
+            targets=_target_indices(coverage)[kept],
+            required=coverage.requirements.required[kept],
+            levels=plan.judgement.levels[kept].astype(np.float32),
+            coverable=coverage.coverable[kept],
+            satisfied=plan.judgement.satisfied[kept],
+            share_starts=np.cumsum([0, *(len(rows) for rows in served_rows)]),
+            share_rows=np.diff(all_served_rows, prepend=0).astype(np.int32),
+            share_values=np.concatenate([np.zeros(0, np.uint8), *shares]),
+            uneven=has_few_samples[samples.triangle[kept]],
+            exempt=coverage.requirements.exempt[kept],
+            averages=np.array([averages[name] for name in coverage.target_rows], np.float32),
         )
+
+    # Storing
 
     def to_bytes(self) -> bytes:
         """A zip of .npy files, with no pickles."""
-        arrays = {field.name: getattr(self, field.name) for field in fields(self)}
+        arrays = {"format_version": np.array(FORMAT_VERSION)}
+        arrays |= {field.name: getattr(self, field.name) for field in fields(self)}
+        incompressible = ("points",) if self.counts else ("points", "levels", "required")
         file = io.BytesIO()
         with zipfile.ZipFile(file, "w", compresslevel=1) as archive:
-            for name, values in {"format_version": np.array(FORMAT_VERSION), **arrays}.items():
+            for name, values in arrays.items():
                 member = io.BytesIO()
                 np.save(member, values, allow_pickle=False)
-                noisy = name == "points" or (name in ("levels", "required") and not self.counts)
-                packing = zipfile.ZIP_STORED if noisy else zipfile.ZIP_DEFLATED
+                packing = zipfile.ZIP_STORED if name in incompressible else zipfile.ZIP_DEFLATED
                 archive.writestr(f"{name}.npy", member.getvalue(), packing)
         return file.getvalue()
 
     @staticmethod
     def from_bytes(data: bytes) -> "HeatMap | None":
-        """None if it is damaged or from a newer version."""
+        """Reads what `to_bytes` wrote. None if it is damaged or from a newer version."""
         try:
-            with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
-                if arrays["format_version"] > FORMAT_VERSION:
+            with np.load(io.BytesIO(data), allow_pickle=False) as stored:
+                if stored["format_version"] > FORMAT_VERSION:
                     return None
-                absent = dict.fromkeys(("uneven", "exempt"), np.zeros(len(arrays["areas"]), bool))
-                held = {**absent, "averages": np.zeros(1, np.float32), **arrays}
-                return HeatMap(**{field.name: held[field.name] for field in fields(HeatMap)})
+                no_samples = np.zeros(len(stored["areas"]), bool)
+                not_in_first_release = {
+                    "uneven": no_samples,
+                    "exempt": no_samples,
+                    "averages": np.zeros(1, np.float32),
+                }
+                arrays = {**not_in_first_release, **stored}
+                return HeatMap(**{field.name: arrays[field.name] for field in fields(HeatMap)})
         except (ValueError, KeyError, EOFError, zipfile.BadZipFile):
             return None
 
+    # What it says of each sample
+
     @property
     def is_open(self) -> Array:
+        """(n,) whether the sample has a requirement that it is judged by."""
         return (self.required > 0) & ~self.exempt
+
+    @property
+    def is_gap(self) -> Array:
+        return self.is_open & ~self.satisfied
+
+    @property
+    def is_built_over(self) -> Array:
+        return self.exempt & (self.required > 0)
 
     @property
     def served_rows(self) -> list[Array]:
         """For each chosen sensor, the samples that it gives anything."""
         return np.split(np.cumsum(self.share_rows), self.share_starts[1:])[:-1]
 
+    @property
+    def nominal(self) -> Array:
+        """(n,) what a level is judged by: the target's average, or the sample's requirement.
+
+        A sample that asks for nothing takes the most that its target asks, or else any target.
+        """
+        # One from the first release holds a single average, of 0.
+        asked = np.maximum(self.required, self.averages.take(self.targets, mode="clip"))
+        most_by_target = np.zeros(self.targets.max() + 1, np.float32)
+        np.maximum.at(most_by_target, self.targets, asked)
+        stand_ins = np.where(most_by_target > 0, most_by_target, most_by_target.max() or 1)
+        return np.where(asked > 0, asked, stand_ins[self.targets])
+
+    # Colours
+
     def shades(self, view: View, sensor: int = 0) -> Array:
-        """(n,) indices into a palette. `sensor` is a place among the chosen ones."""
-        levels, coverable = self.levels, self.coverable
+        """(n,) indices into a palette. `sensor` is an index among the chosen ones."""
         if view is View.SENSOR:
-            levels, coverable = np.zeros(len(levels)), np.ones(len(levels), bool)
-            if 0 <= sensor < len(self.share_starts) - 1:
-                own = slice(*self.share_starts[sensor : sensor + 2])
-                levels[np.cumsum(self.share_rows)[own]] = self.share_values[own] / 255
-            shades = colours.sample_shades(levels, self.required > 0, coverable, False)
-            return np.where(levels > 0, shades, colours.NOT_REQUIRED)
+            return self._sensor_shades(sensor)
         if view is View.LEVEL and not self.counts:
-            shares = levels / self.nominal * (1 + 1e-6)
-            shades = colours.FIRST_SHARE + np.minimum(shares, 1) * colours.SHARE_STEPS
-            for least, shade in colours.SURPLUS_SHADES:
-                shades[shares >= least] = shade
-            return np.where(self.exempt, colours.NOT_REQUIRED, shades).astype(np.uint8)
-        levels = np.where(self.satisfied, np.maximum(levels, self.required), levels)
-        asked = self.required * ~self.exempt
-        shades = colours.sample_shades(levels, asked, coverable, view is View.LEVEL)
+            return self._level_shades()
+        # A sample that passed within the tolerance is shown as met.
+        levels = np.where(self.satisfied, np.maximum(self.levels, self.required), self.levels)
+        asked = np.where(self.exempt, 0, self.required)
+        shades = colours.sample_shades(levels, asked, self.coverable, counts=view is View.LEVEL)
         if view is View.GAPS:
             gaps = np.where(self.satisfied | self.exempt, colours.NOT_REQUIRED, colours.FIRST_SHARE)
             return np.where(shades == colours.UNCOVERABLE, shades, gaps)
         return shades
 
-    @property
-    def nominal(self) -> Array:
-        """(n,) what a level is judged by: the target's average, or the sample's requirement."""
-        asked = np.maximum(self.required, self.averages.take(self.targets, mode="clip"))
-        usual = np.zeros(self.targets.max() + 1, np.float32)
-        np.maximum.at(usual, self.targets, asked)
-        return np.where(
-            asked > 0, asked, np.where(usual > 0, usual, usual.max() or 1)[self.targets]
-        )
+    def _sensor_shades(self, sensor: int) -> Array:
+        shares = np.zeros(len(self.levels))
+        if 0 <= sensor < len(self.share_starts) - 1:
+            part = slice(self.share_starts[sensor], self.share_starts[sensor + 1])
+            shares[np.cumsum(self.share_rows)[part]] = self.share_values[part] / _WHOLE_SHARE
+        # A share is the level that a requirement of 1 gets.
+        required = np.where(self.required > 0, 1.0, 0.0)
+        shades = colours.sample_shades(shares, required, np.ones(len(shares), bool), counts=False)
+        return np.where(shares > 0, shades, colours.NOT_REQUIRED)
 
-    def legend(self, view: View, unit: str) -> tuple[str, list[tuple[int, str]]]:
-        """A title, and each shade with its label."""
-        unasked = "Not required" if (self.required == 0).any() else "Built over"
-        states = [(colours.UNCOVERABLE, "Out of reach"), (colours.NOT_REQUIRED, unasked)]
-        present = [(~self.coverable & self.is_open).any(), (~self.is_open).any()]
-        states = [state for state, shown in zip(states, present, strict=True) if shown]
-        quarters = [(colours.FIRST_SHARE + colours.SHARE_STEPS * i // 4, i / 4) for i in range(5)]
-        if view is View.GAPS:
-            met = [(colours.FIRST_SHARE, "Not met"), (colours.NOT_REQUIRED, "Met")]
-            return "Gaps", met + states[: int(present[0])]
-        if view is View.LEVEL and self.counts:
-            counts = [
-                (n, f"{n}{'+' * (n == colours.MOST_VIEWS)}") for n in range(colours.MOST_VIEWS + 1)
-            ]
-            return unit.capitalize(), counts + states
-        if view is View.LEVEL:
-            steps = [*quarters, *((shade, least) for least, shade in colours.SURPLUS_SHADES)]
-            unasked_keys = [(colours.NOT_REQUIRED, unasked)] * bool(self.exempt.any())
-            if np.ptp(nominal := self.nominal) > 1e-3 * nominal[0]:
-                keys = [(shade, f"{share:.0%}") for shade, share in steps]
-                return "Level, of what is asked", keys + unasked_keys
-            keys = [(shade, f"{share * nominal[0]:.5g} {unit}") for shade, share in steps]
-            return "Level", keys + unasked_keys
-        shares = [(shade, f"{share:.0%}") for shade, share in quarters]
+    def _level_shades(self) -> Array:
+        """For levels that are no counts: by their share of the nominal one, also beyond it."""
+        shares = self.levels / self.nominal * (1 + 1e-6)  # so that just enough is not rounded down
+        shades = colours.FIRST_SHARE + np.minimum(shares, 1) * colours.SHARE_STEPS
+        for multiple, shade in colours.SURPLUS_SHADES.items():
+            shades[shares >= multiple] = shade
+        return np.where(self.exempt, colours.NOT_REQUIRED, shades).astype(np.uint8)
+
+    def legend(self, view: View, unit: str) -> tuple[str, list[LegendKey]]:
+        """A title, and the keys to the shades of that view."""
+        if view is View.LEVEL and not self.counts:
+            return self._level_legend(unit)
+        shares = [(shade, f"{share:.0%}") for shade, share in _QUARTERS.items()]
         if view is View.SENSOR:
             return "This sensor's share", [(colours.NOT_REQUIRED, "None"), *shares[1:]]
-        return "Share of requirement", shares + states
+
+        states = []
+        if (self.is_open & ~self.coverable).any():
+            states.append((colours.UNCOVERABLE, "Out of reach"))
+        if view is View.GAPS:
+            verdicts = [(colours.FIRST_SHARE, "Not met"), (colours.NOT_REQUIRED, "Met")]
+            return "Gaps", verdicts + states
+        if not self.is_open.all():
+            states.append(self._not_required_key())
+        if view is View.SHARE:
+            return "Share of requirement", shares + states
+        counts = [(count, str(count)) for count in range(colours.MOST_VIEWS)]
+        counts.append((colours.MOST_VIEWS, f"{colours.MOST_VIEWS}+"))
+        return unit.capitalize(), counts + states
+
+    def _level_legend(self, unit: str) -> tuple[str, list[LegendKey]]:
+        """In that unit if all samples ask for the same, and otherwise in shares."""
+        surpluses = {shade: multiple for multiple, shade in colours.SURPLUS_SHADES.items()}
+        shares = {**_QUARTERS, **surpluses}
+        nominal = self.nominal
+        if np.ptp(nominal) > 1e-3 * nominal[0]:
+            title = "Level, of what is asked"
+            keys = [(shade, f"{share:.0%}") for shade, share in shares.items()]
+        else:
+            title = "Level"
+            keys = [(shade, f"{share * nominal[0]:.5g} {unit}") for shade, share in shares.items()]
+        if self.exempt.any():
+            keys.append(self._not_required_key())
+        return title, keys
+
+    def _not_required_key(self) -> LegendKey:
+        label = "Not required" if (self.required == 0).any() else "Built over"
+        return colours.NOT_REQUIRED, label
+
+    # Shapes
 
     def squares(self) -> tuple[Array, Array]:
-        """(m, 4, 3) corners of a square for each sample, and the sample of each.
+        """(m, 4, 3) corners of a square for each sample, and (m,) the sample of each.
 
         A point of a curve gets a cube, which shows from every side.
         """
-        normals, sides = self.normals.astype(np.float32), np.sqrt(self.areas)
-        surface = self.normals.any(axis=1)
-        # A lone sample can stand for scattered scraps, and must not paint over its neighbours.
-        sides = np.minimum(sides, 2 * np.median(sides[surface]) if surface.any() else 0)
-        sides *= np.where(self.uneven, np.float32(_UNEVEN_OVERLAP), np.float32(_OVERLAP))
-        rows, on_curve = np.flatnonzero(surface), np.flatnonzero(~surface)
-        normals, sides = normals[rows], sides[rows]
+        is_on_surface = self.normals.any(axis=1)
+        rows = np.flatnonzero(is_on_surface)
+        corners = self._surface_squares(rows)
+        if is_on_surface.all():
+            return corners, rows
+        curve_rows = thinned(np.flatnonzero(~is_on_surface), _MOST_CUBES)
+        width = np.float32(_CUBE_WIDTH * np.ptp(self.points, axis=0).max())
+        corners = np.concatenate([corners, cube_corners(self.points[curve_rows], width)])
+        return corners, np.concatenate([rows, np.repeat(curve_rows, FACES_PER_CUBE)])
+
+    def _surface_squares(self, rows: Array) -> Array:
+        """(m, 4, 3) corners of squares that hover over these samples, and hide their surface."""
+        sides = np.sqrt(self.areas[rows])
+        if len(rows):
+            # A lone sample can stand for scattered scraps, and must not paint over its neighbours.
+            sides = np.minimum(sides, 2 * np.median(sides))
+        sides *= np.where(self.uneven[rows], _UNEVEN_OVERLAP, _OVERLAP)
+        normals = self.normals[rows].astype(np.float32)
         normals /= lengths(normals)[:, None]
-        # A gap lies a little higher, so that neighbours of its size do not paint over it.
-        lifts = np.where(self.satisfied | ~self.is_open, np.float32(0.1), np.float32(0.17))
-        centres = self.points[rows] + normals * (lifts[rows] * sides)[:, None]
-        if len(on_curve):
-            on_curve = on_curve[:: len(on_curve) // 8000 + 1]
-            width = np.float32(0.008 * np.ptp(self.points, axis=0).max())
-            ways = np.tile(_CUBE, (len(on_curve), 1))
-            rows = np.concatenate([rows, np.repeat(on_curve, 6)])
-            centres = np.concatenate([centres, self.points[rows[len(sides) :]] + ways * width / 2])
-            normals, sides = np.concatenate([normals, ways]), np.append(sides, [width] * len(ways))
-        along = np.eye(3, dtype=np.float32)[(np.abs(normals).argmax(axis=1) + 1) % 3]
-        up = np.cross(normals, along)
-        up *= (sides / 2 / lengths(up))[:, None]
-        right = np.cross(up, normals)
-        corners = [
-            centres - right - up,
-            centres + right - up,
-            centres + right + up,
-            centres - right + up,
-        ]
-        return np.stack(corners, axis=1), rows
+        lifts = np.where(self.is_gap[rows], _GAP_LIFT, _LIFT) * sides
+        return square_corners(self.points[rows] + normals * lifts[:, None], normals, sides)
+
+
+def _target_indices(coverage: CoverageData) -> Array:
+    """(n,) each sample's target as the record counts them, where parts with one name are one."""
+    indices = np.zeros(len(coverage.samples), np.int32)
+    for index, rows in enumerate(coverage.target_rows.values()):
+        indices[rows] = index
+    return indices
+
+
+def _shares_by_sensor(plan: PlanData, step: int) -> tuple[list[Array], list[Array]]:
+    """For each chosen sensor, the heat map's rows that it serves, and its share at each as a byte.
+
+    The heat map keeps every `step`-th sample.
+    """
+    required = plan.coverage.requirements.required
+    served_rows = []
+    shares = []
+    for sensor, dimming in zip(plan.answer.selected, plan.answer.levels, strict=True):
+        column = plan.coverage.matrix.column(sensor)
+        rows = column.rows()
+        levels = column.levels()
+        is_kept = (rows % step == 0) & (required[rows] > 0)
+        kept_rows = rows[is_kept]
+        kept_levels = levels[levels > 0][is_kept]
+        scaled = kept_levels * (float(_WHOLE_SHARE) * dimming) / required[kept_rows]
+        served_rows.append(kept_rows // step)
+        shares.append(np.clip(scaled, 1, _WHOLE_SHARE).astype(np.uint8))
+    return served_rows, shares

@@ -9,11 +9,12 @@ from ..model.sensor import Sensor
 from ..sensors.lamp import Light
 from ..settings.scene import Settings
 from .record import ArrayShape, Illuminance, LampRecord, Lighting, Power, SensorRecord, TargetLight
+from .thinning import thinned
 
 # Of the bounced light. Comparing two estimates cannot tell what the cells' size costs, nor the
 # light that is left out. Radiance bears this figure out.
 _MODEL_ERROR = 0.02
-_ERROR_PROBES = 20_000
+_ERROR_PROBES = 20_000  # so many samples stand for all when the error is worked out
 
 
 def lighting_of(plan: PlanData, settings: Settings, schedule: list[SensorRecord]) -> Lighting:
@@ -30,13 +31,14 @@ def lighting_of(plan: PlanData, settings: Settings, schedule: list[SensorRecord]
 
 
 def target_light(plan: PlanData, name: str, schedule: list[SensorRecord]) -> TargetLight:
+    """One target's figures. Its lamps are those in its room, or all if there is no other."""
     coverage = plan.coverage
     target = coverage.target_named(name)
     rows = coverage.target_rows[name]
     grid = rows[coverage.requirements.on_grid[rows]]
     is_the_only_one = len(coverage.target_rows) == 1
-    own = (entry for entry in schedule if is_the_only_one or entry.room == name)
-    lamps = [entry.lamp for entry in own if entry.lamp is not None]
+    entries = (entry for entry in schedule if is_the_only_one or entry.room == name)
+    lamps = [entry.lamp for entry in entries if entry.lamp is not None]
     return TargetLight(
         lux=_illuminance(plan, grid),
         coverable_lux=_illuminance(plan, grid[coverage.coverable[grid]]),
@@ -85,11 +87,12 @@ def _illuminance(plan: PlanData, rows: Array) -> Illuminance | None:
 
 def _bounce_error(plan: PlanData) -> float:
     """Percent of a point's lux that the estimate is good to, at 19 points in 20."""
-    levels, spread = plan.judgement.levels, plan.coverage.rays.spread
+    levels = plan.judgement.levels
+    spread = plan.coverage.rays.spread
     rows = np.flatnonzero(plan.coverage.requirements.is_open & (levels > 0))
     if spread is None or not len(rows):
         return 0.0
-    rows = rows[:: len(rows) // _ERROR_PROBES + 1]
+    rows = thinned(rows, _ERROR_PROBES)
     node_lux = np.zeros(spread.node_count)
     node_errors = np.zeros(spread.node_count)
     for lamp, level in zip(plan.chosen, plan.answer.levels, strict=True):

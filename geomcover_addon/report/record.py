@@ -48,7 +48,7 @@ class Illuminance:
 
 @dataclass(frozen=True, kw_only=True)
 class Power:
-    """None unless every lamp's watts are known."""
+    """What some lamps draw. The figures are None unless every lamp's watts are known."""
 
     watts: float | None = None
     watts_per_m2: float | None = None
@@ -140,7 +140,7 @@ class SensorRecord:
 
 @dataclass(frozen=True, kw_only=True)
 class Lighting:
-    """Of all the chosen lamps together."""
+    """The figures of all the chosen lamps together."""
 
     direct_light_only: bool
     reflectances: Reflectances
@@ -178,7 +178,7 @@ class Showing:
 
 @dataclass(frozen=True, kw_only=True)
 class OwnAnswer:
-    """The search's own, which browsing other layouts must be able to come back to."""
+    """The layout that the search chose, which browsing others must be able to come back to."""
 
     levels: dict[str, float]  # by the sensor's name
     proven: bool
@@ -231,12 +231,12 @@ class Record:
 
     @property
     def arrays(self) -> int:
-        """How many the lamps were chosen from; 0 if they were not."""
+        """How many arrays the lamps were chosen from; 0 if they were chosen one by one."""
         return 0 if self.lighting is None else self.lighting.arrays
 
     @property
     def judges_each_target(self) -> bool:
-        """Or else the goal is one share of all that is in reach."""
+        """Whether each target must meet the goal, and not all that is in reach taken together."""
         return self.scope is Scope.EACH or self.arrays > 0
 
     @property
@@ -254,7 +254,7 @@ class Record:
         return "room" if all(target.storey for target in self.targets) else "target"
 
     def by_storey(self) -> dict[str, list[TargetRecord]]:
-        """The targets of each, from the lowest up. Those on none come last, under no name."""
+        """Each storey's targets, from the lowest up. Those on none come last, under no name."""
         storeys: dict[str, list[TargetRecord]] = {}
         for target in self.targets:
             storeys.setdefault(target.storey, []).append(target)
@@ -263,5 +263,5 @@ class Record:
 
 
 def floor_of(targets: list[TargetRecord]) -> float:
-    """The height in world space that most of them are at."""
+    """The height in world space that most of these targets are at."""
     return median(target.elevation for target in targets)

@@ -44,7 +44,7 @@ def to_json(record: Record) -> Json:
         targets=[_target_json(target) for target in record.targets],
         schedule=[_sensor_json(sensor) for sensor in record.schedule],
         curve=[asdict(step) for step in record.curve],
-        alternatives=[asdict(other) for other in record.alternatives],
+        alternatives=[asdict(layout) for layout in record.alternatives],
         showing=[record.showing.source, record.showing.index],
         answer={"levels": answer.levels, "claims": claims},
         notes=texts_of(record.notes),
@@ -93,16 +93,20 @@ def _written(record: Any, **converted: Any) -> Json:
 
 
 def _spliced(outer: Json, key: str, inner: Json) -> Json:
-    """With the items of `inner` where the key was."""
-    spliced = {}
+    """A copy of `outer` with the items of `inner` in the place of that key."""
+    spliced: Json = {}
     for name, value in outer.items():
-        spliced.update(inner if name == key else {name: value})
+        if name == key:
+            spliced.update(inner)
+        else:
+            spliced[name] = value
     return spliced
 
 
 def from_json(stored: Json, notes_from: Callable[[list[str]], list[Note]]) -> Record:
     """`notes_from` gives the notes' texts their codes and objects, which the JSON lacks."""
-    if "achieved" not in stored:
+    is_from_first_release = "achieved" not in stored
+    if is_from_first_release:
         stored = _upgraded(stored)
     source, index = stored["showing"]
     answer = stored["answer"]
@@ -117,7 +121,7 @@ def from_json(stored: Json, notes_from: Callable[[list[str]], list[Note]]) -> Re
         targets=tuple(_target(target) for target in stored["targets"]),
         schedule=tuple(_sensor(sensor) for sensor in stored["schedule"]),
         curve=tuple(_read(CurveStep, step) for step in stored["curve"]),
-        alternatives=tuple(_read(OtherLayout, other) for other in stored["alternatives"]),
+        alternatives=tuple(_read(OtherLayout, layout) for layout in stored["alternatives"]),
         showing=Showing(LayoutSource(source), index),
         answer=_read(OwnAnswer, answer["claims"], levels=answer["levels"]),
         notes=tuple(notes_from(stored["notes"])),

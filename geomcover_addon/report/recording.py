@@ -26,7 +26,8 @@ _DECIMALS = 6  # of a position or a direction, which single precision does not e
 
 
 def record_of(plan: PlanData, settings: Settings) -> Record:
-    coverage, answer, verdict = plan.coverage, plan.answer, plan.judgement.verdict
+    coverage, answer = plan.coverage, plan.answer
+    verdict = plan.judgement.verdict
     names = coverage.sensors
     frame = coverage.snapshot.frame
     is_light = settings.kind.is_light
@@ -70,12 +71,12 @@ def record_of(plan: PlanData, settings: Settings) -> Record:
         rank=settings.rank,
         alternatives=tuple(
             OtherLayout(
-                selected=tuple(names[column] for column in other.selected),
-                cost=other.cost,
-                covered=other.covered,
-                spacing=other.spacing,
+                selected=tuple(names[column] for column in layout.selected),
+                cost=layout.cost,
+                covered=layout.covered,
+                spacing=layout.spacing,
             )
-            for other in answer.alternatives
+            for layout in answer.alternatives
         ),
         showing=Showing(),
         answer=OwnAnswer(
@@ -127,9 +128,10 @@ def _target(
 
 
 def _elevation(plan: PlanData, name: str) -> float:
-    """Of the target's lowest point without its offset, in world space."""
+    """The Z of the target's lowest point without its offset, in world space."""
     coverage = plan.coverage
-    samples, rows = coverage.samples, coverage.target_rows[name]
+    samples = coverage.samples
+    rows = coverage.target_rows[name]
     lowest = rows[samples.points[rows, 2].argmin()]
     point = samples.points[lowest] - coverage.target_named(name).offset * samples.normals[lowest]
     return round(float(coverage.snapshot.frame.to_world(point)[2]), _DECIMALS)
@@ -138,7 +140,7 @@ def _elevation(plan: PlanData, name: str) -> float:
 def _schedule(plan: PlanData, is_light: bool) -> list[SensorRecord]:
     snapshot, chosen = plan.coverage.snapshot, plan.chosen
     schedule = []
-    for place, (sensor, room) in enumerate(zip(chosen, rooms_of(snapshot, chosen), strict=True)):
+    for index, (sensor, room) in enumerate(zip(chosen, rooms_of(snapshot, chosen), strict=True)):
         identity = sensor.identity
         entry = SensorRecord(
             name=identity.name,
@@ -148,11 +150,11 @@ def _schedule(plan: PlanData, is_light: bool) -> list[SensorRecord]:
             direction=_direction(-identity.axes[:, 2]),
             up=_direction(identity.axes[:, 1]),
             aimed=sensor.field_of_view() is not None,
-            alone=plan.judgement.alone[place],
+            alone=plan.judgement.alone[index],
             object=identity.owner,
             room=room.name if room else "",
             storey=room.storey if room else "",
-            lamp=lamp_record(sensor, plan.answer.levels[place]) if is_light else None,
+            lamp=lamp_record(sensor, plan.answer.levels[index]) if is_light else None,
         )
         schedule.append(entry)
     return schedule

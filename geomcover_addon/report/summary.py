@@ -25,14 +25,14 @@ def floored(value: float) -> float:
 
 
 def glare_text(rating: float) -> str:
-    """Rounded up. The scale starts at 10, below which no one is bothered."""
+    """A UGR, rounded up. The scale starts at 10, below which no one is bothered."""
     if rating < 10:
         return "under 10"
     return f"{math.ceil(10 * rating - _ROUNDING) / 10:.1f}"
 
 
 def out_of_reach(judged: Record | TargetRecord) -> str:
-    """As a share of its open area."""
+    """The share of its open area that no candidate reaches, as text."""
     return percent(100 * judged.unreached_area / (judged.open_area or 1))
 
 

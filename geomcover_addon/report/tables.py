@@ -8,7 +8,7 @@ from ..kinds.kind import GlassRule, Kind
 from ..model.engine import Engine
 from ..model.snapshot import Target
 from ..settings.scene import Reflectances, Scope
-from .handover import Handover, heading_and_tilt
+from .handover import Article, Handover, heading_and_tilt
 from .record import Outcome, Record, TargetLight, TargetRecord
 from .summary import floored, glare_text, out_of_reach, percent
 
@@ -46,7 +46,7 @@ def _without_empty_columns(table: Table) -> Table:
 
 
 def bill_table(handover: Handover) -> Table:
-    """Its last row holds the totals."""
+    """The bill of materials. Its last row holds the totals."""
     articles = handover.articles
     counts = [len(article.members) for article in articles]
     table = [
@@ -60,22 +60,31 @@ def bill_table(handover: Handover) -> Table:
             figure_column("Unit price", [*(f"{article.price:,.2f}" for article in articles), ""]),
             figure_column("Price", (f"{price:,.2f}" for price in (*prices, sum(prices)))),
         ]
+    return _without_empty_columns(table + _power_columns(articles))
+
+
+def _power_columns(articles: list[Article]) -> Table:
+    """The watts of one and of all of each article. There is a total only if all are known."""
+    unit_cells = []
+    power_cells = []
+    for article in articles:
+        count = len(article.members)
+        unit_cell = f"{article.watts:,.4g}" if article.watts else ""
+        unit_cells.append(unit_cell)
+        if count > 1 and article.watts:
+            power_cells.append(f"{count * article.watts:,.0f}")
+        else:
+            power_cells.append(unit_cell)
     powers = [len(article.members) * article.watts for article in articles]
-    unit_cells = [f"{article.watts:,.4g}" if article.watts else "" for article in articles]
-    power_cells = [
-        unit_cell if count == 1 or not power else f"{power:,.0f}"
-        for unit_cell, count, power in zip(unit_cells, counts, powers, strict=True)
-    ]
     total_cell = f"{sum(powers):,.0f}" if all(powers) else ""
-    table += [
+    return [
         figure_column("Unit W", [*unit_cells, ""]),
         figure_column("Power (W)", [*power_cells, total_cell]),
     ]
-    return _without_empty_columns(table)
 
 
 def requirement(target: Target, kind: Kind) -> str:
-    """In a few words."""
+    """What a target asks for, in a few words."""
     words = kind.requirement_words(target)
     if target.pattern:
         words.append("as painted")
@@ -98,17 +107,17 @@ def target_table(handover: Handover, targets: list[TargetRecord]) -> Table:
     if record.lighting is not None:
         figures = [light_figures(target.light) for target in targets]
         table += [
-            figure_column("Average (lx)", (one.average for one in figures)),
-            figure_column("U0", (one.uniformity for one in figures)),
-            figure_column("UGR", (one.glare for one in figures)),
-            figure_column("W/m²", (one.power_density for one in figures)),
+            figure_column("Average (lx)", (light.average for light in figures)),
+            figure_column("U0", (light.uniformity for light in figures)),
+            figure_column("UGR", (light.glare for light in figures)),
+            figure_column("W/m²", (light.power_density for light in figures)),
         ]
     return [*table, figure_column("Result", (target.outcome for target in targets))]
 
 
 @dataclass(frozen=True)
 class LightFigures:
-    """As they are printed. One that is unknown is empty."""
+    """A target's figures as they are printed. One that is unknown is empty."""
 
     average: str = ""
     uniformity: str = ""
@@ -133,7 +142,7 @@ class ScheduleColumns:
     def __init__(self, handover: Handover) -> None:
         record = handover.record
         schedule = record.schedule
-        places = range(len(schedule))
+        indices = range(len(schedule))
         angles = [heading_and_tilt(entry) for entry in schedule]
         lamps = [entry.lamp for entry in schedule if entry.lamp is not None]
 
@@ -142,15 +151,19 @@ class ScheduleColumns:
                 metres = round(entry.position[axis] * record.metres_per_unit, 2)
                 yield f"{metres + 0:.2f}"  # adding zero turns -0.00 into 0.00
 
-        self.number = figure_column("No.", (place + 1 for place in places))
+        self.number = figure_column("No.", (index + 1 for index in indices))
         self.name = text_column("Name", (entry.name for entry in schedule))
         self.storey = text_column("Storey", (entry.storey for entry in schedule))
         self.room = text_column("Room", (entry.room for entry in schedule))
-        self.product = text_column("Product", (handover.article_of[place].name for place in places))
+        self.product = text_column(
+            "Product", (handover.article_of[index].name for index in indices)
+        )
         self.x = figure_column("X", coordinates(0))
         self.y = figure_column("Y", coordinates(1))
         self.z = figure_column("Z", coordinates(2))
-        self.height = figure_column("Height (m)", (f"{height:.2f}" for height in handover.heights))
+        self.height = figure_column(
+            "Height (m)", (f"{height:.2f}" for height in handover.mounting_heights)
+        )
         self.heading = figure_column("Heading (°)", (heading for heading, _ in angles))
         self.tilt = figure_column("Tilt (°)", (tilt for _, tilt in angles))
         self.cost = figure_column("Cost", (f"{entry.cost:g}" for entry in schedule))
@@ -188,18 +201,19 @@ def printed_schedule(handover: Handover) -> Table:
 
 def settings_table(record: Record) -> Table:
     area = sum(target.area for target in record.targets)
-    spacing = 100 * math.sqrt(area / record.samples)
+    centimetres = 100 * math.sqrt(area / record.samples)
     values: dict[str, Cell] = {
         "Method": "Scored as given" if record.given else record.method.item.label,
         "Goal": f"{record.goal:g}% of {_scope_words(record)}",
         "Candidates": f"{record.candidates:,}",
         "Most sensors allowed": record.max_sensors or "No limit",
-        "Samples": f"{record.samples:,}, about {spacing:.1f} cm apart",
+        "Samples": f"{record.samples:,}, about {centimetres:.1f} cm apart",
         "Engine": "GPU, checked with exact rays" if record.engine is Engine.GPU else "Exact rays",
     }
     if record.kind.glass_rule is not GlassRule.NONE:
         values["Glass"] = _glass_words(record)
-    if (lighting := record.lighting) is not None:
+    lighting = record.lighting
+    if lighting is not None:
         values["Maintenance factor"] = f"{lighting.maintenance_factor:g}"
         if not lighting.direct_light_only:
             values["Reflectances"] = f"{_reflectance_words(lighting.reflectances)}, unless tagged"

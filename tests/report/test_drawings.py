@@ -38,9 +38,11 @@ def test_the_zones_under_a_camera_are_circles_and_a_wall_cuts_them(scene):
 def test_a_sheet_is_to_scale_and_its_numbers_keep_apart():
     sheet = Sheet(shapely.box(0, 0, 16, 9), (178, 205), 0, 4)
     assert sheet.scale == 100
-    np.testing.assert_allclose(sheet.at(np.array([16, 0])) - sheet.at(np.array([0, 9])), (160, 90))
+    np.testing.assert_allclose(
+        sheet.on_paper(np.array([16, 0])) - sheet.on_paper(np.array([0, 9])), (160, 90)
+    )
     for number in range(30):
-        sheet.number(sheet.at(np.array([8, 4 + number / 100])), str(number * 7))
+        sheet.add_number(sheet.on_paper(np.array([8, 4 + number / 100])), str(number * 7))
     found = re.findall(r'x="(\S+)" y="(\S+)" width="(\S+)" height="(\S+)"', sheet.svg("", 0))
     tags = [shapely.box(x, y, x + w, y + h) for x, y, w, h in np.array(found, float)]
     assert len(tags) == 30

@@ -6,18 +6,22 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from ...common.arrays import Array, lengths
+from ...common.arrays import Array
 from ...common.jobs import Job, Progress
 from ...kinds.presets import PIXEL_DENSITIES
 from ...model.thresholds import PIXEL_DENSITY
 from ...sensors.camera import Camera
 from ..handover import Handover
-from .floors import Floor
+from ..thinning import thinned
+from .floors import Floor, Grid
 from .rasters import Raster
 
-_UP = np.array([0, 0, 1.0])
 _OF_2014 = ("DETECT", "OBSERVE", "RECOGNISE", "IDENTIFY")
 _OF_2025 = ("OVERVIEW", "OUTLINE", "DISCERN", "PERCEIVE", "CHARACTERIZE", "VALIDATE", "SCRUTINIZE")
+_FLOOR_PROBES = 50  # so many of the samples that a camera serves tell which floors it sees
+_MOUNT_CLEARANCE = 0.002  # metres. A ray stops this far short of the camera's near clip
+_BORDER = 2  # empty cells around a zone, so that its contour closes after smoothing
+_CONTOUR_LEVEL = 0.45  # between 0 outside a zone and 1 inside. A lower one draws it larger
 
 
 @dataclass(frozen=True)
@@ -26,78 +30,77 @@ class Zone:
     density: float  # the least pixels per metre
 
 
+IN_VIEW = Zone("In view", density=1e-9)
+
+
 @dataclass(frozen=True)
 class Field:
-    zones: list[Geometry]  # each holds the next
-    points: Array  # (m, 3) that it sees
-    densities: Array
+    """What one camera sees of one floor."""
+
+    zones: list[Geometry]  # the area of each zone, which holds that of the next
+    points: Array  # (m, 3) of the floor's grid
+    densities: Array  # (m,) pixels per metre
+
+    @property
+    def outline(self) -> Geometry:
+        """Of all that is in view."""
+        return self.zones[0]
 
 
 def zones_of(handover: Handover) -> list[Zone]:
-    """Those of 2014, unless a requirement is only in the edition of 2025. The first is any view."""
-    old, new = (
-        [Zone(key.title(), PIXEL_DENSITIES[key].tags["pixel_density"]) for key in keys]
-        for keys in (_OF_2014, _OF_2025)
-    )
-    only_new = {zone.density for zone in new} - {zone.density for zone in old}
-    is_new = any(target.threshold(PIXEL_DENSITY) in only_new for target in handover.targets)
-    return [Zone("In view", 1e-9), *(new if is_new else old)]
+    """`IN_VIEW`, and then those of 2014, unless a requirement is only in the edition of 2025."""
+    of_2014 = _preset_zones(_OF_2014)
+    of_2025 = _preset_zones(_OF_2025)
+    only_in_2025 = {zone.density for zone in of_2025} - {zone.density for zone in of_2014}
+    if any(target.threshold(PIXEL_DENSITY) in only_in_2025 for target in handover.targets):
+        return [IN_VIEW, *of_2025]
+    return [IN_VIEW, *of_2014]
+
+
+def _preset_zones(presets: tuple[str, ...]) -> list[Zone]:
+    return [Zone(name.title(), PIXEL_DENSITIES[name].tags["pixel_density"]) for name in presets]
 
 
 def fields_on(floor: Floor, zones: list[Zone]) -> Job[dict[int, Field]]:
-    """By the camera's place in the schedule. One on another storey may see it through a void."""
-    handover, (cells, points), fields = floor.handover, floor.grid, {}
-    reached = {
-        place
-        for place, rows in enumerate(handover.heat.served_rows)
-        if len(rows) and np.isin(rows[:: len(rows) // 50 + 1], floor.rows, kind="table").any()
-    }
-    places = np.flatnonzero(cells.values >= 0)
-    for place in sorted(reached.union(floor.sensors)):
-        if not isinstance(camera := handover.sensors[place], Camera):
+    """The field of each camera that is on a floor or sees it, by its index in the schedule."""
+    served_rows = floor.handover.heat.served_rows
+    fields = {}
+    for index, camera in floor.handover.cameras.items():
+        if index not in floor.sensors and not _serves_floor(served_rows[index], floor):
             continue
-        densities = camera.densities(points)
-        seen = np.flatnonzero(densities)
-        _, towards, clear = camera.eyes[0].sight_lines(points[seen])
-        is_clear = ~handover.tracer.blocked(points[seen], towards, np.maximum(clear - 0.002, 0))
-        seen = seen[is_clear & (towards[:, 2] > 0)]
-        shapes = [_area(cells, places[seen[densities[seen] >= zone.density]]) for zone in zones]
-        fields[place] = Field(shapes, points[seen], densities[seen])
+        fields[index] = _field_of(camera, floor, zones)
         yield Progress("Drawing the fields", len(fields) / max(len(floor.sensors), len(fields)))
     return fields
 
 
-def _area(cells: Raster, places: Array) -> Geometry:
-    if not len(places):
+def _serves_floor(served_rows: Array, floor: Floor) -> bool:
+    """Whether a camera's samples reach a floor, as they can from another storey through a void."""
+    if not len(served_rows):
+        return False
+    return bool(np.isin(thinned(served_rows, _FLOOR_PROBES), floor.rows, kind="table").any())
+
+
+def _field_of(camera: Camera, floor: Floor, zones: list[Zone]) -> Field:
+    grid = floor.grid
+    densities = camera.densities(grid.points)
+    framed = np.flatnonzero(densities)
+    _, towards, reaches = camera.eyes[0].sight_lines(grid.points[framed])
+    reaches = np.maximum(reaches - _MOUNT_CLEARANCE, 0)
+    is_hidden = floor.handover.tracer.blocked(grid.points[framed], towards, reaches)
+    is_seen_from_above = towards[:, 2] > 0
+    seen = framed[is_seen_from_above & ~is_hidden]
+    areas = [_area_of(grid, seen[densities[seen] >= zone.density]) for zone in zones]
+    return Field(zones=areas, points=grid.points[seen], densities=densities[seen])
+
+
+def _area_of(grid: Grid, indices: Array) -> Geometry:
+    """A smooth outline around these of the grid's cells."""
+    if not len(indices):
         return shapely.Polygon()
-    y, x = np.divmod(places, cells.values.shape[1])
-    marks = np.zeros((np.ptp(y) + 5, np.ptp(x) + 5))
-    marks[y - y.min() + 2, x - x.min() + 2] = 1
-    corner = cells.corner + cells.step * np.array([x.min() - 2, y.min() - 2])
-    return Raster(corner, cells.step, marks).smoothed().above(0.45).simplify(cells.step / 2)
-
-
-def far_limit(
-    handover: Handover, camera: Camera, field: Field, needed: float
-) -> tuple[Array, float] | None:
-    """The furthest place where it serves a person, with the pixels per metre that it has there."""
-    good = np.flatnonzero(field.densities >= needed)
-    good = good[:: len(good) // 3000 + 1]
-    if not len(good):
-        return None
-    feet, origin = field.points[good], camera.identity.origin
-    merits = np.ones(len(feet))
-    # It comes as much nearer as it takes to show up to the waist, and a little for the rest.
-    sides = np.cross(feet - origin, _UP) + 1e-9
-    sides *= 0.3 / lengths(sides)[:, None]
-    for part, worth in (
-        (_UP, 99),
-        (1.9 * _UP, 25),
-        (1.45 * _UP + sides, 9),
-        (1.45 * _UP - sides, 9),
-    ):
-        body = feet + part
-        is_clear = ~handover.tracer.blocked(body, origin - body, np.full(len(body), 0.99))
-        merits += worth * (is_clear & (camera.densities(body) > 0))
-    merits *= lengths(feet - origin)
-    return feet[merits.argmax()], float(field.densities[good[merits.argmax()]])
+    cells = grid.cells[indices]
+    first_cell = cells.min(axis=0) - _BORDER
+    columns, rows = (cells - first_cell).T
+    marks = np.zeros((rows.max() + 1 + _BORDER, columns.max() + 1 + _BORDER))
+    marks[rows, columns] = 1
+    raster = Raster(corner=grid.corner + grid.step * first_cell, step=grid.step, values=marks)
+    return raster.smoothed().area_above(_CONTOUR_LEVEL).simplify(grid.step / 2)

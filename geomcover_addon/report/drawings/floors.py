@@ -1,6 +1,6 @@
-"""A result, storey by storey."""
+"""A result, storey by storey. Lengths are in metres."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,24 +14,51 @@ from ..handover import Handover
 from .rasters import Raster
 from .section import Section, section_of
 
-_SAME_FLOOR, _STOREY_GAP = 0.85, 1.8  # metres
-_LEAST_SHARE, _MOST_OFF_LEVEL = 0.04, 0.3  # of the area: of a floor, and of all that is on none
+# A face is level from this Z of its normal, and a sample from this Z of its stored one, of 127.
+_LEVEL_FACE = 0.9
+_LEVEL_SAMPLE = 120
+
+# Where the targets name no storeys, floors are found from the heights of their samples.
+_HEIGHT_BIN = 0.1
+_LEAST_SHARE = 0.04  # of the open area, that a floor has in one bin
+_SAME_FLOOR = 0.85  # what is less far above or below a floor belongs to it
+_STOREY_GAP = 1.8  # at least, between two floors
+_MOST_OFF_LEVEL = 0.3  # of the open area may be on no floor, or else no plan is drawn
 _LEAST_WIDTH = 0.8  # what is nowhere wider is the top of walls
-_FINEST_CELL, _MOST_CELLS = 0.04, 120_000
+
+_FINEST_CELL = 0.04
+_MOST_CELLS = 120_000  # each costs a ray for each camera that frames it
+_GRID_LIFT = 0.003  # so that a ray from a cell does not hit the floor itself
+# A raster's cell is a little wider than the spacing of this share of the samples, so few are empty.
+_SPACING_QUANTILE = 0.9
+_MARKED_SHARE = 0.4  # of a cell's samples, from which it is drawn as marked
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Even cells over a floor, which do not depend on where its samples lie."""
+
+    corner: Array  # (2,) the middle of the first cell
+    step: float
+    cells: Array  # (m, 2) the column and the row of each cell that is on a target
+    points: Array  # (m, 3) their middles, at the targets' offsets
 
 
 @dataclass(frozen=True)
 class Floor:
+    """What one plan shows."""
+
     handover: Handover
     name: str
-    level: float
-    triangles: dict[int, Array]  # of each target on it, by its number in the record
+    level: float  # its Z
+    triangles: dict[int, Array]  # (t, 3, 3) the level ones of each target on it, by its index
     rows: Array  # of the heat map
-    sensors: list[int]  # places in the schedule
+    sensors: list[int] = field(default_factory=list)  # indices in the schedule
 
     @cached_property
     def outlines(self) -> dict[int, Geometry]:
-        return {number: footprint(own) for number, own in self.triangles.items()}
+        """Each target as it is seen from above, by its index."""
+        return {target: footprint(corners) for target, corners in self.triangles.items()}
 
     @cached_property
     def outline(self) -> Geometry:
@@ -39,87 +66,142 @@ class Floor:
 
     @cached_property
     def section(self) -> Section:
-        rooms = [o for number, o in self.outlines.items() if self.handover.targets[number].storey]
+        targets = self.handover.targets
+        rooms = [outline for target, outline in self.outlines.items() if targets[target].storey]
         return section_of(self.handover.snapshot, self.level, shapely.union_all(rooms))
 
-    def raster(self, values: Array, rows: Array | None = None) -> Raster:
-        """Of (n,) values, one for each sample of the heat map."""
-        heat, rows = self.handover.heat, self.rows if rows is None else rows
-        step = max(1.02 * np.sqrt(np.quantile(heat.areas[rows], 0.9)), self.grid[0].step)
+    def rows_of(self, target: int) -> Array:
+        """The heat map's rows for one target's samples on this floor."""
+        return self.rows[self.handover.heat.targets[self.rows] == target]
+
+    def raster(self, values: Array, rows: Array) -> Raster:
+        """Of (n,) values for all the heat map's samples, from those in `rows` alone."""
+        heat = self.handover.heat
+        spacing = np.sqrt(np.quantile(heat.areas[rows], _SPACING_QUANTILE))
+        step = max(1.02 * spacing, self.grid.step)
         return Raster.of(heat.points[rows], values[rows], float(step))
 
-    def area_of(self, marked: Array, target: int | None = None) -> Geometry:
-        """Where the marked samples lie, on all its targets or on one."""
-        rows, outline = self.rows, self.outline
-        if target is not None:
-            rows, outline = rows[self.handover.heat.targets[rows] == target], self.outlines[target]
-        if not marked[rows].any():
+    def area_of(self, is_marked: Array, target: int | None = None) -> Geometry:
+        """Where the heat map's marked samples lie, on all its targets or on one."""
+        rows = self.rows if target is None else self.rows_of(target)
+        outline = self.outline if target is None else self.outlines[target]
+        if not is_marked[rows].any():
             return shapely.Polygon()
-        return self.raster(marked, rows).above(0.4).intersection(outline)
+        return self.raster(is_marked, rows).area_above(_MARKED_SHARE).intersection(outline)
 
     @cached_property
-    def grid(self) -> tuple[Raster, Array]:
-        """Each cell's place among some (m, 3) points on the targets, or -1; and those points."""
+    def grid(self) -> Grid:
+        """A ray down through each cell finds the target that it is on."""
         corners = np.concatenate(list(self.triangles.values()))
-        low, extent = corners.min(axis=(0, 1)), np.ptp(corners, axis=(0, 1))
+        low = corners.min(axis=(0, 1))
+        extent = np.ptp(corners, axis=(0, 1))
         step = max(_FINEST_CELL, float(np.sqrt(extent[0] * extent[1] / _MOST_CELLS)))
+        # Two cells lie beyond each side.
         x, y = np.meshgrid(
-            *(low[n] + step * np.arange(-1.5, extent[n] / step + 2) for n in range(2))
+            low[0] + step * np.arange(-1.5, extent[0] / step + 2),
+            low[1] + step * np.arange(-1.5, extent[1] / step + 2),
         )
-        starts = np.stack([x, y, 0 * x + low[2] + extent[2] + 1], axis=-1).reshape(-1, 3)
-        drops, faces = Tracer(corners).first_hits(starts, 0 * starts - (0, 0, 1))
-        heights = [self.handover.targets[number].offset for number in self.triangles]
-        offsets = np.repeat(heights, [len(own) for own in self.triangles.values()])
-        starts[:, 2] += offsets[faces] + 0.003 - drops
-        places = np.where(faces < 0, -1, np.cumsum(faces >= 0) - 1).reshape(x.shape)
-        return Raster(starts[0, :2], step, places), starts[faces >= 0]
+        above_all = np.full_like(x, float(low[2]) + float(extent[2]) + 1)
+        origins = np.stack([x, y, above_all], axis=-1).reshape(-1, 3)
+        down = np.broadcast_to((0.0, 0.0, -1.0), origins.shape)
+        drops, faces = Tracer(corners).first_hits(origins, down)
+
+        face_offsets = np.repeat(
+            [self.handover.targets[target].offset for target in self.triangles],
+            [len(triangles) for triangles in self.triangles.values()],
+        )
+        hits = np.flatnonzero(faces >= 0)
+        points = origins[hits]
+        points[:, 2] += face_offsets[faces[hits]] + _GRID_LIFT - drops[hits]
+        rows, columns = np.unravel_index(hits, x.shape)
+        cells = np.column_stack([columns, rows])
+        return Grid(corner=origins[0, :2], step=step, cells=cells, points=points)
 
 
 def floors_of(handover: Handover) -> list[Floor]:
-    """From the lowest up. None for an object or a rough site, which no plan would show."""
-    record, heat = handover.record, handover.heat
-    grounds = heat.points[:, 2] - np.array([t.offset for t in handover.targets])[heat.targets]
-    numbers = {entry.name: number for number, entry in enumerate(record.targets)}
-    storeys, faces = record.by_storey(), [_level_faces(handover, name) for name in numbers]
-    found = []
-    for name, rooms in storeys.items() if "" not in storeys else ():
-        own = {numbers[room.name]: faces[numbers[room.name]] for room in rooms}
-        rows = np.flatnonzero(np.isin(heat.targets, list(own)))
-        found.append((name, float(np.median(grounds[rows])) if len(rows) else 0.0, own, rows))
-    for level in _levels(handover, grounds) if "" in storeys else ():
-        near = (abs(own[..., 2].mean(axis=1) - level) < _SAME_FLOOR for own in faces)
-        own = {number: faces[number][some] for number, some in enumerate(near)}
-        rows = np.flatnonzero(abs(grounds - level) < _SAME_FLOOR)
-        if not footprint(np.concatenate(list(own.values()))).buffer(-_LEAST_WIDTH / 2).is_empty:
-            found.append((f"Storey {len(found) + 1}", level, own, rows))
-    found = [(n, z, {k: v for k, v in own.items() if len(v)}, rows) for n, z, own, rows in found]
-    found = [floor for floor in found if floor[2] and len(floor[3])]
-    names, levels = [floor[0] for floor in found], [floor[1] for floor in found]
-    homes = np.maximum(np.searchsorted(levels, handover.places[:, 2], side="right") - 1, 0)
-    for place, entry in enumerate(record.schedule):
-        homes[place] = names.index(entry.storey) if entry.storey in names else homes[place]
-    return [
-        Floor(handover, *floor, np.flatnonzero(homes == number).tolist())
-        for number, floor in enumerate(found)
-    ]
+    """From the lowest up. An object or a rough site has none, as no plan would show it."""
+    faces = [_level_faces(handover, entry.name) for entry in handover.record.targets]
+    if all(entry.storey for entry in handover.record.targets):
+        floors = _named_floors(handover, faces)
+    else:
+        floors = _floors_by_height(handover, faces)
+    return _with_sensors(handover, [floor for floor in floors if floor.triangles])
 
 
 def _level_faces(handover: Handover, name: str) -> Array:
-    parts = (target for target in handover.snapshot.targets if target.name == name)
-    corners = np.concatenate([handover.snapshot.triangles[t.triangles][t.counted] for t in parts])
-    vectors = area_vectors(corners)
-    return corners[np.abs(vectors[:, 2]) > 0.9 * lengths(vectors)]
+    """(t, 3, 3) those triangles of the target with this name that a plan can show."""
+    snapshot = handover.snapshot
+    parts = [target for target in snapshot.targets if target.name == name]
+    corners = np.concatenate([snapshot.triangles[part.triangles][part.counted] for part in parts])
+    normals = area_vectors(corners)
+    return corners[np.abs(normals[:, 2]) > _LEVEL_FACE * lengths(normals)]
 
 
-def _levels(handover: Handover, grounds: Array) -> list[float]:
+def _named_floors(handover: Handover, faces: list[Array]) -> list[Floor]:
+    """One for each storey that the rooms name. `faces` are each target's level triangles."""
+    indices = {entry.name: index for index, entry in enumerate(handover.record.targets)}
+    floors = []
+    for name, rooms in handover.record.by_storey().items():
+        targets = [indices[room.name] for room in rooms]
+        rows = np.flatnonzero(np.isin(handover.heat.targets, targets))
+        if not len(rows):
+            continue
+        level = float(np.median(handover.ground_levels[rows]))
+        triangles = {target: faces[target] for target in targets if len(faces[target])}
+        floors.append(Floor(handover, name, level, triangles, rows))
+    return floors
+
+
+def _floors_by_height(handover: Handover, faces: list[Array]) -> list[Floor]:
+    """One for each height that much area lies at. `faces` are each target's level triangles."""
+    floors: list[Floor] = []
+    for level in _floor_levels(handover):
+        faces_here = [
+            corners[_is_on_floor(corners[..., 2].mean(axis=1), level)] for corners in faces
+        ]
+        if footprint(np.concatenate(faces_here)).buffer(-_LEAST_WIDTH / 2).is_empty:
+            continue
+        triangles = {target: corners for target, corners in enumerate(faces_here) if len(corners)}
+        rows = np.flatnonzero(_is_on_floor(handover.ground_levels, level))
+        floors.append(Floor(handover, f"Storey {len(floors) + 1}", level, triangles, rows))
+    return floors
+
+
+def _floor_levels(handover: Handover) -> list[float]:
     """The heights at which the targets lie, if most of them are level floor."""
-    heat, levels = handover.heat, list[float]()
-    areas = heat.areas * ~heat.exempt
-    areas *= (heat.normals[:, 2] > 120) / (areas.sum() or 1)
-    bins = ((grounds - grounds.min()) / 0.1).astype(int)
-    shares = np.bincount(bins, areas)
-    for index in np.argsort(-shares)[: np.count_nonzero(shares > _LEAST_SHARE)]:
-        level = float(np.median(grounds[bins == index]))
-        levels += [level] * all(abs(level - other) > _STOREY_GAP for other in levels)
-    on_floors = sum(areas[abs(grounds - level) < _SAME_FLOOR].sum() for level in levels)
-    return sorted(levels) if on_floors > 1 - _MOST_OFF_LEVEL else []
+    heat, heights = handover.heat, handover.ground_levels
+    open_areas = np.where(heat.exempt, np.float32(0), heat.areas)
+    share_per_area = np.float32(1) / (open_areas.sum() or np.float32(1))
+    is_level = heat.normals[:, 2] > _LEVEL_SAMPLE
+    shares = np.where(is_level, open_areas * share_per_area, np.float32(0))
+
+    bins = ((heights - heights.min()) / _HEIGHT_BIN).astype(int)
+    bin_shares = np.bincount(bins, shares)
+    largest_first = np.argsort(-bin_shares)[: np.count_nonzero(bin_shares > _LEAST_SHARE)]
+    levels: list[float] = []
+    for index in largest_first:
+        level = float(np.median(heights[bins == index]))
+        if all(abs(level - earlier) > _STOREY_GAP for earlier in levels):
+            levels.append(level)
+
+    share_on_floors = sum(shares[_is_on_floor(heights, level)].sum() for level in levels)
+    return sorted(levels) if share_on_floors > 1 - _MOST_OFF_LEVEL else []
+
+
+def _is_on_floor(heights: Array, level: float) -> Array:
+    return abs(heights - level) < _SAME_FLOOR
+
+
+def _with_sensors(handover: Handover, floors: list[Floor]) -> list[Floor]:
+    """A sensor is on the storey that the schedule names, or else on the highest floor below it."""
+    names = [floor.name for floor in floors]
+    levels = [floor.level for floor in floors]
+    floors_below = np.searchsorted(levels, handover.positions[:, 2], side="right")
+    homes = np.maximum(floors_below - 1, 0)
+    for sensor, entry in enumerate(handover.record.schedule):
+        if entry.storey in names:
+            homes[sensor] = names.index(entry.storey)
+    return [
+        replace(floor, sensors=np.flatnonzero(homes == index).tolist())
+        for index, floor in enumerate(floors)
+    ]

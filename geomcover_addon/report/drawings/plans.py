@@ -1,7 +1,5 @@
 """Draws the plan of a storey, and of what one camera sees."""
 
-from collections.abc import Iterable
-
 import numpy as np
 import shapely
 from shapely import Geometry
@@ -9,24 +7,28 @@ from shapely import Geometry
 from ...building.task_areas import room_axes
 from ...common.arrays import Array
 from ...model.sensor import Sensor
-from .fields import Field, Zone
+from .fields import IN_VIEW, Field, Zone
 from .floors import Floor
-from .sheet import INK, Sheet
+from .person import Person
+from .sheet import ACCENT, INK, Sheet
+from .symbols import draw_numbers, draw_sensor
 
 Legend = list[tuple[str, str]]  # each colour and its meaning
 
-# Shares of the requirement. From it upwards the colours are calm, and below it they warn.
-BANDS = (0, 0.5, 0.75, 1, 1.25, 1.5, 2, 3)
-BAND_COLOURS = (
-    "#b5534b",
-    "#e9926a",
-    "#f9dfa0",
-    "#c4e5b0",
-    "#8fd1ae",
-    "#7fc3d6",
-    "#8aa9e0",
-    "#b3a0dc",
-)
+# The shares of the requirement at which a band starts, with its colour. From the requirement
+# upwards the colours are calm, and below it they warn.
+BANDS = {
+    0.5: "#e9926a",
+    0.75: "#f9dfa0",
+    1: "#c4e5b0",
+    1.25: "#8fd1ae",
+    1.5: "#7fc3d6",
+    2: "#8aa9e0",
+    3: "#b3a0dc",
+}
+BELOW_THE_BANDS = "#b5534b"
+BUILT_OVER = "#eceef1"
+_GAP = "#d92d20"
 _ZONE_COLOURS = (
     "#f3f0dc",
     "#fbeeb4",
@@ -37,109 +39,69 @@ _ZONE_COLOURS = (
     "#b3a0dc",
     "#d9a3d0",
 )
-_COUNT_COLOURS = ("#c4e5b0", "#8fd1ae", "#7fc3d6", "#8aa9e0")
-_GAP, _UNASKED = "#d92d20", "#eceef1"
-_PAGE = (178, 205)  # millimetres
-_MOST_LAMP_NUMBERS = 60
-_ROOMY_LAMP = 3.9  # millimetres of a symbol that holds its own number
+_COUNT_COLOURS = ("#c4e5b0", "#8fd1ae", "#7fc3d6", "#8aa9e0")  # from one sensor up
+
+# Millimetres, as page.css leaves room for them.
+_STOREY_SPACE = (178, 205)
+_FIELD_SPACE = (70, 58)
+# Metres of the model that are shown besides.
+_AROUND_FLOOR = 0.5
+_AROUND_CAMERA = 1
+
+_MOST_LAMP_NUMBERS = 60  # with more, only the rooms' own maps number them
 
 
 def turn_of(outline: Geometry) -> float:
-    """The least turn that makes the walls run level and upright."""
+    """The least turn, in radians, that makes the walls run level and upright."""
     x, y = room_axes(outline)[0]
     return float((np.arctan2(y, x) + np.pi / 4) % (np.pi / 2) - np.pi / 4)
 
 
 def storey_plan(floor: Floor, fields: dict[int, Field], zones: list[Zone]) -> tuple[str, Legend]:
-    handover, heat, kind = floor.handover, floor.handover.heat, floor.handover.record.kind
+    """The SVG of a whole floor with its coverage, building, sensors and names, and its legend."""
+    handover = floor.handover
+    is_light = handover.record.kind.is_light
     shown = shapely.GeometryCollection(
-        [floor.outline.buffer(0.5, 2), shapely.MultiPoint(handover.places[floor.sensors])]
+        [
+            floor.outline.buffer(_AROUND_FLOOR, quad_segs=2),
+            shapely.MultiPoint(handover.positions[floor.sensors]),
+        ]
     )
-    sheet = Sheet(shown, _PAGE, turn_of(floor.outline), 4)
-    if kind.takes_pictures:
-        legend = draw_zones(sheet, list(fields.values()), zones)
-    else:
-        legend = _draw_counts(sheet, floor) if heat.counts else _draw_shares(sheet, floor)
-    built_over = floor.area_of(heat.exempt & (heat.required > 0))
-    sheet.draw(built_over, f'fill="{_UNASKED}"')
-    is_gap = heat.is_open & ~heat.satisfied & bool(heat.counts)
-    sheet.draw(gaps := floor.area_of(is_gap), f'fill="{_GAP}"')
-    legend += [(_GAP, kind.gap_name)] * (not gaps.is_empty)
-    legend += [(_UNASKED, "Built over")] * (not built_over.is_empty)
+    sheet = Sheet(shown, _STOREY_SPACE, turn_of(floor.outline), margin=4)
+    legend = _draw_coverage(sheet, floor, list(fields.values()), zones)
+    legend += _draw_gaps_and_built_over(sheet, floor)
     for field in fields.values():
-        sheet.draw(field.zones[0], f'fill="none" stroke="{INK}" stroke-width=".08" opacity=".55"')
+        sheet.draw(field.outline, f'fill="none" stroke="{INK}" stroke-width=".08" opacity=".55"')
     draw_building(sheet, floor)
-    for place in floor.sensors:
-        draw_sensor(sheet, handover.sensors[place], is_in_the_way=not kind.is_light)
-    for number, outline in floor.outlines.items():
-        if handover.targets[number].storey and not outline.is_empty:
-            sheet.name(outline, handover.targets[number].name)
-    if not kind.is_light or (
-        len(floor.sensors) <= _MOST_LAMP_NUMBERS and not handover.record.arrays
-    ):
-        draw_numbers(sheet, floor, floor.sensors)
+    for index in floor.sensors:
+        draw_sensor(sheet, handover.sensors[index], keeps_labels_off=not is_light)
+    for index, outline in floor.outlines.items():
+        target = handover.targets[index]
+        if target.storey and not outline.is_empty:
+            sheet.add_name(outline, target.name)
+    is_crowded = len(floor.sensors) > _MOST_LAMP_NUMBERS or handover.record.arrays > 0
+    if not (is_light and is_crowded):
+        draw_numbers(sheet, handover, floor.sensors)
     return sheet.svg(floor.name, handover.north), legend
 
 
 def field_plan(
-    floor: Floor, place: int, field: Field, zones: list[Zone], person: Array | None
+    floor: Floor, camera: Sensor, field: Field, zones: list[Zone], person: Person | None
 ) -> str:
-    camera = floor.handover.sensors[place]
-    shown = shapely.GeometryCollection(
-        [field.zones[0], shapely.Point(camera.identity.origin).buffer(1)]
-    )
-    sheet = Sheet(shown, (70, 58), turn_of(floor.outline), 3)
-    draw_zones(sheet, [field], zones)
+    """The SVG of one camera's field, with a dot where the person in its picture stands."""
+    around_camera = shapely.Point(camera.identity.origin).buffer(_AROUND_CAMERA)
+    shown = shapely.GeometryCollection([field.outline, around_camera])
+    sheet = Sheet(shown, _FIELD_SPACE, turn_of(floor.outline), margin=3)
+    _draw_zones(sheet, [field], zones)
     draw_building(sheet, floor)
     draw_sensor(sheet, camera)
     if person is not None:
-        x, y = sheet.at(person)
+        x, y = sheet.on_paper(person.feet)
         sheet.add(
-            f'<circle cx="{x:.1f}" cy="{y:.1f}" r="1" fill="#1f63c6" '
+            f'<circle cx="{x:.1f}" cy="{y:.1f}" r="1" fill="{ACCENT}" '
             'stroke="#fff" stroke-width=".3"/>'
         )
     return sheet.svg(camera.name, floor.handover.north)
-
-
-def draw_zones(sheet: Sheet, fields: list[Field], zones: list[Zone]) -> Legend:
-    legend = []
-    for number, (zone, colour) in enumerate(zip(zones, _ZONE_COLOURS, strict=False)):
-        for field in fields:
-            sheet.draw(field.zones[number], f'fill="{colour}"')
-        legend.append((colour, zone.name + f" {zone.density:g} px/m" * bool(number)))
-    return legend
-
-
-def draw_bands(sheet: Sheet, floor: Floor, shares: Array, rows: Array, outline: Geometry) -> None:
-    if len(rows):
-        raster = floor.raster(shares, rows).smoothed()
-        sheet.draw(outline, f'fill="{BAND_COLOURS[0]}"')
-        for share, colour in zip(BANDS[1:], BAND_COLOURS[1:], strict=True):
-            sheet.draw(raster.above(share).intersection(outline), f'fill="{colour}"')
-
-
-def lit_rows(floor: Floor, number: int) -> Array:
-    """A target's samples on this floor, without those in the dark of a solid."""
-    heat = floor.handover.heat
-    rows = floor.rows[heat.targets[floor.rows] == number]
-    return rows[~heat.exempt[rows] | ((heat.required[rows] == 0) & (heat.levels[rows] > 0))]
-
-
-def _draw_shares(sheet: Sheet, floor: Floor) -> Legend:
-    shares = floor.handover.heat.levels / floor.handover.nominal
-    for number, outline in floor.outlines.items():
-        draw_bands(sheet, floor, shares, lit_rows(floor, number), outline)
-    labels = ["under 50%", *(f"{share:.0%}" for share in BANDS[1:-1]), "300% of what is asked"]
-    return list(zip(BAND_COLOURS, labels, strict=True))
-
-
-def _draw_counts(sheet: Sheet, floor: Floor) -> Legend:
-    legend = []
-    for count, colour in enumerate(_COUNT_COLOURS, 1):
-        if not (area := floor.area_of(floor.handover.heat.levels >= count)).is_empty:
-            sheet.draw(area, f'fill="{colour}"')
-            legend.append((colour, f"{count}{'+' * (count == 4)} in range"))
-    return legend
 
 
 def draw_building(sheet: Sheet, floor: Floor) -> None:
@@ -152,35 +114,77 @@ def draw_building(sheet: Sheet, floor: Floor) -> None:
     sheet.draw(section.doors, 'fill="none" stroke="#b06a1f" stroke-width=".25"')
 
 
-def draw_sensor(sheet: Sheet, sensor: Sensor, is_in_the_way: bool = True) -> None:
-    identity, style = sensor.identity, f'fill="#fff" stroke="{INK}" stroke-width=".25"'
-    middle, size = sheet.at(identity.origin), 2.0
-    footprint = sensor.footprint
-    if max(footprint.size) * 1000 / sheet.scale > 1.2 and identity.axes[2, 2] > 0.9:
-        shape = shapely.Polygon(identity.origin[:2] + footprint.corners @ identity.axes[:2, :2].T)
-        sheet.draw(
-            shape.centroid.buffer(footprint.size[0] / 2) if footprint.is_round else shape, style
-        )
-        size = max(footprint.size) * 1000 / sheet.scale
-    else:
-        ahead = sensor.ahead
-        x, y = sheet.at(identity.origin + ahead) - middle
-        is_aimed = sensor.field_of_view() is not None and np.hypot(*ahead[:2]) > 0.1
-        nose = f'<path d="M0 0L3 -1.3V1.3Z" fill="{INK}"/>' * int(is_aimed)
-        sheet.add(
-            f'<g transform="translate({middle[0]:.2f} {middle[1]:.2f}) '
-            f'rotate({np.degrees(np.arctan2(y, x)):.0f})">{nose}<circle r=".9" {style}/></g>'
-        )
-        if is_aimed:
-            sheet.keep_clear(middle + 2 * np.array([x, y]) / np.hypot(x, y), 2)
-    if is_in_the_way:
-        sheet.keep_clear(middle, size)
+def draw_bands(sheet: Sheet, floor: Floor, target: int, shares: Array) -> None:
+    """Colours one target by the (n,) share of the requirement that each sample gets."""
+    rows = lit_rows(floor, target)
+    if not len(rows):
+        return
+    outline = floor.outlines[target]
+    raster = floor.raster(shares, rows).smoothed()
+    sheet.draw(outline, f'fill="{BELOW_THE_BANDS}"')
+    for share, colour in BANDS.items():
+        sheet.draw(raster.area_above(share).intersection(outline), f'fill="{colour}"')
 
 
-def draw_numbers(sheet: Sheet, floor: Floor, places: Iterable[int]) -> None:
-    for place in places:
-        sensor, middle = floor.handover.sensors[place], sheet.at(floor.handover.places[place])
-        if min(sensor.footprint.size) * 1000 / sheet.scale > _ROOMY_LAMP:
-            sheet.text(middle, [str(place + 1)], 2.1)
-        elif not sensor.identity.array:  # whose rows are numbered in order
-            sheet.number(middle, str(place + 1))
+def lit_rows(floor: Floor, target: int) -> Array:
+    """A target's samples on this floor, without those in the dark of a solid."""
+    heat = floor.handover.heat
+    rows = floor.rows_of(target)
+    is_lit_margin = (heat.required[rows] == 0) & (heat.levels[rows] > 0)
+    return rows[~heat.exempt[rows] | is_lit_margin]
+
+
+def _draw_coverage(sheet: Sheet, floor: Floor, fields: list[Field], zones: list[Zone]) -> Legend:
+    if floor.handover.record.kind.takes_pictures:
+        return _draw_zones(sheet, fields, zones)
+    if floor.handover.heat.counts:
+        return _draw_counts(sheet, floor)
+    return _draw_shares(sheet, floor)
+
+
+def _draw_zones(sheet: Sheet, fields: list[Field], zones: list[Zone]) -> Legend:
+    """Zone by zone, so that the sharpest view of a place lies on top."""
+    legend = []
+    for index, (zone, colour) in enumerate(zip(zones, _ZONE_COLOURS, strict=False)):
+        for field in fields:
+            sheet.draw(field.zones[index], f'fill="{colour}"')
+        label = zone.name if zone is IN_VIEW else f"{zone.name} {zone.density:g} px/m"
+        legend.append((colour, label))
+    return legend
+
+
+def _draw_shares(sheet: Sheet, floor: Floor) -> Legend:
+    shares = floor.handover.heat.levels / floor.handover.nominal
+    for target in floor.outlines:
+        draw_bands(sheet, floor, target, shares)
+    legend = [(BELOW_THE_BANDS, f"under {min(BANDS):.0%}")]
+    for share, colour in BANDS.items():
+        suffix = " of what is asked" if share == max(BANDS) else ""
+        legend.append((colour, f"{share:.0%}{suffix}"))
+    return legend
+
+
+def _draw_counts(sheet: Sheet, floor: Floor) -> Legend:
+    legend = []
+    for count, colour in enumerate(_COUNT_COLOURS, 1):
+        area = floor.area_of(floor.handover.heat.levels >= count)
+        if not area.is_empty:
+            sheet.draw(area, f'fill="{colour}"')
+            or_more = "+" if count == len(_COUNT_COLOURS) else ""
+            legend.append((colour, f"{count}{or_more} in range"))
+    return legend
+
+
+def _draw_gaps_and_built_over(sheet: Sheet, floor: Floor) -> Legend:
+    heat = floor.handover.heat
+    built_over = floor.area_of(heat.is_built_over)
+    # Where levels are no counts, the bands already show what falls short.
+    gaps = floor.area_of(heat.is_gap) if heat.counts else shapely.Polygon()
+    sheet.draw(built_over, f'fill="{BUILT_OVER}"')
+    sheet.draw(gaps, f'fill="{_GAP}"')
+    legend = []
+    if not gaps.is_empty:
+        legend.append((_GAP, floor.handover.record.kind.gap_name))
+    if not built_over.is_empty:
+        legend.append((BUILT_OVER, "Built over"))
+    return legend

@@ -1,6 +1,6 @@
 """Values on a regular grid over a plan, and the shapes that their contours enclose."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import contourpy
 import numpy as np
@@ -8,6 +8,9 @@ import shapely
 from shapely import Geometry
 
 from ...common.arrays import Array
+
+# Values are carried on by so many cells where there is no point, so that contours reach the walls.
+_BORDER = 3
 
 
 @dataclass(frozen=True)
@@ -18,39 +21,43 @@ class Raster:
 
     @staticmethod
     def of(points: Array, values: Array, step: float) -> "Raster":
-        """The mean in each cell, carried a few cells on where there is no point."""
-        corner = points[:, :2].min(axis=0) - 3 * step
-        x, y = np.round((points[:, :2] - corner) / step).astype(int).T
-        shape = (y.max() + 4, x.max() + 4)
-        sums, counts = (
-            np.bincount(y * shape[1] + x, weights, shape[0] * shape[1]).reshape(shape) * 1.0
-            for weights in (values, None)
-        )
-        for _ in range(3):
-            sums, counts = (np.where(counts > 0, own, blurred(own)) for own in (sums, counts))
+        """The mean of the values at the points in each cell, as seen from above."""
+        corner = points[:, :2].min(axis=0) - _BORDER * step
+        columns, rows = np.round((points[:, :2] - corner) / step).astype(int).T
+        height = rows.max() + 1 + _BORDER
+        width = columns.max() + 1 + _BORDER
+        cells = rows * width + columns
+        sums = np.bincount(cells, values, minlength=height * width).reshape(height, width)
+        counts = np.bincount(cells, minlength=height * width).reshape(height, width).astype(float)
+        for _ in range(_BORDER):
+            is_filled = counts > 0
+            sums = np.where(is_filled, sums, _blurred(sums))
+            counts = np.where(is_filled, counts, _blurred(counts))
         return Raster(corner, step, sums / np.maximum(counts, 1e-9))
 
     def smoothed(self) -> "Raster":
-        return Raster(self.corner, self.step, blurred(self.values))
+        return replace(self, values=_blurred(self.values))
 
-    def above(self, level: float) -> Geometry:
-        outlines, starts = self._contours().filled(level, np.inf)
-        rings = (np.split(own, ends[1:-1]) for own, ends in zip(outlines, starts, strict=True))
-        shapes = [shapely.Polygon(own[0], own[1:]) for own in rings]
-        return shapely.MultiPolygon(shapes).simplify(self.step / 4).buffer(0)
+    def area_above(self, level: float) -> Geometry:
+        polygons = []
+        for points, ring_starts in zip(*self._contours().filled(level, np.inf), strict=True):
+            shell, *holes = np.split(points, ring_starts[1:-1])
+            polygons.append(shapely.Polygon(shell, holes))
+        simplified = shapely.MultiPolygon(polygons).simplify(self.step / 4)
+        return simplified.buffer(0)  # which mends any that touch themselves
 
-    def lines_at(self, level: float) -> Geometry:
+    def isolines(self, level: float) -> Geometry:
         return shapely.MultiLineString(self._contours().lines(level)).simplify(self.step / 8)
 
     def _contours(self) -> contourpy.ContourGenerator:
-        rows, columns = self.values.shape
-        x, y = (
-            self.corner[n] + self.step * np.arange(size) for n, size in enumerate((columns, rows))
-        )
+        height, width = self.values.shape
+        x = self.corner[0] + self.step * np.arange(width)
+        y = self.corner[1] + self.step * np.arange(height)
         return contourpy.contour_generator(x, y, self.values, fill_type="OuterOffset")
 
 
-def blurred(values: Array) -> Array:
-    wide = np.pad(values, 1, mode="edge")
-    wide = (wide[:-2] + 2 * wide[1:-1] + wide[2:]) / 4
-    return (wide[:, :-2] + 2 * wide[:, 1:-1] + wide[:, 2:]) / 4
+def _blurred(values: Array) -> Array:
+    """With the weights 1, 2, 1 down the columns, and then along the rows."""
+    padded = np.pad(values, 1, mode="edge")
+    down = (padded[:-2] + 2 * padded[1:-1] + padded[2:]) / 4
+    return (down[:, :-2] + 2 * down[:, 1:-1] + down[:, 2:]) / 4

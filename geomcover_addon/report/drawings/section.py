@@ -1,4 +1,4 @@
-"""Cuts a model level, as an architect's plan does."""
+"""Cuts a model level, as an architect's plan does. Lengths are in metres."""
 
 from dataclasses import dataclass
 
@@ -10,8 +10,15 @@ from ...common.arrays import Array
 from ...model.elements import Use
 from ...model.snapshot import Snapshot
 
-CUT_HEIGHT = 1.2031  # metres over the floor, and off the round heights of sills and tables
-_SNAP, _THICKEST_WALL = 1e-3, 0.6
+CUT_HEIGHT = 1.2031  # over the floor, and off the round heights of sills and tables
+_SNAP = 1e-3  # ends this near to each other are joined
+_THICKEST_WALL = 0.6
+# Square metres. A smaller loop, such as a column, is a wall even in a room, or even if it is thick.
+_LARGEST_WALL_IN_A_ROOM = 0.5
+_LARGEST_THICK_WALL = 0.7
+_WIDEST_JUNCTION = _THICKEST_WALL * 0.7  # about the radius that fits where two such walls cross
+_LOWEST_FURNITURE = 0.3  # what starts further under the floor belongs to the storey below
+_FURNITURE_DETAIL = 0.01
 
 
 @dataclass(frozen=True)
@@ -24,39 +31,61 @@ class Section:
 
 
 def section_of(snapshot: Snapshot, level: float, rooms: Geometry) -> Section:
-    """`rooms` is floor that is known to hold no wall."""
-    heights = snapshot.matter[..., 2] - (level + CUT_HEIGHT)
+    """The cut over the floor at this level. `rooms` is floor that is known to hold no wall."""
+    heights = snapshot.matter[..., 2] - (level + CUT_HEIGHT)  # (t, 3) over the cut
     cut = np.flatnonzero((heights.min(axis=1) < 0) & (heights.max(axis=1) >= 0))
-    lines = _crossings(snapshot.matter[cut].astype(float), heights[cut].astype(float))
+    lines = _cut_lines(snapshot.matter[cut].astype(float), heights[cut].astype(float))
     uses = snapshot.parts.uses[snapshot.parts.of(cut)]
-    is_glass = (snapshot.glass[cut] & (uses != Use.DOOR)) | (uses == Use.WINDOW)
-    edges, doors, glass = (
-        shapely.line_merge(shapely.union_all(lines[some], grid_size=_SNAP)).simplify(2 * _SNAP)
-        for some in ((uses == Use.OTHER) & ~is_glass, uses == Use.DOOR, is_glass)
+    is_door = uses == Use.DOOR
+    is_glass = (snapshot.glass[cut] & ~is_door) | (uses == Use.WINDOW)
+    edges = _joined(lines[(uses == Use.OTHER) & ~is_glass])
+    return Section(
+        walls=_walls_within(edges, rooms),
+        edges=edges,
+        doors=_joined(lines[is_door]),
+        glass=_joined(lines[is_glass]),
+        furniture=_furniture(snapshot, level),
     )
-    # Normals and closed shells cannot be relied on, so a wall is any thin loop.
+
+
+def _cut_lines(corners: Array, heights: Array) -> Array:
+    """(t,) the line in which each triangle is cut, from its corners and their heights over it."""
+    next_corners = np.roll(corners, -1, axis=1)
+    next_heights = np.roll(heights, -1, axis=1)
+    is_crossing = (heights < 0) != (next_heights < 0)  # two of each triangle's three edges are
+    along_edge = heights[is_crossing] / (heights - next_heights)[is_crossing]
+    crossings = corners[is_crossing] + along_edge[:, None] * (next_corners - corners)[is_crossing]
+    ends = crossings[:, :2].reshape(-1, 2, 2)
+    return shapely.linestrings(ends) if len(ends) else np.zeros(0, object)
+
+
+def _joined(lines: Array) -> Geometry:
+    return shapely.line_merge(shapely.union_all(lines, grid_size=_SNAP)).simplify(2 * _SNAP)
+
+
+def _walls_within(edges: Geometry, rooms: Geometry) -> Geometry:
+    """Normals and closed shells cannot be relied on, so a wall is any thin loop of the edges."""
     loops = shapely.get_parts(shapely.polygonize(shapely.get_parts(shapely.node(edges))))
     areas = shapely.area(loops)
-    is_wall = 2 * areas < _THICKEST_WALL * shapely.length(loops)
-    is_wall &= (areas < 0.5) | ~shapely.contains(rooms, shapely.point_on_surface(loops))
-    is_wall &= (areas < 0.7) | shapely.is_empty(shapely.buffer(loops, -_THICKEST_WALL * 0.7))
-    walls = shapely.union_all(loops[is_wall], grid_size=_SNAP)
-    return Section(walls, edges, doors, glass, _furniture(snapshot, level))
-
-
-def _crossings(corners: Array, heights: Array) -> Array:
-    ends, later = np.roll(corners, -1, axis=1), np.roll(heights, -1, axis=1)
-    crosses = (heights < 0) != (later < 0)
-    shares = heights[crosses] / (heights - later)[crosses]
-    points = corners[crosses] + shares[:, None] * (ends - corners)[crosses]
-    pairs = points[:, :2].reshape(-1, 2, 2)
-    return shapely.linestrings(pairs) if len(pairs) else np.zeros(0, object)
+    # A long strip's width is twice its area over its perimeter.
+    is_thin_on_average = 2 * areas < _THICKEST_WALL * shapely.length(loops)
+    is_thin_everywhere = shapely.is_empty(shapely.buffer(loops, -_WIDEST_JUNCTION))
+    is_in_a_room = shapely.contains(rooms, shapely.point_on_surface(loops))
+    is_wall = (
+        is_thin_on_average
+        & (is_thin_everywhere | (areas < _LARGEST_THICK_WALL))
+        & (~is_in_a_room | (areas < _LARGEST_WALL_IN_A_ROOM))
+    )
+    return shapely.union_all(loops[is_wall], grid_size=_SNAP)
 
 
 def _furniture(snapshot: Snapshot, level: float) -> Geometry:
-    parts, hulls = snapshot.parts, []
+    """The convex outline of each stair and piece of furniture that stands on this floor."""
+    parts = snapshot.parts
+    hulls = []
     for part in np.flatnonzero(np.isin(parts.uses, (Use.FURNITURE, Use.STAIR))):
-        corners = snapshot.triangles[slice(*parts.starts[part : part + 2])].reshape(-1, 3)
-        if len(corners) and level - 0.3 < corners[:, 2].min() < level + CUT_HEIGHT:
-            hulls.append(shapely.convex_hull(shapely.linestrings(corners[:, :2])).simplify(0.01))
+        corners = snapshot.triangles[parts.starts[part] : parts.starts[part + 1]].reshape(-1, 3)
+        if len(corners) and level - _LOWEST_FURNITURE < corners[:, 2].min() < level + CUT_HEIGHT:
+            hull = shapely.convex_hull(shapely.linestrings(corners[:, :2]))
+            hulls.append(hull.simplify(_FURNITURE_DETAIL))
     return shapely.GeometryCollection(hulls)

@@ -13,14 +13,21 @@ from ...common.arrays import Array
 from ...common.errors import GeomCoverError
 from ...common.jobs import Job, Progress
 from ...kinds.kind import Kind
+from ...model.sensor import Footprint, Identity
 from ..handover import Article, Handover, heading_and_tilt
-from ..record import floor_of
+from .ifc_project import new_project
 
-_BODY, _LAMP_DEPTH = 0.1, 0.04  # metres
+# Metres.
+_CUBE_SIDE = 0.1  # of the body of a sensor that has no footprint
+_LAMP_DEPTH = 0.04
+
+Properties = dict[str, str | int | float]
 
 
 @dataclass(frozen=True)
 class IfcSource:
+    """The model that a scene was imported from."""
+
     path: Path
     witness: str  # the GlobalId of an element that the scene has from it, if that is known
     spaces: dict[str, str]  # the GlobalId of each room's space
@@ -28,200 +35,236 @@ class IfcSource:
 
 
 def write_ifc(handover: Handover, source: IfcSource | None, path: Path) -> Job[None]:
+    """Writes the source with the sensors added, or else a new model that holds only them."""
     yield Progress("Writing IFC")
     require_ifcopenshell(f'Writing "{path.name}"')
-    if source is None:
-        file = _new_file(handover)
-    else:
-        with plain_ifc(source.path, source.memory_limit) as text:
-            file = opened(text, source.path)
-        if source.witness and _by_guid(file, source.witness) is None:
-            raise GeomCoverError(
-                f'"{source.path}" is no longer the model that was imported. Import it again.'
-            )
-    writer, contents = _Writer(file, handover), defaultdict(list)
+    file = new_project(handover.project, handover.record) if source is None else _opened(source)
+    space_guids = {} if source is None else source.spaces
+    writer = _Writer(file, handover)
+    elements_by_container = defaultdict(list)
     for article in handover.articles:
-        for place, element in zip(article.members, writer.elements(article), strict=True):
-            guid = source.spaces.get(handover.record.schedule[place].room, "") if source else ""
-            contents[_by_guid(file, guid) or writer.storey_of(place)].append(element)
+        for index, element in zip(article.members, writer.add_article(article), strict=True):
+            room = handover.record.schedule[index].room
+            space = _by_guid(file, space_guids.get(room, ""))
+            elements_by_container[space or writer.storey_of(index)].append(element)
         yield Progress("Writing IFC", 0.5)
-    for home, elements in contents.items():
-        writer.rooted(
-            "IfcRelContainedInSpatialStructure", RelatedElements=elements, RelatingStructure=home
-        )
+    for container, elements in elements_by_container.items():
+        writer.put_into(container, elements)
     is_zipped = path.suffix.lower() == ".ifczip"
     file.write(str(path), format=".ifcZIP" if is_zipped else ".ifc")
 
 
+def _opened(source: IfcSource) -> Any:
+    with plain_ifc(source.path, source.memory_limit) as text:
+        file = opened(text, source.path)
+    if source.witness and _by_guid(file, source.witness) is None:
+        raise GeomCoverError(
+            f'"{source.path}" is no longer the model that was imported. Import it again.'
+        )
+    return file
+
+
 def _by_guid(file: Any, guid: str) -> Any:
+    """The entity with that GlobalId, or None."""
     try:
         return file.by_guid(guid) if guid else None
     except RuntimeError:
         return None
 
 
-def _new_file(handover: Handover) -> Any:
-    import ifcopenshell.guid
-
-    file = ifcopenshell.file(schema="IFC4")
-
-    def placed(height: float) -> Any:
-        return file.createIfcAxis2Placement3D(file.createIfcCartesianPoint((0.0, 0.0, height)))
-
-    def made(kind: str, name: str, parent: Any, height: float = 0.0) -> Any:
-        own = file.create_entity(kind, GlobalId=ifcopenshell.guid.new(), Name=name)
-        own.ObjectPlacement = file.createIfcLocalPlacement(None, placed(height))
-        file.createIfcRelAggregates(ifcopenshell.guid.new(), None, None, None, parent, [own])
-        return own
-
-    project = file.createIfcProject(ifcopenshell.guid.new(), None, handover.project)
-    units = {"LENGTHUNIT": "METRE", "PLANEANGLEUNIT": "RADIAN", "POWERUNIT": "WATT"}
-    units = {kind: file.createIfcSIUnit(None, kind, None, name) for kind, name in units.items()}
-    project.UnitsInContext = file.createIfcUnitAssignment(list(units.values()))
-    context = file.createIfcGeometricRepresentationContext(None, "Model", 3, 1e-5, placed(0.0))
-    project.RepresentationContexts = [context]
-    building = made("IfcBuilding", handover.project, made("IfcSite", "Site", project))
-    metres, shift = handover.record.metres_per_unit, handover.record.shift[2]
-    for name, targets in handover.record.by_storey().items():
-        height = (floor_of(targets) + shift) * metres
-        made("IfcBuildingStorey", name or "Ground", building, height).Elevation = height
-    return file
-
-
 class _Writer:
+    """Makes the sensors' entities in an open file, in that file's own schema and unit."""
+
     def __init__(self, file: Any, handover: Handover) -> None:
         from ifcopenshell.util.placement import get_local_placement
         from ifcopenshell.util.unit import calculate_unit_scale
 
-        self._file, self._handover, self._unit = file, handover, calculate_unit_scale(file)
-        self._owner = next(iter(file.by_type("IfcOwnerHistory")), None)
-        contexts = file.by_type("IfcGeometricRepresentationContext")
-        self._context = max(
-            contexts, key=lambda c: (c.ContextType == "Model", c.ContextIdentifier == "Body")
-        )
-        self._storeys = {
-            storey: get_local_placement(storey.ObjectPlacement)[2, 3] * self._unit
+        self._file = file
+        self._handover = handover
+        self._metres_per_unit = calculate_unit_scale(file)
+        self._owner_history = next(iter(file.by_type("IfcOwnerHistory")), None)
+        self._context = max(file.by_type("IfcGeometricRepresentationContext"), key=_fit_for_bodies)
+        self._storey_levels = {
+            storey: get_local_placement(storey.ObjectPlacement)[2, 3] * self._metres_per_unit
             for storey in file.by_type("IfcBuildingStorey")
         }
 
-    def rooted(self, kind: str, **attributes: Any) -> Any:
-        from ifcopenshell import guid
-
-        return self._file.create_entity(
-            kind, GlobalId=guid.new(), OwnerHistory=self._owner, **attributes
-        )
-
-    def storey_of(self, place: int) -> Any:
-        """The one that the schedule names, or else the highest below the sensor."""
-        name, height = self._handover.record.schedule[place].storey, self._handover.places[place, 2]
-        height += self._handover.to_model[2]
+    def storey_of(self, index: int) -> Any:
+        """The storey that the schedule names for a sensor, or else the highest below it."""
+        if not self._storey_levels:
+            return self._building_or_site()
+        name = self._handover.record.schedule[index].storey
+        height = self._handover.positions[index, 2] + self._handover.to_model[2]
 
         def merit(storey: Any) -> tuple[bool, bool, float]:
-            rise = height - self._storeys[storey]
-            return (storey.Name or "").strip() == name, rise >= 0, -abs(rise)
+            has_the_name = (storey.Name or "").strip() == name
+            rise = height - self._storey_levels[storey]
+            return has_the_name, rise >= 0, -abs(rise)
 
-        others = self._file.by_type("IfcBuilding") or self._file.by_type("IfcSite")
-        if not (self._storeys or others):
+        return max(self._storey_levels, key=merit)
+
+    def _building_or_site(self) -> Any:
+        containers = self._file.by_type("IfcBuilding") or self._file.by_type("IfcSite")
+        if not containers:
             raise GeomCoverError(
                 "The IFC model has no storey, building or site to hold the sensors."
             )
-        return max(self._storeys, key=merit) if self._storeys else others[0]
+        return containers[0]
 
-    def elements(self, article: Article) -> list[Any]:
+    def put_into(self, container: Any, elements: list[Any]) -> None:
+        self._rooted(
+            "IfcRelContainedInSpatialStructure",
+            RelatedElements=elements,
+            RelatingStructure=container,
+        )
+
+    def add_article(self, article: Article) -> list[Any]:
+        """Makes a type for a line of the bill. Returns an element for each of its members."""
         kind = self._handover.record.kind
         ifc_class = kind.ifc_class
         if self._file.schema == "IFC2X3":
             element_class = "IfcFlowTerminal"
             type_class = ifc_class.type_in_ifc2x3
-            predefined = ifc_class.predefined_type_in_ifc2x3
+            predefined_type = ifc_class.predefined_type_in_ifc2x3
         else:
             element_class = ifc_class.element
             type_class = f"{ifc_class.element}Type"
-            predefined = ifc_class.predefined_type
-        shape = self._shape(article)
-        product = self.rooted(
+            predefined_type = ifc_class.predefined_type
+        body = self._box(article.sensor.footprint)
+        properties = self._property_set("GeomCover_Product", _product_properties(article, kind))
+        element_type = self._rooted(
             type_class,
             Name=article.name,
             Description=article.description,
-            HasPropertySets=[
-                self._properties("GeomCover_Product", _product_figures(article, kind))
-            ],
-            RepresentationMaps=[shape],
+            HasPropertySets=[properties],
+            RepresentationMaps=[body],
             ElementType=kind.noun.title(),
-            PredefinedType=predefined,
+            PredefinedType=predefined_type,
         )
-        elements = [self._element(element_class, place, shape) for place in article.members]
-        self.rooted("IfcRelDefinesByType", RelatedObjects=elements, RelatingType=product)
+        elements = [self._element(element_class, index, body) for index in article.members]
+        self._rooted("IfcRelDefinesByType", RelatedObjects=elements, RelatingType=element_type)
         return elements
 
-    def _element(self, kind: str, place: int, shape: Any) -> Any:
-        file, handover = self._file, self._handover
-        entry, identity = handover.record.schedule[place], handover.sensors[place].identity
-        x, _, z = (file.createIfcDirection(axis) for axis in identity.axes.T.tolist())
-        axes = file.createIfcAxis2Placement3D(
-            self._point(identity.origin + handover.to_model), z, x
+    def _element(self, ifc_class: str, index: int, body: Any) -> Any:
+        """The sensor with this index. `body` is its type's representation map."""
+        file = self._file
+        identity = self._handover.sensors[index].identity
+        axes = self._axes_of(identity)
+        representation = self._instance_of(body)
+        element = self._rooted(
+            ifc_class,
+            Name=identity.name,
+            Tag=str(index + 1),
+            ObjectPlacement=file.createIfcLocalPlacement(RelativePlacement=axes),
+            Representation=file.createIfcProductDefinitionShape(Representations=[representation]),
         )
-        same = file.createIfcCartesianTransformationOperator3D(None, None, self._point(np.zeros(3)))
-        item = file.createIfcMappedItem(shape, same)
-        body = file.createIfcShapeRepresentation(
-            self._context, "Body", "MappedRepresentation", [item]
-        )
-        element = self.rooted(
-            kind,
-            Name=entry.name,
-            Tag=str(place + 1),
-            ObjectPlacement=file.createIfcLocalPlacement(None, axes),
-            Representation=file.createIfcProductDefinitionShape(None, None, [body]),
-        )
-        heading, tilt = heading_and_tilt(entry)
-        figures = {"Room": entry.room, "HeightAboveFloorMetres": round(handover.heights[place], 3)}
-        figures |= {
-            "HeadingDegrees": heading,
-            "TiltDegrees": tilt,
-            "Level": "" if entry.lamp is None else entry.lamp.level,
-        }
-        own = self._properties("GeomCover_Mounting", figures)
-        self.rooted(
-            "IfcRelDefinesByProperties", RelatedObjects=[element], RelatingPropertyDefinition=own
+        mounting = _mounting_properties(self._handover, index)
+        self._rooted(
+            "IfcRelDefinesByProperties",
+            RelatedObjects=[element],
+            RelatingPropertyDefinition=self._property_set("GeomCover_Mounting", mounting),
         )
         return element
 
-    def _shape(self, article: Article) -> Any:
-        """A box. A lamp's lies behind its luminous face."""
-        file, sensor = self._file, article.sensor
-        size, depth, start = (_BODY, _BODY), _BODY, -_BODY / 2
-        if sensor.footprint.has_area:
-            size, depth, start = sensor.footprint.size, _LAMP_DEPTH, 0.0
-        flat = file.createIfcAxis2Placement2D(self._point(np.zeros(2)))
+    def _axes_of(self, identity: Identity) -> Any:
+        x, _, z = (self._file.createIfcDirection(axis) for axis in identity.axes.T.tolist())
+        location = self._point(identity.origin + self._handover.to_model)
+        return self._file.createIfcAxis2Placement3D(Location=location, Axis=z, RefDirection=x)
+
+    def _instance_of(self, body: Any) -> Any:
+        """A representation that shows a type's body as it is."""
+        file = self._file
+        origin = self._point(np.zeros(3))
+        unchanged = file.createIfcCartesianTransformationOperator3D(LocalOrigin=origin)
+        item = file.createIfcMappedItem(MappingSource=body, MappingTarget=unchanged)
+        return self._representation("MappedRepresentation", item)
+
+    def _box(self, footprint: Footprint) -> Any:
+        """A representation map: a small cube, or for a lamp a box behind its luminous face."""
+        file = self._file
+        if footprint.has_area:
+            width, length = footprint.size
+            depth = _LAMP_DEPTH
+            bottom = 0.0
+        else:
+            width = length = depth = _CUBE_SIDE
+            bottom = -_CUBE_SIDE / 2
         profile = file.createIfcRectangleProfileDef(
-            "AREA", None, flat, *(v / self._unit for v in size)
+            ProfileType="AREA",
+            Position=file.createIfcAxis2Placement2D(self._point(np.zeros(2))),
+            XDim=width / self._metres_per_unit,
+            YDim=length / self._metres_per_unit,
         )
-        base = file.createIfcAxis2Placement3D(self._point(np.array([0, 0, start])))
-        up = file.createIfcDirection((0.0, 0.0, 1.0))
-        solid = file.createIfcExtrudedAreaSolid(profile, base, up, depth / self._unit)
-        body = file.createIfcShapeRepresentation(self._context, "Body", "SweptSolid", [solid])
+        solid = file.createIfcExtrudedAreaSolid(
+            SweptArea=profile,
+            Position=file.createIfcAxis2Placement3D(self._point(np.array([0, 0, bottom]))),
+            ExtrudedDirection=file.createIfcDirection((0.0, 0.0, 1.0)),
+            Depth=depth / self._metres_per_unit,
+        )
+        representation = self._representation("SweptSolid", solid)
         return file.createIfcRepresentationMap(
-            file.createIfcAxis2Placement3D(self._point(np.zeros(3))), body
+            MappingOrigin=file.createIfcAxis2Placement3D(self._point(np.zeros(3))),
+            MappedRepresentation=representation,
+        )
+
+    def _representation(self, representation_type: str, item: Any) -> Any:
+        return self._file.createIfcShapeRepresentation(
+            ContextOfItems=self._context,
+            RepresentationIdentifier="Body",
+            RepresentationType=representation_type,
+            Items=[item],
         )
 
     def _point(self, metres: Array) -> Any:
-        return self._file.createIfcCartesianPoint((metres / self._unit).tolist())
+        return self._file.createIfcCartesianPoint((metres / self._metres_per_unit).tolist())
 
-    def _properties(self, name: str, figures: dict[str, Any]) -> Any:
-        file, kinds = self._file, {str: "IfcLabel", int: "IfcInteger"}
-        values = [
-            file.createIfcPropertySingleValue(
-                key, None, file.create_entity(kinds.get(type(value), "IfcReal"), value)
+    def _property_set(self, name: str, properties: Properties) -> Any:
+        entities = [
+            self._file.createIfcPropertySingleValue(
+                Name=key, NominalValue=self._file.create_entity(_ifc_type_of(value), value)
             )
-            for key, value in figures.items()
-            if value != ""
+            for key, value in properties.items()
         ]
-        return self.rooted("IfcPropertySet", Name=name, HasProperties=values)
+        return self._rooted("IfcPropertySet", Name=name, HasProperties=entities)
+
+    def _rooted(self, ifc_class: str, **attributes: Any) -> Any:
+        """A new entity of a class under IfcRoot, all of which have a GlobalId and an owner."""
+        from ifcopenshell import guid
+
+        return self._file.create_entity(
+            ifc_class, GlobalId=guid.new(), OwnerHistory=self._owner_history, **attributes
+        )
 
 
-def _product_figures(article: Article, kind: Kind) -> dict[str, float]:
+def _fit_for_bodies(context: Any) -> tuple[bool, bool]:
+    """Ranks representation contexts: the model's are best, and of those the one for bodies."""
+    return context.ContextType == "Model", context.ContextIdentifier == "Body"
+
+
+def _ifc_type_of(value: str | int | float) -> str:
+    if isinstance(value, str):
+        return "IfcLabel"
+    return "IfcInteger" if isinstance(value, int) else "IfcReal"
+
+
+def _product_properties(article: Article, kind: Kind) -> Properties:
     """Each name holds its unit, as a model's own units may be any."""
-    figures = {"Price": float(article.price)}
+    properties: Properties = {"Price": float(article.price)}
     if article.watts:
-        figures["PowerWatts"] = float(article.watts)
-    return figures | kind.product_figures(article.sensor)
+        properties["PowerWatts"] = float(article.watts)
+    properties.update(kind.product_figures(article.sensor))
+    return properties
+
+
+def _mounting_properties(handover: Handover, index: int) -> Properties:
+    entry = handover.record.schedule[index]
+    heading, tilt = heading_and_tilt(entry)
+    properties: Properties = {}
+    if entry.room:
+        properties["Room"] = entry.room
+    properties["HeightAboveFloorMetres"] = round(handover.mounting_heights[index], 3)
+    properties["HeadingDegrees"] = heading
+    properties["TiltDegrees"] = tilt
+    if entry.lamp is not None:
+        properties["Level"] = entry.lamp.level
+    return properties

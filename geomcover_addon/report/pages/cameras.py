@@ -1,79 +1,111 @@
 """A card for each camera."""
 
-import base64
 from html import escape
 
 import numpy as np
 
-from ...common.arrays import lengths
+from ...common.arrays import Array, lengths
 from ...common.jobs import Job, Progress
+from ...model.snapshot import Target
 from ...model.thresholds import PIXEL_DENSITY
 from ...sensors.camera import Camera
 from ..drawings.camera_views import camera_view
-from ..drawings.fields import Field, Zone, far_limit
+from ..drawings.fields import IN_VIEW, Field, Zone
 from ..drawings.floors import Floor
+from ..drawings.person import Person, furthest_person
 from ..drawings.plans import field_plan
 from ..handover import Handover, heading_and_tilt
+from .markup import png_address
 
+# Where there is no plan, rays through the picture look for ground that a person could stand on.
+_RAYS_ACROSS = 40
+_RAYS_UP = 60
+_RAYS_LEFT_OUT = 2  # at each side, where the person would be cut off
+_LEVEL_GROUND = 0.95  # the least Z of its normal
+_GROUND_DEPTH = 1  # metres above the lowest. What is higher is taken for a roof
 _SMALLEST_SITE = 3.0  # metres. Beside a smaller object a person is no scale
 
 
 def camera_cards(
     handover: Handover, floors: list[Floor], fields: list[dict[int, Field]], zones: list[Zone]
 ) -> Job[str]:
-    homes = {place: number for number, floor in enumerate(floors) for place in floor.sensors}
-    needs, cards = {target.name: target for target in handover.targets}, []
-    seen = handover.heat.served_rows
-    for place, (entry, camera) in enumerate(
-        zip(handover.record.schedule, handover.sensors, strict=True)
-    ):
-        assert isinstance(camera, Camera)
-        target = needs.get(entry.room) or min(
-            handover.targets, key=lambda own: own.threshold(PIXEL_DENSITY)
-        )
-        field = (
-            fields[homes[place]][place]
-            if place in homes
-            else _walkable(handover, camera, seen[place])
-        )
-        drop = target.offset * (place in homes)
-        field = Field(field.zones, field.points - (0, 0, drop), field.densities)
-        person, density = far_limit(handover, camera, field, target.threshold(PIXEL_DENSITY)) or (
-            None,
-            0.0,
-        )
-        plan = (
-            field_plan(floors[homes[place]], place, field, zones, person) if place in homes else ""
-        )
-        picture = base64.b64encode(camera_view(handover, camera, person)).decode()
-        article, (heading, tilt) = handover.article_of[place], heading_and_tilt(entry)
-        facts = f"{article.name}: {article.description}. "
-        facts += f"{handover.heights[place]:.2f} m up, heading {heading}°, tilt {tilt}°."
+    """The HTML for all of them. `fields` holds what `fields_on` gave for each floor."""
+    homes = {sensor: index for index, floor in enumerate(floors) for sensor in floor.sensors}
+    served_rows = handover.heat.served_rows
+    cards = []
+    for index, camera in handover.cameras.items():
+        target = _target_of(handover, index)
+        needed = target.threshold(PIXEL_DENSITY)
+        if index in homes:
+            field = fields[homes[index]][index]
+            ground = field.points - (0, 0, target.offset)
+            person = furthest_person(camera, handover.tracer, ground, field.densities, needed)
+            plan = field_plan(floors[homes[index]], camera, field, zones, person)
+        else:
+            ground = _ground_in_view(handover, camera, served_rows[index])
+            densities = camera.densities(ground)
+            person = furthest_person(camera, handover.tracer, ground, densities, needed)
+            plan = ""
+        facts = _mounting_facts(handover, index)
         if person is not None:
-            reached = [zone.name for zone in zones[1:] if density >= zone.density][-1:]
-            facts += f" The person is {lengths(person - camera.identity.origin):.1f} m away"
-            facts += f", at {density:.0f} px/m"
-            facts += f" ({reached[0]})." if reached else "."
-        cards.append(
-            f'<section class="card"><h3>{place + 1}. {escape(entry.name)}</h3>'
-            f'<p class="quiet">{escape(facts)}</p><div class="pair"><svg class="view" role="img" '
-            f'aria-label="Its view"><image width="100%" height="100%" '
-            f'href="data:image/png;base64,{picture}"/></svg>'
-            f"{plan}</div></section>"
-        )
-        yield Progress("Drawing the views", place / len(handover.sensors))
+            facts += f" {_person_facts(camera, person, zones)}"
+        picture = camera_view(handover, camera, person)
+        cards.append(_card(f"{index + 1}. {camera.name}", facts, picture, plan))
+        yield Progress("Drawing the views", index / len(handover.sensors))
     return "".join(cards)
 
 
-def _walkable(handover: Handover, camera: Camera, rows: np.ndarray) -> Field:
-    """Level ground in its picture, no further off than the samples that it serves."""
-    points, (left, right, bottom, top) = handover.heat.points, camera.window
-    across, up = np.meshgrid(np.linspace(left, right, 40)[2:-2], np.linspace(bottom, top, 60))
-    starts, ways = camera.rays(across.ravel(), up.ravel())
-    gaps, _, normals = handover.tracer.hits(starts, np.nan_to_num(ways, nan=1.0))
-    reach = lengths(points[rows] - camera.identity.origin).max(initial=0)
-    is_ground = (gaps < reach) & (np.abs(normals[:, 2]) > 0.95) & (ways[:, 2] < 0)
-    is_ground &= np.ptp(points, axis=0).max() > _SMALLEST_SITE
-    grounds = starts[is_ground] + gaps[is_ground, None] * ways[is_ground]
-    grounds = grounds[grounds[:, 2] < grounds[:, 2].min(initial=np.inf) + 1]  # and not a roof
-    return Field([], grounds, camera.densities(grounds))
+def _card(title: str, facts: str, picture: bytes, plan: str) -> str:
+    return (
+        f'<section class="card"><h3>{escape(title)}</h3><p class="quiet">{escape(facts)}</p>'
+        '<div class="pair"><svg class="view" role="img" aria-label="Its view">'
+        f'<image width="100%" height="100%" href="{png_address(picture)}"/></svg>'
+        f"{plan}</div></section>"
+    )
+
+
+def _target_of(handover: Handover, camera: int) -> Target:
+    """The room of the camera with this index, or else the target that asks for the least."""
+    room = handover.record.schedule[camera].room
+    for target in handover.targets:
+        if target.name == room:
+            return target
+    return min(handover.targets, key=lambda target: target.threshold(PIXEL_DENSITY))
+
+
+def _mounting_facts(handover: Handover, camera: int) -> str:
+    article = handover.article_of[camera]
+    heading, tilt = heading_and_tilt(handover.record.schedule[camera])
+    return (
+        f"{article.name}: {article.description}. "
+        f"{handover.mounting_heights[camera]:.2f} m up, heading {heading}°, tilt {tilt}°."
+    )
+
+
+def _person_facts(camera: Camera, person: Person, zones: list[Zone]) -> str:
+    distance = lengths(person.feet - camera.identity.origin)
+    words = f"The person is {distance:.1f} m away, at {person.density:.0f} px/m"
+    reached = [zone for zone in zones if zone is not IN_VIEW and person.density >= zone.density]
+    if reached:
+        words += f" ({reached[-1].name})"
+    return f"{words}."
+
+
+def _ground_in_view(handover: Handover, camera: Camera, served_rows: Array) -> Array:
+    """(m, 3) level ground in its picture, no further off than the samples that it serves."""
+    samples = handover.heat.points
+    if np.ptp(samples, axis=0).max() <= _SMALLEST_SITE:
+        return np.zeros((0, 3))
+    left, right, bottom, top = camera.window
+    across, up = np.meshgrid(
+        np.linspace(left, right, _RAYS_ACROSS)[_RAYS_LEFT_OUT:-_RAYS_LEFT_OUT],
+        np.linspace(bottom, top, _RAYS_UP),
+    )
+    origins, directions = camera.rays(across.ravel(), up.ravel())
+    distances, _, normals = handover.tracer.hits(origins, np.nan_to_num(directions, nan=1.0))
+
+    reach = lengths(samples[served_rows] - camera.identity.origin).max(initial=0)
+    looks_down = directions[:, 2] < 0  # which is false outside a fisheye's circle
+    is_ground = looks_down & (distances < reach) & (np.abs(normals[:, 2]) > _LEVEL_GROUND)
+    points = origins[is_ground] + distances[is_ground, None] * directions[is_ground]
+    return points[points[:, 2] < points[:, 2].min(initial=np.inf) + _GROUND_DEPTH]

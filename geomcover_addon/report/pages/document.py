@@ -14,7 +14,7 @@ from .charts import curve_svg
 from .figures import figures_of
 from .markup import list_of, table_of
 
-_MOST_REQUIREMENTS = 6
+_MOST_REQUIREMENTS = 6  # that the first page lists
 _MOST_NAMES = 3  # with one requirement. More are only counted
 # The page loads nothing and runs nothing, whatever a name in the model holds.
 _CONTENT_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -28,7 +28,8 @@ _LIMITS_OF_EVERY_KIND = (
 
 def document(handover: Handover) -> Job[str]:
     record = handover.record
-    plural, noun = record.kind.plural, record.target_noun
+    plural = record.kind.plural
+    noun = record.target_noun
     title = escape(handover.project)
     client = f"For {escape(handover.client)}. " if handover.client else ""
     style = Path(__file__).with_name("page.css").read_text(encoding="utf-8")
@@ -130,7 +131,7 @@ def _curve(record: Record) -> str:
     if not record.curve:
         return ""
     return (
-        f"<h2>Coverage against count</h2><figure>{curve_svg(record, record.kind.plural)}"
+        f"<h2>Coverage against count</h2><figure>{curve_svg(record)}"
         "<figcaption>The line adds the best next sensor at each step. The dot is this layout, and "
         "the dashes are the goal.</figcaption></figure>"
     )

@@ -1,5 +1,6 @@
 """Small pieces of HTML. All text is escaped here, so a name never becomes an element."""
 
+import base64
 from collections.abc import Iterable
 from html import escape
 
@@ -21,9 +22,11 @@ def table_of(table: Table, style: str = "") -> str:
 
 def _cell(tag: str, column: TableColumn, cell: Cell) -> str:
     if isinstance(cell, Outcome):
-        style, text = _OUTCOME_STYLES[cell], cell.value
+        style = _OUTCOME_STYLES[cell]
+        text = cell.value
     else:
-        style, text = "text" if column.is_text else "", str(cell)
+        style = "text" if column.is_text else ""
+        text = str(cell)
     return f'<{tag} class="{style}">{escape(text)}</{tag}>'
 
 
@@ -32,8 +35,13 @@ def list_of(items: Iterable[str]) -> str:
 
 
 def legend_of(entries: Iterable[tuple[str, str]]) -> str:
-    """Each is a colour and its meaning."""
+    """Each entry is a CSS colour and its meaning."""
     keys = (
         f'<span><i style="background:{fill}"></i>{escape(label)}</span>' for fill, label in entries
     )
     return f'<div class="legend">{"".join(keys)}</div>'
+
+
+def png_address(png: bytes) -> str:
+    """A URL that holds the picture itself, so that the page needs no other file."""
+    return f"data:image/png;base64,{base64.b64encode(png).decode()}"

@@ -7,149 +7,223 @@ import numpy as np
 from ...common.arrays import Array, dot, lengths, spans
 from ...common.jobs import Job, Progress
 from ...coverage.rays.tracer import Tracer
+from ..drawings.shading import TO_LIGHT, edges_of, facing_normals, hit_planes
 from ..heat import HeatMap
 from ..png import png
+from ..thinning import thinned
 
-_WIDTH, _MOST_HEIGHT = 1500, 1100
+# Pixels, each of which costs a ray at the scene and one at the heat map.
+_WIDTH = 1500
+_MOST_HEIGHT = 1100
+# So much is done between two reports of progress.
 _SQUARES_PER_TRACER = 50_000
-_LIGHT = np.array([-0.35, -0.5, 0.79])
+_RAYS_PER_STEP = 100_000
+
+_FRAMING_PROBES = 20_000  # so many samples tell what a picture must take in
+_MARGIN = 0.06  # of their extent
+_VIEWING_DISTANCE = 3.2  # times their radius. A larger one flattens the perspective
+_PERSPECTIVE_TURN = np.radians(-35)  # of the viewer, clockwise from the front
+_PERSPECTIVE_TILT = np.radians(38)
+_AIM_STEP = 0.01  # times their radius: a sensor's aim is projected as a step of this length
+
+_SCENE_AMBIENT = 0.74
+_SCENE_DIFFUSE = 0.22
+_HEAT_AMBIENT = 0.84
+_HEAT_DIFFUSE = 0.2
+_EDGE_BRIGHTNESS = 0.62
+_Y_DOWN = (1, -1)  # pixels count down from the top
+
+
+@dataclass(frozen=True)
+class Mark:
+    """Where a sensor is in a picture."""
+
+    pixel: Array  # (2,) across and down
+    aim: Array  # (2,) about 1 long if it looks across the picture, and 0 if it looks into it
 
 
 @dataclass(frozen=True)
 class Picture:
     title: str
     png: bytes
-    size: tuple[int, int]
-    marks: list[tuple[int, Array, Array]]  # a sensor's place among the chosen, its pixel, its aim
+    size: tuple[int, int]  # width and height
+    marks: list[Mark]  # in the schedule's order
     metres_per_pixel: float  # 0 in a perspective
 
 
 @dataclass(frozen=True)
-class _Shot:
+class _Viewpoint:
+    """Looks at the middle of what is shown. Its picture plane runs through that middle."""
+
     title: str
     axes: Array  # rows: right, up, back
-    is_plan: bool
+    is_parallel: bool
+    middle: Array  # (3,)
+    radius: float  # of what is shown
+
+    @property
+    def distance(self) -> float:
+        return _VIEWING_DISTANCE * self.radius + 1e-3
+
+    def projected(self, points: Array) -> Array:
+        """(m, 2) metres right and up on the picture plane."""
+        x, y, nearness = self.axes @ (points - self.middle).T
+        on_plane = np.stack([x, y], axis=1)
+        if self.is_parallel:
+            return on_plane
+        return on_plane / (1 - nearness / self.distance)[:, None]
+
+    def rays(self, on_plane: Array) -> tuple[Array, Array]:
+        """(m, 3) origins and unit directions of rays through places of the picture plane."""
+        through = self.middle + on_plane @ self.axes[:2]
+        # Each ray starts in front of its own place, or in a perspective of the middle.
+        anchors = through if self.is_parallel else np.broadcast_to(self.middle, through.shape)
+        origins = anchors + self.distance * self.axes[2]
+        offsets = through - origins
+        return origins, offsets / lengths(offsets)[:, None]
 
 
-class _Squares:
-    """The heat map, in several tracers: building one for all would hold the interface too long."""
+@dataclass(frozen=True)
+class _Canvas:
+    """The pixels on a picture plane."""
 
-    def __init__(self, colours: Array) -> None:
-        self._colours, self._tracers = colours, list[Tracer]()
+    top_left: Array  # (2,) metres
+    pixel_size: float
+    width: int
+    height: int
 
-    def add(self, corners: Array) -> None:
-        tracer = Tracer(corners[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3, 3))
-        tracer.distances(corners[0, :1], _LIGHT[None])  # the first ray builds it
+    @staticmethod
+    def around(on_plane: Array) -> "_Canvas":
+        """With these (m, 2) places in its middle, and a margin."""
+        margin = _MARGIN * np.ptp(on_plane, axis=0).max() + 1e-3
+        left, bottom = on_plane.min(axis=0) - margin
+        right, top = on_plane.max(axis=0) + margin
+        pixel_size = max((right - left) / _WIDTH, (top - bottom) / _MOST_HEIGHT)
+        return _Canvas(
+            top_left=np.array([(left + right - pixel_size * _WIDTH) / 2, top]),
+            pixel_size=pixel_size,
+            width=_WIDTH,
+            height=int(np.ceil((top - bottom) / pixel_size)),
+        )
+
+    def pixel_centres(self) -> Array:
+        """(height × width, 2) on the picture plane, row by row."""
+        x, y = np.meshgrid(np.arange(self.width) + 0.5, -np.arange(self.height) - 0.5)
+        in_pixels = np.stack([x, y], axis=-1).reshape(-1, 2)
+        return (in_pixels * self.pixel_size + self.top_left).astype(np.float32)
+
+
+class _Scenery:
+    """The scene in grey, with the heat map's squares over it.
+
+    The squares are in several tracers: building one for all would hold the interface too long.
+    """
+
+    def __init__(self, scene: Tracer, square_colours: Array) -> None:
+        self._scene = scene
+        self._square_colours = square_colours[:, :3]
+        self._tracers: list[Tracer] = []
+
+    def add_squares(self, corners: Array) -> None:
+        """(m, 4, 3) the next `_SQUARES_PER_TRACER` of them, or the rest."""
+        tracer = Tracer(corners[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3, 3))  # two triangles each
+        tracer.distances(corners[0, :1], TO_LIGHT[None])  # the first ray builds it
         self._tracers.append(tracer)
 
-    def hits(self, starts: Array, ways: Array) -> tuple[Array, Array, Array]:
-        """Each ray's distance to the nearest square, and that square's colour and normal."""
-        near, square = np.full(len(starts), np.inf), np.zeros(len(starts), int)
-        facing = np.zeros((len(starts), 3))
+    def shaded(self, origins: Array, directions: Array, pixel_size: float) -> tuple[Array, Array]:
+        """(m, 3) each ray's colour, and (m, 4) the plane of the scene that it hits."""
+        distances, _, normals = self._scene.hits(origins, directions)
+        normals = facing_normals(normals, directions)
+        brightness = _SCENE_AMBIENT + _SCENE_DIFFUSE * normals @ TO_LIGHT
+        greys = np.where(np.isfinite(distances), brightness, 1)
+
+        square_distances, squares, square_normals = self._nearest_squares(origins, directions)
+        square_brightness = _HEAT_AMBIENT + _HEAT_DIFFUSE * square_normals @ TO_LIGHT
+        colours = self._square_colours[squares] * square_brightness[:, None]
+        is_in_front = np.isfinite(square_distances) & (square_distances <= distances + pixel_size)
+        shows_square = is_in_front & (dot(square_normals, directions) < 0)
+
+        planes = hit_planes(origins, directions, distances, normals)
+        return np.where(shows_square[:, None], colours, greys[:, None]), planes
+
+    def _nearest_squares(self, origins: Array, directions: Array) -> tuple[Array, Array, Array]:
+        """As `Tracer.hits`: each ray's distance to a square, and that square's index and normal."""
+        distances = np.full(len(origins), np.inf)
+        squares = np.zeros(len(origins), int)
+        normals = np.zeros((len(origins), 3))
         for index, tracer in enumerate(self._tracers):
-            rays = np.flatnonzero(tracer.blocked(starts, ways, near))
-            near[rays], halves, facing[rays] = tracer.hits(starts[rays], ways[rays])
-            square[rays] = index * _SQUARES_PER_TRACER + halves // 2
-        return near, self._colours[square], facing
+            rays = np.flatnonzero(tracer.blocked(origins, directions, distances))  # that get nearer
+            distances[rays], triangles, normals[rays] = tracer.hits(origins[rays], directions[rays])
+            squares[rays] = index * _SQUARES_PER_TRACER + triangles // 2
+        return distances, squares, normals
 
 
 def pictures(
-    scene: Tracer, heat: HeatMap, colours: Array, places: Array, aims: Array
+    scene: Tracer, heat: HeatMap, colours: Array, positions: Array, aims: Array
 ) -> Job[list[Picture]]:
-    """`colours` are per sample; `places` and `aims` are per chosen sensor."""
+    """One from above and one in perspective.
+
+    `colours` are for each sample. `positions` and `aims` are for each chosen sensor.
+    """
     corners, rows = heat.squares()
-    scenery, drawn = (scene, (yield from _squares(corners, colours[rows]))), list[Picture]()
-    for shot in _shots():
-        progress = Progress("Drawing", len(drawn) / 2)
-        drawn.append((yield from _draw(shot, scenery, heat.points, places, aims, progress)))
+    scenery = _Scenery(scene, colours[rows])
+    for part in spans(len(corners), _SQUARES_PER_TRACER):
+        yield Progress("Drawing")
+        scenery.add_squares(corners[part])
+
+    shown = np.concatenate([thinned(heat.points, _FRAMING_PROBES), positions])
+    viewpoints = _viewpoints(shown)
+    drawn = []
+    for done, viewpoint in enumerate(viewpoints):
+        canvas = _Canvas.around(viewpoint.projected(shown))
+        progress = Progress("Drawing", done / len(viewpoints))
+        image = yield from _image(scenery, viewpoint, canvas, progress)
+        picture = Picture(
+            title=viewpoint.title,
+            png=png(image),
+            size=(canvas.width, canvas.height),
+            marks=_marks(viewpoint, canvas, positions, aims),
+            metres_per_pixel=float(canvas.pixel_size) if viewpoint.is_parallel else 0.0,
+        )
+        drawn.append(picture)
     return drawn
 
 
-def _squares(corners: Array, colours: Array) -> Job[_Squares]:
-    squares = _Squares(colours[:, :3])
-    for part in spans(len(corners), _SQUARES_PER_TRACER):
-        yield Progress("Drawing")
-        squares.add(corners[part])
-    return squares
-
-
-def _shots() -> list[_Shot]:
-    turn, tilt = np.radians(-35), np.radians(38)
+def _viewpoints(shown: Array) -> list[_Viewpoint]:
+    middle = (shown.min(axis=0) + shown.max(axis=0)) / 2
+    radius = float(lengths(np.ptp(shown, axis=0))) / 2
+    turn, tilt = _PERSPECTIVE_TURN, _PERSPECTIVE_TILT
     back = np.array([-np.sin(turn) * np.cos(tilt), -np.cos(turn) * np.cos(tilt), np.sin(tilt)])
     right = np.array([np.cos(turn), -np.sin(turn), 0])
     oblique = np.array([right, np.cross(back, right), back])
-    return [_Shot("From above", np.eye(3), True), _Shot("Perspective", oblique, False)]
+    return [
+        _Viewpoint("From above", np.eye(3), is_parallel=True, middle=middle, radius=radius),
+        _Viewpoint("Perspective", oblique, is_parallel=False, middle=middle, radius=radius),
+    ]
 
 
-def _draw(
-    shot: _Shot,
-    scenery: tuple[Tracer, _Squares],
-    points: Array,
-    places: Array,
-    aims: Array,
-    progress: Progress,
-) -> Job[Picture]:
-    framed = np.concatenate([points[:: len(points) // 20_000 + 1], places])
-    middle, radius = (
-        (framed.min(axis=0) + framed.max(axis=0)) / 2,
-        lengths(np.ptp(framed, axis=0)) / 2,
-    )
-    distance = 3.2 * radius + 1e-3
-
-    def projected(world: Array) -> Array:
-        x, y, z = shot.axes @ (world - middle).T
-        return np.stack([x, y], axis=1) / (1 if shot.is_plan else (1 - z / distance)[:, None])
-
-    flat = projected(framed)
-    margin = 0.06 * np.ptp(flat, axis=0).max() + 1e-3
-    low, high = flat.min(axis=0) - margin, flat.max(axis=0) + margin
-    pixel = max((high - low) / (_WIDTH, _MOST_HEIGHT))
-    size = (_WIDTH, int(np.ceil((high[1] - low[1]) / pixel)))
-    corner = np.array([(low[0] + high[0] - pixel * _WIDTH) / 2, high[1]])
-
-    x, y = np.meshgrid(np.arange(size[0]) + 0.5, -np.arange(size[1]) - 0.5)
-    spots = (np.stack([x, y], axis=-1).reshape(-1, 2) * pixel + corner).astype("f4")
-    image, depth = np.empty((len(spots), 3), np.float32), np.empty((len(spots), 4), np.float32)
-    for part in spans(len(spots), 100_000):
-        through = middle + spots[part] @ shot.axes[:2]
-        starts = distance * shot.axes[2] + (through if shot.is_plan else middle + 0 * through)
-        ways = (through - starts) / lengths(through - starts)[:, None]
-        image[part], depth[part] = _shaded(starts, ways, scenery, pixel)
+def _image(
+    scenery: _Scenery, viewpoint: _Viewpoint, canvas: _Canvas, progress: Progress
+) -> Job[Array]:
+    """(height, width, 3) with dark lines along the scene's edges."""
+    centres = canvas.pixel_centres()
+    colours = np.empty((len(centres), 3), np.float32)
+    planes = np.empty((len(centres), 4), np.float32)
+    for part in spans(len(centres), _RAYS_PER_STEP):
+        origins, directions = viewpoint.rays(centres[part])
+        colours[part], planes[part] = scenery.shaded(origins, directions, canvas.pixel_size)
         yield progress
-    image = _outlined(image.reshape(size[1], size[0], 3), depth.reshape(size[1], size[0], 4), pixel)
+    image = colours.reshape(canvas.height, canvas.width, 3)
+    planes = planes.reshape(canvas.height, canvas.width, 4)
+    edges = edges_of(planes, sharp_bend=0.4, no_bend=1e-8, least_step=3 * canvas.pixel_size)
+    image[edges] *= _EDGE_BRIGHTNESS
     yield progress
-
-    pixels = (projected(places) - corner) / pixel * (1, -1)
-    pointing = (
-        (projected(places + 0.01 * radius * aims) - projected(places)) / (0.01 * radius) * (1, -1)
-    )
-    marks = [(place, pixels[place], pointing[place]) for place in range(len(places))]
-    return Picture(shot.title, png(image), size, marks, float(pixel) * shot.is_plan)
-
-
-def _shaded(
-    starts: Array, ways: Array, scenery: tuple[Tracer, _Squares], pixel: float
-) -> tuple[Array, Array]:
-    """Colours, and each hit's normal and height for the outlines."""
-    scene, squares = scenery
-    far, _, normals = scene.hits(starts, ways)
-    near, colours, facing = squares.hits(starts, ways)
-    painted = np.isfinite(near) & (near <= far + pixel) & (dot(facing, ways) < 0)
-    normals *= -np.sign(dot(normals, ways))[:, None]
-    grey = np.where(np.isfinite(far), 0.74 + 0.22 * normals @ _LIGHT, 1)
-    shaded = colours * (0.84 + 0.2 * facing @ _LIGHT)[:, None]
-    depth = dot(starts + ways * np.minimum(far, 1e9)[:, None], normals)
-    return np.where(painted[:, None], shaded, grey[:, None]), np.column_stack([normals, depth])
-
-
-def _outlined(image: Array, depth: Array, pixel: float) -> Array:
-    """Darken where the surface bends sharply, or steps from one plane to a parallel one."""
-    edges = np.zeros(image.shape[:2], bool)
-    for steps, marked in (
-        (depth[1:] - depth[:-1], edges[1:]),
-        (depth[:, 1:] - depth[:, :-1], edges[:, 1:]),
-    ):
-        bend = dot(steps[..., :3], steps[..., :3])
-        marked |= (bend > 0.4) | ((bend < 1e-8) & (np.abs(steps[..., 3]) > 3 * pixel))
-    image[edges] *= 0.62
     return image
+
+
+def _marks(viewpoint: _Viewpoint, canvas: _Canvas, positions: Array, aims: Array) -> list[Mark]:
+    on_plane = viewpoint.projected(positions)
+    pixels = (on_plane - canvas.top_left) / canvas.pixel_size * _Y_DOWN
+    step = _AIM_STEP * viewpoint.radius
+    drawn_aims = (viewpoint.projected(positions + step * aims) - on_plane) / step * _Y_DOWN
+    return [Mark(pixel, aim) for pixel, aim in zip(pixels, drawn_aims, strict=True)]

@@ -1,12 +1,15 @@
 """A half page for the light in each room, and the luminaires."""
 
+from dataclasses import dataclass
 from html import escape
 
 from ...common.jobs import Job, Progress
+from ...common.words import capitalised, counted
 from ...sensors.lamp import Lamp
 from ..drawings.floors import Floor
-from ..drawings.lux_maps import lux_map, polar_curve
+from ..drawings.lux_maps import lux_map
 from ..drawings.plans import lit_rows
+from ..drawings.polar_curves import polar_curve
 from ..handover import Article, Handover
 from ..tables import Table, figure_column, light_figures, text_column
 from .markup import legend_of, table_of
@@ -14,71 +17,115 @@ from .markup import legend_of, table_of
 _MOST_LUMINAIRES = 2  # beside a room's map
 
 
+@dataclass(frozen=True)
+class _Row:
+    """Of the table beside a room's map."""
+
+    name: str
+    asked: str
+    achieved: str
+
+
 def room_pages(handover: Handover, floors: list[Floor]) -> Job[str]:
-    pages, schedule = [], handover.record.schedule
-    curves = {id(article): luminaire(article) for article in handover.articles}
+    """The HTML for each target on each floor, but for those that are wholly built over."""
+    luminaires = {article: luminaire_figure(article) for article in handover.articles}
+    pages = []
     for floor in floors:
-        for number in (number for number in floor.outlines if len(lit_rows(floor, number))):
-            entry = handover.record.targets[number]
-            lamps = [n for n in floor.sensors if schedule[n].room in ("", entry.name)]
-            lamps = [n for n, lamp in enumerate(schedule) if lamp.room == entry.name] or lamps
-            plan, legend = lux_map(floor, number, lamps)
-            kinds = dict.fromkeys(id(handover.article_of[place]) for place in lamps)
-            word, where = entry.outcome.value, f"{floor.name}: " * (len(floors) > 1)
-            figures = table_of(_figures(handover, number))
-            pages.append(
-                f'<section class="room"><h3>{escape(where + entry.name)} '
-                f'<span class="{"pass" if entry.passes else "fail"}">{word}</span></h3>'
-                f'<div class="pair"><div>{plan}{legend_of(legend)}</div><div>'
-                f"{figures}<p>{escape(_facts(handover, number, lamps))}</p>"
-                f"{''.join(curves[kind] for kind in list(kinds)[:_MOST_LUMINAIRES])}"
-                "</div></div></section>"
-            )
-            yield Progress("Drawing the rooms", len(pages) / len(handover.targets))
+        prefix = f"{floor.name}: " if len(floors) > 1 else ""
+        for target in floor.outlines:
+            if len(lit_rows(floor, target)):
+                pages.append(_room_page(floor, target, prefix, luminaires))
+                yield Progress("Drawing the rooms", len(pages) / len(handover.targets))
     return "".join(pages)
 
 
-def luminaire(article: Article) -> str:
+def luminaire_figure(article: Article) -> str:
+    """The HTML for a line of the bill, with its polar curve unless it is a sun."""
     curve = polar_curve(article.sensor) if isinstance(article.sensor, Lamp) else ""
-    watts = f", {article.watts:.4g}\xa0W" * bool(article.watts)
-    words = f"<b>{escape(article.name)}</b><br>{escape(article.description)}{watts}"
-    return f'<figure class="luminaire"><figcaption>{words}</figcaption>{curve}</figure>'
+    caption = f"<b>{escape(article.name)}</b><br>{escape(article.description)}"
+    if article.watts:
+        caption += f", {article.watts:.4g}\N{NO-BREAK SPACE}W"
+    return f'<figure class="luminaire"><figcaption>{caption}</figcaption>{curve}</figure>'
 
 
-def _figures(handover: Handover, number: int) -> Table:
-    light, target = handover.record.targets[number].light, handover.targets[number]
+def _room_page(floor: Floor, target: int, prefix: str, luminaires: dict[Article, str]) -> str:
+    """Its map beside its figures. `prefix` goes before its name, and `luminaires` are HTML."""
+    handover = floor.handover
+    entry = handover.record.targets[target]
+    lamps = _lamps_of(floor, entry.name)
+    plan, legend = lux_map(floor, target, lamps)
+    articles = list(dict.fromkeys(handover.article_of[lamp] for lamp in lamps))
+    curves = "".join(luminaires[article] for article in articles[:_MOST_LUMINAIRES])
+    figures = table_of(_asked_and_achieved(handover, target))
+    facts = _facts(handover, target, lamps)
+    style = "pass" if entry.passes else "fail"
+    return (
+        f'<section class="room"><h3>{escape(prefix + entry.name)} '
+        f'<span class="{style}">{entry.outcome.value}</span></h3>'
+        f'<div class="pair"><div>{plan}{legend_of(legend)}</div>'
+        f"<div>{figures}<p>{escape(facts)}</p>{curves}</div></div></section>"
+    )
+
+
+def _lamps_of(floor: Floor, room: str) -> list[int]:
+    """The indices of a room's own lamps, or else of those on its floor that are in no room."""
+    schedule = floor.handover.record.schedule
+    in_room = [index for index, entry in enumerate(schedule) if entry.room == room]
+    return in_room or [index for index in floor.sensors if not schedule[index].room]
+
+
+def _asked_and_achieved(handover: Handover, index: int) -> Table:
+    target = handover.targets[index]
+    light = handover.record.targets[index].light
     assert light is not None
     figures = light_figures(light)
-    minimum, maximum = (0.0, 0.0) if light.lux is None else (light.lux.minimum, light.lux.maximum)
-    varies = target.reference or target.pattern
+    minimum = 0.0 if light.lux is None else light.lux.minimum
+    maximum = 0.0 if light.lux is None else light.lux.maximum
+    requirement_varies = target.reference or target.pattern
+    asked_minimum = "" if requirement_varies else _limit("≥", target.required)
     rows = [
-        ("Average (lx)", _asked("≥", target.limits.average), figures.average),
-        ("Minimum (lx)", "" if varies else _asked("≥", target.required), f"{minimum:,.0f}"),
-        ("Maximum (lx)", _asked("≤", target.limits.most), f"{maximum:,.0f}"),
-        ("U0", _asked("≥", target.limits.uniformity), figures.uniformity),
-        ("UGR", _asked("≤", target.max_glare), figures.glare),
-        ("W/m²", "", figures.power_density),
+        _Row("Average (lx)", _limit("≥", target.limits.average), figures.average),
+        _Row("Minimum (lx)", asked_minimum, f"{minimum:,.0f}"),
+        _Row("Maximum (lx)", _limit("≤", target.limits.most), f"{maximum:,.0f}"),
+        _Row("U0", _limit("≥", target.limits.uniformity), figures.uniformity),
+        _Row("UGR", _limit("≤", target.max_glare), figures.glare),
+        _Row("W/m²", "", figures.power_density),
     ]
-    names, asked, achieved = zip(*(row for row in rows if row[-1]), strict=True)
+    known = [row for row in rows if row.achieved]
     return [
-        text_column("", names),
-        figure_column("Asked", asked),
-        figure_column("Achieved", achieved),
+        text_column("", (row.name for row in known)),
+        figure_column("Asked", (row.asked for row in known)),
+        figure_column("Achieved", (row.achieved for row in known)),
     ]
 
 
-def _asked(sign: str, limit: float) -> str:
+def _limit(sign: str, limit: float) -> str:
     return f"{sign} {limit:g}" if limit else ""
 
 
-def _facts(handover: Handover, number: int, lamps: list[int]) -> str:
-    entry, target = handover.record.targets[number], handover.targets[number]
+def _facts(handover: Handover, index: int, lamps: list[int]) -> str:
+    """A few sentences on a target: its size, its lamps, and why it fails if it does."""
+    entry = handover.record.targets[index]
+    target = handover.targets[index]
     words = f"{entry.area:,.1f} m², working plane at {target.offset:.2f} m"
-    words += f", margin {target.margin:.2f} m (dashed)" * bool(target.margin)
+    if target.margin:
+        words += f", margin {target.margin:.2f} m (dashed)"
+    words += ". "
     if lamps:
-        heights = sorted(f"{handover.heights[place]:.2f}" for place in lamps)
-        span = heights[0] if heights[0] == heights[-1] else f"{heights[0]} to {heights[-1]}"
-        words += f". {len(lamps)} lamp{'s' * (len(lamps) > 1)}, {span} m over the floor"
-        if lamps[-1] - lamps[0] == len(lamps) - 1 > 0:
-            words += f", numbers {lamps[0] + 1} to {lamps[-1] + 1}"
-    return f"{words}. {entry.reason[:1].upper()}{entry.reason[1:]}{'.' * bool(entry.reason)}"
+        words += f"{_lamp_facts(handover, lamps)}. "
+    if entry.reason:
+        words += f"{capitalised(entry.reason)}."
+    return words
+
+
+def _lamp_facts(handover: Handover, lamps: list[int]) -> str:
+    """Such as: 4 lamps, 2.70 m over the floor, numbers 5 to 8."""
+    heights = [f"{handover.mounting_heights[lamp]:.2f}" for lamp in lamps]
+    lowest = min(heights)
+    highest = max(heights)
+    height_range = lowest if lowest == highest else f"{lowest} to {highest}"
+    words = f"{counted(len(lamps), 'lamp')}, {height_range} m over the floor"
+    are_consecutive = lamps[-1] - lamps[0] == len(lamps) - 1
+    if len(lamps) > 1 and are_consecutive:
+        words += f", numbers {lamps[0] + 1} to {lamps[-1] + 1}"
+    return words
