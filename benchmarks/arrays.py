@@ -64,7 +64,7 @@ def main() -> None:
     buildings, checks = [], []
     for name, count in _CHECKED.items():
         scene = with_rooms(name)
-        apply_preset(scene, "OFFICE", target_holders(scene), whole=True)
+        apply_preset(scene, "OFFICE", target_holders(scene), with_working_plane=True)
         scene.geomcover.placement.layout = "ARRAY"
         plan, seconds = clocked(partial(lit, scene))
         record = stored_json(scene)

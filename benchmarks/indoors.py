@@ -62,7 +62,7 @@ def edits() -> list[dict[str, Any]]:
 
     def solve(edit: str) -> api.Plan:
         plan = api.plan(scene)
-        measured = plan.coverage._data.rendered
+        measured = plan.coverage._data.measured_count
         rows.append({"edit": edit, "measured": measured, "seconds": sum(plan.seconds.values())})
         return plan
 

@@ -40,10 +40,10 @@ class Coverage:
     def normals(self) -> Array:
         """(n, 3) unit, towards the side that counts. On a curve, straight up."""
         samples = self._data.samples
-        if not samples.sideless.any():
+        if not samples.has_no_normal.any():
             return samples.normals
         up = np.array([0, 0, 1], np.float32)
-        return np.where(samples.sideless[:, None], up, samples.normals)
+        return np.where(samples.has_no_normal[:, None], up, samples.normals)
 
     @property
     def areas(self) -> Array:

@@ -27,7 +27,7 @@ class ArrayLabel:
         return ArrayLabel(**json.loads(text))
 
 
-def asked_of(target: Target, settings: Settings) -> int:
+def requirements_digest(target: Target, settings: Settings) -> int:
     """A digest of all that an array for this room must meet, which tells when it is out of date.
 
     Digests are stored in .blend files, so the values and their order must stay as they are.

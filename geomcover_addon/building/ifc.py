@@ -72,7 +72,7 @@ def read_ifc(path: Path, memory_limit: float) -> Job[IfcModel]:
     """The elements and storeys of an IFC file, zipped or not. `memory_limit` is in GB."""
     yield Progress(_STAGE)
     with plain_ifc(path, memory_limit) as text_path:
-        file = opened(text_path, path)
+        file = open_ifc(text_path, path)
         return (yield from _model_in(file, path))
 
 
@@ -107,7 +107,7 @@ def require_ifcopenshell(task: str) -> Any:
     return ifcopenshell
 
 
-def opened(text: Path, named: Path) -> Any:
+def open_ifc(text: Path, named: Path) -> Any:
     """The ifcopenshell file for the plain IFC at `text`. Errors name the user's file, `named`."""
     ifcopenshell = require_ifcopenshell(f'Reading "{named.name}"')
     try:

@@ -33,7 +33,7 @@ class TaskArea:
     axes: Array  # (2, 2) rows: along the room, and across it
     floor: float  # its level
     grid: Array  # the samples that stand for the grid's points
-    stands: Array  # (k, 3) the places on the floor from which glare is rated
+    observer_places: Array  # (k, 3) the places on the floor from which glare is rated
     eye_heights: tuple[float, ...]
 
 
@@ -79,7 +79,7 @@ def task_areas(
             axes=axes,
             floor=floor,
             grid=grid,
-            stands=_observer_places(points, axes, floor, tracer),
+            observer_places=_observer_places(points, axes, floor, tracer),
             eye_heights=_eye_heights(target),
         )
         areas.append(area)

@@ -46,7 +46,9 @@ def open_scene(options: Namespace, outputs: list[Path | None]) -> Scene:
     if getattr(options, "generate", False) and not target_holders(scene):
         _find_rooms(options, scene)
     if options.preset:
-        for note in apply_preset(scene, options.preset, target_holders(scene), whole=True):
+        for note in apply_preset(
+            scene, options.preset, target_holders(scene), with_working_plane=True
+        ):
             print_note(note.text)
     return scene
 

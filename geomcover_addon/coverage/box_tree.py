@@ -64,7 +64,7 @@ class BoxTree:
 def _bounding_boxes(boxes: Array, group_starts: Array) -> Array:
     """(groups, 2, 3) a box around each run of boxes."""
     middles = boxes[:, 0]
-    halves = boxes[:, 1]
-    low = np.minimum.reduceat(middles - halves, group_starts)
-    high = np.maximum.reduceat(middles + halves, group_starts)
+    half_extents = boxes[:, 1]
+    low = np.minimum.reduceat(middles - half_extents, group_starts)
+    high = np.maximum.reduceat(middles + half_extents, group_starts)
     return np.stack([low + high, high - low], axis=1) / 2

@@ -47,7 +47,7 @@ def _matrix_bytes(sensors: tuple[Sensor, ...], samples: Samples) -> float:
     probed = sensors[:: len(sensors) // _PROBED_SENSORS + 1]
     blocks = sum(_blocks_in_reach(sensor, samples) for sensor in probed)
     pairs = blocks * BLOCK * len(sensors) / len(probed)
-    bytes_per_pair = _BYTES_PER_BIT if probed[0].counts else _BYTES_PER_LEVEL
+    bytes_per_pair = _BYTES_PER_BIT if probed[0].is_binary else _BYTES_PER_LEVEL
     return bytes_per_pair * pairs
 
 

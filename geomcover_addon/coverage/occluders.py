@@ -76,9 +76,9 @@ class Occluders:
         shares = (before / (before + after + 1e-30))[:, None]
         # (2, 2, m) the cross-sections of all lines at those two shares.
         middles = first_middle[:2] + shares * (second_middle[:2] - first_middle[:2])
-        halves = first_half[:2] + shares * (second_half[:2] - first_half[:2]) + SNAP
-        low = (middles - halves).min(axis=0)
-        high = (middles + halves).max(axis=0)
+        half_extents = first_half[:2] + shares * (second_half[:2] - first_half[:2]) + SNAP
+        low = (middles - half_extents).min(axis=0)
+        high = (middles + half_extents).max(axis=0)
 
         is_separated = np.zeros(len(planes), bool)
         is_separated[is_between] = self.solid_parts.contain(

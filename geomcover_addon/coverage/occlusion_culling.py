@@ -74,7 +74,7 @@ class OcclusionCuller:
         return is_separated
 
 
-def with_reach(
+def with_occlusion_culled(
     culler: OcclusionCuller, samples: Samples, sensors: list[Sensor]
 ) -> Job[list[Sensor]]:
     """The sensors with `Sensor.pieces` set, if walls hide enough for that to pay."""

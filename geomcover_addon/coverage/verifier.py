@@ -116,7 +116,7 @@ class RayVerifier:
             del cache[oldest]
         return rows, levels
 
-    def needing(self, sensor: int, level: float, spare: Array) -> Job[Array]:
+    def rows_that_need(self, sensor: int, level: float, spare: Array) -> Job[Array]:
         """The samples that would fall short without the sensor, which is dimmed to `level`.
 
         `spare` is (n,) what each sample gets beyond its need, and negative if it falls short.

@@ -55,7 +55,7 @@ class View:
         assert eye.window is not None
         return View(eye, to_view=inverse(eye.axes), window=eye.window, near=eye.near, blocks=blocks)
 
-    def may_hold(self, centres: Array, halves: Array, far: float) -> Array:
+    def may_hold(self, centres: Array, half_extents: Array, far: float) -> Array:
         """(m,) whether each box may reach into the frustum, up to the depth `far`."""
         left, right, bottom, top = _widened(self.window)
         edges = np.array([left, -right, bottom, -top])
@@ -67,24 +67,28 @@ class View:
         else:
             normals[:4, 2] = edges  # the sides lean, and meet in the eye
         normals = normals @ self.to_view
-        innermost = normals @ (centres - self.eye.origin).T + np.abs(normals) @ halves.T  # (6, m)
+        innermost = (
+            normals @ (centres - self.eye.origin).T + np.abs(normals) @ half_extents.T
+        )  # (6, m)
         return (innermost >= offsets[:, None]).all(axis=0)
 
-    def may_be_shaded_by(self, centres: Array, halves: Array) -> Array:
+    def may_be_shaded_by(self, centres: Array, half_extents: Array) -> Array:
         """(m,) whether each box may lie across one of the sight lines."""
-        may_shade = self.may_hold(centres, halves, self.deepest)
+        may_shade = self.may_hold(centres, half_extents, self.deepest)
         if self.sight_bounds is not None:
             low, high = self.sight_bounds.low, self.sight_bounds.high
-            may_shade &= ((centres + halves > low) & (centres - halves < high)).all(axis=1)
+            may_shade &= ((centres + half_extents > low) & (centres - half_extents < high)).all(
+                axis=1
+            )
         return may_shade
 
 
 def bounds_of_sight_lines(eye: Eye, patches: Patches, blocks: Array, lift: float) -> Bounds:
     """A box around the lines from these blocks to the eye. The floor under them is just outside."""
     centres = patches.centres[blocks]
-    halves = patches.halves[blocks] - lift / 2
-    low = (centres - halves).min(axis=0)
-    high = (centres + halves).max(axis=0)
+    half_extents = patches.half_extents[blocks] - lift / 2
+    low = (centres - half_extents).min(axis=0)
+    high = (centres + half_extents).max(axis=0)
     if eye.parallel:
         towards_eye = eye.axes[:, 2]
         return Bounds(
@@ -96,19 +100,19 @@ def bounds_of_sight_lines(eye: Eye, patches: Patches, blocks: Array, lift: float
 
 def reachable_blocks(eye: Eye, patches: Patches, must_face: bool = True) -> Array:
     """The blocks that may hold a sample that the eye frames and, if it must, that faces the eye."""
-    is_reachable = may_frame(eye, patches.centres, patches.halves, patches.radii)
+    is_reachable = may_frame(eye, patches.centres, patches.half_extents, patches.radii)
     if must_face:
         towards = eye.axes[:, 2] if eye.parallel else eye.origin
         is_reachable &= patches.may_face(towards, eye.parallel)
     return np.flatnonzero(is_reachable)
 
 
-def may_frame(eye: Eye, centres: Array, halves: Array, radii: Array | None = None) -> Array:
+def may_frame(eye: Eye, centres: Array, half_extents: Array, radii: Array | None = None) -> Array:
     """(m,) whether each box may reach into the eye's field. `radii` may bound them more tightly."""
     if eye.window is not None:
-        return View.through_window(eye, blocks=np.zeros(0)).may_hold(centres, halves, eye.far)
+        return View.through_window(eye, blocks=np.zeros(0)).may_hold(centres, half_extents, eye.far)
     if radii is None:
-        radii = lengths(halves)
+        radii = lengths(half_extents)
     offsets = centres - eye.origin
     may_reach = lengths(offsets) - radii <= eye.far * _FAR_SLACK
     if eye.cone < np.pi:
@@ -151,7 +155,7 @@ def _depth_beyond_blocks(view: View, patches: Patches) -> float:
     """A depth that is a little greater than that of the view's blocks, and of its near plane."""
     backwards = view.to_view[2]
     centre_depths = (view.eye.origin - patches.centres[view.blocks]) @ backwards
-    deepest = float((centre_depths + patches.halves[view.blocks] @ np.abs(backwards)).max())
+    deepest = float((centre_depths + patches.half_extents[view.blocks] @ np.abs(backwards)).max())
     return 1.01 * max(deepest, view.near) + 1e-6
 
 
@@ -212,15 +216,15 @@ def _widened(window: Window) -> Window:
 
 def _without_blocks_outside(view: View, patches: Patches) -> View:
     centres = patches.centres[view.blocks]
-    halves = patches.halves[view.blocks]
-    return replace(view, blocks=view.blocks[view.may_hold(centres, halves, view.eye.far)])
+    half_extents = patches.half_extents[view.blocks]
+    return replace(view, blocks=view.blocks[view.may_hold(centres, half_extents, view.eye.far)])
 
 
 def _cropped(view: View, patches: Patches) -> View:
     """The view with its window shrunk to the picture of its blocks, so that no pixel is wasted."""
     centres = patches.centres[view.blocks] - view.eye.origin
-    halves = patches.halves[view.blocks]
-    corners = centres[:, None] + halves[:, None] * _BOX_CORNERS
+    half_extents = patches.half_extents[view.blocks]
+    corners = centres[:, None] + half_extents[:, None] * _BOX_CORNERS
     x, y, z = (view.to_view @ corners.reshape(-1, 3).T).reshape(3, -1, len(_BOX_CORNERS))
     least_x, most_x = _range_in_window(x, z, view.eye.parallel)
     least_y, most_y = _range_in_window(y, z, view.eye.parallel)

@@ -77,7 +77,7 @@ class Cameras(Kind[Camera]):
         ),
     )
 
-    counts = True
+    is_binary = True
     glass_rule = GlassRule.SEE_THROUGH_GLASS
     takes_pictures = True
 

@@ -119,7 +119,7 @@ class Kind(ABC, Generic[SensorT]):
     housing: Housing | None = None
 
     # In a run
-    counts: bool  # a sensor gives 0 or 1, and requirements are whole numbers
+    is_binary: bool  # a sensor gives 0 or 1, and requirements are whole numbers
     glass_rule: GlassRule = GlassRule.NONE
     is_light: bool = False  # its sensors are `Light`s, with bounce, limits, dimming and arrays
     takes_pictures: bool = False  # its sensors are `Camera`s, with fields and views in the report

@@ -56,7 +56,7 @@ class Lamps(Kind[Light]):
         ),
     )
 
-    counts = False
+    is_binary = False
     glass_rule = GlassRule.GLAZING
     is_light = True
 

@@ -27,7 +27,7 @@ class Sprinkler(Sensor):
     throw: float  # metres
     arc: float  # radians, centred on its X
     profile: tuple[float, ...]  # mm/h at even steps from the head to the end of the throw
-    counts: ClassVar[bool] = False
+    is_binary: ClassVar[bool] = False
     stays_level: ClassVar[bool] = True
 
     def fitted(self, site: Site) -> Self:
@@ -35,7 +35,7 @@ class Sprinkler(Sensor):
         above_ground = site.distances(origin - _HEAD_START * _DOWN, _DOWN)[0] - _HEAD_START
         nozzle = origin - _DOWN[0] * max(_POP_UP - above_ground, 0)
         blocks = site.samples.blocks
-        greatest_drop = (np.abs(blocks.centres[:, 2] - nozzle[2]) + blocks.halves[:, 2]).max()
+        greatest_drop = (np.abs(blocks.centres[:, 2] - nozzle[2]) + blocks.half_extents[:, 2]).max()
         reach = 1.001 * float(np.hypot(self.throw, greatest_drop))
         return replace(self, eyes=(Eye(nozzle, self.identity.axes, site.samples.lift, reach),))
 
@@ -91,7 +91,7 @@ class Sprinklers(Kind[Sprinkler]):
     }
     target_tags = {"water": Number("Water (mm/h)", "The least rate at each point", default=5)}
     requirement_tag = "water"
-    counts = False
+    is_binary = False
 
     ifc_class = IfcClass("IfcSanitaryTerminal", "USERDEFINED", "IfcSanitaryTerminalType")
 

@@ -1,7 +1,7 @@
 """A viewpoint, and the exact rule for which points it frames."""
 
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -10,6 +10,12 @@ from ..common.arrays import Array, inverse
 Window: TypeAlias = tuple[float, float, float, float]  # left, right, bottom, top
 
 _TINY = np.float32(1e-20)  # stands in for a distance of zero, which cannot be divided by
+
+
+class SightLines(NamedTuple):
+    is_framed: Array  # (n,)
+    directions: Array  # (n, 3) unit vectors from the points towards the eye
+    reaches: Array  # (n,) how far a blocker can lie along each before the near clip cuts it away
 
 
 @dataclass(frozen=True)
@@ -38,12 +44,8 @@ class Eye:
         is_framed &= (y >= bottom * window_scale) & (y <= top * window_scale)
         return is_framed
 
-    def sight_lines(self, points: Array) -> tuple[Array, Array, Array]:
-        """The lines from (n, 3) points to the eye, as three arrays.
-
-        They hold whether each point is framed, the unit vector from it towards the eye, and how
-        far a blocker can lie along that vector before the near clip cuts it away.
-        """
+    def sight_lines(self, points: Array) -> SightLines:
+        """The lines from (n, 3) points to the eye."""
         near = np.float32(self.near)
         # (3, n), because NumPy works along short last axes slowly.
         to_eye = np.subtract(self.origin[:, None], points.T, order="C").astype(np.float32)
@@ -53,13 +55,13 @@ class Eye:
             np.divide(to_eye[axis], distances, out=directions[:, axis])
         if self.window is None:
             is_framed = (distances > self.near) & (distances <= self.far)
-            return is_framed, directions, distances - near
+            return SightLines(is_framed, directions, distances - near)
 
         x, y, z = -inverse(self.axes).astype(np.float32) @ to_eye  # the points in its own space
         depths = -z
         is_framed = self.frames(x, y, depths)
         if self.parallel:
             backwards = np.broadcast_to(self.axes[:, 2].astype(np.float32), points.shape)
-            return is_framed, backwards, depths - near
+            return SightLines(is_framed, backwards, depths - near)
         to_near_plane = distances * (1 - near / np.maximum(depths, _TINY))
-        return is_framed, directions, to_near_plane
+        return SightLines(is_framed, directions, to_near_plane)

@@ -29,7 +29,7 @@ class Bounced:
 
 
 @dataclass(frozen=True)
-class Spread:
+class NodeInterpolation:
     """Interpolates from the nodes, where bounced light is gathered, to the samples."""
 
     nodes: Array  # (n, 4) those that each sample takes its light from
@@ -70,14 +70,14 @@ class Observers:
     nodes: Array  # (k, 4) that gather the background along the room's axes
 
     @property
-    def views(self) -> int:
+    def view_count(self) -> int:
         """How many there are: one for each observer and direction."""
         return len(self.eyes) * VIEW_DIRECTIONS
 
     def backgrounds(self, bounced: Bounced | None) -> Array:
         """(views,) the background luminance in cd/m² that one lamp's bounced light gives."""
         if bounced is None or not len(bounced.nodes):
-            return np.zeros(self.views)
+            return np.zeros(self.view_count)
         entries = np.minimum(np.searchsorted(bounced.nodes, self.nodes), len(bounced.nodes) - 1)
         lux_at_eye = bounced.lux[entries]  # (k, 4)
         lux_at_eye[bounced.nodes[entries] != self.nodes] = 0  # the light does not reach these

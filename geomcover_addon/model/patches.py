@@ -18,7 +18,7 @@ class Patches:
     """For each of m runs of samples: a box and a ball around them, and a cone of their normals."""
 
     centres: Array  # (m, 3) of the box and of the ball
-    halves: Array  # (m, 3) half the extent of each box
+    half_extents: Array  # (m, 3) half the extent of each box
     radii: Array  # (m,)
     axes: Array  # (m, 3) unit mean normals
     # (m,) no normal is further than this from the axis. Nor is any point, per radius, further from
@@ -31,7 +31,7 @@ class Patches:
         batches = [_patches_of(runs) for runs in _batches_of_runs(points, normals, size)]
         return Patches(
             centres=np.concatenate([batch.centres for batch in batches]),
-            halves=np.concatenate([batch.halves for batch in batches]),
+            half_extents=np.concatenate([batch.half_extents for batch in batches]),
             radii=np.concatenate([batch.radii for batch in batches]),
             axes=np.concatenate([batch.axes for batch in batches]),
             bends=np.concatenate([batch.bends for batch in batches]),
@@ -137,7 +137,7 @@ def _patches_of(runs: _Runs) -> Patches:
     half_thicknesses = np.abs(runs.heights()).max(axis=0)
     return Patches(
         centres=runs.centres.T,
-        halves=runs.offsets.max(axis=1).T,
+        half_extents=runs.offsets.max(axis=1).T,
         radii=radii,
         axes=runs.axes.T,
         bends=_bends(runs.normal_spreads, half_thicknesses, radii),

@@ -10,7 +10,7 @@ from ..common.arrays import Array, grouped, make_read_only
 from ..common.notes import Note
 from .engine import Engine
 from .eye import Eye
-from .light import Observers, Spread
+from .light import NodeInterpolation, Observers
 from .matrix import Matrix
 from .question import Answer, Score
 from .samples import Requirements, Samples
@@ -22,7 +22,7 @@ from .verdict import Verdict
 class ExactRays(Site, Protocol):
     """The Rays engine, as later stages use it to check what the matrix says."""
 
-    spread: Spread | None
+    interpolation: NodeInterpolation | None
 
     def levels(self, sensor: Sensor, rows: Array) -> Array: ...
 
@@ -42,7 +42,7 @@ class CoverageData:
     rays: ExactRays
     observers: dict[str, Observers]  # of each target whose glare is rated
     engine: Engine  # the one that ran
-    rendered: int  # how many columns were not kept from the run before
+    measured_count: int  # how many columns were not kept from the run before
     notes: tuple[Note, ...]
     seconds: dict[str, float]  # per stage
 

@@ -58,11 +58,11 @@ class Samples:
     def ray_origins(self) -> Array:
         """(n, 3) where sight lines start: lifted along the normal, or upwards if there is none."""
         origins = self.points + np.float32(self.lift) * self.normals
-        origins[self.sideless, 2] += np.float32(self.lift)
+        origins[self.has_no_normal, 2] += np.float32(self.lift)
         return origins
 
     @cached_property
-    def sideless(self) -> Array:
+    def has_no_normal(self) -> Array:
         """(n,) whether each has no normal, and so may be seen from any side."""
         return dot(self.normals, self.normals) == 0
 
@@ -70,18 +70,22 @@ class Samples:
     def blocks(self) -> Patches:
         """The bounds of each block of the matrix's rows, around both points and ray origins."""
         bounds = Patches.of(self.ray_origins, self.normals, BLOCK)
-        return replace(bounds, halves=bounds.halves + self.lift, radii=bounds.radii + self.lift)
+        return replace(
+            bounds, half_extents=bounds.half_extents + self.lift, radii=bounds.radii + self.lift
+        )
 
     @cached_property
     def pieces(self) -> Pieces:
         """The boxes that occlusion culling works with: half blocks, split by target."""
         # A curve's sight lines start a little on their way.
-        margin = 3 * self.lift if self.sideless.any() else 0.0
+        margin = 3 * self.lift if self.has_no_normal.any() else 0.0
         return Pieces.of(self.ray_origins, self.target, BLOCK // 2, margin)
 
     def distance_from(self, point: Array) -> float:
         """About how far the nearest sample is from a point."""
-        outside_boxes = np.maximum(np.abs(self.blocks.centres - point) - self.blocks.halves, 0)
+        outside_boxes = np.maximum(
+            np.abs(self.blocks.centres - point) - self.blocks.half_extents, 0
+        )
         nearest_blocks = np.argsort(lengths(outside_boxes))[:_NEAREST_BLOCKS]
         rows = rows_of(nearest_blocks)
         rows = rows[rows < len(self)]

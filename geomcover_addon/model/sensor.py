@@ -89,7 +89,7 @@ class Sensor:
     pieces: Array | None = field(default=None, kw_only=True)
     bounced: Bounced | None = field(default=None, kw_only=True)
 
-    counts: ClassVar[bool] = True  # it gives 0 or 1, and not a level
+    is_binary: ClassVar[bool] = True  # it gives 0 or 1, and not a level
     stays_level: ClassVar[bool] = False  # it may be turned, but not tilted
     passes_walls: ClassVar[bool] = False  # then `through_walls` alone says what it gives
     has_clip_start: ClassVar[bool] = False  # in Blender it sees through what is very near

@@ -55,7 +55,7 @@ class LuxLimits:
     uniformity: float = 0.0  # U0: the least minimum over average
 
     @property
-    def any(self) -> bool:
+    def is_set(self) -> bool:
         return bool(self.most or self.average or self.uniformity)
 
     @property
@@ -77,7 +77,7 @@ class Target:
     floors_only: bool
     offset: float  # metres
     required: float  # with a reference, the factor on its light
-    whole: bool  # the requirement is a count
+    is_count: bool  # the requirement is a count
     uvs: Array | None  # (t, 3, 2)
     pattern: Pattern | None
     is_curve: bool = False  # each triangle is then an edge, with its second corner twice

@@ -63,7 +63,7 @@ def broken_limits(
     those, and the average and the uniformity by those `on_grid`. Each figure is rounded away from
     its limit, so that it never looks as if it kept it.
     """
-    if not limits.any or not len(levels):
+    if not limits.is_set or not len(levels):
         return ()
     most = levels.max()
     least = levels[on_grid].min()

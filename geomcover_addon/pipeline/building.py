@@ -18,7 +18,7 @@ from ..scene.models.importers import add_with_blender
 from ..scene.models.undoing import removing_on_failure
 from ..scene.names import MODEL_KEY
 from ..scene.read.building import mark_as_spaces, marked_spaces, read_building
-from ..scene.read.snapshot import Source
+from ..scene.read.snapshot import RunInputs
 from ..scene.settings import read_settings, use_building_settings
 from ..scene.write.plan import check_unchanged
 from ..scene.write.rooms import write_rooms
@@ -53,7 +53,7 @@ def find_rooms_in(scene: Scene) -> Job[list[str]]:
     settings = read_settings(scene)
     building, frame = read_building(scene, settings)
     with object_mode():
-        source = Source(settings, [], fingerprint(scene, settings))
+        source = RunInputs(settings, [], fingerprint(scene, settings))
     building, unnamed_spaces = yield from without_unnamed_spaces(building)
     rooms, notes = yield from find_rooms(building)
     notes += _TAKEN_FOR_SPACES.on([*marked_spaces(scene), *unnamed_spaces])

@@ -122,7 +122,7 @@ def _shares_served_alone(
     within_reach = float(coverage.areas[(need > 0) & coverage.coverable].sum()) or 1
     shares = []
     for sensor, level in zip(answer.selected, answer.levels, strict=True):
-        rows = yield from verifier.needing(sensor, level, spare)
+        rows = yield from verifier.rows_that_need(sensor, level, spare)
         shares.append(100 * float(coverage.areas[rows].sum()) / within_reach)
         yield Progress("Checking with exact rays", len(shares) / len(answer.selected))
     return shares
@@ -154,7 +154,7 @@ def _verdict_on(
     rows = coverage.target_rows[name]
 
     broken: tuple[str, ...] = ()
-    if target.limits.any:
+    if target.limits.is_set:
         counted = rows[~requirements.exempt[rows]]
         broken = broken_limits(
             target.limits, levels[counted], coverage.areas[counted], requirements.on_grid[counted]

@@ -13,7 +13,7 @@ from ..model.sensor import Identity
 from ..model.snapshot import Snapshot
 from ..sensors.lamp import Light
 from ..settings.scene import Settings
-from ..solvers.lighting.limits import Group, Limits
+from ..solvers.lighting.limits import LimitGroup, Limits
 from ..solvers.solve import Lighting
 
 _LEAST_POWER = 1e-6  # so that dimming a lamp that costs nothing to run still gains something
@@ -78,9 +78,9 @@ def lighting_of(
     return Lighting(Limits(groups, coverage.areas, coverage.coverable, verifier), powers)
 
 
-def limit_groups(coverage: CoverageData) -> list[Group]:
+def limit_groups(coverage: CoverageData) -> list[LimitGroup]:
     """The samples and the limits of each target that has limits on light."""
-    if not any(target.limits.any for target in coverage.snapshot.targets):
+    if not any(target.limits.is_set for target in coverage.snapshot.targets):
         return []  # which spares sorting millions of samples by target
     requirements = coverage.requirements
     groups = []
@@ -89,8 +89,8 @@ def limit_groups(coverage: CoverageData) -> list[Group]:
         grid = rows[requirements.on_grid[rows]]
         # An upper limit holds between the grid's points too.
         limited = rows[~requirements.exempt[rows]] if limits.most else grid
-        if limits.any and len(limited):
-            group = Group(
+        if limits.is_set and len(limited):
+            group = LimitGroup(
                 name=name,
                 samples=limited,
                 grid=grid,

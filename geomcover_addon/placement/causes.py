@@ -75,7 +75,7 @@ def _causes_for(sensor: Sensor, rays: RayEngine, rows: Array) -> tuple[Array, Ar
     points = samples.ray_origins[rows]
     normals = samples.normals[rows]
     is_framed, towards_eye, reaches = replace(sensor.eyes[0], far=np.inf).sight_lines(points)
-    cosines = np.where(samples.sideless[rows], 1, dot(normals, towards_eye))
+    cosines = np.where(samples.has_no_normal[rows], 1, dot(normals, towards_eye))
     faces_away = cosines <= 0
 
     # From the side that the sensor is on, or the target would hide itself.

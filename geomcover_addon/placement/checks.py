@@ -40,8 +40,8 @@ def scene_warnings(space: Space) -> list[Note]:
 
 def _size_warnings(space: Space) -> list[Note]:
     blocks = space.samples.blocks
-    high = (blocks.centres + blocks.halves).max(axis=0)
-    low = (blocks.centres - blocks.halves).min(axis=0)
+    high = (blocks.centres + blocks.half_extents).max(axis=0)
+    low = (blocks.centres - blocks.half_extents).min(axis=0)
     width, depth, height = high - low
     if max(width, depth) <= dimensions.WIDEST_BUILDING and height <= dimensions.TALLEST_BUILDING:
         return []

@@ -29,7 +29,7 @@ _TOO_HIGH = Remark(
 )
 
 
-def for_building(rules: Rules, space: Space) -> Rules:
+def with_grid_scaled_to_floor(rules: Rules, space: Space) -> Rules:
     """The rules, with a grid that grows with the floor, so that small rooms get places too."""
     if rules.layout is not Layout.GRID:
         return rules

@@ -101,7 +101,7 @@ class RoomCovers:
         self._rules = rules
         self._aimers = aimers
         self._mounts = mounts
-        if aimers[0].template.counts:
+        if aimers[0].template.is_binary:
             self._spacing = dimensions.LEAST_SENSOR_SPACING
         else:
             self._spacing = dimensions.LEAST_LAMP_SPACING
@@ -181,7 +181,7 @@ class RoomCovers:
                 if aimer.is_aimed:
                     is_served = is_seen & sensor.could_serve(space.samples, rows)
                     # Until it is aimed, no bound is known for a sensor that gives a level.
-                    levels[place, template, is_served] = 1 if sensor.counts else np.inf
+                    levels[place, template, is_served] = 1 if sensor.is_binary else np.inf
                 else:
                     levels[place, template] = space.rays.levels(sensor.fitted(space.rays), rows)
             yield _STEP

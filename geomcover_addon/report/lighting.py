@@ -88,19 +88,19 @@ def _illuminance(plan: PlanData, rows: Array) -> Illuminance | None:
 def _bounce_error(plan: PlanData) -> float:
     """Percent of a point's lux that the estimate is good to, at 19 points in 20."""
     levels = plan.judgement.levels
-    spread = plan.coverage.rays.spread
+    interpolation = plan.coverage.rays.interpolation
     rows = np.flatnonzero(plan.coverage.requirements.is_open & (levels > 0))
-    if spread is None or not len(rows):
+    if interpolation is None or not len(rows):
         return 0.0
     rows = thinned(rows, _ERROR_PROBES)
-    node_lux = np.zeros(spread.node_count)
-    node_errors = np.zeros(spread.node_count)
+    node_lux = np.zeros(interpolation.node_count)
+    node_errors = np.zeros(interpolation.node_count)
     for lamp, level in zip(plan.chosen, plan.answer.levels, strict=True):
         if lamp.bounced is not None:
             node_lux[lamp.bounced.nodes] += level * lamp.bounced.lux
             node_errors[lamp.bounced.nodes] += level * lamp.bounced.error
-    nodes = np.arange(spread.node_count)
-    noise = spread.at(nodes, node_errors, rows)
-    bias = _MODEL_ERROR * spread.at(nodes, node_lux, rows)
+    nodes = np.arange(interpolation.node_count)
+    noise = interpolation.at(nodes, node_errors, rows)
+    bias = _MODEL_ERROR * interpolation.at(nodes, node_lux, rows)
     shares = np.hypot(noise, bias) / levels[rows]
     return float(np.ceil(1000 * np.quantile(shares, 0.95)) / 10)  # up to a tenth of a percent

@@ -95,7 +95,7 @@ class TargetRecord:
     @property
     def has_limits(self) -> bool:
         """Whether its light is judged by more than the share that meets a level."""
-        return self.light is not None and (self.light.limits.any or self.light.max_glare > 0)
+        return self.light is not None and (self.light.limits.is_set or self.light.max_glare > 0)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,7 +11,7 @@ _UV_SLACK = 1e-4  # how far a UV may lie outside the unit square
 # The share of texels that may be hit twice: exporters round the UVs along seams.
 _OVERLAP_SLACK = 1e-3
 # Texels. Walls stand at round positions, and a row of samples must not lie right in one.
-_OFF_ROUND = (0.0137, 0.0211)
+GRID_SHIFT = (0.0137, 0.0211)
 # Texels along a side of the grid that probes for overlap. More find smaller ones, and take longer.
 _LEAST_PROBE_SIDE = 64
 _MOST_PROBE_SIDE = 512
@@ -31,7 +31,7 @@ class Charts:
         """
         extents = self.extents[chosen]
         texel_counts = np.maximum(np.round(extents / texel_size), 1)
-        return self.flat[chosen] * (texel_counts / extents)[:, None] + _OFF_ROUND
+        return self.flat[chosen] * (texel_counts / extents)[:, None] + GRID_SHIFT
 
 
 def is_one_to_one(uvs: Array, areas: Array, texel_count: float) -> bool:

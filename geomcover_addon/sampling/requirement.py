@@ -12,7 +12,7 @@ def required_at(target: Target, triangle: Array, weights: Array) -> Array:
     if target.pattern is None:
         return np.full(len(triangle), target.required, np.float32)
     required = target.required * np.maximum(_factors_at(target.pattern, triangle, weights), 0)
-    if target.whole:
+    if target.is_count:
         required = np.floor(required + 0.5)
     return required.astype(np.float32)
 

@@ -111,7 +111,7 @@ class _SamplesBuilder:
         points = interpolate(corners, scattered.triangle, scattered.weights)
         if target.offset:
             points += np.float32(target.offset) * normals
-        if target.is_curve and target.whole:
+        if target.is_curve and target.is_count:
             normals[:] = 0  # a camera may see it from any side
         triangle = surface.triangle[scattered.triangle]
         side = surface.side[scattered.triangle]
@@ -188,7 +188,7 @@ def _requirement_bands(target: Target, surface: Surface) -> Array:
     """(m,) a number that is the same for triangles which need about the same at their middles."""
     middles = np.full((len(surface.triangle), 2), 1 / 3, np.float32)
     required = required_at(target, surface.triangle, middles)
-    if target.whole:
+    if target.is_count:
         return required
     return np.ceil(_REQUIREMENT_BANDS * required / (required.max() or 1))
 

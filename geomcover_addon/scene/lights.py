@@ -55,7 +55,7 @@ def ies_node(light: Light) -> Node | None:
     return None
 
 
-def found_file(stored: str, owner: ID) -> Path:
+def resolve_path(stored: str, owner: ID) -> Path:
     """The file that a path stored on `owner` means, even if the path is another machine's.
 
     It tries the path itself, then ever shorter ends of it beside the .blend file, and then its name

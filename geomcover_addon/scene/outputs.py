@@ -41,7 +41,7 @@ def ensure_output(scene: Scene, name: str) -> Collection:
     return collection
 
 
-def outdated_candidates(scene: Scene) -> list[Note]:
+def outdated_candidate_notes(scene: Scene) -> list[Note]:
     """A note, if the candidates were generated under another Unit Scale than the scene has."""
     collection = find_output(scene, CANDIDATES_COLLECTION)
     if collection is None or not collection.objects:

@@ -27,7 +27,7 @@ def glare_sums(lamps: Sequence[Sensor], observers: Observers, site: Site) -> Arr
     for (index, lamp), to_observers in zip(rated.items(), transmittances, strict=True):
         if to_observers.any():
             sums[index] = _glare_of(lamp, observers, to_observers)
-    return sums.reshape(len(lamps), observers.views)
+    return sums.reshape(len(lamps), observers.view_count)
 
 
 def _transmittances(lamps: list[Lamp], observers: Observers, site: Site) -> Array:
@@ -46,7 +46,9 @@ def _glare_of(lamp: Lamp, observers: Observers, transmittances: Array) -> Array:
     to_lamp = lamp.middle - observers.eyes
     distances = np.maximum(lengths(to_lamp), 1e-6)
     outwards = -to_lamp / distances[:, None] @ lamp.identity.axes  # in the lamp's space
-    candela = lamp.scale * len(lamp.emitters) * lamp.beam.intensity(outwards) * transmittances
+    candela = (
+        lamp.candela_per_unit * len(lamp.emitters) * lamp.beam.intensity(outwards) * transmittances
+    )
     strengths = source_strengths(candela, _luminous_areas(lamp, outwards), distances**2)
 
     headings = observers.turn + np.arange(VIEW_DIRECTIONS) * 2 * np.pi / VIEW_DIRECTIONS

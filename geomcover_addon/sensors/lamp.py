@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import ClassVar, Self
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from .panoramas import Equidistant
 from .point_sets import FIVE_POINTS, THIRTEEN_POINTS, Lattice, golden_spiral, lattice_for
 
 # A lamp recessed by up to this many metres shines through the surface in front of it.
-FLUSH = 0.03
+DEEPEST_RECESS = 0.03
 _CLEARANCE = 0.001  # metres. A lamp this near to a surface is on it, and not behind it
 _DESK_HEIGHT = 0.8  # metres
 # An array's lamp gets five emitters while its size over its distance is under this, or else 13.
@@ -37,20 +37,26 @@ _NEAR_FIELD = Remark(
 )
 
 
+class Photons(NamedTuple):
+    origins: Array  # (m, 3)
+    directions: Array  # (m, 3)
+    lumens: Array  # (m,)
+
+
 @dataclass(frozen=True)
 class Light(Sensor):
     """A lamp or a sun."""
 
     lumens: float  # as it shines, maintenance factor included; 0 for a sun
     watts: float  # electrical; 0 if unknown
-    counts: ClassVar[bool] = False
+    is_binary: ClassVar[bool] = False
 
     @property
     def rated_watts(self) -> float:
         return self.watts
 
-    def photons(self, count: int, shift: float, radius: float) -> tuple[Array, Array, Array]:
-        """The origins, directions and lumens of `count` photons or more, which carry its light.
+    def photons(self, count: int, shift: float, radius: float) -> Photons:
+        """`count` photons or more, which carry its light.
 
         A `shift` from 0 to 1 varies them. Only light that falls within `radius` of the frame's
         origin needs to be sent.
@@ -69,14 +75,14 @@ class Lamp(Light):
     maintenance_factor: float = 1.0  # which `lumens` includes
     # Where the light of each eye comes from. An eye only casts the shadows, and may sit apart.
     emitters: Array = field(default_factory=lambda: np.zeros((0, 3)))
-    scale: float = 0.0  # candela per unit of the beam, for one emitter
+    candela_per_unit: float = 0.0  # candela per unit of the beam, for one emitter
 
     def fitted(self, site: Site) -> Self:
         on_face = self._lattice(site).points(self.is_round) * self.size
         emitters = self.identity.origin + on_face @ self.identity.axes[:, :2].T
         eyes = self._eyes_for(emitters, site) if self.lumens else ()
-        scale = self.lumens / self.beam.flux / len(emitters)
-        return replace(self, eyes=eyes, emitters=emitters, scale=scale)
+        candela_per_unit = self.lumens / self.beam.flux / len(emitters)
+        return replace(self, eyes=eyes, emitters=emitters, candela_per_unit=candela_per_unit)
 
     def _lattice(self, site: Site) -> Lattice:
         """The larger the lamp looks from the nearest sample, the more emitters it needs."""
@@ -91,7 +97,7 @@ class Lamp(Light):
 
         # An array's lamps fill in each other's shadows. The nearest sample may be on the storey
         # above, which is not what they light.
-        below_lamp = self.identity.origin + FLUSH * self.ahead
+        below_lamp = self.identity.origin + DEEPEST_RECESS * self.ahead
         to_desk = site.distances(below_lamp[None], self.ahead[None])[0] - _DESK_HEIGHT
         is_small = max(self.size) < _SMALL_IN_AN_ARRAY * max(to_desk, distance)
         finest = FIVE_POINTS if is_small else THIRTEEN_POINTS
@@ -101,7 +107,7 @@ class Lamp(Light):
         """An eye at each emitter, or in front of the surface that the emitter is recessed in."""
         lift = site.samples.lift
         depths = self._depths_behind_surface(site, emitters)
-        advances = np.where(depths <= FLUSH, depths + max(_CLEARANCE, 4 * lift), 0)
+        advances = np.where(depths <= DEEPEST_RECESS, depths + max(_CLEARANCE, 4 * lift), 0)
         origins = emitters + advances[:, None] * self.ahead
 
         beyond_all = 2 * (site.radius + float(lengths(self.identity.origin)) + max(self.size))
@@ -121,7 +127,7 @@ class Lamp(Light):
     def remarks(self, site: Site) -> list[Remark]:
         remarks = []
         depths = self._depths_behind_surface(site, self.emitters)
-        if ((depths > _CLEARANCE) & (depths <= FLUSH)).any():
+        if ((depths > _CLEARANCE) & (depths <= DEEPEST_RECESS)).any():
             remarks.append(_RECESSED)
         if self._is_too_near_for_a_point(site):
             remarks.append(_NEAR_FIELD)
@@ -160,7 +166,9 @@ class Lamp(Light):
         """The lamp with one emitter, which takes no rays to fit. It must hang free."""
         origin = self.identity.origin
         eye = Eye(origin, self.identity.axes, near=lift, far=np.inf)
-        return replace(self, eyes=(eye,), emitters=origin[None], scale=self.lumens / self.beam.flux)
+        return replace(
+            self, eyes=(eye,), emitters=origin[None], candela_per_unit=self.lumens / self.beam.flux
+        )
 
     def field_of_view(self) -> Equidistant | None:
         """A narrow beam is aimed. A wide one points down."""
@@ -173,21 +181,25 @@ class Lamp(Light):
         outwards /= np.sqrt(squared_distances)[:, None]
         cosines = np.maximum(-dot(outwards, np.take(samples.normals, rows, axis=0)), 0)
         intensity = self.beam.intensity(outwards @ self.identity.axes.astype(np.float32))
-        return (np.float32(self.scale) * intensity * cosines / squared_distances).astype(np.float32)
+        return (np.float32(self.candela_per_unit) * intensity * cosines / squared_distances).astype(
+            np.float32
+        )
 
-    def photons(self, count: int, shift: float, radius: float) -> tuple[Array, Array, Array]:
+    def photons(self, count: int, shift: float, radius: float) -> Photons:
         quantiles, c_angles = golden_spiral(count, shift)
         directions, shares = self.beam.sample_directions(quantiles, c_angles)
         eye_origins = np.array([eye.origin for eye in self.eyes])
         senders = np.arange(count) // 2 % len(self.eyes)  # the eyes take turns, two photons each
-        return eye_origins[senders], directions @ self.identity.axes.T, shares * self.lumens
+        return Photons(
+            eye_origins[senders], directions @ self.identity.axes.T, shares * self.lumens
+        )
 
     def shading(self, eye: int) -> Shading:
         """The rows of values are those that `lamp.glsl` lists."""
         beam = self.beam
         values = np.zeros((6, 4))
         values[:3, :3] = self.identity.axes.T
-        values[3] = (*self.emitters[eye], self.scale)
+        values[3] = (*self.emitters[eye], self.candela_per_unit)
         values[4, :2] = beam.parameters
         values[5, :3] = beam.squeeze
         table = None if beam.luminaire is None else beam.luminaire.table
@@ -216,7 +228,7 @@ class Sun(Light):
         towards = (self.lux * self.identity.axes[:, 2]).astype(np.float32)
         return np.maximum(np.take(samples.normals, rows, axis=0) @ towards, 0)
 
-    def photons(self, count: int, shift: float, radius: float) -> tuple[Array, Array, Array]:
+    def photons(self, count: int, shift: float, radius: float) -> Photons:
         """They start evenly from a disc of that radius, which faces the site."""
         count *= _SUN_PHOTON_FACTOR
         area_shares, angles = golden_spiral(count, shift)
@@ -224,7 +236,7 @@ class Sun(Light):
         outwards = np.cos(angles)[:, None] * right + np.sin(angles)[:, None] * up
         origins = self.eyes[0].origin + radius * np.sqrt(area_shares)[:, None] * outwards
         lumens = np.full(count, self.lux * np.pi * radius**2 / count)
-        return origins, np.broadcast_to(-back, origins.shape), lumens
+        return Photons(origins, np.broadcast_to(-back, origins.shape), lumens)
 
     def shading(self, eye: int) -> Shading:
         return Shading("sun", np.array([[*self.identity.axes[:, 2], self.lux]]))

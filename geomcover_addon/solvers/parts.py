@@ -10,10 +10,10 @@ from ..common.jobs import Job, Progress, now, shown_as
 from ..model.matrix import Matrix
 from ..model.question import Method, Question, ScoredAnswer
 from .devices.numpy_device import NumpyDevice
-from .lighting.limits import Group, Limits
+from .lighting.limits import LimitGroup, Limits
 from .problem import Zones, need_of
 from .search import allowed_loss_share
-from .solve import Lighting, preloading_solver, solve_matrix
+from .solve import Lighting, preloading_highs, solve_matrix
 
 STAGE = "Solving room by room"
 _FIRST_TURN_SECONDS = 1.5  # so that a hard part does not hold up the easy ones
@@ -28,7 +28,7 @@ class ZonedTask:
     required: Array  # (samples,) 0 where nothing is asked
     areas: Array  # (samples,)
     zone_of: Array  # (samples,) or -1 for a sample that takes no part
-    groups: list[Group]  # limits on light, each within one zone
+    groups: list[LimitGroup]  # limits on light, each within one zone
     powers: Array | None  # (sensors,) at full level; None unless lamps may be dimmed
 
 
@@ -49,7 +49,7 @@ def solve_parts(parts: list[Part], seconds: float) -> Job[list[ScoredAnswer]]:
     longest_turns = [_FIRST_TURN_SECONDS, np.inf] if len(parts) > 1 else [np.inf]  # by round
     answers: dict[int, ScoredAnswer] = {}
     waiting = list(range(len(parts)))
-    with preloading_solver(question):
+    with preloading_highs(question):
         for longest_turn in longest_turns:
             for done, index in enumerate(waiting):
                 to_go = len(waiting) - done

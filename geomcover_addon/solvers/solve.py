@@ -79,7 +79,7 @@ def solve_matrix(
         uncoverable_area = float(np.einsum("i,i", areas, is_uncoverable))
         return ScoredAnswer(answer, _score(search, answer, uncoverable_area))
 
-    with preloading_solver(question):
+    with preloading_highs(question):
         try:
             device, notes = open_device(question.device)
             return (yield from solve_on(device, notes))
@@ -92,13 +92,13 @@ def solve_matrix(
 
 def solve_problem(problem: Problem, question: Question, deadline: float) -> Job[ScoredAnswer]:
     """Run the question's method on a problem that is reduced already, and whose levels are true."""
-    with preloading_solver(question):
+    with preloading_highs(question):
         search = yield from _search_with_first_answer(problem, question, deadline, verifier=None)
         answer = yield from _run_method(search)
     return ScoredAnswer(answer, _score(search, answer, uncoverable_area=0.0))
 
 
-def preloading_solver(question: Question) -> AbstractContextManager[None]:
+def preloading_highs(question: Question) -> AbstractContextManager[None]:
     """If the question's method needs HiGHS, its process loads while the block gets going."""
     return shared_highs() if question.method is Method.OPTIMAL else nullcontext()
 

@@ -15,9 +15,9 @@ from ..common.jobs import Job, Progress, now
 from ..common.notes import Code, Note
 from ..model.matrix import Matrix
 from ..model.question import Answer, Method, Question, RankingRules, ScoredAnswer
-from .lighting.limits import Group
+from .lighting.limits import LimitGroup
 from .parts import STAGE, Part, ZonedTask, solve_parts
-from .solve import preloading_solver
+from .solve import preloading_highs
 
 # Gives an answer for each part within so many seconds, as `solve_parts` does.
 Solver = Callable[[list[Part], float], Job[list[ScoredAnswer]]]
@@ -52,7 +52,7 @@ def solve_zones(task: ZonedTask, question: Question, solver: Solver = solve_part
     unlimited = replace(question, max_sensors=0)
     first_deadline = deadline - question.time_limit / 2 if question.max_sensors else deadline
 
-    with preloading_solver(question):
+    with preloading_highs(question):
         independent = yield from _independent_components(task, question)
         answer = yield from _solve_apart(task, unlimited, independent, first_deadline, solver)
         if 0 < question.max_sensors < len(answer.selected):
@@ -117,7 +117,7 @@ def _solve_apart(
         component_of_sample[component.rows] = number
         row_in_part[component.rows] = np.arange(len(component.rows))
 
-    groups_by_component: list[list[Group]] = [[] for _ in independent]
+    groups_by_component: list[list[LimitGroup]] = [[] for _ in independent]
     for group in task.groups:
         number = component_of_sample[group.samples[0]]
         if number >= 0:
@@ -134,7 +134,7 @@ def _solve_apart(
 
 
 def _task_for(
-    component: _Component, task: ZonedTask, groups: list[Group], row_in_part: Array
+    component: _Component, task: ZonedTask, groups: list[LimitGroup], row_in_part: Array
 ) -> ZonedTask:
     """The task cut down to one component. `row_in_part` is each sample's new row."""
     columns = (task.matrix.column(sensor).moved(row_in_part) for sensor in component.sensors)

@@ -6,7 +6,7 @@ import shapely
 
 from geomcover_addon import api
 from geomcover_addon.common import jobs
-from geomcover_addon.coverage.occlusion_culling import OcclusionCuller, with_reach
+from geomcover_addon.coverage.occlusion_culling import OcclusionCuller, with_occlusion_culled
 from geomcover_addon.coverage.solid_parts import SolidParts
 from tests.builders import box, camera, rectangle, tag, walled_room
 from tests.lamp_builders import lamp
@@ -55,6 +55,7 @@ def test_walls_rule_out_most_and_nothing_that_is_seen(scene, engine, mode, turn)
         assert (data.matrix.column(number).dense(len(exact)) >= exact).all()
     walls, sensors = OcclusionCuller(data.snapshot.blockers), list(data.snapshot.sensors)
     left = [
-        len(data.rays.rows_in_reach(s)) for s in jobs.run(with_reach(walls, data.samples, sensors))
+        len(data.rays.rows_in_reach(s))
+        for s in jobs.run(with_occlusion_culled(walls, data.samples, sensors))
     ]
     assert np.mean(left) < len(everywhere) / 2

@@ -18,7 +18,7 @@ SAFE_DISTANCE = Threshold("safe distance")  # nearer than this, a heater does no
 @dataclass(frozen=True)
 class Heater(Sensor):
     output: float  # radiant watts
-    counts: ClassVar[bool] = False
+    is_binary: ClassVar[bool] = False
 
     def fitted(self, site):
         eye = Eye(self.identity.origin, self.identity.axes, site.samples.lift, 100.0)
@@ -45,7 +45,7 @@ class Heaters(Kind[Heater]):
         "safe_distance": Number("Safe Distance (m)", "A nearer heater does not count"),
     }
     requirement_tag = "warmth"
-    counts = False
+    is_binary = False
 
     ifc_class = IfcClass("IfcSpaceHeater", "RADIATOR", "IfcElectricApplianceType")
 

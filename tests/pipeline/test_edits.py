@@ -39,7 +39,7 @@ def test_only_what_an_edit_reaches_is_done_again(row_of_rooms, mode, edit):
     solved = set(cache.kept.solved_parts)
     EDITS[edit](scene.objects)
     after = api.plan(scene)
-    assert after.coverage._data.rendered <= (12 if edit == "no wall" else 3)
+    assert after.coverage._data.measured_count <= (12 if edit == "no wall" else 3)
     assert len(solved & set(cache.kept.solved_parts)) >= (3 if edit == "no wall" else 4)
     cache.clear()
     fresh = api.plan(scene)
@@ -54,5 +54,5 @@ def test_bounced_light_is_kept_unless_geometry_changes(row_of_rooms, edit, measu
     EDITS[edit](scene.objects)
     after = api.measure(scene)
     cache.clear()
-    assert after._data.rendered == measured
+    assert after._data.measured_count == measured
     np.testing.assert_array_equal(matrix_of(after), matrix_of(api.measure(scene)))

@@ -27,22 +27,22 @@ def strip(scene):
 
 
 def test_only_what_changed_is_rendered_again(strip):
-    assert api.plan(strip).coverage._data.rendered == 4
+    assert api.plan(strip).coverage._data.measured_count == 4
     settings = strip.geomcover
     settings.goal, settings.method, settings.max_sensors = 50, "GREEDY", 2
     strip.objects["A"].geomcover.cost = 3
-    assert api.plan(strip).coverage._data.rendered == 0
+    assert api.plan(strip).coverage._data.measured_count == 0
     strip.objects["B"].location.x += 1
     moved = api.measure(strip)
-    assert moved._data.rendered == 1
+    assert moved._data.measured_count == 1
     assert (moved.column(1) == (np.abs(moved.points[:, 0] - 8) < 2)).all()
     assert (moved.column(2) == (moved.points[:, 0] > 9)).all()
     bpy.data.objects.remove(strip.objects["D"])
     fewer = api.measure(strip)
-    assert (fewer._data.rendered, fewer.engine) == (0, moved.engine)
+    assert (fewer._data.measured_count, fewer.engine) == (0, moved.engine)
     assert np.array_equal(matrix_of(fewer), matrix_of(moved)[:, :3])
     box(at=(2, 0, 1))
-    assert api.measure(strip)._data.rendered == 3
+    assert api.measure(strip)._data.measured_count == 3
 
 
 @pytest.mark.parametrize(

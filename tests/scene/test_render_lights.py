@@ -6,7 +6,7 @@ import pytest
 
 from blend_samples import kit
 from geomcover_addon import api
-from geomcover_addon.sampling.atlas import _OFF_ROUND
+from geomcover_addon.sampling.atlas import GRID_SHIFT
 from geomcover_addon.ui import status
 from tests.builders import plane, set_uvs, tag
 from tests.lamp_builders import baked_lux, lamp, lopsided_ies
@@ -26,7 +26,7 @@ def test_cycles_gives_the_computed_lux(scene, tmp_path, name, metres):
     (tmp_path / "lamp.ies").write_text(lopsided_ies())
     file = str(tmp_path / "lamp.ies") * ("file" in name)
     floor = plane(size=(5, 5), role="TARGET", lux=0, average_lux=3)
-    across, up = 0.5 + np.array(_OFF_ROUND) / 64
+    across, up = 0.5 + np.array(GRID_SHIFT) / 64
     set_uvs(floor, lambda x, y: (x / 5 + across, y / 5 + up))
     for title, cost in (("Lamp", 1), ("Dear", 9)):
         lamp(title, kind, (-0.3, 0.2, 3), 1, turn, data, photometry=file, lumens=5000, cost=cost)

@@ -11,7 +11,7 @@ import pytest
 
 from geomcover_addon import api
 from geomcover_addon.model.matrix import BLOCK
-from geomcover_addon.sampling.atlas import _OFF_ROUND
+from geomcover_addon.sampling.atlas import GRID_SHIFT
 from tests.builders import box, camera, matrix_of, plane, set_uvs
 from tests.lamp_builders import baked_lux, ies_text, lamp, lopsided_ies, probe
 
@@ -93,7 +93,7 @@ def test_against_a_cycles_bake(scene, engine, name):
     if not set(data) <= set(bpy.data.lights.new("Trial", kind).bl_rna.properties.keys()):
         pytest.skip("this Blender's lamps lack the setting")
     floor = plane(size=(5, 5), role="TARGET")
-    across, up = 0.5 + np.array(_OFF_ROUND) / 64  # the samples' grid is shifted by so many texels
+    across, up = 0.5 + np.array(GRID_SHIFT) / 64  # the samples' grid is shifted by so many texels
     set_uvs(floor, lambda x, y: (x / 5 + across, y / 5 + up))
     plane("Screen", (0.7, 0.7), (0.8, 0.4, 0.25))
     lamp(kind=kind, at=(-0.3, 0.2, 3), turn=(0.2, -0.25, 0.6), data=data).scale = scale

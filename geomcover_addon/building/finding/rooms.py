@@ -26,7 +26,7 @@ _MOST_NAMES_IN_A_NOTE = 8
 
 
 @dataclass(frozen=True)
-class Space:
+class IfcSpace:
     """An IFC space."""
 
     name: str
@@ -41,7 +41,7 @@ class Building:
     triangles: Array  # (T, 3, 3) metres: all its matter
     owners: Array  # (T,) the object of each
     names: list[str]  # of those objects; empty for one that cannot be tagged
-    spaces: list[Space]
+    spaces: list[IfcSpace]
     storeys: list[tuple[float, str]]  # each one's elevation and name, where the model has them
 
 
@@ -74,7 +74,7 @@ def find_rooms(building: Building) -> Job[tuple[list[Room], list[Note]]]:
 
 
 def _rooms_from_spaces(
-    spaces: list[Space], tracer: Tracer | None
+    spaces: list[IfcSpace], tracer: Tracer | None
 ) -> Job[tuple[list[Room], list[Note]]]:
     """A room for each space that is one, and notes on the others."""
     rooms = []

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...common.arrays import Array, dot, expand, lengths, spans
 from ...common.jobs import Job, Progress
-from ...model.light import Bounced, Spread
+from ...model.light import Bounced, NodeInterpolation
 from ...model.samples import Samples
 from ..rays.tracer import Tracer
 from .cells import PREPARING, Cells
@@ -40,7 +40,9 @@ class NodeGroup:
     rays_per_node: int  # even, as they are split in two halves
 
 
-def nodes_on(samples: Samples, tracer: Tracer, spacing: float) -> Job[tuple[Nodes, Spread]]:
+def nodes_on(
+    samples: Samples, tracer: Tracer, spacing: float
+) -> Job[tuple[Nodes, NodeInterpolation]]:
     """Nodes about `spacing` apart on the targets, and how each sample mixes the four around it."""
     points, normals = samples.points, samples.normals
     box = np.array([points.min(axis=0), points.max(axis=0)])
@@ -58,7 +60,9 @@ def nodes_on(samples: Samples, tracer: Tracer, spacing: float) -> Job[tuple[Node
         nodes[part], weights[part] = _nodes_around(cells, points[part], normals[part], spacing)
         yield Progress(PREPARING, 0.1 * part.stop / len(points))
     weights /= np.maximum(weights.sum(axis=1, keepdims=True), 1e-30)
-    return Nodes(cells.anchors, cells.normals), Spread(nodes, weights, node_count=len(cells))
+    return Nodes(cells.anchors, cells.normals), NodeInterpolation(
+        nodes, weights, node_count=len(cells)
+    )
 
 
 def _nodes_around(

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...common.arrays import Array, lengths
 from ...common.jobs import Job, Progress
-from ...model.light import Bounced, Spread
+from ...model.light import Bounced, NodeInterpolation
 from ...model.samples import Samples
 from ...model.snapshot import Snapshot
 from ...sensors.lamp import Light
@@ -77,8 +77,8 @@ class _Reflections:
 class Bounce:
     """All that bounced light needs to know of the scene. It is worked out once, for all lamps."""
 
-    spread: Spread | None  # to the samples, if they get bounced light
-    first_extra: int  # the number of the first node that is not on a sample
+    interpolation: NodeInterpolation | None  # to the samples, if they get bounced light
+    first_observer_node: int  # the number of the first node that is not on a sample
     surfaces: Surfaces
     cells: Cells
     cell_areas: Array
@@ -95,13 +95,15 @@ class Bounce:
         cell_size = _cell_size(samples, rays)
 
         groups = []
-        spread = None
+        interpolation = None
         sample_node_count = 0
         if on_samples:
-            nodes, spread = yield from nodes_on(samples, rays, _node_spacing(samples, cell_size))
+            nodes, interpolation = yield from nodes_on(
+                samples, rays, _node_spacing(samples, cell_size)
+            )
             groups.append(NodeGroup(nodes, _rays_per_node(len(nodes))))
             sample_node_count = len(nodes)
-            spread = replace(spread, node_count=len(nodes) + len(extra))
+            interpolation = replace(interpolation, node_count=len(nodes) + len(extra))
         groups.append(NodeGroup(extra, _BACKGROUND_RAYS))
 
         box = np.array([samples.points.min(axis=0), samples.points.max(axis=0)])
@@ -112,8 +114,8 @@ class Bounce:
         # A larger ball would spread a sun's photons more thinly over the targets.
         well_around_targets = 2 * float(lengths(box).max()) + 20 * cell_size
         return Bounce(
-            spread=spread,
-            first_extra=sample_node_count,
+            interpolation=interpolation,
+            first_observer_node=sample_node_count,
             surfaces=surfaces,
             cells=cells,
             cell_areas=cell_areas,

@@ -20,7 +20,7 @@ class Chunks:
 
     first_vertices: Array  # (chunks + 1,)
     centres: Array  # (chunks, 3)
-    halves: Array  # (chunks, 3) half the extent of each box
+    half_extents: Array  # (chunks, 3) half the extent of each box
 
     @staticmethod
     def of(vertices: Array, first_triangles: Array) -> "Chunks":
@@ -31,7 +31,7 @@ class Chunks:
         return Chunks(
             first_vertices=np.append(first_vertices, len(vertices)),
             centres=(low + high) / 2,
-            halves=(high - low) * 0.5001,  # a little over half, for rounding
+            half_extents=(high - low) * 0.5001,  # a little over half, for rounding
         )
 
     def vertex_ranges(self, is_wanted: Array) -> list[list[int]]:

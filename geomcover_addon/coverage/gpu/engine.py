@@ -147,7 +147,7 @@ class GpuEngine:
     ) -> Generator[None, None, Column]:
         """Adds up the sensor's eyes, whose sights are the next in `finished`."""
         blocks = np.zeros(0, int)
-        total = np.zeros((0, BLOCK), bool if sensor.counts else np.float32)
+        total = np.zeros((0, BLOCK), bool if sensor.is_binary else np.float32)
         for eye_number in range(len(sensor.eyes)):
             while (sight := next(finished)) is None:
                 yield
@@ -167,7 +167,7 @@ class GpuEngine:
             one_where_seen = seen.levels()
             levels *= one_where_seen  # in place, as this runs over every pair
         else:
-            levels = seen.levels().astype(bool if sensor.counts else np.float32)
+            levels = seen.levels().astype(bool if sensor.is_binary else np.float32)
             levels[levels > 0] = sensor.response(eye_number, self._samples, seen.rows())
         if self._rays.panes is not None:
             is_seen = seen.levels().view(bool)

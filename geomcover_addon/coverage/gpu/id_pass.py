@@ -103,13 +103,13 @@ class IdPass:
 
     def _slices_of(self, view: View) -> list[_Slice]:
         """One or more slices of the view, from far to near, so that each covers those before."""
-        centres, halves = self._chunks.centres, self._chunks.halves
-        has_chunk = view.may_be_shaded_by(centres, halves)
+        centres, half_extents = self._chunks.centres, self._chunks.half_extents
+        has_chunk = view.may_be_shaded_by(centres, half_extents)
         if view.eye.parallel:  # its depths are evenly precise
             return [_Slice(front=view.near, value_at_back=0.0, has_chunk=has_chunk)]
 
         backwards = view.to_view[2]
-        least_depths = (view.eye.origin - centres) @ backwards - halves @ np.abs(backwards)
+        least_depths = (view.eye.origin - centres) @ backwards - half_extents @ np.abs(backwards)
         slices = []
         back = view.deepest
         while True:

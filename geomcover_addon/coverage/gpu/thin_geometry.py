@@ -30,8 +30,8 @@ class ThinGeometryProbes:
         Fewer pixels do where nearly all that is in view is wide enough to be caught.
         """
         eye = view.eye
-        halves = np.repeat(self._lengths[:, None] / 2, 3, axis=1)
-        in_view = view.may_hold(self._middles, halves, eye.far)
+        half_extents = np.repeat(self._lengths[:, None] / 2, 3, axis=1)
+        in_view = view.may_hold(self._middles, half_extents, eye.far)
         distances = 1 if eye.parallel else lengths(self._middles[in_view] - eye.origin) + 1e-9
         left, right, bottom, top = view.window
         window_area = (right - left) * (top - bottom)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...common.arrays import Array, dot, lengths, padded, spans
 from ...model.eye import Eye
-from ...model.light import Spread
+from ...model.light import NodeInterpolation
 from ...model.matrix import BLOCK, Column, Columns, rows_of, summed_blocks
 from ...model.samples import Samples
 from ...model.sensor import Sensor
@@ -40,28 +40,28 @@ class RayEngine(Tracer):
         parts: Parts,
         samples: Samples,
         panes: Panes | None = None,
-        spread: Spread | None = None,
+        interpolation: NodeInterpolation | None = None,
     ) -> None:
         super().__init__(triangles)
         self.triangles = triangles
         self.parts = parts
         self.samples = samples
         self.panes = panes
-        self.spread = spread
+        self.interpolation = interpolation
         self.radius = float(max(lengths(triangles).max(), lengths(samples.points).max()))
-        self._has_sideless = samples.sideless.any()
+        self._has_sideless = samples.has_no_normal.any()
 
-    def with_spread(self, spread: Spread | None) -> "RayEngine":
+    def with_interpolation(self, interpolation: NodeInterpolation | None) -> "RayEngine":
         """An engine that also adds bounced light. It shares this one's geometry."""
         twin = object.__new__(RayEngine)  # `copy` would go through `__reduce__`, and build it anew
-        vars(twin).update(vars(self), spread=spread)
+        vars(twin).update(vars(self), interpolation=interpolation)
         return twin
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
         """Pickles only what another process needs to build the engine again."""
         unused = np.zeros(0)
         samples = replace(self.samples, areas=unused, corner=unused, representatives=unused)
-        return RayEngine, (self.triangles, self.parts, samples, self.panes, self.spread)
+        return RayEngine, (self.triangles, self.parts, samples, self.panes, self.interpolation)
 
     def columns(self, sensors: Iterable[Sensor]) -> Columns:
         """Each sensor's column in order, with None for a pause between steps."""
@@ -74,7 +74,7 @@ class RayEngine(Tracer):
         rows = self.rows_in_reach(sensor)
         starts_a_block = np.diff(rows // BLOCK, prepend=-1) > 0
         blocks = rows[starts_a_block] // BLOCK
-        levels = np.zeros((len(blocks), BLOCK), bool if sensor.counts else np.float32)
+        levels = np.zeros((len(blocks), BLOCK), bool if sensor.is_binary else np.float32)
         places = (np.cumsum(starts_a_block) - 1) * BLOCK + rows % BLOCK  # in `levels`, flattened
         for part in spans(len(rows), rows_per_step(sensor)):
             levels.reshape(-1)[places[part]] = self._direct_levels(sensor, rows[part])
@@ -100,8 +100,8 @@ class RayEngine(Tracer):
     def levels(self, sensor: Sensor, rows: Array) -> Array:
         """(m,) what the sensor gives the samples, its bounced light included."""
         levels = self._direct_levels(sensor, rows)
-        if sensor.bounced is not None and self.spread is not None:
-            levels += self.spread.at(sensor.bounced.nodes, sensor.bounced.lux, rows)
+        if sensor.bounced is not None and self.interpolation is not None:
+            levels += self.interpolation.at(sensor.bounced.nodes, sensor.bounced.lux, rows)
         return levels
 
     def _direct_levels(self, sensor: Sensor, rows: Array) -> Array:
@@ -110,7 +110,7 @@ class RayEngine(Tracer):
             return sensor.through_walls(self, rows)
         if sensor.is_plain(self.samples):
             return self.sees(sensor.eyes[0], rows)
-        levels = np.zeros(len(rows), bool if sensor.counts else np.float32)
+        levels = np.zeros(len(rows), bool if sensor.is_binary else np.float32)
         for eye_number, eye in enumerate(sensor.eyes):
             response = sensor.response(eye_number, self.samples, rows)
             reached = np.flatnonzero(response > 0)
@@ -123,11 +123,11 @@ class RayEngine(Tracer):
     def with_bounce(self, sensor: Sensor, blocks: Array, levels: Array) -> tuple[Array, Array]:
         """Some blocks and their (m, BLOCK) direct levels, with the sensor's bounced light added."""
         bounced = sensor.bounced
-        if bounced is None or self.spread is None:
+        if bounced is None or self.interpolation is None:
             return blocks, levels
-        lit_blocks = self.spread.blocks_of(bounced.nodes)
+        lit_blocks = self.interpolation.blocks_of(bounced.nodes)
         rows = rows_of(lit_blocks)
-        lux = self.spread.at(bounced.nodes, bounced.lux, rows[rows < len(self.samples)])
+        lux = self.interpolation.at(bounced.nodes, bounced.lux, rows[rows < len(self.samples)])
         return summed_blocks(blocks, levels, lit_blocks, padded(lux, BLOCK).reshape(-1, BLOCK))
 
     def through_panes(self, eye: Eye, rows: Array) -> Array:
@@ -159,7 +159,7 @@ class RayEngine(Tracer):
             is_framed, towards_eye, to_near_clip = eye.sight_lines(origins)
             faces_eye = dot(normals, towards_eye) > 0
             if self._has_sideless:
-                is_sideless = self.samples.sideless[rows[part]]
+                is_sideless = self.samples.has_no_normal[rows[part]]
                 faces_eye |= is_sideless
                 # A curve may lie right in a wall, so its lines start a little on their way.
                 head_starts = np.where(is_sideless, np.float32(2 * lift), np.float32(0))

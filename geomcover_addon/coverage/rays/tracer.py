@@ -1,5 +1,7 @@
 """Embree, for rays against triangles."""
 
+from typing import NamedTuple
+
 import numpy as np
 from embreex.mesh_construction import TriangleMesh
 from embreex.rtcore_scene import EmbreeScene
@@ -8,6 +10,14 @@ from ...common.arrays import Array, area_vectors, lengths
 
 _ENDLESS = 1e30  # embreex gives a miss the length of 1e37
 _HEAD_START = 1e-4  # of a surface's size: how far behind a point the search for that surface starts
+
+
+class Hits(NamedTuple):
+    """What each of m rays meets first."""
+
+    distances: Array  # infinite for a miss
+    triangles: Array  # -1 for a miss
+    normals: Array  # (m, 3) unit, of the triangle's front; zero for a miss
 
 
 class Tracer:
@@ -44,17 +54,16 @@ class Tracer:
         distances = np.where(is_hit, result["tfar"], np.float32(np.inf))
         return distances, np.where(is_hit, result["primID"], -1)
 
-    def hits(self, origins: Array, directions: Array) -> tuple[Array, Array, Array]:
-        """Each ray's distance, triangle and unit front normal; infinity, -1 and 0 for a miss."""
+    def hits(self, origins: Array, directions: Array) -> Hits:
         if not len(origins):
-            return np.zeros(0), np.zeros(0, int), np.zeros((0, 3))
+            return Hits(np.zeros(0), np.zeros(0, int), np.zeros((0, 3)))
         result = self._scene.run(*_for_embree(origins, directions), output=1)
         is_hit = result["geomID"] >= 0
         distances = np.where(is_hit, result["tfar"], np.inf)
         triangles = np.where(is_hit, result["primID"], -1)
         normals = np.where(is_hit[:, None], result["Ng"], 0).astype(float)
         normals /= np.maximum(lengths(normals), 1e-300)[:, None]
-        return distances, triangles, normals
+        return Hits(distances, triangles, normals)
 
 
 def _for_embree(*arrays: Array) -> list[Array]:

@@ -45,7 +45,7 @@ def unchanged_columns(
     if before.samples is samples or not known:
         return known
     # Bounced light is laid out over the whole scene, so a part of it would not repeat a whole run.
-    if before.rays.spread is not site.rays.spread:
+    if before.rays.interpolation is not site.rays.interpolation:
         return {}
     if before.samples.lift != samples.lift or snapshot.sensors[0].passes_walls:
         return {}

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ...building.probing import UP
 from ...building.task_areas import TaskArea
 from ...common.arrays import Array
 from ...common.jobs import Job
@@ -14,7 +15,6 @@ from ...coverage.parallel.cluster import SENSORS_PER_TASK, Cluster
 from ...model.light import Bounced, Observers
 from ...model.sensor import Sensor
 from ...model.snapshot import Snapshot
-from ...placement.space import UP
 from ...sensors.lamp import Light
 
 _NODES_PER_OBSERVER = 4  # one that faces each way along the room's two axes
@@ -87,7 +87,7 @@ def observer_nodes(areas: list[TaskArea]) -> Nodes:
     for area in areas:
         level_directions = np.concatenate([area.axes, -area.axes])
         directions = np.column_stack([level_directions, np.zeros(_NODES_PER_OBSERVER)])
-        heads = area.stands + UP * np.mean(area.eye_heights)
+        heads = area.observer_places + UP * np.mean(area.eye_heights)
         points.append(np.repeat(heads, _NODES_PER_OBSERVER, axis=0))
         normals.append(np.tile(directions, (len(heads), 1)))
     return Nodes(
@@ -104,14 +104,16 @@ def observers_in(
     """
     observers = {}
     for area in areas:
-        if not len(area.stands):
+        if not len(area.observer_places):
             continue
-        count = _NODES_PER_OBSERVER * len(area.stands)
+        count = _NODES_PER_OBSERVER * len(area.observer_places)
         nodes = first_node + np.arange(count).reshape(-1, _NODES_PER_OBSERVER)
         first_node += count
         along_x, along_y = area.axes[0]
         observers[snapshot.targets[area.target].name] = Observers(
-            eyes=np.concatenate([area.stands + UP * height for height in area.eye_heights]),
+            eyes=np.concatenate(
+                [area.observer_places + UP * height for height in area.eye_heights]
+            ),
             turn=float(np.arctan2(along_y, along_x)),
             nodes=np.tile(nodes, (len(area.eye_heights), 1)),
         )

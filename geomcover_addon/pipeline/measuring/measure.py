@@ -10,7 +10,7 @@ from ...common.jobs import Job, Progress, timed
 from ...common.notes import Note, Remark
 from ...coverage.gpu.engine import is_worth_drawing
 from ...coverage.memory import spare_bytes
-from ...coverage.occlusion_culling import with_reach
+from ...coverage.occlusion_culling import with_occlusion_culled
 from ...coverage.parallel.cluster import Cluster
 from ...coverage.parallel.pool import WorkerPool
 from ...coverage.rays.engine import RayEngine
@@ -90,7 +90,7 @@ def measure(
         return replace(
             last.coverage,
             snapshot=snapshot,
-            rendered=0,
+            measured_count=0,
             notes=(*notes, *last.engine_notes, *causes),
             seconds=dict(seconds),
         )
@@ -109,7 +109,7 @@ def measure(
         rays=site.rays,
         observers=site.lit.observers,
         engine=columns.engine,
-        rendered=columns.measured_count,
+        measured_count=columns.measured_count,
         notes=(*notes, *columns.engine_notes, *resources.pool.notes, *causes),
         seconds=dict(seconds),
     )
@@ -173,7 +173,7 @@ def _all_columns(
             known = yield from unchanged_columns(last, site, snapshot, keys)
         with_keys = zip(snapshot.sensors, keys, strict=True)
         fresh = [sensor for sensor, key in with_keys if key not in known]
-        fresh = yield from with_reach(site.culler, site.samples, fresh)
+        fresh = yield from with_occlusion_culled(site.culler, site.samples, fresh)
     if last is not None and not fresh:
         nothing = Matrix.from_columns(len(site.samples), ())
         measured = Measured(nothing, last.coverage.engine, last.engine_notes)

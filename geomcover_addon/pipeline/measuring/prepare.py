@@ -62,7 +62,7 @@ def prepare(
     with timed(seconds, "bounce" if settings.bounces else "prepare"):
         lit = yield from _lit_site(snapshot, settings, rules, rays, matter, exemptions.any, earlier)
     if lit.bounce is not None:
-        rays = rays.with_spread(lit.bounce.spread)
+        rays = rays.with_interpolation(lit.bounce.interpolation)
 
     with timed(seconds, "prepare"):
         grid = on_grid(exemptions.any, lit.areas if rules.uses_grid else [])
@@ -147,4 +147,6 @@ def _lit_site(
     if bounces is None:
         bounce = yield from Bounce.of(snapshot, rays, settings.bounces, observer_nodes(areas))
         bounces = BounceCache(bounce)
-    return LitSite(areas, observers_in(snapshot, areas, bounces.bounce.first_extra), bounces)
+    return LitSite(
+        areas, observers_in(snapshot, areas, bounces.bounce.first_observer_node), bounces
+    )

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...building.array_labels import ArrayLabel, asked_of
+from ...building.array_labels import ArrayLabel, requirements_digest
 from ...building.task_areas import TaskArea
 from ...common.arrays import Array
 from ...common.errors import GeomCoverError
@@ -13,7 +13,7 @@ from ...common.notes import Code, Remark
 from ...model.sensor import Sensor
 from ...model.snapshot import Target
 from ...placement.arrays.lattices import Ceiling, Lattice
-from ...placement.arrays.trials import Lit, RoomTrials
+from ...placement.arrays.trials import LitArray, RoomTrials
 from ...placement.rules import Pose, Rules
 from ...placement.space import Space
 from ...sensors.lamp import Lamp
@@ -42,7 +42,7 @@ class _Room:
     target: Target
     trials: RoomTrials
     ceilings: list[Ceiling]  # one for each lamp
-    likely_lighting: Lit | None  # a guess at its array, for the light that its neighbours get
+    likely_lighting: LitArray | None  # a guess at its array, for the light that its neighbours get
     low: Array  # (3,) the corners of the box around its samples
     high: Array
 
@@ -104,7 +104,7 @@ def _room(
         target=target,
         trials=trials,
         ceilings=ceilings,
-        likely_lighting=None if is_alone else trials.nominal(ceilings[0], lamps[0]),
+        likely_lighting=None if is_alone else trials.likely_array(ceilings[0], lamps[0]),
         low=points.min(axis=0),
         high=points.max(axis=0),
     )
@@ -135,5 +135,5 @@ def _label(target: Target, rank: int, lattice: Lattice, settings: Settings) -> A
         lamps=len(lattice.places),
         counts=list(lattice.counts),
         spacing=[round(step, 4) for step in lattice.spacing],
-        asked=asked_of(target, settings),
+        asked=requirements_digest(target, settings),
     )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...building.array_labels import ArrayLabel, asked_of
+from ...building.array_labels import ArrayLabel, requirements_digest
 from ...building.locating import rooms_of
 from ...common.arrays import Array
 from ...common.errors import GeomCoverError
@@ -106,7 +106,7 @@ def _offer(coverage: CoverageData, settings: Settings) -> _Offer:
         if room is None or room.name not in coverage.target_rows:
             continue
         rivals[room.name].append(lamps)
-        if label.asked != asked_of(room, settings):
+        if label.asked != requirements_digest(room, settings):
             outdated_rooms.append(room.name)
 
     arrays: list[list[int]] = []
@@ -134,7 +134,7 @@ class _Readings:
 
     def of(self, group: int) -> Array:
         """A group's readings, to add to. They start at zero."""
-        size = len(self.brief.need) + 2 * self.brief.views
+        size = len(self.brief.need) + 2 * self.brief.view_count
         return self.by_group.setdefault(group, np.zeros(size))
 
 
@@ -202,7 +202,7 @@ def _add_glare(
     """Adds each lamp's glare sums and backgrounds to its group's readings, where it is seen."""
     seen = lamps_seen(coverage, list(group_of_lamp))
     for done, (name, readings) in enumerate(readings_by_room.items()):
-        if not readings.brief.views:
+        if not readings.brief.view_count:
             continue
         after_the_lux = len(readings.brief.need)
         figures_by_lamp = np.hstack(glare_readings(coverage, name, seen[name]))

@@ -19,7 +19,7 @@ from ...model.snapshot import Snapshot
 from ...placement.rules import Pose
 from ...scene.write.candidates import CandidateMaker
 from ...settings.scene import Settings
-from ...solvers.solve import preloading_solver
+from ...solvers.solve import preloading_highs
 from ..judging import judge, judgement_notes, score_of
 from ..measuring.measure import Resources, measure
 from ..measuring.prepare import prepare
@@ -93,7 +93,7 @@ class Planner(ABC):
     def plan(self, snapshot: Snapshot, question: Question, resources: Resources) -> Job[PlanData]:
         """Measures and solves."""
         # HiGHS loads beside the sampling, which leaves a core free.
-        with preloading_solver(question), resources.pool:
+        with preloading_highs(question), resources.pool:
             coverage = yield from measure(snapshot, self.settings, self._site_rules, resources)
             plan = yield from self._solve(coverage, question, resources)
         since_measuring = [note for note in resources.pool.notes if note not in plan.notes]

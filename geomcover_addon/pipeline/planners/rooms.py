@@ -12,10 +12,9 @@ from ...model.question import Answer, Question, ScoredAnswer
 from ...model.results import CoverageData, PlanData
 from ...model.snapshot import Snapshot
 from ...placement.mounts.layouts import check_heights
-from ...placement.refining.anneal import Goal
 from ...placement.refining.moves import Member
-from ...placement.refining.rooms import refined_rooms
-from ...placement.room_candidates import for_building, room_candidates
+from ...placement.refining.rooms import GoalForEachRoom, refined_rooms
+from ...placement.room_candidates import room_candidates, with_grid_scaled_to_floor
 from ...scene.write.candidates import CandidateMaker
 from ...settings.placement import Layout
 from ...solvers.parts import STAGE, Part, ZonedTask, solve_parts
@@ -47,7 +46,7 @@ class RoomPlanner(SingleSensorPlanner):
         templates = maker.template_sensors
         space = site.space(snapshot, rules.seed)
         if rules.layout is not Layout.SURFACES:
-            rules = for_building(rules, space)
+            rules = with_grid_scaled_to_floor(rules, space)
             return (yield from self._on_spread_mounts(space, site, rules, templates))
         check_heights(rules)
         poses, notes = yield from room_candidates(space, rules, templates)
@@ -97,9 +96,9 @@ class RoomPlanner(SingleSensorPlanner):
         is_open = coverage.requirements.is_open
         if refinement.rules.layout is not Layout.SURFACES:  # its places belong to no one room
             return self._annealed_as_one(refinement, np.where(is_open, refinement.need, 0))
-        goal = Goal(
+        goal = GoalForEachRoom(
             need=refinement.need,
-            slack=1 - self.settings.goal / 100,
+            slack_share=1 - self.settings.goal / 100,
             deadline=now() + _ANNEALING_SHARE * self.settings.time_limit,
             clock=refinement.clock,
         )

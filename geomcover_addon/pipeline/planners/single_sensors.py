@@ -73,7 +73,7 @@ class SingleSensorPlanner(Planner):
 
     def question(self, snapshot: Snapshot) -> Question:
         question = super().question(snapshot)
-        limited = [target.name for target in snapshot.targets if target.limits.any]
+        limited = [target.name for target in snapshot.targets if target.limits.is_set]
         if limited and question.method is not Method.OPTIMAL:
             raise GeomCoverError(
                 f"{question.method.item.label} cannot honour the upper limit, average or "
@@ -101,7 +101,7 @@ class SingleSensorPlanner(Planner):
 
         added = _named_poses(snapshot, layout, maker)
         larger = replace(snapshot, sensors=(*snapshot.sensors, *(pose.sensor for pose in added)))
-        unmoved = [member.index for member in layout if member.index is not None]
+        unmoved = [member.column for member in layout if member.column is not None]
         moved = range(len(snapshot.sensors), len(larger.sensors))
         question = replace(
             self._question_after(before, larger),
@@ -121,7 +121,7 @@ class SingleSensorPlanner(Planner):
     def _recheck_question(self, snapshot: Snapshot, last: LastResult) -> Question:
         """A question that leaves no time to search, so it gives the last result, checked anew."""
         names = [sensor.name for sensor in snapshot.sensors]
-        has_limits = any(target.limits.any for target in snapshot.targets)
+        has_limits = any(target.limits.is_set for target in snapshot.targets)
         return replace(
             self.question(snapshot),
             start=tuple(column for column, name in enumerate(names) if name in last.selected),
@@ -224,7 +224,7 @@ def _direct_need(coverage: CoverageData, layout: list[Member]) -> Array:
     """(n,) what moved sensors must give directly. They count on most of the bounce staying."""
     counts = (coverage.required > 0) & coverage.coverable
     need = np.where(counts, need_of(coverage.required, coverage.matrix.binary), 0)
-    interpolation = coverage.rays.spread
+    interpolation = coverage.rays.interpolation
     if interpolation is None:
         return need
     rows = np.arange(len(need))
@@ -242,7 +242,7 @@ def _without_bounce(member: Member) -> Member:
 
 def _named_poses(snapshot: Snapshot, layout: list[Member], maker: CandidateMaker) -> list[Pose]:
     """New candidates for the members that were moved, each with a name and a mount of its own."""
-    moved = [member for member in layout if member.index is None]
+    moved = [member for member in layout if member.column is None]
     names = maker.free_names(snapshot, [member.sensor for member in moved], "Refined")
     poses = []
     for member, name in zip(moved, names, strict=True):

@@ -39,7 +39,7 @@ _LEAST_DISTANCE = 1e-6  # metres, so that a point right in a lamp can be divided
 
 
 @dataclass(frozen=True)
-class Lit:
+class LitArray:
     """The lamps of one array, and the light that they bounce, if that is asked for."""
 
     lamps: list[Lamp]
@@ -80,7 +80,7 @@ def brief_of(
         goal=goal,
         limits=target.limits,
         max_glare=target.max_glare,
-        views=observers.views if observers and target.max_glare else 0,
+        view_count=observers.view_count if observers and target.max_glare else 0,
     )
 
 
@@ -164,7 +164,7 @@ class RoomTrials:
         )
         self._asked_lux = max(target.limits.average, float(self._brief.need.mean()), 1.0)
 
-    def nominal(self, ceiling: Ceiling, template: Lamp) -> Lit | None:
+    def likely_array(self, ceiling: Ceiling, template: Lamp) -> LitArray | None:
         """The first array that is about bright enough, as a guess at what neighbours will get.
 
         It is the largest if none is, and None if no array fits.
@@ -175,9 +175,11 @@ class RoomTrials:
             direct_lux = self._mean_lux(self._direct_readings(lamps))
             if direct_lux > _ENOUGH_DIRECT_LIGHT * self._asked_lux:
                 break
-        return None if lamps is None else Lit(lamps, self._bounced_by(lamps))
+        return None if lamps is None else LitArray(lamps, self._bounced_by(lamps))
 
-    def short_list(self, ceiling: Ceiling, template: Lamp, beside: list[Lit]) -> Job[list[Trial]]:
+    def short_list(
+        self, ceiling: Ceiling, template: Lamp, beside: list[LitArray]
+    ) -> Job[list[Trial]]:
         """The arrays worth measuring, on their own and with the light of the rooms `beside` it."""
         spill = self._spill_from(beside)
         with_neighbours = _Series(self._brief, 0 if spill is None else spill)
@@ -190,7 +192,7 @@ class RoomTrials:
         one_for_each_lattice = {id(trial.lattice): trial for trial in kept}
         return list(one_for_each_lattice.values())
 
-    def _spill_from(self, beside: list[Lit]) -> Array | None:
+    def _spill_from(self, beside: list[LitArray]) -> Array | None:
         """The readings that other rooms' arrays cause here. None if they are too low to matter."""
         if not beside:
             return None
@@ -245,9 +247,9 @@ class RoomTrials:
         """The readings from the direct light of one array. It adds nothing to the backgrounds."""
         lux = self._direct_lux(lamps)
         glare = np.zeros(0)
-        if self._brief.views and self._observers:
+        if self._brief.view_count and self._observers:
             glare = glare_sums(lamps, self._observers, self._space.rays).sum(axis=0)
-        backgrounds = np.zeros(self._brief.views)
+        backgrounds = np.zeros(self._brief.view_count)
         return np.concatenate([lux, glare, backgrounds])
 
     def _direct_lux(self, lamps: list[Lamp]) -> Array:
@@ -263,7 +265,7 @@ class RoomTrials:
         distances = np.maximum(lengths(offsets), _LEAST_DISTANCE)
         towards_lamps = offsets / distances[:, None]
         cosines = np.maximum(dot(towards_lamps, normals), 0)
-        candela = lamp.scale * lamp.beam.intensity(-towards_lamps @ lamp.identity.axes)
+        candela = lamp.candela_per_unit * lamp.beam.intensity(-towards_lamps @ lamp.identity.axes)
         lux = candela * cosines / distances**2
         lux *= self._space.rays.transmitted(points, towards_lamps, distances - samples.lift)
         return lux.reshape(len(lamps), -1).sum(axis=0)
@@ -271,10 +273,10 @@ class RoomTrials:
     def _bounced_readings(self, bounced: Bounced | None) -> Array:
         """The readings from the bounced light of one array. It adds nothing to the glare sums."""
         lux = np.zeros(len(self._rows))
-        if bounced is not None and self._bounce and self._bounce.spread:
-            lux = self._bounce.spread.at(bounced.nodes, bounced.lux, self._rows)
-        backgrounds = np.zeros(self._brief.views)
-        if self._brief.views and self._observers:
+        if bounced is not None and self._bounce and self._bounce.interpolation:
+            lux = self._bounce.interpolation.at(bounced.nodes, bounced.lux, self._rows)
+        backgrounds = np.zeros(self._brief.view_count)
+        if self._brief.view_count and self._observers:
             backgrounds = self._observers.backgrounds(bounced)
         glare = np.zeros_like(backgrounds)
         return np.concatenate([lux, glare, backgrounds])

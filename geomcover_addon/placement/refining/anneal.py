@@ -54,7 +54,7 @@ class Clock:
 @dataclass(frozen=True)
 class Goal:
     need: Array  # (n,) 0 where a sample does not count
-    slack: float  # the square metres that may go unsatisfied; for `refined_rooms`, a share
+    slack: float  # the square metres that may go unsatisfied
     deadline: float
     clock: Clock
 

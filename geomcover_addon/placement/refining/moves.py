@@ -42,7 +42,7 @@ class Member:
 
     sensor: Sensor
     template: int | None  # None for one placed by hand, which never moves
-    index: int | None = None  # among the scene's candidates
+    column: int | None = None  # among the scene's candidates
 
 
 class Mover:
@@ -122,7 +122,7 @@ class Mover:
                     axes = headings[worths.argmax()]
                     is_in_reach = in_reach_there
                     has_moved = True
-        if member.index is not None and not has_moved:
+        if member.column is not None and not has_moved:
             return member
         return Member(aimer.posed(origin, axes).fitted(self._space.rays), member.template)
 

@@ -13,7 +13,7 @@ from ..mounts.surfaces import RoomMounts
 from ..rules import Rules
 from ..space import Space
 from ..spreading import spread
-from .anneal import Annealer, Goal
+from .anneal import Annealer, Clock, Goal
 from .moves import Member
 from .viewpoints import Viewpoints
 
@@ -44,6 +44,14 @@ class _Room:
         return [sensor.member for sensor in self.sensors]
 
 
+@dataclass(frozen=True)
+class GoalForEachRoom:
+    need: Array  # (n,) 0 where a sample does not count
+    slack_share: float  # of each room's area, that may go unsatisfied
+    deadline: float  # for all rooms together
+    clock: Clock
+
+
 def refined_rooms(
     space: Space,
     rules: Rules,
@@ -51,17 +59,15 @@ def refined_rooms(
     layout: list[Member],
     matrix: Matrix,
     rooms: Sequence[Array],
-    goal: Goal,
+    goal: GoalForEachRoom,
 ) -> Job[list[Member]]:
     """The layout with each room's sensors annealed on their own.
 
-    `rooms` holds each one's open samples. Here `goal.slack` is no area, but the share of each
-    room's area that may go unsatisfied.
+    `rooms` holds each one's open samples.
 
     While one room is refined, all other sensors count as they were at the start. So a moved sensor
     may leave a neighbour short: the solve that follows settles that.
     """
-    slack_share = goal.slack
     areas = space.samples.areas
     room_of_sample = np.full(len(areas), len(rooms))  # one past the last, for those in no room
     for number, rows in enumerate(rooms):
@@ -70,8 +76,8 @@ def refined_rooms(
     totals = np.zeros(len(areas))
     all_rooms = [_Room(number, rows, sensors=[]) for number, rows in enumerate(rooms)]
     for member in layout:
-        assert member.index is not None
-        rows = matrix.column(member.index).rows()
+        assert member.column is not None
+        rows = matrix.column(member.column).rows()
         levels = space.rays.levels(member.sensor, rows)
         totals[rows] += levels
         given_by_room = np.bincount(room_of_sample[rows], areas[rows] * levels, len(rooms) + 1)
@@ -90,7 +96,7 @@ def refined_rooms(
         unreached_area = room_areas[goal.need[room.rows] == 0].sum()
         room_goal = Goal(
             need=_need_left_to(room, goal.need, totals, room_of_sample),
-            slack=max(slack_share * room_areas.sum() - unreached_area, 0),
+            slack=max(goal.slack_share * room_areas.sum() - unreached_area, 0),
             deadline=now() + time_share * (goal.deadline - now()),
             clock=goal.clock,
         )

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...building.ifc import opened, require_ifcopenshell
+from ...building.ifc import open_ifc, require_ifcopenshell
 from ...building.model_files import plain_ifc
 from ...common.arrays import Array
 from ...common.errors import GeomCoverError
@@ -56,7 +56,7 @@ def write_ifc(handover: Handover, source: IfcSource | None, path: Path) -> Job[N
 
 def _opened(source: IfcSource) -> Any:
     with plain_ifc(source.path, source.memory_limit) as text:
-        file = opened(text, source.path)
+        file = open_ifc(text, source.path)
     if source.witness and _by_guid(file, source.witness) is None:
         raise GeomCoverError(
             f'"{source.path}" is no longer the model that was imported. Import it again.'

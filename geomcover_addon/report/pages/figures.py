@@ -84,7 +84,7 @@ def _can_be_pictured(handover: Handover, floors: list[Floor]) -> bool:
 def _pictures(handover: Handover) -> Job[list[str]]:
     """The HTML of the picture from above, and of the one in perspective."""
     heat, record = handover.heat, handover.record
-    view = View.LEVEL if record.kind.counts else View.SHARE
+    view = View.LEVEL if record.kind.is_binary else View.SHARE
     palette = PALETTES[handover.palette]
     aims = np.reshape([entry.direction for entry in record.schedule], (-1, 3))
     colours = palette[heat.shades(view)]

@@ -120,9 +120,9 @@ def _facts(handover: Handover, index: int, lamps: list[int]) -> str:
 
 def _lamp_facts(handover: Handover, lamps: list[int]) -> str:
     """Such as: 4 lamps, 2.70 m over the floor, numbers 5 to 8."""
-    heights = [f"{handover.mounting_heights[lamp]:.2f}" for lamp in lamps]
-    lowest = min(heights)
-    highest = max(heights)
+    heights = [handover.mounting_heights[lamp] for lamp in lamps]
+    lowest = f"{min(heights):.2f}"
+    highest = f"{max(heights):.2f}"
     height_range = lowest if lowest == highest else f"{lowest} to {highest}"
     words = f"{counted(len(lamps), 'lamp')}, {height_range} m over the floor"
     are_consecutive = lamps[-1] - lamps[0] == len(lamps) - 1

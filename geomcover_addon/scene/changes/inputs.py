@@ -10,7 +10,7 @@ from typing import Any
 from bpy.types import ID, Light, Material, Modifier, Object
 
 from ..glass import is_glass
-from ..lights import found_file, ies_node, radiant_power
+from ..lights import ies_node, radiant_power, resolve_path
 from ..members import instanced_collection
 from ..reflectance import reflectance_of
 from .describe import Describer
@@ -139,7 +139,7 @@ class InputDescriber(Describer):
             tags = holder.geomcover
             photometry = ""
             if tags.photometry:
-                photometry = self._file(found_file(tags.photometry, holder))
+                photometry = self._file(resolve_path(tags.photometry, holder))
             changed = sorted(self.changed_properties(tags), key=_tag_rank)
             self._tag_texts[holder] = repr((changed, photometry))
         return self._tag_texts[holder]
@@ -245,7 +245,7 @@ class InputDescriber(Describer):
             return values
         if node.mode == "INTERNAL":
             return [*values, digest(node.ies.as_string().encode())]
-        return [*values, self._file(found_file(node.filepath, node.id_data))]
+        return [*values, self._file(resolve_path(node.filepath, node.id_data))]
 
     def _block(self, block: ID) -> Any:
         """The contents of a data-block that something points to."""

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from bpy.types import Collection, Depsgraph, Object, Scene
 
-from ...building.finding.rooms import Building, Space
+from ...building.finding.rooms import Building, IfcSpace
 from ...common.arrays import Array
 from ...model.elements import STOREY_CLASS, Use, split_name, use_of
 from ...model.snapshot import Frame
@@ -91,7 +91,7 @@ def marked_spaces(scene: Scene) -> list[str]:
     return sorted(obj.name for obj in marked)
 
 
-def _spaces(scene: Scene, frame: Frame) -> list[Space]:
+def _spaces(scene: Scene, frame: Frame) -> list[IfcSpace]:
     """The IFC spaces, hidden and excluded ones too, as that is how spaces are usually kept."""
     storey_of_object = {}
     for collection in scene.collection.children_recursive:
@@ -110,7 +110,7 @@ def _spaces(scene: Scene, frame: Frame) -> list[Space]:
         vertices = frame.from_world(shape.placed(_world_matrix(obj)[None]))
         _, name = split_name(obj.name)
         spaces.append(
-            Space(
+            IfcSpace(
                 name=name,
                 storey=storey_of_object.get(obj, ""),
                 key=key,

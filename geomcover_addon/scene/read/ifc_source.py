@@ -7,7 +7,7 @@ from bpy.types import Collection, Scene
 
 from ...common.errors import GeomCoverError, quoted
 from ...report.exports.ifc import IfcSource
-from ..lights import found_file
+from ..lights import resolve_path
 from ..names import GUID_KEY, ROOM_KEY, SOURCE_KEY
 
 _MOVE_TOLERANCE = 1e-3  # in the scene's units; an element that is further off was moved
@@ -27,7 +27,7 @@ def ifc_source(scene: Scene) -> IfcSource | None:
         _check_not_moved(model, witness_guid, witness_location)
     if not stored_path:
         return None
-    path = found_file(stored_path, scene)
+    path = resolve_path(stored_path, scene)
     if not path.is_file():
         raise GeomCoverError(
             f'The model came from "{stored_path}", which is missing. Put it there or beside the '

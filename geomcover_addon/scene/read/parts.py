@@ -69,7 +69,7 @@ class Part:
             floors_only=tags.faces == Faces.UP,
             offset=tags.offset * reading.frame.metres_per_unit,
             required=getattr(tags, kind.requirement_tag),
-            whole=kind.counts,
+            is_count=kind.is_binary,
             uvs=self._uvs(),
             pattern=pattern,
             is_curve=self.shape.is_wire,

@@ -12,7 +12,7 @@ from ...kinds.kind import Kind
 from ...model.sensor import Identity, Sensor
 from ...sensors.photometry.load import load_bytes, load_file
 from ...sensors.photometry.luminaire import Luminaire
-from ..lights import found_file, ies_node, radiant_power
+from ..lights import ies_node, radiant_power, resolve_path
 from .placed import Placed, Reading
 
 
@@ -72,12 +72,12 @@ class _SensorObject:
         """From the file that its tags name, or else from its IES node. None if it has neither."""
         try:
             if self.tags.photometry:
-                return load_file(found_file(self.tags.photometry, self.tags.id_data))
+                return load_file(resolve_path(self.tags.photometry, self.tags.id_data))
             node = ies_node(self.data.original)
             if node is None:
                 return None
             if node.mode == "INTERNAL":
                 return load_bytes(node.ies.as_string().encode(), node.ies.name)
-            return load_file(found_file(node.filepath, node.id_data))
+            return load_file(resolve_path(node.filepath, node.id_data))
         except GeomCoverError as error:
             raise GeomCoverError(f'Lamp "{self.placed.name}": {error}') from error

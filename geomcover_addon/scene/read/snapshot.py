@@ -19,7 +19,7 @@ from ..evaluation import depsgraph_of, object_mode, read_members_as_rendered
 from ..members import AllMembers, all_members
 from ..meshes import Triangulation
 from ..notes import kept_notes
-from ..outputs import outdated_candidates
+from ..outputs import outdated_candidate_notes
 from .absences import absence_notes, check_libraries
 from .housings import without_housings
 from .optics import read_optics
@@ -43,7 +43,7 @@ class Origin:
 
 
 @dataclass(frozen=True)
-class Source:
+class RunInputs:
     """What a run started from, which it takes to write a result back."""
 
     settings: Settings
@@ -53,7 +53,7 @@ class Source:
 
 def read_scene(
     scene: Scene, settings: Settings, *, needs_sensors: bool = True, as_shown: bool = False
-) -> tuple[Snapshot, Source]:
+) -> tuple[Snapshot, RunInputs]:
     """Reads the scene as it renders, and leaves it as it was.
 
     `as_shown` takes what the viewport shows instead, without touching the scene even for a moment.
@@ -66,10 +66,10 @@ def read_scene(
     )
     if as_shown:
         snapshot, origins = read(depsgraph_of(scene))
-        return snapshot, Source(settings=settings, origins=origins, fingerprint="")
+        return snapshot, RunInputs(settings=settings, origins=origins, fingerprint="")
     snapshot, origins = read_members_as_rendered(scene, read, members)
     with object_mode():
-        source = Source(
+        source = RunInputs(
             settings=settings, origins=origins, fingerprint=fingerprint(scene, settings)
         )
     return snapshot, source
@@ -139,7 +139,7 @@ def _notes_of_earlier_steps(scene: Scene) -> list[Note]:
     notes = []
     for collection in scene.collection.children_recursive:
         notes += kept_notes(collection)
-    return notes + outdated_candidates(scene)
+    return notes + outdated_candidate_notes(scene)
 
 
 def _read_sensors(candidates: list[Placed], reading: Reading) -> tuple[Sensor, ...]:

@@ -7,10 +7,11 @@ import numpy as np
 from bpy.types import Object, Scene
 from mathutils import Matrix
 
+from ...building.dimensions import BAN_RADIUS
 from ...common.notes import Note
 from ...model.sensor import Identity, Sensor
 from ...model.snapshot import Frame, Snapshot
-from ...placement.rules import BAN_RADIUS, Pose, Rules
+from ...placement.rules import Pose, Rules
 from ..names import ARRAY_KEY, CANDIDATES_COLLECTION, STEM_KEY, TEMPLATE_KEY, UNIT_KEY
 from ..notes import keep_notes
 from ..outputs import ensure_output, find_output

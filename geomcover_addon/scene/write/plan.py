@@ -18,14 +18,14 @@ from ...report.recording import record_of
 from ..changes.fingerprint import fingerprint
 from ..evaluation import object_mode
 from ..outputs import hide_candidates, link_selected, remove_render_lights
-from ..read.snapshot import Source
+from ..read.snapshot import RunInputs
 from .naming import rename_for_rooms
 from .paint import paint
 from .result_mesh import add_result_mesh
 from .stored import store_result
 
 
-def check_unchanged(scene: Scene, source: Source) -> None:
+def check_unchanged(scene: Scene, source: RunInputs) -> None:
     """Refuses to go on if the scene is not the one that the run started from."""
     with object_mode():
         if fingerprint(scene, source.settings) != source.fingerprint:
@@ -37,7 +37,7 @@ def check_unchanged(scene: Scene, source: Source) -> None:
 def write_plan(
     scene: Scene,
     plan: PlanData,
-    source: Source,
+    source: RunInputs,
     *,
     amend: Callable[[Record], Record] | None = None,
     add_objects: Callable[[], object] | None = None,
@@ -98,7 +98,7 @@ def _chosen_objects(scene: Scene, plan: PlanData) -> list[Object]:
 
 
 def _paint_targets(
-    scene: Scene, snapshot: Snapshot, source: Source, shades: Array, heat: HeatMap
+    scene: Scene, snapshot: Snapshot, source: RunInputs, shades: Array, heat: HeatMap
 ) -> list[Note]:
     """Surfaces get the `shades`. Curves have no faces, so they get a mesh of the `heat`."""
     notes = paint(scene, snapshot, source.origins, shades)

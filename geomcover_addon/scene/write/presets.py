@@ -23,11 +23,13 @@ _MARGIN_SHARE = 0.15
 _MOST_NAMES_IN_NOTE = 8
 
 
-def apply_preset(scene: Scene, name: str, targets: dict[Object, ID], whole: bool) -> list[Note]:
+def apply_preset(
+    scene: Scene, name: str, targets: dict[Object, ID], with_working_plane: bool
+) -> list[Note]:
     """Gives the targets the preset `name`, and the scene that preset's mode. Returns notes.
 
     `targets` maps each to what carries its tags. Rooms get a lighting class whole, with its glare,
-    working height and margin. With `whole`, other targets do too.
+    working height and margin. With `with_working_plane`, other targets do too.
     """
     kind = kind_of_preset(name)
     metres = metres_per_unit(scene)
@@ -43,7 +45,9 @@ def apply_preset(scene: Scene, name: str, targets: dict[Object, ID], whole: bool
         tags.preset = key
         for tag, value in preset.tags.items():
             setattr(tags, tag, value)
-        if isinstance(preset, LightingClass) and (whole or name == BY_NAME or ROOM_KEY in obj):
+        if isinstance(preset, LightingClass) and (
+            with_working_plane or name == BY_NAME or ROOM_KEY in obj
+        ):
             # The targets of one tagged collection share a margin, which must suit the narrowest.
             margin_so_far = margins.get(holder, _WIDEST_MARGIN / metres)
             margins[holder] = min(margin_so_far, _MARGIN_SHARE * _width(obj))

@@ -10,7 +10,7 @@ from ...common.errors import GeomCoverError, quoted
 from ...kinds.blender_lights import LUMENS_PER_WATT
 from ...report.handover import Handover
 from ...sensors.beams import PANEL, SPOT
-from ...sensors.lamp import FLUSH, Lamp, Sun
+from ...sensors.lamp import DEEPEST_RECESS, Lamp, Sun
 from ...settings.tags import Role
 from ..lights import LUMINANCE
 from ..members import instanced_collection, role_of, scene_members, view_layer_of
@@ -113,7 +113,7 @@ def _location_outside_surfaces(handover: Handover, lamp: Lamp | Sun) -> Array:
     ahead = -lamp.identity.axes[:, 2]
     start = origin - _HEAD_START * ahead
     distance = handover.tracer.distances(start[None], ahead[None])[0]
-    step = distance if distance <= FLUSH + _HEAD_START else 0
+    step = distance if distance <= DEEPEST_RECESS + _HEAD_START else 0
     return handover.snapshot.frame.to_world(origin + ahead * step)
 
 

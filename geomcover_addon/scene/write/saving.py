@@ -6,7 +6,7 @@ import bpy
 from bpy.types import ID
 
 from ..changes.stamps import current_stamp, is_current
-from ..lights import found_file
+from ..lights import resolve_path
 
 
 def keep_paths_valid(destination: str) -> None:
@@ -34,7 +34,7 @@ def _make_product_paths_absolute() -> None:
         if scene.library:
             continue
         placement = scene.geomcover.placement
-        path = found_file(placement.products, scene)
+        path = resolve_path(placement.products, scene)
         if path.is_file():
             placement.products = str(path)
 
@@ -46,7 +46,7 @@ def _absolute_photometry_paths() -> dict[ID, str]:
         if block.library or not block.geomcover.photometry:
             continue
         stored = block.geomcover.photometry
-        path = found_file(stored, block)
+        path = resolve_path(stored, block)
         if path.is_file() and str(path) != stored:
             paths[block] = str(path)
     return paths

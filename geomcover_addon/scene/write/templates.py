@@ -10,7 +10,7 @@ from ...common.errors import GeomCoverError
 from ...model.sensor import Sensor
 from ...sensors.products.catalogue import GENERIC, Product, read_products
 from ...settings.tags import Role
-from ..lights import found_file
+from ..lights import resolve_path
 from ..members import copy_tags
 from ..names import PRODUCT_PREFIX, TEMPLATE_KEY
 from ..read.placed import Placed, Reading
@@ -59,7 +59,7 @@ def _listed_products(reading: Reading) -> list[Product]:
         raise GeomCoverError(f"A product list holds no {kind.plural}. Clear it, and use templates.")
     if stored_path.lower() == GENERIC.stem:  # the list that ships with the add-on
         return read_products(GENERIC, kind.products)
-    return read_products(found_file(stored_path, reading.scene), kind.products)
+    return read_products(resolve_path(stored_path, reading.scene), kind.products)
 
 
 def _read_template(reading: Reading, name: str, product: Product | None) -> Template:

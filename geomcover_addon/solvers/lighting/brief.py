@@ -30,7 +30,7 @@ class Brief:
     goal: float  # percent of the area with a need that must get it
     limits: LuxLimits
     max_glare: float
-    views: int  # how many the glare is rated for
+    view_count: int  # how many the glare is rated for
 
     def shortfall(self, low: Array, high: Array) -> float:
         """The least that readings between these two can miss it by, as a share. 0 is a pass.
@@ -68,9 +68,9 @@ class Brief:
             misses.append(1 - uniformity / limits.uniformity)
         if self.need.any():
             misses.append(1 - self._share_of_need_at_goal(high_lux))
-        if self.views:
-            glare_sums = low[sample_count : sample_count + self.views]
-            backgrounds = high[sample_count + self.views :]
+        if self.view_count:
+            glare_sums = low[sample_count : sample_count + self.view_count]
+            backgrounds = high[sample_count + self.view_count :]
             misses.append(rating(glare_sums, backgrounds).max() / self.max_glare - 1)
         return np.maximum(np.add(misses, _ROUNDING), 0)
 

@@ -16,7 +16,7 @@ _NEED_ROUNDING = 1e-6  # a need and a product of limits that agree within this s
 
 
 @dataclass(frozen=True)
-class Group:
+class LimitGroup:
     """Samples that share limits, as those of one target do. A limit of 0 is off."""
 
     name: str
@@ -34,7 +34,7 @@ class Limits:
     """
 
     def __init__(
-        self, groups: list[Group], areas: Array, coverable: Array, verifier: Verifier
+        self, groups: list[LimitGroup], areas: Array, coverable: Array, verifier: Verifier
     ) -> None:
         self.groups = {group.name: group for group in groups}
         self.held: Array = np.zeros(len(areas))  # what each sample must keep when lamps are dimmed
@@ -106,7 +106,7 @@ class Limits:
         typical_average = self.groups[violation.group].average or lamp_averages.sum() / 2
         return (lux / violation.limit - lamp_averages) / typical_average, 0.0
 
-    def _violations_in(self, group: Group, levels: Array, lux: Array) -> list[Violation]:
+    def _violations_in(self, group: LimitGroup, levels: Array, lux: Array) -> list[Violation]:
         name = group.name
         violations = []
         if group.most:

@@ -78,7 +78,7 @@ class GEOMCOVER_OT_find_rooms(LongAction):
         rooms = [scene.objects[name] for name in room_names]
         holders = {room: room for room in rooms if not has_own_lighting(room)}
         if holders:
-            report_notes(self, apply_preset(scene, BY_NAME, holders, whole=True))
+            report_notes(self, apply_preset(scene, BY_NAME, holders, with_working_plane=True))
             status.refresh(scene)
 
 

@@ -28,8 +28,8 @@ def note_key(number: int) -> str:
 def _names_for(scene: Scene, key: str) -> Sequence[str]:
     """The objects that a key stands for. An unknown key stands for none."""
     if key.startswith(_NOTE_PREFIX):
-        number = int(key.removeprefix(_NOTE_PREFIX))
-        return required_record(scene).notes[number].objects
+        notes = enumerate(required_record(scene).notes)
+        return next((note.objects for number, note in notes if key == note_key(number)), ())
     survey = status.survey_of(scene)
     for role, names in survey.names_by_role.items():
         if key == role:

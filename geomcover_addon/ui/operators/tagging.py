@@ -142,7 +142,9 @@ class GEOMCOVER_OT_preset(Action):
             if holder in chosen_holders
         }
         with object_mode():
-            notes = apply_preset(context.scene, self.preset, targets, whole=self.is_clicked)
+            notes = apply_preset(
+                context.scene, self.preset, targets, with_working_plane=self.is_clicked
+            )
             report_notes(self, notes)
 
 

@@ -5,7 +5,7 @@ from bpy.types import Context, UILayout
 
 from ...common.words import capitalised
 from ...kinds.presets import BY_NAME
-from ...scene.outputs import outdated_candidates
+from ...scene.outputs import outdated_candidate_notes
 from ...scene.settings import kind_in
 from ...scene.write.stored import stored_record
 from ...settings.tags import Role
@@ -31,7 +31,7 @@ def _next_step(context: Context, survey: Survey) -> str:
         return "Give the rooms a Preset, such as By Room Name."
     if not survey.count(Role.SENSOR):
         return f"Generate candidates, or tag your own {kind_in(context.scene).plural}."
-    if outdated_candidates(context.scene):
+    if outdated_candidate_notes(context.scene):
         return "The candidates are outdated. Generate them again."
     if stored_record(context.scene) is None:
         return "All is set. Press Solve."

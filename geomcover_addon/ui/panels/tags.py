@@ -5,7 +5,7 @@ from bpy.types import Context, Object, PropertyGroup, UILayout
 
 from ...common.errors import GeomCoverError, needing_libraries
 from ...kinds.kind import Kind
-from ...scene.lights import found_file
+from ...scene.lights import resolve_path
 from ...scene.settings import kind_in
 from ...sensors.photometry.load import load_file
 from ...settings.tags import OCCLUDER_TAGS, SENSOR_TAGS, TARGET_TAGS, Role, Vary
@@ -43,7 +43,7 @@ def _draw_file_figures(layout: UILayout, tags: PropertyGroup) -> None:
     """
     try:
         with needing_libraries():
-            luminaire = load_file(found_file(tags.photometry, tags.id_data))
+            luminaire = load_file(resolve_path(tags.photometry, tags.id_data))
     except GeomCoverError as error:
         paragraph(layout, bpy.context, str(error), "ERROR")
         return
