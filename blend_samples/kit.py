@@ -19,7 +19,7 @@ _SKEW = (0.95, 0.1, 0.3)  # a direction that no tube runs along, to orient its r
 
 def new_scene(name: str) -> Scene:
     """Starts an empty file with the add-on registered. Returns its scene."""
-    bpy.ops.wm.read_factory_settings(use_empty=True)
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     geomcover_addon.register()
     scene = bpy.context.scene
     scene.name = name

@@ -32,7 +32,7 @@ def scene():
     try:
         yield tag(kit.new_scene("Terrace"), mode="HEATERS", samples=1500, goal=100)
     finally:
-        bpy.ops.wm.read_factory_settings(use_empty=True)
+        bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
         geomcover_addon.unregister()
         KINDS.pop()
         geomcover_addon.register()
