@@ -1,10 +1,13 @@
 import shutil
 import sys
+import time
+from contextlib import ExitStack
 
 import pytest
 
 from blend_samples import kit  # it imports bpy, which makes `gpu` and `mathutils` importable
 from geomcover_addon.pipeline.measuring import cache
+from geomcover_addon.solvers.exact import highs, optimal
 from tests.real_blender import Blender, find_blender
 from tests.shared import DATA, SAMPLES
 from tools import extension
@@ -16,6 +19,32 @@ PORTABLE = {
     *("test_sensor_kinds", "test_verdicts", "test_writing", "test_misreadings"),
     "test_render_lights",
 }
+
+
+@pytest.fixture(scope="session")
+def between_tests():
+    with ExitStack() as kept:
+        yield kept
+
+
+@pytest.fixture(autouse=True)
+def one_highs_process(request, between_tests):
+    """Tests share HiGHS's process as the solves of one run do, since it is slow to start."""
+    if request.node.get_closest_marker("watches_children"):
+        between_tests.close()
+    else:
+        between_tests.enter_context(highs.shared_highs())
+
+
+@pytest.fixture
+def no_spare_search(monkeypatch):
+    """Frees a core during a long proof. The spare search's answer counts only if time runs out."""
+
+    def wait(_):
+        time.sleep(highs.POLL_SECONDS)
+        yield from ()
+
+    monkeypatch.setattr(optimal._SpareSearch, "step", wait)
 
 
 @pytest.fixture

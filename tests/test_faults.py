@@ -19,6 +19,8 @@ from tests.builders import camera, plane
 from tests.processes import children
 from tests.shared import ROOT, SAMPLES
 
+pytestmark = pytest.mark.watches_children
+
 HARD = np.random.default_rng(0).random((1500, 300)) < 0.05
 
 

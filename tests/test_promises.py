@@ -167,7 +167,7 @@ def test_data_from_a_newer_version_gets_a_message(saved, tmp_path):
         api.plan(saved)
 
 
-def test_the_released_office_still_takes_15_lamps(scene, tmp_path):
+def test_the_released_office_still_takes_15_lamps(scene, no_spare_search, tmp_path):
     path = shutil.copy(FIXTURES / "version_1_office.blend", str(tmp_path))
     bpy.ops.wm.open_mainfile(filepath=path)
     bpy.context.scene.geomcover.samples = 3000

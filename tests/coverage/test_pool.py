@@ -19,6 +19,8 @@ from tests.lamp_builders import lamp
 from tests.processes import children, is_alive, until
 from tests.shared import ROOT, SAMPLES
 
+pytestmark = pytest.mark.watches_children
+
 SENSORS = 40
 workers = partial(children, "coverage.parallel.worker")
 

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from geomcover_addon import api
+from geomcover_addon.coverage.bounce import photons
 from geomcover_addon.pipeline.measuring import cache
 from tests.builders import box, camera, matrix_of, rectangle, tag, walled_room
 from tests.lamp_builders import lamp
@@ -48,7 +49,10 @@ def test_only_what_an_edit_reaches_is_done_again(row_of_rooms, mode, edit):
 
 
 @pytest.mark.parametrize(("edit", "measured"), [("requirement", 0), ("furniture", 15)])
-def test_bounced_light_is_kept_unless_geometry_changes(row_of_rooms, edit, measured):
+def test_bounced_light_is_kept_unless_geometry_changes(row_of_rooms, edit, measured, monkeypatch):
+    # Noise does no harm here, since the same rays must give the same numbers.
+    monkeypatch.setattr(photons, "_GATHER_RAY_BUDGET", 0)
+    monkeypatch.setattr(photons, "_PHOTON_BUDGET", 0)
     scene = tag(row_of_rooms, mode="LAMPS", bounce=True)
     api.measure(scene)
     EDITS[edit](scene.objects)

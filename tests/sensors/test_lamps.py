@@ -12,7 +12,7 @@ import pytest
 from geomcover_addon import api
 from geomcover_addon.model.matrix import BLOCK
 from geomcover_addon.sampling.atlas import GRID_SHIFT
-from tests.builders import box, camera, matrix_of, plane, set_uvs
+from tests.builders import box, camera, matrix_of, plane, set_uvs, tag
 from tests.lamp_builders import baked_lux, ies_text, lamp, lopsided_ies, probe
 
 
@@ -88,7 +88,7 @@ BAKED = {
 
 
 @pytest.mark.parametrize("name", BAKED)
-def test_against_a_cycles_bake(scene, engine, name):
+def test_against_a_cycles_bake(scene, name):
     kind, data, scale = BAKED[name]
     if not set(data) <= set(bpy.data.lights.new("Trial", kind).bl_rna.properties.keys()):
         pytest.skip("this Blender's lamps lack the setting")
@@ -98,16 +98,18 @@ def test_against_a_cycles_bake(scene, engine, name):
     plane("Screen", (0.7, 0.7), (0.8, 0.4, 0.25))
     lamp(kind=kind, at=(-0.3, 0.2, 3), turn=(0.2, -0.25, 0.6), data=data).scale = scale
     scene.geomcover.samples = 64 * 64  # so that samples and texels coincide
-    points, found = lux(scene)
-    column, row = ((points[:, :2] / 5 + 0.5) * 64).astype(int).T
-    baked = baked_lux(scene, floor)[row, column]
-    from_screen = np.abs(points[:, :2] - (0.85, 0.42)).max(axis=1)
-    compared = (from_screen > 0.65) & (baked > 0.25 * baked.max())
-    compared &= row != column  # on the floor's diagonal, Cycles samples only half of a texel
-    assert compared.sum() > 300
-    np.testing.assert_allclose(found[compared], baked[compared], rtol=0.02)
-    assert not found[from_screen < 0.15].any()
-    assert found[baked == 0].mean() < 0.001 * found.max()
+    bake = baked_lux(scene, floor)
+    for engine in ("GPU", "RAYS"):
+        points, found = lux(tag(scene, engine=engine))
+        column, row = ((points[:, :2] / 5 + 0.5) * 64).astype(int).T
+        baked = bake[row, column]
+        from_screen = np.abs(points[:, :2] - (0.85, 0.42)).max(axis=1)
+        compared = (from_screen > 0.65) & (baked > 0.25 * baked.max())
+        compared &= row != column  # on the floor's diagonal, Cycles samples only half of a texel
+        assert compared.sum() > 300
+        np.testing.assert_allclose(found[compared], baked[compared], rtol=0.02, err_msg=engine)
+        assert not found[from_screen < 0.15].any()
+        assert found[baked == 0].mean() < 0.001 * found.max()
 
 
 def test_a_turned_asymmetric_luminaire_against_radiance(scene, engine, tmp_path):

@@ -70,7 +70,7 @@ def test_pooling_rows_loses_no_subset_and_devices_agree(seed):
 
 @pytest.mark.parametrize("highs_alone", [False, True])
 @pytest.mark.parametrize("seed", range(4))
-def test_optimal_on_many_rows(seed, highs_alone, monkeypatch):
+def test_optimal_on_many_rows(seed, highs_alone, monkeypatch, no_spare_search):
     if highs_alone:
         monkeypatch.setattr(enumeration, "_MOST_PICKS", -1)
     problem = strip_problem(seed, rows=20_000, sensors=10)

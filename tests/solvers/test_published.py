@@ -10,7 +10,7 @@ PROVEN += ["scpe1", "scpe2", "scpe3", "stn27"]
 
 
 @pytest.mark.parametrize("name", PROVEN)
-def test_proven_at_the_published_optimum(shared_data, name):
+def test_proven_at_the_published_optimum(shared_data, no_spare_search, name):
     levels, costs = read_instance(f"{name}.txt")
     solution = api.solve(levels, 1, costs=costs)
     assert levels[:, solution.selected].any(axis=1).all()
@@ -29,7 +29,9 @@ def test_the_published_value_is_reached(shared_data, name):
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        api.solve(levels, 1, costs=costs, time_limit=60, progress=cancel_on_arrival)
+        # What the spare search finds shows only when time is up, so a short run goes first.
+        for seconds in (8, 60):
+            api.solve(levels, 1, costs=costs, time_limit=seconds, progress=cancel_on_arrival)
 
 
 def test_at_the_time_limit_the_answer_and_bound_are_valid(shared_data):

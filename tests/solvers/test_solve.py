@@ -57,7 +57,7 @@ def check_against_enumeration(problem, solution, goal, limit):
 @pytest.mark.parametrize("method", ["OPTIMAL", "HIGHS ALONE", "GREEDY"])
 @pytest.mark.parametrize(("goal", "limit"), [(100, 0), (90, 0), (70, 4), (100, 3)])
 @pytest.mark.parametrize("seed", range(12))
-def test_against_enumeration(seed, goal, limit, method, monkeypatch):
+def test_against_enumeration(seed, goal, limit, method, monkeypatch, no_spare_search):
     if method == "HIGHS ALONE":  # problems this small are otherwise proven by exhaustive search
         monkeypatch.setattr(enumeration, "_MOST_PICKS", -1)
         method = "OPTIMAL"

@@ -10,7 +10,14 @@ from contextlib import contextmanager
 import pytest
 
 WIDTH, HEIGHT = 1400, 900
-_NO_SPLASH = "import bpy; bpy.context.preferences.view.show_splash = False"
+_SET_PREFERENCES = """
+import bpy
+bpy.context.preferences.view.show_splash = False
+# Smoothing is most of the time that software takes to draw the viewport.
+bpy.context.preferences.system.viewport_aa = "OFF"
+bpy.context.preferences.system.use_overlay_smooth_wire = False
+bpy.ops.wm.save_userpref()
+"""
 
 
 class Window:
@@ -49,7 +56,7 @@ def window_running(blender, probe, *arguments):
     """The script `probe` gets the arguments, and last a file to write what it sees to, as JSON."""
     if not (shutil.which("Xvfb") and shutil.which("xdotool")):
         pytest.skip("needs Xvfb and xdotool")
-    blender.run("--background", "--python-expr", f"{_NO_SPLASH}; bpy.ops.wm.save_userpref()")
+    blender.run("--background", "--python-expr", _SET_PREFERENCES)
     probe = shutil.copy(probe, blender.folder)
     state, log = blender.folder / "state.json", blender.folder / "window.log"
     state.unlink(missing_ok=True)

@@ -17,6 +17,8 @@ from geomcover_addon.workers.child import Child, ChildFailed
 from tests.processes import children, is_alive, until
 from tests.shared import ROOT
 
+pytestmark = pytest.mark.watches_children
+
 HIGHS = "solvers.exact.highs_worker"
 TRIANGLES = np.kron(np.eye(2), 1 - np.eye(3))  # greedy cannot prove it, so HiGHS runs
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="imitates Windows with Linux's means")
