@@ -56,7 +56,9 @@ def test_pip_gives_a_working_command(tmp_path, source):
         for command in (["init", "-q"], ["add", "."], ["commit", "-qm", "Test"]):
             subprocess.run([*git, *command], check=True)
         package = f"git+{checkout.as_uri()}"
-    subprocess.run([*pip, "install", "--no-deps", "--target", site, package], check=True)
+    subprocess.run(
+        [*pip, "install", "--no-deps", "--no-compile", "--target", site, package], check=True
+    )
     shutil.rmtree(checkout, ignore_errors=True)
     command = [site / "bin" / "geomcover", "solve", SAMPLES / "pavilion.blend", "--engine", "GPU"]
     done = subprocess.run(

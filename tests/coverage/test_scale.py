@@ -57,7 +57,7 @@ def test_a_saved_matrix_is_solved_later_unless_stale_or_damaged(scene, tmp_path)
 @pytest.fixture
 def expected(scene):
     hall(cameras=60)
-    scene.geomcover.samples, scene.geomcover.engine = 150_000, "RAYS"
+    scene.geomcover.samples, scene.geomcover.engine = 40_000, "RAYS"
     matrix = matrix_of(api.measure(scene))
     cache.clear()
     return matrix

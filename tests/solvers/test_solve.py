@@ -20,10 +20,10 @@ from tests.shared import ROOT
 from tests.solvers.plain_solvers import every_choice
 
 
-def random_problem(seed):
+def random_problem(seed, most_rows=1500):
     """Bits or reals, multi-cover, with some uncoverable rows, repeats, costs and fixed sensors."""
     random = np.random.default_rng(seed)
-    rows, sensors = random.choice([12, 80, 1500]), random.integers(6, 12)
+    rows, sensors = random.choice([12, 80, most_rows]), random.integers(6, 12)
     levels = random.random((rows, sensors)) < random.uniform(0.2, 0.6)
     required = random.integers(0, 2 + seed % 3, rows).astype(float)
     if seed % 2:
@@ -58,10 +58,11 @@ def check_against_enumeration(problem, solution, goal, limit):
 @pytest.mark.parametrize(("goal", "limit"), [(100, 0), (90, 0), (70, 4), (100, 3)])
 @pytest.mark.parametrize("seed", range(12))
 def test_against_enumeration(seed, goal, limit, method, monkeypatch, no_spare_search):
+    problem = random_problem(seed)
     if method == "HIGHS ALONE":  # problems this small are otherwise proven by exhaustive search
         monkeypatch.setattr(enumeration, "_MOST_PICKS", -1)
         method = "OPTIMAL"
-    problem = random_problem(seed)
+        problem = random_problem(seed, most_rows=250)  # `test_optimal_on_many_rows` has more
     device = "" if seed < 6 else "NumPy"
     solution = api.solve(**problem, method=method, goal=goal, max_sensors=limit, device=device)
     costs, covered = check_against_enumeration(problem, solution, goal, limit)
