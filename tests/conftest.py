@@ -88,5 +88,7 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if item.path.stem in PORTABLE and "shared_data" not in item.fixturenames:
             item.add_marker(pytest.mark.portable)
+        if {"blender", "shared_data"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
         if "blender" in item.fixturenames:
             item.add_marker(pytest.mark.xdist_group("blender"))  # its first run builds it

@@ -63,6 +63,7 @@ def test_cancelling_stops_the_solver(temporary):
     assert not list(temporary.glob("geomcover*"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("wheel", "status", "message"),
     [
@@ -90,6 +91,7 @@ def test_a_wheel_that_fails_to_import(tmp_path, wheel, status, message):
     assert "Traceback" not in done.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on the size of files")
 @pytest.mark.parametrize("option", ["--report", "--save"])
 def test_a_full_disk_keeps_the_earlier_output(tmp_path, option):
@@ -160,6 +162,7 @@ def test_disabling_leaves_no_handler(scene):
     assert len(ours()) == count > 0
 
 
+@pytest.mark.slow
 def test_fifty_solves_keep_nothing_more_than_one(scene):
     plane(role="TARGET")
     post = plane("Post", (1, 1), (0, 0, 1))
@@ -185,11 +188,13 @@ def test_fifty_solves_keep_nothing_more_than_one(scene):
     assert later[1] < 1.5 * first[1]
 
 
+@pytest.mark.slow
 def test_the_doctor_passes_here(scene, capsys):
     assert main(["doctor"]) == 0
     assert capsys.readouterr().out.count(": ok") >= 7
 
 
+@pytest.mark.slow
 def test_a_clean_first_run_prints_no_driver_noise(tmp_path):
     command = [sys.executable, "-m", "geomcover_addon", "solve", SAMPLES / "pavilion.blend"]
     command += ["--samples", "3000", "--method", "GREEDY"]

@@ -39,6 +39,7 @@ def test_the_zip_solves_in_the_background(blender):
     assert "CHOSEN True" in done.stdout, done.stdout + done.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_pip_gives_a_working_command(tmp_path, source):
     """The dependencies come from this environment; GeomCover comes from the install alone."""

@@ -4,7 +4,6 @@ import base64
 import io
 import json
 import shutil
-from pathlib import Path
 
 import bpy
 import numpy as np
@@ -17,8 +16,7 @@ from geomcover_addon.ui import status
 from tests.builders import plane
 from tests.public_surface import PINNED, surface
 from tests.results import stored_json
-
-FIXTURES = Path(__file__).with_name("fixtures")
+from tests.shared import FIXTURES
 
 
 def test_the_public_names_are_the_pinned_ones(scene):
@@ -143,6 +141,7 @@ def close_to(value):
     return value
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["4589c6f_cameras", "4589c6f_arrays"])
 def test_a_building_of_the_second_release_solves_to_the_same_json(scene, tmp_path, name):
     scene, released = opened(name, tmp_path)
@@ -165,17 +164,6 @@ def test_data_from_a_newer_version_gets_a_message(saved, tmp_path):
     saved.geomcover.format_version = 2
     with pytest.raises(api.GeomCoverError, match="newer GeomCover"):
         api.plan(saved)
-
-
-def test_the_released_office_still_takes_15_lamps(scene, no_spare_search, tmp_path):
-    path = shutil.copy(FIXTURES / "version_1_office.blend", str(tmp_path))
-    bpy.ops.wm.open_mainfile(filepath=path)
-    bpy.context.scene.geomcover.samples = 3000
-    plan = api.plan(bpy.context.scene)
-    figures = stored_json(bpy.context.scene)["targets"][0]["lux"]
-    assert (len(plan.sensors), plan.solution.goal_met, plan.solution.proven) == (15, True, True)
-    assert figures["average"] >= 500
-    assert figures["u0"] >= 0.6
 
 
 def test_a_scripts_preset_sets_what_it_did(scene):

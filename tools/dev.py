@@ -31,27 +31,48 @@ def demo(extra: list[str]) -> int:
     return status
 
 
+def quick(extra: list[str]) -> int:
+    """Run the checkers and all but the slow tests, on one bpy. Further arguments go to pytest."""
+    python = environment.set_up()
+    statuses = _run_checkers(python)
+    statuses.append(_run_pytest(python, "-m", "not slow", *extra))
+    return int(any(statuses))
+
+
 def test(extra: list[str]) -> int:
     """Run the checkers and the tests. Further arguments go to pytest, and skip the other bpys."""
     python = environment.set_up(*_WINDOW_AND_BROWSER)
-    # The tests already fill the cores, where the idle threads of BLAS would only spin.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    pytest = ["pytest", "-q", "-n", "2", "--dist", "loadgroup"]
-    checks = (["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], [*pytest, *extra])
     main_version = environment.MAIN_BPY[environment.own_python()]
-    others = [] if extra else [v for v in environment.BPY_PYTHONS if v != main_version]
+    other_versions = []
+    if not extra:
+        other_versions = [version for version in environment.BPY_PYTHONS if version != main_version]
     # They download while the first tests run.
     with ThreadPoolExecutor(1) as downloads:
-        pythons = downloads.map(environment.with_other_bpy, others)
-        statuses = [run(python.with_name("lint-imports"), "--no-cache", "--no-logo")]
-        statuses += [run(python, "-m", *check) for check in checks]
-        for version, other in zip(others, pythons, strict=True):
-            print(
-                f"\nbpy {version}{'' if other else ' is skipped: its Python is not found'}",
-                flush=True,
-            )
-            statuses.append(run(other, "-m", *pytest, "-m", "portable") if other else 0)
+        other_pythons = downloads.map(environment.with_other_bpy, other_versions)
+        statuses = _run_checkers(python)
+        statuses.append(_run_pytest(python, *extra))
+        for version, other_python in zip(other_versions, other_pythons, strict=True):
+            if other_python is None:
+                print(f"\nbpy {version} is skipped: its Python is not found", flush=True)
+                continue
+            print(f"\nbpy {version}", flush=True)
+            statuses.append(_run_pytest(other_python, "-m", "portable"))
     return int(any(statuses))
+
+
+def _run_checkers(python: Path) -> list[int]:
+    return [
+        run(python.with_name("lint-imports"), "--no-cache", "--no-logo"),
+        run(python, "-m", "ruff", "check"),
+        run(python, "-m", "ruff", "format", "--check"),
+        run(python, "-m", "mypy"),
+    ]
+
+
+def _run_pytest(python: Path, *arguments: str) -> int:
+    # The tests already fill the cores, where the idle threads of BLAS would only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    return run(python, "-m", "pytest", "-q", "-n", "2", "--dist", "loadgroup", *arguments)
 
 
 def build(_extra: list[str]) -> int:
@@ -68,7 +89,7 @@ def bench(extra: list[str]) -> int:
 
 
 def main() -> int:
-    tasks = {task.__name__: task for task in (demo, test, build, bench)}
+    tasks = {task.__name__: task for task in (demo, quick, test, build, bench)}
     parser = argparse.ArgumentParser(description=__doc__)
     commands = parser.add_subparsers(dest="task", required=True)
     for name, task in tasks.items():

@@ -11,6 +11,7 @@ from tests.ifc_reference import Reference, room_of
 from tests.shared import SAMPLES
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", ["CAMERAS", "LAMPS"])
 def test_one_command_takes_the_house_to_a_report(tmp_path, capsys, mode):
     result, report = tmp_path / "plan.json", tmp_path / "plan.html"

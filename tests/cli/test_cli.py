@@ -51,6 +51,7 @@ def test_a_pipe_is_written_to_and_not_replaced(room, tmp_path):
     os.close(reader)
 
 
+@pytest.mark.slow
 def test_layout_takes_tagged_floors_to_a_report(scene, tmp_path):
     plane(size=(8, 6), role="TARGET")
     box("Shell", (8, 6, 3.2), (0, 0, 1.5))
@@ -92,6 +93,7 @@ def test_bad_input_is_status_2(room, capsys, arguments, message):
     assert message in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_the_pavilion(tmp_path):
     result = tmp_path / "out.json"
     arguments = ["--json", str(result), "--samples", "20000"]

@@ -30,6 +30,7 @@ def cube(**tags):
     return box(size=(4, 4, 4), at=(0, 0, 2), role="TARGET", side="BACK", **tags)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("reflectance", [0.05, 0.5, 0.8, 0.95])
 def test_cie_171_5_8_a_closed_cube(scene, reflectance):
     cube(reflectance=reflectance)
@@ -92,6 +93,7 @@ def uplighter():
     panel((1.5, 1.5, 1.9), 0.3, turn=(np.pi, 0, 0))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("build", "rays"), [(office, 512), (l_shaped_room, 2048), (uplighter, 16_384)]
 )
@@ -113,6 +115,7 @@ def test_against_radiance(scene, build, rays, tmp_path):
     assert not record["direct_light_only"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("thickness", [0, 0.002])
 def test_no_light_leaks_through_a_thin_wall(scene, engine, thickness):
     walled_room(rectangle(6, 3))
@@ -125,6 +128,7 @@ def test_no_light_leaks_through_a_thin_wall(scene, engine, thickness):
     assert coverage.column(0)[beyond < -0.002].min() > 50
 
 
+@pytest.mark.slow
 def test_a_column_repeats_whatever_the_engine_and_the_other_lamps(scene):
     walled_room(L_SHAPE)
     lamp("A", at=(6, 1.5, 2))
@@ -137,6 +141,7 @@ def test_a_column_repeats_whatever_the_engine_and_the_other_lamps(scene):
     assert again.min() > 0  # around the corner too
 
 
+@pytest.mark.slow
 def test_materials_give_their_base_colour_or_a_textures_mean(scene):
     paint = bpy.data.materials.new("Paint")
     paint.use_nodes = True

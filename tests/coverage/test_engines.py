@@ -160,6 +160,7 @@ def test_low_steps_of_the_target_hide_what_lies_behind_them(scene):
     assert wrong_share(found, exact) <= 0.002
 
 
+@pytest.mark.slow
 def test_an_engine_is_not_misled_by_the_freed_shaders_of_the_last(scene):
     """That needs an address to be used again, which happens about once in fifty engines."""
     plane(role="TARGET")
@@ -199,6 +200,7 @@ def test_wires_too_thin_to_render_still_decide_the_answer(scene, goal):
     assert plan.solution.proven
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_hall_optimum_is_that_of_exact_rays(scene, seed):
     hall(seed=seed)
@@ -243,6 +245,7 @@ def test_duplex_floors(shared_data):
     assert covered >= 98.98
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="hides the drivers from Linux's loaders")
 @pytest.mark.parametrize(("choice", "status"), [("AUTO", 0), ("GPU", 2)])
 def test_without_a_driver_auto_says_so_and_gpu_fails(choice, status):

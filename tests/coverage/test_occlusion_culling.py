@@ -29,6 +29,7 @@ def test_a_rectangle_is_only_held_if_the_faces_cover_it(seed):
     assert held.sum() > 0.8 * covered.sum()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", ["CAMERAS", "LAMPS"])
 @pytest.mark.parametrize("turn", [0, 0.5])
 def test_walls_rule_out_most_and_nothing_that_is_seen(scene, engine, mode, turn):

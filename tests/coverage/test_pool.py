@@ -19,7 +19,7 @@ from tests.lamp_builders import lamp
 from tests.processes import children, is_alive, until
 from tests.shared import ROOT, SAMPLES
 
-pytestmark = pytest.mark.watches_children
+pytestmark = [pytest.mark.slow, pytest.mark.watches_children]
 
 SENSORS = 40
 workers = partial(children, "coverage.parallel.worker")

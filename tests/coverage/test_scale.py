@@ -63,6 +63,7 @@ def expected(scene):
     return matrix
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("killed", [False, True])
 def test_a_cluster_gives_the_same_matrix(scene, expected, killed, tmp_path):
     options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path}
@@ -78,6 +79,7 @@ def test_a_cluster_gives_the_same_matrix(scene, expected, killed, tmp_path):
     assert np.array_equal(matrix_of(coverage), expected)
 
 
+@pytest.mark.slow
 def test_a_cluster_also_bounces_the_light_and_solves_the_rooms(scene, tmp_path):
     for x in (0, 5, 10):
         walled_room(rectangle(4, 3, (x, 0)), lux=150)

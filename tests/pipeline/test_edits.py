@@ -32,6 +32,7 @@ def row_of_rooms(scene):
     return tag(scene, scope="EACH", goal=80, samples=10_000, engine="RAYS")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", ["CAMERAS", "LAMPS"])
 @pytest.mark.parametrize("edit", EDITS)
 def test_only_what_an_edit_reaches_is_done_again(row_of_rooms, mode, edit):
@@ -48,6 +49,7 @@ def test_only_what_an_edit_reaches_is_done_again(row_of_rooms, mode, edit):
     assert (after.sensors, after.achieved) == (fresh.sensors, fresh.achieved)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("edit", "measured"), [("requirement", 0), ("furniture", 15)])
 def test_bounced_light_is_kept_unless_geometry_changes(row_of_rooms, edit, measured, monkeypatch):
     # Noise does no harm here, since the same rays must give the same numbers.

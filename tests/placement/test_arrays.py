@@ -73,6 +73,7 @@ def test_no_array_of_fewer_lamps_passes_by_the_closed_form(scene):
     assert stored_json(scene)["targets"][0]["lux"] == pytest.approx(figures)
 
 
+@pytest.mark.slow
 def test_a_turned_corridor_gets_a_line_of_lamps_that_lie_along_it(scene):
     along, across = np.array([[np.cos(1), np.sin(1)], [-np.sin(1), np.cos(1)]])
     walled_room(rectangle(18, 1.6) @ (along, across), lux=0, average_lux=100, uniformity=0.4)
@@ -83,6 +84,7 @@ def test_a_turned_corridor_gets_a_line_of_lamps_that_lie_along_it(scene):
     assert abs(np.array(scene.objects[plan.sensors[0]].matrix_world)[:2, 1] @ along) > 0.9999
 
 
+@pytest.mark.slow
 def test_an_l_shape_with_a_column_gets_a_lattice_on_the_module(scene):
     walled_room(L_SHAPE, **OFFICE | {"uniformity": 0.5})
     box("Column", (0.9, 0.9, 2.8), (1.9, 3.5, 1.4))
@@ -98,6 +100,7 @@ def test_an_l_shape_with_a_column_gets_a_lattice_on_the_module(scene):
         assert z == pytest.approx(2.7)
 
 
+@pytest.mark.slow
 def test_each_room_gets_its_own_product_and_glare_rules_the_cheap_one_out(scene):
     rooms = [
         walled_room(rectangle(6, 4, (7 * n, 0)), name=name, **OFFICE)
@@ -130,6 +133,7 @@ def test_a_ban_a_pin_dimming_and_a_new_requirement(scene):
     assert any("Generate again" in note for note in api.plan(scene).notes)
 
 
+@pytest.mark.slow
 def test_what_cannot_be_met_fails_with_its_reason(scene):
     walled_room(rectangle(6, 4), **OFFICE, max_glare=5)
     plan, places = lit(scene, bounce=True)
@@ -151,6 +155,7 @@ def test_a_dark_slit_behind_a_cupboard_does_not_fail_a_room(scene):
     assert (plan.solution.goal_met, plan.achieved, plan.levels.min()) == (True, 100, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_rooms_that_light_each_other_against_enumeration(seed):
     random, count = np.random.default_rng(seed), 4
@@ -176,6 +181,7 @@ def test_rooms_that_light_each_other_against_enumeration(seed):
     assert merit(choice.arrays) == best or best[0] > -count
 
 
+@pytest.mark.slow
 def test_the_office_sample_is_a_regular_array_with_bounce(scene):
     bpy.ops.wm.open_mainfile(filepath=str(SAMPLES / "office.blend"))
     scene = bpy.context.scene

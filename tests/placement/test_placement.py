@@ -192,6 +192,7 @@ def test_other_kinds_are_generated_too(scene, rules, mode):
     assert plan.solution.uncoverable < 10
 
 
+@pytest.mark.slow
 def test_refining_needs_fewer_and_leaves_what_was_placed_by_hand(scene, rules):
     rules.mounts, rules.headings, scene.geomcover.goal = 30, 1, 95
     rules.templates = kit.collection("Lenses")
@@ -215,6 +216,7 @@ def test_refining_needs_fewer_and_leaves_what_was_placed_by_hand(scene, rules):
     assert 100 * covered == pytest.approx(after.solution.covered, abs=0.05)
 
 
+@pytest.mark.slow
 def test_refining_finds_the_corner_from_which_one_camera_sees_the_room(scene, rules):
     """From a corner the floor spans 90 degrees, within the built-in lens's 97."""
     bpy.data.batch_remove([scene.objects["Core"], scene.objects["Partition"]])
@@ -230,6 +232,7 @@ def test_refining_finds_the_corner_from_which_one_camera_sees_the_room(scene, ru
     assert max(5 - x, 4 - y) < 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", ["LAMPS", "ANTENNAS", "SPRINKLERS"])
 def test_other_kinds_are_refined_and_no_worse(scene, rules, mode):
     settings, rules.walls, rules.mounts = scene.geomcover, False, 40

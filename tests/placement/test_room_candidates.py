@@ -29,6 +29,7 @@ def test_an_installer_would_accept_every_place():
         assert 0.06 < distances[support] < 0.101, (name, support)
 
 
+@pytest.mark.slow
 def test_a_ban_rules_out_the_place_and_chosen_cameras_follow_their_rooms_name():
     scene = house()
     api.find_rooms(scene)
@@ -89,6 +90,7 @@ def test_a_vaulted_attic_gets_mounts(scene, ridge):
     assert (is_met, "as high as the room allows" in notes) == (True, ridge < 2.1)
 
 
+@pytest.mark.slow
 def test_a_hall_above_the_height_range_gets_a_note(scene):
     box("Hall", (20, 20, 9), (0, 0, 4.5))
     tag(scene, method="GREEDY", samples=1000).geomcover.placement.mounts = 5

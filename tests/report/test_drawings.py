@@ -64,6 +64,7 @@ def test_the_tops_of_walls_and_beds_are_no_floor(scene):
     assert len(floors_of(handover_of(scene))) == 1
 
 
+@pytest.mark.slow
 def test_a_lit_room_gets_its_page_and_shows_green(scene, tmp_path):
     walled_room(rectangle(6, 4), lux=0, average_lux=500, uniformity=0.6, offset=0.75, margin=0.5)
     tag(scene, mode="LAMPS", bounce=True, engine="RAYS", maintenance_factor=0.8, client="Acme")
@@ -79,6 +80,7 @@ def test_a_lit_room_gets_its_page_and_shows_green(scene, tmp_path):
     assert set(heat.shades(View.LEVEL)[compliant]) == {colours.MET}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "described"), [("wifi", "5200 MHz"), ("garden", "180° arc")])
 def test_the_other_kinds_have_a_sample_and_a_report(scene, tmp_path, name, described):
     bpy.ops.wm.open_mainfile(filepath=str(SAMPLES / f"{name}.blend"))

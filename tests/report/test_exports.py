@@ -32,6 +32,7 @@ def faults(file):
     return len(logger.statements)
 
 
+@pytest.mark.slow
 def test_each_sensor_is_one_insert_on_its_storeys_layer(tmp_path):
     scene = house()
     schedule = laid_out(scene)
@@ -51,6 +52,7 @@ def test_each_sensor_is_one_insert_on_its_storeys_layer(tmp_path):
     assert "Hall" in {text.dxf.text for text in drawing.modelspace().query("TEXT")}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("schema", "prefix", "at", "mode", "kind"),
     [

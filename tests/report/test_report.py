@@ -55,6 +55,7 @@ def test_the_page_is_self_contained_and_names_stay_text(scene, plan, tmp_path):
     ]
 
 
+@pytest.mark.slow
 def test_chromium_finds_no_element_in_a_name(scene, plan, tmp_path):
     if not shutil.which("chromium"):
         pytest.skip("Chromium is not installed")

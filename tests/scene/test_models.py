@@ -139,6 +139,7 @@ def test_a_cancelled_import_leaves_no_trace(scene, tmp_path):
     assert fingerprint(scene) == before
 
 
+@pytest.mark.slow
 def test_without_ifcopenshell_the_message_says_what_to_install(tmp_path):
     script = (
         "import sys, runpy; sys.modules['ifcopenshell'] = None; "

@@ -209,6 +209,7 @@ FORMS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FORMS)
 def test_the_same_room(plain, form, tmp_path):
     assert figures(FORMS[form](tmp_path)) == pytest.approx(plain, rel=0.005)

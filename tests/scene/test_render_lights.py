@@ -20,6 +20,7 @@ LAMPS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "metres"), [*((n, 1) for n in LAMPS), ("panel", 0.5)])
 def test_cycles_gives_the_computed_lux(scene, tmp_path, name, metres):
     kind, data, turn = LAMPS[name]

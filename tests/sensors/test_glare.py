@@ -27,6 +27,7 @@ def test_a_file_without_a_size_is_refused(tmp_path):
         api.glare_table(tmp_path / "point.ies")
 
 
+@pytest.mark.slow
 def test_a_standard_room_agrees_with_its_table(scene, tmp_path):
     """4H by 4H at 70/50/20. The table's observer stands at the wall, and ours anywhere."""
     gamma, path = np.arange(0, 91, 5), tmp_path / "panel.ies"

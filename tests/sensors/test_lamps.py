@@ -87,6 +87,7 @@ BAKED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", BAKED)
 def test_against_a_cycles_bake(scene, name):
     kind, data, scale = BAKED[name]

@@ -57,6 +57,7 @@ def test_the_best_subsets(seed, device):
     assert [other.covered for other in solution.alternatives] == pytest.approx(truth[:4])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_pooling_rows_loses_no_subset_and_devices_agree(seed):
     problem = strip_problem(seed)
@@ -68,6 +69,7 @@ def test_pooling_rows_loses_no_subset_and_devices_agree(seed):
         assert [tuple(other.selected) for other in solution.alternatives] == [s for s, _ in truth]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("highs_alone", [False, True])
 @pytest.mark.parametrize("seed", range(4))
 def test_optimal_on_many_rows(seed, highs_alone, monkeypatch, no_spare_search):
@@ -82,6 +84,7 @@ def test_optimal_on_many_rows(seed, highs_alone, monkeypatch, no_spare_search):
         assert solution.cost == pytest.approx(costs[covered >= goal].min())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rank", ["AREA", "COST", "SPACING"])
 @pytest.mark.parametrize("seed", range(4))
 def test_ranking_and_filtering(seed, rank):
@@ -129,6 +132,7 @@ def test_with_no_size_it_takes_that_of_the_cheapest_answer():
     assert solution.covered == pytest.approx(max(covers(problem, size).values()))
 
 
+@pytest.mark.slow
 def test_a_hopeless_search_says_so_beforehand():
     levels = np.random.default_rng(0).random((3000, 400)) < 0.05
     steps = []
@@ -177,6 +181,7 @@ def test_greedy_is_algorithm_3_on_every_device(seed):
         assert [point.covered for point in answer.curve] == pytest.approx(covered)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_a_device_with_little_memory_gives_the_same_answers(seed):
     from geomcover_addon.common import jobs

@@ -1,5 +1,6 @@
 """Choosing lamps: requirements, limits and dimming, against enumeration."""
 
+import shutil
 from itertools import product
 
 import bpy
@@ -13,7 +14,7 @@ from tests.builders import plane, tag
 from tests.lamp_builders import lamp
 from tests.results import stored_json
 from tests.scene.test_writing import shades
-from tests.shared import SAMPLES
+from tests.shared import FIXTURES, SAMPLES
 
 GREEN = 2
 MASKS = np.array(list(product((0, 1), repeat=10)))
@@ -112,6 +113,7 @@ def test_a_captured_lighting_is_matched_by_its_own_lamps(scene, room):
     np.testing.assert_allclose(api.measure(scene).required, expected, rtol=2e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("tags", "goal"),
     [
@@ -193,6 +195,7 @@ def test_dimming_finds_the_fewest_lamps_then_the_least_power(scene, room, most):
         bpy.ops.geomcover.apply_dimming()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "lamps"), [("ruins", 128), ("sculpture", 145)])
 def test_the_papers_samples(scene, name, lamps):
     bpy.ops.wm.open_mainfile(filepath=str(SAMPLES / f"{name}.blend"))
@@ -201,3 +204,15 @@ def test_the_papers_samples(scene, name, lamps):
     plan = api.plan(bpy.context.scene)
     assert (len(plan.coverage.sensors), plan.solution.goal_met) == (lamps, True)
     assert plan.solution.uncoverable < 35  # the ruins' blocks hide their joints and undersides
+
+
+@pytest.mark.slow
+def test_the_released_office_still_takes_15_lamps(scene, no_spare_search, tmp_path):
+    path = shutil.copy(FIXTURES / "version_1_office.blend", str(tmp_path))
+    bpy.ops.wm.open_mainfile(filepath=path)
+    bpy.context.scene.geomcover.samples = 3000
+    plan = api.plan(bpy.context.scene)
+    figures = stored_json(bpy.context.scene)["targets"][0]["lux"]
+    assert (len(plan.sensors), plan.solution.goal_met, plan.solution.proven) == (15, True, True)
+    assert figures["average"] >= 500
+    assert figures["u0"] >= 0.6

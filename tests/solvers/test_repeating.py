@@ -9,6 +9,8 @@ from geomcover_addon import api
 from geomcover_addon.pipeline.judging import TIME_RAN_OUT
 from tests.builders import box, plane
 
+pytestmark = pytest.mark.slow
+
 
 def busy_machine(seed):
     """Holds the main process up now and then, while HiGHS runs on."""

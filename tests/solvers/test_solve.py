@@ -54,7 +54,9 @@ def check_against_enumeration(problem, solution, goal, limit):
     return costs[allowed], covered[allowed]
 
 
-@pytest.mark.parametrize("method", ["OPTIMAL", "HIGHS ALONE", "GREEDY"])
+@pytest.mark.parametrize(
+    "method", ["OPTIMAL", pytest.param("HIGHS ALONE", marks=pytest.mark.slow), "GREEDY"]
+)
 @pytest.mark.parametrize(("goal", "limit"), [(100, 0), (90, 0), (70, 4), (100, 3)])
 @pytest.mark.parametrize("seed", range(12))
 def test_against_enumeration(seed, goal, limit, method, monkeypatch, no_spare_search):
@@ -75,6 +77,7 @@ def test_against_enumeration(seed, goal, limit, method, monkeypatch, no_spare_se
         assert solution.covered == pytest.approx(covered.max())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("quick_cover", [False, True])
 @pytest.mark.parametrize("seed", range(12))
 def test_rows_added_in_the_tree_give_the_optimum_of_all_rows(seed, quick_cover, monkeypatch):

@@ -46,6 +46,7 @@ def solved(levels, areas, zone_of, method="OPTIMAL", **asked):
 MASKS = np.array(list(product((False, True), repeat=SENSORS)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("binary", [True, False])
 @pytest.mark.parametrize("seed", range(12))
 def test_the_cheapest_choice_for_every_zone_is_found_and_proven(seed, binary):
@@ -80,6 +81,7 @@ def test_a_mount_that_two_zones_want_holds_one_sensor(seed):
     assert not is_met or (solution.proven and solution.cost == MASKS[good].sum(axis=1).min())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_max_sensors_holds_over_all_zones(seed):
     levels, areas, zone_of, _ = rooms_in_a_row(seed, True)
