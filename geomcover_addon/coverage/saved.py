@@ -116,7 +116,8 @@ def _signature(
     classes that may change.
     """
     probes = np.linspace(0, len(samples) - 1, _PROBES).astype(int)
-    later_thresholds = sorted(set(samples.thresholds) - set(_FIRST_THRESHOLDS))
+    # These count only where they are set, so that a matrix from before them still fits.
+    later_thresholds = sorted(samples.thresholds_in_use - set(_FIRST_THRESHOLDS))
     values: list[Any] = [
         len(samples),
         len(sensors),

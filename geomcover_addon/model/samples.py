@@ -49,6 +49,11 @@ class Samples:
         return np.zeros(target_count)
 
     @cached_property
+    def thresholds_in_use(self) -> frozenset[Threshold]:
+        """Those that at least one target sets."""
+        return frozenset(name for name, values in self.thresholds.items() if values.any())
+
+    @cached_property
     def lift(self) -> float:
         """The metres off the surface at which sight lines start."""
         largest_coordinate = max(float(self.points.max()), -float(self.points.min()))

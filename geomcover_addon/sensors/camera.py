@@ -50,10 +50,7 @@ class Camera(Sensor):
         return eye if eye.window else None
 
     def is_plain(self, samples: Samples) -> bool:
-        asks_more = (
-            samples.threshold(PIXEL_DENSITY).any() or samples.threshold(INCIDENCE_COSINE).any()
-        )
-        return self.panorama is None and not asks_more
+        return self.panorama is None and not samples.thresholds_in_use
 
     @property
     def turning_only_reframes(self) -> bool:
