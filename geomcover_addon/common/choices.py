@@ -1,5 +1,6 @@
 """Enums that a user picks from, in the sidebar or on the command line."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Self
@@ -14,6 +15,17 @@ class Item:
     label: str
     description: str
     icon: str = ""
+
+
+def check_numbers_differ(items: Iterable[Item]) -> None:
+    """Blender would silently take the later of two items with one number for the earlier."""
+    first_with: dict[int, Item] = {}
+    for item in items:
+        first = first_with.setdefault(item.number, item)
+        if first is not item:
+            raise ValueError(
+                f"{item.identifier} has the number of {first.identifier}. Give it a new one"
+            )
 
 
 class Choice(StrEnum):

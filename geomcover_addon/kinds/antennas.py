@@ -72,7 +72,7 @@ class Antennas(Kind[Antenna]):
     }
     occluder_tags = {"wall_loss": _WALL_LOSS}
     requirement_tag = "views"
-    is_binary = True
+    sensor_class = Antenna
 
     ifc_class = IfcClass("IfcCommunicationsAppliance", "ANTENNA", "IfcElectricApplianceType")
 

@@ -48,7 +48,7 @@ def read_light(source: SensorObject) -> Lamp | Sun:
             watts = luminaire.watts * initial_lumens / luminaire.lumens
     if tags.lumens:
         lumens = tags.lumens
-    lumens *= source.maintenance_factor
+    lumens *= source.settings.maintenance_factor
     if not 0 <= lumens < _MOST_LUMENS:
         raise GeomCoverError(
             f'Lamp "{identity.name}" has a flux of {lumens:g} lm. Give it a power above zero.'
@@ -62,7 +62,7 @@ def read_light(source: SensorObject) -> Lamp | Sun:
         size=emission.size,
         is_round=emission.is_round,
         radius=emission.radius,
-        maintenance_factor=source.maintenance_factor,
+        maintenance_factor=source.settings.maintenance_factor,
     )
 
 
@@ -75,7 +75,13 @@ def _read_sun(source: SensorObject) -> Sun:
     lux = LUMENS_PER_WATT * source.radiant_watts()
     if not _is_normalised(source) and source.data.angle > 0:
         lux *= np.pi * np.sin(source.data.angle / 2) ** 2
-    return Sun(source.identity, eyes=(), lumens=0.0, watts=0.0, lux=lux * source.maintenance_factor)
+    return Sun(
+        source.identity,
+        eyes=(),
+        lumens=0.0,
+        watts=0.0,
+        lux=lux * source.settings.maintenance_factor,
+    )
 
 
 def _area_emission(source: SensorObject) -> _Emission:

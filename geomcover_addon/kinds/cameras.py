@@ -77,7 +77,7 @@ class Cameras(Kind[Camera]):
         ),
     )
 
-    is_binary = True
+    sensor_class = Camera
     glass_rule = GlassRule.SEE_THROUGH_GLASS
     takes_pictures = True
 

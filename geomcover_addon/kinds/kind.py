@@ -50,7 +50,8 @@ class SensorObject(Protocol):
         """The scene's render settings."""
 
     @property
-    def maintenance_factor(self) -> float: ...
+    def settings(self) -> Any:
+        """The run's `Settings`, which cannot be named here: they are built on the kinds."""
 
     def radiant_watts(self) -> float:
         """A light's power, weighted by the luminance of its colour."""
@@ -85,8 +86,9 @@ class Housing:
 class IfcClass:
     element: str  # in IFC4. Its type's class is the same with "Type" added
     predefined_type: str
-    type_in_ifc2x3: str  # where every sensor is an IfcFlowTerminal
+    type_in_ifc2x3: str
     predefined_type_in_ifc2x3: str = "USERDEFINED"
+    element_in_ifc2x3: str = "IfcFlowTerminal"
 
 
 class Kind(ABC, Generic[SensorT]):
@@ -119,7 +121,7 @@ class Kind(ABC, Generic[SensorT]):
     housing: Housing | None = None
 
     # In a run
-    is_binary: bool  # a sensor gives 0 or 1, and requirements are whole numbers
+    sensor_class: type[SensorT]
     glass_rule: GlassRule = GlassRule.NONE
     is_light: bool = False  # its sensors are `Light`s, with bounce, limits, dimming and arrays
     takes_pictures: bool = False  # its sensors are `Camera`s, with fields and views in the report
@@ -130,6 +132,11 @@ class Kind(ABC, Generic[SensorT]):
     @property
     def plural(self) -> str:
         return f"{self.noun}s"
+
+    @property
+    def is_binary(self) -> bool:
+        """Whether a sensor gives 0 or 1, so that requirements are whole numbers."""
+        return self.sensor_class.is_binary
 
     @abstractmethod
     def read_sensor(self, source: SensorObject) -> SensorT: ...

@@ -56,7 +56,7 @@ class Lamps(Kind[Light]):
         ),
     )
 
-    is_binary = False
+    sensor_class = Light
     glass_rule = GlassRule.GLAZING
     is_light = True
 

@@ -91,7 +91,7 @@ class Sprinklers(Kind[Sprinkler]):
     }
     target_tags = {"water": Number("Water (mm/h)", "The least rate at each point", default=5)}
     requirement_tag = "water"
-    is_binary = False
+    sensor_class = Sprinkler
 
     ifc_class = IfcClass("IfcSanitaryTerminal", "USERDEFINED", "IfcSanitaryTerminalType")
 

@@ -45,7 +45,7 @@ class Heaters(Kind[Heater]):
         "safe_distance": Number("Safe Distance (m)", "A nearer heater does not count"),
     }
     requirement_tag = "warmth"
-    is_binary = False
+    sensor_class = Heater
 
     ifc_class = IfcClass("IfcSpaceHeater", "RADIATOR", "IfcElectricApplianceType")
 

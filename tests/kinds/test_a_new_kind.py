@@ -3,6 +3,7 @@
 import csv
 import itertools
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import bpy
@@ -16,11 +17,11 @@ import geomcover_addon
 from blend_samples import kit
 from geomcover_addon import api
 from geomcover_addon.cli import main
-from geomcover_addon.kinds import KINDS
+from geomcover_addon.kinds import KINDS, kind_of
 from geomcover_addon.pipeline.measuring import cache
 from geomcover_addon.ui import status
 from tests.builders import matrix_of, plane, rectangle, tag, walled_room
-from tests.kinds.heaters import Heaters
+from tests.kinds.heaters import Heater, Heaters
 from tests.ui.real_window import window_running
 
 
@@ -64,6 +65,30 @@ def test_it_is_measured_by_its_closed_form_and_solved_as_enumeration_says(scene,
     scene.objects["Floor"].geomcover.safe_distance = 0
     assert status.is_outdated(scene)
     assert matrix_of(api.measure(scene)).all()
+
+
+def test_a_binary_sensor_may_give_its_0_or_1_as_numbers(scene, engine, monkeypatch):
+    def within_3_metres(self, eye, samples, rows):
+        distances = np.linalg.norm(samples.points[rows] - self.identity.origin, axis=1)
+        return np.where(distances < 3, 1.0, 0.0)
+
+    monkeypatch.setattr(Heater, "is_binary", True)
+    monkeypatch.setattr(Heater, "response", within_3_metres)
+    plane(size=(10, 3), role="TARGET", warmth=1)
+    heater("Heater", (0, 0, 2))
+    coverage = api.measure(scene)
+    is_near = np.linalg.norm(coverage.points - (0, 0, 2), axis=1) < 3
+    assert np.array_equal(coverage.column(0) > 0, is_near)
+
+
+@pytest.mark.parametrize("item", ["mode", "marker"])
+def test_a_number_that_another_kind_has_is_refused(scene, monkeypatch, item):
+    geomcover_addon.unregister()
+    taken = getattr(kind_of("SPRINKLERS"), item).number
+    with monkeypatch.context() as patch:
+        patch.setattr(Heaters, item, replace(getattr(Heaters, item), number=taken))
+        with pytest.raises(ValueError, match=r"HEATERS? has the number of SPRINKLER"):
+            geomcover_addon.register()
 
 
 def test_one_command_places_it_and_writes_every_file(scene, tmp_path, capsys):

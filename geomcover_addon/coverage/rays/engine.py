@@ -117,7 +117,7 @@ class RayEngine(Tracer):
             reached = reached[self.sees(eye, rows[reached])]
             if self.panes is not None:
                 response[reached] *= self.through_panes(eye, rows[reached])
-            levels[reached] += response[reached]
+            levels[reached] += response[reached].astype(levels.dtype, copy=False)
         return levels
 
     def with_bounce(self, sensor: Sensor, blocks: Array, levels: Array) -> tuple[Array, Array]:

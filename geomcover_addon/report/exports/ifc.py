@@ -123,7 +123,7 @@ class _Writer:
         kind = self._handover.record.kind
         ifc_class = kind.ifc_class
         if self._file.schema == "IFC2X3":
-            element_class = "IfcFlowTerminal"
+            element_class = ifc_class.element_in_ifc2x3
             type_class = ifc_class.type_in_ifc2x3
             predefined_type = ifc_class.predefined_type_in_ifc2x3
         else:

@@ -12,6 +12,7 @@ from ...kinds.kind import Kind
 from ...model.sensor import Identity, Sensor
 from ...sensors.photometry.load import load_bytes, load_file
 from ...sensors.photometry.luminaire import Luminaire
+from ...settings.scene import Settings
 from ..lights import ies_node, radiant_power, resolve_path
 from .placed import Placed, Reading
 
@@ -62,8 +63,8 @@ class _SensorObject:
         return self.reading.scene.render
 
     @property
-    def maintenance_factor(self) -> float:
-        return self.reading.settings.maintenance_factor
+    def settings(self) -> Settings:
+        return self.reading.settings
 
     def radiant_watts(self) -> float:
         return radiant_power(self.data)
