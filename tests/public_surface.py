@@ -46,6 +46,9 @@ def _blender():
         for field in (field for field in definition.properties if field.is_runtime):
             if field.identifier == "name" and owner in groups:  # Blender's own
                 continue
+            if field.identifier == "filter_glob":  # it may gain suffixes, but lose none
+                yield from (f"{owner}.filter_glob {glob}" for glob in field.default.split(";"))
+                continue
             # Blender stores no default, so changing one would change saved files.
             default = getattr(field, "default", None)
             default = round(default, 4) if field.type == "FLOAT" else default
