@@ -95,12 +95,14 @@ _MATRIX_OUT: Options = {"matrix": _file_option("OUT", "Where to save it") | {"re
 
 def _model_options() -> Options:
     """The options of every command that opens a file, which are no settings."""
+    presets = list(all_presets())
     return {
         "preset": {
             "type": str.upper,
-            "choices": [*all_presets(), BY_NAME],
+            "choices": [*presets, BY_NAME],
             "metavar": "NAME",
-            "help": f"A standard's requirement for every target; {BY_NAME} goes by room names",
+            "help": f"A standard's requirement for every target: {', '.join(presets)}. "
+            f"{BY_NAME} lights each room by its name",
         },
         "unit_scale": {
             "type": _within(float, 1e-6, _LARGEST),

@@ -24,6 +24,7 @@ class Code(StrEnum):
     OCCLUDER_WITHOUT_SURFACE = auto()
     HOUSINGS = auto()
     CANDIDATES_OUTDATED = auto()
+    IMPLAUSIBLE_SETTING = auto()
     IMPLAUSIBLE_SIZE = auto()
     TARGET_FACES_AWAY = auto()
     SENSOR_IN_SOLID = auto()

@@ -64,6 +64,8 @@ def measure_scene(scene: Scene, elsewhere: MatrixSource | None = None) -> Job[Co
 
 def evaluate_scene(scene: Scene, names: Iterable[str] | None = None) -> Job[PlanData]:
     """Score a layout against all the area that has a requirement."""
+    if isinstance(names, str):  # one name, and not its letters
+        names = [names]
     settings = read_settings(scene)
     planner = planner_to_evaluate(settings)
     snapshot, source = read_scene(scene, settings)

@@ -157,8 +157,8 @@ def lux_line(target: TargetRecord) -> str:
     if light is None or light.lux is None:
         return f"{target.name}: no open area"
     figures = [
-        f"{light.lux.minimum:.0f} to {light.lux.maximum:.0f} lx",
-        f"average {light.lux.average:.0f}",
+        f"{math.floor(light.lux.minimum)} to {light.lux.maximum:.0f} lx",
+        f"average {math.floor(light.lux.average)}",
         f"U0 {floored(light.lux.u0):.2f}",
     ]
     if light.glare is not None:

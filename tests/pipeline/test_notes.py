@@ -11,6 +11,7 @@ from geomcover_addon import api
 from geomcover_addon.common.notes import Audience, Code
 from geomcover_addon.scene.write.stored import required_record
 from tests.builders import box, camera, plane, tag
+from tests.lamp_builders import lamp
 from tests.results import stored_json
 
 AWKWARD = ['Shelf "A"', "Shelf B", "Shelf C", "Shelf D", "Shelf E"]
@@ -37,6 +38,18 @@ def test_a_note_keeps_its_code_and_all_its_objects_through_saving(noted, tmp_pat
     assert stored_json(bpy.context.scene)["notes"] == [note.text for note in notes]
     bpy.ops.geomcover.select(key="note 0")
     assert sorted(obj.name for obj in bpy.context.selected_objects) == AWKWARD
+
+
+@pytest.mark.parametrize(("factor", "module", "count"), [(0.8, 0.6, 0), (80, 0.6, 1), (80, 600, 2)])
+def test_a_setting_in_the_wrong_unit_gets_a_note(scene, factor, module, count):
+    plane(role="TARGET")
+    lamp()
+    tag(scene, mode="LAMPS", engine="RAYS", samples=500, maintenance_factor=factor)
+    scene.geomcover.placement.layout = "ARRAY"
+    scene.geomcover.placement.module = module
+    api.evaluate(scene)
+    codes = [note.code for note in required_record(scene).notes]
+    assert codes.count(Code.IMPLAUSIBLE_SETTING) == count
 
 
 def test_the_report_has_the_notes_for_the_client_and_no_others(noted, tmp_path):

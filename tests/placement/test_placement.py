@@ -6,7 +6,7 @@ import pytest
 
 from blend_samples import kit
 from geomcover_addon import api
-from tests.builders import box, camera, fingerprint, matrix_of, plane, tag
+from tests.builders import box, camera, fingerprint, matrix_of, plane, rectangle, tag, walled_room
 from tests.reference import exact_matrix
 from tests.sensors.test_sensor_kinds import path
 from tests.shared_scenes import import_scene
@@ -253,3 +253,11 @@ def test_refining_with_nothing_to_move_is_no_worse_and_says_so(scene):
     plan = api.refine(scene)
     assert plan.sensors == ["Camera"]
     assert "only moves generated" in plan.notes[-1]
+
+
+def test_with_walls_and_ceilings_off_the_error_says_so(scene):
+    walled_room(rectangle(4, 3))
+    rules = scene.geomcover.placement
+    rules.walls = rules.ceilings = False
+    with pytest.raises(api.GeomCoverError, match="Walls and Ceilings are both off"):
+        api.generate(scene)

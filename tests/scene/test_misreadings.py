@@ -154,3 +154,10 @@ def test_evaluate_scores_the_chosen_sensors_of_a_saved_plan(scene, tmp_path, cap
     assert (scored["selected"], scored["achieved"]) == (solved["selected"], solved["achieved"])
     main(["solve", path, "--mounts", "5", "--no-untagged-block"])
     assert "--mounts changes no candidate without --generate" in capsys.readouterr().err
+
+
+def test_evaluate_takes_one_name_for_one_sensor(scene):
+    plane(role="TARGET")
+    camera("Left")
+    camera("Right")
+    assert api.evaluate(scene, "Left").sensors == ["Left"]

@@ -58,8 +58,8 @@ def array_candidates(
     lamps = [lamp for lamp in templates if isinstance(lamp, Lamp) and lamp.lumens]
     if len(lamps) < len(templates):
         raise GeomCoverError(
-            "Only lamps that shine go in arrays, and no suns. Choose other templates or another "
-            "layout."
+            "Only lamps that shine go in arrays, and no suns. Check that Maintenance Factor is "
+            "above 0, or choose other templates or another layout."
         )
     is_open = space.requirements.is_open
     areas = [area for area in lit.areas if is_open[area.rows].any()]

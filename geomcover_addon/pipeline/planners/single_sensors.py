@@ -188,6 +188,8 @@ def no_mount_error(
         remedy = " ".join(texts_of(site.notes))
     elif density and template.range_at(density) < rules.height_min:
         remedy = f"Its pixel density of {template.density_advice(density)}."
+    elif rules.layout is Layout.SURFACES and not rules.walls and not rules.ceilings:
+        remedy = "Walls and Ceilings are both off. Turn one on."
     elif not found_places and rules.layout is Layout.SURFACES:
         remedy = (
             f"No wall or ceiling is {rules.height_min:g} to {rules.height_max:g} m above it. "

@@ -13,6 +13,7 @@ from ...common.notes import Note, texts_of
 from ...kinds.kind import Kind
 from ...model.sensor import Sensor
 from ...model.snapshot import Parts, Snapshot
+from ...settings.checks import setting_warnings
 from ...settings.scene import Settings
 from ..changes.fingerprint import fingerprint
 from ..evaluation import depsgraph_of, object_mode, read_members_as_rendered
@@ -99,6 +100,7 @@ def _read_graph(
     if needs_sensors and not by_role.candidates:
         raise _no_sensor_error(scene, kind, notes)
     notes += _notes_of_earlier_steps(scene)
+    notes += setting_warnings(settings)
 
     reading = Reading(scene=scene, settings=settings, frame=frame_around(scene, targets))
     sensors = _read_sensors(by_role.candidates, reading)
