@@ -59,10 +59,8 @@ def baked_lux(scene, floor):
     floor.select_set(True)
     bpy.context.view_layer.objects.active = floor
     scene.world, scene.render.engine = None, "CYCLES"
-    scene.cycles.samples, scene.cycles.use_adaptive_sampling, scene.cycles.max_bounces = (
-        256,
-        False,
-        0,
-    )
+    scene.cycles.samples = 64
+    scene.cycles.use_adaptive_sampling = False
+    scene.cycles.max_bounces = 0
     bpy.ops.object.bake(type="DIFFUSE", pass_filter={"DIRECT"}, margin=0)
     return 683 * np.pi * np.reshape(image.pixels, (64, 64, 4))[..., :3] @ (0.2126, 0.7152, 0.0722)

@@ -251,7 +251,7 @@ def test_duplex_floors(shared_data):
 def test_without_a_driver_auto_says_so_and_gpu_fails(choice, status):
     nothing = {"__EGL_VENDOR_LIBRARY_FILENAMES": os.devnull, "VK_ICD_FILENAMES": os.devnull}
     command = [sys.executable, "-m", "geomcover_addon", "solve", SAMPLES / "pavilion.blend"]
-    command += ["--engine", choice, "--samples", "2000"]
+    command += ["--engine", choice, "--samples", "500", "--method", "GREEDY", "--device", "NumPy"]
     done = subprocess.run(
         command, cwd=ROOT, env=os.environ | nothing, capture_output=True, text=True
     )

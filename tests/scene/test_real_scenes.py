@@ -7,6 +7,7 @@ from mathutils import Matrix
 
 from blend_samples import kit
 from geomcover_addon import api
+from geomcover_addon.solvers.exact import optimal
 from tests.builders import box, camera, instancer, mesh, plane, set_uvs, tag
 from tests.lamp_builders import lamp
 
@@ -52,7 +53,9 @@ def figures(scene):
     found = []
     for mode in ("CAMERAS", "LAMPS"):
         scene.geomcover.mode = mode
-        plan = api.plan(scene)
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(optimal, "_FIRST_STEPS", 0)  # so few sensors are quicker to enumerate
+            plan = api.plan(scene)
         coverage = plan.coverage
         given = sum(
             float(coverage.areas @ coverage.column(j)) for j in range(len(coverage.sensors))

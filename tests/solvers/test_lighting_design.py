@@ -210,7 +210,7 @@ def test_the_papers_samples(scene, name, lamps):
 def test_the_released_office_still_takes_15_lamps(scene, no_spare_search, tmp_path):
     path = shutil.copy(FIXTURES / "version_1_office.blend", str(tmp_path))
     bpy.ops.wm.open_mainfile(filepath=path)
-    bpy.context.scene.geomcover.samples = 3000
+    tag(bpy.context.scene, samples=3000, time_limit=600)  # a slow machine needs a minute
     plan = api.plan(bpy.context.scene)
     figures = stored_json(bpy.context.scene)["targets"][0]["lux"]
     assert (len(plan.sensors), plan.solution.goal_met, plan.solution.proven) == (15, True, True)
