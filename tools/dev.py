@@ -13,6 +13,7 @@ sys.path.insert(0, str(ROOT))
 from tools import environment, extension  # noqa: E402
 
 _WINDOW_AND_BROWSER = ("xvfb", "xdotool", "chromium")
+_PYTEST_ON_TWO_CORES = ("-m", "pytest", "-q", "-n", "2", "--dist", "loadgroup")
 
 
 def run(*command: str | Path) -> int:
@@ -35,28 +36,26 @@ def quick(extra: list[str]) -> int:
     """Run the checkers and all but the slow tests, on one bpy. Further arguments go to pytest."""
     python = environment.set_up()
     statuses = _run_checkers(python)
-    statuses.append(_run_pytest(python, "-m", "not slow", *extra))
+    statuses.append(run(python, *_PYTEST_ON_TWO_CORES, "-m", "not slow", *extra))
     return int(any(statuses))
 
 
 def test(extra: list[str]) -> int:
     """Run the checkers and the tests. Further arguments go to pytest, and skip the other bpys."""
-    python = environment.set_up(*_WINDOW_AND_BROWSER)
     main_version = environment.MAIN_BPY[environment.own_python()]
     other_versions = []
     if not extra:
         other_versions = [version for version in environment.BPY_PYTHONS if version != main_version]
-    # They download while the first tests run.
+    environment.install_system_packages((*environment.DEBIAN_PACKAGES, *_WINDOW_AND_BROWSER))
+    # The other versions install beside the main one, and beside its checks.
     with ThreadPoolExecutor(1) as downloads:
         other_pythons = downloads.map(environment.with_other_bpy, other_versions)
+        python = environment.set_up()
         statuses = _run_checkers(python)
-        statuses.append(_run_pytest(python, *extra))
-        for version, other_python in zip(other_versions, other_pythons, strict=True):
-            if other_python is None:
-                print(f"\nbpy {version} is skipped: its Python is not found", flush=True)
-                continue
-            print(f"\nbpy {version}", flush=True)
-            statuses.append(_run_pytest(other_python, "-m", "portable"))
+        statuses.append(run(python, *_PYTEST_ON_TWO_CORES, *extra))
+    # One process for each version is quicker than two, which would each warm up.
+    with ThreadPoolExecutor() as runs:
+        statuses += runs.map(_run_portable_tests, other_versions, other_pythons)
     return int(any(statuses))
 
 
@@ -69,10 +68,23 @@ def _run_checkers(python: Path) -> list[int]:
     ]
 
 
-def _run_pytest(python: Path, *arguments: str) -> int:
-    # The tests already fill the cores, where the idle threads of BLAS would only spin.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    return run(python, "-m", "pytest", "-q", "-n", "2", "--dist", "loadgroup", *arguments)
+def _run_portable_tests(version: str, python: Path | None) -> int:
+    """Prints when it is done, so that versions which run together do not mix their lines."""
+    if python is None:
+        print(f"\nbpy {version} is skipped: its Python is not found", flush=True)
+        return 0
+    oldest, *_, newest = environment.BPY_PYTHONS
+    markers = "portable" if version in (oldest, newest) else "portable and not slow"
+    done = subprocess.run(
+        [python, "-m", "pytest", "-q", "-m", markers],
+        cwd=ROOT,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        check=False,
+    )
+    print(f"\nbpy {version}\n{done.stdout}", end="", flush=True)
+    return done.returncode
 
 
 def build(_extra: list[str]) -> int:
@@ -97,6 +109,9 @@ def main() -> int:
     options, extra = parser.parse_known_args()
     # Packages are installed uncompiled. With this set, every process would compile them again.
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    if options.task in ("quick", "test"):
+        # The tests already fill the cores, where the idle threads of BLAS would only spin.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         return tasks[options.task](extra)
     except subprocess.CalledProcessError as error:

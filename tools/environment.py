@@ -28,9 +28,9 @@ OTHER_LINUX_COMMANDS = {
 }
 
 
-def set_up(*more_packages: str) -> Path:
+def set_up() -> Path:
     """The Python that has everything, on the main version of bpy for the Python that runs this."""
-    install_system_packages((*DEBIAN_PACKAGES, *more_packages))
+    install_system_packages(DEBIAN_PACKAGES)
     return with_bpy(MAIN_BPY[own_python()], sys.executable, "-r", str(TOOLS / "checkers.txt"))
 
 
