@@ -53,7 +53,7 @@ def test(extra: list[str]) -> int:
         python = environment.set_up()
         statuses = _run_checkers(python)
         statuses.append(run(python, *_PYTEST_ON_TWO_CORES, *extra))
-    # One process for each version is quicker than two, which would each warm up.
+    # One worker for each version is quicker than two, which would each warm up.
     with ThreadPoolExecutor() as runs:
         statuses += runs.map(_run_portable_tests, other_versions, other_pythons)
     return int(any(statuses))
@@ -75,8 +75,9 @@ def _run_portable_tests(version: str, python: Path | None) -> int:
         return 0
     oldest, *_, newest = environment.BPY_PYTHONS
     markers = "portable" if version in (oldest, newest) else "portable and not slow"
+    # bpy 4.2 crashes as Python ends if it has drawn. In a worker, that does not set the status.
     done = subprocess.run(
-        [python, "-m", "pytest", "-q", "-m", markers],
+        [python, "-m", "pytest", "-q", "-n", "1", "-m", markers],
         cwd=ROOT,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
