@@ -1,7 +1,6 @@
 """Lists every public name. `python -m tests.public_surface` pins the new ones."""
 
 import inspect
-from pathlib import Path
 
 import bpy
 
@@ -10,8 +9,9 @@ from geomcover_addon import api
 from geomcover_addon.cli.options import parser
 from geomcover_addon.common import jobs
 from geomcover_addon.model.question import Alternative, CurvePoint
+from tests.shared import FIXTURES
 
-PINNED = Path(__file__).with_name("fixtures") / "public_names.txt"
+PINNED = FIXTURES / "public_names.txt"
 
 
 def surface():

@@ -1,7 +1,6 @@
 """A note has a code, its objects and an audience. What stages pass on stays as it is."""
 
 import shutil
-from pathlib import Path
 
 import bpy
 import numpy as np
@@ -13,6 +12,7 @@ from geomcover_addon.scene.write.stored import required_record
 from tests.builders import box, camera, plane, tag
 from tests.lamp_builders import lamp
 from tests.results import stored_json
+from tests.shared import FIXTURES
 
 AWKWARD = ['Shelf "A"', "Shelf B", "Shelf C", "Shelf D", "Shelf E"]
 
@@ -62,7 +62,7 @@ def test_the_report_has_the_notes_for_the_client_and_no_others(noted, tmp_path):
 
 
 def test_a_released_note_goes_to_the_client_and_keeps_the_objects_that_it_names(scene, tmp_path):
-    fixture = Path(__file__).parents[1] / "fixtures" / "4589c6f_cameras.blend"
+    fixture = FIXTURES / "4589c6f_cameras.blend"
     bpy.ops.wm.open_mainfile(filepath=shutil.copy(fixture, str(tmp_path)))
     (note,) = required_record(bpy.context.scene).notes
     assert (note.code, note.audience) == (Code.UNKNOWN, Audience.CLIENT)

@@ -2,7 +2,6 @@
 
 import shutil
 from contextlib import nullcontext
-from pathlib import Path
 
 import bpy
 import pytest
@@ -15,6 +14,7 @@ from geomcover_addon.settings.scene import Settings
 from geomcover_addon.ui import status
 from tests.builders import camera, plane, tag
 from tests.lamp_builders import lamp
+from tests.shared import FIXTURES
 
 # Another value than its default for each setting of a scene with lamps and exhaustive search.
 OUTDATING = {
@@ -118,7 +118,7 @@ def test_applying_levels_leaves_a_result_as_current_as_it_was(lit, tmp_path, is_
 
 
 def test_a_released_result_is_outdated_as_it_was(scene, tmp_path):
-    fixture = Path(__file__).parents[1] / "fixtures" / "4589c6f_arrays.blend"
+    fixture = FIXTURES / "4589c6f_arrays.blend"
     bpy.ops.wm.open_mainfile(filepath=shutil.copy(fixture, str(tmp_path)))
     scene = bpy.context.scene
     scene.geomcover.bounce = False
