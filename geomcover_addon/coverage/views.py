@@ -67,9 +67,8 @@ class View:
         else:
             normals[:4, 2] = edges  # the sides lean, and meet in the eye
         normals = normals @ self.to_view
-        innermost = (
-            normals @ (centres - self.eye.origin).T + np.abs(normals) @ half_extents.T
-        )  # (6, m)
+        of_centres = normals @ (centres - self.eye.origin).T  # (6, m)
+        innermost = of_centres + np.abs(normals) @ half_extents.T
         return (innermost >= offsets[:, None]).all(axis=0)
 
     def may_be_shaded_by(self, centres: Array, half_extents: Array) -> Array:
@@ -77,9 +76,8 @@ class View:
         may_shade = self.may_hold(centres, half_extents, self.deepest)
         if self.sight_bounds is not None:
             low, high = self.sight_bounds.low, self.sight_bounds.high
-            may_shade &= ((centres + half_extents > low) & (centres - half_extents < high)).all(
-                axis=1
-            )
+            overlaps = (centres + half_extents > low) & (centres - half_extents < high)
+            may_shade &= overlaps.all(axis=1)
         return may_shade
 
 

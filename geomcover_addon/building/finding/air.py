@@ -16,7 +16,7 @@ _MOST_CELLS = 4_000_000  # which bounds time and memory. A wider model gets larg
 _COARSEST_STEP = 0.25  # metres. A model that would need larger cells is refused
 _BORDER_CELLS = 2  # around the walls, so that every cell within them has all its neighbours
 # Metres. Walls stand at round distances, and a row of cells must not lie right in one.
-GRID_SHIFT = 0.037
+_GRID_SHIFT = 0.037
 _MOST_LAYERS = 400  # surfaces that a ray passes on its way down. Any further ones are not seen
 _CELLS_PER_STEP = 1 << 16
 
@@ -53,7 +53,7 @@ class Grid:
                 "search for rooms. If it is in millimetres, set the scene's Unit Scale to 0.001 "
                 "(--unit-scale 0.001). Otherwise set what lies around the building to Ignore."
             )
-        first_cell = along_axes.min(axis=0) - _BORDER_CELLS * step + GRID_SHIFT
+        first_cell = along_axes.min(axis=0) - _BORDER_CELLS * step + _GRID_SHIFT
         cells_over_walls = np.ceil(extent / step).astype(int) + 1
         width, height = (cells_over_walls + 2 * _BORDER_CELLS).tolist()
         return Grid(corner=first_cell @ axes, axes=axes, step=step, width=width, height=height)

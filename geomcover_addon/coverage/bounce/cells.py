@@ -22,7 +22,7 @@ _COORDINATE_RANGE = 1 << _COORDINATE_BITS
 _COORDINATE_BIAS = _COORDINATE_RANGE // 2  # so that none is negative
 _FACING_SHIFT = 3 * _COORDINATE_BITS
 
-GRID_SHIFT = np.array([0.377, 0.283, 0.419], np.float32)  # voxels; walls stand at round positions
+_GRID_SHIFT = np.array([0.377, 0.283, 0.419], np.float32)  # voxels; walls stand at round positions
 _MOST_CELLS_PER_KEY = 8  # a point that sees none of so many anchors gets no cell
 _DISTANCE_PER_WIDTH = 6  # a voxel may be as wide as its distance from the box over this
 
@@ -61,7 +61,7 @@ class Cells:
         from_box = lengths(np.maximum(np.maximum(low - points, points - high), 0))
         _, exponents = np.frexp(from_box / (_DISTANCE_PER_WIDTH * self._size))
         levels = np.clip(exponents - 1, 0, _MOST_LEVEL)
-        return points / self._size_at(levels)[:, None] + GRID_SHIFT, levels
+        return points / self._size_at(levels)[:, None] + _GRID_SHIFT, levels
 
     def keys_of(self, points: Array, normals: Array, steps: Array | int = 0) -> Array:
         """(m,) the key of each point's voxel and facing, or of the voxel (m, 3) `steps` away."""
@@ -183,7 +183,7 @@ class Cells:
         within[:, 0] = np.where(faces_positive, 1, 0)
         within_xyz = np.take_along_axis(within, (np.arange(3) - axes[:, None]) % 3, axis=1)
         sizes = self._size_at(_levels_in(keys))
-        starts = (_voxels_in(keys) - GRID_SHIFT + within_xyz) * sizes[:, None]
+        starts = (_voxels_in(keys) - _GRID_SHIFT + within_xyz) * sizes[:, None]
         signs = np.where(faces_positive, np.float32(-1), np.float32(1))
         return starts.astype(np.float32), np.eye(3, dtype=np.float32)[axes] * signs[:, None]
 
