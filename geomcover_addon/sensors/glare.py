@@ -46,9 +46,8 @@ def _glare_of(lamp: Lamp, observers: Observers, transmittances: Array) -> Array:
     to_lamp = lamp.middle - observers.eyes
     distances = np.maximum(lengths(to_lamp), 1e-6)
     outwards = -to_lamp / distances[:, None] @ lamp.identity.axes  # in the lamp's space
-    candela = (
-        lamp.candela_per_unit * len(lamp.emitters) * lamp.beam.intensity(outwards) * transmittances
-    )
+    of_all_emitters = lamp.candela_per_unit * len(lamp.emitters)
+    candela = of_all_emitters * lamp.beam.intensity(outwards) * transmittances
     strengths = source_strengths(candela, _luminous_areas(lamp, outwards), distances**2)
 
     headings = observers.turn + np.arange(VIEW_DIRECTIONS) * 2 * np.pi / VIEW_DIRECTIONS

@@ -181,9 +181,8 @@ class Lamp(Light):
         outwards /= np.sqrt(squared_distances)[:, None]
         cosines = np.maximum(-dot(outwards, np.take(samples.normals, rows, axis=0)), 0)
         intensity = self.beam.intensity(outwards @ self.identity.axes.astype(np.float32))
-        return (np.float32(self.candela_per_unit) * intensity * cosines / squared_distances).astype(
-            np.float32
-        )
+        lux = np.float32(self.candela_per_unit) * intensity * cosines / squared_distances
+        return lux.astype(np.float32)
 
     def photons(self, count: int, shift: float, radius: float) -> Photons:
         quantiles, c_angles = golden_spiral(count, shift)

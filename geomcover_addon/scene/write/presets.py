@@ -45,9 +45,8 @@ def apply_preset(
         tags.preset = key
         for tag, value in preset.tags.items():
             setattr(tags, tag, value)
-        if isinstance(preset, LightingClass) and (
-            with_working_plane or name == BY_NAME or ROOM_KEY in obj
-        ):
+        gets_working_plane = with_working_plane or name == BY_NAME or ROOM_KEY in obj
+        if isinstance(preset, LightingClass) and gets_working_plane:
             # The targets of one tagged collection share a margin, which must suit the narrowest.
             margin_so_far = margins.get(holder, _WIDEST_MARGIN / metres)
             margins[holder] = min(margin_so_far, _MARGIN_SHARE * _width(obj))
