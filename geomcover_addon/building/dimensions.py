@@ -192,6 +192,19 @@ TALLEST_BUILDING = 450
 # The heights of the eyes for which glare is rated.
 SEATED_EYE_HEIGHT = 1.2
 STANDING_EYE_HEIGHT = 1.6
+# No one stands closer than this to a wall or to furniture.
+STANDING_CLEARANCE = 0.25
+# Walls are felt for at these heights: over a step or a skirting, and over desks and parapets.
+STANDING_FEELER_HEIGHTS = (0.3, 1.3)
+# What overhangs a person's side above this height, as a sloping roof does, is not in the way.
+SHOULDER_HEIGHT = 1.5
+# A camera is out of hand's reach from this height.
+HAND_REACH = 2.5
+# A door's target lies from the first distance to the second inside the door.
+DOOR_TARGET_DEPTHS = (0.5, 1.0)
+# A private space ends this far inside its outline: less than anyone stands from a wall, and more
+# than a room's outline overlaps its door.
+PRIVATE_INSET = 0.15
 # Glare is rated from places about this far apart.
 OBSERVER_SPACING = 1.0
 # No observer's eyes are closer than this to a wall or a shelf.

@@ -7,7 +7,7 @@ import numpy as np
 from ..common.arrays import Array
 from ..coverage.rays.tracer import Tracer
 from ..model.sensor import Sensor
-from ..model.snapshot import Snapshot, Target
+from ..model.snapshot import AreaType, Snapshot, Target
 from . import dimensions
 from .array_labels import ArrayLabel
 from .probing import hits_below
@@ -24,7 +24,7 @@ def rooms_of(snapshot: Snapshot, sensors: Sequence[Sensor]) -> list[Target | Non
     A lamp of an array belongs to the room that it was made for, as it may hang beside a gallery.
     """
     array_rooms = [_room_of_its_array(sensor) for sensor in sensors]
-    surfaces = [target for target in snapshot.targets if not target.is_curve]
+    surfaces = [target for target in snapshot.targets if _can_hold_a_sensor(target)]
     # A room is a target on a storey. Only arrays in a scene with no storeys take any target as one.
     has_storeys = any(target.storey for target in snapshot.targets)
     if has_storeys or not any(array_rooms):
@@ -45,6 +45,11 @@ def rooms_of(snapshot: Snapshot, sensors: Sequence[Sensor]) -> list[Target | Non
         else:
             rooms.append(None)  # its room was deleted, and at most a neighbour is below
     return rooms
+
+
+def _can_hold_a_sensor(target: Target) -> bool:
+    """A door's target lies within a room, which is the one that counts."""
+    return not target.is_curve and target.area_type is not AreaType.DOOR
 
 
 def _room_of_its_array(sensor: Sensor) -> str:

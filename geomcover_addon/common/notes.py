@@ -17,6 +17,9 @@ class Code(StrEnum):
     SOLIDS_TAKEN_FOR_SPACES = auto()
     SPACES_LEFT_OUT = auto()
     ROOM_CLASS_GUESSED = auto()
+    PRIVATE_BY_NAME = auto()
+    STAYS_PRIVATE = auto()
+    DOOR_LEFT_OUT = auto()
     # Reading the scene
     TAGGED_BUT_SWITCHED_OFF = auto()
     UNTAGGED_AND_SWITCHED_OFF = auto()
@@ -33,6 +36,10 @@ class Code(StrEnum):
     MOSTLY_BUILT_OVER = auto()
     MARGIN_LEAVES_NOTHING = auto()
     TOPS_LEFT_OUT = auto()
+    NOWHERE_TO_STAND = auto()
+    SEES_FLOORS = auto()
+    FACES_FROM_ANY_ANGLE = auto()
+    NOTHING_PRIVATE = auto()
     # Generating and refining
     ROOM_TOO_LOW = auto()
     NO_WALLS_TO_MOUNT_ON = auto()
@@ -49,6 +56,7 @@ class Code(StrEnum):
     LAMP_TOO_NEAR = auto()
     OUT_OF_REACH = auto()
     # Solving
+    INTRUDERS_SIT_OUT = auto()
     NUMPY_RAN = auto()
     SOLVER_FAILED = auto()
     OTHER_METHOD_RAN = auto()
@@ -64,6 +72,7 @@ class Code(StrEnum):
     LAST_RESULT_SCORED = auto()
     SEES_THROUGH_CLIP_START = auto()
     LIMIT_BROKEN = auto()
+    PRIVACY_VIOLATED = auto()
     GLARE_NOT_RATED = auto()
     GLARE_OVER_LIMIT = auto()
     OVERLIT = auto()
@@ -79,6 +88,7 @@ class Audience(Enum):
 # These tell how the program got to its answer. They say nothing of the building or the layout.
 _FOR_THE_USER_ALONE = {
     Code.NOT_REFINED,
+    Code.INTRUDERS_SIT_OUT,
     Code.OTHER_ENGINE_RAN,
     Code.SPOT_CHECK_FAILED,
     Code.WORKER_FAILED,

@@ -88,7 +88,7 @@ def with_occlusion_culled(
     if not _is_worth_culling(culler, mount_boxes, piece_boxes):
         return sensors
 
-    pair_mounts, pair_pieces = yield from _unseparated_pairs(culler, mount_boxes, piece_boxes)
+    pair_mounts, pair_pieces = yield from unseparated_pairs(culler, mount_boxes, piece_boxes)
     pairs_by_mount = grouped(pair_mounts, len(mount_boxes))
     culled = list(sensors)
     for number, mount in zip(cullable, mounts, strict=True):
@@ -107,7 +107,7 @@ def may_see(
     cullable = _cullable(sensors)
     if cullable:
         eye_boxes = np.array([_box_around_eyes(sensors[number], lift) for number in cullable])
-        pair_eyes, _ = yield from _unseparated_pairs(culler, eye_boxes, boxes)
+        pair_eyes, _ = yield from unseparated_pairs(culler, eye_boxes, boxes)
         sees_any[cullable] = np.isin(np.arange(len(cullable)), pair_eyes)
     return sees_any
 
@@ -149,7 +149,7 @@ def _is_worth_culling(culler: OcclusionCuller, eye_boxes: Array, piece_boxes: Ar
     return culler.separates(trial_eyes, trial_pieces).mean() >= _LEAST_CULLED_SHARE
 
 
-def _unseparated_pairs(
+def unseparated_pairs(
     culler: OcclusionCuller, eye_boxes: Array, piece_boxes: Array
 ) -> Job[tuple[Array, Array]]:
     """The pairs of boxes that may see each other: the number of each one's eye, and of its piece.

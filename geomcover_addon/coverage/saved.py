@@ -41,7 +41,10 @@ _READ_ERRORS = (OSError, ValueError, TypeError, KeyError, EOFError, zipfile.BadZ
 def save_matrix(path: Path, coverage: CoverageData) -> None:
     snapshot, matrix = coverage.snapshot, coverage.matrix
     digest = _digest_of(snapshot.blockers)
-    signature = _signature(snapshot.parts, coverage.samples, snapshot.sensors, Panes.of(snapshot))
+    shells = None if coverage.rays.masks is None else coverage.rays.masks.shells
+    signature = _signature(
+        snapshot.parts, coverage.samples, snapshot.sensors, Panes.of(snapshot), shells
+    )
     with files.drafted(path) as draft, draft.open("wb") as file:
         np.savez(
             file,
@@ -94,7 +97,8 @@ class SavedMatrix:
 
 def _is_for_scene(stored: Mapping[str, Array], rays: RayEngine, sensors: list[Sensor]) -> bool:
     """Whether a file's signature and digest are those of this scene."""
-    signature = _signature(rays.parts, rays.samples, sensors, rays.panes)
+    shells = None if rays.masks is None else rays.masks.shells
+    signature = _signature(rays.parts, rays.samples, sensors, rays.panes, shells)
     saved = stored["signature"]
     return (
         saved.shape == signature.shape
@@ -108,7 +112,11 @@ def _digest_of(triangles: Array) -> str:
 
 
 def _signature(
-    parts: Parts, samples: Samples, sensors: Sequence[Sensor], panes: Panes | None
+    parts: Parts,
+    samples: Samples,
+    sensors: Sequence[Sensor],
+    panes: Panes | None,
+    masked_shells: Array | None,
 ) -> Array:
     """Numbers for all that a matrix depends on, apart from the triangles.
 
@@ -134,6 +142,8 @@ def _signature(
             values.append(sensor.bounced.lux.sum(dtype=float))
     if panes is not None:
         values.append(panes.transmittances)
+    if masked_shells is not None:
+        values.append(masked_shells)
     return np.concatenate([np.ravel(value).astype(float) for value in values])
 
 

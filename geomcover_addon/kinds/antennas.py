@@ -1,7 +1,7 @@
 """An antenna counts where its signal is strong enough after free space and walls."""
 
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from ..model.samples import Samples
 from ..model.sensor import Sensor, Site
 from ..model.snapshot import Target
 from ..model.thresholds import SIGNAL
-from .kind import VIEWS, IfcClass, Kind, SensorObject
+from .kind import VIEWS, IfcClass, Kind, SensorObject, TargetObject
 
 _LIGHT_SPEED = 299.792458  # metres per microsecond
 _MOST_LOSS = 300  # dB. It keeps the reach of an absurdly strong antenna a finite number
@@ -80,7 +80,8 @@ class Antennas(Kind[Antenna]):
         tags = source.tags
         return Antenna(source.identity, eyes=(), power=tags.power, frequency=tags.frequency)
 
-    def with_needs(self, target: Target, tags: Any) -> Target:
+    def with_needs(self, target: Target, source: TargetObject) -> Target:
+        tags = source.tags
         return replace(target, thresholds={SIGNAL: tags.signal})
 
     def requirement_words(self, target: Target) -> list[str]:

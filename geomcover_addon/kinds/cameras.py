@@ -7,15 +7,27 @@ from typing import Any
 import numpy as np
 
 from ..common.choices import Item
-from ..common.fields import Number, Pixels, Switch, Unit
+from ..common.fields import Number, OneOf, Pixels, Switch, Unit
 from ..common.notes import Code, Remark
 from ..common.words import counted
 from ..model.snapshot import Target
 from ..model.thresholds import INCIDENCE_COSINE, PIXEL_DENSITY
 from ..sensors.camera import Camera
+from ..sensors.datasheet import Environment, Mounting, zoom_steps
 from ..sensors.products import catalogue
-from .kind import MARKER_SIZE, VIEWS, WATTS, GlassRule, Housing, IfcClass, Kind, SensorObject
+from .kind import (
+    MARKER_SIZE,
+    VIEWS,
+    WATTS,
+    GlassRule,
+    Housing,
+    IfcClass,
+    Kind,
+    SensorObject,
+    TargetObject,
+)
 from .lenses import read_camera
+from .people import PEOPLE_TAGS, cosine_of_limit, person_thresholds, person_words
 from .presets import PIXEL_DENSITIES
 
 _CLIP_START = 0.01  # metres. With more, a camera at its wall would see through it
@@ -50,7 +62,22 @@ class Cameras(Kind[Camera]):
             max=math.tau,
             unit=Unit.ANGLE,
         ),
+        "zoom_wide": Number(
+            "Widest Zoom",
+            "The horizontal field of view of a varifocal lens at its wide end. 0 for a fixed lens",
+            max=math.pi,
+            unit=Unit.ANGLE,
+        ),
+        "zoom_tele": Number(
+            "Narrowest Zoom",
+            "The horizontal field of view of a varifocal lens at its long end",
+            max=math.pi,
+            unit=Unit.ANGLE,
+        ),
+        "mounting": OneOf.of(Mounting, "Mounting", "What copies of this template may be fixed to"),
+        "environment": OneOf.of(Environment, "Made For", "Where copies of this template may go"),
         "watts": WATTS,
+        "bit_rate": Number("Bit Rate", "In Mbit/s. 0 estimates it from the resolution"),
     }
     target_tags = {
         "views": VIEWS,
@@ -62,6 +89,7 @@ class Cameras(Kind[Camera]):
             max=math.pi / 2,
             unit=Unit.ANGLE,
         ),
+        **PEOPLE_TAGS,
     }
     requirement_tag = "views"
     presets = PIXEL_DENSITIES
@@ -86,15 +114,25 @@ class Cameras(Kind[Camera]):
     def read_sensor(self, source: SensorObject) -> Camera:
         return read_camera(source)
 
-    def with_needs(self, target: Target, tags: Any) -> Target:
-        cosine = float(np.cos(tags.max_incidence))
-        if cosine <= 1e-6:  # a right angle, as single precision holds it
-            cosine = 0.0
-        thresholds = {PIXEL_DENSITY: tags.pixel_density, INCIDENCE_COSINE: cosine}
+    def with_needs(self, target: Target, source: TargetObject) -> Target:
+        tags = source.tags
+        if tags.private:
+            return replace(target, is_private=True, required=0, offset=0.0, margin=0.0)
+        thresholds = {PIXEL_DENSITY: tags.pixel_density}
+        if tags.person and target.required:
+            thresholds |= person_thresholds(target.name, source)
+            return replace(target, thresholds=thresholds, offset=0.0)
+        thresholds[INCIDENCE_COSINE] = cosine_of_limit(tags.max_incidence)
         return replace(target, thresholds=thresholds)
 
     def requirement_words(self, target: Target) -> list[str]:
+        if target.is_private:
+            return ["privacy"]
+        if not target.required:
+            return []
         words = [counted(target.required, "view")]
+        if target.has_people:
+            words[0] += " of a person"
         density = target.threshold(PIXEL_DENSITY)
         if density:
             words.append(f"{density:g} px/m")
@@ -103,29 +141,44 @@ class Cameras(Kind[Camera]):
             words.append(f"within {np.degrees(np.arccos(cosine)):.0f}°")
         if target.offset:
             words.append(f"{target.offset:.3g} m up")
-        return words
+        return words + person_words(target)
 
     def describe(self, sensor: Camera) -> str:
         eye = sensor.eyes[0]
+        datasheet = sensor.datasheet
         width, height = sensor.pixels
         words = [f"{width} × {height} px"]
         if eye.parallel:
             words.append("orthographic")
+        elif datasheet.is_varifocal:
+            wide, tele = np.degrees([datasheet.zoom_wide, datasheet.zoom_tele])
+            words.append(f"varifocal {wide:.0f}° to {tele:.0f}°")
         else:
             across, up = np.degrees(sensor.angles)
             words.append(f"{across:.0f}° × {up:.0f}°")
         if eye.far < _RANGE_WORTH_STATING:
             words.append(f"to {eye.far:.3g} m")
+        if datasheet.mounting is not Mounting.ANY:
+            words.append(f"for {datasheet.mounting.item.label.lower()}")
+        if datasheet.environment is not Environment.ANY:
+            words.append(datasheet.environment.item.label.lower())
         return ", ".join(words)
 
     def product_figures(self, sensor: Camera) -> dict[str, float]:
-        across, up = np.round(np.degrees(sensor.angles), 1).tolist()
-        return {
+        figures: dict[str, float] = {
             "WidthPixels": sensor.pixels[0],
             "HeightPixels": sensor.pixels[1],
-            "HorizontalFieldDegrees": across,
-            "VerticalFieldDegrees": up,
         }
+        datasheet = sensor.datasheet
+        if datasheet.is_varifocal:
+            angles = {
+                "WidestFieldDegrees": datasheet.zoom_wide,
+                "NarrowestFieldDegrees": datasheet.zoom_tele,
+            }
+        else:
+            across, up = sensor.angles
+            angles = {"HorizontalFieldDegrees": across, "VerticalFieldDegrees": up}
+        return figures | {name: round(math.degrees(angle), 1) for name, angle in angles.items()}
 
     def built_in_template(self, blend_data: Any, unit: float, for_arrays: bool) -> Any:
         """A 2-megapixel camera with a view of 97 degrees."""
@@ -144,11 +197,35 @@ class Cameras(Kind[Camera]):
         tags.resolution = (round(product.width), round(product.height))
         tags.hfov = np.radians(product.hfov)
         tags.vfov = np.radians(product.vfov)
-        lens.angle = min(tags.hfov, _WIDEST_SHOWN)
+        if product.hfov_tele:
+            tags.zoom_wide = tags.hfov
+            tags.zoom_tele = np.radians(product.hfov_tele)
+        tags.mounting = product.mounting
+        tags.environment = product.environment
+        tags.bit_rate = product.bit_rate
         range_in_metres = product.range or _UNLIMITED_RANGE
         lens.clip_end = range_in_metres * unit
         return template
 
+    def template_variants(
+        self, tags: Any, product: catalogue.Product | None
+    ) -> list[dict[str, float]]:
+        """A varifocal lens at each of its zooms."""
+        if not tags.zoom_wide > tags.zoom_tele > 0:
+            return [{}]
+        if product is None:
+            wide = (math.degrees(tags.zoom_wide), 0.0)
+            tele = (math.degrees(tags.zoom_tele), 0.0)
+        else:
+            wide = (product.hfov, product.vfov)
+            tele = (product.hfov_tele, product.vfov_tele)
+        return [
+            {"hfov": math.radians(across), "vfov": math.radians(up)}
+            for across, up in zoom_steps(wide, tele)
+        ]
+
     def adjust_template(self, template: Any, unit: float) -> None:
+        if template.geomcover.hfov:
+            template.data.angle = min(template.geomcover.hfov, _WIDEST_SHOWN)
         template.data.display_size = MARKER_SIZE * unit
         template.data.clip_start = min(template.data.clip_start, _CLIP_START * unit)

@@ -60,6 +60,21 @@ class SensorObject(Protocol):
         """What a light's photometry file holds, or None if it has no such file."""
 
 
+class TargetObject(Protocol):
+    """An object of the scene that is to be read as a target."""
+
+    @property
+    def tags(self) -> Any: ...
+
+    @property
+    def y_axes(self) -> Array:
+        """(copies, 3) its own +Y, for each place where it appears."""
+
+    @property
+    def settings(self) -> Any:
+        """The run's `Settings`."""
+
+
 class GlassRule(Enum):
     """The setting that lets a kind's sight lines through glass."""
 
@@ -141,7 +156,7 @@ class Kind(ABC, Generic[SensorT]):
     @abstractmethod
     def read_sensor(self, source: SensorObject) -> SensorT: ...
 
-    def with_needs(self, target: Target, tags: Any) -> Target:
+    def with_needs(self, target: Target, source: TargetObject) -> Target:
         """The target, with what its tags ask of this kind beyond `requirement_tag`."""
         return target
 
@@ -164,6 +179,10 @@ class Kind(ABC, Generic[SensorT]):
     def product_template(self, blend_data: Any, unit: float, product: Product) -> Any:
         """A new object for candidates to copy, from a row of a list of the kind's `products`."""
         raise NotImplementedError
+
+    def template_variants(self, tags: Any, product: Product | None) -> list[dict[str, float]]:
+        """The ways in which one template can be set, each as the tags that it changes."""
+        return [{}]
 
     def adjust_template(self, template: Any, unit: float) -> None:
         """Readies any template, the user's own too, for being copied onto mounts."""

@@ -14,7 +14,7 @@ from ..sensors.lamp import Lamp, Light
 from ..sensors.photometry.load import load_file
 from ..sensors.products import catalogue
 from .blender_lights import LUMENS_PER_WATT, read_light
-from .kind import WATTS, GlassRule, Housing, IfcClass, Kind, SensorObject
+from .kind import WATTS, GlassRule, Housing, IfcClass, Kind, SensorObject, TargetObject
 from .presets import LIGHTING_CLASSES
 
 
@@ -67,7 +67,8 @@ class Lamps(Kind[Light]):
     def read_sensor(self, source: SensorObject) -> Light:
         return read_light(source)
 
-    def with_needs(self, target: Target, tags: Any) -> Target:
+    def with_needs(self, target: Target, source: TargetObject) -> Target:
+        tags = source.tags
         limits = LuxLimits(
             most=as_typed(tags.max_lux),
             average=as_typed(tags.average_lux),

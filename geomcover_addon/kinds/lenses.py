@@ -6,8 +6,10 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..common.errors import GeomCoverError
+from ..common.fields import as_typed
 from ..model.eye import Eye, Window
 from ..sensors.camera import Camera
+from ..sensors.datasheet import Datasheet, Environment, Mounting
 from ..sensors.panoramas import DatasheetLens, Equidistant, Equirectangular, Equisolid, Panorama
 from .kind import SensorObject
 
@@ -44,6 +46,13 @@ def read_camera(source: SensorObject) -> Camera:
         sharpness=sharpness,
         panorama=panorama,
         pixels=(int(pixels[0]), int(pixels[1])),
+        datasheet=Datasheet(
+            mounting=Mounting(tags.mounting),
+            environment=Environment(tags.environment),
+            zoom_wide=tags.zoom_wide,
+            zoom_tele=tags.zoom_tele,
+            bit_rate=as_typed(tags.bit_rate),
+        ),
     )
 
 

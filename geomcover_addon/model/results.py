@@ -1,5 +1,6 @@
 """What measuring and solving pass on. Scripts see these through `views`."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
@@ -7,6 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from ..common.arrays import Array, grouped, make_read_only
+from ..common.jobs import Job
 from ..common.notes import Note
 from .engine import Engine
 from .eye import Eye
@@ -19,10 +21,39 @@ from .snapshot import Snapshot, Target
 from .verdict import Verdict
 
 
+class PrivacyMasks(Protocol):
+    shells: Array  # (t, 3, 3) the faces around the private spaces
+
+
+@dataclass(frozen=True, kw_only=True)
+class Intrusion:
+    """What one camera does to the private targets, each of which is given by its name."""
+
+    stands_in: str = ""
+    looks_into: tuple[str, ...] = ()
+    through_open_doors: tuple[str, ...] = ()  # those that it would look into besides
+
+    def violated(self, masks: bool) -> tuple[str, ...]:
+        """Those that it violates. Masks excuse a view, but not a place."""
+        names = [self.stands_in] if self.stands_in else []
+        if not masks:
+            names += self.looks_into
+        return tuple(dict.fromkeys(names))
+
+
+class PrivateSpaces(Protocol):
+    def intrusions(self, cameras: Sequence[Sensor]) -> Job[list[Intrusion]]: ...
+
+    def seen_with_doors_open(self, cameras: Sequence[Sensor]) -> Job[list[tuple[str, ...]]]: ...
+
+
 class ExactRays(Site, Protocol):
     """The Rays engine, as later stages use it to check what the matrix says."""
 
     interpolation: NodeInterpolation | None
+
+    @property
+    def masks(self) -> PrivacyMasks | None: ...
 
     def levels(self, sensor: Sensor, rows: Array) -> Array: ...
 
@@ -40,6 +71,7 @@ class CoverageData:
     coverable: Array  # (n,) whether all candidates together meet the requirement
     exact: Array  # (sensors,) whose columns are bits that rays found, and so never too high
     rays: ExactRays
+    privacy: PrivateSpaces
     observers: dict[str, Observers]  # of each target whose glare is rated
     engine: Engine  # the one that ran
     measured_count: int  # how many columns were not kept from the run before
@@ -87,6 +119,7 @@ class Judgement:
     verdicts: dict[str, Verdict]  # on each target that has samples
     glare: dict[str, float]  # the worst UGR in each target that has observers
     clipping: list[str]  # the cameras that see through what is nearer than their clip start
+    intrusions: list[Intrusion]  # of each chosen sensor
 
     def __post_init__(self) -> None:
         make_read_only(self)

@@ -9,7 +9,8 @@ import numpy as np
 from ..common.arrays import Array, dot, lengths, make_read_only
 from .matrix import BLOCK, rows_of
 from .patches import Patches, Pieces
-from .thresholds import Threshold
+from .people import tested_heights
+from .thresholds import PERSON_BOTTOM, PERSON_TOP, Threshold
 
 CELL = 16  # neighbouring samples that pass II tries to decide together
 # A face is a floor up to this slope, which takes in ramps and leaves out pitched roofs.
@@ -53,6 +54,44 @@ class Samples:
         """Those that at least one target sets."""
         return frozenset(name for name, values in self.thresholds.items() if values.any())
 
+    @property
+    def has_people(self) -> bool:
+        """Whether on any target a person must be seen, and not the surface."""
+        return PERSON_TOP in self.thresholds_in_use
+
+    @cached_property
+    def is_person(self) -> Array:
+        """(n,) whether each stands for a person."""
+        return (self.threshold(PERSON_TOP) > 0)[self.target]
+
+    @property
+    def layers(self) -> tuple["Samples", ...]:
+        """The points that must all be in view for a sample to be seen, row for row.
+
+        Without people those are the samples themselves. With people the layers are the face, the
+        top, the bottom and heights between, and a sample that is no person is in each as it is.
+        """
+        return self._layers_of_people if self.has_people else (self,)
+
+    @property
+    def faces(self) -> "Samples":
+        """The first layer, on which the quality of a view is judged."""
+        return self.layers[0]
+
+    @cached_property
+    def _layers_of_people(self) -> tuple["Samples", ...]:
+        # Settings give these, so they are the same for all people.
+        heights = tested_heights(
+            self.threshold(PERSON_BOTTOM).max(), self.threshold(PERSON_TOP).max()
+        )
+        normals = np.where(self.is_person[:, None], np.float32(0), self.normals)
+        layers = []
+        for height in heights:
+            points = self.points.copy()
+            points[self.is_person, 2] += np.float32(height)
+            layers.append(replace(self, points=points, normals=normals, thresholds={}))
+        return tuple(layers)
+
     @cached_property
     def lift(self) -> float:
         """The metres off the surface at which sight lines start."""
@@ -73,7 +112,9 @@ class Samples:
 
     @cached_property
     def blocks(self) -> Patches:
-        """The bounds of each block of the matrix's rows, around both points and ray origins."""
+        """The bounds of each block of the matrix's rows, around the first layer's points."""
+        if self.has_people:
+            return self.faces.blocks
         bounds = Patches.of(self.ray_origins, self.normals, BLOCK)
         return replace(
             bounds, half_extents=bounds.half_extents + self.lift, radii=bounds.radii + self.lift
@@ -82,6 +123,8 @@ class Samples:
     @cached_property
     def pieces(self) -> Pieces:
         """The boxes that occlusion culling works with: half blocks, split by target."""
+        if self.has_people:
+            return self.faces.pieces
         # A curve's sight lines start a little on their way.
         margin = 3 * self.lift if self.has_no_normal.any() else 0.0
         return Pieces.of(self.ray_origins, self.target, BLOCK // 2, margin)

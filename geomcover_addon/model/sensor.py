@@ -140,9 +140,18 @@ class Sensor:
         return np.ones(len(rows), bool)
 
     @property
+    def mounts_flat(self) -> bool:
+        """Whether it looks straight out of its surface, as a fisheye does."""
+        return False
+
+    @property
     def turning_only_reframes(self) -> bool:
         """Whether it counts for all that it frames and could serve, so headings can share rays."""
         return False
+
+    def has_in_picture(self, points: Array) -> Array:
+        """(m,) whether it would record each point with nothing in the way, however far off."""
+        return np.zeros(len(points), bool)
 
     # Explaining
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from enum import StrEnum, auto
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +12,7 @@ from ..common.notes import Note
 from .elements import Use
 from .light import Optics
 from .sensor import Sensor
-from .thresholds import Threshold
+from .thresholds import PERSON_TOP, Threshold
 
 _FAINTEST_LUX = 1e-3  # asked for where a limit implies no more, so that the dark is told apart
 
@@ -66,6 +67,15 @@ class LuxLimits:
         return max(self.average * self.uniformity, _FAINTEST_LUX)
 
 
+class AreaType(StrEnum):
+    """What a target was made as. Files store these names."""
+
+    OTHER = auto()  # the user's own
+    ROOM = auto()
+    DOOR = auto()  # the floor just inside a door
+    PERIMETER = auto()  # the ground around a building
+
+
 @dataclass(frozen=True)
 class Target:
     """A surface or a curve to cover, with what its tags ask for."""
@@ -88,6 +98,13 @@ class Target:
     storey: str = ""
     max_glare: float = 0.0  # UGR; 0 is off
     flipped: Array | None = None  # (t,) floors whose normals point down, so that their backs count
+    area_type: AreaType = AreaType.OTHER
+    is_private: bool = False  # no sensor may stand in it or look into it
+
+    @property
+    def has_people(self) -> bool:
+        """Whether a person who stands on it must be seen, and not its surface."""
+        return self.threshold(PERSON_TOP) > 0
 
     def threshold(self, name: Threshold) -> float:
         return self.thresholds.get(name, 0.0)
@@ -135,6 +152,11 @@ class Snapshot:
     def blockers(self) -> Array:
         """The matter that stops the sensors."""
         return _without(self.matter, self.is_clear)
+
+    @cached_property
+    def opaque(self) -> Array:
+        """The matter without its glass, whether or not the sensors count on looking through it."""
+        return _without(self.matter, self.glass)
 
     @property
     def is_clear(self) -> Array:

@@ -11,6 +11,14 @@ PIXEL_DENSITY = Threshold("pixel density")  # the least pixels per metre
 INCIDENCE_COSINE = Threshold("incidence cosine")  # of the greatest angle from the normal
 SIGNAL = Threshold("signal")  # the least dBm
 
+# These are set where a camera must see a person who stands on the target, and not the target.
+PERSON_BOTTOM = Threshold("person bottom")  # metres over the floor, from where they must be in view
+PERSON_TOP = Threshold("person top")  # and up to where
+FACE_COSINE = Threshold("face cosine")  # of the steepest view onto the face
+WALKING_X = Threshold("walking x")  # the unit direction that they face in, if it is known
+WALKING_Y = Threshold("walking y")
+TURN_COSINE = Threshold("turn cosine")  # of the greatest angle from that direction, in plan
+
 
 class Cause(IntEnum):
     """Why a sensor does not serve a sample. The greater, the closer it comes to doing so."""
@@ -19,6 +27,8 @@ class Cause(IntEnum):
     SIDE = 1  # the sample faces away from it
     HIDDEN = 2
     INCIDENCE = 3  # it sees the sample at too flat an angle
-    DENSITY = 4  # it gives too few pixels per metre
-    CLIP_END = 5  # the sample is beyond its range
-    TOO_FEW = 6  # it does serve it, but the sample needs more
+    FACE_TURN = 4  # it sees a face too far from the side
+    FACE_ANGLE = 5  # it sees a face too steeply
+    DENSITY = 6  # it gives too few pixels per metre
+    CLIP_END = 7  # the sample is beyond its range
+    TOO_FEW = 8  # it does serve it, but the sample needs more

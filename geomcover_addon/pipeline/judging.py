@@ -1,5 +1,7 @@
 """Judges a layout by exact rays. Every planner's answers, and given layouts, end here."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..common.arrays import Array
@@ -8,9 +10,11 @@ from ..common.notes import Code, Note, Remark
 from ..coverage.verifier import RayVerifier
 from ..model.question import Answer, Score
 from ..model.results import CoverageData, Judgement
+from ..model.sensor import Sensor
 from ..model.verdict import Verdict, broken_limits
 from ..solvers.problem import need_of
 from .glare import glare_of
+from .privacy import intrusions_of, violation_notes, violations_of
 
 _CLIP_PROBES = 4096  # about how many of a camera's sight lines are tried against its clip start
 
@@ -48,6 +52,13 @@ def judge(
         name: _verdict_on(name, coverage, levels, satisfied, goal, glare.get(name, 0))
         for name in coverage.target_rows
     }
+    chosen = _chosen(coverage, answer)
+    with timed(seconds, "check"):
+        intrusions = yield from intrusions_of(coverage, chosen)
+    for name, verdict in verdicts.items():
+        if coverage.target_named(name).is_private:
+            masks = coverage.rays.masks is not None
+            verdicts[name] = replace(verdict, broken=violations_of(name, chosen, intrusions, masks))
     areas = [
         (verdict.open_area, verdict.missed_area, verdict.unreached_area)
         for verdict in verdicts.values()
@@ -61,7 +72,12 @@ def judge(
         verdicts=verdicts,
         glare=glare,
         clipping=clipping,
+        intrusions=intrusions,
     )
+
+
+def _chosen(coverage: CoverageData, answer: Answer) -> list[Sensor]:
+    return [coverage.snapshot.sensors[column] for column in answer.selected]
 
 
 def levels_by_column(coverage: CoverageData, answer: Answer) -> Array:
@@ -73,6 +89,7 @@ def levels_by_column(coverage: CoverageData, answer: Answer) -> Array:
 
 def judgement_notes(coverage: CoverageData, answer: Answer, judgement: Judgement) -> list[Note]:
     notes = _CLIPPING.on(judgement.clipping)
+    notes += violation_notes(coverage, _chosen(coverage, answer), judgement.intrusions)
     if not answer.is_settled:
         notes.append(TIME_RAN_OUT)
     with_limit = (target.name for target in coverage.snapshot.targets if target.max_glare)

@@ -52,6 +52,7 @@ def refine_in(scene: Scene) -> Job[PlanData]:
     snapshot, source = read_scene(scene, settings)
     planner = planner_to_choose(settings, snapshot)
     maker = CandidateMaker(Reading(scene, settings, snapshot.frame))
+    snapshot = yield from planner.permitted(snapshot, {})
     refined = yield from planner.refine(snapshot, last, maker)
     add_objects = partial(maker.add_named, refined.added)
     return (yield from write_plan(scene, refined.plan, source, add_objects=add_objects))

@@ -50,6 +50,7 @@ def plan_scene(scene: Scene, elsewhere: MatrixSource | None = None) -> Job[PlanD
     with timed(resources.seconds, "read"):
         snapshot, source = read_scene(scene, settings)
     planner = planner_to_choose(settings, snapshot)
+    snapshot = yield from planner.permitted(snapshot, resources.seconds)
     plan = yield from planner.plan(snapshot, planner.question(snapshot), resources)
     return (yield from write_plan(scene, plan, source))
 
@@ -59,7 +60,9 @@ def measure_scene(scene: Scene, elsewhere: MatrixSource | None = None) -> Job[Co
     resources = Resources(elsewhere)
     with timed(resources.seconds, "read"):
         snapshot, _ = read_scene(scene, settings)
-    return (yield from planner_to_choose(settings, snapshot).measure(snapshot, resources))
+    planner = planner_to_choose(settings, snapshot)
+    snapshot = yield from planner.permitted(snapshot, resources.seconds)
+    return (yield from planner.measure(snapshot, resources))
 
 
 def evaluate_scene(scene: Scene, names: Iterable[str] | None = None) -> Job[PlanData]:
@@ -113,6 +116,7 @@ def browse_scene(scene: Scene, showing: Showing) -> Job[PlanData]:
     settings = read_settings(scene)
     snapshot, source = read_scene(scene, settings)
     planner = planner_to_choose(settings, snapshot)
+    snapshot = yield from planner.permitted(snapshot, {})
     coverage = yield from planner.measure(snapshot, Resources())
     by_column = {
         column: levels[name] for column, name in enumerate(coverage.sensors) if name in levels

@@ -64,7 +64,7 @@ class Aimer:
         self._field = template.field_of_view()
         self._random = random
         self._is_around_an_object = rules.layout in AROUND_AN_OBJECT
-        if template.stays_level:
+        if template.stays_level or (template.mounts_flat and not self._is_around_an_object):
             tilts = [_STRAIGHT_DOWN, _STRAIGHT_DOWN]
         elif self._is_around_an_object:  # the tilt must follow the place, upwards from below
             tilts = [-_STRAIGHT_DOWN, _STRAIGHT_DOWN]

@@ -71,7 +71,7 @@ def _causes_for(sensor: Sensor, rays: RayEngine, rows: Array) -> tuple[Array, Ar
     """(m,) what keeps one sensor from each sample, and (m,) the first triangle on the way."""
     if not sensor.eyes:
         return np.full(len(rows), Cause.UNAIMED, int), np.full(len(rows), -1)
-    samples = rays.samples
+    samples = rays.samples.faces
     points = samples.ray_origins[rows]
     normals = samples.normals[rows]
     is_framed, towards_eye, reaches = replace(sensor.eyes[0], far=np.inf).sight_lines(points)
@@ -86,7 +86,7 @@ def _causes_for(sensor: Sensor, rays: RayEngine, rows: Array) -> tuple[Array, Ar
 
     # Each line outranks those before it.
     causes = np.full(len(rows), Cause.TOO_FEW, int)
-    for cause, is_affected in sensor.shortcomings(samples, rows, cosines).items():
+    for cause, is_affected in sensor.shortcomings(rays.samples, rows, cosines).items():
         causes[is_affected] = cause
     is_unaimed = ~is_framed | (causes == Cause.UNAIMED)
     causes[is_hidden] = Cause.HIDDEN
@@ -115,6 +115,12 @@ def _explanation(
     if cause is Cause.INCIDENCE:
         remedy = f"Raise Max Incidence on {quoted(names)}, or the cameras"
         return f"is only seen at a flat angle. {remedy}", names
+    if cause is Cause.FACE_ANGLE:
+        remedy = f"Raise Face Angle on {quoted(names)}, or use lower mounts or a longer lens"
+        return f"shows faces only from too steeply above. {remedy}", names
+    if cause is Cause.FACE_TURN:
+        remedy = f"Raise Face Turn on {quoted(names)}, or add a candidate in front"
+        return f"shows faces only from the side or from behind. {remedy}", names
     cameras = [snapshot.sensors[index] for index in _commonest_first(culprits)]
     if cause is Cause.CLIP_END:
         clipped = [camera.name for camera in cameras]

@@ -67,7 +67,7 @@ def _buried_sensors(space: Space) -> list[str]:
 
 def _targets_facing_away(space: Space) -> list[str]:
     """The names of the targets that have no sensor in front of any of their probes."""
-    samples = space.samples
+    samples = space.samples.faces
     sensors = space.snapshot.sensors
     parallel = [sensor for sensor in sensors if sensor.eyes and sensor.eyes[0].parallel]
     origins = np.concatenate([_origins(sensors), _FAR_BEHIND * _backward_axes(parallel)])

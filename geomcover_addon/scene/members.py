@@ -16,11 +16,14 @@ from bpy.types import (
     ViewLayer,
 )
 
+from ..model.snapshot import AreaType
 from ..settings.tags import Role
 from .names import (
+    AREA_KEY,
     CANDIDATES_COLLECTION,
     OUTPUT_KEY,
     PUT_AWAY_KEY,
+    ROOM_KEY,
     ROOMS_COLLECTION,
     SELECTED_COLLECTION,
 )
@@ -89,6 +92,18 @@ def scene_members(scene: Scene) -> Members:
     collection = scene.geomcover.placement.templates
     templates = set() if collection is None else set(collection.all_objects)
     return _members_from(link for link in links if link.obj not in templates)
+
+
+def area_type_of(obj: Object) -> AreaType:
+    """What GeomCover made the object as, if it did."""
+    if ROOM_KEY in obj:
+        return AreaType.ROOM
+    return AreaType(obj.get(AREA_KEY, AreaType.OTHER))
+
+
+def is_for_cameras_alone(obj: Object) -> bool:
+    """Whether it is a target that sits out in all other modes."""
+    return AREA_KEY in obj
 
 
 def target_holders(scene: Scene) -> dict[Object, ID]:

@@ -12,6 +12,7 @@ PAINTED_COLLECTION = "GeomCover Painted"
 CANDIDATES_COLLECTION = "GeomCover Candidates"
 TEMPLATES_COLLECTION = "GeomCover Templates"
 ROOMS_COLLECTION = "GeomCover Rooms"
+AREAS_COLLECTION = "GeomCover Doors and Perimeter"
 LIGHTS_COLLECTION = "GeomCover Lights"
 REFERENCE_COLLECTION = "GeomCover Reference"
 # A custom property on each collection that a plan writes. It holds one of the names above, so
@@ -24,6 +25,10 @@ PRODUCT_PREFIX = "product:"
 # On each room: what tells it apart when rooms are found again. On their collection: all that were
 # ever found, as JSON.
 ROOM_KEY = "geomcover_room"
+# On a target at a door or around a building: its `AreaType`.
+AREA_KEY = "geomcover_area"
+# On a target that was found at a door: the name of that door.
+DOOR_KEY = "geomcover_door"
 # On the collection of the rooms, of the candidates or of an imported model: its notes, as JSON.
 NOTES_KEY = "geomcover_notes"
 # On those, and on a scene for its result: the code and the objects of each note, as JSON.

@@ -1,19 +1,31 @@
 """A camera counts once for each sample that it sees well enough."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import ClassVar, Self
 
 import numpy as np
 
 from ..common.arrays import Array, dot, lengths
 from ..model.eye import Eye, Window
+from ..model.people import view_cosines
 from ..model.samples import Samples
 from ..model.sensor import Identity, Sensor, Site
-from ..model.thresholds import INCIDENCE_COSINE, PIXEL_DENSITY, Cause
-from .panoramas import Equirectangular, Panorama
+from ..model.thresholds import (
+    FACE_COSINE,
+    INCIDENCE_COSINE,
+    PERSON_TOP,
+    PIXEL_DENSITY,
+    TURN_COSINE,
+    WALKING_X,
+    WALKING_Y,
+    Cause,
+)
+from .datasheet import Datasheet
+from .panoramas import Equidistant, Equirectangular, Panorama
 
 _ALL_ROUND = Equirectangular(longitudes=(-np.pi, np.pi), latitudes=(-np.pi / 2, np.pi / 2))
 _RANGE_MARGIN = 1.001  # so that rounding never clips a sample that is just sharp enough
+_FISHEYE = np.radians(170)  # a lens that sees so much both across and up
 # Shares of the way across the picture. An angle of view is added up over these steps, because it
 # can be over 180°. The ends lie just inside, as a fisheye has no ray beyond its rim.
 _STEPS_ACROSS = np.linspace(1e-6, 1 - 1e-6, 9)
@@ -26,6 +38,7 @@ class Camera(Sensor):
     sharpness: float  # pixels per radian in the middle of the picture; per metre if orthographic
     panorama: Panorama | None = None
     pixels: tuple[int, int] = (0, 0)
+    datasheet: Datasheet = field(default_factory=Datasheet)
 
     has_clip_start: ClassVar[bool] = True
     fitting_changes_levels: ClassVar[bool] = False
@@ -41,6 +54,7 @@ class Camera(Sensor):
             return self
         # Nothing further off is sharp enough, so nothing further off needs drawing.
         useful_range = max(_RANGE_MARGIN * self.sharpness / least_density, 2 * eye.near)
+        useful_range += site.samples.threshold(PERSON_TOP).max()  # from a face to the feet
         return replace(self, eyes=(replace(eye, far=min(eye.far, useful_range)),))
 
     def field_of_view(self) -> Eye | Panorama | None:
@@ -56,18 +70,31 @@ class Camera(Sensor):
     def turning_only_reframes(self) -> bool:
         return not self.eyes[0].parallel
 
+    @property
+    def mounts_flat(self) -> bool:
+        return isinstance(self.panorama, Equidistant) and min(self.angles) >= _FISHEYE
+
+    @property
+    def is_in_corridor_format(self) -> bool:
+        """Whether it is rolled by a quarter turn, so that its picture is upright and narrow."""
+        x_rise, y_rise, _ = np.abs(self.identity.axes[2])
+        return bool(x_rise > y_rise + 1e-3) and not self.mounts_flat
+
     def shortcomings(self, samples: Samples, rows: Array, cosines: Array) -> dict[Cause, Array]:
         eye = self.eyes[0]
-        points = samples.ray_origins[rows]
+        points = samples.faces.ray_origins[rows]
         targets = samples.target[rows]
         is_framed, _, _ = eye.sight_lines(points)
         needed_sharpness = samples.threshold(PIXEL_DENSITY)[targets]
         if not eye.parallel:
             needed_sharpness = needed_sharpness * lengths(points - eye.origin)
+        is_level, is_head_on = _shows_the_face(samples, rows, eye.origin - points)
         failing = {
             Cause.CLIP_END: ~is_framed,
             Cause.DENSITY: self.sharpness < needed_sharpness,
             Cause.INCIDENCE: cosines < samples.threshold(INCIDENCE_COSINE)[targets],
+            Cause.FACE_ANGLE: ~is_level,
+            Cause.FACE_TURN: ~is_head_on,
         }
         if self.panorama is not None:
             x, y, z = ((points - eye.origin) @ eye.axes).T
@@ -85,7 +112,7 @@ class Camera(Sensor):
 
     def could_serve(self, samples: Samples, rows: Array) -> Array:
         eye = self.eyes[0]
-        is_in_range = lengths(samples.points[rows] - self.identity.origin) <= eye.far
+        is_in_range = lengths(samples.faces.points[rows] - self.identity.origin) <= eye.far
         if eye.parallel:
             return is_in_range
         return is_in_range & self._meets_thresholds(samples, rows, self.sharpness)
@@ -93,9 +120,26 @@ class Camera(Sensor):
     def response(self, eye: int, samples: Samples, rows: Array) -> Array:
         if self.panorama is None:
             return self._meets_thresholds(samples, rows, self.sharpness)
-        x, y, z = ((samples.ray_origins[rows] - self.identity.origin) @ self.identity.axes).T
-        sharpness = self.sharpness * self.panorama.relative_sharpness(x, y, -z)
-        return self.panorama.frames(x, y, -z) & self._meets_thresholds(samples, rows, sharpness)
+        faces, *other_layers = samples.layers
+        in_own_space = self._in_own_space(faces.ray_origins[rows])
+        sharpness = self.sharpness * self.panorama.relative_sharpness(*in_own_space)
+        counts = self.panorama.frames(*in_own_space)
+        counts &= self._meets_thresholds(samples, rows, sharpness)
+        for layer in other_layers:
+            points = layer.ray_origins[rows[counts]]
+            counts[counts] = self.panorama.frames(*self._in_own_space(points))
+        return counts
+
+    def _in_own_space(self, points: Array) -> tuple[Array, Array, Array]:
+        """(m,) how far each point is to its right, above it and ahead of it."""
+        x, y, z = ((points - self.identity.origin) @ self.identity.axes).T
+        return x, y, -z
+
+    def has_in_picture(self, points: Array) -> Array:
+        is_framed, _, _ = replace(self.eyes[0], far=np.inf).sight_lines(points)
+        if self.panorama is None:
+            return is_framed
+        return is_framed & self.panorama.frames(*self._in_own_space(points))
 
     def densities(self, points: Array) -> Array:
         """(m,) pixels per metre at each point if nothing is in the way; 0 outside the picture."""
@@ -156,13 +200,27 @@ class Camera(Sensor):
         Density goes by slant range, which is the cautious choice.
         """
         targets = samples.target[rows]
-        normals = samples.normals[rows]
-        towards = self.identity.origin - samples.ray_origins[rows]
+        normals = samples.faces.normals[rows]
+        towards = self.identity.origin - samples.faces.ray_origins[rows]
         if self.eyes[0].parallel:
             towards = np.broadcast_to(self.identity.axes[:, 2], towards.shape)
         distances = lengths(towards)
         least_cosines = samples.threshold(INCIDENCE_COSINE)[targets]
-        # A point of a curve has a normal of length 0, and so passes from any side.
+        # A person or a point of a curve has a normal of length 0, and so passes from any side.
         is_square_on = dot(normals, towards) >= least_cosines * distances * dot(normals, normals)
         is_sharp = sharpness >= samples.threshold(PIXEL_DENSITY)[targets] * distances
-        return is_square_on & is_sharp
+        if not samples.has_people:
+            return is_square_on & is_sharp
+        is_level, is_head_on = _shows_the_face(samples, rows, towards)
+        return is_square_on & is_sharp & is_level & is_head_on
+
+
+def _shows_the_face(samples: Samples, rows: Array, towards: Array) -> tuple[Array, Array]:
+    """(m,) whether views along `towards` are level enough, and (m,) near enough to head on."""
+    targets = samples.target[rows]
+    walking = np.column_stack([samples.threshold(WALKING_X), samples.threshold(WALKING_Y)])
+    from_above, from_the_side = view_cosines(towards, walking[targets])
+    return (
+        from_above >= samples.threshold(FACE_COSINE)[targets],
+        from_the_side >= samples.threshold(TURN_COSINE)[targets],
+    )

@@ -148,6 +148,16 @@ class Placement:
         group="Tilt",
         shown_if=_with_single_mounts,
     )
+    corridor_format: bool = declare(
+        Switch(
+            "Corridor Format",
+            "Let a camera that watches people be rolled upright, where it then sees more",
+            default=True,
+        ),
+        outdates=Outdates.NOTHING,
+        panel=Panel.PLACEMENT,
+        shown_if=lambda settings: settings.kind.takes_pictures,
+    )
     templates: str = declare(
         DataBlock(
             "Templates",

@@ -31,6 +31,10 @@ def _is_light(settings: "Settings") -> bool:
     return settings.kind.is_light
 
 
+def _takes_pictures(settings: "Settings") -> bool:
+    return settings.kind.takes_pictures
+
+
 def _is_exhaustive(settings: "Settings") -> bool:
     return settings.method is Method.EXHAUSTIVE
 
@@ -205,6 +209,33 @@ class Settings:
         panel=Panel.SEARCH,
         shown_if=lambda settings: settings.kind.glass_rule is GlassRule.SEE_THROUGH_GLASS,
     )
+    person_from: float = declare(
+        Number(
+            "Person From (m)", "The height from which a person must be in view", default=1.0, max=3
+        ),
+        outdates=Outdates.SAMPLES,
+        panel=Panel.SEARCH,
+        group="Person",
+        shown_if=_takes_pictures,
+    )
+    person_to: float = declare(
+        Number(
+            "Person To (m)", "The height up to which a person must be in view", default=1.8, max=3
+        ),
+        outdates=Outdates.SAMPLES,
+        panel=Panel.SEARCH,
+        group="Person",
+        shown_if=_takes_pictures,
+    )
+    masks: bool = declare(
+        Switch(
+            "Privacy Masks",
+            "Let cameras look into private targets, with that part of the picture blanked",
+        ),
+        outdates=Outdates.SAMPLES,
+        panel=Panel.SEARCH,
+        shown_if=_takes_pictures,
+    )
     project: str = declare(
         Text("Project", "The report's title. Empty for the model's name"),
         outdates=Outdates.NOTHING,
@@ -214,6 +245,12 @@ class Settings:
         Text("Client", "Whom the report is for"),
         outdates=Outdates.NOTHING,
         panel=Panel.REPORT,
+    )
+    storage_days: int = declare(
+        Count("Storage Days", "For how long the recordings are kept", default=30, min=1),
+        outdates=Outdates.NOTHING,
+        panel=Panel.REPORT,
+        shown_if=_takes_pictures,
     )
     north: float = declare(
         Number("North", "Its heading, clockwise from +Y", min=None, unit=Unit.ANGLE),

@@ -52,7 +52,8 @@ class Heaters(Kind[Heater]):
     def read_sensor(self, source):
         return Heater(source.identity, eyes=(), output=source.tags.heat_output)
 
-    def with_needs(self, target, tags):
+    def with_needs(self, target, source):
+        tags = source.tags
         return replace(target, thresholds={SAFE_DISTANCE: tags.safe_distance})
 
     def requirement_words(self, target):

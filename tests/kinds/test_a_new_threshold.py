@@ -25,8 +25,8 @@ def yard(scene):
 def ask_for_a_night_range(monkeypatch, metres):
     usual_needs, usual_response = Cameras.with_needs, Camera.response
 
-    def with_needs(self, target, tags):
-        target = usual_needs(self, target, tags)
+    def with_needs(self, target, source):
+        target = usual_needs(self, target, source)
         return replace(target, thresholds={**target.thresholds, NIGHT_RANGE: metres})
 
     def response(self, eye, samples, rows):

@@ -74,21 +74,24 @@ class GpuEngine:
         self._tiling = tiling
         self.traffic = Traffic()
         self._ids = IdPass(rays.triangles, tiling.id_side, self.traffic)
-        self._domain = DomainPass(self._samples, self._ids, tiling.page_blocks, self.traffic)
+        self._domains = [
+            DomainPass(layer, self._ids, tiling.page_blocks, self.traffic)
+            for layer in self._samples.layers
+        ]
         for sensor in sensors:
             if not sensor.eyes:
                 continue
             self._ids.compile(sensor.eyes[0].parallel)
             shading = sensor.shading(0)
             if shading is not None:
-                self._domain.compile(shading)
+                self._domains[0].compile(shading)
 
     def columns(self, sensors: Iterable[Sensor]) -> Columns:
         """Each sensor's column in order, with None for a pause between steps."""
         # Drawing runs a few views ahead of the columns, so each goes through the sensors itself.
         to_draw, to_collect = tee(sensors)
         planned = self._planned_sights(to_draw)
-        finished = rendered(planned, self._ids, self._domain, self._rays, self.traffic)
+        finished = rendered(planned, self._ids, self._rays, self.traffic)
         for sensor in to_collect:
             if is_worth_drawing(sensor, self._samples):
                 column = yield from self._column(sensor, finished)
@@ -97,25 +100,26 @@ class GpuEngine:
             yield column
 
     def _planned_sights(self, sensors: Iterable[Sensor]) -> Iterator[Sight]:
-        """A sight for each eye of each sensor that is worth drawing."""
+        """A sight for each layer and each eye of each sensor that is worth drawing."""
         for sensor in sensors:
             if is_worth_drawing(sensor, self._samples):
                 for eye_number in range(len(sensor.eyes)):
-                    yield self._planned_sight(sensor, eye_number)
+                    for domain in self._domains:
+                        yield self._planned_sight(sensor, eye_number, domain)
 
-    def _planned_sight(self, sensor: Sensor, eye_number: int) -> Sight:
+    def _planned_sight(self, sensor: Sensor, eye_number: int, domain: DomainPass) -> Sight:
         """The blocks that one eye may see, and the views that must be drawn to decide them."""
         eye = sensor.eyes[eye_number]
         shading = sensor.shading(eye_number)
         blocks = self._blocks_in_reach(sensor, eye)
         if not len(blocks):
-            return Sight(eye, shading, blocks, views=[], sees_all=False)
+            return Sight(domain, eye, shading, blocks, views=[], sees_all=False)
 
-        patches = self._samples.blocks
-        bounds = bounds_of_sight_lines(eye, patches, blocks, self._samples.lift)
+        patches = domain.samples.blocks
+        bounds = bounds_of_sight_lines(eye, patches, blocks, domain.samples.lift)
         # As over the desks of an open office, where nothing casts a shadow.
         if shading is not None and eye.window is None and self._ids.is_empty(bounds):
-            return Sight(eye, shading, blocks, views=[], sees_all=True)
+            return Sight(domain, eye, shading, blocks, views=[], sees_all=True)
 
         whole_views = frusta(eye, patches, blocks)
         views = []
@@ -123,7 +127,7 @@ class GpuEngine:
             detail = self._detail_for(whole, is_cube_face=len(whole_views) > 1)
             for tile in tiles(whole, patches, detail, self._tiling.id_side):
                 views.append(replace(tile, sight_bounds=bounds))
-        return Sight(eye, shading, blocks, views, sees_all=False)
+        return Sight(domain, eye, shading, blocks, views, sees_all=False)
 
     def _blocks_in_reach(self, sensor: Sensor, eye: Eye) -> Array:
         """The blocks that the eye may frame, and that occlusion culling has not ruled out."""
@@ -149,10 +153,11 @@ class GpuEngine:
         blocks = np.zeros(0, int)
         total = np.zeros((0, BLOCK), bool if sensor.is_binary else np.float32)
         for eye_number in range(len(sensor.eyes)):
-            while (sight := next(finished)) is None:
-                yield
-            yield
-            if sensor.is_plain(self._samples):
+            sight = yield from _next_sight(finished)
+            for _ in self._domains[1:]:
+                other_layer = yield from _next_sight(finished)
+                sight.seen = _seen_in_both(sight.seen, other_layer.seen)
+            if sensor.is_plain(self._samples) and self._rays.masks is None:
                 return sight.seen
             levels = self._levels_of(sensor, eye_number, sight)
             blocks, total = summed_blocks(blocks, total, sight.seen.blocks, levels)
@@ -169,7 +174,22 @@ class GpuEngine:
         else:
             levels = seen.levels().astype(bool if sensor.is_binary else np.float32)
             levels[levels > 0] = sensor.response(eye_number, self._samples, seen.rows())
+        if self._rays.masks is not None:
+            is_seen = seen.levels().view(bool)
+            levels[is_seen] &= ~self._rays.is_masked(sight.eye, seen.rows())
         if self._rays.panes is not None:
             is_seen = seen.levels().view(bool)
             levels[is_seen] *= self._rays.through_panes(sight.eye, seen.rows())
         return levels
+
+
+def _next_sight(finished: Iterator[Sight | None]) -> Generator[None, None, Sight]:
+    while (sight := next(finished)) is None:
+        yield
+    yield
+    return sight
+
+
+def _seen_in_both(first: Column, second: Column) -> Column:
+    blocks, in_first, in_second = np.intersect1d(first.blocks, second.blocks, return_indices=True)
+    return Column.of(blocks, first.data[in_first] & second.data[in_second])

@@ -25,15 +25,22 @@ _ALL_SAMPLES = np.uint16(0xFFFF)
 
 
 class Sight:
-    """What one eye sees of some blocks, put together from its views."""
+    """What one eye sees of some blocks of one layer of samples, put together from its views."""
 
     seen: Column  # set by `close`
     unshadowed_levels: Array  # (blocks of `seen`, BLOCK), set by `read` if it has a shading
 
     def __init__(
-        self, eye: Eye, shading: Shading | None, blocks: Array, views: list[View], sees_all: bool
+        self,
+        domain: DomainPass,
+        eye: Eye,
+        shading: Shading | None,
+        blocks: Array,
+        views: list[View],
+        sees_all: bool,
     ) -> None:
         """With `sees_all`, nothing is in the way and it needs no views."""
+        self.domain = domain
         self.eye = eye
         self.shading = shading
         self.blocks = blocks
@@ -56,16 +63,16 @@ class Sight:
         self._seen_masks.reshape(-1)[cells] |= seen
         self._blocked_masks.reshape(-1)[cells] |= blocked
 
-    def close(self, sample_count: int, domain: DomainPass) -> None:
+    def close(self) -> None:
         """Sets `seen` after the last view, and has the GPU start on the levels."""
         masks = self._seen_masks & ~self._blocked_masks
         if len(masks):
             # The last block of all is padded.
-            is_sample = self.blocks[-1] * BLOCK + np.arange(BLOCK) < sample_count
+            is_sample = self.blocks[-1] * BLOCK + np.arange(BLOCK) < len(self.domain.samples)
             masks[-1] &= _as_masks(is_sample)
         self.seen = Column.of(self.blocks, masks.view(np.uint8))
         if self.shading is not None:
-            self._levels_reader = domain.shade(self.shading, self.seen.blocks)
+            self._levels_reader = self.domain.shade(self.shading, self.seen.blocks)
 
     def read(self) -> None:
         """Waits for the levels that `close` asked for, if any."""
@@ -84,11 +91,11 @@ class _ViewInFlight:
     _samples_reader: Reader
     _sample_verdicts: Array  # (doubtful cells, 4) as `DomainPass.decide_samples` gives them
 
-    def __init__(self, sight: Sight, view: View | None, domain: DomainPass) -> None:
+    def __init__(self, sight: Sight, view: View | None) -> None:
         self._sight = sight
         self._view = view
-        self._domain = domain
-        self._values = np.zeros(0) if view is None else domain.values_of(view)
+        self._domain = sight.domain
+        self._values = np.zeros(0) if view is None else sight.domain.values_of(view)
 
     def draw(self, ids: IdPass) -> None:
         if self._view is not None:
@@ -132,7 +139,7 @@ class _ViewInFlight:
         flagged = np.flatnonzero(flags.view(bool))
         rows = cells[flagged // CELL] * CELL + flagged % CELL
         rows = np.minimum(rows, len(rays.samples) - 1)  # `Sight.close` drops the padding
-        flags[flagged] = rays.sees(self._sight.eye, rows)
+        flags[flagged] = rays.sees_layer(self._domain.samples, self._sight.eye, rows)
         traffic.rays += len(rows)
         return _as_masks(flags)
 
@@ -149,7 +156,7 @@ class _ViewInFlight:
 
 
 def rendered(
-    sights: Iterable[Sight], ids: IdPass, domain: DomainPass, rays: RayEngine, traffic: Traffic
+    sights: Iterable[Sight], ids: IdPass, rays: RayEngine, traffic: Traffic
 ) -> Iterator[Sight | None]:
     """The sights in order, each closed and with its levels, and None between steps.
 
@@ -157,7 +164,7 @@ def rendered(
     So the processor always has something to do meanwhile: rays beside the samples and pass I, the
     caller's work beside the levels, and planning beside the cells.
     """
-    upcoming = _views_in_flight(sights, domain)
+    upcoming = _views_in_flight(sights)
     # Each round moves up to three views on by one stage.
     to_draw = next(upcoming, None)
     to_sample: _ViewInFlight | None = None  # its cells are decided
@@ -170,7 +177,7 @@ def rendered(
             to_draw.draw(ids)
         closing = to_finish.finish(rays, traffic) if to_finish else None
         if closing:
-            closing.close(len(rays.samples), domain)
+            closing.close()
             yield complete
         else:
             yield None
@@ -191,12 +198,12 @@ def rendered(
     yield complete
 
 
-def _views_in_flight(sights: Iterable[Sight], domain: DomainPass) -> Iterator[_ViewInFlight]:
+def _views_in_flight(sights: Iterable[Sight]) -> Iterator[_ViewInFlight]:
     for sight in sights:
         if not sight.views:
-            yield _ViewInFlight(sight, None, domain)
+            yield _ViewInFlight(sight, None)
         for view in sight.views:
-            yield _ViewInFlight(sight, view, domain)
+            yield _ViewInFlight(sight, view)
 
 
 def _cells_at(places: Array, blocks: Array) -> Array:

@@ -14,6 +14,7 @@ from ...model.samples import Samples
 from ...model.sensor import Sensor
 from ...model.snapshot import Parts
 from ..views import may_frame, reachable_blocks
+from .masks import Masks
 from .panes import Panes
 from .tracer import Tracer
 from .walls import losses_in_walls
@@ -41,6 +42,7 @@ class RayEngine(Tracer):
         samples: Samples,
         panes: Panes | None = None,
         interpolation: NodeInterpolation | None = None,
+        masks: Masks | None = None,
     ) -> None:
         super().__init__(triangles)
         self.triangles = triangles
@@ -48,20 +50,28 @@ class RayEngine(Tracer):
         self.samples = samples
         self.panes = panes
         self.interpolation = interpolation
+        self.masks = masks
         self.radius = float(max(lengths(triangles).max(), lengths(samples.points).max()))
-        self._has_sideless = samples.has_no_normal.any()
 
     def with_interpolation(self, interpolation: NodeInterpolation | None) -> "RayEngine":
         """An engine that also adds bounced light. It shares this one's geometry."""
+        return self._twin(interpolation=interpolation)
+
+    def with_masks(self, masks: Masks | None) -> "RayEngine":
+        """An engine that does not count what a privacy mask covers."""
+        return self._twin(masks=masks)
+
+    def _twin(self, **changes: object) -> "RayEngine":
         twin = object.__new__(RayEngine)  # `copy` would go through `__reduce__`, and build it anew
-        vars(twin).update(vars(self), interpolation=interpolation)
+        vars(twin).update(vars(self), **changes)
         return twin
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
         """Pickles only what another process needs to build the engine again."""
         unused = np.zeros(0)
         samples = replace(self.samples, areas=unused, corner=unused, representatives=unused)
-        return RayEngine, (self.triangles, self.parts, samples, self.panes, self.interpolation)
+        optics = (self.panes, self.interpolation, self.masks)
+        return RayEngine, (self.triangles, self.parts, samples, *optics)
 
     def columns(self, sensors: Iterable[Sensor]) -> Columns:
         """Each sensor's column in order, with None for a pause between steps."""
@@ -150,16 +160,38 @@ class RayEngine(Tracer):
         return losses_in_walls(self, self.parts, starts, origin, most, step=4 * self.samples.lift)
 
     def sees(self, eye: Eye, rows: Array) -> Array:
-        """(m,) whether each sample is framed by the eye, faces it and has a clear line to it."""
-        lift = self.samples.lift
+        """(m,) whether the eye sees each sample in all its layers, and no mask is in the way."""
+        faces, *other_layers = self.samples.layers
+        is_seen = self.sees_layer(faces, eye, rows)
+        for layer in other_layers:
+            people = np.flatnonzero(is_seen & self.samples.is_person[rows])
+            is_seen[people] = self.sees_layer(layer, eye, rows[people])
+        if self.masks is not None:
+            is_seen[is_seen] = ~self.is_masked(eye, rows[is_seen])
+        return is_seen
+
+    def is_masked(self, eye: Eye, rows: Array) -> Array:
+        """(m,) whether a privacy mask covers any layer of each sample in the eye's picture."""
+        assert self.masks is not None
+        is_masked = np.zeros(len(rows), bool)
+        for layer in self.samples.layers:
+            points = layer.ray_origins[rows]
+            _, towards_eye, to_near_clip = eye.sight_lines(points)
+            starts = points + to_near_clip[:, None] * towards_eye
+            is_masked |= self.masks.cover(starts, -towards_eye)
+        return is_masked
+
+    def sees_layer(self, layer: Samples, eye: Eye, rows: Array) -> Array:
+        """(m,) whether each point is framed by the eye, faces it and has a clear line to it."""
+        lift = layer.lift
         is_seen = np.zeros(len(rows), bool)
         for part in spans(len(rows), _RAYS_AT_ONCE):
-            origins = np.take(self.samples.ray_origins, rows[part], axis=0)
-            normals = np.take(self.samples.normals, rows[part], axis=0)
+            origins = np.take(layer.ray_origins, rows[part], axis=0)
+            normals = np.take(layer.normals, rows[part], axis=0)
             is_framed, towards_eye, to_near_clip = eye.sight_lines(origins)
             faces_eye = dot(normals, towards_eye) > 0
-            if self._has_sideless:
-                is_sideless = self.samples.has_no_normal[rows[part]]
+            is_sideless = layer.has_no_normal[rows[part]]
+            if is_sideless.any():
                 faces_eye |= is_sideless
                 # A curve may lie right in a wall, so its lines start a little on their way.
                 head_starts = np.where(is_sideless, np.float32(2 * lift), np.float32(0))

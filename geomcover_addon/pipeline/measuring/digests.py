@@ -8,6 +8,7 @@ import numpy as np
 
 from ...model.sensor import Sensor
 from ...model.snapshot import LuxLimits, Snapshot, Target
+from ...model.thresholds import PERSON_TOP
 from ...settings.declaration import Outdates
 from ...settings.scene import Settings
 from ...settings.values import values_that_outdate
@@ -39,7 +40,11 @@ def site_keys(snapshot: Snapshot, settings: Settings) -> SiteKeys:
 def _without_requirement(target: Target) -> Target:
     if target.pattern:  # its requirement then decides which small faces share a sample
         return target
-    return replace(target, required=0, thresholds={}, limits=LuxLimits(), max_glare=0, reference=())
+    # Where a person is asked for, only the places where one can stand are open.
+    thresholds = {PERSON_TOP: target.threshold(PERSON_TOP)}
+    return replace(
+        target, required=0, thresholds=thresholds, limits=LuxLimits(), max_glare=0, reference=()
+    )
 
 
 def sensor_keys(sensors: Sequence[Sensor]) -> list[bytes]:

@@ -47,6 +47,9 @@ def unchanged_columns(
     # Bounced light is laid out over the whole scene, so a part of it would not repeat a whole run.
     if before.rays.interpolation is not site.rays.interpolation:
         return {}
+    # A mask depends on all that lies behind a sample, and not only on the way to it.
+    if before.rays.masks is not None or site.rays.masks is not None:
+        return {}
     if before.samples.lift != samples.lift or snapshot.sensors[0].passes_walls:
         return {}
 

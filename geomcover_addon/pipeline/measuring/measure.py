@@ -28,6 +28,7 @@ from ...placement.space import Space
 from ...sampling.targets import SampleBudget, sample_targets
 from ...settings.scene import Settings
 from ...solvers.problem import need_of
+from ..people_notes import question_notes
 from . import cache
 from .digests import sensor_keys
 from .edits import KnownColumn, unchanged_columns
@@ -75,6 +76,8 @@ def measure(
     with timed(seconds, "prepare"):
         snapshot = yield from _with_fitted_sensors(as_read, site.rays)
         notes = (*snapshot.notes, *site.notes, *scene_warnings(site.space(snapshot)))
+        if settings.kind.takes_pictures:
+            notes += tuple(question_notes(snapshot))
         # A camera's fitting follows other rooms' pixel densities, which must not change its key.
         keyed = snapshot if snapshot.sensors[0].fitting_changes_levels else as_read
         keys = sensor_keys(keyed.sensors)
@@ -107,6 +110,7 @@ def measure(
         coverable=coverable,
         exact=columns.exact,
         rays=site.rays,
+        privacy=site.privacy,
         observers=site.lit.observers,
         engine=columns.engine,
         measured_count=columns.measured_count,

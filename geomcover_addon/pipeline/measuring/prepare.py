@@ -5,6 +5,8 @@ import numpy as np
 from ...building.floors import with_flipped_floors
 from ...building.margins import find_margins
 from ...building.open_area import built_over_notes, find_built_over
+from ...building.privacy.intrusions import Privacy
+from ...building.standing import find_no_standing
 from ...building.task_areas import task_areas
 from ...building.tops import find_tops, top_notes
 from ...common.arrays import Array
@@ -28,6 +30,11 @@ from .site import Exemptions, PreparedSite, SiteRules, matter_tracer
 
 _NOTHING_LEFT = Remark(
     Code.MARGIN_LEAVES_NOTHING, "The margin leaves nothing of {names} to cover. Narrow it."
+)
+_NO_STANDING = Remark(
+    Code.NOWHERE_TO_STAND,
+    "No one can stand upright and clear of walls and furniture in {names}, so no camera watches "
+    "it. Turn off Person there to watch the surface.",
 )
 
 
@@ -55,9 +62,12 @@ def prepare(
         matter = matter_tracer(snapshot, rays)
         if earlier is None:
             culler = OcclusionCuller(snapshot.blockers)
-            exemptions = yield from _exemptions(snapshot, samples, matter, rules)
+            privacy = Privacy(snapshot, matter)
+            exemptions = yield from _exemptions(snapshot, samples, matter, privacy, rules)
         else:
-            culler, exemptions = earlier.culler, earlier.exemptions
+            culler, privacy, exemptions = earlier.culler, earlier.privacy, earlier.exemptions
+        if settings.masks:
+            rays = rays.with_masks(privacy.masks)
 
     with timed(seconds, "bounce" if settings.bounces else "prepare"):
         lit = yield from _lit_site(snapshot, settings, rules, rays, matter, exemptions.any, earlier)
@@ -73,6 +83,7 @@ def prepare(
         rays=rays,
         matter=matter,
         culler=culler,
+        privacy=privacy,
         exemptions=exemptions,
         requirements=requirements,
         lit=lit,
@@ -99,14 +110,22 @@ def _may_be_an_edit(snapshot: Snapshot) -> bool:
 
 
 def _exemptions(
-    snapshot: Snapshot, samples: Samples, matter: Tracer, rules: SiteRules
+    snapshot: Snapshot, samples: Samples, matter: Tracer, privacy: Privacy, rules: SiteRules
 ) -> Job[Exemptions]:
     in_margin = yield from find_margins(snapshot, samples, matter)
     built_over, overhead = yield from find_built_over(snapshot, samples, matter)
     is_top = np.zeros(len(samples), bool)
     if rules.leaves_out_tops:
         is_top = yield from find_tops(snapshot, samples)
-    return Exemptions(in_margin=in_margin, built_over=built_over, is_top=is_top, overhead=overhead)
+    no_standing = yield from find_no_standing(snapshot, samples, matter, built_over)
+    return Exemptions(
+        in_margin=in_margin,
+        built_over=built_over,
+        is_top=is_top,
+        no_standing=no_standing,
+        in_private=privacy.is_on_private_floor(samples.points),
+        overhead=overhead,
+    )
 
 
 def _exemption_notes(snapshot: Snapshot, sampled: Sampled, exemptions: Exemptions) -> list[Note]:
@@ -114,12 +133,18 @@ def _exemption_notes(snapshot: Snapshot, sampled: Sampled, exemptions: Exemption
     notes = built_over_notes(
         snapshot, samples, sampled.required, exemptions.built_over, exemptions.overhead
     )
-    count = len(snapshot.targets)
-    had_samples = np.bincount(samples.target, minlength=count) > 0
-    has_any_left = np.bincount(samples.target[~exemptions.in_margin], minlength=count) > 0
-    emptied = np.flatnonzero(had_samples & ~has_any_left)
-    notes += _NOTHING_LEFT.on(snapshot.targets[index].name for index in emptied)
+    notes += _NOTHING_LEFT.on(_names_with_only(snapshot, samples, exemptions.in_margin))
+    cannot_stand = samples.is_person & (exemptions.no_standing | exemptions.built_over)
+    notes += _NO_STANDING.on(_names_with_only(snapshot, samples, cannot_stand))
     return notes + top_notes(snapshot, samples, exemptions.is_top)
+
+
+def _names_with_only(snapshot: Snapshot, samples: Samples, is_marked: Array) -> list[str]:
+    """The names of the targets that have samples, of which all are marked."""
+    count = len(snapshot.targets)
+    has_samples = np.bincount(samples.target, minlength=count) > 0
+    has_unmarked = np.bincount(samples.target[~is_marked], minlength=count) > 0
+    return [snapshot.targets[index].name for index in np.flatnonzero(has_samples & ~has_unmarked)]
 
 
 def _lit_site(

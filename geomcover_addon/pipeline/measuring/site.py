@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...building.privacy.intrusions import Privacy
 from ...common.arrays import Array, make_read_only
 from ...common.notes import Note
 from ...coverage.occlusion_culling import OcclusionCuller
@@ -32,6 +33,8 @@ class Exemptions:
     in_margin: Array
     built_over: Array
     is_top: Array
+    no_standing: Array  # it asks for a person, where there is no room for one
+    in_private: Array  # it lies within another target, which is private
     overhead: Array  # the triangle over each, or -1
 
     def __post_init__(self) -> None:
@@ -40,7 +43,8 @@ class Exemptions:
     @property
     def any(self) -> Array:
         """Whether each sample is exempt, for whichever reason."""
-        return self.in_margin | self.built_over | self.is_top
+        is_out_of_use = self.built_over | self.is_top | self.no_standing
+        return is_out_of_use | self.in_margin | self.in_private
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +54,7 @@ class PreparedSite:
     rays: RayEngine
     matter: Tracer  # for rays that glass stops, even where it lets the sensors through
     culler: OcclusionCuller
+    privacy: Privacy
     exemptions: Exemptions
     requirements: Requirements
     lit: LitSite

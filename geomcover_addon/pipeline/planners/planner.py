@@ -10,7 +10,7 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...common.errors import GeomCoverError, quoted
-from ...common.jobs import Job
+from ...common.jobs import Job, timed
 from ...common.notes import Code, Note, has_code, texts_of
 from ...coverage.verifier import RayVerifier
 from ...model.question import Answer, Question, Score
@@ -24,6 +24,7 @@ from ..judging import judge, judgement_notes, score_of
 from ..measuring.measure import Resources, measure
 from ..measuring.prepare import prepare
 from ..measuring.site import PreparedSite, SiteRules
+from ..privacy import without_intruders
 from ..questions import question_of
 
 
@@ -86,6 +87,14 @@ class Planner(ABC):
     def prepare(self, snapshot: Snapshot, seconds: dict[str, float]) -> Job[PreparedSite]:
         return prepare(snapshot, self.settings, self._site_rules, seconds)
 
+    def permitted(self, snapshot: Snapshot, seconds: dict[str, float]) -> Job[Snapshot]:
+        """The snapshot with only those candidates that may be chosen."""
+        if not any(target.is_private for target in snapshot.targets):
+            return snapshot
+        site = yield from self.prepare(snapshot, seconds)
+        with timed(seconds, "prepare"):
+            return (yield from without_intruders(snapshot, site.privacy, self.settings.masks))
+
     def measure(self, snapshot: Snapshot, resources: Resources) -> Job[CoverageData]:
         with resources.pool:
             return (yield from measure(snapshot, self.settings, self._site_rules, resources))
@@ -131,6 +140,8 @@ class Planner(ABC):
         given: bool = False,
     ) -> PlanData:
         judged = judgement_notes(coverage, answer, judgement)
+        if has_code(judged, Code.PRIVACY_VIOLATED):
+            score = replace(score, goal_met=False)
         return PlanData(
             coverage=coverage,
             answer=answer,

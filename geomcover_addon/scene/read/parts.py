@@ -1,6 +1,7 @@
 """Gathers evaluated meshes. Instances of one mesh are read once and placed together."""
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from bpy.types import Mesh, Scene
@@ -8,6 +9,7 @@ from bpy.types import Mesh, Scene
 from ...common.arrays import Array
 from ...common.errors import GeomCoverError
 from ...model.snapshot import Frame, Pattern, Target
+from ...settings.scene import Settings
 from ...settings.tags import Faces, Side
 from ..glass import glass_triangles
 from ..meshes import Triangulation, corner_uvs, corner_values
@@ -18,6 +20,15 @@ from .placed import Placed, Reading
 from .reference import read_reference
 
 _SIDES = {Side.FRONT: (1,), Side.BACK: (-1,), Side.BOTH: (1, -1)}
+
+
+@dataclass(frozen=True)
+class _TargetObject:
+    """What a kind may ask about a target that it reads. See `kinds.kind.TargetObject`."""
+
+    tags: Any
+    y_axes: Array
+    settings: Settings
 
 
 @dataclass(eq=False)
@@ -75,8 +86,10 @@ class Part:
             is_curve=self.shape.is_wire,
             margin=tags.margin * reading.frame.metres_per_unit,
             storey=tags.storey,
+            area_type=self.first.area_type,
         )
-        target = kind.with_needs(target, tags)
+        y_axes = np.array(self.matrices)[:, :3, 1]
+        target = kind.with_needs(target, _TargetObject(tags, y_axes, reading.settings))
         if not kind.is_light or tags.reference is None:
             return target
         reference = read_reference(self.first, reading)

@@ -12,12 +12,12 @@ from ...common.errors import GeomCoverError
 from ...common.fields import as_typed
 from ...model.elements import Use, split_name, use_of
 from ...model.sensor import Identity
-from ...model.snapshot import Frame
+from ...model.snapshot import AreaType, Frame
 from ...settings.scene import Settings
 from ...settings.tags import Role
-from ..members import AllMembers, instanced_collection, nested_holder, role_of
+from ..members import AllMembers, area_type_of, instanced_collection, nested_holder, role_of
 from ..meshes import Triangulation
-from ..names import ARRAY_KEY, PRODUCT_PREFIX, ROOM_KEY, TEMPLATE_KEY
+from ..names import ARRAY_KEY, PRODUCT_PREFIX, TEMPLATE_KEY
 from ..wires import curve_wire, wire_of
 
 _LEAST_SCALE = 1e-30  # only keeps a scale of zero from being divided by
@@ -63,9 +63,13 @@ class Placed:
         return role_of(self.holder)
 
     @property
+    def area_type(self) -> AreaType:
+        return area_type_of(self.source)
+
+    @property
     def use(self) -> Use:
         """What it is in a building. An instance of an IFC type is what its instancer is."""
-        if ROOM_KEY in self.source:
+        if self.area_type is not AreaType.OTHER:
             return Use.SPACE
         owner_ifc_class, _ = split_name(self.owner.name)
         return use_of(self.owner.name if owner_ifc_class else self.source.name)

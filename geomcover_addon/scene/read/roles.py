@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 from ...kinds.kind import Kind
 from ...model.elements import Use
+from ...model.snapshot import AreaType
 from ...settings.tags import Role
-from ..names import ROOM_KEY
+from ..members import is_for_cameras_alone
 from .parts import Part, PartCollector
 from .placed import Placed
 from .sensors import is_of_kind
@@ -40,6 +41,8 @@ def split_by_role(appearances: list[Placed], kind: Kind, *, untagged_block: bool
         if placed.role is Role.SENSOR:
             if _is_candidate(placed, kind):
                 candidates.append(placed)
+        elif is_for_cameras_alone(placed.source) and not kind.takes_pictures:
+            continue
         elif placed.role in blocking_roles and not _is_air(placed):
             if placed.type == "MESH" or placed.wire is not None:
                 collector.add(placed)
@@ -59,6 +62,6 @@ def _is_candidate(sensor: Placed, kind: Kind) -> bool:
 def _is_air(placed: Placed) -> bool:
     """A space or an opening, unless it was itself made a target."""
     is_own_target = placed.role is Role.TARGET and (
-        placed.holder == placed.source or ROOM_KEY in placed.source
+        placed.holder == placed.source or placed.area_type is not AreaType.OTHER
     )
     return placed.use in (Use.SPACE, Use.VOID) and not is_own_target

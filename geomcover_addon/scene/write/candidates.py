@@ -57,11 +57,14 @@ class CandidateMaker:
 
         None for a sensor that is fixed, was placed by hand, or whose template is gone.
         """
-        names = [template.name for template in self._templates]
         name = self._template_by_candidate.get(sensor.name)
-        if sensor.identity.fixed or name not in names:
+        alike = [index for index, template in enumerate(self._templates) if template.name == name]
+        if sensor.identity.fixed or not alike:
             return None
-        return names.index(name)
+        for index in alike:  # they differ in their zoom
+            if self._templates[index].sensor.range_at(1) == sensor.range_at(1):
+                return index
+        return alike[0]
 
     def free_names(self, snapshot: Snapshot, sensors: list[Sensor], otherwise: str) -> list[str]:
         """A name for each after its room. `otherwise` begins that of a sensor in no room."""
@@ -140,9 +143,10 @@ def _add_candidates(
     All of one template share its data, which keeps thousands light to draw and to save.
     """
     collection = ensure_output(reading.scene, CANDIDATES_COLLECTION)
+    used = {pose.template: templates[pose.template] for pose in poses}
     prototypes = {
-        index: new_prototype(reading, templates[index].name, templates[index].product)
-        for index in {pose.template for pose in poses}
+        index: new_prototype(reading, template.name, template.product, template.variant)
+        for index, template in used.items()
     }
     candidates = []
     for pose, name in zip(poses, names, strict=True):

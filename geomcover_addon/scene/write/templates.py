@@ -1,5 +1,7 @@
 """The sensors that candidates are copies of: the user's own, a list of products, or built in."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import bpy
@@ -23,7 +25,10 @@ _BUILT_IN = ""  # the name of the kind's own template
 class Template:
     name: str  # of the object or the product
     sensor: Sensor
-    product: Product | None = None
+    product: Product | None
+    variant: dict[
+        str, float
+    ]  # the tags in which it differs from others of its name, as a zoom does
 
 
 def read_templates(reading: Reading) -> list[Template]:
@@ -33,7 +38,11 @@ def read_templates(reading: Reading) -> list[Template]:
         products[PRODUCT_PREFIX + product.name] = product
     if not products:
         products[_BUILT_IN] = None
-    return [_read_template(reading, name, product) for name, product in products.items()]
+    return [
+        _read_template(reading, name, product, variant)
+        for name, product in products.items()
+        for variant in _variants(reading, name, product)
+    ]
 
 
 def _user_template_names(reading: Reading) -> list[str]:
@@ -62,14 +71,31 @@ def _listed_products(reading: Reading) -> list[Product]:
     return read_products(resolve_path(stored_path, reading.scene), kind.products)
 
 
-def _read_template(reading: Reading, name: str, product: Product | None) -> Template:
-    """Reads the template as a sensor at the origin, through an object that is removed again."""
-    prototype = new_prototype(reading, name, product)
-    try:
+def _variants(reading: Reading, name: str, product: Product | None) -> list[dict[str, float]]:
+    with _scratch_prototype(reading, name, product, {}) as prototype:
+        return reading.settings.kind.template_variants(prototype.geomcover, product)
+
+
+def _read_template(
+    reading: Reading, name: str, product: Product | None, variant: dict[str, float]
+) -> Template:
+    """Reads the template as a sensor at the origin."""
+    with _scratch_prototype(reading, name, product, variant) as prototype:
         prototype[TEMPLATE_KEY] = name
         only_scale = np.diag([*prototype.scale, 1.0])
         placed = Placed.alone(prototype, matrix=only_scale, holder=prototype)
-        return Template(name=name, sensor=read_sensor(placed, reading), product=product)
+        sensor = read_sensor(placed, reading)
+    return Template(name=name, sensor=sensor, product=product, variant=variant)
+
+
+@contextmanager
+def _scratch_prototype(
+    reading: Reading, name: str, product: Product | None, variant: dict[str, float]
+) -> Iterator[Object]:
+    """A prototype that is removed again."""
+    prototype = new_prototype(reading, name, product, variant)
+    try:
+        yield prototype
     finally:
         scratch = [prototype]
         if prototype.data is not None:
@@ -77,7 +103,9 @@ def _read_template(reading: Reading, name: str, product: Product | None) -> Temp
         bpy.data.batch_remove(scratch)
 
 
-def new_prototype(reading: Reading, name: str, product: Product | None) -> Object:
+def new_prototype(
+    reading: Reading, name: str, product: Product | None, variant: dict[str, float]
+) -> Object:
     """A new object, outside the scene, for candidates to be copies of."""
     kind = reading.settings.kind
     units_per_metre = 1 / reading.frame.metres_per_unit
@@ -96,6 +124,8 @@ def new_prototype(reading: Reading, name: str, product: Product | None) -> Objec
         prototype = bpy.data.objects.new(name, None if source.data is None else source.data.copy())
         prototype.scale = source.scale
         copy_tags(source, prototype)
+    for tag, value in variant.items():
+        setattr(prototype.geomcover, tag, value)
     prototype.geomcover.role = Role.SENSOR
     prototype.geomcover.fixed = False
     kind.adjust_template(prototype, units_per_metre)

@@ -6,13 +6,20 @@ from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 
 from ...common.errors import GeomCoverError, quoted
+from ..datasheet import Environment, Mounting
 from ..photometry.load import load_file
+from . import placing
 from .spreadsheet import Row, amount, decoded, rows_from_header
 
 GENERIC = Path(__file__).with_name("generic.csv")
 _MOST_BYTES = 5_000_000
 _NO_CURRENCY = re.compile(r"[#%!?]|^[km]$")  # a spreadsheet's error, or a multiple
 _BEFORE_UNIT = re.compile(r"\s*(?:[(\[/]|\sin\s)\s*")  # in a heading: a bracket, a slash or "in"
+# In a range. It follows something, so that a minus sign is not taken for it.
+_BETWEEN_ENDS = re.compile(
+    r"(?<=\S)\s*(?:[-~\N{EN DASH}\N{EM DASH}\N{HORIZONTAL ELLIPSIS}]|\.{2,}|\s(?:to|bis|à)\s)\s*"
+)
+_WIDEST_ZOOM = 180  # degrees
 _TOTALS = ("total", "totals", "sum", "subtotal", "summe", "gesamt")
 _BLANKS = ("", "-", "\N{EN DASH}", "n/a", "na")
 
@@ -83,7 +90,12 @@ class Product:
     height: float = 0.0
     hfov: float = 0.0  # degrees
     vfov: float = 0.0
+    hfov_tele: float = 0.0  # at the long end of a varifocal lens, whose wide end the two above are
+    vfov_tele: float = 0.0
     range: float = 0.0  # metres
+    mounting: Mounting = Mounting.ANY
+    environment: Environment = Environment.ANY
+    bit_rate: float = 0.0  # Mbit/s
     lumens: float = 0.0
     photometry: str = ""  # the absolute path of its file
 
@@ -191,11 +203,21 @@ def _product(filled: dict[str, _Cell], form: ProductForm, folder: Path) -> Produ
     for column in form.all_needed:
         if column not in filled:
             raise GeomCoverError(f"it has no {_title(column)}. Fill that in.")
-    figures = {
-        column: _figure(column, filled[column])
+    # From the greatest down. Only an angle of view can have two.
+    ranges = {
+        column: sorted(
+            (_figure(column, end) for end in _ends(column, filled[column])), reverse=True
+        )
         for column in ("price", "watts", *form.figures)
         if column in filled
     }
+    figures = {column: ends[0] for column, ends in ranges.items()}
+    least = {column: ends[-1] for column, ends in ranges.items() if ends[-1] < ends[0]}
+    if "vfov" in least and "hfov" not in least:
+        raise GeomCoverError("its VFOV is a range, and its HFOV is not. Give both ends of both.")
+    if "hfov" in least and figures["hfov"] > _WIDEST_ZOOM:
+        raise GeomCoverError(f"it zooms out beyond {_WIDEST_ZOOM}°. Give one HFOV.")
+    texts = {column: cell.text for column, cell in filled.items()}
     photometry = ""
     if "photometry" in form.needed:
         path = _photometry_path(filled["photometry"].text, folder)
@@ -209,10 +231,34 @@ def _product(filled: dict[str, _Cell], form: ProductForm, folder: Path) -> Produ
         height=figures.get("height", 0.0),
         hfov=figures.get("hfov", 0.0),
         vfov=figures.get("vfov", 0.0),
+        hfov_tele=least.get("hfov", 0.0),
+        vfov_tele=least.get("vfov", 0.0),
         range=figures.get("range", 0.0),
+        mounting=placing.mounting_in(texts),
+        environment=placing.environment_in(texts),
+        bit_rate=_bit_rate(filled["bitrate"]) if "bitrate" in filled else 0.0,
         lumens=figures.get("lumens", 0.0),
         photometry=photometry,
     )
+
+
+def _ends(column: str, cell: _Cell) -> list[_Cell]:
+    """The two ends of a range of angles, such as "103° to 32°", or else the cell alone."""
+    texts = _BETWEEN_ENDS.split(cell.text)
+    if column not in ("hfov", "vfov") or len(texts) != 2:
+        return [cell]
+    return [_Cell(text, cell.heading_unit) for text in texts]
+
+
+def _bit_rate(cell: _Cell) -> float:
+    """Mbit/s at the most. It is 0 for words such as "variable", so the report estimates it."""
+    *_, greatest = _BETWEEN_ENDS.split(cell.text)
+    try:
+        value, unit = amount(greatest, is_large=True)
+    except ValueError:
+        return 0.0
+    is_in_kilobits = (unit or cell.heading_unit).startswith("k")
+    return max(value / 1000 if is_in_kilobits else value, 0.0)
 
 
 def _photometry_path(written: str, folder: Path) -> Path:

@@ -1,0 +1,1 @@
+"""Private rooms and areas: which they are, and which cameras intrude on them."""
