@@ -12,7 +12,7 @@ from geomcover_addon import api
 from geomcover_addon.model.elements import Use, use_of
 from geomcover_addon.pipeline.measuring import cache
 from geomcover_addon.scene.members import target_holders
-from geomcover_addon.scene.write.presets import apply_preset
+from geomcover_addon.scene.tagging.presets import apply_preset
 from tests import radiance
 from tests.results import stored_json
 from tests.shared import DATA

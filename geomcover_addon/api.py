@@ -24,6 +24,8 @@ __all__ = [
     "devices",
     "evaluate",
     "export",
+    "find_doors",
+    "find_perimeter",
     "find_rooms",
     "generate",
     "glare_table",
@@ -44,11 +46,34 @@ def import_model(scene: "Scene", path: str | Path, *, progress: Listener | None 
 
 
 @needing_libraries()
-def find_rooms(scene: "Scene", *, progress: Listener | None = None) -> list[str]:
-    """Make a target of each room, and turn on `scope` and `glazing`. Gives the rooms' names."""
+def find_rooms(
+    scene: "Scene", people: bool = False, *, progress: Listener | None = None
+) -> list[str]:
+    """Make a target of each room, and turn on `scope` and `glazing`. Gives the rooms' names.
+
+    With `people`, cameras must see a person in each, and keep out of those with private names.
+    """
     from .pipeline.building import find_rooms_in
 
-    return _jobs.run(find_rooms_in(_checked(scene)), progress)
+    return _jobs.run(find_rooms_in(_checked(scene), people), progress).names
+
+
+@needing_libraries()
+def find_doors(scene: "Scene", *, progress: Listener | None = None) -> list[str]:
+    """Make a target for the face of whoever comes in at each outside door. Gives their names."""
+    from .pipeline.areas import find_doors_in
+
+    return _jobs.run(find_doors_in(_checked(scene)), progress).names
+
+
+@needing_libraries()
+def find_perimeter(
+    scene: "Scene", width: float = 4.0, *, progress: Listener | None = None
+) -> list[str]:
+    """Make a target of the ground up to `width` metres from the building. Gives a list of one."""
+    from .pipeline.areas import find_perimeter_in
+
+    return _jobs.run(find_perimeter_in(_checked(scene), width), progress).names
 
 
 @needing_libraries()

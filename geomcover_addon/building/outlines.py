@@ -66,3 +66,14 @@ def polygons_of(shape: Geometry, largest_filled_hole: float) -> Geometry:
         ]
         polygons.append(shapely.Polygon(part.exterior, holes))
     return shapely.union_all(polygons) if polygons else shapely.Polygon()
+
+
+def cut_lines(corners: Array, heights: Array) -> Array:
+    """(t,) the line in which each triangle is cut, from its corners and their heights over it."""
+    next_corners = np.roll(corners, -1, axis=1)
+    next_heights = np.roll(heights, -1, axis=1)
+    is_crossing = (heights < 0) != (next_heights < 0)  # two of each triangle's three edges are
+    along_edge = heights[is_crossing] / (heights - next_heights)[is_crossing]
+    crossings = corners[is_crossing] + along_edge[:, None] * (next_corners - corners)[is_crossing]
+    ends = crossings[:, :2].reshape(-1, 2, 2)
+    return shapely.linestrings(ends) if len(ends) else np.zeros(0, object)

@@ -11,17 +11,16 @@ from bpy.types import Scene
 from ..building.model_files import MODEL_SUFFIXES
 from ..common import fields, files
 from ..common.errors import GeomCoverError
-from ..kinds import kind_of_preset
 from ..kinds.presets import BY_NAME
 from ..scene.blend_files import empty_scene, open_blend
 from ..scene.members import target_holders
 from ..scene.settings import kind_in, offer_layout
-from ..scene.write.presets import apply_preset
 from ..settings.placement import Placement
 from ..settings.scene import Settings
 from ..ui.registry import register
 from .options import flag_of, settings_with_options
 from .printing import print_note, run_with_progress
+from .requirements import apply_people, apply_requirements, take_mode_from_presets
 
 
 def open_scene(options: Namespace, outputs: list[Path | None]) -> Scene:
@@ -41,15 +40,15 @@ def open_scene(options: Namespace, outputs: list[Path | None]) -> Scene:
     if options.unit_scale:
         scene.unit_settings.system = "METRIC"
         scene.unit_settings.scale_length = options.unit_scale
-    if options.preset:
-        _take_mode_from_preset(options, scene)
-    if getattr(options, "generate", False) and not target_holders(scene):
+    take_mode_from_presets(options, scene)
+    finds_rooms = getattr(options, "generate", False) and not target_holders(scene)
+    if finds_rooms:
         _find_rooms(options, scene)
-    if options.preset:
-        for note in apply_preset(
-            scene, options.preset, target_holders(scene), with_working_plane=True
-        ):
-            print_note(note.text)
+    # `solve --generate` finds rooms too, but keeps the question that it was released with.
+    apply_people(options, scene, by_default=finds_rooms and options.command == "layout")
+    apply_requirements(options, scene)
+    if options.doors or options.perimeter:
+        _apply_settings(options, scene)  # they outrank what those turn on
     return scene
 
 
@@ -71,16 +70,6 @@ def _check_outputs(options: Namespace, outputs: list[Path]) -> None:
         from ..building.ifc import require_ifcopenshell
 
         require_ifcopenshell(f'Writing "{options.ifc.name}"')
-
-
-def _take_mode_from_preset(options: Namespace, scene: Scene) -> None:
-    kind = kind_of_preset(options.preset)
-    if options.mode not in (None, kind.mode.identifier):
-        raise GeomCoverError(
-            f"The preset {options.preset} is for {kind.plural}. Choose another, or leave out "
-            "--mode."
-        )
-    scene.geomcover.mode = kind.mode.identifier
 
 
 def _find_rooms(options: Namespace, scene: Scene) -> None:

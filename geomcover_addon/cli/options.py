@@ -3,12 +3,13 @@
 import argparse
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from ..common import fields
 from ..kinds import all_presets
-from ..kinds.presets import BY_NAME
+from ..kinds.presets import BY_NAME, NOTHING, PIXEL_DENSITIES, PRIVATE
 from ..settings.declaration import declared_in
 from ..settings.placement import Placement
 from ..settings.scene import Settings
@@ -93,16 +94,58 @@ _SCHEDULER: Options = {"scheduler": {"metavar": "ADDRESS", "help": "Work on a Da
 _MATRIX_OUT: Options = {"matrix": _file_option("OUT", "Where to save it") | {"required": True}}
 
 
+@dataclass(frozen=True)
+class PresetRule:
+    """One --preset. An empty pattern matches every target but a door's."""
+
+    pattern: str
+    preset: str
+
+
+def _preset_rule(text: str) -> PresetRule:
+    pattern, _, name = text.rpartition("=")
+    choices = [*all_presets(), BY_NAME, NOTHING, PRIVATE]
+    if name.strip().upper() not in choices:
+        raise argparse.ArgumentTypeError(
+            f"invalid choice: {name!r} (choose from {', '.join(choices)})"
+        )
+    return PresetRule(pattern.strip(), name.strip().upper())
+
+
+_PEOPLE: Options = {
+    "person": {
+        "action": argparse.BooleanOptionalAction,
+        "help": "See people in the rooms, and not their floors. On for the rooms that layout finds",
+    },
+    "private": {
+        "action": argparse.BooleanOptionalAction,
+        "help": "Keep cameras out of toilets, bathrooms, changing rooms and bedrooms, by their "
+        "names. On for the rooms that layout finds",
+    },
+    "doors": {
+        "type": str.upper,
+        "choices": list(PIXEL_DENSITIES),
+        "metavar": "PRESET",
+        "help": "See the face of whoever comes in at an outside door, to this preset",
+    },
+    "perimeter": {
+        "type": _within(float, 0.5, 100),
+        "metavar": "M",
+        "help": "Watch the ground within so many metres of the building",
+    },
+}
+
+
 def _model_options() -> Options:
     """The options of every command that opens a file, which are no settings."""
-    presets = list(all_presets())
-    return {
+    return _PEOPLE | {
         "preset": {
-            "type": str.upper,
-            "choices": [*presets, BY_NAME],
-            "metavar": "NAME",
-            "help": f"A standard's requirement for every target: {', '.join(presets)}. "
-            f"{BY_NAME} lights each room by its name",
+            "type": _preset_rule,
+            "action": "append",
+            "metavar": "[PATTERN=]NAME",
+            "help": f"A standard's requirement: {', '.join(all_presets())}. {BY_NAME} lights each "
+            f"room by its name, {NOTHING} asks for nothing, and {PRIVATE} keeps cameras out. A "
+            'pattern such as "*Hall*" or "Level 1/*" picks rooms. Repeat it; the last match wins',
         },
         "unit_scale": {
             "type": _within(float, 1e-6, _LARGEST),

@@ -9,7 +9,7 @@ from .antennas import Antennas
 from .cameras import Cameras
 from .kind import Kind
 from .lamps import Lamps
-from .presets import BY_NAME, Preset
+from .presets import BY_NAME, NOTHING, PRIVATE, Preset
 from .sprinklers import Sprinklers
 
 KINDS: list[Kind] = [Cameras(), Lamps(), Antennas(), Sprinklers()]
@@ -30,7 +30,10 @@ def all_presets() -> dict[str, Preset]:
     return {name: preset for kind in KINDS for name, preset in kind.presets.items()}
 
 
-def kind_of_preset(name: str) -> Kind:
+def kind_of_preset(name: str) -> Kind | None:
+    """None for one that leaves the mode as it is."""
+    if name in (NOTHING, PRIVATE):
+        return None
     if name == BY_NAME:
         return next(kind for kind in KINDS if kind.is_light)
     return next(kind for kind in KINDS if name in kind.presets)

@@ -39,6 +39,7 @@ _WIDEST_SHOWN = np.radians(140)  # the viewport draws every lens as a pinhole
 class Cameras(Kind[Camera]):
     mode = Item("CAMERAS", 0, "Cameras", "Cover with views", icon="OUTLINER_OB_CAMERA")
 
+    sample = "shop"
     noun = "camera"
     unit = "views"
     verb = "sees"
@@ -124,6 +125,17 @@ class Cameras(Kind[Camera]):
             return replace(target, thresholds=thresholds, offset=0.0)
         thresholds[INCIDENCE_COSINE] = cosine_of_limit(tags.max_incidence)
         return replace(target, thresholds=thresholds)
+
+    def has_effect(self, target_tag: str, tags: Any) -> bool:
+        if tags.private:
+            return target_tag == "private"
+        conditions = {
+            "max_incidence": not tags.person,
+            "max_face_angle": tags.person,
+            "facing": tags.person,
+            "max_face_turn": tags.person and tags.facing,
+        }
+        return conditions.get(target_tag, True)
 
     def requirement_words(self, target: Target) -> list[str]:
         if target.is_private:

@@ -160,6 +160,10 @@ class Kind(ABC, Generic[SensorT]):
         """The target, with what its tags ask of this kind beyond `requirement_tag`."""
         return target
 
+    def has_effect(self, target_tag: str, tags: Any) -> bool:
+        """Whether one of `target_tags` counts, given the others. If not, it is greyed out."""
+        return True
+
     @abstractmethod
     def requirement_words(self, target: Target) -> list[str]:
         """What the target asks for, in a few short phrases."""

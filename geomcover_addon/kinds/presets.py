@@ -4,6 +4,8 @@ import re
 from dataclasses import dataclass
 
 BY_NAME = "AUTO"  # stands for whichever lighting class each room's name suggests
+NOTHING = "NONE"  # asks for nothing, in any mode
+PRIVATE = "PRIVATE"  # sets that tag, and leaves the others
 
 
 @dataclass(frozen=True, kw_only=True)

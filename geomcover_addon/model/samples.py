@@ -147,7 +147,7 @@ class Requirements:
     required: Array  # float32: views, lux or the like
     exempt: Array  # built over or in a margin, so that no verdict rests on it
     on_grid: Array  # counts for an average and a uniformity
-    advisory: Array  # its requirement is only shown, as the grid decides the verdict
+    advisory: Array  # its requirement is only shown: the grid decides, or no one stands there
 
     def __post_init__(self) -> None:
         make_read_only(self)

@@ -1,5 +1,6 @@
 """The jobs that bring in a model and find its rooms. Neither writes before its last step."""
 
+from dataclasses import dataclass
 from pathlib import Path
 
 from bpy.types import Collection, Scene
@@ -9,7 +10,7 @@ from ..building.ifc import read_ifc
 from ..building.model_files import IFC_SUFFIXES, check_model_file
 from ..common.errors import GeomCoverError
 from ..common.jobs import Job, Progress
-from ..common.notes import Code, Remark, texts_of
+from ..common.notes import Code, Note, Remark, texts_of
 from ..scene.changes.fingerprint import fingerprint
 from ..scene.evaluation import object_mode
 from ..scene.members import view_layer_of
@@ -20,6 +21,7 @@ from ..scene.names import MODEL_KEY
 from ..scene.read.building import mark_as_spaces, marked_spaces, read_building
 from ..scene.read.snapshot import RunInputs
 from ..scene.settings import read_settings, use_building_settings
+from ..scene.tagging.people import ask_for_people, guess_private
 from ..scene.write.plan import check_unchanged
 from ..scene.write.rooms import write_rooms
 
@@ -28,6 +30,12 @@ _TAKEN_FOR_SPACES = Remark(
     "These solids fill the rooms, so they were taken for spaces, set to Ignore and hidden: "
     "{names}. Tag any that are real as Occluder.",
 )
+
+
+@dataclass(frozen=True)
+class FoundTargets:
+    names: list[str]
+    notes: list[Note]
 
 
 def import_into(scene: Scene, path: Path) -> Job[Collection]:
@@ -48,8 +56,11 @@ def import_into(scene: Scene, path: Path) -> Job[Collection]:
     return collection
 
 
-def find_rooms_in(scene: Scene) -> Job[list[str]]:
-    """Makes a target of each room of the scene's building. Returns their names."""
+def find_rooms_in(scene: Scene, people: bool = False) -> Job[FoundTargets]:
+    """Makes a target of each room of the scene's building.
+
+    With `people`, the rooms ask for people, and are private where their names say so.
+    """
     settings = read_settings(scene)
     building, frame = read_building(scene, settings)
     with object_mode():
@@ -73,4 +84,10 @@ def find_rooms_in(scene: Scene) -> Job[list[str]]:
         names = write_rooms(scene, frame, rooms, notes)
     use_building_settings(scene)
     view_layer_of(scene).update()
-    return names
+    if people:
+        objects = [scene.objects[name] for name in names]
+        ask_for_people(objects)
+        guesses = guess_private(objects)
+        if settings.kind.takes_pictures:
+            notes += guesses
+    return FoundTargets(names, notes)

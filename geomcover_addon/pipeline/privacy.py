@@ -11,8 +11,8 @@ from ..model.snapshot import Snapshot
 
 _SIT_OUT = Remark(
     Code.INTRUDERS_SIT_OUT,
-    "These candidates sit out, as they stand in or look into {private}: {names}. Generate again, or "
-    "turn on Privacy Masks to allow views.",
+    "These candidates sit out, as they stand in or look into {private}: {names}. Generate again, "
+    "or turn on Privacy Masks to allow views.",
 )
 _VIOLATED = Remark(
     Code.PRIVACY_VIOLATED,

@@ -1,6 +1,6 @@
 """Generates candidates room by room, and notes the rooms that the height range does not suit."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -29,6 +29,14 @@ _TOO_HIGH = Remark(
 )
 
 
+@dataclass(frozen=True)
+class RoomOutcome:
+    name: str
+    mounts: RoomMounts
+    has_candidates: bool
+    is_reached: bool  # by them, as far as it must be
+
+
 def with_grid_scaled_to_floor(rules: Rules, space: Space) -> Rules:
     """The rules, with a grid that grows with the floor, so that small rooms get places too."""
     if rules.layout is not Layout.GRID:
@@ -45,8 +53,7 @@ def room_candidates(
     is_open = space.requirements.is_open
     aimers = [Aimer(template, rules, space.random) for template in templates]
     poses: list[Pose] = []
-    too_low = []
-    too_high = []
+    outcomes = []
     for index, all_rows in enumerate(grouped(space.samples.target, len(targets))):
         rows = all_rows[is_open[all_rows]]
         if not len(rows):
@@ -59,10 +66,17 @@ def room_candidates(
         progress = Progress(FINDING_MOUNTS, index / len(targets), room.name)
         is_reached = yield from shown_as(covers.serve(rows, need), progress)
         poses += covers.poses
-        if mounts.is_too_low and covers.poses:
+        outcomes.append(RoomOutcome(room.name, mounts, bool(covers.poses), is_reached))
+    return poses, height_notes(rules, outcomes)
+
+
+def height_notes(rules: Rules, outcomes: list[RoomOutcome]) -> list[Note]:
+    too_low = []
+    too_high = []
+    for room in outcomes:
+        if room.mounts.is_too_low and room.has_candidates:
             too_low.append(room.name)
-        elif not is_reached and mounts.room_height - rules.standoff > rules.height_max:
+        elif not room.is_reached and room.mounts.room_height - rules.standoff > rules.height_max:
             too_high.append(room.name)
     notes = _TOO_LOW.on(too_low, lowest=rules.height_min)
-    notes += _TOO_HIGH.on(too_high, lowest=rules.height_min, highest=rules.height_max)
-    return poses, notes
+    return notes + _TOO_HIGH.on(too_high, lowest=rules.height_min, highest=rules.height_max)

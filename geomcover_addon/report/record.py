@@ -13,7 +13,7 @@ from ..kinds import kind_of
 from ..kinds.kind import Kind
 from ..model.engine import Engine
 from ..model.question import Method, Rank
-from ..model.snapshot import LuxLimits
+from ..model.snapshot import AreaType, LuxLimits
 from ..settings.scene import Reflectances, Scope
 
 Vector = tuple[float, float, float]
@@ -30,6 +30,8 @@ class Outcome(Enum):
     PASS = "Pass"
     FAIL = "Fail"
     BUILT_OVER = "Built over"
+    NOT_ASKED = "Not asked"
+    PRIVATE = "Private"
 
 
 class LayoutSource(Choice):
@@ -85,12 +87,26 @@ class TargetRecord:
     storey: str
     elevation: float  # of its lowest point, in world space
     light: TargetLight | None
+    type: AreaType = AreaType.OTHER
+    person: bool = False
+    private: bool = False
 
     @property
     def outcome(self) -> Outcome:
+        if not self.passes:
+            return Outcome.FAIL
+        if self.private:
+            return Outcome.PRIVATE
         if self.required_area and not self.open_area:
             return Outcome.BUILT_OVER
-        return Outcome.PASS if self.passes else Outcome.FAIL
+        if not self.required_area and not self.has_limits:
+            return Outcome.NOT_ASKED
+        return Outcome.PASS
+
+    @property
+    def is_judged(self) -> bool:
+        """Whether it has passed or failed anything."""
+        return self.outcome in (Outcome.PASS, Outcome.FAIL)
 
     @property
     def has_limits(self) -> bool:
@@ -113,6 +129,26 @@ class LampRecord:
 
 
 @dataclass(frozen=True, kw_only=True)
+class CameraRecord:
+    hfov: float  # degrees along the picture's own width and height, as the lens is set
+    vfov: float
+    varifocal: bool
+    corridor_format: bool
+    # The names of private targets:
+    looks_into: tuple[str, ...]
+    through_open_doors: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class People:
+    """The settings for people and privacy."""
+
+    person_from: float
+    person_to: float
+    masks: bool
+
+
+@dataclass(frozen=True, kw_only=True)
 class SensorRecord:
     """A chosen sensor."""
 
@@ -128,6 +164,8 @@ class SensorRecord:
     room: str
     storey: str
     lamp: LampRecord | None
+    product: str = ""
+    camera: CameraRecord | None = None
 
     @property
     def level(self) -> float:
@@ -224,6 +262,7 @@ class Record:
     answer: OwnAnswer
     seconds: dict[str, float]
     notes: tuple[Note, ...]
+    people: People | None = None  # None unless a target asks for people or is private
 
     @property
     def kind(self) -> Kind:
@@ -240,6 +279,11 @@ class Record:
         return self.scope is Scope.EACH or self.arrays > 0
 
     @property
+    def asks_only_for_people(self) -> bool:
+        asking = [target for target in self.targets if target.open_area]
+        return bool(asking) and all(target.person for target in asking)
+
+    @property
     def is_met_only_within_reach(self) -> bool:
         """Whether the goal is met only because the scope leaves out what no candidate reaches."""
         return self.goal_met and self.achieved < self.goal
@@ -251,6 +295,8 @@ class Record:
 
     @property
     def target_noun(self) -> str:
+        if any(target.type in (AreaType.DOOR, AreaType.PERIMETER) for target in self.targets):
+            return "area"
         return "room" if all(target.storey for target in self.targets) else "target"
 
     def by_storey(self) -> dict[str, list[TargetRecord]]:

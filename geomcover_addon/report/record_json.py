@@ -1,6 +1,7 @@
 """A record as the JSON that scenes store and `--json` writes. This is a released format.
 
-The parts for lamps have records of their own. In the JSON their fields stand among the others.
+The parts for lamps and cameras have records of their own. In the JSON their fields stand among the
+others.
 """
 
 from collections.abc import Callable
@@ -10,11 +11,12 @@ from typing import Any, TypeVar
 from ..common.notes import Note, texts_of
 from ..model.engine import Engine
 from ..model.question import Method, Rank
-from ..model.snapshot import LuxLimits
+from ..model.snapshot import AreaType, LuxLimits
 from ..model.verdict import Verdict
 from ..settings.scene import Reflectances, Scope
 from .record import (
     ArrayShape,
+    CameraRecord,
     CurveStep,
     Domain,
     Illuminance,
@@ -23,6 +25,7 @@ from .record import (
     Lighting,
     OtherLayout,
     OwnAnswer,
+    People,
     Power,
     Record,
     SensorRecord,
@@ -50,6 +53,7 @@ def to_json(record: Record) -> Json:
         notes=texts_of(record.notes),
     )
     written = _spliced(written, "lighting", _lighting_json(record.lighting))
+    written = _spliced(written, "people", {} if record.people is None else asdict(record.people))
     if record.lighting is not None and record.lighting.dimming_applied:
         written["dimming_applied"] = True
     return {"format_version": FORMAT_VERSION, **written}
@@ -84,7 +88,8 @@ def _sensor_json(sensor: SensorRecord) -> Json:
         figures = asdict(sensor.lamp)
         if sensor.lamp.array is None:
             del figures["array"]
-    return _spliced(_written(sensor), "lamp", figures)
+    written = _spliced(_written(sensor), "lamp", figures)
+    return _spliced(written, "camera", {} if sensor.camera is None else asdict(sensor.camera))
 
 
 def _written(record: Any, **converted: Any) -> Json:
@@ -118,6 +123,7 @@ def from_json(stored: Json, notes_from: Callable[[list[str]], list[Note]]) -> Re
         scope=Scope(stored["scope"]),
         rank=Rank(stored["rank"]),
         lighting=_lighting(stored) if "direct_light_only" in stored else None,
+        people=_read(People, stored) if "masks" in stored else None,
         targets=tuple(_target(target) for target in stored["targets"]),
         schedule=tuple(_sensor(sensor) for sensor in stored["schedule"]),
         curve=tuple(_read(CurveStep, step) for step in stored["curve"]),
@@ -150,7 +156,8 @@ def _target(stored: Json) -> TargetRecord:
             glare=stored.get("glare"),
             power=_read(Power, stored) if "watts" in stored else None,
         )
-    return _read(TargetRecord, stored, domain=Domain(stored["domain"]), light=light)
+    area_type = AreaType(stored.get("type", AreaType.OTHER))
+    return _read(TargetRecord, stored, domain=Domain(stored["domain"]), light=light, type=area_type)
 
 
 def _illuminance(stored: Json) -> Illuminance | None:
@@ -162,7 +169,8 @@ def _sensor(stored: Json) -> SensorRecord:
     if "level" in stored:
         array = _read(ArrayShape, stored["array"]) if "array" in stored else None
         lamp = _read(LampRecord, stored, array=array)
-    return _read(SensorRecord, stored, lamp=lamp)
+    camera = _read(CameraRecord, stored) if "hfov" in stored else None
+    return _read(SensorRecord, stored, lamp=lamp, camera=camera)
 
 
 def _read(record_type: type[T], stored: Json, **converted: Any) -> T:

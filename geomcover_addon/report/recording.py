@@ -6,15 +6,19 @@ import numpy as np
 
 from ..building.locating import rooms_of
 from ..common.arrays import Array
-from ..model.results import PlanData
+from ..model.results import Intrusion, PlanData
+from ..model.sensor import Sensor
+from ..sensors.camera import Camera
 from ..settings.scene import Settings
 from ..version import __version__
 from .lighting import lamp_record, lighting_of, target_light
 from .record import (
+    CameraRecord,
     CurveStep,
     Domain,
     OtherLayout,
     OwnAnswer,
+    People,
     Record,
     SensorRecord,
     Showing,
@@ -87,6 +91,15 @@ def record_of(plan: PlanData, settings: Settings) -> Record:
         ),
         seconds={stage: round(seconds, 3) for stage, seconds in plan.seconds.items()},
         notes=plan.notes,
+        people=_people(plan, settings),
+    )
+
+
+def _people(plan: PlanData, settings: Settings) -> People | None:
+    if not any(target.has_people or target.is_private for target in plan.coverage.snapshot.targets):
+        return None
+    return People(
+        person_from=settings.person_from, person_to=settings.person_to, masks=settings.masks
     )
 
 
@@ -107,6 +120,7 @@ def _target(
         covered = 100 * (1 - missed / within_reach)
     else:
         covered = 0.0 if is_required.any() else 100.0
+    target = coverage.target_named(name)
     is_on_uv_map = coverage.samples.on_uv_map[coverage.samples.target[rows[0]]]
     return TargetRecord(
         name=name,
@@ -121,9 +135,12 @@ def _target(
         unreached_area=verdict.unreached_area,
         passes=verdict.passes,
         reason=verdict.reason,
-        storey=coverage.target_named(name).storey,
+        storey=target.storey,
         elevation=_elevation(plan, name),
         light=target_light(plan, name, schedule) if is_light else None,
+        type=target.area_type,
+        person=target.has_people,
+        private=target.is_private,
     )
 
 
@@ -155,9 +172,25 @@ def _schedule(plan: PlanData, is_light: bool) -> list[SensorRecord]:
             room=room.name if room else "",
             storey=room.storey if room else "",
             lamp=lamp_record(sensor, plan.answer.levels[index]) if is_light else None,
+            product=identity.product,
+            camera=_camera(sensor, plan.judgement.intrusions[index]),
         )
         schedule.append(entry)
     return schedule
+
+
+def _camera(sensor: Sensor, intrusion: Intrusion) -> CameraRecord | None:
+    if not isinstance(sensor, Camera):
+        return None
+    across, up = np.degrees(sensor.angles).round(2).tolist()
+    return CameraRecord(
+        hfov=across,
+        vfov=up,
+        varifocal=sensor.datasheet.is_varifocal,
+        corridor_format=sensor.is_in_corridor_format,
+        looks_into=intrusion.looks_into,
+        through_open_doors=intrusion.through_open_doors,
+    )
 
 
 def _direction(axis: Array) -> Vector:

@@ -1,12 +1,18 @@
 """A result in plain words."""
 
 import math
+from collections import Counter
 
 from ..common.words import counted
 from ..model.question import Rank
-from .record import Lighting, Record, TargetRecord
+from .record import Lighting, Outcome, Record, TargetRecord
 
 _ROUNDING = 1e-6  # keeps 0.6, which is a hair less in binary, from being floored to 0.59
+_LEFT_OUT = {
+    Outcome.PRIVATE: ("is private", "are private"),
+    Outcome.NOT_ASKED: ("asks for nothing", "ask for nothing"),
+    Outcome.BUILT_OVER: ("has no open area", "have no open area"),
+}
 
 
 def percent(value: float) -> str:
@@ -41,6 +47,7 @@ def summary(record: Record) -> str:
     clauses = [_choice(record)]
     if record.judges_each_target:
         clauses.append(_verdict_on_each(record))
+        clauses += _not_judged(record)
     else:
         clauses += _verdict_on_the_whole(record)
     if not _cost_is_the_count(record):
@@ -64,17 +71,23 @@ def _choice(record: Record) -> str:
     if record.is_met_only_within_reach:
         verb += " only"
     chosen = f"{count} of {record.candidates} {record.kind.plural}"
+    if record.asks_only_for_people:
+        verb = verb.replace("cover", "see")
+        return f"{chosen} {verb} a person on {percent(record.achieved)} of the standing places"
     return f"{chosen} {verb} {percent(record.achieved)} of the open area"
 
 
 def _verdict_on_each(record: Record) -> str:
-    failing = sum(not target.passes for target in record.targets)
-    by_limits = all(target.has_limits for target in record.targets)
+    judged = [target for target in record.targets if target.is_judged]
+    failing = sum(not target.passes for target in judged)
+    by_limits = all(target.has_limits for target in judged)
     goal = f"goal of {record.goal:g}%"
-    if len(record.targets) == 1:
+    if len(judged) <= 1:
         subject = "the requirement" if by_limits else f"the {goal}"
         return f"{subject} is not met" if failing else f"{subject} is met"
-    targets = counted(len(record.targets), record.target_noun)
+    targets = counted(len(judged), record.target_noun)
+    if len(judged) < len(record.targets):
+        targets += " with a requirement"
     if not failing:
         return (
             f"all {targets} meet their requirements"
@@ -88,6 +101,16 @@ def _verdict_on_each(record: Record) -> str:
     return f"{failing} of {targets} {verb} at a {goal}"
 
 
+def _not_judged(record: Record) -> list[str]:
+    """A clause on the targets that the verdict leaves out, so that "all" cannot mislead."""
+    counts = Counter(target.outcome for target in record.targets)
+    phrases = []
+    for outcome, (of_one, of_many) in _LEFT_OUT.items():
+        if counts[outcome]:
+            phrases.append(f"{counts[outcome]} {of_one if counts[outcome] == 1 else of_many}")
+    return [", ".join(phrases)] if phrases else []
+
+
 def _verdict_on_the_whole(record: Record) -> list[str]:
     goal = f"the goal of {record.goal:g}%"
     unreached = f"{out_of_reach(record)} is out of reach"
@@ -98,7 +121,9 @@ def _verdict_on_the_whole(record: Record) -> list[str]:
     clauses = []
     if not record.goal_met:
         reached = record.achieved if record.given else record.covered
-        clauses.append(f"{goal} is not met" if reached < record.goal else "a limit is broken")
+        is_violated = any(target.private and not target.passes for target in record.targets)
+        broken = "privacy is violated" if is_violated else "a limit is broken"
+        clauses.append(f"{goal} is not met" if reached < record.goal else broken)
     if record.unreached_area:
         clauses.append(unreached)
     return clauses
@@ -147,7 +172,7 @@ def _light(lighting: Lighting) -> str:
 
 
 def failure_line(target: TargetRecord) -> str:
-    if target.has_limits:
+    if target.has_limits or target.private:
         return f"{target.name} fails: {target.reason}"
     return f"{target.name} fails with {percent(target.achieved)}: {target.reason}"
 

@@ -20,6 +20,7 @@ from ..model.snapshot import AreaType
 from ..settings.tags import Role
 from .names import (
     AREA_KEY,
+    AREAS_COLLECTION,
     CANDIDATES_COLLECTION,
     OUTPUT_KEY,
     PUT_AWAY_KEY,
@@ -30,7 +31,7 @@ from .names import (
 
 SHAPE_TYPES = {"MESH", "CURVE", "SURFACE", "FONT", "META"}  # objects that can have faces
 # The collections that GeomCover writes and whose objects take part in later runs.
-_OUTPUTS_THAT_TAKE_PART = (CANDIDATES_COLLECTION, ROOMS_COLLECTION)
+_OUTPUTS_THAT_TAKE_PART = (CANDIDATES_COLLECTION, ROOMS_COLLECTION, AREAS_COLLECTION)
 
 
 @dataclass

@@ -1,6 +1,7 @@
 """A camera counts once for each sample that it sees well enough."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import ClassVar, Self
 
 import numpy as np
@@ -70,7 +71,7 @@ class Camera(Sensor):
     def turning_only_reframes(self) -> bool:
         return not self.eyes[0].parallel
 
-    @property
+    @cached_property
     def mounts_flat(self) -> bool:
         return isinstance(self.panorama, Equidistant) and min(self.angles) >= _FISHEYE
 
@@ -117,6 +118,10 @@ class Camera(Sensor):
             return is_in_range
         return is_in_range & self._meets_thresholds(samples, rows, self.sharpness)
 
+    def has_good_angle(self, samples: Samples, rows: Array) -> Array:
+        """(m,) whether its place suits each sample, whatever its lens."""
+        return self._meets_thresholds(samples, rows, np.inf)
+
     def response(self, eye: int, samples: Samples, rows: Array) -> Array:
         if self.panorama is None:
             return self._meets_thresholds(samples, rows, self.sharpness)
@@ -134,6 +139,13 @@ class Camera(Sensor):
         """(m,) how far each point is to its right, above it and ahead of it."""
         x, y, z = ((points - self.identity.origin) @ self.identity.axes).T
         return x, y, -z
+
+    def sharpness_shares(self, x: Array, y: Array, ahead: Array) -> Array:
+        """For directions in its own space, the share of `sharpness`; 0 outside the picture."""
+        if self.panorama is None:
+            return replace(self.eyes[0], near=0.0, far=np.inf).frames(x, y, ahead).astype(float)
+        shares = self.panorama.relative_sharpness(x, y, ahead)
+        return np.where(self.panorama.frames(x, y, ahead), shares, 0)
 
     def has_in_picture(self, points: Array) -> Array:
         is_framed, _, _ = replace(self.eyes[0], far=np.inf).sight_lines(points)

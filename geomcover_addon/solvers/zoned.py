@@ -15,6 +15,7 @@ from ..common.jobs import Job, Progress, now
 from ..common.notes import Code, Note
 from ..model.matrix import Matrix
 from ..model.question import Answer, Method, Question, RankingRules, ScoredAnswer
+from .equal_cost import best_of_equal_cost
 from .lighting.limits import LimitGroup
 from .parts import STAGE, Part, ZonedTask, solve_parts
 from .solve import preloading_highs
@@ -61,6 +62,29 @@ def solve_zones(task: ZonedTask, question: Question, solver: Solver = solve_part
             # Without the limit the problem is a relaxation, so its bound still holds.
             answer = replace(limited, lower_bound=max(limited.lower_bound, answer.lower_bound))
     return replace(answer, notes=(*notes, *answer.notes))
+
+
+def with_ties_broken(
+    task: ZonedTask, question: Question, answer: Answer, drawbacks: Array
+) -> Job[Answer]:
+    """The answer with a better choice of the same cost, if one is found.
+
+    The task's levels must be bits. `drawbacks` has square metres for each sensor.
+    """
+    selected = set(answer.selected)
+    row_in_part = np.full(len(task.areas), -1, np.int32)
+    for component in (yield from _independent_components(task, question)):
+        sensors = component.sensors
+        row_in_part[component.rows] = np.arange(len(component.rows))
+        better = yield from best_of_equal_cost(
+            _task_for(component, task, [], row_in_part),
+            _question_for(component, question),
+            np.flatnonzero(np.isin(sensors, answer.selected)).tolist(),
+            drawbacks[sensors],
+        )
+        selected.difference_update(sensors.tolist())
+        selected.update(sensors[better].tolist())
+    return replace(answer, selected=sorted(selected))
 
 
 def _rows_by_zone(zone_of: Array) -> Array:

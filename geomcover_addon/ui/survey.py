@@ -9,10 +9,10 @@ from mathutils import Vector
 
 from ..kinds.kind import Kind
 from ..scene.changes.stamps import current_stamp
-from ..scene.members import instanced_collection, role_of, scene_members
+from ..scene.members import instanced_collection, is_for_cameras_alone, role_of, scene_members
 from ..scene.read.sensors import is_of_kind
 from ..scene.settings import kind_in
-from ..scene.write.presets import current_preset, has_own_lighting
+from ..scene.tagging.presets import current_preset, has_own_lighting
 from ..settings.tags import Role
 
 _SHAPELESS_TYPES = ("CAMERA", "LIGHT", "EMPTY")
@@ -56,6 +56,8 @@ def surveyed(scene: Scene) -> Survey:
     survey = Survey()
     rooms_by_storey: dict[str, list[Object]] = defaultdict(list)
     for obj, holder in scene_members(scene).holders.items():
+        if is_for_cameras_alone(obj) and not kind.takes_pictures:
+            continue
         if obj.type == "MESH":
             survey.face_count += len(obj.data.polygons)
 

@@ -41,6 +41,7 @@ class Building:
     triangles: Array  # (T, 3, 3) metres: all its matter
     owners: Array  # (T,) the object of each
     names: list[str]  # of those objects; empty for one that cannot be tagged
+    labels: list[str]  # the names of all those objects
     spaces: list[IfcSpace]
     storeys: list[tuple[float, str]]  # each one's elevation and name, where the model has them
 

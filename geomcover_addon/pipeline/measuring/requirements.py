@@ -44,6 +44,8 @@ def requirements_of(
     keeps_its_own = is_off_grid & ~advisory
     required = np.where(keeps_its_own, required, np.maximum(required, implied))
     required[exemptions.in_margin] = 0
+    # No scope asks for a person where there can be none, or where none may be seen.
+    advisory |= exemptions.in_private | (samples.is_person & exempt)
     return Requirements(required=required, exempt=exempt, on_grid=on_grid, advisory=advisory)
 
 

@@ -10,12 +10,14 @@ from ...coverage.parallel.cluster import Cluster
 from ...coverage.verifier import RayVerifier
 from ...model.question import Answer, Question, ScoredAnswer
 from ...model.results import CoverageData, PlanData
+from ...model.sensor import Sensor
 from ...model.snapshot import Snapshot
 from ...placement.mounts.layouts import check_heights
 from ...placement.refining.moves import Member
 from ...placement.refining.rooms import GoalForEachRoom, refined_rooms
 from ...placement.room_candidates import room_candidates, with_grid_scaled_to_floor
-from ...scene.write.candidates import CandidateMaker
+from ...placement.rules import Rules
+from ...placement.space import Space
 from ...settings.placement import Layout
 from ...solvers.parts import STAGE, Part, ZonedTask, solve_parts
 from ...solvers.zoned import solve_zones
@@ -25,6 +27,7 @@ from ..measuring.digests import digest
 from ..measuring.measure import Resources
 from ..measuring.site import PreparedSite
 from ..questions import dimmable_powers, limit_groups
+from .dense_cameras import as_an_installer_would
 from .planner import Generated, check_anything_is_open, score_by_target, verifier_of
 from .single_sensors import (
     COST_DECIMALS,
@@ -39,19 +42,18 @@ _SHORTFALL_DECIMALS = 6  # shortfalls that agree this far are equal, so that the
 
 
 class RoomPlanner(SingleSensorPlanner):
-    def generate(
-        self, snapshot: Snapshot, site: PreparedSite, maker: CandidateMaker
+    def _rules_for(self, rules: Rules, space: Space) -> Rules:
+        return with_grid_scaled_to_floor(rules, space)
+
+    def _candidates(
+        self, space: Space, site: PreparedSite, rules: Rules, templates: list[Sensor]
     ) -> Job[Generated]:
-        rules = maker.rules
-        templates = maker.template_sensors
-        space = site.space(snapshot, rules.seed)
         if rules.layout is not Layout.SURFACES:
-            rules = with_grid_scaled_to_floor(rules, space)
             return (yield from self._on_spread_mounts(space, site, rules, templates))
         check_heights(rules)
         poses, notes = yield from room_candidates(space, rules, templates)
         if not poses:
-            raise no_mount_error(space, site, rules, templates[0], found_places=False)
+            raise no_mount_error(space, site, rules, templates, found_places=False)
         return Generated(poses, notes)
 
     def _solve(
@@ -66,6 +68,8 @@ class RoomPlanner(SingleSensorPlanner):
         with timed(seconds, "solve"):
             solver = partial(_solve_changed_parts, resources.cluster)
             answer = yield from solve_zones(task, question, solver)
+            if coverage.samples.has_people:
+                answer = yield from as_an_installer_would(coverage, task, question, answer)
         judgement = yield from judge(coverage, answer, self.settings.goal, verifier, seconds)
         score = score_by_target(coverage, judgement)
         notes = glare_notes(coverage, judgement)

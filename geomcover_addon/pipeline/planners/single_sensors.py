@@ -23,11 +23,13 @@ from ...placement.rules import Pose, Rules
 from ...placement.space import Space
 from ...placement.spreading import spread
 from ...scene.write.candidates import CandidateMaker
+from ...sensors.camera import Camera
 from ...settings.placement import Layout
 from ...solvers.problem import need_of
 from ..judging import TIME_RAN_OUT, dazzling_targets
 from ..measuring.measure import Resources
 from ..measuring.site import PreparedSite
+from .dense_cameras import dense_candidates, dense_search_for, densely_refined
 from .planner import Generated, LastResult, Planner, Refined, target_names, with_note
 
 COST_DECIMALS = 9  # costs that agree this far are equal, however their sums were rounded
@@ -64,12 +66,36 @@ class SingleSensorPlanner(Planner):
     """A planner that refines by moving single sensors, and then solves again to make sure."""
 
     @abstractmethod
+    def _rules_for(self, rules: Rules, space: Space) -> Rules:
+        """The placement rules as this planner takes them."""
+
+    @abstractmethod
+    def _candidates(
+        self, space: Space, site: PreparedSite, rules: Rules, templates: list[Sensor]
+    ) -> Job[Generated]:
+        """New candidates, where the dense search does not apply."""
+
+    @abstractmethod
     def _improved(self, refinement: Refinement) -> Job[list[Member]]:
         """A layout that is probably better. The solve that follows makes sure."""
 
     @abstractmethod
     def _merit(self, plan: PlanData) -> tuple[float, ...]:
         """Of two plans, the better one has the greater merit."""
+
+    def generate(
+        self, snapshot: Snapshot, site: PreparedSite, maker: CandidateMaker
+    ) -> Job[Generated]:
+        templates = maker.template_sensors
+        space = site.space(snapshot, maker.rules.seed)
+        rules = self._rules_for(maker.rules, space)
+        search = dense_search_for(space, site, rules, templates, self.settings.goal)
+        if search is None:
+            return (yield from self._candidates(space, site, rules, templates))
+        generated = yield from dense_candidates(search, space, rules)
+        if not generated.poses:
+            raise no_mount_error(space, site, rules, templates, found_places=False)
+        return generated
 
     def question(self, snapshot: Snapshot) -> Question:
         question = super().question(snapshot)
@@ -97,7 +123,7 @@ class SingleSensorPlanner(Planner):
             with timed(seconds, "refine"):
                 site = yield from self.prepare(snapshot, seconds)
                 refinement = _refinement(snapshot, site, maker, before.coverage, layout, clock)
-                layout = yield from self._improved(refinement)
+                layout = yield from self._refined_layout(refinement, site, maker)
 
         added = _named_poses(snapshot, layout, maker)
         larger = replace(snapshot, sensors=(*snapshot.sensors, *(pose.sensor for pose in added)))
@@ -117,6 +143,26 @@ class SingleSensorPlanner(Planner):
         if clock.ran_out and not has_code(after.notes, Code.TIME_RAN_OUT):
             after = with_note(after, TIME_RAN_OUT)
         return Refined(after, added)
+
+    def _refined_layout(
+        self, refinement: Refinement, site: PreparedSite, maker: CandidateMaker
+    ) -> Job[list[Member]]:
+        space = refinement.space
+        rules = self._rules_for(refinement.rules, space)
+        search = dense_search_for(space, site, rules, maker.template_sensors, self.settings.goal)
+        if search is not None:
+            deadline = now() + _ANNEALING_SHARE * self.settings.time_limit
+            layout = yield from densely_refined(
+                search, refinement.coverage, refinement.layout, refinement.clock, deadline
+            )
+        else:
+            layout = yield from self._improved(refinement)
+        intrusions = yield from site.privacy.intrusions([member.sensor for member in layout])
+        return [
+            member
+            for member, intrusion in zip(layout, intrusions, strict=True)
+            if member.column is not None or not intrusion.violated(self.settings.masks)
+        ]
 
     def _recheck_question(self, snapshot: Snapshot, last: LastResult) -> Question:
         """A question that leaves no time to search, so it gives the last result, checked anew."""
@@ -160,7 +206,7 @@ class SingleSensorPlanner(Planner):
         poses = yield from candidates(space, rules, templates, mounts.places)
         if not poses:
             found_places = len(mounts.places) > 0
-            raise no_mount_error(space, site, rules, templates[0], found_places=found_places)
+            raise no_mount_error(space, site, rules, templates, found_places=found_places)
         return Generated(poses, mounts.notes)
 
     def _check_anything_is_coverable(self, coverage: CoverageData) -> None:
@@ -180,16 +226,24 @@ def glare_notes(coverage: CoverageData, judgement: Judgement) -> list[Note]:
 
 
 def no_mount_error(
-    space: Space, site: PreparedSite, rules: Rules, template: Sensor, *, found_places: bool
+    space: Space, site: PreparedSite, rules: Rules, templates: list[Sensor], *, found_places: bool
 ) -> GeomCoverError:
     """The error for when no candidate was found, with the remedy for the likeliest cause."""
+    template = templates[0]
     density = space.samples.threshold(PIXEL_DENSITY).min()
+    is_limited = any(
+        isinstance(one, Camera) and one.datasheet.limits_its_place for one in templates
+    )
     if site.notes and not space.requirements.is_open.any():
         remedy = " ".join(texts_of(site.notes))
     elif density and template.range_at(density) < rules.height_min:
         remedy = f"Its pixel density of {template.density_advice(density)}."
     elif rules.layout is Layout.SURFACES and not rules.walls and not rules.ceilings:
         remedy = "Walls and Ceilings are both off. Turn one on."
+    elif is_limited:
+        remedy = (
+            "Check that a product is made for the walls or ceilings there, indoors or outdoors."
+        )
     elif not found_places and rules.layout is Layout.SURFACES:
         remedy = (
             f"No wall or ceiling is {rules.height_min:g} to {rules.height_max:g} m above it. "

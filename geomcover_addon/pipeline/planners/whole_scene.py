@@ -10,14 +10,17 @@ from ...common.notes import Code, Note
 from ...coverage.verifier import RayVerifier
 from ...model.question import Answer, Limit, Question, Violation
 from ...model.results import CoverageData, PlanData
-from ...model.snapshot import Snapshot
+from ...model.sensor import Sensor
 from ...placement.refining.moves import Member
-from ...scene.write.candidates import CandidateMaker
+from ...placement.rules import Rules
+from ...placement.space import Space
+from ...solvers.parts import ZonedTask
 from ...solvers.solve import solve_matrix
 from ..judging import dazzling_targets, judge, levels_by_column, score_of, verdict_within_reach
 from ..measuring.measure import Resources
 from ..measuring.site import PreparedSite
 from ..questions import lighting_of
+from .dense_cameras import as_an_installer_would
 from .planner import Generated, given_answer, verifier_of
 from .single_sensors import COST_DECIMALS, Refinement, SingleSensorPlanner, glare_notes
 
@@ -26,12 +29,13 @@ class WholeScenePlanner(SingleSensorPlanner):
     hides_candidates = False
     keeps_bans = False
 
-    def generate(
-        self, snapshot: Snapshot, site: PreparedSite, maker: CandidateMaker
+    def _rules_for(self, rules: Rules, space: Space) -> Rules:
+        return replace(rules, banned=None)
+
+    def _candidates(
+        self, space: Space, site: PreparedSite, rules: Rules, templates: list[Sensor]
     ) -> Job[Generated]:
-        rules = replace(maker.rules, banned=None)
-        space = site.space(snapshot, rules.seed)
-        return self._on_spread_mounts(space, site, rules, maker.template_sensors)
+        return self._on_spread_mounts(space, site, rules, templates)
 
     def _solve(
         self, coverage: CoverageData, question: Question, resources: Resources
@@ -50,13 +54,21 @@ class WholeScenePlanner(SingleSensorPlanner):
                 verifier,
                 lighting,
             )
-        judgement = yield from judge(coverage, solved.answer, self.settings.goal, verifier, seconds)
+            answer = solved.answer
+            # The exhaustive search has ranked its layouts itself.
+            breaks_ties = coverage.samples.has_people and not answer.alternatives
+            if breaks_ties:
+                task = yield from _as_one_zone(coverage, verifier)
+                answer = yield from as_an_installer_would(coverage, task, question, answer)
+        judgement = yield from judge(coverage, answer, self.settings.goal, verifier, seconds)
         # The solver knows nothing of glare.
         is_met = solved.score.goal_met and not dazzling_targets(coverage, judgement)
         score = replace(solved.score, goal_met=is_met)
-        notes = [_note_on(violation, coverage) for violation in solved.answer.violations]
+        if breaks_ties:
+            score = score_of(coverage, judgement, goal_met=is_met)
+        notes = [_note_on(violation, coverage) for violation in answer.violations]
         notes += glare_notes(coverage, judgement)
-        return self._plan(coverage, solved.answer, score, judgement, seconds, planner_notes=notes)
+        return self._plan(coverage, answer, score, judgement, seconds, planner_notes=notes)
 
     def score(self, coverage: CoverageData, levels: dict[int, float]) -> Job[PlanData]:
         answer = given_answer(coverage, levels)
@@ -89,7 +101,8 @@ class WholeScenePlanner(SingleSensorPlanner):
         return (yield from lighting.limits.violations(levels_by_column(coverage, answer)))
 
     def _painted_requirement(self, coverage: CoverageData) -> Array:
-        return coverage.required
+        requirements = coverage.requirements
+        return np.where(requirements.exempt & requirements.advisory, 0, coverage.required)
 
     def _improved(self, refinement: Refinement) -> Job[list[Member]]:
         return self._annealed_as_one(refinement, refinement.need)
@@ -99,6 +112,19 @@ class WholeScenePlanner(SingleSensorPlanner):
         satisfied_area = float(np.dot(plan.coverage.areas, plan.judgement.satisfied))
         cost = round(plan.answer.cost, COST_DECIMALS) if plan.score.goal_met else 0
         return plan.score.goal_met, -cost, satisfied_area
+
+
+def _as_one_zone(coverage: CoverageData, verifier: RayVerifier) -> Job[ZonedTask]:
+    """All that is asked for and within reach, with its exact levels."""
+    counts = (coverage.requirements.asked > 0) & coverage.coverable
+    return ZonedTask(
+        matrix=(yield from verifier.exact_matrix(counts)),
+        required=np.where(counts, coverage.requirements.asked, np.float32(0)),
+        areas=coverage.areas,
+        zone_of=np.where(counts, 0, -1),
+        groups=[],
+        powers=None,
+    )
 
 
 def _note_on(violation: Violation, coverage: CoverageData) -> Note:

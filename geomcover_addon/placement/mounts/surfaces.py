@@ -179,6 +179,15 @@ class RoomMounts(SurfaceMounts):
         rays = _Rays(starts, sphere_points(azimuths, z), self._floors_at(starts))
         return self._where_they_land(rays)
 
+    def along(self, grounds: Array, starts: Array, directions: Array) -> Array:
+        """The places where rays land that start over these points of the floor.
+
+        There are none if anything is tagged Mountable.
+        """
+        if self._space.snapshot.parts.mountable.any():
+            return np.zeros((0, 3))
+        return self._where_they_land(_Rays(starts, directions, self._floors_at(grounds)))
+
     def _floors_at(self, grounds: Array) -> Array:
         return np.full(len(grounds), self._floor)
 
@@ -191,6 +200,15 @@ class RoomMounts(SurfaceMounts):
         reaches = np.full(len(offsets), _NEARLY_THERE)
         is_hidden = space.rays.blocked(np.tile(places, (_WITNESSES, 1)), offsets, reaches)
         return places[~is_hidden.reshape(_WITNESSES, -1).all(axis=0)]
+
+
+class OutdoorMounts(RoomMounts):
+    """Finds the places around a yard, where the ground need not be level."""
+
+    _share_at_top = 0.3  # a ray at the top of the height range would pass over a low wall
+
+    def _floors_at(self, grounds: Array) -> Array:
+        return grounds[:, 2]
 
 
 @dataclass(frozen=True)

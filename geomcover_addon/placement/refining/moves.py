@@ -36,7 +36,7 @@ _LEAST_VOTE_FACTOR = 0.6  # votes are scaled at random from this to 1, so that m
 _SHORT_LIST = 4  # the anchors with the most votes, at each of which the sensor is aimed
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Member:
     """One sensor of a layout. It is a scene's own candidate until it is first moved."""
 

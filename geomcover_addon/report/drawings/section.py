@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
+from ...building.outlines import cut_lines
 from ...common.arrays import Array
 from ...model.elements import Use
 from ...model.snapshot import Snapshot
@@ -34,7 +35,7 @@ def section_of(snapshot: Snapshot, level: float, rooms: Geometry) -> Section:
     """The cut over the floor at this level. `rooms` is floor that is known to hold no wall."""
     heights = snapshot.matter[..., 2] - (level + CUT_HEIGHT)  # (t, 3) over the cut
     cut = np.flatnonzero((heights.min(axis=1) < 0) & (heights.max(axis=1) >= 0))
-    lines = _cut_lines(snapshot.matter[cut].astype(float), heights[cut].astype(float))
+    lines = cut_lines(snapshot.matter[cut].astype(float), heights[cut].astype(float))
     uses = snapshot.parts.uses[snapshot.parts.of(cut)]
     is_door = uses == Use.DOOR
     is_glass = (snapshot.glass[cut] & ~is_door) | (uses == Use.WINDOW)
@@ -46,17 +47,6 @@ def section_of(snapshot: Snapshot, level: float, rooms: Geometry) -> Section:
         glass=_joined(lines[is_glass]),
         furniture=_furniture(snapshot, level),
     )
-
-
-def _cut_lines(corners: Array, heights: Array) -> Array:
-    """(t,) the line in which each triangle is cut, from its corners and their heights over it."""
-    next_corners = np.roll(corners, -1, axis=1)
-    next_heights = np.roll(heights, -1, axis=1)
-    is_crossing = (heights < 0) != (next_heights < 0)  # two of each triangle's three edges are
-    along_edge = heights[is_crossing] / (heights - next_heights)[is_crossing]
-    crossings = corners[is_crossing] + along_edge[:, None] * (next_corners - corners)[is_crossing]
-    ends = crossings[:, :2].reshape(-1, 2, 2)
-    return shapely.linestrings(ends) if len(ends) else np.zeros(0, object)
 
 
 def _joined(lines: Array) -> Geometry:

@@ -7,7 +7,7 @@ from html import escape
 from ..record import Outcome
 from ..tables import Cell, Table, TableColumn, rows_of
 
-_OUTCOME_STYLES = {Outcome.PASS: "pass", Outcome.FAIL: "fail", Outcome.BUILT_OVER: ""}
+_OUTCOME_STYLES = {Outcome.PASS: "pass", Outcome.FAIL: "fail"}
 
 
 def table_of(table: Table, style: str = "") -> str:
@@ -22,7 +22,7 @@ def table_of(table: Table, style: str = "") -> str:
 
 def _cell(tag: str, column: TableColumn, cell: Cell) -> str:
     if isinstance(cell, Outcome):
-        style = _OUTCOME_STYLES[cell]
+        style = _OUTCOME_STYLES.get(cell, "")
         text = cell.value
     else:
         style = "text" if column.is_text else ""

@@ -30,6 +30,7 @@ class _Matter:
     frame: Frame
     triangles_by_part: list[Array]
     names: list[str]  # of each part's object; empty for one that cannot be tagged
+    labels: list[str]  # the names of all of them
 
 
 def read_building(scene: Scene, settings: Settings) -> tuple[Building, Frame]:
@@ -46,6 +47,7 @@ def read_building(scene: Scene, settings: Settings) -> tuple[Building, Frame]:
         triangles=np.concatenate([no_triangles, *matter.triangles_by_part]),
         owners=np.repeat(np.arange(len(counts)), counts),
         names=matter.names,
+        labels=matter.labels,
         spaces=spaces,
         storeys=_storeys(scene, matter.frame),
     )
@@ -66,6 +68,7 @@ def _read_matter(
         frame=frame,
         triangles_by_part=[part.triangles(frame) for part in parts],
         names=[part.first.name if _can_be_tagged(part.first) else "" for part in parts],
+        labels=[part.first.name for part in parts],
     )
 
 

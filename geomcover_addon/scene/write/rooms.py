@@ -18,6 +18,7 @@ from ..meshes import placed_mesh
 from ..names import ROOM_KEY, ROOMS_COLLECTION
 from ..notes import keep_notes
 from ..outputs import ensure_output, remove_with_data
+from .areas import point_y_along
 
 # Metres. An earlier room whose floor lay this much higher or lower is taken for another room.
 _LEVEL_TOLERANCE = 0.5
@@ -124,10 +125,13 @@ def _add_room_object(collection: Collection, room: Room, key: str, triangles: Ar
 def _reshape(obj: Object, room: Room, triangles: Array) -> None:
     """Gives a room's object a new mesh of these (t, 3, 3) triangles in world space."""
     old_mesh = obj.data
+    x, y, _ = obj.matrix_world.col[1].xyz
     obj.data, location = _floor_mesh(room, triangles)
     if not old_mesh.users:
         bpy.data.batch_remove([old_mesh])
     _reset_transform(obj, location)
+    if obj.geomcover.facing:  # people keep walking the same way
+        point_y_along(obj, x, y)
 
 
 def _floor_mesh(room: Room, triangles: Array) -> tuple[Mesh, list[float]]:

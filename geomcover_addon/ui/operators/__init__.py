@@ -1,6 +1,6 @@
 """The operators. Each works with no window."""
 
-from . import building, faces, lamps, results, runs, samples, selecting, tagging
+from . import building, faces, lamps, people, results, runs, samples, selecting, tagging
 
 CLASSES = (
     *tagging.CLASSES,
@@ -10,5 +10,6 @@ CLASSES = (
     *runs.CLASSES,
     *results.CLASSES,
     *lamps.CLASSES,
+    *people.CLASSES,
     *building.CLASSES,
 )

@@ -5,20 +5,18 @@ from pathlib import Path
 from typing import Any
 
 import bpy
-from bpy.props import StringProperty
-from bpy.types import Context
+from bpy.props import BoolProperty, StringProperty
+from bpy.types import Context, Event
 
 from ...building.model_files import MODEL_SUFFIXES
 from ...common import jobs
 from ...common.errors import GeomCoverError
 from ...common.words import counted
 from ...kinds.presets import BY_NAME
-from ...scene.names import ROOMS_COLLECTION
 from ...scene.notes import kept_notes
-from ...scene.outputs import find_output
 from ...scene.settings import kind_in, offer_layout
+from ...scene.tagging.presets import apply_preset, has_own_lighting
 from ...scene.units import metres_per_unit
-from ...scene.write.presets import apply_preset, has_own_lighting
 from .. import cutaway, status
 from ..viewport import in_main_region, viewport_of
 from .common import Action, report_notes
@@ -59,18 +57,29 @@ class GEOMCOVER_OT_find_rooms(LongAction):
     bl_idname = "geomcover.find_rooms"
     bl_label = "Find Rooms"
 
+    people: BoolProperty(
+        name="People",
+        description="Have cameras see people, and keep out of the rooms whose names are private",
+        options={"SKIP_SAVE"},
+    )
+
+    def invoke(self, context: Context, event: Event) -> set[str]:
+        if not bpy.app.background and not self.properties.is_property_set("people"):
+            self.people = True  # a click, from wherever
+        return super().invoke(context, event)
+
     def job(self, context: Context) -> jobs.Job[Any]:
         from ...pipeline.building import find_rooms_in
 
-        return find_rooms_in(context.scene)
+        return find_rooms_in(context.scene, self.people)
 
     def announce(self, context: Context, result: Any) -> None:
-        report_notes(self, kept_notes(find_output(context.scene, ROOMS_COLLECTION)))
+        report_notes(self, result.notes)
         if self.runs_from_timer:  # only a click comes this way, so scripts keep their answers
             offer_layout(context.scene)
             if kind_in(context.scene).is_light:
-                self._give_lighting_by_name(context, result)
-        self.report({"INFO"}, counted(len(result), "room"))
+                self._give_lighting_by_name(context, result.names)
+        self.report({"INFO"}, counted(len(result.names), "room"))
 
     def _give_lighting_by_name(self, context: Context, room_names: list[str]) -> None:
         """Gives each room that has only the default lux the preset that its name suggests."""

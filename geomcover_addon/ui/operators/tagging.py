@@ -7,13 +7,15 @@ from bpy.types import Context, Object, OperatorProperties
 from ...common.choices import Item
 from ...common.errors import GeomCoverError
 from ...kinds import all_presets
-from ...kinds.presets import BY_NAME
+from ...kinds.presets import BY_NAME, NOTHING, PRIVATE
+from ...model.snapshot import AreaType
 from ...scene import names
 from ...scene.evaluation import object_mode
-from ...scene.members import copy_tags, target_holders
+from ...scene.members import area_type_of, copy_tags, target_holders
 from ...scene.read.sensors import is_of_kind
 from ...scene.settings import kind_in, offer_layout, use_building_settings
-from ...scene.write.presets import apply_preset
+from ...scene.tagging.people import ask_for_people
+from ...scene.tagging.presets import apply_preset
 from ...settings.tags import Faces, Role
 from ..enums import enum_items
 from .common import Action, chosen_targets, report_notes
@@ -24,6 +26,8 @@ _PRESET_ITEMS = [
         for key, preset in all_presets().items()
     ),
     Item(BY_NAME, 100, "By Room Name", "The class of EN 12464-1 that each room's name suggests"),
+    Item(NOTHING, 101, "Nothing", "Ask for nothing here"),
+    Item(PRIVATE, 102, "Private", "No camera may stand here, or see a person here"),
 ]
 
 
@@ -62,6 +66,7 @@ class GEOMCOVER_OT_tag(Action):
         if "FINISHED" in outcome and self.floors and not context.scene.geomcover.result:
             use_building_settings(context.scene)
             offer_layout(context.scene)
+            ask_for_people(_objects_to_tag(context))
         return outcome
 
     def act(self, context: Context) -> None:
@@ -141,6 +146,15 @@ class GEOMCOVER_OT_preset(Action):
             for obj, holder in target_holders(context.scene).items()
             if holder in chosen_holders
         }
+        if targets.keys().isdisjoint(context.selected_objects):
+            if self.preset == PRIVATE:
+                raise GeomCoverError("Select the targets that are private first.")
+            # A door keeps its own preset, unless it is selected.
+            targets = {
+                obj: holder
+                for obj, holder in targets.items()
+                if area_type_of(obj) is not AreaType.DOOR
+            }
         with object_mode():
             notes = apply_preset(
                 context.scene, self.preset, targets, with_working_plane=self.is_clicked

@@ -8,15 +8,23 @@ from bpy.types import Context, Object, UILayout
 
 from ...common.words import counted
 from ...kinds import all_presets
+from ...kinds.presets import NOTHING
 from ...report.record import Outcome, TargetRecord
 from ...report.summary import failure_line, lux_line, percent
+from ...scene.settings import kind_in
 from ...scene.units import metres_per_unit
 from ...scene.write.stored import stored_record
 from .. import cutaway, status
 from ..survey import Storey
 from .common import Tab, paragraph
 
-_ICONS = {Outcome.PASS: "CHECKMARK", Outcome.FAIL: "ERROR", Outcome.BUILT_OVER: "REMOVE"}
+_ICONS = {
+    Outcome.PASS: "CHECKMARK",
+    Outcome.FAIL: "ERROR",
+    Outcome.BUILT_OVER: "REMOVE",
+    Outcome.NOT_ASKED: "REMOVE",
+    Outcome.PRIVATE: "HIDE_ON",
+}
 
 
 def _verdicts(context: Context) -> dict[str, TargetRecord]:
@@ -76,7 +84,10 @@ class GEOMCOVER_UL_rooms(bpy.types.UIList):
         _name: str,
     ) -> None:
         verdict = _verdicts(context).get(room.name)
-        split = layout.split(factor=0.68)
+        is_watched = kind_in(context.scene).takes_pictures
+        is_private = is_watched and room.geomcover.private
+        row = layout.row(align=True)
+        split = row.split(factor=0.68)
         icon = "MESH_PLANE" if verdict is None else _ICONS[verdict.outcome]
         split.prop(room, "name", text="", emboss=False, icon=icon)
         right = split.row()
@@ -84,9 +95,14 @@ class GEOMCOVER_UL_rooms(bpy.types.UIList):
         if verdict is not None:
             right.alert = verdict.outcome is Outcome.FAIL
             right.label(text=_main_figure(verdict))
+        elif is_private:
+            right.label(text=Outcome.PRIVATE.value)
         elif preset := status.survey_of(context.scene).presets.get(room.name):
-            first_word = all_presets()[preset].label.partition(" ")[0]
-            right.label(text=first_word)
+            label = "Nothing" if preset == NOTHING else all_presets()[preset].label
+            right.label(text=label.partition(" ")[0])
+        if is_watched:
+            lock = "LOCKED" if is_private else "UNLOCKED"
+            row.prop(room.geomcover, "private", text="", icon=lock, emboss=False)
 
 
 def _main_figure(room: TargetRecord) -> str:
@@ -108,7 +124,8 @@ def _draw_storey_button(
     room_count = len(storey.rooms)
     if verdicts:
         failing = [room for room in storey.rooms if room in verdicts and not verdicts[room].passes]
-        tally = f"{room_count - len(failing)} of {room_count} pass"
+        judged = [room for room in storey.rooms if room in verdicts and verdicts[room].is_judged]
+        tally = f"{len(judged) - len(failing)} of {len(judged)} pass" if judged else "nothing asked"
         icon = "ERROR" if failing else "CHECKMARK"
     else:
         tally = counted(room_count, "room")

@@ -4,7 +4,7 @@ import bpy
 from bpy.types import Context, UILayout
 
 from ...common.words import capitalised
-from ...kinds.presets import BY_NAME
+from ...kinds.presets import BY_NAME, NOTHING, PRIVATE
 from ...scene.outputs import outdated_candidate_notes
 from ...scene.settings import kind_in
 from ...scene.write.stored import stored_record
@@ -14,6 +14,7 @@ from ..operators.selecting import warning_key
 from ..survey import Survey
 from .common import Tab, paragraph
 
+_PERIMETER_WIDTHS = (2, 4, 6, 10)  # metres
 _BOX_INSET = 12  # pixels that a box takes from the text in it
 
 
@@ -53,6 +54,32 @@ class GEOMCOVER_MT_presets(bpy.types.Menu):
         for key, preset in kind.presets.items():
             text = f"{preset.label}:  {preset.figures}"
             self.layout.operator("geomcover.preset", text=text).preset = key
+        self.layout.separator()
+        self.layout.operator("geomcover.preset", text="Nothing").preset = NOTHING
+        if kind.takes_pictures:
+            self.layout.operator("geomcover.preset", text="Private", icon="LOCKED").preset = PRIVATE
+
+
+class GEOMCOVER_MT_doors(bpy.types.Menu):
+    bl_label = "Doors"
+    bl_description = "See the faces of those who come in"
+
+    def draw(self, _context: Context) -> None:
+        self.layout.operator_context = "INVOKE_DEFAULT"
+        self.layout.operator("geomcover.find_doors", text="At Outside Doors")
+        self.layout.operator("geomcover.find_doors", text="At Selected Doors").selected = True
+        self.layout.separator()
+        self.layout.operator("geomcover.turn_round")
+
+
+class GEOMCOVER_MT_perimeter(bpy.types.Menu):
+    bl_label = "Perimeter"
+    bl_description = "Watch the ground around the building"
+
+    def draw(self, _context: Context) -> None:
+        self.layout.operator_context = "INVOKE_DEFAULT"
+        for width in _PERIMETER_WIDTHS:
+            self.layout.operator("geomcover.find_perimeter", text=f"{width} m Wide").width = width
 
 
 class GEOMCOVER_PT_main(Tab, bpy.types.Panel):
@@ -83,7 +110,7 @@ def _draw_targets_step(layout: UILayout, context: Context, survey: Survey) -> No
     column = layout.column(align=True)
     row = column.row(align=True)
     row.operator("geomcover.import_model", text="Import", icon="IMPORT")
-    row.operator("geomcover.find_rooms", icon="HOME")
+    row.operator("geomcover.find_rooms", icon="HOME").people = True
     row = column.row(align=True)
     tag_floors = row.operator("geomcover.tag", text="Floors", icon="MESH_GRID")
     tag_floors.role = Role.TARGET
@@ -92,6 +119,10 @@ def _draw_targets_step(layout: UILayout, context: Context, survey: Survey) -> No
     presets = row.row(align=True)
     presets.enabled = bool(kind_in(context.scene).presets)
     presets.menu("GEOMCOVER_MT_presets", text=_preset_label(context, survey))
+    if kind_in(context.scene).takes_pictures:
+        row = column.row(align=True)
+        row.menu("GEOMCOVER_MT_doors")
+        row.menu("GEOMCOVER_MT_perimeter")
 
 
 def _preset_label(context: Context, survey: Survey) -> str:
@@ -103,7 +134,7 @@ def _preset_label(context: Context, survey: Survey) -> str:
     for key, preset in kind_in(context.scene).presets.items():
         if key in keys_in_use:
             return preset.label
-    return "Preset"
+    return "Nothing" if NOTHING in keys_in_use else "Preset"
 
 
 def _draw_candidates_step(layout: UILayout, context: Context, survey: Survey) -> None:
@@ -166,4 +197,4 @@ def _draw_sample_button(layout: UILayout, context: Context) -> None:
     row.operator_menu_enum("geomcover.sample", "name", text="", icon="DOWNARROW_HLT")
 
 
-CLASSES = (GEOMCOVER_MT_presets, GEOMCOVER_PT_main)
+CLASSES = (GEOMCOVER_MT_presets, GEOMCOVER_MT_doors, GEOMCOVER_MT_perimeter, GEOMCOVER_PT_main)

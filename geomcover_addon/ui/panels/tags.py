@@ -54,7 +54,12 @@ def _draw_file_figures(layout: UILayout, tags: PropertyGroup) -> None:
 
 
 def _draw_target(layout: UILayout, kind: Kind, tags: PropertyGroup, obj: Object | None) -> None:
-    draw_properties(layout, tags, *kind.target_tags)
+    for name in kind.target_tags:
+        row = layout.row()
+        row.active = kind.has_effect(name, tags)
+        row.prop(tags, name)
+    if kind.takes_pictures and obj is not None:
+        layout.operator("geomcover.turn_round", icon="FILE_REFRESH")
     if kind.is_light:
         row = layout.row(align=True)
         row.prop(tags, "reference")

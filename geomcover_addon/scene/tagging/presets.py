@@ -10,9 +10,13 @@ from ...common.fields import as_typed
 from ...common.notes import Code, Note
 from ...kinds import kind_of_preset
 from ...kinds.kind import Kind
-from ...kinds.presets import BY_NAME, LightingClass, suggested
+from ...kinds.people import face_angle_for
+from ...kinds.presets import BY_NAME, NOTHING, PRIVATE, LightingClass, suggested
+from ...model.snapshot import AreaType
+from ..members import area_type_of
 from ..meshes import Triangulation
 from ..names import ROOM_KEY
+from ..settings import kind_in
 from ..units import metres_per_unit
 
 # The strictest of the common ones, so that a poor guess errs on the safe side.
@@ -32,6 +36,13 @@ def apply_preset(
     working height and margin. With `with_working_plane`, other targets do too.
     """
     kind = kind_of_preset(name)
+    if kind is None:
+        for holder in targets.values():
+            if name == PRIVATE:
+                holder.geomcover.private = True
+            else:
+                _ask_for_nothing(holder, kind_in(scene))
+        return []
     metres = metres_per_unit(scene)
     unrecognised = []
     margins: dict[ID, float] = {}
@@ -42,9 +53,13 @@ def apply_preset(
             key = _FALLBACK_PRESET
         preset = kind.presets[key]
         tags = holder.geomcover
+        if tags.preset == NOTHING and not getattr(tags, kind.requirement_tag):
+            tags.property_unset(kind.requirement_tag)
         tags.preset = key
         for tag, value in preset.tags.items():
             setattr(tags, tag, value)
+        if kind.takes_pictures and tags.person and area_type_of(obj) is not AreaType.DOOR:
+            tags.max_face_angle = face_angle_for(tags.pixel_density)
         gets_working_plane = with_working_plane or name == BY_NAME or ROOM_KEY in obj
         if isinstance(preset, LightingClass) and gets_working_plane:
             # The targets of one tagged collection share a margin, which must suit the narrowest.
@@ -61,9 +76,19 @@ def apply_preset(
     return [Note(Code.ROOM_CLASS_GUESSED, text, tuple(dict.fromkeys(unrecognised)))]
 
 
+def _ask_for_nothing(holder: ID, kind: Kind) -> None:
+    tags = holder.geomcover
+    tags.preset = NOTHING
+    setattr(tags, kind.requirement_tag, 0)
+    if kind.is_light:
+        tags.average_lux = tags.uniformity = tags.max_lux = tags.max_glare = 0
+
+
 def current_preset(holder: ID, kind: Kind) -> str | None:
     """The preset that its tags agree with, if any. Of several, the one it was last given."""
     tags = holder.geomcover
+    if tags.preset == NOTHING and not getattr(tags, kind.requirement_tag):
+        return NOTHING
     fitting = [
         key
         for key, preset in kind.presets.items()

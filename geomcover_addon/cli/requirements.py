@@ -1,0 +1,124 @@
+"""Applies the options that say what is asked of which target."""
+
+from argparse import Namespace
+from fnmatch import fnmatchcase
+
+from bpy.types import ID, Object, Scene
+
+from ..common.errors import GeomCoverError, quoted
+from ..common.notes import Note
+from ..kinds import kind_of_preset
+from ..kinds.kind import Kind
+from ..kinds.presets import NOTHING, PRIVATE
+from ..model.snapshot import AreaType
+from ..scene.members import area_type_of, target_holders
+from ..scene.settings import kind_in
+from ..scene.tagging.people import ask_for_people, guess_private
+from ..scene.tagging.presets import apply_preset
+from ..settings.tags import Faces
+from .options import PresetRule
+from .printing import print_note, run_with_progress
+
+
+def take_mode_from_presets(options: Namespace, scene: Scene) -> None:
+    names = [rule.preset for rule in options.preset or ()]
+    if options.doors:
+        names.append(options.doors)
+    kinds: dict[Kind, str] = {}  # each with a preset that is for it
+    for name in names:
+        kind = kind_of_preset(name)
+        if kind is not None:
+            kinds.setdefault(kind, name)
+    if len(kinds) > 1:
+        uses = ", and ".join(f"{name} is for {kind.plural}" for kind, name in kinds.items())
+        raise GeomCoverError(f"The preset {uses}. Plan one kind at a time.")
+    for kind, name in kinds.items():
+        if options.mode not in (None, kind.mode.identifier):
+            raise GeomCoverError(
+                f"The preset {name} is for {kind.plural}. Choose another, or leave out --mode."
+            )
+        scene.geomcover.mode = kind.mode.identifier
+
+
+def apply_people(options: Namespace, scene: Scene, *, by_default: bool) -> None:
+    """Sets or clears `person` and `private` on rooms and floors, as the two switches say."""
+    floors = [
+        holder
+        for obj, holder in target_holders(scene).items()
+        if area_type_of(obj) is AreaType.ROOM or holder.geomcover.faces == Faces.UP
+    ]
+    if options.person and not floors:
+        raise GeomCoverError(
+            "--person is for rooms and floors, and no target is one. Tag one with Floors."
+        )
+    if options.person or (options.person is None and by_default):
+        ask_for_people(floors, overrules=True)
+    elif options.person is False:
+        for holder in floors:
+            holder.geomcover.person = False
+
+    if options.private or (options.private is None and by_default):
+        guesses = guess_private(floors, overrules=True)
+        if kind_in(scene).takes_pictures:
+            _print(guesses)
+    elif options.private is False:
+        for holder in target_holders(scene).values():
+            holder.geomcover.private = False
+
+
+def apply_requirements(options: Namespace, scene: Scene) -> None:
+    """Makes the perimeter, gives out the presets, and then makes the doors of the public rooms."""
+    if options.perimeter:
+        from ..pipeline.areas import find_perimeter_in
+
+        run_with_progress(find_perimeter_in(scene, options.perimeter))
+    _apply_rules(scene, options.preset or [])
+    if options.doors:
+        from ..pipeline.areas import find_doors_in
+
+        found = run_with_progress(find_doors_in(scene))
+        doors = {scene.objects[name]: scene.objects[name] for name in found.names}
+        apply_preset(scene, options.doors, doors, with_working_plane=False)
+
+
+def _apply_rules(scene: Scene, rules: list[PresetRule]) -> None:
+    holders = target_holders(scene)
+    last_matches: dict[Object, PresetRule] = {}
+    for rule in rules:
+        matched = [obj for obj, holder in holders.items() if _matches(rule, obj, holder)]
+        if rule.pattern and not matched:
+            raise GeomCoverError(
+                f'--preset "{rule.pattern}={rule.preset}" matches no target. They have names such as '
+                f"{quoted(sorted(obj.name for obj in holders), 5)}, and * is any text."
+            )
+        last_matches |= dict.fromkeys(matched, rule)
+
+    for rule in dict.fromkeys(rules):
+        targets = {obj: holders[obj] for obj, last in last_matches.items() if last == rule}
+        _print(apply_preset(scene, rule.preset, targets, with_working_plane=True))
+        private = [obj.name for obj, holder in targets.items() if holder.geomcover.private]
+        asks_for_views = kind_in(scene).takes_pictures and rule.preset not in (NOTHING, PRIVATE)
+        if rule.pattern and private and asks_for_views:
+            print_note(
+                f'"{rule.pattern}" matches {quoted(private)}, which stays private. To watch it, '
+                f'give --no-private, and name the private rooms with --preset "PATTERN={PRIVATE}".'
+            )
+
+
+def _matches(rule: PresetRule, obj: Object, holder: ID) -> bool:
+    area_type = area_type_of(obj)
+    if not rule.pattern:
+        # A perimeter is there to be watched, and a door has a preset of its own.
+        is_spared = area_type is AreaType.PERIMETER and rule.preset in (NOTHING, PRIVATE)
+        return area_type is not AreaType.DOOR and not is_spared
+    pattern = rule.pattern.casefold()
+    names = [obj.name.casefold()]
+    if "/" in pattern:  # or "*Hall*" would match every room on a storey of that name
+        names.append(f"{holder.geomcover.storey}/{obj.name}".casefold())
+    # A name may hold brackets, which a glob would read as a choice of letters.
+    return any(name == pattern or fnmatchcase(name, pattern) for name in names)
+
+
+def _print(notes: list[Note]) -> None:
+    for note in notes:
+        print_note(note.text)

@@ -1,0 +1,135 @@
+"""What is seen from each place, in a form that any lens and heading can be tested against."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ...common.arrays import Array, expand, lengths
+from ...common.jobs import Job, Progress
+from ...model.thresholds import PIXEL_DENSITY
+from ...sensors.camera import Camera
+from ..aiming import in_sight
+from ..preferences import middles_of
+from ..space import Space
+from .lenses import PAN_STEP, PANS, elevation_bins
+from .places import Places
+
+STEP = Progress("")  # the caller shows its own
+
+
+@dataclass(frozen=True, kw_only=True)
+class Probes:
+    """Samples that stand for the open area of some zones. Each array has an entry for each."""
+
+    rows: Array
+    zones: Array  # numbered from 0, ascending
+    areas: Array
+    need: Array  # views
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def zone_count(self) -> int:
+        return int(self.zones[-1]) + 1
+
+    def area_by_zone(self, among: Array | bool = True) -> Array:
+        return np.bincount(self.zones, np.where(among, self.areas, 0))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bearings:
+    """Points as they lie from places, place by place. Each array but `starts` is for each pair."""
+
+    starts: Array  # (places + 1,)
+    azimuths: Array  # in steps of pan, from the place's first pan
+    top_bins: Array  # of elevation
+    bottom_bins: Array
+
+    @cached_property
+    def places(self) -> Array:
+        return np.repeat(np.arange(len(self.starts) - 1, dtype=np.int32), np.diff(self.starts))
+
+    def pairs_of(self, places: Array) -> Array:
+        groups, ranks = expand(self.starts[places + 1] - self.starts[places])
+        return self.starts[places][groups] + ranks
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sightings:
+    """The pairs of a place and a probe that it sees at an angle that counts."""
+
+    places: Places
+    probes: Probes
+    middles: Array  # (probes, 3) where to aim for each
+    bearings: Bearings
+    # For each pair:
+    probe_of: Array
+    distances: Array  # to the furthest end of the person
+    needed_sharpness: Array  # pixels per radian
+    # What must stay out of every picture: (m, 3) for each place, and the same as bearings.
+    private_points: list[Array]
+    private: Bearings
+
+    @cached_property
+    def sees_zone(self) -> Array:
+        """(places, zones)"""
+        sees = np.zeros((len(self.places), self.probes.zone_count), bool)
+        sees[self.bearings.places, self.probes.zones[self.probe_of]] = True
+        return sees
+
+
+def sightings_from(
+    space: Space,
+    places: Places,
+    probes: Probes,
+    may_see: Array,
+    private_points: list[Array],
+    any_camera: Camera,
+) -> Job[Sightings]:
+    """`may_see` is (places, zones). `private_points` has the (m, 3) that are in sight of each."""
+    samples = space.samples
+    seen_probes = []
+    for origin, zones in zip(places.origins, may_see, strict=True):
+        tried = np.flatnonzero(zones[probes.zones])
+        camera = any_camera.posed(replace(any_camera.identity, origin=origin))
+        tried = tried[camera.has_good_angle(samples, probes.rows[tried])]
+        seen_probes.append(tried[in_sight(space, origin, probes.rows[tried])].astype(np.int32))
+        yield STEP
+
+    counts = [len(seen) for seen in seen_probes]
+    probe_of = np.concatenate(seen_probes)
+    rows = probes.rows[probe_of]
+    origins = np.repeat(places.origins.astype(np.float32), counts, axis=0)
+    faces = tops = bottoms = samples.faces
+    if samples.has_people:
+        faces, tops, bottoms, *_ = samples.layers
+    to_tops = tops.points[rows] - origins
+    to_bottoms = bottoms.points[rows] - origins
+    densities = samples.threshold(PIXEL_DENSITY)[samples.target[rows]]
+    yield STEP
+
+    private_counts = [len(points) for points in private_points]
+    to_private = np.concatenate(private_points) - np.repeat(places.origins, private_counts, axis=0)
+    return Sightings(
+        places=places,
+        probes=probes,
+        middles=middles_of(samples, probes.rows),
+        bearings=_bearings(places, counts, to_tops, to_bottoms),
+        probe_of=probe_of,
+        distances=np.maximum(lengths(to_tops), lengths(to_bottoms)),
+        needed_sharpness=(densities * lengths(faces.points[rows] - origins)).astype(np.float32),
+        private_points=private_points,
+        private=_bearings(places, private_counts, to_private, to_private),
+    )
+
+
+def _bearings(places: Places, counts: list[int], to_tops: Array, to_bottoms: Array) -> Bearings:
+    angles = np.arctan2(to_tops[:, 1], to_tops[:, 0]) - np.repeat(places.first_pans, counts)
+    return Bearings(
+        starts=np.cumsum([0, *counts]),
+        azimuths=(angles / PAN_STEP % PANS).astype(np.float32),
+        top_bins=elevation_bins(to_tops),
+        bottom_bins=elevation_bins(to_bottoms),
+    )

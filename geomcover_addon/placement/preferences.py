@@ -1,0 +1,67 @@
+"""What an installer prefers among cameras that do the job.
+
+A drawback is the share of a camera's area that one would give up to be rid of it.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..building import dimensions
+from ..building.probing import DOWN
+from ..common.arrays import Array
+from ..model.matrix import Matrix
+from ..model.samples import Samples
+from ..model.sensor import Site
+from ..sensors.camera import Camera
+
+_PER_RADIAN_ASIDE = 0.08  # so 30 degrees towards a corridor's wall must win 4% more floor
+_PER_SQUARE_RADIAN_OF_TILT = 0.1  # so a little more tilt is nearly free, and much more is not
+_WITHIN_REACH = 0.02  # just within hand's reach
+_PER_METRE_WITHIN_REACH = 0.06
+ROLLED = 0.02  # an upright picture fills a monitor poorly
+PER_ZOOM_STEP = 0.002  # a wider picture shows more of what goes on
+
+
+def of_height(heights: Array) -> Array:
+    """The drawback of mounts at these heights over what is under them."""
+    depths = np.clip(dimensions.HAND_REACH - heights, 0, 1)
+    return np.where(depths > 0, _WITHIN_REACH + _PER_METRE_WITHIN_REACH * depths, 0)
+
+
+def of_aim(pans: Array, tilts: Array, to_middle: Array) -> Array:
+    """The drawback of looking past the middle of what a camera serves. The arrays broadcast.
+
+    `to_middle` is (..., 3), from the camera to that middle.
+    """
+    x, y, z = np.moveaxis(to_middle, -1, 0)
+    aside = np.abs((pans - np.arctan2(y, x) + np.pi) % (2 * np.pi) - np.pi)
+    too_steep = tilts - np.arctan2(-z, np.hypot(x, y))
+    return _PER_RADIAN_ASIDE * aside + _PER_SQUARE_RADIAN_OF_TILT * too_steep**2
+
+
+def middles_of(samples: Samples, rows: Array) -> Array:
+    """(m, 3) half-way up the part of each person that must be seen."""
+    if not samples.has_people:
+        return samples.points[rows]
+    _, tops, bottoms, *_ = samples.layers
+    return (tops.points[rows] + bottoms.points[rows]) / 2
+
+
+def drawbacks_of(cameras: Sequence[Camera], matrix: Matrix, samples: Samples, site: Site) -> Array:
+    """(cameras,) the square metres that each one's drawbacks are worth."""
+    origins = np.array([camera.identity.origin for camera in cameras])
+    shares = of_height(site.distances(origins, np.broadcast_to(DOWN, origins.shape)))
+    areas = np.zeros(len(cameras))
+    for number, camera in enumerate(cameras):
+        rows = matrix.column(number).rows()
+        areas[number] = samples.areas[rows].sum()
+        if not areas[number] or camera.mounts_flat or camera.field_of_view() is None:
+            continue
+        middle = samples.areas[rows] @ middles_of(samples, rows) / areas[number]
+        x, y, z = camera.ahead
+        tilt = np.arctan2(-z, np.hypot(x, y))
+        shares[number] += of_aim(np.arctan2(y, x), tilt, middle - origins[number])
+        if camera.is_in_corridor_format:
+            shares[number] += ROLLED
+    return shares * areas

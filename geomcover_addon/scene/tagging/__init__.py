@@ -1,0 +1,1 @@
+"""Gives targets their requirements: from standards, and from their names."""

@@ -1,0 +1,39 @@
+"""Has rooms ask for people, and guesses which are private."""
+
+from collections.abc import Iterable
+
+from bpy.types import ID
+
+from ...building.privacy.names import sounds_private
+from ...common.errors import quoted
+from ...common.notes import Code, Note
+from ...kinds.people import face_angle_for
+
+_MOST_NAMES_IN_NOTE = 12
+
+
+def ask_for_people(holders: Iterable[ID], *, overrules: bool = False) -> None:
+    """Turns on `person`. Unless it `overrules`, it leaves one that the user turned off."""
+    for holder in holders:
+        tags = holder.geomcover
+        if overrules or not tags.is_property_set("person"):
+            tags.person = True
+        if tags.person and tags.pixel_density and not tags.is_property_set("max_face_angle"):
+            tags.max_face_angle = face_angle_for(tags.pixel_density)
+
+
+def guess_private(holders: Iterable[ID], *, overrules: bool = False) -> list[Note]:
+    """Turns on `private` by name, and says where. Unless it `overrules`, the user's word stays."""
+    guessed = []
+    for holder in holders:
+        tags = holder.geomcover
+        if (overrules or not tags.is_property_set("private")) and sounds_private(holder.name):
+            tags.private = True
+            guessed.append(holder.name)
+    if not guessed:
+        return []
+    text = (
+        f"Taken as private by name: {quoted(guessed, _MOST_NAMES_IN_NOTE)}. Check these, and mark "
+        "any others."
+    )
+    return [Note(Code.PRIVATE_BY_NAME, text, tuple(guessed))]
