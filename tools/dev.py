@@ -21,11 +21,12 @@ def run(*command: str | Path) -> int:
 
 
 def demo(extra: list[str]) -> int:
-    """Plan the cameras of the sample house, from its bare model to a report."""
+    """Plan the cameras of the sample shop, from its bare model to a report."""
     python, output = environment.set_up(), ROOT / "output"
     output.mkdir(exist_ok=True)
-    blend, report = output / "house.blend", output / "house.html"
-    arguments = ("layout", "blend_samples/house.blend", "--save", blend, "--report", report)
+    blend, report = output / "shop.blend", output / "shop.html"
+    asked = ("--preset", "RECOGNISE", "--doors", "IDENTIFY", "--products", "generic")
+    arguments = ("layout", "blend_samples/shop.blend", *asked, "--save", blend, "--report", report)
     status = run(python, "-m", "geomcover_addon", *arguments, *extra)
     if status == 0:
         print(f"\nOpen the painted scene in Blender: {blend}\nThe report is: {report}")

@@ -88,8 +88,8 @@ def _apply_rules(scene: Scene, rules: list[PresetRule]) -> None:
         matched = [obj for obj, holder in holders.items() if _matches(rule, obj, holder)]
         if rule.pattern and not matched:
             raise GeomCoverError(
-                f'--preset "{rule.pattern}={rule.preset}" matches no target. They have names such as '
-                f"{quoted(sorted(obj.name for obj in holders), 5)}, and * is any text."
+                f'--preset "{rule.pattern}={rule.preset}" matches no target. They have names '
+                f"such as {quoted(sorted(obj.name for obj in holders), 5)}, and * is any text."
             )
         last_matches |= dict.fromkeys(matched, rule)
 

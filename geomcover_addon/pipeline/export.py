@@ -89,6 +89,7 @@ def handover_of(scene: Scene) -> Handover:
         project=settings.project or _title(scene),
         client=settings.client,
         north=settings.north,
+        storage_days=settings.storage_days,
         palette=Palette(scene.geomcover.display.palette),
     )
 

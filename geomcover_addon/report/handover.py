@@ -5,10 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
+from ..building import dimensions
+from ..building.privacy.intrusions import Privacy
+from ..building.probing import hits_below
 from ..common.arrays import Array
+from ..coverage.rays.masks import Masks
 from ..coverage.rays.tracer import Tracer
+from ..model.elements import split_name
+from ..model.people import CROWN_HEIGHT, FACE_HEIGHT, tested_heights
 from ..model.sensor import Sensor
-from ..model.snapshot import Snapshot, Target
+from ..model.snapshot import AreaType, Snapshot, Target
 from ..sensors.camera import Camera
 from .colours import Palette
 from .heat import HeatMap
@@ -16,6 +22,8 @@ from .record import Record, SensorRecord
 from .thinning import thinned
 
 VERTICAL_COSINE = 0.9999  # a direction is straight up or down if its Z is so large
+
+_WALKED_ON = ("IfcStair", "IfcRamp", "IfcSlab")
 
 # The ground under a sensor is looked for among so many samples. Lengths are in metres.
 _GROUND_PROBES = 5000
@@ -52,6 +60,7 @@ class Handover:
     client: str
     north: float  # its heading in radians, clockwise from +Y
     palette: Palette
+    storage_days: int
 
     @cached_property
     def sensors(self) -> list[Sensor]:
@@ -95,6 +104,34 @@ class Handover:
         return Tracer(self.snapshot.blockers)
 
     @cached_property
+    def privacy(self) -> Privacy:
+        snapshot = self.snapshot
+        if not (self.record.glazing or self.record.see_through_glass):  # the run knew no glass
+            snapshot = replace(snapshot, glass=np.zeros_like(snapshot.glass))
+        return Privacy(snapshot, self._matter)
+
+    def masks_of(self, sensor: int) -> Masks | None:
+        """What blanks the picture of the camera with this index, if anything must."""
+        camera = self.record.schedule[sensor].camera
+        people = self.record.people
+        if people is None or not people.masks or camera is None or not camera.looks_into:
+            return None
+        return self.privacy.masks
+
+    @cached_property
+    def person_heights(self) -> Array:
+        """The heights at which a person must be in view, with the face first."""
+        people = self.record.people
+        if people is None:
+            return tested_heights(FACE_HEIGHT, CROWN_HEIGHT)
+        return tested_heights(people.person_from, people.person_to)
+
+    @cached_property
+    def _matter(self) -> Tracer:
+        snapshot = self.snapshot
+        return self.tracer if snapshot.blockers is snapshot.matter else Tracer(snapshot.matter)
+
+    @cached_property
     def to_model(self) -> Array:
         """(3,) add this for the model's own coordinates, in metres."""
         frame = self.snapshot.frame
@@ -102,20 +139,36 @@ class Handover:
 
     @cached_property
     def mounting_heights(self) -> list[float]:
-        """Each sensor's height over its room's floor, or else over the lowest target near it."""
+        """Each sensor's height over its room's floor, or else over the lowest target near it.
+
+        A camera over a stair, a landing or a void has its height from what is under it.
+        """
         frame = self.snapshot.frame
         floor_levels = {
             room.name: (room.elevation - frame.origin[2]) * frame.metres_per_unit
             for room in self.record.targets
-            if room.storey
+            if room.storey and room.type is not AreaType.PERIMETER
         }
         heights = []
         for entry, position in zip(self.record.schedule, self.positions, strict=True):
             if entry.room in floor_levels:
-                heights.append(float(position[2] - floor_levels[entry.room]))
+                height = float(position[2] - floor_levels[entry.room])
             else:
-                heights.append(float(position[2] - self._ground_under(position)))
+                height = float(position[2] - self._ground_under(position))
+            if self.record.kind.takes_pictures:
+                height = self._over_walking_surface(position, height)
+            heights.append(height)
         return heights
+
+    def _over_walking_surface(self, position: Array, over_floor: float) -> float:
+        """The height over a stair or a slab that is not at the floor's level, or else as given."""
+        drops, triangles, _ = hits_below(self._matter, position[None])
+        parts = self.snapshot.parts
+        ifc_class, _ = split_name(parts.names[parts.of(triangles)[0]])
+        is_walked_on = triangles[0] >= 0 and ifc_class.startswith(_WALKED_ON)
+        if is_walked_on and abs(drops[0] - over_floor) > dimensions.FLOOR_TOLERANCE:
+            return float(drops[0])
+        return over_floor
 
     def _ground_under(self, position: Array) -> float:
         """The Z of the targets around a point: not of a table, nor of the storey below."""

@@ -97,7 +97,10 @@ def target_table(handover: Handover, targets: list[TargetRecord]) -> Table:
     table = [
         text_column(record.target_noun.title(), (target.name for target in targets)),
         text_column("Asked", (asked[target.name] for target in targets)),
-        figure_column("Open area (m²)", (f"{target.open_area:,.2f}" for target in targets)),
+        figure_column(
+            "Open area (m²)",
+            (f"{target.open_area:,.2f}" if target.required_area else "" for target in targets),
+        ),
     ]
     # Where only averages are asked for, a share of the area says little.
     if record.lighting is None or any(target.required for target in handover.targets):
@@ -173,6 +176,16 @@ class ScheduleColumns:
         self.installed = figure_column(
             "Installed", ("yes" if entry.fixed else "no" for entry in schedule)
         )
+        cameras = [entry.camera for entry in schedule]
+        self.zoom = figure_column(
+            "Zoom (°)", (round(lens.hfov) if lens and lens.varifocal else "" for lens in cameras)
+        )
+        self.format = text_column(
+            "Format", ("corridor" if lens and lens.corridor_format else "" for lens in cameras)
+        )
+        self.mask = text_column(
+            "Mask", ("yes" if handover.masks_of(index) else "" for index in indices)
+        )
         # A level is rounded up, so that setting it never gives too little light.
         self.level = figure_column(
             "Level (%)", (math.ceil(100 * lamp.level - 1e-6) for lamp in lamps)
@@ -192,6 +205,7 @@ def printed_schedule(handover: Handover) -> Table:
     else:
         table = [columns.number, columns.name, columns.storey]
     table += [columns.product, columns.x, columns.y, columns.height, columns.heading, columns.tilt]
+    table += [columns.zoom, columns.format, columns.mask]
     if any(entry.level < 1 for entry in schedule):
         table.append(columns.level)
     if any(entry.fixed for entry in schedule):
@@ -212,6 +226,11 @@ def settings_table(record: Record) -> Table:
     }
     if record.kind.glass_rule is not GlassRule.NONE:
         values["Glass"] = _glass_words(record)
+    people = record.people
+    if people is not None and any(target.person for target in record.targets):
+        values["A person is seen"] = f"From {people.person_from:g} to {people.person_to:g} m up"
+    if people is not None and any(target.private for target in record.targets):
+        values["Views into private areas"] = "Allowed with a mask" if people.masks else "Ruled out"
     lighting = record.lighting
     if lighting is not None:
         values["Maintenance factor"] = f"{lighting.maintenance_factor:g}"

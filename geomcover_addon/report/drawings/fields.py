@@ -6,11 +6,12 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
+from ...building.probing import UP
 from ...common.arrays import Array
 from ...common.jobs import Job, Progress
+from ...kinds.people import cosine_of_limit, face_angle_for
 from ...kinds.presets import PIXEL_DENSITIES
 from ...model.thresholds import PIXEL_DENSITY
-from ...sensors.camera import Camera
 from ..handover import Handover
 from ..thinning import thinned
 from .floors import Floor, Grid
@@ -20,6 +21,7 @@ _OF_2014 = ("DETECT", "OBSERVE", "RECOGNISE", "IDENTIFY")
 _OF_2025 = ("OVERVIEW", "OUTLINE", "DISCERN", "PERCEIVE", "CHARACTERIZE", "VALIDATE", "SCRUTINIZE")
 _FLOOR_PROBES = 50  # so many of the samples that a camera serves tell which floors it sees
 _MOUNT_CLEARANCE = 0.002  # metres. A ray stops this far short of the camera's near clip
+_ANKLE_HEIGHT = 0.1
 _BORDER = 2  # empty cells around a zone, so that its contour closes after smoothing
 _CONTOUR_LEVEL = 0.45  # between 0 outside a zone and 1 inside. A lower one draws it larger
 
@@ -28,6 +30,11 @@ _CONTOUR_LEVEL = 0.45  # between 0 outside a zone and 1 inside. A lower one draw
 class Zone:
     name: str
     density: float  # the least pixels per metre
+
+    def holds(self, densities: Array, face_cosines: Array) -> Array:
+        """(m,) whether views are so sharp, and no steeper than that sharpness is of use at."""
+        least_cosine = cosine_of_limit(face_angle_for(self.density))
+        return (densities >= self.density) & (face_cosines >= least_cosine)
 
 
 IN_VIEW = Zone("In view", density=1e-9)
@@ -38,13 +45,54 @@ class Field:
     """What one camera sees of one floor."""
 
     zones: list[Geometry]  # the area of each zone, which holds that of the next
-    points: Array  # (m, 3) of the floor's grid
+    points: Array  # (m, 3) of the floor's grid, which it sees as they must be seen
     densities: Array  # (m,) pixels per metre
 
     @property
     def outline(self) -> Geometry:
         """Of all that is in view."""
         return self.zones[0]
+
+
+class Viewer:
+    """Tells what one of the chosen cameras sees."""
+
+    def __init__(self, handover: Handover, index: int) -> None:
+        self.camera = handover.cameras[index]
+        self.masks = handover.masks_of(index)
+        self._tracer = handover.tracer
+        self._heights = handover.person_heights
+
+    def sees(self, points: Array) -> Array:
+        """(m,) whether each point is in the picture, and neither hidden nor masked."""
+        is_seen = self.camera.densities(points) > 0
+        framed = points[is_seen]
+        _, towards, reaches = self.camera.eyes[0].sight_lines(framed)
+        reaches = np.maximum(reaches - _MOUNT_CLEARANCE, 0)
+        is_clear = ~self._tracer.blocked(framed, towards, reaches)
+        if self.masks is not None:
+            is_clear &= ~self.masks.cover(framed + reaches[:, None] * towards, -towards)
+        is_seen[is_seen] = is_clear
+        return is_seen
+
+    def faces_at(self, places: Array, is_person: Array) -> Array:
+        """(m, 3) the face over each place that stands for a person, and any other as it is."""
+        return places + np.where(is_person[:, None], self._heights[0] * UP, 0)
+
+    def sees_places(self, places: Array, is_person: Array) -> tuple[Array, Array]:
+        """(m,) whether it sees the face at each place, and (m,) whether all that it must."""
+        has_face = self.sees(self.faces_at(places, is_person))
+        has_face &= is_person | (places[:, 2] < self.camera.identity.origin[2])  # floors face up
+        has_all = has_face.copy()
+        for height in self._heights[1:]:
+            tested = np.flatnonzero(has_all & is_person)
+            has_all[tested] = self.sees(places[tested] + height * UP)
+        return has_face, has_all
+
+    def face_cosines(self, faces: Array) -> Array:
+        """(m,) of the angle down onto each."""
+        _, towards, _ = self.camera.eyes[0].sight_lines(faces)
+        return np.hypot(towards[:, 0], towards[:, 1])
 
 
 def zones_of(handover: Handover) -> list[Zone]:
@@ -65,10 +113,10 @@ def fields_on(floor: Floor, zones: list[Zone]) -> Job[dict[int, Field]]:
     """The field of each camera that is on a floor or sees it, by its index in the schedule."""
     served_rows = floor.handover.heat.served_rows
     fields = {}
-    for index, camera in floor.handover.cameras.items():
+    for index in floor.handover.cameras:
         if index not in floor.sensors and not _serves_floor(served_rows[index], floor):
             continue
-        fields[index] = _field_of(camera, floor, zones)
+        fields[index] = _field_of(Viewer(floor.handover, index), floor, zones)
         yield Progress("Drawing the fields", len(fields) / max(len(floor.sensors), len(fields)))
     return fields
 
@@ -80,17 +128,21 @@ def _serves_floor(served_rows: Array, floor: Floor) -> bool:
     return bool(np.isin(thinned(served_rows, _FLOOR_PROBES), floor.rows, kind="table").any())
 
 
-def _field_of(camera: Camera, floor: Floor, zones: list[Zone]) -> Field:
+def _field_of(viewer: Viewer, floor: Floor, zones: list[Zone]) -> Field:
     grid = floor.grid
-    densities = camera.densities(grid.points)
-    framed = np.flatnonzero(densities)
-    _, towards, reaches = camera.eyes[0].sight_lines(grid.points[framed])
-    reaches = np.maximum(reaches - _MOUNT_CLEARANCE, 0)
-    is_hidden = floor.handover.tracer.blocked(grid.points[framed], towards, reaches)
-    is_seen_from_above = towards[:, 2] > 0
-    seen = framed[is_seen_from_above & ~is_hidden]
-    areas = [_area_of(grid, seen[densities[seen] >= zone.density]) for zone in zones]
-    return Field(zones=areas, points=grid.points[seen], densities=densities[seen])
+    has_face, has_all = viewer.sees_places(grid.points, grid.is_person)
+    others = np.flatnonzero(grid.is_person & ~has_face)
+    has_feet = viewer.sees(grid.points[others] + _ANKLE_HEIGHT * UP)
+    in_view = np.union1d(np.flatnonzero(has_face), others[has_feet])
+
+    seen = np.flatnonzero(has_all)
+    faces = viewer.faces_at(grid.points[seen], grid.is_person[seen])
+    densities = viewer.camera.densities(faces)
+    face_cosines = np.where(grid.is_person[seen], viewer.face_cosines(faces), 1)
+    areas = [_area_of(grid, seen[zone.holds(densities, face_cosines)]) for zone in zones[1:]]
+    return Field(
+        zones=[_area_of(grid, in_view), *areas], points=grid.points[seen], densities=densities
+    )
 
 
 def _area_of(grid: Grid, indices: Array) -> Geometry:

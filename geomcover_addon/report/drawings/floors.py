@@ -10,6 +10,8 @@ from shapely import Geometry
 from ...building.outlines import footprint
 from ...common.arrays import Array, area_vectors, lengths
 from ...coverage.rays.tracer import Tracer
+from ...model.people import CROWN_HEIGHT
+from ...model.snapshot import AreaType
 from ..handover import Handover
 from .rasters import Raster
 from .section import Section, section_of
@@ -28,6 +30,10 @@ _LEAST_WIDTH = 0.8  # what is nowhere wider is the top of walls
 
 _FINEST_CELL = 0.04
 _MOST_CELLS = 120_000  # each costs a ray for each camera that frames it
+# Fields are drawn so far beyond the targets: in metres, or as a share of their size if more.
+_LEAST_BEYOND = 15
+_SHARE_BEYOND = 0.4
+_SCOUTING_RAYS = 16  # across and up each picture, which tell how far that must be
 _GRID_LIFT = 0.003  # so that a ray from a cell does not hit the floor itself
 # A raster's cell is a little wider than the spacing of this share of the samples, so few are empty.
 _SPACING_QUANTILE = 0.9
@@ -36,12 +42,15 @@ _MARKED_SHARE = 0.4  # of a cell's samples, from which it is drawn as marked
 
 @dataclass(frozen=True)
 class Grid:
-    """Even cells over a floor, which do not depend on where its samples lie."""
+    """Even cells over a floor and all that its cameras see, which do not depend on the samples."""
 
     corner: Array  # (2,) the middle of the first cell
     step: float
-    cells: Array  # (m, 2) the column and the row of each cell that is on a target
-    points: Array  # (m, 3) their middles, at the targets' offsets
+    cells: Array  # (m, 2) the column and the row of each cell
+    points: (
+        Array  # (m, 3) their middles: at the targets' offsets, and elsewhere at the floor's level
+    )
+    is_person: Array  # (m,) whether a camera must see a person there, and not the point
 
 
 @dataclass(frozen=True)
@@ -78,7 +87,9 @@ class Floor:
         """Of (n,) values for all the heat map's samples, from those in `rows` alone."""
         heat = self.handover.heat
         spacing = np.sqrt(np.quantile(heat.areas[rows], _SPACING_QUANTILE))
-        step = max(1.02 * spacing, self.grid.step)
+        step = max(
+            1.02 * spacing, _cell_size(np.diff(np.reshape(self.outline.bounds, (2, 2)), axis=0)[0])
+        )
         return Raster.of(heat.points[rows], values[rows], float(step))
 
     def area_of(self, is_marked: Array, target: int | None = None) -> Geometry:
@@ -90,38 +101,79 @@ class Floor:
         return self.raster(is_marked, rows).area_above(_MARKED_SHARE).intersection(outline)
 
     @cached_property
+    def watches_people(self) -> bool:
+        return any(self.handover.targets[target].has_people for target in self.triangles)
+
+    @cached_property
     def grid(self) -> Grid:
-        """A ray down through each cell finds the target that it is on."""
+        """A ray down through each cell finds the target that it is on, if any."""
         corners = np.concatenate(list(self.triangles.values()))
-        low = corners.min(axis=(0, 1))
-        extent = np.ptp(corners, axis=(0, 1))
-        step = max(_FINEST_CELL, float(np.sqrt(extent[0] * extent[1] / _MOST_CELLS)))
+        shown = np.concatenate([corners[..., :2].reshape(-1, 2), self._ground_in_view()])
+        low = shown.min(axis=0)
+        extent = np.ptp(shown, axis=0)
+        step = _cell_size(extent)
         # Two cells lie beyond each side.
         x, y = np.meshgrid(
             low[0] + step * np.arange(-1.5, extent[0] / step + 2),
             low[1] + step * np.arange(-1.5, extent[1] / step + 2),
         )
-        above_all = np.full_like(x, float(low[2]) + float(extent[2]) + 1)
+        above_all = np.full_like(x, float(corners[..., 2].max()) + 1)
         origins = np.stack([x, y, above_all], axis=-1).reshape(-1, 3)
         down = np.broadcast_to((0.0, 0.0, -1.0), origins.shape)
         drops, faces = Tracer(corners).first_hits(origins, down)
 
-        face_offsets = np.repeat(
-            [self.handover.targets[target].offset for target in self.triangles],
-            [len(triangles) for triangles in self.triangles.values()],
+        targets = [self.handover.targets[target] for target in self.triangles]
+        face_counts = [len(triangles) for triangles in self.triangles.values()]
+        offsets = np.repeat([target.offset for target in targets], face_counts)
+        asks_for_floor = [bool(target.required) and not target.has_people for target in targets]
+        is_on_target = faces >= 0
+        points = origins.copy()
+        points[:, 2] = np.where(is_on_target, origins[:, 2] - drops + offsets[faces], self.level)
+        points[:, 2] += _GRID_LIFT
+        is_floor = is_on_target & np.repeat(asks_for_floor, face_counts)[faces]
+        rows, columns = np.unravel_index(np.arange(len(points)), x.shape)
+        return Grid(
+            corner=origins[0, :2],
+            step=step,
+            cells=np.column_stack([columns, rows]),
+            points=points,
+            is_person=~is_floor & self.watches_people,
         )
-        hits = np.flatnonzero(faces >= 0)
-        points = origins[hits]
-        points[:, 2] += face_offsets[faces[hits]] + _GRID_LIFT - drops[hits]
-        rows, columns = np.unravel_index(hits, x.shape)
-        cells = np.column_stack([columns, rows])
-        return Grid(corner=origins[0, :2], step=step, cells=cells, points=points)
+
+    def _ground_in_view(self) -> Array:
+        """(m, 2) where its cameras see people or the ground, as far beyond it as a plan shows."""
+        left, bottom, right, top = self.outline.bounds
+        margin = max(_LEAST_BEYOND, _SHARE_BEYOND * max(right - left, top - bottom))
+        found = [np.zeros((0, 2))]
+        for index in self.sensors:
+            camera = self.handover.cameras.get(index)
+            if camera is None:
+                continue
+            window = camera.window
+            across, up = np.meshgrid(
+                np.linspace(*window[:2], _SCOUTING_RAYS), np.linspace(*window[2:], _SCOUTING_RAYS)
+            )
+            origins, directions = camera.rays(across.ravel(), up.ravel())
+            looks_down = directions[:, 2] < -1e-6  # which is false outside a fisheye's circle
+            origins, directions = origins[looks_down], directions[looks_down]
+            to_ground = (self.level - origins[:, 2]) / directions[:, 2]
+            reaches = np.minimum(self.handover.tracer.distances(origins, directions), to_ground)
+            ends = origins + reaches.clip(0, camera.eyes[0].far)[:, None] * directions
+            found.append(ends[ends[:, 2] < self.level + CROWN_HEIGHT, :2])
+        return np.concatenate(found).clip(
+            (left - margin, bottom - margin), (right + margin, top + margin)
+        )
+
+
+def _cell_size(extent: Array) -> float:
+    return max(_FINEST_CELL, float(np.sqrt(extent[0] * extent[1] / _MOST_CELLS)))
 
 
 def floors_of(handover: Handover) -> list[Floor]:
     """From the lowest up. An object or a rough site has none, as no plan would show it."""
     faces = [_level_faces(handover, entry.name) for entry in handover.record.targets]
-    if all(entry.storey for entry in handover.record.targets):
+    public = [entry for entry in handover.record.targets if not entry.private]
+    if public and all(entry.storey for entry in public):
         floors = _named_floors(handover, faces)
     else:
         floors = _floors_by_height(handover, faces)
@@ -144,11 +196,21 @@ def _named_floors(handover: Handover, faces: list[Array]) -> list[Floor]:
     for name, rooms in handover.record.by_storey().items():
         targets = [indices[room.name] for room in rooms]
         rows = np.flatnonzero(np.isin(handover.heat.targets, targets))
-        if not len(rows):
+        if not name or not len(rows):
             continue
-        level = float(np.median(handover.ground_levels[rows]))
+        # The ground around a building may lie well under its floor.
+        indoors = [indices[room.name] for room in rooms if room.type is not AreaType.PERIMETER]
+        level_rows = rows[np.isin(handover.heat.targets[rows], indoors or targets)]
+        level = float(np.median(handover.ground_levels[level_rows]))
         triangles = {target: faces[target] for target in targets if len(faces[target])}
         floors.append(Floor(handover, name, level, triangles, rows))
+
+    # A private area that the user drew, such as the next plot, goes on the nearest storey.
+    for target, entry in enumerate(handover.record.targets):
+        if not entry.storey and len(faces[target]) and floors:
+            level = np.median(faces[target][..., 2])
+            nearest = min(floors, key=lambda floor: abs(floor.level - level))
+            nearest.triangles[target] = faces[target]
     return floors
 
 

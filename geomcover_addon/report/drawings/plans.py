@@ -4,10 +4,13 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
+from ...building import dimensions
 from ...building.task_areas import room_axes
 from ...common.arrays import Array
+from ...kinds.people import walking_of
 from ...model.sensor import Sensor
-from .fields import IN_VIEW, Field, Zone
+from ...model.snapshot import AreaType
+from .fields import IN_VIEW, Field, Viewer, Zone
 from .floors import Floor
 from .person import Person
 from .sheet import ACCENT, INK, Sheet
@@ -29,6 +32,9 @@ BANDS = {
 BELOW_THE_BANDS = "#b5534b"
 BUILT_OVER = "#eceef1"
 _GAP = "#d92d20"
+_POORLY_SEEN = "#f59e42"
+_PRIVATE = "#e9d3e4"
+_PRIVATE_LINES = "#a56b9b"
 _ZONE_COLOURS = (
     "#f3f0dc",
     "#fbeeb4",
@@ -44,6 +50,8 @@ _COUNT_COLOURS = ("#c4e5b0", "#8fd1ae", "#7fc3d6", "#8aa9e0")  # from one sensor
 # Millimetres, as page.css leaves room for them.
 _STOREY_SPACE = (178, 205)
 _FIELD_SPACE = (70, 58)
+_HATCH_SPACING = 2.0
+_ARROW_SIZE = 4.4
 # Metres of the model that are shown besides.
 _AROUND_FLOOR = 0.5
 _AROUND_CAMERA = 1
@@ -65,19 +73,22 @@ def storey_plan(floor: Floor, fields: dict[int, Field], zones: list[Zone]) -> tu
         [
             floor.outline.buffer(_AROUND_FLOOR, quad_segs=2),
             shapely.MultiPoint(handover.positions[floor.sensors]),
+            *(field.outline for field in fields.values()),
         ]
     )
     sheet = Sheet(shown, _STOREY_SPACE, turn_of(floor.outline), margin=4)
     legend = _draw_coverage(sheet, floor, list(fields.values()), zones)
-    legend += _draw_gaps_and_built_over(sheet, floor)
+    legend += _draw_gaps_and_built_over(sheet, floor, list(fields))
+    legend += _draw_private(sheet, floor)
     for field in fields.values():
         sheet.draw(field.outline, f'fill="none" stroke="{INK}" stroke-width=".08" opacity=".55"')
     draw_building(sheet, floor)
+    legend += _draw_walking(sheet, floor)
     for index in floor.sensors:
         draw_sensor(sheet, handover.sensors[index], keeps_labels_off=not is_light)
     for index, outline in floor.outlines.items():
         target = handover.targets[index]
-        if target.storey and not outline.is_empty:
+        if (target.storey or target.is_private) and not outline.is_empty:
             sheet.add_name(outline, target.name)
     is_crowded = len(floor.sensors) > _MOST_LAMP_NUMBERS or handover.record.arrays > 0
     if not (is_light and is_crowded):
@@ -93,10 +104,11 @@ def field_plan(
     shown = shapely.GeometryCollection([field.outline, around_camera])
     sheet = Sheet(shown, _FIELD_SPACE, turn_of(floor.outline), margin=3)
     _draw_zones(sheet, [field], zones)
+    _draw_private(sheet, floor)
     draw_building(sheet, floor)
     draw_sensor(sheet, camera)
     if person is not None:
-        x, y = sheet.on_paper(person.feet)
+        x, y = sheet.on_paper(person.figure.feet)
         sheet.add(
             f'<circle cx="{x:.1f}" cy="{y:.1f}" r="1" fill="{ACCENT}" '
             'stroke="#fff" stroke-width=".3"/>'
@@ -136,7 +148,10 @@ def lit_rows(floor: Floor, target: int) -> Array:
 
 def _draw_coverage(sheet: Sheet, floor: Floor, fields: list[Field], zones: list[Zone]) -> Legend:
     if floor.handover.record.kind.takes_pictures:
-        return _draw_zones(sheet, fields, zones)
+        legend = _draw_zones(sheet, fields, zones)
+        if floor.watches_people:  # the other zones are those of a whole person
+            legend[0] = (legend[0][0], "Partly in view")
+        return legend
     if floor.handover.heat.counts:
         return _draw_counts(sheet, floor)
     return _draw_shares(sheet, floor)
@@ -175,16 +190,88 @@ def _draw_counts(sheet: Sheet, floor: Floor) -> Legend:
     return legend
 
 
-def _draw_gaps_and_built_over(sheet: Sheet, floor: Floor) -> Legend:
+def _draw_gaps_and_built_over(sheet: Sheet, floor: Floor, cameras: list[int]) -> Legend:
+    """`cameras` are the indices of those that see the floor."""
     heat = floor.handover.heat
-    built_over = floor.area_of(heat.is_built_over)
-    # Where levels are no counts, the bands already show what falls short.
-    gaps = floor.area_of(heat.is_gap) if heat.counts else shapely.Polygon()
-    sheet.draw(built_over, f'fill="{BUILT_OVER}"')
-    sheet.draw(gaps, f'fill="{_GAP}"')
+    is_poorly_seen = _is_gap_in_view(floor, cameras)
+    unused = "No one stands here" if floor.watches_people else "Built over"
+    areas = [(BUILT_OVER, unused, heat.is_built_over)]
+    if heat.counts:  # otherwise the bands already show what falls short
+        areas.append((_POORLY_SEEN, _poorly_seen_words(floor), is_poorly_seen))
+        areas.append((_GAP, floor.handover.record.kind.gap_name, heat.is_gap & ~is_poorly_seen))
     legend = []
-    if not gaps.is_empty:
-        legend.append((_GAP, floor.handover.record.kind.gap_name))
-    if not built_over.is_empty:
-        legend.append((BUILT_OVER, "Built over"))
+    for colour, label, is_marked in areas:
+        area = floor.area_of(is_marked)
+        if not area.is_empty:
+            sheet.draw(area, f'fill="{colour}"')
+            legend.insert(0, (colour, label))
+    return legend
+
+
+def _is_gap_in_view(floor: Floor, cameras: list[int]) -> Array:
+    """(n,) the samples that fall short though one of these cameras sees them."""
+    handover = floor.handover
+    heat = handover.heat
+    rows = floor.rows[heat.is_gap[floor.rows]]
+    is_person = np.array([target.has_people for target in handover.targets])[heat.targets[rows]]
+    places = heat.points[rows] + (0, 0, dimensions.SURFACE_SKIN)
+    is_in_view = np.zeros(len(heat.points), bool)
+    for index in cameras:
+        _, has_all = Viewer(handover, index).sees_places(places, is_person)
+        is_in_view[rows[has_all]] = True
+    return is_in_view
+
+
+def _poorly_seen_words(floor: Floor) -> str:
+    words = "In view, but too coarse"
+    if floor.watches_people:
+        words += " or at a poor angle"
+    if floor.handover.heat.required[floor.rows].max() > 1:
+        words += ", or of too few"
+    return words
+
+
+def _draw_private(sheet: Sheet, floor: Floor) -> Legend:
+    targets = floor.handover.targets
+    outlines = [outline for index, outline in floor.outlines.items() if targets[index].is_private]
+    for outline in outlines:
+        # It lets through any field that reaches in.
+        sheet.draw(outline, f'fill="{_PRIVATE}" fill-opacity=".6"')
+        sheet.draw(
+            _hatching(outline, sheet.to_metres(_HATCH_SPACING)),
+            f'fill="none" stroke="{_PRIVATE_LINES}" stroke-width=".12"',
+        )
+    return [(_PRIVATE, "Private")] if outlines else []
+
+
+def _hatching(outline: Geometry, spacing: float) -> Geometry:
+    if outline.is_empty:
+        return outline
+    left, bottom, right, top = outline.bounds
+    height = top - bottom
+    starts = np.arange(left - height, right, spacing)
+    lines = [((x, bottom), (x + height, top)) for x in starts]
+    return shapely.MultiLineString(lines).intersection(outline)
+
+
+def _draw_walking(sheet: Sheet, floor: Floor) -> Legend:
+    """Outlines each door's target, and draws an arrow wherever people have a direction."""
+    legend = []
+    for index, outline in floor.outlines.items():
+        target = floor.handover.targets[index]
+        ahead = walking_of(target)
+        if not ahead.any() or outline.is_empty:
+            continue
+        if target.area_type is AreaType.DOOR:
+            sheet.draw(outline, f'fill="none" stroke="{ACCENT}" stroke-width=".3"')
+        middle = shapely.get_coordinates(outline.point_on_surface())[0]
+        x, y = sheet.on_paper(middle)
+        along_x, along_y = sheet.on_paper(middle + ahead) - (x, y)
+        degrees = np.degrees(np.arctan2(along_y, along_x))
+        sheet.add(
+            f'<path d="M-2.2 -.3H.4V-1.1L2.2 0L.4 1.1V.3H-2.2Z" fill="{ACCENT}" '
+            f'transform="translate({x:.1f} {y:.1f}) rotate({degrees:.0f})"/>'
+        )
+        sheet.keep_clear(np.array([x, y]), _ARROW_SIZE)
+        legend = [(ACCENT, "The way that people walk")]
     return legend

@@ -26,6 +26,8 @@ def schedule_csv(handover: Handover) -> str:
     if handover.record.lighting is not None:
         table += [columns.level, columns.lumens, columns.watts]
     table += [columns.installed, columns.storey, columns.room, columns.product, columns.height]
+    if handover.record.kind.takes_pictures:
+        table += [columns.zoom, columns.format, columns.mask]
     cells = [
         [_as_text(str(cell)) for cell in column.cells] if column.is_text else column.cells
         for column in table

@@ -158,6 +158,10 @@ def _add_rooms(drawing: _Drawing, floor: Floor) -> None:
     layer = drawing.layer(floor.name, "Rooms", _Colour.INK)
     for target, outline in floor.outlines.items():
         drawing.add_lines(outline, floor.level, layer)
+        if floor.handover.targets[target].is_private:
+            drawing.add_lines(
+                outline, floor.level, drawing.layer(floor.name, "Private", _Colour.RED)
+            )
         if not outline.is_empty:
             inside = outline.point_on_surface()
             middle = np.array([inside.x, inside.y, floor.level])

@@ -265,6 +265,10 @@ def _mounting_properties(handover: Handover, index: int) -> Properties:
     properties["HeightAboveFloorMetres"] = round(handover.mounting_heights[index], 3)
     properties["HeadingDegrees"] = heading
     properties["TiltDegrees"] = tilt
+    if entry.camera is not None and entry.camera.varifocal:
+        properties["ZoomDegrees"] = round(entry.camera.hfov, 1)
+    if entry.camera is not None and entry.camera.corridor_format:
+        properties["Format"] = "Corridor"
     if entry.lamp is not None:
         properties["Level"] = entry.lamp.level
     return properties

@@ -6,11 +6,12 @@ import numpy as np
 
 from ...common.arrays import Array, lengths
 from ...common.jobs import Job, Progress
+from ...kinds.people import walking_of
 from ...model.snapshot import Target
 from ...model.thresholds import PIXEL_DENSITY
 from ...sensors.camera import Camera
-from ..drawings.camera_views import camera_view
-from ..drawings.fields import IN_VIEW, Field, Zone
+from ..drawings.camera_views import camera_view, close_up
+from ..drawings.fields import Field, Viewer, Zone
 from ..drawings.floors import Floor
 from ..drawings.person import Person, furthest_person
 from ..drawings.plans import field_plan
@@ -34,34 +35,74 @@ def camera_cards(
     served_rows = handover.heat.served_rows
     cards = []
     for index, camera in handover.cameras.items():
-        target = _target_of(handover, index)
-        needed = target.threshold(PIXEL_DENSITY)
-        if index in homes:
-            field = fields[homes[index]][index]
-            ground = field.points - (0, 0, target.offset)
-            person = furthest_person(camera, handover.tracer, ground, field.densities, needed)
-            plan = field_plan(floors[homes[index]], camera, field, zones, person)
-        else:
-            ground = _ground_in_view(handover, camera, served_rows[index])
-            densities = camera.densities(ground)
-            person = furthest_person(camera, handover.tracer, ground, densities, needed)
-            plan = ""
-        facts = _mounting_facts(handover, index)
+        viewer = Viewer(handover, index)
+        field = fields[homes[index]][index] if index in homes else None
+        ground, target = _ground_to_stand_on(handover, index, field, served_rows[index])
+        person = furthest_person(viewer, ground, walking_of(target))
+
+        facts = [_mounting_facts(handover, index)]
+        face = b""
         if person is not None:
-            facts += f" {_person_facts(camera, person, zones)}"
-        picture = camera_view(handover, camera, person)
-        cards.append(_card(f"{index + 1}. {camera.name}", facts, picture, plan))
+            facts.append(_person_facts(person, zones))
+            if person.density:
+                face = close_up(handover, camera, person)
+            if target.has_people:
+                facts += _limit_facts(viewer, ground, person, zones)
+        facts += _privacy_facts(handover, index)
+        plan = ""
+        if field is not None:
+            plan = field_plan(floors[homes[index]], camera, field, zones, person)
+        picture = camera_view(handover, viewer, person)
+        cards.append(_card(f"{index + 1}. {camera.name}", " ".join(facts), picture, face, plan))
         yield Progress("Drawing the views", index / len(handover.sensors))
     return "".join(cards)
 
 
-def _card(title: str, facts: str, picture: bytes, plan: str) -> str:
+def _card(title: str, facts: str, picture: bytes, face: bytes, plan: str) -> str:
+    close_up_image = ""
+    if face:
+        close_up_image = f'<img class="face" alt="The face" src="{png_address(face)}">'
     return (
-        f'<section class="card"><h3>{escape(title)}</h3><p class="quiet">{escape(facts)}</p>'
+        f'<section class="card"><header><div><h3>{escape(title)}</h3>'
+        f'<p class="quiet">{escape(facts)}</p></div>{close_up_image}</header>'
         '<div class="pair"><svg class="view" role="img" aria-label="Its view">'
         f'<image width="100%" height="100%" href="{png_address(picture)}"/></svg>'
         f"{plan}</div></section>"
     )
+
+
+def _ground_to_stand_on(
+    handover: Handover, index: int, field: Field | None, served_rows: Array
+) -> tuple[Array, Target]:
+    """(m, 3) places that the camera serves, and the target that they are judged by.
+
+    With people, that is the strictest target for which it does much, such as a door.
+    """
+    heat = handover.heat
+    has_people = np.array([target.has_people for target in handover.targets])
+    rows = served_rows[heat.is_open[served_rows] & has_people[heat.targets[served_rows]]]
+    if len(rows):
+        count = len(handover.targets)
+        open_counts = np.bincount(heat.targets[heat.is_open], minlength=count)
+        shares = np.bincount(heat.targets[rows], minlength=count) / np.maximum(open_counts, 1)
+
+        def rank(number: int) -> tuple[float, ...]:
+            target = handover.targets[number]
+            has_direction = bool(walking_of(target).any())
+            return has_direction, target.threshold(PIXEL_DENSITY), shares[number]
+
+        number = max(np.flatnonzero(shares >= shares.max() / 2), key=rank)
+        return heat.points[rows[heat.targets[rows] == number]], handover.targets[number]
+
+    camera = handover.cameras[index]
+    target = _target_of(handover, index)
+    if field is None:
+        ground = _ground_in_view(handover, camera, served_rows)
+        densities = camera.densities(ground)
+    else:
+        ground = field.points - (0, 0, target.offset)
+        densities = field.densities
+    return ground[densities >= target.threshold(PIXEL_DENSITY)], target
 
 
 def _target_of(handover: Handover, camera: int) -> Target:
@@ -76,19 +117,54 @@ def _target_of(handover: Handover, camera: int) -> Target:
 def _mounting_facts(handover: Handover, camera: int) -> str:
     article = handover.article_of[camera]
     heading, tilt = heading_and_tilt(handover.record.schedule[camera])
-    return (
-        f"{article.name}: {article.description}. "
-        f"{handover.mounting_heights[camera]:.2f} m up, heading {heading}°, tilt {tilt}°."
-    )
+    entry = handover.record.schedule[camera]
+    words = [
+        f"{handover.mounting_heights[camera]:.2f} m up",
+        f"heading {heading}°",
+        f"tilt {tilt}°",
+    ]
+    if entry.camera is not None and entry.camera.varifocal:
+        words.append(f"zoom {entry.camera.hfov:.0f}°")
+    if entry.camera is not None and entry.camera.corridor_format:
+        words.append("corridor format")
+    return f"{article.name}: {article.description}. {', '.join(words)}."
 
 
-def _person_facts(camera: Camera, person: Person, zones: list[Zone]) -> str:
-    distance = lengths(person.feet - camera.identity.origin)
-    words = f"The person is {distance:.1f} m away, at {person.density:.0f} px/m"
-    reached = [zone for zone in zones if zone is not IN_VIEW and person.density >= zone.density]
-    if reached:
-        words += f" ({reached[-1].name})"
-    return f"{words}."
+def _person_facts(person: Person, zones: list[Zone]) -> str:
+    words = f"The person is {person.distance:.1f} m away"
+    if not person.density:
+        return f"{words}, and their face is not in the picture."
+    degrees = np.degrees(np.arccos(min(person.face_cosine, 1)))
+    grade = _grade(person.density, person.face_cosine, zones)
+    return f"{words}, with the face {degrees:.0f}° off level at {int(person.density)} px/m{grade}."
+
+
+def _limit_facts(viewer: Viewer, ground: Array, person: Person, zones: list[Zone]) -> list[str]:
+    """A sentence on the least sharp of the places that it serves, if that is of a lower zone."""
+    faces = viewer.faces_at(ground, np.ones(len(ground), bool))
+    distances = lengths(faces - viewer.camera.identity.origin)
+    furthest = faces[[distances.argmax()]]
+    density = float(viewer.camera.densities(furthest)[0])
+    grade = _grade(density, float(viewer.face_cosines(furthest)[0]), zones)
+    if not density or grade == _grade(person.density, person.face_cosine, zones):
+        return []
+    return [f"It serves as far as {distances.max():.1f} m, at {int(density)} px/m{grade}."]
+
+
+def _grade(density: float, face_cosine: float, zones: list[Zone]) -> str:
+    """The best zone that a view is of, in brackets."""
+    reached = [zone for zone in zones[1:] if zone.holds(np.array(density), np.array(face_cosine))]
+    return f" ({reached[-1].name})" if reached else ""
+
+
+def _privacy_facts(handover: Handover, index: int) -> list[str]:
+    camera = handover.record.schedule[index].camera
+    if camera is None or not camera.looks_into:
+        return []
+    names = ", ".join(camera.looks_into)
+    if handover.masks_of(index) is None:
+        return [f"It looks into {names}, which is private."]
+    return [f"The dark part must be masked, as it shows {names}."]
 
 
 def _ground_in_view(handover: Handover, camera: Camera, served_rows: Array) -> Array:

@@ -4,6 +4,7 @@ from datetime import date
 from html import escape
 from pathlib import Path
 
+from ...building import dimensions
 from ...common.jobs import Job
 from ...common.notes import Audience
 from ..handover import Handover
@@ -13,6 +14,8 @@ from ..tables import bill_table, printed_schedule, requirement, settings_table, 
 from .charts import curve_svg
 from .figures import figures_of
 from .markup import list_of, table_of
+from .network import network_section
+from .privacy import privacy_section
 
 _MOST_REQUIREMENTS = 6  # that the first page lists
 _MOST_NAMES = 3  # with one requirement. More are only counted
@@ -46,14 +49,15 @@ Made with GeomCover {escape(str(record.geomcover_version))}.</div>
 {_headline(record)}
 <h2>Bill of materials</h2>{table_of(bill_table(handover), "bill")}
 <h2>What was asked</h2>{_asked(handover)}{_failures(record)}
+{privacy_section(record)}{network_section(handover)}
 {figures.overview}
 <h2>{noun.title()}s</h2>{_target_tables(handover)}
 <p class="quiet">A {noun} passes if it meets the goal, and any limits, on its open area: all that has a
-requirement and is not inside a solid, under a wall or under furniture.</p>
+requirement and is not inside a solid, under a wall or under furniture.{_standing(record)}</p>
 {figures.details}
 <h2 class="break">Schedule</h2>{table_of(printed_schedule(handover), "schedule")}
 <p class="quiet">X and Y are the model's coordinates in metres, and the height is above the floor.
-Heading is clockwise from +Y, and tilt is below the horizon.</p>
+Heading is clockwise from +Y, and tilt is below the horizon.{_lens_words(record)}</p>
 {_curve(record)}{_notes(record)}
 <h2>Settings</h2>{table_of(settings_table(record))}
 <h2>Limits of the method</h2>{_limits_of_method(record)}
@@ -68,16 +72,17 @@ def _headline(record: Record) -> str:
         verdict = _headline_box("Requirement", "Met", "pass")
     else:
         verdict = _headline_box("Requirement", "Not met", "fail")
-    passing = sum(target.passes for target in record.targets)
+    judged = [target for target in record.targets if target.is_judged]
+    passing = sum(target.passes for target in judged)
     boxes = [
         verdict,
-        _headline_box(
-            f"{record.target_noun.title()}s that pass", f"{passing} of {len(record.targets)}"
-        ),
+        _headline_box(f"{record.target_noun.title()}s that pass", f"{passing} of {len(judged)}"),
         _headline_box(record.kind.plural.capitalize(), str(len(record.selected))),
     ]
     if record.lighting is not None and record.lighting.power.watts_per_m2:
         boxes.append(_headline_box("W/m²", f"{record.lighting.power.watts_per_m2:.1f}"))
+    elif record.asks_only_for_people:
+        boxes.append(_headline_box("Standing places seen", percent(record.achieved)))
     else:
         boxes.append(_headline_box("Open area covered", percent(record.achieved)))
     return f'<dl class="figures">{"".join(boxes)}</dl>'
@@ -125,6 +130,27 @@ def _target_tables(handover: Handover) -> str:
             pieces.append(f"<h3>{escape(storey)}</h3>")
         pieces.append(table_of(target_table(handover, targets), "rooms"))
     return "".join(pieces)
+
+
+def _standing(record: Record) -> str:
+    if record.people is None or not any(target.person for target in record.targets):
+        return ""
+    return (
+        f" For a person it is where one can stand: with {dimensions.STANDING_HEADROOM:g} m of "
+        f"headroom, and {dimensions.STANDING_CLEARANCE:g} m from walls and furniture. One camera "
+        f"must have them in view from {record.people.person_from:g} to {record.people.person_to:g} "
+        "m up."
+    )
+
+
+def _lens_words(record: Record) -> str:
+    cameras = [entry.camera for entry in record.schedule if entry.camera is not None]
+    words = ""
+    if any(camera.varifocal for camera in cameras):
+        words += " Zoom is the angle to set along the picture's long side."
+    if any(camera.corridor_format for camera in cameras):
+        words += " In corridor format the lens is rolled by 90°, so that the picture is upright."
+    return words
 
 
 def _curve(record: Record) -> str:

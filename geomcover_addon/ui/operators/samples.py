@@ -22,6 +22,7 @@ _SAMPLE_FOLDERS = (
 class Sample(Choice):
     """Each identifier is the name of a .blend file."""
 
+    SHOP = "shop", 8, "Shop", "Cameras that see people in a shop, and faces at its doors"
     PAVILION = "pavilion", 0, "Pavilion", "Cameras around a curved pavilion"
     CAR_CHASSIS = "car_chassis", 1, "Car Chassis", "Cameras that inspect twelve patches"
     OFFICE = "office", 2, "Office", "Ceiling panels for 500 lx on the desks"
@@ -38,7 +39,9 @@ class GEOMCOVER_OT_sample(Action):
     bl_idname = "geomcover.sample"
     bl_label = "Open Sample"
 
-    name: EnumProperty(name="Sample", description="Which one", items=enum_items(Sample.items()))
+    name: EnumProperty(
+        name="Sample", description="Which one", items=enum_items(Sample.items()), default="pavilion"
+    )
 
     def act(self, context: Context) -> None:
         scene = _append_first_scene(_file_of(self.name))
