@@ -43,8 +43,33 @@ def answer(record: dict[str, Any]) -> dict[str, object]:
     }
 
 
-def cameras(path: Path, reference: Reference, meshing: float) -> dict[str, object]:
+def people(path: Path, reference: Reference, meshing: float) -> dict[str, object]:
     record, seconds = laid_out(path)
+    private = [space for space in reference.spaces if space.is_private]
+    shares = []
+    shortfalls = [0.0]  # of the rooms that pass
+    for space in reference.spaces:
+        share = None if space.is_private else reference.people_seen(space, record)
+        if share is not None:
+            shares.append(share)
+            if room_of(space, record)["passes"]:
+                shortfalls.append(GOAL - share)
+    return {
+        "building": path.stem,
+        **answer(record),
+        "private": len(private),
+        "with standing places": len(shares),
+        "at least 90%": sum(share >= GOAL - 5 for share in shares),
+        "worst room": f"{min(shares):.1f}%",
+        "most short and passing": f"{max(shortfalls):.1f}",
+        "intruders": sum(len(reference.intruders(space, record)) for space in private),
+        "seconds": seconds,
+        "times meshing": seconds / meshing,
+    }
+
+
+def floors(path: Path, reference: Reference, meshing: float) -> dict[str, object]:
+    record, seconds = laid_out(path, "--no-person", "--no-private")
     shares = np.array([reference.achieved(space, record) for space in reference.spaces])
     claims = np.array([room_of(space, record)["achieved"] for space in reference.spaces])
     return {
@@ -72,10 +97,12 @@ def main() -> None:
     if not DATA.is_dir():
         print(f"The buildings are skipped: they are not at {DATA}")
         return
-    planned, found = [], []
+    watched, planned, found = [], [], []
     for path in (DATA / "buildings" / name for name in BUILDINGS):
         reference, meshing = clocked(partial(Reference, path))
-        planned.append(cameras(path, reference, meshing))
+        watched.append(people(path, reference, meshing))
+        planned.append(floors(path, reference, meshing))
         found.append(bare_rooms(path, reference))
-    print_table("Cameras for every room", planned)
+    print_table("Cameras that see people", watched)
+    print_table("Cameras that see floors", planned)
     print_table("Rooms from bare triangles", found)

@@ -100,6 +100,8 @@ WIDEST_CAVITY = 0.9
 # What is narrower or lower is a hatch or a handle, and no door that people walk through.
 NARROWEST_DOOR = 0.5
 LOWEST_DOOR = 1.5
+# A door that is deeper in plan is a revolving one, or stands open.
+DEEPEST_DOOR = 0.7
 # Rooms are looked for at these heights over the floor. The first is just above a door, where
 # lintels part the rooms and little furniture is in the way. Where one height finds no room, as
 # under a low ceiling, the next is tried.

@@ -137,9 +137,8 @@ def _into_private_targets(scene: Scene, frame: Frame, found: list[Entrance]) -> 
         triangles = shape.corners(frame.from_world(shape.placed(np.array([obj.matrix_world]))))
         outline = footprint(triangles)
         for entrance in found:
-            inside = entrance.middle[:2] + np.mean(dimensions.DOOR_TARGET_DEPTHS) * entrance.inwards
             is_level = abs(triangles[..., 2].min() - entrance.middle[2]) < dimensions.SAME_LEVEL
-            if is_level and shapely.intersects_xy(outline, *inside):
+            if is_level and shapely.intersects_xy(outline, *entrance.inside):
                 doors.append(entrance.door)
     return doors
 

@@ -19,6 +19,8 @@ _PER_RADIAN_ASIDE = 0.08  # so 30 degrees towards a corridor's wall must win 4% 
 _PER_SQUARE_RADIAN_OF_TILT = 0.1  # so a little more tilt is nearly free, and much more is not
 _WITHIN_REACH = 0.02  # just within hand's reach
 _PER_METRE_WITHIN_REACH = 0.06
+_OVER_HORIZON = np.radians(5)  # where the top of a picture is best
+SPARE_VIEW = 0.1  # what a view is worth of an area that has its views already
 ROLLED = 0.02  # an upright picture fills a monitor poorly
 PER_ZOOM_STEP = 0.002  # a wider picture shows more of what goes on
 
@@ -29,15 +31,16 @@ def of_height(heights: Array) -> Array:
     return np.where(depths > 0, _WITHIN_REACH + _PER_METRE_WITHIN_REACH * depths, 0)
 
 
-def of_aim(pans: Array, tilts: Array, to_middle: Array) -> Array:
+def of_aim(pans: Array, tilts: Array, to_middle: Array, picture_height: float) -> Array:
     """The drawback of looking past the middle of what a camera serves. The arrays broadcast.
 
-    `to_middle` is (..., 3), from the camera to that middle.
+    `to_middle` is (..., 3), from the camera to that middle. Angles are in radians.
     """
     x, y, z = np.moveaxis(to_middle, -1, 0)
     aside = np.abs((pans - np.arctan2(y, x) + np.pi) % (2 * np.pi) - np.pi)
-    too_steep = tilts - np.arctan2(-z, np.hypot(x, y))
-    return _PER_RADIAN_ASIDE * aside + _PER_SQUARE_RADIAN_OF_TILT * too_steep**2
+    # Looking straight at far people would fill half of the picture with ceiling or sky.
+    best_tilts = np.maximum(np.arctan2(-z, np.hypot(x, y)), picture_height / 2 - _OVER_HORIZON)
+    return _PER_RADIAN_ASIDE * aside + _PER_SQUARE_RADIAN_OF_TILT * (tilts - best_tilts) ** 2
 
 
 def middles_of(samples: Samples, rows: Array) -> Array:
@@ -49,7 +52,7 @@ def middles_of(samples: Samples, rows: Array) -> Array:
 
 
 def drawbacks_of(cameras: Sequence[Camera], matrix: Matrix, samples: Samples, site: Site) -> Array:
-    """(cameras,) the square metres that each one's drawbacks are worth."""
+    """(cameras,) the square metres that each one's drawbacks are worth, less its spare views."""
     origins = np.array([camera.identity.origin for camera in cameras])
     shares = of_height(site.distances(origins, np.broadcast_to(DOWN, origins.shape)))
     areas = np.zeros(len(cameras))
@@ -61,7 +64,9 @@ def drawbacks_of(cameras: Sequence[Camera], matrix: Matrix, samples: Samples, si
         middle = samples.areas[rows] @ middles_of(samples, rows) / areas[number]
         x, y, z = camera.ahead
         tilt = np.arctan2(-z, np.hypot(x, y))
-        shares[number] += of_aim(np.arctan2(y, x), tilt, middle - origins[number])
+        across, picture_height = camera.angles
         if camera.is_in_corridor_format:
             shares[number] += ROLLED
-    return shares * areas
+            picture_height = across
+        shares[number] += of_aim(np.arctan2(y, x), tilt, middle - origins[number], picture_height)
+    return (shares - SPARE_VIEW) * areas

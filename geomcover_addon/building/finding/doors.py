@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ...common.arrays import Array, grouped, lengths
+from ...common.arrays import Array, area_vectors, grouped, lengths
 from ...coverage.rays.tracer import Tracer
 from ...model.elements import Use, split_name, use_of
 from .. import dimensions
 from ..outlines import Room
 from ..probing import UP, distances_up, level_ring
+from ..task_areas import room_axes
 from .rooms import Building
 
 _DOOR_WORD = re.compile(
@@ -19,6 +20,7 @@ _DOOR_WORD = re.compile(
 )
 _NO_DOOR_WORD = re.compile(r"(in|out)door")
 _OUTLOOK_RAYS = 32
+_TARGET_DEPTH = sum(dimensions.DOOR_TARGET_DEPTHS) / 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,10 +29,16 @@ class Entrance:
 
     door: str  # the name of its object
     middle: Array  # (3,) of its threshold
+    reach: float  # from there to where the door ends: 0 for a leaf, and more for a revolving door
     inwards: Array  # (2,) unit
     width: float
     room: Room  # that it leads into
     is_outside: bool
+
+    @property
+    def inside(self) -> Array:
+        """(2,) the middle of its target."""
+        return self.middle[:2] + (self.reach + _TARGET_DEPTH) * self.inwards
 
 
 def door_names(building: Building) -> list[str]:
@@ -58,55 +66,61 @@ def entrances(building: Building, rooms: list[Room], names: list[str]) -> list[E
         building.labels, grouped(building.owners, len(building.labels)), strict=True
     ):
         if label in wanted and len(own):
-            entrance = _entrance(label, building.triangles[own].reshape(-1, 3), rooms, tracer)
+            entrance = _entrance(label, building.triangles[own].astype(float), rooms, tracer)
             if entrance is not None:
                 found.append(entrance)
     return _without_doubles(found)
 
 
-def _entrance(name: str, corners: Array, rooms: list[Room], tracer: Tracer) -> Entrance | None:
+def _entrance(name: str, triangles: Array, rooms: list[Room], tracer: Tracer) -> Entrance | None:
+    corners = triangles.reshape(-1, 3)
     bottom = float(corners[:, 2].min())
-    middle, along, width = _line_in_plan(corners[:, :2].astype(float))
-    if width < dimensions.NARROWEST_DOOR or np.ptp(corners[:, 2]) < dimensions.LOWEST_DOOR:
+    rooms = [room for room in rooms if abs(room.level - bottom) < dimensions.SAME_LEVEL]
+    if not rooms or np.ptp(corners[:, 2]) < dimensions.LOWEST_DOOR:
         return None
-    normal = np.array([-along[1], along[0]])
-    depth = np.mean(dimensions.DOOR_TARGET_DEPTHS)
-    sides = [(_room_at(rooms, middle + depth * way, bottom), way) for way in (normal, -normal)]
-    with_rooms = [(room, way) for room, way in sides if room is not None]
-    if not with_rooms:
-        return None
-    room, inwards = min(with_rooms, key=lambda side: side[0].outline.area)
-    behind = np.append(middle - depth * inwards, room.level + dimensions.VIEWING_HEIGHT)
-    return Entrance(
-        door=name,
-        middle=np.append(middle, room.level),
-        inwards=inwards,
-        width=width,
-        room=room,
-        is_outside=len(with_rooms) == 1 and _is_in_the_open(tracer, behind),
-    )
+    for axes in _possible_axes(triangles, rooms):
+        turned = corners[:, :2] @ axes.T
+        middle = (turned.min(axis=0) + turned.max(axis=0)) / 2 @ axes
+        width, depth = np.ptp(turned, axis=0).tolist()
+        reach = depth / 2 if depth > dimensions.DEEPEST_DOOR else 0.0
+        to_target = (reach + _TARGET_DEPTH) * axes[1]
+        ahead, behind = _room_at(rooms, middle + to_target), _room_at(rooms, middle - to_target)
+        sides = [(room, side) for room, side in ((ahead, 1), (behind, -1)) if room is not None]
+        is_in_a_wall = not reach or ahead is not behind
+        if width < dimensions.NARROWEST_DOOR or not sides or not is_in_a_wall:
+            continue
+        room, side = min(sides, key=lambda pair: pair[0].outline.area)
+        before = np.append(middle - side * to_target, room.level + dimensions.VIEWING_HEIGHT)
+        return Entrance(
+            door=name,
+            middle=np.append(middle, room.level),
+            reach=reach,
+            inwards=side * axes[1],
+            width=width,
+            room=room,
+            is_outside=len(sides) == 1 and _is_in_the_open(tracer, before),
+        )
+    return None
 
 
-def _line_in_plan(points: Array) -> tuple[Array, Array, float]:
-    """The middle, the unit direction and the length of the narrowest box around (m, 2) points."""
-    hull = shapely.get_coordinates(shapely.multipoints(points).convex_hull)
-    edges = np.diff(hull, axis=0)
-    edges = edges[lengths(edges) > 0]
-    if not len(edges):
-        return points[0], np.array([1.0, 0.0]), 0.0
-    alongs = edges / lengths(edges)[:, None]
-    normals = alongs[:, ::-1] * (-1, 1)
-    best = np.ptp(hull @ normals.T, axis=0).argmin()
-    axes = np.array([alongs[best], normals[best]])
-    turned = hull @ axes.T
-    middle = (turned.min(axis=0) + turned.max(axis=0)) / 2 @ axes
-    return middle, axes[0], float(np.ptp(turned[:, 0]))
+def _possible_axes(triangles: Array, rooms: list[Room]) -> list[Array]:
+    """(2, 2) unit rows along the door's wall and through it, for each way that the wall may run."""
+    corners = triangles[..., :2].reshape(-1, 2)
+    normals = area_vectors(triangles)[:, :2]
+    # Its largest faces are those of the leaf, whatever handles stand out from it.
+    _, eigenvectors = np.linalg.eigh(normals.T @ normals)
+    axes = eigenvectors.T
+    if np.ptp(corners @ axes[1]) <= dimensions.DEEPEST_DOOR:
+        return [axes]
+    # A revolving door or an open leaf does not tell, but the walls of the nearest room do.
+    middle = shapely.Point(corners.mean(axis=0))
+    axes = room_axes(min(rooms, key=lambda room: room.outline.distance(middle)).outline)
+    return [axes, axes[::-1]]
 
 
-def _room_at(rooms: list[Room], point: Array, level: float) -> Room | None:
+def _room_at(rooms: list[Room], point: Array) -> Room | None:
     for room in rooms:
-        is_level = abs(room.level - level) < dimensions.SAME_LEVEL
-        if is_level and shapely.intersects_xy(room.outline, *point):
+        if shapely.intersects_xy(room.outline, *point):
             return room
     return None
 

@@ -20,6 +20,7 @@ _CUT_HEIGHT = 1.2031  # over the floor, and off the round heights of sills
 _LEAST_GROUND_SHARE = 0.5  # with less of the band over anything, the ground is not modelled
 _FLAT_GROUND = 0.02  # metres by which its height may vary. A rougher band follows it
 _OVER_GROUND = 0.02  # metres, so that the ground does not rise through it between two corners
+_SILL_REACH = 0.35  # metres
 _CELL = 1.0  # metres between the corners of a band that follows the ground
 _MOST_CELLS = 20_000
 _GROUND_SEARCH = 4.0  # the width of the band that tells which storey is at ground level
@@ -42,7 +43,7 @@ def perimeter_of(
     outline = _building_outline(building, on_ground, level, tracer)
     band = Room(outline.buffer(width, join_style="mitre", mitre_limit=2) - outline, level)
 
-    grounds = _ground_levels(tracer, band.probes(_PROBES), level)
+    grounds = _ground_levels(tracer, _off_the_walls(band.outline, band.probes(_PROBES)), level)
     is_found = np.isfinite(grounds)
     if is_found.mean() < _LEAST_GROUND_SHARE:
         return Perimeter(band.triangles(), storey)
@@ -107,6 +108,14 @@ def _ground_levels(tracer: Tracer, points: Array, floor: float) -> Array:
     return np.where(np.isfinite(drops), starts[:, 2] - drops, np.nan)
 
 
+def _off_the_walls(band: Geometry, points: Array) -> Array:
+    """(m, 2) the points, moved into the band far enough to miss sills and plinths."""
+    inner = band.buffer(-_SILL_REACH)
+    if inner.is_empty:
+        inner = band
+    return shapely.get_coordinates(shapely.shortest_line(inner, shapely.points(points)))[::2]
+
+
 def _draped(band: Room, tracer: Tracer, floor: float) -> Array:
     """(t, 3, 3) the band in small triangles on the ground. Where there is none, it stays level."""
     left, bottom, right, top = band.outline.bounds
@@ -117,11 +126,7 @@ def _draped(band: Room, tracer: Tracer, floor: float) -> Array:
     triangles = Room(
         shapely.GeometryCollection(list(pieces[shapely.area(pieces) > 0])), band.level
     ).triangles()
-    # A corner at the foot of a wall takes the ground a little way out.
     corners = triangles.reshape(-1, 3)
-    inner = band.outline.buffer(-dimensions.STANDING_CLEARANCE / 2)
-    if not inner.is_empty:
-        beside = shapely.get_coordinates(shapely.shortest_line(inner, shapely.points(corners)))[::2]
-        grounds = _ground_levels(tracer, beside, floor)
-        corners[:, 2] = np.where(np.isfinite(grounds), grounds, band.level)
+    grounds = _ground_levels(tracer, _off_the_walls(band.outline, corners), floor)
+    corners[:, 2] = np.where(np.isfinite(grounds), grounds, band.level)
     return corners.reshape(-1, 3, 3) + _OVER_GROUND * UP

@@ -8,6 +8,7 @@ import numpy as np
 from ...building import dimensions
 from ...common.arrays import Array, squared_distances
 from ...common.jobs import Job
+from ..preferences import SPARE_VIEW
 from .shots import Shot, ShotFinder, Wish
 from .sightings import STEP
 
@@ -152,12 +153,12 @@ class Layout:
         probes = self._probes
         zones = self._zones_of(shot)
         is_short = self._shortfalls() > 0
-        areas = np.where(self.views < probes.need, probes.areas, 0)
         # A door has so little area that it must be made to count like its room.
         factors = np.where(is_short, self._zone_areas[zones].max() / self._zone_areas, 1).clip(1)
+        is_lacking = self.views < probes.need
         for emphasis in _POLISHING_EMPHASES:
             wish = Wish(
-                weights=areas * factors[probes.zones],
+                weights=probes.areas * np.where(is_lacking, factors[probes.zones], SPARE_VIEW),
                 places=self._places_for(np.flatnonzero(is_short).tolist()),
                 most_cost=shot.lens.cost,
                 taste=1 / emphasis,

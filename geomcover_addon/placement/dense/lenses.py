@@ -25,6 +25,7 @@ _STEEP_TILT = np.radians(60)  # beyond it, a few tilts are enough
 _STEEP_TILTS = np.radians([70, 80, 90])
 _SHALLOW_TILT = np.radians(45)  # up to here, tilts count for the first estimate of a place
 _SHARPNESS_LEVELS = 6  # for a lens that is less sharp towards its rim
+_HEADROOM_SHARE = 0.05  # of the picture's height
 _ROLL = np.array([[0, -1, 0], [1, 0, 0], [0, 0, 1]])  # a quarter turn about the line of sight
 _LEAST_ASPECT = 1.2  # a squarer picture gains nothing by that turn
 
@@ -67,6 +68,17 @@ class Lens:
         axes = level_axes(pan, tilt)
         return axes @ _ROLL if self.is_rolled else axes
 
+    @cached_property
+    def picture_height(self) -> float:
+        """In radians, as it is mounted."""
+        across, up = self.camera.angles
+        return across if self.is_rolled else up
+
+    @cached_property
+    def headroom(self) -> int:
+        """The degrees that stay in the picture over every head, for an installer's tolerance."""
+        return round(_HEADROOM_SHARE * np.degrees(self.picture_height))
+
     def levels_for(self, needed_sharpness: Array) -> Array:
         """(m,) the level of `half_widths` for points that need so many pixels per radian."""
         shares = needed_sharpness / self.camera.sharpness
@@ -106,19 +118,25 @@ class Lens:
 
     @cached_property
     def _sharpness_shares(self) -> Array:
-        """(2, elevations, t, asides) to either side. It is 0 outside the picture."""
-        asides = np.array([-_ASIDES, _ASIDES])[:, None, None]
-        elevations = _ELEVATIONS[:, None, None]
+        """(sides, elevations, t, asides) of the sharpness in the middle, or 0 if not framed."""
+        # In corridor format too, a picture is the same to both sides unless its lens is shifted.
+        left, right, bottom, top = self.camera.window
+        is_centred = np.isclose(left, -right) and np.isclose(bottom, -top)
+        sides = [_ASIDES] if is_centred else [-_ASIDES, _ASIDES]
+        asides = np.array(sides, np.float32)[:, None]
+        elevations = _ELEVATIONS.astype(np.float32)[:, None]
         level = np.cos(elevations)
-        towards = np.broadcast_arrays(
-            level * np.cos(asides), level * np.sin(asides), np.sin(elevations)
+        towards = np.stack(
+            np.broadcast_arrays(level * np.cos(asides), level * np.sin(asides), np.sin(elevations)),
+            axis=-1,
         )
-        axes = self.axes(np.zeros(1), self.tilts)[:, None]  # (t, 1, 3, 3)
-        x, y, z = (
-            np.sum([towards[row] * axes[..., row, column] for row in range(3)], 0, np.float32)
-            for column in range(3)
-        )
-        return self.camera.sharpness_shares(x, y, -z).astype(np.float16)
+        least_cosine = np.cos(self.camera.eyes[0].cone) - 1e-6
+        shares = np.zeros((len(self.tilts), *towards.shape[:-1]), np.float32)
+        for tilt_shares, axes in zip(shares, self.axes(np.zeros(1), self.tilts), strict=True):
+            x, y, z = np.moveaxis(towards @ axes.astype(np.float32), -1, 0)
+            is_near = -z >= least_cosine
+            tilt_shares[is_near] = self.camera.sharpness_shares(x[is_near], y[is_near], -z[is_near])
+        return shares.transpose(1, 2, 0, 3)
 
 
 def _in_pan_steps(degrees: Array) -> Array:

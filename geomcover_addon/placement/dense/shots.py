@@ -112,7 +112,7 @@ class ShotFinder:
         to_middles = self._to_middles(pairs, slots, framed_weights)
         all_pans = self.sightings.places.first_pans[places, None] + PAN_STEP * np.arange(PANS)
         aim_drawbacks = preferences.of_aim(
-            all_pans[:, None], lens.tilts[:, None], to_middles[:, None, None]
+            all_pans[:, None], lens.tilts[:, None], to_middles[:, None, None], lens.picture_height
         )
         gains *= worths[places, None, None] - wish.taste * aim_drawbacks
 
@@ -189,9 +189,8 @@ class ShotFinder:
         """(m, t) from one of the lens's tables, within which both ends of a person are framed."""
         bearings = self.sightings.bearings
         levels = lens.levels_for(self.sightings.needed_sharpness[pairs])
-        return np.minimum(
-            table[levels, bearings.top_bins[pairs]], table[0, bearings.bottom_bins[pairs]]
-        )
+        over_heads = np.minimum(bearings.top_bins[pairs] + lens.headroom, table.shape[1] - 1)
+        return np.minimum(table[levels, over_heads], table[0, bearings.bottom_bins[pairs]])
 
     def _to_middles(self, pairs: Array, slots: Array, weights: Array) -> Array:
         """(slots, 3) from each place towards the middle of its pairs, by their weights."""

@@ -52,7 +52,7 @@ Made with GeomCover {escape(str(record.geomcover_version))}.</div>
 {privacy_section(record)}{network_section(handover)}
 {figures.overview}
 <h2>{noun.title()}s</h2>{_target_tables(handover)}
-<p class="quiet">A {noun} passes if it meets the goal, and any limits, on its open area: all that has a
+<p class="quiet">Each {noun} passes if it meets the goal, and any limits, on its open area: all that has a
 requirement and is not inside a solid, under a wall or under furniture.{_standing(record)}</p>
 {figures.details}
 <h2 class="break">Schedule</h2>{table_of(printed_schedule(handover), "schedule")}
@@ -93,7 +93,7 @@ def _headline_box(name: str, value: str, style: str = "") -> str:
 
 
 def _asked(handover: Handover) -> str:
-    """Each distinct requirement with its targets, the commonest first."""
+    """Each distinct requirement with its targets, the commonest first, and those of nothing last."""
     record = handover.record
     names_by_requirement: dict[str, list[str]] = {}
     for target in handover.targets:
@@ -102,7 +102,10 @@ def _asked(handover: Handover) -> str:
             words += f", on {record.goal:g}% of the area"
         names_by_requirement.setdefault(words, []).append(target.name)
     lines = []
-    for words, names in sorted(names_by_requirement.items(), key=lambda item: -len(item[1])):
+    judged = {target.name for target in record.targets if target.is_judged}
+    for words, names in sorted(
+        names_by_requirement.items(), key=lambda item: (judged.isdisjoint(item[1]), -len(item[1]))
+    ):
         if len(names) <= _MOST_NAMES:
             lines.append(f"{words}: {', '.join(names)}")
         else:

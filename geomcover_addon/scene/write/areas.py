@@ -32,7 +32,7 @@ def write_door_target(scene: Scene, frame: Frame, entrance: Entrance) -> Object:
             return obj
     stem = "Outside Door" if entrance.is_outside else "Door"
     name = next(f"{stem} {n}" for n in count(1) if f"{stem} {n}" not in bpy.data.objects)
-    near, far = dimensions.DOOR_TARGET_DEPTHS
+    near, far = np.add(dimensions.DOOR_TARGET_DEPTHS, entrance.reach)
     side = entrance.width / 2
     in_plan = [(-side, near), (side, near), (side, far), (-side, far)]
     corners = np.array([(x, y, _OVER_ROOM) for x, y in in_plan]) / frame.metres_per_unit
