@@ -182,6 +182,8 @@ SAME_STOREY_UNDER_MOUNT = 1.0
 # That floor is also looked for this far to each side. A mount lies at the very edge of its room,
 # or over a cupboard that the outline leaves out.
 MOUNT_BESIDE_ITS_ROOM = 0.3
+# A camera that watches people is at least this far over the floor of its own room.
+LOWEST_CAMERA = 0.9
 # The layout Grid gives each layer of this height its own mounts.
 GRID_STOREY_HEIGHT = 2.0
 # The first layer starts this far under the lowest floor, so that this floor lies well within it.

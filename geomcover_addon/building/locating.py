@@ -10,7 +10,7 @@ from ..model.sensor import Sensor
 from ..model.snapshot import AreaType, Snapshot, Target
 from . import dimensions
 from .array_labels import ArrayLabel
-from .probing import hits_below
+from .probing import UP, hits_below
 
 # Where a room is looked for: right under the sensor first, and then to its four sides.
 _SEARCH_OFFSETS = dimensions.MOUNT_BESIDE_ITS_ROOM * np.array(
@@ -30,6 +30,8 @@ def rooms_of(snapshot: Snapshot, sensors: Sequence[Sensor]) -> list[Target | Non
     if has_storeys or not any(array_rooms):
         surfaces = [target for target in surfaces if target.storey]
     places = np.reshape([sensor.identity.origin for sensor in sensors], (-1, 3))
+    if any(target.has_people for target in surfaces):
+        places = places - dimensions.LOWEST_CAMERA * UP  # past a gallery whose outline spans a void
     rooms_below = _rooms_below(snapshot, surfaces, places)
 
     targets_by_name = {target.name: target for target in snapshot.targets}

@@ -7,7 +7,7 @@ from ..common.arrays import Array
 FACE_HEIGHT = 1.6  # metres
 CROWN_HEIGHT = 1.8
 # Metres between two points of the line that are tested. Only what is thinner can cross it unseen.
-_LONGEST_GAP = 0.3
+_LONGEST_GAP = 0.2
 
 
 def tested_heights(bottom: float, top: float) -> Array:

@@ -130,6 +130,7 @@ class LampRecord:
 
 @dataclass(frozen=True, kw_only=True)
 class CameraRecord:
+    product: str  # empty for the built-in camera, and for one of the user's own
     hfov: float  # degrees along the picture's own width and height, as the lens is set
     vfov: float
     varifocal: bool
@@ -164,7 +165,6 @@ class SensorRecord:
     room: str
     storey: str
     lamp: LampRecord | None
-    product: str = ""
     camera: CameraRecord | None = None
 
     @property

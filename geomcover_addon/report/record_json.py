@@ -44,7 +44,7 @@ def to_json(record: Record) -> Json:
     claims = {"proven": answer.proven, "given": answer.given, "device": answer.device}
     written = _written(
         record,
-        targets=[_target_json(target) for target in record.targets],
+        targets=[_target_json(target, record.people is not None) for target in record.targets],
         schedule=[_sensor_json(sensor) for sensor in record.schedule],
         curve=[asdict(step) for step in record.curve],
         alternatives=[asdict(layout) for layout in record.alternatives],
@@ -67,10 +67,13 @@ def _lighting_json(lighting: Lighting | None) -> Json:
     return written
 
 
-def _target_json(target: TargetRecord) -> Json:
+def _target_json(target: TargetRecord, with_people: bool) -> Json:
+    written = _written(target)
+    if not with_people:
+        del written["type"], written["person"], written["private"]
     light = target.light
     if light is None:
-        return _spliced(_written(target), "light", {})
+        return _spliced(written, "light", {})
     figures = {
         "lux": {} if light.lux is None else asdict(light.lux),
         "coverable_lux": {} if light.coverable_lux is None else asdict(light.coverable_lux),
@@ -79,7 +82,7 @@ def _target_json(target: TargetRecord) -> Json:
     }
     if light.power is not None:
         figures |= asdict(light.power)
-    return _spliced(_written(target), "light", figures)
+    return _spliced(written, "light", figures)
 
 
 def _sensor_json(sensor: SensorRecord) -> Json:

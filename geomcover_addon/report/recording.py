@@ -172,7 +172,6 @@ def _schedule(plan: PlanData, is_light: bool) -> list[SensorRecord]:
             room=room.name if room else "",
             storey=room.storey if room else "",
             lamp=lamp_record(sensor, plan.answer.levels[index]) if is_light else None,
-            product=identity.product,
             camera=_camera(sensor, plan.judgement.intrusions[index]),
         )
         schedule.append(entry)
@@ -184,6 +183,7 @@ def _camera(sensor: Sensor, intrusion: Intrusion) -> CameraRecord | None:
         return None
     across, up = np.degrees(sensor.angles).round(2).tolist()
     return CameraRecord(
+        product=sensor.identity.product,
         hfov=across,
         vfov=up,
         varifocal=sensor.datasheet.is_varifocal,

@@ -8,6 +8,7 @@ import pytest
 
 from geomcover_addon import api
 from geomcover_addon.cli.options import parser
+from geomcover_addon.scene.changes.stamps import is_current
 from geomcover_addon.settings.declaration import declared_in
 from geomcover_addon.settings.placement import Placement
 from geomcover_addon.settings.scene import Settings
@@ -36,7 +37,9 @@ OUTDATING = {
     "glazing": True,
     "layout": "ARRAY",
 }
+FOR_CAMERAS = {"see_through_glass": True, "person_from": 0.5, "person_to": 2, "masks": True}
 HARMLESS = {
+    "storage_days": 7,
     "time_limit": 5,
     "engine": "GPU",
     "device": "",
@@ -64,7 +67,16 @@ def lit(scene):
 
 
 def test_every_setting_of_the_scene_is_tried_here():
-    assert set(declared_in(Settings)) <= {*OUTDATING, *HARMLESS, "see_through_glass"}
+    assert set(declared_in(Settings)) <= {*OUTDATING, *HARMLESS, *FOR_CAMERAS}
+
+
+@pytest.mark.parametrize(("name", "value"), FOR_CAMERAS.items())
+def test_a_setting_for_cameras_outdates_only_their_result(lit, name, value):
+    for mode, stays_current in (("LAMPS", True), ("CAMERAS", False)):
+        tag(lit, mode=mode).geomcover.property_unset(name)
+        api.plan(lit)
+        change(lit, name, value)
+        assert is_current(lit) == stays_current
 
 
 @pytest.mark.parametrize(("name", "value"), OUTDATING.items())

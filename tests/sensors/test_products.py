@@ -48,7 +48,7 @@ def test_a_list_as_spreadsheets_save_it(tmp_path, text, encoding):
 @pytest.mark.parametrize(
     ("text", "said"),
     [
-        (f"{HEADER}A,1,9,9,90\nB,1,9,9,30-90", r'row 3 \("B"\): its HFOV is "30-90"'),
+        (f"{HEADER}A,1,9,9,90\nB,1,9,9,30x90", r'row 3 \("B"\): its HFOV is "30x90"'),
         (f"{HEADER}A,,9,9,90", 'row 2 .*"A".* has no Price'),
         (f"{HEADER}A,-5,9,9,90", 'its Price is "-5"'),
         (f"{HEADER}A,#DIV/0!,9,9,90", 'its Price is "#DIV/0!"'),
@@ -71,7 +71,7 @@ def test_the_generic_list_has_both_kinds():
     names = (
         p.name.split()[1] for form in (CAMERAS, LUMINAIRES) for p in read_products(GENERIC, form)
     )
-    assert list(names) == ["dome", "bullet", "fisheye", "panel", "downlight"]
+    assert list(names) == ["dome", "bullet", "varifocal", "fisheye", "panel", "downlight"]
 
 
 @pytest.mark.parametrize(("density", "chosen"), [(0, "Cheap"), (150, "Sharp")])

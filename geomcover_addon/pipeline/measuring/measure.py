@@ -186,7 +186,14 @@ def _all_columns(
             replace(snapshot, sensors=tuple(fresh)), site, settings, resources
         )
     is_cast = [_was_cast(sensor, measured, site, resources) for sensor in fresh]
-    matrix, exact = _merged(known, measured.matrix, is_cast, keys)
+    fresh_matrix = measured.matrix
+    if site.samples.has_people and not all(is_cast):
+        # Breaking ties takes every level exactly, so the rays are cast once, and kept.
+        verifier = RayVerifier(fresh_matrix, fresh, site.rays, resources.pool, np.array(is_cast))
+        with timed(resources.seconds, "check"):
+            fresh_matrix = yield from verifier.exact_matrix(np.ones(len(site.samples), bool))
+        is_cast = [True] * len(fresh)
+    matrix, exact = _merged(known, fresh_matrix, is_cast, keys)
     return _Columns(
         matrix=matrix,
         exact=exact,

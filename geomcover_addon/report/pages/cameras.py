@@ -59,15 +59,19 @@ def camera_cards(
 
 
 def _card(title: str, facts: str, picture: bytes, face: bytes, plan: str) -> str:
-    close_up_image = ""
-    if face:
-        close_up_image = f'<img class="face" alt="The face" src="{png_address(face)}">'
+    close_up_image = _svg_of(face, "face", "The face") if face else ""
     return (
         f'<section class="card"><header><div><h3>{escape(title)}</h3>'
         f'<p class="quiet">{escape(facts)}</p></div>{close_up_image}</header>'
-        '<div class="pair"><svg class="view" role="img" aria-label="Its view">'
-        f'<image width="100%" height="100%" href="{png_address(picture)}"/></svg>'
+        f'<div class="pair">{_svg_of(picture, "view", "Its view")}'
         f"{plan}</div></section>"
+    )
+
+
+def _svg_of(png: bytes, style: str, label: str) -> str:
+    return (
+        f'<svg class="{style}" role="img" aria-label="{label}">'
+        f'<image width="100%" height="100%" href="{png_address(png)}"/></svg>'
     )
 
 

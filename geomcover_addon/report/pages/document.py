@@ -93,7 +93,7 @@ def _headline_box(name: str, value: str, style: str = "") -> str:
 
 
 def _asked(handover: Handover) -> str:
-    """Each distinct requirement with its targets, the commonest first, and those of nothing last."""
+    """Each distinct requirement with its targets, the commonest first. Nothing comes last."""
     record = handover.record
     names_by_requirement: dict[str, list[str]] = {}
     for target in handover.targets:

@@ -90,14 +90,14 @@ class Product:
     height: float = 0.0
     hfov: float = 0.0  # degrees
     vfov: float = 0.0
-    hfov_tele: float = 0.0  # at the long end of a varifocal lens, whose wide end the two above are
-    vfov_tele: float = 0.0
     range: float = 0.0  # metres
+    lumens: float = 0.0
+    photometry: str = ""  # the absolute path of its file
+    hfov_tele: float = 0.0  # at the long end of a varifocal lens; `hfov` is then its wide end
+    vfov_tele: float = 0.0
     mounting: Mounting = Mounting.ANY
     environment: Environment = Environment.ANY
     bit_rate: float = 0.0  # Mbit/s
-    lumens: float = 0.0
-    photometry: str = ""  # the absolute path of its file
 
 
 @dataclass(frozen=True)
