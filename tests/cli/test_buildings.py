@@ -23,7 +23,11 @@ def test_one_command_takes_the_house_to_a_report(tmp_path, capsys, mode):
     assert sorted(target["name"] for target in record["targets"]) == sorted(PLANS)
     assert all(t["passes"] == (t["achieved"] >= 95) for t in record["targets"])
     assert status == 0
-    assert "; all 10 rooms meet the goal of 95%" in capsys.readouterr().out
+    verdicts = {
+        "CAMERAS": "; all 5 rooms with a requirement meet the goal of 95%; 5 are private;",
+        "LAMPS": "; all 10 rooms meet the goal of 95%",
+    }
+    assert verdicts[mode] in capsys.readouterr().out
     assert all(name in page for name in (*PLANS, *make_house.ROOMS))
 
 
@@ -31,6 +35,7 @@ def test_one_command_takes_the_house_to_a_report(tmp_path, capsys, mode):
 def test_a_public_building_is_covered_by_independent_rays(shared_data, tmp_path, name):
     path, result = shared_data / "buildings" / name, tmp_path / "plan.json"
     options = ["--goal", "95", "--samples", "30000", "--time-limit", "3", "--engine", "RAYS"]
+    options += ["--no-person", "--no-private"]
     assert main(["layout", str(path), *options, "--json", str(result)]) == 0
     record, reference = json.loads(result.read_text()), Reference(path)
     assert len(record["targets"]) == len(reference.spaces)
@@ -38,3 +43,17 @@ def test_a_public_building_is_covered_by_independent_rays(shared_data, tmp_path,
         found = reference.achieved(space, record)
         assert found > 90
         assert room_of(space, record)["achieved"] < found + 5
+
+
+@pytest.mark.parametrize("name", ["fzk_haus.ifc", "duplex.ifc"])
+def test_independent_rays_see_people_and_no_one_in_a_private_room(shared_data, tmp_path, name):
+    path, result = shared_data / "buildings" / name, tmp_path / "plan.json"
+    options = ["--goal", "95", "--samples", "30000", "--time-limit", "3", "--engine", "RAYS"]
+    assert main(["layout", str(path), *options, "--json", str(result)]) == 0
+    record, reference = json.loads(result.read_text()), Reference(path)
+    for space in reference.spaces:
+        assert room_of(space, record)["private"] == space.is_private
+        if space.is_private:
+            assert reference.intruders(space, record) == []
+        else:
+            assert reference.people_seen(space, record) >= 93

@@ -124,3 +124,16 @@ def test_a_datasheet_lens_has_both_its_angles(scene, angles):
     x, y, _ = np.abs(coverage.points[coverage.column(0) > 0]).T
     reach = x[y < 0.05].max(), y[x < 0.05].max()
     np.testing.assert_allclose(reach, 3 * np.tan([across / 2, up / 2]), atol=0.06)
+
+
+@pytest.mark.parametrize("angles", ["103° to 32°", "32-103", "103 ~ 32", "32°\N{EN DASH}103°"])
+def test_a_range_of_angles_is_a_varifocal_lens(tmp_path, angles):
+    path = tmp_path / "list.csv"
+    header = "Name;Price;Width;Height;HFOV;Mount;Use;Bitrate (kbit/s)"
+    rows = [f"A;1;9;9;{angles};Wall bracket;Indoor/Outdoor;512-4096", "B;1;9;9;90;pole;indoor;VBR"]
+    path.write_text("\n".join([header, *rows]), encoding="utf-8")
+    first, second = read_products(path, CAMERAS)
+    assert (first.hfov, first.hfov_tele, first.bit_rate) == (103, 32, 4.096)
+    assert (first.mounting, first.environment) == ("WALL", "ANY")
+    assert (second.hfov_tele, second.bit_rate) == (0, 0)
+    assert (second.mounting, second.environment) == ("ANY", "INDOOR")

@@ -72,7 +72,6 @@ class DomainPass:
     """Holds the samples on the GPU, and decides them against the picture that pass I drew last."""
 
     def __init__(self, samples: Samples, ids: IdPass, page_blocks: int, traffic: Traffic) -> None:
-        self.samples = samples
         self._lift = samples.lift
         self._ids = ids
         self._page_blocks = page_blocks

@@ -14,8 +14,8 @@ from ...model.samples import Samples
 from ...model.sensor import Sensor
 from ..rays.engine import RayEngine
 from ..views import View, bounds_of_sight_lines, frusta, reachable_blocks, tiles
-from .domain_pass import DomainPass
 from .id_pass import IdPass
+from .layers import DrawnLayer
 from .sights import Sight, rendered
 from .transfer import Traffic
 
@@ -74,8 +74,8 @@ class GpuEngine:
         self._tiling = tiling
         self.traffic = Traffic()
         self._ids = IdPass(rays.triangles, tiling.id_side, self.traffic)
-        self._domains = [
-            DomainPass(layer, self._ids, tiling.page_blocks, self.traffic)
+        self._layers = [
+            DrawnLayer(rays, layer, self._ids, tiling.page_blocks, self.traffic)
             for layer in self._samples.layers
         ]
         for sensor in sensors:
@@ -84,14 +84,14 @@ class GpuEngine:
             self._ids.compile(sensor.eyes[0].parallel)
             shading = sensor.shading(0)
             if shading is not None:
-                self._domains[0].compile(shading)
+                self._layers[0].domain.compile(shading)
 
     def columns(self, sensors: Iterable[Sensor]) -> Columns:
         """Each sensor's column in order, with None for a pause between steps."""
         # Drawing runs a few views ahead of the columns, so each goes through the sensors itself.
         to_draw, to_collect = tee(sensors)
         planned = self._planned_sights(to_draw)
-        finished = rendered(planned, self._ids, self._rays, self.traffic)
+        finished = rendered(planned, self._ids)
         for sensor in to_collect:
             if is_worth_drawing(sensor, self._samples):
                 column = yield from self._column(sensor, finished)
@@ -104,22 +104,22 @@ class GpuEngine:
         for sensor in sensors:
             if is_worth_drawing(sensor, self._samples):
                 for eye_number in range(len(sensor.eyes)):
-                    for domain in self._domains:
-                        yield self._planned_sight(sensor, eye_number, domain)
+                    for layer in self._layers:
+                        yield self._planned_sight(sensor, eye_number, layer)
 
-    def _planned_sight(self, sensor: Sensor, eye_number: int, domain: DomainPass) -> Sight:
+    def _planned_sight(self, sensor: Sensor, eye_number: int, layer: DrawnLayer) -> Sight:
         """The blocks that one eye may see, and the views that must be drawn to decide them."""
         eye = sensor.eyes[eye_number]
         shading = sensor.shading(eye_number)
         blocks = self._blocks_in_reach(sensor, eye)
         if not len(blocks):
-            return Sight(domain, eye, shading, blocks, views=[], sees_all=False)
+            return Sight(layer, eye, shading, blocks, views=[], sees_all=False)
 
-        patches = domain.samples.blocks
-        bounds = bounds_of_sight_lines(eye, patches, blocks, domain.samples.lift)
+        patches = layer.sheet.blocks
+        bounds = bounds_of_sight_lines(eye, patches, blocks, layer.sheet.lift)
         # As over the desks of an open office, where nothing casts a shadow.
         if shading is not None and eye.window is None and self._ids.is_empty(bounds):
-            return Sight(domain, eye, shading, blocks, views=[], sees_all=True)
+            return Sight(layer, eye, shading, blocks, views=[], sees_all=True)
 
         whole_views = frusta(eye, patches, blocks)
         views = []
@@ -127,7 +127,7 @@ class GpuEngine:
             detail = self._detail_for(whole, is_cube_face=len(whole_views) > 1)
             for tile in tiles(whole, patches, detail, self._tiling.id_side):
                 views.append(replace(tile, sight_bounds=bounds))
-        return Sight(domain, eye, shading, blocks, views, sees_all=False)
+        return Sight(layer, eye, shading, blocks, views, sees_all=False)
 
     def _blocks_in_reach(self, sensor: Sensor, eye: Eye) -> Array:
         """The blocks that the eye may frame, and that occlusion culling has not ruled out."""
@@ -154,7 +154,7 @@ class GpuEngine:
         total = np.zeros((0, BLOCK), bool if sensor.is_binary else np.float32)
         for eye_number in range(len(sensor.eyes)):
             sight = yield from _next_sight(finished)
-            for _ in self._domains[1:]:
+            for _ in self._layers[1:]:
                 other_layer = yield from _next_sight(finished)
                 sight.seen = _seen_in_both(sight.seen, other_layer.seen)
             if sensor.is_plain(self._samples) and self._rays.masks is None:

@@ -13,12 +13,11 @@ from ...model.eye import Eye
 from ...model.matrix import BLOCK, Column
 from ...model.samples import CELL
 from ...model.sensor import Shading
-from ..rays.engine import RayEngine
 from ..views import View
-from .domain_pass import SEEN, UNSEEN, DomainPass, Reader
+from .domain_pass import SEEN, UNSEEN, Reader
 from .id_pass import IdPass
+from .layers import DrawnLayer
 from .programs import CELLS_PER_BLOCK
-from .transfer import Traffic
 
 _NO_SAMPLE = np.uint16(0)
 _ALL_SAMPLES = np.uint16(0xFFFF)
@@ -32,7 +31,7 @@ class Sight:
 
     def __init__(
         self,
-        domain: DomainPass,
+        layer: DrawnLayer,
         eye: Eye,
         shading: Shading | None,
         blocks: Array,
@@ -40,7 +39,7 @@ class Sight:
         sees_all: bool,
     ) -> None:
         """With `sees_all`, nothing is in the way and it needs no views."""
-        self.domain = domain
+        self.layer = layer
         self.eye = eye
         self.shading = shading
         self.blocks = blocks
@@ -68,11 +67,12 @@ class Sight:
         masks = self._seen_masks & ~self._blocked_masks
         if len(masks):
             # The last block of all is padded.
-            is_sample = self.blocks[-1] * BLOCK + np.arange(BLOCK) < len(self.domain.samples)
+            is_sample = self.blocks[-1] * BLOCK + np.arange(BLOCK) < len(self.layer.sheet)
             masks[-1] &= _as_masks(is_sample)
-        self.seen = Column.of(self.blocks, masks.view(np.uint8))
+        drawn = Column.of(self.blocks, masks.view(np.uint8))
+        self.seen = self.layer.with_views_from_below(self.eye, self.blocks, drawn)
         if self.shading is not None:
-            self._levels_reader = self.domain.shade(self.shading, self.seen.blocks)
+            self._levels_reader = self.layer.domain.shade(self.shading, self.seen.blocks)
 
     def read(self) -> None:
         """Waits for the levels that `close` asked for, if any."""
@@ -94,8 +94,8 @@ class _ViewInFlight:
     def __init__(self, sight: Sight, view: View | None) -> None:
         self._sight = sight
         self._view = view
-        self._domain = sight.domain
-        self._values = np.zeros(0) if view is None else sight.domain.values_of(view)
+        self._domain = sight.layer.domain
+        self._values = np.zeros(0) if view is None else sight.layer.domain.values_of(view)
 
     def draw(self, ids: IdPass) -> None:
         if self._view is not None:
@@ -117,7 +117,7 @@ class _ViewInFlight:
         if self._view is not None:
             self._sample_verdicts = self._samples_reader()
 
-    def finish(self, rays: RayEngine, traffic: Traffic) -> Sight | None:
+    def finish(self) -> Sight | None:
         """Settles the doubtful samples with rays. Returns the sight, if this was its last view."""
         sight, view = self._sight, self._view
         if view is None:
@@ -126,21 +126,18 @@ class _ViewInFlight:
         seen = _low_nibbles(four_bytes)
         doubtful = _low_nibbles(four_bytes >> 4)
         unsettled = np.flatnonzero(doubtful != 0)
-        seen[unsettled] |= self._seen_by_rays(
-            self._doubtful_cells[unsettled], doubtful[unsettled], rays, traffic
-        )
+        seen[unsettled] |= self._seen_by_rays(self._doubtful_cells[unsettled], doubtful[unsettled])
         sight.record_cells(view, self._cell_verdicts)
         sight.record_samples(view, self._doubtful_places, seen, blocked=doubtful & ~seen)
         return sight if view is sight.views[-1] else None
 
-    def _seen_by_rays(self, cells: Array, masks: Array, rays: RayEngine, traffic: Traffic) -> Array:
+    def _seen_by_rays(self, cells: Array, masks: Array) -> Array:
         """The masks of these cells, with only those samples left that an exact ray finds seen."""
         flags = np.unpackbits(masks.view(np.uint8), bitorder="little")
         flagged = np.flatnonzero(flags.view(bool))
         rows = cells[flagged // CELL] * CELL + flagged % CELL
-        rows = np.minimum(rows, len(rays.samples) - 1)  # `Sight.close` drops the padding
-        flags[flagged] = rays.sees_layer(self._domain.samples, self._sight.eye, rows)
-        traffic.rays += len(rows)
+        rows = np.minimum(rows, len(self._sight.layer.sheet) - 1)  # `Sight.close` drops the padding
+        flags[flagged] = self._sight.layer.cast(self._sight.eye, rows)
         return _as_masks(flags)
 
     @cached_property
@@ -155,9 +152,7 @@ class _ViewInFlight:
         return _cells_at(self._doubtful_places, self._view.blocks)
 
 
-def rendered(
-    sights: Iterable[Sight], ids: IdPass, rays: RayEngine, traffic: Traffic
-) -> Iterator[Sight | None]:
+def rendered(sights: Iterable[Sight], ids: IdPass) -> Iterator[Sight | None]:
     """The sights in order, each closed and with its levels, and None between steps.
 
     A read-back waits for all work that was given out, and in software so does a draw of pass II.
@@ -175,7 +170,7 @@ def rendered(
             to_sample.ask_samples()  # before the next picture replaces its own
         if to_draw:
             to_draw.draw(ids)
-        closing = to_finish.finish(rays, traffic) if to_finish else None
+        closing = to_finish.finish() if to_finish else None
         if closing:
             closing.close()
             yield complete
