@@ -151,6 +151,11 @@ def test_a_building_of_the_second_release_solves_to_the_same_json(scene, tmp_pat
     assert list(again) == list(released)
     for free_to_differ in ("seconds", "geomcover_version"):
         del again[free_to_differ], released[free_to_differ]
+    if again["mode"] == "CAMERAS":  # they have gained some fields, and a note that they see floors
+        (floors,) = (note for note in again["notes"] if "and not people" in note)
+        again["notes"].remove(floors)
+        fields = list(released["schedule"][0])
+        again["schedule"] = [{key: entry[key] for key in fields} for entry in again["schedule"]]
     assert again == close_to(released)
 
 

@@ -77,5 +77,9 @@ def _rooms_below(snapshot: Snapshot, rooms: list[Target], places: Array) -> list
     least_drops = drops.min(axis=1, keepdims=True)
     is_on_nearest_storey = drops <= least_drops + dimensions.SAME_STOREY_UNDER_MOUNT
     first_such_ray = is_on_nearest_storey.argmax(axis=1)
+    # What hangs right over a perimeter is outdoors, however near a room is through the wall.
+    is_perimeter = np.array([room.area_type is AreaType.PERIMETER for room in rooms])
+    is_outdoors = (triangles[:, 0] >= 0) & is_perimeter[room_of_triangle[triangles[:, 0]]]
+    first_such_ray[is_outdoors] = 0
     below = triangles[np.arange(len(places)), first_such_ray]
     return [rooms[room_of_triangle[triangle]] if triangle >= 0 else None for triangle in below]

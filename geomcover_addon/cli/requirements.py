@@ -96,13 +96,31 @@ def _apply_rules(scene: Scene, rules: list[PresetRule]) -> None:
     for rule in dict.fromkeys(rules):
         targets = {obj: holders[obj] for obj, last in last_matches.items() if last == rule}
         _print(apply_preset(scene, rule.preset, targets, with_working_plane=True))
-        private = [obj.name for obj, holder in targets.items() if holder.geomcover.private]
-        asks_for_views = kind_in(scene).takes_pictures and rule.preset not in (NOTHING, PRIVATE)
-        if rule.pattern and private and asks_for_views:
-            print_note(
-                f'"{rule.pattern}" matches {quoted(private)}, which stays private. To watch it, '
-                f'give --no-private, and name the private rooms with --preset "PATTERN={PRIVATE}".'
-            )
+        if rule.pattern and kind_in(scene).takes_pictures and rule.preset not in (NOTHING, PRIVATE):
+            _settle_privacy(rule, targets)
+
+
+def _settle_privacy(rule: PresetRule, targets: dict[Object, ID]) -> None:
+    """A private room that is asked for by its very name is watched. A wildcard does not do that."""
+    staying = []
+    for obj, holder in targets.items():
+        if not holder.geomcover.private:
+            continue
+        if rule.pattern.casefold() in _names_of(obj, holder):
+            holder.geomcover.private = False
+            print_note(f'"{obj.name}" is not private, since --preset names it.')
+        else:
+            staying.append(obj.name)
+    if staying:
+        print_note(
+            f'"{rule.pattern}" matches {quoted(staying)}, which stays private. To watch such a '
+            "room, give it a preset by its whole name."
+        )
+
+
+def _names_of(obj: Object, holder: ID) -> tuple[str, str]:
+    """In lower case: its own name, and that with its storey."""
+    return obj.name.casefold(), f"{holder.geomcover.storey}/{obj.name}".casefold()
 
 
 def _matches(rule: PresetRule, obj: Object, holder: ID) -> bool:
@@ -112,9 +130,10 @@ def _matches(rule: PresetRule, obj: Object, holder: ID) -> bool:
         is_spared = area_type is AreaType.PERIMETER and rule.preset in (NOTHING, PRIVATE)
         return area_type is not AreaType.DOOR and not is_spared
     pattern = rule.pattern.casefold()
-    names = [obj.name.casefold()]
+    own_name, with_storey = _names_of(obj, holder)
+    names = [own_name]
     if "/" in pattern:  # or "*Hall*" would match every room on a storey of that name
-        names.append(f"{holder.geomcover.storey}/{obj.name}".casefold())
+        names.append(with_storey)
     # A name may hold brackets, which a glob would read as a choice of letters.
     return any(name == pattern or fnmatchcase(name, pattern) for name in names)
 

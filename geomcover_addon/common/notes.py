@@ -18,7 +18,6 @@ class Code(StrEnum):
     SPACES_LEFT_OUT = auto()
     ROOM_CLASS_GUESSED = auto()
     PRIVATE_BY_NAME = auto()
-    STAYS_PRIVATE = auto()
     DOOR_LEFT_OUT = auto()
     # Reading the scene
     TAGGED_BUT_SWITCHED_OFF = auto()
@@ -39,8 +38,11 @@ class Code(StrEnum):
     NOWHERE_TO_STAND = auto()
     SEES_FLOORS = auto()
     FACES_FROM_ANY_ANGLE = auto()
+    FACES_AT_ANY_SHARPNESS = auto()
     NOTHING_PRIVATE = auto()
     # Generating and refining
+    PRODUCT_LIST_UNREAD = auto()
+    NO_CAMERA_SERVES = auto()
     ROOM_TOO_LOW = auto()
     NO_WALLS_TO_MOUNT_ON = auto()
     CEILING_TOO_HIGH = auto()
@@ -76,6 +78,7 @@ class Code(StrEnum):
     GLARE_NOT_RATED = auto()
     GLARE_OVER_LIMIT = auto()
     OVERLIT = auto()
+    CAMERAS_FOR_SLIVERS = auto()
     MESH_UNSHARED = auto()
     PAINTED_ON_COPY = auto()
 
@@ -87,6 +90,7 @@ class Audience(Enum):
 
 # These tell how the program got to its answer. They say nothing of the building or the layout.
 _FOR_THE_USER_ALONE = {
+    Code.PRODUCT_LIST_UNREAD,
     Code.NOT_REFINED,
     Code.INTRUDERS_SIT_OUT,
     Code.OTHER_ENGINE_RAN,

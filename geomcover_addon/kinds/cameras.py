@@ -122,7 +122,8 @@ class Cameras(Kind[Camera]):
         thresholds = {PIXEL_DENSITY: tags.pixel_density}
         if tags.person and target.required:
             thresholds |= person_thresholds(target.name, source)
-            return replace(target, thresholds=thresholds, offset=0.0)
+            # These two are a lighting preset's, if the room has had one.
+            return replace(target, thresholds=thresholds, offset=0.0, margin=0.0)
         thresholds[INCIDENCE_COSINE] = cosine_of_limit(tags.max_incidence)
         return replace(target, thresholds=thresholds)
 

@@ -70,10 +70,10 @@ def find_doors_in(scene: Scene, doors: list[str] | None = None) -> Job[FoundTarg
 
     with object_mode():
         check_unchanged(scene, survey.source)
-        if doors is None:
-            private = _into_private_targets(scene, survey.frame, found)
-            found = [entrance for entrance in found if entrance.door not in private]
-            notes = _INTO_PRIVATE.on(private)
+        private = _into_private_targets(scene, survey.frame, found)
+        found = [entrance for entrance in found if entrance.door not in private]
+        notes += _INTO_PRIVATE.on(private)
+        if doors is None:  # the report then says which outside doors go unwatched
             keep_notes(ensure_output(scene, AREAS_COLLECTION), notes)
         names = [write_door_target(scene, survey.frame, entrance).name for entrance in found]
     return _finished(scene, FoundTargets(names, notes))

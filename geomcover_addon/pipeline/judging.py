@@ -14,6 +14,7 @@ from ..model.sensor import Sensor
 from ..model.verdict import Verdict, broken_limits
 from ..solvers.problem import need_of
 from .glare import glare_of
+from .people_notes import sliver_notes
 from .privacy import intrusions_of, violation_notes, violations_of
 
 _CLIP_PROBES = 4096  # about how many of a camera's sight lines are tried against its clip start
@@ -90,6 +91,7 @@ def levels_by_column(coverage: CoverageData, answer: Answer) -> Array:
 def judgement_notes(coverage: CoverageData, answer: Answer, judgement: Judgement) -> list[Note]:
     notes = _CLIPPING.on(judgement.clipping)
     notes += violation_notes(coverage, _chosen(coverage, answer), judgement.intrusions)
+    notes += sliver_notes(coverage, answer, judgement.levels)
     if not answer.is_settled:
         notes.append(TIME_RAN_OUT)
     with_limit = (target.name for target in coverage.snapshot.targets if target.max_glare)

@@ -35,7 +35,10 @@ def generate_in(scene: Scene) -> Job[list[str]]:
 
     check_unchanged(scene, source)
     names = maker.replace_generated(
-        snapshot, generated.poses, generated.notes, keeps_bans=planner.keeps_bans
+        snapshot,
+        generated.poses,
+        maker.product_notes + generated.notes,
+        keeps_bans=planner.keeps_bans,
     )
     if planner.hides_candidates:  # the last solve hid them
         hide_candidates(scene, False)

@@ -1,6 +1,6 @@
 """Generates candidates room by room, and notes the rooms that the height range does not suit."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from .space import Space
 from .spreading import FINDING_MOUNTS
 
 _GRID_REFERENCE_AREA = 200.0  # in the layout Grid, `Rules.mounts` is for this many square metres
-_TOO_LOW = Remark(
+TOO_LOW = Remark(
     Code.ROOM_TOO_LOW,
     "Lower than the lowest mounting height of {lowest:g} m, so the candidates are as high as the "
     "room allows: {names}.",
@@ -27,14 +27,6 @@ _TOO_HIGH = Remark(
     "Mounts from {lowest:g} to {highest:g} m do not reach all of {names}, where any ceiling is "
     "above that height range. Raise Highest under Placement, or tag something as Mountable.",
 )
-
-
-@dataclass(frozen=True)
-class RoomOutcome:
-    name: str
-    mounts: RoomMounts
-    has_candidates: bool
-    is_reached: bool  # by them, as far as it must be
 
 
 def with_grid_scaled_to_floor(rules: Rules, space: Space) -> Rules:
@@ -53,7 +45,8 @@ def room_candidates(
     is_open = space.requirements.is_open
     aimers = [Aimer(template, rules, space.random) for template in templates]
     poses: list[Pose] = []
-    outcomes = []
+    too_low = []
+    too_high = []
     for index, all_rows in enumerate(grouped(space.samples.target, len(targets))):
         rows = all_rows[is_open[all_rows]]
         if not len(rows):
@@ -66,17 +59,10 @@ def room_candidates(
         progress = Progress(FINDING_MOUNTS, index / len(targets), room.name)
         is_reached = yield from shown_as(covers.serve(rows, need), progress)
         poses += covers.poses
-        outcomes.append(RoomOutcome(room.name, mounts, bool(covers.poses), is_reached))
-    return poses, height_notes(rules, outcomes)
-
-
-def height_notes(rules: Rules, outcomes: list[RoomOutcome]) -> list[Note]:
-    too_low = []
-    too_high = []
-    for room in outcomes:
-        if room.mounts.is_too_low and room.has_candidates:
+        if mounts.is_too_low and covers.poses:
             too_low.append(room.name)
-        elif not room.is_reached and room.mounts.room_height - rules.standoff > rules.height_max:
+        elif not is_reached and mounts.room_height - rules.standoff > rules.height_max:
             too_high.append(room.name)
-    notes = _TOO_LOW.on(too_low, lowest=rules.height_min)
-    return notes + _TOO_HIGH.on(too_high, lowest=rules.height_min, highest=rules.height_max)
+    notes = TOO_LOW.on(too_low, lowest=rules.height_min)
+    notes += _TOO_HIGH.on(too_high, lowest=rules.height_min, highest=rules.height_max)
+    return poses, notes

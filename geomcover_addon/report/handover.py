@@ -8,7 +8,7 @@ import numpy as np
 from ..building import dimensions
 from ..building.privacy.intrusions import Privacy
 from ..building.probing import hits_below
-from ..common.arrays import Array
+from ..common.arrays import Array, squared_distances
 from ..coverage.rays.masks import Masks
 from ..coverage.rays.tracer import Tracer
 from ..model.elements import split_name
@@ -147,11 +147,20 @@ class Handover:
         floor_levels = {
             room.name: (room.elevation - frame.origin[2]) * frame.metres_per_unit
             for room in self.record.targets
-            if room.storey and room.type is not AreaType.PERIMETER
+            if room.storey
+        }
+        perimeters = {
+            room.name: number
+            for number, room in enumerate(self.record.targets)
+            if room.type is AreaType.PERIMETER
         }
         heights = []
         for entry, position in zip(self.record.schedule, self.positions, strict=True):
-            if entry.room in floor_levels:
+            if entry.room in perimeters:
+                ground = self.heat.points[self.heat.targets == perimeters[entry.room]]
+                nearest = squared_distances(ground[:, :2], position[:2]).argmin()
+                height = float(position[2] - ground[nearest, 2])
+            elif entry.room in floor_levels:
                 height = float(position[2] - floor_levels[entry.room])
             else:
                 height = float(position[2] - self._ground_under(position))

@@ -78,7 +78,7 @@ def _choice(record: Record) -> str:
 
 
 def _verdict_on_each(record: Record) -> str:
-    judged = [target for target in record.targets if target.is_judged]
+    judged = [target for target in record.targets if target.is_judged and not target.private]
     failing = sum(not target.passes for target in judged)
     by_limits = all(target.has_limits for target in judged)
     goal = f"goal of {record.goal:g}%"
@@ -105,6 +105,10 @@ def _not_judged(record: Record) -> list[str]:
     """A clause on the targets that the verdict leaves out, so that "all" cannot mislead."""
     counts = Counter(target.outcome for target in record.targets)
     phrases = []
+    violated = sum(target.private and not target.passes for target in record.targets)
+    if violated:
+        private = violated + counts.pop(Outcome.PRIVATE, 0)
+        phrases.append(f"privacy is violated in {violated} of {counted(private, 'private area')}")
     for outcome, (of_one, of_many) in _LEFT_OUT.items():
         if counts[outcome]:
             phrases.append(f"{counts[outcome]} {of_one if counts[outcome] == 1 else of_many}")

@@ -9,7 +9,9 @@ import shapely
 from mathutils import Matrix
 
 from geomcover_addon import api
+from geomcover_addon.pipeline.export import handover_of
 from tests.builders import box, camera, mesh, tag
+from tests.house import house
 from tests.ifc_reference import outlines_of
 from tests.lamp_builders import lamp
 from tests.people.scenes import shop, shop_with_rooms, world_corners
@@ -153,3 +155,29 @@ def test_the_perimeter_is_served_from_the_outside_walls():
     walls = shapely.box(-0.3, -0.3, 12.3, 8.3)
     for name in plan.coverage.sensors:
         assert 0 < walls.distance(shapely.Point(scene.objects[name].location.xy)) < 0.15
+
+
+def test_an_outside_camera_belongs_to_the_perimeter_and_the_ground():
+    scene = house()
+    for obj in scene.objects:  # as a model may have it, with both floors in one storey
+        if obj.users_collection[0].name.endswith("Upper Floor"):
+            bpy.data.collections["IfcBuildingStorey/Ground Floor"].objects.link(obj)
+    bpy.data.collections.remove(bpy.data.collections["IfcBuildingStorey/Upper Floor"])
+    api.find_rooms(scene, people=True)
+    (name,) = api.find_perimeter(scene)
+    assert np.abs(world_corners(scene.objects[name])[:, 2]).max() < 0.05
+    for obj in scene.objects:
+        if obj.name.startswith("Main Bedroom"):
+            obj.location.x -= 0.2  # so that it is as near as behind a thin wall
+    camera(at=(-0.4, 4, 3.95), aim=(-3, 0, 1))
+    api.evaluate(tag(scene, samples=4000))
+    assert stored_json(scene)["schedule"][0]["room"] == name
+    assert handover_of(scene).mounting_heights == pytest.approx([3.95], abs=0.01)
+
+
+def test_a_door_with_a_telling_name_lends_it_and_no_sharpness_is_noted():
+    scene = shop()
+    scene.objects["IfcDoor/Door"].name = "IfcDoor/Front Door"
+    assert api.find_doors(scene) == ["At Front Door", "Outside Door 1"]
+    camera(at=(5.25, 4, 2.2))
+    assert any("however few pixels" in note for note in api.measure(scene).notes)

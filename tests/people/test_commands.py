@@ -76,6 +76,11 @@ def test_a_mistaken_option_is_explained(options, message):
         opened(*options)
 
 
+def test_only_its_whole_name_makes_a_private_room_public():
+    assert opened("--preset", "T*=DETECT")["Toilet"].private
+    assert not opened("--preset", "toilet=DETECT")["Toilet"].private
+
+
 def test_a_preset_takes_back_none(scene):
     floor = plane(role="TARGET")
     bpy.ops.geomcover.preset(preset="NONE")
@@ -120,12 +125,14 @@ def test_the_zones_of_a_fisheye_follow_the_face_angle(scene):
         assert not zones[name].contains(shapely.Point(0, 0))
 
 
-def test_a_field_goes_on_beyond_the_target(scene):
+def test_a_field_goes_on_beyond_the_target(scene, tmp_path):
     plane(size=(2, 2), role="TARGET")
     camera(at=(0, 0, 5), lens=18)
     api.plan(scene)
     field, _ = field_and_zones(scene)
     assert field.outline.area == pytest.approx(10 * 10 * 9 / 16, rel=0.02)
+    api.export(scene, report=tmp_path / "a.html")
+    assert "Plan: the whole fields" in (tmp_path / "a.html").read_text("utf-8")
 
 
 def test_the_report_tells_coarse_from_blind(scene, tmp_path):

@@ -152,3 +152,42 @@ def test_a_grid_over_open_ground_is_aimed_at_people(scene, scope):
     plan = api.plan(scene)
     assert plan.achieved >= 95
     assert len(plan.sensors) <= 2
+
+
+@pytest.mark.parametrize(
+    ("tags", "private_x", "cause"),
+    [
+        ({"pixel_density": 300}, None, "No product is sharp enough"),
+        (
+            {"facing": True, "max_face_turn": 0.1},
+            None,
+            "No place from 2 to 4 m up has a clear view",
+        ),
+        ({}, 7.1, "would look into a private area"),
+    ],
+)
+def test_a_goal_that_is_out_of_reach_gets_its_true_cause(scene, tags, private_x, cause):
+    plane("Yard", (6, 6), (3, 0, 0), role="TARGET", person=True, **tags)
+    plane("Porch", (1, 1), (1.5, 0, 0.001), role="TARGET", person=True)
+    box("Wall", (0.2, 6, 3), (-0.1, 0, 1.5))
+    if private_x:
+        plane("Next Plot", (2, 30), (private_x, 0, 0), role="TARGET", private=True)
+    api.generate(by_room(scene))
+    plan = api.plan(scene)
+    assert not plan.solution.goal_met
+    assert any(cause in note and '"Yard"' in note for note in plan.notes)
+
+
+def test_cameras_for_slivers_and_unread_columns_are_noted(scene, tmp_path):
+    use_products(scene, tmp_path, "Dome,1,1920,1080,90,,pendant")
+    walled_room(rectangle(8, 6), person=True)
+    for x, y in ((2, 2), (6, 2), (4, 4)):
+        box("Column", (0.4, 0.4, 2.8), (x, y, 1.4))
+    api.generate(tag(by_room(scene), goal=100))
+    assert any('not read: "Mounting: pendant"' in note for note in api.plan(scene).notes)
+
+    for obj in [obj for obj in scene.objects if obj.type == "CAMERA"]:
+        obj.geomcover.banned = True
+    for name in "ABC":
+        camera(name, at=(4, 3, 2.6), omni=True)
+    assert any("adds less than 2%" in note for note in api.evaluate(scene, list("ABC")).notes)

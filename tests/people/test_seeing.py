@@ -104,7 +104,7 @@ def test_floors_and_people_share_a_scene(scene, engine):
 
 @pytest.mark.parametrize("scope", ["EACH", "COVERABLE"])
 def test_only_standing_places_are_asked_for(scene, scope):
-    walled_room(rectangle(6, 4), person=True)
+    walled_room(rectangle(6, 4), person=True, margin=0.5)  # as a lighting preset leaves it
     box("Table Top", (1, 1, 0.03), (2, 2, 0.75))
     box("Duct", (1, 4, 0.3), (5.5, 2, 1.85))
     camera(at=(3, 2, 2.6), omni=True)

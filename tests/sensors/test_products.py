@@ -137,3 +137,12 @@ def test_a_range_of_angles_is_a_varifocal_lens(tmp_path, angles):
     assert (first.mounting, first.environment) == ("WALL", "ANY")
     assert (second.hfov_tele, second.bit_rate) == (0, 0)
     assert (second.mounting, second.environment) == ("ANY", "INDOOR")
+
+
+def test_a_distributors_headings_are_read_and_the_others_are_named(tmp_path):
+    path = tmp_path / "list.csv"
+    header = "Name,Price,Width,Height,HFOV,Indoor/Outdoor,Mount Type,Power (W),IP Rating"
+    path.write_text(f"{header}\nA,1,9,9,90,Internal,Ceiling,25,IP54\n", encoding="utf-8")
+    (product,) = read_products(path, CAMERAS)
+    assert (product.environment, product.mounting, product.watts) == ("INDOOR", "CEILING", 25)
+    assert product.unread == ("IP Rating",)

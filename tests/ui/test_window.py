@@ -10,7 +10,7 @@ from tests.ui.real_window import window_running
 
 # Pixels from the sidebar's top left corner.
 IMPORT, FIND_ROOMS, FLOORS, PRESET = (55, 168), (200, 168), (55, 188), (205, 188)
-GENERATE, SOLVE, LOWER_STOREY = (75, 242), (130, 310), (130, 684)
+GENERATE, SOLVE, LOWER_STOREY = (75, 262), (130, 330), (130, 704)
 
 
 @pytest.fixture

@@ -1,6 +1,5 @@
 """The band of ground around a building."""
 
-from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,9 +36,9 @@ def perimeter_of(
 ) -> Perimeter:
     """`zero_level` is the model's own, which is taken for the ground if nothing else tells it."""
     tracer = Tracer(building.triangles)
-    storey = _ground_storey(building, rooms, tracer, zero_level)
-    on_ground = [room for room in rooms if room.storey == storey]
-    level = float(np.median([room.level for room in on_ground]))
+    ground_room = _ground_room(building, rooms, tracer, zero_level)
+    storey, level = ground_room.storey, ground_room.level
+    on_ground = [room for room in rooms if abs(room.level - level) < dimensions.SAME_STOREY]
     outline = _building_outline(building, on_ground, level, tracer)
     band = Room(outline.buffer(width, join_style="mitre", mitre_limit=2) - outline, level)
 
@@ -53,8 +52,8 @@ def perimeter_of(
     return Perimeter(_draped(Room(band.outline, usual), tracer, level), storey)
 
 
-def _ground_storey(building: Building, rooms: list[Room], tracer: Tracer, zero_level: float) -> str:
-    """The one nearest to the terrain, or else with the most outside doors."""
+def _ground_room(building: Building, rooms: list[Room], tracer: Tracer, zero_level: float) -> Room:
+    """The room nearest to the terrain's level, or else to that of the outside doors."""
     all_rooms = shapely.union_all([room.outline for room in rooms])
     indoors = all_rooms.buffer(_GROUND_SEARCH / 2)
     over_all = float(building.triangles[..., 2].max()) + 1
@@ -65,13 +64,12 @@ def _ground_storey(building: Building, rooms: list[Room], tracer: Tracer, zero_l
         ground = over_all - float(np.median(drops[np.isfinite(drops)]))
     else:
         found = entrances(building, rooms, door_names(building))
-        counts = Counter(entrance.room.storey for entrance in found if entrance.is_outside)
-        low_rooms = [room for room in rooms if room.level < zero_level + dimensions.SAME_STOREY]
-        # Higher up, outside doors are likely to be those of balconies.
-        with_doors = [room.storey for room in low_rooms if counts[room.storey]]
-        if with_doors:
-            return max(with_doors, key=lambda storey: counts[storey])
-    return min(rooms, key=lambda room: abs(room.level - ground)).storey
+        levels = [entrance.room.level for entrance in found if entrance.is_outside]
+        if levels:
+            # Those well above the lowest are likely to be the doors of balconies.
+            highest = max(min(levels), zero_level) + dimensions.SAME_STOREY
+            ground = float(np.median([level for level in levels if level < highest]))
+    return min(rooms, key=lambda room: abs(room.level - ground))
 
 
 def _building_outline(

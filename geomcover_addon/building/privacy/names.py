@@ -5,9 +5,10 @@ import unicodedata
 
 # The patterns are for text in lower case, with no accents. These match whole words.
 _WORDS = (
-    r"w ?cs?|toilets?|lavator(y|ies)|loos?|urinals?|rest ?rooms?|wash ?rooms?|powder|ladies|gents",
+    r"w ?cs?|toilets?|lavator(y|ies)|loos?|urinals?|rest ?rooms?|wash ?rooms?|powder",
     r"baths?|bath ?rooms?|bathrm|showers?|en ?suites?|saunas?|cloak ?rooms?",
-    r"changing|change rooms?|fitting rooms?|dressing|lockers?",
+    r"changing|change rooms?|(baby|nappy|diaper|staff|male|female|mens|womens) change",
+    r"fitting rooms?|dressing|locker rooms?|wet ?rooms?|lactation|(sleep|sleeping|nap) rooms?",
     r"beds?|bed ?rooms?|bedrm|bdrm|guest ?rooms?|nurser(y|ies)|dorm(s|itory|itories)?",
     r"bad|baeder|bader|eltern|kind|gast|gaeste|gaste|klo",
     r"toilettes?|salles? de bains?|salle d eau|sdb|douches?|vestiaires?|chambres?",
@@ -21,12 +22,19 @@ _STEMS = (
     "(eltern|kinder|gae?ste|dusch|wannen|voll)bad",
 )
 _ROOM_ENDINGS = "zimmer|raum|rae?ume|bereich|kabinen?|anlagen?|vorraum"
-_GERMAN_ROOMS = "(bade|kinder|gae?ste|eltern)zimmer|waschraum"
+_GERMAN_ROOMS = "(bade|kinder|gae?ste|eltern)zimmer|(wasch|wickel|still)raum"
 _PRIVATE = re.compile(
     rf"\b({'|'.join(_WORDS)})\b|({'|'.join(_STEMS)})({_ROOM_ENDINGS})?\b|({_GERMAN_ROOMS})\b"
 )
-# A name with one of these is the way to a private room, or a store for one, and not the room.
-_PASSAGE = re.compile(r"\b(corridor|hallway|passage|store|storage|couloir)\b|(flur|lager)\b")
+# These are private only as the whole name. "Women's Health" and "Parcel Lockers" are not.
+_WHOLE_NAMES = re.compile(
+    r"((wo)?men( ?s)?|(fe)?male|ladies|gents|boys|girls|damen|herren|lockers?|change)( room)?"
+)
+# A name with one of these is of something near a private room or named like one.
+_SOMETHING_ELSE = re.compile(
+    r"\b(corridor|hallway|passage|entrance|street|store|storage|plant|couloir|froide)\b"
+    r"|(flur|lager)\b"
+)
 
 
 def sounds_private(name: str) -> bool:
@@ -34,4 +42,6 @@ def sounds_private(name: str) -> bool:
     parted = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)  # as in "MainBedroom"
     unaccented = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", parted))
     words = re.sub(r"[\W\d_]+", " ", unaccented.casefold())
-    return bool(_PRIVATE.search(words)) and not _PASSAGE.search(words)
+    if _SOMETHING_ELSE.search(words):
+        return False
+    return bool(_PRIVATE.search(words) or _WHOLE_NAMES.fullmatch(words.strip()))

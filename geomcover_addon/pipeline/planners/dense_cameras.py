@@ -8,12 +8,13 @@ from ...common.jobs import Job, Progress, shown_as
 from ...model.question import Answer, Question
 from ...model.results import CoverageData
 from ...model.sensor import Sensor
+from ...placement.dense.obstacles import obstacle_notes
 from ...placement.dense.search import DenseSearch
 from ...placement.mounts.layouts import check_heights
 from ...placement.preferences import drawbacks_of
 from ...placement.refining.anneal import Clock
 from ...placement.refining.moves import Member
-from ...placement.room_candidates import RoomOutcome, height_notes
+from ...placement.room_candidates import TOO_LOW
 from ...placement.rules import Rules
 from ...placement.space import Space
 from ...sensors.camera import Camera
@@ -48,18 +49,17 @@ def dense_candidates(search: DenseSearch, space: Space, rules: Rules) -> Job[Gen
     installed = [sensor for sensor in space.snapshot.sensors if sensor.identity.fixed]
     groups = yield from search.group_finder.groups(space.requirements.is_open)
     poses = []
-    outcomes = []
+    obstacles = {}
+    too_low = []
     for done, group in enumerate(groups):
         progress = Progress("Searching", done / len(groups), group.zones[0].target.name)
-        found, is_reached = yield from shown_as(search.candidates(group, installed), progress)
+        found, own_obstacles = yield from shown_as(search.candidates(group, installed), progress)
         poses += found
-        for zone, is_zone_reached in zip(group.zones, is_reached, strict=True):
-            outcomes.append(
-                RoomOutcome(zone.target.name, zone.finder.mounts, bool(found), is_zone_reached)
-            )
-    if rules.layout is not Layout.SURFACES:
-        return Generated(poses)
-    return Generated(poses, height_notes(rules, outcomes))
+        obstacles |= own_obstacles
+        if found and rules.layout is Layout.SURFACES:
+            too_low += [zone.target.name for zone in group.zones if zone.finder.mounts.is_too_low]
+    notes = TOO_LOW.on(too_low, lowest=rules.height_min)
+    return Generated(poses, notes + obstacle_notes(obstacles, rules, space.rays.masks is not None))
 
 
 def densely_refined(

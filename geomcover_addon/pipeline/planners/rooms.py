@@ -53,7 +53,7 @@ class RoomPlanner(SingleSensorPlanner):
         check_heights(rules)
         poses, notes = yield from room_candidates(space, rules, templates)
         if not poses:
-            raise no_mount_error(space, site, rules, templates, found_places=False)
+            raise no_mount_error(space, site, rules, templates[0], found_places=False)
         return Generated(poses, notes)
 
     def _solve(

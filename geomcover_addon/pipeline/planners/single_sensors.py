@@ -23,7 +23,6 @@ from ...placement.rules import Pose, Rules
 from ...placement.space import Space
 from ...placement.spreading import spread
 from ...scene.write.candidates import CandidateMaker
-from ...sensors.camera import Camera
 from ...settings.placement import Layout
 from ...solvers.problem import need_of
 from ..judging import TIME_RAN_OUT, dazzling_targets
@@ -94,7 +93,10 @@ class SingleSensorPlanner(Planner):
             return (yield from self._candidates(space, site, rules, templates))
         generated = yield from dense_candidates(search, space, rules)
         if not generated.poses:
-            raise no_mount_error(space, site, rules, templates, found_places=False)
+            causes = texts_of(generated.notes or site.notes)
+            raise GeomCoverError(
+                " ".join([f"Found no mount that serves {target_names(snapshot)}.", *causes])
+            )
         return generated
 
     def question(self, snapshot: Snapshot) -> Question:
@@ -206,7 +208,7 @@ class SingleSensorPlanner(Planner):
         poses = yield from candidates(space, rules, templates, mounts.places)
         if not poses:
             found_places = len(mounts.places) > 0
-            raise no_mount_error(space, site, rules, templates, found_places=found_places)
+            raise no_mount_error(space, site, rules, templates[0], found_places=found_places)
         return Generated(poses, mounts.notes)
 
     def _check_anything_is_coverable(self, coverage: CoverageData) -> None:
@@ -226,24 +228,16 @@ def glare_notes(coverage: CoverageData, judgement: Judgement) -> list[Note]:
 
 
 def no_mount_error(
-    space: Space, site: PreparedSite, rules: Rules, templates: list[Sensor], *, found_places: bool
+    space: Space, site: PreparedSite, rules: Rules, template: Sensor, *, found_places: bool
 ) -> GeomCoverError:
     """The error for when no candidate was found, with the remedy for the likeliest cause."""
-    template = templates[0]
     density = space.samples.threshold(PIXEL_DENSITY).min()
-    is_limited = any(
-        isinstance(one, Camera) and one.datasheet.limits_its_place for one in templates
-    )
     if site.notes and not space.requirements.is_open.any():
         remedy = " ".join(texts_of(site.notes))
     elif density and template.range_at(density) < rules.height_min:
         remedy = f"Its pixel density of {template.density_advice(density)}."
     elif rules.layout is Layout.SURFACES and not rules.walls and not rules.ceilings:
         remedy = "Walls and Ceilings are both off. Turn one on."
-    elif is_limited:
-        remedy = (
-            "Check that a product is made for the walls or ceilings there, indoors or outdoors."
-        )
     elif not found_places and rules.layout is Layout.SURFACES:
         remedy = (
             f"No wall or ceiling is {rules.height_min:g} to {rules.height_max:g} m above it. "

@@ -16,6 +16,7 @@ from ..space import Space
 from .groups import Group, GroupFinder
 from .layouts import Layout, is_apart
 from .lenses import lenses_of
+from .obstacles import Obstacle, main_obstacles
 from .shots import Shot, ShotFinder
 from .sightings import STEP, Probes, sightings_from
 
@@ -27,8 +28,8 @@ _MOST_PROBES = 2000
 _MOUNTS_PER_LAYOUT = 40  # so the default of 120 mounts gives three, each with places of its own
 _MOST_CORRECTIONS = 3  # of a layout that meets its goal on the probes, and not on all samples
 _CORRECTION_MARGIN = 0.002  # of a zone's area
-_GAP_ROUNDS = 2  # of closing gaps, and the next if a zone's goal is still out of reach
-_GAP_ROUNDS_WHILE_SHORT = 6
+_GAP_ROUNDS = 2  # of closing gaps
+_MOST_GAP_ROUNDS = 6  # while a zone's goal is still out of reach
 _LEAST_GAP_SHARE = 0.001  # of a zone. A camera for less is of use only to a goal that needs it
 
 
@@ -54,13 +55,13 @@ class DenseSearch:
 
     def candidates(
         self, group: Group, installed: Sequence[Sensor]
-    ) -> Job[tuple[list[Pose], list[bool]]]:
+    ) -> Job[tuple[list[Pose], dict[str, Obstacle]]]:
         """The best layout that is found, some others, and cameras for what all of them miss.
 
-        It also gives for each zone whether its goal is then within reach.
+        It also gives the obstacle for each target whose goal is still out of reach, by its name.
         """
         if not len(group.places):
-            return [], [False] * len(group.zones)
+            return [], {zone.target.name: Obstacle.NO_VIEW for zone in group.zones}
         finder = yield from self._finder(group, [zone.rows for zone in group.zones])
         shots = yield from self._best_layout(group, finder, installed, effort=1)
         other_layouts = max(1, round(self._rules.mounts / _MOUNTS_PER_LAYOUT) - 1)
@@ -71,8 +72,8 @@ class DenseSearch:
             yield from layout.fill()
             yield from layout.polish()
             shots += layout.shots
-        closers, gap_shares = yield from self._gap_closers(group, shots, installed)
-        return self._poses(shots + closers), (gap_shares <= 1 - self._goal).tolist()
+        closers, obstacles = yield from self._gap_closers(group, shots, installed)
+        return self._poses(shots + closers), obstacles
 
     def best_poses(self, group: Group, installed: Sequence[Sensor], effort: int) -> Job[list[Pose]]:
         """One layout, beside the cameras that are `installed`."""
@@ -167,37 +168,40 @@ class DenseSearch:
 
     def _gap_closers(
         self, group: Group, shots: list[Shot], installed: Sequence[Sensor]
-    ) -> Job[tuple[list[Shot], Array]]:
+    ) -> Job[tuple[list[Shot], dict[str, Obstacle]]]:
         """Shots for the samples that all the others miss, so that a higher goal can be met too.
 
-        It also gives the share of each zone that was missed when it last looked.
+        It also gives the obstacles to the goals that are still out of reach.
         """
         cameras = [*installed, *(shot.camera for shot in shots)]
         zone_areas = self._areas([zone.rows for zone in group.zones])
         closers: list[Shot] = []
-        for done in range(_GAP_ROUNDS_WHILE_SHORT):
+        for done in range(_MOST_GAP_ROUNDS + 1):
             gaps = yield from self._gaps(group, cameras)
             shares = self._areas(gaps) / zone_areas
-            is_open = shares > 1 - self._goal
-            if done < _GAP_ROUNDS:
-                is_open |= shares > _LEAST_GAP_SHARE
+            is_short = shares > 1 - self._goal
+            is_open = is_short | ((shares > _LEAST_GAP_SHARE) & (done < _GAP_ROUNDS))
             numbers = np.flatnonzero(is_open)
             if not len(numbers):
-                break
+                return closers, {}
             near_gaps = yield from self.group_finder.around_gaps(group, numbers, gaps)
             finder = yield from self._finder(near_gaps, [gaps[number] for number in numbers])
-            layout = self._empty_layout(
-                finder, cameras, cameras, dimensions.LEAST_SENSOR_SPACING, goal=1.0
-            )
-            is_short = (shares[numbers] > 1 - self._goal).any()
-            yield from layout.fill(
-                0.0 if is_short else _LEAST_GAP_SHARE * zone_areas[numbers].min()
-            )
+            if done == _MOST_GAP_ROUNDS:
+                break
+            spacing = dimensions.LEAST_SENSOR_SPACING
+            layout = self._empty_layout(finder, cameras, cameras, spacing, goal=1.0)
+            least_area = 0.0 if is_short.any() else _LEAST_GAP_SHARE * zone_areas[numbers].min()
+            yield from layout.fill(least_area)
             if not layout.shots:
                 break
             closers += layout.shots
             cameras += [shot.camera for shot in layout.shots]
-        return closers, shares
+        obstacles = zip(numbers, main_obstacles(finder.sightings, self._lenses), strict=True)
+        return closers, {
+            group.zones[number].target.name: obstacle
+            for number, obstacle in obstacles
+            if is_short[number]
+        }
 
     def _gaps(self, group: Group, cameras: Sequence[Sensor]) -> Job[list[Array]]:
         """For each zone, the samples that these cameras leave short, by exact rays."""

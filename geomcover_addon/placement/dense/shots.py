@@ -170,9 +170,7 @@ class ShotFinder:
         """(pairs,) whether the lens may go to the place, and could serve the probe from there."""
         sightings, camera = self.sightings, lens.camera
         suits = sightings.places.suit(camera.datasheet)
-        is_in_reach = suits[sightings.bearings.places]
-        is_in_reach &= sightings.needed_sharpness <= camera.sharpness
-        is_in_reach &= sightings.distances <= camera.eyes[0].far
+        is_in_reach = suits[sightings.bearings.places] & sightings.is_in_range_of(camera)
         if lens.is_aimed:
             return is_in_reach
         # With only one heading, what it serves is known at once.

@@ -72,6 +72,11 @@ class Sightings:
     private_points: list[Array]
     private: Bearings
 
+    def is_in_range_of(self, camera: Camera) -> Array:
+        """(pairs,) whether the camera reaches so far, and is sharp enough in its middle."""
+        is_sharp = self.needed_sharpness <= camera.sharpness
+        return is_sharp & (self.distances <= camera.eyes[0].far)
+
     @cached_property
     def sees_zone(self) -> Array:
         """(places, zones)"""

@@ -1,5 +1,7 @@
 """What a camera sees through its own lens, with a person in it and any privacy mask."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ...building.probing import UP
@@ -18,6 +20,7 @@ _MOST_WIDTH = 480
 _MOST_HEIGHT = 300
 
 _SKY = (0.87, 0.93, 0.98)
+_GROUND = (0.8, 0.83, 0.76)
 _GLASS = (0.72, 0.84, 0.95)
 _MASK = (0.2, 0.22, 0.26)
 _PAPER = (1, 1, 1)
@@ -36,8 +39,14 @@ _MOST_CLOSE_UP_DENSITY = 400  # pixels per metre. More would not show on paper
 _RAYS_PER_PIXEL = 3  # across and up
 
 
-def camera_view(handover: Handover, viewer: Viewer, person: Person | None) -> bytes:
-    """The camera's picture, as a PNG file. In corridor format it is upright."""
+@dataclass(frozen=True)
+class CameraView:
+    png: bytes
+    masked_share: float
+
+
+def camera_view(handover: Handover, viewer: Viewer, person: Person | None) -> CameraView:
+    """The camera's picture. In corridor format it is upright."""
     camera = viewer.camera
     across, up = _pixel_centres(camera)
     height, width = up.shape
@@ -49,16 +58,18 @@ def camera_view(handover: Handover, viewer: Viewer, person: Person | None) -> by
 
     distances, faces, normals = handover.tracer.hits(origins, directions)
     normals = facing_normals(normals, directions)
-    image = _surface_colours(handover.snapshot, faces, normals)
+    image = _surface_colours(handover.snapshot, faces, normals, directions)
     planes = hit_planes(origins, directions, distances, normals).reshape(height, width, 4)
     edges = edges_of(planes, sharp_bend=0.3, no_bend=1e-6, least_step=0.02)
     image[edges.ravel()] *= _EDGE_BRIGHTNESS
     if person is not None:
         person.figure.paint(image, origins, directions, distances)
+    is_masked = np.zeros(len(image), bool)
     if viewer.masks is not None:
-        image[viewer.masks.cover(origins, directions)] = _MASK
+        is_masked = viewer.masks.cover(origins, directions) & ~is_outside_circle
+    image[is_masked] = _MASK
     image[is_outside_circle] = _PAPER
-    return png(image.reshape(height, width, 3))
+    return CameraView(png(image.reshape(height, width, 3)), masked_share=float(is_masked.mean()))
 
 
 def close_up(handover: Handover, camera: Camera, person: Person) -> bytes:
@@ -76,7 +87,9 @@ def close_up(handover: Handover, camera: Camera, person: Person) -> bytes:
     origins = np.broadcast_to(head + reach * towards, ends.shape)
     directions = (ends - origins) / lengths(ends - origins)[:, None]
     distances, faces, normals = handover.tracer.hits(origins, directions)
-    image = _surface_colours(handover.snapshot, faces, facing_normals(normals, directions))
+    image = _surface_colours(
+        handover.snapshot, faces, facing_normals(normals, directions), directions
+    )
     person.figure.paint(image, origins, directions, distances)
     by_pixel = image.reshape(height, _RAYS_PER_PIXEL, width, _RAYS_PER_PIXEL, 3)
     return png(by_pixel.mean(axis=(1, 3)))
@@ -104,7 +117,7 @@ def _pixel_centres(camera: Camera) -> tuple[Array, Array]:
     return across, up
 
 
-def _surface_colours(snapshot: Snapshot, faces: Array, normals: Array) -> Array:
+def _surface_colours(snapshot: Snapshot, faces: Array, normals: Array, directions: Array) -> Array:
     """(m, 3) for rays that hit these of the snapshot's triangles, or -1 for the sky."""
     brightness = _AMBIENT + _DIFFUSE * dot(normals, TO_LIGHT)
     brightness[normals[:, 2] > VERTICAL_COSINE] -= _FLOOR_DARKENING
@@ -114,4 +127,5 @@ def _surface_colours(snapshot: Snapshot, faces: Array, normals: Array) -> Array:
     colours = brightness[:, None] * tints[uses]
     colours[snapshot.glass[faces]] = _GLASS
     colours[faces < 0] = _SKY
+    colours[(faces < 0) & (directions[:, 2] < 0)] = _GROUND  # where the model has none
     return colours

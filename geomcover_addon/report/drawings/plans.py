@@ -9,7 +9,7 @@ from ...building.task_areas import room_axes
 from ...common.arrays import Array
 from ...kinds.people import walking_of
 from ...model.sensor import Sensor
-from ...model.snapshot import AreaType
+from ...model.snapshot import AreaType, Target
 from .fields import IN_VIEW, Field, Viewer, Zone
 from .floors import Floor
 from .person import Person
@@ -31,6 +31,7 @@ BANDS = {
 }
 BELOW_THE_BANDS = "#b5534b"
 BUILT_OVER = "#eceef1"
+_FIELD_LINE = f'fill="none" stroke="{INK}" stroke-width=".08" opacity=".55"'
 _GAP = "#d92d20"
 _POORLY_SEEN = "#f59e42"
 _PRIVATE = "#e9d3e4"
@@ -49,6 +50,7 @@ _COUNT_COLOURS = ("#c4e5b0", "#8fd1ae", "#7fc3d6", "#8aa9e0")  # from one sensor
 
 # Millimetres, as page.css leaves room for them.
 _STOREY_SPACE = (178, 205)
+_SURROUNDINGS_SPACE = (178, 130)
 _FIELD_SPACE = (70, 58)
 _HATCH_SPACING = 2.0
 _ARROW_SIZE = 4.4
@@ -56,6 +58,7 @@ _ARROW_SIZE = 4.4
 _AROUND_FLOOR = 0.5
 _AROUND_CAMERA = 1
 
+_LEAST_AREA_BEYOND = 2.0  # square metres that a plan may cut off, or a second one shows them
 _MOST_LAMP_NUMBERS = 60  # with more, only the rooms' own maps number them
 
 
@@ -69,31 +72,67 @@ def storey_plan(floor: Floor, fields: dict[int, Field], zones: list[Zone]) -> tu
     """The SVG of a whole floor with its coverage, building, sensors and names, and its legend."""
     handover = floor.handover
     is_light = handover.record.kind.is_light
-    shown = shapely.GeometryCollection(
-        [
-            floor.outline.buffer(_AROUND_FLOOR, quad_segs=2),
-            shapely.MultiPoint(handover.positions[floor.sensors]),
-            *(field.outline for field in fields.values()),
-        ]
-    )
-    sheet = Sheet(shown, _STOREY_SPACE, turn_of(floor.outline), margin=4)
+    sheet = Sheet(_watched_part(floor), _STOREY_SPACE, turn_of(floor.outline), margin=4)
     legend = _draw_coverage(sheet, floor, list(fields.values()), zones)
     legend += _draw_gaps_and_built_over(sheet, floor, list(fields))
     legend += _draw_private(sheet, floor)
     for field in fields.values():
-        sheet.draw(field.outline, f'fill="none" stroke="{INK}" stroke-width=".08" opacity=".55"')
+        sheet.draw(field.outline, _FIELD_LINE)
     draw_building(sheet, floor)
     legend += _draw_walking(sheet, floor)
     for index in floor.sensors:
         draw_sensor(sheet, handover.sensors[index], keeps_labels_off=not is_light)
     for index, outline in floor.outlines.items():
         target = handover.targets[index]
-        if (target.storey or target.is_private) and not outline.is_empty:
+        if target.storey and not outline.is_empty:
             sheet.add_name(outline, target.name)
     is_crowded = len(floor.sensors) > _MOST_LAMP_NUMBERS or handover.record.arrays > 0
     if not (is_light and is_crowded):
         draw_numbers(sheet, handover, floor.sensors)
     return sheet.svg(floor.name, handover.north), legend
+
+
+def surroundings_plan(floor: Floor, fields: dict[int, Field], zones: list[Zone]) -> str:
+    """The SVG of all the fields and private areas. Empty if the storey's own plan shows them."""
+    watched = _watched_part(floor)
+    outlines = [floor.outline, *(field.outline for field in fields.values())]
+    beyond = shapely.difference(outlines, watched.convex_hull.buffer(_AROUND_FLOOR))
+    if not fields or shapely.area(beyond).sum() < _LEAST_AREA_BEYOND:
+        return ""
+    shown = shapely.GeometryCollection([watched, *outlines])
+    sheet = Sheet(shown, _SURROUNDINGS_SPACE, turn_of(floor.outline), margin=4)
+    _draw_zones(sheet, list(fields.values()), zones)
+    _draw_private(sheet, floor)
+    for field in fields.values():
+        sheet.draw(field.outline, _FIELD_LINE)
+    draw_building(sheet, floor)
+    for index in floor.sensors:
+        draw_sensor(sheet, floor.handover.sensors[index])
+    for index, outline in floor.outlines.items():
+        if _is_private_plot(floor.handover.targets[index]) and not outline.is_empty:
+            sheet.add_name(outline, floor.handover.targets[index].name)
+    reaching_out = [
+        index for index, area in zip(fields, shapely.area(beyond[1:]), strict=True) if area
+    ]
+    draw_numbers(sheet, floor.handover, reaching_out)
+    return sheet.svg(f"Around {floor.name}", floor.handover.north)
+
+
+def _watched_part(floor: Floor) -> Geometry:
+    """The floor's targets and sensors, without any private plot beside them."""
+    targets = floor.handover.targets
+    own = [shape for index, shape in floor.outlines.items() if not _is_private_plot(targets[index])]
+    outline = shapely.union_all(own) if own else floor.outline
+    return shapely.GeometryCollection(
+        [
+            outline.buffer(_AROUND_FLOOR, quad_segs=2),
+            shapely.MultiPoint(floor.handover.positions[floor.sensors]),
+        ]
+    )
+
+
+def _is_private_plot(target: Target) -> bool:
+    return target.is_private and not target.storey
 
 
 def field_plan(

@@ -24,6 +24,7 @@ _RAYS_UP = 60
 _RAYS_LEFT_OUT = 2  # at each side, where the person would be cut off
 _LEVEL_GROUND = 0.95  # the least Z of its normal
 _GROUND_DEPTH = 1  # metres above the lowest. What is higher is taken for a roof
+_LEAST_VISIBLE_MASK = 0.002  # of a picture
 _SMALLEST_SITE = 3.0  # metres. Beside a smaller object a person is no scale
 
 
@@ -48,12 +49,12 @@ def camera_cards(
                 face = close_up(handover, camera, person)
             if target.has_people:
                 facts += _limit_facts(viewer, ground, person, zones)
-        facts += _privacy_facts(handover, index)
+        picture = camera_view(handover, viewer, person)
+        facts += _privacy_facts(handover, index, picture.masked_share)
         plan = ""
         if field is not None:
             plan = field_plan(floors[homes[index]], camera, field, zones, person)
-        picture = camera_view(handover, viewer, person)
-        cards.append(_card(f"{index + 1}. {camera.name}", " ".join(facts), picture, face, plan))
+        cards.append(_card(f"{index + 1}. {camera.name}", " ".join(facts), picture.png, face, plan))
         yield Progress("Drawing the views", index / len(handover.sensors))
     return "".join(cards)
 
@@ -161,13 +162,15 @@ def _grade(density: float, face_cosine: float, zones: list[Zone]) -> str:
     return f" ({reached[-1].name})" if reached else ""
 
 
-def _privacy_facts(handover: Handover, index: int) -> list[str]:
+def _privacy_facts(handover: Handover, index: int, masked_share: float) -> list[str]:
     camera = handover.record.schedule[index].camera
     if camera is None or not camera.looks_into:
         return []
     names = ", ".join(camera.looks_into)
     if handover.masks_of(index) is None:
         return [f"It looks into {names}, which is private."]
+    if masked_share < _LEAST_VISIBLE_MASK:
+        return [f"A sliver of {names} shows, which is hard to see here. Mask it on site."]
     return [f"The dark part must be masked, as it shows {names}."]
 
 

@@ -10,7 +10,7 @@ from ...common.jobs import Job, Progress
 from ..colours import PALETTES
 from ..drawings.fields import Field, fields_on, zones_of
 from ..drawings.floors import Floor, floors_of
-from ..drawings.plans import storey_plan
+from ..drawings.plans import storey_plan, surroundings_plan
 from ..handover import Handover
 from ..heat import View
 from ..thinning import thinned
@@ -45,7 +45,9 @@ def figures_of(handover: Handover) -> Job[Figures]:
         plan, legend = storey_plan(floor, fields, zones)
         name = floor.name if len(floors) > 1 or handover.targets[0].storey else "Plan"
         overview.append(f"<figure><h3>{escape(name)}</h3>{plan}{legend_of(legend)}</figure>")
-        yield Progress("Drawing the plans", len(overview) / len(floors))
+        if around := surroundings_plan(floor, fields, zones):
+            overview.append(f"<figure><h3>{escape(name)}: the whole fields</h3>{around}</figure>")
+        yield Progress("Drawing the plans", len(fields_by_floor) / len(floors))
     if _can_be_pictured(handover, floors):
         from_above, perspective = yield from _pictures(handover)
         if not floors:

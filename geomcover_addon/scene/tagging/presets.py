@@ -13,7 +13,7 @@ from ...kinds.kind import Kind
 from ...kinds.people import face_angle_for
 from ...kinds.presets import BY_NAME, NOTHING, PRIVATE, LightingClass, suggested
 from ...model.snapshot import AreaType
-from ..members import area_type_of
+from ..members import area_type_of, is_for_cameras_alone
 from ..meshes import Triangulation
 from ..names import ROOM_KEY
 from ..settings import kind_in
@@ -47,6 +47,8 @@ def apply_preset(
     unrecognised = []
     margins: dict[ID, float] = {}
     for obj, holder in targets.items():
+        if is_for_cameras_alone(obj) and not kind.takes_pictures:
+            continue
         key = suggested(holder.name) if name == BY_NAME else name
         if key is None:
             unrecognised.append(holder.name)

@@ -1,6 +1,7 @@
 """Makes targets at doors and around a building, and sets the way that people walk on a target."""
 
 import math
+import re
 from itertools import count
 
 import bpy
@@ -15,6 +16,7 @@ from ...building.outlines import footprint
 from ...building.task_areas import room_axes
 from ...common.errors import GeomCoverError
 from ...kinds.people import DOOR_FACE_ANGLE
+from ...model.elements import split_name
 from ...model.snapshot import AreaType, Frame
 from ...settings.tags import Role
 from ..members import area_type_of
@@ -22,7 +24,8 @@ from ..meshes import Triangulation, placed_mesh
 from ..names import AREA_KEY, AREAS_COLLECTION, DOOR_KEY
 from ..outputs import ensure_output
 
-_OVER_ROOM = 0.002  # metres, or a door's target and its room would flicker
+_PLAIN_NAME = re.compile(r"[^\W\d_][\w -]{2,23}")  # and not a type's, with its sizes and colons
+_OVER_ROOM = 0.015  # metres, or the heat maps of a door's target and of its room would mingle
 
 
 def write_door_target(scene: Scene, frame: Frame, entrance: Entrance) -> Object:
@@ -30,8 +33,7 @@ def write_door_target(scene: Scene, frame: Frame, entrance: Entrance) -> Object:
     for obj in scene.objects:
         if obj.get(DOOR_KEY) == entrance.door:
             return obj
-    stem = "Outside Door" if entrance.is_outside else "Door"
-    name = next(f"{stem} {n}" for n in count(1) if f"{stem} {n}" not in bpy.data.objects)
+    name = _name_for(entrance)
     near, far = np.add(dimensions.DOOR_TARGET_DEPTHS, entrance.reach)
     side = entrance.width / 2
     in_plan = [(-side, near), (side, near), (side, far), (-side, far)]
@@ -50,6 +52,16 @@ def write_door_target(scene: Scene, frame: Frame, entrance: Entrance) -> Object:
     obj.geomcover.facing = True
     obj.geomcover.max_face_angle = DOOR_FACE_ANGLE
     return obj
+
+
+def _name_for(entrance: Entrance) -> str:
+    """After its door, if a person would know that by its name. Otherwise it gets a number."""
+    _, own_name = split_name(entrance.door)
+    is_telling = own_name.lower() != "door" and _PLAIN_NAME.fullmatch(own_name)
+    if is_telling and f"At {own_name}" not in bpy.data.objects:
+        return f"At {own_name}"
+    stem = "Outside Door" if entrance.is_outside else "Door"
+    return next(f"{stem} {n}" for n in count(1) if f"{stem} {n}" not in bpy.data.objects)
 
 
 def write_perimeter(scene: Scene, frame: Frame, perimeter: Perimeter) -> Object:

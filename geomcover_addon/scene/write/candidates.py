@@ -8,7 +8,8 @@ from bpy.types import Object, Scene
 from mathutils import Matrix
 
 from ...building.dimensions import BAN_RADIUS
-from ...common.notes import Note
+from ...common.errors import quoted
+from ...common.notes import Code, Note
 from ...model.sensor import Identity, Sensor
 from ...model.snapshot import Frame, Snapshot
 from ...placement.rules import Pose, Rules
@@ -21,6 +22,7 @@ from ..units import metres_per_unit
 from .naming import free_names, room_stems, stem_of
 from .templates import Template, new_prototype, read_templates
 
+_MOST_UNREAD = 12  # that a note names
 _LOCATION_TOLERANCE = 0.001  # metres by which single precision may misplace a candidate
 
 
@@ -47,6 +49,19 @@ class CandidateMaker:
     def template_sensors(self) -> list[Sensor]:
         """The sensor of each template. A pose names its template by its index here."""
         return [template.sensor for template in self._templates]
+
+    @property
+    def product_notes(self) -> list[Note]:
+        """A note on what the product list says that was not understood, if anything."""
+        products = [template.product for template in self._templates if template.product]
+        unread = [text for product in products for text in product.unread]
+        if not unread:
+            return []
+        text = (
+            f"These parts of the product list were not read: {quoted(unread, _MOST_UNREAD)}. If "
+            "one limits a product, give it the heading or the word that the manual lists."
+        )
+        return [Note(Code.PRODUCT_LIST_UNREAD, text)]
 
     @property
     def generated_count(self) -> int:

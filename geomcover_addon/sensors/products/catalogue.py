@@ -2,13 +2,13 @@
 
 import csv
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PureWindowsPath
 
 from ...common.errors import GeomCoverError, quoted
 from ..datasheet import Environment, Mounting
 from ..photometry.load import load_file
-from . import placing
+from .placing import ENVIRONMENT_WORDS, MOUNTING_WORDS, limit_in
 from .spreadsheet import Row, amount, decoded, rows_from_header
 
 GENERIC = Path(__file__).with_name("generic.csv")
@@ -20,6 +20,10 @@ _BETWEEN_ENDS = re.compile(
     r"(?<=\S)\s*(?:[-~\N{EN DASH}\N{EM DASH}\N{HORIZONTAL ELLIPSIS}]|\.{2,}|\s(?:to|bis|à)\s)\s*"
 )
 _WIDEST_ZOOM = 180  # degrees
+_OTHER_NAMES = {
+    **dict.fromkeys(("mount", "mounttype", "mountingtype", "montage"), "mounting"),
+    **dict.fromkeys(("use", "location", "indooroutdoor", "einsatz"), "environment"),
+}
 _TOTALS = ("total", "totals", "sum", "subtotal", "summe", "gesamt")
 _BLANKS = ("", "-", "\N{EN DASH}", "n/a", "na")
 
@@ -98,6 +102,7 @@ class Product:
     mounting: Mounting = Mounting.ANY
     environment: Environment = Environment.ANY
     bit_rate: float = 0.0  # Mbit/s
+    unread: tuple[str, ...] = field(default=(), compare=False)  # what its row says besides
 
 
 @dataclass(frozen=True)
@@ -106,23 +111,25 @@ class _Heading:
 
     column: str  # in lower case, and only its letters and digits
     unit: str
+    title: str  # as written
 
     @staticmethod
     def of(cell: str) -> "_Heading":
         name, _, unit = _BEFORE_UNIT.sub("|", cell.lower(), count=1).partition("|")
-        return _Heading(column=re.sub(r"[\W_]", "", name), unit=unit.strip(" )]"))
+        return _Heading(column=re.sub(r"[\W_]", "", name), unit=unit.strip(" )]"), title=cell)
 
 
 @dataclass(frozen=True)
 class _Cell:
     text: str
     heading_unit: str  # which holds if the text has none
+    title: str = ""  # of its column, as written
 
 
 def read_products(path: Path, form: ProductForm) -> list[Product]:
     """The products of one kind in a CSV file. A list may hold both cameras and luminaires."""
     rows = _read_rows(path)
-    headings = [_Heading.of(cell) for cell in rows[0].cells] if rows else []
+    headings = _by_usual_names([_Heading.of(cell) for cell in rows[0].cells] if rows else [])
     _check_columns(path, [heading.column for heading in headings], form)
 
     products: dict[str, Product] = {}
@@ -146,6 +153,24 @@ def read_products(path: Path, form: ProductForm) -> list[Product]:
     return list(products.values())
 
 
+def _by_usual_names(headings: list[_Heading]) -> list[_Heading]:
+    """The headings, with the first other name for a column in its place if the list lacks that."""
+    columns = {heading.column for heading in headings}
+    renamed = []
+    for heading in headings:
+        usual = _OTHER_NAMES.get(heading.column)
+        if heading.column == "indoor" and heading.unit == "outdoor":  # as "Indoor/Outdoor" is split
+            usual = "environment"
+        elif heading.column == "power" and heading.unit in _QUANTITIES["watts"].units:
+            usual = "watts"  # with no unit, it may as well say "PoE" or "12 V"
+        if usual is None or usual in columns:
+            renamed.append(heading)
+        else:
+            columns.add(usual)
+            renamed.append(replace(heading, column=usual))
+    return renamed
+
+
 def _read_rows(path: Path) -> list[Row]:
     """The file's rows, from its header on. Empty if it has no header, or is no CSV."""
     try:
@@ -167,6 +192,12 @@ def _is_header(cells: list[str]) -> bool:
 
 def _check_columns(path: Path, columns: list[str], form: ProductForm) -> None:
     absent = [_title(column) for column in form.all_needed if column not in columns]
+    is_of_other_kind = any(other.telltale in columns for other in (LUMINAIRES, CAMERAS))
+    if form.telltale not in columns and is_of_other_kind:
+        raise GeomCoverError(
+            f'"{path}" lists no {form.plural}: it has no column {quoted(absent, most=5)}. Choose '
+            "another list, or clear Products."
+        )
     if absent:
         raise GeomCoverError(
             f'"{path}" has no column {quoted(absent, most=5)}. Save it as CSV, with a row '
@@ -185,7 +216,7 @@ def _title(column: str) -> str:
 def _filled_cells(row: Row, headings: list[_Heading]) -> dict[str, _Cell]:
     """The row's cells that say something, by their column."""
     return {
-        heading.column: _Cell(text, heading.unit)
+        heading.column: _Cell(text, heading.unit, heading.title)
         for heading, text in zip(headings, row.cells, strict=False)
         if text.lower() not in _BLANKS
     }
@@ -218,6 +249,16 @@ def _product(filled: dict[str, _Cell], form: ProductForm, folder: Path) -> Produ
     if "hfov" in least and figures["hfov"] > _WIDEST_ZOOM:
         raise GeomCoverError(f"it zooms out beyond {_WIDEST_ZOOM}°. Give one HFOV.")
     texts = {column: cell.text for column, cell in filled.items()}
+    mounting = limit_in(texts.get("mounting", ""), MOUNTING_WORDS, Mounting.ANY)
+    environment = limit_in(texts.get("environment", ""), ENVIRONMENT_WORDS, Environment.ANY)
+    bit_rate = _bit_rate(filled["bitrate"]) if "bitrate" in filled else 0.0
+    worded = {"mounting": mounting, "environment": environment, "bitrate": bit_rate}
+    unread = []
+    for column, cell in filled.items():
+        if column in worded and not worded[column]:
+            unread.append(f"{cell.title}: {cell.text}")
+        elif column not in (*worded, *figures, *form.all_needed):
+            unread.append(cell.title)
     photometry = ""
     if "photometry" in form.needed:
         path = _photometry_path(filled["photometry"].text, folder)
@@ -234,9 +275,10 @@ def _product(filled: dict[str, _Cell], form: ProductForm, folder: Path) -> Produ
         hfov_tele=least.get("hfov", 0.0),
         vfov_tele=least.get("vfov", 0.0),
         range=figures.get("range", 0.0),
-        mounting=placing.mounting_in(texts),
-        environment=placing.environment_in(texts),
-        bit_rate=_bit_rate(filled["bitrate"]) if "bitrate" in filled else 0.0,
+        mounting=mounting or Mounting.ANY,
+        environment=environment or Environment.ANY,
+        bit_rate=bit_rate,
+        unread=tuple(unread),
         lumens=figures.get("lumens", 0.0),
         photometry=photometry,
     )

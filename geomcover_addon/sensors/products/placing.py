@@ -1,27 +1,25 @@
-"""Reads from a product list's words where a camera may go. Unknown words allow every place."""
+"""Reads from a product list's words where a camera may go."""
 
 import re
+from typing import TypeVar
 
 from ..datasheet import Environment, Mounting
 
-_MOUNTING_COLUMNS = ("mount", "mounting", "montage")
-_ENVIRONMENT_COLUMNS = ("environment", "use", "location", "einsatz")
-_MOUNTINGS = {Mounting.WALL: "wall|wand", Mounting.CEILING: "ceiling|decke"}
-_ENVIRONMENTS = {
-    Environment.INDOOR: r"indoor|inside|interior|innen|\bin\b",
-    Environment.OUTDOOR: r"outdoor|outside|exterior|au(ß|ss)en|\bout\b",
+T = TypeVar("T")
+
+MOUNTING_WORDS = {Mounting.WALL: "wall|wand", Mounting.CEILING: "ceiling|decke"}
+ENVIRONMENT_WORDS = {
+    Environment.INDOOR: r"indoor|inside|interior|internal|innen|\bin\b",
+    Environment.OUTDOOR: r"outdoor|outside|exterior|external|au(ß|ss)en|\bout\b",
 }
+_ANYWHERE = re.compile(r"\b(any|both|all|either|universal|beide)\b", re.IGNORECASE)
 
 
-def mounting_in(texts: dict[str, str]) -> Mounting:
-    """`texts` are a row's cells, by their columns."""
-    text = " ".join(texts.get(column, "") for column in _MOUNTING_COLUMNS)
-    named = [key for key, words in _MOUNTINGS.items() if re.search(words, text, re.IGNORECASE)]
-    return named[0] if len(named) == 1 else Mounting.ANY
-
-
-def environment_in(texts: dict[str, str]) -> Environment:
-    """`texts` are a row's cells, by their columns."""
-    text = " ".join(texts.get(column, "") for column in _ENVIRONMENT_COLUMNS)
-    named = [key for key, words in _ENVIRONMENTS.items() if re.search(words, text, re.IGNORECASE)]
-    return named[0] if len(named) == 1 else Environment.ANY
+def limit_in(text: str, words: dict[T, str], anywhere: T) -> T | None:
+    """The one place that a cell names, or `anywhere` if it names both. None if it is not clear."""
+    named = [key for key, pattern in words.items() if re.search(pattern, text, re.IGNORECASE)]
+    if len(named) == 1:
+        return named[0]
+    if named or not text or _ANYWHERE.search(text):
+        return anywhere
+    return None

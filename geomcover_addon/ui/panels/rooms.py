@@ -87,7 +87,7 @@ class GEOMCOVER_UL_rooms(bpy.types.UIList):
         is_watched = kind_in(context.scene).takes_pictures
         is_private = is_watched and room.geomcover.private
         row = layout.row(align=True)
-        split = row.split(factor=0.68)
+        split = row.split(factor=0.62)
         icon = "MESH_PLANE" if verdict is None else _ICONS[verdict.outcome]
         split.prop(room, "name", text="", emboss=False, icon=icon)
         right = split.row()
