@@ -46,7 +46,7 @@ def test_the_page_is_self_contained_and_names_stay_text(scene, plan, tmp_path):
     api.export(scene, report=tmp_path / "report.html")
     page = Page((tmp_path / "report.html").read_text(encoding="utf-8"))
     assert not {"script", "img", "link"} & set(page.tags)
-    assert len(page.links) == 2
+    assert len(page.links) == 3  # each camera's picture, and the one face that is in view
     assert all(link.startswith("data:image/png") for link in page.links)
     first = page.texts.index(AWKWARD)
     assert page.texts[first : first + 12] == [

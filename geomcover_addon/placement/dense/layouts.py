@@ -12,14 +12,14 @@ from ..preferences import SPARE_VIEW
 from .shots import Shot, ShotFinder, Wish
 from .sightings import STEP
 
-_TASTE_WHILE_SHORT = 0.2  # until the goal is met, area counts far more than drawbacks
+_TASTE_WHILE_SHORT = 0.05  # until the goal is met, area counts far more than drawbacks
 _ROUNDING = 1e-9
 # A repair gives up after so many moves that bring no progress, and so many more for each shot.
-_BASE_PATIENCE = 2
+_BASE_PATIENCE = 10
 _PATIENCE_PER_SHOT = 2
 # After each move, a zone that is still short and its unserved probes count this many times more.
-_ZONE_EMPHASIS = 1.4
-_PROBE_EMPHASIS = 1.1
+_ZONE_EMPHASIS = 1.15
+_PROBE_EMPHASIS = 1.3
 _POLISHING_ROUNDS = 2
 # Where the nicest shot would leave a zone short, that zone counts so many times more, in turn.
 _POLISHING_EMPHASES = (1, 4, 16)

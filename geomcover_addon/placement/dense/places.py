@@ -30,6 +30,7 @@ _MOST_PLACES = 400
 _BASE_RAYS = 100
 _RAYS_PER_PLACE = 4
 _RAYS_FROM_FACES = 1200
+_FRONTAL_FACTOR = 4  # times as many for faces from the front, as few places serve a room as well
 
 # Of the corners that lie in one cell of this size, in metres across and up, the highest is tried.
 _CORNER_CELL = np.array([0.3, 0.3, 0.5])
@@ -95,12 +96,14 @@ class PlaceFinder:
         usual_count = min(_BASE_PLACES + _PLACES_PER_SQUARE_METRE * area, _MOST_PLACES)
         count = max(1, round(usual_count * self._rules.mounts / _USUAL_MOUNTS))
         found = self.mounts.around(self._rows, _BASE_RAYS + _RAYS_PER_PLACE * count)
-        groups = [self._highest_in_each_cell(found.corners), found.others]
-        if self._target.threshold(FACE_COSINE) or walking_of(self._target).any():
-            groups.append(self._seen_by_faces(self._rows))
+        groups = [(self._highest_in_each_cell(found.corners), count), (found.others, count)]
+        if walking_of(self._target).any():
+            groups.append((self._seen_by_faces(self._rows), _FRONTAL_FACTOR * count))
+        elif self._target.threshold(FACE_COSINE):
+            groups.append((self._seen_by_faces(self._rows), count))
         origins = []
-        for group in groups:
-            origins.append((yield from spread(self._on_the_building(group), count)))
+        for group, most in groups:
+            origins.append((yield from spread(self._on_the_building(group), most)))
         return self.described(np.concatenate(origins))
 
     def in_sight_of(self, rows: Array) -> Job[Places]:
