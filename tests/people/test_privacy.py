@@ -16,7 +16,7 @@ from tests.results import stored_json
 PRIVATE_NAMES = """WC_01, 112 WC Herren, Gäste-WC, Damentoilette, 3 Bad, Elternbad, Badezimmer,
 Umkleide D, Schlafzimmer, Kinderzimmer, Duschraum, MainBedroom, Bedroom2, Bed 3, En-suite, W.C.,
 Men's Restroom, Fitting Room, Locker Room, Salle de bains, Chambre 2, Baño, Camera da letto,
-Slaapkamer, Baby Change, Mens, 12 Women, Wet Room, Wickelraum, Lockers"""
+Slaapkamer, Baby Change, Mens, 12 Women, Wet Room, Wickelraum, Staff Lockers"""
 PUBLIC_NAMES = """Embedded Systems, Bedienraum, Washington Room, Badminton Hall, Showroom, 101,
 Sports Hall, Bathurst Suite, Badge Office, Kindergarten, Gastraum, WC Flur, Bed Store, Wohnen,
 Parcel Lockers, Chambre froide, Bath Street Entrance, Women's Health, Shower Pump Plant"""

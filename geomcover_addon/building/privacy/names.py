@@ -8,7 +8,7 @@ _WORDS = (
     r"w ?cs?|toilets?|lavator(y|ies)|loos?|urinals?|rest ?rooms?|wash ?rooms?|powder",
     r"baths?|bath ?rooms?|bathrm|showers?|en ?suites?|saunas?|cloak ?rooms?",
     r"changing|change rooms?|(baby|nappy|diaper|staff|male|female|mens|womens) change",
-    r"fitting rooms?|dressing|locker rooms?|wet ?rooms?|lactation|(sleep|sleeping|nap) rooms?",
+    r"fitting rooms?|dressing|lockers?|wet ?rooms?|lactation|(sleep|sleeping|nap) rooms?",
     r"beds?|bed ?rooms?|bedrm|bdrm|guest ?rooms?|nurser(y|ies)|dorm(s|itory|itories)?",
     r"bad|baeder|bader|eltern|kind|gast|gaeste|gaste|klo",
     r"toilettes?|salles? de bains?|salle d eau|sdb|douches?|vestiaires?|chambres?",
@@ -26,14 +26,14 @@ _GERMAN_ROOMS = "(bade|kinder|gae?ste|eltern)zimmer|(wasch|wickel|still)raum"
 _PRIVATE = re.compile(
     rf"\b({'|'.join(_WORDS)})\b|({'|'.join(_STEMS)})({_ROOM_ENDINGS})?\b|({_GERMAN_ROOMS})\b"
 )
-# These are private only as the whole name. "Women's Health" and "Parcel Lockers" are not.
+# These are private only as the whole name. "Women's Health" is not.
 _WHOLE_NAMES = re.compile(
-    r"((wo)?men( ?s)?|(fe)?male|ladies|gents|boys|girls|damen|herren|lockers?|change)( room)?"
+    r"((wo)?men( ?s)?|(fe)?male|ladies|gents|boys|girls|damen|herren|change)( room)?"
 )
 # A name with one of these is of something near a private room or named like one.
 _SOMETHING_ELSE = re.compile(
     r"\b(corridor|hallway|passage|entrance|street|store|storage|plant|couloir|froide)\b"
-    r"|(flur|lager)\b"
+    r"|\b(parcel|tool|bike|luggage|key) lockers?\b|(flur|lager)\b"
 )
 
 

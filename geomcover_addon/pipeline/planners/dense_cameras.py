@@ -24,8 +24,6 @@ from ...solvers.zoned import with_ties_broken
 from ..measuring.site import PreparedSite
 from .planner import Generated
 
-_REFINING_EFFORT = 2  # times as many moves as generating tries
-
 
 def dense_search_for(
     space: Space, site: PreparedSite, rules: Rules, templates: list[Sensor], goal: float
@@ -101,7 +99,7 @@ def densely_refined(
             for member in movable
             if member not in own and targets_of[member] & own_targets
         ]
-        job = search.best_poses(group, [*staying, *others], _REFINING_EFFORT)
+        job = search.best_poses(group, [*staying, *others])
         poses = yield from shown_as(job, Progress("Refining", done / len(groups)))
         new = [Member(pose.sensor, pose.template) for pose in poses]
         if _cost(new) < _cost(own):

@@ -79,28 +79,28 @@ class Layout:
                 self.add(shot)
             yield STEP
 
-    def economise(self, random: np.random.Generator, effort: int) -> Job[None]:
+    def economise(self, random: np.random.Generator) -> Job[None]:
         """Tries to do without each shot, or with cheaper ones, by moving the others."""
         untried = sorted(self.shots, key=self._worth_for_money)
         while untried:
             shot = untried.pop(0)
             trial = self._copy()
             trial.remove(shot)
-            if (yield from trial.repair(self.cost * (1 - _ROUNDING), random, effort)):
+            if (yield from trial.repair(self.cost * (1 - _ROUNDING), random)):
                 new_shots = [new for new in trial.shots if new not in self.shots]
                 self._adopt(trial)
                 untried = [old for old in untried if old in self.shots] + new_shots
                 untried.sort(key=self._worth_for_money)
 
-    def make_up(self, random: np.random.Generator, effort: int) -> Job[None]:
+    def make_up(self, random: np.random.Generator) -> Job[None]:
         """Gives each zone what is wanted: at the same cost if it can, and else with more shots."""
         trial = self._copy()
-        if (yield from trial.repair(self.cost * (1 + _ROUNDING), random, effort)):
+        if (yield from trial.repair(self.cost * (1 + _ROUNDING), random)):
             self._adopt(trial)
         else:
             yield from self.fill()
 
-    def repair(self, budget: float, random: np.random.Generator, effort: int) -> Job[bool]:
+    def repair(self, budget: float, random: np.random.Generator) -> Job[bool]:
         """Moves and adds shots within a budget. Returns whether no zone is then short."""
         probes = self._probes
         emphasis = np.ones(len(probes))
@@ -112,7 +112,7 @@ class Layout:
             least_shortfall = min(least_shortfall, shortfalls.sum())
             zones = [int(random.choice(len(shortfalls), p=shortfalls / shortfalls.sum()))]
             serving = [shot for shot in self.shots if zones[0] in self._zones_of(shot)]
-            if idle_moves >= effort * (_BASE_PATIENCE + _PATIENCE_PER_SHOT * len(serving)):
+            if idle_moves >= _BASE_PATIENCE + _PATIENCE_PER_SHOT * len(serving):
                 return False
 
             if budget - self.cost < self._finder.lenses[0].cost or budget <= 0:

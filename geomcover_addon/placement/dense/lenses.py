@@ -75,6 +75,11 @@ class Lens:
         return across if self.is_rolled else up
 
     @cached_property
+    def picture_width(self) -> float:
+        across, up = self.camera.angles
+        return up if self.is_rolled else across
+
+    @cached_property
     def headroom(self) -> int:
         """The degrees that stay in the picture over every head, for an installer's tolerance."""
         return round(_HEADROOM_SHARE * np.degrees(self.picture_height))

@@ -63,7 +63,7 @@ class DenseSearch:
         if not len(group.places):
             return [], {zone.target.name: Obstacle.NO_VIEW for zone in group.zones}
         finder = yield from self._finder(group, [zone.rows for zone in group.zones])
-        shots = yield from self._best_layout(group, finder, installed, effort=1)
+        shots = yield from self._best_layout(group, finder, installed)
         other_layouts = max(1, round(self._rules.mounts / _MOUNTS_PER_LAYOUT) - 1)
         for _ in range(other_layouts):
             # They keep out of the reach of a ban, so that a ban leaves a choice.
@@ -75,12 +75,12 @@ class DenseSearch:
         closers, obstacles = yield from self._gap_closers(group, shots, installed)
         return self._poses(shots + closers), obstacles
 
-    def best_poses(self, group: Group, installed: Sequence[Sensor], effort: int) -> Job[list[Pose]]:
+    def best_poses(self, group: Group, installed: Sequence[Sensor]) -> Job[list[Pose]]:
         """One layout, beside the cameras that are `installed`."""
         if not len(group.places):
             return []
         finder = yield from self._finder(group, [zone.rows for zone in group.zones])
-        return self._poses((yield from self._best_layout(group, finder, installed, effort)))
+        return self._poses((yield from self._best_layout(group, finder, installed)))
 
     def _poses(self, shots: list[Shot]) -> list[Pose]:
         return [
@@ -140,13 +140,13 @@ class DenseSearch:
         )
 
     def _best_layout(
-        self, group: Group, finder: ShotFinder, installed: Sequence[Sensor], effort: int
+        self, group: Group, finder: ShotFinder, installed: Sequence[Sensor]
     ) -> Job[list[Shot]]:
         """It meets the goal on all the samples, where that is within reach."""
         random = self._space.random
         layout = self._empty_layout(finder, installed, installed, dimensions.LEAST_SENSOR_SPACING)
         yield from layout.fill()
-        yield from layout.economise(random, effort)
+        yield from layout.economise(random)
         yield from layout.polish()
         zone_areas = finder.sightings.probes.area_by_zone()
         within_reach = finder.sightings.probes.area_by_zone(finder.reachable)
@@ -162,7 +162,7 @@ class DenseSearch:
             if not is_raised.any():
                 break
             layout.wanted[is_raised] = raised[is_raised]
-            yield from layout.make_up(random, effort)
+            yield from layout.make_up(random)
             yield from layout.polish()
         return layout.shots
 

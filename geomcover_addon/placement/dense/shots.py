@@ -45,6 +45,9 @@ class ShotFinder:
         self.lenses = lenses
         self._space = space
         self._height_drawbacks = preferences.of_height(sightings.places.heights)
+        self._pans = sightings.places.first_pans[:, None] + PAN_STEP * np.arange(PANS)
+        self._near_walls = preferences.near_walls(space.rays, sightings.places.origins, self._pans)
+        self._known_drawbacks: dict[Lens, Array] = {}
         self._in_reach = {lens: self._pairs_in_reach(lens) for lens in lenses}
         self._barred: dict[tuple[Lens, int], Array] = {}
 
@@ -82,14 +85,14 @@ class ShotFinder:
     def _aimed_shot(self, lens: Lens, pairs: Array, wish: Wish, least_gain: float) -> Shot | None:
         bearings = self.sightings.bearings
         weights = wish.weights[self.sightings.probe_of[pairs]]
-        worths = 1 - wish.taste * (self._height_drawbacks + lens.drawback)  # (places,)
+        worths = 1 - wish.taste * self._drawbacks_by_pan(lens)  # (places, PANS)
 
         # The places are first ranked as if a camera could have all shallow tilts at once.
         places, slots = _numbered(bearings.places[pairs])
         half_widths = self._half_widths(lens, lens.widest_half_widths, pairs)
         sums = _sums_by_heading(len(places), slots, bearings.azimuths[pairs], half_widths, weights)
         sums[self._is_barred_at_every_tilt(lens, places)] = 0
-        estimates = sums.max(axis=(1, 2)) * worths[places]
+        estimates = (sums[:, 0] * worths[places]).max(axis=1)
         ranked = np.argsort(-estimates, kind="stable")[:_PLACES_AIMED]
         if least_gain:
             ranked = ranked[estimates[ranked] > least_gain]
@@ -110,11 +113,11 @@ class ShotFinder:
         own_half_widths = half_widths[np.arange(len(pairs)), tilts[slots]]
         framed_weights = np.where(_is_within(azimuths, pans[slots], own_half_widths), weights, 0)
         to_middles = self._to_middles(pairs, slots, framed_weights)
-        all_pans = self.sightings.places.first_pans[places, None] + PAN_STEP * np.arange(PANS)
+        all_pans = self._pans[places]
         aim_drawbacks = preferences.of_aim(
             all_pans[:, None], lens.tilts[:, None], to_middles[:, None, None], lens.picture_height
         )
-        gains *= worths[places, None, None] - wish.taste * aim_drawbacks
+        gains *= worths[places, None] - wish.taste * aim_drawbacks
 
         slot, tilt, pan = np.unravel_index(gains.argmax(), gains.shape)
         gain = float(gains[slot, tilt, pan])
@@ -126,6 +129,13 @@ class ShotFinder:
         served = all_pairs[_is_within(bearings.azimuths[all_pairs], pan, half_widths)]
         axes = lens.axes(all_pans[slot, pan], lens.tilts[tilt])
         return self._shot(lens, place, axes, served, gain)
+
+    def _drawbacks_by_pan(self, lens: Lens) -> Array:
+        """(places, PANS) all that do not depend on what the lens serves."""
+        if lens not in self._known_drawbacks:
+            of_walls = preferences.of_near_walls(self._near_walls, lens.picture_width)
+            self._known_drawbacks[lens] = of_walls + self._height_drawbacks[:, None] + lens.drawback
+        return self._known_drawbacks[lens]
 
     def _flat_shot(self, lens: Lens, pairs: Array, wish: Wish, least_gain: float) -> Shot | None:
         sightings = self.sightings

@@ -87,7 +87,7 @@ class GEOMCOVER_UL_rooms(bpy.types.UIList):
         is_watched = kind_in(context.scene).takes_pictures
         is_private = is_watched and room.geomcover.private
         row = layout.row(align=True)
-        split = row.split(factor=0.62)
+        split = row.split(factor=0.62 if verdict is None else 0.7)  # a preset's name is the longer
         icon = "MESH_PLANE" if verdict is None else _ICONS[verdict.outcome]
         split.prop(room, "name", text="", emboss=False, icon=icon)
         right = split.row()
