@@ -45,3 +45,12 @@ def test_a_pair_becomes_the_best_pair_that_costs_the_same(seed):
     task = ZonedTask(Matrix.from_dense(sees), need, areas, zones, [], None)
     question = Question(Method.OPTIMAL, costs, np.zeros(SENSORS, bool), GOAL, 0, 1, mounts=mounts)
     assert jobs.run(best_of_equal_cost(task, question, start, drawbacks)) == max(allowed, key=merit)
+
+
+def test_a_part_in_which_nothing_is_chosen_stays_so():
+    sees = np.ones((ROWS, SENSORS), bool)
+    task = ZonedTask(
+        Matrix.from_dense(sees), np.ones(ROWS), np.ones(ROWS), np.zeros(ROWS, int), [], None
+    )
+    question = Question(Method.OPTIMAL, np.ones(SENSORS), np.zeros(SENSORS, bool), GOAL, 0, 1)
+    assert jobs.run(best_of_equal_cost(task, question, [], np.zeros(SENSORS))) == []

@@ -4,19 +4,11 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
+from .coverage import BANDS, BELOW_THE_BANDS, BUILT_OVER, draw_bands, lit_rows
 from .dimensions import draw_dimensions
 from .floors import Floor
-from .plans import (
-    BANDS,
-    BELOW_THE_BANDS,
-    BUILT_OVER,
-    Legend,
-    draw_bands,
-    draw_building,
-    lit_rows,
-    turn_of,
-)
-from .sheet import HALO, INK, Sheet, text_size
+from .plans import draw_building, turn_of
+from .sheet import HALO, INK, Legend, Sheet, text_size
 from .symbols import draw_numbers, draw_sensor
 
 _SPACE = (116, 114)  # as page.css leaves room for it

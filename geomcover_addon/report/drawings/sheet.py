@@ -15,6 +15,8 @@ from ...common.arrays import Array
 
 Length = TypeVar("Length", float, Array)
 
+Legend = list[tuple[str, str]]  # each colour and its meaning
+
 INK = "#1c2430"
 ACCENT = "#1f63c6"
 GRID_LINES = "#dde1e7"

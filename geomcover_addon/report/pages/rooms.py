@@ -6,9 +6,9 @@ from html import escape
 from ...common.jobs import Job, Progress
 from ...common.words import capitalised, counted
 from ...sensors.lamp import Lamp
+from ..drawings.coverage import lit_rows
 from ..drawings.floors import Floor
 from ..drawings.lux_maps import lux_map
-from ..drawings.plans import lit_rows
 from ..drawings.polar_curves import polar_curve
 from ..handover import Article, Handover
 from ..tables import Table, figure_column, light_figures, text_column
