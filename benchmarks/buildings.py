@@ -34,9 +34,10 @@ def laid_out(path: Path, *options: str) -> tuple[dict[str, Any], float]:
 
 def answer(record: dict[str, Any]) -> dict[str, object]:
     bound = "proven" if record["proven"] else f"at least {record['lower_bound']:g}"
+    asked = [target for target in record["targets"] if target["required_area"]]
     return {
-        "rooms": len(record["targets"]),
-        "pass": sum(target["passes"] for target in record["targets"]),
+        "rooms asked": len(asked),
+        "pass": sum(target["passes"] for target in asked),
         "candidates": record["candidates"],
         "chosen": f"{len(record['selected'])}, {bound}",
         "achieved": f"{record['achieved']:.1f}%",

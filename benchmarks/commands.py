@@ -14,7 +14,9 @@ from .tables import print_table
 _PAVILION = SAMPLES / "pavilion.blend"
 _INSTITUTE = DATA / "buildings" / "institute.ifczip"
 _DIGITAL_HUB = DATA / "buildings" / "digital_hub.ifczip"
+_CORRIDORS_AND_DOORS = "--preset NONE --preset *Flur*=RECOGNISE --doors IDENTIFY --products generic"
 _COMMANDS = (
+    ("layout", _INSTITUTE, f"{_CORRIDORS_AND_DOORS} --report plan.html"),
     ("layout", _INSTITUTE, "--goal 95 --report plan.html"),
     ("layout", _INSTITUTE, "--preset AUTO --report plan.html"),
     ("layout", _DIGITAL_HUB, "--goal 95 --report plan.html"),
@@ -49,12 +51,13 @@ def timed_whole(command: str, path: Path, options: str) -> dict[str, object]:
             raise RuntimeError(run.errors)
         record = json.loads(result.read_text())
     baseline = loading_seconds(path)
-    passing = sum(target["passes"] for target in record["targets"])
+    passes = [target["passes"] for target in record["targets"] if target["required_area"]]
     return {
         "command": f"{command} {path.name} {options}",
         "chosen": f"{len(record['selected'])} of {record['candidates']}",
+        "cost": record["cost"],
         "proven": record["proven"],
-        "targets that pass": f"{passing} of {len(record['targets'])}",
+        "targets that pass": f"{sum(passes)} of {len(passes)}",
         "seconds": run.seconds,
         "GB": run.peak_gigabytes,
         "loading": baseline,
