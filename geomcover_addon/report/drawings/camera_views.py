@@ -50,7 +50,6 @@ def camera_view(handover: Handover, viewer: Viewer, person: Person | None) -> Ca
     camera = viewer.camera
     across, up = _pixel_centres(camera)
     height, width = up.shape
-    height, width = up.shape
     origins, directions = camera.rays(across.ravel(), up.ravel())
     is_outside_circle = np.isnan(directions[:, 0])  # of a fisheye
     directions[is_outside_circle] = (0, 0, 1)  # any will do, as these are painted over

@@ -76,21 +76,24 @@ class Figure:
         axes = np.array([[y, -x, 0], [x, y, 0], [0, 0, 1]])
         origins = (origins - self.feet) @ axes.T
         directions = directions @ axes.T
-        is_near = _may_hit(origins - _BOUNDING_MIDDLE, directions, _BOUNDING_RADII)
-        pixels = np.flatnonzero(is_near)
-        origins, directions, reaches = origins[pixels], directions[pixels], reaches[pixels]
+        reaches = reaches.copy()
+        lowest, highest = _heights_near_figure(origins, directions)
 
         for blob in _BODY:
+            bottom, top = blob.middle[2] - blob.radii[2], blob.middle[2] + blob.radii[2]
+            near = np.flatnonzero((lowest < top) & (highest > bottom))
             for side in (1, -1) if blob.middle[0] else (1,):
                 middle = np.multiply(blob.middle, (side, 1, 1))
-                distances = _distances(origins - middle, directions, np.array(blob.radii))
-                hit = np.flatnonzero(distances < reaches)
-                reaches[hit] = distances[hit]
-                points = origins[hit] + distances[hit, None] * directions[hit]
+                radii = np.array(blob.radii)
+                distances = _distances(origins[near] - middle, directions[near], radii)
+                is_hit = distances < reaches[near]
+                hit = near[is_hit]
+                reaches[hit] = distances[is_hit]
+                points = origins[hit] + reaches[hit, None] * directions[hit]
                 normals = (points - middle) / np.square(blob.radii)
                 towards_light = -dot(normals, directions[hit]) / lengths(normals)
                 colours = _head_colours(points) if blob is _HEAD else np.array(blob.colour)
-                image[pixels[hit]] = (_AMBIENT + _DIFFUSE * towards_light)[:, None] * colours
+                image[hit] = (_AMBIENT + _DIFFUSE * towards_light)[:, None] * colours
 
 
 def _head_colours(points: Array) -> Array:
@@ -116,9 +119,15 @@ def _discriminants(origins: Array, directions: Array, radii: Array) -> tuple[Arr
     return to_nearest, to_nearest**2 - (dot(origins, origins) - 1) / squares
 
 
-def _may_hit(origins: Array, directions: Array, radii: Array) -> Array:
-    _, half_chords_squared = _discriminants(origins, directions, radii)
-    return half_chords_squared > 0
+def _heights_near_figure(origins: Array, directions: Array) -> tuple[Array, Array]:
+    """(m,) each ray's lowest and highest point within the bounds. A miss has an empty range."""
+    to_nearest, half_chords_squared = _discriminants(
+        origins - _BOUNDING_MIDDLE, directions, _BOUNDING_RADII
+    )
+    heights = origins[:, 2] + to_nearest * directions[:, 2]
+    rises = np.sqrt(np.maximum(half_chords_squared, 0)) * np.abs(directions[:, 2])
+    rises[half_chords_squared <= 0] = -np.inf
+    return heights - rises, heights + rises
 
 
 def _distances(origins: Array, directions: Array, radii: Array) -> Array:
