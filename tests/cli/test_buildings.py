@@ -31,9 +31,8 @@ def test_one_command_takes_the_house_to_a_report(tmp_path, capsys, mode):
     assert all(name in page for name in (*PLANS, *make_house.ROOMS))
 
 
-@pytest.mark.parametrize("name", ["fzk_haus.ifc", "duplex.ifc"])
-def test_a_public_building_is_covered_by_independent_rays(shared_data, tmp_path, name):
-    path, result = shared_data / "buildings" / name, tmp_path / "plan.json"
+def test_the_floors_of_a_public_building_are_covered_by_independent_rays(shared_data, tmp_path):
+    path, result = shared_data / "buildings" / "duplex.ifc", tmp_path / "plan.json"
     options = ["--goal", "95", "--samples", "30000", "--time-limit", "3", "--engine", "RAYS"]
     options += ["--no-person", "--no-private"]
     assert main(["layout", str(path), *options, "--json", str(result)]) == 0

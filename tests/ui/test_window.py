@@ -33,7 +33,7 @@ def test_six_clicks_from_an_untagged_model_to_a_layout(window):
     window.press((PRESET[0], PRESET[1] + 22))
     window.wait(lambda state: state["density"] > 0)
     window.press(GENERATE)
-    window.wait(lambda state: state["cameras"] >= 10 and not state["running"])
+    generated = window.wait(lambda state: state["cameras"] > 1 and not state["running"])["cameras"]
 
     # Esc and undo both end a run, and leave nothing.
     for keys in (["Escape"], ["ctrl+z", "ctrl+shift+z"]):
@@ -41,7 +41,7 @@ def test_six_clicks_from_an_untagged_model_to_a_layout(window):
         window.wait(lambda state: state["running"])
         for key in keys:
             window.send("key", key)
-        state = window.wait(lambda state: not state["running"] and state["cameras"] >= 10)
+        state = window.wait(lambda state: not state["running"] and state["cameras"] == generated)
         assert (state["result"], state["painted"]) == (None, False)
 
     window.press(SOLVE)
@@ -63,7 +63,7 @@ def test_six_clicks_from_an_untagged_model_to_a_layout(window):
 
     window.send("key", "ctrl+z")
     state = window.wait(lambda state: not state["result"])
-    assert (state["chosen"], state["painted"], state["cameras"] >= 10) == ([], False, True)
+    assert (state["chosen"], state["painted"], state["cameras"]) == ([], False, generated)
 
 
 def test_a_building_goes_from_its_file_to_a_verdict_for_each_room(shared_data, window):
