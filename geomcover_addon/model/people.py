@@ -7,7 +7,8 @@ from ..common.arrays import Array
 FACE_HEIGHT = 1.6  # metres
 CROWN_HEIGHT = 1.8
 # Metres between two points of the line that are tested. Only what is thinner can cross it unseen.
-_LONGEST_GAP = 0.2
+# With wider gaps, the search finds cameras that see people in slices between the rails of a gallery.
+_LONGEST_GAP = 0.1
 
 
 def tested_heights(bottom: float, top: float) -> Array:
