@@ -7,7 +7,7 @@ from ..common.arrays import Array
 FACE_HEIGHT = 1.6  # metres
 CROWN_HEIGHT = 1.8
 # Metres between two points of the line that are tested. Only what is thinner can cross it unseen.
-# With wider gaps, the search finds cameras that see people in slices between the rails of a gallery.
+# With wider gaps, the search finds cameras that see people in slices through a railing.
 _LONGEST_GAP = 0.1
 
 

@@ -5,13 +5,13 @@ import shapely
 from shapely import Geometry
 
 from ...building.task_areas import room_axes
+from ...common.arrays import Array
 from ...model.sensor import Sensor
 from ...model.snapshot import Target
 from .coverage import draw_coverage, draw_gaps_and_built_over, draw_zones
 from .fields import Field, Zone
 from .floors import Floor
 from .people_marks import draw_private, draw_walking
-from .person import Person
 from .sheet import ACCENT, INK, Legend, Sheet
 from .symbols import draw_numbers, draw_sensor
 
@@ -103,7 +103,7 @@ def _is_private_plot(target: Target) -> bool:
 
 
 def field_plan(
-    floor: Floor, camera: Sensor, field: Field, zones: list[Zone], person: Person | None
+    floor: Floor, camera: Sensor, field: Field, zones: list[Zone], feet: Array | None
 ) -> str:
     """The SVG of one camera's field, with a dot where the person in its picture stands."""
     around_camera = shapely.Point(camera.identity.origin).buffer(_AROUND_CAMERA)
@@ -113,8 +113,8 @@ def field_plan(
     draw_private(sheet, floor)
     draw_building(sheet, floor)
     draw_sensor(sheet, camera)
-    if person is not None:
-        x, y = sheet.on_paper(person.figure.feet)
+    if feet is not None:
+        x, y = sheet.on_paper(feet)
         sheet.add(
             f'<circle cx="{x:.1f}" cy="{y:.1f}" r="1" fill="{ACCENT}" '
             'stroke="#fff" stroke-width=".3"/>'

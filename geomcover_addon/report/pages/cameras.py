@@ -10,12 +10,12 @@ from ...kinds.people import walking_of
 from ...model.snapshot import Target
 from ...model.thresholds import PIXEL_DENSITY
 from ...sensors.camera import Camera
-from ..drawings.camera_views import camera_view, close_up
 from ..drawings.fields import Field, Viewer, Zone
 from ..drawings.floors import Floor
-from ..drawings.person import Person, furthest_person
 from ..drawings.plans import field_plan
 from ..handover import Handover, heading_and_tilt
+from ..pictures.camera_views import camera_view, close_up
+from ..pictures.person import Person, furthest_person
 from .markup import png_address
 
 # Where there is no plan, rays through the picture look for ground that a person could stand on.
@@ -53,7 +53,8 @@ def camera_cards(
         facts += _privacy_facts(handover, index, picture.masked_share)
         plan = ""
         if field is not None:
-            plan = field_plan(floors[homes[index]], camera, field, zones, person)
+            feet = None if person is None else person.figure.feet
+            plan = field_plan(floors[homes[index]], camera, field, zones, feet)
         cards.append(_card(f"{index + 1}. {camera.name}", " ".join(facts), picture.png, face, plan))
         yield Progress("Drawing the views", index / len(handover.sensors))
     return "".join(cards)

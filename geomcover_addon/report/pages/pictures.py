@@ -7,8 +7,8 @@ import numpy as np
 from ...common.arrays import Array, dot, lengths, spans
 from ...common.jobs import Job, Progress
 from ...coverage.rays.tracer import Tracer
-from ..drawings.shading import TO_LIGHT, edges_of, facing_normals, hit_planes
 from ..heat import HeatMap
+from ..pictures.shading import TO_LIGHT, edges_of, facing_normals, hit_planes
 from ..png import png
 from ..thinning import thinned
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...building.probing import UP
 from ...common.arrays import Array, lengths
+from ..drawings.fields import Viewer, Zone
 from ..thinning import thinned
-from .fields import Viewer, Zone
 from .figure import Figure
 
 _MOST_PLACES = 3000  # each takes a few rays

@@ -9,9 +9,9 @@ from ...common.arrays import Array, dot, lengths
 from ...model.elements import Use
 from ...model.snapshot import Snapshot
 from ...sensors.camera import Camera
+from ..drawings.fields import Viewer
 from ..handover import VERTICAL_COSINE, Handover
 from ..png import png
-from .fields import Viewer
 from .person import Person
 from .shading import TO_LIGHT, edges_of, facing_normals, hit_planes
 
