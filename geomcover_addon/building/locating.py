@@ -6,7 +6,7 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..coverage.rays.tracer import Tracer
-from ..model.sensor import Sensor
+from ..model.sensor import Sensor, origins_of
 from ..model.snapshot import AreaType, Snapshot, Target
 from . import dimensions
 from .array_labels import ArrayLabel
@@ -29,7 +29,7 @@ def rooms_of(snapshot: Snapshot, sensors: Sequence[Sensor]) -> list[Target | Non
     has_storeys = any(target.storey for target in snapshot.targets)
     if has_storeys or not any(array_rooms):
         surfaces = [target for target in surfaces if target.storey]
-    places = np.reshape([sensor.identity.origin for sensor in sensors], (-1, 3))
+    places = origins_of(sensors)
     if any(target.has_people for target in surfaces):
         places = places - dimensions.LOWEST_CAMERA * UP  # past a gallery whose outline spans a void
     rooms_below = _rooms_below(snapshot, surfaces, places)

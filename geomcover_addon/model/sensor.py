@@ -1,5 +1,6 @@
 """What every sensor has, and how the stages ask it what it gives."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import ClassVar, Protocol, Self
 
@@ -185,3 +186,8 @@ class Sensor:
     def rated_watts(self) -> float:
         """Its electrical power at full level; 0 if unknown."""
         return self.identity.watts
+
+
+def origins_of(sensors: Sequence[Sensor]) -> Array:
+    """(m, 3) where each is, also for none."""
+    return np.reshape([sensor.identity.origin for sensor in sensors], (-1, 3))

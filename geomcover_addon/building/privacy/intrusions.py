@@ -18,7 +18,7 @@ from ...model.elements import Use
 from ...model.patches import Pieces
 from ...model.people import CROWN_HEIGHT
 from ...model.results import Intrusion
-from ...model.sensor import Sensor
+from ...model.sensor import Sensor, origins_of
 from ...model.snapshot import Snapshot
 from .. import dimensions
 from ..probing import hits_below
@@ -83,7 +83,7 @@ class Privacy:
         """What each camera does to the private spaces, with the doors as they are modelled."""
         if not self.spaces:
             return [Intrusion()] * len(cameras)
-        homes = self.spaces_holding(_origins(cameras))
+        homes = self.spaces_holding(origins_of(cameras))
         seen = yield from self._spaces_seen(cameras, *self._with_doors_shut)
         return [
             Intrusion(stands_in=self.spaces[home].name if home >= 0 else "", looks_into=names)
@@ -141,7 +141,7 @@ class Privacy:
         self, cameras: Sequence[Sensor], tracer: Tracer, culler: OcclusionCuller
     ) -> Job[list[tuple[str, ...]]]:
         """For each camera, the names of the spaces that show in its picture."""
-        exposed = yield from self._exposed(_origins(cameras), tracer, culler)
+        exposed = yield from self._exposed(origins_of(cameras), tracer, culler)
         seen = []
         for camera, probes in zip(cameras, exposed, strict=True):
             if camera.eyes[0].parallel:  # its sight lines do not meet in its place
@@ -154,10 +154,6 @@ class Privacy:
     def _seen_in_parallel(self, camera: Sensor, tracer: Tracer) -> Array:
         _, towards, reaches = camera.eyes[0].sight_lines(self.probes)
         return np.flatnonzero(~tracer.blocked(self.probes, towards, np.maximum(reaches, 0)))
-
-
-def _origins(cameras: Sequence[Sensor]) -> Array:
-    return np.reshape([camera.identity.origin for camera in cameras], (-1, 3))
 
 
 def _leads_into(door: Array, space: PrivateSpace) -> bool:

@@ -145,9 +145,8 @@ class Lens:
 
 
 def _in_pan_steps(degrees: Array) -> Array:
-    steps = np.minimum(
-        np.radians(degrees) / PAN_STEP, PANS / 2 - 0.01
-    )  # so that no pan counts twice
+    most_steps = PANS / 2 - 0.01  # so that no pan counts twice
+    steps = np.minimum(np.radians(degrees) / PAN_STEP, most_steps)
     return np.where(degrees < 0, NOT_FRAMED, steps).astype(np.float32)
 
 

@@ -8,7 +8,7 @@ from ...building import dimensions
 from ...building.privacy.intrusions import Privacy
 from ...common.arrays import Array
 from ...common.jobs import Job
-from ...model.sensor import Sensor
+from ...model.sensor import Sensor, origins_of
 from ...sensors.camera import Camera
 from ..aiming import mount_name
 from ..rules import Pose, Rules
@@ -134,7 +134,7 @@ class DenseSearch:
         given = self._views(serving, probes.rows)
         within_reach = probes.area_by_zone(finder.reachable | (given >= probes.need))
         wanted = np.minimum((goal or self._goal) * probes.area_by_zone(), within_reach)
-        origins = np.reshape([camera.identity.origin for camera in taken], (-1, 3))
+        origins = origins_of(taken)
         return Layout(
             finder, wanted, given, is_apart(finder.sightings.places.origins, origins, spacing)
         )
@@ -209,7 +209,7 @@ class DenseSearch:
         for zone in group.zones:
             rows = zone.rows
             lacking = np.ceil(self._space.requirements.required[rows])
-            origins = np.reshape([camera.identity.origin for camera in cameras], (-1, 3))
+            origins = origins_of(cameras)
             # Those that see the most come first, which leaves few samples for the rest.
             counts = self.group_finder.witness_counts(origins, rows)
             for number in np.argsort(-counts, kind="stable"):

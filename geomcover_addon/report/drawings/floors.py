@@ -47,9 +47,7 @@ class Grid:
     corner: Array  # (2,) the middle of the first cell
     step: float
     cells: Array  # (m, 2) the column and the row of each cell
-    points: (
-        Array  # (m, 3) their middles: at the targets' offsets, and elsewhere at the floor's level
-    )
+    points: Array  # (m, 3) their middles: at the targets' offsets, or else at the floor's level
     is_person: Array  # (m,) whether a camera must see a person there, and not the point
 
 

@@ -26,9 +26,7 @@ class Template:
     name: str  # of the object or the product
     sensor: Sensor
     product: Product | None
-    variant: dict[
-        str, float
-    ]  # the tags in which it differs from others of its name, as a zoom does
+    variant: dict[str, float]  # the tags that tell it from others of its name, such as a zoom
 
 
 def read_templates(reading: Reading) -> list[Template]:
