@@ -30,22 +30,23 @@ def grid_counts(length: float, width: float) -> Array:
     return np.maximum(np.ceil(np.array([length, width]) / spacing), 1).astype(int)
 
 
-def calculation_grid(
-    samples: Samples, exempt: Array, rows: Array, axes: Array, offset: float, tracer: Tracer
-) -> Array:
+def calculation_grid(samples: Samples, exempt: Array, rows: Array, axes: Array) -> Array:
     """The ascending numbers of the samples that stand for the points of one room's grid.
 
-    `rows` are all the room's samples, which lie `offset` metres over its floor. The grid runs along
-    the (2, 2) `axes`. Points where no task is done are left out, unless none would remain.
+    `rows` are all the room's samples. The grid runs along the (2, 2) `axes`.
     """
     is_usable = ~exempt[rows]
     grid = _nearest_samples(samples, rows, is_usable, axes)
+    return np.sort(grid if len(grid) else rows[is_usable])
+
+
+def only_workplaces(samples: Samples, grid: Array, offset: float, tracer: Tracer) -> Array:
+    """The grid without the points where no task is done, unless none would remain.
+
+    Its samples lie `offset` metres over their floor.
+    """
     is_workplace = _is_workplace(samples, grid, offset, tracer)
-    if is_workplace.any():
-        return np.sort(grid[is_workplace])
-    if len(grid):
-        return np.sort(grid)
-    return np.sort(rows[is_usable])
+    return grid[is_workplace] if is_workplace.any() else grid
 
 
 def nearest_in_each_cell(cells: Array, distances: Array) -> Array:

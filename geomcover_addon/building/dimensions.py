@@ -57,6 +57,10 @@ RISE_PER_METRE_OF_MARGIN = 0.3
 LOWEST_RISER = 0.1
 # What is raised by less is a step in the floor, and not the top of a wall or of furniture.
 HIGHEST_STEP = 0.22
+# Rows of seats rise by up to this much, and are still the floor of one room.
+HIGHEST_TIER = 0.5
+# Steps that rise by less are part of their room, and no stair of their own.
+LEAST_FLIGHT_RISE = 1.3
 # The next tread is looked for this far up and down a flight.
 TREAD_DEPTH = 0.3
 # Treads are looked for from this far above the soffit, so those of a thicker flight are missed.

@@ -7,7 +7,7 @@ from ..common.jobs import Job, Progress
 from ..coverage.rays.tracer import Tracer
 from ..model.elements import Use
 from ..model.samples import FLOOR_COSINE, Samples
-from ..model.snapshot import Snapshot
+from ..model.snapshot import Snapshot, Target
 from . import dimensions
 from .probing import UP, distances_up, ring
 
@@ -28,6 +28,7 @@ def find_margins(snapshot: Snapshot, samples: Samples, tracer: Tracer) -> Job[Ar
     sampled_triangles = np.flatnonzero((samples.representatives >= 0).any(axis=1))
     target_surfaces = Tracer(snapshot.triangles[sampled_triangles])
     offsets = np.array([target.offset for target in targets], np.float32)
+    step_heights = np.array([_highest_step(snapshot, target) for target in targets], np.float32)
     rows_with_margin = np.flatnonzero(margins[samples.target])
     for span in spans(len(rows_with_margin), _SAMPLES_PER_STEP):
         rows = rows_with_margin[span]
@@ -35,7 +36,8 @@ def find_margins(snapshot: Snapshot, samples: Samples, tracer: Tracer) -> Job[Ar
         widths = margins[samples.target[rows]]
         # On the surface itself, and not on the working plane over it.
         feet = samples.ray_origins[rows] - offsets[samples.target[rows], None] * normals
-        in_margin[rows] = _is_near_an_edge(target_surfaces, feet, normals, widths)
+        rises = step_heights[samples.target[rows]] + dimensions.RISE_PER_METRE_OF_MARGIN * widths
+        in_margin[rows] = _is_near_an_edge(target_surfaces, feet, normals, widths, rises)
         on_inner_floor = ~in_margin[rows] & (normals[:, 2] >= FLOOR_COSINE)
         in_margin[rows[on_inner_floor]] = _is_near_a_wall(
             snapshot, tracer, feet[on_inner_floor], widths[on_inner_floor]
@@ -44,9 +46,22 @@ def find_margins(snapshot: Snapshot, samples: Samples, tracer: Tracer) -> Job[Ar
     return in_margin
 
 
-def _is_near_an_edge(surfaces: Tracer, feet: Array, normals: Array, widths: Array) -> Array:
-    """(m,) whether the surfaces are missing anywhere on a circle of its width around each foot."""
-    rises = dimensions.HIGHEST_THRESHOLD + dimensions.RISE_PER_METRE_OF_MARGIN * widths
+def _highest_step(snapshot: Snapshot, target: Target) -> float:
+    """By how much a target may step and still go on. A room's own steps are no edge of it."""
+    heights = snapshot.triangles[target.triangles][..., 2]
+    is_room = target.area_type.is_indoors and len(heights)
+    if is_room and np.ptp(heights) > dimensions.HIGHEST_THRESHOLD:
+        return dimensions.HIGHEST_TIER
+    return dimensions.HIGHEST_THRESHOLD
+
+
+def _is_near_an_edge(
+    surfaces: Tracer, feet: Array, normals: Array, widths: Array, rises: Array
+) -> Array:
+    """(m,) whether the surfaces are missing anywhere on a circle of its width around each foot.
+
+    They may rise or fall by so much on the way.
+    """
     centres = feet + rises[:, None] * normals
     circles = centres[:, None] + widths[:, None, None] * ring(normals, _DIRECTIONS)
     # From as far above the surface as it may rise, to as far below as it may fall.

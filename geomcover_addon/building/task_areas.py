@@ -9,11 +9,12 @@ from ..common.arrays import Array, area_vectors, grouped, lengths
 from ..coverage.rays.tracer import Tracer
 from ..model.elements import Use
 from ..model.samples import Samples
-from ..model.snapshot import Snapshot, Target
+from ..model.snapshot import AreaType, Snapshot, Target
 from . import dimensions
-from .calculation_grid import calculation_grid, nearest_in_each_cell
+from .calculation_grid import calculation_grid, nearest_in_each_cell, only_workplaces
 from .outlines import footprint
 from .probing import DOWN, UP, distances_up, has_room_around
+from .relief import Relief
 
 _MOST_OBSERVERS = 7  # along each axis. Every observer's views are rated for every lamp
 _LEAST_EXTENT = 1e-6  # metres, so that a single row of points can be divided by its width
@@ -31,7 +32,7 @@ class TaskArea:
     rows: Array  # all its samples
     outline: shapely.Geometry  # in plan, without any stair
     axes: Array  # (2, 2) rows: along the room, and across it
-    floor: float  # its level
+    relief: Relief  # of its floor
     grid: Array  # the samples that stand for the grid's points
     observer_places: Array  # (k, 3) the places on the floor from which glare is rated
     eye_heights: tuple[float, ...]
@@ -43,32 +44,42 @@ class _Stair:
     top: float
     hull: shapely.Geometry  # in plan
 
-    def is_in_the_way_on(self, floor: float) -> bool:
-        """Whether it reaches a floor at this level, or leaves too little headroom over it."""
+    def is_in_the_way_on(self, floor: Relief) -> bool:
+        """Whether it reaches a floor or leaves it too little headroom, and is no part of it."""
+        levels = floor.levels_at(shapely.get_coordinates(self.hull))
+        floor_rises_with_it = np.ptp(levels) > dimensions.LOWEST_RISER
+        if floor_rises_with_it and self.top < levels.max() + dimensions.LEAST_FLIGHT_RISE:
+            return False
         lowest = self.bottom - dimensions.STANDING_HEADROOM
-        return lowest < floor < self.top + dimensions.TASK_AREA_UNEVENNESS
+        return bool(lowest < np.median(levels) < self.top + dimensions.TASK_AREA_UNEVENNESS)
 
 
 def task_areas(
     snapshot: Snapshot, samples: Samples, exempt: Array, tracer: Tracer
 ) -> list[TaskArea]:
-    """One for each target that is flat and level. `exempt` marks the samples that do not count."""
+    """One for each room and stair, and for each other target that is flat and level.
+
+    `exempt` marks the samples that do not count.
+    """
     areas = []
     stairs = _stairs_in(snapshot)
     for index, rows in enumerate(grouped(samples.target, len(snapshot.targets))):
         target = snapshot.targets[index]
         usable = rows[~exempt[rows]]
-        if target.is_curve or not len(usable) or not _is_flat_and_level(samples, usable):
+        relief = _relief_of(snapshot, samples, target, usable)
+        if relief is None:
             continue
         points = samples.points[usable]
-        floor = float(np.median(points[:, 2])) - target.offset
         outline = _outline_of(snapshot, samples, target)
         axes = room_axes(outline)
-        grid = calculation_grid(samples, exempt, rows, axes, target.offset, tracer)
-        if target.storey:  # a room's space may take in a stairwell or the void beside a gallery
-            grid = grid[_has_floor(tracer, samples.points[grid], floor)]
-            points = points[_has_floor(tracer, points, floor)]
-            hulls = [stair.hull for stair in stairs if stair.is_in_the_way_on(floor)]
+        is_stair = target.area_type is AreaType.STAIR
+        grid = calculation_grid(samples, exempt, rows, axes)
+        if not is_stair:  # whose risers are in no one's way
+            grid = only_workplaces(samples, grid, target.offset, tracer)
+        if target.storey and not is_stair:  # a space may take in a stairwell or another void
+            grid = grid[_has_floor(tracer, samples.points[grid], relief)]
+            points = points[_has_floor(tracer, points, relief)]
+            hulls = [stair.hull for stair in stairs if stair.is_in_the_way_on(relief)]
             outline = _without_stairs(outline, hulls)
             grid = grid[_is_within(outline, samples.points[grid])]
             points = points[_is_within(outline, points)]
@@ -77,13 +88,28 @@ def task_areas(
             rows=rows,
             outline=outline,
             axes=axes,
-            floor=floor,
+            relief=relief,
             grid=grid,
-            observer_places=_observer_places(points, axes, floor, tracer),
+            observer_places=_observer_places(points, axes, relief, tracer),
             eye_heights=_eye_heights(target),
         )
         areas.append(area)
     return areas
+
+
+def _relief_of(
+    snapshot: Snapshot, samples: Samples, target: Target, usable: Array
+) -> Relief | None:
+    """The floor under a target's working plane. None if it has no task area."""
+    if target.is_curve or not len(usable):
+        return None
+    relief = Relief(snapshot.triangles[target.triangles])
+    is_a_floor = samples.normals[usable, 2].min() >= dimensions.STEEP_NORMAL_Z
+    if target.area_type.is_indoors and is_a_floor and not relief.is_level:
+        return relief
+    if _is_flat_and_level(samples, usable):
+        return Relief.level_at(float(np.median(samples.points[usable, 2])) - target.offset)
+    return None
 
 
 def room_axes(outline: shapely.Geometry) -> Array:
@@ -140,7 +166,7 @@ def _eye_heights(target: Target) -> tuple[float, ...]:
     return dimensions.SEATED_EYE_HEIGHT, dimensions.STANDING_EYE_HEIGHT
 
 
-def _observer_places(points: Array, axes: Array, floor: float, tracer: Tracer) -> Array:
+def _observer_places(points: Array, axes: Array, floor: Relief, tracer: Tracer) -> Array:
     """(k, 3) places on the floor, under those of the (m, 3) points that are nearest to a grid.
 
     That grid runs from edge to edge, since the worst glare is met at the end of a room.
@@ -154,7 +180,7 @@ def _observer_places(points: Array, axes: Array, floor: float, tracer: Tracer) -
     along, across = nodes.astype(int).T
     nearest = nearest_in_each_cell(along * _MOST_OBSERVERS + across, lengths(in_intervals - nodes))
     places = points[nearest].astype(float)
-    places[:, 2] = floor
+    places[:, 2] = floor.levels_under(places + dimensions.UNDERFOOT_START * UP)
 
     eyes = places + dimensions.SEATED_EYE_HEIGHT * UP
     least_over_eyes = dimensions.STANDING_HEADROOM - dimensions.SEATED_EYE_HEIGHT
@@ -162,9 +188,9 @@ def _observer_places(points: Array, axes: Array, floor: float, tracer: Tracer) -
     return places[has_headroom & has_room_around(tracer, eyes, dimensions.HEAD_CLEARANCE)]
 
 
-def _has_floor(tracer: Tracer, points: Array, floor: float) -> Array:
+def _has_floor(tracer: Tracer, points: Array, floor: Relief) -> Array:
     """(m,) whether something is underfoot at each point. All True if it is under too few."""
-    heights = np.full(len(points), floor + dimensions.UNDERFOOT_START)
+    heights = floor.levels_at(points[:, :2]) + dimensions.UNDERFOOT_START
     starts = np.column_stack([points[:, :2], heights])
     reaches = np.full(len(points), dimensions.UNDERFOOT_REACH)
     has_floor = tracer.blocked(starts, np.broadcast_to(DOWN, starts.shape), reaches)

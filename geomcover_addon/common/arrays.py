@@ -53,6 +53,29 @@ def inverse(axes: Array) -> Array:
     return np.array(adjugate) / determinant
 
 
+def transformed(points: Array, matrix: Array) -> Array:
+    """Points under a (4, 4) matrix. Their coordinates come last."""
+    return points @ matrix[:3, :3].T + matrix[:3, 3]
+
+
+def turn_about_z(angle: float) -> Array:
+    """The (4, 4) matrix that turns the plan anticlockwise by so many radians."""
+    matrix = np.eye(4)
+    matrix[:2, :2] = [[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]]
+    return matrix
+
+
+def turn_of(matrix: Array) -> float:
+    """The radians by which a (4, 4) matrix turns the plan, anticlockwise."""
+    return float(np.arctan2(matrix[1, 0], matrix[0, 0]))
+
+
+def welded(triangles: Array) -> tuple[Array, Array]:
+    """The (v, 3) distinct vertices of (t, 3, 3) triangles, and (t, 3) indices into them."""
+    vertices, corner_vertices = np.unique(triangles.reshape(-1, 3), axis=0, return_inverse=True)
+    return vertices, corner_vertices.reshape(-1, 3)
+
+
 def padded(values: Array, multiple: int, fill: Any = 0) -> Array:
     """`values`, lengthened along the first axis to a multiple of `multiple`."""
     missing = -len(values) % multiple
@@ -97,6 +120,14 @@ def grouped(numbers: Array, count: int) -> list[Array]:
     order = np.argsort(narrow_numbers, kind="stable").astype(np.int32)
     group_ends = np.cumsum(np.bincount(numbers, minlength=count))
     return np.split(order, group_ends[:-1])
+
+
+def split_by(values: Array, labels: Array) -> list[Array]:
+    """The values that share each label, in the order of the labels and then in their own."""
+    if not len(values):
+        return []
+    distinct, renumbered = np.unique(labels, return_inverse=True)
+    return [values[members] for members in grouped(renumbered, len(distinct))]
 
 
 def squared_distances(points: Array, others: Array) -> Array:

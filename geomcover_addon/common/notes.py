@@ -13,7 +13,17 @@ class Code(StrEnum):
     UNKNOWN = auto()  # stored by a release that had no codes, or by a newer one
     # Importing, and finding rooms
     ELEMENTS_NOT_BUILT = auto()
+    WALLS_OR_FLOORS_MISSING = auto()
     MODEL_SHIFTED = auto()
+    MODEL_ALIGNED = auto()
+    MODELS_APART = auto()
+    MODEL_REVISED = auto()
+    EARLIER_SENSORS = auto()
+    SOURCE_UNREAD = auto()
+    NOT_MATTER = auto()
+    FLOORS_STOOD_IN = auto()
+    SPACES_REFITTED = auto()
+    ROOMS_WITHOUT_SPACE = auto()
     SOLIDS_TAKEN_FOR_SPACES = auto()
     SPACES_LEFT_OUT = auto()
     ROOM_CLASS_GUESSED = auto()
@@ -90,6 +100,8 @@ class Audience(Enum):
 
 # These tell how the program got to its answer. They say nothing of the building or the layout.
 _FOR_THE_USER_ALONE = {
+    Code.MODEL_REVISED,
+    Code.SOURCE_UNREAD,
     Code.PRODUCT_LIST_UNREAD,
     Code.NOT_REFINED,
     Code.INTRUDERS_SIT_OUT,

@@ -7,7 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..common.arrays import Array, make_read_only
+from ..common.arrays import Array, make_read_only, transformed, turn_about_z
+from ..common.left_out import LeftOut
 from ..common.notes import Note
 from .elements import Use
 from .light import Optics
@@ -26,7 +27,9 @@ class Frame:
 
     origin: Array  # (3,) world space
     metres_per_unit: float
-    shift: tuple[float, ...] = (0.0, 0.0, 0.0)  # from world space to an imported model's own
+    # From world space to an imported model's own: first the turn about Z, and then the shift.
+    shift: tuple[float, ...] = (0.0, 0.0, 0.0)
+    turn: float = 0.0  # radians, anticlockwise
 
     def from_world(self, points: Array) -> Array:
         return (points - self.origin) * self.metres_per_unit
@@ -35,8 +38,18 @@ class Frame:
         return points.astype(np.float64) / self.metres_per_unit + self.origin
 
     def to_model(self, points: Array) -> Array:
-        """As a user reads coordinates: world space, with an import's shift undone."""
-        return self.to_world(points) + self.shift
+        """As a user reads coordinates: world space, with an import's shift and turn undone."""
+        return self.turned_to_model(self.to_world(points)) + self.shift
+
+    def turned_to_model(self, vectors: Array) -> Array:
+        return transformed(vectors, turn_about_z(self.turn))
+
+    @property
+    def model_matrix(self) -> Array:
+        """(4, 4) from the frame to the model's own coordinates, in metres."""
+        matrix = turn_about_z(self.turn)
+        matrix[:3, 3] = self.to_model(np.zeros(3)) * self.metres_per_unit
+        return matrix
 
 
 @dataclass(frozen=True)
@@ -74,6 +87,12 @@ class AreaType(StrEnum):
     ROOM = auto()
     DOOR = auto()  # the floor just inside a door
     PERIMETER = auto()  # the ground around a building
+    STAIR = auto()  # or a ramp between storeys
+
+    @property
+    def is_indoors(self) -> bool:
+        """Whether it is one of the floors that Find Rooms makes."""
+        return self in (AreaType.ROOM, AreaType.STAIR)
 
 
 @dataclass(frozen=True)
@@ -138,6 +157,7 @@ class Snapshot:
     passes_glass: bool  # whether the sensors see or shine through it
     notes: tuple[Note, ...] = ()
     optics: Optics | None = None  # for lamps
+    left_out: tuple[LeftOut, ...] | None = None  # None unless the floor was accounted for
 
     def __post_init__(self) -> None:
         make_read_only(self)

@@ -64,6 +64,17 @@ class Space:
                 uses[part] = Use.WINDOW
         return uses
 
+    def floor_levels_under(self, points: Array) -> Array:
+        """(m,) the Z of the room or stair under each of (m, 3) points, or minus infinity."""
+        return points[:, 2] - distances_down(self._indoor_floors, points)
+
+    @cached_property
+    def _indoor_floors(self) -> Tracer:
+        snapshot = self.snapshot
+        floors = [each.triangles for each in snapshot.targets if each.area_type.is_indoors]
+        no_area = np.zeros((1, 3, 3))  # so that there is a triangle
+        return Tracer(np.concatenate([no_area, *(snapshot.triangles[rows] for rows in floors)]))
+
     def probes(self, count: int, among: Array | None = None) -> tuple[Array, Array]:
         """Up to `count` samples that are spread evenly by area, and the area each stands for.
 

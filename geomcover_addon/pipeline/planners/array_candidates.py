@@ -26,7 +26,8 @@ from .planner import Generated
 _NEIGHBOURHOOD = (1.5, 1.5, 4.5)
 
 _NOT_LEVEL = Remark(
-    Code.FLOOR_NOT_LEVEL, "Arrays are for flat, level floors, so none was made for {names}."
+    Code.FLOOR_NOT_LEVEL,
+    "Arrays are for rooms and for flat, level targets, so none was made for {names}.",
 )
 _NONE_FITS = Remark(
     Code.NO_LAMP_FITS,

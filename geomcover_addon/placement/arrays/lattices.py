@@ -14,6 +14,8 @@ from ...building import dimensions
 from ...building.probing import UP
 from ...building.task_areas import TaskArea
 from ...common.arrays import Array, lengths
+from ...model.elements import Use
+from ...model.snapshot import AreaType
 from ...sensors.lamp import Lamp
 from ..mounts.fixings import is_sound
 from ..rules import Rules
@@ -75,6 +77,7 @@ class Ceiling:
         self._lamp_size = np.array([max(size_x, size_y), min(size_x, size_y)])
 
         self._grid_points = space.samples.ray_origins[area.grid]
+        self._grid_floors = area.relief.levels_under(self._grid_points)
         ceiling_height = self._usual_ceiling_height()
         self.is_missing = bool(np.isinf(ceiling_height))
         if self.is_missing:
@@ -82,6 +85,10 @@ class Ceiling:
         # Both are heights of lamps over the floor.
         self._usual_height = min(ceiling_height - rules.standoff, rules.height_max)
         self._least_height = min(rules.height_min, self._usual_height - dimensions.LOW_ROOM_BAND)
+        # Over a floor that steps or falls, lamps keep to the ceiling's level, and not the floor's.
+        self._usual_level = -np.inf
+        if not area.relief.is_level:
+            self._usual_level = self._usual_ceiling_level() - rules.standoff
 
     def lattices(self) -> Iterator[Lattice]:
         """The arrays by the count of their lamps, and of equal counts the most even first."""
@@ -137,21 +144,34 @@ class Ceiling:
         points = points[self._is_clear_of_walls(points)]
         # (k, 5, 2) in plan
         outlines = (points[:, None] + _MIDDLE_AND_CORNERS * self._lamp_size) @ self._area.axes
-        ceilings, triangles = self._overhead(outlines.reshape(-1, 2))
+        floors = self._area.relief.levels_at(outlines[:, 0])
+        under_corners = np.repeat(floors, outlines.shape[1])
+        ceilings, triangles = self._overhead(outlines.reshape(-1, 2), under_corners)
         ceilings = ceilings.reshape(outlines.shape[:2])
         over_middles = triangles.reshape(outlines.shape[:2])[:, 0]
         # With nothing over it, a lamp hangs only in a room that has no ceiling at all.
-        is_held = np.where(over_middles >= 0, is_sound(self._space, over_middles), self.is_missing)
+        is_held = np.where(over_middles >= 0, self._can_hold(over_middles), self.is_missing)
 
         heights = ceilings.min(axis=1) - rules.standoff
-        heights[heights > self._usual_height - dimensions.SAME_MOUNTING_HEIGHT] = self._usual_height
-        places = np.column_stack([outlines[:, 0], self._area.floor + heights])
+        usual = np.maximum(
+            self._usual_height, np.minimum(self._usual_level - floors, rules.height_max)
+        )
+        heights = np.where(heights > usual - dimensions.SAME_MOUNTING_HEIGHT, usual, heights)
+        places = np.column_stack([outlines[:, 0], floors + heights])
         if not rules.standoff:
             places[:, 2] -= dimensions.FLUSH_LAMP_DROP
 
         is_cut = self._is_cut(places, to_corners=outlines[:, 1:] - outlines[:, :1])
         places = places[is_held & (heights >= self._least_height) & ~is_cut]
         return rules.without_banned(places[self._is_in_the_open(places)])
+
+    def _can_hold(self, triangles: Array) -> Array:
+        """(k,) whether a lamp may hang from each. Over a stair, the next flight is the ceiling."""
+        snapshot = self._space.snapshot
+        can_hold = is_sound(self._space, triangles)
+        if snapshot.targets[self._area.target].area_type is AreaType.STAIR:
+            can_hold |= snapshot.parts.uses[snapshot.parts.of(triangles)] == Use.STAIR
+        return can_hold
 
     def _is_clear_of_walls(self, points: Array) -> Array:
         """(k,) whether a lamp at each point in the room keeps its distance from the outline."""
@@ -181,22 +201,27 @@ class Ceiling:
         is_hidden = self._space.tracer.blocked(starts, to_witnesses, reaches)
         return ~is_hidden.reshape(nearest.shape).all(axis=1)
 
-    def _overhead(self, in_plan: Array) -> tuple[Array, Array]:
-        """(m,) the height over the floor of what is above each point, and (m,) its triangle."""
-        start_level = self._area.floor + dimensions.LOWEST_CEILING
-        starts = np.column_stack([in_plan, np.full(len(in_plan), start_level)])
+    def _overhead(self, in_plan: Array, floors: Array) -> tuple[Array, Array]:
+        """(m,) the height over these floors of what is above each point, and (m,) its triangle."""
+        starts = np.column_stack([in_plan, floors + dimensions.LOWEST_CEILING])
         ups = np.broadcast_to(UP, starts.shape)
         distances, triangles = self._space.tracer.first_hits(starts, ups)
         return distances.astype(float) + dimensions.LOWEST_CEILING, triangles
 
     def _usual_ceiling_height(self) -> float:
         """Infinite if much of the room has no ceiling."""
-        heights, _ = self._overhead(self._grid_points[:, :2])
+        heights, _ = self._overhead(self._grid_points[:, :2], self._grid_floors)
         return float(np.quantile(heights, _USUAL_CEILING_QUANTILE, method="lower"))
+
+    def _usual_ceiling_level(self) -> float:
+        """Its Z, or minus infinity if much of the room has no ceiling."""
+        heights, _ = self._overhead(self._grid_points[:, :2], self._grid_floors)
+        level = np.quantile(heights + self._grid_floors, _USUAL_CEILING_QUANTILE, method="lower")
+        return float(level) if np.isfinite(level) else -np.inf
 
     def _height_of_walls(self) -> float:
         """How high the model rises over the floor. Infinite if that is too low to hang lamps."""
-        height = float(self._space.snapshot.triangles[..., 2].max()) - self._area.floor
+        height = float(self._space.snapshot.triangles[..., 2].max()) - self._area.relief.highest
         return height if height - self._rules.standoff >= self._rules.height_min else np.inf
 
 

@@ -157,7 +157,7 @@ class PlaceFinder:
 
 
 def _lies_outdoors(space: Space, target: Target, rows: Array) -> bool:
-    if target.area_type in (AreaType.ROOM, AreaType.PERIMETER):
+    if target.area_type.is_indoors or target.area_type is AreaType.PERIMETER:
         return target.area_type is AreaType.PERIMETER
     points = space.samples.faces.ray_origins[rows[:: len(rows) // _SKY_PROBES + 1]]
     return bool(np.isinf(distances_up(space.tracer, points)).mean() > _OUTDOOR_SHARE)

@@ -13,6 +13,7 @@ from ...building.probing import (
     level_ring,
     percentile_of_distances,
 )
+from ...building.relief import Relief
 from ...common.arrays import Array, area_vectors, lengths
 from ...model.elements import Use
 from ..rules import Rules
@@ -82,6 +83,10 @@ class SurfaceMounts:
         """(m,) the levels that heights are measured from."""
         return grounds[:, 2]
 
+    def _floors_under(self, places: Array, of_rays: Array) -> Array:
+        """(m,) the same for the places where rays land. `of_rays` are those where they start."""
+        return of_rays
+
     def _tagged_places(self, rows: Array, count: int) -> Array:
         """(m, 3) places on what is tagged Mountable, in place of `count` rays for these samples."""
         return _on_tagged(self._space, self._rules, _TAGGED_TRIES_PER_RAY * count)
@@ -111,7 +116,8 @@ class SurfaceMounts:
         """(m, 3) the places where the rays land, as far as the rules and an installer allow."""
         space, rules = self._space, self._rules
         spots, lands = Spots.hit_by(space, rays.starts, rays.directions)
-        heights = spots.places(rules)[:, 2] - rays.floors[lands]
+        places = spots.places(rules)
+        heights = places[:, 2] - self._floors_under(places, rays.floors[lands])
         is_in_range = (heights >= self._lowest) & (heights <= rules.height_max + _HEIGHT_ROUNDING)
         faces_down = spots.normals[:, 2] < 0
         is_wanted = np.where(spots.on_walls, rules.walls, rules.ceilings & faces_down)
@@ -129,6 +135,7 @@ class SurfaceMounts:
         places = places[np.sort(firsts)]
         places = places[self._is_clear(places)]
         places = places[~self._is_low_over_a_stair(places)]
+        places = places[~self._space.is_inside_solid(places)]  # as where two walls overlap
         return self._rules.without_banned(places)
 
     def _is_clear(self, places: Array) -> Array:
@@ -154,7 +161,7 @@ class MountsOnAnything(SurfaceMounts):
 
 
 class RoomMounts(SurfaceMounts):
-    """Finds the places in one room, which has one floor, and may be lower than the height range."""
+    """Finds the places in one room, which may be lower than the height range."""
 
     _share_at_top = 0.75  # under a ceiling, the view is best from there and least is in the way
 
@@ -163,6 +170,10 @@ class RoomMounts(SurfaceMounts):
         super().__init__(space, rules)
         grounds, headroom = space.standing_at(space.random.choice(rows, _HEIGHT_PROBES))
         self._floor = float(np.median(grounds[:, 2]))
+        target = space.snapshot.targets[space.samples.target[rows[0]]]
+        self._relief = None
+        if target.area_type.is_indoors:
+            self._relief = Relief(space.snapshot.triangles[target.triangles])
         self.room_height = float(percentile_of_distances(headroom, _ROOM_HEIGHT_PERCENTILE))
         self.is_too_low = self.room_height - dimensions.MOUNT_BELOW_CEILING < rules.height_min
         if self.is_too_low:  # as an attic can be, which then gets its mounts as high as they go
@@ -190,6 +201,12 @@ class RoomMounts(SurfaceMounts):
 
     def _floors_at(self, grounds: Array) -> Array:
         return np.full(len(grounds), self._floor)
+
+    def _floors_under(self, places: Array, of_rays: Array) -> Array:
+        """Over a void it is the room's nearest floor, and over a higher floor it is that one."""
+        if self._relief is None:
+            return of_rays
+        return np.maximum(self._relief.levels_under(places), self._space.floor_levels_under(places))
 
     def _tagged_places(self, rows: Array, count: int) -> Array:
         """(m, 3) places on what is tagged Mountable, from which some of these samples are seen."""
