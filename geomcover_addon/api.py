@@ -39,8 +39,11 @@ __all__ = [
 
 @needing_libraries()
 def import_model(scene: "Scene", path: str | Path, *, progress: Listener | None = None) -> None:
-    """Add an IFC file, or a model that Blender imports, in a collection of its own."""
-    from .pipeline.building import import_into
+    """Add an IFC file, or a model that Blender imports, in a collection of its own.
+
+    An IFC file most of whose GlobalIds are in the scene revises that model, and its rooms.
+    """
+    from .pipeline.importing import import_into
 
     _jobs.run(import_into(_checked(scene), Path(path)), progress)
 
@@ -51,6 +54,7 @@ def find_rooms(
 ) -> list[str]:
     """Make a target of each room, and turn on `scope` and `glazing`. Gives the rooms' names.
 
+    Each stair becomes a target too, in the collection "GeomCover Stairs".
     With `people`, cameras must see a person in each, and keep out of those with private names.
     """
     from .pipeline.building import find_rooms_in

@@ -9,8 +9,8 @@ rounding, stand beside the code that uses them.
 
 # A working plane or a tread is level to within about 8 degrees.
 LEVEL_NORMAL_Z = 0.99
-# The floor of a room may slope by about 14 degrees, which lets ramps in.
-RAMP_NORMAL_Z = 0.97
+# The floor of a room may slope by about 20 degrees, which lets the steepest ramps in.
+RAMP_NORMAL_Z = 0.94
 # No one stands on a face that is steeper than about 45 degrees, but on the ground before it.
 STEEP_NORMAL_Z = 0.7
 # Rooms are looked for among all faces that are steeper than about 26 degrees, so under roofs too.
@@ -42,10 +42,15 @@ ROOM_OVER_FLOOR = 0.001
 OVER_CARPET_HEIGHT = 0.1
 # Two faces that are further apart are not the underside and the top of one slab.
 THICKEST_SLAB = 1.0
-# Anything raised and level that is larger is a floor, and not furniture.
-LEAST_PLATFORM_AREA = 12.0
-# Surfaces are sorted into layers of this height, and a platform lies in one of them.
-PLATFORM_UNEVENNESS = 0.02
+# Anything raised and even is a floor, and not furniture, if so much of it is well off its edges.
+LEAST_PLATFORM_AREA = 8.0
+# A narrower gap in a floor is a joint, or lies under a wall.
+NARROWEST_VOID = 0.3
+# A wider level face is the ground between buildings, and does not make one block of them.
+WIDEST_SLAB = 300.0
+# The slab that stands in for a missing floor is this thick, and reaches so far past its rooms.
+STAND_IN_THICKNESS = 0.15
+STAND_IN_OVERLAP = 0.15
 
 # Steps and stairs
 
@@ -57,10 +62,16 @@ RISE_PER_METRE_OF_MARGIN = 0.3
 LOWEST_RISER = 0.1
 # What is raised by less is a step in the floor, and not the top of a wall or of furniture.
 HIGHEST_STEP = 0.22
+# The steps of a steep stair rise by up to this much.
+HIGHEST_RISER = 0.27
 # Rows of seats rise by up to this much, and are still the floor of one room.
 HIGHEST_TIER = 0.5
+# What is deeper is a tier or a landing, and no tread.
+DEEPEST_TREAD = 0.6
 # Steps that rise by less are part of their room, and no stair of their own.
 LEAST_FLIGHT_RISE = 1.3
+# What is larger is a storey's floor, even between two flights.
+LARGEST_LANDING_AREA = 15.0
 # The next tread is looked for this far up and down a flight.
 TREAD_DEPTH = 0.3
 # Treads are looked for from this far above the soffit, so those of a thicker flight are missed.
@@ -91,6 +102,10 @@ LOWEST_WALL = 1.9
 WALL_SHORT_OF_CEILING = 0.05
 # Floor between two sides of one shell that are closer than this is under a wall.
 THICKEST_WALL = 0.55
+# What is further from the faces of a wall, as seen from inside, is a room that is drawn as one box.
+THICKEST_MASONRY = 1.5
+# A storey with fewer walls of full height has no room.
+FEWEST_WALLS_OF_A_STOREY = 4
 # A level strip is the top of a wall only if it ends within this on both sides. It is less than
 # `THICKEST_WALL` as it is measured from the point to each side, and not from side to side.
 WIDEST_WALL_TOP = 0.4
@@ -110,8 +125,10 @@ DEEPEST_DOOR = 0.7
 # lintels part the rooms and little furniture is in the way. Where one height finds no room, as
 # under a low ceiling, the next is tried.
 ROOM_SEARCH_HEIGHTS = (2.33, 2.04, 1.72, 1.23)
-# A raised surface needs this much over it to be a floor of its own: the second of those heights.
-PLATFORM_HEADROOM = ROOM_SEARCH_HEIGHTS[1]
+# What spans a wider opening is a beam, and no lintel between two rooms, unless it is a wall.
+WIDEST_DOORWAY = 4.0
+# A window has wall under it at this height, and a doorway has none.
+UNDER_SILL_HEIGHT = 0.5
 # A room spreads into its doorways at this height, which is well under their lintels.
 DOORWAY_PASSING_HEIGHT = 1.5
 # Under the eaves it spreads this far below the roof instead.
@@ -129,6 +146,10 @@ DEEPEST_WINDOW = 0.6
 TALLEST_FURNITURE = 2.1
 # A raised surface that goes on for this far in several directions is a platform.
 WIDEST_FURNITURE = 2.5
+# A raised surface at the height of a seat is a tier if it is larger than the largest bed.
+LARGEST_BED_AREA = 4.5
+# A narrower surface high over a floor is the top of a rack, unless a stair leads to it.
+WIDEST_RACK = 3.0
 # A surface goes on as long as it keeps its height to within this.
 TOP_UNEVENNESS = HIGHEST_STEP / 4
 # Beside a wall, the ceiling is looked for from this height, which is above desks and counters.
@@ -139,29 +160,44 @@ LOWEST_CEILING = 1.3
 LOWEST_DESK = 0.5
 HIGHEST_DESK = 0.8
 
-# Rooms that are found in bare triangles
+# A light fixture that is both taller and wider shows its cone of light.
+SHORTEST_LIGHT_CONE = 1.2
+NARROWEST_LIGHT_CONE = 0.9
+# What grows or lies in a room and is narrower is a plant, and no terrain.
+WIDEST_INDOOR_PLANT = 4.0
+
+# Rooms
 
 # The least bare floor of a room. A smaller value would let cupboards in.
 LEAST_ROOM_AREA = 1.0
-# A room has space to stand in: a square this wide. The inside of a wall or a wardrobe has none.
+# A room has space to stand in: a circle this wide. The inside of a wall or a wardrobe has none.
 LEAST_ROOM_WIDTH = 0.7
-# The middle of that square can be in more than this share of the room.
+# The middle of that circle can be in more than this share of the room.
 LEAST_STANDING_SHARE = 0.08
-# At least this share of a room's outline is wall.
+# At least this share of a room's outline is wall, if it has no roof.
 LEAST_WALLED_SHARE = 0.45
 # At most this share of a room's outline is open to the outside.
 MOST_OPEN_SHARE = 0.2
-# What is smaller may be a landing, which is part of its stair...
-LARGEST_LANDING_AREA = 6.0
-# ...so it is a room only if this share of its outline is wall.
-SMALL_ROOM_WALLED_SHARE = 0.75
+# Floor beside a space that is narrower belongs to that space, and is no room of its own.
+WIDEST_STRIP = 1.5
 # What is smaller than this area and taller than this height is a shaft.
 LARGEST_SHAFT_AREA = 8.0
 LOWEST_SHAFT = 6.5
+# A smaller floor that is open to the outside is the recess before a door.
+LARGEST_RECESS_AREA = 5.0
+# A larger space is no shaft, whatever its name says.
+LARGEST_NAMED_SHAFT_AREA = 20.0
 # A smaller hole in an outline is filled. What stands in it is built over, and needs no cutting out.
 LARGEST_FILLED_HOLE_AREA = 1.5
 # At this height over its floor, a room is tested for being the inside of a solid.
 SOLID_TEST_HEIGHT = 0.5
+
+# IFC spaces
+
+# A space may be drawn this far above or below its floor. One that is higher has a room under it.
+FURTHEST_FROM_FLOOR = 1.9
+# The height of a space that has only a footprint.
+USUAL_SPACE_HEIGHT = 2.5
 
 # IFC spaces that an export has left as plain solids
 

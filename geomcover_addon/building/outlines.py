@@ -1,4 +1,4 @@
-"""A room's outline on the plan, as shapely has it, and the flat triangles that fill it."""
+"""Outlines on the plan, as shapely has them, and the triangles that fill them."""
 
 from dataclasses import dataclass
 
@@ -12,15 +12,12 @@ SNAP = 1e-4  # metres. Unions round their corners to this, which closes hairline
 
 
 @dataclass(frozen=True)
-class Room:
+class FlatArea:
     outline: Geometry  # one polygon or several
-    level: float  # of the floor
-    name: str = ""
-    storey: str = ""
-    key: str = ""  # of the space that it is made from, by which finding again knows it
+    level: float
 
     def triangles(self) -> Array:
-        """(t, 3, 3) triangles that fill the outline at the floor's level, facing up."""
+        """(t, 3, 3) triangles that fill the outline at its level, facing up."""
         pieces = shapely.get_parts(shapely.constrained_delaunay_triangles(self.outline))
         # A shapely triangle repeats its first corner at the end.
         in_plan = shapely.get_coordinates(pieces).reshape(-1, 4, 2)[:, :3]
@@ -29,7 +26,7 @@ class Room:
         return np.where(faces_down[:, None, None], corners[:, ::-1], corners)
 
     def probes(self, count: int) -> Array:
-        """About `count` (m, 3) points on the floor, evenly spread. There is always one."""
+        """About `count` (m, 3) points on it, evenly spread. There is always one."""
         left, bottom, right, top = self.outline.bounds
         step = np.sqrt(self.outline.area / count)
         x = np.arange(left + step / 2, right, step)
@@ -40,8 +37,41 @@ class Room:
 
     @property
     def middle(self) -> Array:
-        """A point on the floor that is inside the room, whatever its shape."""
+        """A point on it that is inside the outline, whatever its shape."""
         return np.append(shapely.get_coordinates(self.outline.point_on_surface())[0], self.level)
+
+
+def sides_of(outline: Geometry, bottom: float, top: float) -> Array:
+    """(t, 3, 3) upright faces on all edges of the outline."""
+    corners, rings = shapely.get_coordinates(
+        shapely.get_rings(shapely.get_parts(outline)), return_index=True
+    )
+    low = np.column_stack([corners, np.full(len(corners), bottom)])
+    high = np.column_stack([corners, np.full(len(corners), top)])
+    starts = np.flatnonzero(rings[:-1] == rings[1:])
+    ends = starts + 1
+    lower_halves = np.stack([low[starts], low[ends], high[ends]], axis=1)
+    upper_halves = np.stack([low[starts], high[ends], high[starts]], axis=1)
+    return np.concatenate([lower_halves, upper_halves])
+
+
+def prism(outline: Geometry, bottom: float, top: float) -> Array:
+    """(t, 3, 3) the faces of the outline as a solid between two levels, all facing out."""
+    outline = shapely.orient_polygons(outline)
+    underside = FlatArea(outline, bottom).triangles()[:, ::-1]
+    lid = FlatArea(outline, top).triangles()
+    return np.concatenate([underside, sides_of(outline, bottom, top), lid])
+
+
+def opened(shape: Geometry, width: float) -> Geometry:
+    """The shape without its parts that are narrower than `width`. Corners stay sharp."""
+    core = shape.buffer(-width / 2, join_style="mitre")
+    return core.buffer(width / 2, join_style="mitre").intersection(shape)
+
+
+def closed(shape: Geometry, width: float) -> Geometry:
+    """The shape with its gaps filled that are narrower than `width`. Corners stay sharp."""
+    return shape.buffer(width / 2, join_style="mitre").buffer(-width / 2, join_style="mitre")
 
 
 def footprint(triangles: Array) -> Geometry:

@@ -16,7 +16,7 @@ from ..pipeline.runs import evaluate_scene, matrix_source, measure_scene, plan_s
 from ..report.outputs import Output
 from ..report.record import Record
 from ..report.record_json import to_json
-from ..report.summary import failure_line, lux_line, summary
+from ..report.summary import failure_line, left_out_line, lux_line, summary
 from ..scene.blend_files import save_blend
 from ..scene.write.stored import required_record
 from ..settings.placement import Placement
@@ -116,6 +116,8 @@ def _print_result(record: Record) -> None:
         failing = failing[:_MOST_LINES]
     for target in failing:
         print(f"{failure_line(target)}.")
+    for floor in (record.left_out or ())[:_MOST_LINES]:
+        print(f"{left_out_line(floor)}.")
     if record.lighting is not None:
         for target in record.targets[:_MOST_LINES]:
             print(lux_line(target))

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 import bpy
-from bpy.types import Scene
+from bpy.types import Collection, Scene
 
-from ..building.model_files import MODEL_SUFFIXES
+from ..building.model_files import MODEL_SUFFIXES, check_model_file
 from ..common import fields, files
 from ..common.errors import GeomCoverError
 from ..kinds.presets import BY_NAME
@@ -29,14 +29,15 @@ def open_scene(options: Namespace, outputs: list[Path | None]) -> Scene:
     `outputs` are checked first, so that no long run ends at a file that cannot be written.
     """
     _check_outputs(options, [path for path in outputs if path is not None])
+    for path in options.more_files:  # or a mistyped name would show only after a long import
+        check_model_file(path, memory_limit=math.inf)
     register()
     is_model = options.file.suffix.lower() in MODEL_SUFFIXES
     scene = empty_scene(options.file.stem) if is_model else open_blend(options.file)
     _apply_settings(options, scene)
-    if is_model:
-        from ..pipeline.building import import_into
-
-        run_with_progress(import_into(scene, options.file))
+    models = [options.file, *options.more_files] if is_model else options.more_files
+    if models:
+        _import_models(scene, models)
     if options.unit_scale:
         scene.unit_settings.system = "METRIC"
         scene.unit_settings.scale_length = options.unit_scale
@@ -52,12 +53,20 @@ def open_scene(options: Namespace, outputs: list[Path | None]) -> Scene:
     return scene
 
 
+def _import_models(scene: Scene, paths: list[Path]) -> None:
+    from ..pipeline.importing import import_into
+
+    imported: list[Collection] = []
+    for path in dict.fromkeys(paths):
+        imported.append(run_with_progress(import_into(scene, path, peers=imported)))
+
+
 def _check_outputs(options: Namespace, outputs: list[Path]) -> None:
     """Raises an error if one cannot be written, or would overwrite the input or another."""
     save = getattr(options, "save", None)
     if save and save.suffix.lower() != ".blend":
         raise GeomCoverError(f'--save names "{save}". End the name in .blend.')
-    taken = {options.file.resolve()}
+    taken = {path.resolve() for path in (options.file, *options.more_files)}
     if save:
         taken.add(save.resolve())
     for path in outputs:
@@ -67,7 +76,7 @@ def _check_outputs(options: Namespace, outputs: list[Path]) -> None:
         taken.add(path.resolve())
         files.check_writable(path)
     if getattr(options, "ifc", None):
-        from ..building.ifc import require_ifcopenshell
+        from ..building.ifc.opening import require_ifcopenshell
 
         require_ifcopenshell(f'Writing "{options.ifc.name}"')
 

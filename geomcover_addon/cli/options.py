@@ -169,6 +169,8 @@ def parser() -> argparse.ArgumentParser:
         command = commands.add_parser(name, help=meaning, description=meaning, allow_abbrev=False)
         file_help = "A .blend file, an IFC file, or a model that Blender imports"
         command.add_argument("file", type=Path, metavar="FILE", help=file_help)
+        more_help = "Further models of the same building, or revisions of those in a .blend file"
+        command.add_argument("more_files", type=Path, nargs="*", metavar="MODEL", help=more_help)
         for key, option in (options | _model_options()).items():
             command.add_argument(flag_of(key), **option)
 

@@ -45,7 +45,7 @@ def apply_people(options: Namespace, scene: Scene, *, by_default: bool) -> None:
     floors = [
         holder
         for obj, holder in target_holders(scene).items()
-        if area_type_of(obj) is AreaType.ROOM or holder.geomcover.faces == Faces.UP
+        if area_type_of(obj).is_indoors or holder.geomcover.faces == Faces.UP
     ]
     if options.person and not floors:
         raise GeomCoverError(

@@ -12,15 +12,14 @@ import shapely
 from bpy.types import Scene
 
 from ..building import dimensions
+from ..building.finding.building import Building, Room
 from ..building.finding.doors import Entrance, door_names, entrances
 from ..building.finding.perimeter import perimeter_of
-from ..building.finding.rooms import Building, find_rooms, without_unnamed_spaces
-from ..building.outlines import Room, footprint
+from ..building.outlines import footprint
 from ..common.errors import GeomCoverError, quoted
 from ..common.jobs import Job
 from ..common.notes import Code, Remark
 from ..model.snapshot import Frame
-from ..scene.changes.fingerprint import fingerprint
 from ..scene.evaluation import object_mode
 from ..scene.members import target_holders, view_layer_of
 from ..scene.meshes import Triangulation
@@ -32,7 +31,7 @@ from ..scene.read.snapshot import RunInputs
 from ..scene.settings import read_settings, use_building_settings
 from ..scene.write.areas import write_door_target, write_perimeter
 from ..scene.write.plan import check_unchanged
-from .building import FoundTargets
+from .building import FoundTargets, run_inputs, survey_building
 
 _WIDEST_PERIMETER = 100  # metres
 
@@ -102,11 +101,10 @@ def _surveyed(scene: Scene) -> Job[_Survey]:
         raise GeomCoverError(
             "Doors and the perimeter are targets for cameras. Set the mode to Cameras."
         )
-    building, frame = read_building(scene, settings)
-    with object_mode():
-        source = RunInputs(settings, [], fingerprint(scene, settings))
-    building, _ = yield from without_unnamed_spaces(building)
-    rooms, _ = yield from find_rooms(building)
+    read = read_building(scene, settings)
+    source = run_inputs(scene)
+    surveyed = yield from survey_building(read)
+    building, frame, rooms = surveyed.building, surveyed.frame, surveyed.found.rooms
     if not rooms or not len(building.triangles):
         raise GeomCoverError(
             f'Found no building in scene "{scene.name}". Import one, or check the Unit Scale.'

@@ -19,9 +19,9 @@ from ..report.heat import HeatMap
 from ..report.outputs import Output
 from ..report.pages.document import document
 from ..report.record import Record
+from ..scene.bim.ifc_source import ifc_source
 from ..scene.changes.stamps import is_current
 from ..scene.names import MODEL_KEY
-from ..scene.read.ifc_source import ifc_source
 from ..scene.read.snapshot import read_scene
 from ..scene.settings import read_settings
 from ..scene.write.stored import required_record, stored_heat

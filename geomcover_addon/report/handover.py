@@ -8,6 +8,7 @@ import numpy as np
 from ..building import dimensions
 from ..building.privacy.intrusions import Privacy
 from ..building.probing import hits_below
+from ..building.relief import Relief
 from ..common.arrays import Array, squared_distances
 from ..coverage.rays.masks import Masks
 from ..coverage.rays.tracer import Tracer
@@ -18,7 +19,7 @@ from ..model.snapshot import AreaType, Snapshot, Target
 from ..sensors.camera import Camera
 from .colours import Palette
 from .heat import HeatMap
-from .record import Record, SensorRecord
+from .record import Record, SensorRecord, TargetRecord
 from .thinning import thinned
 
 VERTICAL_COSINE = 0.9999  # a direction is straight up or down if its Z is so large
@@ -133,9 +134,8 @@ class Handover:
 
     @cached_property
     def to_model(self) -> Array:
-        """(3,) add this for the model's own coordinates, in metres."""
-        frame = self.snapshot.frame
-        return frame.to_model(np.zeros(3)) * frame.metres_per_unit
+        """(4, 4) to the model's own coordinates, in metres."""
+        return self.snapshot.frame.model_matrix
 
     @cached_property
     def mounting_heights(self) -> list[float]:
@@ -143,10 +143,9 @@ class Handover:
 
         A camera over a stair, a landing or a void has its height from what is under it.
         """
-        frame = self.snapshot.frame
-        floor_levels = {
-            room.name: (room.elevation - frame.origin[2]) * frame.metres_per_unit
-            for room in self.record.targets
+        floors = {
+            room.name: self._floor_of(room, target)
+            for room, target in zip(self.record.targets, self.targets, strict=True)
             if room.storey
         }
         perimeters = {
@@ -160,14 +159,20 @@ class Handover:
                 ground = self.heat.points[self.heat.targets == perimeters[entry.room]]
                 nearest = squared_distances(ground[:, :2], position[:2]).argmin()
                 height = float(position[2] - ground[nearest, 2])
-            elif entry.room in floor_levels:
-                height = float(position[2] - floor_levels[entry.room])
+            elif entry.room in floors:
+                height = float(position[2] - floors[entry.room].levels_under(position[None])[0])
             else:
                 height = float(position[2] - self._ground_under(position))
             if self.record.kind.takes_pictures:
                 height = self._over_walking_surface(position, height)
             heights.append(height)
         return heights
+
+    def _floor_of(self, entry: TargetRecord, target: Target) -> Relief:
+        if target.area_type.is_indoors:
+            return Relief(self.snapshot.triangles[target.triangles])
+        frame = self.snapshot.frame
+        return Relief.level_at((entry.elevation - frame.origin[2]) * frame.metres_per_unit)
 
     def _over_walking_surface(self, position: Array, over_floor: float) -> float:
         """The height over a stair or a slab that is not at the floor's level, or else as given."""

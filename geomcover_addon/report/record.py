@@ -5,10 +5,15 @@ docs/formats.md says what each field means. Shares are in percent, and areas in 
 
 from dataclasses import dataclass
 from enum import Enum, StrEnum
+from math import radians
 from statistics import median
 
+import numpy as np
+
+from ..common.arrays import Array, transformed, turn_about_z
 from ..common.choices import Choice
-from ..common.notes import Note
+from ..common.left_out import LeftOut
+from ..common.notes import Code, Note, has_code
 from ..kinds import kind_of
 from ..kinds.kind import Kind
 from ..model.engine import Engine
@@ -263,6 +268,23 @@ class Record:
     seconds: dict[str, float]
     notes: tuple[Note, ...]
     people: People | None = None  # None unless a target asks for people or is private
+    left_out: tuple[LeftOut, ...] | None = None  # None unless Find Rooms accounted for the floor
+    turn: float = 0.0  # degrees from world space to the model's, before the shift
+
+    @property
+    def is_of_part_of_the_building(self) -> bool:
+        """Whether floor is left out, or the model has lost some of its walls or floors."""
+        return bool(self.left_out) or has_code(self.notes, Code.WALLS_OR_FLOORS_MISSING)
+
+    def to_model(self, points: Array) -> Array:
+        """Points of world space at the model's own coordinates, as positions are given."""
+        return transformed(points, turn_about_z(radians(self.turn))) + self.shift
+
+    @property
+    def world_positions(self) -> Array:
+        """(sensors, 3) where the schedule's are in the scene."""
+        positions = np.reshape([entry.position for entry in self.schedule], (-1, 3))
+        return transformed(positions - self.shift, turn_about_z(-radians(self.turn)))
 
     @property
     def kind(self) -> Kind:

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import asdict, fields, replace
 from typing import Any, TypeVar
 
+from ..common.left_out import LeftOut
 from ..common.notes import Note, texts_of
 from ..model.engine import Engine
 from ..model.question import Method, Rank
@@ -44,7 +45,7 @@ def to_json(record: Record) -> Json:
     claims = {"proven": answer.proven, "given": answer.given, "device": answer.device}
     written = _written(
         record,
-        targets=[_target_json(target, record.people is not None) for target in record.targets],
+        targets=[_target_json(target, record) for target in record.targets],
         schedule=[_sensor_json(sensor) for sensor in record.schedule],
         curve=[asdict(step) for step in record.curve],
         alternatives=[asdict(layout) for layout in record.alternatives],
@@ -54,6 +55,12 @@ def to_json(record: Record) -> Json:
     )
     written = _spliced(written, "lighting", _lighting_json(record.lighting))
     written = _spliced(written, "people", {} if record.people is None else asdict(record.people))
+    if record.left_out is None:
+        del written["left_out"]
+    else:
+        written["left_out"] = [asdict(floor) for floor in record.left_out]
+    if not record.turn:
+        del written["turn"]
     if record.lighting is not None and record.lighting.dimming_applied:
         written["dimming_applied"] = True
     return {"format_version": FORMAT_VERSION, **written}
@@ -67,10 +74,12 @@ def _lighting_json(lighting: Lighting | None) -> Json:
     return written
 
 
-def _target_json(target: TargetRecord, with_people: bool) -> Json:
+def _target_json(target: TargetRecord, record: Record) -> Json:
     written = _written(target)
-    if not with_people:
-        del written["type"], written["person"], written["private"]
+    if record.people is None:
+        del written["person"], written["private"]
+        if record.left_out is None:
+            del written["type"]
     light = target.light
     if light is None:
         return _spliced(written, "light", {})
@@ -127,6 +136,7 @@ def from_json(stored: Json, notes_from: Callable[[list[str]], list[Note]]) -> Re
         rank=Rank(stored["rank"]),
         lighting=_lighting(stored) if "direct_light_only" in stored else None,
         people=_read(People, stored) if "masks" in stored else None,
+        left_out=_left_out(stored["left_out"]) if "left_out" in stored else None,
         targets=tuple(_target(target) for target in stored["targets"]),
         schedule=tuple(_sensor(sensor) for sensor in stored["schedule"]),
         curve=tuple(_read(CurveStep, step) for step in stored["curve"]),
@@ -135,6 +145,10 @@ def from_json(stored: Json, notes_from: Callable[[list[str]], list[Note]]) -> Re
         answer=_read(OwnAnswer, answer["claims"], levels=answer["levels"]),
         notes=tuple(notes_from(stored["notes"])),
     )
+
+
+def _left_out(stored: list[Json]) -> tuple[LeftOut, ...]:
+    return tuple(_read(LeftOut, floor) for floor in stored)
 
 
 def _lighting(stored: Json) -> Lighting:

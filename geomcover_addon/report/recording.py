@@ -92,6 +92,8 @@ def record_of(plan: PlanData, settings: Settings) -> Record:
         seconds={stage: round(seconds, 3) for stage, seconds in plan.seconds.items()},
         notes=plan.notes,
         people=_people(plan, settings),
+        left_out=coverage.snapshot.left_out,
+        turn=float(np.degrees(frame.turn)),
     )
 
 
@@ -164,8 +166,8 @@ def _schedule(plan: PlanData, is_light: bool) -> list[SensorRecord]:
             cost=identity.cost,
             fixed=identity.fixed,
             position=_vector(snapshot.frame.to_model(identity.origin).round(_DECIMALS)),
-            direction=_direction(-identity.axes[:, 2]),
-            up=_direction(identity.axes[:, 1]),
+            direction=_direction(snapshot.frame.turned_to_model(-identity.axes[:, 2])),
+            up=_direction(snapshot.frame.turned_to_model(identity.axes[:, 1])),
             aimed=sensor.field_of_view() is not None,
             alone=plan.judgement.alone[index],
             object=identity.owner,

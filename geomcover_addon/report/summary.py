@@ -2,9 +2,13 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterable
 
+from ..common.left_out import LeftOut
+from ..common.notes import Code, has_code
 from ..common.words import counted
 from ..model.question import Rank
+from ..model.snapshot import AreaType
 from .record import Lighting, Outcome, Record, TargetRecord
 
 _ROUNDING = 1e-6  # keeps 0.6, which is a hair less in binary, from being floored to 0.59
@@ -50,6 +54,7 @@ def summary(record: Record) -> str:
         clauses += _not_judged(record)
     else:
         clauses += _verdict_on_the_whole(record)
+    clauses += _not_planned(record)
     if not _cost_is_the_count(record):
         clauses.append(f"the cost is {record.cost:g}")
     if not record.given:
@@ -85,20 +90,49 @@ def _verdict_on_each(record: Record) -> str:
     if len(judged) <= 1:
         subject = "the requirement" if by_limits else f"the {goal}"
         return f"{subject} is not met" if failing else f"{subject} is met"
-    targets = counted(len(judged), record.target_noun)
+    targets = _counted_targets(record, judged)
     if len(judged) < len(record.targets):
         targets += " with a requirement"
     if not failing:
-        return (
-            f"all {targets} meet their requirements"
-            if by_limits
-            else f"all {targets} meet the {goal}"
+        subject = (
+            f"the planned {targets}" if record.is_of_part_of_the_building else f"all {targets}"
         )
+        return f"{subject} meet their requirements" if by_limits else f"{subject} meet the {goal}"
     if by_limits:
         verb = "misses" if failing == 1 else "miss"
         return f"{failing} of {targets} {verb} the requirement"
     verb = "fails" if failing == 1 else "fail"
     return f"{failing} of {targets} {verb} at a {goal}"
+
+
+def _counted_targets(record: Record, targets: list[TargetRecord]) -> str:
+    """Such as "5 rooms and 1 stair"."""
+    noun = record.target_noun
+    stair_count = sum(target.type is AreaType.STAIR for target in targets)
+    if noun != "room" or not stair_count:
+        return counted(len(targets), noun)
+    stairs = counted(stair_count, "stair")
+    if stair_count == len(targets):
+        return stairs
+    return f"{counted(len(targets) - stair_count, noun)} and {stairs}"
+
+
+def _not_planned(record: Record) -> list[str]:
+    """Clauses on what is in the building and not in the plan."""
+    clauses = []
+    if record.left_out:
+        clauses.append(f"{left_out_area(record.left_out)} of floor is left out")
+    if has_code(record.notes, Code.WALLS_OR_FLOORS_MISSING):
+        clauses.append("the model lacks walls or floors")
+    return clauses
+
+
+def left_out_area(floors: Iterable[LeftOut]) -> str:
+    return f"{math.ceil(sum(floor.area for floor in floors) - _ROUNDING):,} m²"
+
+
+def left_out_line(floor: LeftOut) -> str:
+    return f"{floor.name} ({floor.storey}, {floor.area:g} m²) is left out: {floor.reason}"
 
 
 def _not_judged(record: Record) -> list[str]:

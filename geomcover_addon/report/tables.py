@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from ..common.left_out import LeftOut
+from ..common.words import capitalised
 from ..kinds.kind import GlassRule, Kind
 from ..model.engine import Engine
 from ..model.snapshot import Target
@@ -61,6 +63,16 @@ def bill_table(handover: Handover) -> Table:
             figure_column("Price", (f"{price:,.2f}" for price in (*prices, sum(prices)))),
         ]
     return _without_empty_columns(table + _power_columns(articles))
+
+
+def left_out_table(floors: Iterable[LeftOut]) -> Table:
+    floors = list(floors)
+    return [
+        text_column("Floor", (floor.name for floor in floors)),
+        text_column("Reason", (capitalised(floor.reason) for floor in floors)),
+        text_column("Storey", (floor.storey for floor in floors)),
+        figure_column("Area (m²)", (f"{floor.area:,.1f}" for floor in floors)),
+    ]
 
 
 def _power_columns(articles: list[Article]) -> Table:

@@ -27,11 +27,20 @@ from .names import (
     ROOM_KEY,
     ROOMS_COLLECTION,
     SELECTED_COLLECTION,
+    STAIR_KEY,
+    STAIRS_COLLECTION,
+    STAND_INS_COLLECTION,
 )
 
 SHAPE_TYPES = {"MESH", "CURVE", "SURFACE", "FONT", "META"}  # objects that can have faces
 # The collections that GeomCover writes and whose objects take part in later runs.
-_OUTPUTS_THAT_TAKE_PART = (CANDIDATES_COLLECTION, ROOMS_COLLECTION, AREAS_COLLECTION)
+_OUTPUTS_THAT_TAKE_PART = (
+    CANDIDATES_COLLECTION,
+    ROOMS_COLLECTION,
+    STAIRS_COLLECTION,
+    AREAS_COLLECTION,
+    STAND_INS_COLLECTION,
+)
 
 
 @dataclass
@@ -51,6 +60,7 @@ class AllMembers:
     in_scene: Members
     by_instanced_collection: dict[Collection, Members]
     instanced_by_nodes: Members  # of all collections that Geometry Nodes may instance
+    backdrop: frozenset[Object]  # those `in_scene` that are its Background Scene's
 
     def with_holders(self) -> list[tuple[Object, ID | None]]:
         """Each object that takes part, and its holder. It comes once for each group it is in."""
@@ -98,7 +108,7 @@ def scene_members(scene: Scene) -> Members:
 def area_type_of(obj: Object) -> AreaType:
     """What GeomCover made the object as, if it did."""
     if ROOM_KEY in obj:
-        return AreaType.ROOM
+        return AreaType.STAIR if STAIR_KEY in obj else AreaType.ROOM
     return AreaType(obj.get(AREA_KEY, AreaType.OTHER))
 
 
@@ -115,6 +125,8 @@ def target_holders(scene: Scene) -> dict[Object, ID]:
 
 def all_members(scene: Scene) -> AllMembers:
     in_scene = scene_members(scene)
+    backdrop = _backdrop_of(scene)
+    in_scene.holders.update(backdrop)
     instanced = {instanced_collection(obj) for obj in in_scene.holders} - {None}
     return AllMembers(
         in_scene=in_scene,
@@ -122,7 +134,22 @@ def all_members(scene: Scene) -> AllMembers:
             collection: _collection_members(collection) for collection in instanced
         },
         instanced_by_nodes=_members_instanced_by_nodes(in_scene),
+        backdrop=frozenset(backdrop),
     )
+
+
+def _backdrop_of(scene: Scene) -> dict[Object, ID | None]:
+    """What renders behind a scene, with what tags it. It can only block, as it is another's."""
+    backdrop: dict[Object, ID | None] = {}
+    behind = scene.background_set
+    own = set() if behind is None else set(scene.objects)
+    while behind is not None:  # Blender lets no such chain run in a circle
+        for obj, holder in scene_members(behind).holders.items():
+            is_matter = role_of(holder) is not Role.SENSOR and area_type_of(obj) is AreaType.OTHER
+            if is_matter and obj not in own:
+                backdrop.setdefault(obj, holder)
+        behind = behind.background_set
+    return backdrop
 
 
 def _collection_members(collection: Collection) -> Members:

@@ -105,11 +105,15 @@ def mesh_from_faces(name: str, corners: Array) -> Mesh:
 
 def placed_mesh(name: str, vertices: Array, faces: Array) -> tuple[Mesh, list[float]]:
     """A mesh around its own origin, and the location that puts it where the vertices are."""
-    # Rounded as Blender will round it, so that the vertices make up for the difference.
-    location = ((vertices.min(axis=0) + vertices.max(axis=0)) / 2).astype(np.float32)
+    location = middle_of(vertices)
     mesh = _new_mesh(name, vertices - location, faces)
     mesh.shade_flat()
     return mesh, location.tolist()
+
+
+def middle_of(vertices: Array) -> Array:
+    """(3,) rounded as Blender will round a location, so that a mesh can make up the difference."""
+    return ((vertices.min(axis=0) + vertices.max(axis=0)) / 2).astype(np.float32)
 
 
 def _new_mesh(name: str, vertices: Array, faces: Array) -> Mesh:

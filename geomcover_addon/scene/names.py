@@ -1,5 +1,7 @@
 """Names that GeomCover stores in .blend files. Saved files depend on them."""
 
+import re
+
 FORMAT_VERSION = 1
 
 COLOUR_ATTRIBUTE = "GeomCover"
@@ -12,7 +14,9 @@ PAINTED_COLLECTION = "GeomCover Painted"
 CANDIDATES_COLLECTION = "GeomCover Candidates"
 TEMPLATES_COLLECTION = "GeomCover Templates"
 ROOMS_COLLECTION = "GeomCover Rooms"
+STAIRS_COLLECTION = "GeomCover Stairs"
 AREAS_COLLECTION = "GeomCover Doors and Perimeter"
+STAND_INS_COLLECTION = "GeomCover Stand-in Floors"
 LIGHTS_COLLECTION = "GeomCover Lights"
 REFERENCE_COLLECTION = "GeomCover Reference"
 # A custom property on each collection that a plan writes. It holds one of the names above, so
@@ -25,6 +29,12 @@ PRODUCT_PREFIX = "product:"
 # On each room: what tells it apart when rooms are found again. On their collection: all that were
 # ever found, as JSON.
 ROOM_KEY = "geomcover_room"
+# On a room that is a stair: True.
+STAIR_KEY = "geomcover_stair"
+# On the collection of the rooms: the indoor floor that became no room, as JSON.
+LEFT_OUT_KEY = "geomcover_left_out"
+# On a slab that stands in for a missing floor: a digest of its shape.
+STAND_IN_KEY = "geomcover_stand_in"
 # On a target at a door or around a building: its `AreaType`.
 AREA_KEY = "geomcover_area"
 # On a target that was found at a door: the name of that door.
@@ -33,8 +43,14 @@ DOOR_KEY = "geomcover_door"
 NOTES_KEY = "geomcover_notes"
 # On those, and on a scene for its result: the code and the objects of each note, as JSON.
 NOTE_DETAILS_KEY = "geomcover_note_details"
-# On an imported IFC element: its GlobalId.
+# On an imported IFC element, and on a storey's collection: its GlobalId.
 GUID_KEY = "geomcover_guid"
+# On an element that shares its GlobalId with others of its file: what tells it apart.
+ELEMENT_KEY = "geomcover_element"
+# On the collection of an imported IFC model: `ImportRecord` as JSON.
+IMPORT_KEY = "geomcover_import"
+# On an imported IFC space: whether it only measures a gross floor area.
+GROSS_KEY = "geomcover_gross"
 # On an imported IFC space: whether the file calls it external.
 OUTDOORS_KEY = "geomcover_outdoors"
 # On a scene: the metres to add to its coordinates to get those of a model that lies far out.
@@ -43,6 +59,8 @@ SHIFT_KEY = "geomcover_shift"
 STEM_KEY = "geomcover_stem"
 # On a solid that Find Rooms took for a space, though its name does not say so.
 SPACE_KEY = "geomcover_space"
+# On a shape that Find Rooms took for no matter, such as a cone of light.
+NO_MATTER_KEY = "geomcover_no_matter"
 # On the collection of the candidates: the scene's metres per unit when they were generated.
 UNIT_KEY = "geomcover_unit"
 # On each lamp of a generated array: `ArrayLabel` as JSON, which all its lamps share.
@@ -53,3 +71,8 @@ MODEL_KEY = "geomcover_model"
 SOURCE_KEY = "geomcover_source"
 # On a candidate that Light the Scene hid: whether it was hidden before, in renders and in the view.
 PUT_AWAY_KEY = "geomcover_put_away"
+
+
+def without_number(name: str) -> str:
+    """A name without the ".001" that Blender adds to one that is taken."""
+    return re.sub(r"\.\d{3}$", "", name)

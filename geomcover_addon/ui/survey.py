@@ -7,21 +7,35 @@ from statistics import median
 from bpy.types import ID, Object, Scene
 from mathutils import Vector
 
+from ..common.left_out import LeftOut
 from ..kinds.kind import Kind
+from ..model.snapshot import AreaType
+from ..scene.bim.known_rooms import floors_without_target
 from ..scene.changes.stamps import current_stamp
-from ..scene.members import instanced_collection, is_for_cameras_alone, role_of, scene_members
+from ..scene.members import (
+    area_type_of,
+    instanced_collection,
+    is_for_cameras_alone,
+    role_of,
+    scene_members,
+)
 from ..scene.read.sensors import is_of_kind
 from ..scene.settings import kind_in
 from ..scene.tagging.presets import current_preset, has_own_lighting
+from ..scene.units import metres_per_unit
 from ..settings.tags import Role
+from .cutaway import CUT_HEIGHT
 
+_OVER_HIGHEST_FLOOR = 0.3  # metres, so that a cut leaves the heat map of the top tier
 _SHAPELESS_TYPES = ("CAMERA", "LIGHT", "EMPTY")
 
 
 @dataclass(frozen=True)
 class Storey:
     floor: float  # its height in world space
-    rooms: list[str]
+    cut_height: float  # at which the viewport shows it
+    rooms: list[str]  # all its targets
+    room_count: int  # without its stairs and doors
 
 
 @dataclass(frozen=True)
@@ -38,6 +52,7 @@ class Survey:
     names_by_role: dict[Role, list[str]] = field(default_factory=dict)
     storeys: dict[str, Storey] = field(default_factory=dict)  # by name, from the lowest up
     presets: dict[str, str | None] = field(default_factory=dict)  # by the target's name
+    left_out: list[LeftOut] = field(default_factory=list)
     banned_count: int = 0
     face_count: int = 0  # of all meshes
     lacks_lighting: bool = False  # a room has only the default lux
@@ -72,7 +87,9 @@ def surveyed(scene: Scene) -> Survey:
             if holder.geomcover.storey:
                 rooms_by_storey[holder.geomcover.storey].append(obj)
                 survey.lacks_lighting |= not has_own_lighting(holder)
-    survey.storeys = _storeys(rooms_by_storey)
+    survey.storeys = _storeys(rooms_by_storey, metres_per_unit(scene))
+    floors = floors_without_target(scene, set(survey.names_by_role.get(Role.TARGET, ())))
+    survey.left_out = [floor for floor, _ in floors or ()]
     survey.stamp = current_stamp(scene)
     return survey
 
@@ -91,18 +108,25 @@ def _role_in_a_run(scene: Scene, kind: Kind, obj: Object, holder: ID | None) -> 
     return role
 
 
-def _storeys(rooms_by_storey: dict[str, list[Object]]) -> dict[str, Storey]:
-    """The storeys by name, from the lowest up."""
-    storeys = {
-        name: Storey(
-            floor=median(_lowest_height(room) for room in rooms),
-            rooms=sorted(room.name for room in rooms),
-        )
-        for name, rooms in rooms_by_storey.items()
-    }
+def _storeys(rooms_by_storey: dict[str, list[Object]], metres: float) -> dict[str, Storey]:
+    """The storeys by name, from the lowest up. A unit of the scene has so many `metres`."""
+    storeys = {name: _storey(targets, metres) for name, targets in rooms_by_storey.items()}
     from_the_lowest = sorted(storeys, key=lambda name: storeys[name].floor)
     return {name: storeys[name] for name in from_the_lowest}
 
 
-def _lowest_height(obj: Object) -> float:
-    return min((obj.matrix_world @ Vector(corner)).z for corner in obj.bound_box)
+def _storey(targets: list[Object], metres: float) -> Storey:
+    floor = median(min(_heights(target)) for target in targets)
+    rooms = [target for target in targets if area_type_of(target) is AreaType.ROOM]
+    highest_floor = max((max(_heights(room)) for room in rooms), default=floor)
+    not_rooms = (AreaType.STAIR, AreaType.DOOR, AreaType.PERIMETER)
+    return Storey(
+        floor=floor,
+        cut_height=max(floor + CUT_HEIGHT / metres, highest_floor + _OVER_HIGHEST_FLOOR / metres),
+        rooms=sorted(target.name for target in targets),
+        room_count=sum(area_type_of(target) not in not_rooms for target in targets),
+    )
+
+
+def _heights(obj: Object) -> list[float]:
+    return [(obj.matrix_world @ Vector(corner)).z for corner in obj.bound_box]

@@ -10,10 +10,10 @@ from ...common.arrays import Array, area_vectors, grouped, lengths
 from ...coverage.rays.tracer import Tracer
 from ...model.elements import Use, split_name, use_of
 from .. import dimensions
-from ..outlines import Room
 from ..probing import UP, distances_up, level_ring
+from ..relief import Relief
 from ..task_areas import room_axes
-from .rooms import Building
+from .building import Building, Room
 
 _DOOR_WORD = re.compile(
     r"door(?!\w*(knob|handle|mat|bell))|t(ü|ue)r(?![a-z])|\bporte\b|puerta|deur"
@@ -75,7 +75,7 @@ def entrances(building: Building, rooms: list[Room], names: list[str]) -> list[E
 def _entrance(name: str, triangles: Array, rooms: list[Room], tracer: Tracer) -> Entrance | None:
     corners = triangles.reshape(-1, 3)
     bottom = float(corners[:, 2].min())
-    rooms = [room for room in rooms if abs(room.level - bottom) < dimensions.SAME_LEVEL]
+    rooms = [room for room in rooms if _has_floor_at(room, bottom)]
     if not rooms or np.ptp(corners[:, 2]) < dimensions.LOWEST_DOOR:
         return None
     for axes in _possible_axes(triangles, rooms):
@@ -90,10 +90,11 @@ def _entrance(name: str, triangles: Array, rooms: list[Room], tracer: Tracer) ->
         if width < dimensions.NARROWEST_DOOR or not sides or not is_in_a_wall:
             continue
         room, side = min(sides, key=lambda pair: pair[0].outline.area)
-        before = np.append(middle - side * to_target, room.level + dimensions.VIEWING_HEIGHT)
+        level = float(Relief(room.triangles).levels_at(middle[None] + side * to_target)[0])
+        before = np.append(middle - side * to_target, level + dimensions.VIEWING_HEIGHT)
         return Entrance(
             door=name,
-            middle=np.append(middle, room.level),
+            middle=np.append(middle, level),
             reach=reach,
             inwards=side * axes[1],
             width=width,
@@ -101,6 +102,11 @@ def _entrance(name: str, triangles: Array, rooms: list[Room], tracer: Tracer) ->
             is_outside=len(sides) == 1 and _is_in_the_open(tracer, before),
         )
     return None
+
+
+def _has_floor_at(room: Room, level: float) -> bool:
+    heights = room.triangles[..., 2]
+    return heights.min() - dimensions.SAME_LEVEL < level < heights.max() + dimensions.SAME_LEVEL
 
 
 def _possible_axes(triangles: Array, rooms: list[Room]) -> list[Array]:

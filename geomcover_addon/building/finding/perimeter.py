@@ -9,10 +9,10 @@ from shapely import Geometry
 from ...common.arrays import Array
 from ...coverage.rays.tracer import Tracer
 from .. import dimensions
-from ..outlines import Room, cut_lines, polygons_of
+from ..outlines import FlatArea, cut_lines, polygons_of
 from ..probing import UP, distances_down, distances_up
+from .building import Building, Room
 from .doors import door_names, entrances
-from .rooms import Building
 
 _PROBES = 400
 _CUT_HEIGHT = 1.2031  # over the floor, and off the round heights of sills
@@ -36,11 +36,12 @@ def perimeter_of(
 ) -> Perimeter:
     """`zero_level` is the model's own, which is taken for the ground if nothing else tells it."""
     tracer = Tracer(building.triangles)
+    rooms = [room for room in rooms if not room.is_stair] or rooms
     ground_room = _ground_room(building, rooms, tracer, zero_level)
     storey, level = ground_room.storey, ground_room.level
     on_ground = [room for room in rooms if abs(room.level - level) < dimensions.SAME_STOREY]
     outline = _building_outline(building, on_ground, level, tracer)
-    band = Room(outline.buffer(width, join_style="mitre", mitre_limit=2) - outline, level)
+    band = FlatArea(outline.buffer(width, join_style="mitre", mitre_limit=2) - outline, level)
 
     grounds = _ground_levels(tracer, _off_the_walls(band.outline, band.probes(_PROBES)), level)
     is_found = np.isfinite(grounds)
@@ -48,8 +49,8 @@ def perimeter_of(
         return Perimeter(band.triangles(), storey)
     usual = float(np.median(grounds[is_found]))
     if np.ptp(grounds[is_found]) <= _FLAT_GROUND:
-        return Perimeter(Room(band.outline, usual + _OVER_GROUND).triangles(), storey)
-    return Perimeter(_draped(Room(band.outline, usual), tracer, level), storey)
+        return Perimeter(FlatArea(band.outline, usual + _OVER_GROUND).triangles(), storey)
+    return Perimeter(_draped(FlatArea(band.outline, usual), tracer, level), storey)
 
 
 def _ground_room(building: Building, rooms: list[Room], tracer: Tracer, zero_level: float) -> Room:
@@ -57,7 +58,7 @@ def _ground_room(building: Building, rooms: list[Room], tracer: Tracer, zero_lev
     all_rooms = shapely.union_all([room.outline for room in rooms])
     indoors = all_rooms.buffer(_GROUND_SEARCH / 2)
     over_all = float(building.triangles[..., 2].max()) + 1
-    probes = Room(indoors.buffer(_GROUND_SEARCH / 2) - indoors, over_all).probes(_PROBES)
+    probes = FlatArea(indoors.buffer(_GROUND_SEARCH / 2) - indoors, over_all).probes(_PROBES)
     drops = distances_down(tracer, probes)
     ground = zero_level
     if np.isfinite(drops).mean() >= _LEAST_GROUND_SHARE:
@@ -94,7 +95,7 @@ def _building_outline(
 
 
 def _is_roofed(outline: Geometry, level: float, tracer: Tracer) -> bool:
-    probes = Room(outline, level + _CUT_HEIGHT).probes(_PROBES // 10)
+    probes = FlatArea(outline, level + _CUT_HEIGHT).probes(_PROBES // 10)
     return bool(np.isfinite(distances_up(tracer, probes)).mean() > 0.5)
 
 
@@ -114,14 +115,14 @@ def _off_the_walls(band: Geometry, points: Array) -> Array:
     return shapely.get_coordinates(shapely.shortest_line(inner, shapely.points(points)))[::2]
 
 
-def _draped(band: Room, tracer: Tracer, floor: float) -> Array:
+def _draped(band: FlatArea, tracer: Tracer, floor: float) -> Array:
     """(t, 3, 3) the band in small triangles on the ground. Where there is none, it stays level."""
     left, bottom, right, top = band.outline.bounds
     step = max(_CELL, np.sqrt((right - left) * (top - bottom) / _MOST_CELLS))
     x, y = np.meshgrid(np.arange(left, right, step), np.arange(bottom, top, step))
     cells = shapely.intersection(shapely.box(x, y, x + step, y + step).ravel(), band.outline)
     pieces = shapely.get_parts(cells)
-    triangles = Room(
+    triangles = FlatArea(
         shapely.GeometryCollection(list(pieces[shapely.area(pieces) > 0])), band.level
     ).triangles()
     corners = triangles.reshape(-1, 3)

@@ -58,8 +58,8 @@ class Privacy:
             over = np.flatnonzero(is_above & shapely.intersects_xy(space.outline, points[:, :2]))
             drops, below, _ = hits_below(self._matter, points[over])
             parts = self._snapshot.parts
-            # A slab on the way down means another storey. A wardrobe does not.
-            is_on_slab = parts.uses[parts.of(below)] == Use.OTHER
+            # A slab or a stair on the way down means another storey. A wardrobe does not.
+            is_on_slab = np.isin(parts.uses[parts.of(below)], (Use.OTHER, Use.STAIR))
             is_on_slab &= (
                 points[over, 2] - drops > space.highest_floor + dimensions.TALLEST_FURNITURE
             )

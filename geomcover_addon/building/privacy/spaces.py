@@ -11,8 +11,8 @@ from ...coverage.rays.tracer import Tracer
 from ...model.people import CROWN_HEIGHT
 from ...model.snapshot import Snapshot, Target
 from .. import dimensions
-from ..outlines import Room, footprint
-from ..probing import UP, distances_up
+from ..outlines import FlatArea, footprint, sides_of
+from ..probing import distances_up
 
 # Metres between probes, unless the shell would then have too many. A narrower view can go unseen.
 _PROBE_SPACING = 0.1
@@ -52,7 +52,7 @@ def private_space(snapshot: Snapshot, target: Target, tracer: Tracer) -> Private
     if inset.is_empty:
         inset = outline
     bottom = lowest + dimensions.OVER_CARPET_HEIGHT
-    top = Room(inset, level=highest + CROWN_HEIGHT)
+    top = FlatArea(inset, level=highest + CROWN_HEIGHT)
     probes = _probes_on_prism(top, bottom)
     is_roofed = np.isfinite(distances_up(tracer, probes))
     if is_roofed.mean() > _ROOFED_SHARE:  # the rest is where the shell pokes through the eaves
@@ -62,26 +62,12 @@ def private_space(snapshot: Snapshot, target: Target, tracer: Tracer) -> Private
         outline=outline,
         lowest_floor=lowest,
         highest_floor=highest,
-        shell=np.concatenate([top.triangles(), _sides(inset, bottom, top.level)]),
+        shell=np.concatenate([top.triangles(), sides_of(inset, bottom, top.level)]),
         probes=probes,
     )
 
 
-def _sides(outline: Geometry, bottom: float, top: float) -> Array:
-    """(t, 3, 3) upright faces on all edges of the outline."""
-    corners, rings = shapely.get_coordinates(
-        shapely.get_rings(shapely.get_parts(outline)), return_index=True
-    )
-    low = np.column_stack([corners, np.full(len(corners), bottom)])
-    high = low + (top - bottom) * UP
-    starts = np.flatnonzero(rings[:-1] == rings[1:])
-    ends = starts + 1
-    lower_halves = np.stack([low[starts], low[ends], high[ends]], axis=1)
-    upper_halves = np.stack([low[starts], high[ends], high[starts]], axis=1)
-    return np.concatenate([lower_halves, upper_halves])
-
-
-def _probes_on_prism(top: Room, bottom: float) -> Array:
+def _probes_on_prism(top: FlatArea, bottom: float) -> Array:
     """(m, 3) points on the top, and on the sides that hang from it down to a level."""
     outline = top.outline
     height = top.level - bottom

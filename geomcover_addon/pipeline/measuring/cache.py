@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from ...building.finding.building import FoundRooms
 from ...common.notes import Note
 from ...model.engine import Engine
 from ...model.question import ScoredAnswer
@@ -24,8 +25,15 @@ class KeptMeasurement:
     engine_notes: tuple[Note, ...]
 
 
+@dataclass(frozen=True)
+class KeptRooms:
+    key: bytes  # a digest of the building
+    found: FoundRooms
+
+
 @dataclass
 class _Kept:
+    rooms: KeptRooms | None = None
     site: KeptSite | None = None
     measurement: KeptMeasurement | None = None  # which may be from before an edit of the site
     solved_parts: dict[bytes, ScoredAnswer] = field(default_factory=dict)  # by their digests
@@ -41,4 +49,5 @@ def forget_site() -> None:
 
 def clear() -> None:
     forget_site()
+    kept.rooms = None
     kept.solved_parts = {}

@@ -14,7 +14,7 @@ from ...model.people import CROWN_HEIGHT
 from ...model.snapshot import AreaType
 from ..handover import Handover
 from .rasters import Raster
-from .section import Section, section_of
+from .section import Section, step_lines, stepped_section
 
 # A face is level from this Z of its normal, and a sample from this Z of its stored one, of 127.
 _LEVEL_FACE = 0.9
@@ -74,8 +74,29 @@ class Floor:
     @cached_property
     def section(self) -> Section:
         targets = self.handover.targets
-        rooms = [outline for target, outline in self.outlines.items() if targets[target].storey]
-        return section_of(self.handover.snapshot, self.level, shapely.union_all(rooms))
+        rooms = []
+        for target, outline in self.outlines.items():
+            if targets[target].area_type is AreaType.ROOM:
+                rooms.append((outline, float(self.triangles[target][..., 2].max())))
+            elif targets[target].storey:
+                rooms.append((outline, self.level))
+        return stepped_section(self.handover.snapshot, self.level, rooms)
+
+    @cached_property
+    def steps(self) -> Geometry:
+        """Lines along the treads of its stairs, and the steps in its rooms."""
+        targets = self.handover.targets
+        floors = [faces for n, faces in self.triangles.items() if targets[n].area_type.is_indoors]
+        return shapely.union_all([step_lines(faces) for faces in floors])
+
+    @cached_property
+    def _rows_from_above(self) -> Array:
+        """Its rows without those of the floor under a stair."""
+        heat, targets = self.handover.heat, self.handover.targets
+        stairs = [target for target in self.outlines if targets[target].area_type is AreaType.STAIR]
+        under_stairs = shapely.union_all([self.outlines[target] for target in stairs])
+        is_hidden = shapely.contains_xy(under_stairs, heat.points[self.rows, :2])
+        return self.rows[~is_hidden | np.isin(heat.targets[self.rows], stairs)]
 
     def rows_of(self, target: int) -> Array:
         """The heat map's rows for one target's samples on this floor."""
@@ -92,7 +113,7 @@ class Floor:
 
     def area_of(self, is_marked: Array, target: int | None = None) -> Geometry:
         """Where the heat map's marked samples lie, on all its targets or on one."""
-        rows = self.rows if target is None else self.rows_of(target)
+        rows = self._rows_from_above if target is None else self.rows_of(target)
         outline = self.outline if target is None else self.outlines[target]
         if not is_marked[rows].any():
             return shapely.Polygon()
@@ -192,12 +213,14 @@ def _named_floors(handover: Handover, faces: list[Array]) -> list[Floor]:
     indices = {entry.name: index for index, entry in enumerate(handover.record.targets)}
     floors = []
     for name, rooms in handover.record.by_storey().items():
+        rooms = sorted(rooms, key=lambda room: room.type is AreaType.STAIR)  # so drawn on top
         targets = [indices[room.name] for room in rooms]
         rows = np.flatnonzero(np.isin(handover.heat.targets, targets))
         if not name or not len(rows):
             continue
         # The ground around a building may lie well under its floor.
-        indoors = [indices[room.name] for room in rooms if room.type is not AreaType.PERIMETER]
+        off_level = (AreaType.PERIMETER, AreaType.STAIR)
+        indoors = [indices[room.name] for room in rooms if room.type not in off_level]
         level_rows = rows[np.isin(handover.heat.targets[rows], indoors or targets)]
         level = float(np.median(handover.ground_levels[level_rows]))
         triangles = {target: faces[target] for target in targets if len(faces[target])}

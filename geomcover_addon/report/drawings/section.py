@@ -1,13 +1,13 @@
 """Cuts a model level, as an architect's plan does. Lengths are in metres."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 import shapely
 from shapely import Geometry
 
-from ...building.outlines import cut_lines
-from ...common.arrays import Array
+from ...building.outlines import cut_lines, polygons_of
+from ...common.arrays import Array, welded
 from ...model.elements import Use
 from ...model.snapshot import Snapshot
 
@@ -20,6 +20,8 @@ _LARGEST_THICK_WALL = 0.7
 _WIDEST_JUNCTION = _THICKEST_WALL * 0.7  # about the radius that fits where two such walls cross
 _LOWEST_FURNITURE = 0.3  # what starts further under the floor belongs to the storey below
 _FURNITURE_DETAIL = 0.01
+_SAME_CUT = 0.9  # a room that is further above or below its storey is cut at its own height
+_LOWEST_STEP = 0.05
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,51 @@ def section_of(snapshot: Snapshot, level: float, rooms: Geometry) -> Section:
         glass=_joined(lines[is_glass]),
         furniture=_furniture(snapshot, level),
     )
+
+
+def stepped_section(
+    snapshot: Snapshot, level: float, rooms: list[tuple[Geometry, float]]
+) -> Section:
+    """The cut over a storey at this level, which steps up or down for rooms that lie well off it.
+
+    `rooms` holds each one's outline and the Z of its highest floor.
+    """
+    outlines_by_level: dict[float, list[Geometry]] = {}
+    for outline, top in rooms:
+        own_level = level if abs(top - level) < _SAME_CUT else round(top, 1)
+        outlines_by_level.setdefault(own_level, []).append(outline)
+    floor = shapely.union_all([outline for outline, _ in rooms])
+    whole = section_of(snapshot, level, floor)
+    at_level = shapely.union_all(outlines_by_level.pop(level, []))
+    for own_level, outlines in outlines_by_level.items():
+        around = shapely.union_all(outlines).buffer(_THICKEST_WALL, join_style="mitre")
+        whole = _patched(whole, section_of(snapshot, own_level, floor), around - at_level)
+    return whole
+
+
+def _patched(section: Section, patch: Section, area: Geometry) -> Section:
+    """The first section, with the second in its place within an area."""
+
+    def merged(name: str) -> Geometry:
+        outside = shapely.difference(shapely.get_parts(getattr(section, name)), area)
+        inside = shapely.intersection(shapely.get_parts(getattr(patch, name)), area)
+        parts = shapely.get_parts([*outside, *inside])
+        parts = parts[~shapely.is_empty(parts)]
+        if name == "walls":
+            return polygons_of(shapely.union_all(parts, grid_size=_SNAP), 0)
+        return shapely.GeometryCollection(list(parts[shapely.get_dimensions(parts) > 0]))
+
+    return Section(**{field.name: merged(field.name) for field in fields(Section)})
+
+
+def step_lines(triangles: Array) -> Geometry:
+    """The edges of the steps in a floor of (t, 3, 3) triangles, and its outline. Empty if level."""
+    if not len(triangles) or np.ptp(triangles[..., 2]) < _LOWEST_STEP:
+        return shapely.MultiLineString()
+    vertices, faces = welded(np.round(triangles.astype(float), 3))
+    edges = np.sort(np.stack([faces, np.roll(faces, 1, axis=1)], axis=-1).reshape(-1, 2), axis=1)
+    distinct, counts = np.unique(edges, axis=0, return_counts=True)
+    return _joined(shapely.linestrings(vertices[distinct[counts == 1], :2]))
 
 
 def _joined(lines: Array) -> Geometry:

@@ -44,10 +44,11 @@ def samples_csv(record: Record, heat: HeatMap) -> Job[str]:
     quoted_names = [_csv([[_as_text(target.name)]]).rstrip("\r\n") for target in record.targets]
     names = np.array(quoted_names, object)
     figures = [heat.areas, heat.required, heat.levels, heat.coverable, heat.satisfied, heat.is_open]
-    to_model = (heat.origin + record.shift) * heat.metres_per_unit
+    metres = heat.metres_per_unit
     pieces = [_BYTE_ORDER_MARK, _csv([header])]
     for part in spans(len(heat.points), _SAMPLES_PER_STEP):
-        columns = [names[heat.targets[part]], heat.points[part] + to_model]
+        in_world = heat.points[part].astype(float) / metres + heat.origin
+        columns = [names[heat.targets[part]], record.to_model(in_world) * metres]
         cells = np.column_stack([*columns, *(values[part] for values in figures)])
         pieces.append((_SAMPLE_ROW * len(cells)) % tuple(cells.ravel()))
         yield Progress("Writing samples", part.stop / len(heat.points))

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from ...common.arrays import Array
+from ...common.arrays import Array, transformed, turn_of
 from ...common.jobs import Job, Progress
 from ...model.sensor import Sensor
 from ..drawings.fields import fields_on, zones_of
@@ -77,11 +77,15 @@ class _Drawing:
         self._lower_case_names.add(name.lower())
         return name
 
+    def _in_plan(self, line: Geometry) -> Array:
+        """(n, 2) its corners at the model's coordinates."""
+        return shapely.get_coordinates(line) @ self._to_model[:2, :2].T + self._to_model[:2, 3]
+
     def add_lines(self, shape: Geometry, level: float, layer: str) -> None:
         """A flat shape's lines and outlines, at that Z."""
-        attributes = {"layer": layer, "elevation": level + self._to_model[2]}
+        attributes = {"layer": layer, "elevation": level + self._to_model[2, 3]}
         for line in lines_of(shape):
-            points = shapely.get_coordinates(line) + self._to_model[:2]
+            points = self._in_plan(line)
             if not len(points):
                 continue
             if line.is_closed:
@@ -90,14 +94,14 @@ class _Drawing:
 
     def add_fill(self, shape: Geometry, level: float, layer: str) -> None:
         """A solid hatch for each of a flat shape's areas, at that Z."""
-        attributes = {"layer": layer, "elevation": (0, 0, level + self._to_model[2])}
+        attributes = {"layer": layer, "elevation": (0, 0, level + self._to_model[2, 3])}
         for part in shapely.get_parts(shape):
             rings = shapely.get_rings(part)  # the outer one, and then its holes
             if not len(rings):
                 continue
             hatch = self._space.add_hatch(ezdxf.const.BYLAYER, dxfattribs=attributes)
             for index, ring in enumerate(rings):
-                points = shapely.get_coordinates(ring)[:-1] + self._to_model[:2]
+                points = self._in_plan(ring)[:-1]
                 flags = ezdxf.const.BOUNDARY_PATH_EXTERNAL if index == 0 else 0
                 hatch.paths.add_polyline_path(points.tolist(), flags=flags)
 
@@ -106,15 +110,18 @@ class _Drawing:
             _literal(words), height=_TEXT_HEIGHT, dxfattribs={"layer": layer}
         )
         centred = ezdxf.enums.TextEntityAlignment.MIDDLE_CENTER
-        text.set_placement((middle + self._to_model).tolist(), align=centred)
+        text.set_placement(transformed(middle, self._to_model).tolist(), align=centred)
 
     def add_insert(self, block: Any, position: Array, degrees: float, layer: str) -> None:
-        attributes = {"layer": layer, "rotation": degrees}
-        self._space.add_blockref(block.name, (position + self._to_model).tolist(), attributes)
+        rotation = (degrees + np.degrees(turn_of(self._to_model))) % 360
+        attributes = {"layer": layer, "rotation": float(rotation)}
+        self._space.add_blockref(
+            block.name, transformed(position, self._to_model).tolist(), attributes
+        )
 
     def open_on(self, points: Array) -> None:
         """Sets the view that a reader starts with, so that it takes in these (n, 3) points."""
-        in_model = (points + self._to_model)[:, :2]
+        in_model = transformed(points, self._to_model)[:, :2]
         low = in_model.min(axis=0)
         high = in_model.max(axis=0)
         size = _VIEW_MARGIN * float((high - low).max())
@@ -152,6 +159,7 @@ def _add_building(drawing: _Drawing, floor: Floor) -> None:
     add_lines_if_any(section.doors, "Doors", _Colour.BROWN)
     add_lines_if_any(section.glass, "Glass", _Colour.CYAN)
     add_lines_if_any(section.furniture, "Furniture", _Colour.GREY)
+    add_lines_if_any(floor.steps, "Steps", _Colour.GREY)
 
 
 def _add_rooms(drawing: _Drawing, floor: Floor) -> None:

@@ -1,4 +1,4 @@
-"""Adds the chosen sensors to an IFC model. No entity that is there is changed."""
+"""Adds the chosen sensors to an IFC model. It changes nothing but our own earlier sensors."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -7,14 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from ...building.ifc import open_ifc, require_ifcopenshell
-from ...building.model_files import plain_ifc
-from ...common.arrays import Array
+from ...building.ifc.opening import open_ifc, require_ifcopenshell
+from ...building.ifc.products import MOUNTING_PROPERTIES, name_of
+from ...common.arrays import Array, transformed
 from ...common.errors import GeomCoverError
 from ...common.jobs import Job, Progress
 from ...kinds.kind import Kind
 from ...model.sensor import Footprint, Identity
 from ..handover import Article, Handover, heading_and_tilt
+from .ifc_earlier import remove_earlier_sensors
 from .ifc_project import new_project
 
 # Metres.
@@ -24,13 +25,20 @@ _LAMP_DEPTH = 0.04
 Properties = dict[str, str | int | float]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
+class SpaceReference:
+    guid: str
+    name: str  # which tells it from others with the same GlobalId
+
+
+@dataclass(frozen=True, kw_only=True)
 class IfcSource:
     """The model that a scene was imported from."""
 
     path: Path
     witness: str  # the GlobalId of an element that the scene has from it, if that is known
-    spaces: dict[str, str]  # the GlobalId of each room's space
+    spaces: dict[str, SpaceReference]  # by the name of the room
+    to_file: Array  # (4, 4) from the coordinates of the scene's first file, in metres
     memory_limit: float
 
 
@@ -38,14 +46,18 @@ def write_ifc(handover: Handover, source: IfcSource | None, path: Path) -> Job[N
     """Writes the source with the sensors added, or else a new model that holds only them."""
     yield Progress("Writing IFC")
     require_ifcopenshell(f'Writing "{path.name}"')
-    file = new_project(handover.project, handover.record) if source is None else _opened(source)
-    space_guids = {} if source is None else source.spaces
-    writer = _Writer(file, handover)
+    if source is None:
+        file = new_project(handover.project, handover.record)
+        writer = _Writer(file, handover, handover.to_model)
+    else:
+        file = _opened(source)
+        remove_earlier_sensors(file, handover.record.kind)
+        writer = _Writer(file, handover, source.to_file @ handover.to_model)
+    references = {} if source is None else source.spaces
     elements_by_container = defaultdict(list)
     for article in handover.articles:
         for index, element in zip(article.members, writer.add_article(article), strict=True):
-            room = handover.record.schedule[index].room
-            space = _by_guid(file, space_guids.get(room, ""))
+            space = _space_of(file, references.get(handover.record.schedule[index].room))
             elements_by_container[space or writer.storey_of(index)].append(element)
         yield Progress("Writing IFC", 0.5)
     for container, elements in elements_by_container.items():
@@ -55,13 +67,21 @@ def write_ifc(handover: Handover, source: IfcSource | None, path: Path) -> Job[N
 
 
 def _opened(source: IfcSource) -> Any:
-    with plain_ifc(source.path, source.memory_limit) as text:
-        file = open_ifc(text, source.path)
+    file = open_ifc(source.path, source.memory_limit)
     if source.witness and _by_guid(file, source.witness) is None:
         raise GeomCoverError(
             f'"{source.path}" is no longer the model that was imported. Import it again.'
         )
     return file
+
+
+def _space_of(file: Any, reference: SpaceReference | None) -> Any:
+    """The IfcSpace, or None."""
+    if reference is None:
+        return None
+    spaces = [space for space in file.by_type("IfcSpace") if space.GlobalId == reference.guid]
+    namesakes = [space for space in spaces if reference.name.startswith(name_of(space))]
+    return max(namesakes, key=lambda space: len(name_of(space)), default=next(iter(spaces), None))
 
 
 def _by_guid(file: Any, guid: str) -> Any:
@@ -75,12 +95,14 @@ def _by_guid(file: Any, guid: str) -> Any:
 class _Writer:
     """Makes the sensors' entities in an open file, in that file's own schema and unit."""
 
-    def __init__(self, file: Any, handover: Handover) -> None:
+    def __init__(self, file: Any, handover: Handover, to_file: Array) -> None:
+        """`to_file` is (4, 4), from the snapshot's frame to the file's metres."""
         from ifcopenshell.util.placement import get_local_placement
         from ifcopenshell.util.unit import calculate_unit_scale
 
         self._file = file
         self._handover = handover
+        self._to_file = to_file
         self._metres_per_unit = calculate_unit_scale(file)
         self._owner_history = next(iter(file.by_type("IfcOwnerHistory")), None)
         self._context = max(file.by_type("IfcGeometricRepresentationContext"), key=_fit_for_bodies)
@@ -94,10 +116,11 @@ class _Writer:
         if not self._storey_levels:
             return self._building_or_site()
         name = self._handover.record.schedule[index].storey
-        height = self._handover.positions[index, 2] + self._handover.to_model[2]
+        height = transformed(self._handover.positions[index], self._to_file)[2]
 
         def merit(storey: Any) -> tuple[bool, bool, float]:
-            has_the_name = (storey.Name or "").strip() == name
+            # Storeys that share a name are numbered, as in "Level 1 (2)".
+            has_the_name = name_of(storey) in (name, name.rpartition(" (")[0])
             rise = height - self._storey_levels[storey]
             return has_the_name, rise >= 0, -abs(rise)
 
@@ -162,13 +185,14 @@ class _Writer:
         self._rooted(
             "IfcRelDefinesByProperties",
             RelatedObjects=[element],
-            RelatingPropertyDefinition=self._property_set("GeomCover_Mounting", mounting),
+            RelatingPropertyDefinition=self._property_set(MOUNTING_PROPERTIES, mounting),
         )
         return element
 
     def _axes_of(self, identity: Identity) -> Any:
-        x, _, z = (self._file.createIfcDirection(axis) for axis in identity.axes.T.tolist())
-        location = self._point(identity.origin + self._handover.to_model)
+        axes = self._to_file[:3, :3] @ identity.axes
+        x, _, z = (self._file.createIfcDirection(axis) for axis in axes.T.tolist())
+        location = self._point(transformed(identity.origin, self._to_file))
         return self._file.createIfcAxis2Placement3D(Location=location, Axis=z, RefDirection=x)
 
     def _instance_of(self, body: Any) -> Any:

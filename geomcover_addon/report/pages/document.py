@@ -6,11 +6,18 @@ from pathlib import Path
 
 from ...building import dimensions
 from ...common.jobs import Job
-from ...common.notes import Audience
+from ...common.notes import Audience, Code
 from ..handover import Handover
 from ..record import Lighting, Record
-from ..summary import failure_line, percent, summary
-from ..tables import bill_table, printed_schedule, requirement, settings_table, target_table
+from ..summary import failure_line, left_out_line, percent, summary
+from ..tables import (
+    bill_table,
+    left_out_table,
+    printed_schedule,
+    requirement,
+    settings_table,
+    target_table,
+)
 from .charts import curve_svg
 from .figures import figures_of
 from .markup import list_of, table_of
@@ -18,6 +25,7 @@ from .network import network_section
 from .privacy import privacy_section
 
 _MOST_REQUIREMENTS = 6  # that the first page lists
+_MOST_LEFT_OUT = 6  # that the first page lists
 _MOST_NAMES = 3  # with one requirement. More are only counted
 # The page loads nothing and runs nothing, whatever a name in the model holds.
 _CONTENT_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -46,7 +54,7 @@ def document(handover: Handover) -> Job[str]:
 <div class="quiet">{client}Layout of {plural}, {date.today():%d %B %Y}.
 Made with GeomCover {escape(str(record.geomcover_version))}.</div>
 <p class="lead">{escape(summary(record))}.</p>
-{_headline(record)}
+{_headline(record)}{_not_planned(record)}
 <h2>Bill of materials</h2>{table_of(bill_table(handover), "bill")}
 <h2>What was asked</h2>{_asked(handover)}{_failures(record)}
 {privacy_section(record)}{network_section(handover)}
@@ -54,7 +62,7 @@ Made with GeomCover {escape(str(record.geomcover_version))}.</div>
 <h2>{noun.title()}s</h2>{_target_tables(handover)}
 <p class="quiet">Each {noun} passes if it meets the goal, and any limits, on its open area: all that has a
 requirement and is not inside a solid, under a wall or under furniture.{_standing(record)}</p>
-{figures.details}
+{_left_out_table(record)}{figures.details}
 <h2 class="break">Schedule</h2>{table_of(printed_schedule(handover), "schedule")}
 <p class="quiet">X and Y are the model's coordinates in metres, and the height is above the floor.
 Heading is clockwise from +Y, and tilt is below the horizon.{_lens_words(record)}</p>
@@ -68,6 +76,8 @@ Heading is clockwise from +Y, and tilt is below the horizon.{_lens_words(record)
 def _headline(record: Record) -> str:
     if record.is_met_only_within_reach:
         verdict = _headline_box("Requirement", "Only in reach", "fail")
+    elif record.goal_met and record.is_of_part_of_the_building:
+        verdict = _headline_box("Requirement", "Met where planned", "caution")
     elif record.goal_met:
         verdict = _headline_box("Requirement", "Met", "pass")
     else:
@@ -90,6 +100,22 @@ def _headline(record: Record) -> str:
 
 def _headline_box(name: str, value: str, style: str = "") -> str:
     return f'<div><dt>{name}</dt><dd class="{style}">{value}</dd></div>'
+
+
+def _not_planned(record: Record) -> str:
+    """The largest floors that are left out, and what the model lacks. The rest follow later."""
+    floors = sorted(record.left_out or (), key=lambda floor: -floor.area)
+    lines = [f"{left_out_line(floor)}." for floor in floors[:_MOST_LEFT_OUT]]
+    if len(floors) > _MOST_LEFT_OUT:
+        lines.append(f"{len(floors) - _MOST_LEFT_OUT} more, which the table of floors gives.")
+    lines += [note.text for note in record.notes if note.code is Code.WALLS_OR_FLOORS_MISSING]
+    return f"<h2>What is not planned</h2>{list_of(lines)}" if lines else ""
+
+
+def _left_out_table(record: Record) -> str:
+    if not record.left_out:
+        return ""
+    return f"<h3>Floors that are left out</h3>{table_of(left_out_table(record.left_out), 'rooms')}"
 
 
 def _asked(handover: Handover) -> str:

@@ -88,7 +88,7 @@ def _pictures(handover: Handover) -> Job[list[str]]:
     heat, record = handover.heat, handover.record
     view = View.LEVEL if record.kind.is_binary else View.SHARE
     palette = PALETTES[handover.palette]
-    aims = np.reshape([entry.direction for entry in record.schedule], (-1, 3))
+    aims = np.reshape([-sensor.identity.axes[:, 2] for sensor in handover.sensors], (-1, 3))
     colours = palette[heat.shades(view)]
     drawn = yield from pictures(handover.tracer, heat, colours, handover.positions, aims)
     name, entries = heat.legend(view, record.kind.unit)

@@ -1,4 +1,4 @@
-"""Takes back an import that fails."""
+"""Takes back an import that fails, or that was only tried out."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -41,3 +41,13 @@ def removing_on_failure() -> Iterator[None]:
     finally:
         if not succeeded:
             bpy.data.batch_remove(_all_data() - before)
+
+
+@contextmanager
+def removing_afterwards() -> Iterator[None]:
+    """Removes the data-blocks that were made inside it, however it ends."""
+    before = _all_data()
+    try:
+        yield
+    finally:
+        bpy.data.batch_remove(_all_data() - before)

@@ -6,7 +6,7 @@ from ...common.errors import GeomCoverError, quoted
 from ...common.notes import Code, Note, Remark
 from ...model.elements import Use, use_of
 from ...settings.tags import Role
-from ..members import SHAPE_TYPES, AllMembers, Members, instanced_collection, role_of
+from ..members import SHAPE_TYPES, AllMembers, instanced_collection, role_of
 from .placed import Placed
 from .roles import ByRole
 
@@ -23,6 +23,10 @@ _NO_SURFACE_TO_COVER = Remark(
 _NO_SURFACE_TO_BLOCK = Remark(
     Code.OCCLUDER_WITHOUT_SURFACE,
     "Hair, point clouds and volumes block nothing unless made a mesh: {names}.",
+)
+_ONLY_EDGES = Remark(
+    Code.OCCLUDER_WITHOUT_SURFACE,
+    "Bare edges block nothing: {names}. Give them faces, or set them to Ignore.",
 )
 
 
@@ -62,9 +66,10 @@ def _blocks_that_shape(obj: Object) -> list[ID]:
 
 
 def absence_notes(
-    members: Members, appearances: list[Placed], by_role: ByRole, *, untagged_block: bool
+    all_members: AllMembers, appearances: list[Placed], by_role: ByRole, *, untagged_block: bool
 ) -> list[Note]:
     """Notes on the scene's objects that are switched off or have no surface."""
+    members = all_members.in_scene
     # What is switched off in the scene may still appear as an instance.
     appearing = {placed.source for placed in appearances}
     absent = {obj: holder for obj, holder in members.left_out.items() if obj not in appearing}
@@ -78,12 +83,14 @@ def absence_notes(
         obj.name
         for obj, holder in members.holders.items()
         if holder == obj and role_of(obj) is Role.TARGET and obj not in with_surface
+        if obj not in all_members.backdrop
     ]
     return [
         *_SWITCHED_OFF.on(tagged),
         *_BLOCKING_NOTHING.on(sorted(untagged)),
         *_NO_SURFACE_TO_COVER.on(targets_without_surface),
         *_NO_SURFACE_TO_BLOCK.on(by_role.without_surface),
+        *_ONLY_EDGES.on(by_role.bare_edges),
     ]
 
 

@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 from bpy.types import Mesh, Scene
 
-from ...common.arrays import Array
+from ...common.arrays import Array, turn_of
 from ...common.errors import GeomCoverError
 from ...model.snapshot import Frame, Pattern, Target
 from ...settings.scene import Settings
 from ...settings.tags import Faces, Side
+from ..bim.coordinates import scene_to_model
 from ..glass import glass_triangles
 from ..meshes import Triangulation, corner_uvs, corner_values
-from ..names import MARK_ATTRIBUTE, SHIFT_KEY
+from ..names import MARK_ATTRIBUTE
 from ..units import metres_per_unit
 from .patterns import read_pattern
 from .placed import Placed, Reading
@@ -172,9 +173,10 @@ def frame_around(scene: Scene, parts: list[Part]) -> Frame:
     if extremes:
         middle = (np.min(extremes, axis=0) + np.max(extremes, axis=0)) / 2
     metres = metres_per_unit(scene)
-    shift_in_metres = scene.get(SHIFT_KEY, (0.0, 0.0, 0.0))
+    to_model = scene_to_model(scene)
     return Frame(
         origin=middle,
         metres_per_unit=metres,
-        shift=tuple(distance / metres for distance in shift_in_metres),
+        shift=tuple((to_model[:3, 3] / metres).tolist()),
+        turn=turn_of(to_model),
     )

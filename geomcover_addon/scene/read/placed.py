@@ -38,6 +38,7 @@ class Placed:
     holder: ID | None  # what carries its tags
     wire: Triangulation | None = None  # for a target that is a bare curve or bare edges
     materials: tuple[Material | None, ...] = ()  # by slot
+    is_backdrop: bool = False  # it is in the Background Scene
 
     @staticmethod
     def alone(obj: Object, matrix: Array, holder: ID | None = None) -> "Placed":
@@ -60,7 +61,12 @@ class Placed:
 
     @property
     def role(self) -> Role:
-        return role_of(self.holder)
+        role = role_of(self.holder)
+        if self.is_backdrop and role is Role.TARGET:
+            return Role.OCCLUDER
+        if self.is_backdrop and role is Role.SENSOR:
+            return Role.IGNORE
+        return role
 
     @property
     def area_type(self) -> AreaType:
@@ -138,7 +144,9 @@ def walk(depsgraph: Depsgraph, members: AllMembers, *, with_materials: bool) -> 
         if with_materials:
             materials = tuple(slot.material for slot in evaluated.material_slots)
         matrix = _world_matrix(entry)
-        wire = _bare_wire(evaluated) if role_of(holder) is Role.TARGET else None
+        is_backdrop = owner in members.backdrop
+        is_target = role_of(holder) is Role.TARGET and not is_backdrop
+        wire = _bare_wire(evaluated) if is_target else None
         yield Placed(
             owner=owner,
             source=source,
@@ -149,6 +157,7 @@ def walk(depsgraph: Depsgraph, members: AllMembers, *, with_materials: bool) -> 
             holder=holder,
             wire=wire,
             materials=materials,
+            is_backdrop=is_backdrop,
         )
 
 

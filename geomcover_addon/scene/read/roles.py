@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from bpy.types import Object
+
 from ...kinds.kind import Kind
 from ...model.elements import Use
 from ...model.snapshot import AreaType
@@ -19,6 +21,7 @@ class ByRole:
     parts: list[Part]  # the targets and the occluders, by name
     candidates: list[Placed]  # by name
     without_surface: list[str]  # the names of what should block, but has no faces to do so
+    bare_edges: list[str]  # the names of those that have only edges
 
     @property
     def targets(self) -> list[Part]:
@@ -37,6 +40,7 @@ def split_by_role(appearances: list[Placed], kind: Kind, *, untagged_block: bool
     collector = PartCollector()
     candidates = []
     without_surface = []
+    bare_edges = []
     for placed in appearances:
         if placed.role is Role.SENSOR:
             if _is_candidate(placed, kind):
@@ -46,10 +50,35 @@ def split_by_role(appearances: list[Placed], kind: Kind, *, untagged_block: bool
         elif placed.role in blocking_roles and not _is_air(placed):
             if placed.type == "MESH" or placed.wire is not None:
                 collector.add(placed)
-            elif placed.type in _TYPES_WITHOUT_SURFACE:
+            if placed.type in _TYPES_WITHOUT_SURFACE:
                 without_surface.append(placed.name)
+            elif _is_bare_edges(placed):
+                bare_edges.append(placed.name)
     candidates.sort(key=lambda placed: placed.name)
-    return ByRole(parts=collector.sorted(), candidates=candidates, without_surface=without_surface)
+    return ByRole(
+        parts=collector.sorted(),
+        candidates=candidates,
+        without_surface=without_surface,
+        bare_edges=sorted(bare_edges),
+    )
+
+
+def _is_bare_edges(placed: Placed) -> bool:
+    """Whether it is a mesh with no faces, or such a curve that was tagged to block."""
+    if placed.role is Role.TARGET:
+        return False
+    if placed.type == "MESH" and placed.source.type == "MESH":
+        return not len(placed.data.polygons) and bool(len(placed.data.edges))
+    is_tagged_curve = placed.type == "CURVE" and placed.holder == placed.source
+    return is_tagged_curve and placed.role is Role.OCCLUDER and not _has_thickness(placed.source)
+
+
+def _has_thickness(obj: Object) -> bool:
+    curve = obj.data
+    is_filled = curve.dimensions == "2D" and curve.fill_mode != "NONE"
+    return bool(
+        curve.bevel_depth or curve.extrude or curve.bevel_object or obj.modifiers or is_filled
+    )
 
 
 def _is_candidate(sensor: Placed, kind: Kind) -> bool:

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 from bpy.types import Depsgraph, Scene
 
+from ...building.solids.terrain import without_terrain_indoors
 from ...common.arrays import Array
 from ...common.errors import GeomCoverError
 from ...common.notes import Note, texts_of
@@ -23,6 +24,7 @@ from ..notes import kept_notes
 from ..outputs import outdated_candidate_notes
 from .absences import absence_notes, check_libraries
 from .housings import without_housings
+from .left_out import left_out_of
 from .optics import read_optics
 from .parts import Part, frame_around
 from .placed import Placed, Reading, walk
@@ -92,9 +94,7 @@ def _read_graph(
     by_role = split_by_role(appearances, kind, untagged_block=settings.untagged_block)
     targets, occluders = by_role.targets, by_role.occluders
 
-    notes = absence_notes(
-        members.in_scene, appearances, by_role, untagged_block=settings.untagged_block
-    )
+    notes = absence_notes(members, appearances, by_role, untagged_block=settings.untagged_block)
     if not targets:
         raise _no_target_error(scene, notes)
     if needs_sensors and not by_role.candidates:
@@ -111,6 +111,9 @@ def _read_graph(
         notes += housing_notes
 
     snapshot = _snapshot_of(reading, targets, occluders, sensors, notes, shapes_only=shapes_only)
+    if not shapes_only:
+        snapshot = without_terrain_indoors(snapshot)
+        snapshot = replace(snapshot, left_out=left_out_of(scene, snapshot))
     return snapshot, [_origin_of(part) for part in targets]
 
 

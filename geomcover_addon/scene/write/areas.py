@@ -14,6 +14,7 @@ from ...building.finding.doors import Entrance
 from ...building.finding.perimeter import Perimeter
 from ...building.outlines import footprint
 from ...building.task_areas import room_axes
+from ...common.arrays import welded
 from ...common.errors import GeomCoverError
 from ...kinds.people import DOOR_FACE_ANGLE
 from ...model.elements import split_name
@@ -66,9 +67,7 @@ def _name_for(entrance: Entrance) -> str:
 
 def write_perimeter(scene: Scene, frame: Frame, perimeter: Perimeter) -> Object:
     """The perimeter's target. One that is there keeps its name and tags, and gets the new shape."""
-    corners = frame.to_world(perimeter.triangles).reshape(-1, 3)
-    vertices, corner_vertices = np.unique(corners, axis=0, return_inverse=True)
-    mesh, location = placed_mesh("Perimeter", vertices, corner_vertices.reshape(-1, 3))
+    mesh, location = placed_mesh("Perimeter", *welded(frame.to_world(perimeter.triangles)))
     earlier = [obj for obj in scene.objects if area_type_of(obj) is AreaType.PERIMETER]
     if earlier:
         obj = min(earlier, key=lambda obj: obj.name)

@@ -16,7 +16,6 @@ from ...kinds.presets import BY_NAME
 from ...scene.notes import kept_notes
 from ...scene.settings import kind_in, offer_layout
 from ...scene.tagging.presets import apply_preset, has_own_lighting
-from ...scene.units import metres_per_unit
 from .. import cutaway, status
 from ..viewport import in_main_region, viewport_of
 from .common import Action, report_notes
@@ -24,7 +23,7 @@ from .long_actions import FileAction, LongAction
 
 
 class GEOMCOVER_OT_import_model(FileAction):
-    """Add a building from an IFC file, or from glTF, OBJ, FBX, USD or STL"""
+    """Add a building from an IFC file, or from glTF, OBJ, FBX, USD or STL, or update one"""
 
     bl_idname = "geomcover.import_model"
     bl_label = "Import Model"
@@ -35,7 +34,7 @@ class GEOMCOVER_OT_import_model(FileAction):
     )
 
     def job(self, context: Context) -> jobs.Job[Any]:
-        from ...pipeline.building import import_into
+        from ...pipeline.importing import import_into
 
         return import_into(context.scene, Path(bpy.path.abspath(self.filepath)))
 
@@ -78,8 +77,11 @@ class GEOMCOVER_OT_find_rooms(LongAction):
         if self.runs_from_timer:  # only a click comes this way, so scripts keep their answers
             offer_layout(context.scene)
             if kind_in(context.scene).is_light:
-                self._give_lighting_by_name(context, result.names)
-        self.report({"INFO"}, counted(len(result.names), "room"))
+                self._give_lighting_by_name(context, [*result.names, *result.stairs])
+        found = counted(len(result.names), "room")
+        if result.stairs:
+            found += f" and {counted(len(result.stairs), 'stair')}"
+        self.report({"INFO"}, found)
 
     def _give_lighting_by_name(self, context: Context, room_names: list[str]) -> None:
         """Gives each room that has only the default lux the preset that its name suggests."""
@@ -112,8 +114,7 @@ class GEOMCOVER_OT_show_storey(Action):
         storey = status.survey_of(context.scene).storeys.get(self.storey)
         if storey is None:
             raise GeomCoverError(f'No target is on storey "{self.storey}". Find rooms first.')
-        above_floor = cutaway.CUT_HEIGHT / metres_per_unit(context.scene)
-        cutaway.cut_at(context, storey.floor + above_floor)
+        cutaway.cut_at(context, storey.cut_height)
 
 
 CLASSES = (GEOMCOVER_OT_import_model, GEOMCOVER_OT_find_rooms, GEOMCOVER_OT_show_storey)

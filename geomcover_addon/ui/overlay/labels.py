@@ -65,7 +65,7 @@ def _is_looking_through_a_sensor(context: Context) -> bool:
 def _draw_sensor_numbers(context: Context, shown: ShownMap, scale: float) -> None:
     """Marks each chosen sensor with its number in the list. A cut leaves those of its storey."""
     record = shown.record
-    positions = np.reshape([entry.position for entry in record.schedule], (-1, 3)) - record.shift
+    positions = record.world_positions
     floor, next_floor = _floors_around(record, shown.display.cut_height)
     is_on_storey = (positions[:, 2] >= floor) & (positions[:, 2] < next_floor)
     for index in np.flatnonzero(is_on_storey)[:_MOST_NUMBERS].tolist():

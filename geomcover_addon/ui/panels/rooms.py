@@ -10,14 +10,14 @@ from ...common.words import counted
 from ...kinds import all_presets
 from ...kinds.presets import NOTHING
 from ...report.record import Outcome, TargetRecord
-from ...report.summary import failure_line, lux_line, percent
+from ...report.summary import failure_line, left_out_area, lux_line, percent
 from ...scene.settings import kind_in
-from ...scene.units import metres_per_unit
 from ...scene.write.stored import stored_record
 from .. import cutaway, status
 from ..survey import Storey
 from .common import Tab, paragraph
 
+_MOST_LEFT_OUT = 5  # more would push all else out of sight
 _ICONS = {
     Outcome.PASS: "CHECKMARK",
     Outcome.FAIL: "ERROR",
@@ -38,10 +38,9 @@ def _verdicts(context: Context) -> dict[str, TargetRecord]:
 def _shown_storey(context: Context) -> str:
     """The name of the storey that the viewport is cut at. It is empty if there is none."""
     cut_height = cutaway.cut_height(context.space_data.region_3d)
-    floor = cut_height - cutaway.CUT_HEIGHT / metres_per_unit(context.scene)
     for name, storey in status.survey_of(context.scene).storeys.items():
         # The viewport keeps the height in single precision.
-        if math.isclose(storey.floor, floor, rel_tol=1e-5, abs_tol=0.01):
+        if math.isclose(storey.cut_height, cut_height, rel_tol=1e-5, abs_tol=0.01):
             return name
     return ""
 
@@ -121,14 +120,13 @@ def _draw_storey_button(
     is_shown: bool,
 ) -> None:
     """Draws a button that cuts the view at a storey, and tells how its rooms fare."""
-    room_count = len(storey.rooms)
     if verdicts:
         failing = [room for room in storey.rooms if room in verdicts and not verdicts[room].passes]
         judged = [room for room in storey.rooms if room in verdicts and verdicts[room].is_judged]
         tally = f"{len(judged) - len(failing)} of {len(judged)} pass" if judged else "nothing asked"
         icon = "ERROR" if failing else "CHECKMARK"
     else:
-        tally = counted(room_count, "room")
+        tally = counted(storey.room_count, "room")
         icon = "NONE"
     button = layout.operator(
         "geomcover.show_storey",
@@ -145,6 +143,24 @@ def _draw_room_details(layout: UILayout, context: Context, room: TargetRecord) -
         paragraph(layout, context, lux_line(room), "LIGHT")
     if not room.passes:
         paragraph(layout, context, f"{failure_line(room)}.", "ERROR")
+
+
+def _draw_left_out(layout: UILayout, context: Context) -> None:
+    """Draws the largest floors that are not planned. A current result knows them best."""
+    record = stored_record(context.scene)
+    if record is None or status.is_outdated(context.scene):
+        floors = status.survey_of(context.scene).left_out
+    else:
+        floors = list(record.left_out or ())
+    if not floors:
+        return
+    column = layout.column(align=True)
+    column.label(text=f"Left out: {left_out_area(floors)}", icon="ERROR")
+    for floor in sorted(floors, key=lambda floor: -floor.area)[:_MOST_LEFT_OUT]:
+        text = f"{floor.name}, {floor.storey}, {floor.area:g} m²: {floor.reason}."
+        paragraph(column, context, text, "DOT")
+    if len(floors) > _MOST_LEFT_OUT:
+        column.label(text=f"{len(floors) - _MOST_LEFT_OUT} more are in the report", icon="BLANK1")
 
 
 class _Rooms(Tab):
@@ -170,6 +186,7 @@ class _Rooms(Tab):
         active = context.active_object
         if active is not None and active.name in verdicts:
             _draw_room_details(layout, context, verdicts[active.name])
+        _draw_left_out(layout, context)
 
 
 class GEOMCOVER_PT_rooms(_Rooms, bpy.types.Panel):

@@ -4,10 +4,10 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from ...common.arrays import Array
-from .. import dimensions
-from ..outlines import SNAP, polygons_of
-from .air import Grid
+from ....common.arrays import Array
+from ... import dimensions
+from ...outlines import SNAP, polygons_of
+from .grid import Grid
 
 _SAME_REACH = 10 * SNAP  # metres
 _KINK_DEPTH = 0.005  # metres. Shallower kinks are straightened out of every outline

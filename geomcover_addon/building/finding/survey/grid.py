@@ -1,24 +1,22 @@
-"""A model's air, found by casting rays down on a grid. Which way a face points plays no part."""
+"""Square cells over a building, and things that are stacked in them."""
 
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
+from shapely import Geometry
 
-from ...common.arrays import Array, area_vectors, lengths, spans
-from ...common.errors import GeomCoverError
-from ...common.jobs import Job, Progress
-from ...coverage.rays.tracer import Tracer
-from .. import dimensions
-from ..probing import hits_below
+from ....common.arrays import Array, area_vectors, lengths
+from ....common.errors import GeomCoverError
+from ... import dimensions
 
 _FINEST_STEP = 0.1  # metres between cells. Half as much would take four times the rays
-_MOST_CELLS = 4_000_000  # which bounds time and memory. A wider model gets larger cells
-_COARSEST_STEP = 0.25  # metres. A model that would need larger cells is refused
+_MOST_CELLS = 4_000_000  # which bounds time and memory. A wider building gets larger cells
+_COARSEST_STEP = 0.25  # metres. A building that would need larger cells is refused
 _BORDER_CELLS = 2  # around the walls, so that every cell within them has all its neighbours
 # Metres. Walls stand at round distances, and a row of cells must not lie right in one.
 _GRID_SHIFT = 0.037
-_MOST_LAYERS = 400  # surfaces that a ray passes on its way down. Any further ones are not seen
-_CELLS_PER_STEP = 1 << 16
+_COLUMN_HEIGHT = 1 << 16  # metres, which is more than any model spans
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,8 +57,8 @@ class Grid:
         return Grid(corner=first_cell @ axes, axes=axes, step=step, width=width, height=height)
 
     @property
-    def size(self) -> int:
-        return self.width * self.height
+    def cell_area(self) -> float:
+        return self.step**2
 
     @property
     def sides(self) -> list[tuple[int, Array]]:
@@ -71,17 +69,34 @@ class Grid:
         east, north = np.column_stack([self.axes, [0, 0]])
         return [(1, east), (self.width, north), (-1, -east), (-self.width, -north)]
 
+    def steps_around(self, radius: float) -> list[int]:
+        """The steps in cell number to eight cells on a circle of about this radius."""
+        angles = np.arange(8) * np.pi / 4
+        cells = max(radius / self.step, 1)
+        east, north = np.round(cells * np.array([np.cos(angles), np.sin(angles)])).astype(int)
+        return (north * self.width + east).tolist()
+
     def middles(self, cells: Array) -> Array:
         """(m, 2) the cells' middles, in metres from the corner along the grid's own axes."""
         return np.stack([cells % self.width, cells // self.width], axis=1) * self.step
 
-    def points(self, cells: Array, heights: Array | float) -> Array:
+    def points(self, cells: Array, heights: Array | float = 0.0) -> Array:
         """(m, 3) the cells' middles at these heights, in the model's coordinates."""
         in_plan = self.corner + np.einsum("ij,jk->ik", self.middles(cells), self.axes)
         return np.column_stack([in_plan, np.broadcast_to(heights, len(cells))])
 
-    def inner_cells(self) -> Array:
-        return np.arange(self.size).reshape(self.height, self.width)[1:-1, 1:-1].ravel()
+    def cells_in(self, outline: Geometry) -> Array:
+        """The ascending cells whose middles lie in an outline, but for the outermost."""
+        if outline.is_empty:
+            return np.zeros(0, int)
+        corners = (shapely.get_coordinates(outline) - self.corner) @ self.axes.T / self.step
+        first = np.maximum(np.floor(corners.min(axis=0)), 1).astype(int)
+        last = np.minimum(np.ceil(corners.max(axis=0)), (self.width - 2, self.height - 2))
+        columns = np.arange(first[0], int(last[0]) + 1)
+        rows = np.arange(first[1], int(last[1]) + 1)
+        cells = (rows[:, None] * self.width + columns).ravel()
+        shapely.prepare(outline)
+        return cells[shapely.contains_xy(outline, self.points(cells)[:, :2])]
 
 
 def _wall_axes(vectors: Array, areas: Array) -> Array:
@@ -97,61 +112,38 @@ def _wall_axes(vectors: Array, areas: Array) -> Array:
     return np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
 
 
-@dataclass(frozen=True, kw_only=True)
-class Gaps:
-    """Each stretch of a cell's column from one surface up to the next. Most are air.
+class Stacks:
+    """Finds things by their cell and their height. Each search gives their numbers, or -1."""
 
-    The arrays are (gaps,). A cell's gaps come in order from the top down.
-    """
+    def __init__(self, cells: Array, heights: Array) -> None:
+        keys = _keys(cells, heights)
+        order = np.argsort(keys, kind="stable")
+        # With one more at each end, which is in no cell, every search has two neighbours.
+        self._keys = np.concatenate([[-np.inf], keys[order], [np.inf]])
+        self._numbers = np.concatenate([[-1], order, [-1]])
 
-    cells: Array
-    bottoms: Array
-    tops: Array  # infinite under the open sky
-    is_level: Array  # whether the surface at the bottom is level enough to stand on
+    def below(self, cells: Array, heights: Array | float, reach: float = np.inf) -> Array:
+        """In each cell, the highest that is no higher than the height, and within reach of it."""
+        keys = _keys(cells, heights)
+        positions = np.searchsorted(self._keys, keys, side="right") - 1
+        return self._if_within(positions, keys, reach)
 
-    @staticmethod
-    def joined(layers: list["Gaps"]) -> "Gaps":
-        return Gaps(
-            cells=np.concatenate([layer.cells for layer in layers]),
-            bottoms=np.concatenate([layer.bottoms for layer in layers]),
-            tops=np.concatenate([layer.tops for layer in layers]),
-            is_level=np.concatenate([layer.is_level for layer in layers]),
-        )
+    def above(self, cells: Array, heights: Array | float, reach: float = np.inf) -> Array:
+        keys = _keys(cells, heights)
+        return self._if_within(np.searchsorted(self._keys, keys, side="right"), keys, reach)
 
-    @property
-    def heights(self) -> Array:
-        return self.tops - self.bottoms
+    def nearest(self, cells: Array, heights: Array | float, reach: float) -> Array:
+        keys = _keys(cells, heights)
+        positions = np.searchsorted(self._keys, keys)
+        is_lower_nearer = keys - self._keys[positions - 1] < self._keys[positions] - keys
+        return self._if_within(positions - is_lower_nearer, keys, reach)
 
-    def by_cell(self, is_chosen: Array, cell_count: int) -> Array:
-        """(cell_count,) the chosen gap of each cell, the highest if there are several, or -1."""
-        gap_of_cell = np.full(cell_count, -1)
-        # From the bottom up, as the last one that is written to a cell stays.
-        chosen = np.flatnonzero(is_chosen)[::-1]
-        gap_of_cell[self.cells[chosen]] = chosen
-        return gap_of_cell
+    def _if_within(self, positions: Array, keys: Array, reach: float) -> Array:
+        in_the_same_cell = _COLUMN_HEIGHT / 2
+        is_within = np.abs(self._keys[positions] - keys) <= min(reach, in_the_same_cell)
+        return np.where(is_within, self._numbers[positions], -1)
 
 
-def find_gaps(tracer: Tracer, grid: Grid, top: float) -> Job[Gaps]:
-    """Follows a ray down through every cell, from above `top`, which is the model's highest Z."""
-    layers = []
-    inner_cells = grid.inner_cells()
-    for span in spans(len(inner_cells), _CELLS_PER_STEP):
-        cells = inner_cells[span]
-        starts = grid.points(cells, top + 1)
-        ceilings = np.full(len(cells), np.inf)
-        for _ in range(_MOST_LAYERS):
-            drops, _, normals = hits_below(tracer, starts)
-            lands = np.isfinite(drops)
-            cells = cells[lands]
-            starts = starts[lands]
-            floors = starts[:, 2] - drops[lands]
-            is_level = np.abs(normals[lands, 2]) > dimensions.RAMP_NORMAL_Z
-            layers.append(
-                Gaps(cells=cells, bottoms=floors, tops=ceilings[lands], is_level=is_level)
-            )
-            if not len(cells):
-                break
-            starts[:, 2] = floors - dimensions.SURFACE_SKIN
-            ceilings = floors
-            yield Progress("Finding floors", span.stop / len(inner_cells))
-    return Gaps.joined(layers)
+def _keys(cells: Array, heights: Array | float) -> Array:
+    """Numbers that sort by the cell first, and then by the height."""
+    return cells.astype(float) * _COLUMN_HEIGHT + heights

@@ -1,0 +1,91 @@
+"""Goes through all the floor that no room has taken, and lists what is indoors."""
+
+import numpy as np
+
+from ...common.arrays import Array
+from ...common.left_out import LEAST_LISTED_AREA
+from .. import dimensions
+from ..probing import UP, has_room_around
+from .building import IfcSpace, Unplanned
+from .survey.enclosures import Enclosure
+from .survey.floor import Floor
+from .survey.outlook import is_between_walls
+from .survey.surveying import Survey
+from .verdicts import NoRoom
+
+_PROBES = 200
+_NEXT_TO_NOTHING = 0.01  # of the floor
+
+
+def unplanned_floor(
+    survey: Survey, verdicts: dict[Enclosure, NoRoom | None], is_accounted_for: Array
+) -> list[Unplanned]:
+    """What is indoors of the open floor that (tiles,) `is_accounted_for` does not mark."""
+    floor = survey.floor
+    is_left = floor.is_open & ~is_accounted_for
+    found = []
+    for enclosure, verdict in verdicts.items():
+        if verdict is None:
+            continue
+        tiles = enclosure.tiles[is_left[enclosure.tiles]]
+        is_left[tiles] = False
+        if verdict is NoRoom.OVER_A_CEILING:  # a plenum counts only if it could be a room
+            tiles = tiles[floor.has_standing_height[tiles]]
+        if verdict.is_indoor_floor:
+            found += listed(floor, tiles, verdict)
+
+    # What is left is in no enclosure, or is a scrap of one.
+    is_left &= floor.has_standing_height & ~floor.of_patches(survey.walkable.is_over_a_ceiling)
+    for tiles in floor.stretches(is_left, LEAST_LISTED_AREA):
+        if _has_standing_place(floor, tiles):
+            on_flight = survey.on_flight[tiles].mean() > 0.5
+            verdict = NoRoom.OPEN_SIDED if on_flight else NoRoom.TOO_NARROW
+            found += listed(floor, tiles, verdict)
+    return found
+
+
+def without_mere_recesses(floors: list[Unplanned], planned_area: float) -> list[Unplanned]:
+    """The floors without the small open-sided ones, if those are next to nothing in all."""
+    recesses = [
+        floor
+        for floor in floors
+        if floor.reason == NoRoom.OPEN_SIDED.value and floor.area < dimensions.LARGEST_RECESS_AREA
+    ]
+    if sum(floor.area for floor in recesses) > _NEXT_TO_NOTHING * planned_area:
+        return floors
+    return [floor for floor in floors if floor not in recesses]
+
+
+def listed(
+    floor: Floor, tiles: Array, verdict: NoRoom, space: IfcSpace | None = None
+) -> list[Unplanned]:
+    """An entry for these open tiles, or none if too little of them is between walls."""
+    area = floor.area(tiles)
+    if area >= LEAST_LISTED_AREA and verdict is not NoRoom.YARD:
+        area *= sheltered_share(floor, tiles)
+    if area < LEAST_LISTED_AREA:
+        return []
+    points = floor.points(tiles)
+    middle = points[np.abs(points - np.median(points, axis=0)).sum(axis=1).argmin()]
+    return [Unplanned(place=middle, area=area, reason=verdict.value, space=space)]
+
+
+def sheltered_share(floor: Floor, tiles: Array) -> float:
+    """The share of these open tiles that is under a roof and between walls."""
+    return float(is_between_walls(floor.air.tracer, probes_over(floor, tiles)).mean())
+
+
+def probes_over(floor: Floor, tiles: Array) -> Array:
+    """(m, 3) points over some of these open tiles, above any parapet where there is room."""
+    tiles = tiles[:: len(tiles) // _PROBES + 1]
+    heights = np.minimum(
+        floor.headroom[tiles] - dimensions.PASSING_BELOW_EAVES, dimensions.DOORWAY_PASSING_HEIGHT
+    )
+    return floor.points(tiles) + heights[:, None] * UP
+
+
+def _has_standing_place(floor: Floor, tiles: Array) -> bool:
+    """The inside of a wall has none, and nor have the thresholds along a row of doors."""
+    points = probes_over(floor, tiles)
+    has_room = has_room_around(floor.air.tracer, points, dimensions.STANDING_CLEARANCE)
+    return bool(has_room.mean() > dimensions.LEAST_STANDING_SHARE)

@@ -1,0 +1,1 @@
+"""Finds all walkable floor from the geometry alone, and parts it into enclosures and stairs."""
