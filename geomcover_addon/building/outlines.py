@@ -18,7 +18,8 @@ class FlatArea:
 
     def triangles(self) -> Array:
         """(t, 3, 3) triangles that fill the outline at its level, facing up."""
-        pieces = shapely.get_parts(shapely.constrained_delaunay_triangles(self.outline))
+        valid = shapely.make_valid(self.outline, method="structure", keep_collapsed=False)
+        pieces = shapely.get_parts(shapely.constrained_delaunay_triangles(valid))
         # A shapely triangle repeats its first corner at the end.
         in_plan = shapely.get_coordinates(pieces).reshape(-1, 4, 2)[:, :3]
         corners = np.dstack([in_plan, np.full(in_plan.shape[:2], self.level)])

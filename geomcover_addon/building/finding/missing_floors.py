@@ -89,6 +89,7 @@ class _Finder:
         self._building = building
         self._underfoot = building.only(~np.isin(building.fabrics, _NOT_UNDERFOOT))
         self._floors = _tracer_of(self._underfoot.triangles)
+        self._slabs = _tracer_of(building.only(building.fabrics == Fabric.SLAB).triangles)
         self._matter = _tracer_of(building.without_terrain().triangles)
         self._terrain = _tracer_of(building.only(building.fabrics == Fabric.TERRAIN).triangles)
         doors = [door.reshape(-1, 3) for door in building.doors]
@@ -170,6 +171,9 @@ class _Finder:
         fabrics = np.full(len(starts), Fabric.UNKNOWN)
         fabrics[triangles >= 0] = self._underfoot.fabric_at(triangles[triangles >= 0])
         is_ceiling_below = (fabrics == Fabric.COVERING) & (depths > dimensions.THICKEST_FINISH)
+        # A raised floor is a covering too, but it has a slab close under it.
+        slab_depths = distances_down(self._slabs, starts) - rise
+        is_ceiling_below &= slab_depths >= dimensions.FURTHEST_FROM_FLOOR
         is_stair = fabrics == Fabric.STAIR
         is_floor = (depths < dimensions.FURTHEST_FROM_FLOOR) & ~is_ceiling_below & ~is_stair
         is_roofed = np.isfinite(distances_up(self._matter, starts))

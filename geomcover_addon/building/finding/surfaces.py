@@ -169,7 +169,10 @@ def _uppermost(pieces: list[_Piece], outline: Geometry, reach: float) -> list[_P
         rise = pieces[upper].plane - pieces[lower].plane
         middle = shapely.get_coordinates(overlap.centroid)[0]
         if middle @ rise[:2] + rise[2] <= reach:
-            visible[lower] = visible[lower] - (shapes[upper] & _where_positive(rise, middle))
+            cover = polygons_of(shapes[upper] & _where_positive(rise, middle), 0)
+            # Without snapping, edges that all but coincide can give an invalid polygon.
+            rest = shapely.difference(visible[lower], cover, grid_size=SNAP)
+            visible[lower] = polygons_of(rest, 0)
     return [
         replace(piece, outline=polygons_of(shape, 0))
         for piece, shape in zip(pieces, visible, strict=True)

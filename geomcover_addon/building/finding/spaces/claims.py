@@ -15,14 +15,16 @@ from ...privacy.names import sounds_private
 from ...probing import distances_down, distances_up
 from ..building import IfcSpace
 from ..survey.enclosures import Enclosure, Shelter, outline_of
+from ..survey.floor import Floor
 from ..survey.grid import Stacks
 from ..survey.surveying import Survey
 
 _LEAST_FLOOR_AREA = 0.3  # square metres. Less is the edge of the floor beside a void
 _OWN_SHARE = 0.5  # a space that others leave less of its floor only holds or repeats them
-_MISFIT_SHARE = (
-    0.03  # of a space lies beyond its walls, and of its room beyond it, if it is shifted
-)
+# If a space is shifted, so much of it lies beyond its walls, and of its room beyond it.
+_MISFIT_SHARE = 0.03
+_ROUGH_EDGE = 0.1  # metres. A space may reach so far into a wall
+_HELD_SHARE = 0.9
 _OVERLAP_SHARE = 0.02  # less is only a rough boundary
 
 
@@ -130,8 +132,22 @@ class _Claimant:
         )
         is_at_underside = np.abs(levels - bottoms) <= dimensions.SAME_LEVEL
         is_own = is_at_underside | (shared_heights >= dimensions.HIGHEST_TIER)
-        tiles = np.sort(tiles[is_own])
+        tiles = _on_one_storey(floor, np.sort(tiles[is_own]))
         return Claim(survey=self._survey, tiles=tiles, outline=space.outline, space=space)
+
+
+def _on_one_storey(floor: Floor, tiles: Array) -> Array:
+    """Without the floor of the next storey, which a tall space reaches where it has a void."""
+    if not len(tiles) or np.ptp(floor.levels[tiles]) < dimensions.STANDING_HEADROOM:
+        return tiles
+    is_member = np.zeros(len(floor), bool)
+    is_member[tiles] = True
+    stretches = floor.stretches(is_member, least_area=0)
+    main = floor.levels[max(stretches, key=len)]
+    lowest = main.min() - dimensions.STANDING_HEADROOM
+    highest = main.max() + dimensions.STANDING_HEADROOM
+    kept = [own for own in stretches if lowest < np.median(floor.levels[own]) < highest]
+    return np.sort(np.concatenate(kept))
 
 
 def _best_claim(claimants: list[_Claimant], space: IfcSpace, rise: float) -> Claim | None:
@@ -194,9 +210,23 @@ def _lies_askew(claim: Claim, home: Enclosure, neighbours: list[Claim]) -> bool:
             return False
     outline = outline_of(survey.floor, survey.regions, home.tiles)
     walls = polygons_of(outline, largest_filled_hole=np.inf)
-    beyond = opened(claim.outline - walls, dimensions.NARROWEST_VOID).area
+    beyond = opened(claim.outline - walls, _ROUGH_EDGE).area
     bare_area = survey.floor.area(bare)
     return bare_area / 2 < beyond < 2 * bare_area + 1
+
+
+def _holds(claim: Claim, other: Claim) -> bool:
+    return bool(np.isin(other.tiles, claim.tiles).mean() > _HELD_SHARE)
+
+
+def _spans_walls(claim: Claim) -> bool:
+    """Whether it takes in the most of several walled rooms, as a flat or a storey does."""
+    shares = [
+        np.isin(enclosure.tiles, claim.tiles).mean()
+        for enclosure in claim.survey.enclosures
+        if abs(enclosure.level - claim.level) < dimensions.SAME_STOREY
+    ]
+    return np.count_nonzero(np.greater(shares, _OWN_SHARE)) > 1
 
 
 class _Ledger:
@@ -215,8 +245,11 @@ class _Ledger:
         rest = replace(claim, tiles=claim.tiles[earlier < 0])
         if rest.open_area < _OWN_SHARE * claim.open_area:
             return False
-        if (earlier >= 0).any():
-            taken = shapely.union_all([claims[n].outline for n in np.unique(earlier[earlier >= 0])])
+        held = [claims[number] for number in np.unique(earlier[earlier >= 0])]
+        if any(_holds(claim, other) for other in held) and _spans_walls(rest):
+            return False
+        if held:
+            taken = shapely.union_all([other.outline for other in held])
             rest = replace(rest, outline=polygons_of(claim.outline - taken, 0))
         if rest.open_area < (1 - _OVERLAP_SHARE) * claim.open_area and claim.space is not None:
             self._settlement.trimmed.append(claim.space)
