@@ -82,7 +82,7 @@ class FloorReference:
     def __init__(self, path):
         file, settings = ifcopenshell.file.from_string(text_of(path)), ifcopenshell.geom.settings()
         settings.set("use-world-coords", True)
-        matter, walked_on = [], []
+        matter, walked_on, walls = [], [], [np.zeros((0, 3, 3))]
         for shape in ifcopenshell.geom.iterator(settings, file, os.cpu_count()):
             product = file.by_id(shape.id)
             if shape.context in ("Clearance", "Reference") or any(map(product.is_a, NO_MATTER)):
@@ -91,9 +91,12 @@ class FloorReference:
             matter.append(np.reshape(shape.geometry.verts, (-1, 3))[faces].reshape(-1, 3, 3))
             if product.is_a().startswith(WALKED_ON):
                 walked_on.append(matter[-1])
+            elif product.is_a("IfcWall"):
+                walls.append(matter[-1])
         self._triangles = np.concatenate(matter)
         self._origin = self._triangles.mean(axis=(0, 1))
         self._rays = Rays(self._triangles, self._origin)
+        self._walls = Rays(np.concatenate(walls), self._origin)
         self.places = self._standing_places(np.concatenate(walked_on))
 
     def _standing_places(self, triangles):
@@ -121,9 +124,12 @@ class FloorReference:
         )
         floors = Rays(np.concatenate([self._triangles, *stand_ins]), self._origin)
         drops, _ = floors.cast(points + 2 * ON_THE_FLOOR * UP, -UP)
+        # A space that is drawn to the middle of its walls has a rim inside them.
+        _, is_in_a_wall = self._walls.cast(points + 2 * ON_THE_FLOOR * UP, UP)
         return Account(
             standing=len(counts) / PER_SQUARE_METRE,
             missed=np.count_nonzero(counts == 0) / PER_SQUARE_METRE,
             doubled=np.count_nonzero(counts > 1) / PER_SQUARE_METRE,
-            in_the_air=np.count_nonzero(drops > 4 * ON_THE_FLOOR) / PER_SQUARE_METRE,
+            in_the_air=np.count_nonzero((drops > 4 * ON_THE_FLOOR) & ~is_in_a_wall)
+            / PER_SQUARE_METRE,
         )

@@ -210,9 +210,12 @@ def _lies_askew(claim: Claim, home: Enclosure, neighbours: list[Claim]) -> bool:
             return False
     outline = outline_of(survey.floor, survey.regions, home.tiles)
     walls = polygons_of(outline, largest_filled_hole=np.inf)
-    beyond = opened(claim.outline - walls, _ROUGH_EDGE).area
+    beyond = opened(claim.outline - walls, _ROUGH_EDGE)
+    stair_cells = survey.floor.cells[survey.on_flight]
+    over_stairs = np.intersect1d(survey.floor.air.grid.cells_in(beyond), stair_cells)
+    beyond_area = beyond.area - survey.floor.area(over_stairs)
     bare_area = survey.floor.area(bare)
-    return bare_area / 2 < beyond < 2 * bare_area + 1
+    return bare_area / 2 < beyond_area < 2 * bare_area + 1
 
 
 def _holds(claim: Claim, other: Claim) -> bool:

@@ -11,6 +11,7 @@ import numpy as np
 
 from ....common.arrays import Array, components
 from ....common.jobs import Job, Progress
+from ....model.elements import Fabric
 from ... import dimensions
 from .flights import overlaps_itself
 from .floor import Floor
@@ -23,7 +24,7 @@ class Regions:
 
     numbers: Array  # of the tile's region, or -1
     ray_heights: Array  # the Z at which level rays reached it
-    is_core: Array  # it has its region's full height, unlike a doorway
+    is_core: Array  # it has its region's full height or is under a beam, unlike a doorway
     is_roofed: Array
 
 
@@ -44,7 +45,15 @@ def find_regions(floor: Floor, on_flight: Array) -> Job[Regions]:
         _spread(floor, regions, front, ~on_flight & ~_is_under_a_low_ceiling(floor, height))
     is_bare = (regions.numbers >= 0) & floor.is_open
     _spread(floor, regions, np.flatnonzero(is_bare), ~on_flight)
+    regions.is_core[(regions.numbers >= 0) & _is_by_a_beam(floor)] = True
     return regions
+
+
+def _is_by_a_beam(floor: Floor) -> Array:
+    """(tiles,) which lie under a beam, or have full height behind one."""
+    overhead = floor.air.fabrics[floor.air.above(floor.gaps)]
+    has_full_height = floor.headroom > dimensions.ROOM_SEARCH_HEIGHTS[0]
+    return (overhead == Fabric.BEAM) | (has_full_height & (overhead == Fabric.SLAB))
 
 
 def _is_under_a_low_ceiling(floor: Floor, height: float) -> Array:
