@@ -11,9 +11,11 @@ from pathlib import Path
 from .environment import PYTHONS, TOOLS
 
 ROOT = TOOLS.parent
-# Blender's name for each platform, and the wheel tags that run wherever Blender does.
+_MOST_BYTES = 200_000_000
+# Blender's name for each platform, and the wheel tags that run on it. Only ifcopenshell needs
+# glibc 2.31, which is newer than Blender asks for.
 PLATFORMS = {
-    "linux-x64": ("manylinux_2_28_x86_64", "manylinux2014_x86_64"),
+    "linux-x64": ("manylinux_2_31_x86_64", "manylinux_2_28_x86_64", "manylinux2014_x86_64"),
     "windows-x64": ("win_amd64",),
     "macos-arm64": ("macosx_13_0_arm64",),
     "macos-x64": ("macosx_13_0_x86_64",),
@@ -40,6 +42,8 @@ def build(python: Path | str, platform: str, folder: Path) -> Path:
                 archive.write(sample, f"samples/{sample.name}", zipfile.ZIP_STORED)
             for wheel in wheels:
                 archive.write(wheel, f"wheels/{wheel.name}", zipfile.ZIP_STORED)
+    if path.stat().st_size > _MOST_BYTES:
+        raise SystemExit(f"{path} is larger than the 200 MB that the extensions platform takes.")
     return path
 
 

@@ -29,6 +29,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with needing_libraries(), ExitStack() as stack:
             if getattr(options, "engine", None) != Engine.RAYS:
                 stack.enter_context(probing())  # tries the GPU while the rest loads
+            # On Windows, Blender and embreex each have an embree4.dll, and the first one loaded
+            # serves both. Blender's must be that one.
+            import bpy  # noqa: F401
+
             from . import commands
 
             command = getattr(commands, options.command)

@@ -1,4 +1,7 @@
-"""Embree, for rays against triangles."""
+"""Embree, for rays against triangles.
+
+A process that needs bpy must import it before this module, or Windows gives it the wrong Embree.
+"""
 
 from typing import NamedTuple
 
