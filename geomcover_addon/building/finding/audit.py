@@ -4,9 +4,11 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...common.left_out import LEAST_LISTED_AREA
+from ...coverage.rays.tracer import Tracer
 from .. import dimensions
-from ..probing import UP, has_room_around
-from .building import IfcSpace, Unplanned
+from ..outlines import FlatArea
+from ..probing import UP, distances_down, distances_up, has_room_around
+from .building import IfcSpace, Room, Unplanned
 from .survey.enclosures import Enclosure
 from .survey.floor import Floor
 from .survey.outlook import is_between_walls
@@ -14,6 +16,7 @@ from .survey.surveying import Survey
 from .verdicts import NoRoom
 
 _PROBES = 200
+_DOUBTED = "its floor seems to be furniture, or to lie inside a solid"
 _NEXT_TO_NOTHING = 0.01  # of the floor
 
 
@@ -41,6 +44,26 @@ def unplanned_floor(
             on_flight = survey.on_flight[tiles].mean() > 0.5
             verdict = NoRoom.OPEN_SIDED if on_flight else NoRoom.TOO_NARROW
             found += listed(floor, tiles, verdict)
+    return found
+
+
+def doubted_floor(spaces: list[IfcSpace], rooms: list[Room], tracer: Tracer) -> list[Unplanned]:
+    """Where these spaces, which got no floor, have a surface to stand on all the same.
+
+    The search took it for something else, and the model's author did not.
+    """
+    planned = Tracer(np.concatenate([np.zeros((1, 3, 3)), *(room.triangles for room in rooms)]))
+    found = []
+    for space in spaces:
+        starts = FlatArea(space.outline, space.bottom + dimensions.SAME_LEVEL).probes(_PROBES)
+        drops = distances_down(tracer, starts)
+        heights = drops + distances_up(tracer, starts)
+        is_floor = (drops < 2 * dimensions.SAME_LEVEL) & (heights >= dimensions.STANDING_HEADROOM)
+        is_floor &= distances_down(planned, starts) > 2 * dimensions.SAME_LEVEL
+        area = space.outline.area * is_floor.mean()
+        if is_floor.mean() > 0.5 and area >= LEAST_LISTED_AREA:
+            place = (starts[is_floor] - drops[is_floor, None] * UP)[0]
+            found.append(Unplanned(place=place, area=area, reason=_DOUBTED, space=space))
     return found
 
 

@@ -16,12 +16,26 @@ from ...coverage.rays.tracer import Tracer
 from .. import dimensions
 from ..ifc.records import Nature
 from . import remarks
-from .audit import listed, probes_over, sheltered_share, unplanned_floor, without_mere_recesses
+from .audit import (
+    doubted_floor,
+    listed,
+    probes_over,
+    sheltered_share,
+    unplanned_floor,
+    without_mere_recesses,
+)
 from .building import Building, FoundRooms, IfcSpace, Room, Unplanned
 from .missing_floors import MissingFloor, find_missing_floors, slab_triangles, stand_in_slabs
 from .naming import Namer
 from .spaces.claims import Claim, Settlement, settle
-from .spaces.kinds import Refusal, kind_of_floorless, kind_of_shapeless, lack_walls, refusals_of
+from .spaces.kinds import (
+    Refusal,
+    is_a_room,
+    kind_of_floorless,
+    kind_of_shapeless,
+    lack_walls,
+    refusals_of,
+)
 from .spaces.unclaimed import with_unclaimed_floor
 from .storeys import Storeys
 from .surfaces import flight_surface, room_surface
@@ -77,6 +91,10 @@ def find_rooms(building: Building) -> Job[FoundRooms]:
     rooms = _named_by_place(_with_named_stairs(tally.rooms, settlement.floorless), shapeless)
     namer = Namer(rooms, storeys)
     rooms = namer.rooms(rooms)
+    if surveys:
+        used = {room.space for room in rooms}
+        doubted = [each for each in settlement.floorless if each not in used and is_a_room(each)]
+        tally.unplanned += doubted_floor(doubted, rooms, surveys[0].floor.air.tracer)
 
     notes = _notes_on_spaces(building.spaces, rooms, settlement, refusals)
     notes += _notes_on_missing_floors(missing, rooms)

@@ -48,6 +48,11 @@ def kind_of_floorless(space: IfcSpace) -> str:
     return "spaces with no floor" if len(space.triangles) else "spaces with no shape"
 
 
+def is_a_room(space: IfcSpace) -> bool:
+    """Whether a space that has a shape is a room, by what the model says of it."""
+    return _named_kind(space) is None and space.top - space.bottom >= dimensions.STANDING_HEADROOM
+
+
 def refusals_of(claims: list[Claim]) -> dict[Claim, Refusal]:
     """For each of the spaces' claims that makes no room, why."""
     refusals = {}

@@ -144,7 +144,10 @@ def _is_in_a_solid(patches: Patches) -> Array:
     # Where other bodies lie against its sides, a ray may hit either. Its top then tells.
     _, lids, normals = air.tracer.hits(starts, np.broadcast_to(UP, starts.shape))
     has_solid_lid = is_solid[building.owners[lids]] & (building.fabric_at(lids) != Fabric.WALL)
-    is_in_it |= has_solid_lid & (normals[:, 2] > 0)
+    undersides = np.full(len(building.labels), np.inf)
+    np.minimum.at(undersides, building.owners, building.triangles[..., 2].min(axis=1))
+    reaches_down = undersides[building.owners[lids]] < starts[:, 2]  # unlike a flipped ceiling
+    is_in_it |= has_solid_lid & reaches_down & (lids >= 0) & (normals[:, 2] > 0)
     return is_in_it.reshape(-1, _SOLID_PROBES).mean(axis=1) > 0.5
 
 
