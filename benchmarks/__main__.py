@@ -16,6 +16,7 @@ NAMES = (
     "solvers",
     "published",
     "placement",
+    "floors",
     "buildings",
     "lit_buildings",
     "arrays",

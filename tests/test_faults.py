@@ -11,11 +11,13 @@ import tracemalloc
 import bpy
 import numpy as np
 import pytest
+import shapely
 
 import geomcover_addon
 from geomcover_addon import api
 from geomcover_addon.cli import main
 from tests.builders import camera, plane
+from tests.building.office import row_of_rooms
 from tests.processes import children
 from tests.shared import ROOT, SAMPLES
 
@@ -202,3 +204,11 @@ def test_a_clean_first_run_prints_no_driver_noise(tmp_path):
     done = subprocess.run(command, cwd=ROOT, env=no_cache, capture_output=True, text=True)
     assert done.returncode == 0
     assert [line for line in done.stderr.splitlines() if not re.match(r"[\w ]+ \d+%", line)] == []
+
+
+def test_an_old_shapely_in_memory_asks_for_a_restart(scene, tmp_path, monkeypatch):
+    api.import_model(scene, row_of_rooms().write(tmp_path / "model.ifc"))
+    monkeypatch.setattr(shapely, "__version__", "2.0.7")
+    monkeypatch.delattr(shapely, "constrained_delaunay_triangles")  # which came with 2.1
+    with pytest.raises(api.GeomCoverError, match=r"shapely 2\.0\.7.*restart Blender"):
+        api.find_rooms(scene)

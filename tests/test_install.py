@@ -8,10 +8,15 @@ import subprocess
 import sys
 import tomllib
 import zipfile
+from importlib import metadata
+from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 
 import geomcover_addon
+from tests.building.office import row_of_rooms
 from tests.shared import ROOT, SAMPLES
 
 
@@ -122,3 +127,50 @@ print("HELPED", max(sizes) > 1000, same, helped.notes)
 """
     done = blender.run("--background", "pavilion.blend", "--python-expr", script)
     assert "HELPED True True ()" in done.stdout, done.stdout + done.stderr
+
+
+def test_the_zip_holds_and_credits_all_that_its_wheels_need(blender):
+    (path,) = blender.folder.glob("*.zip")
+    with zipfile.ZipFile(path) as archive:
+        manifest = tomllib.loads(archive.read("blender_manifest.toml").decode())
+    bundled = {canonicalize_name(Path(wheel).name.split("-")[0]) for wheel in manifest["wheels"]}
+    needs = [Requirement(text) for name in bundled for text in metadata.requires(name) or ()]
+    needed = {
+        canonicalize_name(need.name)
+        for need in needs
+        for system, platform in (("Linux", "linux"), ("Windows", "win32"), ("Darwin", "darwin"))
+        if need.marker is None
+        or need.marker.evaluate({"extra": "", "platform_system": system, "sys_platform": platform})
+    }
+    assert needed - bundled == {"numpy"}
+    credits = canonicalize_name(" ".join(manifest["copyright"]))
+    assert [name for name in bundled if f"({name})" not in credits] == []
+    assert path.stat().st_size < 200e6
+
+
+def test_the_zip_reads_and_writes_ifc_by_itself(blender):
+    row_of_rooms().write(blender.folder / "rooms.ifc")
+    options = ["--samples", "2000", "--mounts", "20", "--engine", "RAYS", "--ifc", "planned.ifc"]
+    done = blender.run("--command", "geomcover", "layout", "rooms.ifc", *options)
+    assert (done.returncode, "all 2 rooms meet" in done.stdout) == (0, True), done.stderr
+    assert "IFCAUDIOVISUALAPPLIANCE(" in (blender.folder / "planned.ifc").read_text()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "script",
+    [
+        "from geomcover_addon import cli; cli.main(['solve', 'missing.blend', '--engine', 'RAYS'])",
+        "from geomcover_addon import api; api.solve([[1]], 1, 'GREEDY', device='NumPy');"
+        "import geomcover_addon.sensors.photometry.ugr, geomcover_addon.coverage.gpu.opener",
+    ],
+)
+def test_blender_loads_before_embree(script):
+    """Both bring an embree4.dll, and Windows keeps the first."""
+    script = (
+        "import os, sys; order = [];"
+        "sys.addaudithook(lambda event, what: event == 'import' and order.append(what[0]));"
+        f"{script}; import embreex;"
+        "os._exit(order.index('embreex') < order.index('bpy'))"
+    )
+    assert subprocess.run([sys.executable, "-c", script], cwd=ROOT).returncode == 0

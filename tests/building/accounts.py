@@ -28,11 +28,12 @@ def left_out_in():
     return json.loads(bpy.data.collections["GeomCover Rooms"]["geomcover_left_out"])
 
 
-def account_of(reference):
+def account_of(reference, shift=0):
     targets = objects_in("GeomCover Rooms") + objects_in("GeomCover Stairs")
     stand_ins = objects_in("GeomCover Stand-in Floors")
     return reference.account(
-        list(map(world_triangles, targets)), list(map(world_triangles, stand_ins))
+        [world_triangles(obj) + shift for obj in targets],
+        [world_triangles(obj) + shift for obj in stand_ins],
     )
 
 
@@ -68,3 +69,15 @@ def faults_of_seed(seed, folder):
         f"{left_out} is left out": not left_out,
     }
     return [fault for fault, holds in checks.items() if not holds], made.traits, account
+
+
+def accounts_of_file(path):
+    """With its spaces and then without: the rooms' names, the account, and what is left out."""
+    reference = FloorReference(path)
+    scene = kit.new_scene("Public")
+    api.import_model(scene, path)
+    shift = np.array(scene.get("geomcover_shift", (0, 0, 0)))
+    for _ in range(2):
+        names = api.find_rooms(scene)
+        yield names, account_of(reference, shift), left_out_in()
+        remove_spaces_and_rooms(scene)

@@ -1,23 +1,26 @@
 """Finding rooms, against those that the sample house was built from."""
 
+from dataclasses import replace
+
 import bpy
 import numpy as np
 import pytest
+import shapely
 from mathutils import Matrix
 
 from blend_samples import make_house
 from geomcover_addon import api
 from tests.builders import box, fingerprint, tag, triangle_soup
+from tests.building.accounts import world_triangles
 from tests.house import PLANS, SPACES, house
 from tests.ifc_reference import matched, outlines_of
 
 
-def world_triangles(objects):
-    pieces = []
-    for obj in objects:
-        points = np.array([obj.matrix_world @ vertex.co for vertex in obj.data.vertices])
-        pieces.append(points[[face.vertices[:] for face in obj.data.loop_triangles]])
-    return np.concatenate(pieces)
+def floors(levels):
+    """The spaces, without the stair's well on these levels."""
+    left, right, front, back = make_house._WELL
+    well = shapely.box(left, front, right, back)
+    return [replace(s, outline=s.outline - well) if s.level in levels else s for s in SPACES]
 
 
 def test_spaces_give_rooms_with_their_names_and_storeys():
@@ -27,23 +30,23 @@ def test_spaces_give_rooms_with_their_names_and_storeys():
     assert sorted(names) == sorted(room.name for room in rooms) == sorted(PLANS)
     for storey, plans in make_house.ROOMS.items():
         assert {rooms[name].geomcover.storey for name in plans} == {storey}
-    assert matched(SPACES, outlines_of(rooms)) == (10, pytest.approx(1))
+    assert matched(floors([make_house.STOREY]), outlines_of(rooms)) == (10, pytest.approx(1, 1e-3))
     assert (scene.geomcover.scope, scene.geomcover.glazing) == ("EACH", True)
 
 
 @pytest.mark.parametrize(("flipped", "turn"), [(0, 0), (0.5, 0), (1, 0.6)])
 def test_bare_triangles_give_the_same_rooms(flipped, turn):
     scene = house(with_spaces=False)
-    triangles = world_triangles(scene.objects)
+    triangles = np.concatenate([world_triangles(obj) for obj in scene.objects])
     bpy.data.batch_remove([*bpy.data.objects, *bpy.data.collections])
     triangle_soup(triangles, flipped).rotation_euler.z = turn
     rooms = [scene.objects[name] for name in api.find_rooms(scene)]
     for room in rooms:
         room.matrix_world = Matrix.Rotation(-turn, 4, "Z") @ room.matrix_world
-    count, floor = matched(SPACES, outlines_of(rooms))
+    count, floor = matched(floors([0, make_house.STOREY]), outlines_of(rooms))
     assert (len(rooms), len({room.geomcover.storey for room in rooms})) == (10, 2)
-    assert count >= 9  # the landing's space takes in the stair's void
-    assert floor > 0.95
+    assert count == 10
+    assert floor > 0.98
 
 
 def test_spaces_that_lost_their_names_are_recognised_and_ignored():

@@ -20,12 +20,12 @@ def test_one_command_takes_the_house_to_a_report(tmp_path, capsys, mode):
     outputs = ["--json", str(result), "--report", str(report)]
     status = main(["layout", str(SAMPLES / "house.blend"), *options, *outputs])
     record, page = json.loads(result.read_text()), report.read_text(encoding="utf-8")
-    assert sorted(target["name"] for target in record["targets"]) == sorted(PLANS)
+    assert sorted(target["name"] for target in record["targets"]) == sorted([*PLANS, "Stair 1.01"])
     assert all(t["passes"] == (t["achieved"] >= 95) for t in record["targets"])
     assert status == 0
     verdicts = {
-        "CAMERAS": "; all 5 rooms with a requirement meet the goal of 95%; 5 are private;",
-        "LAMPS": "; all 10 rooms meet the goal of 95%",
+        "CAMERAS": "all 5 rooms and 1 stair with a requirement meet the goal of 95%; 5 are private",
+        "LAMPS": "; all 10 rooms and 1 stair meet the goal of 95%",
     }
     assert verdicts[mode] in capsys.readouterr().out
     assert all(name in page for name in (*PLANS, *make_house.ROOMS))
@@ -37,7 +37,7 @@ def test_the_floors_of_a_public_building_are_covered_by_independent_rays(shared_
     options += ["--no-person", "--no-private"]
     assert main(["layout", str(path), *options, "--json", str(result)]) == 0
     record, reference = json.loads(result.read_text()), Reference(path)
-    assert len(record["targets"]) == len(reference.spaces)
+    assert len(record["targets"]) == len(reference.spaces) + 2  # the stairs
     for space in reference.spaces:
         found = reference.achieved(space, record)
         assert found > 90

@@ -10,7 +10,7 @@ from blend_samples import kit
 from geomcover_addon import api
 from geomcover_addon.cli import main
 from geomcover_addon.ui import status
-from tests.builders import box, camera, instancer, plane, seen_area, tag
+from tests.builders import box, camera, instancer, mesh, plane, seen_area, tag
 from tests.lamp_builders import lamp, lopsided_ies
 from tests.results import stored_json
 
@@ -161,3 +161,23 @@ def test_evaluate_takes_one_name_for_one_sensor(scene):
     camera("Left")
     camera("Right")
     assert api.evaluate(scene, "Left").sensors == ["Left"]
+
+
+def test_an_occluder_in_the_background_scene_blocks_as_it_renders(scene):
+    plane(role="TARGET")
+    camera(at=(0, 0, 4), omni=True)
+    backdrop = scene.background_set = bpy.data.scenes.new("Backdrop")
+    screen = plane("Screen", size=(1, 1), at=(0, 0, 2), role="OCCLUDER")
+    scene.collection.objects.unlink(screen)
+    backdrop.collection.objects.link(screen)
+    scene.geomcover.engine = "RAYS"
+    assert seen_area(api.measure(scene)) == pytest.approx(16 - 4, rel=0.02)
+
+
+def test_an_occluder_of_bare_edges_is_named(scene):
+    plane(role="TARGET")
+    camera(at=(0, 0, 4), omni=True)
+    mesh("Fence", [(0, 0, 1), (1, 0, 1)], [], role="OCCLUDER").data.edges.add(1)
+    scene.objects["Fence"].data.edges[0].vertices = (0, 1)
+    scene.geomcover.engine = "RAYS"
+    assert any('edges block nothing: "Fence"' in note for note in api.measure(scene).notes)

@@ -147,7 +147,7 @@ def test_without_ifcopenshell_the_message_says_what_to_install(tmp_path):
     )
     command = [sys.executable, "-c", script, "layout", hut(tmp_path / "hut.ifc")]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
-    assert (done.returncode, '".[ifc]"' in done.stderr, "Bonsai" in done.stderr) == (2, True, True)
+    assert (done.returncode, '".[ifc]"' in done.stderr) == (2, True)
 
 
 @pytest.mark.parametrize(

@@ -19,6 +19,7 @@ FINDING_OPEN_AREA = Progress("Finding the open area")
 _RING_RAYS = 6  # few, as every point of a floor casts them. Even, so that each has an opposite
 _FINE_RING_RAYS = 12  # for the few points that the first ring leaves undecided
 _RING_SLOPE = 0.08  # which lifts the rays off the surface
+_MOST_LAYERS = 12  # of other objects, between a point and the top of the solid that it is in
 _POINTS_PER_STEP = 1 << 15
 _MOST_SURVEY_POINTS = 1 << 15  # whose rings tell which shells are solids
 
@@ -63,7 +64,7 @@ def find_buried(
     suspects = np.flatnonzero(is_suspect)
     batches = []
     for span in spans(len(suspects), _POINTS_PER_STEP):
-        batches.append(_shut_in_among(tracer, surface, suspects[span]))
+        batches.append(_shut_in_among(tracer, owners, surface, suspects[span]))
         yield FINDING_OPEN_AREA
     if not any(len(batch.rows) for batch in batches):
         return is_buried
@@ -88,11 +89,14 @@ def find_buried(
     return is_buried
 
 
-def _shut_in_among(tracer: Tracer, surface: SurfacePoints, rows: Array) -> _ShutIn:
+def _shut_in_among(tracer: Tracer, owners: Array, surface: SurfacePoints, rows: Array) -> _ShutIn:
     hits = _cast_rings(tracer, surface, rows, _RING_RAYS)
     widths = hits.distances + opposites(hits.distances)
     is_narrow = (widths < dimensions.THICKEST_WALL) & surface.is_floor[rows, None]
     lids = _lids_over(tracer, surface, rows)
+    lacks_lid = np.flatnonzero((lids < 0) & hits.on_back.any(axis=1))
+    sides = np.where(hits.on_back[lacks_lid], owners[hits.triangles[lacks_lid]], -1)
+    lids[lacks_lid] = _lids_beyond(tracer, owners, surface, rows[lacks_lid], sides)
     has_a_sign = may_be_inside(hits.on_back) | is_narrow.any(axis=1) | (lids >= 0)
     is_shut_in = has_a_sign & (hits.triangles >= 0).all(axis=1)
     return _ShutIn(
@@ -109,6 +113,28 @@ def _lids_over(tracer: Tracer, surface: SurfacePoints, rows: Array) -> Array:
     directions = surface.normals[rows]
     _, triangles, normals = tracer.hits(surface.points[rows], directions)
     return np.where(dot(normals, directions) > 0, triangles, -1)
+
+
+def _lids_beyond(
+    tracer: Tracer, owners: Array, surface: SurfacePoints, rows: Array, sides: Array
+) -> Array:
+    """(m,) the same past other objects, as where a column runs on through the ceiling.
+
+    It must be the first that the ray meets of one of the (m, rays) objects in `sides`.
+    """
+    lids = np.full(len(rows), -1)
+    going = np.arange(len(rows))
+    starts, directions = surface.points[rows], surface.normals[rows]
+    for _ in range(_MOST_LAYERS):
+        distances, triangles, normals = tracer.hits(starts, directions)
+        is_a_side = (triangles >= 0) & (owners[triangles, None] == sides[going]).any(axis=1)
+        is_lid = is_a_side & (dot(normals, directions) > 0)
+        lids[going[is_lid]] = triangles[is_lid]
+        goes_on = (triangles >= 0) & ~is_a_side
+        going, directions = going[goes_on], directions[goes_on]
+        strides = distances[goes_on, None] + dimensions.SURFACE_SKIN
+        starts = starts[goes_on] + strides * directions
+    return lids
 
 
 def _solid_shells(tracer: Tracer, surface: SurfacePoints, shells: Shells) -> Array:

@@ -13,6 +13,7 @@ from bpy.types import Collection, Material, Mesh, Object, Scene
 from ...building.ifc.records import Element, IfcModel, Nature, Storey, Style
 from ...common.arrays import Array, transformed
 from ...common.notes import Code, Note, Remark
+from ...common.words import counted
 from ...model.elements import STOREY_CLASS
 from ...settings.tags import Role
 from ..bim.imports import ImportedElement, ImportRecord, keep_record
@@ -26,7 +27,7 @@ _SHAPE_DECIMALS = 4  # of a metre, to which two exports of one element agree
 _DIGEST_LENGTH = 12  # hexadecimal digits
 _EARLIER_SENSORS = Remark(
     Code.EARLIER_SENSORS,
-    '"{file}" holds {count} sensors of an earlier plan: {names}. They block nothing and count for '
+    '"{file}" holds {count} of an earlier plan: {names}. They block nothing and count for '
     "nothing. An IFC export replaces those of its own kind.",
 )
 
@@ -68,7 +69,8 @@ class Arrival:
     def notes(self) -> list[Note]:
         products = [element.product for element in self.model.elements]
         sensors = [product.label for product in products if product.nature is Nature.OWN_SENSOR]
-        earlier = _EARLIER_SENSORS.on(sensors, file=self.path.name, count=len(sensors))
+        count = counted(len(sensors), "sensor")
+        earlier = _EARLIER_SENSORS.on(sensors, file=self.path.name, count=count)
         return [*self.model.notes, *self.fit.notes, *earlier]
 
     def _imported(self, element: Element) -> ImportedElement:
