@@ -102,16 +102,18 @@ class FloorReference:
     def _standing_places(self, triangles):
         cast = self._rays.cast
         normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
-        faces_up = normals[:, 2] > 0.95 * np.linalg.norm(normals, axis=1)
-        feet = points_on(triangles[faces_up], np.random.default_rng(0))
-        headroom, is_in_a_solid = cast(feet + 0.005 * UP, UP)
-        feet = feet[(headroom > 1.8) & np.isfinite(headroom) & ~is_in_a_solid]
+        is_level = abs(normals[:, 2]) > 0.95 * np.linalg.norm(normals, axis=1)
+        feet = points_on(triangles[is_level], np.random.default_rng(0))
+        headroom, _ = cast(feet + 0.005 * UP, UP)
+        feet = feet[(headroom > 1.8) & np.isfinite(headroom)]
         ways = [np.array([np.cos(turn), np.sin(turn), 0]) for turn in np.arange(16) * np.pi / 8]
         for way in ways:
             for height in (0.5, 1.0, 1.5):
                 feet = feet[cast(feet + height * UP, way)[0] > 0.25]
-        walls = [np.isfinite(cast(feet + 1.5 * UP, way)[0]) for way in ways]
-        return feet[np.mean(walls, axis=0) >= 0.75]
+        distances, backs = zip(*(cast(feet + 1.5 * UP, way) for way in ways), strict=True)
+        # A lone back is no proof, as a ceiling may be flipped.
+        is_in_a_solid = np.mean(backs, axis=0) > np.where(cast(feet + UP, UP)[1], 0.25, 0.75)
+        return feet[(np.isfinite(distances).mean(axis=0) >= 0.75) & ~is_in_a_solid]
 
     def account(self, targets, stand_ins=()):
         """`targets` and `stand_ins` are lists of (t, 3, 3) triangles, at the file's coordinates."""

@@ -128,7 +128,7 @@ def _not_planned(record: Record) -> list[str]:
 
 
 def left_out_area(floors: Iterable[LeftOut]) -> str:
-    return f"{math.ceil(sum(floor.area for floor in floors) - _ROUNDING):,} m²"
+    return f"{round(sum(floor.area for floor in floors), 1):,g} m²"
 
 
 def left_out_line(floor: LeftOut) -> str:

@@ -10,7 +10,7 @@ from tests.ui.real_window import window_running
 
 # Pixels from the sidebar's top left corner.
 IMPORT, FIND_ROOMS, FLOORS, PRESET = (55, 168), (200, 168), (55, 188), (205, 188)
-GENERATE, SOLVE, LOWER_STOREY = (75, 262), (130, 330), (130, 704)
+GENERATE, SOLVE, EXPORT_REPORT, LOWER_STOREY = (75, 262), (130, 330), (130, 638), (130, 719)
 
 
 @pytest.fixture
@@ -18,7 +18,7 @@ def window(blender, request):
     """With a bare room, or with a model to import if the test asks for the public data."""
     stage = "room"
     if "shared_data" in request.fixturenames:
-        stage = shutil.copy(DATA / "scenes" / "duplex.glb", blender.folder)
+        stage = shutil.copy(DATA / "buildings" / "fzk_haus.ifc", blender.folder)
     with window_running(blender, Path(__file__).with_name("window_probe.py"), stage) as opened:
         yield opened
 
@@ -66,11 +66,11 @@ def test_six_clicks_from_an_untagged_model_to_a_layout(window):
     assert (state["chosen"], state["painted"], state["cameras"]) == ([], False, generated)
 
 
-def test_a_building_goes_from_its_file_to_a_verdict_for_each_room(shared_data, window):
+def test_a_building_goes_from_its_file_to_a_report_as_the_readme_says(shared_data, blender, window):
     window.wait(lambda state: state["tab"] == "GeomCover")
     window.press(IMPORT)
     window.click(*window.wait(lambda state: state["accept"])["accept"])
-    window.wait(lambda state: state["objects"] > 200 and not state["running"])
+    window.wait(lambda state: state["objects"] > 80 and not state["running"])
     window.press(FIND_ROOMS)
     window.wait(lambda state: state["scope"] == "EACH" and not state["running"])
     window.press(GENERATE)
@@ -78,6 +78,11 @@ def test_a_building_goes_from_its_file_to_a_verdict_for_each_room(shared_data, w
     window.press(SOLVE)
     result = window.wait(lambda state: state["result"])["result"]
     assert (result["engine"], result["goal_met"], result["proven"]) == ("GPU", True, True)
-    assert [room["achieved"] >= 95 for room in result["targets"]] == [True] * 14
+    assert ([room["passes"] for room in result["targets"]], result["left_out"]) == ([True] * 8, [])
     window.press(LOWER_STOREY)
     assert window.wait(lambda state: state["cut"])["cut"] == pytest.approx(1.4, abs=0.05)
+    window.press(EXPORT_REPORT)
+    window.click(*window.wait(lambda state: state["accept"])["accept"])
+    report = blender.folder / "report.html"
+    window.wait(lambda state: report.exists() and not state["running"])
+    assert "7 Galerie" in report.read_text(encoding="utf-8")

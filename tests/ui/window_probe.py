@@ -16,14 +16,15 @@ def view():
     return area, {region.type: region for region in area.regions}
 
 
-def pick_the_model():
+def pick_a_file():
     """In the file browser, if it is open. Returns the place of its button once that is done."""
     window = bpy.context.window_manager.windows[-1]
     chosen = getattr(window.screen.areas[0].spaces.active, "params", None)
     if chosen is None:
         return None
-    if chosen.filename != Path(STAGE).name:
-        chosen.directory, chosen.filename = bytes(Path(STAGE).parent) + b"/", Path(STAGE).name
+    name = "report.html" if bpy.context.scene.geomcover.result else Path(STAGE).name
+    if chosen.filename != name:
+        chosen.directory, chosen.filename = bytes(Path(STAGE).parent) + b"/", name
         return None
     return window.x + window.width - 70, bpy.context.window_manager.windows[
         0
@@ -48,7 +49,7 @@ def tell():
         "sidebar": on_screen(sidebar.x, sidebar.y + sidebar.height),
         "middle": on_screen(area.x + area.width // 2, area.y + area.height // 2),
         "selected": [obj.name for obj in scene.objects if obj.select_get()],
-        "accept": pick_the_model(),
+        "accept": pick_a_file(),
         "objects": len(scene.objects),
         "scope": scene.geomcover.scope,
         "cut": viewport.use_clip_planes and viewport.clip_planes[0][3],
@@ -76,7 +77,5 @@ if STAGE == "room":
     bpy.context.object.name, bpy.context.object.scale = "Floor", (12, 9, 1)
     bpy.context.object.select_set(False)
     bpy.context.scene.geomcover.placement.mounts = 300
-else:
-    bpy.context.scene.geomcover.goal = 95
 view()[0].spaces.active.show_region_ui = True
 bpy.app.timers.register(tell, first_interval=1, persistent=True)
