@@ -22,7 +22,7 @@ def georeference_of(file: Any, metres_per_unit: float) -> Georeference:
     if conversion is None:
         return Georeference(to_map=None, map_name="", north=_true_north(file))
 
-    crs = geolocation.get_crs(file) or {}
+    crs = _map_of(file)
     metres_per_map_unit = _map_unit(crs.get("MapUnit"), conversion.scale, metres_per_unit)
     scale = conversion.scale * metres_per_map_unit / metres_per_unit
     to_map = turn_about_z(math.atan2(conversion.xao, conversion.xaa))
@@ -63,6 +63,15 @@ def alignment(
 
 def are_on_one_site(place: Array, other: Array) -> bool:
     return bool(lengths(place - other) < _SAME_SITE)
+
+
+def _map_of(file: Any) -> dict[str, Any]:
+    """The attributes of its map's reference system. ifcopenshell 0.8 cannot yet look them up."""
+    from ifcopenshell.util.element import get_pset
+
+    if file.schema == "IFC2X3":
+        return get_pset(file.by_type("IfcProject")[0], "ePSet_ProjectedCRS") or {}
+    return file.by_type("IfcCoordinateOperation")[0].TargetCRS.get_info()
 
 
 def _map_unit(unit: Any, scale: float, metres_per_unit: float) -> float:
