@@ -148,8 +148,8 @@ TALLEST_FURNITURE = 2.1
 WIDEST_FURNITURE = 2.5
 # A raised surface at the height of a seat is a tier if it is larger than the largest bed.
 LARGEST_BED_AREA = 4.5
-# A narrower surface high over a floor is the top of a rack, unless a stair leads to it.
-WIDEST_RACK = 3.0
+# What is thinner and hangs over a room is a ceiling, unless a stair or a space says otherwise.
+THINNEST_SLAB = 0.08
 # A surface goes on as long as it keeps its height to within this.
 TOP_UNEVENNESS = HIGHEST_STEP / 4
 # Beside a wall, the ceiling is looked for from this height, which is above desks and counters.

@@ -6,9 +6,10 @@ from ...common.arrays import Array
 from ...common.left_out import LEAST_LISTED_AREA
 from ...coverage.rays.tracer import Tracer
 from .. import dimensions
-from ..outlines import FlatArea
+from ..outlines import FlatArea, opened
 from ..probing import UP, distances_down, distances_up, has_room_around
 from .building import IfcSpace, Room, Unplanned
+from .survey.cell_outlines import outline_of_cells
 from .survey.enclosures import Enclosure
 from .survey.floor import Floor
 from .survey.outlook import is_between_walls
@@ -82,15 +83,29 @@ def without_mere_recesses(floors: list[Unplanned], planned_area: float) -> list[
 def listed(
     floor: Floor, tiles: Array, verdict: NoRoom, space: IfcSpace | None = None
 ) -> list[Unplanned]:
-    """An entry for these open tiles, or none if too little of them is between walls."""
+    """An entry for these open tiles, or none if too little of them is indoors.
+
+    That is what lies between walls, or well under a roof, as a car park's deck does.
+    """
     area = floor.area(tiles)
     if area >= LEAST_LISTED_AREA and verdict is not NoRoom.YARD:
-        area *= sheltered_share(floor, tiles)
+        area = max(area * sheltered_share(floor, tiles), _well_roofed_area(floor, tiles))
     if area < LEAST_LISTED_AREA:
         return []
     points = floor.points(tiles)
     middle = points[np.abs(points - np.median(points, axis=0)).sum(axis=1).argmin()]
     return [Unplanned(place=middle, area=area, reason=verdict.value, space=space)]
+
+
+def _well_roofed_area(floor: Floor, tiles: Array) -> float:
+    """The area of those with standing height under a roof, without strips such as eaves give."""
+    grid = floor.air.grid
+    is_roofed = floor.air.is_roofed[floor.gaps[tiles]] & floor.has_standing_height[tiles]
+    cells = np.unique(floor.cells[tiles[is_roofed]])
+    if not len(cells):
+        return 0.0
+    outline = outline_of_cells(grid, cells, np.full((len(cells), 4), grid.step / 2))
+    return opened(outline, dimensions.WIDEST_STRIP).area
 
 
 def sheltered_share(floor: Floor, tiles: Array) -> float:

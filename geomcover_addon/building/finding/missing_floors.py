@@ -43,6 +43,8 @@ class _Underfoot:
     floor: float
     stair: float
     nothing: float  # and a roof over them
+    gap: float  # nothing, and the same roof as over the floor, unlike the hollow under a ramp
+    floor_level: float  # of what floor there is, or else that of the room
 
     @property
     def has_floor(self) -> bool:
@@ -133,6 +135,10 @@ class _Finder:
             if any(_are_one_room(area, other) for other in taken):
                 continue
             under = self._under(area, dimensions.USUAL_SPACE_HEIGHT)
+            if under.has_floor and under.gap >= _BOTTOMLESS_SHARE:
+                missing.append(
+                    MissingFloor(area=FlatArea(area.outline, under.floor_level), name="")
+                )
             if under.has_floor or under.stair >= _STAIR_SHARE:
                 continue
             is_no_shaft = area.outline.area > dimensions.LARGEST_SHAFT_AREA
@@ -176,11 +182,16 @@ class _Finder:
         is_ceiling_below &= slab_depths >= dimensions.FURTHEST_FROM_FLOOR
         is_stair = fabrics == Fabric.STAIR
         is_floor = (depths < dimensions.FURTHEST_FROM_FLOOR) & ~is_ceiling_below & ~is_stair
-        is_roofed = np.isfinite(distances_up(self._matter, starts))
+        headroom = distances_up(self._matter, starts)
+        is_bottomless = np.isinf(drops) & np.isfinite(headroom)
+        usual_headroom = np.median(headroom[is_floor]) if is_floor.any() else np.inf
+        lowest_ceiling = usual_headroom - dimensions.SAME_LEVEL
         return _Underfoot(
             floor=float(is_floor.mean()),
             stair=float(is_stair.mean()),
-            nothing=float((np.isinf(drops) & is_roofed).mean()),
+            floor_level=area.level - float(np.median(depths[is_floor]) if is_floor.any() else 0),
+            nothing=float(is_bottomless.mean()),
+            gap=float((is_bottomless & (headroom >= lowest_ceiling)).mean()),
         )
 
     def _around(self, area: FlatArea) -> tuple[Array, Array]:

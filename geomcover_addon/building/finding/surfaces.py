@@ -84,7 +84,10 @@ def flight_surface(floor: Floor, tiles: Array) -> Surface:
 def _faces_under(floor: Floor, tiles: Array) -> Array:
     """(t, 3, 3) the model's triangles that these tiles lie on."""
     air = floor.air
-    return air.building.triangles[np.unique(air.triangles[floor.gaps[tiles]])].astype(float)
+    gaps = floor.gaps[tiles]
+    # Under the eaves, a covered tile may lie on the roof.
+    gaps = gaps[floor.is_open[tiles] | (air.flatness[gaps] > dimensions.LEVEL_NORMAL_Z)]
+    return air.building.triangles[np.unique(air.triangles[gaps])].astype(float)
 
 
 def _without_voids(floor: Floor, tiles: Array, outline: Geometry) -> Geometry:

@@ -7,13 +7,15 @@ import numpy as np
 from ...common.arrays import Array
 from ...common.jobs import Job
 from .. import dimensions
-from ..probing import UP
+from ..probing import UP, cast_fans, level_ring
 from ..solids.buried import SurfacePoints, find_buried
 from .survey.enclosures import Enclosure, Shelter
 from .survey.surveying import Survey
 
 _SOLID_PROBES = 30  # few, as each costs a ring of rays
 _BURIED_SHARE = 0.8  # an enclosure is the inside of a solid if so many of its probes are
+_RING_RAYS = 8
+_STRAY_BACKS = 0.15  # the share of rays that may meet a flipped face
 _YARD_SHARE = 1 / 3  # with more of its storey roofed, what has no roof is meant to have none
 
 
@@ -28,7 +30,7 @@ class NoRoom(Enum):
     TOO_LOW = "it is too low to stand in"
     TOO_NARROW = "it is too narrow for a room"
     OVER_A_CEILING = "it is the top of a suspended ceiling"
-    PERCHED = "no stair leads to it, so it may be the top of a rack or a machine"
+    PERCHED = "no stair leads to it, so it may be the top of a rack, a machine or a cabin"
 
     @property
     def is_indoor_floor(self) -> bool:
@@ -106,4 +108,19 @@ def _insides_of_solids(survey: Survey, enclosures: list[Enclosure]) -> Job[list[
         floor.air.tracer, building.triangles, building.owners, surface, is_suspect=all_of_them
     )
     shares = is_buried.reshape(-1, _SOLID_PROBES).mean(axis=1)
-    return [each for each, share in zip(enclosures, shares, strict=True) if share >= _BURIED_SHARE]
+    is_solid = (shares >= _BURIED_SHARE) | _is_behind_faces(survey, enclosures, points)
+    return [each for each, is_in_one in zip(enclosures, is_solid, strict=True) if is_in_one]
+
+
+def _is_behind_faces(survey: Survey, enclosures: list[Enclosure], probes: Array) -> Array:
+    """Which have the backs of faces over and around them, where the largest has their fronts.
+
+    Where solids lie face to face, as tiers do, a ray meets either of the two.
+    """
+    ways = np.vstack([UP, level_ring(_RING_RAYS)])
+    hits = cast_fans(survey.floor.air.tracer, probes, np.tile(ways, (len(probes), 1, 1)))
+    on_back = hits.on_back.reshape(len(enclosures), _SOLID_PROBES, -1)
+    overhead, around = on_back[..., 0].mean(axis=1), on_back[..., 1:].mean(axis=(1, 2))
+    largest = np.argmax([len(enclosure.tiles) for enclosure in enclosures])
+    can_be_trusted = max(overhead[largest], around[largest]) < _STRAY_BACKS
+    return can_be_trusted & (overhead > 0.5) & (around > _STRAY_BACKS)

@@ -108,12 +108,15 @@ class _Claimant:
         self._survey = survey
         self._tiles = np.flatnonzero(~survey.on_flight)
         self._stacks = Stacks(survey.floor.cells[self._tiles], survey.floor.levels[self._tiles])
+        self._enclosure_of = np.full(len(survey.floor), -1)
+        for number, enclosure in enumerate(survey.enclosures):
+            self._enclosure_of[enclosure.tiles] = number
 
     def claim(self, space: IfcSpace, rise: float) -> Claim:
         """In each of its cells, the tile nearest to its underside, or else the lowest within it."""
         floor = self._survey.floor
         grid = floor.air.grid
-        cells = grid.cells_in(space.outline)
+        cells = all_cells = grid.cells_in(space.outline)
         shape = Tracer(space.triangles)
         under, over = space.bottom - 1, space.top + 1
         bottoms = under + distances_up(shape, grid.points(cells, under))
@@ -133,7 +136,24 @@ class _Claimant:
         is_at_underside = np.abs(levels - bottoms) <= dimensions.SAME_LEVEL
         is_own = is_at_underside | (shared_heights >= dimensions.HIGHEST_TIER)
         tiles = _on_one_storey(floor, np.sort(tiles[is_own]))
+        tiles = self._along_its_floor(tiles, all_cells)
         return Claim(survey=self._survey, tiles=tiles, outline=space.outline, space=space)
+
+    def _along_its_floor(self, tiles: Array, cells: Array) -> Array:
+        """With all of its room's floor in these cells, however far tiers or a ramp take that."""
+        floor = self._survey.floor
+        homes = self._enclosure_of[tiles[floor.is_open[tiles]]]
+        if not (homes >= 0).any():
+            return tiles
+        home = self._survey.enclosures[np.bincount(homes[homes >= 0]).argmax()].tiles
+        home = home[np.isin(floor.cells[home], cells)]
+        # In each cell it keeps an open tile that it had, or else takes the room's highest.
+        options = np.union1d(tiles, home)
+        is_kept = np.isin(options, tiles) & floor.is_open[options]
+        keys = (floor.levels[options], np.isin(options, home), is_kept, floor.cells[options])
+        options = options[np.lexsort(keys)]
+        is_last_of_cell = np.diff(floor.cells[options], append=-1) != 0
+        return np.sort(options[is_last_of_cell])
 
 
 def _on_one_storey(floor: Floor, tiles: Array) -> Array:

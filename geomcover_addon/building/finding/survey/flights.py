@@ -75,6 +75,14 @@ def _rising_groups(floor: Floor, is_member: Array, groups: Array) -> list[Array]
     return [
         own
         for own in split_by(tiles, groups[tiles])
-        if np.ptp(floor.levels[own]) >= dimensions.LEAST_FLIGHT_RISE
-        and floor.area(own) >= dimensions.LEAST_ROOM_AREA
+        if floor.area(own) >= dimensions.LEAST_ROOM_AREA
+        and _rise_of(floor, own) >= dimensions.LEAST_FLIGHT_RISE
     ]
+
+
+def _rise_of(floor: Floor, tiles: Array) -> float:
+    """From the floor at a flight's foot to that at its head."""
+    beside = floor.neighbours[:, tiles]
+    is_a_step_away = np.abs(floor.levels[beside] - floor.levels[tiles]) <= dimensions.HIGHEST_RISER
+    beside = beside[(beside >= 0) & is_a_step_away]
+    return float(np.ptp(floor.levels[np.concatenate([tiles, beside])]))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....common.arrays import Array, area_vectors, components, dot, lengths
-from ....model.elements import Fabric, Use
+from ....model.elements import Fabric, Use, split_name
 from ... import dimensions
 from ...probing import UP, cast_fans, level_ring
 from ...solids.rules import is_inside
@@ -52,15 +52,17 @@ def find_walkable(patches: Patches) -> Walkable:
     is_floor |= is_unknown & stands_alone & (inner_areas > 0)
     is_floor |= is_platform
 
-    is_perched = is_floor & ~is_laid & (patches.fall_counts > _PERCHED_SHARE * patches.edge_counts)
-    is_perched &= patches.inner_areas(dimensions.WIDEST_RACK, among=is_perched) == 0
+    is_perched = is_floor & (patches.fall_counts > _PERCHED_SHARE * patches.edge_counts)
+    is_a_sheet = is_floor & _is_a_thin_sheet(patches)
     is_tier = is_laid | is_floor | (is_unknown & _is_no_seat(patches, inner_areas))
-    is_reached = _reached_by_steps(patches, is_floor & ~is_perched, is_tier, is_unknown)
+    is_reached = _reached_by_steps(
+        patches, is_floor & ~is_perched & ~is_a_sheet, is_tier, is_unknown
+    )
     is_floor |= is_reached
     return Walkable(
         is_floor=is_floor,
         is_narrow=inner_areas == 0,
-        is_over_a_ceiling=is_floor & _is_over_a_ceiling(patches),
+        is_over_a_ceiling=(is_floor & _is_over_a_ceiling(patches)) | (is_a_sheet & ~is_reached),
         is_perched=is_perched & ~is_reached,
     )
 
@@ -120,6 +122,21 @@ def _is_over_a_ceiling(patches: Patches) -> Array:
     return patches.is_mostly(has_solid_below & hangs_high)
 
 
+def _is_a_thin_sheet(patches: Patches) -> Array:
+    """(patches,) which hang over a room and are too thin to bear anyone, unlike the slab above."""
+    air = patches.air
+    is_a_room = air.heights >= dimensions.STANDING_HEADROOM
+    last_room = np.maximum.accumulate(np.where(is_a_room, np.arange(len(is_a_room)), -1))
+    room = last_room[np.maximum(patches.gaps - 1, 0)]
+    has_room_below = (room >= 0) & (room < patches.gaps) & (air.cells[room] == patches.cells)
+    has_room_below &= air.fabrics[room] != Fabric.FOOTING  # or it is the inside of one
+    is_thin = patches.levels - air.tops[room] < dimensions.THINNEST_SLAB
+    # In a model of lone faces, every floor is that thin.
+    over = air.heights[air.above(patches.gaps)]
+    is_under_a_slab = (over >= dimensions.THINNEST_SLAB) & (over <= dimensions.THICKEST_SLAB)
+    return patches.is_mostly(has_room_below & is_thin & is_under_a_slab)
+
+
 def _is_in_a_solid(patches: Patches) -> Array:
     """(patches,) which lie inside a body that is solid by its class, such as a footing."""
     air = patches.air
@@ -134,7 +151,8 @@ def _is_in_a_solid(patches: Patches) -> Array:
     starts[:, 2] += dimensions.SOLID_TEST_HEIGHT
     hits = cast_fans(air.tracer, starts, np.tile(level_ring(_SOLID_RAYS), (len(starts), 1, 1)))
     owners = building.owners[hits.triangles]
-    is_solid = _solid_objects(building)
+    is_closed = _closed_objects(building)
+    is_solid = is_closed & (building.fabrics != Fabric.UNKNOWN)
     on_solid = is_solid[owners]
     # The walls of a room may be drawn as one box, which is then wider inside than a wall.
     is_too_far = hits.distances > dimensions.THICKEST_MASONRY
@@ -143,7 +161,11 @@ def _is_in_a_solid(patches: Patches) -> Array:
 
     # Where other bodies lie against its sides, a ray may hit either. Its top then tells.
     _, lids, normals = air.tracer.hits(starts, np.broadcast_to(UP, starts.shape))
-    has_solid_lid = is_solid[building.owners[lids]] & (building.fabric_at(lids) != Fabric.WALL)
+    # A proxy counts here, as the water in a pool does.
+    has_a_class = np.array([bool(split_name(label)[0]) for label in building.labels])
+    has_solid_lid = (is_closed & has_a_class & (building.fabrics != Fabric.WALL))[
+        building.owners[lids]
+    ]
     undersides = np.full(len(building.labels), np.inf)
     np.minimum.at(undersides, building.owners, building.triangles[..., 2].min(axis=1))
     reaches_down = undersides[building.owners[lids]] < starts[:, 2]  # unlike a flipped ceiling
@@ -151,8 +173,8 @@ def _is_in_a_solid(patches: Patches) -> Array:
     return is_in_it.reshape(-1, _SOLID_PROBES).mean(axis=1) > 0.5
 
 
-def _solid_objects(building: Building) -> Array:
-    """(objects,) which have a class, are closed, and face out."""
+def _closed_objects(building: Building) -> Array:
+    """(objects,) which are closed and face out."""
 
     def sum_by_object(values: Array) -> Array:
         return np.bincount(building.owners, values, minlength=len(building.labels))
@@ -161,4 +183,4 @@ def _solid_objects(building: Building) -> Array:
     openings = lengths(np.column_stack([sum_by_object(part) for part in vectors.T]))
     is_closed = openings < _LARGEST_OPENING * sum_by_object(lengths(vectors))
     volumes = sum_by_object(dot(vectors, building.triangles.mean(axis=1)))
-    return (building.fabrics != Fabric.UNKNOWN) & is_closed & (volumes > 0)
+    return is_closed & (volumes > 0)
