@@ -43,6 +43,8 @@ def open_scene(options: Namespace, outputs: list[Path | None]) -> Scene:
         scene.unit_settings.scale_length = options.unit_scale
     take_mode_from_presets(options, scene)
     finds_rooms = getattr(options, "generate", False) and not target_holders(scene)
+    if options.more_files:
+        _update_rooms(scene)
     if finds_rooms:
         _find_rooms(options, scene)
     # `solve --generate` finds rooms too, but keeps the question that it was released with.
@@ -59,6 +61,15 @@ def _import_models(scene: Scene, paths: list[Path]) -> None:
     imported: list[Collection] = []
     for path in dict.fromkeys(paths):
         imported.append(run_with_progress(import_into(scene, path, peers=imported)))
+
+
+def _update_rooms(scene: Scene) -> None:
+    from ..pipeline.importing import has_outdated_rooms
+    from ..pipeline.revisions import find_rooms_again
+
+    if has_outdated_rooms(scene):
+        for note in run_with_progress(find_rooms_again(scene)):
+            print_note(note.text)
 
 
 def _check_outputs(options: Namespace, outputs: list[Path]) -> None:

@@ -13,3 +13,4 @@ class LeftOut:
     storey: str
     area: float  # square metres
     reason: str
+    position: tuple[float, ...] = ()  # in a result: a point on it, at the model's own coordinates

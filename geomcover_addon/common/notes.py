@@ -15,6 +15,7 @@ class Code(StrEnum):
     ELEMENTS_NOT_BUILT = auto()
     WALLS_OR_FLOORS_MISSING = auto()
     MODEL_SHIFTED = auto()
+    ROOMS_OUTDATED = auto()
     MODEL_ALIGNED = auto()
     MODELS_APART = auto()
     MODEL_REVISED = auto()

@@ -69,7 +69,7 @@ def find_doors_in(scene: Scene, doors: list[str] | None = None) -> Job[FoundTarg
 
     with object_mode():
         check_unchanged(scene, survey.source)
-        private = _into_private_targets(scene, survey.frame, found)
+        private = into_private_targets(scene, survey.frame, found)
         found = [entrance for entrance in found if entrance.door not in private]
         notes += _INTO_PRIVATE.on(private)
         if doors is None:  # the report then says which outside doors go unwatched
@@ -125,7 +125,7 @@ def _outside_entrances(scene: Scene, survey: _Survey) -> list[Entrance]:
     return outside
 
 
-def _into_private_targets(scene: Scene, frame: Frame, found: list[Entrance]) -> list[str]:
+def into_private_targets(scene: Scene, frame: Frame, found: list[Entrance]) -> list[str]:
     """The names of the doors whose targets would lie on a private floor."""
     doors = []
     for obj, holder in target_holders(scene).items():

@@ -34,8 +34,8 @@ _TAKEN_FOR_SPACES = Remark(
 )
 _NO_MATTER = Remark(
     Code.NOT_MATTER,
-    "These shapes are no matter, but cones of light, clearances or the like, so they were set to "
-    "Ignore and hidden: {names}. Tag any that are real as Occluder.",
+    "These are no part of the building, but cones of light, clearances or the default cube, so "
+    "they were set to Ignore and hidden: {names}. Tag any that are real as Occluder.",
 )
 
 

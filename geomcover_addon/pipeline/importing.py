@@ -6,29 +6,24 @@ from pathlib import Path
 from bpy.types import Collection, Scene
 
 from ..building.ifc.reading import read_ifc
+from ..building.ifc.records import IfcModel
 from ..building.model_files import IFC_SUFFIXES, check_model_file
-from ..common.errors import quoted
 from ..common.jobs import Job, Progress
-from ..common.notes import Code, Note
-from ..common.words import counted
+from ..common.notes import Code, Note, has_code
+from ..model.elements import Fabric, Use, fabric_of, use_of
 from ..scene.evaluation import object_mode
 from ..scene.members import view_layer_of
 from ..scene.models.fitting import fit_for
 from ..scene.models.ifc_objects import Arrival, add_ifc_model
 from ..scene.models.importers import add_with_blender
-from ..scene.models.revising import Revision, model_revised_by, revision_of
+from ..scene.models.matching import model_revised_by
+from ..scene.models.revising import revision_of
 from ..scene.models.undoing import removing_on_failure
-from ..scene.models.updating import tried_out, update_model
-from ..scene.names import MODEL_KEY
-from ..scene.notes import keep_notes
-from ..scene.read.building import read_building
+from ..scene.names import MODEL_KEY, ROOMS_COLLECTION
+from ..scene.notes import keep_notes, kept_notes
+from ..scene.outputs import find_output
 from ..scene.settings import read_settings
-from ..scene.tagging.newcomers import ask_as_of_the_others
-from ..scene.write.plan import check_unchanged
-from ..scene.write.rooms import WrittenRooms, room_objects
-from .building import run_inputs, survey_building, write_survey
-
-_MOST_NAMES = 30  # of each kind of change
+from .revisions import revise
 
 
 def import_into(scene: Scene, path: Path, peers: Sequence[Collection] = ()) -> Job[Collection]:
@@ -43,7 +38,7 @@ def import_into(scene: Scene, path: Path, peers: Sequence[Collection] = ()) -> J
         model = yield from read_ifc(path, memory_limit)
     yield Progress("Importing")
     if model is not None and (root := model_revised_by(scene, path, model, list(peers))):
-        return (yield from _revise(scene, revision_of(scene, root, path, model)))
+        return (yield from revise(scene, revision_of(scene, root, path, model)))
     with object_mode(), removing_on_failure():
         if model is None:
             collection = add_with_blender(scene, path)
@@ -51,54 +46,24 @@ def import_into(scene: Scene, path: Path, peers: Sequence[Collection] = ()) -> J
             fit = fit_for(scene, path.stem, model)
             collection = add_ifc_model(scene, Arrival(path=path, model=model, fit=fit))
     collection[MODEL_KEY] = True
+    if model is not None:
+        _note_that_rooms_are_outdated(scene, path, model)
     view_layer_of(scene).update()
     return collection
 
 
-def _revise(scene: Scene, revision: Revision) -> Job[Collection]:
-    """Updates the model, and its rooms if it has any. Those are found on a trial of the update."""
-    surveyed = None
-    if room_objects(scene):
-        with object_mode(), tried_out(scene, revision):
-            read = read_building(scene, read_settings(scene))
-        source = run_inputs(scene)
-        surveyed = yield from survey_building(read)
-        check_unchanged(scene, source)
-
-    rooms = WrittenRooms()
-    guesses: list[Note] = []
-    with object_mode():
-        root = update_model(scene, revision)
-        if surveyed is not None:
-            rooms, _ = write_survey(scene, surveyed)
-            guesses = ask_as_of_the_others(scene, rooms.added, list(rooms.renamed.values()))
-    keep_notes(root, [*revision.arrival.notes, _revision_note(revision, rooms), *guesses])
-    return root
+def _note_that_rooms_are_outdated(scene: Scene, path: Path, model: IfcModel) -> None:
+    """The note stays with the rooms, and in every verdict, until they are found again."""
+    rooms = find_output(scene, ROOMS_COLLECTION)
+    labels = [element.product.label for element in model.elements]
+    may_make_rooms = any(
+        use_of(label) is Use.SPACE or fabric_of(label) in (Fabric.WALL, Fabric.SLAB)
+        for label in labels
+    )
+    if rooms is not None and may_make_rooms:
+        text = f'"{path.name}" was added after the rooms were found. Press Find Rooms again.'
+        keep_notes(rooms, [*kept_notes(rooms), Note(Code.ROOMS_OUTDATED, text)])
 
 
-def _revision_note(revision: Revision, rooms: WrittenRooms) -> Note:
-    sentences = [
-        f'"{revision.arrival.path.name}" revises "{revision.model}": '
-        f"{counted(len(revision.added), 'element')} added, {len(revision.removed)} removed and "
-        f"{len(revision.changed)} changed."
-    ]
-    if revision.is_partial:
-        sentences.append("It holds only a part of that model, so the rest stays.")
-    if revision.overruled:
-        sentences.append(f"The new shapes replace your edits of {quoted(revision.overruled)}.")
-    renamings = [f'{old}" to "{new}' for old, new in rooms.renamed.items()]
-    changes = {
-        "added": rooms.added,
-        "removed": rooms.removed,
-        "renamed": renamings,
-        "changed": rooms.changed,
-    }
-    for change, names in changes.items():
-        if names:
-            sentences.append(f"Rooms {change}: {quoted(names, _MOST_NAMES)}.")
-    if rooms.added or rooms.removed or rooms.changed:
-        sentences.append("Generate and solve again, and find any perimeter again first.")
-    elif rooms.names and not rooms.renamed:
-        sentences.append("The rooms are as they were.")
-    objects = (*rooms.added, *rooms.renamed.values(), *rooms.changed)
-    return Note(Code.MODEL_REVISED, " ".join(sentences), objects)
+def has_outdated_rooms(scene: Scene) -> bool:
+    return has_code(kept_notes(find_output(scene, ROOMS_COLLECTION)), Code.ROOMS_OUTDATED)

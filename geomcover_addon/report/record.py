@@ -13,7 +13,7 @@ import numpy as np
 from ..common.arrays import Array, transformed, turn_about_z
 from ..common.choices import Choice
 from ..common.left_out import LeftOut
-from ..common.notes import Code, Note, has_code
+from ..common.notes import Code, Note
 from ..kinds import kind_of
 from ..kinds.kind import Kind
 from ..model.engine import Engine
@@ -273,18 +273,26 @@ class Record:
 
     @property
     def is_of_part_of_the_building(self) -> bool:
-        """Whether floor is left out, or the model has lost some of its walls or floors."""
-        return bool(self.left_out) or has_code(self.notes, Code.WALLS_OR_FLOORS_MISSING)
+        """Whether floor is left out, or the rooms may not be all that the building has."""
+        return bool(self.left_out or self.doubts)
+
+    @property
+    def doubts(self) -> list[Note]:
+        """The notes by which the rooms may not be all that the building has."""
+        codes = (Code.WALLS_OR_FLOORS_MISSING, Code.ROOMS_OUTDATED)
+        return [note for note in self.notes if note.code in codes]
 
     def to_model(self, points: Array) -> Array:
         """Points of world space at the model's own coordinates, as positions are given."""
         return transformed(points, turn_about_z(radians(self.turn))) + self.shift
 
+    def from_model(self, positions: Array) -> Array:
+        return transformed(positions - self.shift, turn_about_z(-radians(self.turn)))
+
     @property
     def world_positions(self) -> Array:
         """(sensors, 3) where the schedule's are in the scene."""
-        positions = np.reshape([entry.position for entry in self.schedule], (-1, 3))
-        return transformed(positions - self.shift, turn_about_z(-radians(self.turn)))
+        return self.from_model(np.reshape([entry.position for entry in self.schedule], (-1, 3)))
 
     @property
     def kind(self) -> Kind:

@@ -124,6 +124,8 @@ def _not_planned(record: Record) -> list[str]:
         clauses.append(f"{left_out_area(record.left_out)} of floor is left out")
     if has_code(record.notes, Code.WALLS_OR_FLOORS_MISSING):
         clauses.append("the model lacks walls or floors")
+    if has_code(record.notes, Code.ROOMS_OUTDATED):
+        clauses.append("a model was added after the rooms were found")
     return clauses
 
 

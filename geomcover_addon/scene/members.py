@@ -90,6 +90,14 @@ def copy_tags(source: ID, destination: ID) -> None:
             setattr(destination.geomcover, name, getattr(source.geomcover, name))
 
 
+def copy_set_tags(source: ID, destination: ID) -> None:
+    """Copies what was asked of a target. The others stay unset, and so does its storey."""
+    for definition in source.geomcover.bl_rna.properties:
+        name = definition.identifier
+        if name not in ("rna_type", "storey") and source.geomcover.is_property_set(name):
+            setattr(destination.geomcover, name, getattr(source.geomcover, name))
+
+
 def view_layer_of(scene: Scene) -> ViewLayer:
     layer = bpy.context.view_layer if scene == bpy.context.scene else scene.view_layers[0]
     if layer.layer_collection is None:  # from Blender 5, in a scene that was never shown

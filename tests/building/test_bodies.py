@@ -9,7 +9,7 @@ import shapely
 from geomcover_addon import api
 from geomcover_addon.report.summary import summary
 from geomcover_addon.scene.write.stored import required_record
-from tests.builders import camera
+from tests.builders import box, camera
 from tests.building.office import achieved, notes_in, planned, rooms_of, row_of_rooms
 from tests.ifc_writer import IfcWriter, block, solid
 
@@ -97,10 +97,19 @@ def test_stars_for_unset_values_lose_no_element(scene, tmp_path):
     assert (api.find_rooms(scene), notes_in(scene)) == (["1 Office", "2 Store"], "")
 
 
-def test_lost_walls_are_counted_and_are_in_the_verdict(scene, tmp_path):
+@pytest.mark.parametrize("damage", ["no solid", "no body", "half"])
+def test_lost_walls_are_counted_and_are_in_the_verdict(scene, tmp_path, damage):
     ifc = row_of_rooms()
     partition = next(wall for wall in ifc.file.by_type("IfcWall") if wall.Name == "Before 2")
-    partition.Representation.Representations[0].Items = []
+    body = partition.Representation.Representations[0]
+    if damage == "no body":
+        partition.Representation = None
+    elif damage == "half":
+        profile = ifc.file.createIfcRectangleProfileDef("AREA", None, None, 1.0, 1.0)
+        up = ifc.file.createIfcDirection((0.0, 0.0, 1.0))
+        body.Items += (ifc.file.createIfcExtrudedAreaSolid(profile, ifc.axes(), up, 0.0),)
+    else:
+        body.Items = []
     rooms_of(scene, ifc, tmp_path)
     camera(at=(1, 2, 2.5), omni=True)
     planned(scene)
@@ -119,3 +128,9 @@ def test_no_generated_candidate_is_in_a_wall(scene, tmp_path):
     x, y, _ = np.array([scene.objects[name].location for name in api.generate(scene)]).T
     assert (x > 0.4).all() and not ((x > 4.5) & (y < 0.5)).any()
     assert not any("Move it" in note for note in planned(scene)["notes"])
+
+
+def test_the_default_cube_is_no_part_of_an_imported_building(scene, tmp_path):
+    box("Cube", size=(2, 2, 2))
+    assert seen_from_one_end(scene, row_of_rooms(ONLY_OFFICE), tmp_path) == 100
+    assert scene.objects["Cube"].geomcover.role == "IGNORE"

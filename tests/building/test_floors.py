@@ -144,6 +144,7 @@ def test_what_is_left_out_is_in_the_verdict_and_on_the_first_page(scene, tmp_pat
     (loft,) = planned(scene)["left_out"]
     assert (loft["storey"], loft["reason"]) == ("Loft", "it is too low to stand in")
     assert loft["area"] == pytest.approx(32.8, rel=0.03)
+    assert loft["position"] == pytest.approx([4.1, 2, 3.2], abs=0.15)
     verdict = summary(required_record(scene))
     assert ("all " in verdict, f"{loft['area']} m² of floor is left" in verdict) == (False, True)
     api.export(scene, report=tmp_path / "report.html")
@@ -159,3 +160,48 @@ def test_a_space_whose_floor_is_doubted_is_listed(scene, tmp_path):
     ifc.add("IfcFurniture", "Staging", block(5.1, 8.3, -0.1, 4.1, 0, 0.2))
     assert rooms_of(scene, ifc, tmp_path) == {"1 Office": 20}
     assert [(floor["name"], floor["area"]) for floor in left_out_in()] == [("2 Store", 12)]
+
+
+def test_a_deck_with_no_walls_is_listed_whole(scene, tmp_path):
+    ifc = row_of_rooms()
+    for bottom in (-0.2, 3):
+        ifc.add("IfcSlab", "Deck", block(-0.2, 8.4, -10.2, -0.2, bottom, bottom + 0.2))
+    rooms_of(scene, ifc, tmp_path)
+    assert [floor["area"] for floor in left_out_in()] == [pytest.approx(86, rel=0.03)]
+
+
+@pytest.mark.parametrize("rise", [0.45, -0.45])
+def test_a_room_follows_its_tiers_however_far_from_the_foot_of_its_space(scene, tmp_path, rise):
+    ifc = IfcWriter()
+    ifc.storey("Ground", 0.0)
+    ifc.shell(8, 6, level=-4, height=11, floor=False)
+    for tier in range(8):
+        ifc.add("IfcSlab", "Tier", block(tier, tier + 1, 0, 6, -4, rise * tier))
+        seat = block(tier + 0.5, tier + 1, 1, 5, rise * tier, rise * tier + 0.45)
+        ifc.add("IfcFurniture", "Seats", seat)
+    ifc.add("IfcSpace", "Cinema", solid(PLAN, 0, 2.5))
+    assert (rooms_of(scene, ifc, tmp_path), left_out_in()) == ({"Cinema": 48}, [])
+    x, _, z = world_triangles(scene.objects["Cinema"]).mean(axis=1).T
+    np.testing.assert_allclose(z, rise * (x // 1), atol=0.01)
+
+
+@pytest.mark.parametrize(
+    ("ifc_class", "box", "reason"),
+    [
+        ("IfcBuildingElementProxy", (0, 8, 0, 6, 2.8, 2.83), "suspended ceiling"),
+        ("IfcSlab", (2, 6, 1, 5, 2.8, 3), "no stair leads to it"),
+    ],
+)
+def test_the_top_of_a_ceiling_or_a_cabin_is_no_room(scene, tmp_path, ifc_class, box, reason):
+    ifc = hall(height=6)
+    ifc.add(ifc_class, "Lid", block(*box))
+    assert rooms_of(scene, ifc, tmp_path) == {"Hall": 48}
+    assert [reason in floor["reason"] for floor in left_out_in()] == [True]
+
+
+def test_half_a_slab_does_not_halve_its_room(scene, tmp_path):
+    ifc = IfcWriter()
+    ifc.storey("Ground", 0.0)
+    ifc.shell(8, 6, floor=False)
+    ifc.add("IfcSlab", "Half", block(0, 4, 0, 6, -0.2, 0))
+    assert rooms_of(scene, ifc, tmp_path) == {"Room 1.01": 48}

@@ -2,7 +2,6 @@
 
 import json
 
-import bpy
 import ezdxf
 import ifcopenshell
 import numpy as np
@@ -12,12 +11,10 @@ from ifcopenshell.util.element import get_container
 from blend_samples import kit
 from geomcover_addon import api
 from geomcover_addon.cli import main
-from tests.builders import box, camera, fingerprint, tag
+from tests.builders import camera
 from tests.building.office import (
-    ROOMS,
     notes_in,
     placed_at,
-    plan_area,
     planned,
     rooms_of,
     row_of_rooms,
@@ -25,7 +22,6 @@ from tests.building.office import (
 from tests.ifc_writer import IfcWriter, block, guid_for
 
 OPEN_PLAN = (("1", "Office", 8),)
-REVISED = (("1", "Studio", 8.2), ("3", "Kitchen", 4))
 
 
 def architect_and_engineer(folder):
@@ -64,17 +60,19 @@ def test_one_command_takes_several_files(tmp_path):
     assert sides == {True, False}
 
 
-def test_one_global_id_for_everything_is_planned_and_exported(scene, tmp_path):
+def test_one_global_id_and_one_name_are_planned_and_exported(scene, tmp_path):
     ifc = row_of_rooms()
+    for space in ifc.file.by_type("IfcSpace"):
+        space.Name, space.LongName, space.Description = "Room", None, space.LongName
     for product in ifc.file.by_type("IfcProduct"):
         product.GlobalId = guid_for("the same")
-    assert rooms_of(scene, ifc, tmp_path) == {"1 Office": 20, "2 Store": 12}
+    assert rooms_of(scene, ifc, tmp_path) == {"Room": 20, "Room.001": 12}
     for name, x in (("Office", 2.5), ("Store", 6.5)):
         camera(name, at=(x, 2, 2.9), omni=True)
     planned(scene)
     api.export(scene, ifc=tmp_path / "planned.ifc")
     file = ifcopenshell.open(tmp_path / "planned.ifc")
-    homes = {each.Name: get_container(each).LongName for each in file.by_type("IfcFlowTerminal")}
+    homes = {each.Name: get_container(each).Description for each in file.by_type("IfcFlowTerminal")}
     assert homes == {"Office": "Office", "Store": "Store"}
 
 
@@ -106,52 +104,3 @@ def test_an_export_replaces_the_sensors_of_an_earlier_one(tmp_path):
     assert [each.Name for each in ifcopenshell.open(source).by_type("IfcFlowTerminal")] == [
         "Second"
     ]
-
-
-@pytest.mark.parametrize("name", ["model.ifc", "model rev B.ifc"])
-def test_a_revision_updates_the_scene_and_keeps_the_users_work(scene, tmp_path, name):
-    rooms_of(scene, row_of_rooms(), tmp_path)
-    tag(scene.objects["1 Office"], pixel_density=250)
-    tag(scene.objects["IfcWall/North"], mountable=True)
-    bpy.data.objects.remove(scene.objects["IfcWall/West"])
-    box("Own Wall", size=(0.2, 4, 3), at=(-0.1, 2, 1.5))
-    pinned, banned = camera("Pinned", fixed=True), camera("Banned", banned=True)
-
-    api.import_model(scene, row_of_rooms(REVISED).write(tmp_path / name))
-    rooms = {obj.name: plan_area(obj) for obj in bpy.data.collections["GeomCover Rooms"].objects}
-    assert rooms == {"1 Studio": 32.8, "3 Kitchen": 16}
-    assert scene.objects["1 Studio"].geomcover.pixel_density == 250
-    walls = sorted(obj.name[8:] for obj in scene.objects if obj.name.startswith("IfcWall/"))
-    assert walls == ["Before 3", "East", "North", "South"]
-    north = scene.objects["IfcWall/North"]
-    assert (north.geomcover.mountable, north.dimensions.x) == (True, pytest.approx(12.8))
-    assert pinned.geomcover.fixed and banned.geomcover.banned and "Own Wall" in scene.objects
-    for change in ('added: "3 Kitchen"', 'removed: "2 Store"', '"1 Office" to "1 Studio"'):
-        assert change in notes_in(scene)
-
-
-def test_the_same_file_again_changes_nothing_and_a_deleted_room_stays_deleted(scene, tmp_path):
-    rooms_of(scene, row_of_rooms(), tmp_path)
-    bpy.data.objects.remove(scene.objects["2 Store"])
-    scene.objects["1 Office"].data.vertices[0].co.x += 0.5
-    before, area = fingerprint(scene), plan_area(scene.objects["1 Office"])
-    api.import_model(scene, tmp_path / "model.ifc")
-    assert (fingerprint(scene), plan_area(scene.objects["1 Office"])) == (before, area)
-    assert "The rooms are as they were" in notes_in(scene)
-
-
-def test_a_cancelled_revision_leaves_the_scene_as_it_was(scene, tmp_path):
-    def cancel(progress):
-        if progress.stage == "Finding floors":
-            raise KeyboardInterrupt
-
-    def state():
-        shapes = {obj.name: (obj.location[:], obj.dimensions[:]) for obj in scene.objects}
-        names, objects, *rest = fingerprint(scene)
-        return names, sorted(objects), rest, shapes
-
-    rooms_of(scene, row_of_rooms(ROOMS), tmp_path)
-    before = state()
-    with pytest.raises(KeyboardInterrupt):
-        api.import_model(scene, row_of_rooms(REVISED).write(tmp_path / "b.ifc"), progress=cancel)
-    assert state() == before

@@ -74,7 +74,7 @@ def test_a_building_goes_from_its_file_to_a_report_as_the_readme_says(shared_dat
     window.press(FIND_ROOMS)
     window.wait(lambda state: state["scope"] == "EACH" and not state["running"])
     window.press(GENERATE)
-    window.wait(lambda state: state["cameras"] and not state["running"])
+    window.wait(lambda state: state["cameras"] > 1 and not state["running"])
     window.press(SOLVE)
     result = window.wait(lambda state: state["result"])["result"]
     assert (result["engine"], result["goal_met"], result["proven"]) == ("GPU", True, True)

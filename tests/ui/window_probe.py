@@ -68,8 +68,8 @@ def tell():
     return 0.1
 
 
-bpy.data.batch_remove(list(bpy.data.objects))
 if STAGE == "room":
+    bpy.data.batch_remove(list(bpy.data.objects))
     bpy.ops.mesh.primitive_cube_add(size=1, location=(0, 0, 1.5))
     bpy.context.object.scale = (12, 9, 3.2)
     bpy.context.object.hide_set(True)

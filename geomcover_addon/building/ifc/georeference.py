@@ -18,7 +18,7 @@ def georeference_of(file: Any, metres_per_unit: float) -> Georeference:
 
     conversion = None
     if file.by_type("IfcProject"):
-        conversion = geolocation.get_helmert_transformation_parameters(file)
+        conversion = geolocation.get_helmert_transformation_parameters(file) or _of_the_site(file)
     if conversion is None:
         return Georeference(to_map=None, map_name="", north=_true_north(file))
 
@@ -65,12 +65,33 @@ def are_on_one_site(place: Array, other: Array) -> bool:
     return bool(lengths(place - other) < _SAME_SITE)
 
 
+def _of_the_site(file: Any) -> Any:
+    """The conversion of an IFC2X3 file that has it on its site, and not on its project; or None."""
+    from ifcopenshell.util.geolocation import HelmertTransformation
+
+    figures = _on_project_or_site(file, "ePSet_MapConversion")
+    if not figures:
+        return None
+    names = ("Eastings", "Northings", "OrthogonalHeight", "XAxisAbscissa", "XAxisOrdinate")
+    scale = figures.get("Scale") or 1
+    return HelmertTransformation(*(figures.get(name) or 0 for name in names), scale, 1, 1, 1)
+
+
+def _on_project_or_site(file: Any, name: str) -> dict[str, Any]:
+    """The properties of that set. Exporters differ in how they capitalise its name."""
+    from ifcopenshell.util.element import get_psets
+
+    for owner in (*file.by_type("IfcProject"), *file.by_type("IfcSite")):
+        for found, properties in get_psets(owner).items():
+            if found.lower() == name.lower():
+                return properties
+    return {}
+
+
 def _map_of(file: Any) -> dict[str, Any]:
     """The attributes of its map's reference system. ifcopenshell 0.8 cannot yet look them up."""
-    from ifcopenshell.util.element import get_pset
-
-    if file.schema == "IFC2X3":
-        return get_pset(file.by_type("IfcProject")[0], "ePSet_ProjectedCRS") or {}
+    if file.schema == "IFC2X3" or not file.by_type("IfcCoordinateOperation"):
+        return _on_project_or_site(file, "ePSet_ProjectedCRS")
     return file.by_type("IfcCoordinateOperation")[0].TargetCRS.get_info()
 
 

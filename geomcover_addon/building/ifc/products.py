@@ -47,6 +47,11 @@ def name_of(entity: Any) -> str:
     return name or entity.is_a().removeprefix("Ifc")
 
 
+def encloses(entity: Any) -> bool:
+    """Whether it is a wall or a slab, which must have a body."""
+    return entity.is_a("IfcWall") or entity.is_a("IfcSlab")
+
+
 def is_own_sensor(entity: Any) -> bool:
     for relation in getattr(entity, "IsDefinedBy", ()):
         properties = getattr(relation, "RelatingPropertyDefinition", None)
@@ -108,6 +113,8 @@ def _nature_of(entity: Any) -> Nature:
     is_void_by_class = use_of(f"{entity.is_a()}/") is Use.VOID
     if is_void_by_class or any(entity.is_a(name) for name in _CLASSES_OF_NO_MATTER):
         return Nature.NO_MATTER
+    if not bodies_of(entity) and encloses(entity) and not entity.IsDecomposedBy:
+        return Nature.PLAIN  # and is then counted as lost
     if not bodies_of(entity) or _is_a_provision(entity) or _is_held_by_its_parts(entity):
         return Nature.NO_MATTER
     return Nature.OWN_SENSOR if is_own_sensor(entity) else Nature.PLAIN

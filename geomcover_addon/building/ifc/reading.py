@@ -8,16 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from ...common.arrays import transformed
+from ...common.arrays import Array, transformed
 from ...common.errors import GeomCoverError, quoted
 from ...common.jobs import Job, Progress
 from ...common.notes import Code, Note
 from ...model.elements import Fabric, fabric_of
+from .. import dimensions
 from .bodies import bodies_of
 from .bodiless_spaces import bodiless_space
 from .georeference import georeference_of
 from .opening import open_ifc
-from .products import product_of, storeys_of
+from .products import encloses, product_of, storeys_of
 from .records import Element, IfcModel, Nature, Product
 from .styles import styles_of
 
@@ -36,8 +37,9 @@ def read_ifc(path: Path, memory_limit: float) -> Job[IfcModel]:
     not_built = []
     for product in products:
         if product.number in elements:
-            continue
-        if product.ifc_class == "IfcSpace":
+            if not elements[product.number].is_whole:
+                not_built.append(product)
+        elif product.ifc_class == "IfcSpace":
             space = file.by_id(product.number)
             elements[product.number] = bodiless_space(space, product, metres_per_unit)
         else:
@@ -73,8 +75,8 @@ def not_built_notes(path: Path, not_built: list[Product], products: list[Product
         code = Code.WALLS_OR_FLOORS_MISSING
         effect = "Rooms may be missed, and sensors may see through where they belong."
     text = (
-        f'"{path.name}" has shapes that cannot be built: {counts} ({quoted(names)}). {effect} '
-        "Repair them in the program that made the file."
+        f'"{path.name}" has shapes that are missing or cannot be built: {counts} '
+        f"({quoted(names)}). {effect} Repair them in the program that made the file."
     )
     return [Note(code, text, names)]
 
@@ -123,12 +125,22 @@ def _element(product: Product, entity: Any, shape: Any) -> Element:
     is_mirrored = np.linalg.det(matrix[:3, :3]) < 0  # which would turn its faces inside out
     return Element(
         product=product,
+        is_whole=not encloses(entity) or _is_whole(entity, geometry, vertices),
         vertices=transformed(vertices, matrix),
         faces=faces[:, ::-1] if is_mirrored else faces,
         styles=styles_of(entity, geometry.materials),
         # A face with no style has -1.
         face_styles=np.maximum(np.frombuffer(geometry.material_ids_buffer, np.int32), 0),
     )
+
+
+def _is_whole(entity: Any, geometry: Any, vertices: Array) -> bool:
+    """Whether every solid of its body was built, and it has not shrunk to a line or a sliver."""
+    thickness, width, _ = np.sort(np.ptp(vertices, axis=0))
+    if thickness == 0 and width < dimensions.THICKEST_WALL:
+        return False
+    bodies = bodies_of(entity)
+    return len(bodies) > 1 or len(set(geometry.item_ids)) >= len(bodies[0].Items)
 
 
 def _joined(pieces: list[Element]) -> Element:
@@ -138,6 +150,7 @@ def _joined(pieces: list[Element]) -> Element:
             whole,
             vertices=np.concatenate([whole.vertices, piece.vertices]),
             faces=np.concatenate([whole.faces, piece.faces + len(whole.vertices)]),
+            is_whole=whole.is_whole and piece.is_whole,
             styles=whole.styles + piece.styles,
             face_styles=np.concatenate([whole.face_styles, piece.face_styles + len(whole.styles)]),
         )

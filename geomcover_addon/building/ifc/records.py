@@ -49,6 +49,7 @@ class Element:
     faces: Array  # (t, 3)
     styles: tuple[Style, ...]
     face_styles: Array  # (t,) into `styles`
+    is_whole: bool = True  # or some of it could not be built
 
 
 @dataclass(frozen=True)

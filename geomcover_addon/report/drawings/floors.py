@@ -90,6 +90,16 @@ class Floor:
         return shapely.union_all([step_lines(faces) for faces in floors])
 
     @cached_property
+    def left_out(self) -> dict[str, Geometry]:
+        """A point on each floor of this storey that is not planned, by its name."""
+        record, frame = self.handover.record, self.handover.snapshot.frame
+        return {
+            each.name: shapely.Point(frame.from_world(record.from_model(np.array(each.position))))
+            for each in record.left_out or ()
+            if each.storey == self.name and each.position
+        }
+
+    @cached_property
     def _rows_from_above(self) -> Array:
         """Its rows without those of the floor under a stair."""
         heat, targets = self.handover.heat, self.handover.targets

@@ -24,6 +24,10 @@ _FIELD_SPACE = (70, 58)
 # Metres of the model that are shown besides.
 _AROUND_FLOOR = 0.5
 _AROUND_CAMERA = 1
+_AROUND_LEFT_OUT = 1
+
+_LEFT_OUT = "#8a4b00"
+_LEFT_OUT_RADIUS = 0.15  # metres
 
 _LEAST_AREA_BEYOND = 2.0  # square metres that a plan may cut off, or a second one shows them
 _MOST_LAMP_NUMBERS = 60  # with more, only the rooms' own maps number them
@@ -53,10 +57,21 @@ def storey_plan(floor: Floor, fields: dict[int, Field], zones: list[Zone]) -> tu
         target = handover.targets[index]
         if target.storey and not outline.is_empty:
             sheet.add_name(outline, target.name)
+    legend += _draw_left_out(sheet, floor)
     is_crowded = len(floor.sensors) > _MOST_LAMP_NUMBERS or handover.record.arrays > 0
     if not (is_light and is_crowded):
         draw_numbers(sheet, handover, floor.sensors)
     return sheet.svg(floor.name, handover.north), legend
+
+
+def _draw_left_out(sheet: Sheet, floor: Floor) -> Legend:
+    for name, place in floor.left_out.items():
+        mark = place.buffer(_LEFT_OUT_RADIUS)
+        sheet.draw(mark, f'fill="{_LEFT_OUT}"')
+        middle = sheet.on_paper(shapely.get_coordinates(place)[0])
+        sheet.keep_clear(middle, sheet.to_millimetres(2 * _LEFT_OUT_RADIUS))
+        sheet.add_name(place.buffer(_AROUND_LEFT_OUT), name)
+    return [(_LEFT_OUT, "Left out")] if floor.left_out else []
 
 
 def surroundings_plan(floor: Floor, fields: dict[int, Field], zones: list[Zone]) -> str:
@@ -94,6 +109,7 @@ def _watched_part(floor: Floor) -> Geometry:
         [
             outline.buffer(_AROUND_FLOOR, quad_segs=2),
             shapely.MultiPoint(floor.handover.positions[floor.sensors]),
+            *(place.buffer(_AROUND_LEFT_OUT) for place in floor.left_out.values()),
         ]
     )
 

@@ -81,7 +81,12 @@ def _space_of(file: Any, reference: SpaceReference | None) -> Any:
         return None
     spaces = [space for space in file.by_type("IfcSpace") if space.GlobalId == reference.guid]
     namesakes = [space for space in spaces if reference.name.startswith(name_of(space))]
-    return max(namesakes, key=lambda space: len(name_of(space)), default=next(iter(spaces), None))
+    if not namesakes:
+        return next(iter(spaces), None)
+    name = max(map(name_of, namesakes), key=len)
+    twins = sorted((each for each in namesakes if name_of(each) == name), key=lambda s: s.id())
+    number = reference.name.removeprefix(f"{name}.")  # as Blender counts them, in the file's order
+    return twins[min(int(number), len(twins) - 1)] if number.isdecimal() else twins[0]
 
 
 def _by_guid(file: Any, guid: str) -> Any:

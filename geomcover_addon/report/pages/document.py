@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ...building import dimensions
 from ...common.jobs import Job
-from ...common.notes import Audience, Code
+from ...common.notes import Audience
 from ..handover import Handover
 from ..record import Lighting, Record
 from ..summary import failure_line, left_out_line, percent, summary
@@ -108,7 +108,7 @@ def _not_planned(record: Record) -> str:
     lines = [f"{left_out_line(floor)}." for floor in floors[:_MOST_LEFT_OUT]]
     if len(floors) > _MOST_LEFT_OUT:
         lines.append(f"{len(floors) - _MOST_LEFT_OUT} more, which the table of floors gives.")
-    lines += [note.text for note in record.notes if note.code is Code.WALLS_OR_FLOORS_MISSING]
+    lines += [note.text for note in record.doubts]
     return f"<h2>What is not planned</h2>{list_of(lines)}" if lines else ""
 
 

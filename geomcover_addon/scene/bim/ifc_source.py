@@ -11,7 +11,7 @@ from ...report.exports.ifc import IfcSource, SpaceReference
 from ..lights import resolve_path
 from ..names import GUID_KEY, ROOM_KEY, SOURCE_KEY
 from .bonsai import bonsai_path
-from .imports import element_objects, imported_models, record_of
+from .imports import element_objects, file_digest, imported_models, record_of
 from .known_rooms import known_rooms
 
 _MOVE_TOLERANCE = 1e-3  # in the scene's units; an element that is further off was moved
@@ -25,6 +25,7 @@ def ifc_source(scene: Scene) -> IfcSource | None:
     if model is None and models and not bonsai_path(scene):
         model = models[0]
     to_file = np.eye(4)
+    record = None
     if model is None:
         stored_path = bonsai_path(scene)
         witness_guid = ""
@@ -40,6 +41,11 @@ def ifc_source(scene: Scene) -> IfcSource | None:
         raise GeomCoverError(
             f'The model came from "{stored_path}", which is missing. Put it there or beside the '
             ".blend file, so that the sensors can be added to it."
+        )
+    if record is not None and record.file != file_digest(path):
+        raise GeomCoverError(
+            f'"{path}" has changed since its import, so the sensors may not fit it. Import it '
+            "again, and solve again."
         )
     return IfcSource(
         path=path,

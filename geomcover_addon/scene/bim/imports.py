@@ -1,7 +1,9 @@
 """What is kept of each import of an IFC file, so that further files and revisions fit to it."""
 
+import hashlib
 import json
 from dataclasses import asdict, dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -35,12 +37,18 @@ class ImportRecord:
     map_name: str
     middle: list[float]  # in the metres of the scene's first file
     north: float | None  # in the scene
+    file: str  # a digest
     elements: dict[str, ImportedElement]  # by key
 
     @property
     def first_to_map(self) -> Array | None:
         """(4, 4) from the metres of the scene's first file, as this one tells it."""
         return None if self.to_map is None else self.to_map @ np.linalg.inv(self.placement)
+
+
+def file_digest(path: Path) -> str:
+    """It is the same with either kind of line end, which version control may change."""
+    return hashlib.sha256(path.read_bytes().replace(b"\r", b"")).hexdigest()
 
 
 def imported_models(scene: Scene) -> list[Collection]:

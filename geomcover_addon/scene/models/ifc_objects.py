@@ -16,7 +16,7 @@ from ...common.notes import Code, Note, Remark
 from ...common.words import counted
 from ...model.elements import STOREY_CLASS
 from ...settings.tags import Role
-from ..bim.imports import ImportedElement, ImportRecord, keep_record
+from ..bim.imports import ImportedElement, ImportRecord, file_digest, keep_record
 from ..changes.digests import digest
 from ..meshes import middle_of, placed_mesh
 from ..names import ELEMENT_KEY, GROSS_KEY, GUID_KEY, OUTDOORS_KEY, SHIFT_KEY, SOURCE_KEY
@@ -62,6 +62,7 @@ class Arrival:
             map_name=georeference.map_name,
             middle=transformed(self.model.middle, self.fit.placement).tolist(),
             north=self.fit.north,
+            file=file_digest(self.path),
             elements={key: self._imported(element) for key, element in self.elements.items()},
         )
 

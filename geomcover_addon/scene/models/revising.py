@@ -1,7 +1,8 @@
-"""Tells whether an IFC file revises a model of the scene, and what it changes."""
+"""What a revised IFC file changes in a model of the scene."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 from bpy.types import Collection, Object, Scene
@@ -12,17 +13,19 @@ from ...common.arrays import lengths, transformed
 from ...common.notes import Code
 from ..bim.imports import (
     ImportedElement,
+    ImportRecord,
     element_objects,
-    imported_models,
     record_of,
     source_path,
 )
 from ..meshes import middle_of, read
-from ..names import GUID_KEY
 from ..notes import kept_notes
 from .fitting import Fit, fit_at
 from .ifc_objects import Arrival, keyed_elements, vertices_digest
+from .matching import earlier_keys
 
+_Item = TypeVar("_Item")
+_SAME_PLACE = 0.001  # metres, and about as many radians
 _ABOUT_ITS_PLACE = (Code.MODEL_SHIFTED, Code.MODEL_ALIGNED, Code.MODELS_APART)
 
 
@@ -37,6 +40,8 @@ class Revision:
     changed: list[str]  # but for those that the user deleted
     removed: list[str]
     overruled: list[str]  # the names of the objects whose meshes both the user and the file changed
+    earlier_keys: dict[str, str]  # of the elements that have new ones, which all else here uses
+    has_moved_on_the_map: bool
     is_partial: bool  # it holds only a part of the model, and the rest stays
 
     @property
@@ -55,26 +60,6 @@ def has_new_mesh(before: ImportedElement, now: ImportedElement) -> bool:
     return (before.shape, before.styles) != (now.shape, now.styles)
 
 
-def model_revised_by(
-    scene: Scene, path: Path, model: IfcModel, peers: list[Collection]
-) -> Collection | None:
-    """The model that has most of the file's GlobalIds, or else that came from the same path.
-
-    `peers` came with the file, as other parts of one building, so it revises none of them.
-    """
-    models = [each for each in imported_models(scene) if each not in peers]
-    guids = [element.product.guid for element in model.elements]
-    shares = []
-    for each in models:
-        known = {obj.get(GUID_KEY) for obj in each.all_objects}
-        if (record := record_of(each)) is not None:
-            known |= {key.partition(" ")[0] for key in record.elements}
-        shares.append(np.mean([bool(guid) and guid in known for guid in guids]))
-    if shares and max(shares) > 0.5:
-        return models[int(np.argmax(shares))]
-    return next((each for each in models if Path(source_path(each)) == path.resolve()), None)
-
-
 def revision_of(scene: Scene, root: Collection, path: Path, model: IfcModel) -> Revision:
     """How a file changes the model in the collection `root`."""
     objects = element_objects(scene, root)
@@ -85,6 +70,8 @@ def revision_of(scene: Scene, root: Collection, path: Path, model: IfcModel) -> 
         earlier = record.elements
     arrival = Arrival(path=path, model=model, fit=_closest_fit(scene, root, model, earlier))
     now = arrival.record.elements
+    rekeyed = earlier_keys(earlier, now)
+    earlier, objects = under_new_keys(earlier, rekeyed), under_new_keys(objects, rekeyed)
     is_another_file = Path(source_path(root)).name != path.name
     is_partial = is_another_file and len(now.keys() & earlier.keys()) < len(earlier) / 2
     changed = [key for key in now if key in objects and earlier.get(key, now[key]) != now[key]]
@@ -101,8 +88,22 @@ def revision_of(scene: Scene, root: Collection, path: Path, model: IfcModel) -> 
         changed=changed,
         overruled=overruled,
         removed=[] if is_partial else [key for key in earlier if key not in now],
+        earlier_keys=rekeyed,
+        has_moved_on_the_map=record is not None and _has_moved(record, arrival.record),
         is_partial=is_partial,
     )
+
+
+def under_new_keys(items: dict[str, _Item], earlier_keys: dict[str, str]) -> dict[str, _Item]:
+    new_keys = {old: new for new, old in earlier_keys.items()}
+    return {new_keys.get(key, key): item for key, item in items.items()}
+
+
+def _has_moved(before: ImportRecord, now: ImportRecord) -> bool:
+    """Whether the scene lies elsewhere on the map by the one than by the other."""
+    if before.first_to_map is None or now.first_to_map is None:
+        return (before.first_to_map is None) != (now.first_to_map is None)
+    return not np.allclose(before.first_to_map, now.first_to_map, rtol=0, atol=_SAME_PLACE)
 
 
 def _is_edited(obj: Object, imported: ImportedElement) -> bool:
@@ -130,7 +131,12 @@ def _closest_fit(
             alignment(to_map, model.middle, record.first_to_map, np.array(record.middle))
         )
     notes = [note for note in kept_notes(root) if note.code in _ABOUT_ITS_PLACE]
-    fits = [fit_at(scene, model, placement, notes) for placement in placements]
+    of_the_scene = [note for note in notes if note.code is Code.MODEL_SHIFTED]
+    fits = [
+        # How far it was moved no longer holds if it is placed anew.
+        fit_at(scene, model, each, notes if np.allclose(each, placements[0]) else of_the_scene)
+        for each in placements
+    ]
     shared = {key: element for key, element in keyed_elements(model).items() if key in earlier}
     if not shared:
         return fits[-1]

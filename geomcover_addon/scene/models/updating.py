@@ -14,9 +14,9 @@ from mathutils import Matrix, Vector
 from ...model.elements import STOREY_CLASS
 from ..bim.imports import element_objects, keep_record, record_of
 from ..members import view_layer_of
-from ..names import DOOR_KEY, GUID_KEY, without_number
+from ..names import DOOR_KEY, ELEMENT_KEY, GUID_KEY, without_number
 from .ifc_objects import Materials, add_storey, keep_source, new_mesh, new_object, space_properties
-from .revising import Revision, has_new_mesh
+from .revising import Revision, has_new_mesh, under_new_keys
 from .undoing import removing_afterwards, removing_on_failure
 
 _SURELY_UNCUT = 55  # bytes. Blender 4 cuts a name at 63, and sooner to make room for a number
@@ -74,7 +74,7 @@ class _Update:
         self._revision = revision
         self._arrival = revision.arrival
         self._undo = undo
-        self._objects = element_objects(scene, self.root)
+        self._objects = under_new_keys(element_objects(scene, self.root), revision.earlier_keys)
         self._materials = Materials()
 
     def apply(self) -> None:
@@ -84,6 +84,8 @@ class _Update:
         for key in revision.removed:  # first, so that their names are free
             if key in self._objects:
                 self._remove(self._objects[key])
+        for key in revision.earlier_keys.keys() & self._objects.keys():
+            self._rekey(self._objects[key], key)
         storeys = self._storeys(users_move.translation.z)
         for key in revision.changed:
             self._change(key, storeys)
@@ -161,6 +163,12 @@ class _Update:
             for name, value in space_properties(element).items():
                 self._set_property(obj, name, value)
 
+    def _rekey(self, obj: Object, key: str) -> None:
+        guid = self._arrival.elements[key].product.guid
+        self._set_property(obj, GUID_KEY, guid)
+        if key != guid or ELEMENT_KEY in obj:
+            self._set_property(obj, ELEMENT_KEY, key)
+
     def _refile(self, obj: Object, home: Collection) -> None:
         """Moves an object to its new storey, unless the user has filed it elsewhere."""
         for collection in (self.root, *self._storey_collections()):
@@ -193,7 +201,10 @@ class _Update:
         setattr(owner, name, value)
 
     def _set_property(self, obj: Object, name: str, value: Any) -> None:
-        self._undo.callback(obj.__setitem__, name, obj.get(name, False))
+        if name in obj:
+            self._undo.callback(obj.__setitem__, name, obj[name])
+        else:
+            self._undo.callback(obj.__delitem__, name)
         obj[name] = value
 
     def _unlink(self, holder: Any, block: ID) -> None:

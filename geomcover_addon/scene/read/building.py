@@ -16,7 +16,7 @@ from ...settings.scene import Settings
 from ..bim.bonsai import BonsaiProject, bonsai_path, bonsai_project, entity_number
 from ..evaluation import object_mode, read_members_as_rendered
 from ..members import AllMembers, all_members
-from ..names import STAND_IN_KEY
+from ..names import MODEL_KEY, STAND_IN_KEY
 from .absences import check_libraries
 from .parts import frame_around
 from .placed import Placed, walk
@@ -66,10 +66,13 @@ def read_building(scene: Scene, settings: Settings) -> SceneBuilding:
         storeys=found.storeys,
     )
     is_unread = is_from_bonsai and bonsai is None
+    no_matter = [] if bonsai is None else _no_matter(scene, bonsai, matter.names)
+    if any(MODEL_KEY in child for child in scene.collection.children):
+        no_matter += [name for name in matter.names if name and _is_default_cube(scene, name)]
     return SceneBuilding(
         building=building,
         frame=matter.frame,
-        no_matter=[] if bonsai is None else _no_matter(scene, bonsai, matter.names),
+        no_matter=no_matter,
         north=None if bonsai is None else _north(bonsai, matter.frame),
         unread_file=(bonsai_path(scene) or "its IFC file") if is_unread else "",
     )
@@ -111,6 +114,16 @@ def _no_matter(scene: Scene, bonsai: BonsaiProject, names: list[str]) -> list[st
         for name, product in products.items()
         if product is not None and product.nature in (Nature.NO_MATTER, Nature.OWN_SENSOR)
     ]
+
+
+def _is_default_cube(scene: Scene, name: str) -> bool:
+    """Whether it is the untouched cube that Blender starts with."""
+    if name != "Cube" or scene.objects[name].type != "MESH":
+        return False
+    cube = scene.objects[name]
+    is_as_made = len(cube.data.vertices) == 8 and (np.abs(cube.bound_box) == 1).all()
+    is_imported = any(MODEL_KEY in collection for collection in cube.users_collection)
+    return is_as_made and cube.matrix_world.is_identity and not is_imported
 
 
 def _north(bonsai: BonsaiProject, frame: Frame) -> float | None:

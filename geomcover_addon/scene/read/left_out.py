@@ -1,5 +1,7 @@
 """The indoor floor that a run does not take in."""
 
+from dataclasses import replace
+
 import numpy as np
 from bpy.types import Scene
 
@@ -9,6 +11,8 @@ from ...common.left_out import LeftOut
 from ...coverage.rays.tracer import Tracer
 from ...model.snapshot import AreaType, Snapshot
 from ..bim.known_rooms import floors_without_target
+
+_DECIMALS = 3
 
 
 def left_out_of(scene: Scene, snapshot: Snapshot) -> tuple[LeftOut, ...] | None:
@@ -28,4 +32,9 @@ def left_out_of(scene: Scene, snapshot: Snapshot) -> tuple[LeftOut, ...] | None:
     places = snapshot.frame.from_world(np.array([place for _, place in floors]))
     reach = dimensions.FLOOR_TOLERANCE
     drops = distances_down(Tracer(np.concatenate(own)), places + reach * UP)
-    return tuple(floor for (floor, _), drop in zip(floors, drops, strict=True) if drop > 2 * reach)
+    positions = snapshot.frame.to_model(places).round(_DECIMALS).tolist()
+    return tuple(
+        replace(floor, position=tuple(position))
+        for (floor, _), position, drop in zip(floors, positions, drops, strict=True)
+        if drop > 2 * reach
+    )

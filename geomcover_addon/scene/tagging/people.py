@@ -22,12 +22,18 @@ def ask_for_people(holders: Iterable[ID], *, overrules: bool = False) -> None:
             tags.max_face_angle = face_angle_for(tags.pixel_density)
 
 
-def guess_private(holders: Iterable[ID], *, overrules: bool = False) -> list[Note]:
-    """Turns on `private` by name, and says where. Unless it `overrules`, the user's word stays."""
+def guess_private(
+    holders: Iterable[ID], *, overrules: bool = False, names: dict[ID, str] | None = None
+) -> list[Note]:
+    """Turns on `private` by name, and says where. Unless it `overrules`, the user's word stays.
+
+    `names` has those that the model gives, where they may differ from the objects' own.
+    """
     guessed = []
     for holder in holders:
         tags = holder.geomcover
-        if (overrules or not tags.is_property_set("private")) and sounds_private(holder.name):
+        name = holder.name if names is None else names[holder]
+        if (overrules or not tags.is_property_set("private")) and sounds_private(name):
             tags.private = True
             guessed.append(holder.name)
     if not guessed:

@@ -1,5 +1,6 @@
 """Makes targets of the rooms that were found, and keeps what the user did to earlier ones."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 import bpy
@@ -38,6 +39,15 @@ _SAME_OUTLINE = 0.08
 _SAME_HEIGHT = 0.005
 
 
+@dataclass(frozen=True, kw_only=True)
+class Renaming:
+    """A room's names in the model."""
+
+    old: str
+    new: str
+    object: str  # the name of its object, which may be the user's own
+
+
 @dataclass(kw_only=True)
 class WrittenRooms:
     """The names of the rooms and the stairs, and how they differ from those before."""
@@ -46,7 +56,8 @@ class WrittenRooms:
     stairs: list[str] = field(default_factory=list)
     added: list[str] = field(default_factory=list)
     removed: list[str] = field(default_factory=list)
-    renamed: dict[str, str] = field(default_factory=dict)  # the new name by the old
+    renamed: list[Renaming] = field(default_factory=list)
+    cut_from: dict[str, str] = field(default_factory=dict)  # the larger room, by the added one
     changed: list[str] = field(default_factory=list)
 
 
@@ -74,6 +85,7 @@ def write_rooms(scene: Scene, frame: Frame, found: FoundRooms, notes: list[Note]
     remove_with_data(gone)
 
     now_known = []
+    wholes = {}
     for room in found.rooms:
         earlier = earlier_of.get(room)
         known = _as_known(room, frame, earlier)
@@ -83,12 +95,14 @@ def write_rooms(scene: Scene, frame: Frame, found: FoundRooms, notes: list[Note]
             home = ensure_output(scene, STAIRS_COLLECTION) if room.is_stair else collection
             obj = _add_room_object(home, known, triangles)
             written.added.append(obj.name)
+            wholes[obj.name] = _key_of_whole(known, earlier_of.values())
         elif obj is not None and earlier is not None:
             known = _update(obj, earlier, known, triangles, written)
         now_known.append(known)
         if obj is not None:
             (written.stairs if room.is_stair else written.names).append(obj.name)
 
+    written.cut_from = {name: objects[key].name for name, key in wholes.items() if key in objects}
     keep_rooms(collection, now_known)
     keep_left_out(
         collection, [(floor, frame.to_world(place).tolist()) for floor, place in found.left_out]
@@ -136,6 +150,19 @@ def _key_by_place(room: Room, frame: Frame, earlier_rooms: dict[str, KnownRoom])
     return max(within, key=lambda known: known.area).key if within else ""
 
 
+def _key_of_whole(part: KnownRoom, earlier_rooms: Iterable[KnownRoom]) -> str:
+    """The key of the earlier room that held most of a new one. Empty if there is none."""
+    outline = shapely.make_valid(shapely.from_wkt(part.outline))
+    for earlier in earlier_rooms:
+        if not earlier.outline or earlier.is_stair or part.is_stair:
+            continue
+        shared = outline & shapely.make_valid(shapely.from_wkt(earlier.outline))
+        is_level = abs(earlier.heights[1] - part.heights[1]) < dimensions.SAME_STOREY
+        if is_level and shared.area > outline.area / 2:
+            return earlier.key
+    return ""
+
+
 def _as_known(room: Room, frame: Frame, earlier: KnownRoom | None) -> KnownRoom:
     in_metres = frame.to_world(room.triangles) * frame.metres_per_unit
     shape = _shape_digest(in_metres)
@@ -173,9 +200,9 @@ def _update(
     if not is_named_by_space and earlier.name:
         known = replace(known, name=earlier.name)  # or one new room would renumber the others
     elif earlier.name and without_number(earlier.name) != without_number(known.name):
-        written.renamed[earlier.name] = known.name
         if has_found_name:
             obj.name = known.name
+        written.renamed.append(Renaming(old=earlier.name, new=known.name, object=obj.name))
     if earlier.storey and obj.geomcover.storey == earlier.storey != known.storey:
         obj.geomcover.storey = known.storey
     if not _has_same_shape(earlier, known):

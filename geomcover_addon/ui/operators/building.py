@@ -11,9 +11,12 @@ from bpy.types import Context, Event
 from ...building.model_files import MODEL_SUFFIXES
 from ...common import jobs
 from ...common.errors import GeomCoverError
+from ...common.notes import Code
 from ...common.words import counted
 from ...kinds.presets import BY_NAME
+from ...scene.names import ROOMS_COLLECTION
 from ...scene.notes import kept_notes
+from ...scene.outputs import find_output
 from ...scene.settings import kind_in, offer_layout
 from ...scene.tagging.presets import apply_preset, has_own_lighting
 from .. import cutaway, status
@@ -40,6 +43,8 @@ class GEOMCOVER_OT_import_model(FileAction):
 
     def announce(self, context: Context, result: Any) -> None:
         report_notes(self, kept_notes(result))
+        of_rooms = kept_notes(find_output(context.scene, ROOMS_COLLECTION))
+        report_notes(self, [note for note in of_rooms if note.code is Code.ROOMS_OUTDATED])
         self.report({"INFO"}, f"Imported {len(result.all_objects):,} objects")
         _frame_all(context)
 

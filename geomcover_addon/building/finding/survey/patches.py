@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ....common.arrays import Array, components
-from ....model.elements import Fabric
+from ....model.elements import Fabric, Use
 from ... import dimensions
 from .air import Air
 from .grid import Stacks
@@ -88,12 +88,16 @@ def find_patches(air: Air) -> Patches:
     spot_of_gap[gaps] = np.arange(len(gaps))
     unevenness = max(dimensions.HIGHEST_THRESHOLD, _STEEPEST_RAMP * air.grid.step)
 
+    building = air.building
+    is_furniture = building.uses[building.owners[air.triangles[gaps]]] == Use.FURNITURE
+
     links, drops, ledges = [], [], []
     for side, (to_neighbour, direction) in enumerate(air.grid.sides):
         beside = air.gaps_at(cells + to_neighbour, levels + _PASSING_HEIGHT)
         depths = np.where(beside >= 0, levels - air.bottoms[beside], np.inf)
         neighbours = spot_of_gap[beside]
         is_even = (np.abs(depths) <= unevenness) & (neighbours >= 0)
+        is_even &= is_furniture == is_furniture[neighbours]  # a seat may be level with a tier
         is_drop = depths > unevenness
         is_first_way = side < 2  # an even link holds both ways, so two sides find them all
         tried = np.flatnonzero(is_drop | (is_even & is_first_way))
