@@ -39,7 +39,7 @@ def add_floor(ifc, kind):
     return lambda y: 0.01 + slope * y
 
 
-@pytest.mark.parametrize("seed", [9, 31, 37, 117, 205, 362])
+@pytest.mark.parametrize("seed", [9, 31, 37, 117, 205, 362, 1165, 1221])
 def test_a_generated_building_has_all_its_floor_in_its_rooms(tmp_path, seed):
     faults, _, account = faults_of_seed(seed, tmp_path)
     assert (faults, account.standing > 50) == ([], True)

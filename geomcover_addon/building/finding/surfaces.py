@@ -81,6 +81,15 @@ def flight_surface(floor: Floor, tiles: Array) -> Surface:
     )
 
 
+def _shared(shape: Geometry, other: Geometry) -> Geometry:
+    """Without snapping, edges that all but coincide can give an invalid polygon, or none."""
+    return polygons_of(shapely.intersection(shape, other, grid_size=SNAP), 0)
+
+
+def _without(shape: Geometry, other: Geometry) -> Geometry:
+    return polygons_of(shapely.difference(shape, other, grid_size=SNAP), 0)
+
+
 def _faces_under(floor: Floor, tiles: Array) -> Array:
     """(t, 3, 3) the model's triangles that these tiles lie on."""
     air = floor.air
@@ -91,13 +100,13 @@ def _faces_under(floor: Floor, tiles: Array) -> Array:
 
 
 def _without_voids(floor: Floor, tiles: Array, outline: Geometry) -> Geometry:
-    floorless = outline - closed(footprint(_faces_under(floor, tiles)), _SLIVER)
+    floorless = _without(outline, closed(footprint(_faces_under(floor, tiles)), _SLIVER))
     voids = opened(floorless, dimensions.NARROWEST_VOID)
     if voids.is_empty:
         return outline
-    rest = shapely.difference(outline, voids, grid_size=SNAP)
+    rest = _without(outline, voids)
     # This takes off the slivers that rounding leaves along a void.
-    return polygons_of(opened(polygons_of(rest, 0), _SLIVER / 4).simplify(2 * SNAP), 0)
+    return polygons_of(opened(rest, _SLIVER / 4).simplify(2 * SNAP), 0)
 
 
 def _pieces(floor: Floor, tiles: Array) -> list[_Piece]:
@@ -161,21 +170,19 @@ def _is_a_fitting(floor: Floor, piece: _Piece, level: float) -> bool:
 
 def _uppermost(pieces: list[_Piece], outline: Geometry, reach: float) -> list[_Piece]:
     """Each piece within the outline, without its parts that another is at most `reach` over."""
-    shapes = [polygons_of(piece.outline & outline, 0) for piece in pieces]
+    shapes = [_shared(piece.outline, outline) for piece in pieces]
     visible = list(shapes)
     for lower, upper in shapely.STRtree(shapes).query(shapes).T:
         if lower == upper:
             continue
-        overlap = polygons_of(shapes[lower] & shapes[upper], 0)
+        overlap = _shared(shapes[lower], shapes[upper])
         if overlap.area < SNAP:
             continue
         rise = pieces[upper].plane - pieces[lower].plane
         middle = shapely.get_coordinates(overlap.centroid)[0]
         if middle @ rise[:2] + rise[2] <= reach:
-            cover = polygons_of(shapes[upper] & _where_positive(rise, middle), 0)
-            # Without snapping, edges that all but coincide can give an invalid polygon.
-            rest = shapely.difference(visible[lower], cover, grid_size=SNAP)
-            visible[lower] = polygons_of(rest, 0)
+            cover = _shared(shapes[upper], _where_positive(rise, middle))
+            visible[lower] = _without(visible[lower], cover)
     return [
         replace(piece, outline=polygons_of(shape, 0))
         for piece, shape in zip(pieces, visible, strict=True)
@@ -199,11 +206,11 @@ def _filling(floor: Floor, pieces: list[_Piece], outline: Geometry) -> list[_Pie
     shapes = [piece.outline for piece in pieces]
     tile_places = floor.points(np.concatenate([piece.tiles for piece in pieces]))[:, :2]
     piece_of_tile = np.repeat(np.arange(len(pieces)), [len(piece.tiles) for piece in pieces])
-    for rest in shapely.get_parts(polygons_of(outline - shapely.union_all(shapes), 0)):
+    for rest in shapely.get_parts(_without(outline, shapely.union_all(shapes, grid_size=SNAP))):
         if rest.area > SNAP:
             inside = shapely.get_coordinates(rest.point_on_surface())[0]
             nearest = piece_of_tile[squared_distances(tile_places, inside).argmin()]
-            shapes[nearest] = shapes[nearest] | rest
+            shapes[nearest] = shapely.union(shapes[nearest], rest, grid_size=SNAP)
     return [replace(piece, outline=shape) for piece, shape in zip(pieces, shapes, strict=True)]
 
 

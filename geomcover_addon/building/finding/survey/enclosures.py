@@ -23,7 +23,6 @@ _OVER_OPENINGS = (Fabric.WALL, Fabric.FITTING)  # the latter is a frame
 # With more of its edge open to a room, a region is a part of that room.
 _ALCOVE_SHARE = 0.2
 _SKYLIGHT_SHARE = 0.5
-_CELLS_TO_A_LINTEL = 2  # from where two rooms meet, if a beam runs beside their doorway
 
 
 class Shelter(Enum):
@@ -175,8 +174,7 @@ def _joined_under_beams(
     for number, enclosure in enumerate(enclosures):
         enclosure_of[enclosure.tiles] = number
     can_be_passed = np.append(floor.headroom > dimensions.DOORWAY_PASSING_HEIGHT, False)
-    overhead = np.append(air.fabrics[air.above(floor.gaps)], Fabric.UNKNOWN)
-    neighbours = np.pad(floor.neighbours, ((0, 0), (0, 1)), constant_values=-1)
+    is_under_a_beam = air.fabrics[air.above(floor.gaps)] == Fabric.BEAM
 
     crossings = []
     for side, (_, direction) in enumerate(air.grid.sides[:2]):
@@ -187,23 +185,21 @@ def _joined_under_beams(
         tiles = np.flatnonzero(is_crossing & can_be_passed[:-1] & can_be_passed[beyond])
         heights = floor.levels[tiles] + dimensions.DOORWAY_PASSING_HEIGHT
         tiles = tiles[air.passes(floor.cells[tiles], heights, direction)]
-        pairs = np.sort([enclosure_of[tiles], enclosure_of[beyond[tiles]]], axis=0).T
-        way = [tiles, beyond[tiles]]
-        for _ in range(_CELLS_TO_A_LINTEL):
-            way = [neighbours[side + 2, way[0]], *way, neighbours[side, way[-1]]]
-        crossings.append((pairs, overhead[np.column_stack(way)]))
-    pairs, fabrics = map(np.concatenate, zip(*crossings, strict=True))
+        crossings.append(np.column_stack([tiles, beyond[tiles]]))
+    crossed = np.concatenate(crossings)
     pairs, pair_of_crossing, counts = np.unique(
-        pairs, axis=0, return_inverse=True, return_counts=True
+        np.sort(enclosure_of[crossed], axis=1), axis=0, return_inverse=True, return_counts=True
     )
 
-    def is_mostly_under(fabric: Fabric) -> Array:
-        is_under = (fabrics == fabric).any(axis=1)
-        return np.bincount(pair_of_crossing.reshape(-1), is_under, len(pairs)) > counts / 2
+    def meet_mostly_on(is_marked: Array) -> Array:
+        is_on = is_marked[crossed].any(axis=1)
+        return np.bincount(pair_of_crossing.reshape(-1), is_on, len(pairs)) > counts / 2
 
     is_wide = counts * air.grid.step > dimensions.WIDEST_DOORWAY
     is_wide |= _is_part_of_the_other(floor, enclosures, pairs, counts)
-    is_one = (is_mostly_under(Fabric.BEAM) | is_wide) & ~is_mostly_under(Fabric.WALL)
+    is_one = meet_mostly_on(is_under_a_beam) | is_wide
+    # Where a beam runs beside their doorway, two rooms meet under the beam.
+    is_one &= ~meet_mostly_on(regions.is_past_a_lintel)
     levels = np.array([enclosure.level for enclosure in enclosures])
     is_one &= np.abs(levels[pairs[:, 0]] - levels[pairs[:, 1]]) < dimensions.SAME_STOREY
 

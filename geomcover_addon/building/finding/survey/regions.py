@@ -26,6 +26,7 @@ class Regions:
     ray_heights: Array  # the Z at which level rays reached it
     is_core: Array  # it has its region's full height or is under a beam, unlike a doorway
     is_roofed: Array
+    is_past_a_lintel: Array  # its region spread to it through a doorway
 
 
 def find_regions(floor: Floor, on_flight: Array) -> Job[Regions]:
@@ -35,6 +36,7 @@ def find_regions(floor: Floor, on_flight: Array) -> Job[Regions]:
         ray_heights=floor.levels.copy(),
         is_core=np.zeros(len(floor), bool),
         is_roofed=np.ones(len(floor), bool),
+        is_past_a_lintel=np.zeros(len(floor), bool),
     )
     is_taken_air = np.zeros(len(floor.air.cells), bool)
     is_taken_air[floor.gaps[floor.is_open]] = True  # by the tile that it stands on
@@ -149,6 +151,7 @@ def _spread(floor: Floor, regions: Regions, front: Array, may_join: Array) -> No
     """Hands free floor to the nearest region, tile by tile, starting from those in `front`."""
     air = floor.air
     ceilings = air.tops[floor.gaps]
+    is_under_a_lintel = air.fabrics[air.above(floor.gaps)] == Fabric.WALL
     is_free = may_join & (regions.numbers < 0) & (floor.headroom > dimensions.LEAST_EAVES_HEADROOM)
     is_free = np.append(is_free, False)  # the last is for "no neighbour"
     for _ in range(round(dimensions.FURTHEST_ROOM_SPREAD / air.grid.step)):
@@ -163,10 +166,13 @@ def _spread(floor: Floor, regions: Regions, front: Array, may_join: Array) -> No
             )
             passes = ray_heights > higher_floors
             passes &= air.passes(floor.cells[tiles], ray_heights, direction)
-            entered = entered[passes]
-            regions.numbers[entered] = regions.numbers[tiles[passes]]
+            left, entered = tiles[passes], entered[passes]
+            regions.numbers[entered] = regions.numbers[left]
             regions.ray_heights[entered] = ray_heights[passes]
             regions.is_roofed[entered] = air.is_roofed[floor.gaps[entered]]
+            regions.is_past_a_lintel[entered] = (
+                regions.is_past_a_lintel[left] | is_under_a_lintel[entered]
+            )
             is_free[entered] = False
             next_front.append(entered)
         front = np.concatenate(next_front)
