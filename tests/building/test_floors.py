@@ -8,7 +8,7 @@ import shapely
 from geomcover_addon import api
 from geomcover_addon.report.summary import summary
 from geomcover_addon.scene.write.stored import required_record
-from tests.builders import camera, tag
+from tests.builders import camera, tag, triangle_soup
 from tests.building.accounts import faults_of_seed, left_out_in, objects_in, world_triangles
 from tests.building.office import notes_in, plan_area, planned, rooms_of, row_of_rooms
 from tests.ifc_writer import IfcWriter, block, solid
@@ -160,6 +160,18 @@ def test_a_space_whose_floor_is_doubted_is_listed(scene, tmp_path):
     ifc.add("IfcFurniture", "Staging", block(5.1, 8.3, -0.1, 4.1, 0, 0.2))
     assert rooms_of(scene, ifc, tmp_path) == {"1 Office": 20}
     assert [(floor["name"], floor["area"]) for floor in left_out_in()] == [("2 Store", 12)]
+
+
+def test_a_nameless_couch_with_a_rounded_seat_is_no_floor(scene):
+    walls = solid(PLAN.buffer(0.2, join_style="mitre") - PLAN, 0, 3)
+    slabs = [block(-0.2, 8.2, -0.2, 6.2, bottom, bottom + 0.2) for bottom in (-0.2, 3)]
+    seat = block(2, 4.2, 5.2, 5.8, 0, 0.35)
+    cushion_edge = block(2, 4.2, 5, 5.2, 0, lambda x, y: 0.35 - 0.7 * (5.2 - y))
+    back = block(2, 4.2, 5.8, 6, 0, 0.9)
+    arms = [block(left, left + 0.2, 5, 6, 0, 0.7) for left in (1.8, 4.2)]
+    triangle_soup(np.concatenate([walls, *slabs, seat, cushion_edge, back, *arms]))
+    (name,) = api.find_rooms(scene)
+    np.testing.assert_allclose(world_triangles(scene.objects[name])[..., 2], 0, atol=0.01)
 
 
 def test_a_deck_with_no_walls_is_listed_whole(scene, tmp_path):

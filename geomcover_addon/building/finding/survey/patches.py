@@ -82,7 +82,8 @@ def find_patches(air: Air) -> Patches:
         air.fabrics == Fabric.STAIR, dimensions.STEEP_NORMAL_Z, dimensions.RAMP_NORMAL_Z
     )
     has_room = air.heights >= dimensions.LEAST_OPEN_HEADROOM
-    gaps = np.flatnonzero(has_room & (air.flatness > least_flatness))
+    is_steep = air.flatness <= least_flatness
+    gaps = np.flatnonzero(has_room & ~is_steep)
     cells, levels = air.cells[gaps], air.bottoms[gaps]
     spot_of_gap = np.full(len(air.cells) + 1, -1)  # the last is for "no gap"
     spot_of_gap[gaps] = np.arange(len(gaps))
@@ -98,7 +99,8 @@ def find_patches(air: Air) -> Patches:
         neighbours = spot_of_gap[beside]
         is_even = (np.abs(depths) <= unevenness) & (neighbours >= 0)
         is_even &= is_furniture == is_furniture[neighbours]  # a seat may be level with a tier
-        is_drop = depths > unevenness
+        rolls_off = (depths > 0) & is_steep[beside]  # as the edge of a cushion does
+        is_drop = (depths > unevenness) | rolls_off
         is_first_way = side < 2  # an even link holds both ways, so two sides find them all
         tried = np.flatnonzero(is_drop | (is_even & is_first_way))
         tried = tried[air.passes(cells[tried], levels[tried] + _PASSING_HEIGHT, direction)]
