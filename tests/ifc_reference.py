@@ -87,9 +87,6 @@ class Reference:
         feet = self._open_floor(space)
         up = np.array([0, 0, 1.0])
         feet = feet[self._cast(feet + 0.1 * up, up)["tfar"] > 1.7]
-        has_floor = self._cast(feet + 0.1 * up, -up)["tfar"] < 0.5
-        if has_floor.any():
-            feet = feet[has_floor]
         for height in np.arange(0.3, 1.6, 0.1):
             for turn in np.linspace(0, 2 * np.pi, 16, endpoint=False):
                 way = np.array([np.cos(turn), np.sin(turn), 0])
@@ -105,7 +102,7 @@ class Reference:
         return framed
 
     def _open_floor(self, space):
-        """Random points with a metre of air over them, which are in no solid."""
+        """Random points with a metre of air over them, which are in no solid and over no void."""
         left, bottom, right, top = space.outline.bounds
         count = round(3000 * (right - left) * (top - bottom) / space.outline.area)
         flat = np.random.default_rng(0).uniform((left, bottom), (right, top), (count, 2))
@@ -113,6 +110,9 @@ class Reference:
         points, up = np.c_[flat, np.full(len(flat), space.level + 0.2)], np.array([0, 0, 1.0])
         drops = self._cast(points, -up)["tfar"]
         points[:, 2] -= (np.median(drops[drops < 0.4]) if (drops < 0.4).any() else 0.2) - 0.005
+        has_floor = self._cast(points + 0.1 * up, -up)["tfar"] < 0.5
+        if has_floor.any():
+            points = points[has_floor]
         backs = 0
         for way in np.array([(1, 0, 0), (-1, 0, 0), (0, 1, 0), (0, -1, 0)]):
             hits = self._cast(points, way)
