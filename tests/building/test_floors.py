@@ -12,6 +12,7 @@ from tests.builders import camera, tag, triangle_soup
 from tests.building.accounts import faults_of_seed, left_out_in, objects_in, world_triangles
 from tests.building.office import notes_in, plan_area, planned, rooms_of, row_of_rooms
 from tests.ifc_writer import IfcWriter, block, solid
+from tests.lamp_builders import lamp
 
 PLAN = shapely.box(0, 0, 8, 6)
 
@@ -71,6 +72,23 @@ def test_mounting_heights_are_over_the_floor_under_each_camera(scene, tmp_path):
     places = np.array([scene.objects[name].location for name in api.generate(scene)])
     assert len(places) > 0
     np.testing.assert_allclose(places[:, 2] - level_at(places[:, 1]), 2.75, atol=0.27)
+
+
+def test_a_high_floor_leaves_the_light_of_other_rooms_as_it_is(scene, tmp_path):
+    """Their ceiling is as near over that floor as a shelf, and must still reflect as a ceiling."""
+    ifc = row_of_rooms()
+    ifc.add("IfcSlab", "Stage", block(5.2, 8.2, 0, 4, 0, 1.1))
+    assert list(rooms_of(scene, ifc, tmp_path)) == ["1 Office", "2 Store"]
+    lamp(at=(2.5, 2, 2))
+    tag(scene, engine="RAYS", bounce=True, samples=1000)
+
+    def office_lux():
+        coverage = api.measure(scene)
+        return coverage.column(0)[coverage.points[:, 0] < 5].mean()
+
+    beside_the_stage = office_lux()
+    tag(scene.objects["2 Store"], role="NONE")
+    assert beside_the_stage == pytest.approx(office_lux(), rel=0.02)
 
 
 def gallery(ifc):

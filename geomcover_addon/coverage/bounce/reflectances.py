@@ -1,10 +1,12 @@
 """How much light each triangle reflects: as the scene says, or as is standard for its kind."""
 
+from collections import defaultdict
+
 import numpy as np
 
 from ...common.arrays import Array
 from ...model.elements import Use
-from ...model.snapshot import Snapshot
+from ...model.snapshot import Snapshot, Target
 
 # The standard reflectances. Furniture has that of a wall.
 _CEILING = 0.7
@@ -15,6 +17,7 @@ _MOST_REFLECTANCE = 0.99  # light in a closed room must die out
 # Metres.
 _SAME_LEVEL = 0.15  # what is within this of a floor's level belongs to that floor
 _HEAD_HEIGHT = 2.05  # what is higher above its floor is not furniture
+_OVERHANG = 0.3  # of what stands on a floor, past that floor's edge
 
 # The least Z in a normal.
 _FLOOR_OR_CEILING_Z = 0.5
@@ -46,8 +49,7 @@ def _is_furniture(snapshot: Snapshot, normal_z: Array, areas: Array) -> Array:
     """(T,) what the model calls furniture, and what is level or small and below head height."""
     heights = snapshot.triangles[..., 2].mean(axis=1)
     level_areas = np.where(np.abs(normal_z) > _LEVEL_Z, areas, 0)
-    floors = np.concatenate([[-np.inf], _floor_levels(snapshot, heights, level_areas)])
-    floor_below = floors[np.searchsorted(floors, heights + _SAME_LEVEL) - 1]
+    floor_below = _floors_below(snapshot, heights, level_areas)
     is_off_floor = heights > floor_below + _SAME_LEVEL
     is_below_head = heights < floor_below + _HEAD_HEIGHT
     # The slope of a roof can be as low, but is neither.
@@ -57,33 +59,60 @@ def _is_furniture(snapshot: Snapshot, normal_z: Array, areas: Array) -> Array:
     return (is_off_floor & is_below_head & is_level_or_small) | is_called_furniture
 
 
-def _floor_levels(snapshot: Snapshot, heights: Array, level_areas: Array) -> Array:
-    """The ascending heights of the floors, from each triangle's height and its area if it is level.
+def _floors_below(snapshot: Snapshot, heights: Array, level_areas: Array) -> Array:
+    """(T,) the Z of the floor under each triangle, from its height and its area if it is level.
 
-    They are each room's own, and the highest large surface at or just under any other target.
+    A storey's lowest large level holds everywhere. A landing, a tier or a stage holds only at its
+    own target, or the ceilings of all other rooms would pass for furniture.
     """
-    floors: set[float] = set()
-    levels_of_other_targets: set[float] = set()
-    for target in snapshot.targets:
-        target_heights = heights[target.triangles]
-        if not len(target_heights):
-            continue
-        counted_areas = np.where(target.counted, level_areas[target.triangles], 0)
-        if counted_areas.any():
-            levels = _large_levels(target_heights, counted_areas)
-        else:
-            levels = [round(float(target_heights.min()), 2)]
+    rooms_by_storey: dict[str, list[Target]] = defaultdict(list)
+    main_levels: set[float] = set()
+    targets = [target for target in snapshot.targets if len(heights[target.triangles])]
+    for target in targets:
         if target.storey:
-            floors.update(levels)
+            rooms_by_storey[target.storey].append(target)
         else:
-            levels_of_other_targets.update(levels)
+            for level in _levels_of([target], heights, level_areas):
+                main_levels.update(_floor_at_or_under(level, heights, level_areas))
+    for rooms in rooms_by_storey.values():
+        main_levels.add(min(_levels_of(rooms, heights, level_areas)))
 
-    for level in levels_of_other_targets:
-        is_at_or_under = (heights < level + _SAME_LEVEL) & (heights > level - _HEAD_HEIGHT)
-        candidates = _large_levels(heights[is_at_or_under], level_areas[is_at_or_under])
-        if candidates:
-            floors.add(max(candidates))
-    return np.array(sorted(floors))
+    floors = np.array([-np.inf, *sorted(main_levels)])
+    floor_below = floors[np.searchsorted(floors, heights + _SAME_LEVEL) - 1]
+    for room in (target for target in targets if target.storey):
+        for level in sorted(set(_levels_of([room], heights, level_areas)) - main_levels):
+            higher = np.flatnonzero((floor_below < level) & (heights + _SAME_LEVEL > level))
+            is_over_it = _are_over(snapshot, higher, room, heights[higher] < level + _SAME_LEVEL)
+            floor_below[higher[is_over_it]] = level
+    return floor_below
+
+
+def _levels_of(targets: list[Target], heights: Array, level_areas: Array) -> list[float]:
+    """The heights at which much of these targets lies, or their lowest if none of it is level."""
+    own_heights = np.concatenate([heights[target.triangles] for target in targets])
+    counted_areas = np.concatenate(
+        [np.where(target.counted, level_areas[target.triangles], 0) for target in targets]
+    )
+    if not counted_areas.any():
+        return [round(float(own_heights.min()), 2)]
+    return _large_levels(own_heights, counted_areas)
+
+
+def _floor_at_or_under(level: float, heights: Array, level_areas: Array) -> list[float]:
+    """The highest large surface at this level or just under it, if there is one."""
+    is_at_or_under = (heights < level + _SAME_LEVEL) & (heights > level - _HEAD_HEIGHT)
+    return _large_levels(heights[is_at_or_under], level_areas[is_at_or_under])[-1:]
+
+
+def _are_over(snapshot: Snapshot, triangles: Array, room: Target, is_at_its_level: Array) -> Array:
+    """Which of these triangles lie within the room's bounds, or are of a slab that reaches in."""
+    plan = snapshot.triangles[room.triangles, :, :2]
+    room_low, room_high = plan.min(axis=(0, 1)) - _OVERHANG, plan.max(axis=(0, 1)) + _OVERHANG
+    corners = snapshot.triangles[triangles, :, :2]
+    low, high = corners.min(axis=1), corners.max(axis=1)
+    lies_within = ((low >= room_low) & (high <= room_high)).all(axis=1)
+    reaches_in = ((low <= room_high) & (high >= room_low)).all(axis=1)
+    return lies_within | (reaches_in & is_at_its_level)
 
 
 def _large_levels(heights: Array, areas: Array) -> list[float]:
