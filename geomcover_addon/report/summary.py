@@ -90,7 +90,7 @@ def _verdict_on_each(record: Record) -> str:
     if len(judged) <= 1:
         subject = "the requirement" if by_limits else f"the {goal}"
         return f"{subject} is not met" if failing else f"{subject} is met"
-    targets = _counted_targets(record, judged)
+    targets = _counted_targets(record, judged, as_one_total=bool(failing))
     if len(judged) < len(record.targets):
         targets += " with a requirement"
     if not failing:
@@ -105,8 +105,8 @@ def _verdict_on_each(record: Record) -> str:
     return f"{failing} of {targets} {verb} at a {goal}"
 
 
-def _counted_targets(record: Record, targets: list[TargetRecord]) -> str:
-    """Such as "5 rooms and 1 stair"."""
+def _counted_targets(record: Record, targets: list[TargetRecord], *, as_one_total: bool) -> str:
+    """Such as "5 rooms and 1 stair". After "2 of", only "6 rooms and stairs" reads right."""
     noun = record.target_noun
     stair_count = sum(target.type is AreaType.STAIR for target in targets)
     if noun != "room" or not stair_count:
@@ -114,6 +114,8 @@ def _counted_targets(record: Record, targets: list[TargetRecord]) -> str:
     stairs = counted(stair_count, "stair")
     if stair_count == len(targets):
         return stairs
+    if as_one_total:
+        return f"{len(targets)} rooms and stairs"
     return f"{counted(len(targets) - stair_count, noun)} and {stairs}"
 
 

@@ -118,6 +118,15 @@ def test_a_gallery_is_a_room_its_stair_a_target_and_its_void_no_floor(
     np.testing.assert_allclose(treads[:, 2], ((treads[:, 0] - 1) * 4 // 1 + 1) * 0.18, atol=0.01)
 
 
+def test_a_verdict_counts_its_failures_among_rooms_and_stairs_together(scene, tmp_path):
+    ifc = hall(height=6)
+    gallery(ifc)
+    rooms_of(scene, ifc, tmp_path)
+    camera(at=(7, 5, 1), omni=True)  # under the gallery, so that it sees little else
+    failing = sum(not target["passes"] for target in planned(scene)["targets"])
+    assert f"{failing} of 3 rooms and stairs fail" in summary(required_record(scene))
+
+
 @pytest.mark.parametrize(
     ("name", "box", "note"),
     [
