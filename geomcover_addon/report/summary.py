@@ -90,7 +90,7 @@ def _verdict_on_each(record: Record) -> str:
     if len(judged) <= 1:
         subject = "the requirement" if by_limits else f"the {goal}"
         return f"{subject} is not met" if failing else f"{subject} is met"
-    targets = _counted_targets(record, judged, as_one_total=bool(failing))
+    targets = _counted_targets(record, judged, as_one_total=failing > 0)
     if len(judged) < len(record.targets):
         targets += " with a requirement"
     if not failing:

@@ -123,8 +123,8 @@ def test_a_verdict_counts_its_failures_among_rooms_and_stairs_together(scene, tm
     gallery(ifc)
     rooms_of(scene, ifc, tmp_path)
     camera(at=(7, 5, 1), omni=True)  # under the gallery, so that it sees little else
-    failing = sum(not target["passes"] for target in planned(scene)["targets"])
-    assert f"{failing} of 3 rooms and stairs fail" in summary(required_record(scene))
+    failing = [target for target in planned(scene)["targets"] if not target["passes"]]
+    assert f"{len(failing)} of 3 rooms and stairs fail" in summary(required_record(scene))
 
 
 @pytest.mark.parametrize(

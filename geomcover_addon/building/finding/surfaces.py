@@ -183,10 +183,7 @@ def _uppermost(pieces: list[_Piece], outline: Geometry, reach: float) -> list[_P
         if middle @ rise[:2] + rise[2] <= reach:
             cover = _shared(shapes[upper], _where_positive(rise, middle))
             visible[lower] = _without(visible[lower], cover)
-    return [
-        replace(piece, outline=polygons_of(shape, 0))
-        for piece, shape in zip(pieces, visible, strict=True)
-    ]
+    return [replace(piece, outline=shape) for piece, shape in zip(pieces, visible, strict=True)]
 
 
 def _where_positive(plane: Array, near: Array) -> Geometry:
@@ -206,7 +203,8 @@ def _filling(floor: Floor, pieces: list[_Piece], outline: Geometry) -> list[_Pie
     shapes = [piece.outline for piece in pieces]
     tile_places = floor.points(np.concatenate([piece.tiles for piece in pieces]))[:, :2]
     piece_of_tile = np.repeat(np.arange(len(pieces)), [len(piece.tiles) for piece in pieces])
-    for rest in shapely.get_parts(_without(outline, shapely.union_all(shapes, grid_size=SNAP))):
+    covered = shapely.union_all(shapes, grid_size=SNAP)
+    for rest in shapely.get_parts(_without(outline, covered)):
         if rest.area > SNAP:
             inside = shapely.get_coordinates(rest.point_on_surface())[0]
             nearest = piece_of_tile[squared_distances(tile_places, inside).argmin()]

@@ -65,26 +65,35 @@ def _floors_below(snapshot: Snapshot, heights: Array, level_areas: Array) -> Arr
     A storey's lowest large level holds everywhere. A landing, a tier or a stage holds only at its
     own target, or the ceilings of all other rooms would pass for furniture.
     """
-    rooms_by_storey: dict[str, list[Target]] = defaultdict(list)
-    main_levels: set[float] = set()
     targets = [target for target in snapshot.targets if len(heights[target.triangles])]
+    main_levels = _main_levels(targets, heights, level_areas)
+    floors = np.array([-np.inf, *sorted(main_levels)])
+    floor_below = floors[np.searchsorted(floors, heights + _SAME_LEVEL) - 1]
+
+    rooms = [target for target in targets if target.storey]
+    for room in rooms:
+        own_levels = set(_levels_of([room], heights, level_areas)) - main_levels
+        for level in sorted(own_levels):
+            higher = np.flatnonzero((floor_below < level) & (heights + _SAME_LEVEL > level))
+            is_at_its_level = heights[higher] < level + _SAME_LEVEL
+            is_over_it = _are_over(snapshot, higher, room, is_at_its_level)
+            floor_below[higher[is_over_it]] = level
+    return floor_below
+
+
+def _main_levels(targets: list[Target], heights: Array, level_areas: Array) -> set[float]:
+    """The lowest large level of each storey, and the floors of the targets that are on none."""
+    rooms_by_storey: dict[str, list[Target]] = defaultdict(list)
+    levels: set[float] = set()
     for target in targets:
         if target.storey:
             rooms_by_storey[target.storey].append(target)
         else:
             for level in _levels_of([target], heights, level_areas):
-                main_levels.update(_floor_at_or_under(level, heights, level_areas))
+                levels.update(_floor_at_or_under(level, heights, level_areas))
     for rooms in rooms_by_storey.values():
-        main_levels.add(min(_levels_of(rooms, heights, level_areas)))
-
-    floors = np.array([-np.inf, *sorted(main_levels)])
-    floor_below = floors[np.searchsorted(floors, heights + _SAME_LEVEL) - 1]
-    for room in (target for target in targets if target.storey):
-        for level in sorted(set(_levels_of([room], heights, level_areas)) - main_levels):
-            higher = np.flatnonzero((floor_below < level) & (heights + _SAME_LEVEL > level))
-            is_over_it = _are_over(snapshot, higher, room, heights[higher] < level + _SAME_LEVEL)
-            floor_below[higher[is_over_it]] = level
-    return floor_below
+        levels.add(min(_levels_of(rooms, heights, level_areas)))
+    return levels
 
 
 def _levels_of(targets: list[Target], heights: Array, level_areas: Array) -> list[float]:

@@ -174,7 +174,6 @@ def _joined_under_beams(
     for number, enclosure in enumerate(enclosures):
         enclosure_of[enclosure.tiles] = number
     can_be_passed = np.append(floor.headroom > dimensions.DOORWAY_PASSING_HEIGHT, False)
-    is_under_a_beam = air.fabrics[air.above(floor.gaps)] == Fabric.BEAM
 
     crossings = []
     for side, (_, direction) in enumerate(air.grid.sides[:2]):
@@ -197,7 +196,7 @@ def _joined_under_beams(
 
     is_wide = counts * air.grid.step > dimensions.WIDEST_DOORWAY
     is_wide |= _is_part_of_the_other(floor, enclosures, pairs, counts)
-    is_one = meet_mostly_on(is_under_a_beam) | is_wide
+    is_one = meet_mostly_on(floor.overhead == Fabric.BEAM) | is_wide
     # Where a beam runs beside their doorway, two rooms meet under the beam.
     is_one &= ~meet_mostly_on(regions.is_past_a_lintel)
     levels = np.array([enclosure.level for enclosure in enclosures])

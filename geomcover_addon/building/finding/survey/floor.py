@@ -34,6 +34,11 @@ class Floor:
         return self.air.tops[self.gaps] - self.levels
 
     @cached_property
+    def overhead(self) -> Array:
+        """The `Fabric` of what is next above it."""
+        return self.air.fabrics[self.air.above(self.gaps)]
+
+    @cached_property
     def is_open(self) -> Array:
         """Whether its surface is in the open, and not under something."""
         return self.patches >= 0

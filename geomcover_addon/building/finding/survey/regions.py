@@ -53,9 +53,8 @@ def find_regions(floor: Floor, on_flight: Array) -> Job[Regions]:
 
 def _is_by_a_beam(floor: Floor) -> Array:
     """(tiles,) which lie under a beam, or have full height behind one."""
-    overhead = floor.air.fabrics[floor.air.above(floor.gaps)]
     has_full_height = floor.headroom > dimensions.ROOM_SEARCH_HEIGHTS[0]
-    return (overhead == Fabric.BEAM) | (has_full_height & (overhead == Fabric.SLAB))
+    return (floor.overhead == Fabric.BEAM) | (has_full_height & (floor.overhead == Fabric.SLAB))
 
 
 def _is_under_a_low_ceiling(floor: Floor, height: float) -> Array:
@@ -151,7 +150,7 @@ def _spread(floor: Floor, regions: Regions, front: Array, may_join: Array) -> No
     """Hands free floor to the nearest region, tile by tile, starting from those in `front`."""
     air = floor.air
     ceilings = air.tops[floor.gaps]
-    is_under_a_lintel = air.fabrics[air.above(floor.gaps)] == Fabric.WALL
+    is_under_a_lintel = floor.overhead == Fabric.WALL
     is_free = may_join & (regions.numbers < 0) & (floor.headroom > dimensions.LEAST_EAVES_HEADROOM)
     is_free = np.append(is_free, False)  # the last is for "no neighbour"
     for _ in range(round(dimensions.FURTHEST_ROOM_SPREAD / air.grid.step)):
