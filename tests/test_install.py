@@ -75,7 +75,7 @@ def test_pip_gives_a_working_command(tmp_path, source):
         text=True,
     )
     assert done.returncode == 0, done.stderr
-    assert "no 5 of these candidates would do" in done.stdout
+    assert "6 cameras: the goal of" in done.stdout
 
 
 def test_the_zip_keeps_the_platforms_rules(blender):

@@ -54,7 +54,7 @@ def test_a_version_1_result_opens_whole(saved, tmp_path):
     assert (stored_json(saved), status.is_outdated(saved)) == (record, False)
     assert len(stored_heat(saved).points) == record["samples"]
     api.export(saved, report=tmp_path / "report.html")
-    assert "2 of 3 cameras" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "2 cameras: " in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 def test_a_version_1_matrix_and_json_still_fit(saved):
@@ -96,6 +96,16 @@ def test_a_version_1_lighting_opens_whole(scene, tmp_path):
     assert "GeomCover Lights" not in bpy.data.collections
 
 
+def written_as_released(scene):
+    """The result as it is written today, without the fields that no release had."""
+    written = to_json(required_record(scene))
+    assert (written.pop("edited"), written.pop("best")) == (False, None)
+    for number, sensor in enumerate(written["schedule"], start=1):
+        added = (sensor.pop("number"), sensor.pop("label"), sensor.pop("existing"))
+        assert added == (number, sensor["name"], False)
+    return json.dumps(written)
+
+
 def opened(name, folder):
     """A fixture's scene, and the JSON that was written with it."""
     bpy.ops.wm.open_mainfile(filepath=shutil.copy(FIXTURES / f"{name}.blend", str(folder)))
@@ -104,7 +114,7 @@ def opened(name, folder):
 
 @pytest.mark.parametrize(
     ("name", "headline"),
-    [("4589c6f_cameras", "16 of 142 cameras"), ("4589c6f_arrays", "35 lamps in regular arrays")],
+    [("4589c6f_cameras", "16 cameras: "), ("4589c6f_arrays", "35 lamps in regular arrays")],
 )
 def test_a_building_of_the_second_release_opens_whole(scene, tmp_path, name, headline):
     scene, released = opened(name, tmp_path)
@@ -127,7 +137,7 @@ def test_a_building_of_the_second_release_opens_whole(scene, tmp_path, name, hea
 )
 def test_a_released_result_is_read_and_written_again_to_the_letter(scene, tmp_path, name):
     scene, _ = opened(name, tmp_path)
-    assert json.dumps(to_json(required_record(scene))) == scene.geomcover.result
+    assert written_as_released(scene) == scene.geomcover.result
 
 
 def close_to(value):

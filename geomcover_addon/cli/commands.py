@@ -110,7 +110,7 @@ def _deliver(options: Namespace, scene: Scene, plan: PlanData) -> bool:
 def _print_result(record: Record) -> None:
     for note in record.notes:
         print_note(note.text)
-    print(f"{summary(record)}.")
+    print(summary(record))
     failing = [target for target in record.targets if not target.passes]
     if not record.judges_each_target:  # they then fail nothing, so a few will do
         failing = failing[:_MOST_LINES]

@@ -44,13 +44,16 @@ class Identity:
     name: str
     owner: str  # the scene object that stands for it: itself, or the one that instances it
     cost: float
-    fixed: bool  # already installed, so always chosen
+    fixed: bool  # pinned or installed, so always chosen
     mount: str  # of the sensors that name the same mount, at most one is chosen
     origin: Array  # (3,) in the snapshot's frame
     axes: Array  # (3, 3) its X, Y and Z as unit columns
     product: str = ""  # the name of the product or template that it is a copy of
     watts: float = 0.0  # as tagged
     array: str = ""  # lamps that name the same array are chosen together
+    existing: bool = False  # already installed, so it costs nothing
+    number: int = 0  # that it had in an earlier result; 0 for none
+    stem: str = ""  # its name without the serial number, if GeomCover named it
 
 
 @dataclass(frozen=True)

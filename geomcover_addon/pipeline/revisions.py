@@ -13,7 +13,7 @@ from ..coverage.rays.tracer import Tracer
 from ..model.elements import Use, use_of
 from ..scene.bim.imports import element_objects
 from ..scene.evaluation import object_mode
-from ..scene.members import copy_set_tags
+from ..scene.members import copy_set_tags, is_kept
 from ..scene.models.revising import Revision
 from ..scene.models.updating import tried_out, update_model
 from ..scene.names import DOOR_KEY
@@ -96,7 +96,7 @@ def _watch_new_doors(
 
 
 def _unmounted_pins(scene: Scene, revision: Revision, surveyed: Surveyed) -> list[str]:
-    pinned = [obj for obj in scene.objects if obj.geomcover.fixed]
+    pinned = [obj for obj in scene.objects if is_kept(obj.geomcover)]
     triangles = surveyed.building.triangles
     if not pinned or not len(triangles) or not (revision.changed or revision.removed):
         return []

@@ -158,9 +158,12 @@ class People:
 class SensorRecord:
     """A chosen sensor."""
 
-    name: str
+    name: str  # of its object
+    number: int  # by which people know it
+    label: str  # what goes after that number: its name without a serial number
     cost: float
     fixed: bool
+    existing: bool
     position: Vector
     direction: Vector
     up: Vector
@@ -230,6 +233,17 @@ class OwnAnswer:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Best:
+    """What the last search found, for a layout to be compared with once the user has changed it."""
+
+    count: int  # of sensors to buy
+    cost: float
+    lower_bound: float
+    proven: bool
+    goal_met: bool
+
+
+@dataclass(frozen=True, kw_only=True)
 class Record:
     geomcover_version: str
     mode: str
@@ -270,6 +284,23 @@ class Record:
     people: People | None = None  # None unless a target asks for people or is private
     left_out: tuple[LeftOut, ...] | None = None  # None unless Find Rooms accounted for the floor
     turn: float = 0.0  # degrees from world space to the model's, before the shift
+    edited: bool = False  # sensors were moved, added, deleted or exchanged by hand
+    best: Best | None = None  # None unless an update could compare the layout with a search's
+
+    @property
+    def by_number(self) -> list[int]:
+        """The schedule's indices, in the order of the sensors' numbers."""
+        return sorted(range(len(self.schedule)), key=lambda index: self.schedule[index].number)
+
+    @property
+    def to_buy(self) -> list[SensorRecord]:
+        return [entry for entry in self.schedule if not entry.existing]
+
+    def with_numbers(self, text: str) -> str:
+        """The text, with each chosen sensor's quoted name replaced by such as "camera 3"."""
+        for entry in self.schedule:
+            text = text.replace(f'"{entry.name}"', f"{self.kind.noun} {entry.number}")
+        return text
 
     @property
     def is_of_part_of_the_building(self) -> bool:

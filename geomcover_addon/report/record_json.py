@@ -17,6 +17,7 @@ from ..model.verdict import Verdict
 from ..settings.scene import Reflectances, Scope
 from .record import (
     ArrayShape,
+    Best,
     CameraRecord,
     CurveStep,
     Domain,
@@ -52,6 +53,7 @@ def to_json(record: Record) -> Json:
         showing=[record.showing.source, record.showing.index],
         answer={"levels": answer.levels, "claims": claims},
         notes=texts_of(record.notes),
+        best=None if record.best is None else asdict(record.best),
     )
     written = _spliced(written, "lighting", _lighting_json(record.lighting))
     written = _spliced(written, "people", {} if record.people is None else asdict(record.people))
@@ -138,7 +140,8 @@ def from_json(stored: Json, notes_from: Callable[[list[str]], list[Note]]) -> Re
         people=_read(People, stored) if "masks" in stored else None,
         left_out=_left_out(stored["left_out"]) if "left_out" in stored else None,
         targets=tuple(_target(target) for target in stored["targets"]),
-        schedule=tuple(_sensor(sensor) for sensor in stored["schedule"]),
+        schedule=tuple(_sensor(sensor, index) for index, sensor in enumerate(stored["schedule"])),
+        best=_read(Best, stored["best"]) if stored.get("best") else None,
         curve=tuple(_read(CurveStep, step) for step in stored["curve"]),
         alternatives=tuple(_read(OtherLayout, layout) for layout in stored["alternatives"]),
         showing=Showing(LayoutSource(source), index),
@@ -181,7 +184,9 @@ def _illuminance(stored: Json) -> Illuminance | None:
     return _read(Illuminance, stored) if stored else None
 
 
-def _sensor(stored: Json) -> SensorRecord:
+def _sensor(stored: Json, index: int) -> SensorRecord:
+    # Version 0.1 numbered the sensors by their place in the schedule.
+    stored = {"number": index + 1, "label": stored["name"], "existing": False} | stored
     lamp = None
     if "level" in stored:
         array = _read(ArrayShape, stored["array"]) if "array" in stored else None

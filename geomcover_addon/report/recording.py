@@ -6,8 +6,10 @@ import numpy as np
 
 from ..building.locating import rooms_of
 from ..common.arrays import Array
+from ..kinds.kind import Kind
 from ..model.results import Intrusion, PlanData
 from ..model.sensor import Sensor
+from ..model.snapshot import Target
 from ..sensors.camera import Camera
 from ..settings.scene import Settings
 from ..version import __version__
@@ -29,13 +31,15 @@ from .record import (
 _DECIMALS = 6  # of a position or a direction, which single precision does not exceed
 
 
-def record_of(plan: PlanData, settings: Settings) -> Record:
+def record_of(plan: PlanData, settings: Settings, numbers: list[int]) -> Record:
+    """`numbers` are those of the chosen sensors."""
     coverage, answer = plan.coverage, plan.answer
     verdict = plan.judgement.verdict
     names = coverage.sensors
     frame = coverage.snapshot.frame
+    identities = [sensor.identity for sensor in coverage.snapshot.sensors]
     is_light = settings.kind.is_light
-    schedule = _schedule(plan, is_light)
+    schedule = _schedule(plan, settings.kind, numbers)
     return Record(
         geomcover_version=__version__,
         mode=settings.mode,
@@ -60,7 +64,7 @@ def record_of(plan: PlanData, settings: Settings) -> Record:
         proven=answer.proven,
         lighting=lighting_of(plan, settings, schedule) if is_light else None,
         given=plan.given,
-        equal_costs=len({sensor.identity.cost for sensor in coverage.snapshot.sensors}) == 1,
+        equal_costs=len({identity.cost for identity in identities if not identity.existing}) <= 1,
         metres_per_unit=frame.metres_per_unit,
         shift=_vector(frame.shift),
         samples=len(coverage.areas),
@@ -156,15 +160,19 @@ def _elevation(plan: PlanData, name: str) -> float:
     return round(float(coverage.snapshot.frame.to_world(point)[2]), _DECIMALS)
 
 
-def _schedule(plan: PlanData, is_light: bool) -> list[SensorRecord]:
+def _schedule(plan: PlanData, kind: Kind, numbers: list[int]) -> list[SensorRecord]:
     snapshot, chosen = plan.coverage.snapshot, plan.chosen
+    rooms = rooms_of(snapshot, chosen)
     schedule = []
-    for index, (sensor, room) in enumerate(zip(chosen, rooms_of(snapshot, chosen), strict=True)):
+    for index, (sensor, room) in enumerate(zip(chosen, rooms, strict=True)):
         identity = sensor.identity
         entry = SensorRecord(
             name=identity.name,
+            number=numbers[index],
+            label=_label(sensor, room, kind),
             cost=identity.cost,
             fixed=identity.fixed,
+            existing=identity.existing,
             position=_vector(snapshot.frame.to_model(identity.origin).round(_DECIMALS)),
             direction=_direction(snapshot.frame.turned_to_model(-identity.axes[:, 2])),
             up=_direction(snapshot.frame.turned_to_model(identity.axes[:, 1])),
@@ -173,11 +181,19 @@ def _schedule(plan: PlanData, is_light: bool) -> list[SensorRecord]:
             object=identity.owner,
             room=room.name if room else "",
             storey=room.storey if room else "",
-            lamp=lamp_record(sensor, plan.answer.levels[index]) if is_light else None,
+            lamp=lamp_record(sensor, plan.answer.levels[index]) if kind.is_light else None,
             camera=_camera(sensor, plan.judgement.intrusions[index]),
         )
         schedule.append(entry)
     return schedule
+
+
+def _label(sensor: Sensor, room: Target | None, kind: Kind) -> str:
+    """The user's own name for it, or else one after the room that it is in by now."""
+    if not sensor.identity.stem:
+        return sensor.name
+    noun = kind.noun.title()
+    return noun if room is None else f"{room.name} {noun}"
 
 
 def _camera(sensor: Sensor, intrusion: Intrusion) -> CameraRecord | None:

@@ -6,12 +6,13 @@ from collections.abc import Iterable
 
 from ..common.left_out import LeftOut
 from ..common.notes import Code, has_code
-from ..common.words import counted
-from ..model.question import Rank
+from ..common.words import capitalised, counted, floored
 from ..model.snapshot import AreaType
+from .proof import proof
 from .record import Lighting, Outcome, Record, TargetRecord
 
-_ROUNDING = 1e-6  # keeps 0.6, which is a hair less in binary, from being floored to 0.59
+_ROUNDING = 1e-6  # keeps a tenth that is a hair off in binary from being rounded a step away
+_MOST_STATED_ERROR = 25  # percent. A larger one comes from a few stray photons in dark rooms
 _LEFT_OUT = {
     Outcome.PRIVATE: ("is private", "are private"),
     Outcome.NOT_ASKED: ("asks for nothing", "ask for nothing"),
@@ -29,11 +30,6 @@ def percent(value: float) -> str:
     return f"{min(tenths, most) / 10:g}%"
 
 
-def floored(value: float) -> float:
-    """Down to hundredths, so that a bound or a uniformity never reads better than it is."""
-    return math.floor(value * 100 + _ROUNDING) / 100
-
-
 def glare_text(rating: float) -> str:
     """A UGR, rounded up. The scale starts at 10, below which no one is bothered."""
     if rating < 10:
@@ -47,39 +43,73 @@ def out_of_reach(judged: Record | TargetRecord) -> str:
 
 
 def summary(record: Record) -> str:
-    """Such as: 5 of 100 cameras cover 99.2% of the open area; no 4 of these would do."""
-    clauses = [_choice(record)]
+    """The verdict, its particulars and the proof, as one paragraph."""
+    return " ".join(filter(None, [verdict(record), *particulars(record), proof(record)]))
+
+
+def verdict(record: Record) -> str:
+    """One short sentence, such as "9 cameras: all 7 rooms meet the goal of 95%"."""
     if record.judges_each_target:
-        clauses.append(_verdict_on_each(record))
+        outcome = _verdict_on_each(record)
+    else:
+        outcome = _verdict_on_the_whole(record)
+    return f"{_sensors(record)}: {outcome}."
+
+
+def is_all_well(record: Record) -> bool:
+    """Whether the verdict deserves a tick."""
+    has_a_catch = record.is_met_only_within_reach or record.is_of_part_of_the_building
+    return record.goal_met and not has_a_catch
+
+
+def particulars(record: Record) -> list[str]:
+    """Short sentences that go under the verdict: what is covered, what is not, and the light."""
+    clauses = [] if record.arrays else [_coverage(record)]
+    if record.judges_each_target:
         clauses += _not_judged(record)
     else:
-        clauses += _verdict_on_the_whole(record)
+        clauses += _out_of_reach(record)
     clauses += _not_planned(record)
-    if not _cost_is_the_count(record):
-        clauses.append(f"the cost is {record.cost:g}")
-    if not record.given:
-        clauses.append(_proof(record) if record.proven else _bound(record))
     if record.lighting is not None:
         clauses.append(_light(record.lighting))
-    return "; ".join(clauses)
+    return [f"{capitalised(clause)}." for clause in clauses]
 
 
-def _cost_is_the_count(record: Record) -> bool:
-    return record.equal_costs and all(sensor.cost == 1 for sensor in record.schedule)
+def worst_failures(record: Record) -> list[TargetRecord]:
+    """The targets that fail: violated privacy first, and then from the least covered up."""
+    failing = [target for target in record.targets if not target.passes]
+    return sorted(failing, key=lambda target: (not target.private, _share_met(target)))
 
 
-def _choice(record: Record) -> str:
-    count = len(record.selected)
+def _share_met(target: TargetRecord) -> float:
+    """The percent of its area that is met, or of the average lux that it asks for if less."""
+    light = target.light
+    if light is None or light.lux is None or not light.limits.average:
+        return target.achieved
+    return min(target.achieved, 100 * light.lux.average / light.limits.average)
+
+
+def _sensors(record: Record) -> str:
+    """Such as "9 cameras", or "3 new cameras and 4 installed, edited by hand"."""
+    noun = record.kind.noun
+    installed = len(record.schedule) - len(record.to_buy)
+    if not installed:
+        words = counted(len(record.schedule), noun)
+    elif record.to_buy:
+        words = f"{counted(len(record.to_buy), f'new {noun}')} and {installed} installed"
+    else:
+        words = counted(installed, f"installed {noun}")
+    if record.edited:
+        return f"{words}, edited by hand"
     if record.arrays:
-        return f"{counted(count, record.kind.noun)} in regular arrays"
-    verb = "covers" if count == 1 else "cover"
-    if record.is_met_only_within_reach:
-        verb += " only"
-    chosen = f"{count} of {record.candidates} {record.kind.plural}"
+        return f"{words} in regular arrays"
+    return words
+
+
+def _coverage(record: Record) -> str:
     if record.asks_only_for_people:
-        verb = verb.replace("cover", "see")
-        return f"{chosen} {verb} a person on {percent(record.achieved)} of the standing places"
-    return f"{chosen} {verb} {percent(record.achieved)} of the open area"
+        return f"a person is seen on {percent(record.achieved)} of the standing places"
+    return f"{percent(record.achieved)} of the open area is covered"
 
 
 def _verdict_on_each(record: Record) -> str:
@@ -153,50 +183,34 @@ def _not_judged(record: Record) -> list[str]:
     return [", ".join(phrases)] if phrases else []
 
 
-def _verdict_on_the_whole(record: Record) -> list[str]:
+def _verdict_on_the_whole(record: Record) -> str:
     goal = f"the goal of {record.goal:g}%"
-    unreached = f"{out_of_reach(record)} is out of reach"
     if record.is_met_only_within_reach:
-        cause = unreached if record.unreached_area else "area under furniture counts towards it"
-        remedy = "add candidates, or set Scope to Each Target and generate again"
-        return [f"{goal} is met only because {cause} ({remedy})"]
+        return f"{goal} is met only for what is in reach"
+    if record.goal_met:
+        return f"{goal} is met"
+    reached = record.achieved if record.given else record.covered
+    if any(target.private and not target.passes for target in record.targets):
+        return "privacy is violated"
+    if reached < record.goal or not any(target.has_limits for target in record.targets):
+        return f"{goal} is not met"
+    return "a limit is broken"
+
+
+def _out_of_reach(record: Record) -> list[str]:
     clauses = []
-    if not record.goal_met:
-        reached = record.achieved if record.given else record.covered
-        is_violated = any(target.private and not target.passes for target in record.targets)
-        broken = "privacy is violated" if is_violated else "a limit is broken"
-        clauses.append(f"{goal} is not met" if reached < record.goal else broken)
     if record.unreached_area:
-        clauses.append(unreached)
+        clauses.append(f"{out_of_reach(record)} is out of reach")
+    elif record.is_met_only_within_reach:
+        clauses.append("area under furniture counts towards the goal")
     return clauses
 
 
-def _bound(record: Record) -> str:
-    """What is known of better layouts, where the search did not prove its own."""
-    bound = floored(record.lower_bound)
-    by_count = _cost_is_the_count(record)
-    if not record.goal_met or bound >= record.cost:
-        verb = "needs" if by_count else "costs"
-        return f"not proven: the goal {verb} at least {bound:g}"
-    superlative = "best" if by_count else "lowest"
-    return f"the {superlative} possible is {bound:g} to {record.cost:g}"
-
-
-def _proof(record: Record) -> str:
-    count = len(record.selected)
-    would_do = "would do" if record.goal_met else "would do as well"
-    if record.arrays:
-        return f"no cheaper choice of the {record.arrays} arrays {would_do}"
-    if record.alternatives and record.rank is not Rank.AREA:
-        return f"no {count} of these candidates rank higher"
-    # A room that cannot meet the goal gets all it can, unless Max Sensors holds it back.
-    is_held_back = not record.judges_each_target or count == record.max_sensors
-    if record.alternatives or (not record.goal_met and is_held_back):
-        do_better = "come closer" if record.judges_each_target else "cover more"
-        return f"no {max(count, record.max_sensors)} of these candidates would {do_better}"
-    if _cost_is_the_count(record) and count > 1:
-        return f"no {count - 1} of these candidates {would_do}"
-    return f"no cheaper choice of these candidates {would_do}"
+def remedy(record: Record) -> str:
+    """What the user can do about a verdict that has a catch. It is not for the client."""
+    if record.is_met_only_within_reach:
+        return "Add candidates, or set Scope to Each Target and generate again."
+    return ""
 
 
 def _light(lighting: Lighting) -> str:
@@ -209,8 +223,14 @@ def _light(lighting: Lighting) -> str:
     if lighting.direct_light_only:
         parts.append("direct light only")
     else:
-        parts.append(f"with bounced light, good to {lighting.bounce_error:g}%")
+        parts.append(_bounce(lighting))
     return ", ".join(parts)
+
+
+def _bounce(lighting: Lighting) -> str:
+    if lighting.bounce_error > _MOST_STATED_ERROR:
+        return "with bounced light, which is only a rough figure in the dimmest places"
+    return f"with bounced light, good to {lighting.bounce_error:g}%"
 
 
 def failure_line(target: TargetRecord) -> str:

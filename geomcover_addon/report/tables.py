@@ -5,14 +5,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ..common.left_out import LeftOut
-from ..common.words import capitalised
+from ..common.words import capitalised, floored
 from ..kinds.kind import GlassRule, Kind
 from ..model.engine import Engine
 from ..model.snapshot import Target
 from ..settings.scene import Reflectances, Scope
 from .handover import Article, Handover, heading_and_tilt
 from .record import Outcome, Record, TargetLight, TargetRecord
-from .summary import floored, glare_text, out_of_reach, percent
+from .summary import glare_text, out_of_reach, percent
 
 Cell = str | int | Outcome
 

@@ -12,6 +12,7 @@ from bpy.types import (
     Collection,
     LayerCollection,
     Object,
+    PropertyGroup,
     Scene,
     ViewLayer,
 )
@@ -30,6 +31,8 @@ from .names import (
     STAIR_KEY,
     STAIRS_COLLECTION,
     STAND_INS_COLLECTION,
+    STEM_KEY,
+    stem_of,
 )
 
 SHAPE_TYPES = {"MESH", "CURVE", "SURFACE", "FONT", "META"}  # objects that can have faces
@@ -79,6 +82,17 @@ class _Link:
 
 def role_of(holder: ID | None) -> Role:
     return Role.NONE if holder is None else Role(holder.geomcover.role)
+
+
+def is_kept(tags: PropertyGroup) -> bool:
+    """Whether a sensor with these tags is in every answer."""
+    return tags.fixed or tags.existing
+
+
+def generated_stem(obj: Object) -> str:
+    """Its name without the serial number. Empty unless GeomCover named it, or what it copies."""
+    stem = obj.get(STEM_KEY, "")
+    return stem if stem == stem_of(obj.name) else ""
 
 
 def copy_tags(source: ID, destination: ID) -> None:

@@ -57,6 +57,8 @@ OUTDOORS_KEY = "geomcover_outdoors"
 SHIFT_KEY = "geomcover_shift"
 # On each generated candidate: its name without the number, by which a user's own name is told.
 STEM_KEY = "geomcover_stem"
+# On a sensor that is or was chosen: the number that it goes by on plans and in lists.
+NUMBER_KEY = "geomcover_number"
 # On a solid that Find Rooms took for a space, though its name does not say so.
 SPACE_KEY = "geomcover_space"
 # On a shape that Find Rooms took for no matter, such as a cone of light.
@@ -76,3 +78,9 @@ PUT_AWAY_KEY = "geomcover_put_away"
 def without_number(name: str) -> str:
     """A name without the ".001" that Blender adds to one that is taken."""
     return re.sub(r"\.\d{3}$", "", name)
+
+
+def stem_of(name: str) -> str:
+    """A generated name without its serial number."""
+    stem, _, _ = name.rpartition(" ")
+    return stem

@@ -41,7 +41,8 @@ def _marker_items() -> list[Item]:
 # The sidebar shows each of these three groups as it stands.
 SENSOR_TAGS: dict[str, Field] = {
     "cost": Number("Cost", "The solver minimises the sum of these", default=1),
-    "fixed": Switch("Fixed", "Already installed, so always chosen"),
+    "fixed": Switch("Pinned", "Always chosen, and bought like any other"),
+    "existing": Switch("Installed", "Already there, so always chosen and not bought"),
     "banned": Switch("Banned", "Sits out, so is never chosen"),
 }
 OCCLUDER_TAGS: dict[str, Field] = {

@@ -114,7 +114,7 @@ def test_lost_walls_are_counted_and_are_in_the_verdict(scene, tmp_path, damage):
     camera(at=(1, 2, 2.5), omni=True)
     planned(scene)
     assert "1 of 5 IfcWall" in notes_in(scene)
-    assert "the model lacks walls or floors" in summary(required_record(scene))
+    assert "The model lacks walls or floors" in summary(required_record(scene))
 
 
 def test_no_generated_candidate_is_in_a_wall(scene, tmp_path):

@@ -30,7 +30,7 @@ def test_solve_writes_json_and_a_scene_but_not_the_input(room, tmp_path, capsys)
     assert {key: record[key] for key in expected} == expected
     assert room.read_bytes() == before
     printed = capsys.readouterr()
-    assert "2 of 2 cameras cover 100%" in printed.out
+    assert "2 cameras: the goal of 99% is met. 100% of" in printed.out
     assert "Measuring" in printed.err
     bpy.ops.wm.open_mainfile(filepath=str(saved))
     assert len(bpy.data.collections["GeomCover Selected"].objects) == 2
@@ -68,7 +68,7 @@ def test_measure_then_solve_and_evaluate(room, tmp_path, capsys):
     assert main(["measure", str(room), "--matrix", str(tmp_path / "a.npz")]) == 0
     assert main(["solve", str(room), "--matrix", str(tmp_path / "a.npz")]) == 0
     assert main(["evaluate", str(room)]) == 0
-    assert capsys.readouterr().out.count("2 of 2 cameras cover 100%") == 2
+    assert capsys.readouterr().out.count("2 cameras: the goal of 99% is met. 100% of") == 2
 
 
 def test_a_missed_goal_is_status_1(room):

@@ -102,7 +102,7 @@ def test_one_command_places_it_and_writes_every_file(scene, tmp_path, capsys):
     chosen = json.loads((tmp_path / "a.json").read_text())["selected"]
     assert chosen
     assert all(name.startswith("Lounge Heater ") for name in chosen)
-    assert " heaters cover" in capsys.readouterr().out
+    assert " heaters: the goal of 95% is met" in capsys.readouterr().out
 
     report = (tmp_path / "a.html").read_text(encoding="utf-8")
     for words in ("Layout of heaters", "20 W/m² of warmth", "2000 W radiant", "Draughts are left"):
@@ -132,7 +132,7 @@ def test_the_sidebar_of_a_real_window_draws_it_and_every_other_kind(blender):
     heaters = drawn["HEATERS"]
     assert {"kind", "heat_output", "warmth", "safe_distance", "goal"} <= set(heaters["fields"])
     assert not {"lux", "views", "water", "power", "dimming", "products"} & set(heaters["fields"])
-    assert "1 of 1 heaters covers 100% of the open area" in heaters["text"]
+    assert "1 heater: the goal of" in heaters["text"]
     assert {"pixel_density", "omni", "see_through_glass"} <= set(drawn["CAMERAS"]["fields"])
     assert {"average_lux", "lumens", "dimming", "reflectance"} <= set(drawn["LAMPS"]["fields"])
     assert {"signal", "power"} <= set(drawn["ANTENNAS"]["fields"])

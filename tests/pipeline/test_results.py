@@ -165,11 +165,11 @@ def test_the_summary(strip):
     strip.objects["D"].geomcover.cost = 1
     plane("Cellar", (1, 1), (0, 30, 0), role="TARGET")
     api.plan(strip)
-    assert summary(required_record(strip)).split("; ") == [
-        "3 of 4 cameras cover only 96% of the open area",
-        "the goal of 99% is met only because 4% is out of reach "
-        "(add candidates, or set Scope to Each Target and generate again)",
-        "no 2 of these candidates would do",
+    assert summary(required_record(strip)).split(". ") == [
+        "3 cameras: the goal of 99% is met only for what is in reach",
+        "96% of the open area is covered",
+        "4% is out of reach",
+        "It is proven that no fewer cameras will do, among the 4 positions tried.",
     ]
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from blend_samples import kit
 from geomcover_addon import api
-from geomcover_addon.report.summary import failure_line, summary
+from geomcover_addon.report.summary import failure_line, remedy, summary
 from geomcover_addon.scene.write.stored import required_record
 from tests.builders import box, camera, plane, seen_area, tag
 from tests.lamp_builders import lamp
@@ -80,10 +80,13 @@ def test_a_goal_that_is_met_only_by_default_says_so_first(half_in_reach, engine)
     record = stored_json(half_in_reach)
     assert (plan.solution.goal_met, plan.solution.covered) == (True, 100)
     assert plan.achieved == record["achieved"] == pytest.approx(50)
-    first, second, *_ = summary(required_record(half_in_reach)).split("; ")
-    assert first == "1 of 1 cameras covers only 50% of the open area"
-    assert "met only because 50% is out of reach" in second
-    assert "add candidates" in second
+    result = required_record(half_in_reach)
+    assert summary(result).split(". ")[:3] == [
+        "1 camera: the goal of 95% is met only for what is in reach",
+        "50% of the open area is covered",
+        "50% is out of reach",
+    ]
+    assert "Add candidates" in remedy(result)
     assert {t["name"]: t["passes"] for t in record["targets"]} == {"Near": True, "Far": False}
 
 
@@ -92,7 +95,7 @@ def test_under_each_a_target_out_of_reach_fails_the_goal(half_in_reach, engine):
     plan = api.plan(half_in_reach)
     record = required_record(half_in_reach)
     assert (plan.solution.goal_met, plan.sensors) == (False, ["Camera"])
-    assert "1 of 2 targets fails at a goal of 95%" in summary(record).split("; ")
+    assert summary(record).startswith("1 camera: 1 of 2 targets fails at a goal of 95%.")
     failing = next(target for target in record.targets if not target.passes)
     assert (
         failure_line(failing) == "Far fails with 0%: 100.0% of it is out of the candidates' reach"

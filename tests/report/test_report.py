@@ -93,6 +93,6 @@ def test_an_outdated_result_is_not_exported(scene, plan, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-def test_an_unproven_answer_reads_as_a_range(scene, plan):
+def test_an_unproven_answer_gives_its_bound(scene, plan):
     record = replace(required_record(scene), proven=False, cost=17.0, lower_bound=11.0)
-    assert summary(record).endswith("; the best possible is 11 to 17")
+    assert "not proven the best: the goal takes at least 11 cameras" in summary(record)

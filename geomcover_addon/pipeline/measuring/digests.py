@@ -53,7 +53,17 @@ def sensor_keys(sensors: Sequence[Sensor]) -> list[bytes]:
     keys = []
     for sensor in sensors:
         nameless = replace(
-            sensor.identity, name="", owner="", cost=0, fixed=False, mount="", array="", product=""
+            sensor.identity,
+            name="",
+            owner="",
+            cost=0,
+            fixed=False,
+            mount="",
+            array="",
+            product="",
+            existing=False,
+            number=0,
+            stem="",
         )
         bare = replace(sensor, identity=nameless, pieces=None, bounced=None)
         keys.append(digest(bare, known_arrays))

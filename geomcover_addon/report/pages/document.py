@@ -53,7 +53,7 @@ def document(handover: Handover) -> Job[str]:
 <h1>{title}</h1>
 <div class="quiet">{client}Layout of {plural}, {date.today():%d %B %Y}.
 Made with GeomCover {escape(str(record.geomcover_version))}.</div>
-<p class="lead">{escape(summary(record))}.</p>
+<p class="lead">{escape(summary(record))}</p>
 {_headline(record)}{_not_planned(record)}
 <h2>Bill of materials</h2>{table_of(bill_table(handover), "bill")}
 <h2>What was asked</h2>{_asked(handover)}{_failures(record)}

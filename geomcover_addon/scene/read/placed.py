@@ -15,9 +15,17 @@ from ...model.sensor import Identity
 from ...model.snapshot import AreaType, Frame
 from ...settings.scene import Settings
 from ...settings.tags import Role
-from ..members import AllMembers, area_type_of, instanced_collection, nested_holder, role_of
+from ..members import (
+    AllMembers,
+    area_type_of,
+    generated_stem,
+    instanced_collection,
+    is_kept,
+    nested_holder,
+    role_of,
+)
 from ..meshes import Triangulation
-from ..names import ARRAY_KEY, PRODUCT_PREFIX, TEMPLATE_KEY
+from ..names import ARRAY_KEY, NUMBER_KEY, PRODUCT_PREFIX, TEMPLATE_KEY
 from ..wires import curve_wire, wire_of
 
 _LEAST_SCALE = 1e-30  # only keeps a scale of zero from being divided by
@@ -102,14 +110,17 @@ class Placed:
         return Identity(
             name=self.name,
             owner=self.owner.name_full,
-            cost=as_typed(self.tags.cost),
-            fixed=self.tags.fixed,
+            cost=0.0 if self.tags.existing else as_typed(self.tags.cost),
+            fixed=is_kept(self.tags),
             mount=self.tags.mount if has_own_tags else "",
             origin=frame.from_world(self.matrix[:3, 3]),
             axes=axes,
             product=self.owner.get(TEMPLATE_KEY, "").removeprefix(PRODUCT_PREFIX),
             watts=as_typed(self.tags.watts),
             array=self.owner.get(ARRAY_KEY, ""),
+            existing=self.tags.existing,
+            number=0 if self.is_instance else self.owner.get(NUMBER_KEY, 0),
+            stem=generated_stem(self.owner),
         )
 
 

@@ -13,13 +13,14 @@ from ...common.notes import Code, Note
 from ...model.sensor import Identity, Sensor
 from ...model.snapshot import Frame, Snapshot
 from ...placement.rules import Pose, Rules
-from ..names import ARRAY_KEY, CANDIDATES_COLLECTION, STEM_KEY, TEMPLATE_KEY, UNIT_KEY
+from ..members import is_kept
+from ..names import ARRAY_KEY, CANDIDATES_COLLECTION, STEM_KEY, TEMPLATE_KEY, UNIT_KEY, stem_of
 from ..notes import keep_notes
 from ..outputs import ensure_output, find_output
 from ..read.placed import Reading
 from ..read.rules import read_rules
 from ..units import metres_per_unit
-from .naming import free_names, room_stems, stem_of
+from .naming import free_names, room_stems
 from .templates import Template, new_prototype, read_templates
 
 _MOST_UNREAD = 12  # that a note names
@@ -114,7 +115,7 @@ def sharing_the_place(scene: Scene, sensor: Object) -> list[Object]:
     def shares_it(obj: Object) -> bool:
         if obj == sensor:
             return True
-        if obj.geomcover.fixed:
+        if is_kept(obj.geomcover):
             return False
         if mount and obj.geomcover.mount == mount:
             return True
@@ -132,17 +133,17 @@ def generated_templates(scene: Scene) -> dict[str, str]:
 def _remove_generated(scene: Scene, *, keeps_bans: bool) -> None:
     """Removes the generated candidates, but for those that carry a decision of the user's.
 
-    A fixed one is installed, and keeps its whole array. A banned one marks its place.
+    A pinned or installed one keeps its whole array. A banned one marks its place.
     """
     collection = find_output(scene, CANDIDATES_COLLECTION)
     if collection is None:
         return
     generated = [obj for obj in collection.objects if TEMPLATE_KEY in obj]
-    installed_arrays = {obj.get(ARRAY_KEY) for obj in generated if obj.geomcover.fixed} - {None}
+    kept_arrays = {obj.get(ARRAY_KEY) for obj in generated if is_kept(obj.geomcover)} - {None}
 
     def stays(obj: Object) -> bool:
-        is_installed = obj.geomcover.fixed or obj.get(ARRAY_KEY) in installed_arrays
-        return is_installed or (keeps_bans and obj.geomcover.banned)
+        is_wanted = is_kept(obj.geomcover) or obj.get(ARRAY_KEY) in kept_arrays
+        return is_wanted or (keeps_bans and obj.geomcover.banned)
 
     removed = [obj for obj in generated if not stays(obj)]
     their_data = {obj.data for obj in removed} - {None}

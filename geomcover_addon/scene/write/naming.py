@@ -11,6 +11,7 @@ from ...building.locating import rooms_of
 from ...kinds.kind import Kind
 from ...model.sensor import Sensor
 from ...model.snapshot import Snapshot
+from ..members import generated_stem
 from ..names import STEM_KEY
 
 _MOST_ROOM_NAME_BYTES = 48  # Blender 4 cuts a name at 63, and the noun and the number follow
@@ -28,12 +29,6 @@ def room_stems(snapshot: Snapshot, sensors: Sequence[Sensor], kind: Kind) -> lis
 def _shortened(room_name: str) -> str:
     """A character that the cut would split is dropped whole."""
     return room_name.encode()[:_MOST_ROOM_NAME_BYTES].decode(errors="ignore")
-
-
-def stem_of(name: str) -> str:
-    """A generated name without its number."""
-    stem, _, _ = name.rpartition(" ")
-    return stem
 
 
 def free_names(stems: list[str], otherwise: str) -> list[str]:
@@ -66,7 +61,7 @@ def rename_for_rooms(scene: Scene, snapshot: Snapshot, selected: list[int], kind
             continue
         obj.name = free_names([stem], otherwise="")[0]
         obj[STEM_KEY] = stem
-        identity = replace(sensor.identity, name=obj.name, owner=obj.name_full)
+        identity = replace(sensor.identity, name=obj.name, owner=obj.name_full, stem=stem)
         sensors[index] = replace(sensor, identity=identity)
         any_renamed = True
     return replace(snapshot, sensors=tuple(sensors)) if any_renamed else snapshot
@@ -74,4 +69,4 @@ def rename_for_rooms(scene: Scene, snapshot: Snapshot, selected: list[int], kind
 
 def _has_generated_name(obj: Object) -> bool:
     """Whether it is a local candidate that the user has not renamed."""
-    return not obj.library and obj.get(STEM_KEY) == stem_of(obj.name)
+    return not obj.library and bool(generated_stem(obj))

@@ -17,12 +17,13 @@ from ...report.record import Record
 from ...report.recording import record_of
 from ..changes.fingerprint import fingerprint
 from ..evaluation import object_mode
+from ..layout.numbering import keep_numbers, numbers_for
 from ..outputs import hide_candidates, link_selected, remove_render_lights
 from ..read.snapshot import RunInputs
 from .naming import rename_for_rooms
 from .paint import paint
 from .result_mesh import add_result_mesh
-from .stored import store_result
+from .stored import store_result, stored_record
 
 
 def check_unchanged(scene: Scene, source: RunInputs) -> None:
@@ -57,7 +58,8 @@ def write_plan(
         yield painting
         heat = HeatMap.of(plan)
         yield painting
-        record = record_of(plan, settings)
+        numbers = numbers_for(coverage.snapshot, plan.chosen, stored_record(scene))
+        record = record_of(plan, settings, numbers)
         yield painting
     with timed(seconds, "write"), object_mode():
         check_unchanged(scene, source)
@@ -68,11 +70,12 @@ def write_plan(
             renamed = rename_for_rooms(scene, coverage.snapshot, selected, settings.kind)
             if renamed is not coverage.snapshot:
                 plan = replace(plan, coverage=replace(coverage, snapshot=renamed))
-                record = record_of(plan, settings)
+                record = record_of(plan, settings, numbers)
         chosen = _chosen_objects(scene, plan)
         notes = (*plan.notes, *_paint_targets(scene, coverage.snapshot, source, shades, heat))
         remove_render_lights(scene)
         link_selected(scene, chosen)
+        keep_numbers(scene, record)
         if plan.hides_candidates:
             hide_candidates(scene)
         record = replace(record, notes=notes)

@@ -126,5 +126,6 @@ def new_prototype(
         setattr(prototype.geomcover, tag, value)
     prototype.geomcover.role = Role.SENSOR
     prototype.geomcover.fixed = False
+    prototype.geomcover.existing = False
     kind.adjust_template(prototype, units_per_metre)
     return prototype

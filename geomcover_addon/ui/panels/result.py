@@ -53,7 +53,7 @@ class GEOMCOVER_PT_result(Tab, bpy.types.Panel):
             box.label(text="Outdated by later changes", icon="FILE_REFRESH")
         is_good = record.goal_met and not record.is_met_only_within_reach
         is_good &= not record.is_of_part_of_the_building
-        paragraph(layout, context, f"{summary(record)}.", "CHECKMARK" if is_good else "ERROR")
+        paragraph(layout, context, summary(record), "CHECKMARK" if is_good else "ERROR")
         _draw_targets(layout, context, record)
         if record.has_levels_to_apply:
             layout.operator("geomcover.apply_dimming", icon="LIGHT_SUN")
