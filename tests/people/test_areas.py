@@ -9,7 +9,7 @@ import shapely
 from mathutils import Matrix
 
 from geomcover_addon import api
-from geomcover_addon.pipeline.export import handover_of
+from geomcover_addon.pipeline.handover import handover_of
 from tests.builders import box, camera, mesh, tag
 from tests.house import house
 from tests.ifc_reference import outlines_of

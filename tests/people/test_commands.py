@@ -13,7 +13,7 @@ from geomcover_addon.cli import main
 from geomcover_addon.cli.opening import open_scene
 from geomcover_addon.cli.options import parser
 from geomcover_addon.common import jobs
-from geomcover_addon.pipeline.export import handover_of
+from geomcover_addon.pipeline.handover import handover_of
 from geomcover_addon.report.drawings.fields import fields_on, zones_of
 from geomcover_addon.report.drawings.floors import floors_of
 from tests.builders import box, camera, plane, rectangle, walled_room

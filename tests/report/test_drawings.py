@@ -10,7 +10,7 @@ import shapely
 
 from geomcover_addon import api
 from geomcover_addon.common import jobs
-from geomcover_addon.pipeline.export import handover_of
+from geomcover_addon.pipeline.handover import handover_of
 from geomcover_addon.report import colours
 from geomcover_addon.report.drawings.fields import fields_on, zones_of
 from geomcover_addon.report.drawings.floors import floors_of

@@ -41,7 +41,7 @@ class GEOMCOVER_OT_light_scene(Action):
     bl_label = "Light the Scene"
 
     def act(self, context: Context) -> None:
-        from ...pipeline.export import handover_of
+        from ...pipeline.handover import handover_of
         from ...scene.write.render_lights import light_scene
 
         count = light_scene(context.scene, handover_of(context.scene))

@@ -1,0 +1,56 @@
+"""Gathers from a scene all that the report and the exports are made from."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import bpy
+import numpy as np
+from bpy.types import Scene
+
+from ..common.errors import GeomCoverError
+from ..report.colours import Palette
+from ..report.handover import Handover
+from ..report.record import Record
+from ..scene.changes.stamps import is_current
+from ..scene.names import MODEL_KEY
+from ..scene.read.snapshot import read_scene
+from ..scene.settings import read_settings
+from ..scene.write.stored import required_record, stored_heat
+
+
+def current_record(scene: Scene) -> Record:
+    """The scene's result. It raises an error if there is none, or if it is outdated."""
+    record = required_record(scene)
+    if not is_current(scene):
+        raise GeomCoverError("The scene has changed since this result. Solve again, then export.")
+    return record
+
+
+def handover_of(scene: Scene) -> Handover:
+    """All that the report and the exports are made from: the result, and the scene read anew."""
+    record = current_record(scene)
+    heat = stored_heat(scene)
+    settings = read_settings(scene)
+    if not settings.kind.is_light:
+        # Glass is then drawn as glass even where it blocks. Only light would pass it for that.
+        settings = replace(settings, glazing=True)
+    snapshot, _ = read_scene(scene, settings)
+    to_frame = (heat.origin - snapshot.frame.origin) * heat.metres_per_unit
+    return Handover(
+        record=record,
+        heat=replace(heat, points=heat.points + to_frame.astype(np.float32)),
+        snapshot=snapshot,
+        project=settings.project or _title(scene),
+        client=settings.client,
+        north=settings.north,
+        storage_days=settings.storage_days,
+        palette=Palette(scene.geomcover.display.palette),
+    )
+
+
+def _title(scene: Scene) -> str:
+    """The name of the scene, or else of its file, or else of its model."""
+    if scene.name != "Scene":  # which Blender calls every first scene
+        return scene.name
+    models = (child.name for child in scene.collection.children if MODEL_KEY in child)
+    return Path(bpy.data.filepath).stem or next(models, "Untitled project")
