@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from geomcover_addon import api
+from geomcover_addon.scene.settings import read_settings
+from geomcover_addon.scene.write.templates import listed_currency
 from geomcover_addon.sensors.products.catalogue import (
     CAMERAS,
     GENERIC,
@@ -146,3 +148,12 @@ def test_a_distributors_headings_are_read_and_the_others_are_named(tmp_path):
     (product,) = read_products(path, CAMERAS)
     assert (product.environment, product.mounting, product.watts) == ("INDOOR", "CEILING", 25)
     assert product.unread == ("IP Rating",)
+
+
+@pytest.mark.parametrize(
+    ("price", "currency"), [("9 €", "EUR"), ("$9", "$"), ("US$ 9", "USD"), ("9", ""), ("?", "")]
+)
+def test_the_currency_of_a_scenes_list(scene, tmp_path, price, currency):
+    (tmp_path / "list.csv").write_text(f"{HEADER}A,{price},640,480,90\n", encoding="utf-8")
+    scene.geomcover.placement.products = str(tmp_path / "list.csv")
+    assert listed_currency(scene, read_settings(scene)) == currency

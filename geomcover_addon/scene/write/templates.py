@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 import bpy
 import numpy as np
-from bpy.types import Object
+from bpy.types import Object, Scene
 
 from ...common.errors import GeomCoverError
 from ...model.sensor import Sensor
 from ...sensors.products.catalogue import GENERIC, Product, read_products
+from ...settings.scene import Settings
 from ...settings.tags import Role
 from ..lights import resolve_path
 from ..members import copy_tags
@@ -32,7 +33,7 @@ class Template:
 def read_templates(reading: Reading) -> list[Template]:
     """The user's template objects and the listed products, or else the kind's built-in one."""
     products: dict[str, Product | None] = dict.fromkeys(_user_template_names(reading))
-    for product in _listed_products(reading):
+    for product in _listed_products(reading.scene, reading.settings):
         products[PRODUCT_PREFIX + product.name] = product
     if not products:
         products[_BUILT_IN] = None
@@ -57,16 +58,28 @@ def _user_template_names(reading: Reading) -> list[str]:
     return names
 
 
-def _listed_products(reading: Reading) -> list[Product]:
-    stored_path = reading.settings.placement.products
-    kind = reading.settings.kind
+def listed_currency(scene: Scene, settings: Settings) -> str:
+    """The currency of the product list: its ISO code where that is certain, or else its sign.
+
+    It is empty if there is no list, or the list names none or cannot be read.
+    """
+    try:
+        products = _listed_products(scene, settings)
+    except GeomCoverError:  # Generate and the sidebar say why
+        return ""
+    return next((product.currency for product in products if product.currency), "")
+
+
+def _listed_products(scene: Scene, settings: Settings) -> list[Product]:
+    stored_path = settings.placement.products
+    kind = settings.kind
     if not stored_path:
         return []
     if kind.products is None:
         raise GeomCoverError(f"A product list holds no {kind.plural}. Clear it, and use templates.")
     if stored_path.lower() == GENERIC.stem:  # the list that ships with the add-on
         return read_products(GENERIC, kind.products)
-    return read_products(resolve_path(stored_path, reading.scene), kind.products)
+    return read_products(resolve_path(stored_path, scene), kind.products)
 
 
 def _variants(reading: Reading, name: str, product: Product | None) -> list[dict[str, float]]:

@@ -7,6 +7,7 @@ from pathlib import Path, PureWindowsPath
 from ...common.errors import GeomCoverError, quoted
 from ..datasheet import Environment, Mounting
 from ..photometry.load import load_file
+from .currencies import currencies_in
 from .figures import QUANTITIES, Cell, bit_rate_in, ends_of, figure_in, title_of
 from .headings import Heading, by_usual_names, is_header
 from .placing import ENVIRONMENT_WORDS, MOUNTING_WORDS, limit_in
@@ -63,6 +64,7 @@ class Product:
     mounting: Mounting = Mounting.ANY
     environment: Environment = Environment.ANY
     bit_rate: float = 0.0  # Mbit/s
+    currency: str = field(default="", compare=False)  # of its price, if the list names one
     unread: tuple[str, ...] = field(default=(), compare=False)  # what its row says besides
 
 
@@ -190,6 +192,7 @@ def _product(filled: dict[str, Cell], form: ProductForm, folder: Path) -> Produc
         mounting=mounting or Mounting.ANY,
         environment=environment or Environment.ANY,
         bit_rate=bit_rate,
+        currency=next(iter(currencies_in(f"{texts['price']} {filled['price'].title}")), ""),
         unread=tuple(unread),
         lumens=figures.get("lumens", 0.0),
         photometry=photometry,
