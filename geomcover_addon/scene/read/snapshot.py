@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from bpy.types import Depsgraph, Scene
+from bpy.types import ID, Depsgraph, Scene
 
 from ...building.solids.terrain import without_terrain_indoors
 from ...common.arrays import Array
@@ -16,9 +16,11 @@ from ...model.sensor import Sensor
 from ...model.snapshot import Parts, Snapshot
 from ...settings.checks import setting_warnings
 from ...settings.scene import Settings
+from ...settings.tags import Role
 from ..changes.fingerprint import fingerprint
 from ..evaluation import depsgraph_of, object_mode, read_members_as_rendered
-from ..members import AllMembers, all_members
+from ..guesses.by_name import standing_guesses
+from ..members import AllMembers, all_members, role_of
 from ..meshes import Triangulation
 from ..notes import kept_notes
 from ..outputs import outdated_candidate_notes
@@ -100,6 +102,7 @@ def _read_graph(
     if needs_sensors and not by_role.candidates:
         raise _no_sensor_error(scene, kind, notes)
     notes += _notes_of_earlier_steps(scene)
+    notes += standing_guesses(_target_holders(members), kind)
     notes += setting_warnings(settings)
 
     reading = Reading(scene=scene, settings=settings, frame=frame_around(scene, targets))
@@ -145,6 +148,10 @@ def _notes_of_earlier_steps(scene: Scene) -> list[Note]:
     for collection in scene.collection.children_recursive:
         notes += kept_notes(collection)
     return notes + outdated_candidate_notes(scene)
+
+
+def _target_holders(members: AllMembers) -> list[ID]:
+    return [holder for _, holder in members.with_holders() if role_of(holder) is Role.TARGET]
 
 
 def _read_sensors(candidates: list[Placed], reading: Reading) -> tuple[Sensor, ...]:

@@ -5,11 +5,9 @@ from collections.abc import Iterable
 from bpy.types import ID
 
 from ...building.privacy.names import sounds_private
-from ...common.errors import quoted
-from ...common.notes import Code, Note
+from ...common.notes import Note
 from ...kinds.people import face_angle_for
-
-_MOST_NAMES_IN_NOTE = 12
+from ..guesses.by_name import keep_privacy_guess, privacy_notes
 
 
 def ask_for_people(holders: Iterable[ID], *, overrules: bool = False) -> None:
@@ -35,11 +33,6 @@ def guess_private(
         name = holder.name if names is None else names[holder]
         if (overrules or not tags.is_property_set("private")) and sounds_private(name):
             tags.private = True
+            keep_privacy_guess(holder, is_guess=True)
             guessed.append(holder.name)
-    if not guessed:
-        return []
-    text = (
-        f"Taken as private by name: {quoted(guessed, _MOST_NAMES_IN_NOTE)}. Check these, and mark "
-        "any others."
-    )
-    return [Note(Code.PRIVATE_BY_NAME, text, tuple(guessed))]
+    return privacy_notes(guessed)

@@ -5,14 +5,14 @@ import math
 import numpy as np
 from bpy.types import ID, Object, Scene
 
-from ...common.errors import quoted
 from ...common.fields import as_typed
-from ...common.notes import Code, Note
+from ...common.notes import Note
 from ...kinds import kind_of_preset
 from ...kinds.kind import Kind
 from ...kinds.people import face_angle_for
 from ...kinds.presets import BY_NAME, NOTHING, PRIVATE, LightingClass, suggested
 from ...model.snapshot import AreaType
+from ..guesses.by_name import class_notes, keep_class_guess, keep_privacy_guess
 from ..members import area_type_of, is_for_cameras_alone
 from ..meshes import Triangulation
 from ..names import ROOM_KEY
@@ -24,7 +24,6 @@ _FALLBACK_PRESET = "OFFICE"
 # EN 12464-1 leaves out a band along the walls: in metres, or as a share of the width if less.
 _WIDEST_MARGIN = 0.5
 _MARGIN_SHARE = 0.15
-_MOST_NAMES_IN_NOTE = 8
 
 
 def apply_preset(
@@ -40,6 +39,7 @@ def apply_preset(
         for holder in targets.values():
             if name == PRIVATE:
                 holder.geomcover.private = True
+                keep_privacy_guess(holder, is_guess=False)
             else:
                 _ask_for_nothing(holder, kind_in(scene))
         return []
@@ -58,6 +58,8 @@ def apply_preset(
         if tags.preset == NOTHING and not getattr(tags, kind.requirement_tag):
             tags.property_unset(kind.requirement_tag)
         tags.preset = key
+        if kind.is_light:
+            keep_class_guess(holder, key if name == BY_NAME else None)
         for tag, value in preset.tags.items():
             setattr(tags, tag, value)
         if kind.takes_pictures and tags.person and area_type_of(obj) is not AreaType.DOOR:
@@ -71,11 +73,7 @@ def apply_preset(
             tags.max_glare = preset.max_glare
             tags.offset = preset.working_height / metres
     scene.geomcover.mode = kind.mode.identifier
-    if not unrecognised:
-        return []
-    names = quoted(unrecognised, _MOST_NAMES_IN_NOTE)
-    text = f"The name suggests no kind of room, so lit as an office: {names}."
-    return [Note(Code.ROOM_CLASS_GUESSED, text, tuple(dict.fromkeys(unrecognised)))]
+    return class_notes(unrecognised)
 
 
 def _ask_for_nothing(holder: ID, kind: Kind) -> None:

@@ -1,0 +1,1 @@
+"""What GeomCover took for granted about a scene, and must own up to."""
