@@ -143,7 +143,7 @@ def export(
     ifc: str | Path | None = None,
 ) -> None:
     """Write the scene's result as an HTML report, as CSV files, as a drawing or as IFC."""
-    from .pipeline.export import export as export_job
+    from .pipeline.export import export_all
     from .report.outputs import Output
 
     paths = {
@@ -153,9 +153,8 @@ def export(
         Output.DXF: dxf,
         Output.IFC: ifc,
     }
-    for output, path in paths.items():
-        if path is not None:
-            _jobs.run(export_job(_checked(scene), output, Path(path)))
+    asked = {output: Path(path) for output, path in paths.items() if path is not None}
+    _jobs.run(export_all(_checked(scene), asked))
 
 
 def solve(

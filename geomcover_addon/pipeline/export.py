@@ -1,5 +1,6 @@
 """Writes a scene's result to files."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 from bpy.types import Scene
@@ -16,6 +17,15 @@ from ..report.pages.document import document
 from ..scene.bim.ifc_source import ifc_source
 from ..scene.write.stored import stored_heat
 from .handover import current_record, handover_of
+
+
+def export_all(scene: Scene, paths: Mapping[Output, Path]) -> Job[None]:
+    """Writes all of these files that it can, and then raises one error for any others."""
+    if paths:
+        current_record(scene)  # or each file would fail for the same reason
+    yield from files.write_all(
+        (path, export(scene, output, path)) for output, path in paths.items()
+    )
 
 
 def export(scene: Scene, output: Output, path: Path, plan: PlanData | None = None) -> Job[None]:

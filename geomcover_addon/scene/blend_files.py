@@ -5,7 +5,16 @@ from pathlib import Path
 import bpy
 from bpy.types import Scene
 
+from ..common import files
 from ..common.errors import GeomCoverError
+from ..common.terminal import quiet_output
+
+# A compressed file ends with the table of Zstandard's seekable format, and that with this mark.
+_ZSTANDARD_START = b"\x28\xb5\x2f\xfd"
+_SEEK_TABLE_END = b"\xb1\xea\x92\x8f"
+# Any other ends with an empty block, whose header has 24 bytes, or 32 from Blender 5.0.
+_LAST_BLOCKS = (b"ENDB".ljust(24, b"\0"), b"ENDB".ljust(32, b"\0"))
+_TAIL_BYTES = 32
 
 
 def empty_scene(name: str) -> Scene:
@@ -29,11 +38,44 @@ def open_blend(path: Path) -> Scene:
 
 
 def save_blend(path: Path) -> None:
-    # Blender writes a draft beside the file and renames it, so a failure harms nothing.
+    """Saves a copy of the open file, which replaces an older one only once it has been read back.
+
+    Blender reports success when the disk fills up during the last part of a compressed file.
+    """
+    backups = bpy.context.preferences.filepaths.save_version
+    with files.drafted_in_place(path.resolve(), backups) as draft:
+        try:
+            with quiet_output():  # Blender would announce the draft's name
+                bpy.ops.wm.save_as_mainfile(filepath=str(draft), copy=True)
+        except RuntimeError as error:
+            reason = str(error).strip().removeprefix("Error: ")
+            raise files.WriteError(
+                f'Cannot save "{path}": {reason}. Choose a folder that has room and may be '
+                "written to."
+            ) from error
+        # In this order, since Blender aborts on reading some files that are cut short.
+        if not (_has_its_end(draft) and _is_readable(draft)):
+            raise files.WriteError(
+                f'Cannot save "{path}": only a part of it reached the disk. {files.MAKE_ROOM}'
+            )
+
+
+def _has_its_end(path: Path) -> bool:
+    with path.open("rb") as file:
+        is_compressed = file.read(len(_ZSTANDARD_START)) == _ZSTANDARD_START
+        file.seek(max(path.stat().st_size - _TAIL_BYTES, 0))
+        tail = file.read()
+    return tail.endswith(_SEEK_TABLE_END if is_compressed else _LAST_BLOCKS)
+
+
+def _is_readable(path: Path) -> bool:
+    """Whether Blender can list the file's scenes, for which it goes through all of its blocks."""
     try:
-        bpy.ops.wm.save_as_mainfile(filepath=str(path.resolve()), copy=True)
-    except RuntimeError as error:
-        raise GeomCoverError(
-            f'Cannot save "{path}" ({str(error).strip()}). Choose a folder that has room and '
-            "may be written to."
-        ) from error
+        with (
+            quiet_output(),
+            bpy.data.temp_data() as data,
+            data.libraries.load(str(path)) as (listed, _),
+        ):
+            return bool(listed.scenes)
+    except OSError:
+        return False

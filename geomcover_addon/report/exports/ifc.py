@@ -1,5 +1,6 @@
 """Adds the chosen sensors to an IFC model. It changes nothing but our own earlier sensors."""
 
+import zipfile
 from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
@@ -62,8 +63,17 @@ def write_ifc(handover: Handover, source: IfcSource | None, path: Path) -> Job[N
         yield Progress("Writing IFC", 0.5)
     for container, elements in elements_by_container.items():
         writer.put_into(container, elements)
-    is_zipped = path.suffix.lower() == ".ifczip"
-    file.write(str(path), format=".ifcZIP" if is_zipped else ".ifc")
+    _save(file, path)
+
+
+def _save(file: Any, path: Path) -> None:
+    """Not through `file.write`, which takes no notice of a full disk, or fails with no reason."""
+    text = file.to_string().encode()
+    if path.suffix.lower() == ".ifczip":
+        with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+            archive.writestr(f"{path.stem}.ifc", text)
+    else:
+        path.write_bytes(text)
 
 
 def _opened(source: IfcSource) -> Any:
