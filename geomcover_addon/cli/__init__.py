@@ -10,6 +10,7 @@ from ..common.errors import GeomCoverError, needing_libraries
 from ..coverage.gpu.probe import probing
 from ..model.engine import Engine
 from .options import parser
+from .printing import print_error
 
 # The exit statuses.
 SUCCESS = 0
@@ -38,10 +39,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
             command = getattr(commands, options.command)
             return SUCCESS if command(options) else GOAL_NOT_MET
     except GeomCoverError as error:
-        print(f"geomcover: {error}", file=sys.stderr)
+        print_error(str(error))
         return BAD_INPUT
     except KeyboardInterrupt:
-        print("geomcover: cancelled", file=sys.stderr)
+        print_error("cancelled")
         return INTERRUPTED
     except Exception:  # noqa: BLE001 - Python's own status, 1, would read as "goal not met"
         traceback.print_exc()

@@ -5,27 +5,27 @@ Placing and exporting are imported where they are used, which lets a plain solve
 
 import json
 from argparse import Namespace
+from collections.abc import Iterator
 from pathlib import Path
 
 from bpy.types import Scene
 
 from ..common import files
+from ..common.jobs import Job, Progress
 from ..coverage.saved import save_matrix
 from ..model.results import PlanData
 from ..pipeline.runs import evaluate_scene, matrix_source, measure_scene, plan_scene
 from ..report.outputs import Output
-from ..report.record import Record
 from ..report.record_json import to_json
-from ..report.summary import failure_line, left_out_line, lux_line, summary
 from ..scene.blend_files import save_blend
 from ..scene.write.stored import required_record
 from ..settings.placement import Placement
 from ..ui.registry import register
 from .opening import open_scene
 from .options import OUTPUTS, flag_of, settings_with_options
-from .printing import print_note, run_with_progress
-
-_MOST_LINES = 20  # of a list of targets, so that the summary stays in sight
+from .printing import print_note
+from .progress import run_with_progress
+from .results import print_result
 
 
 def solve(options: Namespace) -> bool:
@@ -87,10 +87,19 @@ def _note_unused_placement(options: Namespace) -> None:
 def _deliver(options: Namespace, scene: Scene, plan: PlanData) -> bool:
     """Writes the files that were asked for and prints the result. Returns if the goal is met."""
     record = required_record(scene)
+    try:
+        run_with_progress(files.write_all(_writers(options, scene, plan)))
+    finally:
+        print_result(record)
+    return record.goal_met
+
+
+def _writers(options: Namespace, scene: Scene, plan: PlanData) -> Iterator[tuple[Path, Job[None]]]:
+    """Each file that was asked for, with the job that writes it."""
     if options.save:
-        save_blend(options.save)
+        yield options.save, _save(options.save)
     if options.json:
-        files.write_text(options.json, json.dumps(to_json(record), indent=2) + "\n")
+        yield options.json, _write_json(scene, options.json)
     paths = {
         Output.REPORT: options.report,
         Output.SCHEDULE: options.schedule_csv,
@@ -100,25 +109,20 @@ def _deliver(options: Namespace, scene: Scene, plan: PlanData) -> bool:
     }
     for output, path in paths.items():
         if path:
-            from ..pipeline.export import export
-
-            run_with_progress(export(scene, output, path, plan))
-    _print_result(record)
-    return record.goal_met
+            yield path, _export(scene, output, path, plan)
 
 
-def _print_result(record: Record) -> None:
-    for note in record.notes:
-        print_note(note.text)
-    print(summary(record))
-    failing = [target for target in record.targets if not target.passes]
-    if not record.judges_each_target:  # they then fail nothing, so a few will do
-        failing = failing[:_MOST_LINES]
-    for target in failing:
-        print(f"{failure_line(target)}.")
-    for floor in (record.left_out or ())[:_MOST_LINES]:
-        print(f"{left_out_line(floor)}.")
-    if record.lighting is not None:
-        for target in record.targets[:_MOST_LINES]:
-            print(lux_line(target))
-    print("Selected: " + ", ".join(record.selected), flush=True)
+def _save(path: Path) -> Job[None]:
+    yield Progress("Saving")
+    save_blend(path)
+
+
+def _write_json(scene: Scene, path: Path) -> Job[None]:
+    yield Progress("Exporting")
+    files.write_text(path, json.dumps(to_json(required_record(scene)), indent=2) + "\n")
+
+
+def _export(scene: Scene, output: Output, path: Path, plan: PlanData) -> Job[None]:
+    from ..pipeline.export import export
+
+    yield from export(scene, output, path, plan)

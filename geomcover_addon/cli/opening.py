@@ -19,7 +19,8 @@ from ..settings.placement import Placement
 from ..settings.scene import Settings
 from ..ui.registry import register
 from .options import flag_of, settings_with_options
-from .printing import print_note, run_with_progress
+from .printing import print_note
+from .progress import run_with_progress
 from .requirements import apply_people, apply_requirements, take_mode_from_presets
 
 

@@ -159,7 +159,8 @@ def parser() -> argparse.ArgumentParser:
     program = argparse.ArgumentParser(
         prog="geomcover",
         description="Find the fewest cameras or lamps that cover a model.",
-        epilog="Exit status: 0 goal met, 1 goal not met, 2 bad input.",
+        epilog="Exit status: 0 goal met, 1 goal not met, 2 bad input or a file that cannot be "
+        "written.",
     )
     program.add_argument("--version", action="version", version=__version__)
     commands = program.add_subparsers(dest="command", required=True)

@@ -1,30 +1,52 @@
-"""What a command says while it works. It goes to the error stream, apart from the result."""
+"""Prints text for a person at a terminal, or for a log, where each message is one plain line."""
 
+import os
+import re
 import sys
-from typing import TypeVar
+from typing import TextIO
 
-from ..common import jobs
+from ..common.text_width import wrapped
 
-T = TypeVar("T")
-_SECONDS_BETWEEN_LINES = 1
+_USUAL_WIDTH = 80
+_LONGEST_LINE = 100  # longer ones are hard to read, however wide the terminal is
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f]")  # an object's name can hold any
+
+
+def terminal_width(stream: TextIO) -> int | None:
+    """The columns that a line may fill. None for a log, or a terminal that cannot redraw a line."""
+    if os.environ.get("TERM") == "dumb":
+        return None
+    try:
+        # Not `isatty`, which on Windows is also true of NUL.
+        columns = os.get_terminal_size(stream.fileno()).columns
+    except (OSError, ValueError, AttributeError):
+        return None
+    # A Windows console starts a new line as soon as its last column is written.
+    return (columns or _USUAL_WIDTH) - 1
+
+
+def printable(text: str, stream: TextIO) -> str:
+    """The text on one line, with an escape for each letter that the stream's encoding lacks."""
+    encoding = getattr(stream, "encoding", None) or "utf-8"
+    one_line = _CONTROL_CHARACTER.sub(" ", text)
+    return one_line.encode(encoding, "backslashreplace").decode(encoding)
+
+
+def print_paragraph(text: str, stream: TextIO, *, lead: str = "") -> None:
+    """On a terminal it is wrapped, and its further lines are indented as far as the `lead`."""
+    text = printable(text, stream)
+    width = terminal_width(stream)
+    if width is not None:
+        lines = wrapped(text, min(width, _LONGEST_LINE) - len(lead))
+        text = ("\n" + " " * len(lead)).join(lines)
+    print(lead + text, file=stream, flush=True)
 
 
 def print_note(text: str) -> None:
-    print(f"Note: {text}", file=sys.stderr)
+    print_paragraph(text, sys.stderr, lead="Note: ")
 
 
-def run_with_progress(job: jobs.Job[T]) -> T:
-    """Runs a job. It prints a line when a stage first begins, and then at most one a second."""
-    begun: set[str] = set()
-    next_line_at = 0.0
-
-    def show(progress: jobs.Progress) -> None:
-        nonlocal next_line_at
-        if progress.stage in begun and jobs.now() < next_line_at:
-            return
-        begun.add(progress.stage)
-        next_line_at = jobs.now() + _SECONDS_BETWEEN_LINES
-        line = f"{progress.stage} {progress.fraction:.0%} {progress.detail}"
-        print(line.rstrip(), file=sys.stderr, flush=True)
-
-    return jobs.run(job, show)
+def print_error(message: str) -> None:
+    """Each line of the message is a failure of its own."""
+    for line in message.splitlines():
+        print_paragraph(line, sys.stderr, lead="geomcover: ")

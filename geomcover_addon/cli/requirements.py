@@ -17,7 +17,8 @@ from ..scene.tagging.people import ask_for_people, guess_private
 from ..scene.tagging.presets import apply_preset
 from ..settings.tags import Faces
 from .options import PresetRule
-from .printing import print_note, run_with_progress
+from .printing import print_note
+from .progress import run_with_progress
 
 
 def take_mode_from_presets(options: Namespace, scene: Scene) -> None:

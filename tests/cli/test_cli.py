@@ -7,18 +7,8 @@ import bpy
 import pytest
 
 from geomcover_addon.cli import main
-from tests.builders import box, camera, plane
+from tests.builders import box, plane
 from tests.shared import SAMPLES
-
-
-@pytest.fixture
-def room(scene, tmp_path):
-    plane(size=(16, 4), role="TARGET")
-    camera("Left", (-4, 0, 5))
-    camera("Right", (4, 0, 5))
-    path = tmp_path / "a room.blend"
-    bpy.ops.wm.save_as_mainfile(filepath=str(path))
-    return path
 
 
 def test_solve_writes_json_and_a_scene_but_not_the_input(room, tmp_path, capsys):
