@@ -8,14 +8,22 @@ import numpy as np
 from bpy.types import Scene
 
 from ..common.errors import GeomCoverError
+from ..kinds.presets import LIGHTING_CLASSES
+from ..model.snapshot import Snapshot
 from ..report.colours import Palette
 from ..report.handover import Handover
 from ..report.record import Record
 from ..scene.changes.stamps import is_current
+from ..scene.guesses.by_name import guessed_class
+from ..scene.lights import resolve_path
+from ..scene.members import AllMembers, all_members, role_of
 from ..scene.names import MODEL_KEY
 from ..scene.read.snapshot import read_scene
 from ..scene.settings import read_settings
 from ..scene.write.stored import required_record, stored_heat
+from ..scene.write.templates import listed_currency
+from ..sensors.products.catalogue import GENERIC
+from ..settings.tags import Role
 
 
 def current_record(scene: Scene) -> Record:
@@ -36,6 +44,7 @@ def handover_of(scene: Scene) -> Handover:
         settings = replace(settings, glazing=True)
     snapshot, _ = read_scene(scene, settings)
     to_frame = (heat.origin - snapshot.frame.origin) * heat.metres_per_unit
+    members = all_members(scene)
     return Handover(
         record=record,
         heat=replace(heat, points=heat.points + to_frame.astype(np.float32)),
@@ -45,7 +54,26 @@ def handover_of(scene: Scene) -> Handover:
         north=settings.north,
         storage_days=settings.storage_days,
         palette=Palette(scene.geomcover.display.palette),
+        logo=resolve_path(settings.logo, scene) if settings.logo else None,
+        currency=settings.currency.strip(),
+        listed_currency=listed_currency(scene, settings),
+        has_generic_products=settings.placement.products.lower() == GENERIC.stem,
+        guessed_classes=_guessed_classes(members) if settings.kind.is_light else {},
+        candidate_names=_candidate_names(members, snapshot),
     )
+
+
+def _guessed_classes(members: AllMembers) -> dict[str, str]:
+    holders = {holder for _, holder in members.with_holders() if role_of(holder) is Role.TARGET}
+    keys = {holder.name: guessed_class(holder) for holder in holders}
+    return {name: LIGHTING_CLASSES[key].label for name, key in sorted(keys.items()) if key}
+
+
+def _candidate_names(members: AllMembers, snapshot: Snapshot) -> frozenset[str]:
+    """With those that are switched off, and the instances that have no object of their own."""
+    holders = members.in_scene.holders | members.in_scene.left_out
+    names = {obj.name for obj, holder in holders.items() if role_of(holder) is Role.SENSOR}
+    return frozenset(names | {sensor.name for sensor in snapshot.sensors})
 
 
 def _title(scene: Scene) -> str:

@@ -1,7 +1,10 @@
 """All that a report, a drawing or an IFC file is made from."""
 
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 
@@ -43,7 +46,8 @@ class Article:
     price: float
     watts: float  # of one at full power; 0 if unknown
     sensor: Sensor  # the first of them
-    members: list[int]  # their indices in the schedule
+    members: list[int]  # their indices in the schedule, in the order of their numbers
+    existing: bool  # they are installed already, and not bought
 
 
 @dataclass(frozen=True)
@@ -62,6 +66,25 @@ class Handover:
     north: float  # its heading in radians, clockwise from +Y
     palette: Palette
     storage_days: int
+    logo: Path | None
+    currency: str  # as the user gave it, if at all
+    listed_currency: str  # that of the product list, if it names one
+    has_generic_products: bool  # whose figures and prices are made up
+    guessed_classes: dict[str, str]  # by a room's name: the lighting class that this suggested
+    candidate_names: frozenset[str]  # of all the sensors in the scene, chosen or not
+
+    def number_of(self, sensor: int) -> int:
+        return self.record.schedule[sensor].number
+
+    def by_number(self, sensors: Iterable[int]) -> list[int]:
+        return sorted(sensors, key=self.number_of)
+
+    def label_of(self, sensor: int) -> str:
+        """What goes after its number. A name such as "Camera.071" would bring a second one."""
+        label = self.record.schedule[sensor].label
+        noun = self.record.kind.noun
+        is_serial = re.fullmatch(rf"({noun}|candidate)[ ._]?\d+", label, re.IGNORECASE)
+        return noun.title() if is_serial else label
 
     @cached_property
     def sensors(self) -> list[Sensor]:
@@ -196,13 +219,18 @@ class Handover:
 
     @cached_property
     def articles(self) -> list[Article]:
-        """The bill of materials. Sensors with one product, description and cost share a line."""
+        """The bill of materials. Sensors with one product, description and cost share a line.
+
+        Those that are installed already have lines of their own.
+        """
         kind = self.record.kind
         articles: dict[object, Article] = {}
-        for index, sensor in enumerate(self.sensors):
+        for index in self.record.by_number:
+            sensor = self.sensors[index]
+            existing = self.record.schedule[index].existing
             identity = sensor.identity
             description = kind.describe(sensor)
-            key = (identity.product, description, identity.cost)
+            key = (identity.product, description, identity.cost, existing)
             if key not in articles:
                 articles[key] = Article(
                     name=identity.product or f"{kind.noun.title()} type {len(articles) + 1}",
@@ -211,6 +239,7 @@ class Handover:
                     watts=sensor.rated_watts,
                     sensor=sensor,
                     members=[],
+                    existing=existing,
                 )
             articles[key].members.append(index)
         return list(articles.values())

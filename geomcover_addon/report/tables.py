@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..common.left_out import LeftOut
 from ..common.words import capitalised, floored
@@ -41,6 +41,12 @@ def figure_column(title: str, cells: Iterable[Cell]) -> TableColumn:
 
 def rows_of(table: Table) -> list[tuple[Cell, ...]]:
     return list(zip(*(column.cells for column in table), strict=True))
+
+
+def by_number(table: Table, record: Record) -> Table:
+    """A table with a row for each sensor, in the order of their numbers."""
+    order = record.by_number
+    return [replace(column, cells=[column.cells[index] for index in order]) for column in table]
 
 
 def _without_empty_columns(table: Table) -> Table:
@@ -152,7 +158,10 @@ def light_figures(light: TargetLight | None) -> LightFigures:
 
 
 class ScheduleColumns:
-    """All that can be said of each chosen sensor. The report and the CSV file each take some."""
+    """All that can be said of each chosen sensor. The report and the CSV file each take some.
+
+    The cells are in the schedule's order.
+    """
 
     def __init__(self, handover: Handover) -> None:
         record = handover.record
@@ -166,7 +175,7 @@ class ScheduleColumns:
                 metres = round(entry.position[axis] * record.metres_per_unit, 2)
                 yield f"{metres + 0:.2f}"  # adding zero turns -0.00 into 0.00
 
-        self.number = figure_column("No.", (index + 1 for index in indices))
+        self.number = figure_column("No.", (entry.number for entry in schedule))
         self.name = text_column("Name", (entry.name for entry in schedule))
         self.storey = text_column("Storey", (entry.storey for entry in schedule))
         self.room = text_column("Room", (entry.room for entry in schedule))
@@ -187,6 +196,9 @@ class ScheduleColumns:
         )
         self.installed = figure_column(
             "Installed", ("yes" if entry.fixed else "no" for entry in schedule)
+        )
+        self.existing = figure_column(
+            "Existing", ("yes" if entry.existing else "no" for entry in schedule)
         )
         cameras = [entry.camera for entry in schedule]
         self.zoom = figure_column(

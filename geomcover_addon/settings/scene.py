@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ..common.choices import Choice
-from ..common.fields import Count, Number, OneOf, Switch, Text, Unit
+from ..common.fields import Count, FilePath, Number, OneOf, Switch, Text, Unit
 from ..kinds import kind_of, mode_items
 from ..kinds.kind import GlassRule, Kind
 from ..model.engine import Engine
@@ -243,6 +243,16 @@ class Settings:
     )
     client: str = declare(
         Text("Client", "Whom the report is for"),
+        outdates=Outdates.NOTHING,
+        panel=Panel.REPORT,
+    )
+    logo: str = declare(
+        FilePath("Logo", "A PNG, JPEG or SVG file for the head of the report"),
+        outdates=Outdates.NOTHING,
+        panel=Panel.REPORT,
+    )
+    currency: str = declare(
+        Text("Currency", "What the prices are in, such as EUR. Empty for the product list's"),
         outdates=Outdates.NOTHING,
         panel=Panel.REPORT,
     )

@@ -1,4 +1,4 @@
-"""Keeps photometry and product files within reach when a .blend is saved into another folder."""
+"""Keeps photometry, product and logo files within reach when a .blend is saved into another folder."""
 
 from pathlib import Path
 
@@ -13,7 +13,7 @@ def keep_paths_valid(destination: str) -> None:
     """Blender corrects its own relative paths when it saves elsewhere, but not an add-on's."""
     if not bpy.data.filepath or Path(destination).parent == Path(bpy.data.filepath).parent:
         return
-    _make_product_paths_absolute()
+    _make_scene_paths_absolute()
     new_paths = _absolute_photometry_paths()
     if not new_paths:
         return
@@ -29,7 +29,7 @@ def keep_paths_valid(destination: str) -> None:
         scene.geomcover.solved_state = current_stamp(scene)
 
 
-def _make_product_paths_absolute() -> None:
+def _make_scene_paths_absolute() -> None:
     for scene in bpy.data.scenes:
         if scene.library:
             continue
@@ -37,6 +37,9 @@ def _make_product_paths_absolute() -> None:
         path = resolve_path(placement.products, scene)
         if path.is_file():
             placement.products = str(path)
+        logo = resolve_path(scene.geomcover.logo, scene)
+        if logo.is_file():
+            scene.geomcover.logo = str(logo)
 
 
 def _absolute_photometry_paths() -> dict[ID, str]:
