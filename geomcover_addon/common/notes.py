@@ -52,6 +52,7 @@ class Code(StrEnum):
     FACES_AT_ANY_SHARPNESS = auto()
     NOTHING_PRIVATE = auto()
     # Generating and refining
+    PRODUCT_LIST_READ = auto()
     PRODUCT_LIST_UNREAD = auto()
     NO_CAMERA_SERVES = auto()
     ROOM_TOO_LOW = auto()
@@ -103,6 +104,7 @@ class Audience(Enum):
 _FOR_THE_USER_ALONE = {
     Code.MODEL_REVISED,
     Code.SOURCE_UNREAD,
+    Code.PRODUCT_LIST_READ,
     Code.PRODUCT_LIST_UNREAD,
     Code.NOT_REFINED,
     Code.INTRUDERS_SIT_OUT,

@@ -170,7 +170,7 @@ class Placement:
     products: str = declare(
         FilePath(
             "Products",
-            'A CSV file of products that compete as templates, or the word "generic"',
+            'A price list, as CSV or .xlsx, whose products compete, or the word "generic"',
             keyword=GENERIC.stem,
         ),
         outdates=Outdates.NOTHING,

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 from geomcover_addon import api
+from geomcover_addon.common.notes import Audience
 from geomcover_addon.scene.settings import read_settings
+from geomcover_addon.scene.write.stored import required_record
 from geomcover_addon.scene.write.templates import listed_currency
 from geomcover_addon.sensors.products.catalogue import (
     CAMERAS,
@@ -13,6 +15,7 @@ from geomcover_addon.sensors.products.catalogue import (
     Product,
     read_products,
 )
+from geomcover_addon.ui.panels.products import lines_about
 from tests.builders import camera, plane, rectangle, tag, walled_room
 from tests.lamp_builders import lopsided_ies
 from tests.results import stored_json
@@ -157,3 +160,35 @@ def test_the_currency_of_a_scenes_list(scene, tmp_path, price, currency):
     (tmp_path / "list.csv").write_text(f"{HEADER}A,{price},640,480,90\n", encoding="utf-8")
     scene.geomcover.placement.products = str(tmp_path / "list.csv")
     assert listed_currency(scene, read_settings(scene)) == currency
+
+
+DEALERS = (
+    "Model,Price EUR,Resolution,HFOV,Range (ft)\nDome,150,4 MP,103,100\nArm,12\nPTZ,POA,4K,60\n"
+)
+
+
+def test_the_user_and_not_the_client_is_told_what_was_read_and_skipped(scene, tmp_path):
+    (tmp_path / "list.csv").write_text(DEALERS)
+    walled_room(rectangle(6, 4))
+    tag(scene, goal=90, scope="EACH", engine="RAYS")
+    scene.geomcover.placement.products = str(tmp_path / "list.csv")
+    api.generate(scene)
+    api.plan(scene)
+    notes = [note for note in required_record(scene).notes if note.audience is Audience.USER]
+    told = " ".join(note.text for note in notes)
+    assert 'Read 1 camera from "list.csv"' in told
+    assert '"Dome": 150.00 EUR, 2560 × 1440 px, HFOV 103°, 30.5 m' in told
+    assert '"Range (ft)" as Range' in told
+    assert '"4 MP" is taken as 2560 × 1440' in told
+    assert 'row 4 ("PTZ"): its price is "POA"; row 3 ("Arm")' in told
+
+
+def test_the_sidebar_reads_a_list_again_only_when_it_changes(tmp_path):
+    path = tmp_path / "list.csv"
+    assert "Check the path" in lines_about(path, CAMERAS)[0].text
+    path.write_text(DEALERS)
+    lines = lines_about(path, CAMERAS)
+    assert {"Read 1 camera", "Skipped 2 rows"} <= {line.text for line in lines}
+    assert lines_about(path, CAMERAS) is lines
+    path.write_text(DEALERS.replace("POA", "1900"))
+    assert lines_about(path, CAMERAS)[0].text == "Read 2 cameras"

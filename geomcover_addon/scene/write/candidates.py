@@ -8,8 +8,7 @@ from bpy.types import Object, Scene
 from mathutils import Matrix
 
 from ...building.dimensions import BAN_RADIUS
-from ...common.errors import quoted
-from ...common.notes import Code, Note
+from ...common.notes import Note
 from ...model.sensor import Identity, Sensor
 from ...model.snapshot import Frame, Snapshot
 from ...placement.rules import Pose, Rules
@@ -21,9 +20,8 @@ from ..read.placed import Reading
 from ..read.rules import read_rules
 from ..units import metres_per_unit
 from .naming import free_names, room_stems
-from .templates import Template, new_prototype, read_templates
+from .templates import Template, new_prototype, product_list_notes, read_templates
 
-_MOST_UNREAD = 12  # that a note names
 _LOCATION_TOLERANCE = 0.001  # metres by which single precision may misplace a candidate
 
 
@@ -36,7 +34,7 @@ class CandidateMaker:
 
     def read_now(self) -> None:
         """Reads the rules and the templates, so that a fault shows before the long work starts."""
-        _ = self.rules, self._templates
+        _ = self.rules, self._templates, self.product_notes
 
     @cached_property
     def rules(self) -> Rules:
@@ -51,18 +49,10 @@ class CandidateMaker:
         """The sensor of each template. A pose names its template by its index here."""
         return [template.sensor for template in self._templates]
 
-    @property
+    @cached_property
     def product_notes(self) -> list[Note]:
-        """A note on what the product list says that was not understood, if anything."""
-        products = [template.product for template in self._templates if template.product]
-        unread = [text for product in products for text in product.unread]
-        if not unread:
-            return []
-        text = (
-            f"These parts of the product list were not read: {quoted(unread, _MOST_UNREAD)}. If "
-            "one limits a product, give it the heading or the word that the manual lists."
-        )
-        return [Note(Code.PRODUCT_LIST_UNREAD, text)]
+        """What was read from the product list, and what was not."""
+        return product_list_notes(self._reading.scene, self._reading.settings)
 
     @property
     def generated_count(self) -> int:

@@ -3,14 +3,17 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 
 import bpy
 import numpy as np
 from bpy.types import Object, Scene
 
 from ...common.errors import GeomCoverError
+from ...common.notes import Note
 from ...model.sensor import Sensor
-from ...sensors.products.catalogue import GENERIC, Product, read_products
+from ...sensors.products.catalogue import GENERIC, Product, read_listing, read_products
+from ...sensors.products.wording import notes_on
 from ...settings.scene import Settings
 from ...settings.tags import Role
 from ..lights import resolve_path
@@ -63,23 +66,40 @@ def listed_currency(scene: Scene, settings: Settings) -> str:
 
     It is empty if there is no list, or the list names none or cannot be read.
     """
+    path = product_list_path(scene, settings)
+    if path is None or settings.kind.products is None:
+        return ""
     try:
-        products = _listed_products(scene, settings)
+        return read_listing(path, settings.kind.products).currency
     except GeomCoverError:  # Generate and the sidebar say why
         return ""
-    return next((product.currency for product in products if product.currency), "")
+
+
+def product_list_notes(scene: Scene, settings: Settings) -> list[Note]:
+    """Tells what was read from the user's product list, and what was not."""
+    path = product_list_path(scene, settings)
+    if path is None or path == GENERIC or settings.kind.products is None:
+        return []
+    return notes_on(read_listing(path, settings.kind.products), path.name)
+
+
+def product_list_path(scene: Scene, settings: Settings) -> Path | None:
+    stored_path = settings.placement.products
+    if not stored_path:
+        return None
+    if stored_path.lower() == GENERIC.stem:  # the list that ships with the add-on
+        return GENERIC
+    return resolve_path(stored_path, scene)
 
 
 def _listed_products(scene: Scene, settings: Settings) -> list[Product]:
-    stored_path = settings.placement.products
+    path = product_list_path(scene, settings)
     kind = settings.kind
-    if not stored_path:
+    if path is None:
         return []
     if kind.products is None:
         raise GeomCoverError(f"A product list holds no {kind.plural}. Clear it, and use templates.")
-    if stored_path.lower() == GENERIC.stem:  # the list that ships with the add-on
-        return read_products(GENERIC, kind.products)
-    return read_products(resolve_path(stored_path, scene), kind.products)
+    return read_products(path, kind.products)
 
 
 def _variants(reading: Reading, name: str, product: Product | None) -> list[dict[str, float]]:

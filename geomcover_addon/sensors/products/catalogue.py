@@ -1,208 +1,244 @@
-"""Turns the rows of a product list into cameras or luminaires."""
+"""Reads a dealer's price list, as CSV or .xlsx, for its cameras or its luminaires."""
 
-import csv
-from dataclasses import dataclass, field
-from pathlib import Path, PureWindowsPath
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
 
-from ...common.errors import GeomCoverError, quoted
-from ..datasheet import Environment, Mounting
-from ..photometry.load import load_file
-from .currencies import currencies_in
-from .figures import QUANTITIES, Cell, bit_rate_in, ends_of, figure_in, title_of
-from .headings import Heading, by_usual_names, is_header
-from .placing import ENVIRONMENT_WORDS, MOUNTING_WORDS, limit_in
-from .spreadsheet import Row, decoded, rows_from_header
+from ...common.errors import GeomCoverError, needing_libraries, quoted
+from .currencies import distinct, stated_currencies
+from .figures import QUANTITIES, doubtful_thousands, title_of
+from .product import CAMERAS, FORMS, LUMINAIRES, Listing, Product, ProductForm, Skipped
+from .rows import Entry, RowReader
+from .spreadsheet import Sheet, csv_sheet
+from .tables import Table, has_header, tables_in
+from .wording import place_of, skipped_lines
+
+__all__ = [
+    "CAMERAS",
+    "GENERIC",
+    "LUMINAIRES",
+    "Product",
+    "ProductForm",
+    "read_listing",
+    "read_products",
+]
 
 GENERIC = Path(__file__).with_name("generic.csv")
-_MOST_BYTES = 5_000_000
-_WIDEST_ZOOM = 180  # degrees
-_TOTALS = ("total", "totals", "sum", "subtotal", "summe", "gesamt")
-_BLANKS = ("", "-", "\N{EN DASH}", "n/a", "na")
-
-
-@dataclass(frozen=True)
-class ProductForm:
-    """The columns that describe one kind of product, besides its name, price and watts."""
-
-    plural: str
-    telltale: str  # a row that fills this column is of this kind
-    needed: tuple[str, ...]
-    figures: tuple[str, ...]  # the columns of numbers, needed or not
-
-    @property
-    def all_needed(self) -> tuple[str, ...]:
-        return ("name", "price", *self.needed)
-
-
-LUMINAIRES = ProductForm(
-    plural="lamps", telltale="photometry", needed=("photometry",), figures=("lumens",)
-)
-CAMERAS = ProductForm(
-    plural="cameras",
-    telltale="hfov",
-    needed=("width", "height", "hfov"),
-    figures=("width", "height", "hfov", "vfov", "range"),
-)
-
-
-@dataclass(frozen=True)
-class Product:
-    """One row of a list. A figure of 0 was not given."""
-
-    name: str
-    price: float
-    watts: float = 0.0
-    width: float = 0.0  # pixels
-    height: float = 0.0
-    hfov: float = 0.0  # degrees
-    vfov: float = 0.0
-    range: float = 0.0  # metres
-    lumens: float = 0.0
-    photometry: str = ""  # the absolute path of its file
-    hfov_tele: float = 0.0  # at the long end of a varifocal lens; `hfov` is then its wide end
-    vfov_tele: float = 0.0
-    mounting: Mounting = Mounting.ANY
-    environment: Environment = Environment.ANY
-    bit_rate: float = 0.0  # Mbit/s
-    currency: str = field(default="", compare=False)  # of its price, if the list names one
-    unread: tuple[str, ...] = field(default=(), compare=False)  # what its row says besides
+_MOST_BYTES = 100_000_000  # a workbook may have a photograph of each product
+_MOST_TEXT_BYTES = 5_000_000
+_MOST_FAULTS = 5  # that a message names
+_ZIP = b"PK\x03\x04"  # what an .xlsx file begins with
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or has a password",
+    b"%PDF": "a PDF",
+    b"<": "a web page or XML",
+}
 
 
 def read_products(path: Path, form: ProductForm) -> list[Product]:
-    """The products of one kind in a CSV file. A list may hold both cameras and luminaires."""
-    rows = _read_rows(path)
-    headings = by_usual_names([Heading.of(cell) for cell in rows[0].cells] if rows else [])
-    _check_columns(path, [heading.column for heading in headings], form)
-
-    products: dict[str, Product] = {}
-    for row in rows[1:]:
-        filled = _filled_cells(row, headings)
-        name = filled["name"].text if "name" in filled else ""
-        if name.lower().rstrip(":") in _TOTALS:
-            continue
-        try:
-            if any(row.cells[len(headings) :]):
-                raise GeomCoverError("it has more cells than the header. Quote any with a comma.")
-            if _is_of_another_kind(filled, form):
-                continue
-            if name in products:
-                raise GeomCoverError("an earlier row has that name. Rename one.")
-            products[name] = _product(filled, form, path.parent)
-        except GeomCoverError as error:
-            raise GeomCoverError(f'"{path}", row {row.number} ("{name}"): {error}') from error
-    if not products:
-        raise GeomCoverError(f'"{path}" lists no {form.plural}. Add a row for each.')
-    return list(products.values())
+    """The products of one kind in a list, which may hold both cameras and luminaires."""
+    return list(read_listing(path, form).products)
 
 
-def _read_rows(path: Path) -> list[Row]:
-    """The file's rows, from its header on. Empty if it has no header, or is no CSV."""
+def read_listing(path: Path, form: ProductForm) -> Listing:
+    """The products of one kind, and what was skipped. Raises GeomCoverError if there are none."""
+    tables = [table for sheet in _read_sheets(path) for table in tables_in(sheet)]
+    _check_columns(path, tables, form)
+    entries, skipped = _read_rows(path, tables, form)
+    if not entries:
+        why = "".join(f" Skipped {line}." for line in skipped_lines(skipped)[:_MOST_FAULTS])
+        raise GeomCoverError(f'"{path}" lists no {form.plural}.{why} Add a full row for each.')
+    _check_thousands(path, entries)
+    currency = _currency(path, entries) or _stated_currency(tables, entries)
+    entries, repeats = _without_repeats(entries)
+    return Listing(
+        form=form,
+        products=_named_apart(path, entries),
+        currency=currency,
+        columns=tuple(dict.fromkeys(column for entry in entries for column in entry.columns)),
+        skipped=(*skipped, *repeats),
+    )
+
+
+def _read_sheets(path: Path) -> tuple[Sheet, ...]:
     try:
         if path.exists() and (not path.is_file() or path.stat().st_size > _MOST_BYTES):
-            raise OSError(0, "it is no file of a few megabytes at most")
-        return rows_from_header(decoded(path.read_bytes()), is_header)
+            raise OSError(0, f"it is no file of {_MOST_BYTES // 10**6} MB at most")
+        return _sheets_in(path.read_bytes(), path.suffix.lower())
+    except PermissionError as error:
+        raise GeomCoverError(
+            f'Cannot read the products "{path}": {error.strerror}. Close it in other programs, '
+            "or choose a copy."
+        ) from error
     except OSError as error:
         raise GeomCoverError(
             f'Cannot read the products "{path}": {error.strerror}. Check the path.'
         ) from error
-    except csv.Error:
-        return []
+    except GeomCoverError as error:
+        raise GeomCoverError(f'Cannot read the products "{path}": {error}') from error
 
 
-def _check_columns(path: Path, columns: list[str], form: ProductForm) -> None:
-    absent = [title_of(column) for column in form.all_needed if column not in columns]
-    is_of_other_kind = any(other.telltale in columns for other in (LUMINAIRES, CAMERAS))
-    if form.telltale not in columns and is_of_other_kind:
+def _sheets_in(data: bytes, suffix: str) -> tuple[Sheet, ...]:
+    """The contents count for more than the name, as shops export CSV under the name of .xls."""
+    if data.startswith(_ZIP):
+        with needing_libraries():
+            from .workbook import workbook_sheets
+        return workbook_sheets(data)
+    for start, what in _OTHER_FORMATS.items():
+        if data.startswith(start):
+            raise GeomCoverError(f"it is {what}. Save the list as a plain .xlsx or CSV file.")
+    if len(data) > _MOST_TEXT_BYTES:
+        raise GeomCoverError("it is too long. Copy the products to try into a new file.")
+    sheet = csv_sheet(data, has_header)
+    if not sheet.rows and suffix.startswith(".xls"):
+        raise GeomCoverError("it is damaged, or is no Excel workbook. Get another copy.")
+    return (sheet,)
+
+
+def _check_columns(path: Path, tables: list[Table], form: ProductForm) -> None:
+    """Raises an error unless some table has all that the products need."""
+    usable = [table for table in tables if not table.lacks(form)]
+    for table in usable:
+        titles = [one.title.lower() for one in table.headings if one.column in QUANTITIES]
+        repeated = [title for title in titles if titles.count(title) > 1]
+        if repeated:
+            raise GeomCoverError(f'"{path}" has the column {quoted(repeated)} twice. Remove one.')
+    if usable:
+        return
+
+    nearest = min(tables, key=lambda table: len(table.lacks(form)), default=None)
+    if nearest is None or not nearest.headings:
+        needed = quoted(map(title_of, form.all_needed), most=5)
+        raise GeomCoverError(f'"{path}" has no column {needed}. Add a row that names its columns.')
+    lacking = nearest.lacks(form)
+    absent = quoted(map(title_of, lacking), most=5)
+    is_of_other_kind = any(nearest.places_of(other.telltale) for other in FORMS)
+    if form.telltale in lacking and is_of_other_kind:
         raise GeomCoverError(
-            f'"{path}" lists no {form.plural}: it has no column {quoted(absent, most=5)}. Choose '
-            "another list, or clear Products."
+            f'"{path}" lists no {form.plural}: it has no column {absent}. Choose another list, '
+            "or clear Products."
         )
-    if absent:
+    text = f'"{path}" has no column {absent}.'
+    if {"width", "height"} <= set(lacking):
+        text += ' One column "Resolution" will do for the width and height in pixels.'
+    unknown = [one.title for one in nearest.headings if one.title and not one.column]
+    if unknown:
+        text += f" Not understood: {quoted(unknown, most=8)}."
+    raise GeomCoverError(f"{text} Add what is missing, or rename its heading.")
+
+
+def _read_rows(
+    path: Path, tables: list[Table], form: ProductForm
+) -> tuple[list[Entry], list[Skipped]]:
+    """A product that cannot be read refuses the list, as it may be the one to buy."""
+    entries, skipped, faults = [], [], []
+    for table in tables:
+        if table.lacks(form):
+            skipped += _skip_whole(table, form, tables)
+            continue
+        for row in table.rows:
+            reader = RowReader(table, row, form)
+            try:
+                outcome = reader.read(path.parent)
+            except GeomCoverError as error:
+                faults.append(f"{place_of(table.sheet.name, row.number, reader.name)}: {error}")
+                continue
+            if isinstance(outcome, Entry):
+                entries.append(outcome)
+            else:
+                skipped.append(outcome)
+    if faults:
+        text = " Also ".join(faults[:_MOST_FAULTS])
+        if len(faults) > _MOST_FAULTS:
+            text += f" {len(faults)} rows in all have faults. Delete those that you do not need."
+        raise GeomCoverError(f'"{path}", {text}')
+    return entries, skipped
+
+
+def _skip_whole(table: Table, form: ProductForm, tables: list[Table]) -> list[Skipped]:
+    """The rows of a table that is about something else, or that have no header over them."""
+    may_be_product = False
+    if table.headings:
+        lacking = table.lacks(form)
+        reason = f"no column {quoted(map(title_of, lacking), most=5)}"
+        may_be_product = not set(form.needed) <= set(lacking)
+    elif any(other.headings for other in tables if other.sheet is table.sheet):
+        reason = "above the header"
+    else:
+        reason = "no header was found"
+    return [
+        Skipped(table.sheet.name, row.number, next(filter(None, row.cells)), reason, may_be_product)
+        for row in table.rows
+    ]
+
+
+def _without_repeats(entries: list[Entry]) -> tuple[list[Entry], list[Skipped]]:
+    """A list may show one product in several sections."""
+    firsts: dict[Product, Entry] = {}
+    repeats = []
+    for entry in entries:
+        first = firsts.setdefault(entry.product, entry)
+        if first is not entry:
+            repeats.append(Skipped(entry.sheet, entry.row, entry.product.name, "listed before"))
+    return list(firsts.values()), repeats
+
+
+def _named_apart(path: Path, entries: list[Entry]) -> tuple[Product, ...]:
+    """Variants of one model get their article number, or whatever else tells them apart."""
+    counts = Counter(entry.product.name for entry in entries)
+    products: dict[str, Product] = {}
+    for entry in entries:
+        name = entry.product.name
+        if counts[name] > 1:
+            namesakes = [other for other in entries if other.product.name == name]
+            uses = Counter(text for other in namesakes for text in set(other.other_names))
+            own = [text for text in entry.other_names if uses[text] == 1]
+            if own:
+                name = f"{name} ({own[0]})"
+        if name in products:
+            raise GeomCoverError(
+                f'"{path}", {_place(entry)}: an earlier row has that name. Rename one.'
+            )
+        products[name] = replace(entry.product, name=name)
+    return tuple(products.values())
+
+
+def _check_thousands(path: Path, entries: list[Entry]) -> None:
+    doubtful = doubtful_thousands([entry.price_text for entry in entries])
+    for entry in entries:
+        if entry.price_text in doubtful:
+            raise GeomCoverError(
+                f'"{path}", {_place(entry)}: its price "{entry.price_text}" may be thousands, or '
+                "have three decimals. Write it with two decimals."
+            )
+
+
+def _currency(path: Path, entries: list[Entry]) -> str:
+    """The one currency of the products' prices. Empty if they name none."""
+    currencies = distinct(currency for entry in entries for currency in entry.currencies)
+    if len(currencies) > 1:
+        firsts = [
+            f"{currency} in {_place(next(one for one in entries if currency in one.currencies))}"
+            for currency in currencies
+        ]
         raise GeomCoverError(
-            f'"{path}" has no column {quoted(absent, most=5)}. Save it as CSV, with a row '
-            "that names its columns."
+            f'"{path}" mixes currencies: {", ".join(firsts)}. Convert the prices to one currency.'
         )
-    repeated = [column for column in columns if column in QUANTITIES and columns.count(column) > 1]
-    if repeated:
-        raise GeomCoverError(f'"{path}" has the column {quoted(repeated)} twice. Remove one.')
+    return currencies[0] if currencies else ""
 
 
-def _filled_cells(row: Row, headings: list[Heading]) -> dict[str, Cell]:
-    """The row's cells that say something, by their column."""
-    return {
-        heading.column: Cell(text, heading.unit, heading.title)
-        for heading, text in zip(headings, row.cells, strict=False)
-        if text.lower() not in _BLANKS
-    }
+def _stated_currency(tables: list[Table], entries: list[Entry]) -> str:
+    """The currency that the titles and footnotes name, if they agree on one."""
+    product_rows = {(entry.sheet, entry.row) for entry in entries}
+    remarks = [
+        " ".join(row.cells)
+        for table in tables
+        for row in table.rows
+        if (table.sheet.name, row.number) not in product_rows
+    ]
+    currencies = distinct(currency for text in remarks for currency in stated_currencies(text))
+    return currencies[0] if len(currencies) == 1 else ""
 
 
-def _is_of_another_kind(filled: dict[str, Cell], wanted: ProductForm) -> bool:
-    """A row that does not tell its kind is taken for the wanted one, and will then be faulted."""
-    for form in (LUMINAIRES, CAMERAS):
-        if form.telltale in filled:
-            return form != wanted
-    return False
-
-
-def _product(filled: dict[str, Cell], form: ProductForm, folder: Path) -> Product:
-    for column in form.all_needed:
-        if column not in filled:
-            raise GeomCoverError(f"it has no {title_of(column)}. Fill that in.")
-    # From the greatest down. Only an angle of view can have two.
-    ranges = {
-        column: sorted(
-            (figure_in(column, end) for end in ends_of(column, filled[column])), reverse=True
-        )
-        for column in ("price", "watts", *form.figures)
-        if column in filled
-    }
-    figures = {column: ends[0] for column, ends in ranges.items()}
-    least = {column: ends[-1] for column, ends in ranges.items() if ends[-1] < ends[0]}
-    if "vfov" in least and "hfov" not in least:
-        raise GeomCoverError("its VFOV is a range, and its HFOV is not. Give both ends of both.")
-    if "hfov" in least and figures["hfov"] > _WIDEST_ZOOM:
-        raise GeomCoverError(f"it zooms out beyond {_WIDEST_ZOOM}°. Give one HFOV.")
-    texts = {column: cell.text for column, cell in filled.items()}
-    mounting = limit_in(texts.get("mounting", ""), MOUNTING_WORDS, Mounting.ANY)
-    environment = limit_in(texts.get("environment", ""), ENVIRONMENT_WORDS, Environment.ANY)
-    bit_rate = bit_rate_in(filled["bitrate"]) if "bitrate" in filled else 0.0
-    worded = {"mounting": mounting, "environment": environment, "bitrate": bit_rate}
-    unread = []
-    for column, cell in filled.items():
-        if column in worded and not worded[column]:
-            unread.append(f"{cell.title}: {cell.text}")
-        elif column not in (*worded, *figures, *form.all_needed):
-            unread.append(cell.title)
-    photometry = ""
-    if "photometry" in form.needed:
-        path = _photometry_path(filled["photometry"].text, folder)
-        load_file(path)  # so that a bad file is reported with its row
-        photometry = str(path)
-    return Product(
-        name=filled["name"].text,
-        price=figures["price"],
-        watts=figures.get("watts", 0.0),
-        width=figures.get("width", 0.0),
-        height=figures.get("height", 0.0),
-        hfov=figures.get("hfov", 0.0),
-        vfov=figures.get("vfov", 0.0),
-        hfov_tele=least.get("hfov", 0.0),
-        vfov_tele=least.get("vfov", 0.0),
-        range=figures.get("range", 0.0),
-        mounting=mounting or Mounting.ANY,
-        environment=environment or Environment.ANY,
-        bit_rate=bit_rate,
-        currency=next(iter(currencies_in(f"{texts['price']} {filled['price'].title}")), ""),
-        unread=tuple(unread),
-        lumens=figures.get("lumens", 0.0),
-        photometry=photometry,
-    )
-
-
-def _photometry_path(written: str, folder: Path) -> Path:
-    """Where the list says that a file is, or else beside the list, which is in `folder`."""
-    as_written = folder / written.replace("\\", "/")
-    beside_list = folder / PureWindowsPath(written).name
-    if not as_written.is_file() and beside_list.is_file():
-        return beside_list.absolute()
-    return as_written.absolute()
+def _place(entry: Entry) -> str:
+    return place_of(entry.sheet, entry.row, entry.product.name)

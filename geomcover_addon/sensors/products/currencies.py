@@ -30,6 +30,10 @@ _SPELLINGS = {
     **dict.fromkeys(("yen", "円"), "JPY"),
     **dict.fromkeys(("rmb", "yuan"), "CNY"),
     "\N{FULLWIDTH YEN SIGN}": "¥",
+    "€".encode().decode("cp1252"): "EUR",  # as Excel garbles it when it opens UTF-8
+    "£".encode().decode("cp1252").lower(): "GBP",
+    **{"ft": "HUF", "lei": "RON", "rm": "MYR", "rp": "IDR", "tl": "TRY", "r": "R", "元": "CNY"},
+    **{"лв": "BGN", "грн": "UAH", "\u0440\u0443\u0431": "RUB", "원": "KRW", "₫": "VND", "₱": "₱"},
     **{"£": "GBP", "nz$": "NZD", "hk$": "HKD", "s$": "SGD", "r$": "BRL", "zł": "PLN", "kč": "CZK"},
     **{"₹": "INR", "₩": "KRW", "₪": "ILS", "₺": "TRY", "₽": "RUB", "₴": "UAH", "฿": "THB"},
 }
@@ -43,14 +47,26 @@ def _pattern_of(spelling: str) -> str:
     return before + re.escape(spelling) + after
 
 
-CURRENCY = re.compile(
-    "|".join(_pattern_of(spelling) for spelling in sorted(_SPELLINGS, key=len, reverse=True))
+_CURRENCY = re.compile(
+    "|".join(_pattern_of(spelling) for spelling in sorted(_SPELLINGS, key=len, reverse=True)),
+    re.IGNORECASE,
 )
+_PRICES_IN = re.compile(r"\b(?:prices?|preise?)\b.*?\bin\s+(\S+)|(?:currency|währung)\W+?(\S+)")
 
 
 def currencies_in(text: str) -> list[str]:
     """Each that a text names: its ISO code where that is certain, or else its sign."""
-    return distinct(_SPELLINGS[spelling] for spelling in CURRENCY.findall(text.lower()))
+    return distinct(_SPELLINGS[spelling] for spelling in _CURRENCY.findall(text.lower()))
+
+
+def without_currency(text: str) -> str:
+    return _CURRENCY.sub(" ", text)
+
+
+def stated_currencies(remark: str) -> list[str]:
+    """Those in a title or a footnote such as "All prices in EUR"."""
+    words = [word for groups in _PRICES_IN.findall(remark.lower()) for word in groups]
+    return currencies_in(" ".join(words))
 
 
 def distinct(currencies: Iterable[str]) -> list[str]:

@@ -1,39 +1,53 @@
-"""Reads a CSV file as any spreadsheet in any country may have saved it."""
+"""The rows of a sheet, and how to get them from CSV as any spreadsheet may have saved it."""
 
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from ...common.errors import GeomCoverError
 from ..wide_text import wide_encoding
 
 _SEPARATORS = (";", "\t", ",", "|")
-_MINUS = "\N{MINUS SIGN}"
-_APOSTROPHES = "'\N{RIGHT SINGLE QUOTATION MARK}"  # the Swiss group thousands with them
-_AMOUNT = re.compile(
-    rf"""
-    (?P<prefix> [^\d\-{_MINUS}+]*? ) \s*          # such as a currency's sign
-    (?P<number>
-        [-{_MINUS}+]? [.,]?
-        \d (?: [\d.,{_APOSTROPHES}\s]* \d )?      # digits, with any marks between them
-        (?: E[-+]\d+ )?
-    ) \s*
-    (?P<suffix> \D* )                             # such as a unit
-    """,
-    re.VERBOSE,
-)
-# Such as 2,688 or 1.250.000: groups of three digits, with the same mark between all of them.
-_IN_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
+_INVISIBLE = re.compile(r"[\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+# East Asian keyboards type a wide form of each ASCII character.
+_NARROW = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
 
 
 @dataclass(frozen=True)
 class Row:
     number: int  # from 1, as a spreadsheet shows it
-    cells: list[str]
+    cells: tuple[str, ...]
+    withdrawn: str = ""  # how its author took it off the list, such as "hidden"
 
 
-def decoded(data: bytes) -> str:
+@dataclass(frozen=True)
+class Sheet:
+    name: str  # empty if the file has no other
+    rows: tuple[Row, ...]  # without the blank ones
+    hidden_columns: frozenset[int] = frozenset()  # from 0
+
+
+def csv_sheet(data: bytes, has_header: Callable[[Sheet], bool]) -> Sheet:
+    """The file, split at the first separator that gives it a header. Empty if none does."""
+    text = _decoded(data)
+    for separator in _SEPARATORS:
+        stream = io.StringIO(text, newline="")
+        try:
+            records = list(csv.reader(stream, delimiter=separator, skipinitialspace=True))
+        except csv.Error:
+            continue
+        rows = [Row(number, tuple(map(tidy, cells))) for number, cells in enumerate(records, 1)]
+        sheet = Sheet("", tuple(row for row in rows if any(row.cells)))
+        if has_header(sheet):
+            _check_quotes(records, separator)
+            return sheet
+    return Sheet("", ())
+
+
+def _decoded(data: bytes) -> str:
     """The text of a file. A code page cannot be told from it, so the western one stands for all."""
     if encoding := wide_encoding(data):
         return data.decode(encoding, errors="replace")
@@ -44,40 +58,22 @@ def decoded(data: bytes) -> str:
         return data.decode("mac-roman" if is_mac else "cp1252", errors="replace")
 
 
-def rows_from_header(text: str, is_header: Callable[[list[str]], bool]) -> list[Row]:
-    """The header, and the rows after it that are not blank. Empty if no separator gives one."""
-    for separator in _SEPARATORS:
-        rows = _split(text, separator)
-        for index, row in enumerate(rows):
-            if is_header(row.cells):
-                return [kept for kept in rows[index:] if any(kept.cells)]
-    return []
+def _check_quotes(records: list[list[str]], separator: str) -> None:
+    """A quote that is left open takes the rows after it into its cell, where they would be lost."""
+    row_length = max(map(len, records))
+    for number, cells in enumerate(records, 1):
+        later_lines = [line for cell in cells for line in cell.splitlines()[1:]]
+        for line in later_lines:
+            parts = line.split(separator)
+            if len(parts) >= row_length and any(part.isdecimal() for part in parts):
+                raise GeomCoverError(f"row {number} opens a quote and does not close it. Close it.")
 
 
-def _split(text: str, separator: str) -> list[Row]:
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
-    return [Row(number, [_tidy(cell) for cell in cells]) for number, cells in enumerate(reader, 1)]
+def tidy(cell: str) -> str:
+    """Without marks that cannot be seen, and with single spaces for any white space."""
+    return " ".join(re.sub(r"[\x00-\x1f]", " ", _INVISIBLE.sub("", cell)).split())
 
 
-def _tidy(cell: str) -> str:
-    """With single spaces for control characters and for runs of white space."""
-    return " ".join(re.sub(r"[\x00-\x1f]", " ", cell).split())
-
-
-def amount(cell: str, is_large: bool) -> tuple[float, str]:
-    """The number in a cell, and its unit in lower case. Raises ValueError if it holds no number.
-
-    "2,688" can be read in two ways. It is in the thousands if such a figure `is_large`.
-    """
-    match = _AMOUNT.fullmatch(cell)
-    if match is None:
-        raise ValueError
-    digits = re.sub(rf"[\s{_APOSTROPHES}]", "", match["number"]).replace(_MINUS, "-")
-
-    marks = re.findall("[.,]", digits)
-    has_both_marks = len(set(marks)) > 1  # as in 1.249,50, where the first groups thousands
-    has_only_groups = _IN_THOUSANDS.fullmatch(digits) and (is_large or len(marks) > 1)
-    if has_both_marks or has_only_groups:
-        digits = digits.replace(marks[0], "")
-    unit = (match["prefix"] + match["suffix"]).strip().lower()
-    return float(digits.replace(",", ".")), unit
+def plain(text: str) -> str:
+    """With one spelling for each letter and digit, for a text that is to be understood."""
+    return unicodedata.normalize("NFC", text).translate(_NARROW)

@@ -9,6 +9,7 @@ from ...settings.placement import Placement
 from ...settings.scene import Settings
 from ...settings.values import settings_from
 from .common import Tab
+from .products import draw_product_list
 
 
 def draw_settings(layout: UILayout, context: Context, panel: Panel) -> None:
@@ -25,6 +26,8 @@ def draw_settings(layout: UILayout, context: Context, panel: Panel) -> None:
             row.prop(owner, name, text=setting.short_label or setting.field.label)
             if name in _BUTTONS:
                 _BUTTONS[name](row)
+            if name == "products":
+                draw_product_list(layout, context, settings)
 
 
 def _block_for(setting: Setting, layout: UILayout, blocks: dict[str, UILayout]) -> UILayout:

@@ -1,0 +1,301 @@
+"""Turns one row of a table into a camera or a luminaire, or says why it is none."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+from ...common.errors import GeomCoverError
+from ..datasheet import Environment, Mounting
+from ..photometry.load import load_file
+from .currencies import currencies_in, distinct
+from .figures import UNCALCULATED, Cell, bit_rate_in, figure_in, price_in, title_of, watts_in
+from .headings import Heading
+from .optics import Angles, Pixels, angles_in, names_direction, pixels_in
+from .placing import ENVIRONMENT_WORDS, MOUNTING_WORDS, limit_in
+from .product import CAMERAS, FORMS, Product, ProductForm, Skipped
+from .spreadsheet import Row, plain
+from .tables import Table
+
+_TOTALS = ("total", "totals", "sum", "subtotal", "grand total", "summe", "gesamt", "zwischensumme")
+_BLANKS = ("", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "n/a", "na", "n.a.", "k.a.", "k. a.")
+_LEAST_USUAL_WIDTH = 640  # pixels. A smaller figure may be the housing's millimetres
+_ON_REQUEST = re.compile(
+    r"request|anfrage|\b(?:poa|call|tb[acd]|eol|discontinued)\b", re.IGNORECASE
+)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A row that gave a product."""
+
+    sheet: str
+    row: int
+    product: Product
+    other_names: tuple[str, ...]  # such as its article number
+    price_text: str
+    currencies: list[str]
+    columns: list[tuple[str, str]]  # each heading that was used, and what for
+
+
+class RowReader:
+    """Reads a row's cells by their column, and keeps track of which it has used."""
+
+    def __init__(self, table: Table, row: Row, form: ProductForm) -> None:
+        self._table = table
+        self._row = row
+        self._form = form
+        self._filled = {
+            place: _cell(text, heading)
+            for place, (heading, text) in enumerate(zip(table.headings, row.cells, strict=False))
+            if text.lower() not in _BLANKS
+        }
+        self._used: dict[Cell, str] = {}  # with the column that each was taken for
+        self._unread: dict[Cell, str] = {}  # those whose words were not understood
+        self._assumed: list[str] = []
+
+    @property
+    def name(self) -> str:
+        """Or else the first thing that the row says."""
+        names = [cell.text for cell in self._all("name")]
+        return next(filter(None, (*names, *self._row.cells)))
+
+    def read(self, folder: Path) -> Entry | Skipped:
+        """Raises GeomCoverError for a product with a figure that cannot be read."""
+        if skipped := self._skipped(folder):
+            return skipped
+        names = self._all("name")
+        if not names:
+            raise GeomCoverError("it has no Name. Fill that in.")
+        self._used[names[0]] = "name"
+        price_cell = self._take("price")[0]
+        price, currencies = price_in(price_cell)
+        if not price:
+            self._assumed.append("the price is 0, so it will be chosen before any other")
+        currencies += currencies_in(price_cell.title)
+        for cell in self._take("currency"):
+            currencies += currencies_in(cell.text) or [cell.text]
+
+        product = Product(self.name, price)
+        product = self._camera(product) if self._form is CAMERAS else self._lamp(product, folder)
+        product = self._with_particulars(product)
+        return Entry(
+            sheet=self._table.sheet.name,
+            row=self._row.number,
+            product=replace(product, unread=self._not_used(), assumed=tuple(self._assumed)),
+            other_names=tuple(cell.text for cell in names[1:]),
+            price_text=price_cell.text,
+            currencies=distinct(currencies),
+            columns=[(cell.title, column) for cell, column in self._used.items()],
+        )
+
+    def _all(self, column: str) -> list[Cell]:
+        places = self._table.places_of(column)
+        return [self._filled[place] for place in places if place in self._filled]
+
+    def _best(self, column: str) -> list[Cell]:
+        """The cell under the column's best heading, and any for the other end of a zoom."""
+        places = self._table.places_of(column)
+        tele_ends = [place for place in places[1:] if self._table.headings[place].is_tele_end]
+        return [self._filled[place] for place in places[:1] + tele_ends if place in self._filled]
+
+    def _take(self, column: str) -> list[Cell]:
+        cells = self._best(column)
+        self._used.update(dict.fromkeys(cells, column))
+        return cells
+
+    def _take_figures(self, column: str) -> list[Cell]:
+        """Words such as "no IR" give no figure, and are no fault."""
+        cells = self._take(column)
+        for cell in cells:
+            if not cell.has_digits:
+                self._leave_unread(cell)
+        return [cell for cell in cells if cell.has_digits]
+
+    def _figure(self, column: str) -> float:
+        cells = self._take_figures(column)
+        return figure_in(column, cells[0]) if cells else 0.0
+
+    def _leave_unread(self, cell: Cell) -> None:
+        self._used.pop(cell, None)
+        self._unread[cell] = f"{cell.title}: {cell.text}"
+
+    def _not_used(self) -> tuple[str, ...]:
+        others = [cell for cell in self._filled.values() if cell not in self._used]
+        return tuple(self._unread.get(cell, cell.title) for cell in others if cell.title)
+
+    def _skipped(self, folder: Path) -> Skipped | None:
+        def because(reason: str, may_be_product: bool = False) -> Skipped:
+            sheet = self._table.sheet.name
+            return Skipped(sheet, self._row.number, self.name, reason, may_be_product)
+
+        form = self._form
+        if self._row.withdrawn:
+            return because(self._row.withdrawn)
+        if self.name.lower().rstrip(":") in _TOTALS:
+            return because("a total")
+        kind = next((other for other in FORMS if self._best(other.telltale)), form)
+        if kind is not form:
+            return because(f"a {kind.singular}")
+        self._check_cells()
+
+        prices = self._best("price")
+        is_priced = bool(prices) and prices[0].has_digits and not _ON_REQUEST.search(prices[0].text)
+        lacking = self._lacking(folder)
+        own_columns = (*form.needed, "resolution", "vfov", "lumens")
+        if lacking and not any(cell.has_digits for own in own_columns for cell in self._best(own)):
+            if is_priced:
+                return because(f"it has no {title_of(form.telltale)}, like an accessory")
+            return because("a heading or a note")
+        if lacking:
+            return because(lacking, may_be_product=True)
+        if not is_priced:
+            reason = f'its price is "{prices[0].text}"' if prices else "it has no Price"
+            return because(reason, may_be_product=True)
+        return None
+
+    def _check_cells(self) -> None:
+        has_figures = sum(cell.has_digits for cell in self._filled.values()) > 1
+        if has_figures and any(self._row.cells[len(self._table.headings) :]):
+            raise GeomCoverError("it has more cells than the header. Quote any with a comma.")
+        for column in self._form.columns:
+            for cell in self._best(column):
+                if cell.text == UNCALCULATED:
+                    raise GeomCoverError(
+                        f"its {cell.title} is a formula whose result is not in the file. Open the "
+                        "file in a spreadsheet, and save it."
+                    )
+
+    def _lacking(self, folder: Path) -> str:
+        """Says which of the figures that its kind needs the row has not got, if any."""
+        for column in self._form.needed:
+            if column in ("width", "height") and self._all("resolution"):
+                continue
+            cells = self._best(column)
+            if not cells:
+                is_one_cell = not self._table.places_of(column)
+                return f"it has no {'Resolution' if is_one_cell else title_of(column)}"
+            if column == "photometry":
+                path = _photometry_path(cells[0].text, folder)
+                is_given = bool(path.suffix[1:]) or _is_file(path)
+            else:
+                is_given = cells[0].has_digits
+            if not is_given:
+                return f'its {cells[0].title} is "{cells[0].text}"'
+        return ""
+
+    def _camera(self, product: Product) -> Product:
+        across = self._take_figures("hfov")
+        angles = angles_in(across, self._take_figures("vfov"))
+        heading = self._table.headings[self._table.places_of("hfov")[0]]
+        if heading.lacks_direction and not names_direction(across[0]):
+            self._assumed.append(f'"{heading.title}" is taken as horizontal, not as diagonal')
+        pixels = self._pixels(angles)
+        return replace(
+            product,
+            width=pixels.width,
+            height=pixels.height,
+            hfov=angles.hfov,
+            vfov=angles.vfov,
+            hfov_tele=angles.hfov_tele,
+            vfov_tele=angles.vfov_tele,
+            range=self._figure("range"),
+        )
+
+    def _pixels(self, angles: Angles) -> Pixels:
+        """From Width and Height, unless a resolution shows those to be the housing's."""
+        stated, faults = {}, []
+        for cell in self._all("resolution"):
+            try:
+                stated[cell] = pixels_in(cell, angles)
+            except GeomCoverError as fault:
+                faults.append(fault)
+        sides = self._best("width") + self._best("height")
+        if not stated:
+            if len(sides) < 2:
+                raise faults[0]
+            return self._pixels_by_sides()
+
+        cell = min(stated, key=lambda cell: stated[cell].is_inferred)
+        pixels = stated[cell]
+        if len(sides) == 2 and _are_pixels(sides, pixels):
+            return self._pixels_by_sides()
+        self._used[cell] = "resolution"
+        if pixels.is_inferred:
+            self._assumed.append(
+                f'"{cell.text}" is taken as {pixels.width:.0f} × {pixels.height:.0f} pixels, '
+                "the least that it usually means"
+            )
+        return pixels
+
+    def _pixels_by_sides(self) -> Pixels:
+        width, height = self._take("width")[0], self._take("height")[0]
+        pixels = Pixels(figure_in("width", width), figure_in("height", height))
+        if pixels.width < _LEAST_USUAL_WIDTH and not width.heading_unit:
+            self._assumed.append(
+                f'"{width.title}" and "{height.title}" are taken as pixels, though they are small '
+                "enough to be the housing's size"
+            )
+        return pixels
+
+    def _lamp(self, product: Product, folder: Path) -> Product:
+        path = _photometry_path(self._take("photometry")[0].text, folder)
+        load_file(path)  # so that a bad file is reported with its row
+        return replace(product, photometry=str(path), lumens=self._figure("lumens"))
+
+    def _with_particulars(self, product: Product) -> Product:
+        """Adds what may be given in words. Those that are not understood are named to the user."""
+        readers: dict[str, Callable[[Cell], Any]] = {
+            "watts": watts_in,
+            "bitrate": bit_rate_in,
+            "mounting": lambda cell: limit_in(cell.text, MOUNTING_WORDS, Mounting.ANY),
+            "environment": lambda cell: limit_in(cell.text, ENVIRONMENT_WORDS, Environment.ANY),
+        }
+        understood: dict[str, Any] = {}
+        for column in self._form.optional:
+            if column not in readers:
+                continue
+            for cell in self._take(column):
+                if value := readers[column](cell):
+                    understood[column] = value
+                else:
+                    self._leave_unread(cell)
+        return replace(
+            product,
+            watts=understood.get("watts", 0.0),
+            bit_rate=understood.get("bitrate", 0.0),
+            mounting=understood.get("mounting", Mounting.ANY),
+            environment=understood.get("environment", Environment.ANY),
+        )
+
+
+def _cell(text: str, heading: Heading) -> Cell:
+    is_verbatim = heading.column in ("name", "photometry")
+    return Cell(text if is_verbatim else plain(text), heading.unit, heading.title)
+
+
+def _are_pixels(sides: list[Cell], stated: Pixels) -> bool:
+    """Whether a width and a height are too large for a housing, or are known to be pixels."""
+    try:
+        width, height = figure_in("width", sides[0]), figure_in("height", sides[1])
+    except GeomCoverError:
+        return False
+    agrees = (width, height) == (stated.width, stated.height)
+    return width >= _LEAST_USUAL_WIDTH or agrees or all(side.heading_unit for side in sides)
+
+
+def _photometry_path(written: str, folder: Path) -> Path:
+    """Where the list says that a file is, or else beside the list, which is in `folder`."""
+    as_written = folder / written.replace("\\", "/")
+    beside_list = folder / PureWindowsPath(written).name
+    if not _is_file(as_written) and _is_file(beside_list):
+        return beside_list.absolute()
+    return as_written.absolute()
+
+
+def _is_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except OSError:  # a footnote is too long for a file's name
+        return False
