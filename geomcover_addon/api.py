@@ -34,6 +34,7 @@ __all__ = [
     "plan",
     "refine",
     "solve",
+    "update",
 ]
 
 
@@ -130,6 +131,14 @@ def evaluate(
     from .pipeline.runs import evaluate_scene
 
     return Plan(_jobs.run(evaluate_scene(_checked(scene), sensors), progress))
+
+
+@needing_libraries()
+def update(scene: "Scene", *, progress: Listener | None = None) -> Plan:
+    """Score the layout as it now stands, and write the result. It pins what was moved or added."""
+    from .pipeline.editing.updating import update_scene
+
+    return Plan(_jobs.run(update_scene(_checked(scene)), progress))
 
 
 @needing_libraries()

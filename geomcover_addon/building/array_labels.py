@@ -15,7 +15,7 @@ class ArrayLabel:
     room: str  # as it was then named
     rank: int  # among the room's arrays, the preferred first
     lamps: int  # how many the array has
-    counts: list[int]  # along the room and across it
+    counts: list[int]  # along the room and across it. Both lists are empty once it has lost lamps
     spacing: list[float]  # metres
     asked: int  # a digest of what it was generated for
 

@@ -84,6 +84,7 @@ class Code(StrEnum):
     ARRAYS_OUTDATED = auto()
     # Judging, and writing back
     LAST_RESULT_SCORED = auto()
+    NOT_IN_THE_LAYOUT = auto()
     SEES_THROUGH_CLIP_START = auto()
     LIMIT_BROKEN = auto()
     PRIVACY_VIOLATED = auto()
@@ -112,6 +113,7 @@ _FOR_THE_USER_ALONE = {
     Code.SPOT_CHECK_FAILED,
     Code.WORKER_FAILED,
     Code.NUMPY_RAN,
+    Code.NOT_IN_THE_LAYOUT,
     Code.MESH_UNSHARED,
     Code.PAINTED_ON_COPY,
 }

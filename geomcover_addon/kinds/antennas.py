@@ -1,5 +1,6 @@
 """An antenna counts where its signal is strong enough after free space and walls."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
@@ -39,13 +40,23 @@ class Antenna(Sensor):
         allowed = self._loss_allowed_in_walls(site.samples, rows)
         return site.wall_losses(rows, self.identity.origin, allowed) <= allowed
 
+    def signal_at(self, site: Site, row: int) -> float:
+        """The dBm that arrive at one sample."""
+        rows = np.array([row])
+        in_walls = site.wall_losses(rows, self.identity.origin, np.array([_MOST_LOSS]))
+        return float(self._in_free_space(site.samples, rows)[0] - in_walls[0])
+
     def _loss_allowed_in_walls(self, samples: Samples, rows: Array) -> Array:
         """(m,) the dB that are left over after free space."""
+        weakest_signal = samples.threshold(SIGNAL)[samples.target[rows]]
+        return self._in_free_space(samples, rows) - weakest_signal
+
+    def _in_free_space(self, samples: Samples, rows: Array) -> Array:
+        """(m,) the dBm that would arrive with nothing in the way."""
         distances = np.maximum(lengths(samples.points[rows] - self.identity.origin), 1e-9)
         # The free-space path loss of Friis. Very near, its formula would turn into a gain.
         path_loss = 20 * np.log10(4 * np.pi * distances * self.frequency / _LIGHT_SPEED)
-        weakest_signal = samples.threshold(SIGNAL)[samples.target[rows]]
-        return self.power - np.maximum(path_loss, 0) - weakest_signal
+        return self.power - np.maximum(path_loss, 0)
 
 
 _WALL_LOSS = Number("Wall Loss (dB)", "What a signal loses in crossing it", default=5)
@@ -89,3 +100,8 @@ class Antennas(Kind[Antenna]):
 
     def describe(self, sensor: Antenna) -> str:
         return f"{sensor.power:g} dBm at {sensor.frequency:g} MHz"
+
+    def reading(self, sensors: Sequence[Antenna], site: Site, row: int, level: float) -> str:
+        """The strongest signal."""
+        best = max((antenna.signal_at(site, row) for antenna in sensors), default=-np.inf)
+        return f"{np.floor(best):.0f} dBm, {self.level_text(level)}"

@@ -1,6 +1,7 @@
 """Cameras as a kind of sensor. `sensors.camera` says what one sees."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +11,7 @@ from ..common.choices import Item
 from ..common.fields import Number, OneOf, Pixels, Switch, Unit
 from ..common.notes import Code, Remark
 from ..common.words import counted
+from ..model.sensor import Site
 from ..model.snapshot import Target
 from ..model.thresholds import INCIDENCE_COSINE, PIXEL_DENSITY
 from ..sensors.camera import Camera
@@ -132,6 +134,8 @@ class Cameras(Kind[Camera]):
             return target_tag == "private"
         conditions = {
             "max_incidence": not tags.person,
+            "offset": not tags.person,
+            "margin": not tags.person,
             "max_face_angle": tags.person,
             "facing": tags.person,
             "max_face_turn": tags.person and tags.facing,
@@ -176,6 +180,14 @@ class Cameras(Kind[Camera]):
         if datasheet.environment is not Environment.ANY:
             words.append(datasheet.environment.item.label.lower())
         return ", ".join(words)
+
+    def reading(self, sensors: Sequence[Camera], site: Site, row: int, level: float) -> str:
+        """The best pixel density of any camera that has it in view, whether or not that counts."""
+        best = max((camera.density_at(site, row) for camera in sensors), default=0.0)
+        if not best:
+            return "Not in view"
+        views = self.level_text(level) if level else "no view counts"
+        return f"{math.floor(best):,} px/m, {views}"
 
     def product_figures(self, sensor: Camera) -> dict[str, float]:
         figures: dict[str, float] = {

@@ -1,7 +1,7 @@
 """All that the rest of GeomCover needs to know about a kind of sensor."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any, Generic, Protocol, TypeVar
@@ -10,7 +10,8 @@ from ..common.arrays import Array
 from ..common.choices import Item
 from ..common.fields import Count, Field, Number
 from ..common.notes import Remark
-from ..model.sensor import Identity, Sensor
+from ..common.words import counted
+from ..model.sensor import Identity, Sensor, Site
 from ..model.snapshot import Target
 from ..sensors.photometry.luminaire import Luminaire
 from ..sensors.products.catalogue import Product, ProductForm
@@ -19,6 +20,7 @@ from .presets import Preset
 SensorT = TypeVar("SensorT", bound=Sensor)
 
 MARKER_SIZE = 0.2  # metres: how large the viewport draws a candidate
+_LEAST_WHOLE = 20  # a lower level is written with a decimal
 
 # Tags that more than one kind shows.
 VIEWS = Count("Views", "How many cameras or antennas each point needs", default=1)
@@ -161,7 +163,7 @@ class Kind(ABC, Generic[SensorT]):
         return target
 
     def has_effect(self, target_tag: str, tags: Any) -> bool:
-        """Whether one of `target_tags` counts, given the others. If not, it is greyed out."""
+        """Whether one of a target's tags counts, given the others. If not, it is greyed out."""
         return True
 
     @abstractmethod
@@ -171,6 +173,16 @@ class Kind(ABC, Generic[SensorT]):
     @abstractmethod
     def describe(self, sensor: SensorT) -> str:
         """A line for the bill of materials. Sensors with one line and cost are one product."""
+
+    def level_text(self, level: float) -> str:
+        """What a sample gets, with its unit."""
+        if self.is_binary:
+            return counted(round(level), self.unit.removesuffix("s"))
+        return f"{level:,.0f} {self.unit}" if level >= _LEAST_WHOLE else f"{level:.1f} {self.unit}"
+
+    def reading(self, sensors: Sequence[SensorT], site: Site, row: int, level: float) -> str:
+        """What a meter would show at one sample, which gets this `level` from the sensors."""
+        return self.level_text(level)
 
     def product_figures(self, sensor: SensorT) -> dict[str, float]:
         """Figures for the IFC file. Each name holds its unit, as a model's own units may be any."""

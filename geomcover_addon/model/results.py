@@ -140,6 +140,7 @@ class PlanData:
     can_be_refined: bool
     arrays: int = 0  # how many the lamps were chosen from, if they were
     given: bool = False  # scored, not searched for
+    excuses_nothing: bool = False  # it was judged as if all the open area were within reach
 
     @property
     def chosen(self) -> list[Sensor]:

@@ -1,5 +1,6 @@
 """Judges a layout by exact rays. Every planner's answers, and given layouts, end here."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,7 @@ from ..common.jobs import Job, Progress, timed
 from ..common.notes import Code, Note, Remark
 from ..coverage.verifier import RayVerifier
 from ..model.question import Answer, Score
-from ..model.results import CoverageData, Judgement
+from ..model.results import CoverageData, Intrusion, Judgement
 from ..model.sensor import Sensor
 from ..model.verdict import Verdict, broken_limits
 from ..solvers.problem import need_of
@@ -49,32 +50,60 @@ def judge(
         clipping = yield from _clipping_cameras(coverage, answer, verifier)
     satisfied = levels >= need
     glare = yield from glare_of(coverage, answer)
-    verdicts = {
-        name: _verdict_on(name, coverage, levels, satisfied, goal, glare.get(name, 0))
-        for name in coverage.target_rows
-    }
     chosen = _chosen(coverage, answer)
     with timed(seconds, "check"):
         intrusions = yield from intrusions_of(coverage, chosen)
-    for name, verdict in verdicts.items():
-        if coverage.target_named(name).is_private:
-            masks = coverage.rays.masks is not None
-            verdicts[name] = replace(verdict, broken=violations_of(name, chosen, intrusions, masks))
-    areas = [
-        (verdict.open_area, verdict.missed_area, verdict.unreached_area)
-        for verdict in verdicts.values()
-    ]
-    open_area, missed_area, unreached_area = np.sum(areas, axis=0).tolist()
+    verdicts = verdicts_on(
+        coverage.target_rows,
+        coverage,
+        goal=goal,
+        levels=levels,
+        satisfied=satisfied,
+        glare=glare,
+        chosen=chosen,
+        intrusions=intrusions,
+    )
     return Judgement(
         levels=levels,
         satisfied=satisfied,
         alone=alone,
-        verdict=Verdict(open_area, missed_area, unreached_area, goal),
+        verdict=overall_verdict(verdicts, goal),
         verdicts=verdicts,
         glare=glare,
         clipping=clipping,
         intrusions=intrusions,
     )
+
+
+def verdicts_on(
+    names: Iterable[str],
+    coverage: CoverageData,
+    *,
+    goal: float,
+    levels: Array,
+    satisfied: Array,
+    glare: dict[str, float],
+    chosen: list[Sensor],
+    intrusions: list[Intrusion],
+) -> dict[str, Verdict]:
+    """The verdict on each of the named targets. See `Judgement` for the other arguments."""
+    masks = coverage.rays.masks is not None
+    verdicts = {}
+    for name in names:
+        verdict = _verdict_on(name, coverage, levels, satisfied, goal, glare.get(name, 0))
+        if coverage.target_named(name).is_private:
+            verdict = replace(verdict, broken=violations_of(name, chosen, intrusions, masks))
+        verdicts[name] = verdict
+    return verdicts
+
+
+def overall_verdict(verdicts: dict[str, Verdict], goal: float) -> Verdict:
+    areas = [
+        (verdict.open_area, verdict.missed_area, verdict.unreached_area)
+        for verdict in verdicts.values()
+    ]
+    open_area, missed_area, unreached_area = np.sum(areas, axis=0).tolist()
+    return Verdict(open_area, missed_area, unreached_area, goal)
 
 
 def _chosen(coverage: CoverageData, answer: Answer) -> list[Sensor]:

@@ -8,15 +8,18 @@ from ..common.errors import GeomCoverError
 from ..common.jobs import Job
 from ..common.notes import Code, has_code
 from ..model.results import PlanData
+from ..scene.layout.baseline import stop_following
+from ..scene.modes.switching import follow_mode
 from ..scene.outputs import hide_candidates
 from ..scene.read.placed import Reading
 from ..scene.read.snapshot import read_scene
 from ..scene.settings import read_settings
 from ..scene.write.candidates import CandidateMaker
-from ..scene.write.plan import check_unchanged, write_plan
+from ..scene.write.plan import check_unchanged
 from ..scene.write.stored import stored_record
 from .planners.picking import planner_to_choose, planner_to_generate
 from .planners.planner import LastResult, target_names
+from .publishing import publish
 
 
 def generate_in(scene: Scene) -> Job[list[str]]:
@@ -34,12 +37,14 @@ def generate_in(scene: Scene) -> Job[list[str]]:
     generated = yield from planner.generate(snapshot, site, maker)
 
     check_unchanged(scene, source)
+    follow_mode(scene)  # a file of version 0.1 may still hold another mode's candidates
     names = maker.replace_generated(
         snapshot,
         generated.poses,
         maker.product_notes + generated.notes,
         keeps_bans=planner.keeps_bans,
     )
+    stop_following(scene)
     if planner.hides_candidates:  # the last solve hid them
         hide_candidates(scene, False)
     return names
@@ -58,4 +63,4 @@ def refine_in(scene: Scene) -> Job[PlanData]:
     snapshot = yield from planner.permitted(snapshot, {})
     refined = yield from planner.refine(snapshot, last, maker)
     add_objects = partial(maker.add_named, refined.added)
-    return (yield from write_plan(scene, refined.plan, source, add_objects=add_objects))
+    return (yield from publish(scene, refined.plan, source, edit_objects=add_objects))

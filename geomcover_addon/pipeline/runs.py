@@ -12,7 +12,7 @@ from bpy.types import Scene
 
 from ..common.errors import GeomCoverError, quoted
 from ..common.jobs import Job, Progress, timed
-from ..common.notes import Code, Note
+from ..common.notes import Code, Note, Remark
 from ..coverage.parallel.cluster import Cluster
 from ..coverage.saved import SavedMatrix
 from ..coverage.sources import MatrixSource
@@ -20,17 +20,22 @@ from ..model.results import CoverageData, PlanData
 from ..model.snapshot import Snapshot
 from ..report.record import LayoutSource, Record, Showing
 from ..scene.changes.stamps import is_current
+from ..scene.layout.membership import membership_of
 from ..scene.read.snapshot import NoTarget, read_scene
 from ..scene.settings import read_settings
 from ..scene.write.candidates import generated_templates
-from ..scene.write.plan import write_plan
 from ..scene.write.stored import required_record, stored_record
 from .measuring.measure import Resources, quick_warnings
 from .planners.picking import planner_to_choose, planner_to_evaluate
+from .publishing import publish
 
 _LAST_RESULT_SCORED = Note(
     Code.LAST_RESULT_SCORED,
     "No sensor is pinned or placed by hand, so the last result's were scored.",
+)
+_NOT_EVALUATED = Remark(
+    Code.NOT_IN_THE_LAYOUT,
+    "Evaluate left out these sensors of the layout: {names}. Undo it, and use Update to score all.",
 )
 
 
@@ -52,7 +57,7 @@ def plan_scene(scene: Scene, elsewhere: MatrixSource | None = None) -> Job[PlanD
     planner = planner_to_choose(settings, snapshot)
     snapshot = yield from planner.permitted(snapshot, resources.seconds)
     plan = yield from planner.plan(snapshot, planner.question(snapshot), resources)
-    return (yield from write_plan(scene, plan, source))
+    return (yield from publish(scene, plan, source))
 
 
 def measure_scene(scene: Scene, elsewhere: MatrixSource | None = None) -> Job[CoverageData]:
@@ -79,8 +84,8 @@ def evaluate_scene(scene: Scene, names: Iterable[str] | None = None) -> Job[Plan
     if not snapshot.sensors:
         raise GeomCoverError("There is no layout to score. Tag your own sensors, or pin some.")
     coverage = yield from planner.measure(snapshot, Resources())
-    plan = yield from planner.evaluate(coverage)
-    return (yield from write_plan(scene, plan, source))
+    plan = yield from planner.evaluate(coverage, dict.fromkeys(range(len(snapshot.sensors)), 1.0))
+    return (yield from publish(scene, plan, source))
 
 
 def _with_only(snapshot: Snapshot, names: set[str]) -> Snapshot:
@@ -101,10 +106,17 @@ def _with_users_layout(scene: Scene, snapshot: Snapshot) -> Snapshot:
         if sensor.identity.fixed or sensor.name not in generated
     )
     record = stored_record(scene)
-    if by_hand or record is None or record.mode != scene.geomcover.mode:
+    if record is None or record.mode != scene.geomcover.mode:
         return replace(snapshot, sensors=by_hand)
-    last = tuple(sensor for sensor in snapshot.sensors if sensor.name in record.selected)
-    return replace(snapshot, sensors=last, notes=(*snapshot.notes, _LAST_RESULT_SCORED))
+    scored = by_hand
+    notes = list(snapshot.notes)
+    if not by_hand:
+        scored = tuple(sensor for sensor in snapshot.sensors if sensor.name in record.selected)
+        notes.append(_LAST_RESULT_SCORED)
+    names = {sensor.name for sensor in scored}
+    standing = membership_of(scene, snapshot.sensors, record, passed_over=None).standing
+    notes += _NOT_EVALUATED.on(sensor.name for sensor in standing if sensor.name not in names)
+    return replace(snapshot, sensors=scored, notes=tuple(notes))
 
 
 def browse_scene(scene: Scene, showing: Showing) -> Job[PlanData]:
@@ -123,7 +135,7 @@ def browse_scene(scene: Scene, showing: Showing) -> Job[PlanData]:
     }
     plan = yield from planner.score(coverage, by_column)
     amend = partial(_with_search_of, searched, showing)
-    return (yield from write_plan(scene, plan, source, amend=amend))
+    return (yield from publish(scene, plan, source, amend=amend))
 
 
 def _levels_of_layout(record: Record, showing: Showing) -> dict[str, float]:

@@ -71,7 +71,7 @@ class HeatMap:
         """With the plan's samples, or with `most` of them at even steps if there are more."""
         coverage = plan.coverage
         samples, snapshot = coverage.samples, coverage.snapshot
-        step = math.ceil(len(samples) / most) if most else 1
+        step = stored_step(len(samples), most)
         kept = slice(None, None, step)
 
         is_curve = np.array([target.is_curve for target in snapshot.targets])
@@ -272,6 +272,11 @@ class HeatMap:
         normals /= lengths(normals)[:, None]
         lifts = np.where(self.is_gap[rows], _GAP_LIFT, _LIFT) * sides
         return square_corners(self.points[rows] + normals * lifts[:, None], normals, sides)
+
+
+def stored_step(sample_count: int, most: int | None = MOST_STORED) -> int:
+    """A heat map of at most so many samples holds every this-many-th."""
+    return math.ceil(sample_count / most) if most else 1
 
 
 def _target_indices(coverage: CoverageData) -> Array:

@@ -54,7 +54,8 @@ def lamp_record(lamp: Sensor, level: float) -> LampRecord:
     array = None
     if lamp.identity.array:
         label = ArrayLabel.read(lamp.identity.array)
-        array = ArrayShape(counts=tuple(label.counts), spacing=tuple(label.spacing))
+        if label.counts:
+            array = ArrayShape(counts=tuple(label.counts), spacing=tuple(label.spacing))
     return LampRecord(
         level=level,
         lumens=lamp.lumens * level,

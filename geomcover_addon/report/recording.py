@@ -68,7 +68,9 @@ def record_of(plan: PlanData, settings: Settings, numbers: list[int]) -> Record:
         metres_per_unit=frame.metres_per_unit,
         shift=_vector(frame.shift),
         samples=len(coverage.areas),
-        targets=tuple(_target(plan, name, schedule, is_light) for name in coverage.target_rows),
+        targets=tuple(
+            target_record(plan, name, schedule, settings.kind) for name in coverage.target_rows
+        ),
         schedule=tuple(schedule),
         curve=tuple(
             CurveStep(
@@ -109,8 +111,8 @@ def _people(plan: PlanData, settings: Settings) -> People | None:
     )
 
 
-def _target(
-    plan: PlanData, name: str, schedule: list[SensorRecord], is_light: bool
+def target_record(
+    plan: PlanData, name: str, schedule: list[SensorRecord], kind: Kind
 ) -> TargetRecord:
     coverage = plan.coverage
     rows = coverage.target_rows[name]
@@ -143,7 +145,7 @@ def _target(
         reason=verdict.reason,
         storey=target.storey,
         elevation=_elevation(plan, name),
-        light=target_light(plan, name, schedule) if is_light else None,
+        light=target_light(plan, name, schedule) if kind.is_light else None,
         type=target.area_type,
         person=target.has_people,
         private=target.is_private,

@@ -9,6 +9,7 @@ from bpy.types import Depsgraph, LayerCollection, Object, Scene, ViewLayer, bpy_
 
 from ..settings.tags import Role
 from .members import AllMembers, instanced_collection, role_of, view_layer_of
+from .names import OUTPUT_KEY, is_put_by
 from .rendering import read_in_a_render, renders_differently
 
 T = TypeVar("T")
@@ -84,8 +85,10 @@ def _enable_in_renders(objects: list[Object], undo: ExitStack) -> None:
 
 
 def _show_collections(parent: LayerCollection, undo: ExitStack) -> None:
-    """Shows every collection below `parent` in the viewport."""
+    """Shows every collection below `parent` in the viewport, but for those of other modes."""
     for child in parent.children:
+        if is_put_by(child.collection.get(OUTPUT_KEY, "")):
+            continue
         _switch(child, "hide_viewport", False, undo)
         _switch(child.collection, "hide_viewport", False, undo)
         _show_collections(child, undo)

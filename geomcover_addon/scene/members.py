@@ -17,6 +17,7 @@ from bpy.types import (
     ViewLayer,
 )
 
+from ..kinds.kind import Kind
 from ..model.snapshot import AreaType
 from ..settings.tags import Role
 from .names import (
@@ -82,6 +83,16 @@ class _Link:
 
 def role_of(holder: ID | None) -> Role:
     return Role.NONE if holder is None else Role(holder.geomcover.role)
+
+
+def is_of_kind(kind: Kind, obj: Object, holder: ID) -> bool:
+    """Whether the object can be such a sensor. `holder` carries its tags."""
+    if kind.marker is None:
+        return obj.type == kind.object_type
+    # A mesh in a tagged collection is only the body of a sensor.
+    is_tagged_mesh = obj.type == "MESH" and holder == obj
+    has_the_type = obj.type == kind.object_type or is_tagged_mesh
+    return has_the_type and holder.geomcover.kind == kind.marker.identifier
 
 
 def is_kept(tags: PropertyGroup) -> bool:

@@ -59,6 +59,8 @@ SHIFT_KEY = "geomcover_shift"
 STEM_KEY = "geomcover_stem"
 # On a sensor that is or was chosen: the number that it goes by on plans and in lists.
 NUMBER_KEY = "geomcover_number"
+# On a scene: the mode that its result, its candidates and its products were last made to follow.
+MODE_KEY = "geomcover_mode"
 # On a solid that Find Rooms took for a space, though its name does not say so.
 SPACE_KEY = "geomcover_space"
 # On a shape that Find Rooms took for no matter, such as a cone of light.
@@ -78,6 +80,21 @@ PUT_AWAY_KEY = "geomcover_put_away"
 def without_number(name: str) -> str:
     """A name without the ".001" that Blender adds to one that is taken."""
     return re.sub(r"\.\d{3}$", "", name)
+
+
+def put_by_name(name: str, mode: str) -> str:
+    """What a collection or the colour attribute is called while the scene is in another mode."""
+    return f"{name} ({mode.title()})"
+
+
+def is_put_by(name: str) -> bool:
+    """Whether `put_by_name` made it."""
+    return name.startswith("GeomCover") and name.endswith(")")
+
+
+def is_result_colours(attribute: str) -> bool:
+    """Whether it is the name of a result's colour attribute, of whichever mode."""
+    return attribute == COLOUR_ATTRIBUTE or attribute.startswith(f"{COLOUR_ATTRIBUTE} (")
 
 
 def stem_of(name: str) -> str:

@@ -40,6 +40,7 @@ class Camera(Sensor):
     panorama: Panorama | None = None
     pixels: tuple[int, int] = (0, 0)
     datasheet: Datasheet = field(default_factory=Datasheet)
+    rated_far: float | None = None  # its own range, where `fitted` has given its eye a shorter one
 
     has_clip_start: ClassVar[bool] = True
     fitting_changes_levels: ClassVar[bool] = False
@@ -56,7 +57,8 @@ class Camera(Sensor):
         # Nothing further off is sharp enough, so nothing further off needs drawing.
         useful_range = max(_RANGE_MARGIN * self.sharpness / least_density, 2 * eye.near)
         useful_range += site.samples.threshold(PERSON_TOP).max()  # from a face to the feet
-        return replace(self, eyes=(replace(eye, far=min(eye.far, useful_range)),))
+        shortened = replace(eye, far=min(eye.far, useful_range))
+        return replace(self, eyes=(shortened,), rated_far=self.rated_far or eye.far)
 
     def field_of_view(self) -> Eye | Panorama | None:
         if self.panorama is not None:
@@ -166,6 +168,19 @@ class Camera(Sensor):
         if eye.parallel:
             return sharpness
         return sharpness / np.maximum(lengths(offsets), 1e-9)
+
+    def density_at(self, site: Site, row: int) -> float:
+        """Pixels per metre at one sample, or at the face of a person there; 0 if it is hidden."""
+        eye = replace(self.eyes[0], far=self.rated_far or self.eyes[0].far)
+        faces = site.samples.faces
+        point = faces.ray_origins[[row]]
+        density = float(replace(self, eyes=(eye,)).densities(point)[0])
+        if not density:
+            return 0.0
+        _, towards_eye, to_near_clip = eye.sight_lines(point)
+        is_from_behind = dot(faces.normals[[row]], towards_eye)[0] < 0
+        is_hidden = site.distances(point, towards_eye)[0] < to_near_clip[0] - faces.lift
+        return 0.0 if is_from_behind or is_hidden else density
 
     @property
     def window(self) -> Window:

@@ -1,8 +1,11 @@
 """The tags of objects and collections: those of every kind of sensor, and each kind's own."""
 
+from typing import Any
+
 from ..common.choices import Choice, Item
 from ..common.fields import DataBlock, Field, Number, OneOf, Switch, Text, Unit
 from ..kinds import KINDS
+from ..kinds.kind import Kind
 
 
 class Role(Choice):
@@ -93,6 +96,9 @@ _OTHER_TAGS: dict[str, Field] = {
         max=1,
     ),
 }
+_LIGHT_TAGS = ("reference", "reference_factor", "reflectance", "transmittance")
+# A lighting preset sets these two, and every kind may read them.
+WORKING_PLANE_TAGS = ("offset", "margin")
 
 
 def all_tags() -> dict[str, Field]:
@@ -104,3 +110,16 @@ def all_tags() -> dict[str, Field]:
                 if tags.setdefault(name, field) != field:
                     raise ValueError(f'The tag "{name}" of {kind.plural} is another tag\'s name')
     return tags
+
+
+def tags_unread_by(kind: Kind, tags: Any) -> set[str]:
+    """The names of those that cannot change a result of this kind, given the values in `tags`."""
+    unread = {"preset"}  # it only names the values that it gave the others
+    for other in KINDS:
+        unread.update(other.sensor_tags, other.target_tags, other.occluder_tags)
+    unread.difference_update(kind.sensor_tags, kind.target_tags, kind.occluder_tags)
+    if not kind.is_light:
+        unread.update(_LIGHT_TAGS)
+    if tags.role == Role.TARGET:
+        unread.update(name for name in WORKING_PLANE_TAGS if not kind.has_effect(name, tags))
+    return unread

@@ -7,11 +7,13 @@ from bpy import props
 
 from ..common import fields
 from ..common.fields import Unit
+from ..scene.modes.switching import follow_mode
 from ..scene.settings import offer_layout
 from ..settings.declaration import declared_in
 from ..settings.placement import Placement
 from ..settings.scene import Settings
 from ..settings.tags import all_tags
+from . import status
 from .display_properties import GeomCoverDisplay, GeomCoverRow
 from .enums import enum_items
 
@@ -35,7 +37,15 @@ def placement_group() -> type:
     return _group("GeomCoverPlacement", _declared_properties(Placement))
 
 
-def settings_group(placement: type) -> type:
+def mode_group() -> type:
+    """The class of what a scene keeps of a mode while it is in another. See `follow_mode`."""
+    texts = ("result", "heat_map", "solved_state", "baseline", "note_details", "question")
+    properties = {name: props.StringProperty() for name in (*texts, "products")}
+    properties["templates"] = props.PointerProperty(type=bpy.types.Collection)
+    return _group("GeomCoverMode", properties)
+
+
+def settings_group(placement: type, mode: type) -> type:
     """The class of `scene.geomcover`, which also holds the last result."""
     hidden = {"HIDDEN"}
     undeclared = {
@@ -46,6 +56,8 @@ def settings_group(placement: type) -> type:
         "result": props.StringProperty(description="The last result, as JSON", options=hidden),
         "heat_map": props.StringProperty(description="Its samples, packed", options=hidden),
         "solved_state": props.StringProperty(description="Its stamp", options=hidden),
+        "baseline": props.StringProperty(description="What edits are told by", options=hidden),
+        "other_modes": props.CollectionProperty(type=mode, options=hidden),
         "chosen": props.CollectionProperty(type=GeomCoverRow, options=hidden),
         "chosen_index": props.IntProperty(
             name="Sensor", description="With the area that only it covers", min=0
@@ -64,8 +76,12 @@ def _group(name: str, properties: dict[str, Any]) -> type:
 
 
 def _on_mode_change(settings: bpy.types.PropertyGroup, _context: object) -> None:
-    if not bpy.app.background:  # a script gets the layout that it set
+    # A script gets the settings that it set.
+    has_window = not bpy.app.background
+    follow_mode(settings.id_data, with_question=has_window)
+    if has_window:
         offer_layout(settings.id_data)
+        status.refresh(settings.id_data)
 
 
 def _device_names(_owner: object, _context: object, _typed: str) -> list[str]:

@@ -10,9 +10,9 @@ from bpy.app import handlers
 from bpy.props import PointerProperty
 
 from ..scene.write.saving import keep_paths_valid
-from . import operators, overlay, panels, running, status
+from . import following, operators, overlay, panels, running, status, updating
 from .display_properties import GeomCoverDisplay, GeomCoverRow
-from .properties import placement_group, settings_group, tags_group
+from .properties import mode_group, placement_group, settings_group, tags_group
 
 _OWNERS = (bpy.types.Object, bpy.types.Collection, bpy.types.Scene)  # each has `geomcover`
 _registered: list[type] = []
@@ -22,6 +22,7 @@ _commands: list[Any] = []
 @handlers.persistent
 def _on_change(scene: bpy.types.Scene, _depsgraph: object = None) -> None:
     status.on_change(scene)
+    updating.on_change(scene)
 
 
 @handlers.persistent
@@ -29,6 +30,7 @@ def _stop_work(*_: object) -> None:
     """Stops all that refers to Blender's data, before that is freed."""
     running.stop_current()
     status.stop()
+    updating.stop()
 
 
 @handlers.persistent
@@ -36,6 +38,7 @@ def _forget_file(*_: object) -> None:
     """Stops all work, and drops all that was kept about the open file."""
     _stop_work()
     overlay.forget()
+    following.forget()
     # Importing the cache would load the bundled libraries. If no run has done so, it is empty.
     add_on_package = __package__.rpartition(".")[0]
     cache = sys.modules.get(f"{add_on_package}.pipeline.measuring.cache")
@@ -52,6 +55,8 @@ _HANDLERS = (
     (handlers.save_pre, _before_save),
     (handlers.depsgraph_update_post, _on_change),
     (handlers.frame_change_post, _on_change),
+    (handlers.undo_post, _on_change),
+    (handlers.redo_post, _on_change),
     (handlers.undo_pre, _stop_work),
     (handlers.redo_pre, _stop_work),
     (handlers.load_pre, _forget_file),
@@ -64,8 +69,9 @@ def register(command: Callable[[list[str]], int] | None = None) -> None:
         return
     tags = tags_group()
     placement = placement_group()
-    settings = settings_group(placement)
-    groups = (placement, GeomCoverDisplay, GeomCoverRow, tags, settings)
+    mode = mode_group()
+    settings = settings_group(placement, mode)
+    groups = (placement, mode, GeomCoverDisplay, GeomCoverRow, tags, settings)
     for cls in (*groups, *operators.CLASSES, *panels.CLASSES):
         bpy.utils.register_class(cls)
         _registered.append(cls)

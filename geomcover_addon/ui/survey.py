@@ -16,10 +16,10 @@ from ..scene.members import (
     area_type_of,
     instanced_collection,
     is_for_cameras_alone,
+    is_of_kind,
     role_of,
     scene_members,
 )
-from ..scene.read.sensors import is_of_kind
 from ..scene.settings import kind_in
 from ..scene.tagging.presets import current_preset, has_own_lighting
 from ..scene.units import metres_per_unit

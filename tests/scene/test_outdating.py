@@ -7,6 +7,7 @@ import pytest
 
 from blend_samples import kit
 from geomcover_addon import api
+from geomcover_addon.sensors.products.catalogue import GENERIC
 from geomcover_addon.ui import status
 from tests.builders import box, camera, fingerprint, instancer, plane, set_uvs, tag
 from tests.lamp_builders import lamp
@@ -222,8 +223,7 @@ def pixel_aspect(floor, wall):
 
 @case
 def lamp_nodes(floor, wall):
-    light = lamp(lumens=100).data
-    bpy.context.scene.geomcover.mode = "CAMERAS"
+    light = lamp(at=(1, 1, 3), lumens=100_000).data
     if bpy.app.version < (5, 1):
         light.use_nodes = True
     return setting(light.node_tree.nodes["Emission"].inputs["Strength"], "default_value", 2)
@@ -231,8 +231,10 @@ def lamp_nodes(floor, wall):
 
 @case
 def reference_lamp(floor, wall):
+    lamp(at=(1, 1, 3), lumens=100_000)
     tag(floor, reference=bpy.data.collections.new("Reference"))
     model = bpy.data.objects.new("Model", kit.light("Model", "POINT", 100))
+    model.location = (1, 1, 3)
     floor.geomcover.reference.objects.link(model)
     return setting(model.data, "energy", 5)
 
@@ -260,11 +262,11 @@ def test_a_change_outdates(scene, room, name, tmp_path):
 
 def test_a_changed_photometry_file_outdates(scene, room, tmp_path):
     file = tmp_path / "lamp.ies"
-    file.write_text("first")
-    lamp(photometry=str(file))
-    scene.geomcover.mode = "CAMERAS"  # which does not parse it
+    curve = GENERIC.with_name("generic_panel.ies").read_text()
+    file.write_text(curve)
+    lamp(at=(1, 1, 3), photometry=str(file), lumens=100_000)
     api.plan(scene)
-    file.write_text("other")
+    file.write_text(curve.replace("[TEST]", "[TEST] Again"))
     assert status.is_outdated(scene)
 
 

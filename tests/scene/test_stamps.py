@@ -107,7 +107,7 @@ def test_settings_that_are_hidden_or_greyed_out_outdate_nothing(lit):
         assert not status.is_outdated(lit), name
 
 
-@pytest.mark.parametrize("name", ["goal", "glazing", "mode"])
+@pytest.mark.parametrize("name", ["goal", "glazing"])
 def test_a_setting_changed_during_a_run_leaves_its_result_outdated(lit, tmp_path, name):
     before = getattr(lit.geomcover, name)
     api.plan(lit, progress=lambda _: change(lit, name, OUTDATING[name]))
@@ -116,6 +116,12 @@ def test_a_setting_changed_during_a_run_leaves_its_result_outdated(lit, tmp_path
         api.export(lit, schedule=tmp_path / "schedule.csv")
     change(lit, name, before)
     assert not status.is_outdated(lit)
+
+
+def test_a_mode_changed_during_a_run_gets_no_result_of_the_other(lit):
+    with pytest.raises(api.GeomCoverError, match="changed during the run"):
+        api.plan(lit, progress=lambda _: change(lit, "mode", OUTDATING["mode"]))
+    assert not lit.geomcover.result
 
 
 @pytest.mark.parametrize("is_outdated", [False, True])

@@ -15,6 +15,7 @@ from ...common.notes import Code, Note, Remark
 from ...coverage.verifier import RayVerifier
 from ...model.question import Answer, Method, Question
 from ...model.results import CoverageData
+from ...model.sensor import Sensor, origins_of
 from ...placement.arrays.trials import brief_of
 from ...settings.scene import Settings
 from ...solvers.devices.numpy_device import NumpyDevice
@@ -23,6 +24,8 @@ from ...solvers.lighting.brief import Brief
 from ..glare import glare_readings, lamps_seen
 
 _LEAST_SECONDS = 5.0  # with less, the search might not get to a first choice
+_SMALLEST_HOUSING = 0.1  # metres, for a lamp that is given as a point
+_SAME_CEILING = 0.5  # metres. A lamp that is further below another is on a desk or a wall
 
 _OUTDATED = Remark(
     Code.ARRAYS_OUTDATED,
@@ -101,14 +104,17 @@ def _offer(coverage: CoverageData, settings: Settings) -> _Offer:
 
     rivals = defaultdict(list)  # by room
     outdated_rooms = []
-    homes = rooms_of(coverage.snapshot, [sensors[lamps[0]] for _, lamps in complete])
-    for (label, lamps), room in zip(complete, homes, strict=True):
+    firsts = [sensors[lamps[0]] for _, lamps in complete]
+    loose = [sensor for sensor in sensors if sensor.identity.fixed and not sensor.identity.array]
+    homes = rooms_of(coverage.snapshot, [*firsts, *loose])
+    for (label, lamps), room in zip(complete, homes[: len(firsts)], strict=True):
         if room is None or room.name not in coverage.target_rows:
             continue
         rivals[room.name].append(lamps)
         if label.asked != requirements_digest(room, settings):
             outdated_rooms.append(room.name)
 
+    rooms_with_loose = {room.name for room in homes[len(firsts) :] if room is not None}
     arrays: list[list[int]] = []
     by_room = {}
     for name, room_arrays in rivals.items():
@@ -117,9 +123,24 @@ def _offer(coverage: CoverageData, settings: Settings) -> _Offer:
         ]
         first = len(arrays)
         allowed = pinned or room_arrays
+        if name in rooms_with_loose and not pinned:
+            # The lamps that are there may do by themselves, and no other can hang in their place.
+            clear = [lamps for lamps in allowed if not _collides(sensors, lamps, loose)]
+            allowed = [[], *clear]
         arrays += allowed
         by_room[name] = list(range(first, len(arrays)))
     return _Offer(arrays, by_room, outdated_rooms)
+
+
+def _collides(sensors: tuple[Sensor, ...], lamps: list[int], others: list[Sensor]) -> bool:
+    """Whether any of an array's lamps overlaps one of the others, seen along its own axis."""
+    first = sensors[lamps[0]]
+    offsets = origins_of([sensors[lamp] for lamp in lamps])[:, None] - origins_of(others)
+    gaps = np.abs(offsets @ first.identity.axes)  # (lamps, others, 3)
+    sizes = np.array([other.footprint.size for other in others])
+    least_gaps = np.maximum((sizes + first.footprint.size) / 2, _SMALLEST_HOUSING)
+    overlap = (gaps[..., :2] < least_gaps).all(axis=2) & (gaps[..., 2] < _SAME_CEILING)
+    return bool(overlap.any())
 
 
 class _Readings:

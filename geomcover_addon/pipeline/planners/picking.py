@@ -21,9 +21,9 @@ def planner_to_choose(settings: Settings, snapshot: Snapshot) -> Planner:
     return _planner(settings, with_arrays=with_arrays)
 
 
-def planner_to_evaluate(settings: Settings) -> Planner:
-    """The planner that scores a given layout, whose lamps are no arrays to choose among."""
-    return _planner(settings, with_arrays=False)
+def planner_to_evaluate(settings: Settings, *, by_arrays: bool = False) -> Planner:
+    """The planner that scores a given layout. `by_arrays` is for one that arrays began."""
+    return _planner(settings, with_arrays=by_arrays)
 
 
 def _planner(settings: Settings, *, with_arrays: bool) -> Planner:

@@ -118,10 +118,11 @@ class Planner(ABC):
         score = score_by_target(coverage, judgement)
         return self._plan(coverage, answer, score, judgement, seconds, given=True)
 
-    def evaluate(self, coverage: CoverageData) -> Job[PlanData]:
-        """Judges all the sensors. Nothing is out of reach: a layout cannot excuse its own gaps."""
+    def evaluate(self, coverage: CoverageData, levels: dict[int, float]) -> Job[PlanData]:
+        """As `score`, but nothing is out of reach: a layout cannot excuse its own gaps."""
         coverage = replace(coverage, coverable=np.ones(len(coverage.areas), bool))
-        return self.score(coverage, dict.fromkeys(range(coverage.matrix.sensor_count), 1.0))
+        plan = yield from self.score(coverage, levels)
+        return replace(plan, excuses_nothing=True)
 
     def _painted_requirement(self, coverage: CoverageData) -> Array:
         """(n,) what the vertex colours compare the levels with."""

@@ -84,9 +84,9 @@ class WholeScenePlanner(SingleSensorPlanner):
             coverage, answer, score, judgement, seconds, planner_notes=notes, given=True
         )
 
-    def evaluate(self, coverage: CoverageData) -> Job[PlanData]:
+    def evaluate(self, coverage: CoverageData, levels: dict[int, float]) -> Job[PlanData]:
         """Here the goal is a share of the open area, as no sensor could reach under a wall."""
-        plan = yield from super().evaluate(coverage)
+        plan = yield from super().evaluate(coverage, levels)
         keeps_limits = not any(verdict.broken for verdict in plan.judgement.verdicts.values())
         is_met = plan.judgement.verdict.passes and keeps_limits
         return replace(plan, score=replace(plan.score, goal_met=is_met))

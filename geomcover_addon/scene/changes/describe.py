@@ -1,5 +1,6 @@
 """Turns Blender's structs into plain values, and lists the data-blocks that they point to."""
 
+from collections.abc import Container
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import Any
@@ -76,7 +77,9 @@ class Describer:
         # Data-blocks that were described by name only, so that their contents can follow.
         self.mentioned: list[ID] = []
 
-    def changed_properties(self, owner: bpy_struct, depth: int = 0) -> list[Any]:
+    def changed_properties(
+        self, owner: bpy_struct, depth: int = 0, skipped: Container[str] = ()
+    ) -> list[Any]:
         """A (name, value) pair for each property that is off its default, as it renders.
 
         Defaults are left out so that properties which a later Blender adds change nothing.
@@ -85,6 +88,8 @@ class Describer:
         for_render = render_values(owner)
         for prop in _properties_of(owner):
             name = prop.name
+            if name in skipped:
+                continue
             value = for_render[name] if name in for_render else getattr(owner, name)
             if prop.content is _Content.VALUE or value is None or isinstance(value, _NAMED_STRUCTS):
                 description = self.plain(value)

@@ -15,7 +15,7 @@ from bpy.types import Image, Mesh
 
 from ...common.arrays import Array
 from ..meshes import read
-from ..names import COLOUR_ATTRIBUTE, MARK_ATTRIBUTE
+from ..names import MARK_ATTRIBUTE, is_result_colours
 
 # Properties whose names begin so only say how something is displayed or selected.
 DISPLAY_PREFIXES = (
@@ -81,7 +81,7 @@ def mesh_digest(mesh: Mesh, *, with_attributes: bool, with_weights: bool) -> lis
             names += sorted(name for name in attributes.keys() if not name.startswith("."))  # noqa: SIM118
             values += [layer.name for layer in mesh.uv_layers if layer.active_render]
         for name in dict.fromkeys(names):
-            if name == COLOUR_ATTRIBUTE or name not in attributes:
+            if is_result_colours(name) or name not in attributes:
                 continue
             attribute_digest = points_digest(attributes[name].data)
             # Edit Mode drops attributes that are all zero, so they count as absent.

@@ -9,6 +9,8 @@ from typing import Any
 
 from bpy.types import ID, Light, Material, Modifier, Object
 
+from ...kinds.kind import Kind
+from ...settings.tags import tags_unread_by
 from ..glass import is_glass
 from ..lights import ies_node, radiant_power, resolve_path
 from ..members import instanced_collection
@@ -111,9 +113,14 @@ _MOST_FILE_BYTES = 32 * 1024 * 1024  # a change further into a photometry file g
 class InputDescriber(Describer):
     """Serves one fingerprint. What many objects share is described only once."""
 
-    def __init__(self, *, with_materials: bool, with_reflectances: bool) -> None:
-        """Of a material it notes whether it is glass, and `with_reflectances` how light it is."""
+    def __init__(self, kind: Kind | None, *, with_materials: bool, with_reflectances: bool) -> None:
+        """It describes the tags that `kind` reads, or with None all.
+
+        Of a material it notes whether it is glass, and `with_reflectances` how light it is.
+        """
         super().__init__()
+        self._kind = kind
+        self._with_light = kind is None or kind.is_light
         self._with_materials = with_materials
         self._with_reflectances = with_reflectances
         self.depends_on_frame = False  # whether anything that was described so far does
@@ -138,9 +145,10 @@ class InputDescriber(Describer):
         if holder not in self._tag_texts:
             tags = holder.geomcover
             photometry = ""
-            if tags.photometry:
+            if tags.photometry and self._with_light:
                 photometry = self._file(resolve_path(tags.photometry, holder))
-            changed = sorted(self.changed_properties(tags), key=_tag_rank)
+            unread = () if self._kind is None else tags_unread_by(self._kind, tags)
+            changed = sorted(self.changed_properties(tags, skipped=unread), key=_tag_rank)
             self._tag_texts[holder] = repr((changed, photometry))
         return self._tag_texts[holder]
 
@@ -152,7 +160,7 @@ class InputDescriber(Describer):
         values = [obj.name, obj.geomcover.banned, *_transform(obj), self._drivers(obj)]
         # These two count even without a role. A negative one is automatic.
         optics = (obj.geomcover.reflectance, obj.geomcover.transmittance)
-        if max(optics) >= 0:
+        if max(optics) >= 0 and self._with_light:
             values.append(optics)
         values += self._parenting(obj)
         values += _instancing(obj)

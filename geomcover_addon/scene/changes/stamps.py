@@ -7,7 +7,9 @@ from bpy.types import Scene
 from ...settings.declaration import Outdates
 from ...settings.scene import Settings
 from ...settings.values import settings_from, values_that_outdate
-from .fingerprint import fingerprint
+from .fingerprint import Fingerprint, fingerprint, fingerprint_of_0_1
+
+_BEFORE_THE_SENSORS = "/"
 
 
 def stamp(scene: Scene, settings: Settings) -> str:
@@ -15,8 +17,18 @@ def stamp(scene: Scene, settings: Settings) -> str:
 
     `settings` are those that the run read at its start, whatever the scene's are by now.
     """
-    values = values_that_outdate(settings, Outdates.RESULT)
-    return json.dumps(values, sort_keys=True) + fingerprint(scene, settings)
+    return stamp_of(settings, fingerprint(scene, settings))
+
+
+def stamp_of(settings: Settings, taken: Fingerprint) -> str:
+    values = json.dumps(values_that_outdate(settings, Outdates.RESULT), sort_keys=True)
+    return values + taken.site + _BEFORE_THE_SENSORS + taken.sensors
+
+
+def asks_the_same(one: str, other: str) -> bool:
+    """Whether two stamps differ at most in their sensors."""
+    question, _, _ = one.rpartition(_BEFORE_THE_SENSORS)
+    return bool(question) and other.startswith(question + _BEFORE_THE_SENSORS)
 
 
 def current_stamp(scene: Scene) -> str:
@@ -62,4 +74,4 @@ def _stamp_of_0_1(scene: Scene, settings: Settings) -> str:
     known_to_0_1 = {*_LISTED_BY_VALUE, *_DEFAULTS, *_LAMP_DEFAULTS, *_LEFT_OUT}
     changed = values_that_outdate(settings, Outdates.RESULT)
     entries += [name for name in changed if name not in known_to_0_1]
-    return repr(entries) + fingerprint(scene, settings)
+    return repr(entries) + fingerprint_of_0_1(scene, settings)

@@ -1,1 +1,1 @@
-"""The chosen sensors as the user has them: their numbers, their edits, and a set for each mode."""
+"""The chosen sensors as the user has them: their numbers, and how they were edited."""

@@ -10,8 +10,8 @@ from ...building.locating import rooms_of
 from ...model.sensor import Sensor
 from ...model.snapshot import Snapshot
 from ...report.record import Record
+from ..members import is_of_kind
 from ..names import NUMBER_KEY
-from ..read.sensors import is_of_kind
 
 
 def numbers_for(snapshot: Snapshot, chosen: Sequence[Sensor], last: Record | None) -> list[int]:
@@ -35,7 +35,7 @@ def earlier_numbers(sensors: Sequence[Sensor], last: Record | None) -> list[int]
         sensor = sensors[index]
         number = sensor.identity.number
         # An instance or a linked object cannot carry one. A new candidate may reuse an old name.
-        if not number and not sensor.identity.stem:
+        if not number and (sensor.identity.fixed or not sensor.identity.stem):
             number = by_name.get(sensor.name, 0)
         if number not in taken:
             numbers[index] = number

@@ -8,10 +8,9 @@ from ...kinds.kind import Kind
 from ...model.elements import Use
 from ...model.snapshot import AreaType
 from ...settings.tags import Role
-from ..members import is_for_cameras_alone
+from ..members import is_for_cameras_alone, is_of_kind
 from .parts import Part, PartCollector
 from .placed import Placed
-from .sensors import is_of_kind
 
 _TYPES_WITHOUT_SURFACE = {"CURVES", "POINTCLOUD", "VOLUME"}
 

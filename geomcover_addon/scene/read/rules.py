@@ -11,10 +11,10 @@ from ...model.snapshot import Frame
 from ...placement.rules import Rules
 from ...settings.placement import Layout
 from ..evaluation import read_as_rendered
+from ..members import is_of_kind
 from ..names import TEMPLATE_KEY
 from ..wires import curve_wire, wire_of
 from .placed import Reading
-from .sensors import is_of_kind
 
 
 def read_rules(reading: Reading) -> Rules:

@@ -4,27 +4,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from bpy.types import ID, Object
-
 from ...common.arrays import Array
 from ...common.errors import GeomCoverError
-from ...kinds.kind import Kind
 from ...model.sensor import Identity, Sensor
 from ...sensors.photometry.load import load_bytes, load_file
 from ...sensors.photometry.luminaire import Luminaire
 from ...settings.scene import Settings
 from ..lights import ies_node, radiant_power, resolve_path
 from .placed import Placed, Reading
-
-
-def is_of_kind(kind: Kind, obj: Object, holder: ID) -> bool:
-    """Whether the object can be such a sensor. `holder` carries its tags."""
-    if kind.marker is None:
-        return obj.type == kind.object_type
-    # A mesh in a tagged collection is only the body of a sensor.
-    is_tagged_mesh = obj.type == "MESH" and holder == obj
-    has_the_type = obj.type == kind.object_type or is_tagged_mesh
-    return has_the_type and holder.geomcover.kind == kind.marker.identifier
 
 
 def read_sensor(placed: Placed, reading: Reading) -> Sensor:

@@ -17,11 +17,12 @@ from ...model.snapshot import Parts, Snapshot
 from ...settings.checks import setting_warnings
 from ...settings.scene import Settings
 from ...settings.tags import Role
-from ..changes.fingerprint import fingerprint
+from ..changes.fingerprint import Fingerprint, fingerprint
 from ..evaluation import depsgraph_of, object_mode, read_members_as_rendered
 from ..guesses.by_name import standing_guesses
 from ..members import AllMembers, all_members, role_of
 from ..meshes import Triangulation
+from ..names import OUTPUT_KEY, is_put_by
 from ..notes import kept_notes
 from ..outputs import outdated_candidate_notes
 from .absences import absence_notes, check_libraries
@@ -53,7 +54,7 @@ class RunInputs:
 
     settings: Settings
     origins: list[Origin]  # per target
-    fingerprint: str
+    fingerprint: Fingerprint
 
 
 def read_scene(
@@ -71,7 +72,9 @@ def read_scene(
     )
     if as_shown:
         snapshot, origins = read(depsgraph_of(scene))
-        return snapshot, RunInputs(settings=settings, origins=origins, fingerprint="")
+        return snapshot, RunInputs(
+            settings=settings, origins=origins, fingerprint=Fingerprint("", "")
+        )
     snapshot, origins = read_members_as_rendered(scene, read, members)
     with object_mode():
         source = RunInputs(
@@ -146,7 +149,8 @@ def _notes_of_earlier_steps(scene: Scene) -> list[Note]:
     """What importing, finding rooms and generating had to say, and whether that is outdated."""
     notes = []
     for collection in scene.collection.children_recursive:
-        notes += kept_notes(collection)
+        if not is_put_by(collection.get(OUTPUT_KEY, "")):
+            notes += kept_notes(collection)
     return notes + outdated_candidate_notes(scene)
 
 

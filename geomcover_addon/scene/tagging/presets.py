@@ -43,6 +43,7 @@ def apply_preset(
             else:
                 _ask_for_nothing(holder, kind_in(scene))
         return []
+    scene.geomcover.mode = kind.mode.identifier  # first, as it may bring back that mode's own tags
     metres = metres_per_unit(scene)
     unrecognised = []
     margins: dict[ID, float] = {}
@@ -72,7 +73,6 @@ def apply_preset(
             tags.margin = margins[holder]
             tags.max_glare = preset.max_glare
             tags.offset = preset.working_height / metres
-    scene.geomcover.mode = kind.mode.identifier
     return class_notes(unrecognised)
 
 

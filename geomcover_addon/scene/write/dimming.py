@@ -7,7 +7,9 @@ from bpy.types import ID, Object, Scene
 from ...common.errors import GeomCoverError, quoted
 from ...report.record import LampRecord
 from ..changes.stamps import current_stamp, is_current
+from ..layout.baseline import accept_products
 from ..members import copy_tags, scene_members
+from ..settings import read_settings
 from .stored import store_record, stored_record
 
 _LEAST_LUMENS = 1e-6  # the tag's 0 would mean "as the file or the power has it"
@@ -31,6 +33,7 @@ def apply_dimming(scene: Scene) -> None:
         obj = objects[name]
         _dim(obj, holders.get(obj) or obj, lamp, record.lighting.maintenance_factor)
     store_record(scene, replace(record, lighting=replace(record.lighting, dimming_applied=True)))
+    accept_products(scene, read_settings(scene))
     if was_current:  # the lamps now give just the light that the result shows
         scene.geomcover.solved_state = current_stamp(scene)
 

@@ -17,6 +17,7 @@ from ...report.record import Record
 from ...report.recording import record_of
 from ..changes.fingerprint import fingerprint
 from ..evaluation import object_mode
+from ..layout.baseline import Found, keep_baseline
 from ..layout.numbering import keep_numbers, numbers_for
 from ..outputs import hide_candidates, link_selected, remove_render_lights
 from ..read.snapshot import RunInputs
@@ -29,7 +30,8 @@ from .stored import store_result, stored_record
 def check_unchanged(scene: Scene, source: RunInputs) -> None:
     """Refuses to go on if the scene is not the one that the run started from."""
     with object_mode():
-        if fingerprint(scene, source.settings) != source.fingerprint:
+        is_other_mode = scene.geomcover.mode != source.settings.mode
+        if is_other_mode or fingerprint(scene, source.settings) != source.fingerprint:
             raise GeomCoverError(
                 f'Scene "{scene.name}" changed during the run, so nothing was written. Try again.'
             )
@@ -41,12 +43,14 @@ def write_plan(
     source: RunInputs,
     *,
     amend: Callable[[Record], Record] | None = None,
-    add_objects: Callable[[], object] | None = None,
+    edit_objects: Callable[[], object] | None = None,
+    found: Found | None = None,
 ) -> Job[PlanData]:
     """All is worked out first and written in one last step. Returns the plan with its notes.
 
-    `amend` adds to the record what still holds of an earlier one. `add_objects` makes the
-    candidates of the plan that the scene does not have yet.
+    `amend` adds to the record what still holds of an earlier one. `edit_objects` makes the
+    scene's sensors what the plan takes them to be. `found` is for an edited layout: what it was
+    edited from.
     """
     settings = source.settings
     coverage = plan.coverage
@@ -58,13 +62,13 @@ def write_plan(
         yield painting
         heat = HeatMap.of(plan)
         yield painting
-        numbers = numbers_for(coverage.snapshot, plan.chosen, stored_record(scene))
+        numbers = numbers_for(coverage.snapshot, plan.chosen, _last_record(scene))
         record = record_of(plan, settings, numbers)
         yield painting
     with timed(seconds, "write"), object_mode():
         check_unchanged(scene, source)
-        if add_objects is not None:
-            add_objects()
+        if edit_objects is not None:
+            edit_objects()
         if not plan.given:
             selected = plan.answer.selected
             renamed = rename_for_rooms(scene, coverage.snapshot, selected, settings.kind)
@@ -82,7 +86,13 @@ def write_plan(
         if amend is not None:
             record = amend(record)
         store_result(scene, record, heat, settings)
+        keep_baseline(scene, plan, record, settings, found)
     return replace(plan, notes=notes, seconds=seconds)
+
+
+def _last_record(scene: Scene) -> Record | None:
+    record = stored_record(scene)
+    return record if record is not None and record.mode == scene.geomcover.mode else None
 
 
 def _target_corner_shades(plan: PlanData) -> Array:

@@ -28,15 +28,22 @@ def store_result(scene: Scene, record: Record, heat: HeatMap, settings: Settings
     store_record(scene, record)
     stored.heat_map = base64.b64encode(heat.to_bytes()).decode("ascii")
     stored.solved_state = stamp(scene, settings)
-    # The sidebar's lists need a row for each entry.
+    fill_lists(scene, record)
+
+
+def fill_lists(scene: Scene, record: Record | None) -> None:
+    """The sidebar's lists need a row for each entry."""
+    stored = scene.geomcover
     stored.chosen.clear()
+    stored.steps.clear()
+    if record is None:
+        return
     for sensor in record.schedule:
         stored.chosen.add().name = sensor.name
-    stored.steps.clear()
     for _ in record.curve:
         stored.steps.add()
-    last_row = max(len(record.schedule) - 1, 0)
-    stored.chosen_index = min(stored.chosen_index, last_row)
+    if stored.chosen_index >= len(record.schedule):
+        stored.chosen_index = max(len(record.schedule) - 1, 0)
 
 
 def store_record(scene: Scene, record: Record) -> None:

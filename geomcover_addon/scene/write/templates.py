@@ -17,10 +17,10 @@ from ...sensors.products.wording import notes_on
 from ...settings.scene import Settings
 from ...settings.tags import Role
 from ..lights import resolve_path
-from ..members import copy_tags
+from ..members import copy_tags, is_of_kind
 from ..names import PRODUCT_PREFIX, TEMPLATE_KEY
 from ..read.placed import Placed, Reading
-from ..read.sensors import is_of_kind, read_sensor
+from ..read.sensors import read_sensor
 
 _BUILT_IN = ""  # the name of the kind's own template
 

@@ -1,6 +1,6 @@
 """The operators. Each works with no window."""
 
-from . import building, faces, lamps, people, results, runs, samples, selecting, tagging
+from . import building, faces, lamps, layout, people, results, runs, samples, selecting, tagging
 
 CLASSES = (
     *tagging.CLASSES,
@@ -8,6 +8,7 @@ CLASSES = (
     *selecting.CLASSES,
     *samples.CLASSES,
     *runs.CLASSES,
+    *layout.CLASSES,
     *results.CLASSES,
     *lamps.CLASSES,
     *people.CLASSES,

@@ -8,7 +8,7 @@ from bpy.types import ID, Context
 from ...common.errors import GeomCoverError
 from ...common.notes import Note
 from ...scene.members import target_holders
-from .. import status
+from .. import status, updating
 
 
 class Action(bpy.types.Operator):
@@ -25,7 +25,9 @@ class Action(bpy.types.Operator):
         except GeomCoverError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
-        status.on_change(context.scene)  # Blender sends no update for a tag that Python sets
+        # Blender sends no update for a tag that Python sets.
+        status.on_change(context.scene)
+        updating.on_change(context.scene)
         return {"FINISHED"}
 
 

@@ -11,8 +11,7 @@ from ...kinds.presets import BY_NAME, NOTHING, PRIVATE
 from ...model.snapshot import AreaType
 from ...scene import names
 from ...scene.evaluation import object_mode
-from ...scene.members import area_type_of, copy_tags, target_holders
-from ...scene.read.sensors import is_of_kind
+from ...scene.members import area_type_of, copy_tags, is_of_kind, target_holders
 from ...scene.settings import kind_in, offer_layout, use_building_settings
 from ...scene.tagging.people import ask_for_people
 from ...scene.tagging.presets import apply_preset

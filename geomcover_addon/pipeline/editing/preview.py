@@ -1,0 +1,219 @@
+"""Follows a few sensors while they are dragged. Only what they reach is measured, and nothing kept.
+
+A lamp's direct light moves with it. Its bounce and the glare stay as they were until an update.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ...common import jobs
+from ...common.arrays import Array
+from ...coverage.occlusion_culling import with_occlusion_culled
+from ...model.results import Intrusion, Judgement, PlanData
+from ...model.sensor import Sensor
+from ...report.heat import HeatMap, stored_step
+from ...report.record import Record
+from ...report.recording import target_record
+from ...scene.layout.poses import Poses
+from ...solvers.problem import need_of
+from ..judging import overall_verdict, verdict_within_reach, verdicts_on
+from ..measuring.site import PreparedSite
+
+_MOST_FOLLOWED = 16  # sensors. With more, a drag would stutter
+_AT_REST = 1e-4  # metres, and of an axis's components
+_LEAST_SCALE = 1e-12
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Move:
+    """Where one of the chosen sensors, or a copy of it, is by now."""
+
+    index: int  # in the schedule
+    is_copy: bool
+    origin: Array  # (3,) in the snapshot's frame
+    axes: Array  # (3, 3)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Preview:
+    """The stored result as the moves would make it."""
+
+    record: Record
+    heat: HeatMap
+    changed_rows: Array  # of the heat map
+    levels: Array  # (n,) of all samples, of which the heat map may hold only some
+    sensors: list[Sensor]  # all that stand there
+
+
+@dataclass(frozen=True)
+class _Share:
+    """What one sensor gives directly."""
+
+    rows: Array
+    levels: Array
+
+
+class Previewer:
+    """Starts from a plan, with the record and the heat map that the scene has of it."""
+
+    def __init__(self, plan: PlanData, site: PreparedSite, record: Record, heat: HeatMap) -> None:
+        self.plan = plan
+        self.record = record
+        self._site = site
+        self._heat = heat
+        self._shares_before: dict[int, _Share] = {}  # by the index in the schedule
+
+    def at(self, poses: Poses) -> Preview | None:
+        """None if nothing has moved, or more than can be followed."""
+        moves = self._moves(poses)
+        if not 0 < len(moves) + len(poses.deleted) <= _MOST_FOLLOWED:
+            return None
+        return self._after(moves, poses.deleted)
+
+    def reading_at(self, row: int, preview: Preview | None) -> str:
+        """What a sample of the heat map gets, in the unit that the kind's specialists use."""
+        levels = self.plan.judgement.levels if preview is None else preview.levels
+        sensors = self.plan.chosen if preview is None else preview.sensors
+        sample = row * stored_step(len(levels))
+        return self.record.kind.reading(sensors, self._site.rays, sample, float(levels[sample]))
+
+    def _moves(self, poses: Poses) -> list[_Move]:
+        frame = self.plan.coverage.snapshot.frame
+        chosen = self.plan.chosen
+        before = [chosen[index].identity for index in poses.indices]
+        places = poses.matrices[:, :3, 3]
+        origins = frame.from_world(places)
+        scaled_axes = poses.matrices[:, :3, :3]
+        scales = np.linalg.norm(scaled_axes, axis=1, keepdims=True)
+        axes = scaled_axes / np.maximum(scales, _LEAST_SCALE)
+
+        # Far from the origin, an object's matrix is only as exact as single precision.
+        steps = np.spacing(np.abs(places).astype(np.float32)) * frame.metres_per_unit
+        shifts = np.abs(origins - np.reshape([identity.origin for identity in before], (-1, 3)))
+        turns = np.abs(axes - np.reshape([identity.axes for identity in before], (-1, 3, 3)))
+        has_moved = (shifts > steps + _AT_REST).any(axis=1) | (turns > _AT_REST).any(axis=(1, 2))
+        has_moved |= np.array(poses.is_copy, bool)
+        has_moved &= (scales > _LEAST_SCALE).all(axis=(1, 2))  # an update will say what is wrong
+        return [
+            _Move(index=poses.indices[i], is_copy=poses.is_copy[i], origin=origins[i], axes=axes[i])
+            for i in np.flatnonzero(has_moved)
+        ]
+
+    def _after(self, moves: list[_Move], deleted: list[int]) -> Preview:
+        """`deleted` are indices in the schedule."""
+        gone = [*deleted, *(move.index for move in moves if not move.is_copy)]
+        arrived = [self._posed(move) for move in moves]
+        dimming = self.plan.answer.levels
+        levels = self.plan.judgement.levels.copy()
+        for index in gone:
+            share = self._share_before(index)
+            levels[share.rows] -= dimming[index] * share.levels
+        for move, sensor in zip(moves, arrived, strict=True):
+            share = self._share_of(sensor)
+            levels[share.rows] += dimming[move.index] * share.levels
+        np.maximum(levels, 0, out=levels)  # subtracting leaves rounding errors
+
+        staying = [index for index in range(len(dimming)) if index not in gone]
+        chosen = self.plan.chosen
+        sensors = [*(chosen[index] for index in staying), *arrived]
+        intrusions = [self.plan.judgement.intrusions[index] for index in staying]
+        intrusions += jobs.run(self._site.privacy.intrusions(arrived))
+        changed = np.flatnonzero(levels != self.plan.judgement.levels)
+        judgement = self._judged(levels, changed, sensors, intrusions)
+        step = stored_step(len(levels))
+        satisfied = judgement.satisfied[::step]
+        return Preview(
+            record=self._record_with(judgement),
+            heat=replace(
+                self._heat,
+                levels=levels[::step].astype(np.float32),
+                satisfied=satisfied,
+                coverable=self._heat.coverable | satisfied,
+            ),
+            changed_rows=changed[changed % step == 0] // step,
+            levels=levels,
+            sensors=sensors,
+        )
+
+    def _posed(self, move: _Move) -> Sensor:
+        sensor = self.plan.chosen[move.index]
+        identity = replace(sensor.identity, origin=move.origin, axes=move.axes)
+        return sensor.posed(identity).fitted(self._site.rays)
+
+    def _share_before(self, index: int) -> _Share:
+        if index not in self._shares_before:
+            self._shares_before[index] = self._share_of(self.plan.chosen[index])
+        return self._shares_before[index]
+
+    def _share_of(self, sensor: Sensor) -> _Share:
+        site = self._site
+        direct = replace(sensor, bounced=None)
+        (culled,) = jobs.run(with_occlusion_culled(site.culler, site.samples, [direct]))
+        rows = site.rays.rows_in_reach(culled)
+        return _Share(rows, site.rays.levels(culled, rows).astype(float))
+
+    @cached_property
+    def _need(self) -> Array:
+        coverage = self.plan.coverage
+        return need_of(coverage.required, coverage.matrix.binary)
+
+    def _judged(
+        self, levels: Array, changed: Array, sensors: list[Sensor], intrusions: list[Intrusion]
+    ) -> Judgement:
+        """Only the targets with a `changed` sample, and the private ones, are judged again."""
+        coverage = self.plan.coverage
+        before = self.plan.judgement
+        targets = coverage.snapshot.targets
+        names = {targets[index].name for index in np.unique(coverage.samples.target[changed])}
+        names.update(target.name for target in targets if target.is_private)
+        satisfied = levels >= self._need
+        verdicts = before.verdicts | verdicts_on(
+            names & before.verdicts.keys(),
+            coverage,
+            goal=before.verdict.goal,
+            levels=levels,
+            satisfied=satisfied,
+            glare=before.glare,
+            chosen=sensors,
+            intrusions=intrusions,
+        )
+        return replace(
+            before,
+            levels=levels,
+            satisfied=satisfied,
+            verdicts=verdicts,
+            verdict=overall_verdict(verdicts, before.verdict.goal),
+        )
+
+    def _record_with(self, judgement: Judgement) -> Record:
+        record = self.record
+        plan = replace(self.plan, judgement=judgement)
+        before = self.plan.judgement.verdicts
+        schedule = list(record.schedule)
+        targets = []
+        for target in record.targets:
+            if judgement.verdicts[target.name] is not before[target.name]:
+                targets.append(target_record(plan, target.name, schedule, record.kind))
+            else:
+                targets.append(target)
+        return replace(
+            record,
+            targets=tuple(targets),
+            achieved=judgement.verdict.achieved,
+            goal_met=self._meets_the_goal(judgement),
+            edited=True,
+            given=True,  # nothing is proven of it
+            best=None,
+        )
+
+    def _meets_the_goal(self, judgement: Judgement) -> bool:
+        verdicts = judgement.verdicts.values()
+        if self.record.judges_each_target:
+            return all(verdict.passes for verdict in verdicts)
+        if any(verdict.broken for verdict in verdicts):
+            return False
+        if self.plan.excuses_nothing:
+            return judgement.verdict.passes
+        return verdict_within_reach(self.plan.coverage, judgement).passes
