@@ -15,7 +15,7 @@ from geomcover_addon.sensors.products.catalogue import (
     Product,
     read_products,
 )
-from geomcover_addon.ui.panels.products import lines_about
+from geomcover_addon.ui.panels.products import sections_about
 from tests.builders import camera, plane, rectangle, tag, walled_room
 from tests.lamp_builders import lopsided_ies
 from tests.results import stored_json
@@ -185,10 +185,10 @@ def test_the_user_and_not_the_client_is_told_what_was_read_and_skipped(scene, tm
 
 def test_the_sidebar_reads_a_list_again_only_when_it_changes(tmp_path):
     path = tmp_path / "list.csv"
-    assert "Check the path" in lines_about(path, CAMERAS)[0].text
+    assert "Check the path" in sections_about(path, CAMERAS)[0].items[0]
     path.write_text(DEALERS)
-    lines = lines_about(path, CAMERAS)
-    assert {"Read 1 camera", "Skipped 2 rows"} <= {line.text for line in lines}
-    assert lines_about(path, CAMERAS) is lines
+    sections = sections_about(path, CAMERAS)
+    assert {"Read 1 camera", "Skipped 2 rows"} <= {section.title for section in sections}
+    assert sections_about(path, CAMERAS) is sections
     path.write_text(DEALERS.replace("POA", "1900"))
-    assert lines_about(path, CAMERAS)[0].text == "Read 2 cameras"
+    assert sections_about(path, CAMERAS)[0].title == "Read 2 cameras"

@@ -33,6 +33,7 @@ _SPELLINGS = {
     "€".encode().decode("cp1252"): "EUR",  # as Excel garbles it when it opens UTF-8
     "£".encode().decode("cp1252").lower(): "GBP",
     **{"ft": "HUF", "lei": "RON", "rm": "MYR", "rp": "IDR", "tl": "TRY", "r": "R", "元": "CNY"},
+    **{"s/": "PEN", "din": "RSD"},
     **{"лв": "BGN", "грн": "UAH", "\u0440\u0443\u0431": "RUB", "원": "KRW", "₫": "VND", "₱": "₱"},
     **{"£": "GBP", "nz$": "NZD", "hk$": "HKD", "s$": "SGD", "r$": "BRL", "zł": "PLN", "kč": "CZK"},
     **{"₹": "INR", "₩": "KRW", "₪": "ILS", "₺": "TRY", "₽": "RUB", "₴": "UAH", "฿": "THB"},

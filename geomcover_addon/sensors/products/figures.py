@@ -63,8 +63,8 @@ _METRES = {
     "km": 1e3,
 }
 _MEGABITS = {
-    **dict.fromkeys(("mbit/s", "mbps", "mbit", "mbits", "mb/s", "m"), 1.0),
-    **dict.fromkeys(("kbit/s", "kbps", "kbit", "kbits", "kb/s", "k"), 1e-3),
+    **dict.fromkeys(("mbit/s", "mbps", "mbit/sec", "mbit", "mbits", "mb/s", "mb", "m"), 1.0),
+    **dict.fromkeys(("kbit/s", "kbps", "kbit/sec", "kbit", "kbits", "kb/s", "kb", "k"), 1e-3),
 }
 _MEGAPIXELS = dict.fromkeys(("mp", "mpx", "mpix", "mpixel", "megapixel", "megapixels"), 1.0)
 QUANTITIES = {
@@ -185,7 +185,7 @@ def watts_in(cell: Cell) -> float:
 
 def bit_rate_in(cell: Cell) -> float:
     """Mbit/s at the most. It is 0 for words such as "variable", so the report estimates it."""
-    is_in_bytes = re.search("[kKM]B/s", f"{cell.text} {cell.title}")
+    is_in_bytes = re.search(r"[kKM]B\b", f"{cell.text} {cell.title}")
     if is_in_bytes:
         return 0.0
     *_, greatest = BETWEEN_ENDS.split(cell.text)

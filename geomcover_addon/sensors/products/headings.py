@@ -30,12 +30,12 @@ _NAMES = {
     ),
     "currency": ("currency|waehrung",),
     "width": (
-        "width",
+        "widthh?",
         f"(?:image|pixel|resolution|aufloesung|bild)?(?:width|breite)"
         f"|{_ACROSS}(?:pixels?|resolution|aufloesung)|(?:pixels?|resolution|aufloesung){_ACROSS}",
     ),
     "height": (
-        "height",
+        "heightv?",
         f"(?:image|pixel|resolution|aufloesung|bild)?(?:height|hoehe)"
         f"|{_UP}(?:pixels?|resolution|aufloesung)|(?:pixels?|resolution|aufloesung){_UP}",
     ),
@@ -76,9 +76,10 @@ _TELE_END = ("tele", "min", "minimum")
 # More of them, which do so only after its name.
 _LATER_ASIDES = re.compile(
     "ir|night|day|nacht|tag|image|video|lens|poe|led|luminaire|leuchte|system|delivered|output"
-    "|optional|horizontal|vertical|main|stream|if|known"
+    "|optional|horizontal|vertical|main|stream|if|known|to|with|mit|heater|on|vision|detection|res"
 )
-_CONDITION = re.compile(r"(?:@|\bat\b|\bbei\b)[^()\[\]]*|\d{4}\s*k\b")  # as in "Lumens at 4000 K"
+# What a figure holds for: anything after "at", a colour temperature, a focal length or a codec.
+_CONDITION = re.compile(r"(?:@|\bat\b|\bbei\b)[^()\[\]]*|\d{4}\s*k\b|\d[\d.,]*\s*mm|\bh\.?26\d")
 # With one of these, a heading that has not got it among its units names some other figure.
 _OTHER_MEASURES = re.compile(
     r'[cm]?m|millimet(?:er|re)s?|in|inch(?:es)?|zoll|"|ft|v|vdc|a|ma|°[cf]|%|w|watt'

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import zip_longest
 
 from .figures import QUANTITIES, is_number
@@ -25,13 +26,18 @@ class Table:
 
     def places_of(self, column: str) -> list[int]:
         """Where the headings for a column are, from the best. A hidden one is the last resort."""
-        places = [place for place, heading in enumerate(self.headings) if heading.column == column]
+        return self._places.get(column, [])
 
+    @cached_property
+    def _places(self) -> dict[str, list[int]]:
         def order(place: int) -> tuple[bool, bool, int]:
             heading = self.headings[place]
             return place in self.sheet.hidden_columns, heading.is_tele_end, heading.rank
 
-        return sorted(places, key=order)
+        places: dict[str, list[int]] = {}
+        for place in sorted(range(len(self.headings)), key=order):
+            places.setdefault(self.headings[place].column, []).append(place)
+        return places
 
     def lacks(self, form: ProductForm) -> list[str]:
         """The columns that such products need, and that it has not got."""

@@ -13,6 +13,7 @@ from .product import Listing, Product, Skipped
 
 _MOST_PRODUCTS = 8  # whose figures a note gives
 _MOST_UNREAD = 12  # that a note names
+_MOST_SPANS = 40  # of rows that are skipped for one reason
 _LONGEST_NAME = 40  # characters, so that a footnote is not repeated whole
 
 
@@ -96,14 +97,17 @@ def unread_of(listing: Listing) -> list[str]:
     return list(dict.fromkeys(text for product in listing.products for text in product.unread))
 
 
-def skipped_lines(skipped: Iterable[Skipped]) -> list[str]:
-    """A line for each reason, with all its rows. Those that may be products come first."""
+def skipped_lines(skipped: Iterable[Skipped], most_spans: int = _MOST_SPANS) -> list[str]:
+    """A line for each reason, with its rows. Those that may be products come first."""
     groups = defaultdict(list)
     for one in sorted(skipped, key=lambda one: not one.may_be_product):
         groups[one.sheet, one.reason].append(one)
     lines = []
     for (sheet, reason), group in groups.items():
-        rows = _spans([one.row for one in group])
+        spans = _spans([one.row for one in group])
+        rows = ", ".join(spans[:most_spans])
+        if len(spans) > most_spans:
+            rows += f" and others, {len(group):,} in all"
         names = quoted(_shortened(one.name) for one in group)
         noun = "row" if len(group) == 1 else "rows"
         lines.append(f"{_sheet_prefix(sheet)}{noun} {rows} ({names}): {reason}")
@@ -122,10 +126,10 @@ def _shortened(name: str) -> str:
     return name if len(name) <= _LONGEST_NAME else f"{name[:_LONGEST_NAME].rstrip()}…"
 
 
-def _spans(numbers: list[int]) -> str:
-    """Such as "2, 5-9"."""
+def _spans(numbers: list[int]) -> list[str]:
+    """Such as "2" and "5-9"."""
     spans = []
     for _, pairs in groupby(enumerate(sorted(numbers)), key=lambda pair: pair[1] - pair[0]):
         run = [number for _, number in pairs]
         spans.append(str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}")
-    return ", ".join(spans)
+    return spans

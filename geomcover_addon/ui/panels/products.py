@@ -15,80 +15,87 @@ from ...sensors.products.product import Listing, ProductForm
 from ...settings.scene import Settings
 from .common import paragraph
 
-_MOST_OF_A_KIND = 3  # products, assumptions or reasons. The notes at Generate have more
-_BOX_PIXELS = 12  # that a box takes of the width
+_MOST_ITEMS = 12  # in a section
+_MOST_SPANS = 5  # of rows that are skipped for one reason
 
 
 @dataclass(frozen=True)
-class Line:
-    text: str
+class Section:
+    """One line, which opens to show its items."""
+
+    key: str  # under which Blender remembers whether it is open
+    title: str
     icon: str
-    is_detail: bool = False
+    items: list[str]
+    starts_open: bool = False
 
 
 def draw_product_list(layout: UILayout, context: Context, settings: Settings) -> None:
     path = product_list_path(context.scene, settings)
     if path is None or settings.kind.products is None:
         return
-    column = layout.box().column(align=True)
-    for line in lines_about(path, settings.kind.products):
-        row = column.row()
-        row.active = not line.is_detail
-        paragraph(row, context, line.text, line.icon, inset=_BOX_PIXELS)
+    for section in sections_about(path, settings.kind.products):
+        header, body = layout.panel(
+            f"geomcover_products_{section.key}", default_closed=not section.starts_open
+        )
+        header.label(text=section.title, icon=section.icon, translate=False)
+        if body is None:
+            continue
+        for item in section.items[:_MOST_ITEMS]:
+            paragraph(body, context, item, "DOT")
+        if len(section.items) > _MOST_ITEMS:
+            paragraph(body, context, f"and {len(section.items) - _MOST_ITEMS:,} more", "BLANK1")
 
 
-def lines_about(path: Path, form: ProductForm) -> tuple[Line, ...]:
+def sections_about(path: Path, form: ProductForm) -> list[Section]:
     """The list is read again only when it has changed, or a photometry file is put beside it."""
     stamp = None
     with suppress(OSError):  # reading it says so
         file = path.stat()
         stamp = (file.st_mtime_ns, file.st_size, path.parent.stat().st_mtime_ns)
-    return _cached_lines(path, form, stamp)
+    return _cached_sections(path, form, stamp)
 
 
 @lru_cache(maxsize=4)
-def _cached_lines(path: Path, form: ProductForm, _stamp: object) -> tuple[Line, ...]:
+def _cached_sections(path: Path, form: ProductForm, _stamp: object) -> list[Section]:
     try:
         with needing_libraries():
             listing = read_listing(path, form)
     except GeomCoverError as error:
-        # The field above shows the folder, which would not fit on a line.
-        return (Line(str(error).replace(str(path), path.name), "ERROR"),)
-    return (*_read_lines(listing), *_doubt_lines(listing))
+        text = str(error).replace(str(path), path.name)  # the whole path would not fit on a line
+        return [Section("fault", "The list cannot be used", "ERROR", [text], starts_open=True)]
+    return _what_was_read(listing) + _what_to_check(listing)
 
 
-def _read_lines(listing: Listing) -> list[Line]:
-    lines = [Line(f"Read {wording.count_of(listing)}", "CHECKMARK")]
-    for product in listing.products[:_MOST_OF_A_KIND]:
-        lines.append(Line(product.name, "DOT"))
-        lines.append(_detail(wording.figures_of(product, listing.currency)))
-    if len(listing.products) > _MOST_OF_A_KIND:
-        lines.append(Line(f"and {len(listing.products) - _MOST_OF_A_KIND:,} more", "DOT"))
-    lines.append(Line("Columns", "SPREADSHEET"))
-    lines.append(_detail(", ".join(wording.column_lines(listing))))
+def _what_was_read(listing: Listing) -> list[Section]:
+    products = [
+        f"{product.name}: {wording.figures_of(product, listing.currency)}"
+        for product in listing.products
+    ]
+    columns = wording.column_lines(listing)
+    title = f"From {len(columns)} columns"
     if unread := wording.unread_of(listing):
-        lines.append(_detail(f"Not read: {quoted(unread, _MOST_OF_A_KIND)}"))
-    return lines
+        columns.insert(0, f"Not read: {quoted(unread, _MOST_ITEMS)}")
+        title += f", {len(unread):,} not read"
+    return [
+        Section("read", f"Read {wording.count_of(listing)}", "CHECKMARK", products),
+        Section("columns", title, "SPREADSHEET", columns),
+    ]
 
 
-def _doubt_lines(listing: Listing) -> list[Line]:
-    lines = []
-    if assumed := wording.assumed_lines(listing):
-        lines += [Line("To check", "ERROR"), *_first_few(assumed)]
+def _what_to_check(listing: Listing) -> list[Section]:
+    sections = []
     if listing.skipped:
         count = len(listing.skipped)
+        title = f"Skipped {count:,} {'row' if count == 1 else 'rows'}"
         icon = "ERROR" if any(one.may_be_product for one in listing.skipped) else "INFO"
-        lines.append(Line(f"Skipped {count:,} {'row' if count == 1 else 'rows'}", icon))
-        lines += _first_few(wording.skipped_lines(listing.skipped))
-    return lines
+        reasons = wording.skipped_lines(listing.skipped, _MOST_SPANS)
+        sections.append(Section("skipped", title, icon, _as_sentences(reasons)))
+    if assumed := wording.assumed_lines(listing):
+        title = f"{len(assumed):,} to check"
+        sections.append(Section("assumed", title, "ERROR", _as_sentences(assumed)))
+    return sections
 
 
-def _first_few(texts: list[str]) -> list[Line]:
-    lines = [_detail(text[0].upper() + text[1:]) for text in texts[:_MOST_OF_A_KIND]]
-    if len(texts) > _MOST_OF_A_KIND:
-        lines.append(_detail("Generate lists the rest"))
-    return lines
-
-
-def _detail(text: str) -> Line:
-    return Line(text, "BLANK1", is_detail=True)
+def _as_sentences(texts: list[str]) -> list[str]:
+    return [f"{text[0].upper()}{text[1:]}." for text in texts]
