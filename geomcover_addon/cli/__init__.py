@@ -1,6 +1,7 @@
 """The `geomcover` command, also run as `blender --command geomcover`."""
 
 import os
+import signal
 import sys
 import traceback
 from collections.abc import Sequence
@@ -32,10 +33,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
                 stack.enter_context(probing())  # tries the GPU while the rest loads
             # On Windows, Blender and embreex each have an embree4.dll, and the first one loaded
             # serves both. Blender's must be that one.
-            import bpy  # noqa: F401
+            import bpy
 
             from . import commands
 
+            if bpy.app.binary_path:  # Blender's own handler of Ctrl+C would let the command go on
+                signal.signal(signal.SIGINT, signal.default_int_handler)
             command = getattr(commands, options.command)
             return SUCCESS if command(options) else GOAL_NOT_MET
     except GeomCoverError as error:

@@ -8,7 +8,7 @@ from typing import Any
 import bpy
 from bpy.types import Collection, Scene
 
-from ..building.model_files import MODEL_SUFFIXES, check_model_file
+from ..building.model_files import IFC_SUFFIXES, MODEL_SUFFIXES, check_model_file
 from ..common import fields, files
 from ..common.errors import GeomCoverError
 from ..kinds.presets import BY_NAME
@@ -20,7 +20,7 @@ from ..settings.scene import Settings
 from ..ui.registry import register
 from .options import flag_of, settings_with_options
 from .printing import print_note
-from .progress import run_with_progress
+from .progress import run_with_lines, run_with_progress
 from .requirements import apply_people, apply_requirements, take_mode_from_presets
 
 
@@ -61,7 +61,11 @@ def _import_models(scene: Scene, paths: list[Path]) -> None:
 
     imported: list[Collection] = []
     for path in dict.fromkeys(paths):
-        imported.append(run_with_progress(import_into(scene, path, peers=imported)))
+        job = import_into(scene, path, peers=imported)
+        if path.suffix.lower() in IFC_SUFFIXES:
+            imported.append(run_with_progress(job))
+        else:  # Blender's importers print lines of their own
+            imported.append(run_with_lines(job))
 
 
 def _update_rooms(scene: Scene) -> None:

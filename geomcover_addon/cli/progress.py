@@ -28,9 +28,14 @@ _COMMAND_STARTED = jobs.now()
 def run_with_progress(job: Job[T]) -> T:
     """Runs a job. However it ends, the terminal is left with an empty line for what comes next."""
     if terminal_width(sys.stderr) is None:
-        return jobs.run(job, _Log().show)
+        return run_with_lines(job)
     with closing(_Bar()) as bar:
         return jobs.run(job, bar.show)
+
+
+def run_with_lines(job: Job[T]) -> T:
+    """Runs a job with no bar, as for a log. What the job itself prints would land on a bar."""
+    return jobs.run(job, _Log().show)
 
 
 class _Log:
