@@ -1,10 +1,16 @@
 """The drawing and the IFC file, read back by ezdxf and ifcopenshell."""
 
+import csv
+import re
+from datetime import date
+
 import ezdxf
 import ifcopenshell
 import ifcopenshell.validate
 import numpy as np
 import pytest
+from ezdxf import bbox
+from ezdxf.math import BoundingBox2d
 from ifcopenshell.util.element import get_container, get_pset, get_type
 from ifcopenshell.util.placement import get_local_placement
 from ifcopenshell.util.unit import calculate_unit_scale
@@ -13,6 +19,7 @@ from geomcover_addon import api
 from tests.builders import camera, plane, tag
 from tests.house import house
 from tests.ifc_builders import hut
+from tests.lamp_builders import lamp
 from tests.results import stored_json
 
 
@@ -65,19 +72,20 @@ def test_the_model_gains_its_sensors_and_nothing_else(
     scene, tmp_path, schema, prefix, at, mode, kind
 ):
     api.import_model(scene, hut(tmp_path / "hut.ifc", schema, prefix, at))
-    schedule = {entry["name"]: entry for entry in laid_out(scene, mode)}
+    schedule = {str(entry["number"]): entry for entry in laid_out(scene, mode)}
     api.export(scene, ifc=tmp_path / "planned.ifc")
     before, after = (ifcopenshell.open(tmp_path / name) for name in ("hut.ifc", "planned.ifc"))
     assert all(str(after.by_id(entity.id())) == str(entity) for entity in before)
     assert faults(after) == faults(before)
-    assert sorted(sensor.Name for sensor in after.by_type(kind)) == sorted(schedule) != []
+    assert sorted(sensor.Tag for sensor in after.by_type(kind)) == sorted(schedule) != []
     for sensor in after.by_type(kind):
         place = get_local_placement(sensor.ObjectPlacement)[:3, 3] * calculate_unit_scale(after)
-        np.testing.assert_allclose(place, schedule[sensor.Name]["position"], atol=1e-3, rtol=0)
+        np.testing.assert_allclose(place, schedule[sensor.Tag]["position"], atol=1e-3, rtol=0)
         assert get_container(sensor).LongName == "Office"
+        assert sensor.Name.endswith(("Office Camera", "Office Lamp"))  # with no second number
+        assert get_pset(sensor, "GeomCover_Mounting", "Status") == "NEW"
         assert (
-            get_pset(get_type(sensor), "GeomCover_Product", "Price")
-            == schedule[sensor.Name]["cost"]
+            get_pset(get_type(sensor), "GeomCover_Product", "Price") == schedule[sensor.Tag]["cost"]
         )
 
 
@@ -107,3 +115,104 @@ def test_a_source_that_is_gone_is_named(scene, tmp_path):
     with pytest.raises(api.GeomCoverError, match=r"hut\.ifc.*missing"):
         api.export(scene, ifc=tmp_path / "planned.ifc")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.fixture
+def two_of_three(scene):
+    """A layout whose numbers have a gap. The camera "Old" is installed, and "New" is to buy."""
+    tag(scene, engine="RAYS", project="Склад", client="東京ガス")
+    plane("Floor", (8, 8), role="TARGET", storey="Ground")
+    camera("Gone", (0, 0, 5))
+    camera("New", (-4, 0, 3), aim=(-1, 0, 0), cost=200)
+    camera("Old", (0, 4, 2.5), aim=(0, 4 - 2.5 * 3**0.5, 0), existing=True)
+    api.evaluate(scene)
+    api.evaluate(scene, ["New", "Old"])
+    return {entry["name"]: str(entry["number"]) for entry in stored_json(scene)["schedule"]}
+
+
+def exported_drawing(scene, folder):
+    api.export(scene, dxf=folder / "plan.dxf")
+    drawing = ezdxf.readfile(folder / "plan.dxf")
+    audit = drawing.audit()
+    assert (audit.errors, audit.fixes) == ([], [])
+    return drawing
+
+
+def test_blocks_carry_what_an_installer_needs(scene, two_of_three, tmp_path):
+    drawing = exported_drawing(scene, tmp_path)
+    inserts = {insert.dxf.layer: insert for insert in drawing.modelspace().query("INSERT")}
+    expected = {
+        "Ground - Cameras": (two_of_three["New"], "3.00", "90", "45", "NEW"),
+        "Ground - Installed Cameras": (two_of_three["Old"], "2.50", "180", "30", "EXISTING"),
+    }
+    assert inserts.keys() == expected.keys()
+    for layer, insert in inserts.items():
+        tags = ("NUMBER", "HEIGHT", "HEADING", "TILT", "STATUS")
+        assert tuple(map(insert.get_attrib_text, tags)) == expected[layer]
+        assert insert.dxf.name.startswith(insert.get_attrib_text("PRODUCT", "none"))
+        defined = [definition.dxf.tag for definition in insert.block().attdefs()]
+        assert [attribute.dxf.tag for attribute in insert.attribs] == defined
+        (shown,) = (attribute for attribute in insert.attribs if not attribute.is_invisible)
+        assert (shown.dxf.tag, shown.dxf.rotation) == ("NUMBER", 0)
+
+
+def test_the_title_block_stands_clear_in_fonts_with_its_letters(scene, two_of_three, tmp_path):
+    drawing = exported_drawing(scene, tmp_path)
+    space = drawing.modelspace()
+    fonts = {
+        text.dxf.text: drawing.styles.get(text.dxf.style).dxf.font
+        for text in space.query('TEXT[layer=="Title Block"]')
+    }
+    assert (fonts["Склад"], fonts["東京ガス"]) == ("arial.ttf", "msgothic.ttc")
+    words = " ".join(fonts)
+    assert date.today().isoformat() in words and "Metres" in words
+    assert "1 new camera and 1 installed: the goal of 99% is" in words
+    assert re.findall(r"(\d) × [^,×]*, (new|installed)", words) == [
+        ("1", "new"),
+        ("1", "installed"),
+    ]
+    title = bbox.extents(space.query('*[layer=="Title Block"]'))
+    plans = bbox.extents(space.query('*[layer!="Title Block"]'))
+    assert title.extmin.x > plans.extmax.x
+
+
+def test_storeys_that_dxf_cannot_tell_apart_get_layers_of_their_own(scene, tmp_path):
+    storeys = ["Level a", "LEVEL A", "Level A (2)", "1/F", "1:F", "Étage", "étage"]
+    for index, storey in enumerate(storeys):
+        plane(f"Room {index}", at=(0, 0, 10 * index), role="TARGET", storey=storey)
+        camera(f"Camera {index}", (0, 0, 10 * index + 3))
+    tag(scene, engine="RAYS")
+    api.evaluate(scene)
+    space = exported_drawing(scene, tmp_path).modelspace()
+    rooms = sorted(space.query('TEXT[text ? "Room .*"]'), key=lambda text: text.dxf.text)
+    cameras = sorted(space.query("INSERT"), key=lambda insert: insert.dxf.insert.z)
+    prefixes = [text.dxf.layer.removesuffix(" - Rooms") for text in rooms]
+    assert prefixes == [insert.dxf.layer.removesuffix(" - Cameras") for insert in cameras]
+    assert prefixes[:2] == ["Level a", "LEVEL A (2)"]
+    assert len({prefix.upper() for prefix in prefixes}) == len(storeys)
+
+
+def test_a_rooms_name_keeps_off_the_lamp_in_its_middle(scene, tmp_path):
+    plane("Bathroom", role="TARGET", storey="Ground", lux=1)
+    lamp(kind="AREA", data={"size": 0.6})
+    tag(scene, engine="RAYS")
+    api.evaluate(scene)
+    space = exported_drawing(scene, tmp_path).modelspace()
+    name = bbox.extents(space.query('TEXT[text=="Bathroom"]'))
+    symbol = bbox.extents(space.query("INSERT"))
+    assert not BoundingBox2d(name).has_overlap(BoundingBox2d(symbol))
+    assert name.center.magnitude_xy < 1
+
+
+def test_the_model_and_the_schedule_tell_installed_from_new(scene, two_of_three, tmp_path):
+    api.export(scene, ifc=tmp_path / "plan.ifcZIP", schedule=tmp_path / "plan.csv")
+    file = ifcopenshell.open(tmp_path / "plan.ifcZIP")
+    sensors = {
+        sensor.Name: (sensor.Tag, get_pset(sensor, "Pset_AudioVisualApplianceTypeCommon", "Status"))
+        for sensor in file.by_type("IfcAudioVisualAppliance")
+    }
+    new, old = two_of_three["New"], two_of_three["Old"]
+    assert (faults(file), sensors) == (0, {"New": (new, ["NEW"]), "Old": (old, ["EXISTING"])})
+    with (tmp_path / "plan.csv").open(encoding="utf-8-sig") as text:
+        rows = {row["Name"]: (row["No."], row["Installed"]) for row in csv.DictReader(text)}
+    assert rows == {"New": (new, "no"), "Old": (old, "yes")}

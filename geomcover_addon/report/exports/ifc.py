@@ -16,8 +16,10 @@ from ...common.jobs import Job, Progress
 from ...kinds.kind import Kind
 from ...model.sensor import Footprint, Identity
 from ..handover import Article, Handover, heading_and_tilt
+from ..record import SensorRecord
 from .ifc_earlier import remove_earlier_sensors
 from .ifc_project import new_project
+from .status import status_of
 
 # Metres.
 _CUBE_SIDE = 0.1  # of the body of a sensor that has no footprint
@@ -186,23 +188,36 @@ class _Writer:
     def _element(self, ifc_class: str, index: int, body: Any) -> Any:
         """The sensor with this index. `body` is its type's representation map."""
         file = self._file
-        identity = self._handover.sensors[index].identity
-        axes = self._axes_of(identity)
+        entry = self._handover.record.schedule[index]
+        axes = self._axes_of(self._handover.sensors[index].identity)
         representation = self._instance_of(body)
         element = self._rooted(
             ifc_class,
-            Name=identity.name,
-            Tag=str(index + 1),
+            Name=entry.label,
+            Tag=str(entry.number),
             ObjectPlacement=file.createIfcLocalPlacement(RelativePlacement=axes),
             Representation=file.createIfcProductDefinitionShape(Representations=[representation]),
         )
         mounting = _mounting_properties(self._handover, index)
+        self._attach(self._property_set(MOUNTING_PROPERTIES, mounting), element)
+        if file.schema != "IFC2X3":  # whose standard sets have no status
+            self._attach(self._standard_status(ifc_class, entry), element)
+        return element
+
+    def _standard_status(self, ifc_class: str, entry: SensorRecord) -> Any:
+        """The class's own property set, such as Pset_LightFixtureTypeCommon, with the status."""
+        status = self._file.createIfcPropertyEnumeratedValue(
+            Name="Status", EnumerationValues=[self._file.createIfcLabel(status_of(entry))]
+        )
+        name = f"Pset_{ifc_class.removeprefix('Ifc')}TypeCommon"
+        return self._rooted("IfcPropertySet", Name=name, HasProperties=[status])
+
+    def _attach(self, property_set: Any, element: Any) -> None:
         self._rooted(
             "IfcRelDefinesByProperties",
             RelatedObjects=[element],
-            RelatingPropertyDefinition=self._property_set(MOUNTING_PROPERTIES, mounting),
+            RelatingPropertyDefinition=property_set,
         )
-        return element
 
     def _axes_of(self, identity: Identity) -> Any:
         axes = self._to_file[:3, :3] @ identity.axes
@@ -298,7 +313,7 @@ def _product_properties(article: Article, kind: Kind) -> Properties:
 def _mounting_properties(handover: Handover, index: int) -> Properties:
     entry = handover.record.schedule[index]
     heading, tilt = heading_and_tilt(entry)
-    properties: Properties = {}
+    properties: Properties = {"Status": status_of(entry)}
     if entry.room:
         properties["Room"] = entry.room
     properties["HeightAboveFloorMetres"] = round(handover.mounting_heights[index], 3)
