@@ -5,7 +5,7 @@ import signal
 import sys
 import traceback
 from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 
 from ..common.errors import GeomCoverError, needing_libraries
 from ..coverage.gpu.probe import probing
@@ -61,7 +61,8 @@ def console() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     status = main()
-    sys.stdout.flush()
-    sys.stderr.flush()
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError):  # a log on a full disk must not change the status
+            stream.flush()
     # The bpy module can hang or print leak warnings while it shuts down.
     os._exit(status)

@@ -6,11 +6,13 @@ Placing and exporting are imported where they are used, which lets a plain solve
 import json
 from argparse import Namespace
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from bpy.types import Scene
 
 from ..common import files
+from ..common.errors import GeomCoverError
 from ..common.jobs import Job, Progress
 from ..coverage.saved import save_matrix
 from ..model.results import PlanData
@@ -18,7 +20,9 @@ from ..pipeline.runs import evaluate_scene, matrix_source, measure_scene, plan_s
 from ..report.outputs import Output
 from ..report.record_json import to_json
 from ..scene.blend_files import save_blend
+from ..scene.settings import read_settings
 from ..scene.write.stored import required_record
+from ..scene.write.templates import listed_currency
 from ..settings.placement import Placement
 from ..ui.registry import register
 from .opening import open_scene
@@ -57,6 +61,14 @@ def evaluate(options: Namespace) -> bool:
     return _deliver(options, scene, plan)
 
 
+def update(options: Namespace) -> bool:
+    from ..pipeline.editing.updating import update_scene
+
+    scene = open_scene(options, _output_paths(options))
+    plan = run_with_progress(update_scene(scene))
+    return _deliver(options, scene, plan)
+
+
 def measure(options: Namespace) -> bool:
     scene = open_scene(options, [options.matrix])
     coverage = run_with_progress(measure_scene(scene, matrix_source(None, options.scheduler)))
@@ -87,10 +99,15 @@ def _note_unused_placement(options: Namespace) -> None:
 def _deliver(options: Namespace, scene: Scene, plan: PlanData) -> bool:
     """Writes the files that were asked for and prints the result. Returns if the goal is met."""
     record = required_record(scene)
+    settings = read_settings(scene)
+    currency = settings.currency.strip() or listed_currency(scene, settings)
     try:
         run_with_progress(files.write_all(_writers(options, scene, plan)))
-    finally:
-        print_result(record)
+    except (Exception, KeyboardInterrupt):
+        with suppress(GeomCoverError):  # which would hide the first failure
+            print_result(record, currency)
+        raise
+    print_result(record, currency)
     return record.goal_met
 
 

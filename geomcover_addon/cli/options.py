@@ -184,6 +184,7 @@ def parser() -> argparse.ArgumentParser:
         "layout", "find any rooms, generate, solve and refine", OUTPUTS | settings | placement
     )
     add_command("evaluate", "score the sensors that are there", OUTPUTS | settings)
+    add_command("update", "score the layout as it now stands", OUTPUTS | settings)
     add_command(
         "measure", "save the coverage matrix, to solve later", _MATRIX_OUT | _SCHEDULER | settings
     )

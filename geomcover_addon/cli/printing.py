@@ -3,6 +3,7 @@
 import os
 import re
 import sys
+from contextlib import suppress
 from typing import TextIO
 
 from ..common.text_width import wrapped
@@ -32,21 +33,27 @@ def printable(text: str, stream: TextIO) -> str:
     return one_line.encode(encoding, "backslashreplace").decode(encoding)
 
 
-def print_paragraph(text: str, stream: TextIO, *, lead: str = "") -> None:
+def print_aside(text: str, *, end: str = "\n") -> None:
+    """Prints to the error stream. A log that has no room for it is no reason to lose a run."""
+    with suppress(OSError):
+        print(text, end=end, file=sys.stderr, flush=True)
+
+
+def paragraph(text: str, stream: TextIO, *, lead: str = "") -> str:
     """On a terminal it is wrapped, and its further lines are indented as far as the `lead`."""
     text = printable(text, stream)
     width = terminal_width(stream)
     if width is not None:
         lines = wrapped(text, min(width, _LONGEST_LINE) - len(lead))
         text = ("\n" + " " * len(lead)).join(lines)
-    print(lead + text, file=stream, flush=True)
+    return lead + text
 
 
 def print_note(text: str) -> None:
-    print_paragraph(text, sys.stderr, lead="Note: ")
+    print_aside(paragraph(text, sys.stderr, lead="Note: "))
 
 
 def print_error(message: str) -> None:
     """Each line of the message is a failure of its own."""
     for line in message.splitlines():
-        print_paragraph(line, sys.stderr, lead="geomcover: ")
+        print_aside(paragraph(line, sys.stderr, lead="geomcover: "))

@@ -8,7 +8,7 @@ from typing import TypeVar
 from ..common import jobs
 from ..common.jobs import Job, Progress
 from ..common.text_width import shortened, width_of
-from .printing import printable, terminal_width
+from .printing import print_aside, printable, terminal_width
 
 T = TypeVar("T")
 
@@ -51,7 +51,7 @@ class _Log:
         self._begun.add(progress.stage)
         self._next_line_at = jobs.now() + _SECONDS_BETWEEN_LINES
         line = f"{progress.stage} {progress.fraction:.0%} {progress.detail}"
-        print(printable(line.rstrip(), sys.stderr), file=sys.stderr, flush=True)
+        print_aside(printable(line.rstrip(), sys.stderr))
 
 
 class _Bar:
@@ -105,4 +105,4 @@ def _draw(line: str, width: int) -> None:
     """Replaces the current line. The cursor goes back to its start, where "^C" cannot wrap it."""
     line = shortened(line, width)
     padding = " " * (width - width_of(line))
-    print(f"\r{line}{padding}\r", end="", file=sys.stderr, flush=True)
+    print_aside(f"\r{line}{padding}\r", end="")

@@ -2,6 +2,8 @@
 
 import sys
 
+from ..common.errors import GeomCoverError
+from ..common.words import amount
 from ..report.proof import proof
 from ..report.record import Record
 from ..report.summary import (
@@ -14,7 +16,7 @@ from ..report.summary import (
     verdict,
     worst_failures,
 )
-from .printing import print_note, print_paragraph, terminal_width
+from .printing import paragraph, print_note, printable, terminal_width
 from .storey_table import storey_table
 
 # Of a list of targets, so that the verdict stays in sight.
@@ -22,15 +24,21 @@ _MOST_IN_A_LOG = 20
 _MOST_ON_A_TERMINAL = 5
 
 
-def print_result(record: Record) -> None:
+def print_result(record: Record, currency: str) -> None:
+    """`currency` is empty if it is unknown."""
     for note in record.notes:
         print_note(note.text)
     width = terminal_width(sys.stdout)
     if width is None:
-        for line in _log_lines(record):
-            print_paragraph(line, sys.stdout)
+        lines = [printable(line, sys.stdout) for line in _log_lines(record)]
     else:
-        _print_for_a_person(record, width)
+        lines = _lines_for_a_person(record, currency, width)
+    try:
+        print("\n".join(lines), flush=True)
+    except OSError as error:
+        raise GeomCoverError(
+            f"Cannot print the result: {error.strerror}. Send the output somewhere else."
+        ) from error
 
 
 def _log_lines(record: Record) -> list[str]:
@@ -46,35 +54,38 @@ def _log_lines(record: Record) -> list[str]:
     return [*lines, "Selected: " + ", ".join(record.selected)]
 
 
-def _print_for_a_person(record: Record, width: int) -> None:
-    print()
-    for paragraph in (
+def _lines_for_a_person(record: Record, currency: str, width: int) -> list[str]:
+    """Short sections, with an empty line around each."""
+
+    def money(cost: float) -> str:
+        return f"{amount(cost)} {currency}".rstrip()
+
+    headline = [
         verdict(record),
         " ".join(particulars(record)),
-        proof(record),
+        proof(record, money),
         remedy(record),
-    ):
-        if paragraph:
-            print_paragraph(paragraph, sys.stdout)
-    print()
-    print("\n".join(storey_table(record, width, sys.stdout)), flush=True)
-    _print_the_first([failure_line(target) for target in worst_failures(record)])
+    ]
     largest_first = sorted(record.left_out or (), key=lambda floor: -floor.area)
-    _print_the_first([left_out_line(floor) for floor in largest_first])
+    sections = [
+        [paragraph(text, sys.stdout) for text in headline if text],
+        storey_table(record, money, width, sys.stdout),
+        _short_list([failure_line(target) for target in worst_failures(record)]),
+        _short_list([left_out_line(floor) for floor in largest_first]),
+    ]
     has_storeys = any(target.storey for target in record.targets)
     if record.selected and not has_storeys:  # the table then says nothing of where they are
-        print()
-        print_paragraph(", ".join(record.selected), sys.stdout, lead="Selected: ")
-    print(flush=True)
+        sections.append([paragraph(", ".join(record.selected), sys.stdout, lead="Selected: ")])
+    lines = [""]
+    for section in filter(None, sections):
+        lines += [*section, ""]
+    return lines
 
 
-def _print_the_first(sentences: list[str]) -> None:
-    """A short list, which says how many it leaves out."""
-    if not sentences:
-        return
-    print()
-    for sentence in sentences[:_MOST_ON_A_TERMINAL]:
-        print_paragraph(f"{sentence}.", sys.stdout, lead="- ")
-    others = len(sentences) - _MOST_ON_A_TERMINAL
-    if others > 0:
-        print_paragraph(f"And {others} more, which --report lists.", sys.stdout, lead="  ")
+def _short_list(sentences: list[str]) -> list[str]:
+    """The first few, and how many more there are."""
+    shown = sentences[:_MOST_ON_A_TERMINAL]
+    lines = [paragraph(f"{sentence}.", sys.stdout, lead="- ") for sentence in shown]
+    if len(sentences) > len(shown):
+        lines.append(f"  And {len(sentences) - len(shown)} more, which --report lists.")
+    return lines

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from typing import TextIO
 
 from ..common.text_width import shortened, width_of
-from ..common.words import amount
-from ..report.proof import cost_is_the_count
+from ..report.proof import Money, cost_is_the_count
 from ..report.record import Outcome, Record, SensorRecord, TargetRecord
 from ..report.summary import percent
 from .printing import printable
@@ -18,7 +17,7 @@ _LEAST_NAME_WIDTH = 10
 _NO_FIGURE = "-"
 
 
-def storey_table(record: Record, width: int, stream: TextIO) -> list[str]:
+def storey_table(record: Record, money: Money, width: int, stream: TextIO) -> list[str]:
     """Its lines: the titles, a row for each storey from the lowest up, and the totals."""
     targets_by_storey = record.by_storey()
     storeys = dict.fromkeys([*targets_by_storey, *(entry.storey for entry in record.schedule)])
@@ -27,14 +26,19 @@ def storey_table(record: Record, width: int, stream: TextIO) -> list[str]:
         for storey in storeys:
             targets = targets_by_storey.get(storey, [])
             sensors = [entry for entry in record.schedule if entry.storey == storey]
-            rows.append(_row(record, printable(storey, stream) or "No storey", targets, sensors))
+            rows.append(_row(record, money, storey or "No storey", targets, sensors))
     if len(rows) != 1:
-        rows.append(_row(record, "Total", record.targets, record.schedule))
-    return _aligned([list(rows[0]), *(list(row.values()) for row in rows)], width)
+        rows.append(_row(record, money, "Total", record.targets, record.schedule))
+    lines = [list(rows[0]), *(list(row.values()) for row in rows)]
+    return _aligned([[printable(cell, stream) for cell in line] for line in lines], width)
 
 
 def _row(
-    record: Record, name: str, targets: Sequence[TargetRecord], sensors: Sequence[SensorRecord]
+    record: Record,
+    money: Money,
+    name: str,
+    targets: Sequence[TargetRecord],
+    sensors: Sequence[SensorRecord],
 ) -> Row:
     """Like the verdict, it counts only the targets that have a requirement."""
     judged = [target for target in targets if target.is_judged and not target.private]
@@ -54,7 +58,7 @@ def _row(
     else:
         row["Average"] = _average_lux(judged)
     if record.to_buy and not cost_is_the_count(record):
-        row["Cost"] = amount(sum(entry.cost for entry in to_buy))
+        row["Cost"] = money(sum(entry.cost for entry in to_buy))
     return row
 
 

@@ -1,5 +1,6 @@
 """Opens and saves .blend files for the command line."""
 
+import os
 from pathlib import Path
 
 import bpy
@@ -42,6 +43,7 @@ def save_blend(path: Path) -> None:
 
     Blender reports success when the disk fills up during the last part of a compressed file.
     """
+    _check_may_be_replaced(path)
     backups = bpy.context.preferences.filepaths.save_version
     with files.drafted_in_place(path.resolve(), backups) as draft:
         try:
@@ -58,6 +60,15 @@ def save_blend(path: Path) -> None:
             raise files.WriteError(
                 f'Cannot save "{path}": only a part of it reached the disk. {files.MAKE_ROOM}'
             )
+
+
+def _check_may_be_replaced(path: Path) -> None:
+    """Blender refuses these too, but it sees only the draft's name."""
+    if path.exists() and not (path.is_file() and os.access(path, os.W_OK)):
+        raise files.WriteError(f'Cannot save "{path}": it is read-only. Name another file.')
+    linked = [Path(bpy.path.abspath(library.filepath)).resolve() for library in bpy.data.libraries]
+    if path.resolve() in linked:
+        raise files.WriteError(f'Cannot save "{path}": the scene links to it. Name another file.')
 
 
 def _has_its_end(path: Path) -> bool:

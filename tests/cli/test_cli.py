@@ -61,6 +61,23 @@ def test_measure_then_solve_and_evaluate(room, tmp_path, capsys):
     assert capsys.readouterr().out.count("2 cameras: the goal of 99% is met. 100% of") == 2
 
 
+def test_update_scores_a_camera_where_it_was_moved_to(room, tmp_path, capsys):
+    assert main(["solve", str(room), "--save", str(room)]) == 0
+    bpy.ops.wm.open_mainfile(filepath=str(room))
+    bpy.data.objects["Right"].location.x = 8  # it sees 5 m to each side, and "Left" up to 1 m
+    bpy.ops.wm.save_mainfile()
+    capsys.readouterr()
+
+    result, schedule = tmp_path / "out.json", tmp_path / "out.csv"
+    outputs = ["--json", str(result), "--schedule-csv", str(schedule), "--save", str(room)]
+    assert main(["update", str(room), *outputs]) == 1
+    assert "2 cameras, edited by hand: the goal of 99% is not met." in capsys.readouterr().out
+    assert json.loads(result.read_text())["achieved"] == pytest.approx(100 * 14 / 16, abs=0.5)
+    assert "2,Right,8.00,0.00,5.00," in schedule.read_text("utf-8-sig")
+    bpy.ops.wm.open_mainfile(filepath=str(room))
+    assert json.loads(bpy.context.scene.geomcover.result)["edited"]
+
+
 def test_a_missed_goal_is_status_1(room):
     assert main(["solve", str(room), "--max-sensors", "1"]) == 1
     assert (

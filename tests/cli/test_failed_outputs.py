@@ -118,6 +118,28 @@ def test_the_verdict_and_the_other_outputs_outlive_one_that_fails(room, tmp_path
     assert len(bpy.data.collections["GeomCover Selected"].objects) == 2
 
 
+@pytest.mark.slow
+def test_a_log_on_a_full_disk_loses_no_file(room, tmp_path):
+    command = [sys.executable, "-m", "geomcover_addon", "solve", room, "--engine", "RAYS"]
+    with Path("/dev/full").open("w") as log:
+        done = subprocess.run(
+            [*command, "--json", tmp_path / "a.json"], cwd=ROOT, stdout=log, stderr=log
+        )
+    assert done.returncode == 2
+    assert json.loads((tmp_path / "a.json").read_text())["selected"] == ["Left", "Right"]
+
+
+def test_a_save_does_not_replace_a_library_that_the_scene_links_to(room, tmp_path):
+    library = tmp_path / "library.blend"
+    save_blend(library)
+    before = library.read_bytes()
+    with bpy.data.libraries.load(str(library), link=True, relative=True) as (_, linked):
+        linked.objects = ["Left"]
+    with pytest.raises(api.GeomCoverError, match=r"library\.blend.*links to it"):
+        save_blend(library)
+    assert library.read_bytes() == before
+
+
 def test_a_script_gets_all_that_can_be_written_and_one_error(room, tmp_path):
     scene = bpy.context.scene
     scene.geomcover.engine = "RAYS"

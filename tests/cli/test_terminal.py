@@ -20,7 +20,7 @@ needs_a_terminal = pytest.mark.skipif(sys.platform == "win32", reason="needs a p
 @pytest.fixture
 def offices(scene, tmp_path):
     """Below, two rooms that each have a camera. Above, one that has, and seven that have none."""
-    tag(scene, engine="RAYS", scope="EACH")
+    tag(scene, engine="RAYS", scope="EACH", currency="€")
     for index, storey in enumerate(["Ground"] * 2 + ["二階"] * 8):
         x, z = 20 * index, 0 if storey == "Ground" else 10
         plane(f"Room {index}", size=(2, 2), role="TARGET", storey=storey).location = (x, 0, z)
@@ -51,9 +51,9 @@ def test_one_bar_gives_way_to_the_verdict_a_table_and_the_worst_failures(offices
     table = table_in(ours)
     assert [line.split() for line in table] == [
         ["Storey", "Rooms", "Passing", "Cameras", "Covered", "Cost"],
-        ["Ground", "2", "2", "2", "100%", "1,100"],
-        ["二階", "8", "1", "1", "12.5%", "700"],
-        ["Total", "10", "3", "3", "30%", "1,800"],
+        ["Ground", "2", "2", "2", "100%", "1,100", "€"],
+        ["二階", "8", "1", "1", "12.5%", "700", "€"],
+        ["Total", "10", "3", "3", "30%", "1,800", "€"],
     ]
     assert len(set(map(columns_of, table))) == 1
     assert sum(line.startswith("- Room") for line in ours) == 5

@@ -73,7 +73,10 @@ def test_the_model_gains_its_sensors_and_nothing_else(
 ):
     api.import_model(scene, hut(tmp_path / "hut.ifc", schema, prefix, at))
     schedule = {str(entry["number"]): entry for entry in laid_out(scene, mode)}
-    api.export(scene, ifc=tmp_path / "planned.ifc")
+    api.export(scene, ifc=tmp_path / "planned.ifc", schedule=tmp_path / "a.csv")
+    rows = list(csv.DictReader((tmp_path / "a.csv").read_text("utf-8-sig").splitlines()))
+    assert [row["No."] for row in rows] == sorted(schedule, key=int)
+    assert all(row["Name"].endswith(("Office Camera", "Office Lamp")) for row in rows)
     before, after = (ifcopenshell.open(tmp_path / name) for name in ("hut.ifc", "planned.ifc"))
     assert all(str(after.by_id(entity.id())) == str(entity) for entity in before)
     assert faults(after) == faults(before)
@@ -123,11 +126,13 @@ def two_of_three(scene):
     tag(scene, engine="RAYS", project="Склад", client="東京ガス")
     plane("Floor", (8, 8), role="TARGET", storey="Ground")
     camera("Gone", (0, 0, 5))
-    camera("New", (-4, 0, 3), aim=(-1, 0, 0), cost=200)
+    camera("New", (-4, 0, 3), aim=(-1, 0, 0), cost=200, fixed=True)
     camera("Old", (0, 4, 2.5), aim=(0, 4 - 2.5 * 3**0.5, 0), existing=True)
     api.evaluate(scene)
     api.evaluate(scene, ["New", "Old"])
-    return {entry["name"]: str(entry["number"]) for entry in stored_json(scene)["schedule"]}
+    numbers = {entry["name"]: str(entry["number"]) for entry in stored_json(scene)["schedule"]}
+    assert numbers == {"New": "2", "Old": "3"}
+    return numbers
 
 
 def exported_drawing(scene, folder):
@@ -214,5 +219,8 @@ def test_the_model_and_the_schedule_tell_installed_from_new(scene, two_of_three,
     new, old = two_of_three["New"], two_of_three["Old"]
     assert (faults(file), sensors) == (0, {"New": (new, ["NEW"]), "Old": (old, ["EXISTING"])})
     with (tmp_path / "plan.csv").open(encoding="utf-8-sig") as text:
-        rows = {row["Name"]: (row["No."], row["Installed"]) for row in csv.DictReader(text)}
-    assert rows == {"New": (new, "no"), "Old": (old, "yes")}
+        rows = list(csv.DictReader(text))
+    assert [(row["No."], row["Name"], row["Installed"], row["Pinned"]) for row in rows] == [
+        (new, "New", "no", "yes"),
+        (old, "Old", "yes", "yes"),
+    ]

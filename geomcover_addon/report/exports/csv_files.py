@@ -11,7 +11,7 @@ from ...common.jobs import Job, Progress
 from ..handover import Handover
 from ..heat import HeatMap
 from ..record import Record
-from ..tables import ScheduleColumns
+from ..tables import ScheduleColumns, by_number, figure_column, text_column
 
 _BYTE_ORDER_MARK = "\ufeff"  # without it, Excel takes UTF-8 for the local code page
 _SAMPLES_PER_STEP = 40_000
@@ -21,13 +21,18 @@ _SAMPLE_ROW = "%s,%.4f,%.4f,%.4f,%.6g,%.7g,%.7g,%d,%d,%d\r\n"
 def schedule_csv(handover: Handover) -> str:
     """The order of its columns is released, so new ones go at the end."""
     columns = ScheduleColumns(handover)
-    table = [columns.number, columns.name, columns.x, columns.y, columns.z]
+    schedule = handover.record.schedule
+    name = text_column("Name", map(handover.label_of, range(len(schedule))))
+    installed = figure_column("Installed", (_yes_or_no(entry.existing) for entry in schedule))
+    pinned = figure_column("Pinned", (_yes_or_no(entry.fixed) for entry in schedule))
+    table = [columns.number, name, columns.x, columns.y, columns.z]
     table += [columns.heading, columns.tilt, columns.cost, columns.alone]
     if handover.record.lighting is not None:
         table += [columns.level, columns.lumens, columns.watts]
-    table += [columns.installed, columns.storey, columns.room, columns.product, columns.height]
+    table += [installed, columns.storey, columns.room, columns.product, columns.height]
     if handover.record.kind.takes_pictures:
         table += [columns.zoom, columns.format, columns.mask]
+    table = by_number([*table, pinned], handover.record)
     cells = [
         [_as_text(str(cell)) for cell in column.cells] if column.is_text else column.cells
         for column in table
@@ -53,6 +58,10 @@ def samples_csv(record: Record, heat: HeatMap) -> Job[str]:
         pieces.append((_SAMPLE_ROW * len(cells)) % tuple(cells.ravel()))
         yield Progress("Writing samples", part.stop / len(heat.points))
     return "".join(pieces)
+
+
+def _yes_or_no(is_so: bool) -> str:
+    return "yes" if is_so else "no"
 
 
 def _as_text(name: str) -> str:

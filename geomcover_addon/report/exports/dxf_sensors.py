@@ -37,41 +37,27 @@ class Symbol:
 
     block: Any
     article: Article
-    count: int
-    is_installed: bool
 
     @property
     def colour(self) -> Colour:
-        return Colour.BLUE if self.is_installed else Colour.MAGENTA
+        return Colour.BLUE if self.article.existing else Colour.MAGENTA
 
 
 def add_sensors(drawing: Drawing, handover: Handover, floors: list[Floor]) -> list[Symbol]:
     """Inserts each sensor. Returns the symbols, with those of new sensors first."""
-    record = handover.record
     floor_names = {index: floor.name for floor in floors for index in floor.sensors}
     symbols = []
-    for is_installed in (False, True):
-        for article in handover.articles:
-            members = [
-                index
-                for index in article.members
-                if record.schedule[index].existing == is_installed
-            ]
-            if not members:
-                continue
-            block = _new_block(drawing, article, is_installed=is_installed)
-            symbol = Symbol(
-                block=block, article=article, count=len(members), is_installed=is_installed
-            )
-            symbols.append(symbol)
-            for index in members:
-                storey = record.schedule[index].storey or floor_names.get(index, "Site")
-                _insert(drawing, handover, index, symbol, storey)
+    for article in sorted(handover.articles, key=lambda article: article.existing):
+        symbol = Symbol(block=_new_block(drawing, article), article=article)
+        symbols.append(symbol)
+        for index in article.members:
+            storey = handover.record.schedule[index].storey or floor_names.get(index, "Site")
+            _insert(drawing, handover, index, symbol, storey)
     return symbols
 
 
-def _new_block(drawing: Drawing, article: Article, *, is_installed: bool) -> Any:
-    if is_installed:
+def _new_block(drawing: Drawing, article: Article) -> Any:
+    if article.existing:
         block = drawing.new_block(f"{article.name} (installed)")
         block.add_circle((0, 0), _RING_RADIUS)
     else:
@@ -88,7 +74,7 @@ def _new_block(drawing: Drawing, article: Article, *, is_installed: bool) -> Any
 def _insert(drawing: Drawing, handover: Handover, index: int, symbol: Symbol, storey: str) -> None:
     """The sensor with this index in the schedule. Its number stays upright however it is turned."""
     content = handover.record.kind.plural.title()
-    if symbol.is_installed:
+    if symbol.article.existing:
         content = f"Installed {content}"
     sensor = handover.sensors[index]
     layer = drawing.layer(storey, content, symbol.colour)

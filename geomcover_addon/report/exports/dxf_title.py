@@ -44,10 +44,11 @@ def add_title_block(drawing: Drawing, handover: Handover, symbols: list[Symbol])
     panel.end_section()
 
     for symbol in symbols:
-        status = "installed" if symbol.is_installed else "new"
+        article = symbol.article
+        status = "installed" if article.existing else "new"
         panel.draw_symbol(symbol)
-        panel.write(f"{symbol.count} × {symbol.article.name}, {status}", indent=_INDENT)
-        panel.write(symbol.article.description, indent=_INDENT)
+        panel.write(f"{len(article.members)} × {article.name}, {status}", indent=_INDENT)
+        panel.write(article.description, indent=_INDENT)
         panel.end_section()
 
 
