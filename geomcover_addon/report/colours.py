@@ -14,6 +14,8 @@ FIRST_SHARE = MOST_VIEWS + 1
 MET = FIRST_SHARE + SHARE_STEPS
 UNCOVERABLE = MET + 1
 NOT_REQUIRED = MET + 2
+# Seen, but by fewer than are asked for. Its own count's colour would look like a pass.
+TOO_FEW = FIRST_SHARE + SHARE_STEPS // 4
 # From so many times the requirement, a level borrows the colour of a high count.
 SURPLUS_SHADES = {2: MOST_VIEWS - 1, 3: MOST_VIEWS}
 

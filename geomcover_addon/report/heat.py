@@ -183,7 +183,22 @@ class HeatMap:
         if view is View.GAPS:
             gaps = np.where(self.satisfied | self.exempt, colours.NOT_REQUIRED, colours.FIRST_SHARE)
             return np.where(shades == colours.UNCOVERABLE, shades, gaps)
+        if view is View.LEVEL:
+            shades[self._has_too_few] = colours.TOO_FEW
         return shades
+
+    @property
+    def _has_too_few(self) -> Array:
+        """(n,) whether some sensors count for a sample, but not all that it needs and could get."""
+        return self.is_gap & self.coverable & (self.levels > 0)
+
+    @property
+    def _has_no_level_to_meet(self) -> Array:
+        """(n,) whether nothing is asked of a sample, while something is of others."""
+        asks_nothing = (self.required == 0) & (self.averages.take(self.targets, mode="clip") == 0)
+        if asks_nothing.all():
+            return self.exempt
+        return self.exempt | asks_nothing
 
     def _sensor_shades(self, sensor: int) -> Array:
         shares = np.zeros(len(self.levels))
@@ -201,7 +216,7 @@ class HeatMap:
         shades = colours.FIRST_SHARE + np.minimum(shares, 1) * colours.SHARE_STEPS
         for multiple, shade in colours.SURPLUS_SHADES.items():
             shades[shares >= multiple] = shade
-        return np.where(self.exempt, colours.NOT_REQUIRED, shades).astype(np.uint8)
+        return np.where(self._has_no_level_to_meet, colours.NOT_REQUIRED, shades).astype(np.uint8)
 
     def legend(self, view: View, unit: str) -> tuple[str, list[LegendKey]]:
         """A title, and the keys to the shades of that view."""
@@ -221,9 +236,17 @@ class HeatMap:
             states.append(self._not_required_key())
         if view is View.SHARE:
             return "Share of requirement", shares + states
-        counts = [(count, str(count)) for count in range(colours.MOST_VIEWS)]
-        counts.append((colours.MOST_VIEWS, f"{colours.MOST_VIEWS}+"))
-        return unit.capitalize(), counts + states
+        return unit.capitalize(), self._count_keys() + states
+
+    def _count_keys(self) -> list[LegendKey]:
+        """None, too few if any sample has that, and each count that can be enough."""
+        keys = [(0, "0")]
+        if self._has_too_few.any():
+            keys.append((colours.TOO_FEW, "Too few"))
+        asked = self.required[self.is_open]
+        least_enough = max(int(asked.min()), 1) if len(asked) else 1
+        keys += [(count, str(count)) for count in range(least_enough, colours.MOST_VIEWS)]
+        return [*keys, (colours.MOST_VIEWS, f"{colours.MOST_VIEWS}+")]
 
     def _level_legend(self, unit: str) -> tuple[str, list[LegendKey]]:
         """In that unit if all samples ask for the same, and otherwise in shares."""
@@ -236,7 +259,7 @@ class HeatMap:
         else:
             title = "Level"
             keys = [(shade, f"{share * nominal[0]:.5g} {unit}") for shade, share in shares.items()]
-        if self.exempt.any():
+        if self._has_no_level_to_meet.any():
             keys.append(self._not_required_key())
         return title, keys
 

@@ -6,7 +6,7 @@ It uses the viewport's clipping region, which also cuts a model that is one mesh
 import math
 
 import bpy
-from bpy.types import Context, RegionView3D
+from bpy.types import Context, RegionView3D, SpaceView3D
 
 from .viewport import in_main_region
 
@@ -20,6 +20,12 @@ def cut_height(view: RegionView3D | None) -> float:
     if view is None or not view.use_clip_planes or view.clip_planes[0][:3] != _DOWN:
         return math.inf
     return view.clip_planes[0][3]
+
+
+def remove_cut(space: SpaceView3D) -> None:
+    """Shows all again, unless the clipping region is one of the user's own."""
+    if math.isfinite(cut_height(space.region_3d)):
+        space.region_3d.use_clip_planes = False
 
 
 def cut_at(context: Context, height: float) -> None:

@@ -8,6 +8,7 @@ from ..report.colours import Palette
 from ..report.heat import View
 from .enums import enum_items
 from .objects import select_only
+from .viewing.picking import pick_row
 
 
 def _select_room(display: bpy.types.PropertyGroup, context: Context) -> None:
@@ -17,6 +18,14 @@ def _select_room(display: bpy.types.PropertyGroup, context: Context) -> None:
     room = context.scene.objects[display.room_index]
     if context.mode == "OBJECT" and room.name in context.view_layer.objects:
         select_only(context, room)
+
+
+def _active_row(display: bpy.types.PropertyGroup) -> int:
+    return display.id_data.geomcover.chosen_index
+
+
+def _pick_row(_display: bpy.types.PropertyGroup, row: int) -> None:
+    pick_row(bpy.context, row)
 
 
 class GeomCoverDisplay(bpy.types.PropertyGroup):
@@ -36,6 +45,14 @@ class GeomCoverDisplay(bpy.types.PropertyGroup):
         description="Click to select it, for a preset or to delete it. Double-click to rename it",
         min=0,
         update=_select_room,
+        options={"HIDDEN"},
+    )
+    # The list's way to `chosen_index`, which a script or a run can so set without selecting.
+    sensor_index: IntProperty(
+        name="Sensor",
+        description="Click to select it. The figure is the area that only it covers",
+        get=_active_row,
+        set=_pick_row,
         options={"HIDDEN"},
     )
 

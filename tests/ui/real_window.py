@@ -39,12 +39,24 @@ class Window:
         subprocess.run(["xdotool", *map(str, words)], env=self._environment, check=True)
         time.sleep(0.5)
 
-    def click(self, x, y):
+    def point_at(self, x, y):
         # A button takes a click only once it has seen the pointer arrive.
         time.sleep(1)
         for nudge in (2, 0):
             self.send("mousemove", x + nudge, y)
+
+    def click(self, x, y):
+        self.point_at(x, y)
         self.send("click", 1)
+
+    def drag(self, start, end):
+        """With the left button, in steps, as a hand would."""
+        self.point_at(*start)
+        self.send("mousedown", 1)
+        self.send("mousemove", start[0] + 5, start[1])  # which makes it a drag
+        self.send("mousemove", (start[0] + end[0]) // 2, (start[1] + end[1]) // 2)
+        self.send("mousemove", *end)
+        self.send("mouseup", 1)
 
     def press(self, button):
         left, top = self.wait(bool)["sidebar"]

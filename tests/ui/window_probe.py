@@ -1,11 +1,14 @@
 """Runs inside the Blender of `test_window`: sets the stage, then keeps telling what it sees."""
 
 import json
+import math
 import sys
 from pathlib import Path
 
 import bpy
+from bl_ext.user_default.geomcover.scene.outputs import find_output
 from bl_ext.user_default.geomcover.ui import status
+from bl_ext.user_default.geomcover.ui.overlay import numbers, pointer, room_verdict
 
 STAGE, STATE = sys.argv[-2], Path(sys.argv[-1])
 
@@ -39,10 +42,19 @@ def tell():
         area.tag_redraw()
     window, floor = bpy.context.window_manager.windows[0], scene.objects.get("Floor")
     viewport = area.spaces.active.region_3d
-    chosen = bpy.data.collections.get("GeomCover Selected")
+    chosen = find_output(scene, "GeomCover Selected")
+    chosen_objects = chosen.objects if chosen else []
 
     def on_screen(x, y):
         return window.x + x, window.height - y
+
+    main = regions["WINDOW"]
+    drawn = numbers.drawn_in(main)
+    with bpy.context.temp_override(window=window, area=area, region=main):
+        verdict_lines = [line.text for line in room_verdict.verdict_lines(bpy.context)]
+
+    def place_of(pixel):
+        return on_screen(main.x + round(pixel[0]), main.y + round(pixel[1]))
 
     state = {
         "tab": sidebar.active_panel_category,
@@ -57,15 +69,39 @@ def tell():
         "density": floor and floor.geomcover.pixel_density,
         "painted": floor and "GeomCover" in floor.data.color_attributes,
         "cameras": sum(obj.type == "CAMERA" for obj in scene.objects),
-        "chosen": sorted(obj.name for obj in chosen.objects) if chosen else [],
+        "chosen": sorted(obj.name for obj in chosen_objects),
         "result": json.loads(scene.geomcover.result or "null"),
         "outdated": status.is_outdated(scene),
         "running": any(op.bl_idname.startswith("GEOMCOVER") for op in window.modal_operators),
+        "moving": status.user_is_busy(window),
+        # Places on the screen: of each number by its text, and of each body by its object's name.
+        "numbers": {badge.text: place_of(badge.middle) for badge in drawn.badges},
+        "bodies": {
+            marker.object: place_of(pixel)
+            for marker, pixel in zip(drawn.markers, drawn.pixels, strict=True)
+            if not math.isnan(pixel[0])
+        },
+        "places": {obj.name: obj.matrix_world.translation[:] for obj in chosen_objects},
+        "row": scene.geomcover.chosen_index,
+        "reading": pointer.reading(),
+        "verdict_lines": verdict_lines,
+        "outlines": area.spaces.active.overlay.show_extras,
+        "view": [viewport.view_perspective, *(row[:] for row in viewport.view_matrix)],
+        "scene": scene.name,
+        "goal": scene.geomcover.goal,
     }
     draft = STATE.with_suffix(".draft")
     draft.write_text(json.dumps(state))
     draft.replace(STATE)
     return 0.1
+
+
+def open_the_sample():
+    area, regions = view()
+    window = bpy.context.window_manager.windows[0]
+    with bpy.context.temp_override(window=window, area=area, region=regions["WINDOW"]):
+        bpy.ops.geomcover.sample(name=STAGE.removeprefix("sample:"))
+        bpy.ops.ed.undo_push(message="Open Sample")
 
 
 if STAGE == "room":
@@ -77,5 +113,7 @@ if STAGE == "room":
     bpy.context.object.name, bpy.context.object.scale = "Floor", (12, 9, 1)
     bpy.context.object.select_set(False)
     bpy.context.scene.geomcover.placement.mounts = 300
+elif STAGE.startswith("sample:"):
+    bpy.app.timers.register(open_the_sample, first_interval=0.5)
 view()[0].spaces.active.show_region_ui = True
 bpy.app.timers.register(tell, first_interval=1, persistent=True)

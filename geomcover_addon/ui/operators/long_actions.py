@@ -34,6 +34,9 @@ class LongAction(bpy.types.Operator):
         report_notes(self, result.notes)
         self.report({"INFO"}, summary(required_record(context.scene)))
 
+    def present(self, context: Context) -> None:
+        """Sets the viewport up to show what was done. A script's run does not come here."""
+
     @classmethod
     def poll(cls, context: Context) -> bool:
         if running.current:
@@ -58,9 +61,10 @@ class LongAction(bpy.types.Operator):
     def modal(self, context: Context, event: Event) -> set[str]:
         is_escape = event.type == "ESC" and event.value == "PRESS"
         is_other_scene = context.scene.session_uid != self._scene_uid
-        if is_escape or self._run.stopped or is_other_scene:
+        # An undo means this run, which is the last thing that the user did.
+        if is_escape or _is_undo(context, event) or self._run.stopped or is_other_scene:
             self.cancel(context)
-            self.report({"INFO"}, "Cancelled. Nothing was changed")
+            self.report({"INFO"}, "Cancelled. The run changed nothing")
             return {"CANCELLED"}
         # A step may read or write the scene, which must wait while something is being dragged.
         if event.type != "TIMER" or status.user_is_busy(context.window):
@@ -115,11 +119,21 @@ class LongAction(bpy.types.Operator):
     def _finish(self, context: Context, result: Any) -> set[str]:
         status.refresh(context.scene)
         self.announce(context, result)
+        if self.runs_from_timer:
+            self.present(context)
         return {"FINISHED"}
 
     def _fail(self, message: str) -> set[str]:
         self.report({"ERROR"}, message)
         return {"CANCELLED"}
+
+
+def _is_undo(context: Context, event: Event) -> bool:
+    """Whether the event is the user's key for Undo."""
+    if event.value != "PRESS":
+        return False
+    item = context.window_manager.keyconfigs.user.keymaps["Screen"].keymap_items.match_event(event)
+    return item is not None and item.idname == "ed.undo"
 
 
 class FileAction(LongAction):

@@ -1,20 +1,18 @@
 """Operators on the last result."""
 
-import bpy
 from bpy.props import EnumProperty
-from bpy.types import ID, Context, Object, OperatorProperties, Scene
+from bpy.types import Context, Object, OperatorProperties, PropertyGroup, Scene
 
 from ...common.choices import Choice
 from ...common.errors import GeomCoverError
-from ...model.elements import Use, use_of
 from ...report.heat import View
-from ...scene.members import copy_tags, role_of, scene_members
+from ...scene.members import copy_tags, scene_members
 from ...scene.names import COLOUR_ATTRIBUTE
 from ...scene.write.stored import required_record, stored_heat
-from ...settings.tags import Role
 from ..enums import enum_items
-from ..objects import select_only
-from ..viewport import in_main_region, viewport_of
+from ..objects import chosen_object_at, select_only
+from ..viewing import looking
+from ..viewport import viewport_of
 from .common import Action
 
 
@@ -24,6 +22,7 @@ class Verb(Choice):
     LOOK = "LOOK", 0, "Look", "Select this sensor and look through it"
     PIN = "PIN", 1, "Pin", "Keep this sensor in every later answer, or free it again"
     BAN = "BAN", 2, "Ban", "Keep this place out of every later answer, or allow it again"
+    INSTALLED = "INSTALLED", 3, "Installed", "It is already up: always keep it, and do not buy it"
 
 
 class GEOMCOVER_OT_chosen(Action):
@@ -43,17 +42,25 @@ class GEOMCOVER_OT_chosen(Action):
         sensor = _sensor_active_in_list(context.scene)
         match Verb(self.verb):
             case Verb.LOOK:
-                _look_through(context, sensor)
+                select_only(context, sensor)
+                if viewport_of(context) is not None:
+                    looking.toggle_look(context, sensor)
             case Verb.PIN:
                 _toggle_pin(context.scene, sensor)
             case Verb.BAN:
                 _toggle_ban(context.scene, sensor)
+            case Verb.INSTALLED:
+                _toggle_installed(context.scene, sensor)
+        sensor.update_tag(refresh={"OBJECT"})  # Blender sends no update for a tag that Python sets
 
 
 def _sensor_active_in_list(scene: Scene) -> Object:
     schedule = required_record(scene).schedule
     index = scene.geomcover.chosen_index
-    if index < len(schedule):
+    sensor = chosen_object_at(scene, index)
+    if sensor is not None:
+        return sensor
+    if index < len(schedule):  # the user may have taken it out of the chosen ones' collection
         for obj in scene.objects:
             if obj.name_full == schedule[index].object:
                 return obj
@@ -61,12 +68,22 @@ def _sensor_active_in_list(scene: Scene) -> Object:
 
 
 def _toggle_pin(scene: Scene, sensor: Object) -> None:
+    tags = _own_tags(scene, sensor)
+    tags.fixed = not tags.fixed
+    tags.banned = False
+
+
+def _toggle_installed(scene: Scene, sensor: Object) -> None:
+    tags = _own_tags(scene, sensor)
+    tags.existing = not tags.existing
+    tags.banned = False
+
+
+def _own_tags(scene: Scene, sensor: Object) -> PropertyGroup:
     _check_is_local(sensor)
     # Tags of its own replace those of its collection, so it starts with a copy.
     copy_tags(scene_members(scene).holders.get(sensor) or sensor, sensor)
-    tags = sensor.geomcover
-    tags.fixed = not tags.fixed
-    tags.banned = False
+    return sensor.geomcover
 
 
 def _toggle_ban(scene: Scene, sensor: Object) -> None:
@@ -82,48 +99,6 @@ def _toggle_ban(scene: Scene, sensor: Object) -> None:
 def _check_is_local(sensor: Object) -> None:
     if sensor.library:
         raise GeomCoverError(f'"{sensor.name}" is linked. Make it local to pin or ban it.')
-
-
-def _look_through(context: Context, sensor: Object) -> None:
-    """Selects the sensor and takes its view. If the viewport has that already, it leaves it."""
-    select_only(context, sensor)
-    viewport = viewport_of(context)
-    if viewport is None:
-        return
-    view = viewport.region_3d
-    was_looking_through_it = view.view_perspective == "CAMERA" and viewport.camera == sensor
-    if viewport.local_view:
-        _toggle_local_view(context)
-    if was_looking_through_it:
-        viewport.use_local_camera = False
-        view.view_perspective = "PERSP"
-    else:
-        _show_only_what_it_sees(context, sensor)
-        viewport.use_local_camera = True  # which leaves the scene's own camera alone
-        viewport.camera = sensor
-        view.view_perspective = "CAMERA"
-
-
-def _show_only_what_it_sees(context: Context, sensor: Object) -> None:
-    """Enters a local view of the sensor and all matter, so that nothing in the scene is hidden."""
-    _toggle_local_view(context)
-    if not context.space_data.local_view:
-        return
-    for obj, holder in scene_members(context.scene).holders.items():
-        obj.local_view_set(context.space_data, obj == sensor or _is_matter(obj, holder))
-
-
-def _is_matter(obj: Object, holder: ID | None) -> bool:
-    """Whether a real sensor would see the object. `holder` carries its tags."""
-    role = role_of(holder)
-    if role in (Role.SENSOR, Role.IGNORE):
-        return False
-    return role is Role.TARGET or use_of(obj.name) not in (Use.SPACE, Use.VOID)
-
-
-def _toggle_local_view(context: Context) -> None:
-    with in_main_region(context):
-        bpy.ops.view3d.localview(frame_selected=False)
 
 
 class GEOMCOVER_OT_clear_bans(Action):

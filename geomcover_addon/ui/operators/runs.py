@@ -16,13 +16,28 @@ from ...report.record import LayoutSource, Showing
 from ...scene.names import CANDIDATES_COLLECTION
 from ...scene.notes import kept_notes
 from ...scene.outputs import find_output
+from ...scene.write.stored import stored_record
 from .. import running
 from ..enums import enum_items
+from ..viewing import presenting
 from .common import report_notes
 from .long_actions import FileAction, LongAction
 
 
-class GEOMCOVER_OT_solve(LongAction):
+class _Planning(LongAction):
+    """A run that ends in a result, which the viewport then shows."""
+
+    had_result = False
+
+    def invoke(self, context: Context, event: Event) -> set[str]:
+        self.had_result = stored_record(context.scene) is not None
+        return super().invoke(context, event)
+
+    def present(self, context: Context) -> None:
+        presenting.show_result(context, is_first=not self.had_result)
+
+
+class GEOMCOVER_OT_solve(_Planning):
     """Find the cheapest sensors that cover the targets, and paint the coverage on them"""
 
     bl_idname = "geomcover.solve"
@@ -49,8 +64,11 @@ class GEOMCOVER_OT_generate(LongAction):
         report_notes(self, kept_notes(find_output(context.scene, CANDIDATES_COLLECTION)))
         self.report({"INFO"}, f"{len(result)} candidates")
 
+    def present(self, context: Context) -> None:
+        presenting.hide_outlines(context)
 
-class GEOMCOVER_OT_refine(LongAction):
+
+class GEOMCOVER_OT_refine(_Planning):
     """Look for better places and headings for the generated sensors, and solve again"""
 
     bl_idname = "geomcover.refine"
@@ -63,7 +81,7 @@ class GEOMCOVER_OT_refine(LongAction):
         return refine_in(context.scene)
 
 
-class GEOMCOVER_OT_evaluate(LongAction):
+class GEOMCOVER_OT_evaluate(_Planning):
     """Score the sensors that you placed or pinned, all together, without choosing among them"""
 
     bl_idname = "geomcover.evaluate"

@@ -10,6 +10,8 @@ from mathutils import Vector
 from ...common.choices import Choice
 from ...common.errors import GeomCoverError
 from ..enums import enum_items
+from ..viewing import looking
+from ..viewport import is_looking_through_a_sensor, viewport_of
 from .common import Action
 
 _PACKAGE = Path(__file__).parents[2]
@@ -45,11 +47,13 @@ class GEOMCOVER_OT_sample(Action):
 
     def act(self, context: Context) -> None:
         scene = _append_first_scene(_file_of(self.name))
-        view = getattr(context.space_data, "region_3d", None)
+        viewport = viewport_of(context)
         if context.window is not None:
             context.window.scene = scene
-        if view is not None:
-            _look_from(view, scene.camera)
+        if viewport is not None:
+            if is_looking_through_a_sensor(context):
+                looking.come_back(context)
+            _look_from(viewport.region_3d, scene.camera)
 
 
 def _file_of(sample: str) -> Path:

@@ -3,20 +3,38 @@
 from typing import Any
 
 import bpy
+import numpy as np
 from bpy.types import Context, Object, UILayout
 
 from ...report.outputs import Output
-from ...report.record import LayoutSource, Record, Showing
-from ...report.summary import failure_line, lux_line, percent, summary
+from ...report.proof import proof
+from ...report.record import LayoutSource, Record, SensorRecord, Showing
+from ...report.summary import (
+    failure_line,
+    is_all_well,
+    lux_line,
+    particulars,
+    percent,
+    remedy,
+    verdict,
+    worst_failures,
+)
+from ...scene.members import role_of
 from ...scene.write.stored import required_record, stored_record
 from ...settings.declaration import Panel
+from ...settings.tags import Role
 from .. import status
-from ..objects import with_instancers
+from ..figures import current_record, main_figure
+from ..following import shown_record
+from ..objects import chosen_object_at, with_instancers
 from ..operators.results import Verb
 from ..operators.selecting import note_key
+from ..viewport import is_looking_through_a_sensor
 from .common import Tab, paragraph
 from .settings import draw_settings
 
+_INSTALLED_ICON = "PLUGIN"
+_MOST_FAILURES = 3  # under the verdict, which must all show without scrolling
 _MOST_PARAGRAPHS = 8  # of targets, or of notes. More would push all else out of sight
 
 
@@ -42,19 +60,17 @@ class GEOMCOVER_PT_result(Tab, bpy.types.Panel):
 
     def draw(self, context: Context) -> None:
         layout = self.layout
-        record = stored_record(context.scene)
+        record = shown_record(context.scene)
         if record is None:
             text = "This result is from a newer GeomCover. Update the add-on."
             paragraph(layout, context, text, "ERROR")
             return
-        if status.is_outdated(context.scene):
+        is_current = current_record(context.scene) is not None
+        if not is_current:
             box = layout.box()
             box.alert = True
             box.label(text="Outdated by later changes", icon="FILE_REFRESH")
-        is_good = record.goal_met and not record.is_met_only_within_reach
-        is_good &= not record.is_of_part_of_the_building
-        paragraph(layout, context, summary(record), "CHECKMARK" if is_good else "ERROR")
-        _draw_targets(layout, context, record)
+        _draw_verdict(layout.column(), context, record, is_current=is_current)
         if record.has_levels_to_apply:
             layout.operator("geomcover.apply_dimming", icon="LIGHT_SUN")
         _draw_view_switches(layout, context)
@@ -63,16 +79,31 @@ class GEOMCOVER_PT_result(Tab, bpy.types.Panel):
             layout.operator("geomcover.light_scene", icon="SHADING_RENDERED")
 
 
-def _draw_targets(layout: UILayout, context: Context, record: Record) -> None:
-    """Tells which targets fail, and their light. Rooms are left out: they have their own list."""
-    targets = [target for target in record.targets if not target.storey][:_MOST_PARAGRAPHS]
-    if len(record.targets) > 1:  # of a single one, the summary has said it all
-        for target in targets:
-            if not target.passes:
-                paragraph(layout, context, f"{failure_line(target)}.", "ERROR")
-    if record.lighting is not None:
-        for target in targets:
-            paragraph(layout, context, lux_line(target), "LIGHT")
+def _draw_verdict(layout: UILayout, context: Context, record: Record, *, is_current: bool) -> None:
+    layout.active = is_current
+    icon = "CHECKMARK" if is_all_well(record) else "ERROR"
+    paragraph(layout, context, verdict(record), icon if is_current else "BLANK1")
+    if record.best is not None:
+        paragraph(layout, context, proof(record), "BLANK1")
+    _draw_worst_failures(layout, record)
+    if remedy(record):
+        paragraph(layout, context, remedy(record), "FORWARD")
+
+
+def _draw_worst_failures(layout: UILayout, record: Record) -> None:
+    """Draws a button for each that goes there, with the figure that fails."""
+    failures = worst_failures(record)
+    column = layout.column(align=True)
+    for target in failures[:_MOST_FAILURES]:
+        split = column.split(factor=0.68, align=True)
+        button = split.operator("geomcover.show_target", text=target.name, translate=False)
+        button.target = target.name
+        figure = split.row()
+        figure.alignment = "RIGHT"
+        figure.alert = True
+        figure.label(text=main_figure(target))
+    if len(failures) > _MOST_FAILURES:
+        column.label(text=f"and {len(failures) - _MOST_FAILURES} more")
 
 
 def _draw_export_buttons(layout: UILayout) -> None:
@@ -93,32 +124,58 @@ def _draw_view_switches(layout: UILayout, context: Context) -> None:
 
 # A row for each chosen sensor, with the share of the area that only it covers.
 class GEOMCOVER_UL_chosen(bpy.types.UIList):
+    def filter_items(self, context: Context, _data: Any, _name: str) -> tuple[list[int], list[int]]:
+        """For each of the schedule's sensors, a flag if it is listed, and its place in the list."""
+        record = required_record(context.scene)
+        searched_for = self.filter_name.lower()
+        flags = [
+            self.bitflag_filter_item if searched_for in _row_text(entry).lower() else 0
+            for entry in record.schedule
+        ]
+        return flags, np.argsort(record.by_number).tolist()
+
     def draw_item(
         self,
         context: Context,
         layout: UILayout,
         _data: Any,
-        item: Any,
+        _item: Any,
         _icon: int,
         _active: Any,
         _name: str,
         index: int,
     ) -> None:
         entry = required_record(context.scene).schedule[index]
-        icon = _icon_of(context.scene.objects.get(entry.object))
-        split = layout.split(factor=0.72)
-        split.label(text=f"{index + 1}   {item.name}", icon=icon, translate=False)
+        sensor = chosen_object_at(context.scene, index)
+        split = layout.split(factor=0.76)
+        split.active = sensor is not None
+        split.label(text=_row_text(entry), icon=_icon_of(sensor, entry), translate=False)
         right = split.row()
         right.alignment = "RIGHT"
         right.label(text=f"{entry.alone:.1f}%")
 
 
-def _icon_of(sensor: Object | None) -> str:
-    if sensor is not None and sensor.geomcover.banned:
+def _row_text(entry: SensorRecord) -> str:
+    return f"{entry.number}  {entry.label}"
+
+
+def _icon_of(sensor: Object | None, entry: SensorRecord) -> str:
+    if sensor is None:
+        return "TRASH"
+    if sensor.geomcover.banned:
         return "CANCEL"
-    if sensor is not None and sensor.geomcover.fixed:
+    # The tags of its collection count while it has none of its own.
+    has_own_tags = role_of(sensor) is not Role.NONE
+    if sensor.geomcover.existing if has_own_tags else entry.existing:
+        return _INSTALLED_ICON
+    if sensor.geomcover.fixed if has_own_tags else entry.fixed:
         return "PINNED"
-    return "NONE"
+    return "BLANK1"
+
+
+def _verb_button(layout: UILayout, verb: Verb, icon: str, is_on: bool) -> None:
+    button = layout.operator("geomcover.chosen", text=verb.item.label, icon=icon, depress=is_on)
+    button.verb = verb
 
 
 class GEOMCOVER_PT_chosen(_ResultTab, bpy.types.Panel):
@@ -131,16 +188,57 @@ class GEOMCOVER_PT_chosen(_ResultTab, bpy.types.Panel):
     def draw(self, context: Context) -> None:
         layout = self.layout
         stored = context.scene.geomcover
+        display = stored.display
         layout.template_list(
-            "GEOMCOVER_UL_chosen", "", stored, "chosen", stored, "chosen_index", rows=5, maxrows=5
+            "GEOMCOVER_UL_chosen", "", stored, "chosen", display, "sensor_index", rows=5, maxrows=5
         )
-        row = layout.row(align=True)
-        row.operator("geomcover.chosen", text="Look", icon="VIEW_CAMERA").verb = Verb.LOOK
-        row.operator("geomcover.chosen", text="Pin", icon="PINNED").verb = Verb.PIN
-        row.operator("geomcover.chosen", text="Ban", icon="CANCEL").verb = Verb.BAN
+        sensor = chosen_object_at(context.scene, stored.chosen_index)
+        tags = None if sensor is None else sensor.geomcover
+        grid = layout.grid_flow(columns=2, row_major=True, even_columns=True, align=True)
+        grid.enabled = sensor is not None
+        _verb_button(grid, Verb.LOOK, "VIEW_CAMERA", is_looking_through_a_sensor(context))
+        _verb_button(grid, Verb.PIN, "PINNED", tags is not None and tags.fixed)
+        _verb_button(grid, Verb.BAN, "CANCEL", tags is not None and tags.banned)
+        _verb_button(grid, Verb.INSTALLED, _INSTALLED_ICON, tags is not None and tags.existing)
         banned_count = status.survey_of(context.scene).banned_count
         if banned_count:
             layout.operator("geomcover.clear_bans", text=f"Allow {banned_count} Banned Again")
+
+
+class GEOMCOVER_PT_details(_ResultTab, bpy.types.Panel):
+    bl_label = "Details and Proof"
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return stored_record(context.scene) is not None
+
+    def draw(self, context: Context) -> None:
+        layout = self.layout
+        record = shown_record(context.scene)
+        assert record is not None
+        paragraph(layout, context, " ".join(particulars(record)), "INFO")
+        _draw_targets(layout, context, record)
+        if record.best is None and proof(record):
+            paragraph(layout, context, proof(record), "CHECKMARK" if record.proven else "QUESTION")
+        paragraph(layout, context, _solver_line(record), "SETTINGS")
+
+
+def _draw_targets(layout: UILayout, context: Context, record: Record) -> None:
+    """Tells why targets fail, and their light. Rooms are left out: they have their own list."""
+    failures = [target for target in worst_failures(record) if not target.storey]
+    for target in failures[:_MOST_PARAGRAPHS]:
+        paragraph(layout, context, f"{failure_line(target)}.", "ERROR")
+    if record.lighting is not None:
+        targets = [target for target in record.targets if not target.storey]
+        for target in targets[:_MOST_PARAGRAPHS]:
+            paragraph(layout, context, lux_line(target), "LIGHT")
+
+
+def _solver_line(record: Record) -> str:
+    measured = f"{record.samples:,} samples, in {sum(record.seconds.values()):.1f} s."
+    if record.given:
+        return f"Scored on {measured}"
+    return f"{record.method.item.label} search of {record.candidates:,} candidates on {measured}"
 
 
 # A row for each step of the greedy search, with its count of sensors and what they cover.
@@ -194,6 +292,7 @@ class GEOMCOVER_PT_display(_ResultTab, bpy.types.Panel):
         layout = self.split_layout()
         draw_settings(layout, context, Panel.REPORT)
         layout.prop(context.scene.geomcover.display, "palette")
+        layout.prop(context.space_data.overlay, "show_extras", text="Blender's Outlines")
         layout.operator("geomcover.result_mesh", icon="MESH_GRID")
         layout.operator("geomcover.show_coverage", icon="GROUP_VCOL")
 
@@ -219,6 +318,7 @@ DETAIL_CLASSES = (
     GEOMCOVER_UL_chosen,
     GEOMCOVER_UL_curve,
     GEOMCOVER_PT_chosen,
+    GEOMCOVER_PT_details,
     GEOMCOVER_PT_layouts,
     GEOMCOVER_PT_display,
     GEOMCOVER_PT_notes,

@@ -1,6 +1,5 @@
 """The rooms by storey, each with its verdict."""
 
-import math
 from typing import Any
 
 import bpy
@@ -10,11 +9,12 @@ from ...common.words import counted
 from ...kinds import all_presets
 from ...kinds.presets import NOTHING
 from ...report.record import Outcome, TargetRecord
-from ...report.summary import failure_line, left_out_area, lux_line, percent
+from ...report.summary import failure_line, left_out_area, lux_line
 from ...scene.settings import kind_in
-from ...scene.write.stored import stored_record
-from .. import cutaway, status
+from .. import status
+from ..figures import current_record, main_figure
 from ..survey import Storey
+from ..viewing import presenting
 from .common import Tab, paragraph
 
 _MOST_LEFT_OUT = 5  # more would push all else out of sight
@@ -29,25 +29,15 @@ _ICONS = {
 
 def _verdicts(context: Context) -> dict[str, TargetRecord]:
     """How each target fared, by its name. It is empty unless there is an up-to-date result."""
-    record = stored_record(context.scene)
-    if record is None or status.is_outdated(context.scene):
+    record = current_record(context.scene)
+    if record is None:
         return {}
     return {target.name: target for target in record.targets}
 
 
-def _shown_storey(context: Context) -> str:
-    """The name of the storey that the viewport is cut at. It is empty if there is none."""
-    cut_height = cutaway.cut_height(context.space_data.region_3d)
-    for name, storey in status.survey_of(context.scene).storeys.items():
-        # The viewport keeps the height in single precision.
-        if math.isclose(storey.cut_height, cut_height, rel_tol=1e-5, abs_tol=0.01):
-            return name
-    return ""
-
-
 def _rooms_on_show(context: Context) -> list[str]:
     """The rooms of the storey that is cut, or else those of all storeys, from the lowest up."""
-    shown_storey = _shown_storey(context)
+    shown_storey = presenting.shown_storey(context)
     rooms = []
     for name, storey in status.survey_of(context.scene).storeys.items():
         if not shown_storey or name == shown_storey:
@@ -93,7 +83,7 @@ class GEOMCOVER_UL_rooms(bpy.types.UIList):
         right.alignment = "RIGHT"
         if verdict is not None:
             right.alert = verdict.outcome is Outcome.FAIL
-            right.label(text=_main_figure(verdict))
+            right.label(text=main_figure(verdict))
         elif is_private:
             right.label(text=Outcome.PRIVATE.value)
         elif preset := status.survey_of(context.scene).presets.get(room.name):
@@ -102,13 +92,6 @@ class GEOMCOVER_UL_rooms(bpy.types.UIList):
         if is_watched:
             lock = "LOCKED" if is_private else "UNLOCKED"
             row.prop(room.geomcover, "private", text="", icon=lock, emboss=False)
-
-
-def _main_figure(room: TargetRecord) -> str:
-    """What a room's row shows of its result: its average lux, or else the share that is met."""
-    if room.light is not None and room.light.lux is not None:
-        return f"{room.light.lux.average:.0f} lx"
-    return percent(room.achieved) if room.open_area else room.outcome.value
 
 
 def _draw_storey_button(
@@ -147,8 +130,8 @@ def _draw_room_details(layout: UILayout, context: Context, room: TargetRecord) -
 
 def _draw_left_out(layout: UILayout, context: Context) -> None:
     """Draws the largest floors that are not planned. A current result knows them best."""
-    record = stored_record(context.scene)
-    if record is None or status.is_outdated(context.scene):
+    record = current_record(context.scene)
+    if record is None:
         floors = status.survey_of(context.scene).left_out
     else:
         floors = list(record.left_out or ())
@@ -175,7 +158,7 @@ class _Rooms(Tab):
     def draw(self, context: Context) -> None:
         layout, scene = self.layout, context.scene
         verdicts = _verdicts(context)
-        shown_storey = _shown_storey(context)
+        shown_storey = presenting.shown_storey(context)
         column = layout.column(align=True)
         for name, storey in reversed(status.survey_of(scene).storeys.items()):
             _draw_storey_button(column, name, storey, verdicts, is_shown=name == shown_storey)

@@ -1,0 +1,46 @@
+"""The verdicts that may be shown, and the one figure by which a room passes or fails."""
+
+import math
+
+from bpy.types import Scene
+
+from ..common.words import floored
+from ..report.record import Record, TargetLight, TargetRecord
+from ..report.summary import glare_text, percent
+from ..scene.write.stored import stored_record
+from . import status
+from .following import shown_record
+
+
+def current_record(scene: Scene) -> Record | None:
+    """The result as it is shown, or None if later changes have outdated its verdicts."""
+    record = shown_record(scene)
+    follows_the_edits = record is not stored_record(scene)
+    return record if follows_the_edits or not status.is_outdated(scene) else None
+
+
+def main_figure(target: TargetRecord) -> str:
+    """The figure that fails, if one does. Otherwise its average lux, or the share that is met."""
+    light = target.light
+    if light is not None and light.lux is not None:
+        if target.passes:
+            return f"{light.lux.average:.0f} lx"
+        return _broken_limit(light) or percent(target.achieved)
+    if target.private and not target.passes:
+        return "Seen"
+    return percent(target.achieved) if target.open_area else target.outcome.value
+
+
+def _broken_limit(light: TargetLight) -> str:
+    """The first figure that is beyond its limit, rounded away from it. Empty if none is."""
+    lux, limits = light.lux, light.limits
+    assert lux is not None
+    if lux.average < limits.average:
+        return f"{math.floor(lux.average)} lx"
+    if lux.u0 < limits.uniformity:
+        return f"U0 {floored(lux.u0):.2f}"
+    if light.glare is not None and 0 < light.max_glare < light.glare:
+        return f"UGR {glare_text(light.glare)}"
+    if 0 < limits.most < lux.maximum:
+        return f"max {math.ceil(lux.maximum)} lx"
+    return ""
