@@ -4,6 +4,7 @@ Lengths are in pixels, from the bottom left. The constants hold at an interface 
 """
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import bpy
 from bpy.types import Context
@@ -21,8 +22,15 @@ _LINE_HEIGHT = 19  # also how far a label starts from the left of its swatch
 _TITLE_GAP = 1
 _SWATCH_SIZE = 13
 _SWATCH_DROP = 2  # under the baseline
+_SIGN_INSET = 2
 _SWATCH_BORDER = 1
 _SWATCH_BORDER_COLOUR = (0.7, 0.7, 0.7, 1)
+
+
+class _Entry(NamedTuple):
+    colour: Iterable[float]
+    label: str
+    sign: str = ""  # on its swatch
 
 
 def draw_legend() -> None:
@@ -37,7 +45,7 @@ def draw_legend() -> None:
     padding = _LEGEND_PADDING * scale
     left = _toolbar_width(context) + _LEGEND_LEFT * scale
     bottom = _LEGEND_BOTTOM * scale
-    entry_widths = [line_height + canvas.width_of(label) for _, label in entries]
+    entry_widths = [line_height + canvas.width_of(entry.label) for entry in entries]
     canvas.draw_box(
         left=left,
         bottom=bottom,
@@ -46,21 +54,22 @@ def draw_legend() -> None:
         colour=canvas.BACKING,
     )
     baseline = bottom + padding
-    for colour, label in reversed(entries):
+    for colour, label, sign in reversed(entries):
         _draw_swatch(left + padding, baseline - _SWATCH_DROP * scale, colour, scale)
         canvas.draw_text(left + padding + line_height, baseline, label)
+        canvas.draw_text(left + padding + _SIGN_INSET * scale, baseline, sign)
         baseline += line_height
     canvas.draw_text(left + padding, baseline + _TITLE_GAP * scale, shown.legend_title)
 
 
-def _entries(shown: ShownMap) -> list[tuple[Iterable[float], str]]:
+def _entries(shown: ShownMap) -> list[_Entry]:
     """Each colour with its label: the heat map's, and the sensors' if they are of two sorts."""
     palette = PALETTES[shown.display.palette]
-    entries = [(palette[shade], label) for shade, label in shown.legend_entries]
+    entries = [_Entry(palette[shade], label) for shade, label in shown.legend_entries]
     if any(entry.existing for entry in shown.record.schedule):
         noun = shown.record.kind.noun
-        entries.append(((*Style.NEW.value, 1), f"New {noun}"))
-        entries.append(((*Style.INSTALLED.value, 1), f"Installed {noun}"))
+        entries.append(_Entry((*Style.NEW.value, 1), f"New {noun}", sign="#"))
+        entries.append(_Entry((*Style.INSTALLED.value, 1), f"Installed {noun}", sign="#"))
     return entries
 
 

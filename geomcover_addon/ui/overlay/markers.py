@@ -18,9 +18,9 @@ from ...model.sensor import Sensor
 from ...model.snapshot import Frame
 from ...report.heat import HeatMap
 from ...report.record import Record
-from ...scene.members import role_of, scene_members
+from ...scene.members import is_of_kind, role_of, scene_members
 from ...scene.read.placed import Placed, Reading
-from ...scene.read.sensors import is_of_kind, read_sensor
+from ...scene.read.sensors import read_sensor
 from ...scene.settings import kind_in
 from ...scene.units import metres_per_unit
 from ...scene.write.stored import stored_heat, stored_record

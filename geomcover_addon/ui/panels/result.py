@@ -235,10 +235,11 @@ def _draw_targets(layout: UILayout, context: Context, record: Record) -> None:
 
 
 def _solver_line(record: Record) -> str:
-    measured = f"{record.samples:,} samples, in {sum(record.seconds.values()):.1f} s."
+    samples = f"{record.samples:,} samples"
     if record.given:
-        return f"Scored on {measured}"
-    return f"{record.method.item.label} search of {record.candidates:,} candidates on {measured}"
+        return f"Scored on {samples}."
+    search = f"{record.method.item.label} search of {record.candidates:,} candidates"
+    return f"{search} on {samples}, in {sum(record.seconds.values()):.1f} s."
 
 
 # A row for each step of the greedy search, with its count of sensors and what they cover.
