@@ -21,6 +21,7 @@ NAMES = (
     "lit_buildings",
     "arrays",
     "indoors",
+    "dragging",
     "campus",
     "proofs",
 )

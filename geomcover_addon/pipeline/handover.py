@@ -30,7 +30,9 @@ def current_record(scene: Scene) -> Record:
     """The scene's result. It raises an error if there is none, or if it is outdated."""
     record = required_record(scene)
     if not is_current(scene):
-        raise GeomCoverError("The scene has changed since this result. Solve again, then export.")
+        raise GeomCoverError(
+            "The scene has changed since this result. Update or solve again, then export."
+        )
     return record
 
 

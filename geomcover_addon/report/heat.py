@@ -3,7 +3,7 @@
 import io
 import math
 import zipfile
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -44,6 +44,40 @@ class View(Choice):
 
 
 @dataclass(frozen=True)
+class Shares:
+    """The heat map's rows that one sensor serves, and its share of each one's need as a byte."""
+
+    rows: Array
+    values: Array
+
+    @staticmethod
+    def of(rows: Array, levels: Array, required: Array, step: int) -> "Shares":
+        """From the `levels` that it gives some samples. The heat map keeps every `step`-th."""
+        is_kept = (rows % step == 0) & (required[rows] > 0) & (levels > 0)
+        scaled = levels[is_kept] * float(_WHOLE_SHARE) / required[rows[is_kept]]
+        return Shares(rows[is_kept] // step, np.clip(scaled, 1, _WHOLE_SHARE).astype(np.uint8))
+
+
+@dataclass(frozen=True)
+class _PackedShares:
+    """As `HeatMap` holds them."""
+
+    starts: Array
+    rows: Array
+    values: Array
+
+    @staticmethod
+    def of(by_sensor: list[Shares]) -> "_PackedShares":
+        all_rows = np.concatenate([np.zeros(0, int), *(shares.rows for shares in by_sensor)])
+        all_values = [shares.values for shares in by_sensor]
+        return _PackedShares(
+            starts=np.cumsum([0, *map(len, all_values)]),
+            rows=np.diff(all_rows, prepend=0).astype(np.int32),
+            values=np.concatenate([np.zeros(0, np.uint8), *all_values]),
+        )
+
+
+@dataclass(frozen=True)
 class HeatMap:
     """What each sample needs and gets. Scenes store these fields, so each name and dtype stays."""
 
@@ -79,8 +113,7 @@ class HeatMap:
         normals[is_curve[samples.target[kept]]] = 0
         has_few_samples = np.bincount(samples.triangle) <= _FEW_SAMPLES * step
         averages = {target.name: target.limits.average for target in snapshot.targets}
-        served_rows, shares = _shares_by_sensor(plan, step)
-        all_served_rows = np.concatenate([np.zeros(0, int), *served_rows])
+        packed = _PackedShares.of(_shares_by_sensor(plan, step))
         return HeatMap(
             origin=snapshot.frame.origin,
             metres_per_unit=np.array(snapshot.frame.metres_per_unit),
@@ -93,12 +126,21 @@ class HeatMap:
             levels=plan.judgement.levels[kept].astype(np.float32),
             coverable=coverage.coverable[kept],
             satisfied=plan.judgement.satisfied[kept],
-            share_starts=np.cumsum([0, *(len(rows) for rows in served_rows)]),
-            share_rows=np.diff(all_served_rows, prepend=0).astype(np.int32),
-            share_values=np.concatenate([np.zeros(0, np.uint8), *shares]),
+            share_starts=packed.starts,
+            share_rows=packed.rows,
+            share_values=packed.values,
             uneven=has_few_samples[samples.triangle[kept]],
             exempt=coverage.requirements.exempt[kept],
             averages=np.array([averages[name] for name in coverage.target_rows], np.float32),
+        )
+
+    def with_shares(self, changed: dict[int, "Shares"]) -> "HeatMap":
+        """With other shares for some of the chosen sensors, given by their indices."""
+        values = np.split(self.share_values, self.share_starts[1:])[:-1]
+        all_shares = [Shares(*pair) for pair in zip(self.served_rows, values, strict=True)]
+        packed = _PackedShares.of([changed.get(i, old) for i, old in enumerate(all_shares)])
+        return replace(
+            self, share_starts=packed.starts, share_rows=packed.rows, share_values=packed.values
         )
 
     # Storing
@@ -310,22 +352,11 @@ def _target_indices(coverage: CoverageData) -> Array:
     return indices
 
 
-def _shares_by_sensor(plan: PlanData, step: int) -> tuple[list[Array], list[Array]]:
-    """For each chosen sensor, the heat map's rows that it serves, and its share at each as a byte.
-
-    The heat map keeps every `step`-th sample.
-    """
-    required = plan.coverage.requirements.required
-    served_rows = []
-    shares = []
+def _shares_by_sensor(plan: PlanData, step: int) -> list[Shares]:
+    by_sensor = []
     for sensor, dimming in zip(plan.answer.selected, plan.answer.levels, strict=True):
         column = plan.coverage.matrix.column(sensor)
-        rows = column.rows()
         levels = column.levels()
-        is_kept = (rows % step == 0) & (required[rows] > 0)
-        kept_rows = rows[is_kept]
-        kept_levels = levels[levels > 0][is_kept]
-        scaled = kept_levels * (float(_WHOLE_SHARE) * dimming) / required[kept_rows]
-        served_rows.append(kept_rows // step)
-        shares.append(np.clip(scaled, 1, _WHOLE_SHARE).astype(np.uint8))
-    return served_rows, shares
+        given = dimming * levels[levels > 0]
+        by_sensor.append(Shares.of(column.rows(), given, plan.coverage.required, step))
+    return by_sensor

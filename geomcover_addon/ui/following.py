@@ -66,7 +66,7 @@ def _previewer_for(scene: Scene) -> "Previewer | None":
     if kept is None or record is None:
         forget()
         return None
-    surveyed_stamp = status.survey_of(scene).stamp
+    surveyed_stamp = status.known_stamp(scene)
     if surveyed_stamp and not asks_the_same(scene.geomcover.solved_state, surveyed_stamp):
         return None
     if _state.previewer is None or _state.previewer.plan is not kept.plan:

@@ -57,6 +57,12 @@ def is_outdated(scene: Scene) -> bool:
     return bool(stamp) and stamp != scene.geomcover.solved_state
 
 
+def known_stamp(scene: Scene) -> str:
+    """The stamp of the scene's latest survey, or nothing if it has none. It starts no survey."""
+    survey = _state.surveys.get(scene.session_uid)
+    return "" if survey is None else survey.stamp
+
+
 def refresh(scene: Scene) -> None:
     """Surveys at once, so that the panels do not show an empty scene for a moment after a run."""
     _forget()

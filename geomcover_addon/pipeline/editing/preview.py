@@ -13,7 +13,7 @@ from ...common.arrays import Array
 from ...coverage.occlusion_culling import with_occlusion_culled
 from ...model.results import Intrusion, Judgement, PlanData
 from ...model.sensor import Sensor
-from ...report.heat import HeatMap, stored_step
+from ...report.heat import HeatMap, Shares, stored_step
 from ...report.record import Record
 from ...report.recording import target_record
 from ...scene.layout.poses import Poses
@@ -42,13 +42,12 @@ class Preview:
 
     record: Record
     heat: HeatMap
-    changed_rows: Array  # of the heat map
     levels: Array  # (n,) of all samples, of which the heat map may hold only some
     sensors: list[Sensor]  # all that stand there
 
 
 @dataclass(frozen=True)
-class _Share:
+class _Direct:
     """What one sensor gives directly."""
 
     rows: Array
@@ -63,7 +62,7 @@ class Previewer:
         self.record = record
         self._site = site
         self._heat = heat
-        self._shares_before: dict[int, _Share] = {}  # by the index in the schedule
+        self._direct_before: dict[int, _Direct] = {}  # by the index in the schedule
 
     def at(self, poses: Poses) -> Preview | None:
         """None if nothing has moved, or more than can be followed."""
@@ -107,12 +106,19 @@ class Previewer:
         arrived = [self._posed(move) for move in moves]
         dimming = self.plan.answer.levels
         levels = self.plan.judgement.levels.copy()
+        step = stored_step(len(levels))
+        shares = {}
         for index in gone:
-            share = self._share_before(index)
-            levels[share.rows] -= dimming[index] * share.levels
+            direct = self._direct_at_rest(index)
+            levels[direct.rows] -= dimming[index] * direct.levels
         for move, sensor in zip(moves, arrived, strict=True):
-            share = self._share_of(sensor)
-            levels[share.rows] += dimming[move.index] * share.levels
+            direct = self._direct_of(sensor)
+            given = dimming[move.index] * direct.levels
+            levels[direct.rows] += given
+            if not move.is_copy:
+                shares[move.index] = Shares.of(
+                    direct.rows, given, self.plan.coverage.required, step
+                )
         np.maximum(levels, 0, out=levels)  # subtracting leaves rounding errors
 
         staying = [index for index in range(len(dimming)) if index not in gone]
@@ -122,17 +128,15 @@ class Previewer:
         intrusions += jobs.run(self._site.privacy.intrusions(arrived))
         changed = np.flatnonzero(levels != self.plan.judgement.levels)
         judgement = self._judged(levels, changed, sensors, intrusions)
-        step = stored_step(len(levels))
         satisfied = judgement.satisfied[::step]
         return Preview(
             record=self._record_with(judgement),
             heat=replace(
-                self._heat,
+                self._heat.with_shares(shares),
                 levels=levels[::step].astype(np.float32),
                 satisfied=satisfied,
                 coverable=self._heat.coverable | satisfied,
             ),
-            changed_rows=changed[changed % step == 0] // step,
             levels=levels,
             sensors=sensors,
         )
@@ -142,17 +146,17 @@ class Previewer:
         identity = replace(sensor.identity, origin=move.origin, axes=move.axes)
         return sensor.posed(identity).fitted(self._site.rays)
 
-    def _share_before(self, index: int) -> _Share:
-        if index not in self._shares_before:
-            self._shares_before[index] = self._share_of(self.plan.chosen[index])
-        return self._shares_before[index]
+    def _direct_at_rest(self, index: int) -> _Direct:
+        if index not in self._direct_before:
+            self._direct_before[index] = self._direct_of(self.plan.chosen[index])
+        return self._direct_before[index]
 
-    def _share_of(self, sensor: Sensor) -> _Share:
+    def _direct_of(self, sensor: Sensor) -> _Direct:
         site = self._site
-        direct = replace(sensor, bounced=None)
-        (culled,) = jobs.run(with_occlusion_culled(site.culler, site.samples, [direct]))
+        unbounced = replace(sensor, bounced=None)
+        (culled,) = jobs.run(with_occlusion_culled(site.culler, site.samples, [unbounced]))
         rows = site.rays.rows_in_reach(culled)
-        return _Share(rows, site.rays.levels(culled, rows).astype(float))
+        return _Direct(rows, site.rays.levels(culled, rows).astype(float))
 
     @cached_property
     def _need(self) -> Array:

@@ -124,23 +124,22 @@ def _offer(coverage: CoverageData, settings: Settings) -> _Offer:
         first = len(arrays)
         allowed = pinned or room_arrays
         if name in rooms_with_loose and not pinned:
-            # The lamps that are there may do by themselves, and no other can hang in their place.
-            clear = [lamps for lamps in allowed if not _collides(sensors, lamps, loose)]
-            allowed = [[], *clear]
+            # The lamps that are there may do by themselves, and take the place of any they overlap.
+            allowed = [[], *(_clear_of(loose, sensors, lamps) for lamps in allowed)]
         arrays += allowed
         by_room[name] = list(range(first, len(arrays)))
     return _Offer(arrays, by_room, outdated_rooms)
 
 
-def _collides(sensors: tuple[Sensor, ...], lamps: list[int], others: list[Sensor]) -> bool:
-    """Whether any of an array's lamps overlaps one of the others, seen along its own axis."""
+def _clear_of(others: list[Sensor], sensors: tuple[Sensor, ...], lamps: list[int]) -> list[int]:
+    """Those of an array's lamps that overlap none of the others, seen along their own axis."""
     first = sensors[lamps[0]]
     offsets = origins_of([sensors[lamp] for lamp in lamps])[:, None] - origins_of(others)
     gaps = np.abs(offsets @ first.identity.axes)  # (lamps, others, 3)
     sizes = np.array([other.footprint.size for other in others])
     least_gaps = np.maximum((sizes + first.footprint.size) / 2, _SMALLEST_HOUSING)
     overlap = (gaps[..., :2] < least_gaps).all(axis=2) & (gaps[..., 2] < _SAME_CEILING)
-    return bool(overlap.any())
+    return np.compress(~overlap.any(axis=1), lamps).tolist()
 
 
 class _Readings:

@@ -35,7 +35,9 @@ class Template:
 
 def read_templates(reading: Reading) -> list[Template]:
     """The user's template objects and the listed products, or else the kind's built-in one."""
-    products: dict[str, Product | None] = dict.fromkeys(_user_template_names(reading))
+    products: dict[str, Product | None] = dict.fromkeys(
+        _user_template_names(reading.scene, reading.settings)
+    )
     for product in _listed_products(reading.scene, reading.settings):
         products[PRODUCT_PREFIX + product.name] = product
     if not products:
@@ -47,11 +49,17 @@ def read_templates(reading: Reading) -> list[Template]:
     ]
 
 
-def _user_template_names(reading: Reading) -> list[str]:
-    collection = reading.scene.geomcover.placement.templates
+def offered_names(scene: Scene, settings: Settings) -> list[str]:
+    """The names of the user's templates and of the listed products. It changes nothing."""
+    listed = [product.name for product in _listed_products(scene, settings)]
+    return [*_user_template_names(scene, settings), *listed]
+
+
+def _user_template_names(scene: Scene, settings: Settings) -> list[str]:
+    collection = scene.geomcover.placement.templates
     if collection is None:
         return []
-    kind = reading.settings.kind
+    kind = settings.kind
     names = sorted(obj.name for obj in collection.all_objects if is_of_kind(kind, obj, obj))
     if not names:
         raise GeomCoverError(

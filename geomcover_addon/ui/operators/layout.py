@@ -2,9 +2,14 @@
 
 from typing import Any
 
+import bpy
+from bpy.props import StringProperty
 from bpy.types import Context
 
 from ...common import jobs
+from ...common.errors import GeomCoverError, needing_libraries
+from ...scene.settings import read_settings
+from .common import Action
 from .long_actions import LongAction
 
 
@@ -20,4 +25,39 @@ class GEOMCOVER_OT_update(LongAction):
         return update_scene(context.scene)
 
 
-CLASSES = (GEOMCOVER_OT_update,)
+class GEOMCOVER_OT_set_product(Action):
+    """Make the selected sensors this product, where they stand and as they are aimed"""
+
+    bl_idname = "geomcover.set_product"
+    bl_label = "Set Product"
+    bl_options = {"UNDO"}
+
+    product: StringProperty(name="Product", description="Its name in Products or in Templates")
+
+    def act(self, context: Context) -> None:
+        with needing_libraries():
+            from ...pipeline.editing.products import give_product
+
+            give_product(context.scene, context.selected_objects, self.product)
+
+
+class GEOMCOVER_MT_products(bpy.types.Menu):
+    bl_label = "Product"
+    bl_description = "Give the selected sensors another product"
+
+    def draw(self, context: Context) -> None:
+        try:
+            with needing_libraries():
+                from ...scene.write.templates import offered_names
+
+                names = offered_names(context.scene, read_settings(context.scene))
+        except GeomCoverError as error:
+            self.layout.label(text=str(error), icon="ERROR", translate=False)
+            return
+        if not names:
+            self.layout.label(text="Choose Products or Templates under Placement first")
+        for name in names:
+            self.layout.operator("geomcover.set_product", text=name, translate=False).product = name
+
+
+CLASSES = (GEOMCOVER_OT_update, GEOMCOVER_OT_set_product, GEOMCOVER_MT_products)

@@ -1,14 +1,15 @@
 """Draws the stored result on the model, as one coloured square for each sample.
 
 The squares are worked out once for each result, and their colours once for each way to show it.
+While a sensor is dragged, only the squares whose colours change are drawn again, over the others.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import bpy
 import gpu
 import numpy as np
-from bpy.types import Context
+from bpy.types import Context, Scene
 from gpu_extras.batch import batch_for_shader
 from mathutils import Matrix
 
@@ -18,7 +19,7 @@ from ...report.colours import PALETTES, Palette
 from ...report.heat import HeatMap, View
 from ...report.record import Record
 from ...scene.write.stored import stored_heat, stored_record
-from .. import cutaway
+from .. import cutaway, following
 from ..objects import instancer_name
 
 _CORNERS_PER_SQUARE = 4
@@ -36,12 +37,12 @@ class _Squares:
 
     result: str  # as the scene stores it, to tell when another takes its place
     heat: HeatMap
-    corners: Array  # (4 * squares, 3) in metres from the heat map's origin
+    corners: Array  # (squares, 4, 3) in metres from the heat map's origin
     sample_of_square: Array  # (squares,)
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Display:
+class Display:
     """All besides the result that decides which squares are drawn, and in which colours."""
 
     cut_height: float  # in world space
@@ -57,8 +58,10 @@ class ShownMap:
 
     record: Record
     heat: HeatMap
-    display: _Display
-    batch: gpu.types.GPUBatch
+    display: Display
+    batches: list[gpu.types.GPUBatch]  # each is drawn over those before it
+    shades: Array  # (n,) of the samples
+    is_drawn: Array  # (squares,)
     legend_title: str
     legend_entries: list[tuple[int, str]]  # each shade with its label
     is_sensor_hidden: list[bool]  # for each chosen one: most of what it serves is hidden
@@ -68,6 +71,7 @@ class ShownMap:
 class _Cache:
     squares: _Squares | None = None
     shown: ShownMap | None = None  # made of those squares
+    previewed: ShownMap | None = None  # made of that one, as a drag has changed it
 
 
 _cache = _Cache()
@@ -77,12 +81,16 @@ def forget() -> None:
     """Drops all that was worked out for the last result."""
     _cache.squares = None
     _cache.shown = None
+    _cache.previewed = None
 
 
 def draw_heat_map() -> None:
     shown = shown_map(bpy.context)
-    if shown is None:
-        return
+    if shown is not None:
+        draw_map(shown)
+
+
+def draw_map(shown: ShownMap) -> None:
     projection = _pulled_towards_the_eye(gpu.matrix.get_projection_matrix())
     with gpu.matrix.push_pop(), gpu.matrix.push_pop_projection():
         gpu.matrix.load_projection_matrix(projection)
@@ -91,7 +99,8 @@ def draw_heat_map() -> None:
         gpu.state.depth_test_set("LESS_EQUAL")
         gpu.state.depth_mask_set(True)
         gpu.state.face_culling_set("BACK")
-        shown.batch.draw(_shader())
+        for batch in shown.batches:
+            batch.draw(_shader())
         gpu.state.face_culling_set("NONE")
         gpu.state.depth_mask_set(False)
         gpu.state.depth_test_set("NONE")
@@ -103,28 +112,38 @@ def shown_map(context: Context) -> ShownMap | None:
     record = stored_record(context.scene)
     if record is None or not settings.display.show or not context.space_data.overlay.show_overlays:
         return None
-    if _cache.squares is None or _cache.squares.result != settings.result:
+    return map_for(context.scene, record, _display_in(context, record))
+
+
+def map_for(scene: Scene, record: Record, display: Display) -> ShownMap | None:
+    """The scene's result, which is `record`, with its sensors where they are by now."""
+    result = scene.geomcover.result
+    if _cache.squares is None or _cache.squares.result != result:
+        forget()
         try:
-            heat = stored_heat(context.scene)
+            _cache.squares = _squares_of(result, stored_heat(scene))
         except GeomCoverError:
             return None
-        _cache.squares = _squares_of(settings.result, heat)
-        _cache.shown = None
-    display = _display_in(context, record)
     if _cache.shown is None or _cache.shown.display != display:
         _cache.shown = _prepared(record, _cache.squares, display)
-    return _cache.shown
+        _cache.previewed = None
+    preview = following.preview_of(scene)
+    if preview is None:
+        return _cache.shown
+    if _cache.previewed is None or _cache.previewed.heat is not preview.heat:
+        _cache.previewed = _patched(_cache.shown, _cache.squares, preview.record, preview.heat)
+    return _cache.previewed
 
 
 def _squares_of(result: str, heat: HeatMap) -> _Squares:
     corners, sample_of_square = heat.squares()
-    return _Squares(result, heat, corners.astype(np.float32).reshape(-1, 3), sample_of_square)
+    return _Squares(result, heat, corners.astype(np.float32), sample_of_square)
 
 
-def _display_in(context: Context, record: Record) -> _Display:
+def _display_in(context: Context, record: Record) -> Display:
     settings = context.scene.geomcover
     view = View(settings.display.view)
-    return _Display(
+    return Display(
         cut_height=cutaway.cut_height(context.region_data),
         is_target_visible=[_is_visible(context, target.name) for target in record.targets],
         view=view,
@@ -140,21 +159,22 @@ def _is_visible(context: Context, target_name: str) -> bool:
     return obj is None or obj.visible_get(viewport=context.space_data)
 
 
-def _prepared(record: Record, squares: _Squares, display: _Display) -> ShownMap:
+def _prepared(record: Record, squares: _Squares, display: Display) -> ShownMap:
     heat = squares.heat
     is_sample_visible = np.take(display.is_target_visible, heat.targets)  # (n,)
     cut_height = (display.cut_height - heat.origin[2]) * heat.metres_per_unit
     is_under_the_cut = heat.points[squares.sample_of_square, 2] <= cut_height
     is_drawn = is_under_the_cut & is_sample_visible[squares.sample_of_square]  # (squares,)
 
-    corner_colours = np.repeat(_colours(squares, display), _CORNERS_PER_SQUARE, axis=0)
-    vertices = {"pos": squares.corners, "color": corner_colours}
+    shades = heat.shades(display.view, display.sensor)
     legend_title, legend_entries = heat.legend(display.view, record.kind.unit)
     return ShownMap(
         record=record,
         heat=heat,
         display=display,
-        batch=batch_for_shader(_shader(), "TRIS", vertices, indices=_triangles(is_drawn)),
+        batches=_batches(squares, np.flatnonzero(is_drawn), shades, display.palette),
+        shades=shades,
+        is_drawn=is_drawn,
         legend_title=legend_title,
         legend_entries=legend_entries,
         is_sensor_hidden=[
@@ -163,26 +183,41 @@ def _prepared(record: Record, squares: _Squares, display: _Display) -> ShownMap:
     )
 
 
-def _colours(squares: _Squares, display: _Display) -> Array:
-    """(squares, 4) RGBA, with enough shading to show the form."""
-    shades = squares.heat.shades(display.view, display.sensor)[squares.sample_of_square]
-    colours = PALETTES[display.palette][shades]
-    normals = squares.heat.normals[squares.sample_of_square]
+def _patched(shown: ShownMap, squares: _Squares, record: Record, heat: HeatMap) -> ShownMap:
+    """The map with other levels. Its squares stay where they are."""
+    display = shown.display
+    shades = heat.shades(display.view, display.sensor)
+    has_changed = (shades != shown.shades)[squares.sample_of_square]
+    patch = _batches(squares, np.flatnonzero(has_changed & shown.is_drawn), shades, display.palette)
+    return replace(shown, record=record, heat=heat, batches=shown.batches + patch, shades=shades)
+
+
+def _batches(
+    squares: _Squares, which: Array, shades: Array, palette: Palette
+) -> list[gpu.types.GPUBatch]:
+    """One that draws the squares with these numbers, or none for none. `shades` are (n,)."""
+    if not len(which):
+        return []
+    samples = squares.sample_of_square[which]
+    colours = _colours(shades[samples], squares.heat.normals[samples], palette)
+    vertices = {
+        "pos": squares.corners[which].reshape(-1, 3),
+        "color": np.repeat(colours, _CORNERS_PER_SQUARE, axis=0),
+    }
+    first_corners = _CORNERS_PER_SQUARE * np.arange(len(which), dtype=np.int32)
+    triangles = (first_corners[:, None, None] + _TRIANGLES_OF_A_SQUARE).reshape(-1, 3)
+    return [batch_for_shader(_shader(), "TRIS", vertices, indices=triangles)]
+
+
+def _colours(shades: Array, normals: Array, palette: Palette) -> Array:
+    """(m, 4) RGBA for m samples, with enough shading to show the form."""
+    colours = PALETTES[palette][shades]
     x, y, z = normals.T / _NORMAL_SCALE
     # As if lit from above, and a little from one side. It is 1 on floors, which so keep the
     # legend's very colours. So do curves, which have no normal.
     brightness = 0.74 + 0.26 * z + 0.1 * x - 0.08 * y
     colours[:, :3] *= np.where(normals.any(axis=1), brightness, 1)[:, None]
     return colours
-
-
-def _triangles(is_drawn: Array) -> Array:
-    """(t, 3) the corners of the triangles of the squares that are marked in `is_drawn`."""
-    first_corners = _CORNERS_PER_SQUARE * np.flatnonzero(is_drawn).astype(np.int32)
-    triangles = first_corners[:, None, None] + _TRIANGLES_OF_A_SQUARE
-    # A batch cannot be empty, so it always starts with a square that has no area.
-    placeholder = np.zeros((1, *_TRIANGLES_OF_A_SQUARE.shape), np.int32)
-    return np.concatenate([placeholder, triangles]).reshape(-1, 3)
 
 
 def _pulled_towards_the_eye(projection: Matrix) -> Matrix:

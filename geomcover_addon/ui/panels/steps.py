@@ -9,7 +9,7 @@ from ...scene.outputs import outdated_candidate_notes
 from ...scene.settings import kind_in
 from ...scene.write.stored import stored_record
 from ...settings.tags import Role
-from .. import running, status
+from .. import running, status, updating
 from ..operators.selecting import warning_key
 from ..survey import Survey
 from .common import Tab, paragraph
@@ -36,9 +36,11 @@ def _next_step(context: Context, survey: Survey) -> str:
         return "The candidates are outdated. Generate them again."
     if stored_record(context.scene) is None:
         return "All is set. Press Solve."
+    if updating.is_updating():
+        return "Scoring your edit."
     if status.is_outdated(context.scene):
-        return "The scene has changed. Solve again."
-    return "Look at the result, refine it, or export a report."
+        return updating.failure(context.scene) or "The scene has changed. Solve again, or Update."
+    return "Drag a number to move its sensor, or export a report."
 
 
 class GEOMCOVER_MT_presets(bpy.types.Menu):
@@ -180,7 +182,7 @@ def _draw_solve_step(layout: UILayout, context: Context) -> None:
         tall_row.operator("geomcover.solve", icon="PLAY")
         row = column.row(align=True)
         row.operator("geomcover.refine")
-        row.operator("geomcover.evaluate")
+        row.operator("geomcover.update" if settings.result else "geomcover.evaluate")
 
 
 def _draw_warnings(layout: UILayout, context: Context, survey: Survey) -> None:

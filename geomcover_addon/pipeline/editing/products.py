@@ -1,0 +1,71 @@
+"""Gives sensors another product, where they stand and as they are aimed."""
+
+import bpy
+import numpy as np
+from bpy.types import Object, Scene
+
+from ...common.errors import GeomCoverError, quoted
+from ...model.snapshot import Frame
+from ...scene.members import copy_tags, is_of_kind, role_of, scene_members
+from ...scene.names import PRODUCT_PREFIX, TEMPLATE_KEY
+from ...scene.read.placed import Reading
+from ...scene.settings import read_settings
+from ...scene.units import metres_per_unit
+from ...scene.write.templates import Template, new_prototype, read_templates
+from ...settings.tags import Role
+
+_TAGS_OF_THE_PLACE = ("fixed", "banned", "mount")
+
+
+def give_product(scene: Scene, objects: list[Object], product: str) -> None:
+    """`product` is the name of a listed product or of a template. Other objects are passed over."""
+    settings = read_settings(scene)
+    kind = settings.kind
+    holders = scene_members(scene).holders
+    sensors = [
+        obj
+        for obj in objects
+        if role_of(holders.get(obj)) is Role.SENSOR and is_of_kind(kind, obj, holders[obj])
+    ]
+    if not sensors:
+        raise GeomCoverError(f"Select the {kind.plural} that are to be another product.")
+    linked = [obj.name for obj in sensors if obj.library]
+    if linked:
+        raise GeomCoverError(f"{quoted(linked)} is linked. Make it local to change its product.")
+
+    reading = Reading(scene, settings, Frame(np.zeros(3), metres_per_unit(scene)))
+    templates = read_templates(reading)
+    zooms = [template for template in templates if _shown_name(template) == product]
+    if not zooms or not product:
+        names = quoted(filter(None, map(_shown_name, templates))) or "none"
+        raise GeomCoverError(
+            f'"{product}" is not on offer ({names}). Add it to Products or Templates.'
+        )
+    for obj in sensors:
+        copy_tags(holders[obj], obj)
+        _make_it(obj, _nearest_zoom(obj, zooms), reading)
+
+
+def _shown_name(template: Template) -> str:
+    return template.name.removeprefix(PRODUCT_PREFIX)
+
+
+def _nearest_zoom(obj: Object, zooms: list[Template]) -> Template:
+    """Of a varifocal camera, the setting that changes the picture least."""
+    if len(zooms) == 1:
+        return zooms[0]
+    present = obj.geomcover.hfov or obj.data.angle
+    return min(zooms, key=lambda zoom: abs(zoom.variant.get("hfov", 0) - present))
+
+
+def _make_it(obj: Object, template: Template, reading: Reading) -> None:
+    """An installed sensor that becomes another product has to be bought."""
+    prototype = new_prototype(reading, template.name, template.product, template.variant)
+    for name in _TAGS_OF_THE_PLACE:
+        setattr(prototype.geomcover, name, getattr(obj.geomcover, name))
+    copy_tags(prototype, obj)
+    if obj.type == prototype.type and prototype.data is not None:
+        obj.data = prototype.data
+        obj.scale = prototype.scale
+    obj[TEMPLATE_KEY] = template.name
+    bpy.data.objects.remove(prototype)
