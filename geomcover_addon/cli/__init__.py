@@ -11,7 +11,7 @@ from ..common.errors import GeomCoverError, needing_libraries
 from ..coverage.gpu.probe import probing
 from ..model.engine import Engine
 from .options import parser
-from .printing import print_error
+from .printing import forget_notes, print_error
 
 # The exit statuses.
 SUCCESS = 0
@@ -27,6 +27,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         options = parser().parse_args(arguments)
     except SystemExit as request:  # after a usage error, --help or --version
         return BAD_INPUT if request.code else SUCCESS
+    forget_notes()
     try:
         with needing_libraries(), ExitStack() as stack:
             if getattr(options, "engine", None) != Engine.RAYS:

@@ -12,6 +12,8 @@ _USUAL_WIDTH = 80
 _LONGEST_LINE = 100  # longer ones are hard to read, however wide the terminal is
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f]")  # an object's name can hold any
 
+_printed_notes: set[str] = set()
+
 
 def terminal_width(stream: TextIO) -> int | None:
     """The columns that a line may fill. None for a log, or a terminal that cannot redraw a line."""
@@ -50,7 +52,14 @@ def paragraph(text: str, stream: TextIO, *, lead: str = "") -> str:
 
 
 def print_note(text: str) -> None:
-    print_aside(paragraph(text, sys.stderr, lead="Note: "))
+    """Prints it once for each command. A result repeats notes that were made on the way to it."""
+    if text not in _printed_notes:
+        _printed_notes.add(text)
+        print_aside(paragraph(text, sys.stderr, lead="Note: "))
+
+
+def forget_notes() -> None:
+    _printed_notes.clear()
 
 
 def print_error(message: str) -> None:

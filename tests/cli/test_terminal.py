@@ -123,3 +123,13 @@ def test_a_log_has_every_failure_and_no_control_characters(offices, capsys):
         f"監視カメラ with a long name {n}" for n in range(3)
     )
     assert not re.search(r"[\x00-\x09\x0b-\x1f]", printed.out + printed.err)
+
+
+def test_a_note_that_the_result_repeats_is_printed_once_by_each_command(scene, tmp_path, capsys):
+    plane("Zorb", size=(2, 2), role="TARGET")
+    lamp(at=(0, 0, 2))
+    path = tmp_path / "a.blend"
+    bpy.ops.wm.save_as_mainfile(filepath=str(path))
+    for _ in range(2):
+        main(["solve", str(path), "--preset", "AUTO", "--engine", "RAYS"])
+        assert capsys.readouterr().err.count("suggests no kind of room") == 1
