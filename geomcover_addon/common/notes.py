@@ -98,12 +98,16 @@ class Code(StrEnum):
 
 class Audience(Enum):
     USER = auto()  # whoever runs GeomCover
+    APPENDIX = auto()  # also whoever reads in the report how the layout was found
     CLIENT = auto()  # also whoever gets the report
 
 
 # These tell how the program got to its answer. They say nothing of the building or the layout.
 _FOR_THE_USER_ALONE = {
+    Code.MODEL_SHIFTED,
     Code.MODEL_REVISED,
+    Code.LAMPS_IN_NO_ARRAY,
+    Code.LAST_RESULT_SCORED,
     Code.SOURCE_UNREAD,
     Code.PRODUCT_LIST_READ,
     Code.PRODUCT_LIST_UNREAD,
@@ -117,10 +121,25 @@ _FOR_THE_USER_ALONE = {
     Code.MESH_UNSHARED,
     Code.PAINTED_ON_COPY,
 }
+# These are about the search, and bear on how good its answer is.
+_FOR_THE_APPENDIX = {
+    Code.CANDIDATES_OUTDATED,
+    Code.ARRAYS_OUTDATED,
+    Code.SOLVER_FAILED,
+    Code.OTHER_METHOD_RAN,
+    Code.SEARCH_TOO_LARGE,
+    Code.RANKED_BY_AREA,
+    Code.TIME_RAN_OUT,
+    Code.TIME_RAN_OUT_FOR_LIMITS,
+    Code.TIME_RAN_OUT_FOR_DIMMING,
+    Code.CAMERAS_FOR_SLIVERS,
+}
 
 
 @dataclass(frozen=True)
 class Note:
+    """Its first sentence states a fact, and is all that a report gives. Any advice follows that."""
+
     code: Code
     text: str
     objects: tuple[str, ...] = ()  # the names of all that it is about, of which the text has a few
@@ -129,6 +148,8 @@ class Note:
     def audience(self) -> Audience:
         if self.code in _FOR_THE_USER_ALONE:
             return Audience.USER
+        if self.code in _FOR_THE_APPENDIX:
+            return Audience.APPENDIX
         return Audience.CLIENT
 
 

@@ -66,8 +66,10 @@ def handover_of(scene: Scene) -> Handover:
 
 
 def _guessed_classes(members: AllMembers) -> dict[str, str]:
-    holders = {holder for _, holder in members.with_holders() if role_of(holder) is Role.TARGET}
-    keys = {holder.name: guessed_class(holder) for holder in holders}
+    holders = {holder for _, holder in members.with_holders() if holder is not None}
+    keys = {
+        holder.name: guessed_class(holder) for holder in holders if role_of(holder) is Role.TARGET
+    }
     return {name: LIGHTING_CLASSES[key].label for name, key in sorted(keys.items()) if key}
 
 

@@ -27,6 +27,7 @@ from .thinning import thinned
 
 VERTICAL_COSINE = 0.9999  # a direction is straight up or down if its Z is so large
 
+_SERIAL_NUMBER = re.compile(r"(?<=\S)[ ._]\d+$")
 _WALKED_ON = ("IfcStair", "IfcRamp", "IfcSlab")
 
 # The ground under a sensor is looked for among so many samples. Lengths are in metres.
@@ -82,9 +83,17 @@ class Handover:
     def label_of(self, sensor: int) -> str:
         """What goes after its number. A name such as "Camera.071" would bring a second one."""
         label = self.record.schedule[sensor].label
+        stem = _SERIAL_NUMBER.sub("", label)
         noun = self.record.kind.noun
-        is_serial = re.fullmatch(rf"({noun}|candidate)[ ._]?\d+", label, re.IGNORECASE)
-        return noun.title() if is_serial else label
+        if stem.casefold() == "candidate":
+            return noun.title()
+        is_serial = stem.casefold().endswith(noun) or stem in self._stems_of_the_unchosen
+        return stem if is_serial else label
+
+    @cached_property
+    def _stems_of_the_unchosen(self) -> set[str]:
+        unchosen = self.candidate_names - set(self.record.selected)
+        return {_SERIAL_NUMBER.sub("", name) for name in unchosen}
 
     @cached_property
     def sensors(self) -> list[Sensor]:

@@ -5,13 +5,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from ..common.left_out import LeftOut
-from ..common.words import capitalised, floored
+from ..common.words import amount, capitalised, floored
 from ..kinds.kind import GlassRule, Kind
 from ..model.engine import Engine
 from ..model.snapshot import Target
 from ..settings.scene import Reflectances, Scope
-from .handover import Article, Handover, heading_and_tilt
-from .record import Outcome, Record, TargetLight, TargetRecord
+from .handover import Handover, heading_and_tilt
+from .proof import cost_is_the_count
+from .record import Best, Outcome, Record, TargetLight
 from .summary import glare_text, out_of_reach, percent
 
 Cell = str | int | Outcome
@@ -45,30 +46,15 @@ def rows_of(table: Table) -> list[tuple[Cell, ...]]:
 
 def by_number(table: Table, record: Record) -> Table:
     """A table with a row for each sensor, in the order of their numbers."""
-    order = record.by_number
-    return [replace(column, cells=[column.cells[index] for index in order]) for column in table]
+    return _with_rows(table, record.by_number)
 
 
-def _without_empty_columns(table: Table) -> Table:
+def _with_rows(table: Table, rows: list[int]) -> Table:
+    return [replace(column, cells=[column.cells[row] for row in rows]) for column in table]
+
+
+def without_empty_columns(table: Table) -> Table:
     return [column for column in table if not column.is_empty] or table[:1]
-
-
-def bill_table(handover: Handover) -> Table:
-    """The bill of materials. Its last row holds the totals."""
-    articles = handover.articles
-    counts = [len(article.members) for article in articles]
-    table = [
-        text_column("Product", [*(article.name for article in articles), "Total"]),
-        text_column("Description", [*(article.description for article in articles), ""]),
-        figure_column("Quantity", [*counts, sum(counts)]),
-    ]
-    if any(article.price != 1 for article in articles):  # a cost of 1 for everything is no price
-        prices = [len(article.members) * article.price for article in articles]
-        table += [
-            figure_column("Unit price", [*(f"{article.price:,.2f}" for article in articles), ""]),
-            figure_column("Price", (f"{price:,.2f}" for price in (*prices, sum(prices)))),
-        ]
-    return _without_empty_columns(table + _power_columns(articles))
 
 
 def left_out_table(floors: Iterable[LeftOut]) -> Table:
@@ -81,26 +67,6 @@ def left_out_table(floors: Iterable[LeftOut]) -> Table:
     ]
 
 
-def _power_columns(articles: list[Article]) -> Table:
-    """The watts of one and of all of each article. There is a total only if all are known."""
-    unit_cells = []
-    power_cells = []
-    for article in articles:
-        count = len(article.members)
-        unit_cell = f"{article.watts:,.4g}" if article.watts else ""
-        unit_cells.append(unit_cell)
-        if count > 1 and article.watts:
-            power_cells.append(f"{count * article.watts:,.0f}")
-        else:
-            power_cells.append(unit_cell)
-    powers = [len(article.members) * article.watts for article in articles]
-    total_cell = f"{sum(powers):,.0f}" if all(powers) else ""
-    return [
-        figure_column("Unit W", [*unit_cells, ""]),
-        figure_column("Power (W)", [*power_cells, total_cell]),
-    ]
-
-
 def requirement(target: Target, kind: Kind) -> str:
     """What a target asks for, in a few words."""
     words = kind.requirement_words(target)
@@ -109,8 +75,11 @@ def requirement(target: Target, kind: Kind) -> str:
     return ", ".join(words) or "nothing"
 
 
-def target_table(handover: Handover, targets: list[TargetRecord]) -> Table:
+def target_table(handover: Handover) -> Table:
+    """From the lowest storey up."""
     record = handover.record
+    storeys = record.by_storey()
+    targets = [target for on_storey in storeys.values() for target in on_storey]
     asked = {target.name: requirement(target, record.kind) for target in handover.targets}
     table = [
         text_column(record.target_noun.title(), (target.name for target in targets)),
@@ -120,6 +89,8 @@ def target_table(handover: Handover, targets: list[TargetRecord]) -> Table:
             (f"{target.open_area:,.2f}" if target.required_area else "" for target in targets),
         ),
     ]
+    if len(storeys) > 1:
+        table.insert(0, text_column("Storey", (target.storey for target in targets)))
     # Where only averages are asked for, a share of the area says little.
     if record.lighting is None or any(target.required for target in handover.targets):
         achieved = (percent(target.achieved) if target.open_area else "" for target in targets)
@@ -133,6 +104,7 @@ def target_table(handover: Handover, targets: list[TargetRecord]) -> Table:
             figure_column("UGR", (light.glare for light in figures)),
             figure_column("W/m²", (light.power_density for light in figures)),
         ]
+    table = without_empty_columns(table)
     return [*table, figure_column("Result", (target.outcome for target in targets))]
 
 
@@ -220,34 +192,32 @@ class ScheduleColumns:
         )
 
 
-def printed_schedule(handover: Handover) -> Table:
-    """What an installer needs, within the width of a page."""
-    schedule = handover.record.schedule
+def printed_schedule(handover: Handover, *, existing: bool) -> Table:
+    """What an installer needs: of the sensors that are installed already, or of the others."""
+    record = handover.record
     columns = ScheduleColumns(handover)
-    if all(entry.room for entry in schedule):
-        table = [columns.number, columns.storey, columns.room]
-    else:
-        table = [columns.number, columns.name, columns.storey]
-    table += [columns.product, columns.x, columns.y, columns.height, columns.heading, columns.tilt]
-    table += [columns.zoom, columns.format, columns.mask]
-    if any(entry.level < 1 for entry in schedule):
+    own_names = (_own_name(handover, index) for index in range(len(record.schedule)))
+    table = [columns.number, text_column("Name", own_names)]
+    if len(record.by_storey()) > 1:
+        table.append(columns.storey)
+    table += [columns.room, columns.product, columns.x, columns.y, columns.height]
+    table += [columns.heading, columns.tilt, columns.zoom, columns.format, columns.mask]
+    if any(entry.level < 1 for entry in record.schedule):
         table.append(columns.level)
-    if any(entry.fixed for entry in schedule):
-        table.append(columns.installed)
-    return _without_empty_columns(table)
+    listed = [index for index in record.by_number if record.schedule[index].existing == existing]
+    return without_empty_columns(_with_rows(table, listed))
 
 
-def settings_table(record: Record) -> Table:
-    area = sum(target.area for target in record.targets)
-    centimetres = 100 * math.sqrt(area / record.samples)
-    values: dict[str, Cell] = {
-        "Method": "Scored as given" if record.given else record.method.item.label,
-        "Goal": f"{record.goal:g}% of {_scope_words(record)}",
-        "Candidates": f"{record.candidates:,}",
-        "Most sensors allowed": record.max_sensors or "No limit",
-        "Samples": f"{record.samples:,}, about {centimetres:.1f} cm apart",
-        "Engine": "GPU, checked with exact rays" if record.engine is Engine.GPU else "Exact rays",
-    }
+def _own_name(handover: Handover, sensor: int) -> str:
+    """Empty where its label tells no more than its room does."""
+    noun = handover.record.kind.noun.title()
+    label = handover.label_of(sensor)
+    return "" if label in (noun, f"{handover.record.schedule[sensor].room} {noun}") else label
+
+
+def assumed_table(record: Record) -> Table:
+    """The settings that stand for facts of the building. It may have no rows."""
+    values: dict[str, Cell] = {}
     if record.kind.glass_rule is not GlassRule.NONE:
         values["Glass"] = _glass_words(record)
     people = record.people
@@ -259,8 +229,52 @@ def settings_table(record: Record) -> Table:
     if lighting is not None:
         values["Maintenance factor"] = f"{lighting.maintenance_factor:g}"
         if not lighting.direct_light_only:
-            values["Reflectances"] = f"{_reflectance_words(lighting.reflectances)}, unless tagged"
+            words = _reflectance_words(lighting.reflectances)
+            values["Reflectances"] = f"{words}, unless a surface has its own"
+    return _pairs(values)
+
+
+def search_table(record: Record) -> Table:
+    """The solver's log."""
+    area = sum(target.area for target in record.targets)
+    centimetres = 100 * math.sqrt(area / record.samples)
+    values: dict[str, Cell] = {
+        "Method": _method_words(record),
+        "Goal": f"{record.goal:g}% of {_scope_words(record)}",
+    }
+    if not record.given:
+        values["Candidates"] = f"{record.candidates:,}"
+    if record.max_sensors:
+        values[f"Most {record.kind.plural} allowed"] = record.max_sensors
+    figure = f"{record.kind.plural.title()} to buy" if cost_is_the_count(record) else "Cost"
+    if record.best is not None:
+        values[figure] = f"{amount(record.cost)} now. The search found {_cost_words(record.best)}"
+    elif not record.given:
+        values[figure] = _cost_words(record)
+    values["Samples"] = f"{record.samples:,}, about {centimetres:.1f} cm apart"
+    is_gpu = record.engine is Engine.GPU
+    values["Engine"] = "GPU, checked with exact rays" if is_gpu else "Exact rays"
+    times = [f"{stage} {time:.1f}" for stage, time in record.seconds.items() if round(time, 1)]
+    if times:
+        values["Seconds"] = ", ".join(times)
+    values["Program"] = f"GeomCover {record.geomcover_version}"
+    return _pairs(values)
+
+
+def _pairs(values: dict[str, Cell]) -> Table:
     return [text_column("Setting", values), text_column("Value", values.values())]
+
+
+def _method_words(record: Record) -> str:
+    if record.edited:
+        return "Edited by hand, and scored as it stands"
+    return "Scored as given" if record.given else record.method.item.label
+
+
+def _cost_words(found: Record | Best) -> str:
+    if found.proven:
+        return f"{amount(found.cost)}, proven"
+    return f"{amount(found.cost)}, with a lower bound of {amount(floored(found.lower_bound))}"
 
 
 def _scope_words(record: Record) -> str:

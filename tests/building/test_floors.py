@@ -175,7 +175,7 @@ def test_what_is_left_out_is_in_the_verdict_and_on_the_first_page(scene, tmp_pat
     verdict = summary(required_record(scene))
     assert ("all " in verdict, f"{loft['area']} m² of floor is left" in verdict) == (False, True)
     api.export(scene, report=tmp_path / "report.html")
-    first_page = (tmp_path / "report.html").read_text(encoding="utf-8").partition("<svg")[0]
+    first_page = (tmp_path / "report.html").read_text(encoding="utf-8").partition("</section>")[0]
     assert "too low to stand in" in first_page
 
     bpy.data.objects.remove(scene.objects["2 Store"])

@@ -1,9 +1,6 @@
 """The report and the CSV files."""
 
 import csv
-import os
-import shutil
-import subprocess
 from dataclasses import replace
 from html.parser import HTMLParser
 
@@ -14,6 +11,7 @@ from geomcover_addon import api
 from geomcover_addon.report.summary import summary
 from geomcover_addon.scene.write.stored import required_record
 from tests.builders import camera, plane
+from tests.report.reading import chromium
 
 AWKWARD = '=1+1 <img src=x onerror="document.title=1"> é, 東'
 
@@ -48,7 +46,7 @@ def test_the_page_is_self_contained_and_names_stay_text(scene, plan, tmp_path):
     assert not {"script", "img", "link"} & set(page.tags)
     assert len(page.links) == 3  # each camera's picture, and the one face that is in view
     assert all(link.startswith("data:image/png") for link in page.links)
-    first = page.texts.index(AWKWARD)
+    first = page.texts.index(AWKWARD, page.texts.index("Result"))
     assert page.texts[first : first + 12] == [
         *(AWKWARD, "1 view", "16.00", "100%", "0%", "Pass"),
         *("Porch", "1 view", "0.09", "0%", "0%", "Fail"),
@@ -57,16 +55,8 @@ def test_the_page_is_self_contained_and_names_stay_text(scene, plan, tmp_path):
 
 @pytest.mark.slow
 def test_chromium_finds_no_element_in_a_name(scene, plan, tmp_path):
-    if not shutil.which("chromium"):
-        pytest.skip("Chromium is not installed")
     api.export(scene, report=tmp_path / "report.html")
-    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
-    flags += ["--disable-background-networking", "--disable-component-update", "--dump-dom"]
-    flags += [f"--user-data-dir={tmp_path / 'profile'}", *["--no-sandbox"] * (os.geteuid() == 0)]
-    done = subprocess.run(
-        ["chromium", *flags, (tmp_path / "report.html").as_uri()], capture_output=True, timeout=120
-    )
-    page = Page(done.stdout.decode())
+    page = Page(chromium(tmp_path / "report.html", "--dump-dom"))
     assert AWKWARD in page.texts
     assert ("svg" in page.tags, "img" in page.tags) == (True, False)
 

@@ -21,6 +21,7 @@ BANDS = {
 }
 BELOW_THE_BANDS = "#b5534b"
 BUILT_OVER = "#eceef1"
+_VEILED = "#fdf4de"
 _GAP = "#d92d20"
 _POORLY_SEEN = "#f59e42"
 _ZONE_COLOURS = (
@@ -59,7 +60,7 @@ def lit_rows(floor: Floor, target: int) -> Array:
 def draw_coverage(sheet: Sheet, floor: Floor, fields: list[Field], zones: list[Zone]) -> Legend:
     if floor.handover.record.kind.takes_pictures:
         legend = draw_zones(sheet, fields, zones)
-        if floor.watches_people:  # the other zones are those of a whole person
+        if legend and floor.watches_people:  # the other zones are those of a whole person
             legend[0] = (legend[0][0], "Partly in view")
         return legend
     if floor.handover.heat.counts:
@@ -69,12 +70,13 @@ def draw_coverage(sheet: Sheet, floor: Floor, fields: list[Field], zones: list[Z
 
 def draw_zones(sheet: Sheet, fields: list[Field], zones: list[Zone]) -> Legend:
     """Zone by zone, so that the sharpest view of a place lies on top."""
-    legend = []
+    legend: Legend = []
     for index, (zone, colour) in enumerate(zip(zones, _ZONE_COLOURS, strict=False)):
         for field in fields:
             sheet.draw(field.zones[index], f'fill="{colour}"')
         label = zone.name if zone is IN_VIEW else f"{zone.name} {zone.density:g} px/m"
-        legend.append((colour, label))
+        if any(not field.zones[index].is_empty for field in fields):
+            legend.append((colour, label))
     return legend
 
 
@@ -82,15 +84,25 @@ def _draw_shares(sheet: Sheet, floor: Floor) -> Legend:
     shares = floor.handover.heat.levels / floor.handover.nominal
     for target in floor.outlines:
         draw_bands(sheet, floor, target, shares)
-    legend = [(BELOW_THE_BANDS, f"under {min(BANDS):.0%}")]
+    legend: Legend = [(BELOW_THE_BANDS, f"under {min(BANDS):.0%}")]
     for share, colour in BANDS.items():
         suffix = " of what is asked" if share == max(BANDS) else ""
         legend.append((colour, f"{share:.0%}{suffix}"))
-    return legend
+    return legend + draw_veil(sheet, floor)
+
+
+def draw_veil(sheet: Sheet, floor: Floor, target: int | None = None) -> Legend:
+    """Pales what is not judged, such as a room's margin, so that dim light there alarms no one."""
+    heat = floor.handover.heat
+    area = floor.area_of(heat.required == 0, target)
+    sheet.draw(area, 'fill="#fff" fill-opacity=".65"')
+    in_a_solid = floor.area_of(heat.exempt & (heat.required == 0) & (heat.levels == 0), target)
+    sheet.draw(in_a_solid, f'fill="{BUILT_OVER}"')
+    return [] if area.is_empty else [(_VEILED, "Pale: not judged")]
 
 
 def _draw_counts(sheet: Sheet, floor: Floor) -> Legend:
-    legend = []
+    legend: Legend = []
     for count, colour in enumerate(_COUNT_COLOURS, 1):
         area = floor.area_of(floor.handover.heat.levels >= count)
         if not area.is_empty:
@@ -109,7 +121,7 @@ def draw_gaps_and_built_over(sheet: Sheet, floor: Floor, cameras: list[int]) -> 
     if heat.counts:  # otherwise the bands already show what falls short
         areas.append((_POORLY_SEEN, _poorly_seen_words(floor), is_poorly_seen))
         areas.append((_GAP, floor.handover.record.kind.gap_name, heat.is_gap & ~is_poorly_seen))
-    legend = []
+    legend: Legend = []
     for colour, label, is_marked in areas:
         area = floor.area_of(is_marked)
         if not area.is_empty:

@@ -8,10 +8,12 @@ import shapely
 from shapely import Geometry
 
 from ...common.arrays import Array
-from .sheet import INK, Sheet
+from .lettering import LINE_HEIGHT, width_of
+from .sheet import HALO, INK, Sheet, text_element
 
-_THICKEST_WALL = 4  # a chain moves out no further for a thicker one, to stay on the paper
 _OFF_THE_WALL = 1.5
+_LETTER_HEIGHT = 2.2
+_LEAST_GAP = 0.6  # between two lengths, or else the second goes a line further out
 _SAME_PLACE = 0.005  # metres of the model, within which lamps are in a row, or steps are equal
 # Equal steps are given as one span, such as "5 × 1.20", if they are this narrow or this many.
 _NARROWEST_STEP = 6.5
@@ -37,7 +39,7 @@ def draw_dimensions(sheet: Sheet, outline: Geometry, lamps: Array, wall_metres: 
     left, top = corners.min(axis=0)
     right, bottom = corners.max(axis=0)
     lamps_x, lamps_y = sheet.on_paper(lamps).T
-    wall = min(sheet.to_millimetres(wall_metres), _THICKEST_WALL)
+    wall = sheet.to_millimetres(wall_metres)
 
     across = _chain(sheet, _marks(sheet, left, lamps_x, right), top - wall - _OFF_THE_WALL)
     sheet.add(f"<g>{across}</g>")
@@ -70,13 +72,19 @@ def _chain(sheet: Sheet, marks: Array, y: float, sign: int = 1) -> str:
         f'<path d="M{marks_x[0]:.1f} {y:.1f}H{marks_x[-1]:.1f}{ticks}" '
         f'stroke="{INK}" stroke-width=".18"/>'
     ]
+    line_ends = [-np.inf, -np.inf]  # how far each of two lines of text is filled
     for span in _spans(sheet, marks):
         metres = sheet.to_metres(span.end - span.start) / span.steps
         times = f"{span.steps} × " if span.steps > 1 else ""
-        x = sign * (span.start + span.end) / 2
-        elements.append(
-            f'<text x="{x:.1f}" y="{y - 0.9:.1f}" font-size="2.2">{times}{metres:.2f}</text>'
-        )
+        text = f"{times}{metres:.2f}"
+        middle = (span.start + span.end) / 2
+        half_width = _LETTER_HEIGHT * width_of(text) / 2
+        lines = [n for n, end in enumerate(line_ends) if end + _LEAST_GAP < middle - half_width]
+        if not lines:  # the schedule has the lamps' places
+            continue
+        line_ends[lines[0]] = middle + half_width
+        baseline = y - 0.9 - lines[0] * LINE_HEIGHT * _LETTER_HEIGHT
+        elements.append(text_element(sign * middle, baseline, text, _LETTER_HEIGHT, HALO))
     return "".join(elements)
 
 

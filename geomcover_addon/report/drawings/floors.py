@@ -62,6 +62,12 @@ class Floor:
     rows: Array  # of the heat map
     sensors: list[int] = field(default_factory=list)  # indices in the schedule
 
+    @property
+    def is_named(self) -> bool:
+        """Whether its name tells anything. That of a site's only level does not."""
+        is_alone = len(self.sensors) == len(self.handover.sensors)
+        return self.name in self.handover.record.by_storey() or not is_alone
+
     @cached_property
     def outlines(self) -> dict[int, Geometry]:
         """Each target as it is seen from above, by its index."""

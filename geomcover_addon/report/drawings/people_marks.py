@@ -41,7 +41,7 @@ def _hatching(outline: Geometry, spacing: float) -> Geometry:
 
 def draw_walking(sheet: Sheet, floor: Floor) -> Legend:
     """Outlines each door's target, and draws an arrow wherever people have a direction."""
-    legend = []
+    legend: Legend = []
     for index, outline in floor.outlines.items():
         target = floor.handover.targets[index]
         ahead = walking_of(target)

@@ -6,19 +6,16 @@ from shapely import Geometry
 
 from ...building.task_areas import room_axes
 from ...common.arrays import Array
-from ...model.sensor import Sensor
-from ...model.snapshot import Target
+from ...model.snapshot import AreaType, Target
 from .coverage import draw_coverage, draw_gaps_and_built_over, draw_zones
 from .fields import Field, Zone
 from .floors import Floor
 from .people_marks import draw_private, draw_walking
-from .sheet import ACCENT, INK, Legend, Sheet
-from .symbols import draw_numbers, draw_sensor
-
-_FIELD_LINE = f'fill="none" stroke="{INK}" stroke-width=".08" opacity=".55"'
+from .sheet import ACCENT, Legend, Sheet
+from .symbols import draw_numbers, draw_sensors
 
 # Millimetres, as page.css leaves room for them.
-_STOREY_SPACE = (178, 205)
+_STOREY_SPACE = (178, 200)
 _SURROUNDINGS_SPACE = (178, 130)
 _FIELD_SPACE = (70, 58)
 # Metres of the model that are shown besides.
@@ -30,7 +27,7 @@ _LEFT_OUT = "#8a4b00"
 _LEFT_OUT_RADIUS = 0.15  # metres
 
 _LEAST_AREA_BEYOND = 2.0  # square metres that a plan may cut off, or a second one shows them
-_MOST_LAMP_NUMBERS = 60  # with more, only the rooms' own maps number them
+_PARTS_OF_ROOMS = (AreaType.STAIR, AreaType.DOOR)  # they lie on a room, whose name keeps off them
 
 
 def turn_of(outline: Geometry) -> float:
@@ -42,26 +39,37 @@ def turn_of(outline: Geometry) -> float:
 def storey_plan(floor: Floor, fields: dict[int, Field], zones: list[Zone]) -> tuple[str, Legend]:
     """The SVG of a whole floor with its coverage, building, sensors and names, and its legend."""
     handover = floor.handover
-    is_light = handover.record.kind.is_light
-    sheet = Sheet(_watched_part(floor), _STOREY_SPACE, turn_of(floor.outline), margin=4)
+    sheet = Sheet(watched_part(floor), _STOREY_SPACE, turn_of(floor.outline), margin=4)
     legend = draw_coverage(sheet, floor, list(fields.values()), zones)
     legend += draw_gaps_and_built_over(sheet, floor, list(fields))
     legend += draw_private(sheet, floor)
-    for field in fields.values():
-        sheet.draw(field.outline, _FIELD_LINE)
     draw_building(sheet, floor)
     legend += draw_walking(sheet, floor)
-    for index in floor.sensors:
-        draw_sensor(sheet, handover.sensors[index], keeps_labels_off=not is_light)
-    for index, outline in floor.outlines.items():
-        target = handover.targets[index]
-        if target.storey and not outline.is_empty:
-            sheet.add_name(outline, target.name)
+    legend += draw_sensors(sheet, handover, floor.sensors)
     legend += _draw_left_out(sheet, floor)
-    is_crowded = len(floor.sensors) > _MOST_LAMP_NUMBERS or handover.record.arrays > 0
-    if not (is_light and is_crowded):
+    if handover.record.kind.is_light:  # a name finds no room among so many numbers
+        draw_names(sheet, floor)
         draw_numbers(sheet, handover, floor.sensors)
+    else:
+        draw_numbers(sheet, handover, floor.sensors)
+        draw_names(sheet, floor)
     return sheet.svg(floor.name, handover.north), legend
+
+
+def draw_names(sheet: Sheet, floor: Floor, *, only_where_they_fit: bool = False) -> None:
+    """Each target's, in its own outline. Those that have no room there go beside it, last."""
+    targets = floor.handover.targets
+    outlines = {index: shape for index, shape in floor.outlines.items() if not shape.is_empty}
+    parts = [index for index in outlines if targets[index].area_type in _PARTS_OF_ROOMS]
+    under_parts = shapely.union_all([outlines[index] for index in parts])
+    crowded = []
+    for index, outline in outlines.items():
+        own = outline if index in parts else outline.difference(under_parts)
+        if own.is_empty or not sheet.add_name_within(own, targets[index].name):
+            crowded.append(index)
+    if not only_where_they_fit:
+        for index in crowded:
+            sheet.add_name_near(outlines[index], targets[index].name)
 
 
 def _draw_left_out(sheet: Sheet, floor: Floor) -> Legend:
@@ -70,13 +78,13 @@ def _draw_left_out(sheet: Sheet, floor: Floor) -> Legend:
         sheet.draw(mark, f'fill="{_LEFT_OUT}"')
         middle = sheet.on_paper(shapely.get_coordinates(place)[0])
         sheet.keep_clear(middle, sheet.to_millimetres(2 * _LEFT_OUT_RADIUS))
-        sheet.add_name(place.buffer(_AROUND_LEFT_OUT), name)
+        sheet.add_name_near(place.buffer(_AROUND_LEFT_OUT), name)
     return [(_LEFT_OUT, "Left out")] if floor.left_out else []
 
 
 def surroundings_plan(floor: Floor, fields: dict[int, Field], zones: list[Zone]) -> str:
     """The SVG of all the fields and private areas. Empty if the storey's own plan shows them."""
-    watched = _watched_part(floor)
+    watched = watched_part(floor)
     outlines = [floor.outline, *(field.outline for field in fields.values())]
     beyond = shapely.difference(outlines, watched.convex_hull.buffer(_AROUND_FLOOR))
     if not fields or shapely.area(beyond).sum() < _LEAST_AREA_BEYOND:
@@ -85,22 +93,16 @@ def surroundings_plan(floor: Floor, fields: dict[int, Field], zones: list[Zone])
     sheet = Sheet(shown, _SURROUNDINGS_SPACE, turn_of(floor.outline), margin=4)
     draw_zones(sheet, list(fields.values()), zones)
     draw_private(sheet, floor)
-    for field in fields.values():
-        sheet.draw(field.outline, _FIELD_LINE)
     draw_building(sheet, floor)
-    for index in floor.sensors:
-        draw_sensor(sheet, floor.handover.sensors[index])
+    draw_sensors(sheet, floor.handover, floor.sensors)
     for index, outline in floor.outlines.items():
         if _is_private_plot(floor.handover.targets[index]) and not outline.is_empty:
-            sheet.add_name(outline, floor.handover.targets[index].name)
-    reaching_out = [
-        index for index, area in zip(fields, shapely.area(beyond[1:]), strict=True) if area
-    ]
-    draw_numbers(sheet, floor.handover, reaching_out)
+            sheet.add_name_near(outline, floor.handover.targets[index].name)
+    draw_numbers(sheet, floor.handover, floor.sensors)
     return sheet.svg(f"Around {floor.name}", floor.handover.north)
 
 
-def _watched_part(floor: Floor) -> Geometry:
+def watched_part(floor: Floor) -> Geometry:
     """The floor's targets and sensors, without any private plot beside them."""
     targets = floor.handover.targets
     own = [shape for index, shape in floor.outlines.items() if not _is_private_plot(targets[index])]
@@ -119,23 +121,27 @@ def _is_private_plot(target: Target) -> bool:
 
 
 def field_plan(
-    floor: Floor, camera: Sensor, field: Field, zones: list[Zone], feet: Array | None
+    floor: Floor, camera: int, field: Field, zones: list[Zone], feet: Array | None
 ) -> str:
-    """The SVG of one camera's field, with a dot where the person in its picture stands."""
-    around_camera = shapely.Point(camera.identity.origin).buffer(_AROUND_CAMERA)
+    """The SVG of one camera's field, with a dot where the person in its picture stands.
+
+    `camera` is its index in the schedule.
+    """
+    handover = floor.handover
+    around_camera = shapely.Point(handover.positions[camera]).buffer(_AROUND_CAMERA)
     shown = shapely.GeometryCollection([field.outline, around_camera])
     sheet = Sheet(shown, _FIELD_SPACE, turn_of(floor.outline), margin=3)
     draw_zones(sheet, [field], zones)
     draw_private(sheet, floor)
     draw_building(sheet, floor)
-    draw_sensor(sheet, camera)
+    draw_sensors(sheet, handover, [camera])
     if feet is not None:
         x, y = sheet.on_paper(feet)
         sheet.add(
             f'<circle cx="{x:.1f}" cy="{y:.1f}" r="1" fill="{ACCENT}" '
             'stroke="#fff" stroke-width=".3"/>'
         )
-    return sheet.svg(camera.name, floor.handover.north)
+    return sheet.svg(f"The field of camera {handover.number_of(camera)}", handover.north)
 
 
 def draw_building(sheet: Sheet, floor: Floor) -> None:

@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from ...building.outlines import cut_lines, polygons_of
-from ...common.arrays import Array, welded
+from ...building.outlines import cut_lines, footprint, polygons_of
+from ...common.arrays import Array, area_vectors
 from ...model.elements import Use
 from ...model.snapshot import Snapshot
 
@@ -22,6 +22,9 @@ _LOWEST_FURNITURE = 0.3  # what starts further under the floor belongs to the st
 _FURNITURE_DETAIL = 0.01
 _SAME_CUT = 0.9  # a room that is further above or below its storey is cut at its own height
 _LOWEST_STEP = 0.05
+_LEVEL_TREAD = 0.02  # its corners differ by less in height
+_SMALL_FURNITURE = 1.0  # square metres. Its convex hull will do, which is much quicker
+_FURNITURE_FACES = 200  # so many of the largest give the outline of a larger piece
 
 
 @dataclass(frozen=True)
@@ -90,10 +93,13 @@ def step_lines(triangles: Array) -> Geometry:
     """The edges of the steps in a floor of (t, 3, 3) triangles, and its outline. Empty if level."""
     if not len(triangles) or np.ptp(triangles[..., 2]) < _LOWEST_STEP:
         return shapely.MultiLineString()
-    vertices, faces = welded(np.round(triangles.astype(float), 3))
-    edges = np.sort(np.stack([faces, np.roll(faces, 1, axis=1)], axis=-1).reshape(-1, 2), axis=1)
-    distinct, counts = np.unique(edges, axis=0, return_counts=True)
-    return _joined(shapely.linestrings(vertices[distinct[counts == 1], :2]))
+    # By outlines and not by the mesh's open edges, some of which run across a level floor.
+    is_level = np.ptp(triangles[..., 2], axis=1) < _LEVEL_TREAD
+    levels = np.round(triangles[:, 0, 2] / _LEVEL_TREAD)
+    surfaces = [triangles[is_level & (levels == level)] for level in np.unique(levels[is_level])]
+    surfaces.append(triangles[~is_level])
+    outlines = shapely.get_parts([footprint(surface) for surface in surfaces])
+    return _joined(shapely.get_rings(outlines))
 
 
 def _joined(lines: Array) -> Geometry:
@@ -117,12 +123,20 @@ def _walls_within(edges: Geometry, rooms: Geometry) -> Geometry:
 
 
 def _furniture(snapshot: Snapshot, level: float) -> Geometry:
-    """The convex outline of each stair and piece of furniture that stands on this floor."""
+    """The outline of each stair and piece of furniture that stands on this floor."""
     parts = snapshot.parts
-    hulls = []
+    outlines = []
     for part in np.flatnonzero(np.isin(parts.uses, (Use.FURNITURE, Use.STAIR))):
-        corners = snapshot.triangles[parts.starts[part] : parts.starts[part + 1]].reshape(-1, 3)
-        if len(corners) and level - _LOWEST_FURNITURE < corners[:, 2].min() < level + CUT_HEIGHT:
-            hull = shapely.convex_hull(shapely.linestrings(corners[:, :2]))
-            hulls.append(hull.simplify(_FURNITURE_DETAIL))
-    return shapely.GeometryCollection(hulls)
+        faces = snapshot.triangles[parts.starts[part] : parts.starts[part + 1]]
+        if len(faces) and level - _LOWEST_FURNITURE < faces[..., 2].min() < level + CUT_HEIGHT:
+            outlines.append(_outline_of(faces).simplify(_FURNITURE_DETAIL))
+    return shapely.GeometryCollection(outlines)
+
+
+def _outline_of(triangles: Array) -> Geometry:
+    """The hull of a large piece, such as a corner kitchen, would draw a line across the room."""
+    hull = shapely.convex_hull(shapely.linestrings(triangles[..., :2].reshape(-1, 2)))
+    if hull.area < _SMALL_FURNITURE:
+        return hull
+    largest_first = np.argsort(-np.abs(area_vectors(triangles)[:, 2]))
+    return polygons_of(footprint(triangles[largest_first[:_FURNITURE_FACES]]), _SMALL_FURNITURE)

@@ -3,7 +3,8 @@
 The model is in metres. The paper is in millimetres, with Y running down it.
 """
 
-import textwrap
+from dataclasses import dataclass
+from enum import Enum
 from html import escape
 from typing import TypeVar
 
@@ -12,10 +13,34 @@ import shapely
 from shapely import Geometry
 
 from ...common.arrays import Array
+from .lettering import (
+    LINE_HEIGHT,
+    NAME_HEIGHTS,
+    FreeSpace,
+    Lettering,
+    roomiest_place,
+    width_of,
+    wrappings,
+)
 
 Length = TypeVar("Length", float, Array)
 
-Legend = list[tuple[str, str]]  # each colour and its meaning
+
+@dataclass(frozen=True)
+class Symbol:
+    svg: str  # about the origin, and within a millimetre or so of it
+
+
+Legend = list[tuple[str | Symbol, str]]  # each colour or symbol, and its meaning
+
+
+class NumberStyle(Enum):
+    """How a sensor's number is shown. The values are classes in page.css."""
+
+    SOLID = "solid"  # on a dark tag
+    HOLLOW = "hollow"  # on a light one
+    BARE = "halo"
+
 
 INK = "#1c2430"
 ACCENT = "#1f63c6"
@@ -24,46 +49,38 @@ HALO = 'class="halo"'  # text with a white rim, which can be read over lines
 
 # The usual scales, from 10:1 down.
 _SCALES = np.outer(10.0 ** np.arange(-1, 7), (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 7.5)).ravel()
-_FOOT = 9.0  # under the plan, for the scale and the arrow
+FOOT = 9.0  # under the plan, for the scale and the arrow
 _FINEST_DETAIL = 0.03  # of a shape. Less would make the file larger
 
-# For letters of height 1.
-_LETTER_WIDTH = 0.56  # of an average one
-_LINE_HEIGHT = 1.1
-_MIDDLE_TO_BASELINE = 0.35
+_MIDDLE_TO_BASELINE = 0.35  # for letters of height 1
 
-_SMALLEST_NAME = 1.4  # the height of its letters
-_LARGEST_NAME = 2.8
-_NEARLY_AS_ROOMY = 0.85  # a name goes to the centroid if that has this share of the most room
+_OUTER_NAME_HEIGHT = NAME_HEIGHTS[-2]  # of a name that its room is too small for
 _NUMBER_HEIGHT = 2.2
-_TAG_HEIGHT = 3.4  # of the dark box behind a number
-_TAG_GAP = 0.4  # between two tags
-_TAG_DISTANCE = 3  # at least, from its anchor
-
-# A label tries the places of a sunflower spiral about its anchor, from the inside out.
-_SPIRAL_STEPS = np.arange(1200)
-_SPIRAL_RADII = np.sqrt(_SPIRAL_STEPS) * 1.2
-_SPIRAL_ANGLES = _SPIRAL_STEPS * np.pi * (3 - np.sqrt(5)) - 0.8  # the first is up and to the right
-_SPIRAL_DIRECTIONS = np.stack([np.cos(_SPIRAL_ANGLES), np.sin(_SPIRAL_ANGLES)], axis=1)
-_NEIGHBOURHOOD = 90  # boxes that start further from the anchor are not looked at
-_OFF_THE_PAPER = 9  # is as bad as lying on so many other things
+_BARE_NUMBER_HEIGHT = 1.7
+_TAG_HEIGHT = 3.4  # of the box behind a number
 
 
 class Sheet:
     """Collects shapes and labels, and keeps each label clear of those before it."""
 
     def __init__(
-        self, shown: Geometry, space: tuple[float, float], turn: float, margin: float
+        self,
+        shown: Geometry,
+        space: tuple[float, float],
+        turn: float,
+        margin: float,
+        scale: float | None = None,
     ) -> None:
-        """At the largest usual scale at which `shown` fits the width and height of `space`.
+        """Without a `scale`, at the largest usual one at which `shown` fits into `space`.
 
         The model's direction `turn`, in radians from X, runs level on the paper.
         """
         self._turn = turn
-        self._axes = np.array([[np.cos(turn), np.sin(turn)], [np.sin(turn), -np.cos(turn)]])
+        self._axes = _axes(turn)
         turned = shapely.get_coordinates(shown) @ self._axes.T
         extent = np.ptp(turned, axis=0)
-        self.scale = _fitting_scale(extent, np.subtract(space, (2 * margin, 2 * margin + _FOOT)))
+        room = np.subtract(space, (2 * margin, 2 * margin + FOOT))
+        self.scale = scale or _fitting_scale(extent, room)
 
         # The sheet is as wide as the space, with the plan in its middle, and no higher than needed.
         plan_width, plan_height = self.to_millimetres(extent) + 2 * margin
@@ -73,7 +90,8 @@ class Sheet:
 
         self.crop: Geometry | None = None  # nothing is drawn outside this part of the model
         self._elements: list[str] = []
-        self._taken = np.zeros((0, 4))  # boxes: left, top, right, bottom
+        self._labels: list[str] = []  # which lie over all else, and so over any leader
+        self._free = FreeSpace(self.size)
 
     # From the model to the paper
 
@@ -108,93 +126,115 @@ class Sheet:
 
     # Labels
 
-    def add_text(self, middle: Array, lines: list[str], height: float, style: str = "") -> None:
-        """Centred on a point of the paper, in letters of that height."""
-        for row, line in enumerate(lines):
-            rows_below_middle = row - (len(lines) - 1) / 2
-            y = middle[1] + height * (_LINE_HEIGHT * rows_below_middle + _MIDDLE_TO_BASELINE)
-            self.add(
-                f'<text x="{middle[0]:.1f}" y="{y:.1f}" font-size="{height:.2f}" {style}>'
-                f"{escape(line)}</text>"
-            )
-        self.keep_clear(middle, text_size(lines, height))
+    def add_text(self, middle: Array, lettering: Lettering, style: str = "") -> None:
+        """Centred on a point of the paper."""
+        x, y = middle
+        if lettering.is_upright:
+            style += f' transform="rotate(-90 {x:.2f} {y:.2f})"'
+        for row, line in enumerate(lettering.lines):
+            rows_below_middle = row - (len(lettering.lines) - 1) / 2
+            below = lettering.height * (LINE_HEIGHT * rows_below_middle + _MIDDLE_TO_BASELINE)
+            self._labels.append(text_element(x, y + below, line, lettering.height, style))
+        self.keep_clear(middle, lettering.size)
 
-    def add_name(self, outline: Geometry, name: str) -> None:
-        """In the roomiest place of an outline of the model, as large as fits there."""
+    def add_name_within(self, outline: Geometry, name: str) -> bool:
+        """In an outline of the model, as large as fits. False if there is no room for it."""
+        found = self._free.within(shapely.transform(outline, self.on_paper), name)
+        if found is not None:
+            self.add_text(*found, HALO)
+        return found is not None
+
+    def add_name_near(self, outline: Geometry, name: str) -> None:
+        """As near to an outline of the model as there is room, with a leader if it is off it."""
         drawn = shapely.transform(outline, self.on_paper)
-        middle, radius = _roomiest_place(drawn)
-        level_line = shapely.LineString(middle + np.array([(-99, 0), (99, 0)]))  # across any page
-        width = level_line.intersection(drawn).length
+        anchor = roomiest_place(drawn)
+        letterings = [Lettering(lines, _OUTER_NAME_HEIGHT) for lines in wrappings(name)]
+        lettering = min(letterings, key=lambda each: each.size.sum())
+        middle = self._place_near(anchor, lettering.size)
+        if not shapely.contains_xy(drawn, *middle):
+            self._add_leader(anchor, middle, lettering.size)
+        self.add_text(middle, lettering, HALO)
 
-        longest_word = max(map(len, name.split()), default=1)
-        fitting_height = min(width / longest_word / _LETTER_WIDTH, radius)
-        height = float(np.clip(fitting_height, _SMALLEST_NAME, _LARGEST_NAME))
-        letters_per_line = max(int(width / height / _LETTER_WIDTH), longest_word, 1)
-        lines = textwrap.wrap(name, letters_per_line) or [""]
-        self.add_text(self._free_place(middle, text_size(lines, height)), lines, height, HALO)
-
-    def add_number(self, anchor: Array, label: str) -> None:
-        """On a tag where nothing else is, with a leader to its anchor on the paper."""
-        width = max(_TAG_HEIGHT, 1.3 * len(label) + 1.2)  # bold digits, and some padding
-        size = np.array([width, _TAG_HEIGHT])
-        middle = self._free_place(anchor, size + _TAG_GAP, least_distance=_TAG_DISTANCE)
-        left, top = middle - size / 2
-        self.add(
-            f'<path d="M{anchor[0]:.1f} {anchor[1]:.1f}L{middle[0]:.1f} {middle[1]:.1f}" '
-            f'stroke="{INK}" stroke-width=".2"/>'
-            f'<rect class="tag" x="{left:.1f}" y="{top:.1f}" width="{width:.1f}" '
-            f'height="{_TAG_HEIGHT:.1f}" rx="{_TAG_HEIGHT / 2:.1f}"/>'
-        )
-        self.add_text(middle, [label], _NUMBER_HEIGHT, 'class="number"')
+    def add_number(
+        self,
+        anchor: Array,
+        number: str,
+        style: NumberStyle = NumberStyle.SOLID,
+        symbol_size: Array | float = 0.0,
+    ) -> None:
+        """Beside the symbol at an anchor on the paper, or else further off with a leader."""
+        is_bare = style is NumberStyle.BARE
+        lettering = Lettering([number], _BARE_NUMBER_HEIGHT if is_bare else _NUMBER_HEIGHT)
+        size = lettering.size
+        if not is_bare:
+            size = np.array([max(_TAG_HEIGHT, size[0] + _TAG_HEIGHT / 3), _TAG_HEIGHT])
+        middle = self._free.beside(anchor, symbol_size, size)
+        if middle is None:
+            middle = self._place_near(anchor, size)
+            self._add_leader(anchor, middle, size)
+        if not is_bare:
+            left, top = middle - size / 2
+            self._labels.append(
+                f'<rect class="{style.value}" x="{left:.2f}" y="{top:.2f}" width="{size[0]:.1f}" '
+                f'height="{_TAG_HEIGHT:.1f}" rx="{_TAG_HEIGHT / 2:.1f}"/>'
+            )
+        self.add_text(middle, lettering, f'class="number {style.value}"')
         self.keep_clear(middle, size)
 
     def keep_clear(self, middle: Array, size: Array | float) -> None:
         """Later labels avoid this box of the paper."""
-        half = np.divide(size, 2)
-        self._taken = np.vstack([self._taken, [*(middle - half), *(middle + half)]])
+        self._free.take(middle, size)
 
     def is_free(self, middle: Array, size: Array) -> bool:
-        """Whether a label has no better place nearby than this one."""
-        return bool((self._free_place(middle, size) == middle).all())
+        return bool(self._free.are_free(middle[None], size)[0])
 
-    def _free_place(self, anchor: Array, size: Array, least_distance: float = 0) -> Array:
-        """The middle for a box of that size: the nearest of those that overlap the fewest."""
-        middles = anchor + (least_distance + _SPIRAL_RADII)[:, None] * _SPIRAL_DIRECTIONS
-        lows = middles - size / 2
-        highs = middles + size / 2
-        is_nearby = (np.abs(self._taken[:, :2] - anchor) < _NEIGHBOURHOOD).all(axis=1)
-        taken_lows = self._taken[is_nearby, :2]
-        taken_highs = self._taken[is_nearby, 2:]
-        overlaps = ((lows[:, None] < taken_highs) & (highs[:, None] > taken_lows)).all(axis=2)
-        clashes = overlaps.sum(axis=1)
-        clashes[((lows < 0) | (highs > self.size)).any(axis=1)] += _OFF_THE_PAPER
-        return middles[clashes.argmin()]
+    def _place_near(self, anchor: Array, size: Array) -> Array:
+        middle = self._free.nearest(anchor, size)
+        return anchor if middle is None else middle  # a label over others is better than none
+
+    def _add_leader(self, anchor: Array, middle: Array, size: Array) -> None:
+        """From an anchor to the nearest point of a label's box, or of its rounded tag."""
+        inner_half = size / 2 - 0.15 * size.min()
+        end = anchor.clip(middle - inner_half, middle + inner_half)
+        self.add(
+            f'<path d="M{anchor[0]:.1f} {anchor[1]:.1f}L{end[0]:.1f} {end[1]:.1f}" '
+            f'stroke="{INK}" stroke-width=".15"/>'
+        )
 
     # The whole
 
     def svg(self, title: str, north: float) -> str:
-        """All that was drawn, with a scale bar and an arrow to `north` under it."""
+        """All that was drawn, with its foot."""
         width, height = self.size
-        baseline = height + 5
         return (
-            f'<svg class="plan" viewBox="0 0 {width:.1f} {height + _FOOT:.1f}" '
+            f'<svg class="plan" viewBox="0 0 {width:.1f} {height + FOOT:.1f}" '
             f'width="{width:.1f}mm" role="img" aria-label="{escape(title)}">'
-            f'<svg width="{width:.1f}" height="{height:.1f}">{"".join(self._elements)}</svg>'
-            f"{self._scale_bar(baseline)}{self._north_arrow(baseline, north)}</svg>"
+            f"{self.drawing()}{self.foot(width, height, north)}</svg>"
         )
 
-    def _scale_bar(self, baseline: float) -> str:
-        metres = round_length(self.to_metres(self.size[0] / 5), tolerance=1e-9)
+    def drawing(self) -> str:
+        width, height = self.size
+        elements = "".join(self._elements + self._labels)
+        return f'<svg width="{width:.1f}" height="{height:.1f}">{elements}</svg>'
+
+    def foot(self, width: float, top: float, north: float, *, states_scale: bool = True) -> str:
+        """A scale bar and an arrow to `north`, for under a drawing of that width."""
+        baseline = top + 5
+        scale = f", scale 1:{self.scale:g}" if states_scale else ""
+        return self._scale_bar(width, baseline, scale) + self._north_arrow(width, baseline, north)
+
+    def _scale_bar(self, width: float, baseline: float, scale: str) -> str:
+        metres = round_length(self.to_metres(width / 5), tolerance=1e-9)
         length = self.to_millimetres(metres)
         return (
             f'<path d="M1 {baseline - 1.2:.1f}v1.2h{length:.2f}v-1.2" fill="none" stroke="{INK}" '
             'stroke-width=".3"/>'
             f'<text class="start" x="{length + 2.5:.1f}" y="{baseline:.1f}" font-size="2.6">'
-            f"{metres:g} m, scale 1:{self.scale:g}</text>"
+            f"{metres:g} m{scale}</text>"
         )
 
-    def _north_arrow(self, baseline: float, north: float) -> str:
-        x = self.size[0] - 5
+    def _north_arrow(self, width: float, baseline: float, north: float) -> str:
+        x = width - 5
         degrees = np.degrees(north + self._turn)
         return (
             f'<g transform="translate({x:.1f} {baseline - 0.7:.1f})" aria-label="North">'
@@ -210,10 +250,23 @@ def round_length(longest: float, tolerance: float = 0.0) -> float:
     return max(digit * power for digit in (1, 2, 5) if digit * power <= longest + tolerance)
 
 
-def text_size(lines: list[str], height: float) -> Array:
-    """About the width and the height of these lines, in letters of that height."""
-    longest = max(map(len, lines))
-    return np.array([_LETTER_WIDTH * height * longest, _LINE_HEIGHT * height * len(lines)])
+def text_element(x: float, baseline: float, text: str, height: float, style: str) -> str:
+    """Its width is stated, so that it keeps to its place in whatever font a reader has."""
+    return (
+        f'<text x="{x:.2f}" y="{baseline:.2f}" font-size="{height:g}" {style} '
+        f'textLength="{height * width_of(text):.2f}" lengthAdjust="spacingAndGlyphs">'
+        f"{escape(text)}</text>"
+    )
+
+
+def extent_of(shown: Geometry, turn: float) -> Array:
+    """(2,) the metres that it spans across and down a sheet with this turn."""
+    return np.ptp(shapely.get_coordinates(shown) @ _axes(turn).T, axis=0)
+
+
+def _axes(turn: float) -> Array:
+    """Rows: the model's directions that run across and down the paper."""
+    return np.array([[np.cos(turn), np.sin(turn)], [np.sin(turn), -np.cos(turn)]])
 
 
 def lines_of(shape: Geometry) -> list[Geometry]:
@@ -227,15 +280,6 @@ def _fitting_scale(metres: Array, millimetres: Array) -> float:
     """The 100 of 1:100, for the largest usual scale at which one size fits into the other."""
     least = 1000 * (metres / millimetres).max()
     return float(_SCALES[min(np.searchsorted(_SCALES, least), len(_SCALES) - 1)])
-
-
-def _roomiest_place(outline: Geometry) -> tuple[Array, float]:
-    """A place for a name, and the radius of the largest circle in the outline."""
-    centre_to_rim = shapely.maximum_inscribed_circle(outline, tolerance=0.3)
-    radius = centre_to_rim.length
-    if outline.contains(outline.centroid.buffer(_NEARLY_AS_ROOMY * radius)):
-        return shapely.get_coordinates(outline.centroid)[0], radius
-    return shapely.get_coordinates(centre_to_rim)[0], radius
 
 
 def _path_data(line: Geometry) -> str:

@@ -16,7 +16,7 @@ from ..drawings.plans import field_plan
 from ..handover import Handover, heading_and_tilt
 from ..pictures.camera_views import camera_view, close_up
 from ..pictures.person import Person, furthest_person
-from .markup import png_address
+from .markup import data_address
 
 # Where there is no plan, rays through the picture look for ground that a person could stand on.
 _RAYS_ACROSS = 40
@@ -25,7 +25,7 @@ _RAYS_LEFT_OUT = 2  # at each side, where the person would be cut off
 _LEVEL_GROUND = 0.95  # the least Z of its normal
 _GROUND_DEPTH = 1  # metres above the lowest. What is higher is taken for a roof
 _LEAST_VISIBLE_MASK = 0.002  # of a picture
-_SMALLEST_SITE = 3.0  # metres. Beside a smaller object a person is no scale
+_SMALLEST_SITE = 6.0  # metres. A smaller one is an object, such as a car, where no one stands
 
 
 def camera_cards(
@@ -35,7 +35,8 @@ def camera_cards(
     homes = {sensor: index for index, floor in enumerate(floors) for sensor in floor.sensors}
     served_rows = handover.heat.served_rows
     cards = []
-    for index, camera in handover.cameras.items():
+    for index in handover.by_number(handover.cameras):
+        camera = handover.cameras[index]
         viewer = Viewer(handover, index)
         field = fields[homes[index]][index] if index in homes else None
         ground, target = _ground_to_stand_on(handover, index, field, served_rows[index])
@@ -54,16 +55,25 @@ def camera_cards(
         plan = ""
         if field is not None:
             feet = None if person is None else person.figure.feet
-            plan = field_plan(floors[homes[index]], camera, field, zones, feet)
-        cards.append(_card(f"{index + 1}. {camera.name}", " ".join(facts), picture.png, face, plan))
-        yield Progress("Drawing the views", index / len(handover.sensors))
+            plan = field_plan(floors[homes[index]], index, field, zones, feet)
+        cards.append(_card(_title(handover, index), " ".join(facts), picture.png, face, plan))
+        yield Progress("Drawing the views", len(cards) / len(handover.sensors))
     return "".join(cards)
 
 
+def _title(handover: Handover, camera: int) -> str:
+    """As HTML."""
+    is_installed = handover.record.schedule[camera].existing
+    remark = "<small>installed already</small>" if is_installed else ""
+    return f"<b>{handover.number_of(camera)}</b> {escape(handover.label_of(camera))}{remark}"
+
+
 def _card(title: str, facts: str, picture: bytes, face: bytes, plan: str) -> str:
+    """`title` and `plan` are HTML. Without a plan, two cards go side by side."""
+    style = "card" if plan else "card narrow"
     close_up_image = _svg_of(face, "face", "The face") if face else ""
     return (
-        f'<section class="card"><header><div><h3>{escape(title)}</h3>'
+        f'<section class="{style}"><header><div><h3>{title}</h3>'
         f'<p class="quiet">{escape(facts)}</p></div>{close_up_image}</header>'
         f'<div class="pair">{_svg_of(picture, "view", "Its view")}'
         f"{plan}</div></section>"
@@ -73,7 +83,7 @@ def _card(title: str, facts: str, picture: bytes, face: bytes, plan: str) -> str
 def _svg_of(png: bytes, style: str, label: str) -> str:
     return (
         f'<svg class="{style}" role="img" aria-label="{label}">'
-        f'<image width="100%" height="100%" href="{png_address(png)}"/></svg>'
+        f'<image width="100%" height="100%" href="{data_address(png)}"/></svg>'
     )
 
 

@@ -6,12 +6,12 @@ import numpy as np
 
 from ...common.arrays import Array, lengths
 from ..drawings.sheet import ACCENT, GRID_LINES, INK, round_length
-from ..record import Record
-from .markup import png_address
-from .pictures import Mark, Picture
+from ..pictures.overviews import Mark, Picture
+from ..record import Record, SensorRecord
+from .markup import data_address
 
 # A sensor's number is on a round badge, which is smaller where there are many.
-_BADGE_RADIUS = 19
+_BADGE_RADIUS = 23
 _SMALL_BADGE_RADIUS = 13
 _MOST_LARGE_BADGES = 40
 _BADGE_SPACING = 2.05  # radii between two middles
@@ -34,16 +34,19 @@ _TICK_STEPS = (1, 2, 5, 10, 20, 50, 100)
 _MOST_TICKS = 14
 
 
-def picture_svg(picture: Picture, aimed: list[bool], north: float) -> str:
-    """The picture, with each sensor's number and, if it is `aimed`, its direction."""
+def picture_svg(picture: Picture, schedule: tuple[SensorRecord, ...], north: float) -> str:
+    """The picture, with each sensor's number and, if it is aimed, its direction."""
     width, height = picture.size
     radius = _BADGE_RADIUS if len(picture.marks) <= _MOST_LARGE_BADGES else _SMALL_BADGE_RADIUS
-    elements = [f'<image width="{width}" height="{height}" href="{png_address(picture.png)}"/>']
-    for mark, is_aimed in zip(picture.marks, aimed, strict=True):
-        if is_aimed and np.hypot(*mark.aim) > _LEAST_AIM:
+    elements = [f'<image width="{width}" height="{height}" href="{data_address(picture.png)}"/>']
+    for mark, entry in zip(picture.marks, schedule, strict=True):
+        if entry.aimed and np.hypot(*mark.aim) > _LEAST_AIM:
             elements.append(_wedge(mark, radius))
-    for index, middle in enumerate(_badge_places(picture, radius)):
-        elements.append(_badge(index + 1, picture.marks[index].pixel, middle, radius))
+    middles = _badge_places(picture, radius)
+    for mark, middle in zip(picture.marks, middles, strict=True):  # under all the badges
+        elements.append(_leader(mark.pixel, middle))
+    for entry, middle in zip(schedule, middles, strict=True):
+        elements.append(_badge(entry, middle, radius))
     if picture.metres_per_pixel:
         elements += [_scale_bar(picture), _north_arrow(picture, north)]
         height += _FOOT
@@ -72,17 +75,21 @@ def _badge_places(picture: Picture, radius: int) -> Array:
     return taken
 
 
-def _badge(number: int, anchor: Array, middle: Array, radius: int) -> str:
-    """The number on a disc, with a leader to the sensor."""
+def _leader(anchor: Array, middle: Array) -> str:
+    path = f"M{anchor[0]:.0f} {anchor[1]:.0f}L{middle[0]:.0f} {middle[1]:.0f}"
+    return f'<path d="{path}" stroke="{INK}" stroke-width="2"/>'
+
+
+def _badge(entry: SensorRecord, middle: Array, radius: int) -> str:
+    """Its number on a disc, which is light if the sensor is installed already."""
     x, y = middle
-    font_size = (1.1 if number < 100 else 0.9) * radius
+    font_size = (1.1 if entry.number < 100 else 0.9) * radius
+    disc, digits = ("#fff", INK) if entry.existing else (INK, "#fff")
     return (
-        f'<path d="M{anchor[0]:.0f} {anchor[1]:.0f}L{x:.0f} {y:.0f}" stroke="{INK}" '
-        'stroke-width="2"/>'
         f'<g transform="translate({x:.0f} {y:.0f})">'
-        f'<circle r="{radius}" fill="{INK}" stroke="#fff" stroke-width="3"/>'
-        f'<text dy=".35em" fill="#fff" font-weight="700" font-size="{font_size:.0f}" '
-        f'text-anchor="middle">{number}</text></g>'
+        f'<circle r="{radius}" fill="{disc}" stroke="{digits}" stroke-width="3"/>'
+        f'<text dy=".35em" fill="{digits}" font-weight="700" font-size="{font_size:.0f}" '
+        f'text-anchor="middle">{entry.number}</text></g>'
     )
 
 

@@ -1,6 +1,8 @@
 """Chooses the report's drawings: plans or pictures, and the pages on each camera or room."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from html import escape
 
 import numpy as np
@@ -10,14 +12,16 @@ from ...common.jobs import Job, Progress
 from ..colours import PALETTES
 from ..drawings.fields import Field, fields_on, zones_of
 from ..drawings.floors import Floor, floors_of
+from ..drawings.key_plans import key_plan
 from ..drawings.plans import storey_plan, surroundings_plan
+from ..drawings.sheet import INK, Legend, Symbol
 from ..handover import Handover
 from ..heat import View
+from ..pictures.overviews import pictures
 from ..thinning import thinned
 from .cameras import camera_cards
 from .charts import picture_svg
 from .markup import legend_of
-from .pictures import pictures
 from .rooms import luminaire_figure, room_pages
 
 # A site has a roof if enough rays hit something, going up from so many of its samples.
@@ -25,13 +29,37 @@ _ROOF_PROBES = 500
 _ABOVE_FURNITURE = 1.3  # metres
 _ROOFED_SHARE = 0.7
 
+_BADGES = [
+    (Symbol(f'<circle r="1.1" fill="{INK}"/>'), "New"),
+    (Symbol(f'<circle r="1" fill="#fff" stroke="{INK}" stroke-width=".25"/>'), "Installed already"),
+]
+
 
 @dataclass(frozen=True)
 class Figures:
     """The drawn parts of the report, as HTML."""
 
+    key: Callable[[tuple[float, float]], str]  # for a width and a height in millimetres
     overview: str  # the plans or pictures
     details: str  # the pages on each camera or room
+
+
+@dataclass(frozen=True)
+class _Drawn:
+    """A picture with its sensors."""
+
+    title: str
+    svg: str
+    legend: Legend
+
+    @property
+    def figure(self) -> str:
+        heading = f"<h3>{escape(self.title)}</h3>"
+        return f'<figure class="picture">{heading}{self.svg}{legend_of(self.legend)}</figure>'
+
+    def as_key(self, _space: tuple[float, float]) -> str:
+        heading = f'<p class="small">{escape(self.title)}</p>'
+        return f'{heading}<div class="key">{self.svg}</div>{legend_of(self.legend)}'
 
 
 def figures_of(handover: Handover) -> Job[Figures]:
@@ -43,48 +71,63 @@ def figures_of(handover: Handover) -> Job[Figures]:
         fields = yield from fields_on(floor, zones)
         fields_by_floor.append(fields)
         plan, legend = storey_plan(floor, fields, zones)
-        name = floor.name if len(floors) > 1 or handover.targets[0].storey else "Plan"
+        name = floor.name if len(floors) > 1 or floor.is_named else "Plan"
         overview.append(f"<figure><h3>{escape(name)}</h3>{plan}{legend_of(legend)}</figure>")
         if around := surroundings_plan(floor, fields, zones):
             overview.append(f"<figure><h3>{escape(name)}: the whole fields</h3>{around}</figure>")
         yield Progress("Drawing the plans", len(fields_by_floor) / len(floors))
+    key: Callable[[tuple[float, float]], str] = partial(_key_plan, floors)
     if _can_be_pictured(handover, floors):
         from_above, perspective = yield from _pictures(handover)
-        if not floors:
-            overview.append(from_above)
-        overview.append(perspective)
-    title = "Plans" if floors else "Views"
+        if floors:
+            overview.append(perspective.figure)
+        else:
+            key = perspective.as_key
+            overview.append(from_above.figure)
+    title = "Plans" if floors else "View"
 
     details = ""
     if handover.record.kind.takes_pictures and handover.cameras:
         cards = yield from camera_cards(handover, floors, fields_by_floor, zones)
-        details = f'<h2 class="break">What each camera sees</h2>{cards}'
+        details = f"<h2>What each camera sees</h2>{cards}"
     elif handover.record.kind.is_light:
         details = yield from _light_pages(handover, floors)
-    return Figures(f'<h2 class="break">{title}</h2>{"".join(overview)}', details)
+    return Figures(key, f"<h2>{title}</h2>{''.join(overview)}", details)
+
+
+def _key_plan(floors: list[Floor], space: tuple[float, float]) -> str:
+    plan = key_plan(floors, space)
+    html = f'<div class="key">{plan.svg}</div>{legend_of(plan.legend)}'
+    if len(plan.floors) < len(floors):
+        html += f'<p class="small">This is one of {len(floors)} storeys. Each has its plan.</p>'
+    return html
 
 
 def _light_pages(handover: Handover, floors: list[Floor]) -> Job[str]:
     if not floors:
         curves = "".join(luminaire_figure(article) for article in handover.articles)
-        return f'<h2>Luminaires</h2><div class="luminaires">{curves}</div>'
+        return f'<h2>Luminaires</h2><div class="luminaires whole">{curves}</div>'
     pages = yield from room_pages(handover, floors)
-    return f'<h2 class="break">The light in each {handover.record.target_noun}</h2>{pages}'
+    return (
+        f'<h2>The light in each {handover.record.target_noun}</h2><p class="small before">A '
+        "room's figures are from a grid of the places where one can work. A map also shows places "
+        f"that do not count, such as under a low roof.</p>{pages}"
+    )
 
 
 def _can_be_pictured(handover: Handover, floors: list[Floor]) -> bool:
     """A picture of a building would show only its roof."""
-    if any(target.storey for target in handover.targets):
-        return False
     if not floors:
         return True
+    if any(target.storey for target in handover.targets):
+        return False
     probes = thinned(handover.heat.points, _ROOF_PROBES) + np.array([0, 0, _ABOVE_FURNITURE])
     headroom = handover.tracer.distances(probes, np.broadcast_to((0, 0, 1), probes.shape))
     return np.isfinite(headroom).mean() <= _ROOFED_SHARE
 
 
-def _pictures(handover: Handover) -> Job[list[str]]:
-    """The HTML of the picture from above, and of the one in perspective."""
+def _pictures(handover: Handover) -> Job[list[_Drawn]]:
+    """The picture from above, and the one in perspective."""
     heat, record = handover.heat, handover.record
     view = View.LEVEL if record.kind.is_binary else View.SHARE
     palette = PALETTES[handover.palette]
@@ -92,11 +135,15 @@ def _pictures(handover: Handover) -> Job[list[str]]:
     colours = palette[heat.shades(view)]
     drawn = yield from pictures(handover.tracer, heat, colours, handover.positions, aims)
     name, entries = heat.legend(view, record.kind.unit)
-    legend = legend_of((_css_colour(palette[shade]), label) for shade, label in entries)
-    aimed = [entry.aimed for entry in record.schedule]
+    legend: Legend = [(_css_colour(palette[shade]), label) for shade, label in entries]
+    if len(record.to_buy) < len(record.schedule):
+        legend += _BADGES
     return [
-        f'<figure class="picture"><h3>{picture.title}: {escape(name.lower())}</h3>'
-        f"{picture_svg(picture, aimed, handover.north)}{legend}</figure>"
+        _Drawn(
+            title=f"{picture.title}: {name.lower()}",
+            svg=picture_svg(picture, record.schedule, handover.north),
+            legend=legend,
+        )
         for picture in drawn
     ]
 

@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 
 from ...sensors.camera import Camera
-from ..handover import Handover
+from ..handover import Article, Handover
 from ..tables import figure_column, text_column
-from .markup import list_of, table_of
+from .markup import table_of
 
 # A vendor's guide gives this for 1080p in H.264, at 25 frames a second.
 _REFERENCE_BIT_RATE = 4.0  # Mbit/s
@@ -47,7 +47,7 @@ def network_section(handover: Handover) -> str:
     if not handover.cameras:
         return ""
     cameras = [(article, handover.cameras[article.members[0]]) for article in handover.articles]
-    lines = [_line(article.name, camera, len(article.members)) for article, camera in cameras]
+    lines = [_line(article, camera) for article, camera in cameras]
     days = handover.storage_days
 
     def with_total(values: list[float], form: str) -> list[str]:
@@ -68,17 +68,18 @@ def network_section(handover: Handover) -> str:
     ]
     assumptions = _assumptions([camera for _, camera in cameras])
     return (
-        f"<h2>Network, storage and power</h2>{table_of(table, 'bill')}"
-        f'<div class="quiet">{list_of(assumptions)}</div>'
+        f'<section class="whole"><h2>Network, storage and power</h2>{table_of(table, "bill")}'
+        f'<p class="small">{" ".join(assumptions)}</p></section>'
     )
 
 
-def _line(name: str, camera: Camera, count: int) -> _Line:
+def _line(article: Article, camera: Camera) -> _Line:
+    count = len(article.members)
     width, height = camera.pixels
     estimate = _REFERENCE_BIT_RATE * width * height / _REFERENCE_PIXELS
     watts = camera.rated_watts or _POE_TYPES[0].at_camera
     return _Line(
-        name=name,
+        name=f"{article.name}, installed" if article.existing else article.name,
         count=count,
         bit_rate=count * (camera.datasheet.bit_rate or estimate),
         watts=count * watts,

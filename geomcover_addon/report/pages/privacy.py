@@ -1,39 +1,39 @@
 """The report's part on privacy."""
 
+from ..handover import Handover
 from ..record import Record
-from ..tables import text_column
+from ..tables import text_column, without_empty_columns
 from .markup import table_of
+from .notes import numbered
 
 
-def privacy_section(record: Record) -> str:
+def privacy_section(handover: Handover) -> str:
     """Empty if no target is private."""
+    record = handover.record
     private = [target for target in record.targets if target.private]
     if not private or record.people is None:
         return ""
-    cameras = [entry.camera for entry in record.schedule]
-    looking = [
-        _numbers([camera.looks_into if camera else () for camera in cameras], target.name)
-        for target in private
-    ]
-    at_doors = [
-        _numbers([camera.through_open_doors if camera else () for camera in cameras], target.name)
-        for target in private
-    ]
+    cameras = {entry.number: entry.camera for entry in record.schedule if entry.camera is not None}
+    views = {number: camera.looks_into for number, camera in cameras.items()}
+    door_views = {number: camera.through_open_doors for number, camera in cameras.items()}
+    looking = [_cameras_with(handover, views, target.name) for target in private]
+    at_doors = [_cameras_with(handover, door_views, target.name) for target in private]
     table = [
         text_column("Private", (target.name for target in private)),
         text_column("Storey", (target.storey for target in private)),
         text_column("Masked in" if record.people.masks else "In the view of", looking),
         text_column("With its door open, also in the view of", at_doors),
     ]
-    return f"<h2>Privacy</h2><p>{_verdict(record)}</p>{table_of(table, 'privacy')}"
+    return (
+        f'<h2>Privacy</h2><p class="before">{_verdict(record)}</p>'
+        f"{table_of(without_empty_columns(table), 'privacy')}"
+    )
 
 
-def _numbers(names_by_camera: list[tuple[str, ...]], name: str) -> str:
-    """The cameras that have this name in their list, by their numbers in the schedule."""
-    numbers = [str(number) for number, names in enumerate(names_by_camera, 1) if name in names]
-    if not numbers:
-        return "no camera"
-    return f"{'camera' if len(numbers) == 1 else 'cameras'} {', '.join(numbers)}"
+def _cameras_with(handover: Handover, views: dict[int, tuple[str, ...]], name: str) -> str:
+    """Those that look into the target of this name. `views` are by the cameras' numbers."""
+    numbers = [number for number, names in views.items() if name in names]
+    return numbered(handover, numbers) or "no camera"
 
 
 def _verdict(record: Record) -> str:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from html import escape
 
 from ...common.jobs import Job, Progress
-from ...common.words import capitalised, counted
+from ...common.words import capitalised
 from ...sensors.lamp import Lamp
 from ..drawings.coverage import lit_rows
 from ..drawings.floors import Floor
@@ -13,6 +13,7 @@ from ..drawings.polar_curves import polar_curve
 from ..handover import Article, Handover
 from ..tables import Table, figure_column, light_figures, text_column
 from .markup import legend_of, table_of
+from .notes import numbered
 
 _MOST_LUMINAIRES = 2  # beside a room's map
 
@@ -119,13 +120,10 @@ def _facts(handover: Handover, index: int, lamps: list[int]) -> str:
 
 
 def _lamp_facts(handover: Handover, lamps: list[int]) -> str:
-    """Such as: 4 lamps, 2.70 m over the floor, numbers 5 to 8."""
+    """Such as: Lamps 5 to 8, 2.70 m over the floor."""
     heights = [handover.mounting_heights[lamp] for lamp in lamps]
     lowest = f"{min(heights):.2f}"
     highest = f"{max(heights):.2f}"
     height_range = lowest if lowest == highest else f"{lowest} to {highest}"
-    words = f"{counted(len(lamps), 'lamp')}, {height_range} m over the floor"
-    are_consecutive = lamps[-1] - lamps[0] == len(lamps) - 1
-    if len(lamps) > 1 and are_consecutive:
-        words += f", numbers {lamps[0] + 1} to {lamps[-1] + 1}"
-    return words
+    numbers = numbered(handover, [handover.number_of(lamp) for lamp in lamps])
+    return f"{capitalised(numbers)}, {height_range} m over the floor"

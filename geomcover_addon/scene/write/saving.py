@@ -1,4 +1,4 @@
-"""Keeps photometry, product and logo files within reach when a .blend is saved into another folder."""
+"""Keeps the files that a scene names within reach when a .blend is saved into another folder."""
 
 from pathlib import Path
 

@@ -8,9 +8,9 @@ from ...common.arrays import Array, dot, lengths, spans
 from ...common.jobs import Job, Progress
 from ...coverage.rays.tracer import Tracer
 from ..heat import HeatMap
-from ..pictures.shading import TO_LIGHT, edges_of, facing_normals, hit_planes
 from ..png import png
 from ..thinning import thinned
+from .shading import TO_LIGHT, edges_of, facing_normals, hit_planes
 
 # Pixels, each of which costs a ray at the scene and one at the heat map.
 _WIDTH = 1500

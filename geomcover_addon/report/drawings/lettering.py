@@ -1,0 +1,161 @@
+"""Finds room for labels on a sheet. Lengths are millimetres of paper, with Y running down."""
+
+import textwrap
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from ...common.arrays import Array, lengths
+
+# For letters of height 1. The widths are about those of Arial, which the plans ask for.
+LINE_HEIGHT = 1.15
+_WIDTHS = {
+    **dict.fromkeys("ijl'|", 0.23),
+    **dict.fromkeys(" .,:;!/[]ftI", 0.28),
+    **dict.fromkeys("r-()", 0.33),
+    **dict.fromkeys("cksvxyzJ", 0.5),
+    **dict.fromkeys("mwM%", 0.82),
+    **dict.fromkeys("W@", 0.95),
+}
+_SMALL_LETTER = 0.56  # and a digit
+_CAPITAL = 0.7
+_IDEOGRAPH = 1.0
+
+NAME_HEIGHTS = (2.8, 2.4, 2.0, 1.7, 1.45)  # the last can still be read in print
+_MOST_LINES = 3
+_PLACES_IN_A_ROOM = 900  # about so many are tried for a name
+_NEARLY_AS_ROOMY = 0.85  # a name goes to the centroid if that has this share of the most room
+_GAP = 0.25  # around each label
+
+# A label tries the places of a sunflower spiral about its anchor, a ring of them at a time.
+_SPIRAL_STEPS = np.arange(6000)
+_SPIRAL_ANGLES = _SPIRAL_STEPS * np.pi * (3 - np.sqrt(5))
+_SPIRAL_DIRECTIONS = np.stack([np.cos(_SPIRAL_ANGLES), np.sin(_SPIRAL_ANGLES)], axis=1)
+_SPIRAL = 0.6 * np.sqrt(_SPIRAL_STEPS)[:, None] * _SPIRAL_DIRECTIONS
+_RINGS = np.split(_SPIRAL, [100, 400, 1200, 3000])
+_SIDES = np.array([(1, 0), (0, 1), (0, -1), (-1, 0)])  # of a symbol, the best first
+
+
+@dataclass(frozen=True)
+class Lettering:
+    """One way to write a text."""
+
+    lines: list[str]
+    height: float  # of its letters
+    is_upright: bool = False  # it then reads from the bottom up
+
+    @property
+    def size(self) -> Array:
+        """(2,) across and down the paper."""
+        width = self.height * max(map(width_of, self.lines))
+        depth = LINE_HEIGHT * self.height * len(self.lines)
+        return np.array([depth, width] if self.is_upright else [width, depth])
+
+
+def width_of(text: str) -> float:
+    """In letters of height 1."""
+    return sum(map(_letter_width, text))
+
+
+def _letter_width(letter: str) -> float:
+    if letter in _WIDTHS:
+        return _WIDTHS[letter]
+    if unicodedata.east_asian_width(letter) in ("W", "F"):
+        return _IDEOGRAPH
+    return _CAPITAL if letter.isupper() else _SMALL_LETTER
+
+
+def wrappings(name: str) -> list[list[str]]:
+    """The name on one line, and then on more, each as narrow as can be. No word is broken."""
+    by_line_count: dict[int, list[str]] = {}
+    for letters in range(len(name), 0, -1):
+        lines = textwrap.wrap(name, letters, break_long_words=False)
+        by_line_count[len(lines)] = lines
+    return [lines for count, lines in by_line_count.items() if 0 < count <= _MOST_LINES] or [[name]]
+
+
+class FreeSpace:
+    """The paper, without the boxes that symbols and labels have taken."""
+
+    def __init__(self, size: Array) -> None:
+        self._size = size
+        self._taken = np.zeros((0, 2, 2))  # each box's top left and bottom right
+
+    def take(self, middle: Array, size: Array | float) -> None:
+        half = np.divide(size, 2)
+        self._taken = np.concatenate([self._taken, [[middle - half, middle + half]]])
+
+    def are_free(self, middles: Array, size: Array) -> Array:
+        """(m,) whether a box of that size has room at each of (m, 2) places."""
+        lows = middles - size / 2 - _GAP
+        highs = middles + size / 2 + _GAP
+        taken_lows, taken_highs = self._taken[:, 0], self._taken[:, 1]
+        is_near = ((taken_lows < highs.max(axis=0)) & (taken_highs > lows.min(axis=0))).all(axis=1)
+        overlaps = (lows[:, None] < taken_highs[is_near]) & (highs[:, None] > taken_lows[is_near])
+        is_on_paper = ((lows >= 0) & (highs <= self._size)).all(axis=1)
+        return is_on_paper & ~overlaps.all(axis=2).any(axis=1)
+
+    def beside(self, anchor: Array, symbol_size: Array | float, size: Array) -> Array | None:
+        """The middle for a box that touches a symbol, if one of its sides is free."""
+        middles = anchor + _SIDES * ((symbol_size + size) / 2 + 1.01 * _GAP)
+        return self._first_free(middles, size)
+
+    def nearest(self, anchor: Array, size: Array) -> Array | None:
+        """The middle for a box near the anchor. None if the paper around it is full."""
+        for ring in _RINGS:
+            middle = self._first_free(anchor + ring, size)
+            if middle is not None:
+                return middle
+        return None
+
+    def within(self, outline: Geometry, name: str) -> tuple[Array, Lettering] | None:
+        """The middle and the lettering for a name, as large as fits into an outline."""
+        places = _places_in(outline)
+        if not len(places):
+            return None
+        for lettering in _letterings(name):
+            size = lettering.size
+            middles = places[self.are_free(places, size)]
+            boxes = shapely.box(*(middles - size / 2 - _GAP).T, *(middles + size / 2 + _GAP).T)
+            is_inside = shapely.contains(outline, boxes)
+            if is_inside.any():
+                return middles[is_inside.argmax()], lettering
+        return None
+
+    def _first_free(self, middles: Array, size: Array) -> Array | None:
+        is_free = self.are_free(middles, size)
+        return middles[is_free.argmax()] if is_free.any() else None
+
+
+def _letterings(name: str) -> Iterator[Lettering]:
+    """The best first. Small level letters are easier to read than large upright ones."""
+    wrapped = wrappings(name)
+    for is_upright in (False, True):
+        for height in NAME_HEIGHTS:
+            for lines in wrapped:
+                yield Lettering(lines, height, is_upright)
+
+
+def _places_in(outline: Geometry) -> Array:
+    """(m, 2) an even grid over it, from its roomiest place outwards."""
+    shapely.prepare(outline)
+    best = roomiest_place(outline)
+    left, top, right, bottom = outline.bounds
+    step = np.sqrt((right - left) * (bottom - top) / _PLACES_IN_A_ROOM)
+    across = np.arange((left - best[0]) // step, (right - best[0]) / step)
+    down = np.arange((top - best[1]) // step, (bottom - best[1]) / step)
+    offsets = step * np.stack(np.meshgrid(across, down), axis=-1).reshape(-1, 2)
+    places = best + offsets[np.argsort(lengths(offsets), kind="stable")]
+    return places[shapely.contains_xy(outline, places)]
+
+
+def roomiest_place(outline: Geometry) -> Array:
+    """(2,) its centroid, unless there is much more room elsewhere."""
+    centre_to_rim = shapely.maximum_inscribed_circle(outline, tolerance=0.3)
+    if outline.contains(outline.centroid.buffer(_NEARLY_AS_ROOMY * centre_to_rim.length)):
+        return shapely.get_coordinates(outline.centroid)[0]
+    return shapely.get_coordinates(centre_to_rim)[0]

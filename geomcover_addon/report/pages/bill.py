@@ -1,0 +1,140 @@
+"""What to buy, and what it costs."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from html import escape
+
+from ...common.errors import GeomCoverError
+from ...common.words import amount, counted
+from ...sensors.products.currencies import currencies_in, distinct
+from ..handover import Article, Handover
+from ..tables import Table, figure_column, text_column, without_empty_columns
+from .markup import table_of
+
+_DEFAULT_COST = 1  # of a sensor that no one gave a price
+_MOST_LINES = 7  # on the first page. A longer bill follows it
+
+
+@dataclass(frozen=True)
+class Bill:
+    handover: Handover
+    currency: str  # empty if no one named one
+
+    @staticmethod
+    def of(handover: Handover) -> "Bill":
+        """In the user's currency, or else the product list's. No price is put under another."""
+        given, listed = handover.currency, handover.listed_currency
+        if given and listed and len(distinct([*(currencies_in(given) or [given]), listed])) > 1:
+            raise GeomCoverError(
+                f'Currency is "{given}", but the product list\'s prices are in {listed}, and '
+                f"nothing is converted. Clear Currency, or use a list in {given}."
+            )
+        return Bill(handover, given or listed)
+
+    @cached_property
+    def to_buy(self) -> list[Article]:
+        return [article for article in self.handover.articles if not article.existing]
+
+    @cached_property
+    def installed(self) -> list[Article]:
+        return [article for article in self.handover.articles if article.existing]
+
+    @cached_property
+    def priced(self) -> list[Article]:
+        """None if all cost 1. Beside listed products, a sensor that costs 1 has no price either."""
+        if all(article.price == _DEFAULT_COST for article in self.to_buy):
+            return []
+        if not any(_is_listed(article) for article in self.to_buy):
+            return self.to_buy
+        return [each for each in self.to_buy if _is_listed(each) or each.price != _DEFAULT_COST]
+
+    @property
+    def total(self) -> float:
+        return sum(len(article.members) * article.price for article in self.priced)
+
+    @property
+    def is_priced_in_full(self) -> bool:
+        return bool(self.priced) and len(self.priced) == len(self.to_buy)
+
+    @property
+    def fits_the_first_page(self) -> bool:
+        return len(self.handover.articles) <= _MOST_LINES
+
+    def money(self, value: float) -> str:
+        """Such as "1,250 EUR"."""
+        if not self.priced or not self.currency:
+            return amount(value)
+        return f"{amount(value)}\N{NO-BREAK SPACE}{self.currency}"
+
+    def in_brief(self) -> str:
+        """One sentence of HTML, for where the whole does not fit."""
+        count = counted(len(self.handover.record.to_buy), self.handover.record.kind.noun)
+        words = f"{count} of {counted(len(self.to_buy), 'type')}" if self.to_buy else "Nothing"
+        return f"<p>{words}. The bill of materials is on the next page.</p>"
+
+    def in_full(self) -> str:
+        pieces = ["<p>Nothing.</p>"]
+        if self.to_buy:
+            pieces = [table_of(self._table("Product", self.to_buy), "bill")]
+        if self.installed:
+            table = self._table("Installed already, not bought", self.installed)
+            pieces.append(table_of(table, "bill installed"))
+        return "".join(pieces) + f'<p class="small">{escape(" ".join(self._caveats()))}</p>'
+
+    def _table(self, title: str, articles: list[Article]) -> Table:
+        """Its last row holds the totals."""
+        counts = [len(article.members) for article in articles]
+        table = [
+            text_column(title, [*(article.name for article in articles), "Total"]),
+            text_column("Description", [*(article.description for article in articles), ""]),
+            *_power_columns(articles),
+            figure_column("Quantity", [*counts, sum(counts)]),
+        ]
+        if any(article in self.priced for article in articles):
+            table += self._price_columns(articles)
+        return without_empty_columns(table)
+
+    def _price_columns(self, articles: list[Article]) -> Table:
+        unit_cells = []
+        line_cells = []
+        for article in articles:
+            is_priced = article in self.priced
+            unit_cells.append(f"{article.price:,.2f}" if is_priced else "no price")
+            line_cells.append(f"{len(article.members) * article.price:,.2f}" if is_priced else "")
+        unit = f" ({self.currency})" if self.currency else ""
+        return [
+            figure_column(f"Each{unit}", [*unit_cells, ""]),
+            figure_column(f"Price{unit}", [*line_cells, f"{self.total:,.2f}"]),
+        ]
+
+    def _caveats(self) -> list[str]:
+        caveats = []
+        if self.priced and not self.is_priced_in_full:
+            caveats.append("The total leaves out what has no price.")
+        if self.handover.has_generic_products and any(map(_is_listed, self.to_buy)):
+            caveats.append("Generic products stand in for real ones. Their prices are made up.")
+        return caveats
+
+
+def _is_listed(article: Article) -> bool:
+    return bool(article.sensor.identity.product)
+
+
+def _power_columns(articles: list[Article]) -> Table:
+    """The watts of one and of all of each article. There is a total only if all are known."""
+    unit_cells = []
+    power_cells = []
+    for article in articles:
+        count = len(article.members)
+        unit_cell = f"{article.watts:,.4g}" if article.watts else ""
+        unit_cells.append(unit_cell)
+        if count > 1 and article.watts:
+            power_cells.append(f"{count * article.watts:,.0f}")
+        else:
+            power_cells.append(unit_cell)
+    powers = [len(article.members) * article.watts for article in articles]
+    total_cell = f"{sum(powers):,.0f}" if all(powers) else ""
+    return [
+        figure_column("Each (W)", [*unit_cells, ""]),
+        figure_column("Power (W)", [*power_cells, total_cell]),
+    ]

@@ -1,0 +1,155 @@
+"""The report's first page: all of it in brief, with the key plan in the room that is left."""
+
+import re
+from collections.abc import Callable
+from datetime import date
+from html import escape
+
+from ...common.words import capitalised, counted
+from ...model.snapshot import AreaType
+from ..handover import Handover
+from ..proof import proof
+from ..record import Record, TargetRecord
+from ..summary import left_out_line, particulars, percent, verdict
+from ..tables import Table, requirement, text_column
+from .bill import Bill
+from .findings import failure_lines, failures_title
+from .markup import list_of, table_of
+from .notes import worded
+
+_MOST_REQUIREMENTS = 6
+_MOST_LETTERS = 60  # of the names with one requirement. More are only counted
+_MOST_FAILURES = 3
+_MOST_LEFT_OUT = 2
+
+# The key plan is drawn for about the room that it will get, and page.css stretches it to fit.
+# Lengths are in millimetres.
+_WIDTH = 178
+_HEIGHT_WITHOUT_ROWS = 178
+_ROW_HEIGHT = 6.5
+_LEAST_HEIGHT = 70
+
+
+def cover(bill: Bill, logo: str, key_figure: Callable[[tuple[float, float]], str]) -> str:
+    """`logo` is HTML, and `key_figure` makes the HTML of the key plan for a width and a height."""
+    handover = bill.handover
+    record = handover.record
+    asked = table_of(_asked(handover), "asked")
+    to_buy = bill.in_full() if bill.fits_the_first_page else bill.in_brief()
+    shortfalls = _shortfalls(handover)
+    rows = len(re.findall("<(?:tr|li|h2)>", asked + to_buy + shortfalls))
+    height = max(_HEIGHT_WITHOUT_ROWS - _ROW_HEIGHT * rows, _LEAST_HEIGHT)
+    details = " ".join([*particulars(record), proof(record, bill.money)])
+    return f"""<section class="cover">{_letterhead(handover, logo)}
+<p class="lead">{escape(verdict(record))}</p><p>{escape(details)}</p>{_headline(bill)}
+<h2>What was asked</h2>{asked}
+<h2>What to buy</h2>{to_buy}
+<h2>Where it goes</h2>{key_figure((_WIDTH, height))}
+{shortfalls}</section>"""
+
+
+def _letterhead(handover: Handover, logo: str) -> str:
+    client = f"For {escape(handover.client)}. " if handover.client else ""
+    today = date.today()
+    return (
+        f'<header><div><h1>{escape(handover.project)}</h1><div class="quiet">{client}Layout of '
+        f"{handover.record.kind.plural}, {today.day} {today:%B %Y}.</div></div>{logo}</header>"
+    )
+
+
+def _headline(bill: Bill) -> str:
+    record = bill.handover.record
+    boxes = [_requirement_box(record), _passing_box(record)]
+    if record.lighting is not None and record.lighting.power.watts_per_m2:
+        boxes.append(_box("Power", f"{record.lighting.power.watts_per_m2:.1f} W/m²"))
+    elif record.asks_only_for_people:
+        boxes.append(_box("Standing places seen", percent(record.achieved)))
+    else:
+        boxes.append(_box("Open area covered", percent(record.achieved)))
+    boxes.append(_box(f"{record.kind.plural.capitalize()} to buy", str(len(record.to_buy))))
+    if bill.is_priced_in_full:
+        boxes.append(_box("Price", bill.money(bill.total)))
+    return f'<dl class="figures">{"".join(boxes)}</dl>'
+
+
+def _requirement_box(record: Record) -> str:
+    if record.is_met_only_within_reach:
+        return _box("Requirement", "Only in reach", "fail")
+    if record.goal_met and record.is_of_part_of_the_building:
+        return _box("Requirement", "Met where planned", "caution")
+    if record.goal_met:
+        return _box("Requirement", "Met", "pass")
+    return _box("Requirement", "Not met", "fail")
+
+
+def _passing_box(record: Record) -> str:
+    """Stairs are no rooms, so they get a box of their own."""
+    judged = [target for target in record.targets if target.is_judged and not target.private]
+    noun = record.target_noun
+    stairs = [target for target in judged if noun == "room" and target.type is AreaType.STAIR]
+    groups = {noun: [target for target in judged if target not in stairs], "stair": stairs}
+    return "".join(
+        _box(f"{name.title()}s that pass", f"{sum(each.passes for each in group)} of {len(group)}")
+        for name, group in groups.items()
+        if group
+    )
+
+
+def _box(name: str, value: str, style: str = "") -> str:
+    return f'<div><dt>{name}</dt><dd class="{style}">{escape(value)}</dd></div>'
+
+
+def _asked(handover: Handover) -> Table:
+    """Each distinct requirement with its targets, the commonest first. Nothing comes last."""
+    record = handover.record
+    groups: dict[str, list[TargetRecord]] = {}
+    for entry, target in zip(record.targets, handover.targets, strict=True):
+        words = requirement(target, record.kind)
+        if target.required and record.judges_each_target and not entry.private:
+            words += f", on {record.goal:g}% of the area"
+        groups.setdefault(capitalised(words), []).append(entry)
+
+    def rank(words: str) -> tuple[bool, int]:
+        return not any(target.is_judged for target in groups[words]), -len(groups[words])
+
+    ranked = sorted(groups, key=rank)
+    rows = [(_names_of(record, groups[words]), words) for words in ranked]
+    if len(rows) > _MOST_REQUIREMENTS + 1:
+        others = [target for words in ranked[_MOST_REQUIREMENTS:] for target in groups[words]]
+        rows[_MOST_REQUIREMENTS:] = [(_names_of(record, others), "As the table of results gives")]
+    if not record.judges_each_target:
+        rows.append(("All together", f"Met on {record.goal:g}% of {_whole(record)}"))
+    places, requirements = zip(*rows, strict=True)
+    return [text_column("Where", places), text_column("What", requirements)]
+
+
+def _whole(record: Record) -> str:
+    return "the open area" if record.given else "all that is in reach"
+
+
+def _names_of(record: Record, targets: list[TargetRecord]) -> str:
+    names = ", ".join(target.name for target in targets)
+    if len(targets) == 1 or len(names) <= _MOST_LETTERS:
+        return names
+    stairs = sum(target.type is AreaType.STAIR for target in targets)
+    counts = {record.target_noun: len(targets) - stairs, "stair": stairs}
+    return " and ".join(counted(count, noun) for noun, count in counts.items() if count)
+
+
+def _shortfalls(handover: Handover) -> str:
+    """The worst failures, the largest floors that are left out, and what the model lacks."""
+    record = handover.record
+    failures = failure_lines(record)
+    floors = sorted(record.left_out or (), key=lambda floor: -floor.area)
+    lines = _first_few(failures, _MOST_FAILURES)
+    lines += _first_few([f"{left_out_line(floor)}." for floor in floors], _MOST_LEFT_OUT)
+    unlisted = len(failures) + len(floors) - len(lines)
+    lines += worded(handover, record.doubts)
+    if unlisted:
+        lines.append(f"{unlisted} more, which the results give.")
+    return f"<h2>{failures_title(record)}</h2>{list_of(lines)}" if lines else ""
+
+
+def _first_few(lines: list[str], most: int) -> list[str]:
+    """To say that there is one more would take a line too."""
+    return lines[:] if len(lines) == most + 1 else lines[:most]
