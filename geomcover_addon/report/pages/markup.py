@@ -12,7 +12,7 @@ from ..tables import Cell, Table, TableColumn, rows_of
 
 _OUTCOME_STYLES = {Outcome.PASS: "pass", Outcome.FAIL: "fail"}
 _LONGEST_UNWRAPPED = 16  # letters in a cell
-_HYPHENATED = re.compile(r"\S+[-/]\S+")  # such as a model number, which a browser would break
+_HYPHENATED = re.compile(r"\S+-\S+")  # such as a model number, which a browser would break
 
 # A table that is wider than the page makes a browser shrink all pages, and so every plan's scale.
 _PAGE_WIDTH = 504  # points
