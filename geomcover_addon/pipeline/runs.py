@@ -20,6 +20,8 @@ from ..model.results import CoverageData, PlanData
 from ..model.snapshot import Snapshot
 from ..report.record import LayoutSource, Record, Showing
 from ..scene.changes.stamps import is_current
+from ..scene.layout.baseline import stored_baseline
+from ..scene.layout.edits import moved_since
 from ..scene.layout.membership import membership_of
 from ..scene.read.snapshot import NoTarget, read_scene
 from ..scene.settings import read_settings
@@ -32,6 +34,11 @@ from .publishing import publish
 _LAST_RESULT_SCORED = Note(
     Code.LAST_RESULT_SCORED,
     "No sensor is pinned or placed by hand, so the last result's were scored.",
+)
+_EDIT_DROPPED = Remark(
+    Code.NOT_IN_THE_LAYOUT,
+    "Edited since the last result, and not chosen again: {names}. To keep an edit, Update before "
+    "you solve, or pin it.",
 )
 _NOT_EVALUATED = Remark(
     Code.NOT_IN_THE_LAYOUT,
@@ -54,9 +61,13 @@ def plan_scene(scene: Scene, elsewhere: MatrixSource | None = None) -> Job[PlanD
     resources = Resources(elsewhere)
     with timed(resources.seconds, "read"):
         snapshot, source = read_scene(scene, settings)
+    baseline = stored_baseline(scene)
+    moved = [] if baseline is None else moved_since(baseline, snapshot, settings.kind)
     planner = planner_to_choose(settings, snapshot)
     snapshot = yield from planner.permitted(snapshot, resources.seconds)
     plan = yield from planner.plan(snapshot, planner.question(snapshot), resources)
+    dropped = _EDIT_DROPPED.on(name for name in moved if name not in plan.sensors)
+    plan = replace(plan, notes=(*plan.notes, *dropped))
     return (yield from publish(scene, plan, source))
 
 

@@ -4,13 +4,15 @@ It adds no undo step, so Ctrl+Z takes back the edit itself, and the result then 
 """
 
 import sys
+from contextlib import closing, suppress
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import bpy
 from bpy.types import Scene
 
 from ..common.errors import GeomCoverError, needing_libraries
+from ..common.jobs import Job
 from ..scene.layout.baseline import chosen_digest, stored_baseline
 from ..scene.names import SELECTED_COLLECTION
 from ..scene.outputs import find_output
@@ -20,6 +22,8 @@ from . import running, status
 
 if TYPE_CHECKING:
     from ..pipeline.measuring.cache import KeptPlan
+
+T = TypeVar("T")
 
 _QUIET_SECONDS = 0.25  # after the last change, before the layout is looked at
 _AT_ONCE = 0.01  # seconds, which leave the interface a turn
@@ -31,8 +35,12 @@ class _Task:
 
     scene_uid: int
     result: str
-    chosen_digest: str
-    writes: bool  # False if it only brings the samples into memory, so that a drag can follow
+    unscored_digest: str
+
+    @property
+    def writes(self) -> bool:
+        """If not, it only brings the samples into memory, so that a drag can be followed."""
+        return bool(self.unscored_digest)
 
 
 @dataclass
@@ -79,6 +87,17 @@ def ask_to_prepare(scene: Scene) -> None:
     if not _state.is_asked_to_prepare:
         _state.is_asked_to_prepare = True
         on_change(scene)
+
+
+def after_any_update(scene: Scene, job: Job[T]) -> Job[T]:
+    """The job, once the last edit is scored. A quick click would else lose it, or be refused."""
+    with closing(job):
+        if _unscored_digest(scene):
+            from ..pipeline.editing.updating import update_scene
+
+            with suppress(GeomCoverError):  # as when none is left, which a solve puts right
+                yield from update_scene(scene, takes_newcomers=False)
+        return (yield from job)
 
 
 def stop() -> None:
@@ -149,20 +168,26 @@ def _start_what_is_due(scene: Scene) -> None:
 
 
 def _task_for(scene: Scene) -> _Task | None:
-    record = stored_record(scene)
-    baseline = stored_baseline(scene)
     collection = find_output(scene, SELECTED_COLLECTION)
-    if record is None or baseline is None or not baseline.chosen_digest or collection is None:
+    if collection is None or stored_record(scene) is None:
         return None
     if any(obj.geomcover.banned for obj in collection.objects):  # that is for the next solve
         return None
-    digest = chosen_digest(scene, read_settings(scene))
-    writes = digest != baseline.chosen_digest
+    digest = _unscored_digest(scene)
     is_about_to_edit = not set(bpy.context.selected_objects).isdisjoint(collection.objects)
     needs_samples = (is_about_to_edit or _state.is_asked_to_prepare) and kept_plan(scene) is None
-    if not writes and not needs_samples:
+    if not digest and (not needs_samples or status.is_outdated(scene)):
         return None
-    return _Task(scene.session_uid, scene.geomcover.result, digest, writes)
+    return _Task(scene.session_uid, scene.geomcover.result, digest)
+
+
+def _unscored_digest(scene: Scene) -> str:
+    """Of the chosen sensors, if they were edited since the result. Otherwise it is empty."""
+    baseline = stored_baseline(scene)
+    if baseline is None or not baseline.chosen_digest:
+        return ""
+    digest = chosen_digest(scene, read_settings(scene))
+    return "" if digest == baseline.chosen_digest else digest
 
 
 def _finish(scene: Scene) -> None:

@@ -105,6 +105,13 @@ def test_solving_again_keeps_what_was_moved_and_fills_the_gap(strip):
     assert not required_record(strip).edited
 
 
+def test_a_script_that_solves_with_no_update_is_told_what_it_lost(strip):
+    strip.objects["At 0"].location.y = 3
+    plan = api.plan(strip)
+    assert "At 0" not in plan.sensors
+    assert any('not chosen again: "At 0"' in note for note in plan.notes)
+
+
 def test_a_moved_camera_that_was_freed_stays_free(strip):
     moved = strip.objects["At 0"]
     moved.location.x = 1

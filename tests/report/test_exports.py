@@ -76,7 +76,8 @@ def test_the_model_gains_its_sensors_and_nothing_else(
     api.export(scene, ifc=tmp_path / "planned.ifc", schedule=tmp_path / "a.csv")
     rows = list(csv.DictReader((tmp_path / "a.csv").read_text("utf-8-sig").splitlines()))
     assert [row["No."] for row in rows] == sorted(schedule, key=int)
-    assert all(row["Name"].endswith(("Office Camera", "Office Lamp")) for row in rows)
+    assert all(row["Label"].endswith(("Office Camera", "Office Lamp")) for row in rows)
+    assert all(row["Name"] == schedule[row["No."]]["name"] for row in rows)
     before, after = (ifcopenshell.open(tmp_path / name) for name in ("hut.ifc", "planned.ifc"))
     assert all(str(after.by_id(entity.id())) == str(entity) for entity in before)
     assert faults(after) == faults(before)
@@ -85,7 +86,7 @@ def test_the_model_gains_its_sensors_and_nothing_else(
         place = get_local_placement(sensor.ObjectPlacement)[:3, 3] * calculate_unit_scale(after)
         np.testing.assert_allclose(place, schedule[sensor.Tag]["position"], atol=1e-3, rtol=0)
         assert get_container(sensor).LongName == "Office"
-        assert sensor.Name.endswith(("Office Camera", "Office Lamp"))  # with no second number
+        assert sensor.Name == schedule[sensor.Tag]["name"]
         assert get_pset(sensor, "GeomCover_Mounting", "Status") == "NEW"
         assert (
             get_pset(get_type(sensor), "GeomCover_Product", "Price") == schedule[sensor.Tag]["cost"]

@@ -22,7 +22,8 @@ def schedule_csv(handover: Handover) -> str:
     """The order of its columns is released, so new ones go at the end."""
     columns = ScheduleColumns(handover)
     schedule = handover.record.schedule
-    name = text_column("Name", map(handover.label_of, range(len(schedule))))
+    name = text_column("Name", (entry.name for entry in schedule))  # by which scripts find it
+    label = text_column("Label", map(handover.label_of, range(len(schedule))))
     installed = figure_column("Installed", (_yes_or_no(entry.existing) for entry in schedule))
     pinned = figure_column("Pinned", (_yes_or_no(entry.fixed) for entry in schedule))
     table = [columns.number, name, columns.x, columns.y, columns.z]
@@ -32,7 +33,7 @@ def schedule_csv(handover: Handover) -> str:
     table += [installed, columns.storey, columns.room, columns.product, columns.height]
     if handover.record.kind.takes_pictures:
         table += [columns.zoom, columns.format, columns.mask]
-    table = by_number([*table, pinned], handover.record)
+    table = by_number([*table, pinned, label], handover.record)
     cells = [
         [_as_text(str(cell)) for cell in column.cells] if column.is_text else column.cells
         for column in table

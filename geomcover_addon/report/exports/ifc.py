@@ -193,7 +193,7 @@ class _Writer:
         representation = self._instance_of(body)
         element = self._rooted(
             ifc_class,
-            Name=self._handover.label_of(index),
+            Name=entry.name,
             Tag=str(entry.number),
             ObjectPlacement=file.createIfcLocalPlacement(RelativePlacement=axes),
             Representation=file.createIfcProductDefinitionShape(Representations=[representation]),

@@ -7,8 +7,9 @@ from itertools import count
 from bpy.types import Object, Scene
 
 from ...building.array_labels import ArrayLabel
+from ...kinds.kind import Kind
 from ...model.sensor import Identity, Sensor
-from ...model.snapshot import Frame
+from ...model.snapshot import Frame, Snapshot
 from ...report.record import Record
 from ..members import copy_tags, scene_members
 from ..names import ARRAY_KEY
@@ -61,6 +62,18 @@ def edited_layout(
         is_edited=is_edited,
         is_repriced=is_repriced,
     )
+
+
+def moved_since(baseline: Baseline, snapshot: Snapshot, kind: Kind) -> list[str]:
+    """The names of the result's sensors that were edited after it, and that nothing pins."""
+    names = []
+    for sensor in snapshot.sensors:
+        as_scored = baseline.scored.get(sensor.identity.number)
+        if as_scored is None or sensor.identity.fixed:
+            continue
+        if not standing_of(sensor, snapshot.frame, kind).is_like(as_scored):
+            names.append(sensor.name)
+    return names
 
 
 def write_edits(scene: Scene, changed: list[Identity]) -> None:
