@@ -166,12 +166,6 @@ class ScheduleColumns:
         self.alone = figure_column(
             "Only it covers (%)", (f"{entry.alone:.1f}" for entry in schedule)
         )
-        self.installed = figure_column(
-            "Installed", ("yes" if entry.fixed else "no" for entry in schedule)
-        )
-        self.existing = figure_column(
-            "Existing", ("yes" if entry.existing else "no" for entry in schedule)
-        )
         cameras = [entry.camera for entry in schedule]
         self.zoom = figure_column(
             "Zoom (°)", (round(lens.hfov) if lens and lens.varifocal else "" for lens in cameras)

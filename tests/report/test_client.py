@@ -84,6 +84,15 @@ def test_an_installed_camera_is_not_bought_and_a_pinned_one_is(scene, cameras, t
     assert "Installed already" in plan
 
 
+def test_a_long_bill_follows_the_first_page(scene, tmp_path):
+    for index in range(9):
+        plane(f"Yard {index}", (1, 1), (10 * index, 0, 0), role="TARGET")
+        camera(f"Camera {index}", (10 * index, 0, 5), cost=10 + index)
+    html = solved(tag(scene, engine="RAYS", samples=900), tmp_path)
+    assert part_of(html, "What to buy").startswith("9 cameras of 9 types.")
+    assert part_of(html, "Bill of materials").endswith("Total 9 126.00")
+
+
 def test_a_sensor_has_its_lasting_number_and_no_other(scene, cameras, tmp_path):
     for each, number in zip(cameras, (41, 7, 19), strict=False):
         each[NUMBER_KEY] = number

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from ...building.outlines import footprint
+from ...building.outlines import footprint, polygons_of
 from ...common.arrays import Array, area_vectors, lengths
 from ...coverage.rays.tracer import Tracer
 from ...model.people import CROWN_HEIGHT
@@ -28,6 +28,7 @@ _STOREY_GAP = 1.8  # at least, between two floors
 _MOST_OFF_LEVEL = 0.3  # of the open area may be on no floor, or else no plan is drawn
 _LEAST_WIDTH = 0.8  # what is nowhere wider is the top of walls
 
+_THICKEST_FACADE = 0.8
 _FINEST_CELL = 0.04
 _MOST_CELLS = 120_000  # each costs a ray for each camera that frames it
 # Fields are drawn so far beyond the targets: in metres, or as a share of their size if more.
@@ -87,6 +88,16 @@ class Floor:
             elif targets[target].storey:
                 rooms.append((outline, self.level))
         return stepped_section(self.handover.snapshot, self.level, rooms)
+
+    @cached_property
+    def own_edges(self) -> Geometry:
+        """The section's edges. For rooms alone, without those of the ground around them."""
+        targets = self.handover.targets
+        if not all(targets[target].area_type.is_indoors for target in self.outlines):
+            return self.section.edges
+        building = polygons_of(self.outline.buffer(_THICKEST_FACADE), largest_filled_hole=np.inf)
+        edges = shapely.intersection(shapely.get_parts(self.section.edges), building)
+        return shapely.GeometryCollection(list(edges[~shapely.is_empty(edges)]))
 
     @cached_property
     def steps(self) -> Geometry:

@@ -24,7 +24,7 @@ _FILLS = {
 }
 _MARGIN = 2.5
 _CAPTION = 4.0  # over each storey
-_SMALLEST_SCALE = 650  # 1:650. Rather than go below it, one storey is shown alone
+_SMALLEST_SCALE = 650  # 1:650. Rather than go below it, storeys are left out
 _NEARLY_AS_LARGE = 1.15  # storeys go one above another if that makes them no smaller than by this
 _PAPER_PER_NUMBER = 60  # square millimetres. With less for each, the sensors get no numbers
 
@@ -51,8 +51,9 @@ def key_plan(floors: list[Floor], space: tuple[float, float]) -> KeyPlan:
     """To no usual scale, since the page stretches it. Its scale bar stays true."""
     handover = floors[0].handover
     arrangement = _arrangement(floors, space)
-    if arrangement.scale > _SMALLEST_SCALE:
-        floors = [max(floors, key=_importance)]
+    while arrangement.scale > _SMALLEST_SCALE and len(floors) > 1:
+        least = min(floors, key=_importance)
+        floors = [floor for floor in floors if floor is not least]
         arrangement = _arrangement(floors, space)
 
     cell = arrangement.cell

@@ -150,6 +150,6 @@ def draw_building(sheet: Sheet, floor: Floor) -> None:
     sheet.draw(section.furniture, 'fill="none" stroke="#7b8491" stroke-width=".12"')
     sheet.draw(floor.steps, 'fill="none" stroke="#7b8491" stroke-width=".1"')
     sheet.draw(section.walls, 'fill="#39414d"')
-    sheet.draw(section.edges, 'fill="none" stroke="#39414d" stroke-width=".25"')
+    sheet.draw(floor.own_edges, 'fill="none" stroke="#39414d" stroke-width=".25"')
     sheet.draw(section.glass, 'fill="none" stroke="#3b8fd4" stroke-width=".15"')
     sheet.draw(section.doors, 'fill="none" stroke="#b06a1f" stroke-width=".25"')

@@ -55,6 +55,7 @@ _FINEST_DETAIL = 0.03  # of a shape. Less would make the file larger
 _MIDDLE_TO_BASELINE = 0.35  # for letters of height 1
 
 _OUTER_NAME_HEIGHT = NAME_HEIGHTS[-2]  # of a name that its room is too small for
+_LEADER_INSET = 0.8  # from such a name, a leader reaches so far into the room
 _NUMBER_HEIGHT = 2.2
 _BARE_NUMBER_HEIGHT = 1.7
 _TAG_HEIGHT = 3.4  # of the box behind a number
@@ -152,7 +153,9 @@ class Sheet:
         lettering = min(letterings, key=lambda each: each.size.sum())
         middle = self._place_near(anchor, lettering.size)
         if not shapely.contains_xy(drawn, *middle):
-            self._add_leader(anchor, middle, lettering.size)
+            inner = drawn.buffer(-_LEADER_INSET).union(shapely.Point(anchor))
+            start = shapely.get_coordinates(shapely.shortest_line(inner, shapely.Point(middle)))[0]
+            self._add_leader(start, middle, lettering.size)
         self.add_text(middle, lettering, HALO)
 
     def add_number(

@@ -21,7 +21,7 @@ INSTALLED = Symbol(f'<path d="M-1.1 0L0 -1.1L1.1 0L0 1.1Z" {_INSTALLED_STYLE}/>'
 
 _SYMBOL_SIZE = 2.2  # that labels keep off
 _NOSE = np.array([(0, 0), (3, -1.3), (3, 1.3)])
-_SMALLEST_FOOTPRINT = 1.2  # a smaller one gives way to the symbol
+_SMALLEST_FOOTPRINT = 0.9  # a smaller one gives way to the symbol
 _FACING_DOWN = 0.9  # the cosine from which a footprint is seen well enough from above
 _LEAST_AIM = 0.1  # the level part of its direction, from which a symbol gets a nose
 _INNER_NUMBER_HEIGHTS = (2.2, 1.8, 1.5)

@@ -99,7 +99,8 @@ def _key_plan(floors: list[Floor], space: tuple[float, float]) -> str:
     plan = key_plan(floors, space)
     html = f'<div class="key">{plan.svg}</div>{legend_of(plan.legend)}'
     if len(plan.floors) < len(floors):
-        html += f'<p class="small">This is one of {len(floors)} storeys. Each has its plan.</p>'
+        shown = f"This shows {len(plan.floors)} of the {len(floors)} storeys."
+        html += f'<p class="small">{shown} The plans of all follow.</p>'
     return html
 
 

@@ -17,7 +17,7 @@ _HYPHENATED = re.compile(r"\S+-\S+")  # such as a model number, which a browser 
 # A table that is wider than the page makes a browser shrink all pages, and so every plan's scale.
 _PAGE_WIDTH = 504  # points
 _LARGEST_LETTERS = 8.5
-_EASY_LETTERS = 7.8  # they shrink so far to spare cells a second line
+_EASY_LETTERS = 7.4  # they shrink so far to spare cells a second line
 _SMALLEST_LETTERS = 6
 _CELL_PADDING = 0.9  # for letters of height 1
 _WIDEST_FONT = 1.2  # times the width of Arial, for a reader who lacks it

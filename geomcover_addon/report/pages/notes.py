@@ -13,7 +13,7 @@ from ..handover import Handover
 # It runs to the first full stop that is outside quotes and within no number.
 _FIRST_SENTENCE = re.compile(r'(?:"[^"]*"|[^"])*?\.(?= |$)')
 _NAMES = "\0"  # stands for a note's list of names, which may hold anything
-_MOST_NAMES = 24
+_MOST_NAMES = 12
 
 _ALL_FACT = (Code.FLOORS_STOOD_IN, Code.MODEL_ALIGNED)  # these give no advice
 # The operator's wording of these is in Blender's terms, or does not own up to a guess.
