@@ -10,6 +10,7 @@ from contextlib import contextmanager
 import pytest
 
 WIDTH, HEIGHT = 1400, 900
+_TURNS_TO_SETTLE = 8  # of the probe, which outlast the add-on's waits for quiet
 _SET_PREFERENCES = """
 import bpy
 bpy.context.preferences.view.show_splash = False
@@ -34,6 +35,13 @@ class Window:
                 return state
             time.sleep(0.1)
         pytest.fail(f"the window stayed at {state}")
+
+    def settled(self):
+        """The state once the window has had some turns since now, and nothing is under way."""
+        later = self.wait(bool)["turn"] + _TURNS_TO_SETTLE
+        return self.wait(
+            lambda state: state["turn"] > later and not (state["running"] or state["moving"])
+        )
 
     def send(self, *words):
         subprocess.run(["xdotool", *map(str, words)], env=self._environment, check=True)

@@ -1,8 +1,10 @@
 """Clicks through the sidebar of a real Blender, which has the built zip installed."""
 
+import math
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from tests.shared import DATA
@@ -10,13 +12,19 @@ from tests.ui.real_window import window_running
 
 # Pixels from the sidebar's top left corner.
 IMPORT, FIND_ROOMS, FLOORS, PRESET = (55, 168), (200, 168), (55, 188), (205, 188)
-GENERATE, SOLVE, EXPORT_REPORT, LOWER_STOREY = (75, 262), (130, 330), (130, 638), (130, 719)
+GENERATE, SOLVE = (75, 262), (130, 330)
+GOAL, FIRST_HEADER, SAMPLES = (60, 300), (70, 16), (200, 16)
+# With the first panel closed, and a verdict of two lines under it.
+EXPORT_REPORT, UPPER_STOREY = (130, 140), (130, 203)
+THIRD_SENSOR, LOOK = (110, 443), (75, 526)
+# Pixels of the screen, as the solved shop is framed.
+ON_THE_SALES_FLOOR, ON_A_SHELF = (450, 470), (370, 350)
 
 
 @pytest.fixture
 def window(blender, request):
-    """With a bare room, or with a model to import if the test asks for the public data."""
-    stage = "room"
+    """With a bare room or a "sample:name". A test that asks for the public data gets a model."""
+    stage = getattr(request, "param", "room")
     if "shared_data" in request.fixturenames:
         stage = shutil.copy(DATA / "buildings" / "fzk_haus.ifc", blender.folder)
     with window_running(blender, Path(__file__).with_name("window_probe.py"), stage) as opened:
@@ -35,14 +43,13 @@ def test_six_clicks_from_an_untagged_model_to_a_layout(window):
     window.press(GENERATE)
     generated = window.wait(lambda state: state["cameras"] > 1 and not state["running"])["cameras"]
 
-    # Esc and undo both end a run, and leave nothing.
-    for keys in (["Escape"], ["ctrl+z", "ctrl+shift+z"]):
+    # Esc and undo both end a run, leave nothing, and take nothing else back.
+    for key in ("Escape", "ctrl+z"):
         window.press(SOLVE)
         window.wait(lambda state: state["running"])
-        for key in keys:
-            window.send("key", key)
-        state = window.wait(lambda state: not state["running"] and state["cameras"] == generated)
-        assert (state["result"], state["painted"]) == (None, False)
+        window.send("key", key)
+        state = window.wait(lambda state: not state["running"])
+        assert (state["result"], state["painted"], state["cameras"]) == (None, False, generated)
 
     window.press(SOLVE)
     state = window.wait(lambda state: state["result"])
@@ -79,10 +86,83 @@ def test_a_building_goes_from_its_file_to_a_report_as_the_readme_says(shared_dat
     result = window.wait(lambda state: state["result"])["result"]
     assert (result["engine"], result["goal_met"], result["proven"]) == ("GPU", True, True)
     assert ([room["passes"] for room in result["targets"]], result["left_out"]) == ([True] * 8, [])
-    window.press(LOWER_STOREY)
     assert window.wait(lambda state: state["cut"])["cut"] == pytest.approx(1.4, abs=0.05)
+    window.press(FIRST_HEADER)
+    window.press(UPPER_STOREY)
+    window.wait(lambda state: state["cut"] == pytest.approx(2.7 + 1.4, abs=0.05))
     window.press(EXPORT_REPORT)
     window.click(*window.wait(lambda state: state["accept"])["accept"])
     report = blender.folder / "report.html"
     window.wait(lambda state: report.exists() and not state["running"])
     assert "7 Galerie" in report.read_text(encoding="utf-8")
+
+
+def solved_shop(window):
+    window.wait(lambda state: state["scene"] == "Shop" and state["tab"] == "GeomCover")
+    window.press(FIND_ROOMS)
+    window.wait(lambda state: state["scope"] == "EACH" and not state["running"])
+    window.press(GENERATE)
+    window.wait(lambda state: state["cameras"] > 1 and not state["running"])
+    window.press(SOLVE)
+    return window.wait(lambda state: state["numbers"] and not state["running"])
+
+
+@pytest.mark.parametrize("window", ["sample:shop"], indirect=True)
+def test_a_result_is_shown_read_picked_and_dragged(window):
+    state = solved_shop(window)
+    schedule = state["result"]["schedule"]
+    by_number = {str(entry["number"]): entry for entry in schedule}
+    assert (state["cut"], state["outlines"]) == (pytest.approx(1.4, abs=0.05), False)
+    assert state["numbers"].keys() == by_number.keys()
+    assert all(x < state["sidebar"][0] for x, _ in state["numbers"].values())
+
+    window.point_at(*ON_THE_SALES_FLOOR)
+    window.wait(lambda state: "px/m" in state["reading"])
+    window.point_at(*ON_A_SHELF)  # which hides the heat map behind it
+    assert window.settled()["reading"] == ""
+
+    # The cameras hang above the cut.
+    name = by_number["2"]["name"]
+    window.click(*state["numbers"]["2"])
+    picked = window.wait(lambda state: state["selected"] == [name] and state["verdict_lines"])
+    assert schedule[picked["row"]]["name"] == name
+    assert picked["verdict_lines"][1].startswith(f"{by_number['2']['room']} passes")
+    assert picked["places"] == state["places"]
+
+    window.press(FIRST_HEADER)
+    window.press(THIRD_SENSOR)
+    name = by_number["3"]["name"]
+    before = window.wait(lambda state: state["selected"] == [name])
+    window.press(LOOK)
+    window.wait(lambda state: state["view"][0] == "CAMERA" and not state["cut"])
+    window.press(LOOK)
+    after = window.settled()
+    assert (after["view"][0], after["cut"]) == (before["view"][0], before["cut"])
+    np.testing.assert_allclose(after["view"][1:], before["view"][1:], atol=1e-5)
+
+    x, y = state["numbers"]["3"]
+    window.drag((x, y), (x + 80, y - 30))
+    dragged = window.settled()
+    assert math.dist(dragged["numbers"]["3"], (x + 80, y - 30)) < 15
+    assert dragged["places"][name][2] == pytest.approx(state["places"][name][2], abs=1e-5)
+    window.send("key", "ctrl+z")
+    window.wait(lambda now: now["places"] == state["places"] and now["numbers"] == state["numbers"])
+
+    window.press(SAMPLES)
+    window.press((SAMPLES[0], SAMPLES[1] + 44))
+    window.wait(lambda state: state["scene"] != "Shop" and state["outlines"] and not state["cut"])
+
+
+def test_a_goal_that_changes_during_a_solve_outdates_its_result(window):
+    x, y = window.wait(lambda state: state["tab"] == "GeomCover")["middle"]
+    window.click(x - 60, y + 40)
+    window.press(FLOORS)
+    window.press(GENERATE)
+    state = window.wait(lambda state: state["cameras"] > 1 and not state["running"])
+    window.press(SOLVE)
+    left, top = window.wait(lambda state: state["running"])["sidebar"]
+    window.send("mousemove", left + GOAL[0], top + GOAL[1])
+    window.send("keydown", "ctrl", "click", 5, "keyup", "ctrl")  # the wheel steps it down
+    assert window.wait(lambda now: now["goal"] < state["goal"])["running"]
+    done = window.wait(lambda state: state["result"] and not state["running"])
+    assert (done["result"]["goal"], done["outdated"]) == (state["goal"], True)

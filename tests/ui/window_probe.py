@@ -1,5 +1,6 @@
 """Runs inside the Blender of `test_window`: sets the stage, then keeps telling what it sees."""
 
+import itertools
 import json
 import math
 import sys
@@ -11,6 +12,7 @@ from bl_ext.user_default.geomcover.ui import status
 from bl_ext.user_default.geomcover.ui.overlay import numbers, pointer, room_verdict
 
 STAGE, STATE = sys.argv[-2], Path(sys.argv[-1])
+TURNS = itertools.count()
 
 
 def view():
@@ -57,6 +59,7 @@ def tell():
         return on_screen(main.x + round(pixel[0]), main.y + round(pixel[1]))
 
     state = {
+        "turn": next(TURNS),
         "tab": sidebar.active_panel_category,
         "sidebar": on_screen(sidebar.x, sidebar.y + sidebar.height),
         "middle": on_screen(area.x + area.width // 2, area.y + area.height // 2),
