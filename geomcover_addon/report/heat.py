@@ -197,6 +197,11 @@ class HeatMap:
         """For each chosen sensor, the samples that it gives anything."""
         return np.split(np.cumsum(self.share_rows), self.share_starts[1:])[:-1]
 
+    def rows_served_by(self, sensor: int) -> Array:
+        """One of `served_rows`, without working out the others."""
+        start, stop = self.share_starts[sensor : sensor + 2]
+        return self.share_rows[:start].sum() + np.cumsum(self.share_rows[start:stop])
+
     @property
     def nominal(self) -> Array:
         """(n,) what a level is judged by: the target's average, or the sample's requirement.
@@ -246,7 +251,7 @@ class HeatMap:
         shares = np.zeros(len(self.levels))
         if 0 <= sensor < len(self.share_starts) - 1:
             part = slice(self.share_starts[sensor], self.share_starts[sensor + 1])
-            shares[np.cumsum(self.share_rows)[part]] = self.share_values[part] / _WHOLE_SHARE
+            shares[self.rows_served_by(sensor)] = self.share_values[part] / _WHOLE_SHARE
         # A share is the level that a requirement of 1 gets.
         required = np.where(self.required > 0, 1.0, 0.0)
         shades = colours.sample_shades(shares, required, np.ones(len(shares), bool), counts=False)

@@ -17,6 +17,7 @@ GOAL, FIRST_HEADER, SAMPLES = (60, 300), (70, 16), (200, 16)
 # With the first panel closed, and a verdict of two lines under it.
 EXPORT_REPORT, UPPER_STOREY = (130, 140), (130, 203)
 THIRD_SENSOR, LOOK = (110, 443), (75, 526)
+WORST_FAILURE = (80, 174)  # under an edited layout's verdict and proof
 # Pixels of the screen, as the solved shop is framed.
 ON_THE_SALES_FLOOR, ON_A_SHELF = (450, 470), (370, 350)
 
@@ -147,6 +148,14 @@ def test_a_result_is_shown_read_picked_and_dragged(window):
     assert dragged["places"][name][2] == pytest.approx(state["places"][name][2], abs=1e-5)
     window.send("key", "ctrl+z")
     window.wait(lambda now: now["places"] == state["places"] and now["numbers"] == state["numbers"])
+
+    # A room loses its only camera, and its button under the verdict leads there.
+    window.click(*state["numbers"]["4"])
+    window.send("key", "Delete")
+    window.wait(lambda state: "4" not in state["numbers"] and not state["result"]["goal_met"])
+    window.press(WORST_FAILURE)
+    window.wait(lambda state: state["selected"] == [by_number["4"]["room"]])
+    assert window.settled()["view"] != after["view"]
 
     window.press(SAMPLES)
     window.press((SAMPLES[0], SAMPLES[1] + 44))

@@ -14,6 +14,7 @@ from ...scene.write.stored import stored_record
 from . import canvas
 from .markers import Marker, Style, shown_markers
 
+_MOST_NUMBERS = 80  # in view. More would bury the heat map, so they wait for a closer look
 _HEIGHT = 16
 _PADDING = 4  # on either side of the number
 _BASELINE = 4  # over the bottom
@@ -90,6 +91,8 @@ def _badges(context: Context, markers: list[Marker], pixels: Array, scale: float
     size = (context.region.width, context.region.height)
     in_view = np.flatnonzero(((pixels >= 0) & (pixels <= size)).all(axis=1)).tolist()
     in_view.sort(key=lambda index: markers[index].style is not Style.SELECTED)
+    if len(in_view) > _MOST_NUMBERS:
+        in_view = [index for index in in_view if markers[index].style is Style.SELECTED]
     badges = []
     for index in in_view:
         marker = markers[index]

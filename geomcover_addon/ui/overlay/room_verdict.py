@@ -105,7 +105,7 @@ def _targets_of(marker: Marker, record: Record, heat: HeatMap) -> list[int]:
 
 
 def _most_served(row: int, heat: HeatMap) -> list[int]:
-    served = heat.served_rows[row]
+    served = heat.rows_served_by(row)
     return [int(np.bincount(heat.targets[served]).argmax())] if len(served) else []
 
 
