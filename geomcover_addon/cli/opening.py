@@ -13,6 +13,7 @@ from ..common import fields, files
 from ..common.errors import GeomCoverError
 from ..kinds.presets import BY_NAME
 from ..scene.blend_files import empty_scene, open_blend
+from ..scene.lights import resolve_path
 from ..scene.members import target_holders
 from ..scene.settings import kind_in, offer_layout
 from ..settings.placement import Placement
@@ -36,6 +37,10 @@ def open_scene(options: Namespace, outputs: list[Path | None]) -> Scene:
     is_model = options.file.suffix.lower() in MODEL_SUFFIXES
     scene = empty_scene(options.file.stem) if is_model else open_blend(options.file)
     _apply_settings(options, scene)
+    if getattr(options, "report", None) and scene.geomcover.logo:
+        from ..report.pages.logo import logo_element
+
+        logo_element(resolve_path(scene.geomcover.logo, scene))  # for its error, before the run
     models = [options.file, *options.more_files] if is_model else options.more_files
     if models:
         _import_models(scene, models)

@@ -51,6 +51,8 @@ def verdict(record: Record) -> str:
     """One short sentence, such as "9 cameras: all 7 rooms meet the goal of 95%"."""
     if record.judges_each_target:
         outcome = _verdict_on_each(record)
+        if _violates_privacy(record):
+            outcome = f"privacy is violated, and {outcome}"
     else:
         outcome = _verdict_on_the_whole(record)
     return f"{_sensors(record)}: {outcome}."
@@ -179,7 +181,8 @@ def _not_judged(record: Record) -> list[str]:
         phrases.append(f"privacy is violated in {violated} of {counted(private, 'private area')}")
     for outcome, (of_one, of_many) in _LEFT_OUT.items():
         if counts[outcome]:
-            phrases.append(f"{counts[outcome]} {of_one if counts[outcome] == 1 else of_many}")
+            predicate = of_one if counts[outcome] == 1 else of_many
+            phrases.append(f"{counted(counts[outcome], record.target_noun)} {predicate}")
     return [", ".join(phrases)] if phrases else []
 
 
@@ -190,11 +193,15 @@ def _verdict_on_the_whole(record: Record) -> str:
     if record.goal_met:
         return f"{goal} is met"
     reached = record.achieved if record.given else record.covered
-    if any(target.private and not target.passes for target in record.targets):
+    if _violates_privacy(record):
         return "privacy is violated"
     if reached < record.goal or not any(target.has_limits for target in record.targets):
         return f"{goal} is not met"
     return "a limit is broken"
+
+
+def _violates_privacy(record: Record) -> bool:
+    return any(target.private and not target.passes for target in record.targets)
 
 
 def _out_of_reach(record: Record) -> list[str]:

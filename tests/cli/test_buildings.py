@@ -24,10 +24,12 @@ def test_one_command_takes_the_house_to_a_report(tmp_path, capsys, mode):
     assert all(t["passes"] == (t["achieved"] >= 95) for t in record["targets"])
     assert status == 0
     verdicts = {
-        "CAMERAS": "all 5 rooms and 1 stair with a requirement meet the goal of 95%; 5 are private",
-        "LAMPS": "; all 10 rooms and 1 stair meet the goal of 95%",
+        "CAMERAS": "all 5 rooms and 1 stair with a requirement meet the goal of 95%.",
+        "LAMPS": ": all 10 rooms and 1 stair meet the goal of 95%",
     }
-    assert verdicts[mode] in capsys.readouterr().out
+    printed = capsys.readouterr().out
+    assert verdicts[mode] in printed
+    assert ("5 rooms are private" in printed) == (mode == "CAMERAS")
     assert all(name in page for name in (*PLANS, *make_house.ROOMS))
 
 

@@ -11,6 +11,7 @@ from geomcover_addon.common import jobs
 from geomcover_addon.pipeline.editing.updating import prepare_for_edits
 from geomcover_addon.pipeline.measuring import cache
 from geomcover_addon.report.heat import View
+from geomcover_addon.report.summary import verdict
 from geomcover_addon.scene.write.stored import required_record, stored_heat
 from geomcover_addon.ui import following
 from tests.builders import box, camera, plane, tag
@@ -48,6 +49,7 @@ def test_a_dragged_camera_shows_what_an_update_finds(scene, edit):
     assert np.array_equal(preview.levels, plan.levels)
     assert verdicts(preview.record) == verdicts(required_record(scene))
     assert preview.record.goal_met == plan.solution.goal_met == (edit == "copy")
+    assert ("privacy is violated" in verdict(preview.record)) == (edit == "intrude")
     if edit == "move":
         shades = stored_heat(scene).shades(View.SENSOR, 0)
         assert np.array_equal(preview.heat.shades(View.SENSOR, 0), shades)

@@ -114,7 +114,7 @@ def test_one_command_places_it_and_writes_every_file(scene, tmp_path, capsys):
 
     model = ifcopenshell.open(str(tmp_path / "a.ifc"))
     heaters = model.by_type("IfcSpaceHeater")
-    assert [element.Name for element in heaters] == ["Lounge Heater"] * len(chosen)
+    assert sorted(element.Name for element in heaters) == sorted(chosen)
     figures = ifcopenshell.util.element.get_psets(heaters[0])["GeomCover_Product"]
     assert figures["RadiantWatts"] == 2000
 

@@ -98,7 +98,7 @@ def test_the_demo_shows_a_face_that_one_could_know_in_every_picture(tmp_path, ca
     assert main(["layout", str(SAMPLES / "shop.blend"), *asked, *quick, *outputs]) == 0
     printed = capsys.readouterr().out
     assert "all 5 areas with a requirement meet the goal of 95%." in printed
-    assert "1 is private" in printed
+    assert "1 area is private" in printed
     schedule, page = json.loads(result.read_text())["schedule"], report.read_text("utf-8")
     assert "Toilet" not in {entry["room"] for entry in schedule}
     assert page.count("px/m (Recognise).") + page.count("px/m (Identify).") >= len(schedule)
