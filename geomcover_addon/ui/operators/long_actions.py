@@ -12,7 +12,7 @@ from ...common import jobs
 from ...common.errors import GeomCoverError, needing_libraries
 from ...report.summary import summary
 from ...scene.write.stored import required_record, stored_record
-from .. import running, status
+from .. import running, status, updating
 from .common import report_notes
 
 _TIMER_SECONDS = 0.01  # between two slices of work
@@ -86,9 +86,10 @@ class LongAction(bpy.types.Operator):
             return self.execute(context)
         try:
             with needing_libraries():
-                self._run = running.Run(self.job(context))
+                job = self.job(context)
         except GeomCoverError as error:
             return self._fail(str(error))
+        self._run = running.Run(updating.after_any_update(context.scene, job))
         running.current.append(self._run)
         self.runs_from_timer = True
         self._scene_uid = context.scene.session_uid

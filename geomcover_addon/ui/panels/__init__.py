@@ -1,6 +1,6 @@
 """The GeomCover tab of the 3D viewport's sidebar. Panels draw what is known and compute nothing."""
 
-from . import result, rooms, settings, steps, tags
+from . import chosen, result, rooms, settings, steps, tags
 
 # Parents before their children, and siblings from top to bottom.
 CLASSES = (
@@ -9,5 +9,6 @@ CLASSES = (
     *settings.CLASSES,
     result.GEOMCOVER_PT_result,
     *rooms.CLASSES,
+    *chosen.CLASSES,
     *result.DETAIL_CLASSES,
 )

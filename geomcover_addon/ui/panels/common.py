@@ -25,6 +25,12 @@ class Tab:
         return self.layout
 
 
+class ResultTab(Tab):
+    """Makes a panel a part of the Result panel."""
+
+    bl_parent_id = "GEOMCOVER_PT_result"
+
+
 def draw_properties(layout: UILayout, owner: object, *names: str) -> None:
     for name in names:
         layout.prop(owner, name)

@@ -1,14 +1,13 @@
-"""The answer: its summary, the heat map, the chosen sensors, other layouts and export."""
+"""The answer: its verdict and proof, the heat map, other layouts and export."""
 
 from typing import Any
 
 import bpy
-import numpy as np
-from bpy.types import Context, Object, UILayout
+from bpy.types import Context, UILayout
 
 from ...report.outputs import Output
 from ...report.proof import proof
-from ...report.record import LayoutSource, Record, SensorRecord, Showing
+from ...report.record import LayoutSource, Record, Showing
 from ...report.summary import (
     failure_line,
     is_all_well,
@@ -19,21 +18,15 @@ from ...report.summary import (
     verdict,
     worst_failures,
 )
-from ...scene.members import role_of
 from ...scene.write.stored import required_record, stored_record
 from ...settings.declaration import Panel
-from ...settings.tags import Role
-from .. import status
 from ..figures import current_record, main_figure
 from ..following import shown_record
-from ..objects import chosen_object_at, with_instancers
-from ..operators.results import Verb
+from ..objects import with_instancers
 from ..operators.selecting import note_key
-from ..viewport import is_looking_through_a_sensor
-from .common import Tab, paragraph
+from .common import ResultTab, Tab, paragraph
 from .settings import draw_settings
 
-_INSTALLED_ICON = "PLUGIN"
 _MOST_FAILURES = 3  # under the verdict, which must all show without scrolling
 _MOST_PARAGRAPHS = 8  # of targets, or of notes. More would push all else out of sight
 
@@ -43,12 +36,6 @@ def _browse_button(layout: UILayout, record: Record, showing: Showing, text: str
     button = layout.operator("geomcover.browse", text=text, depress=record.showing == showing)
     button.which = showing.source
     button.index = showing.index
-
-
-class _ResultTab(Tab):
-    """Makes a panel a part of the Result panel."""
-
-    bl_parent_id = "GEOMCOVER_PT_result"
 
 
 class GEOMCOVER_PT_result(Tab, bpy.types.Panel):
@@ -122,90 +109,7 @@ def _draw_view_switches(layout: UILayout, context: Context) -> None:
     views.prop(display, "view", expand=True)
 
 
-# A row for each chosen sensor, with the share of the area that only it covers.
-class GEOMCOVER_UL_chosen(bpy.types.UIList):
-    def filter_items(self, context: Context, _data: Any, _name: str) -> tuple[list[int], list[int]]:
-        """For each of the schedule's sensors, a flag if it is listed, and its place in the list."""
-        record = required_record(context.scene)
-        searched_for = self.filter_name.lower()
-        flags = [
-            self.bitflag_filter_item if searched_for in _row_text(entry).lower() else 0
-            for entry in record.schedule
-        ]
-        return flags, np.argsort(record.by_number).tolist()
-
-    def draw_item(
-        self,
-        context: Context,
-        layout: UILayout,
-        _data: Any,
-        _item: Any,
-        _icon: int,
-        _active: Any,
-        _name: str,
-        index: int,
-    ) -> None:
-        entry = required_record(context.scene).schedule[index]
-        sensor = chosen_object_at(context.scene, index)
-        split = layout.split(factor=0.76)
-        split.active = sensor is not None
-        split.label(text=_row_text(entry), icon=_icon_of(sensor, entry), translate=False)
-        right = split.row()
-        right.alignment = "RIGHT"
-        right.label(text=f"{entry.alone:.1f}%")
-
-
-def _row_text(entry: SensorRecord) -> str:
-    return f"{entry.number}  {entry.label}"
-
-
-def _icon_of(sensor: Object | None, entry: SensorRecord) -> str:
-    if sensor is None:
-        return "TRASH"
-    if sensor.geomcover.banned:
-        return "CANCEL"
-    # The tags of its collection count while it has none of its own.
-    has_own_tags = role_of(sensor) is not Role.NONE
-    if sensor.geomcover.existing if has_own_tags else entry.existing:
-        return _INSTALLED_ICON
-    if sensor.geomcover.fixed if has_own_tags else entry.fixed:
-        return "PINNED"
-    return "BLANK1"
-
-
-def _verb_button(layout: UILayout, verb: Verb, icon: str, is_on: bool) -> None:
-    button = layout.operator("geomcover.chosen", text=verb.item.label, icon=icon, depress=is_on)
-    button.verb = verb
-
-
-class GEOMCOVER_PT_chosen(_ResultTab, bpy.types.Panel):
-    bl_label = "Chosen, and What Only Each Covers"
-
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        return stored_record(context.scene) is not None
-
-    def draw(self, context: Context) -> None:
-        layout = self.layout
-        stored = context.scene.geomcover
-        display = stored.display
-        layout.template_list(
-            "GEOMCOVER_UL_chosen", "", stored, "chosen", display, "sensor_index", rows=5, maxrows=5
-        )
-        sensor = chosen_object_at(context.scene, stored.chosen_index)
-        tags = None if sensor is None else sensor.geomcover
-        grid = layout.grid_flow(columns=2, row_major=True, even_columns=True, align=True)
-        grid.enabled = sensor is not None
-        _verb_button(grid, Verb.LOOK, "VIEW_CAMERA", is_looking_through_a_sensor(context))
-        _verb_button(grid, Verb.PIN, "PINNED", tags is not None and tags.fixed)
-        _verb_button(grid, Verb.BAN, "CANCEL", tags is not None and tags.banned)
-        _verb_button(grid, Verb.INSTALLED, _INSTALLED_ICON, tags is not None and tags.existing)
-        banned_count = status.survey_of(context.scene).banned_count
-        if banned_count:
-            layout.operator("geomcover.clear_bans", text=f"Allow {banned_count} Banned Again")
-
-
-class GEOMCOVER_PT_details(_ResultTab, bpy.types.Panel):
+class GEOMCOVER_PT_details(ResultTab, bpy.types.Panel):
     bl_label = "Details and Proof"
 
     @classmethod
@@ -262,7 +166,7 @@ class GEOMCOVER_UL_curve(bpy.types.UIList):
         split.progress(text=percent(step.covered), factor=step.covered / 100)
 
 
-class GEOMCOVER_PT_layouts(_ResultTab, bpy.types.Panel):
+class GEOMCOVER_PT_layouts(ResultTab, bpy.types.Panel):
     bl_label = "Coverage by Count"
     bl_options = {"DEFAULT_CLOSED"}
 
@@ -285,7 +189,7 @@ class GEOMCOVER_PT_layouts(_ResultTab, bpy.types.Panel):
         _browse_button(layout, record, Showing(LayoutSource.ANSWER), "Show the Answer")
 
 
-class GEOMCOVER_PT_display(_ResultTab, bpy.types.Panel):
+class GEOMCOVER_PT_display(ResultTab, bpy.types.Panel):
     bl_label = "Report and Display"
     bl_options = {"DEFAULT_CLOSED"}
 
@@ -298,7 +202,7 @@ class GEOMCOVER_PT_display(_ResultTab, bpy.types.Panel):
         layout.operator("geomcover.show_coverage", icon="GROUP_VCOL")
 
 
-class GEOMCOVER_PT_notes(_ResultTab, bpy.types.Panel):
+class GEOMCOVER_PT_notes(ResultTab, bpy.types.Panel):
     bl_label = "Notes"
 
     @classmethod
@@ -314,11 +218,9 @@ class GEOMCOVER_PT_notes(_ResultTab, bpy.types.Panel):
                 button.key = note_key(number)
 
 
-# All but the Result panel itself, as the rooms come between it and these.
+# All but the Result panel itself, as the rooms and the sensors come between it and these.
 DETAIL_CLASSES = (
-    GEOMCOVER_UL_chosen,
     GEOMCOVER_UL_curve,
-    GEOMCOVER_PT_chosen,
     GEOMCOVER_PT_details,
     GEOMCOVER_PT_layouts,
     GEOMCOVER_PT_display,

@@ -16,6 +16,7 @@ from ...scene.write.stored import required_record, stored_heat
 from .. import cutaway, status, viewport
 
 _MOST_FRAMED = 5000  # samples, which are enough to tell how far the targets reach
+_ROOF_PROBES = 16  # rays that tell whether most of a floor is under a roof
 _ROOM_AROUND = 1.8  # times a target's size is framed, so that its surroundings show
 _NEARLY_AS_LARGE = 0.8  # of the largest storey. The lowest that has so much is the main one
 
@@ -38,8 +39,13 @@ def show_result(context: Context, *, is_first: bool) -> None:
     record = required_record(context.scene)
     was_shown = shown_storey(context)
     storey = was_shown or _storey_to_show(context.scene, record)
-    show_storey(context, storey)
-    if storey and (is_first or not was_shown):
+    was_cut = math.isfinite(cutaway.cut_height(context.space_data.region_3d))
+    if storey:
+        show_storey(context, storey)
+    else:
+        _cut_over_covered_floors(context)
+    is_cut = math.isfinite(cutaway.cut_height(context.space_data.region_3d))
+    if is_cut and (is_first or not was_cut):
         viewport.look_down(context)
     if is_first or storey != was_shown:
         names = {target.name for target in record.targets if target.storey == storey or not storey}
@@ -112,6 +118,23 @@ def _take_back(space: SpaceView3D, scene: Scene) -> None:
     cutaway.remove_cut(space)
     if space.as_pointer() in _without_outlines:
         space.overlay.show_extras = not scene.geomcover.result
+
+
+def _cut_over_covered_floors(context: Context) -> None:
+    """For floors that were tagged by hand, and so have no storey. Objects and yards stay whole."""
+    scene = context.scene
+    heat = stored_heat(scene)
+    rows = thinned(np.arange(len(heat.points)), _ROOF_PROBES)
+    points = heat.origin + heat.points[rows] / heat.metres_per_unit
+    floor = float(np.quantile(points[:, 2], 0.5, method="lower"))
+    height = floor + cutaway.CUT_HEIGHT / float(heat.metres_per_unit)
+    faces_up = heat.normals[rows, 2] > np.abs(heat.normals[rows, :2]).sum(axis=1)
+    depsgraph = context.evaluated_depsgraph_get()
+    is_roofed = [scene.ray_cast(depsgraph, (x, y, height), (0, 0, 1))[0] for x, y, _ in points]
+    if faces_up.all() and np.mean(is_roofed) > 0.5:
+        cutaway.cut_at(context, height)
+    else:
+        cutaway.remove_cut(context.space_data)
 
 
 def _storey_to_show(scene: Scene, record: Record) -> str:
