@@ -8,10 +8,12 @@ import numpy as np
 import pytest
 
 from geomcover_addon import api
+from geomcover_addon.common import jobs
+from geomcover_addon.pipeline.runs import plan_scene
 from geomcover_addon.report.proof import proof
 from geomcover_addon.report.summary import verdict
 from geomcover_addon.scene.write.stored import required_record
-from geomcover_addon.ui import status
+from geomcover_addon.ui import status, updating
 from tests.builders import camera, plane, tag
 from tests.editing import scenes
 from tests.editing.scenes import chosen_names, duplicate, light, numbers, select, two_rooms
@@ -110,6 +112,12 @@ def test_a_script_that_solves_with_no_update_is_told_what_it_lost(strip):
     plan = api.plan(strip)
     assert "At 0" not in plan.sensors
     assert any('not chosen again: "At 0"' in note for note in plan.notes)
+
+
+def test_a_click_on_solve_scores_a_pending_edit_first(strip):
+    strip.objects["At 0"].location.y = 3
+    plan = jobs.run(updating.after_any_update(strip, plan_scene(strip)))
+    assert "At 0" in plan.sensors
 
 
 def test_a_moved_camera_that_was_freed_stays_free(strip):

@@ -6,9 +6,11 @@ import shutil
 import subprocess
 import time
 from contextlib import contextmanager
+from pathlib import Path
 
 import pytest
 
+PROBE = Path(__file__).with_name("window_probe.py")
 WIDTH, HEIGHT = 1400, 900
 _TURNS_TO_SETTLE = 8  # of the probe, which outlast the add-on's waits for quiet
 _SET_PREFERENCES = """
@@ -65,6 +67,10 @@ class Window:
         self.send("mousemove", (start[0] + end[0]) // 2, (start[1] + end[1]) // 2)
         self.send("mousemove", *end)
         self.send("mouseup", 1)
+
+    def accept_file(self):
+        """Presses the file browser's button, once the probe has filled in the name."""
+        self.click(*self.wait(lambda state: state["accept"])["accept"])
 
     def press(self, button):
         left, top = self.wait(bool)["sidebar"]

@@ -2,22 +2,30 @@
 
 import math
 import shutil
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 from tests.shared import DATA
-from tests.ui.real_window import window_running
+from tests.ui.real_window import PROBE, window_running
+from tests.ui.sidebar import (
+    EXPORT_REPORT,
+    FIND_ROOMS,
+    FIRST_HEADER,
+    FLOORS,
+    GENERATE,
+    GOAL,
+    IMPORT,
+    LOOK,
+    PRESET,
+    SAMPLES,
+    SOLVE,
+    THIRD_SENSOR,
+    UPPER_STOREY,
+    WORST_FAILURE,
+    solved_shop,
+)
 
-# Pixels from the sidebar's top left corner.
-IMPORT, FIND_ROOMS, FLOORS, PRESET = (55, 168), (200, 168), (55, 188), (205, 188)
-GENERATE, SOLVE = (75, 262), (130, 330)
-GOAL, FIRST_HEADER, SAMPLES = (60, 300), (70, 16), (200, 16)
-# With the first panel closed, and a verdict of two lines under it.
-EXPORT_REPORT, UPPER_STOREY = (130, 140), (130, 203)
-THIRD_SENSOR, LOOK = (110, 443), (75, 526)
-WORST_FAILURE = (80, 174)  # under an edited layout's verdict and proof
 # Pixels of the screen, as the solved shop is framed.
 ON_THE_SALES_FLOOR, ON_A_SHELF = (450, 470), (370, 350)
 
@@ -28,7 +36,7 @@ def window(blender, request):
     stage = getattr(request, "param", "room")
     if "shared_data" in request.fixturenames:
         stage = shutil.copy(DATA / "buildings" / "fzk_haus.ifc", blender.folder)
-    with window_running(blender, Path(__file__).with_name("window_probe.py"), stage) as opened:
+    with window_running(blender, PROBE, stage) as opened:
         yield opened
 
 
@@ -77,7 +85,7 @@ def test_six_clicks_from_an_untagged_model_to_a_layout(window):
 def test_a_building_goes_from_its_file_to_a_report_as_the_readme_says(shared_data, blender, window):
     window.wait(lambda state: state["tab"] == "GeomCover")
     window.press(IMPORT)
-    window.click(*window.wait(lambda state: state["accept"])["accept"])
+    window.accept_file()
     window.wait(lambda state: state["objects"] > 80 and not state["running"])
     window.press(FIND_ROOMS)
     window.wait(lambda state: state["scope"] == "EACH" and not state["running"])
@@ -92,20 +100,10 @@ def test_a_building_goes_from_its_file_to_a_report_as_the_readme_says(shared_dat
     window.press(UPPER_STOREY)
     window.wait(lambda state: state["cut"] == pytest.approx(2.7 + 1.4, abs=0.05))
     window.press(EXPORT_REPORT)
-    window.click(*window.wait(lambda state: state["accept"])["accept"])
-    report = blender.folder / "report.html"
+    window.accept_file()
+    report = blender.folder / "cameras.html"
     window.wait(lambda state: report.exists() and not state["running"])
     assert "7 Galerie" in report.read_text(encoding="utf-8")
-
-
-def solved_shop(window):
-    window.wait(lambda state: state["scene"] == "Shop" and state["tab"] == "GeomCover")
-    window.press(FIND_ROOMS)
-    window.wait(lambda state: state["scope"] == "EACH" and not state["running"])
-    window.press(GENERATE)
-    window.wait(lambda state: state["cameras"] > 1 and not state["running"])
-    window.press(SOLVE)
-    return window.wait(lambda state: state["numbers"] and not state["running"])
 
 
 @pytest.mark.parametrize("window", ["sample:shop"], indirect=True)

@@ -27,9 +27,14 @@ def pick_a_file():
     chosen = getattr(window.screen.areas[0].spaces.active, "params", None)
     if chosen is None:
         return None
-    name = "report.html" if bpy.context.scene.geomcover.result else Path(STAGE).name
+    names = {
+        "GEOMCOVER_OT_import_model": Path(STAGE).name,
+        "GEOMCOVER_OT_export": f"{bpy.context.scene.geomcover.mode.lower()}.html",
+    }
+    operator = window.screen.areas[0].spaces.active.active_operator
+    name = names.get(operator and operator.bl_idname, "layout.blend")
     if chosen.filename != name:
-        chosen.directory, chosen.filename = bytes(Path(STAGE).parent) + b"/", name
+        chosen.directory, chosen.filename = bytes(STATE.parent) + b"/", name
         return None
     return window.x + window.width - 70, bpy.context.window_manager.windows[
         0
@@ -91,6 +96,10 @@ def tell():
         "outlines": area.spaces.active.overlay.show_extras,
         "view": [viewport.view_perspective, *(row[:] for row in viewport.view_matrix)],
         "scene": scene.name,
+        "mode": scene.geomcover.mode,
+        "lamps": sum(obj.type == "LIGHT" for obj in scene.objects),
+        "average_lux": max(obj.geomcover.average_lux for obj in scene.objects),
+        "file": bpy.data.filepath,
         "goal": scene.geomcover.goal,
     }
     draft = STATE.with_suffix(".draft")
@@ -107,6 +116,10 @@ def open_the_sample():
         bpy.ops.ed.undo_push(message="Open Sample")
 
 
+def open_the_file():
+    bpy.ops.wm.open_mainfile(filepath=STAGE)
+
+
 if STAGE == "room":
     bpy.data.batch_remove(list(bpy.data.objects))
     bpy.ops.mesh.primitive_cube_add(size=1, location=(0, 0, 1.5))
@@ -118,5 +131,7 @@ if STAGE == "room":
     bpy.context.scene.geomcover.placement.mounts = 300
 elif STAGE.startswith("sample:"):
     bpy.app.timers.register(open_the_sample, first_interval=0.5)
+elif STAGE.endswith(".blend"):
+    bpy.app.timers.register(open_the_file, first_interval=0.5)
 view()[0].spaces.active.show_region_ui = True
 bpy.app.timers.register(tell, first_interval=1, persistent=True)

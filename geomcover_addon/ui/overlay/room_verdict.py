@@ -68,7 +68,17 @@ def _lines_on(marker: Marker, scene: Scene, heat: HeatMap) -> list[Line]:
     if current is None or (current is stored and _has_moved(marker, stored)):
         return [title, Line("Not scored since the last change")]
     targets = dict.fromkeys(_targets_of(marker, stored, heat))
-    return [title, *(_verdict_on(current.targets[index]) for index in targets)]
+    lines = [title, *(_verdict_on(current.targets[index]) for index in targets)]
+    if current is not stored and _has_light_to_follow(stored):
+        lines.append(Line("Bounce and glare follow when you let go"))
+    return lines
+
+
+def _has_light_to_follow(record: Record) -> bool:
+    if record.lighting is None:
+        return False
+    rates_glare = any(target.light and target.light.max_glare for target in record.targets)
+    return rates_glare or not record.lighting.direct_light_only
 
 
 def _has_moved(marker: Marker, record: Record) -> bool:
