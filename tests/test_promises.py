@@ -99,7 +99,7 @@ def test_a_version_1_lighting_opens_whole(scene, tmp_path):
 def written_as_released(scene):
     """The result as it is written today, without the fields that no release had."""
     written = to_json(required_record(scene))
-    assert (written.pop("edited"), written.pop("best")) == (False, None)
+    assert [written.pop(key) for key in ("currency", "edited", "best")] == ["", False, None]
     for number, sensor in enumerate(written["schedule"], start=1):
         added = (sensor.pop("number"), sensor.pop("label"), sensor.pop("existing"))
         assert added == (number, sensor["name"], False)

@@ -22,7 +22,6 @@ from ..report.record_json import to_json
 from ..scene.blend_files import save_blend
 from ..scene.settings import read_settings
 from ..scene.write.stored import required_record
-from ..scene.write.templates import listed_currency
 from ..settings.placement import Placement
 from ..ui.registry import register
 from .opening import open_scene
@@ -99,8 +98,7 @@ def _note_unused_placement(options: Namespace) -> None:
 def _deliver(options: Namespace, scene: Scene, plan: PlanData) -> bool:
     """Writes the files that were asked for and prints the result. Returns if the goal is met."""
     record = required_record(scene)
-    settings = read_settings(scene)
-    currency = settings.currency.strip() or listed_currency(scene, settings)
+    currency = record.currency or read_settings(scene).currency.strip()
     try:
         run_with_progress(files.write_all(_writers(options, scene, plan)))
     except (Exception, KeyboardInterrupt):

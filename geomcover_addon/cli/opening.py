@@ -15,6 +15,8 @@ from ..kinds.presets import BY_NAME
 from ..scene.blend_files import empty_scene, open_blend
 from ..scene.lights import resolve_path
 from ..scene.members import target_holders
+from ..scene.modes.switching import return_to_mode
+from ..scene.products.lists import check_is_no_input
 from ..scene.settings import kind_in, offer_layout
 from ..settings.placement import Placement
 from ..settings.scene import Settings
@@ -36,7 +38,11 @@ def open_scene(options: Namespace, outputs: list[Path | None]) -> Scene:
     register()
     is_model = options.file.suffix.lower() in MODEL_SUFFIXES
     scene = empty_scene(options.file.stem) if is_model else open_blend(options.file)
+    if options.command == "update" and options.mode:
+        return_to_mode(scene, options.mode)
     _apply_settings(options, scene)
+    for path in filter(None, outputs):
+        check_is_no_input(scene, path)
     if getattr(options, "report", None) and scene.geomcover.logo:
         from ..report.pages.logo import logo_element
 

@@ -28,6 +28,8 @@ def check_writable(path: Path) -> None:
     """Raises an error if the file cannot be written, so that a long run need not end in one."""
     if path.is_dir():
         raise WriteError(f'"{path}" is a folder. Name a file to write.')
+    if path.is_file() and not os.access(path, os.W_OK):
+        raise WriteError(f'"{path}" is read-only. Allow writing to it, or name another file.')
     if not _is_stream(path):
         with _explained(path), _folder_beside(path):
             pass

@@ -85,6 +85,9 @@ class Code(StrEnum):
     # Judging, and writing back
     LAST_RESULT_SCORED = auto()
     NOT_IN_THE_LAYOUT = auto()
+    COPY_IS_INSTALLED = auto()
+    CANNOT_BE_FIXED = auto()
+    PRICES_OUTDATED = auto()
     SEES_THROUGH_CLIP_START = auto()
     LIMIT_BROKEN = auto()
     PRIVACY_VIOLATED = auto()
@@ -118,6 +121,8 @@ _FOR_THE_USER_ALONE = {
     Code.WORKER_FAILED,
     Code.NUMPY_RAN,
     Code.NOT_IN_THE_LAYOUT,
+    Code.COPY_IS_INSTALLED,
+    Code.PRICES_OUTDATED,
     Code.MESH_UNSHARED,
     Code.PAINTED_ON_COPY,
 }

@@ -51,6 +51,7 @@ class Identity:
     product: str = ""  # the name of the product or template that it is a copy of
     watts: float = 0.0  # as tagged
     array: str = ""  # lamps that name the same array are chosen together
+    currency: str = ""  # of its cost, if a product list named one
     existing: bool = False  # already installed, so it costs nothing
     number: int = 0  # that it had in an earlier result; 0 for none
     stem: str = ""  # its name without the serial number, if GeomCover named it

@@ -15,6 +15,7 @@ from ..report.heat import HeatMap
 from ..report.outputs import Output
 from ..report.pages.document import document
 from ..scene.bim.ifc_source import ifc_source
+from ..scene.products.lists import check_is_no_input
 from ..scene.write.stored import stored_heat
 from .handover import current_record, handover_of
 
@@ -34,6 +35,7 @@ def export(scene: Scene, output: Output, path: Path, plan: PlanData | None = Non
     With the `plan` of the result, all its samples are written, and not only the stored ones.
     """
     record = current_record(scene)
+    check_is_no_input(scene, path)
     files.check_writable(path)
     yield Progress("Exporting")
     match output:

@@ -21,8 +21,7 @@ from ..scene.names import MODEL_KEY
 from ..scene.read.snapshot import read_scene
 from ..scene.settings import read_settings
 from ..scene.write.stored import required_record, stored_heat
-from ..scene.write.templates import listed_currency
-from ..sensors.products.catalogue import GENERIC
+from ..sensors.products.catalogue import GENERIC, read_products
 from ..settings.tags import Role
 
 
@@ -58,11 +57,18 @@ def handover_of(scene: Scene) -> Handover:
         palette=Palette(scene.geomcover.display.palette),
         logo=resolve_path(settings.logo, scene) if settings.logo else None,
         currency=settings.currency.strip(),
-        listed_currency=listed_currency(scene, settings),
-        has_generic_products=settings.placement.products.lower() == GENERIC.stem,
+        has_generic_products=_has_generic_products(record, snapshot),
         guessed_classes=_guessed_classes(members) if settings.kind.is_light else {},
         candidate_names=_candidate_names(members, snapshot),
     )
+
+
+def _has_generic_products(record: Record, snapshot: Snapshot) -> bool:
+    if record.kind.products is None:
+        return False
+    generic = {product.name for product in read_products(GENERIC, record.kind.products)}
+    chosen = set(record.selected)
+    return any(each.identity.product in generic for each in snapshot.sensors if each.name in chosen)
 
 
 def _guessed_classes(members: AllMembers) -> dict[str, str]:

@@ -11,6 +11,7 @@ from ..model.results import PlanData
 from ..scene.layout.baseline import stop_following
 from ..scene.modes.switching import follow_mode
 from ..scene.outputs import hide_candidates
+from ..scene.products.prices import take_listed_prices
 from ..scene.read.placed import Reading
 from ..scene.read.snapshot import read_scene
 from ..scene.settings import read_settings
@@ -44,6 +45,7 @@ def generate_in(scene: Scene) -> Job[list[str]]:
         maker.product_notes + generated.notes,
         keeps_bans=planner.keeps_bans,
     )
+    take_listed_prices(scene, settings)
     stop_following(scene)
     if planner.hides_candidates:  # the last solve hid them
         hide_candidates(scene, False)

@@ -1,16 +1,22 @@
 """The last step of every run that gives a result."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from bpy.types import Scene
 
 from ..common.jobs import Job
+from ..common.notes import Note
 from ..model.results import PlanData
+from ..placement.by_hand import fixing_notes
 from ..report.record import Record
 from ..scene.layout.baseline import Found
 from ..scene.modes.switching import follow_mode
+from ..scene.products.prices import stale_price_notes
 from ..scene.read.snapshot import RunInputs
 from ..scene.write.plan import write_plan
+from ..settings.placement import Layout
+from ..settings.scene import Settings
 from .measuring import cache
 
 
@@ -30,8 +36,17 @@ def publish(
         if edit_objects is not None:
             edit_objects()
 
+    plan = replace(plan, notes=(*plan.notes, *_notes_on_the_chosen(scene, plan, source.settings)))
     plan = yield from write_plan(
         scene, plan, source, amend=amend, edit_objects=make_ready, found=found
     )
     cache.keep_plan(plan, scene.geomcover.result)
     return plan
+
+
+def _notes_on_the_chosen(scene: Scene, plan: PlanData, settings: Settings) -> list[Note]:
+    notes = stale_price_notes(scene, settings, plan.chosen)
+    placement = settings.placement
+    if placement.layout is Layout.SURFACES:
+        notes += fixing_notes(plan.chosen, plan.coverage.rays, placement.standoff)
+    return notes

@@ -12,6 +12,7 @@ from ..model.results import CoverageData
 from ..model.sensor import Identity
 from ..model.snapshot import Snapshot
 from ..sensors.lamp import Light
+from ..sensors.products.currencies import common_currency
 from ..settings.scene import Settings
 from ..solvers.lighting.limits import LimitGroup, Limits
 from ..solvers.solve import Lighting
@@ -21,6 +22,7 @@ _LEAST_POWER = 1e-6  # so that dimming a lamp that costs nothing to run still ga
 
 def question_of(snapshot: Snapshot, settings: Settings) -> Question:
     """What to ask of a solver. It raises an error if the fixed sensors allow no answer."""
+    common_currency(snapshot.sensors)  # for its error, as their costs are to be added up
     sensors = [sensor.identity for sensor in snapshot.sensors]
     fixed = [sensor.name for sensor in sensors if sensor.fixed]
     if 0 < settings.max_sensors < len(fixed):

@@ -1,6 +1,7 @@
 """What is known of cheaper layouts, in one sentence."""
 
 from collections.abc import Callable
+from functools import partial
 
 from ..common.words import amount, counted, floored
 from ..model.question import Rank
@@ -10,8 +11,10 @@ Money = Callable[[float], str]  # writes a cost
 _SAME_COST = 0.005  # a smaller difference would be written as 0
 
 
-def proof(record: Record, money: Money = amount) -> str:
+def proof(record: Record, money: Money | None = None) -> str:
     """Empty for a layout that no search has anything to say about."""
+    if money is None:
+        money = partial(_in_currency, record.currency)
     if record.best is not None:
         return _against_the_best(record, record.best, money)
     if record.given:
@@ -26,10 +29,19 @@ def cost_is_the_count(record: Record) -> bool:
     return record.equal_costs and all(sensor.cost == 1 for sensor in record.to_buy)
 
 
+def _in_currency(currency: str, cost: float) -> str:
+    return f"{amount(cost)} {currency}".rstrip()
+
+
 def _what_was_tried(record: Record) -> str:
     if record.arrays:
-        return f"the {counted(record.arrays, 'array')} tried"
-    return f"the {counted(record.candidates, 'position')} tried"
+        tried = f"the {counted(record.arrays, 'array')} tried"
+    else:
+        tried = f"the {counted(record.candidates, 'position')} tried"
+    pinned = sum(entry.fixed for entry in record.to_buy)
+    if pinned:
+        return f"{tried}, if {counted(pinned, record.kind.noun)} chosen by hand must stay"
+    return tried
 
 
 def _proven_claim(record: Record) -> str:

@@ -284,6 +284,7 @@ class Record:
     people: People | None = None  # None unless a target asks for people or is private
     left_out: tuple[LeftOut, ...] | None = None  # None unless Find Rooms accounted for the floor
     turn: float = 0.0  # degrees from world space to the model's, before the shift
+    currency: str = ""  # of the costs, if a product list named one
     edited: bool = False  # sensors were moved, added, deleted or exchanged by hand
     best: Best | None = None  # None unless an update could compare the layout with a search's
 

@@ -11,6 +11,7 @@ from ..model.results import Intrusion, PlanData
 from ..model.sensor import Sensor
 from ..model.snapshot import Target
 from ..sensors.camera import Camera
+from ..sensors.products.currencies import common_currency
 from ..settings.scene import Settings
 from ..version import __version__
 from .lighting import lamp_record, lighting_of, target_light
@@ -99,6 +100,7 @@ def record_of(plan: PlanData, settings: Settings, numbers: list[int]) -> Record:
         notes=plan.notes,
         people=_people(plan, settings),
         left_out=coverage.snapshot.left_out,
+        currency=common_currency(plan.chosen),
         turn=float(np.degrees(frame.turn)),
     )
 

@@ -103,7 +103,7 @@ def _sensors(record: Record) -> str:
         words = counted(installed, f"installed {noun}")
     if record.edited:
         return f"{words}, edited by hand"
-    if record.arrays:
+    if record.arrays and all(entry.is_in_array for entry in record.to_buy):
         return f"{words} in regular arrays"
     return words
 

@@ -61,6 +61,10 @@ STEM_KEY = "geomcover_stem"
 NUMBER_KEY = "geomcover_number"
 # On a scene: the mode that its result, its candidates and its products were last made to follow.
 MODE_KEY = "geomcover_mode"
+# On a sensor that is a listed product: the currency of its cost, or nothing if the list named none.
+CURRENCY_KEY = "geomcover_currency"
+# On a target that had a lighting preset: its offset and margin for "light", and for the "others".
+WORKING_PLANE_KEY = "geomcover_working_plane"
 # On a solid that Find Rooms took for a space, though its name does not say so.
 SPACE_KEY = "geomcover_space"
 # On a shape that Find Rooms took for no matter, such as a cone of light.

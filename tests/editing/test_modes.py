@@ -1,11 +1,13 @@
 """Each mode keeps its own candidates, products and result in one file."""
 
+import json
 import shutil
 
 import bpy
 import pytest
 
 from geomcover_addon import api
+from geomcover_addon.cli import main
 from geomcover_addon.scene.modes.switching import follow_mode
 from geomcover_addon.ui import status
 from tests.builders import tag
@@ -94,6 +96,29 @@ def test_a_script_keeps_its_settings_and_a_window_gives_each_mode_its_own(scene)
     follow_mode(scene, with_question=True)
     assert (scene.geomcover.goal, scene.objects["Office"].geomcover.offset) == (95, 0)
     assert not status.is_outdated(scene)
+
+
+def test_the_margin_of_a_lighting_preset_is_for_lamps_alone(scene):
+    office = tag(two_rooms(scene).objects["Office"], offset=1.0)
+    api.generate(tag(scene, mode="ANTENNAS"))
+    api.plan(scene)
+    for _ in range(2):
+        bpy.ops.geomcover.preset(preset="AUTO")
+    planes = {"ANTENNAS": (1.0, 0), "LAMPS": (0.75, 0.5), "CAMERAS": (1.0, 0)}
+    for mode, plane in planes.items():
+        scene.geomcover.mode = mode
+        assert (office.geomcover.offset, office.geomcover.margin) == plane
+    assert not status.is_outdated(tag(scene, mode="ANTENNAS"))
+
+
+def test_the_command_update_takes_a_mode_as_it_was_left(scene, tmp_path):
+    light(two_rooms(scene))
+    tag(tag(scene, mode="ANTENNAS"), goal=50).geomcover.placement.layout = "SURFACES"
+    path, result = tmp_path / "all.blend", tmp_path / "lamps.json"
+    bpy.ops.wm.save_as_mainfile(filepath=str(path))
+    assert main(["update", str(path), "--mode", "LAMPS", "--json", str(result)]) == 0
+    written = json.loads(result.read_text())
+    assert (written["goal"], written["proven"]) == (95, True)
 
 
 def test_only_what_a_mode_reads_outdates_its_result(scene):

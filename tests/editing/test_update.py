@@ -82,6 +82,32 @@ def test_a_copy_gets_a_new_number_and_the_others_keep_theirs(strip, by_script):
     assert [obj.name for obj in strip.objects if obj.geomcover.fixed] == ["A Copy"]
 
 
+def test_the_number_of_a_deleted_copy_is_not_given_again(strip):
+    for expected in (4, 5):
+        copy = duplicate(strip.objects["At 0"])
+        api.update(strip)
+        assert numbers(strip)[copy.name] == expected
+        bpy.data.objects.remove(copy)
+        api.update(strip)
+
+
+def test_a_copy_of_an_installed_camera_is_named_as_not_billed(strip):
+    copy = duplicate(tag(strip.objects["At 0"], existing=True))
+    assert any(f'not in the bill: "{copy.name}"' in note for note in api.update(strip).notes)
+
+
+def test_number_and_name_stay_with_a_place_through_generating(scene):
+    api.generate(two_rooms(scene))
+    first, *_, last = api.plan(scene).sensors
+    number = numbers(scene)[last]
+    scene.objects[last].name = "Till"
+    scene.objects[first].location.z -= 0.1
+    api.update(scene)
+    api.generate(scene)
+    api.plan(scene)
+    assert numbers(scene)["Till"] == number
+
+
 def test_a_new_sensor_joins_and_a_candidate_that_was_passed_over_does_not(strip):
     camera("Mine", (1, 1, 2))
     strip.objects["At 2"].name = "Renamed"
@@ -105,6 +131,7 @@ def test_solving_again_keeps_what_was_moved_and_fills_the_gap(strip):
     assert (plan.solution.goal_met, plan.solution.proven) == (True, True)
     assert numbers(strip) == ANSWER | {"At -2": 4}
     assert not required_record(strip).edited
+    assert proof(required_record(strip)).endswith("if 1 camera chosen by hand must stay.")
 
 
 def test_a_script_that_solves_with_no_update_is_told_what_it_lost(strip):
@@ -243,6 +270,7 @@ def test_moved_lamps_get_no_second_array_on_top(lit, moves_all):
     assert not any(e.is_in_array for e in required_record(lit).schedule if e.room == "Office")
     assert api.plan(lit).solution.goal_met
     assert numbers(lit) == before
+    assert "regular" not in verdict(required_record(lit))
 
 
 def test_a_room_that_lost_its_lamps_is_filled_around_a_moved_one(lit):

@@ -165,7 +165,9 @@ def test_the_lists_currency_is_never_relabelled(scene, cameras, tmp_path, given,
     prices = tmp_path / "prices.csv"
     prices.write_text("Name,Price (EUR),Width,Height,HFOV\nDome,99,1920,1080,90\n", "utf-8")
     scene.geomcover.placement.products = str(prices)
-    tag(cameras[0], cost=99)
+    for camera_object in cameras:
+        camera_object.select_set(True)
+    bpy.ops.geomcover.set_product(product="Dome")
     api.plan(tag(scene, currency=given))
     if shown is None:
         with pytest.raises(api.GeomCoverError, match=r'Currency is "USD", but .* in EUR'):

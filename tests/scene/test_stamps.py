@@ -46,6 +46,8 @@ HARMLESS = {
     "memory_limit": 4,
     "project": "Villa",
     "client": "Acme",
+    "logo": "logo.png",
+    "currency": "EUR",
     "north": 1,
     "layout": "GRID",
     "mounts": 7,

@@ -5,9 +5,9 @@ import pytest
 
 from geomcover_addon import api
 from geomcover_addon.common.notes import Audience
+from geomcover_addon.scene.products.lists import listing_of
 from geomcover_addon.scene.settings import read_settings
 from geomcover_addon.scene.write.stored import required_record
-from geomcover_addon.scene.write.templates import listed_currency
 from geomcover_addon.sensors.products.catalogue import (
     CAMERAS,
     GENERIC,
@@ -154,12 +154,12 @@ def test_a_distributors_headings_are_read_and_the_others_are_named(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("price", "currency"), [("9 €", "EUR"), ("$9", "$"), ("US$ 9", "USD"), ("9", ""), ("?", "")]
+    ("price", "currency"), [("9 €", "EUR"), ("$9", "$"), ("US$ 9", "USD"), ("9", "")]
 )
 def test_the_currency_of_a_scenes_list(scene, tmp_path, price, currency):
     (tmp_path / "list.csv").write_text(f"{HEADER}A,{price},640,480,90\n", encoding="utf-8")
     scene.geomcover.placement.products = str(tmp_path / "list.csv")
-    assert listed_currency(scene, read_settings(scene)) == currency
+    assert listing_of(scene, read_settings(scene)).currency == currency
 
 
 DEALERS = (

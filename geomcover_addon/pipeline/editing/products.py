@@ -7,7 +7,7 @@ from bpy.types import Object, Scene
 from ...common.errors import GeomCoverError, quoted
 from ...model.snapshot import Frame
 from ...scene.members import copy_tags, is_of_kind, role_of, scene_members
-from ...scene.names import PRODUCT_PREFIX, TEMPLATE_KEY
+from ...scene.names import CURRENCY_KEY, PRODUCT_PREFIX, TEMPLATE_KEY
 from ...scene.read.placed import Reading
 from ...scene.settings import read_settings
 from ...scene.units import metres_per_unit
@@ -68,4 +68,5 @@ def _make_it(obj: Object, template: Template, reading: Reading) -> None:
         obj.data = prototype.data
         obj.scale = prototype.scale
     obj[TEMPLATE_KEY] = template.name
+    obj[CURRENCY_KEY] = prototype.get(CURRENCY_KEY, "")
     bpy.data.objects.remove(prototype)

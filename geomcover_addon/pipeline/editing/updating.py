@@ -9,6 +9,7 @@ from ...common.errors import GeomCoverError
 from ...common.jobs import Job
 from ...common.notes import Code, Remark
 from ...model.results import CoverageData, PlanData
+from ...model.sensor import Sensor
 from ...report.record import Best, Record
 from ...scene.changes.stamps import asks_the_same, is_current, stamp_of
 from ...scene.layout.baseline import Baseline, Found, best_of, packed_reach, stored_baseline
@@ -25,6 +26,10 @@ from ..planners.planner import Planner
 from ..publishing import publish
 from ..runs import evaluate_scene
 
+_INSTALLED_COPY = Remark(
+    Code.COPY_IS_INSTALLED,
+    "Copied from an installed one, so not in the bill: {names}. Press Installed if it is new.",
+)
 _WAITING = Remark(
     Code.NOT_IN_THE_LAYOUT,
     "Tagged since the last solve, and not in the layout: {names}. Update adds them, and Solve "
@@ -97,6 +102,8 @@ def _scored(scene: Scene, last: Record, *, takes_newcomers: bool) -> Job[_Scored
         )
     layout = edited_layout(scene, sensors, snapshot.frame, last, baseline)
 
+    notes += tuple(_INSTALLED_COPY.on(_installed_copies(sensors, layout)))
+
     planner = planner_to_evaluate(settings, by_arrays=last.arrays > 0)
     snapshot = replace(snapshot, sensors=layout.sensors, notes=notes)
     coverage = yield from planner.measure(snapshot, Resources())
@@ -118,6 +125,15 @@ def _scored(scene: Scene, last: Record, *, takes_newcomers: bool) -> Job[_Scored
         best=best,
         is_unchanged=is_unchanged,
     )
+
+
+def _installed_copies(as_read: list[Sensor], layout: EditedLayout) -> list[str]:
+    """A copy carries its original's number until it is given its own."""
+    return [
+        sensor.name
+        for sensor, numbered in zip(as_read, layout.sensors, strict=True)
+        if sensor.identity.existing and 0 < sensor.identity.number != numbered.identity.number
+    ]
 
 
 def _judged(
@@ -168,4 +184,4 @@ def _baseline_of_0_1(scene: Scene, last: Record, stamp: str) -> Baseline:
     if is_current(scene) and not last.given:
         reach = packed_reach(stored_heat(scene).coverable)
         found = replace(found, stamp=stamp, best=best_of(last), reach=reach)
-    return Baseline(found=found, scored=sensors, chosen_digest="")
+    return Baseline(found=found, scored=sensors, chosen_digest="", last_number=len(sensors))

@@ -61,6 +61,7 @@ def sensor_keys(sensors: Sequence[Sensor]) -> list[bytes]:
             mount="",
             array="",
             product="",
+            currency="",
             existing=False,
             number=0,
             stem="",

@@ -23,7 +23,7 @@ class Bill:
     @staticmethod
     def of(handover: Handover) -> "Bill":
         """In the user's currency, or else the product list's. No price is put under another."""
-        given, listed = handover.currency, handover.listed_currency
+        given, listed = handover.currency, handover.record.currency
         if given and listed and len(distinct([*(currencies_in(given) or [given]), listed])) > 1:
             raise GeomCoverError(
                 f'Currency is "{given}", but the product list\'s prices are in {listed}, and '

@@ -50,6 +50,7 @@ class Baseline:
     found: Found
     scored: dict[int, Standing]  # the sensors of the result, by number
     chosen_digest: str  # of their objects. Empty once Generate has replaced them
+    last_number: int  # the highest that was given since that solve
 
 
 def keep_baseline(
@@ -61,6 +62,10 @@ def keep_baseline(
         entry.number: standing_of(sensor, frame, settings.kind)
         for entry, sensor in zip(record.schedule, plan.chosen, strict=True)
     }
+    last_number = max(scored, default=0)
+    earlier = stored_baseline(scene)
+    if found is not None and earlier is not None:
+        last_number = max(last_number, earlier.last_number)
     if found is None:
         found = Found(
             stamp=scene.geomcover.solved_state,
@@ -70,7 +75,9 @@ def keep_baseline(
             passed_over=_own_candidates_besides(scene, record),
         )
     digest = chosen_digest(scene, settings)
-    _store(scene, Baseline(found=found, scored=scored, chosen_digest=digest))
+    _store(
+        scene, Baseline(found=found, scored=scored, chosen_digest=digest, last_number=last_number)
+    )
 
 
 def stored_baseline(scene: Scene) -> Baseline | None:
@@ -93,7 +100,8 @@ def accept_products(scene: Scene, settings: Settings) -> None:
     found = replace(baseline.found, sensors=_of_any_product(baseline.found.sensors))
     scored = _of_any_product(baseline.scored)
     _store(
-        scene, Baseline(found=found, scored=scored, chosen_digest=chosen_digest(scene, settings))
+        scene,
+        replace(baseline, found=found, scored=scored, chosen_digest=chosen_digest(scene, settings)),
     )
 
 
@@ -162,6 +170,7 @@ def _parsed(text: str) -> Baseline | None:
             ),
             scored=_standings(stored["scored"]),
             chosen_digest=stored["chosen_digest"],
+            last_number=stored["last_number"],
         )
     except (ValueError, KeyError, TypeError):
         return None

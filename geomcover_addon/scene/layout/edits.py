@@ -108,7 +108,7 @@ def _numbers(sensors: list[Sensor], last: Record, baseline: Baseline) -> list[in
         listed = by_name.get(sensor.name, 0)
         if not numbers[index] and listed not in numbers:  # version 0.1 put none on the objects
             numbers[index] = listed
-    free = count(max([0, *numbers, *baseline.scored, *baseline.found.sensors]) + 1)
+    free = count(max(baseline.last_number, *numbers) + 1)
     return [number or next(free) for number in numbers]
 
 

@@ -4,25 +4,52 @@ from collections.abc import Sequence
 from itertools import count
 from statistics import median
 
+import numpy as np
 from bpy.types import Scene
 
 from ...building.locating import rooms_of
-from ...model.sensor import Sensor
+from ...model.sensor import Sensor, origins_of
 from ...model.snapshot import Snapshot
-from ...report.record import Record
+from ...report.record import Record, SensorRecord
 from ..members import is_of_kind
 from ..names import NUMBER_KEY
+
+_SAME_MOUNT = 0.05  # metres
 
 
 def numbers_for(snapshot: Snapshot, chosen: Sequence[Sensor], last: Record | None) -> list[int]:
     """A number for each. A newcomer takes the lowest that is free, storey by storey."""
     numbers = earlier_numbers(chosen, last)
+    for index, entry in heirs_of(snapshot, chosen, last).items():
+        if not numbers[index] and entry.number not in numbers:
+            numbers[index] = entry.number
     taken = set(numbers)
     free = (number for number in count(1) if number not in taken)
     for index in _in_walking_order(snapshot, chosen):
         if not numbers[index]:
             numbers[index] = next(free)
     return numbers
+
+
+def heirs_of(
+    snapshot: Snapshot, chosen: Sequence[Sensor], last: Record | None
+) -> dict[int, SensorRecord]:
+    """By their indices, the new candidates that stand where a sensor of the last result did.
+
+    Generate replaces all that are not pinned, and often by the very same.
+    """
+    if last is None or not last.schedule or not chosen:
+        return {}
+    positions = snapshot.frame.to_model(origins_of(chosen))
+    offsets = positions[:, None] - [entry.position for entry in last.schedule]
+    distances = np.linalg.norm(offsets, axis=2) * last.metres_per_unit
+    return {
+        index: last.schedule[distances[index].argmin()]
+        for index, sensor in enumerate(chosen)
+        if sensor.identity.stem
+        and not sensor.identity.number
+        and distances[index].min() <= _SAME_MOUNT
+    }
 
 
 def earlier_numbers(sensors: Sequence[Sensor], last: Record | None) -> list[int]:

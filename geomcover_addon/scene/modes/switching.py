@@ -28,6 +28,7 @@ from ..write.stored import fill_lists, stored_record
 from .entries import entry_of
 from .products import exchange_products
 from .questions import question_as_text, restore_question
+from .working_plane import exchange_working_planes
 
 _RESULT_PROPERTIES = ("result", "heat_map", "solved_state", "baseline")
 _RESULT_COLLECTIONS = (SELECTED_COLLECTION, PAINTED_COLLECTION)
@@ -50,11 +51,22 @@ def follow_mode(scene: Scene, *, with_question: bool = False) -> None:
     _take_out_candidates(scene, kind)
     if before is not kind:
         entry_of(scene, before).question = question_as_text(scene)
+        if before.is_light != kind.is_light:
+            exchange_working_planes(scene, to_light=kind.is_light)
         is_fresh = not _has_been_worked_in(scene)
         exchange_products(scene, before, kind, is_fresh=is_fresh)
         if with_question and not is_fresh:
             restore_question(scene, entry_of(scene, kind).question)
     scene[MODE_KEY] = kind.mode.identifier
+
+
+def return_to_mode(scene: Scene, mode: str) -> None:
+    """Changes the mode as the sidebar does, with the settings that it was left with."""
+    if scene.geomcover.mode == mode:
+        return
+    scene.geomcover.mode = mode
+    if _has_been_worked_in(scene):
+        restore_question(scene, entry_of(scene, kind_of(mode)).question)
 
 
 def _mode_before(scene: Scene) -> Kind:

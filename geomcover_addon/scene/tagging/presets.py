@@ -15,6 +15,7 @@ from ...model.snapshot import AreaType
 from ..guesses.by_name import class_notes, keep_class_guess, keep_privacy_guess
 from ..members import area_type_of, is_for_cameras_alone
 from ..meshes import Triangulation
+from ..modes.working_plane import keep_for_light, plane_of
 from ..names import ROOM_KEY
 from ..settings import kind_in
 from ..units import metres_per_unit
@@ -70,9 +71,11 @@ def apply_preset(
             # The targets of one tagged collection share a margin, which must suit the narrowest.
             margin_so_far = margins.get(holder, _WIDEST_MARGIN / metres)
             margins[holder] = min(margin_so_far, _MARGIN_SHARE * _width(obj))
+            before = plane_of(holder)
             tags.margin = margins[holder]
             tags.max_glare = preset.max_glare
             tags.offset = preset.working_height / metres
+            keep_for_light(holder, before)
     return class_notes(unrecognised)
 
 

@@ -16,11 +16,12 @@ from ..members import is_kept
 from ..names import ARRAY_KEY, CANDIDATES_COLLECTION, STEM_KEY, TEMPLATE_KEY, UNIT_KEY, stem_of
 from ..notes import keep_notes
 from ..outputs import ensure_output, find_output
+from ..products.lists import product_list_notes
 from ..read.placed import Reading
 from ..read.rules import read_rules
 from ..units import metres_per_unit
 from .naming import free_names, room_stems
-from .templates import Template, new_prototype, product_list_notes, read_templates
+from .templates import Template, new_prototype, read_templates
 
 _LOCATION_TOLERANCE = 0.001  # metres by which single precision may misplace a candidate
 

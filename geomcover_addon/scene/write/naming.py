@@ -11,8 +11,10 @@ from ...building.locating import rooms_of
 from ...kinds.kind import Kind
 from ...model.sensor import Sensor
 from ...model.snapshot import Snapshot
+from ...report.record import Record, SensorRecord
+from ..layout.numbering import heirs_of
 from ..members import generated_stem
-from ..names import STEM_KEY
+from ..names import STEM_KEY, stem_of
 
 _MOST_ROOM_NAME_BYTES = 48  # Blender 4 cuts a name at 63, and the noun and the number follow
 
@@ -45,26 +47,42 @@ def free_names(stems: list[str], otherwise: str) -> list[str]:
     return [next(names_by_stem[stem]) for stem in stems]
 
 
-def rename_for_rooms(scene: Scene, snapshot: Snapshot, selected: list[int], kind: Kind) -> Snapshot:
-    """Renames the selected sensors whose rooms were renamed since they were generated.
+def rename_chosen(
+    scene: Scene, snapshot: Snapshot, selected: list[int], kind: Kind, last: Record | None
+) -> Snapshot:
+    """Renames those whose rooms were renamed, and those in the place of one that the user named.
 
     Returns a snapshot with the new names, or the very same one if there are none.
     """
-    stems = room_stems(snapshot, [snapshot.sensors[i] for i in selected], kind)
+    chosen = [snapshot.sensors[column] for column in selected]
+    stems = room_stems(snapshot, chosen, kind)
+    heirs = heirs_of(snapshot, chosen, last)
     objects = dict(scene.objects.items())
     sensors = list(snapshot.sensors)
     any_renamed = False
-    for index, stem in zip(selected, stems, strict=True):
-        sensor = sensors[index]
+    for index, (sensor, stem) in enumerate(zip(chosen, stems, strict=True)):
         obj = objects.get(sensor.name)
-        if not stem or obj is None or not _has_generated_name(obj) or obj[STEM_KEY] == stem:
+        if obj is None or not _has_generated_name(obj):
             continue
-        obj.name = free_names([stem], otherwise="")[0]
-        obj[STEM_KEY] = stem
-        identity = replace(sensor.identity, name=obj.name, owner=obj.name_full, stem=stem)
-        sensors[index] = replace(sensor, identity=identity)
+        if index in heirs and _is_a_name_to_pass_on(heirs[index], obj):
+            obj.name = heirs[index].name
+        elif stem and obj[STEM_KEY] != stem:
+            obj.name = free_names([stem], otherwise="")[0]
+            obj[STEM_KEY] = stem
+        else:
+            continue
+        identity = replace(
+            sensor.identity, name=obj.name, owner=obj.name_full, stem=generated_stem(obj)
+        )
+        sensors[selected[index]] = replace(sensor, identity=identity)
         any_renamed = True
     return replace(snapshot, sensors=tuple(sensors)) if any_renamed else snapshot
+
+
+def _is_a_name_to_pass_on(entry: SensorRecord, heir: Object) -> bool:
+    """Whether it is the user's own, and its object is gone."""
+    is_users_own = entry.label == entry.name and stem_of(entry.name) != heir[STEM_KEY]
+    return is_users_own and entry.name not in bpy.data.objects
 
 
 def _has_generated_name(obj: Object) -> bool:

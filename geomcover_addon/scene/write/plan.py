@@ -21,7 +21,7 @@ from ..layout.baseline import Found, keep_baseline
 from ..layout.numbering import keep_numbers, numbers_for
 from ..outputs import hide_candidates, link_selected, remove_render_lights
 from ..read.snapshot import RunInputs
-from .naming import rename_for_rooms
+from .naming import rename_chosen
 from .paint import paint
 from .result_mesh import add_result_mesh
 from .stored import store_result, stored_record
@@ -55,6 +55,7 @@ def write_plan(
     settings = source.settings
     coverage = plan.coverage
     seconds = dict(plan.seconds)
+    last = _last_record(scene)
     painting = Progress("Painting")
     with timed(seconds, "write"):
         yield painting
@@ -62,7 +63,7 @@ def write_plan(
         yield painting
         heat = HeatMap.of(plan)
         yield painting
-        numbers = numbers_for(coverage.snapshot, plan.chosen, _last_record(scene))
+        numbers = numbers_for(coverage.snapshot, plan.chosen, last)
         record = record_of(plan, settings, numbers)
         yield painting
     with timed(seconds, "write"), object_mode():
@@ -71,7 +72,7 @@ def write_plan(
             edit_objects()
         if not plan.given:
             selected = plan.answer.selected
-            renamed = rename_for_rooms(scene, coverage.snapshot, selected, settings.kind)
+            renamed = rename_chosen(scene, coverage.snapshot, selected, settings.kind, last)
             if renamed is not coverage.snapshot:
                 plan = replace(plan, coverage=replace(coverage, snapshot=renamed))
                 record = record_of(plan, settings, numbers)

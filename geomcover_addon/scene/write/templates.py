@@ -3,22 +3,19 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
 
 import bpy
 import numpy as np
 from bpy.types import Object, Scene
 
 from ...common.errors import GeomCoverError
-from ...common.notes import Note
 from ...model.sensor import Sensor
-from ...sensors.products.catalogue import GENERIC, Product, read_listing, read_products
-from ...sensors.products.wording import notes_on
+from ...sensors.products.catalogue import Product
 from ...settings.scene import Settings
 from ...settings.tags import Role
-from ..lights import resolve_path
 from ..members import copy_tags, is_of_kind
-from ..names import PRODUCT_PREFIX, TEMPLATE_KEY
+from ..names import CURRENCY_KEY, PRODUCT_PREFIX, TEMPLATE_KEY
+from ..products.lists import listing_of
 from ..read.placed import Placed, Reading
 from ..read.sensors import read_sensor
 
@@ -69,45 +66,9 @@ def _user_template_names(scene: Scene, settings: Settings) -> list[str]:
     return names
 
 
-def listed_currency(scene: Scene, settings: Settings) -> str:
-    """The currency of the product list: its ISO code where that is certain, or else its sign.
-
-    It is empty if there is no list, or the list names none or cannot be read.
-    """
-    path = product_list_path(scene, settings)
-    if path is None or settings.kind.products is None:
-        return ""
-    try:
-        return read_listing(path, settings.kind.products).currency
-    except GeomCoverError:  # Generate and the sidebar say why
-        return ""
-
-
-def product_list_notes(scene: Scene, settings: Settings) -> list[Note]:
-    """Tells what was read from the user's product list, and what was not."""
-    path = product_list_path(scene, settings)
-    if path is None or path == GENERIC or settings.kind.products is None:
-        return []
-    return notes_on(read_listing(path, settings.kind.products), path.name)
-
-
-def product_list_path(scene: Scene, settings: Settings) -> Path | None:
-    stored_path = settings.placement.products
-    if not stored_path:
-        return None
-    if stored_path.lower() == GENERIC.stem:  # the list that ships with the add-on
-        return GENERIC
-    return resolve_path(stored_path, scene)
-
-
-def _listed_products(scene: Scene, settings: Settings) -> list[Product]:
-    path = product_list_path(scene, settings)
-    kind = settings.kind
-    if path is None:
-        return []
-    if kind.products is None:
-        raise GeomCoverError(f"A product list holds no {kind.plural}. Clear it, and use templates.")
-    return read_products(path, kind.products)
+def _listed_products(scene: Scene, settings: Settings) -> tuple[Product, ...]:
+    listing = listing_of(scene, settings)
+    return () if listing is None else listing.products
 
 
 def _variants(reading: Reading, name: str, product: Product | None) -> list[dict[str, float]]:
@@ -150,6 +111,7 @@ def new_prototype(
     units_per_metre = 1 / reading.frame.metres_per_unit
     if product is not None:
         prototype = kind.product_template(bpy.data, units_per_metre, product)
+        prototype[CURRENCY_KEY] = product.currency
         prototype.geomcover.cost = product.price
         prototype.geomcover.watts = product.watts
     elif name == _BUILT_IN:

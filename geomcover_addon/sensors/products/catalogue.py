@@ -53,7 +53,7 @@ def read_listing(path: Path, form: ProductForm) -> Listing:
     entries, repeats = _without_repeats(entries)
     return Listing(
         form=form,
-        products=_named_apart(path, entries),
+        products=tuple(replace(each, currency=currency) for each in _named_apart(path, entries)),
         currency=currency,
         columns=tuple(dict.fromkeys(column for entry in entries for column in entry.columns)),
         skipped=(*skipped, *repeats),

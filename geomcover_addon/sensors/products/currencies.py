@@ -3,6 +3,9 @@
 import re
 from collections.abc import Iterable
 
+from ...common.errors import GeomCoverError, quoted
+from ...model.sensor import Sensor
+
 # ISO 4217, without those that are also words in a heading, such as ALL and TOP.
 _CODES = re.findall(
     r"\w+",
@@ -74,3 +77,20 @@ def distinct(currencies: Iterable[str]) -> list[str]:
     """Each once. A sign such as "$" gives way to a code that it can stand for."""
     named = [currency for currency in dict.fromkeys(currencies) if currency]
     return [one for one in named if set(_SHARED_SIGNS.get(one, ())).isdisjoint(named)]
+
+
+def common_currency(sensors: Iterable[Sensor]) -> str:
+    """That of the sensors to buy, or empty if none names one. It raises an error for several."""
+    names: dict[str, list[str]] = {}
+    for sensor in sensors:
+        identity = sensor.identity
+        if identity.currency and not identity.existing:
+            names.setdefault(identity.currency, []).append(sensor.name)
+    currencies = distinct(list(names))
+    if len(currencies) > 1:
+        rarest, *_, commonest = sorted(currencies, key=lambda currency: len(names[currency]))
+        raise GeomCoverError(
+            f"{quoted(names[rarest])} is priced in {rarest}, and others in {commonest}. Nothing is "
+            "converted, so give them all products of one list."
+        )
+    return next(iter(currencies), "")

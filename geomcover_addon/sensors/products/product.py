@@ -60,6 +60,7 @@ class Product:
     mounting: Mounting = Mounting.ANY
     environment: Environment = Environment.ANY
     bit_rate: float = 0.0  # Mbit/s
+    currency: str = field(default="", compare=False)  # its list's
     unread: tuple[str, ...] = field(default=(), compare=False)  # what its row says besides
     assumed: tuple[str, ...] = field(default=(), compare=False)  # what the user should check
 

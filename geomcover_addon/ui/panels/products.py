@@ -8,7 +8,7 @@ from pathlib import Path
 from bpy.types import Context, UILayout
 
 from ...common.errors import GeomCoverError, needing_libraries, quoted
-from ...scene.write.templates import product_list_path
+from ...scene.products.lists import product_list_path
 from ...sensors.products import wording
 from ...sensors.products.catalogue import read_listing
 from ...sensors.products.product import Listing, ProductForm

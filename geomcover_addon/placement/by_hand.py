@@ -1,0 +1,62 @@
+"""Warns of cameras that the user has put where their product cannot be fixed."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..common.notes import Code, Note, Remark
+from ..model.sensor import Sensor, Site
+from ..sensors.camera import Camera
+from ..sensors.datasheet import Environment, Mounting
+
+_LONGEST_BRACKET = 0.4  # metres beyond the stand-off
+_HEADINGS = np.linspace(0, 2 * np.pi, 32, endpoint=False)
+_LEVEL = np.column_stack([np.cos(_HEADINGS), np.sin(_HEADINGS), np.zeros_like(_HEADINGS)])
+_UP_AND_LEVEL = np.vstack([(0, 0, 1), _LEVEL])
+
+_IN_THE_AIR = Remark(
+    Code.CANNOT_BE_FIXED,
+    "With no wall or ceiling near, so needing a pole or a pendant: {names}. Or move it to one.",
+)
+_OTHER_SURFACE = Remark(
+    Code.CANNOT_BE_FIXED,
+    "Made for {surface}, and not at one: {names}. Move it, or give it another product.",
+)
+_OUTDOORS = Remark(
+    Code.CANNOT_BE_FIXED,
+    "Made for indoors, and under no roof: {names}. Move it, or give it another product.",
+)
+
+
+def fixing_notes(chosen: Sequence[Sensor], site: Site, standoff: float) -> list[Note]:
+    """For a layout on walls and ceilings. Generated cameras that are not pinned are on them."""
+    reach = standoff + _LONGEST_BRACKET
+    in_the_air = []
+    off_walls = []
+    off_ceilings = []
+    outdoors = []
+    for camera in chosen:
+        if not isinstance(camera, Camera) or not _may_have_been_edited(camera):
+            continue
+        origins = np.tile(camera.identity.origin, (len(_UP_AND_LEVEL), 1))
+        to_ceiling, *to_walls = site.distances(origins, _UP_AND_LEVEL)
+        datasheet = camera.datasheet
+        if min(to_ceiling, *to_walls) > reach:
+            in_the_air.append(camera.name)
+        elif datasheet.mounting is Mounting.WALL and min(to_walls) > reach:
+            off_walls.append(camera.name)
+        elif datasheet.mounting is Mounting.CEILING and to_ceiling > reach:
+            off_ceilings.append(camera.name)
+        if datasheet.environment is Environment.INDOOR and np.isinf(to_ceiling):
+            outdoors.append(camera.name)
+    return [
+        *_IN_THE_AIR.on(in_the_air),
+        *_OTHER_SURFACE.on(off_walls, surface="a wall"),
+        *_OTHER_SURFACE.on(off_ceilings, surface="a ceiling"),
+        *_OUTDOORS.on(outdoors),
+    ]
+
+
+def _may_have_been_edited(camera: Camera) -> bool:
+    identity = camera.identity
+    return identity.fixed and not identity.existing and bool(identity.stem or identity.product)

@@ -1,0 +1,1 @@
+"""The scene's product list, and the prices that sensors have from it."""
