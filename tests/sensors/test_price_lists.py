@@ -77,6 +77,11 @@ def test_headings_over_two_rows(read, lines):
         ("Range (night vision)", "30", "range", 30),
         ("Watts (heater on)", "25", "watts", 25),
         ("Bit rate (Mbps, H.265)", "6", "bit_rate", 6),
+        ("IR", "30m", "range", 30),
+        ("IR (ft)", "100", "range", 30.48),
+        ("IR", "850 nm", "range", 0),
+        ("IR", "2", "range", 0),
+        ("Watts (equivalent)", "60 W", "watts", 0),
         ("Range", "no IR", "range", 0),
         ("Temperature range", "60", "range", 0),
         ("Range (mm)", "12", "range", 0),
@@ -103,6 +108,8 @@ def test_a_figure_is_converted_or_is_named_as_unread(read, heading, cell, field,
         ("Luminous flux", "5000", 5000),
         ("Lichtstrom [klm]", "5", 5000),
         ("Lumens (4000K)", "5.000", 5000),
+        ("Output (lm)", "4000", 4000),
+        ("Output", "24 V", 0),
         ("Lumens/W", "120", 0),
         ("Lumens per watt", "120", 0),
         ("Lumen (lm/W)", "120", 0),
@@ -336,3 +343,114 @@ def test_where_a_list_names_its_currency(read, lines, currency):
 def test_mixed_currencies_are_refused(read, lines):
     with pytest.raises(GeomCoverError, match=r"EUR in row 2.* in row 3.*Convert the prices"):
         read(*lines)
+
+
+def lamp_with(read, headings, cells):
+    lines = f"Name;Photometry;{headings}", f"Panel;panel.ies;{cells}"
+    (product,) = read(*lines, form=LUMINAIRES).products
+    return product
+
+
+@pytest.mark.parametrize(
+    ("cell", "watts", "is_doubted"),
+    [
+        ("2 x 18 W", 36, False),
+        ("4×14W", 56, False),
+        ("8W (60W equivalent)", 8, False),
+        ("8W equivalent to 60W", 8, False),
+        ("9 W (ersetzt 60 W)", 9, False),
+        ("12 VDC, 0.5 A, max 6 W, PoE 802.3af, max 7.5 W", 7.5, False),
+        ("PoE+ 802.3at 24W", 24, False),
+        ("18 W per tube", 18, True),
+        ("20 W / 33 W", 33, True),
+        ("60W equivalent", 0, False),
+        ("60W equivalent 8W", 0, False),
+        ("8 W = 60 W", 0, False),
+        ("8 W (wie 60 W)", 0, False),
+        ("5 W + 10 W heater", 0, False),
+        ("T8 2 x 18 W", 0, False),
+        ("20/26/33 W", 0, False),
+        ("6500", 0, True),
+    ],
+)
+def test_watts_are_those_that_it_draws_or_are_not_read(read, cell, watts, is_doubted):
+    product = lamp_with(read, "Price;Watts", f"50;{cell}")
+    assert (product.watts, bool(product.assumed)) == (watts, is_doubted)
+    assert (f"Watts: {cell}" in product.unread) == (watts == 0)
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "price", "said"),
+    [
+        ("VPE;Preis/VPE", "4;259,80", 64.95, "divided by 4"),
+        ("Pack Qty;Pack Price", "4;100", 25, "divided by 4"),
+        ("Unit;Price per box", "box of 10;100", 10, "divided by 10"),
+        ("Preis;PE", "6495,00;100", 64.95, "divided by 100"),
+        ("Price Unit;Net price", "1.000;9000", 9, "divided by 1000"),
+        ("Preis;PE", "64,95;1", 64.95, ""),
+        ("Price;UOM", "25;each", 25, ""),
+        ("Pack Qty;Pack Price;Price each", "4;90;25", 25, ""),
+        ("Preis;VPE", "25;4", 25, "not for a pack"),
+        ("Price 10+;Price 1-9", "80;100", 100, ""),
+        ("Preis ab 10 Stk.;Preis ab 1 Stk.", "80;100", 100, ""),
+        ("Price (50+);Price (10+)", "70;80", 80, "however few"),
+        ("Price 2027 (incl. 19% VAT)", "80", 80, ""),
+        ("Price (old)", "80", 80, "taken as the price of one"),
+        ("VK1;VK2", "80;70", 80, "not"),
+        ("Price", "from 80", 80, "starting price"),
+    ],
+)
+def test_the_price_is_that_of_one_piece(read, headings, cells, price, said):
+    product = lamp_with(read, headings, cells)
+    assert product.price == price
+    assert said in " ".join(product.assumed)
+    assert bool(product.assumed) == bool(said)
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "said"),
+    [
+        ("Price (p)", "8950", 'no column "Price"'),
+        ("Preis/VPE", "259,80", "is for a pack"),
+        ("Preis;PE", "259,80;C", 'its PE is "C"'),
+        ("Price", "100/120", "Give one number"),
+    ],
+)
+def test_a_price_that_may_not_be_for_one_is_refused(read, headings, cells, said):
+    with pytest.raises(GeomCoverError, match=said):
+        lamp_with(read, headings, cells)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "place", "is_told"),
+    [
+        ("Mounting", "Wandmontage", "WALL", False),
+        ("Mounting", "wall, not ceiling", "WALL", False),
+        ("Mounting", "keine Wandmontage", "CEILING", True),
+        ("Mounting", "wall bracket not included", "ANY", True),
+        ("Mounting", "wall: no", "ANY", True),
+        ("Mounting", "Wandhalter optional", "WALL", True),
+        ("Environment", "Outdoor (IP67)", "OUTDOOR", False),
+        ("Environment", "nicht für außen", "INDOOR", True),
+        ("Environment", "Not for outdoor use", "INDOOR", True),
+    ],
+)
+def test_a_place_that_is_denied_is_not_the_only_one(read, heading, cell, place, is_told):
+    (product,) = read(f"{HEADER};{heading}", f"{ROW};{cell}").products
+    assert getattr(product, heading.lower()) == place
+    assert (cell in " ".join(product.assumed + product.unread)) == is_told
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "said"),
+    [
+        ("Bit Rate", "4096", "4,096 Mbit/s is unlikely"),
+        ("Range", "3000", "3,000 m is unlikely"),
+        ("Power", "500", "500 W is unlikely"),
+        ("Range (wireless)", "100 m", "is taken as Range"),
+    ],
+)
+def test_an_unlikely_figure_is_pointed_out(read, heading, cell, said):
+    (product,) = read(f"{HEADER};{heading}", f"{ROW};{cell}").products
+    assert said in product.assumed[0]
+    assert product.bit_rate == 0

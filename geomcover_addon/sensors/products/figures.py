@@ -1,11 +1,15 @@
 """Reads the numbers in a product list, with their units."""
 
+import math
 import re
 import unicodedata
 from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 from ...common.errors import GeomCoverError
 from .currencies import currencies_in, without_currency
+
+T = TypeVar("T")
 
 UNCALCULATED = "=?"  # the text of a formula whose result is not in the file
 
@@ -38,7 +42,7 @@ _ASIDES = re.compile(
 _PRICE_ASIDES = re.compile(
     r"(?<![a-z])(?:net|netto|gross|brutto|each|ea|per|pro|je|pcs?|piece|unit|st|stk|stück|from|ab"
     r"|uvp|rrp|msrp|ex|excl|exkl|inc|incl|inkl|zzgl|plus|vat|tax|mwst|ust)(?![a-z])\.?"
-    r"|(?<=\d)[.,][-\N{EN DASH}]+|/|\+(?=\s*[a-z])",  # a whole price may be written 150,-
+    r"|(?<=\d)[.,][-\N{EN DASH}]+|/(?!\s*\d)|\+(?=\s*[a-z])",  # a whole price may be written 150,-
     re.IGNORECASE,
 )
 
@@ -51,6 +55,7 @@ class _Quantity:
     most: float
     least: int = 0
     is_large: bool = False  # so that "2,688" is in the thousands
+    usual: tuple[float, float] = (0, math.inf)  # beyond this, it is likely in another unit
 
 
 _DEGREES = dict.fromkeys(("°", "º", "˚", "deg", "degree", "degrees", "grad"), 1.0)
@@ -72,12 +77,14 @@ QUANTITIES = {
     "width": _Quantity(_PIXELS, least=1, most=1e6, is_large=True),
     "height": _Quantity(_PIXELS, least=1, most=1e6, is_large=True),
     "resolution": _Quantity(_MEGAPIXELS, most=1e3),
-    "hfov": _Quantity(_DEGREES, least=1, most=360),
+    "hfov": _Quantity(_DEGREES, least=1, most=360, usual=(4, 360)),
     "vfov": _Quantity(_DEGREES, most=360),
-    "range": _Quantity(_METRES, most=1e6),
-    "watts": _Quantity({"w": 1, "watt": 1, "watts": 1, "kw": 1e3}, most=1e6),
-    "lumens": _Quantity({"lm": 1, "lumen": 1, "lumens": 1, "klm": 1e3}, most=1e9, is_large=True),
-    "bitrate": _Quantity(_MEGABITS, most=1e6, is_large=True),
+    "range": _Quantity(_METRES, most=1e6, usual=(2, 500)),
+    "watts": _Quantity({"w": 1, "watt": 1, "watts": 1, "kw": 1e3}, most=1e6, usual=(0.5, 2000)),
+    "lumens": _Quantity(
+        {"lm": 1, "lumen": 1, "lumens": 1, "klm": 1e3}, most=1e9, is_large=True, usual=(20, 300_000)
+    ),
+    "bitrate": _Quantity(_MEGABITS, most=1e6, is_large=True, usual=(0.1, 80)),
 }
 
 
@@ -93,6 +100,35 @@ class Cell:
 
     def fault(self, remedy: str) -> GeomCoverError:
         return GeomCoverError(f'its {self.title} is "{self.text}". {remedy}')
+
+
+@dataclass(frozen=True)
+class Reading(Generic[T]):
+    """What some words were taken to mean."""
+
+    value: T
+    is_certain: bool  # or else the user is asked to check it
+
+
+def is_usual(column: str, value: float) -> bool:
+    least, most = QUANTITIES[column].usual
+    return least <= value <= most
+
+
+def with_unit(column: str, value: float) -> str:
+    """A figure of `Product` as the manual would write it."""
+    units = {"hfov": "°", "range": " m", "watts": " W", "lumens": " lm", "bitrate": " Mbit/s"}
+    return f"{value:,g}{units[column]}"
+
+
+def names_its_unit(column: str, cell: Cell) -> bool:
+    """Whether the cell or its heading has a unit of this column's quantity."""
+    quantity = QUANTITIES[column]
+    try:
+        _, unit = _first_amount(cell.text, quantity)
+    except ValueError:
+        return False
+    return (unit or cell.heading_unit) in quantity.units
 
 
 def title_of(column: str) -> str:
@@ -169,30 +205,17 @@ def doubtful_thousands(texts: list[str]) -> list[str]:
     return [text for text in grouped if not decimal_marks.isdisjoint(numbers[text])]
 
 
-def watts_in(cell: Cell) -> float:
-    """The most that the cell names, as in "12 V DC, max. 7.5 W". It is 0 for words such as PoE."""
-    texts = re.findall(
-        r"(?<![\w.,])\d[\d.,]*\s*(?:k?w|watts?)\b(?!\s*/\s*[a-z])", cell.text.lower()
-    )
-    for candidates in ([cell.text], texts):
-        try:
-            cells = [Cell(text, cell.heading_unit, cell.title) for text in candidates]
-            return max((figure_in("watts", one) for one in cells), default=0.0)
-        except GeomCoverError:
-            continue
-    return 0.0
-
-
-def bit_rate_in(cell: Cell) -> float:
-    """Mbit/s at the most. It is 0 for words such as "variable", so the report estimates it."""
+def bit_rate_in(cell: Cell) -> Reading[float] | None:
+    """Mbit/s at the most. None for words such as "variable", so the report estimates it."""
     is_in_bytes = re.search(r"[kKM]B\b", f"{cell.text} {cell.title}")
     if is_in_bytes:
-        return 0.0
+        return None
     *_, greatest = BETWEEN_ENDS.split(cell.text)
     try:
-        return figure_in("bitrate", Cell(greatest, cell.heading_unit, cell.title))
+        rate = figure_in("bitrate", Cell(greatest, cell.heading_unit, cell.title))
     except GeomCoverError:
-        return 0.0
+        return None
+    return Reading(rate, is_certain=True)
 
 
 def _in_range(value: float, quantity: _Quantity, cell: Cell) -> float:

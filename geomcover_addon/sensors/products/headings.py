@@ -16,6 +16,11 @@ _ACROSS = "(?:h|hor|horiz|horizontal(?:e[rs]?)?)"
 _UP = "(?:v|vert|verti[ck]al(?:e[rs]?)?)"
 _NUMBER = "(?:no|nr|number|nummer|code|id|#)"
 _PHOTOMETRY = "(?:photometry|photometrics?|[fp]h?otometrie|ies|ldt|eulumdat|lvk|lichtverteilung)"
+# These may as well head a wavelength or a "yes", so only a figure with its unit counts.
+_LOOSE_NAMES = {
+    "range": "ir|infrared|infrarot|nightvision|nachtsicht",
+    "lumens": "output|brightness|helligkeit|lichtleistung",
+}
 # Each column's names, without spaces or stops. Where a list has several, the earliest is taken.
 _NAMES = {
     "name": (
@@ -49,6 +54,7 @@ _NAMES = {
         "range",
         "(?:ir|infrared|infrarot|night|nightvision|nachtsicht|illumination)?"
         "(?:range|reichweite)|(?:ir|infrared|nightvision|illumination)(?:distance|distanz)",
+        _LOOSE_NAMES["range"],
     ),
     "watts": (
         "watts",
@@ -59,6 +65,7 @@ _NAMES = {
         "lumens",
         "(?:luminaire|delivered)(?:lumens|(?:luminous)?flux)|leuchtenlichtstrom",
         "lumen|lm|(?:luminous)?flux|(?:light|lumen)output|(?:nenn|bemessungs)?lichtstrom",
+        _LOOSE_NAMES["lumens"],
     ),
     "photometry": ("photometry", f"{_PHOTOMETRY}(?:/?{_PHOTOMETRY})?(?:file|data|datei|daten)?"),
     "mounting": ("mounting", "mount(?:ing)?(?:type)?|montage(?:art|ort)?|befestigung"),
@@ -93,11 +100,23 @@ _NET = re.compile(r"net|netto\w*|dealer|trade|your|ihr|haendler\w*|einkaufs\w*|h
 _GROSS = re.compile(r"list\w*|retail|gross|brutto\w*|msrp|rrp|srp|uvp|evp|inc|incl|inkl")
 _OF_PRICE = re.compile(
     r"unit|each|per|pro|je|piece|pc|stueck|stk?|sales?|selling|purchase|vat|tax|mwst|ust|zzgl|ohne"
-    r"|customer|reseller|installer|special|offer|in|\d+|\+"
+    r"|customer|reseller|installer|special|offer|in|\d+|\+|%|/|ab|from|qty|pcs|units|pieces"
 )
+_PACK = re.compile(r"vp?e|pack|packung|box|carton|karton|gebinde|set")
+_PIECE = re.compile(r"each|piece|pc|stueck(?:preis)?|stk?|einzelpreis")
+# The least that must be bought for a price, as in "10+" and "10-49". It is no year or rate of tax.
+_QUANTITY = re.compile(r"(?<![\w.,])(?!20\d\d)\d+(?![\d.,]|\s*%)")
+# The columns that tell how many pieces a price is for, and how many are sold together.
+_COUNTS = {
+    "price unit": re.compile(r"pe|preis ?einheit|preisbasis|price ?(?:unit|basis|per|qty)|per"),
+    "pack": re.compile(
+        r"vp?e|(?:verpackungs|verkaufs|mengen)?einheit|gebinde|uom|unit"
+        r"|(?:pack|box|carton)(?: ?(?:qty|quantity|size|of))?|(?:qty|pcs) ?(?:per|/) ?(?:pack|box)"
+    ),
+}
 _NO_UNIT_PRICE = re.compile(
-    r"total|gesamt|summe|\bcents?\b|\bct\b|pence|thousand|tausend|\btsd\b|\bteur\b|\b[km]\b"
-    r"|(?:per|pro|je|/)\s*(?:\d\d|[2-9]|pack|box|month|year|monat|jahr)|\b1?[.,']?000s?\b"
+    r"total|gesamt|summe|\bcents?\b|\bct\b|pence|rappen|thousand|tausend|\btsd\b|\bteur\b|\b[kmpc]\b|¢"
+    r"|(?:per|pro|je|/)\s*(?:\d\d|[2-9]|month|year|monat|jahr)|\b1?[.,']?000s?\b"
 )
 _LEAST_RANK = 100
 
@@ -109,9 +128,20 @@ class Heading:
     title: str  # as written
     column: str = ""  # empty if it names none that is known
     unit: str = ""
-    rank: int = 0  # of several headings for one column, the lowest is taken
+    rank: int = 0  # among the names of its column
     is_tele_end: bool = False  # of a varifocal lens
     is_other_measure: bool = False  # as "Width (mm)" is, which has a known name and no column
+    needs_unit: bool = False  # as "IR" does, to be a range
+    # Of a price:
+    least_quantity: int = 1  # that must be bought
+    is_per_pack: bool = False
+    is_per_piece: bool = False  # in so many words
+    has_unknown_words: bool = False  # as "Price (old)" has
+
+    @property
+    def precedence(self) -> tuple[int, ...]:
+        """Of several headings for one column, the one with the lowest is taken."""
+        return self.is_tele_end, self.is_per_pack, self.least_quantity, self.rank
 
     @property
     def lacks_direction(self) -> bool:
@@ -121,6 +151,9 @@ class Heading:
 
 @lru_cache(maxsize=1024)  # the cells of any row may be headings, and most repeat
 def read_heading(title: str) -> Heading:
+    for column, names in _COUNTS.items():
+        if names.fullmatch(_folded(title).strip(" .:*")):
+            return Heading(title, column)
     as_written = _figure_heading(title, _folded(title))
     return as_written or _price_heading(title) or Heading(title)
 
@@ -167,7 +200,8 @@ def _named(title: str, name: str) -> Heading | None:
         for rank, pattern in enumerate(patterns):
             if re.fullmatch(pattern, name):
                 unit = name if column == "resolution" and name.startswith("m") else ""
-                return Heading(title, column, unit, rank)
+                needs_unit = pattern == _LOOSE_NAMES.get(column)
+                return Heading(title, column, unit, rank, needs_unit=needs_unit)
     return None
 
 
@@ -218,8 +252,17 @@ def _price_heading(title: str) -> Heading | None:
         rank = _LEAST_RANK
     elif name != ["price"]:
         rank += 3
-    return Heading(title, "price", rank=rank)
+    quantity = _QUANTITY.search(text)
+    return Heading(
+        title,
+        "price",
+        rank=rank,
+        least_quantity=max(int(quantity[0]), 1) if quantity else 1,
+        is_per_pack=any(_PACK.fullmatch(word) for word in words),
+        is_per_piece=any(_PIECE.fullmatch(word) for word in words),
+        has_unknown_words=not all(_is_about_price(word) for word in words),
+    )
 
 
 def _is_about_price(word: str) -> bool:
-    return any(pattern.fullmatch(word) for pattern in (_PRICE, _NET, _GROSS, _OF_PRICE))
+    return any(pattern.fullmatch(word) for pattern in (_PRICE, _NET, _GROSS, _OF_PRICE, _PACK))

@@ -21,7 +21,7 @@ class ProductForm:
 
     @property
     def columns(self) -> tuple[str, ...]:
-        return (*self.all_needed, "currency", *self.optional)
+        return (*self.all_needed, "currency", "price unit", "pack", *self.optional)
 
 
 LUMINAIRES = ProductForm(

@@ -6,14 +6,28 @@ from dataclasses import dataclass, replace
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
-from ...common.errors import GeomCoverError
+from ...common.errors import GeomCoverError, quoted
 from ..datasheet import Environment, Mounting
 from ..photometry.load import load_file
 from .currencies import currencies_in, distinct
-from .figures import UNCALCULATED, Cell, bit_rate_in, figure_in, price_in, title_of, watts_in
+from .figures import (
+    QUANTITIES,
+    UNCALCULATED,
+    Cell,
+    Reading,
+    bit_rate_in,
+    figure_in,
+    is_usual,
+    names_its_unit,
+    price_in,
+    title_of,
+    with_unit,
+)
 from .headings import Heading
 from .optics import Angles, Pixels, angles_in, names_direction, pixels_in
+from .packs import may_be_a_pack, pieces_priced
 from .placing import ENVIRONMENT_WORDS, MOUNTING_WORDS, limit_in
+from .power import watts_in
 from .product import CAMERAS, FORMS, Product, ProductForm, Skipped
 from .spreadsheet import Row, plain
 from .tables import Table
@@ -21,6 +35,11 @@ from .tables import Table
 _TOTALS = ("total", "totals", "sum", "subtotal", "grand total", "summe", "gesamt", "zwischensumme")
 _BLANKS = ("", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "n/a", "na", "n.a.", "k.a.", "k. a.")
 _LEAST_USUAL_WIDTH = 640  # pixels. A smaller figure may be the housing's millimetres
+_MOST_EFFICACY = 250  # lm/W, which no luminaire on sale reaches
+_MOST_CAMERA_WATTS = 150  # a heated PTZ camera draws about 100
+# A unit in the cell lets these be read under a heading such as "Lumens (emergency)".
+_WITH_OWN_UNITS = ("hfov", "vfov", "range", "lumens", "watts", "bitrate")
+_STARTING_PRICE = re.compile(r"\b(?:from|ab)\b", re.IGNORECASE)
 _ON_REQUEST = re.compile(
     r"request|anfrage|\b(?:poa|call|tb[acd]|eol|discontinued)\b", re.IGNORECASE
 )
@@ -71,6 +90,8 @@ class RowReader:
         self._used[names[0]] = "name"
         price_cell = self._take("price")[0]
         price, currencies = price_in(price_cell)
+        self._doubt_price(price_cell)
+        price = self._price_of_one(price)
         if not price:
             self._assumed.append("the price is 0, so it will be chosen before any other")
         currencies += currencies_in(price_cell.title)
@@ -80,6 +101,7 @@ class RowReader:
         product = Product(self.name, price)
         product = self._camera(product) if self._form is CAMERAS else self._lamp(product, folder)
         product = self._with_particulars(product)
+        self._doubt_figures(product)
         return Entry(
             sheet=self._table.sheet.name,
             row=self._row.number,
@@ -89,6 +111,57 @@ class RowReader:
             currencies=distinct(currencies),
             columns=[(cell.title, column) for cell, column in self._used.items()],
         )
+
+    def _heading(self, column: str) -> Heading:
+        """The best of those that the table has for it."""
+        return self._table.headings[self._table.places_of(column)[0]]
+
+    def _price_of_one(self, price: float) -> float:
+        heading, packs = self._heading("price"), self._best("pack")
+        pieces, cell = pieces_priced(heading, self._best("price unit"), packs)
+        if cell is None:
+            if not heading.is_per_piece and may_be_a_pack(self.name, packs):
+                self._assumed.append(f'"{heading.title}" is taken as for one, and not for a pack')
+            return price
+        self._used[cell] = "pack" if heading.is_per_pack else "price unit"
+        if pieces == 1:
+            return price
+        self._assumed.append(
+            f'"{heading.title}" is divided by {pieces}, as "{cell.title}" says, though so many may '
+            "have to be bought together"
+        )
+        return round(price / pieces, 2)
+
+    def _doubt_price(self, cell: Cell) -> None:
+        heading, *others = (self._table.headings[place] for place in self._table.places_of("price"))
+        rivals = [other.title for other in others if other.precedence == heading.precedence]
+        if heading.least_quantity > 1:
+            self._assumed.append(f'"{heading.title}" is taken however few are bought')
+        elif heading.has_unknown_words:
+            self._assumed.append(f'"{heading.title}" is taken as the price of one')
+        elif rivals:
+            self._assumed.append(f'"{heading.title}" is taken, and not {quoted(rivals)}')
+        if _STARTING_PRICE.search(cell.text):
+            self._assumed.append("a starting price is taken as the price")
+
+    def _doubt_figures(self, product: Product) -> None:
+        """Points out those that are likely in another unit, or are some other figure."""
+        for cell, column in self._used.items():
+            if column in _WITH_OWN_UNITS and cell.heading_unit not in (
+                "",
+                *QUANTITIES[column].units,
+            ):
+                self._assumed.append(f'"{cell.title}" is taken as {title_of(column)}')
+        figures = {"hfov": product.hfov, "range": product.range, "lumens": product.lumens}
+        for column, value in figures.items():
+            if value and not is_usual(column, value):
+                self._assumed.append(
+                    f"{with_unit(column, value)} is unlikely for its {title_of(column)}"
+                )
+        if product.watts and product.lumens > _MOST_EFFICACY * product.watts:
+            self._assumed.append(f"{product.lumens:,g} lm from {product.watts:g} W is unlikely")
+        if self._form is CAMERAS and product.watts > _MOST_CAMERA_WATTS:
+            self._assumed.append(f"{product.watts:g} W is unlikely for a camera")
 
     def _all(self, column: str) -> list[Cell]:
         places = self._table.places_of(column)
@@ -107,11 +180,14 @@ class RowReader:
 
     def _take_figures(self, column: str) -> list[Cell]:
         """Words such as "no IR" give no figure, and are no fault."""
-        cells = self._take(column)
-        for cell in cells:
-            if not cell.has_digits:
+        figures = []
+        for cell in self._take(column):
+            lacks_unit = self._heading(column).needs_unit and not names_its_unit(column, cell)
+            if cell.has_digits and not lacks_unit:
+                figures.append(cell)
+            else:
                 self._leave_unread(cell)
-        return [cell for cell in cells if cell.has_digits]
+        return figures
 
     def _figure(self, column: str) -> float:
         cells = self._take_figures(column)
@@ -188,7 +264,7 @@ class RowReader:
     def _camera(self, product: Product) -> Product:
         across = self._take_figures("hfov")
         angles = angles_in(across, self._take_figures("vfov"))
-        heading = self._table.headings[self._table.places_of("hfov")[0]]
+        heading = self._heading("hfov")
         if heading.lacks_direction and not names_direction(across[0]):
             self._assumed.append(f'"{heading.title}" is taken as horizontal, not as diagonal')
         pixels = self._pixels(angles)
@@ -246,7 +322,7 @@ class RowReader:
 
     def _with_particulars(self, product: Product) -> Product:
         """Adds what may be given in words. Those that are not understood are named to the user."""
-        readers: dict[str, Callable[[Cell], Any]] = {
+        readers: dict[str, Callable[[Cell], Reading[Any] | None]] = {
             "watts": watts_in,
             "bitrate": bit_rate_in,
             "mounting": lambda cell: limit_in(cell.text, MOUNTING_WORDS, Mounting.ANY),
@@ -257,8 +333,9 @@ class RowReader:
             if column not in readers:
                 continue
             for cell in self._take(column):
-                if value := readers[column](cell):
-                    understood[column] = value
+                reading = readers[column](cell)
+                if reading is not None and self._accept(column, cell, reading):
+                    understood[column] = reading.value
                 else:
                     self._leave_unread(cell)
         return replace(
@@ -268,6 +345,21 @@ class RowReader:
             mounting=understood.get("mounting", Mounting.ANY),
             environment=understood.get("environment", Environment.ANY),
         )
+
+    def _accept(self, column: str, cell: Cell, reading: Reading[Any]) -> bool:
+        """Whether the reading can be used. The user is told of any doubt."""
+        if column in QUANTITIES:
+            meaning = with_unit(column, reading.value)
+            if not is_usual(column, reading.value):
+                self._assumed.append(f"{meaning} is unlikely, so its {cell.title} is not read")
+                return False
+        elif reading.value in (Mounting.ANY, Environment.ANY):
+            meaning = "no limit"
+        else:
+            meaning = f"{reading.value.lower()} only"
+        if not reading.is_certain:
+            self._assumed.append(f'"{cell.text}" is taken as {meaning}')
+        return True
 
 
 def _cell(text: str, heading: Heading) -> Cell:

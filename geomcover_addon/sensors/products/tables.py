@@ -30,9 +30,10 @@ class Table:
 
     @cached_property
     def _places(self) -> dict[str, list[int]]:
-        def order(place: int) -> tuple[bool, bool, int]:
+        def order(place: int) -> tuple[bool, tuple[int, ...], bool]:
             heading = self.headings[place]
-            return place in self.sheet.hidden_columns, heading.is_tele_end, heading.rank
+            is_hidden = place in self.sheet.hidden_columns
+            return is_hidden, heading.precedence, heading.has_unknown_words
 
         places: dict[str, list[int]] = {}
         for place in sorted(range(len(self.headings)), key=order):
