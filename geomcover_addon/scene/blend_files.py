@@ -1,5 +1,6 @@
 """Opens and saves .blend files for the command line."""
 
+import errno
 import os
 from pathlib import Path
 
@@ -16,6 +17,8 @@ _SEEK_TABLE_END = b"\xb1\xea\x92\x8f"
 # Any other ends with an empty block, whose header has 24 bytes, or 32 from Blender 5.0.
 _LAST_BLOCKS = (b"ENDB".ljust(24, b"\0"), b"ENDB".ljust(32, b"\0"))
 _TAIL_BYTES = 32
+# When a write fails, Blender gives only such a text. It may be left over from some earlier call.
+_SYSTEM_ERRORS = {os.strerror(code) for code in (0, *errno.errorcode)}
 
 
 def empty_scene(name: str) -> Scene:
@@ -51,15 +54,21 @@ def save_blend(path: Path) -> None:
                 bpy.ops.wm.save_as_mainfile(filepath=str(draft), copy=True)
         except RuntimeError as error:
             reason = str(error).strip().removeprefix("Error: ")
+            if reason in _SYSTEM_ERRORS:
+                raise _cut_short(path) from error
             raise files.WriteError(
                 f'Cannot save "{path}": {reason}. Choose a folder that has room and may be '
                 "written to."
             ) from error
         # In this order, since Blender aborts on reading some files that are cut short.
         if not (_has_its_end(draft) and _is_readable(draft)):
-            raise files.WriteError(
-                f'Cannot save "{path}": only a part of it reached the disk. {files.MAKE_ROOM}'
-            )
+            raise _cut_short(path)
+
+
+def _cut_short(path: Path) -> files.WriteError:
+    return files.WriteError(
+        f'Cannot save "{path}": only a part of it reached the disk. {files.MAKE_ROOM}'
+    )
 
 
 def _check_may_be_replaced(path: Path) -> None:

@@ -11,6 +11,7 @@ import pytest
 from geomcover_addon import api
 from geomcover_addon.cli import main
 from geomcover_addon.common import files, jobs
+from geomcover_addon.common.files import MAKE_ROOM
 from geomcover_addon.scene.blend_files import save_blend
 from tests.shared import ROOT
 
@@ -71,6 +72,7 @@ def test_a_file_that_is_cut_short_never_replaces_the_old_one(room, tmp_path, com
     tries = json.loads(done.stdout.partition("TRIES")[2].splitlines()[0])
     for name, error, is_unchanged in tries:
         assert (name in error, "room" in error.rpartition('"')[2], is_unchanged) == (True,) * 3
+        assert error.endswith(MAKE_ROOM)
     assert {path.name for path in folder.iterdir()} == {name for name, _, _ in tries}
     assert len(tries) == 18
 
