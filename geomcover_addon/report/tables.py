@@ -4,11 +4,15 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+import numpy as np
+
+from ..common.errors import quoted
 from ..common.left_out import LeftOut
 from ..common.words import amount, capitalised, floored
 from ..kinds.kind import GlassRule, Kind
+from ..model.elements import Use
 from ..model.engine import Engine
-from ..model.snapshot import Target
+from ..model.snapshot import Parts, Target
 from ..settings.scene import Reflectances, Scope
 from .handover import Handover, heading_and_tilt
 from .proof import cost_is_the_count
@@ -16,6 +20,8 @@ from .record import Best, Outcome, Record, TargetLight
 from .summary import glare_text, out_of_reach, percent
 
 Cell = str | int | Outcome
+
+_MOST_NAMES = 6  # of the walls with one loss
 
 
 @dataclass(frozen=True)
@@ -38,6 +44,17 @@ def text_column(title: str, cells: Iterable[Cell]) -> TableColumn:
 
 def figure_column(title: str, cells: Iterable[Cell]) -> TableColumn:
     return TableColumn(title, list(cells))
+
+
+def with_total(values: Iterable[float], most_decimals: int) -> list[str]:
+    """Figures and their sum, which add up as printed. They have no more decimals than they need."""
+    rounded = [round(value, most_decimals) for value in values]
+    decimals = next(
+        count
+        for count in range(most_decimals + 1)
+        if all(round(value, count) == value for value in rounded)
+    )
+    return [f"{value:,.{decimals}f}" for value in (*rounded, sum(rounded))]
 
 
 def rows_of(table: Table) -> list[tuple[Cell, ...]]:
@@ -68,11 +85,25 @@ def left_out_table(floors: Iterable[LeftOut]) -> Table:
 
 
 def requirement(target: Target, kind: Kind) -> str:
-    """What a target asks for, in a few words."""
+    """What a target asks for, in a few words. They leave out its margin."""
     words = kind.requirement_words(target)
+    if words and target.offset and not kind.takes_pictures:  # a camera's words have the offset
+        is_floor = target.floors_only or target.area_type.is_indoors
+        words.append(f"{target.offset:.3g} m {'up' if is_floor else 'off the surface'}")
     if target.pattern:
         words.append("as painted")
     return ", ".join(words) or "nothing"
+
+
+def margin_words(targets: Iterable[Target], kind: Kind) -> str:
+    """What follows the requirement that some targets share. Empty if none has a margin."""
+    margins = [target.margin for target in targets if kind.requirement_words(target)]
+    if not any(margins):
+        return ""
+    ends = dict.fromkeys(
+        f"{round(margin, 2) or margin:.3g}" for margin in (min(margins), max(margins))
+    )
+    return f", but for a margin of {' to '.join(ends)}\N{NO-BREAK SPACE}m"
 
 
 def target_table(handover: Handover) -> Table:
@@ -81,9 +112,11 @@ def target_table(handover: Handover) -> Table:
     storeys = record.by_storey()
     targets = [target for on_storey in storeys.values() for target in on_storey]
     asked = {target.name: requirement(target, record.kind) for target in handover.targets}
+    margins = {target.name: f"{target.margin:.2f}" for target in handover.targets if target.margin}
     table = [
         text_column(record.target_noun.title(), (target.name for target in targets)),
         text_column("Asked", (asked[target.name] for target in targets)),
+        figure_column("Margin (m)", (margins.get(target.name, "") for target in targets)),
         figure_column(
             "Open area (m²)",
             (f"{target.open_area:,.2f}" if target.required_area else "" for target in targets),
@@ -209,11 +242,14 @@ def _own_name(handover: Handover, sensor: int) -> str:
     return "" if label in (noun, f"{handover.record.schedule[sensor].room} {noun}") else label
 
 
-def assumed_table(record: Record) -> Table:
+def assumed_table(handover: Handover) -> Table:
     """The settings that stand for facts of the building. It may have no rows."""
+    record = handover.record
     values: dict[str, Cell] = {}
     if record.kind.glass_rule is not GlassRule.NONE:
         values["Glass"] = _glass_words(record)
+    if "wall_loss" in record.kind.occluder_tags:
+        values |= _wall_losses(handover.snapshot.parts)
     people = record.people
     if people is not None and any(target.person for target in record.targets):
         values["A person is seen"] = f"From {people.person_from:g} to {people.person_to:g} m up"
@@ -226,6 +262,21 @@ def assumed_table(record: Record) -> Table:
             words = _reflectance_words(lighting.reflectances)
             values["Reflectances"] = f"{words}, unless a surface has its own"
     return _pairs(values)
+
+
+def _wall_losses(parts: Parts) -> dict[str, Cell]:
+    """The commonest loss, and then each other with the parts that have it."""
+    is_matter = parts.uses != Use.SPACE
+    losses, counts = np.unique(parts.losses[is_matter], return_counts=True)
+    rows: dict[str, Cell] = {}
+    for loss in losses[np.argsort(-counts, kind="stable")]:
+        if rows:
+            having_it = np.flatnonzero(is_matter & (parts.losses == loss))
+            names = (parts.names[part] for part in having_it)
+            rows[f"Instead {loss:g} dB"] = f"In {quoted(names, _MOST_NAMES)}"
+        else:
+            rows["Loss in walls"] = f"{loss:g} dB for each wall, floor or object in the way"
+    return rows
 
 
 def search_table(record: Record) -> Table:

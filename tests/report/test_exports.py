@@ -158,8 +158,23 @@ def test_blocks_carry_what_an_installer_needs(scene, two_of_three, tmp_path):
         assert insert.dxf.name.startswith(insert.get_attrib_text("PRODUCT", "none"))
         defined = [definition.dxf.tag for definition in insert.block().attdefs()]
         assert [attribute.dxf.tag for attribute in insert.attribs] == defined
-        (shown,) = (attribute for attribute in insert.attribs if not attribute.is_invisible)
-        assert (shown.dxf.tag, shown.dxf.rotation) == ("NUMBER", 0)
+        shown = [attribute.dxf for attribute in insert.attribs if not attribute.is_invisible]
+        assert [(each.tag, each.rotation) for each in shown] == [("NUMBER", 0), ("TYPE", 0)]
+
+
+def test_a_letter_in_each_symbol_leads_to_its_product(scene, tmp_path):
+    plane("Floor", (8, 8), role="TARGET")
+    for index, lens in enumerate((20, 35, 20)):
+        camera(f"Camera {index}", (index, 0, 3), lens=lens)
+    api.evaluate(tag(scene, engine="RAYS", samples=900))
+    space = exported_drawing(scene, tmp_path).modelspace()
+    legend = " ".join(text.dxf.text for text in space.query('TEXT[layer=="Title Block"]'))
+    products = dict(re.findall(r"([A-Z]): \d × ([^,]*), new", legend))
+    inserts = sorted(space.query("INSERT"), key=lambda insert: insert.dxf.insert.x)
+    assert [insert.get_attrib_text("TYPE") for insert in inserts] == ["A", "B", "A"]
+    for insert in inserts:
+        assert products[insert.get_attrib_text("TYPE")] == insert.get_attrib_text("PRODUCT")
+        assert insert.get_attrib("TYPE").dxf.align_point.isclose(insert.dxf.insert)
 
 
 def test_the_title_block_stands_clear_in_fonts_with_its_letters(scene, two_of_three, tmp_path):

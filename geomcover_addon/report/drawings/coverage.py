@@ -22,6 +22,7 @@ BANDS = {
 BELOW_THE_BANDS = "#b5534b"
 BUILT_OVER = "#eceef1"
 _VEILED = "#fdf4de"
+_MARGIN = "#e6e0d4"
 _GAP = "#d92d20"
 _POORLY_SEEN = "#f59e42"
 _ZONE_COLOURS = (
@@ -62,10 +63,18 @@ def draw_coverage(sheet: Sheet, floor: Floor, fields: list[Field], zones: list[Z
         legend = draw_zones(sheet, fields, zones)
         if legend and floor.watches_people:  # the other zones are those of a whole person
             legend[0] = (legend[0][0], "Partly in view")
-        return legend
+        return legend + draw_margins(sheet, floor)
     if floor.handover.heat.counts:
-        return _draw_counts(sheet, floor)
+        return _draw_counts(sheet, floor) + draw_margins(sheet, floor)
     return _draw_shares(sheet, floor)
+
+
+def draw_margins(sheet: Sheet, floor: Floor) -> Legend:
+    """Paints over the targets' margins, of which the result promises nothing."""
+    if floor.margins.is_empty:
+        return []
+    sheet.draw(floor.margins, f'fill="{_MARGIN}"')
+    return [(_MARGIN, "Margin: not judged")]
 
 
 def draw_zones(sheet: Sheet, fields: list[Field], zones: list[Zone]) -> Legend:

@@ -147,6 +147,17 @@ class Floor:
         return self.raster(is_marked, rows).area_above(_MARKED_SHARE).intersection(outline)
 
     @cached_property
+    def margins(self) -> Geometry:
+        """What its targets' margins leave out. The place before a door is judged all the same."""
+        heat, targets = self.handover.heat, self.handover.targets
+        has_margin = np.array([target.margin > 0 for target in targets])[heat.targets]
+        area = self.area_of(has_margin & heat.exempt & (heat.required == 0))
+        doors = [
+            shape for n, shape in self.outlines.items() if targets[n].area_type is AreaType.DOOR
+        ]
+        return area.difference(shapely.union_all(doors))
+
+    @cached_property
     def watches_people(self) -> bool:
         return any(self.handover.targets[target].has_people for target in self.triangles)
 

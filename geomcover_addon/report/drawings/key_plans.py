@@ -10,10 +10,11 @@ from shapely import Geometry
 
 from ...common.arrays import Array
 from ..record import Outcome
+from .coverage import draw_margins
 from .floors import Floor
 from .plans import draw_building, draw_names, turn_of, watched_part
 from .sheet import FOOT, Legend, Sheet, extent_of
-from .symbols import draw_numbers, draw_sensors, symbol_legend
+from .symbols import draw_numbers, draw_sensors, merged
 
 _FILLS = {
     Outcome.PASS: ("#dcefd3", "Meets what was asked"),
@@ -47,6 +48,15 @@ class _Arrangement:
     cell: Array  # (2,) the size of one plan with its margin
 
 
+@dataclass(frozen=True)
+class _Storey:
+    """One of the plans, with what it adds to the legend."""
+
+    sheet: Sheet
+    symbols: Legend
+    margins: Legend
+
+
 def key_plan(floors: list[Floor], space: tuple[float, float]) -> KeyPlan:
     """To no usual scale, since the page stretches it. Its scale bar stays true."""
     handover = floors[0].handover
@@ -58,7 +68,8 @@ def key_plan(floors: list[Floor], space: tuple[float, float]) -> KeyPlan:
 
     cell = arrangement.cell
     pitch = np.add(cell, (0, _CAPTION))
-    sheets = [_storey(floor, arrangement) for floor in floors]
+    storeys = [_storey(floor, arrangement) for floor in floors]
+    sheets = [storey.sheet for storey in storeys]
     elements = []
     for index, (floor, sheet) in enumerate(zip(floors, sheets, strict=True)):
         row, column = divmod(index, arrangement.columns)
@@ -77,7 +88,9 @@ def key_plan(floors: list[Floor], space: tuple[float, float]) -> KeyPlan:
     )
     outcomes = {handover.record.targets[n].outcome for floor in floors for n in floor.outlines}
     fills = dict.fromkeys(fill for outcome, fill in _FILLS.items() if outcome in outcomes)
-    return KeyPlan(svg, [*symbol_legend(handover), *fills], floors)
+    symbols = merged([entry for storey in storeys for entry in storey.symbols])
+    margins = dict.fromkeys(entry for storey in storeys for entry in storey.margins)
+    return KeyPlan(svg, [*symbols, *fills, *margins], floors)
 
 
 def _importance(floor: Floor) -> tuple[int, int]:
@@ -104,17 +117,18 @@ def _arrangement(floors: list[Floor], space: tuple[float, float]) -> _Arrangemen
     return _Arrangement(shown, turn, columns, scale, cell=1000 * metres / scale + 2 * _MARGIN)
 
 
-def _storey(floor: Floor, arrangement: _Arrangement) -> Sheet:
+def _storey(floor: Floor, arrangement: _Arrangement) -> _Storey:
     handover = floor.handover
     width, height = arrangement.cell
     sheet = Sheet(arrangement.shown, (width, height), arrangement.turn, _MARGIN, arrangement.scale)
     for target, outline in floor.outlines.items():
         colour, _ = _FILLS[handover.record.targets[target].outcome]
         sheet.draw(outline, f'fill="{colour}"')
+    margins = draw_margins(sheet, floor)
     draw_building(sheet, floor)
-    draw_sensors(sheet, handover, floor.sensors)
+    symbols = draw_sensors(sheet, handover, floor.sensors)
     paper = floor.outline.area * sheet.to_millimetres(1.0) ** 2
     if paper >= _PAPER_PER_NUMBER * len(floor.sensors):
         draw_numbers(sheet, handover, floor.sensors)
     draw_names(sheet, floor, only_where_they_fit=True)
-    return sheet
+    return _Storey(sheet, symbols, margins)

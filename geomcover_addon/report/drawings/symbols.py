@@ -18,6 +18,9 @@ _INSTALLED_STYLE = f'fill="{_INSTALLED_GREY}" stroke="{INK}" stroke-width=".25"'
 # They differ in shape too, for a print in black and white.
 NEW = Symbol(f'<circle r=".9" {_NEW_STYLE}/>')
 INSTALLED = Symbol(f'<path d="M-1.1 0L0 -1.1L1.1 0L0 1.1Z" {_INSTALLED_STYLE}/>')
+# They stand in the legend for what is drawn to scale.
+_ROUND_FOOTPRINT = '<circle r=".9" {}/>'
+_SQUARE_FOOTPRINT = '<path d="M-1 -1H1V1H-1Z" {}/>'
 
 _SYMBOL_SIZE = 2.2  # that labels keep off
 _NOSE = np.array([(0, 0), (3, -1.3), (3, 1.3)])
@@ -29,25 +32,24 @@ _INNER_NUMBER_HEIGHTS = (2.2, 1.8, 1.5)
 
 def draw_sensors(sheet: Sheet, handover: Handover, sensors: Iterable[int]) -> Legend:
     """Those with these indices. They need a legend only if some are installed already."""
-    symbols = set()
-    for index in sensors:
-        existing = handover.record.schedule[index].existing
-        symbols.add(INSTALLED if existing else NEW)
-        _draw_sensor(sheet, handover.sensors[index], existing=existing)
-    return symbol_legend(handover) if INSTALLED in symbols else []
-
-
-def symbol_legend(handover: Handover) -> Legend:
-    """Empty unless some sensors are installed already."""
     record = handover.record
+    legend: Legend = []
+    for index in sensors:
+        existing = record.schedule[index].existing
+        symbol = _draw_sensor(sheet, handover.sensors[index], existing=existing)
+        legend.append((symbol, "Installed already" if existing else f"New {record.kind.noun}"))
     if len(record.to_buy) == len(record.schedule):
         return []
-    new: Legend = [(NEW, f"New {record.kind.noun}")] if record.to_buy else []
-    return [*new, (INSTALLED, "Installed already")]
+    return merged(legend)
 
 
-def _draw_sensor(sheet: Sheet, sensor: Sensor, *, existing: bool) -> None:
-    """To scale if it is large enough and faces down, and otherwise as a symbol."""
+def merged(symbols: Legend) -> Legend:
+    """Each once, with those of new sensors first."""
+    return sorted(dict.fromkeys(symbols), key=lambda entry: entry[1], reverse=True)
+
+
+def _draw_sensor(sheet: Sheet, sensor: Sensor, *, existing: bool) -> Symbol:
+    """To scale if it is large enough and faces down, and else as a symbol. Returns its look."""
     middle = sheet.on_paper(sensor.identity.origin)
     footprint = _footprint(sheet, sensor)
     if footprint is None:
@@ -55,8 +57,12 @@ def _draw_sensor(sheet: Sheet, sensor: Sensor, *, existing: bool) -> None:
         symbol = INSTALLED if existing else NEW
         sheet.add(f'<g transform="translate({middle[0]:.2f} {middle[1]:.2f})">{symbol.svg}</g>')
     else:
-        sheet.draw(footprint, _INSTALLED_STYLE if existing else _NEW_STYLE)
+        style = _INSTALLED_STYLE if existing else _NEW_STYLE
+        sheet.draw(footprint, style)
+        shape = _ROUND_FOOTPRINT if sensor.footprint.is_round else _SQUARE_FOOTPRINT
+        symbol = Symbol(shape.format(style))
     sheet.keep_clear(middle, _size_on_paper(sheet, footprint))
+    return symbol
 
 
 def _footprint(sheet: Sheet, sensor: Sensor) -> Geometry | None:

@@ -1,6 +1,7 @@
 """The sensors in a DXF drawing: a block for each product, inserted with its attributes."""
 
 from dataclasses import dataclass
+from string import ascii_uppercase
 from typing import Any
 
 import numpy as np
@@ -16,11 +17,13 @@ from .status import status_of
 
 # Metres.
 _NUMBER_HEIGHT = 0.2
+_LETTER_HEIGHT = 0.13  # it fits into the circle
 _SYMBOL_RADIUS = 0.12
 _RING_RADIUS = 0.17  # it marks an installed sensor on a print without colours
 _NUMBER_AHEAD = 0.6
 
 _SHOWN_TAG = "NUMBER"  # the other attributes are there to be looked up, and would hide the plan
+_LETTER_TAG = "TYPE"  # an attribute, as a text in the block would turn with it
 _PROMPTS = {
     "NUMBER": "Number",
     "PRODUCT": "Product",
@@ -37,6 +40,7 @@ class Symbol:
 
     block: Any
     article: Article
+    letter: str  # which tells the products apart. Empty if there is only one
 
     @property
     def colour(self) -> Colour:
@@ -46,9 +50,11 @@ class Symbol:
 def add_sensors(drawing: Drawing, handover: Handover, floors: list[Floor]) -> list[Symbol]:
     """Inserts each sensor. Returns the symbols, with those of new sensors first."""
     floor_names = {index: floor.name for floor in floors for index in floor.sensors}
+    letters = _letters(handover.articles)
     symbols = []
     for article in sorted(handover.articles, key=lambda article: article.existing):
-        symbol = Symbol(block=_new_block(drawing, article), article=article)
+        letter = letters[article]
+        symbol = Symbol(block=_new_block(drawing, article, letter), article=article, letter=letter)
         symbols.append(symbol)
         for index in article.members:
             storey = handover.record.schedule[index].storey or floor_names.get(index, "Site")
@@ -56,18 +62,37 @@ def add_sensors(drawing: Drawing, handover: Handover, floors: list[Floor]) -> li
     return symbols
 
 
-def _new_block(drawing: Drawing, article: Article) -> Any:
+def _letters(articles: list[Article]) -> dict[Article, str]:
+    """A to Z, and then A2 and so on. A product has one, whether it is new or installed."""
+    products = list(dict.fromkeys((article.name, article.description) for article in articles))
+    if len(products) == 1:
+        return dict.fromkeys(articles, "")
+    letters = {}
+    for article in articles:
+        index = products.index((article.name, article.description))
+        lap, place = divmod(index, len(ascii_uppercase))
+        letters[article] = ascii_uppercase[place] + (str(lap + 1) if lap else "")
+    return letters
+
+
+def _new_block(drawing: Drawing, article: Article, letter: str) -> Any:
     if article.existing:
         block = drawing.new_block(f"{article.name} (installed)")
         block.add_circle((0, 0), _RING_RADIUS)
     else:
         block = drawing.new_block(article.name)
-    _draw_symbol(block, article.sensor)
+    _draw_symbol(block, article.sensor, has_letter=bool(letter))
     for tag, prompt in _PROMPTS.items():
         attributes = {"prompt": prompt, "style": style_for("", drawing.file)}
         definition = block.add_attdef(tag, height=_NUMBER_HEIGHT, dxfattribs=attributes)
         definition.set_placement((_NUMBER_AHEAD, 0), align=TextEntityAlignment.MIDDLE_CENTER)
         definition.is_invisible = tag != _SHOWN_TAG
+    if letter:
+        attributes = {"prompt": "Letter in the legend", "style": style_for("", drawing.file)}
+        definition = block.add_attdef(
+            _LETTER_TAG, text=letter, height=_LETTER_HEIGHT, dxfattribs=attributes
+        )
+        definition.set_placement((0, 0), align=TextEntityAlignment.MIDDLE_CENTER)
     return block
 
 
@@ -92,6 +117,15 @@ def _insert(drawing: Drawing, handover: Handover, index: int, symbol: Symbol, st
         attribute = insert.add_attrib(tag, literal(value), dxfattribs=attributes)
         attribute.set_placement(place, align=TextEntityAlignment.MIDDLE_CENTER)
         attribute.is_invisible = tag != _SHOWN_TAG
+    if symbol.letter:
+        attributes = {
+            "layer": layer,
+            "height": _LETTER_HEIGHT,
+            "style": style_for("", drawing.file),
+        }
+        attribute = insert.add_attrib(_LETTER_TAG, symbol.letter, dxfattribs=attributes)
+        middle = drawing.in_model(sensor.identity.origin)
+        attribute.set_placement(middle, align=TextEntityAlignment.MIDDLE_CENTER)
 
 
 def _attribute_values(handover: Handover, index: int, article: Article) -> dict[str, str]:
@@ -149,13 +183,14 @@ def _number_offset(sensor: Sensor) -> Array:
     return _NUMBER_AHEAD * np.array([np.cos(turn), np.sin(turn), 0])
 
 
-def _draw_symbol(block: Any, sensor: Sensor) -> None:
-    """A crossed rectangle for a panel, or else a circle, with a nose along X if it is aimed."""
+def _draw_symbol(block: Any, sensor: Sensor, *, has_letter: bool) -> None:
+    """A rectangle for a panel, or else a circle, with a nose along X if it is aimed."""
     if _is_a_panel(sensor):
         corners = sensor.footprint.corners.tolist()
         block.add_lwpolyline(corners, close=True)
-        block.add_line(corners[0], corners[2])
-        block.add_line(corners[1], corners[3])
+        if not has_letter:  # which the cross would strike out
+            block.add_line(corners[0], corners[2])
+            block.add_line(corners[1], corners[3])
         return
     block.add_circle((0, 0), _SYMBOL_RADIUS)
     if sensor.field_of_view() is not None:

@@ -47,7 +47,8 @@ def add_title_block(drawing: Drawing, handover: Handover, symbols: list[Symbol])
         article = symbol.article
         status = "installed" if article.existing else "new"
         panel.draw_symbol(symbol)
-        panel.write(f"{len(article.members)} × {article.name}, {status}", indent=_INDENT)
+        letter = f"{symbol.letter}: " if symbol.letter else ""
+        panel.write(f"{letter}{len(article.members)} × {article.name}, {status}", indent=_INDENT)
         panel.write(article.description, indent=_INDENT)
         panel.end_section()
 

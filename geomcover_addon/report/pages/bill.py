@@ -8,7 +8,7 @@ from ...common.errors import GeomCoverError
 from ...common.words import amount, counted
 from ...sensors.products.currencies import currencies_in, distinct
 from ..handover import Article, Handover
-from ..tables import Table, figure_column, text_column, without_empty_columns
+from ..tables import Table, figure_column, text_column, with_total, without_empty_columns
 from .markup import table_of
 
 _DEFAULT_COST = 1  # of a sensor that no one gave a price
@@ -75,24 +75,24 @@ class Bill:
     def in_full(self) -> str:
         pieces = ["<p>Nothing.</p>"]
         if self.to_buy:
-            pieces = [table_of(self._table("Product", self.to_buy), "bill")]
+            pieces = [self._table("Product", self.to_buy, "bill articles")]
         if self.installed:
-            table = self._table("Installed already, not bought", self.installed)
-            pieces.append(table_of(table, "bill installed"))
+            title = "Installed already, not bought"
+            pieces.append(self._table(title, self.installed, "bill articles installed"))
         return "".join(pieces) + f'<p class="small">{escape(" ".join(self._caveats()))}</p>'
 
-    def _table(self, title: str, articles: list[Article]) -> Table:
-        """Its last row holds the totals."""
+    def _table(self, title: str, articles: list[Article], style: str) -> str:
+        """Its HTML. The last row holds the totals."""
         counts = [len(article.members) for article in articles]
         table = [
             text_column(title, [*(article.name for article in articles), "Total"]),
-            text_column("Description", [*(article.description for article in articles), ""]),
             *_power_columns(articles),
             figure_column("Quantity", [*counts, sum(counts)]),
         ]
         if any(article in self.priced for article in articles):
             table += self._price_columns(articles)
-        return without_empty_columns(table)
+        descriptions = [article.description for article in articles]
+        return table_of(without_empty_columns(table), style, descriptions)
 
     def _price_columns(self, articles: list[Article]) -> Table:
         unit_cells = []
@@ -122,19 +122,15 @@ def _is_listed(article: Article) -> bool:
 
 def _power_columns(articles: list[Article]) -> Table:
     """The watts of one and of all of each article. There is a total only if all are known."""
-    unit_cells = []
-    power_cells = []
-    for article in articles:
-        count = len(article.members)
-        unit_cell = f"{article.watts:,.4g}" if article.watts else ""
-        unit_cells.append(unit_cell)
-        if count > 1 and article.watts:
-            power_cells.append(f"{count * article.watts:,.0f}")
-        else:
-            power_cells.append(unit_cell)
-    powers = [len(article.members) * article.watts for article in articles]
-    total_cell = f"{sum(powers):,.0f}" if all(powers) else ""
+    watts = [round(article.watts, 2) for article in articles]
+    powers = [len(article.members) * each for article, each in zip(articles, watts, strict=True)]
+
+    def cells(values: list[float]) -> list[str]:
+        is_known = [*map(bool, values), all(values)]
+        texts = with_total(values, most_decimals=2)
+        return [text if known else "" for text, known in zip(texts, is_known, strict=True)]
+
     return [
-        figure_column("Each (W)", [*unit_cells, ""]),
-        figure_column("Power (W)", [*power_cells, total_cell]),
+        figure_column("Each (W)", [*cells(watts)[:-1], ""]),
+        figure_column("Power (W)", cells(powers)),
     ]

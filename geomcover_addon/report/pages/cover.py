@@ -11,7 +11,7 @@ from ..handover import Handover
 from ..proof import proof
 from ..record import Record, TargetRecord
 from ..summary import left_out_line, particulars, percent, verdict
-from ..tables import Table, requirement, text_column
+from ..tables import Table, margin_words, requirement, text_column
 from .bill import Bill
 from .findings import failure_lines, failures_title
 from .markup import list_of, table_of
@@ -27,7 +27,7 @@ _MOST_LEFT_OUT = 2
 _WIDTH = 178
 _HEIGHT_WITHOUT_ROWS = 178
 _ROW_HEIGHT = 6.5
-_LEAST_HEIGHT = 70
+_LEAST_HEIGHT = 60
 
 
 def cover(bill: Bill, logo: str, key_figure: Callable[[tuple[float, float]], str]) -> str:
@@ -37,7 +37,7 @@ def cover(bill: Bill, logo: str, key_figure: Callable[[tuple[float, float]], str
     asked = table_of(_asked(handover), "asked")
     to_buy = bill.in_full() if bill.fits_the_first_page else bill.in_brief()
     shortfalls = _shortfalls(handover)
-    rows = len(re.findall("<(?:tr|li|h2)>", asked + to_buy + shortfalls))
+    rows = len(re.findall(r"<(?:tr|li|h2)\b", asked + to_buy + shortfalls))
     height = max(_HEIGHT_WITHOUT_ROWS - _ROW_HEIGHT * rows, _LEAST_HEIGHT)
     details = " ".join([*particulars(record), proof(record, bill.money)])
     return f"""<section class="cover">{_letterhead(handover, logo)}
@@ -112,8 +112,13 @@ def _asked(handover: Handover) -> Table:
     def rank(words: str) -> tuple[bool, int]:
         return not any(target.is_judged for target in groups[words]), -len(groups[words])
 
+    def margins(words: str) -> str:
+        """Rooms differ in them by their size, which makes no other requirement."""
+        return margin_words((by_name[entry.name] for entry in groups[words]), record.kind)
+
+    by_name = {target.name: target for target in handover.targets}
     ranked = sorted(groups, key=rank)
-    rows = [(_names_of(record, groups[words]), words) for words in ranked]
+    rows = [(_names_of(record, groups[words]), words + margins(words)) for words in ranked]
     if len(rows) > _MOST_REQUIREMENTS + 1:
         others = [target for words in ranked[_MOST_REQUIREMENTS:] for target in groups[words]]
         rows[_MOST_REQUIREMENTS:] = [(_names_of(record, others), "As the table of results gives")]
@@ -144,10 +149,12 @@ def _shortfalls(handover: Handover) -> str:
     lines = _first_few(failures, _MOST_FAILURES)
     lines += _first_few([f"{left_out_line(floor)}." for floor in floors], _MOST_LEFT_OUT)
     unlisted = len(failures) + len(floors) - len(lines)
-    lines += worded(handover, record.doubts)
     if unlisted:
-        lines.append(f"{unlisted} more, which the results give.")
-    return f"<h2>{failures_title(record)}</h2>{list_of(lines)}" if lines else ""
+        lines[-1] += f" The results give {unlisted} more."
+    lines += worded(handover, record.doubts)
+    if not lines:
+        return ""
+    return f'<div class="whole"><h2>{failures_title(record)}</h2>{list_of(lines)}</div>'
 
 
 def _first_few(lines: list[str], most: int) -> list[str]:

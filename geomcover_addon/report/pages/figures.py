@@ -106,7 +106,7 @@ def _key_plan(floors: list[Floor], space: tuple[float, float]) -> str:
 
 def _light_pages(handover: Handover, floors: list[Floor]) -> Job[str]:
     if not floors:
-        curves = "".join(luminaire_figure(article) for article in handover.articles)
+        curves = "".join(dict.fromkeys(map(luminaire_figure, handover.articles)))
         return f'<h2>Luminaires</h2><div class="luminaires whole">{curves}</div>'
     pages = yield from room_pages(handover, floors)
     return (

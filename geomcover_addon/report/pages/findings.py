@@ -48,8 +48,8 @@ def results(handover: Handover) -> str:
     return (
         f"{shortfalls}<h2>Results for each {noun}</h2>"
         f'<p class="small before">Each {noun} passes if it meets the goal, and any limits, on its '
-        "open area: all that has a requirement and is not inside a solid, under a wall or under "
-        f"furniture.{_standing(record)}</p>"
+        "open area: all that has a requirement and is not in a margin, inside a solid, under a "
+        f"wall or under furniture.{_standing(record)}</p>"
         f"{table_of(target_table(handover), 'rooms')}{privacy_section(handover)}"
     )
 
@@ -76,7 +76,7 @@ def _assumptions(handover: Handover) -> str:
     lines.append(record.kind.limits_of_method)
     if record.lighting is not None:
         lines.append(_limit_of_bounce(record.lighting))
-    table = assumed_table(record)
+    table = assumed_table(handover)
     figures = table_of(table, "pairs") if table[0].cells else ""
     return f"<h2>What was assumed</h2>{list_of([*lines, *_LIMITS_OF_EVERY_KIND])}{figures}"
 

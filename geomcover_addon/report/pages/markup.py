@@ -2,8 +2,9 @@
 
 import base64
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from html import escape
+from itertools import zip_longest
 
 from ..drawings.lettering import width_of
 from ..drawings.sheet import Legend, Symbol
@@ -23,13 +24,21 @@ _CELL_PADDING = 0.9  # for letters of height 1
 _WIDEST_FONT = 1.2  # times the width of Arial, for a reader who lacks it
 
 
-def table_of(table: Table, style: str = "") -> str:
-    def row(tag: str, cells: Iterable[Cell]) -> str:
-        elements = (_cell(tag, column, cell) for column, cell in zip(table, cells, strict=True))
-        return f"<tr>{''.join(elements)}</tr>"
+def table_of(table: Table, style: str = "", subtitles: Sequence[str] = ()) -> str:
+    """The first rows may have `subtitles`, each of which runs under the whole of its row."""
+
+    def row(tag: str, cells: Iterable[Cell], subtitle: str | None = None) -> str:
+        elements = "".join(
+            _cell(tag, column, cell) for column, cell in zip(table, cells, strict=True)
+        )
+        if not subtitle:
+            return f"<tr>{elements}</tr>"
+        below = f'<td class="text subtitle" colspan="{len(table)}">{escape(subtitle)}</td>'
+        return f'<tr class="titled">{elements}</tr><tr>{below}</tr>'
 
     head = row("th", (column.title for column in table))
-    body = "".join(row("td", cells) for cells in rows_of(table))
+    rows = zip_longest(rows_of(table), subtitles)
+    body = "".join(row("td", cells, subtitle) for cells, subtitle in rows)
     unwrapped = max(_PAGE_WIDTH / sum(map(_full_width, table)), _EASY_LETTERS)
     points = min(_PAGE_WIDTH / sum(map(_least_width, table)), unwrapped, _LARGEST_LETTERS)
     if points < _SMALLEST_LETTERS:

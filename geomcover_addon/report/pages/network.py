@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ...sensors.camera import Camera
 from ..handover import Article, Handover
-from ..tables import figure_column, text_column
+from ..tables import figure_column, text_column, with_total
 from .markup import table_of
 
 # A vendor's guide gives this for 1080p in H.264, at 25 frames a second.
@@ -50,20 +50,17 @@ def network_section(handover: Handover) -> str:
     lines = [_line(article, camera) for article, camera in cameras]
     days = handover.storage_days
 
-    def with_total(values: list[float], form: str) -> list[str]:
-        return [format(value, form) for value in (*values, sum(values))]
-
     terabytes = [line.bit_rate * days * _TERABYTES_A_DAY for line in lines]
     table = [
         text_column("Product", [*(line.name for line in lines), "Total"]),
         text_column("PoE", [*(line.poe.name for line in lines), ""]),
-        figure_column("Ports", with_total([line.count for line in lines], ",")),
-        figure_column("Mbit/s", with_total([line.bit_rate for line in lines], ",.1f")),
-        figure_column(f"TB for {days} days", with_total(terabytes, ",.2f")),
-        figure_column("W at the cameras", with_total([line.watts for line in lines], ",.0f")),
+        figure_column("Ports", with_total([line.count for line in lines], 0)),
+        figure_column("Mbit/s", with_total([line.bit_rate for line in lines], 1)),
+        figure_column(f"TB for {days} days", with_total(terabytes, 2)),
+        figure_column("W at the cameras", with_total([line.watts for line in lines], 2)),
         figure_column(
             "W to reserve at the switch",
-            with_total([line.count * line.poe.at_switch for line in lines], ",.0f"),
+            with_total([line.count * line.poe.at_switch for line in lines], 1),
         ),
     ]
     assumptions = _assumptions([camera for _, camera in cameras])

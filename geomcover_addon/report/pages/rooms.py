@@ -55,8 +55,9 @@ def _room_page(floor: Floor, target: int, prefix: str, luminaires: dict[Article,
     entry = handover.record.targets[target]
     lamps = _lamps_of(floor, entry.name)
     plan, legend = lux_map(floor, target, lamps)
-    articles = list(dict.fromkeys(handover.article_of[lamp] for lamp in lamps))
-    curves = "".join(luminaires[article] for article in articles[:_MOST_LUMINAIRES])
+    # A product has two lines in the bill if some of it is installed already.
+    distinct = list(dict.fromkeys(luminaires[handover.article_of[lamp]] for lamp in lamps))
+    curves = "".join(distinct[:_MOST_LUMINAIRES])
     figures = table_of(_asked_and_achieved(handover, target))
     facts = _facts(handover, target, lamps)
     style = "pass" if entry.passes else "fail"

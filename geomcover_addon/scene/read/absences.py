@@ -4,9 +4,10 @@ from bpy.types import ID, Object, Scene
 
 from ...common.errors import GeomCoverError, quoted
 from ...common.notes import Code, Note, Remark
+from ...kinds.kind import Kind
 from ...model.elements import Use, use_of
 from ...settings.tags import Role
-from ..members import SHAPE_TYPES, AllMembers, instanced_collection, role_of
+from ..members import SHAPE_TYPES, AllMembers, instanced_collection, is_for_cameras_alone, role_of
 from .placed import Placed
 from .roles import ByRole
 
@@ -66,13 +67,26 @@ def _blocks_that_shape(obj: Object) -> list[ID]:
 
 
 def absence_notes(
-    all_members: AllMembers, appearances: list[Placed], by_role: ByRole, *, untagged_block: bool
+    all_members: AllMembers,
+    appearances: list[Placed],
+    by_role: ByRole,
+    kind: Kind,
+    *,
+    untagged_block: bool,
 ) -> list[Note]:
     """Notes on the scene's objects that are switched off or have no surface."""
     members = all_members.in_scene
+
+    def sits_out(obj: Object) -> bool:
+        return is_for_cameras_alone(obj) and not kind.takes_pictures
+
     # What is switched off in the scene may still appear as an instance.
     appearing = {placed.source for placed in appearances}
-    absent = {obj: holder for obj, holder in members.left_out.items() if obj not in appearing}
+    absent = {
+        obj: holder
+        for obj, holder in members.left_out.items()
+        if obj not in appearing and not sits_out(obj)
+    }
     tagged = [obj.name for obj, holder in absent.items() if _is_missed_as_tagged(obj, holder)]
     untagged = []
     if untagged_block:
@@ -83,7 +97,7 @@ def absence_notes(
         obj.name
         for obj, holder in members.holders.items()
         if holder == obj and role_of(obj) is Role.TARGET and obj not in with_surface
-        if obj not in all_members.backdrop
+        if obj not in all_members.backdrop and not sits_out(obj)
     ]
     return [
         *_SWITCHED_OFF.on(tagged),

@@ -99,7 +99,9 @@ def _read_graph(
     by_role = split_by_role(appearances, kind, untagged_block=settings.untagged_block)
     targets, occluders = by_role.targets, by_role.occluders
 
-    notes = absence_notes(members, appearances, by_role, untagged_block=settings.untagged_block)
+    notes = absence_notes(
+        members, appearances, by_role, kind, untagged_block=settings.untagged_block
+    )
     if not targets:
         raise _no_target_error(scene, notes)
     if needs_sensors and not by_role.candidates:
