@@ -121,7 +121,8 @@ def test_a_lit_room_gets_its_page_and_shows_green(scene, tmp_path):
     count = len(api.plan(scene).sensors)
     api.export(scene, report=tmp_path / "report.html")
     words = " ".join(re.sub("<[^>]+>", " ", (tmp_path / "report.html").read_text("utf-8")).split())
-    assert f"3,600 lm initial, 2,880 lm maintained, 600 × 600 mm 30 {30 * count} {count}" in words
+    description = "3,600 lm initial, 2,880 lm maintained, 600 × 600 mm"
+    assert re.search(rf" 30 {30 * count} {count} [\d., ]*{description}", words)
     assert all(part in words for part in ("For Acme", "Average (lx) ≥ 500", "U0 ≥ 0.6", "scale 1:"))
     heat = stored_heat(scene)
     compliant = heat.is_open & (heat.levels >= 500) & (heat.levels < 1000)

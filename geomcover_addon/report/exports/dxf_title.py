@@ -4,6 +4,7 @@ import textwrap
 from datetime import date
 
 from ezdxf import bbox
+from ezdxf.enums import TextEntityAlignment
 from ezdxf.math import Matrix44, Vec2
 
 from ...common.text_width import width_of
@@ -23,6 +24,7 @@ _WIDTH = 46
 _PADDING = 1.2
 _INDENT = 8  # of the text beside a caption or a symbol
 _SYMBOL_SIZE = 2.6
+_SYMBOL_LETTER_HEIGHT = 0.7
 _LINE_SPACING = 1.7
 _HEADING_HEIGHT = 1.6
 
@@ -92,6 +94,14 @@ class _Panel:
             copy.dxf.layer = _LAYER
             copy.dxf.color = symbol.colour.value
             self._drawing.space.add_entity(copy)
+        if symbol.letter:
+            style = style_for(symbol.letter, self._drawing.file)
+            attributes = {"layer": _LAYER, "color": symbol.colour.value, "style": style}
+            height = _SYMBOL_LETTER_HEIGHT * self._unit
+            text = self._drawing.space.add_text(symbol.letter, height=height, dxfattribs=attributes)
+            text.set_placement(
+                placement.transform((0, 0, 0)), align=TextEntityAlignment.MIDDLE_CENTER
+            )
 
     def end_section(self) -> None:
         """Frames what was written since the last one."""

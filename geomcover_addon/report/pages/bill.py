@@ -12,7 +12,7 @@ from ..tables import Table, figure_column, text_column, with_total, without_empt
 from .markup import table_of
 
 _DEFAULT_COST = 1  # of a sensor that no one gave a price
-_MOST_LINES = 7  # on the first page. A longer bill follows it
+_MOST_LINES = 4  # on the first page. A longer bill follows it
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ from ..thinning import thinned
 from .cameras import camera_cards
 from .charts import picture_svg
 from .markup import legend_of
-from .rooms import luminaire_figure, room_pages
+from .rooms import luminaire_figures, room_pages
 
 # A site has a roof if enough rays hit something, going up from so many of its samples.
 _ROOF_PROBES = 500
@@ -106,7 +106,7 @@ def _key_plan(floors: list[Floor], space: tuple[float, float]) -> str:
 
 def _light_pages(handover: Handover, floors: list[Floor]) -> Job[str]:
     if not floors:
-        curves = "".join(dict.fromkeys(map(luminaire_figure, handover.articles)))
+        curves = "".join(dict.fromkeys(luminaire_figures(handover).values()))
         return f'<h2>Luminaires</h2><div class="luminaires whole">{curves}</div>'
     pages = yield from room_pages(handover, floors)
     return (

@@ -29,7 +29,7 @@ class _Row:
 
 def room_pages(handover: Handover, floors: list[Floor]) -> Job[str]:
     """The HTML for each target on each floor, but for those that are wholly built over."""
-    luminaires = {article: luminaire_figure(article) for article in handover.articles}
+    luminaires = luminaire_figures(handover)
     pages = []
     for floor in floors:
         prefix = f"{floor.name}: " if len(floors) > 1 else ""
@@ -40,10 +40,25 @@ def room_pages(handover: Handover, floors: list[Floor]) -> Job[str]:
     return "".join(pages)
 
 
-def luminaire_figure(article: Article) -> str:
-    """The HTML for a line of the bill, with its polar curve unless it is a sun."""
-    curve = polar_curve(article.sensor) if isinstance(article.sensor, Lamp) else ""
-    caption = f"<b>{escape(article.name)}</b><br>{escape(article.description)}"
+def luminaire_figures(handover: Handover) -> dict[Article, str]:
+    """The HTML for each line of the bill. Lines that differ only in price or status share one."""
+    alike: dict[tuple[str, str, float, str], list[Article]] = {}
+    for article in handover.articles:
+        sensor = article.sensor
+        curve = polar_curve(sensor) if isinstance(sensor, Lamp) else ""  # a sun has none
+        key = (sensor.identity.product, article.description, article.watts, curve)
+        alike.setdefault(key, []).append(article)
+    return {
+        article: _luminaire_figure(articles, curve)
+        for (*_, curve), articles in alike.items()
+        for article in articles
+    }
+
+
+def _luminaire_figure(articles: list[Article], curve: str) -> str:
+    article = articles[0]
+    names = ", ".join(dict.fromkeys(each.name for each in articles))
+    caption = f"<b>{escape(names)}</b><br>{escape(article.description)}"
     if article.watts:
         caption += f", {article.watts:.4g}\N{NO-BREAK SPACE}W"
     return f'<figure class="luminaire"><figcaption>{caption}</figcaption>{curve}</figure>'
@@ -55,7 +70,6 @@ def _room_page(floor: Floor, target: int, prefix: str, luminaires: dict[Article,
     entry = handover.record.targets[target]
     lamps = _lamps_of(floor, entry.name)
     plan, legend = lux_map(floor, target, lamps)
-    # A product has two lines in the bill if some of it is installed already.
     distinct = list(dict.fromkeys(luminaires[handover.article_of[lamp]] for lamp in lamps))
     curves = "".join(distinct[:_MOST_LUMINAIRES])
     figures = table_of(_asked_and_achieved(handover, target))
