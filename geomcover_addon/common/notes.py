@@ -88,6 +88,7 @@ class Code(StrEnum):
     COPY_IS_INSTALLED = auto()
     CANNOT_BE_FIXED = auto()
     PRICES_OUTDATED = auto()
+    PRICE_MISSING = auto()
     SEES_THROUGH_CLIP_START = auto()
     LIMIT_BROKEN = auto()
     PRIVACY_VIOLATED = auto()
@@ -123,6 +124,7 @@ _FOR_THE_USER_ALONE = {
     Code.NOT_IN_THE_LAYOUT,
     Code.COPY_IS_INSTALLED,
     Code.PRICES_OUTDATED,
+    Code.PRICE_MISSING,
     Code.MESH_UNSHARED,
     Code.PAINTED_ON_COPY,
 }

@@ -8,11 +8,11 @@ from bpy.types import Scene
 from ..common.jobs import Job
 from ..common.notes import Note
 from ..model.results import PlanData
-from ..placement.by_hand import fixing_notes
+from ..placement.by_hand import fixing_notes, stacking_notes
 from ..report.record import Record
 from ..scene.layout.baseline import Found
 from ..scene.modes.switching import follow_mode
-from ..scene.products.prices import stale_price_notes
+from ..scene.products.prices import price_notes
 from ..scene.read.snapshot import RunInputs
 from ..scene.write.plan import write_plan
 from ..settings.placement import Layout
@@ -45,7 +45,9 @@ def publish(
 
 
 def _notes_on_the_chosen(scene: Scene, plan: PlanData, settings: Settings) -> list[Note]:
-    notes = stale_price_notes(scene, settings, plan.chosen)
+    notes = price_notes(scene, settings, plan.chosen)
+    if any(sensor.identity.fixed for sensor in plan.chosen):
+        notes += stacking_notes(plan.chosen)
     placement = settings.placement
     if placement.layout is Layout.SURFACES:
         notes += fixing_notes(plan.chosen, plan.coverage.rays, placement.standoff)

@@ -1,11 +1,11 @@
-"""Warns of cameras that the user has put where their product cannot be fixed."""
+"""Warns of sensors that the user has put where they cannot be fixed."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from ..common.notes import Code, Note, Remark
-from ..model.sensor import Sensor, Site
+from ..model.sensor import Sensor, Site, origins_of
 from ..sensors.camera import Camera
 from ..sensors.datasheet import Environment, Mounting
 
@@ -13,7 +13,13 @@ _LONGEST_BRACKET = 0.4  # metres beyond the stand-off
 _HEADINGS = np.linspace(0, 2 * np.pi, 32, endpoint=False)
 _LEVEL = np.column_stack([np.cos(_HEADINGS), np.sin(_HEADINGS), np.zeros_like(_HEADINGS)])
 _UP_AND_LEVEL = np.vstack([(0, 0, 1), _LEVEL])
+_SAME_PLACE = 0.02  # metres
+_SAME_AIM = 0.999  # a cosine
 
+_STACKED = Remark(
+    Code.CANNOT_BE_FIXED,
+    "In the same place and aimed alike, and each in the bill: {names}. Move or delete one.",
+)
 _IN_THE_AIR = Remark(
     Code.CANNOT_BE_FIXED,
     "With no wall or ceiling near, so needing a pole or a pendant: {names}. Or move it to one.",
@@ -26,6 +32,16 @@ _OUTDOORS = Remark(
     Code.CANNOT_BE_FIXED,
     "Made for indoors, and under no roof: {names}. Move it, or give it another product.",
 )
+
+
+def stacking_notes(chosen: Sequence[Sensor]) -> list[Note]:
+    """As a copy that was never moved leaves them. The viewport shows two such as one."""
+    places = origins_of(chosen)
+    aims = np.reshape([sensor.ahead for sensor in chosen], (-1, 3))
+    is_at_one_place = np.linalg.norm(places[:, None] - places, axis=2) < _SAME_PLACE
+    is_twin = is_at_one_place & (aims @ aims.T > _SAME_AIM)
+    has_twin = is_twin.sum(axis=1) > 1
+    return _STACKED.on(chosen[index].name for index in np.flatnonzero(has_twin))
 
 
 def fixing_notes(chosen: Sequence[Sensor], site: Site, standoff: float) -> list[Note]:

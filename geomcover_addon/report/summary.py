@@ -224,7 +224,7 @@ def _light(lighting: Lighting) -> str:
     lumens = f"{lighting.lumens:,.0f} lm"
     parts = [lumens if lighting.maintenance_factor == 1 else f"{lumens} maintained"]
     if lighting.power.watts is not None:
-        parts.append(f"{lighting.power.watts:,.0f} W")
+        parts.append(f"{round(lighting.power.watts, 1):,g} W")
     if lighting.power.watts_per_m2:
         parts.append(f"{lighting.power.watts_per_m2:.1f} W/m²")
     if lighting.direct_light_only:

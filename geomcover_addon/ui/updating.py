@@ -171,8 +171,6 @@ def _task_for(scene: Scene) -> _Task | None:
     collection = find_output(scene, SELECTED_COLLECTION)
     if collection is None or stored_record(scene) is None:
         return None
-    if any(obj.geomcover.banned for obj in collection.objects):  # that is for the next solve
-        return None
     digest = _unscored_digest(scene)
     is_about_to_edit = not set(bpy.context.selected_objects).isdisjoint(collection.objects)
     needs_samples = (is_about_to_edit or _state.is_asked_to_prepare) and kept_plan(scene) is None

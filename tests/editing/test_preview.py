@@ -93,6 +93,13 @@ def test_a_drag_can_follow_after_the_file_is_opened_again(scene, tmp_path):
     assert scene.geomcover.result == stored
 
 
+def test_what_generate_removes_is_not_shown_as_an_edit(scene):
+    api.generate(two_rooms(scene))
+    api.plan(scene)
+    api.generate(scene)
+    assert preview_of(scene) is None
+
+
 def row_nearest(scene, place):
     heat = stored_heat(scene)
     distances = np.linalg.norm(heat.points + heat.origin - place, axis=1)

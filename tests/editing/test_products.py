@@ -1,12 +1,14 @@
 """A layout's prices and products, while the list changes and cameras are moved."""
 
 import bpy
+import numpy as np
 import pytest
 
 from geomcover_addon import api
 from geomcover_addon.cli import main
 from geomcover_addon.scene.write.stored import required_record
-from tests.builders import tag
+from geomcover_addon.ui.overlay.shapes import shape_of
+from tests.builders import camera, plane, tag
 from tests.editing.scenes import select, two_rooms
 
 HEADER = "Name,Price,Width,Height,HFOV,Mounting,Environment\n"
@@ -87,3 +89,16 @@ def test_a_camera_that_cannot_be_fixed_there_is_named(planned, tmp_path, mountin
     notes = [note for note in required_record(planned).notes if note.code == "cannot_be_fixed"]
     assert [note.objects for note in notes] == ([(moved.name,)] if expected else [])
     assert all(note.text.startswith(expected) for note in notes)
+
+
+def test_a_camera_with_no_price_among_listed_ones_is_named(planned):
+    camera("Mine", (3, 2, 2.7))
+    assert any("Without a price" in note and '"Mine"' in note for note in api.update(planned).notes)
+
+
+def test_a_datasheets_lens_is_drawn_with_its_angles(scene):
+    plane(role="TARGET")
+    camera(hfov=np.radians(100), vfov=np.radians(50))
+    (sensor,) = api.plan(scene)._data.chosen
+    x, y, z, _ = shape_of(sensor, size=1, reach=0).field_lines[0, 1]
+    assert np.degrees(np.arctan([x / -z, y / -z])) == pytest.approx([50, 25], abs=0.5)

@@ -91,6 +91,16 @@ def test_the_number_of_a_deleted_copy_is_not_given_again(strip):
         api.update(strip)
 
 
+def test_a_pasted_copy_is_noticed_and_one_that_was_never_moved_is_named(strip):
+    copy = strip.objects["At 0"].copy()
+    strip.collection.objects.link(copy)
+    jobs.run(updating.after_any_update(strip, plan_scene(strip)))
+    assert copy.name in chosen_names()
+    tag(strip.objects["At 0"], fixed=True)
+    notes = api.plan(strip).notes
+    assert any(f'each in the bill: "At 0", "{copy.name}"' in note for note in notes)
+
+
 def test_a_copy_of_an_installed_camera_is_named_as_not_billed(strip):
     copy = duplicate(tag(strip.objects["At 0"], existing=True))
     assert any(f'not in the bill: "{copy.name}"' in note for note in api.update(strip).notes)
@@ -271,6 +281,21 @@ def test_moved_lamps_get_no_second_array_on_top(lit, moves_all):
     assert api.plan(lit).solution.goal_met
     assert numbers(lit) == before
     assert "regular" not in verdict(required_record(lit))
+
+
+@pytest.mark.parametrize("edit", ["fixed", "existing", "moved"])
+def test_generating_again_adds_no_lamp_to_a_room_that_passes(lit, edit):
+    count = len(numbers(lit))
+    lamp = lamps_in(lit, "Office")[0]
+    if edit == "moved":
+        lamp.location.x += 0.15
+    else:
+        tag(lamp, **{edit: True})
+    assert api.update(lit).solution.goal_met
+    kept = {name: numbers(lit)[name] for name in (obj.name for obj in lamps_in(lit, "Office"))}
+    api.generate(lit)
+    assert len(api.plan(lit).sensors) == count
+    assert kept.items() <= numbers(lit).items()
 
 
 def test_a_room_that_lost_its_lamps_is_filled_around_a_moved_one(lit):

@@ -17,7 +17,7 @@ from ...settings.tags import Role
 from ..changes.fingerprint import sensors_digest
 from ..changes.stamps import asks_the_same
 from ..members import is_of_kind, role_of, scene_members
-from ..names import SELECTED_COLLECTION, TEMPLATE_KEY
+from ..names import NUMBER_KEY, SELECTED_COLLECTION, TEMPLATE_KEY
 from ..outputs import find_output
 from .standing import Standing, standing_of
 
@@ -113,7 +113,13 @@ def chosen_digest(scene: Scene, settings: Settings) -> str:
     """It changes whenever a chosen sensor is moved, copied, deleted or set otherwise."""
     collection = find_output(scene, SELECTED_COLLECTION)
     chosen = set() if collection is None else set(collection.objects)
-    members = [pair for pair in scene_members(scene).holders.items() if pair[0] in chosen]
+    # A copy that was pasted is in another collection, but carries its original's number.
+    numbers = {obj.get(NUMBER_KEY) for obj in chosen} - {None}
+    members = [
+        (obj, holder)
+        for obj, holder in scene_members(scene).holders.items()
+        if obj in chosen or (obj.get(NUMBER_KEY) in numbers and is_of_kind(settings.kind, obj, obj))
+    ]
     return sensors_digest(scene, settings, members)
 
 

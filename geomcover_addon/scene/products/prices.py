@@ -16,6 +16,12 @@ from ..names import CURRENCY_KEY, PRODUCT_PREFIX, TEMPLATE_KEY
 from .lists import listing_of
 
 _SAME_PRICE = 0.005
+_DEFAULT_COST = 1
+_UNPRICED = Remark(
+    Code.PRICE_MISSING,
+    "Without a price, so counted as 1 and left out of the bill's total: {names}. Set its Cost, or "
+    "give it a product.",
+)
 _STALE = Remark(
     Code.PRICES_OUTDATED,
     "The product list now has another price for {names}, which the bill does not have yet. "
@@ -38,13 +44,19 @@ def take_listed_prices(scene: Scene, settings: Settings) -> None:
         obj[CURRENCY_KEY] = listing.currency
 
 
-def stale_price_notes(scene: Scene, settings: Settings, chosen: Sequence[Sensor]) -> list[Note]:
+def price_notes(scene: Scene, settings: Settings, chosen: Sequence[Sensor]) -> list[Note]:
+    """On prices that the list has changed, and on sensors that have none beside its products."""
     listing = None
     with suppress(GeomCoverError):  # the sensors have their own prices, and Generate says why
         listing = listing_of(scene, settings)
     if listing is None:
         return []
-    return _STALE.on(sensor.identity.product for sensor in chosen if _is_stale(sensor, listing))
+    notes = _STALE.on(sensor.identity.product for sensor in chosen if _is_stale(sensor, listing))
+    identities = [sensor.identity for sensor in chosen]
+    if any(identity.product for identity in identities):
+        own = (identity for identity in identities if not identity.product)
+        notes += _UNPRICED.on(identity.name for identity in own if identity.cost == _DEFAULT_COST)
+    return notes
 
 
 def _is_stale(sensor: Sensor, listing: Listing) -> bool:

@@ -7,13 +7,22 @@ import numpy as np
 from bpy.types import Object, Scene
 from mathutils import Matrix
 
+from ...building.array_labels import ArrayLabel
 from ...building.dimensions import BAN_RADIUS
 from ...common.notes import Note
 from ...model.sensor import Identity, Sensor
 from ...model.snapshot import Frame, Snapshot
 from ...placement.rules import Pose, Rules
 from ..members import is_kept
-from ..names import ARRAY_KEY, CANDIDATES_COLLECTION, STEM_KEY, TEMPLATE_KEY, UNIT_KEY, stem_of
+from ..names import (
+    ARRAY_KEY,
+    CANDIDATES_COLLECTION,
+    SELECTED_COLLECTION,
+    STEM_KEY,
+    TEMPLATE_KEY,
+    UNIT_KEY,
+    stem_of,
+)
 from ..notes import keep_notes
 from ..outputs import ensure_output, find_output
 from ..products.lists import product_list_notes
@@ -82,7 +91,9 @@ class CandidateMaker:
     ) -> list[str]:
         """Replaces the generated candidates by one for each pose. Returns the new ones' names."""
         scene = self._reading.scene
-        _remove_generated(scene, keeps_bans=keeps_bans)
+        kept_arrays = _remove_generated(scene, keeps_bans=keeps_bans)
+        # One that is made again would share its label, and so be chosen on top of itself.
+        poses = [pose for pose in poses if pose.sensor.identity.array not in kept_arrays]
         names = self.free_names(snapshot, [pose.sensor for pose in poses], "Candidate")
         made = _add_candidates(self._reading, self._templates, poses, names)
         collection = ensure_output(scene, CANDIDATES_COLLECTION)
@@ -121,16 +132,18 @@ def generated_templates(scene: Scene) -> dict[str, str]:
     return {obj.name: obj[TEMPLATE_KEY] for obj in scene.objects if TEMPLATE_KEY in obj}
 
 
-def _remove_generated(scene: Scene, *, keeps_bans: bool) -> None:
+def _remove_generated(scene: Scene, *, keeps_bans: bool) -> set[str]:
     """Removes the generated candidates, but for those that carry a decision of the user's.
 
-    A pinned or installed one keeps its whole array. A banned one marks its place.
+    A pinned or installed one keeps its whole array, and so does an edit. A banned one marks its
+    place. Returns the labels of the arrays that stay.
     """
     collection = find_output(scene, CANDIDATES_COLLECTION)
     if collection is None:
-        return
+        return set()
     generated = [obj for obj in collection.objects if TEMPLATE_KEY in obj]
     kept_arrays = {obj.get(ARRAY_KEY) for obj in generated if is_kept(obj.geomcover)} - {None}
+    kept_arrays |= _edited_arrays(scene)
 
     def stays(obj: Object) -> bool:
         is_wanted = is_kept(obj.geomcover) or obj.get(ARRAY_KEY) in kept_arrays
@@ -140,6 +153,15 @@ def _remove_generated(scene: Scene, *, keeps_bans: bool) -> None:
     their_data = {obj.data for obj in removed} - {None}
     bpy.data.batch_remove(removed)
     bpy.data.batch_remove([block for block in their_data if not block.users])
+    return kept_arrays
+
+
+def _edited_arrays(scene: Scene) -> set[str]:
+    """The labels of the chosen arrays that lamps were taken out of, which no new one would fit."""
+    chosen = find_output(scene, SELECTED_COLLECTION)
+    objects = () if chosen is None else chosen.objects
+    labels = {obj[ARRAY_KEY] for obj in objects if ARRAY_KEY in obj}
+    return {label for label in labels if not ArrayLabel.read(label).counts}
 
 
 def _add_candidates(

@@ -9,6 +9,7 @@ import numpy as np
 from bpy.types import Object, Scene
 
 from ...common.errors import GeomCoverError
+from ...common.words import amount
 from ...model.sensor import Sensor
 from ...sensors.products.catalogue import Product
 from ...settings.scene import Settings
@@ -46,10 +47,15 @@ def read_templates(reading: Reading) -> list[Template]:
     ]
 
 
-def offered_names(scene: Scene, settings: Settings) -> list[str]:
-    """The names of the user's templates and of the listed products. It changes nothing."""
-    listed = [product.name for product in _listed_products(scene, settings)]
-    return [*_user_template_names(scene, settings), *listed]
+def offered_products(scene: Scene, settings: Settings) -> dict[str, str]:
+    """The price of each template and listed product as text, by its name. It changes nothing."""
+    prices = {
+        name: amount(bpy.data.objects[name].geomcover.cost)
+        for name in _user_template_names(scene, settings)
+    }
+    for product in _listed_products(scene, settings):
+        prices[product.name] = f"{amount(product.price)} {product.currency}".rstrip()
+    return prices
 
 
 def _user_template_names(scene: Scene, settings: Settings) -> list[str]:

@@ -8,6 +8,7 @@ from bpy.types import Context
 
 from ...common import jobs
 from ...common.errors import GeomCoverError, needing_libraries
+from ...scene.names import PRODUCT_PREFIX, TEMPLATE_KEY
 from ...scene.settings import read_settings
 from .common import Action
 from .long_actions import LongAction
@@ -48,16 +49,22 @@ class GEOMCOVER_MT_products(bpy.types.Menu):
     def draw(self, context: Context) -> None:
         try:
             with needing_libraries():
-                from ...scene.write.templates import offered_names
+                from ...scene.write.templates import offered_products
 
-                names = offered_names(context.scene, read_settings(context.scene))
+                prices = offered_products(context.scene, read_settings(context.scene))
         except GeomCoverError as error:
             self.layout.label(text=str(error), icon="ERROR", translate=False)
             return
-        if not names:
+        if not prices:
             self.layout.label(text="Choose Products or Templates under Placement first")
-        for name in names:
-            self.layout.operator("geomcover.set_product", text=name, translate=False).product = name
+        selected = {obj.get(TEMPLATE_KEY, "") for obj in context.selected_objects}
+        present = {name.removeprefix(PRODUCT_PREFIX) for name in selected}
+        for name, price in prices.items():
+            icon = "CHECKMARK" if name in present else "BLANK1"
+            button = self.layout.operator(
+                "geomcover.set_product", text=f"{name}:  {price}", icon=icon, translate=False
+            )
+            button.product = name
 
 
 CLASSES = (GEOMCOVER_OT_update, GEOMCOVER_OT_set_product, GEOMCOVER_MT_products)

@@ -6,11 +6,12 @@ from bpy.types import Context, Object, OperatorProperties, PropertyGroup, Scene
 from ...common.choices import Choice
 from ...common.errors import GeomCoverError
 from ...report.heat import View
-from ...scene.members import copy_tags, scene_members
+from ...scene.members import copy_tags, role_of, scene_members
 from ...scene.names import COLOUR_ATTRIBUTE
 from ...scene.write.stored import required_record, stored_heat
+from ...settings.tags import Role
 from ..enums import enum_items
-from ..objects import chosen_object_at, select_only
+from ..objects import chosen_object_at, chosen_objects, select_only
 from ..viewing import looking
 from ..viewport import viewport_of
 from .common import Action
@@ -34,24 +35,37 @@ class GEOMCOVER_OT_chosen(Action):
 
     verb: EnumProperty(name="Do", description="What to do with it", items=enum_items(Verb.items()))
 
+    is_clicked = False  # it then takes all the selected ones, if that one is among them
+
     @classmethod
     def description(cls, _context: Context, properties: OperatorProperties) -> str:
         return Verb(properties.verb).item.description
 
+    def invoke(self, context: Context, _event: object) -> set[str]:
+        self.is_clicked = True
+        return self.execute(context)
+
     def act(self, context: Context) -> None:
-        sensor = _sensor_active_in_list(context.scene)
-        match Verb(self.verb):
-            case Verb.LOOK:
-                select_only(context, sensor)
-                if viewport_of(context) is not None:
-                    looking.toggle_look(context, sensor)
-            case Verb.PIN:
-                _toggle_pin(context.scene, sensor)
-            case Verb.BAN:
-                _toggle_ban(context.scene, sensor)
-            case Verb.INSTALLED:
-                _toggle_installed(context.scene, sensor)
-        sensor.update_tag(refresh={"OBJECT"})  # Blender sends no update for a tag that Python sets
+        scene = context.scene
+        sensor = _sensor_active_in_list(scene)
+        verb = Verb(self.verb)
+        if verb is Verb.LOOK:
+            select_only(context, sensor)
+            if viewport_of(context) is not None:
+                looking.toggle_look(context, sensor)
+            return
+        sensors = [sensor]
+        if self.is_clicked and sensor.select_get():
+            sensors = [obj for obj in chosen_objects(scene) if obj.select_get()]
+        for obj in sensors:
+            _check_is_local(obj)
+        if verb is Verb.BAN:
+            _set_banned(scene, sensors, not sensor.geomcover.banned)
+        else:
+            tag = "fixed" if verb is Verb.PIN else "existing"
+            _set_kept(scene, sensors, tag, not getattr(_own_tags(scene, sensor), tag))
+        for obj in sensors:
+            obj.update_tag(refresh={"OBJECT"})  # Blender sends no update for a tag that Python sets
 
 
 def _sensor_active_in_list(scene: Scene) -> Object:
@@ -67,33 +81,26 @@ def _sensor_active_in_list(scene: Scene) -> Object:
     raise GeomCoverError("That sensor is no longer in the scene. Solve again.")
 
 
-def _toggle_pin(scene: Scene, sensor: Object) -> None:
-    tags = _own_tags(scene, sensor)
-    tags.fixed = not tags.fixed
-    tags.banned = False
-
-
-def _toggle_installed(scene: Scene, sensor: Object) -> None:
-    tags = _own_tags(scene, sensor)
-    tags.existing = not tags.existing
-    tags.banned = False
+def _set_kept(scene: Scene, sensors: list[Object], tag: str, is_kept: bool) -> None:
+    for sensor in sensors:
+        tags = _own_tags(scene, sensor)
+        setattr(tags, tag, is_kept)
+        tags.banned = False
 
 
 def _own_tags(scene: Scene, sensor: Object) -> PropertyGroup:
-    _check_is_local(sensor)
-    # Tags of its own replace those of its collection, so it starts with a copy.
-    copy_tags(scene_members(scene).holders.get(sensor) or sensor, sensor)
+    if role_of(sensor) is Role.NONE:  # tags of its own replace those of its collection
+        copy_tags(scene_members(scene).holders.get(sensor) or sensor, sensor)
     return sensor.geomcover
 
 
-def _toggle_ban(scene: Scene, sensor: Object) -> None:
-    """Bans the sensor and all others at its place, or allows them again."""
+def _set_banned(scene: Scene, sensors: list[Object], is_banned: bool) -> None:
+    """Bans the sensors and all others at their places, or allows them again."""
     from ...scene.write.candidates import sharing_the_place
 
-    _check_is_local(sensor)
-    is_banned = not sensor.geomcover.banned
-    for obj in sharing_the_place(scene, sensor):
-        obj.geomcover.banned = is_banned
+    for sensor in sensors:
+        for obj in sharing_the_place(scene, sensor):
+            obj.geomcover.banned = is_banned
 
 
 def _check_is_local(sensor: Object) -> None:

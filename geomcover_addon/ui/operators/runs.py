@@ -136,7 +136,8 @@ class GEOMCOVER_OT_export(FileAction):
 
     def invoke(self, context: Context, event: Event) -> set[str]:
         stem = bpy.path.clean_name(Path(bpy.data.filepath).stem or context.scene.name)
-        self.filepath = f"{stem}_{self.what.lower()}{self._suffix}"
+        mode = context.scene.geomcover.mode  # or one trade's files would replace another's
+        self.filepath = f"{stem}_{mode.lower()}_{self.what.lower()}{self._suffix}"
         return super().invoke(context, event)
 
     def job(self, context: Context) -> jobs.Job[Any]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Array, lengths
 from ...kinds.sprinklers import Sprinkler
 from ...model.sensor import Sensor
 from ...sensors.camera import Camera
@@ -17,6 +17,7 @@ _STEPS_ALL_ROUND = 48
 _STEPS_OF_A_SMALL_CIRCLE = 12
 _FAN_LENGTH = 9  # times the body's size
 _PANORAMA_RADIUS = 4  # the same
+_WIDEST_FAN = np.radians(170)  # a wider lens is drawn as seeing all round
 _SQUARE = np.array([(1, 1), (-1, 1), (-1, -1), (1, -1)])
 
 
@@ -60,7 +61,7 @@ def ball(radius: float, steps: int = _STEPS_OF_A_SMALL_CIRCLE) -> Array:
 
 
 def _camera(camera: Camera, size: float) -> Shape:
-    if camera.eyes[0].window is None:
+    if camera.eyes[0].window is None and not 0 < max(camera.angles) < _WIDEST_FAN:
         return _marker_with_reach(size, _PANORAMA_RADIUS * size, 2 * np.pi)
     back = _square_at(half_width=0.28 * size, z=size)
     front = _square_at(half_width=0.28 * size, z=0)
@@ -79,6 +80,9 @@ def _camera(camera: Camera, size: float) -> Shape:
 
 def _corner_rays(camera: Camera, length: float) -> tuple[Array, Array]:
     """(4, 3) the starts and (4, 3) the ends of the rays through the picture's corners."""
+    if camera.eyes[0].window is None:  # a datasheet's lens, whose corners may have no ray
+        directions = np.column_stack([_SQUARE * np.tan(np.divide(camera.angles, 2)), -np.ones(4)])
+        return np.zeros((4, 3)), length * directions / lengths(directions)[:, None]
     left, right, bottom, top = camera.window
     across = np.array([right, left, left, right])
     up = np.array([top, top, bottom, bottom])
