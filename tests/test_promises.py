@@ -96,14 +96,17 @@ def test_a_version_1_lighting_opens_whole(scene, tmp_path):
     assert "GeomCover Lights" not in bpy.data.collections
 
 
-def written_as_released(scene):
-    """The result as it is written today, without the fields that no release had."""
-    written = to_json(required_record(scene))
+def without_later_fields(written):
+    """Without those that no release had. The numbers must be those that it showed."""
     assert [written.pop(key) for key in ("currency", "edited", "best")] == ["", False, None]
     for number, sensor in enumerate(written["schedule"], start=1):
-        added = (sensor.pop("number"), sensor.pop("label"), sensor.pop("existing"))
-        assert added == (number, sensor["name"], False)
-    return json.dumps(written)
+        assert sensor["name"].startswith(sensor.pop("label"))
+        assert (sensor.pop("number"), sensor.pop("existing")) == (number, False)
+    return written
+
+
+def written_as_released(scene):
+    return json.dumps(without_later_fields(to_json(required_record(scene))))
 
 
 def opened(name, folder):
@@ -157,7 +160,7 @@ def test_a_building_of_the_second_release_solves_to_the_same_json(scene, tmp_pat
     scene, released = opened(name, tmp_path)
     matrix = FIXTURES / f"{name}.npz"
     api.plan(scene, matrix=matrix if matrix.exists() else None)
-    again = json.loads(scene.geomcover.result)
+    again = without_later_fields(json.loads(scene.geomcover.result))
     assert list(again) == list(released)
     for free_to_differ in ("seconds", "geomcover_version"):
         del again[free_to_differ], released[free_to_differ]

@@ -19,6 +19,7 @@ _LAST_BLOCKS = (b"ENDB".ljust(24, b"\0"), b"ENDB".ljust(32, b"\0"))
 _TAIL_BYTES = 32
 # When a write fails, Blender gives only such a text. It may be left over from some earlier call.
 _SYSTEM_ERRORS = {os.strerror(code) for code in (0, *errno.errorcode)}
+_WRITE_FAILED = "Failed to write blendfile"  # which Blender 5.3 puts before it
 
 
 def empty_scene(name: str) -> Scene:
@@ -54,7 +55,7 @@ def save_blend(path: Path) -> None:
                 bpy.ops.wm.save_as_mainfile(filepath=str(draft), copy=True)
         except RuntimeError as error:
             reason = str(error).strip().removeprefix("Error: ")
-            if reason in _SYSTEM_ERRORS:
+            if reason in _SYSTEM_ERRORS or reason.startswith(_WRITE_FAILED):
                 raise _cut_short(path) from error
             raise files.WriteError(
                 f'Cannot save "{path}": {reason}. Choose a folder that has room and may be '
