@@ -141,3 +141,8 @@ def make_read_only(record: object) -> None:
     for value in vars(record).values():
         if isinstance(value, np.ndarray):
             value.flags.writeable = False
+
+
+def thinned(values: Array, most: int) -> Array:
+    """At most so many, at even steps along the first axis. Arrays of one length stay in step."""
+    return values[:: len(values) // most + 1]

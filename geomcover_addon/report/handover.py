@@ -12,7 +12,7 @@ from ..building import dimensions
 from ..building.privacy.intrusions import Privacy
 from ..building.probing import hits_below
 from ..building.relief import Relief
-from ..common.arrays import Array, squared_distances
+from ..common.arrays import Array, squared_distances, thinned
 from ..coverage.rays.masks import Masks
 from ..coverage.rays.tracer import Tracer
 from ..model.elements import split_name
@@ -23,7 +23,6 @@ from ..sensors.camera import Camera
 from .colours import Palette
 from .heat import HeatMap
 from .record import Record, SensorRecord, TargetRecord
-from .thinning import thinned
 
 VERTICAL_COSINE = 0.9999  # a direction is straight up or down if its Z is so large
 

@@ -7,17 +7,16 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from ..common.arrays import Array, lengths
+from ..common.arrays import Array, lengths, thinned
 from ..common.choices import Choice
 from ..model.results import CoverageData, PlanData
 from . import colours
+from .shares import WHOLE_SHARE, PackedShares, Shares, shares_by_sensor
 from .squares import FACES_PER_CUBE, cube_corners, square_corners
-from .thinning import thinned
 
 FORMAT_VERSION = 1
 MOST_STORED = 400_000  # samples; a finer result is thinned before it goes into the scene
 _NORMAL_SCALE = 127  # a normal is stored in signed bytes
-_WHOLE_SHARE = 255  # and a sensor's share in an unsigned one
 
 # Squares overlap a little, because only a private atlas spaces samples on a true grid.
 _OVERLAP = np.float32(1.45)
@@ -41,40 +40,6 @@ class View(Choice):
     SHARE = "SHARE", 1, "Share", "How much of its requirement each point gets"
     GAPS = "GAPS", 2, "Gaps", "Where the requirement is not met"
     SENSOR = "SENSOR", 3, "Sensor", "The share that the sensor active in the list gives"
-
-
-@dataclass(frozen=True)
-class Shares:
-    """The heat map's rows that one sensor serves, and its share of each one's need as a byte."""
-
-    rows: Array
-    values: Array
-
-    @staticmethod
-    def of(rows: Array, levels: Array, required: Array, step: int) -> "Shares":
-        """From the `levels` that it gives some samples. The heat map keeps every `step`-th."""
-        is_kept = (rows % step == 0) & (required[rows] > 0) & (levels > 0)
-        scaled = levels[is_kept] * float(_WHOLE_SHARE) / required[rows[is_kept]]
-        return Shares(rows[is_kept] // step, np.clip(scaled, 1, _WHOLE_SHARE).astype(np.uint8))
-
-
-@dataclass(frozen=True)
-class _PackedShares:
-    """As `HeatMap` holds them."""
-
-    starts: Array
-    rows: Array
-    values: Array
-
-    @staticmethod
-    def of(by_sensor: list[Shares]) -> "_PackedShares":
-        all_rows = np.concatenate([np.zeros(0, int), *(shares.rows for shares in by_sensor)])
-        all_values = [shares.values for shares in by_sensor]
-        return _PackedShares(
-            starts=np.cumsum([0, *map(len, all_values)]),
-            rows=np.diff(all_rows, prepend=0).astype(np.int32),
-            values=np.concatenate([np.zeros(0, np.uint8), *all_values]),
-        )
 
 
 @dataclass(frozen=True)
@@ -113,7 +78,7 @@ class HeatMap:
         normals[is_curve[samples.target[kept]]] = 0
         has_few_samples = np.bincount(samples.triangle) <= _FEW_SAMPLES * step
         averages = {target.name: target.limits.average for target in snapshot.targets}
-        packed = _PackedShares.of(_shares_by_sensor(plan, step))
+        packed = PackedShares.of(shares_by_sensor(plan, step))
         return HeatMap(
             origin=snapshot.frame.origin,
             metres_per_unit=np.array(snapshot.frame.metres_per_unit),
@@ -134,11 +99,11 @@ class HeatMap:
             averages=np.array([averages[name] for name in coverage.target_rows], np.float32),
         )
 
-    def with_shares(self, changed: dict[int, "Shares"]) -> "HeatMap":
+    def with_shares(self, changed: dict[int, Shares]) -> "HeatMap":
         """With other shares for some of the chosen sensors, given by their indices."""
         values = np.split(self.share_values, self.share_starts[1:])[:-1]
         all_shares = [Shares(*pair) for pair in zip(self.served_rows, values, strict=True)]
-        packed = _PackedShares.of([changed.get(i, old) for i, old in enumerate(all_shares)])
+        packed = PackedShares.of([changed.get(i, old) for i, old in enumerate(all_shares)])
         return replace(
             self, share_starts=packed.starts, share_rows=packed.rows, share_values=packed.values
         )
@@ -251,7 +216,7 @@ class HeatMap:
         shares = np.zeros(len(self.levels))
         if 0 <= sensor < len(self.share_starts) - 1:
             part = slice(self.share_starts[sensor], self.share_starts[sensor + 1])
-            shares[self.rows_served_by(sensor)] = self.share_values[part] / _WHOLE_SHARE
+            shares[self.rows_served_by(sensor)] = self.share_values[part] / WHOLE_SHARE
         # A share is the level that a requirement of 1 gets.
         required = np.where(self.required > 0, 1.0, 0.0)
         shades = colours.sample_shades(shares, required, np.ones(len(shares), bool), counts=False)
@@ -355,13 +320,3 @@ def _target_indices(coverage: CoverageData) -> Array:
     for index, rows in enumerate(coverage.target_rows.values()):
         indices[rows] = index
     return indices
-
-
-def _shares_by_sensor(plan: PlanData, step: int) -> list[Shares]:
-    by_sensor = []
-    for sensor, dimming in zip(plan.answer.selected, plan.answer.levels, strict=True):
-        column = plan.coverage.matrix.column(sensor)
-        levels = column.levels()
-        given = dimming * levels[levels > 0]
-        by_sensor.append(Shares.of(column.rows(), given, plan.coverage.required, step))
-    return by_sensor

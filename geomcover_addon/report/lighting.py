@@ -3,13 +3,12 @@
 import numpy as np
 
 from ..building.array_labels import ArrayLabel
-from ..common.arrays import Array
+from ..common.arrays import Array, thinned
 from ..model.results import PlanData
 from ..model.sensor import Sensor
 from ..sensors.lamp import Light
 from ..settings.scene import Settings
 from .record import ArrayShape, Illuminance, LampRecord, Lighting, Power, SensorRecord, TargetLight
-from .thinning import thinned
 
 # Of the bounced light. Comparing two estimates cannot tell what the cells' size costs, nor the
 # light that is left out. Radiance bears this figure out.

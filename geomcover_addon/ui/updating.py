@@ -123,7 +123,7 @@ def _on_timer() -> float | None:
         _stop_run()
         _state.has_changed = True
         return _QUIET_SECONDS
-    if any(status.user_is_busy(window) for window in windows):
+    if any(status.user_is_busy(window) or window.screen.is_animation_playing for window in windows):
         return _QUIET_SECONDS
     window = bpy.context.window or windows[0]
     with bpy.context.temp_override(window=window):

@@ -13,9 +13,10 @@ from ...common.arrays import Array
 from ...coverage.occlusion_culling import with_occlusion_culled
 from ...model.results import Intrusion, Judgement, PlanData
 from ...model.sensor import Sensor
-from ...report.heat import HeatMap, Shares, stored_step
+from ...report.heat import HeatMap, stored_step
 from ...report.record import Record
 from ...report.recording import target_record
+from ...report.shares import Shares
 from ...scene.layout.poses import Poses
 from ...solvers.problem import need_of
 from ..judging import overall_verdict, verdict_within_reach, verdicts_on

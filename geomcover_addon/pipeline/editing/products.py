@@ -14,7 +14,7 @@ from ...scene.units import metres_per_unit
 from ...scene.write.templates import Template, new_prototype, read_templates
 from ...settings.tags import Role
 
-_TAGS_OF_THE_PLACE = ("fixed", "banned", "mount")
+_TAGS_OF_THE_PLACE = ("banned", "mount")
 
 
 def give_product(scene: Scene, objects: list[Object], product: str) -> None:
@@ -64,6 +64,7 @@ def _make_it(obj: Object, template: Template, reading: Reading) -> None:
     for name in _TAGS_OF_THE_PLACE:
         setattr(prototype.geomcover, name, getattr(obj.geomcover, name))
     copy_tags(prototype, obj)
+    obj.geomcover.fixed = True  # at once, so that no Generate can come between it and an update
     if obj.type == prototype.type and prototype.data is not None:
         obj.data = prototype.data
         obj.scale = prototype.scale

@@ -7,9 +7,10 @@ from bpy.types import Scene
 
 from ...common.errors import GeomCoverError
 from ...common.jobs import Job
-from ...common.notes import Code, Remark
+from ...common.notes import Code, Note, Remark
 from ...model.results import CoverageData, PlanData
 from ...model.sensor import Sensor
+from ...model.snapshot import Snapshot
 from ...report.record import Best, Record
 from ...scene.changes.stamps import asks_the_same, is_current, stamp_of
 from ...scene.layout.baseline import Baseline, Found, best_of, packed_reach, stored_baseline
@@ -84,34 +85,18 @@ def _scored(scene: Scene, last: Record, *, takes_newcomers: bool) -> Job[_Scored
     baseline = stored_baseline(scene) or _baseline_of_0_1(scene, last, stamp)
     found = baseline.found
 
-    members = membership_of(scene, snapshot.sensors, last, found.passed_over)
-    notes = (*snapshot.notes, *members.notes)
-    names = {sensor.name for sensor in members.standing}
-    if takes_newcomers:
-        names |= {sensor.name for sensor in members.newcomers}
-    else:
-        notes += tuple(_WAITING.on(sensor.name for sensor in members.newcomers))
-    # In the last result's order, which refining may have left unlike that of the names.
-    places = {name: place for place, name in enumerate(last.selected)}
-    sensors = [sensor for sensor in snapshot.sensors if sensor.name in names]
-    sensors.sort(key=lambda sensor: places.get(sensor.name, len(places)))
-    if not sensors:
-        raise GeomCoverError(
-            f'None of the chosen {settings.kind.plural} is left in scene "{scene.name}". Solve '
-            "again, or undo."
-        )
+    sensors, notes = _standing_sensors(scene, snapshot, last, found, takes_newcomers)
     layout = edited_layout(scene, sensors, snapshot.frame, last, baseline)
-
-    notes += tuple(_INSTALLED_COPY.on(_installed_copies(sensors, layout)))
+    notes += _INSTALLED_COPY.on(_installed_copies(sensors, layout))
+    is_unchanged = {sensor.name for sensor in sensors} == set(last.selected) and is_current(scene)
 
     planner = planner_to_evaluate(settings, by_arrays=last.arrays > 0)
-    snapshot = replace(snapshot, sensors=layout.sensors, notes=notes)
+    snapshot = replace(snapshot, sensors=layout.sensors, notes=(*snapshot.notes, *notes))
     coverage = yield from planner.measure(snapshot, Resources())
     is_same_question = asks_the_same(found.stamp, stamp)
     plan = yield from _judged(planner, coverage, layout, last, found if is_same_question else None)
 
     best = found.best if is_same_question and not layout.is_repriced else None
-    is_unchanged = names == set(last.selected) and is_current(scene)
     answer = plan.answer
     if is_unchanged:
         answer = replace(answer, lower_bound=last.lower_bound, proven=last.proven)
@@ -125,6 +110,27 @@ def _scored(scene: Scene, last: Record, *, takes_newcomers: bool) -> Job[_Scored
         best=best,
         is_unchanged=is_unchanged,
     )
+
+
+def _standing_sensors(
+    scene: Scene, snapshot: Snapshot, last: Record, found: Found, takes_newcomers: bool
+) -> tuple[list[Sensor], list[Note]]:
+    """The layout's sensors in the last result's order, and notes on those that are left out."""
+    members = membership_of(scene, snapshot.sensors, last, found.passed_over)
+    sensors = list(members.standing)
+    notes = list(members.notes)
+    if takes_newcomers:
+        sensors += members.newcomers
+    else:
+        notes += _WAITING.on(sensor.name for sensor in members.newcomers)
+    if not sensors:
+        raise GeomCoverError(
+            f'None of the chosen {last.kind.plural} is left in scene "{scene.name}". Solve again, '
+            "or undo."
+        )
+    places = {name: place for place, name in enumerate(last.selected)}
+    sensors.sort(key=lambda sensor: places.get(sensor.name, len(places)))
+    return sensors, notes
 
 
 def _installed_copies(as_read: list[Sensor], layout: EditedLayout) -> list[str]:

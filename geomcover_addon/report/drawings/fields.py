@@ -7,13 +7,12 @@ import shapely
 from shapely import Geometry
 
 from ...building.probing import UP
-from ...common.arrays import Array
+from ...common.arrays import Array, thinned
 from ...common.jobs import Job, Progress
 from ...kinds.people import cosine_of_limit, face_angle_for
 from ...kinds.presets import PIXEL_DENSITIES
 from ...model.thresholds import PIXEL_DENSITY
 from ..handover import Handover
-from ..thinning import thinned
 from .floors import Floor, Grid
 from .rasters import Raster
 

@@ -7,7 +7,7 @@ from html import escape
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Array, thinned
 from ...common.jobs import Job, Progress
 from ..colours import PALETTES
 from ..drawings.fields import Field, fields_on, zones_of
@@ -18,7 +18,6 @@ from ..drawings.sheet import INK, Legend, Symbol
 from ..handover import Handover
 from ..heat import View
 from ..pictures.overviews import pictures
-from ..thinning import thinned
 from .cameras import camera_cards
 from .charts import picture_svg
 from .markup import legend_of

@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...common.arrays import Array, dot, lengths, spans
+from ...common.arrays import Array, dot, lengths, spans, thinned
 from ...common.jobs import Job, Progress
 from ...coverage.rays.tracer import Tracer
 from ..heat import HeatMap
 from ..png import png
-from ..thinning import thinned
 from .shading import TO_LIGHT, edges_of, facing_normals, hit_planes
 
 # Pixels, each of which costs a ray at the scene and one at the heat map.

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...building.probing import UP
-from ...common.arrays import Array, lengths
+from ...common.arrays import Array, lengths, thinned
 from ..drawings.fields import Viewer, Zone
-from ..thinning import thinned
 from .figure import Figure
 
 _MOST_PLACES = 3000  # each takes a few rays

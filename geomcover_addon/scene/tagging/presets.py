@@ -57,15 +57,9 @@ def apply_preset(
             key = _FALLBACK_PRESET
         preset = kind.presets[key]
         tags = holder.geomcover
-        if tags.preset == NOTHING and not getattr(tags, kind.requirement_tag):
-            tags.property_unset(kind.requirement_tag)
-        tags.preset = key
+        _give_requirement(obj, holder, kind, key)
         if kind.is_light:
             keep_class_guess(holder, key if name == BY_NAME else None)
-        for tag, value in preset.tags.items():
-            setattr(tags, tag, value)
-        if kind.takes_pictures and tags.person and area_type_of(obj) is not AreaType.DOOR:
-            tags.max_face_angle = face_angle_for(tags.pixel_density)
         gets_working_plane = with_working_plane or name == BY_NAME or ROOM_KEY in obj
         if isinstance(preset, LightingClass) and gets_working_plane:
             # The targets of one tagged collection share a margin, which must suit the narrowest.
@@ -77,6 +71,17 @@ def apply_preset(
             tags.offset = preset.working_height / metres
             keep_for_light(holder, before)
     return class_notes(unrecognised)
+
+
+def _give_requirement(obj: Object, holder: ID, kind: Kind, key: str) -> None:
+    tags = holder.geomcover
+    if tags.preset == NOTHING and not getattr(tags, kind.requirement_tag):
+        tags.property_unset(kind.requirement_tag)
+    tags.preset = key
+    for tag, value in kind.presets[key].tags.items():
+        setattr(tags, tag, value)
+    if kind.takes_pictures and tags.person and area_type_of(obj) is not AreaType.DOOR:
+        tags.max_face_angle = face_angle_for(tags.pixel_density)
 
 
 def _ask_for_nothing(holder: ID, kind: Kind) -> None:

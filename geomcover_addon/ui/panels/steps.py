@@ -1,7 +1,7 @@
 """The way through: mode, targets, candidates, solve."""
 
 import bpy
-from bpy.types import Context, UILayout
+from bpy.types import Context, Scene, UILayout
 
 from ...common.words import capitalised
 from ...kinds.presets import BY_NAME, NOTHING, PRIVATE
@@ -36,10 +36,14 @@ def _next_step(context: Context, survey: Survey) -> str:
         return "The candidates are outdated. Generate them again."
     if stored_record(context.scene) is None:
         return "All is set. Press Solve."
+    return _step_after_a_result(context.scene)
+
+
+def _step_after_a_result(scene: Scene) -> str:
     if updating.is_updating():
         return "Scoring your edit."
-    if status.is_outdated(context.scene):
-        return updating.failure(context.scene) or "The scene has changed. Solve again, or Update."
+    if status.is_outdated(scene):
+        return updating.failure(scene) or "The scene has changed. Solve again, or Update."
     return "Drag a number to move its sensor, or export a report."
 
 

@@ -7,11 +7,10 @@ import bpy
 import numpy as np
 from bpy.types import Context, Scene, SpaceView3D
 
-from ...common.arrays import Array
+from ...common.arrays import Array, thinned
 from ...report.heat import HeatMap
 from ...report.record import Record
 from ...report.summary import worst_failures
-from ...report.thinning import thinned
 from ...scene.write.stored import required_record, stored_heat
 from .. import cutaway, status, viewport
 
