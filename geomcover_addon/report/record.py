@@ -373,3 +373,11 @@ class Record:
 def floor_of(targets: list[TargetRecord]) -> float:
     """The height in world space that most of these targets are at."""
     return median(target.elevation for target in targets)
+
+
+def label_by_room(kind: Kind, room: str) -> str:
+    """What a sensor is called that the user has not named, such as "Hall Camera"."""
+    noun = kind.noun.title()
+    if room[:1].isdigit():  # right after the sensor's number, it would read as a second one
+        return f"{noun} in {room}"
+    return f"{room} {noun}".lstrip()

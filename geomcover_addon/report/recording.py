@@ -27,6 +27,7 @@ from .record import (
     Showing,
     TargetRecord,
     Vector,
+    label_by_room,
 )
 
 _DECIMALS = 6  # of a position or a direction, which single precision does not exceed
@@ -196,8 +197,7 @@ def _label(sensor: Sensor, room: Target | None, kind: Kind) -> str:
     """The user's own name for it, or else one after the room that it is in by now."""
     if not sensor.identity.stem:
         return sensor.name
-    noun = kind.noun.title()
-    return noun if room is None else f"{room.name} {noun}"
+    return label_by_room(kind, "" if room is None else room.name)
 
 
 def _camera(sensor: Sensor, intrusion: Intrusion) -> CameraRecord | None:

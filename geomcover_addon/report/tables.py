@@ -16,7 +16,7 @@ from ..model.snapshot import Parts, Target
 from ..settings.scene import Reflectances, Scope
 from .handover import Handover, heading_and_tilt
 from .proof import cost_is_the_count
-from .record import Best, Outcome, Record, TargetLight
+from .record import Best, Outcome, Record, TargetLight, label_by_room
 from .summary import glare_text, out_of_reach, percent
 
 Cell = str | int | Outcome
@@ -237,9 +237,10 @@ def printed_schedule(handover: Handover, *, existing: bool) -> Table:
 
 def _own_name(handover: Handover, sensor: int) -> str:
     """Empty where its label tells no more than its room does."""
-    noun = handover.record.kind.noun.title()
+    record = handover.record
     label = handover.label_of(sensor)
-    return "" if label in (noun, f"{handover.record.schedule[sensor].room} {noun}") else label
+    rooms = ("", record.schedule[sensor].room)
+    return "" if any(label == label_by_room(record.kind, room) for room in rooms) else label
 
 
 def assumed_table(handover: Handover) -> Table:

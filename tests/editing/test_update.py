@@ -118,6 +118,18 @@ def test_number_and_name_stay_with_a_place_through_generating(scene):
     assert numbers(scene)["Till"] == number
 
 
+def test_a_label_follows_the_room_and_starts_with_no_second_number(scene):
+    two_rooms(scene).objects["Corridor"].name = "12 Corridor"
+    api.generate(scene)
+    api.plan(scene)
+    entry = next(entry for entry in required_record(scene).schedule if entry.room == "Office")
+    assert entry.label == "Office Camera"
+    scene.objects[entry.name].location = (9, 2, 2.7)
+    api.update(scene)
+    labels = {each.number: each.label for each in required_record(scene).schedule}
+    assert labels[entry.number] == "Camera in 12 Corridor"
+
+
 def test_a_new_sensor_joins_and_a_candidate_that_was_passed_over_does_not(strip):
     camera("Mine", (1, 1, 2))
     strip.objects["At 2"].name = "Renamed"
