@@ -30,11 +30,11 @@ class _Emission:
 def read_light(source: SensorObject) -> Lamp | Sun:
     if source.data.type == "SUN":
         return _read_sun(source)
-    tags, identity = source.tags, source.identity
+    identity = source.identity
+    tagged_lumens, watts = source.tagged_output()
     emission = _area_emission(source) if source.data.type == "AREA" else _bulb_emission(source)
     beam = emission.beam
     lumens = emission.lumens
-    watts = tags.watts
     if not _is_normalised(source):
         lumens *= emission.area
     luminaire = source.luminaire()
@@ -44,10 +44,10 @@ def read_light(source: SensorObject) -> Lamp | Sun:
         tilt = np.degrees(np.arccos(np.clip(identity.axes[2, 2], -1, 1)))
         lumens = luminaire.lumens * luminaire.tilt_factor(tilt)
         if not watts:  # the file's, in proportion to any flux that is tagged
-            initial_lumens = tags.lumens or luminaire.lumens
+            initial_lumens = tagged_lumens or luminaire.lumens
             watts = luminaire.watts * initial_lumens / luminaire.lumens
-    if tags.lumens:
-        lumens = tags.lumens
+    if tagged_lumens:
+        lumens = tagged_lumens
     lumens *= source.settings.maintenance_factor
     if not 0 <= lumens < _MOST_LUMENS:
         raise GeomCoverError(

@@ -58,6 +58,9 @@ class SensorObject(Protocol):
     def radiant_watts(self) -> float:
         """A light's power, weighted by the luminance of its colour."""
 
+    def tagged_output(self) -> tuple[float, float]:
+        """A light's tags `lumens` and `watts`."""
+
     def luminaire(self) -> Luminaire | None:
         """What a light's photometry file holds, or None if it has no such file."""
 

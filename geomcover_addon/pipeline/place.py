@@ -10,14 +10,14 @@ from ..common.notes import Code, has_code
 from ..model.results import PlanData
 from ..scene.layout.baseline import stop_following
 from ..scene.modes.switching import follow_mode
-from ..scene.outputs import hide_candidates
-from ..scene.products.prices import take_listed_prices
+from ..scene.outputs import chosen_count, hide_candidates
 from ..scene.read.placed import Reading
 from ..scene.read.snapshot import read_scene
 from ..scene.settings import read_settings
 from ..scene.write.candidates import CandidateMaker
 from ..scene.write.plan import check_unchanged
 from ..scene.write.stored import stored_record
+from .editing.products import renew_products
 from .planners.picking import planner_to_choose, planner_to_generate
 from .planners.planner import LastResult, target_names
 from .publishing import publish
@@ -28,7 +28,8 @@ def generate_in(scene: Scene) -> Job[list[str]]:
     settings = read_settings(scene)
     planner = planner_to_generate(settings)
     snapshot, source = read_scene(scene, settings, needs_sensors=False)
-    maker = CandidateMaker(Reading(scene, settings, snapshot.frame))
+    reading = Reading(scene, settings, snapshot.frame)
+    maker = CandidateMaker(reading)
     maker.read_now()
     site = yield from planner.prepare(snapshot, {})
     if not site.requirements.required.any():
@@ -39,14 +40,16 @@ def generate_in(scene: Scene) -> Job[list[str]]:
 
     check_unchanged(scene, source)
     follow_mode(scene)  # a file of version 0.1 may still hold another mode's candidates
+    chosen_before = chosen_count(scene)
     names = maker.replace_generated(
         snapshot,
         generated.poses,
         maker.product_notes + generated.notes,
         keeps_bans=planner.keeps_bans,
     )
-    take_listed_prices(scene, settings)
-    stop_following(scene)
+    renew_products(reading, maker.templates)
+    if chosen_count(scene) < chosen_before:
+        stop_following(scene)
     if planner.hides_candidates:  # the last solve hid them
         hide_candidates(scene, False)
     return names

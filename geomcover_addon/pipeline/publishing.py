@@ -12,8 +12,9 @@ from ..placement.by_hand import fixing_notes, stacking_notes
 from ..report.record import Record
 from ..scene.layout.baseline import Found
 from ..scene.modes.switching import follow_mode
-from ..scene.products.prices import price_notes
+from ..scene.products.changes import product_notes
 from ..scene.read.snapshot import RunInputs
+from ..scene.write.dimming import take_back_levels
 from ..scene.write.plan import write_plan
 from ..settings.placement import Layout
 from ..settings.scene import Settings
@@ -35,6 +36,8 @@ def publish(
         follow_mode(scene)  # a file of version 0.1 may still show another mode's result
         if edit_objects is not None:
             edit_objects()
+        if source.settings.kind.is_light:
+            take_back_levels(scene, dict(zip(plan.sensors, plan.answer.levels, strict=True)))
 
     plan = replace(plan, notes=(*plan.notes, *_notes_on_the_chosen(scene, plan, source.settings)))
     plan = yield from write_plan(
@@ -45,7 +48,7 @@ def publish(
 
 
 def _notes_on_the_chosen(scene: Scene, plan: PlanData, settings: Settings) -> list[Note]:
-    notes = price_notes(scene, settings, plan.chosen)
+    notes = product_notes(scene, settings, plan.chosen)
     if any(sensor.identity.fixed for sensor in plan.chosen):
         notes += stacking_notes(plan.chosen)
     placement = settings.placement

@@ -75,7 +75,7 @@ def measure_scene(scene: Scene, elsewhere: MatrixSource | None = None) -> Job[Co
     settings = read_settings(scene)
     resources = Resources(elsewhere)
     with timed(resources.seconds, "read"):
-        snapshot, _ = read_scene(scene, settings)
+        snapshot, _ = read_scene(scene, settings, as_rated=False)
     planner = planner_to_choose(settings, snapshot)
     snapshot = yield from planner.permitted(snapshot, resources.seconds)
     return (yield from planner.measure(snapshot, resources))
@@ -95,7 +95,8 @@ def evaluate_scene(scene: Scene, names: Iterable[str] | None = None) -> Job[Plan
     if not snapshot.sensors:
         raise GeomCoverError("There is no layout to score. Tag your own sensors, or pin some.")
     coverage = yield from planner.measure(snapshot, Resources())
-    plan = yield from planner.evaluate(coverage, dict.fromkeys(range(len(snapshot.sensors)), 1.0))
+    levels = dict(enumerate(sensor.identity.applied_level for sensor in snapshot.sensors))
+    plan = yield from planner.evaluate(coverage, levels)
     return (yield from publish(scene, plan, source))
 
 

@@ -14,11 +14,12 @@ _HEADINGS = np.linspace(0, 2 * np.pi, 32, endpoint=False)
 _LEVEL = np.column_stack([np.cos(_HEADINGS), np.sin(_HEADINGS), np.zeros_like(_HEADINGS)])
 _UP_AND_LEVEL = np.vstack([(0, 0, 1), _LEVEL])
 _SAME_PLACE = 0.02  # metres
+_TOUCHING = 0.001  # metres by which two panels side by side may seem to overlap
 _SAME_AIM = 0.999  # a cosine
 
 _STACKED = Remark(
     Code.CANNOT_BE_FIXED,
-    "In the same place and aimed alike, and each in the bill: {names}. Move or delete one.",
+    "Overlapping and aimed alike, and each in the bill: {names}. Move or delete one.",
 )
 _IN_THE_AIR = Remark(
     Code.CANNOT_BE_FIXED,
@@ -38,7 +39,10 @@ def stacking_notes(chosen: Sequence[Sensor]) -> list[Note]:
     """As a copy that was never moved leaves them. The viewport shows two such as one."""
     places = origins_of(chosen)
     aims = np.reshape([sensor.ahead for sensor in chosen], (-1, 3))
-    is_at_one_place = np.linalg.norm(places[:, None] - places, axis=2) < _SAME_PLACE
+    radii = np.array([max(min(sensor.footprint.size), _SAME_PLACE) / 2 for sensor in chosen])
+    is_at_one_place = (
+        np.linalg.norm(places[:, None] - places, axis=2) < radii[:, None] + radii - _TOUCHING
+    )
     is_twin = is_at_one_place & (aims @ aims.T > _SAME_AIM)
     has_twin = is_twin.sum(axis=1) > 1
     return _STACKED.on(chosen[index].name for index in np.flatnonzero(has_twin))

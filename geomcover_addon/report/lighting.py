@@ -18,6 +18,7 @@ _ERROR_PROBES = 20_000  # so many samples stand for all when the error is worked
 
 def lighting_of(plan: PlanData, settings: Settings, schedule: list[SensorRecord]) -> Lighting:
     lamps = [entry.lamp for entry in schedule if entry.lamp is not None]
+    applied = [lamp.identity.applied_level for lamp in plan.chosen]
     return Lighting(
         direct_light_only=not settings.bounces,
         reflectances=settings.reflectances,
@@ -26,6 +27,7 @@ def lighting_of(plan: PlanData, settings: Settings, schedule: list[SensorRecord]
         maintenance_factor=settings.maintenance_factor,
         lumens=sum(lamp.lumens for lamp in lamps),
         power=_power(lamps, float(plan.coverage.areas.sum())),
+        dimming_applied=min(applied, default=1) < 1 and applied == plan.answer.levels,
     )
 
 

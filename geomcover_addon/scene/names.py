@@ -63,6 +63,10 @@ NUMBER_KEY = "geomcover_number"
 MODE_KEY = "geomcover_mode"
 # On a sensor that is a listed product: the currency of its cost, or nothing if the list named none.
 CURRENCY_KEY = "geomcover_currency"
+# On such a sensor: a digest of the figures that the list gave it.
+FIGURES_KEY = "geomcover_figures"
+# On a lamp that Apply Levels has turned down: `AppliedLevel` as JSON.
+APPLIED_LEVEL_KEY = "geomcover_applied_level"
 # On a target that had a lighting preset: its offset and margin for "light", and for the "others".
 WORKING_PLANE_KEY = "geomcover_working_plane"
 # On a solid that Find Rooms took for a space, though its name does not say so.

@@ -60,6 +60,11 @@ def link_selected(scene: Scene, sensors: list[Object]) -> None:
         collection.objects.link(obj)
 
 
+def chosen_count(scene: Scene) -> int:
+    collection = find_output(scene, SELECTED_COLLECTION)
+    return 0 if collection is None else len(collection.objects)
+
+
 def hide_candidates(scene: Scene, hidden: bool = True) -> None:
     """A building has so many that they bury the chosen ones, which stay in view."""
     collection = find_output(scene, CANDIDATES_COLLECTION)

@@ -7,7 +7,7 @@ from bpy.types import Scene
 
 from ..report.record import Record
 from ..scene.changes.stamps import asks_the_same
-from ..scene.layout.baseline import stored_baseline
+from ..scene.layout.baseline import was_replaced
 from ..scene.layout.poses import Poses, poses_of
 from ..scene.write.stored import stored_heat, stored_record
 from . import status, updating
@@ -43,8 +43,7 @@ def preview_of(scene: Scene) -> "Preview | None":
     previewer = _previewer_for(scene)
     if previewer is None:
         return None
-    baseline = stored_baseline(scene)
-    if baseline is not None and not baseline.chosen_digest:  # Generate has replaced the sensors
+    if was_replaced(scene):
         return None
     poses = poses_of(scene, previewer.record)
     if _state.poses is None or not poses.is_same_as(_state.poses):

@@ -52,10 +52,21 @@ def test_prices_keep_their_currency_when_the_list_is_changed(planned, tmp_path):
 def test_a_new_price_is_noted_and_generate_gives_it_to_pinned_cameras_too(planned, tmp_path):
     tag(first_camera(planned), fixed=True)
     listed(planned, tmp_path / "euros.csv", "Dome,120.50 €,1920,1080,100,,indoor")
-    assert any('another price for "Dome"' in note for note in api.update(planned).notes)
+    assert any('other figures for "Dome"' in note for note in api.update(planned).notes)
     api.generate(planned)
     assert not any("another price" in note for note in api.plan(planned).notes)
     assert {entry.cost for entry in required_record(planned).schedule} == {120.5}
+
+
+def test_new_figures_reach_a_pinned_camera_and_a_dropped_product_is_named(planned, tmp_path):
+    pinned = tag(first_camera(planned), fixed=True)
+    listed(planned, tmp_path / "euros.csv", "Dome,100 €,1280,720,100,,indoor")
+    assert any('other figures for "Dome"' in note for note in api.update(planned).notes)
+    api.generate(planned)
+    assert (pinned.geomcover.resolution[:], pinned.geomcover.fixed) == ((1280, 720), True)
+    listed(planned, tmp_path / "euros.csv", "Turret,100 €,1280,720,100,,indoor")
+    api.generate(planned)
+    assert any('no longer in the product list: "Dome"' in note for note in api.plan(planned).notes)
 
 
 def test_no_output_replaces_the_list(planned, tmp_path, capsys):

@@ -304,10 +304,10 @@ def test_generating_again_adds_no_lamp_to_a_room_that_passes(lit, edit):
     else:
         tag(lamp, **{edit: True})
     assert api.update(lit).solution.goal_met
-    kept = {name: numbers(lit)[name] for name in (obj.name for obj in lamps_in(lit, "Office"))}
+    kept = {entry.position: entry.number for entry in required_record(lit).schedule}
     api.generate(lit)
     assert len(api.plan(lit).sensors) == count
-    assert kept.items() <= numbers(lit).items()
+    assert {entry.position: entry.number for entry in required_record(lit).schedule} == kept
 
 
 def test_a_room_that_lost_its_lamps_is_filled_around_a_moved_one(lit):
@@ -322,13 +322,50 @@ def test_a_room_that_lost_its_lamps_is_filled_around_a_moved_one(lit):
     assert sorted(gaps)[1] >= 0.6, "no panel overlaps the moved one"
 
 
-def test_dimmed_lamps_keep_their_levels_and_applying_them_is_no_edit(scene):
+def test_dimmed_lamps_keep_their_levels_while_dimming_is_on(scene):
     levels = light(tag(two_rooms(scene), dimming=True)).solution.levels
     lamps_in(scene, "Office")[0].location.x += 0.01
     assert api.update(scene).solution.levels == levels != [1] * len(levels)
+    assert api.update(tag(scene, dimming=False)).solution.levels == [1] * len(levels)
+
+
+def test_applying_levels_changes_neither_the_verdict_nor_the_products(scene, tmp_path):
+    def schedule():
+        api.export(scene, schedule=tmp_path / "schedule.csv")
+        return (tmp_path / "schedule.csv").read_text(encoding="utf-8")
+
+    solved = light(tag(two_rooms(scene), dimming=True))
+    before = schedule()
+    energies = [scene.objects[name].data.energy for name in solved.sensors]
     bpy.ops.geomcover.apply_dimming()
-    api.update(scene)
-    assert sum(entry.fixed for entry in required_record(scene).schedule) == 1
+    assert schedule() == before
+    for run in (api.update, api.plan):
+        plan = run(scene)
+        assert (plan.solution.goal_met, plan.sensors) == (True, solved.sensors)
+        assert plan.levels == pytest.approx(solved.levels, rel=1e-5)
+        assert schedule() == before
+    assert api.evaluate(scene).levels == pytest.approx(solved.levels, rel=1e-5)
+
+    api.plan(tag(scene, dimming=False))
+    assert [scene.objects[name].data.energy for name in solved.sensors] == energies
+
+
+@pytest.mark.parametrize("tags", [{"fixed": True}, {"existing": True}])
+def test_a_kept_array_that_no_longer_does_is_supplemented(lit, tags):
+    kept = [tag(lamp, **tags).name for lamp in lamps_in(lit, "Corridor")]
+    tag(lit.objects["Corridor"], average_lux=500, max_glare=0)
+    api.generate(lit)
+    plan = api.plan(lit)
+    assert (plan.solution.goal_met, set(kept) < set(plan.sensors)) == (True, True)
+    assert not any("Generate again" in note or "Overlapping" in note for note in plan.notes)
+
+
+def test_what_generate_removed_is_not_taken_for_an_edit(lit):
+    lamps_in(lit, "Office")[0].location.x += 0.1
+    api.update(lit)
+    api.generate(lit)
+    with pytest.raises(api.GeomCoverError, match="Generate has replaced the chosen lamps"):
+        api.update(lit)
 
 
 @pytest.mark.parametrize("name", ["4589c6f_cameras", "4589c6f_arrays", "version_1"])

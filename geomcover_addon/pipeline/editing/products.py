@@ -5,16 +5,18 @@ import numpy as np
 from bpy.types import Object, Scene
 
 from ...common.errors import GeomCoverError, quoted
+from ...common.fields import as_typed
 from ...model.snapshot import Frame
 from ...scene.members import copy_tags, is_of_kind, role_of, scene_members
-from ...scene.names import CURRENCY_KEY, PRODUCT_PREFIX, TEMPLATE_KEY
+from ...scene.names import CURRENCY_KEY, FIGURES_KEY, PRODUCT_PREFIX, TEMPLATE_KEY
+from ...scene.products.changes import has_other_figures
 from ...scene.read.placed import Reading
 from ...scene.settings import read_settings
 from ...scene.units import metres_per_unit
 from ...scene.write.templates import Template, new_prototype, read_templates
 from ...settings.tags import Role
 
-_TAGS_OF_THE_PLACE = ("banned", "mount")
+_TAGS_OF_THE_PLACE = ("fixed", "banned", "mount")
 
 
 def give_product(scene: Scene, objects: list[Object], product: str) -> None:
@@ -44,6 +46,26 @@ def give_product(scene: Scene, objects: list[Object], product: str) -> None:
     for obj in sensors:
         copy_tags(holders[obj], obj)
         _make_it(obj, _nearest_zoom(obj, zooms), reading)
+        obj.geomcover.fixed = True  # at once, so that no Generate can come between it and an update
+
+
+def renew_products(reading: Reading, templates: list[Template]) -> None:
+    """Gives the sensors that outlasted Generate what the list now says of their products."""
+    zooms_by_name: dict[str, list[Template]] = {}
+    for template in templates:
+        zooms_by_name.setdefault(template.name, []).append(template)
+    for obj in reading.scene.objects:
+        zooms = zooms_by_name.get(obj.get(TEMPLATE_KEY))
+        product = zooms[0].product if zooms else None
+        if not zooms or product is None or obj.library or obj.geomcover.existing:
+            continue
+        if not is_of_kind(reading.settings.kind, obj, holder=obj):
+            continue
+        if has_other_figures(obj, product):
+            _make_it(obj, _nearest_zoom(obj, zooms), reading)
+        elif as_typed(obj.geomcover.cost) != product.price:
+            obj.geomcover.cost = product.price
+        obj[CURRENCY_KEY] = product.currency
 
 
 def _shown_name(template: Template) -> str:
@@ -64,10 +86,10 @@ def _make_it(obj: Object, template: Template, reading: Reading) -> None:
     for name in _TAGS_OF_THE_PLACE:
         setattr(prototype.geomcover, name, getattr(obj.geomcover, name))
     copy_tags(prototype, obj)
-    obj.geomcover.fixed = True  # at once, so that no Generate can come between it and an update
     if obj.type == prototype.type and prototype.data is not None:
         obj.data = prototype.data
         obj.scale = prototype.scale
     obj[TEMPLATE_KEY] = template.name
-    obj[CURRENCY_KEY] = prototype.get(CURRENCY_KEY, "")
+    for key in (CURRENCY_KEY, FIGURES_KEY):
+        obj[key] = prototype.get(key, "")
     bpy.data.objects.remove(prototype)

@@ -13,7 +13,14 @@ from ...model.sensor import Sensor
 from ...model.snapshot import Snapshot
 from ...report.record import Best, Record
 from ...scene.changes.stamps import asks_the_same, is_current, stamp_of
-from ...scene.layout.baseline import Baseline, Found, best_of, packed_reach, stored_baseline
+from ...scene.layout.baseline import (
+    Baseline,
+    Found,
+    best_of,
+    packed_reach,
+    stored_baseline,
+    was_replaced,
+)
 from ...scene.layout.edits import EditedLayout, edited_layout, write_edits
 from ...scene.layout.membership import membership_of
 from ...scene.layout.standing import recorded_standing
@@ -56,6 +63,11 @@ def update_scene(scene: Scene, *, takes_newcomers: bool = True) -> Job[PlanData]
     last = stored_record(scene)
     if last is None or last.mode != scene.geomcover.mode:
         return (yield from evaluate_scene(scene))
+    if was_replaced(scene):
+        raise GeomCoverError(
+            f"Generate has replaced the chosen {last.kind.plural} that were not pinned. Solve "
+            "again, or undo it."
+        )
     scored = yield from _scored(scene, last, takes_newcomers=takes_newcomers)
     return (
         yield from publish(
@@ -86,7 +98,7 @@ def _scored(scene: Scene, last: Record, *, takes_newcomers: bool) -> Job[_Scored
     found = baseline.found
 
     sensors, notes = _standing_sensors(scene, snapshot, last, found, takes_newcomers)
-    layout = edited_layout(scene, sensors, snapshot.frame, last, baseline)
+    layout = edited_layout(scene, sensors, snapshot.frame, last, baseline, dims=settings.dimming)
     notes += _INSTALLED_COPY.on(_installed_copies(sensors, layout))
     is_unchanged = {sensor.name for sensor in sensors} == set(last.selected) and is_current(scene)
 

@@ -62,6 +62,7 @@ def sensor_keys(sensors: Sequence[Sensor]) -> list[bytes]:
             array="",
             product="",
             currency="",
+            applied_level=1.0,
             existing=False,
             number=0,
             stem="",

@@ -2,12 +2,9 @@
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass
 
 import numpy as np
 
-from ...building.array_labels import ArrayLabel, requirements_digest
-from ...building.locating import rooms_of
 from ...common.arrays import Array
 from ...common.errors import GeomCoverError
 from ...common.jobs import Job, Progress, now
@@ -15,17 +12,15 @@ from ...common.notes import Code, Note, Remark
 from ...coverage.verifier import RayVerifier
 from ...model.question import Answer, Method, Question
 from ...model.results import CoverageData
-from ...model.sensor import Sensor, origins_of
 from ...placement.arrays.trials import brief_of
 from ...settings.scene import Settings
 from ...solvers.devices.numpy_device import NumpyDevice
 from ...solvers.lighting.arrays import ArraySearch, Room
 from ...solvers.lighting.brief import Brief
 from ..glare import glare_readings, lamps_seen
+from .array_offers import Offer, offer_of
 
 _LEAST_SECONDS = 5.0  # with less, the search might not get to a first choice
-_SMALLEST_HOUSING = 0.1  # metres, for a lamp that is given as a point
-_SAME_CEILING = 0.5  # metres. A lamp that is further below another is on a desk or a wall
 
 _OUTDATED = Remark(
     Code.ARRAYS_OUTDATED,
@@ -38,31 +33,22 @@ _OPTIMAL_RAN = Note(
 )
 
 
-@dataclass(frozen=True)
-class _Offer:
-    """The arrays that can be chosen."""
-
-    arrays: list[list[int]]  # the columns of each one's lamps
-    by_room: dict[str, list[int]]  # places in `arrays`
-    outdated_rooms: list[str]
-
-
 def choose_arrays(
     coverage: CoverageData, question: Question, settings: Settings, verifier: RayVerifier
 ) -> Job[tuple[Answer, int]]:
     """The choice, and how many arrays it was made from."""
     sensors = coverage.snapshot.sensors
-    offer = _offer(coverage, settings)
-    on_offer = {lamp for lamps in offer.arrays for lamp in lamps}
+    offer = offer_of(coverage, settings)
+    on_offer = {lamp for lamps in offer.options for lamp in lamps}
     fixed = [lamp for lamp in np.flatnonzero(question.fixed).tolist() if lamp not in on_offer]
 
     rooms = yield from _rooms(coverage, settings.goal, verifier, offer, fixed)
-    search = ArraySearch(rooms, np.array([question.costs[lamps].sum() for lamps in offer.arrays]))
+    search = ArraySearch(rooms, np.array([question.costs[lamps].sum() for lamps in offer.options]))
     choice = yield from search.best(now() + max(question.time_limit, _LEAST_SECONDS))
     dimmed = search.least_levels(choice.arrays) if settings.dimming else {}
     levels = dict.fromkeys(fixed, 1.0)
     for array in choice.arrays:
-        levels |= dict.fromkeys(offer.arrays[array], dimmed.get(array, 1.0))
+        levels |= dict.fromkeys(offer.options[array], dimmed.get(array, 1.0))
     selected = sorted(levels)
     if 0 < question.max_sensors < len(selected):
         raise GeomCoverError(
@@ -87,59 +73,7 @@ def choose_arrays(
         is_settled=choice.proven,
         notes=tuple(notes),
     )
-    return answer, len(offer.arrays)
-
-
-def _offer(coverage: CoverageData, settings: Settings) -> _Offer:
-    """The arrays to choose among. A ban on a lamp rules out its array, and a pin all rivals."""
-    sensors = coverage.snapshot.sensors
-    members = defaultdict(list)  # by the label's text
-    for column, sensor in enumerate(sensors):
-        if sensor.identity.array:
-            members[sensor.identity.array].append(column)
-    labelled = [(ArrayLabel.read(text), lamps) for text, lamps in members.items()]
-    # A banned lamp is not among the sensors, which leaves its array short.
-    complete = [(label, lamps) for label, lamps in labelled if len(lamps) >= label.lamps]
-    complete.sort(key=lambda entry: (entry[0].room, entry[0].rank))
-
-    rivals = defaultdict(list)  # by room
-    outdated_rooms = []
-    firsts = [sensors[lamps[0]] for _, lamps in complete]
-    loose = [sensor for sensor in sensors if sensor.identity.fixed and not sensor.identity.array]
-    homes = rooms_of(coverage.snapshot, [*firsts, *loose])
-    for (label, lamps), room in zip(complete, homes[: len(firsts)], strict=True):
-        if room is None or room.name not in coverage.target_rows:
-            continue
-        rivals[room.name].append(lamps)
-        if label.asked != requirements_digest(room, settings):
-            outdated_rooms.append(room.name)
-
-    rooms_with_loose = {room.name for room in homes[len(firsts) :] if room is not None}
-    arrays: list[list[int]] = []
-    by_room = {}
-    for name, room_arrays in rivals.items():
-        pinned = [
-            lamps for lamps in room_arrays if any(sensors[lamp].identity.fixed for lamp in lamps)
-        ]
-        first = len(arrays)
-        allowed = pinned or room_arrays
-        if name in rooms_with_loose and not pinned:
-            # The lamps that are there may do by themselves, and take the place of any they overlap.
-            allowed = [[], *(_clear_of(loose, sensors, lamps) for lamps in allowed)]
-        arrays += allowed
-        by_room[name] = list(range(first, len(arrays)))
-    return _Offer(arrays, by_room, outdated_rooms)
-
-
-def _clear_of(others: list[Sensor], sensors: tuple[Sensor, ...], lamps: list[int]) -> list[int]:
-    """Those of an array's lamps that overlap none of the others, seen along their own axis."""
-    first = sensors[lamps[0]]
-    offsets = origins_of([sensors[lamp] for lamp in lamps])[:, None] - origins_of(others)
-    gaps = np.abs(offsets @ first.identity.axes)  # (lamps, others, 3)
-    sizes = np.array([other.footprint.size for other in others])
-    least_gaps = np.maximum((sizes + first.footprint.size) / 2, _SMALLEST_HOUSING)
-    overlap = (gaps[..., :2] < least_gaps).all(axis=2) & (gaps[..., 2] < _SAME_CEILING)
-    return np.compress(~overlap.any(axis=1), lamps).tolist()
+    return answer, offer.array_count
 
 
 class _Readings:
@@ -159,15 +93,18 @@ class _Readings:
 
 
 def _rooms(
-    coverage: CoverageData, goal: float, verifier: RayVerifier, offer: _Offer, fixed: list[int]
+    coverage: CoverageData, goal: float, verifier: RayVerifier, offer: Offer, fixed: list[int]
 ) -> Job[list[Room]]:
     """The search's view of each room, by exact rays. The `fixed` lamps shine in any case."""
-    groups = [*offer.arrays, fixed]
-    fixed_group = len(offer.arrays)
-    group_of_lamp = {lamp: group for group, lamps in enumerate(groups) for lamp in lamps}
+    groups = [*offer.options, fixed]
+    fixed_group = len(offer.options)
+    groups_of_lamp = defaultdict(list)
+    for group, lamps in enumerate(groups):
+        for lamp in lamps:
+            groups_of_lamp[lamp].append(group)
     readings_by_room = _empty_readings(coverage, goal, list(offer.by_room))
-    yield from _add_lux(coverage, verifier, group_of_lamp, list(readings_by_room.values()))
-    yield from _add_glare(coverage, group_of_lamp, readings_by_room)
+    yield from _add_lux(coverage, verifier, groups_of_lamp, list(readings_by_room.values()))
+    yield from _add_glare(coverage, groups_of_lamp, readings_by_room)
 
     rooms = []
     for name, readings in readings_by_room.items():
@@ -197,35 +134,39 @@ def _empty_readings(coverage: CoverageData, goal: float, names: list[str]) -> di
 def _add_lux(
     coverage: CoverageData,
     verifier: RayVerifier,
-    group_of_lamp: dict[int, int],
+    groups_of_lamp: dict[int, list[int]],
     rooms: list[_Readings],
 ) -> Job[None]:
-    """Adds each lamp's lux to its group's readings, in every room that it reaches."""
+    """Adds each lamp's lux to its groups' readings, in every room that it reaches."""
     room_of_row = np.full(len(coverage.samples), -1)
     place_in_room = np.zeros(len(coverage.samples), int)
     for number, readings in enumerate(rooms):
         room_of_row[readings.rows] = number
         place_in_room[readings.rows] = np.arange(len(readings.rows))
-    for done, (lamp, group) in enumerate(group_of_lamp.items()):
+    for done, (lamp, groups) in enumerate(groups_of_lamp.items()):
         rows = coverage.matrix.column(lamp).rows()
         rows = rows[room_of_row[rows] >= 0]
         lux = verifier.levels(lamp, rows)
         for number in np.unique(room_of_row[rows]):
             is_here = room_of_row[rows] == number
-            rooms[number].of(group)[place_in_room[rows[is_here]]] += lux[is_here]
-        yield Progress("Checking with exact rays", done / len(group_of_lamp))
+            for group in groups:
+                rooms[number].of(group)[place_in_room[rows[is_here]]] += lux[is_here]
+        yield Progress("Checking with exact rays", done / len(groups_of_lamp))
 
 
 def _add_glare(
-    coverage: CoverageData, group_of_lamp: dict[int, int], readings_by_room: dict[str, _Readings]
+    coverage: CoverageData,
+    groups_of_lamp: dict[int, list[int]],
+    readings_by_room: dict[str, _Readings],
 ) -> Job[None]:
-    """Adds each lamp's glare sums and backgrounds to its group's readings, where it is seen."""
-    seen = lamps_seen(coverage, list(group_of_lamp))
+    """Adds each lamp's glare sums and backgrounds to its groups' readings, where it is seen."""
+    seen = lamps_seen(coverage, list(groups_of_lamp))
     for done, (name, readings) in enumerate(readings_by_room.items()):
         if not readings.brief.view_count:
             continue
         after_the_lux = len(readings.brief.need)
         figures_by_lamp = np.hstack(glare_readings(coverage, name, seen[name]))
         for lamp, figures in zip(seen[name], figures_by_lamp, strict=True):
-            readings.of(group_of_lamp[lamp])[after_the_lux:] += figures
+            for group in groups_of_lamp[lamp]:
+                readings.of(group)[after_the_lux:] += figures
         yield Progress("Rating the glare", done / len(readings_by_room))

@@ -92,21 +92,10 @@ def stop_following(scene: Scene) -> None:
         _store(scene, replace(baseline, chosen_digest=""))
 
 
-def accept_products(scene: Scene, settings: Settings) -> None:
-    """Notes that GeomCover itself has changed what the chosen sensors give, as by dimming them."""
+def was_replaced(scene: Scene) -> bool:
+    """Whether Generate has removed sensors of the result, so that only a solve can follow."""
     baseline = stored_baseline(scene)
-    if baseline is None:
-        return
-    found = replace(baseline.found, sensors=_of_any_product(baseline.found.sensors))
-    scored = _of_any_product(baseline.scored)
-    _store(
-        scene,
-        replace(baseline, found=found, scored=scored, chosen_digest=chosen_digest(scene, settings)),
-    )
-
-
-def _of_any_product(sensors: dict[int, Standing]) -> dict[int, Standing]:
-    return {number: replace(standing, product="") for number, standing in sensors.items()}
+    return baseline is not None and not baseline.chosen_digest
 
 
 def chosen_digest(scene: Scene, settings: Settings) -> str:

@@ -28,9 +28,18 @@ class EditedLayout:
 
 
 def edited_layout(
-    scene: Scene, sensors: list[Sensor], frame: Frame, last: Record, baseline: Baseline
+    scene: Scene,
+    sensors: list[Sensor],
+    frame: Frame,
+    last: Record,
+    baseline: Baseline,
+    *,
+    dims: bool,
 ) -> EditedLayout:
-    """Compares the sensors that stand there with those of the last result. It changes nothing."""
+    """Compares the sensors that stand there with those of the last result. It changes nothing.
+
+    Unless it `dims`, only levels that were applied to the lamps count.
+    """
     kind = last.kind
     found = baseline.found.sensors
     own_objects = _own_objects(scene)
@@ -57,7 +66,7 @@ def edited_layout(
     pairs = list(zip(sensors, identities, strict=True))
     return EditedLayout(
         sensors=tuple(replace(sensor, identity=identity) for sensor, identity in pairs),
-        levels=_dimming_levels(sensors, last),
+        levels=_dimming_levels(sensors, last, dims=dims),
         changed=[identity for sensor, identity in pairs if _differ(sensor.identity, identity)],
         is_edited=is_edited,
         is_repriced=is_repriced,
@@ -126,10 +135,10 @@ def _with_arrays_recounted(identities: list[Identity]) -> list[Identity]:
     ]
 
 
-def _dimming_levels(sensors: list[Sensor], last: Record) -> list[float]:
+def _dimming_levels(sensors: list[Sensor], last: Record, *, dims: bool) -> list[float]:
     """Each keeps its level, and a copy takes its original's."""
-    if not last.has_levels_to_apply:
-        return [1.0] * len(sensors)
+    if not (dims and last.has_levels_to_apply):
+        return [sensor.identity.applied_level for sensor in sensors]
     by_name = {entry.name: entry.level for entry in last.schedule}
     by_number = {entry.number: entry.level for entry in last.schedule}
     return [

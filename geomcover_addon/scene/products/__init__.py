@@ -1,1 +1,1 @@
-"""The scene's product list, and the prices that sensors have from it."""
+"""The scene's product list, and what its sensors are as products."""

@@ -132,6 +132,7 @@ class Reading:
     scene: Scene
     settings: Settings
     frame: Frame
+    as_rated: bool = True  # lamps are read as they were before Apply Levels
 
 
 def walk(depsgraph: Depsgraph, members: AllMembers, *, with_materials: bool) -> Iterator[Placed]:

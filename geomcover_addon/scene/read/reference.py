@@ -46,5 +46,5 @@ def read_reference(placed: Placed, reading: Reading) -> tuple[Sensor, ...]:
     for obj in lamps:
         # Blender computes no world matrix outside a scene.
         matrix = np.array(obj.matrix_world if obj.users_scene else obj.matrix_basis, np.float64)
-        sensors.append(read_sensor(Placed.alone(obj, matrix), reading))
+        sensors.append(read_sensor(Placed.alone(obj, matrix), replace(reading, as_rated=False)))
     return tuple(sensors)

@@ -1,16 +1,18 @@
 """Hands objects of the scene to their kind, which reads them as sensors."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from ...common.arrays import Array
 from ...common.errors import GeomCoverError
+from ...common.fields import as_typed
 from ...model.sensor import Identity, Sensor
 from ...sensors.photometry.load import load_bytes, load_file
 from ...sensors.photometry.luminaire import Luminaire
 from ...settings.scene import Settings
 from ..lights import ies_node, radiant_power, resolve_path
+from ..products.applied_levels import AppliedLevel, applied_level_of
 from .placed import Placed, Reading
 
 
@@ -27,7 +29,15 @@ class _SensorObject:
 
     @cached_property
     def identity(self) -> Identity:
-        return self.placed.identity(self.reading.frame)
+        identity = self.placed.identity(self.reading.frame)
+        applied = self._applied_level
+        if applied is None:
+            return identity
+        return replace(identity, applied_level=applied.level, watts=as_typed(applied.rated.watts))
+
+    @cached_property
+    def _applied_level(self) -> AppliedLevel | None:
+        return applied_level_of(self.placed.source) if self.reading.as_rated else None
 
     @property
     def tags(self) -> Any:
@@ -54,7 +64,14 @@ class _SensorObject:
         return self.reading.settings
 
     def radiant_watts(self) -> float:
-        return radiant_power(self.data)
+        applied = self._applied_level
+        if applied is None or not applied.dimmed.energy:
+            return radiant_power(self.data)
+        return radiant_power(self.data) / applied.dimmed.energy * applied.rated.energy
+
+    def tagged_output(self) -> tuple[float, float]:
+        output = self.tags if self._applied_level is None else self._applied_level.rated
+        return output.lumens, output.watts
 
     def luminaire(self) -> Luminaire | None:
         """From the file that its tags name, or else from its IES node. None if it has neither."""

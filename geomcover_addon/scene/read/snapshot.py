@@ -58,17 +58,29 @@ class RunInputs:
 
 
 def read_scene(
-    scene: Scene, settings: Settings, *, needs_sensors: bool = True, as_shown: bool = False
+    scene: Scene,
+    settings: Settings,
+    *,
+    needs_sensors: bool = True,
+    as_shown: bool = False,
+    as_rated: bool = True,
 ) -> tuple[Snapshot, RunInputs]:
     """Reads the scene as it renders, and leaves it as it was.
 
     `as_shown` takes what the viewport shows instead, without touching the scene even for a moment.
     It skips patterns, optics and the fingerprint, so its snapshot is only good for shapes.
+    Without `as_rated`, lamps give what Apply Levels has turned them down to.
     """
     members = all_members(scene)
     check_libraries(scene, members)
     read = partial(
-        _read_graph, scene, settings, members, needs_sensors=needs_sensors, shapes_only=as_shown
+        _read_graph,
+        scene,
+        settings,
+        members,
+        needs_sensors=needs_sensors,
+        shapes_only=as_shown,
+        as_rated=as_rated,
     )
     if as_shown:
         snapshot, origins = read(depsgraph_of(scene))
@@ -91,6 +103,7 @@ def _read_graph(
     *,
     needs_sensors: bool,
     shapes_only: bool,
+    as_rated: bool,
 ) -> tuple[Snapshot, list[Origin]]:
     """The snapshot of an evaluated scene, and where each of its targets came from."""
     kind = settings.kind
@@ -110,7 +123,9 @@ def _read_graph(
     notes += standing_guesses(_target_holders(members), kind)
     notes += setting_warnings(settings)
 
-    reading = Reading(scene=scene, settings=settings, frame=frame_around(scene, targets))
+    reading = Reading(
+        scene=scene, settings=settings, frame=frame_around(scene, targets), as_rated=as_rated
+    )
     sensors = _read_sensors(by_role.candidates, reading)
     if kind.housing is not None and sensors:
         occluders, housing_notes = without_housings(

@@ -7,7 +7,6 @@ import numpy as np
 from bpy.types import Object, Scene
 from mathutils import Matrix
 
-from ...building.array_labels import ArrayLabel
 from ...building.dimensions import BAN_RADIUS
 from ...common.notes import Note
 from ...model.sensor import Identity, Sensor
@@ -17,7 +16,6 @@ from ..members import is_kept
 from ..names import (
     ARRAY_KEY,
     CANDIDATES_COLLECTION,
-    SELECTED_COLLECTION,
     STEM_KEY,
     TEMPLATE_KEY,
     UNIT_KEY,
@@ -44,20 +42,20 @@ class CandidateMaker:
 
     def read_now(self) -> None:
         """Reads the rules and the templates, so that a fault shows before the long work starts."""
-        _ = self.rules, self._templates, self.product_notes
+        _ = self.rules, self.templates, self.product_notes
 
     @cached_property
     def rules(self) -> Rules:
         return read_rules(self._reading)
 
     @cached_property
-    def _templates(self) -> list[Template]:
+    def templates(self) -> list[Template]:
         return read_templates(self._reading)
 
     @property
     def template_sensors(self) -> list[Sensor]:
         """The sensor of each template. A pose names its template by its index here."""
-        return [template.sensor for template in self._templates]
+        return [template.sensor for template in self.templates]
 
     @cached_property
     def product_notes(self) -> list[Note]:
@@ -74,11 +72,11 @@ class CandidateMaker:
         None for a sensor that is fixed, was placed by hand, or whose template is gone.
         """
         name = self._template_by_candidate.get(sensor.name)
-        alike = [index for index, template in enumerate(self._templates) if template.name == name]
+        alike = [index for index, template in enumerate(self.templates) if template.name == name]
         if sensor.identity.fixed or not alike:
             return None
         for index in alike:  # they differ in their zoom
-            if self._templates[index].sensor.range_at(1) == sensor.range_at(1):
+            if self.templates[index].sensor.range_at(1) == sensor.range_at(1):
                 return index
         return alike[0]
 
@@ -95,7 +93,7 @@ class CandidateMaker:
         # One that is made again would share its label, and so be chosen on top of itself.
         poses = [pose for pose in poses if pose.sensor.identity.array not in kept_arrays]
         names = self.free_names(snapshot, [pose.sensor for pose in poses], "Candidate")
-        made = _add_candidates(self._reading, self._templates, poses, names)
+        made = _add_candidates(self._reading, self.templates, poses, names)
         collection = ensure_output(scene, CANDIDATES_COLLECTION)
         collection[UNIT_KEY] = snapshot.frame.metres_per_unit
         keep_notes(collection, notes)
@@ -105,7 +103,7 @@ class CandidateMaker:
         """Adds to the candidates that are there, under the names that the sensors have."""
         if poses:
             names = [pose.sensor.name for pose in poses]
-            _add_candidates(self._reading, self._templates, poses, names)
+            _add_candidates(self._reading, self.templates, poses, names)
 
 
 def sharing_the_place(scene: Scene, sensor: Object) -> list[Object]:
@@ -135,15 +133,14 @@ def generated_templates(scene: Scene) -> dict[str, str]:
 def _remove_generated(scene: Scene, *, keeps_bans: bool) -> set[str]:
     """Removes the generated candidates, but for those that carry a decision of the user's.
 
-    A pinned or installed one keeps its whole array, and so does an edit. A banned one marks its
-    place. Returns the labels of the arrays that stay.
+    A pinned or installed one keeps its whole array. A banned one marks its place.
+    Returns the labels of the arrays that stay.
     """
     collection = find_output(scene, CANDIDATES_COLLECTION)
     if collection is None:
         return set()
     generated = [obj for obj in collection.objects if TEMPLATE_KEY in obj]
     kept_arrays = {obj.get(ARRAY_KEY) for obj in generated if is_kept(obj.geomcover)} - {None}
-    kept_arrays |= _edited_arrays(scene)
 
     def stays(obj: Object) -> bool:
         is_wanted = is_kept(obj.geomcover) or obj.get(ARRAY_KEY) in kept_arrays
@@ -154,14 +151,6 @@ def _remove_generated(scene: Scene, *, keeps_bans: bool) -> set[str]:
     bpy.data.batch_remove(removed)
     bpy.data.batch_remove([block for block in their_data if not block.users])
     return kept_arrays
-
-
-def _edited_arrays(scene: Scene) -> set[str]:
-    """The labels of the chosen arrays that lamps were taken out of, which no new one would fit."""
-    chosen = find_output(scene, SELECTED_COLLECTION)
-    objects = () if chosen is None else chosen.objects
-    labels = {obj[ARRAY_KEY] for obj in objects if ARRAY_KEY in obj}
-    return {label for label in labels if not ArrayLabel.read(label).counts}
 
 
 def _add_candidates(

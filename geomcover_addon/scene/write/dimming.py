@@ -7,9 +7,9 @@ from bpy.types import ID, Object, Scene
 from ...common.errors import GeomCoverError, quoted
 from ...report.record import LampRecord
 from ..changes.stamps import current_stamp, is_current
-from ..layout.baseline import accept_products
 from ..members import copy_tags, scene_members
-from ..settings import read_settings
+from ..names import APPLIED_LEVEL_KEY
+from ..products.applied_levels import AppliedLevel, Output, applied_level_of
 from .stored import store_record, stored_record
 
 _LEAST_LUMENS = 1e-6  # the tag's 0 would mean "as the file or the power has it"
@@ -31,20 +31,41 @@ def apply_dimming(scene: Scene) -> None:
     holders = scene_members(scene).holders
     for name, lamp in dimmed.items():
         obj = objects[name]
-        _dim(obj, holders.get(obj) or obj, lamp, record.lighting.maintenance_factor)
+        if applied_level_of(obj) is None:
+            _dim(obj, holders.get(obj) or obj, lamp, record.lighting.maintenance_factor)
     store_record(scene, replace(record, lighting=replace(record.lighting, dimming_applied=True)))
-    accept_products(scene, read_settings(scene))
     if was_current:  # the lamps now give just the light that the result shows
         scene.geomcover.solved_state = current_stamp(scene)
 
 
+def take_back_levels(scene: Scene, levels: dict[str, float]) -> None:
+    """Turns each lamp up again whose applied level is not the one that `levels` has for it."""
+    for obj in scene_members(scene).holders:
+        applied = applied_level_of(obj)
+        if applied is None or obj.library or applied.level == levels.get(obj.name):
+            continue
+        _unshare(obj)
+        obj.data.energy = applied.rated.energy
+        obj.geomcover.lumens = applied.rated.lumens
+        obj.geomcover.watts = applied.rated.watts
+        del obj[APPLIED_LEVEL_KEY]
+
+
 def _dim(obj: Object, holder: ID, lamp: LampRecord, maintenance_factor: float) -> None:
     """Turns one lamp down to its level, without touching others that share its data or tags."""
-    if obj.data.users > 1 or obj.data.library:
-        obj.data = obj.data.copy()
-    obj.data.energy *= lamp.level
-    if obj.data.type != "SUN":
-        # Its own tags now state the flux, whether that came from tags, a file or the power.
+    _unshare(obj)
+    is_sun = obj.data.type == "SUN"
+    if not is_sun:
         copy_tags(holder, obj)
+    rated = Output.of(obj)
+    obj.data.energy *= lamp.level
+    if not is_sun:
+        # Its own tags now state the flux, whether that came from tags, a file or the power.
         obj.geomcover.lumens = max(lamp.lumens / maintenance_factor, _LEAST_LUMENS)
         obj.geomcover.watts = lamp.watts or 0
+    obj[APPLIED_LEVEL_KEY] = str(AppliedLevel(level=lamp.level, rated=rated, dimmed=Output.of(obj)))
+
+
+def _unshare(obj: Object) -> None:
+    if obj.data.users > 1 or obj.data.library:
+        obj.data = obj.data.copy()

@@ -15,7 +15,8 @@ from ...sensors.products.catalogue import Product
 from ...settings.scene import Settings
 from ...settings.tags import Role
 from ..members import copy_tags, is_of_kind
-from ..names import CURRENCY_KEY, PRODUCT_PREFIX, TEMPLATE_KEY
+from ..names import CURRENCY_KEY, FIGURES_KEY, PRODUCT_PREFIX, TEMPLATE_KEY
+from ..products.changes import figures_digest
 from ..products.lists import listing_of
 from ..read.placed import Placed, Reading
 from ..read.sensors import read_sensor
@@ -118,6 +119,7 @@ def new_prototype(
     if product is not None:
         prototype = kind.product_template(bpy.data, units_per_metre, product)
         prototype[CURRENCY_KEY] = product.currency
+        prototype[FIGURES_KEY] = figures_digest(product)
         prototype.geomcover.cost = product.price
         prototype.geomcover.watts = product.watts
     elif name == _BUILT_IN:

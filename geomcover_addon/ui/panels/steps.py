@@ -5,6 +5,7 @@ from bpy.types import Context, Scene, UILayout
 
 from ...common.words import capitalised
 from ...kinds.presets import BY_NAME, NOTHING, PRIVATE
+from ...scene.layout.baseline import was_replaced
 from ...scene.outputs import outdated_candidate_notes
 from ...scene.settings import kind_in
 from ...scene.write.stored import stored_record
@@ -40,6 +41,8 @@ def _next_step(context: Context, survey: Survey) -> str:
 
 
 def _step_after_a_result(scene: Scene) -> str:
+    if was_replaced(scene):
+        return "There are new candidates. Press Solve."
     if updating.is_updating():
         return "Scoring your edit."
     if status.is_outdated(scene):
