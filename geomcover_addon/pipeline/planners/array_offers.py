@@ -110,6 +110,7 @@ def _around(sensors: Sequence[Sensor], there: Lamps, arrays: list[Lamps]) -> lis
         overlaps = (gaps[..., :2] < least_gaps).all(axis=2) & (gaps[..., 2] < _SAME_CEILING)
         is_clear = ~overlaps.any(axis=1)
         is_replaced = np.isin(np.arange(len(lamps)), np.linalg.norm(gaps, axis=2).argmin(axis=0))
-        for is_added in (is_clear & ~is_replaced, is_clear):
-            options.append(tuple(np.compress(is_added, lamps).tolist()))
+        if ArrayLabel.read(first.identity.array).counts:  # an edited one has its gaps already
+            options.append(tuple(np.compress(is_clear & ~is_replaced, lamps).tolist()))
+        options.append(tuple(np.compress(is_clear, lamps).tolist()))
     return list(dict.fromkeys(options))

@@ -41,10 +41,11 @@ def read_reference(placed: Placed, reading: Reading) -> tuple[Sensor, ...]:
             "Capture it again, or clear it."
         )
     # It is a requirement, which dirt does not lower.
-    reading = replace(reading, settings=replace(reading.settings, maintenance_factor=1.0))
+    as_they_shine = replace(reading.settings, maintenance_factor=1.0)
+    reading = replace(reading, settings=as_they_shine, as_rated=False)
     sensors = []
     for obj in lamps:
         # Blender computes no world matrix outside a scene.
         matrix = np.array(obj.matrix_world if obj.users_scene else obj.matrix_basis, np.float64)
-        sensors.append(read_sensor(Placed.alone(obj, matrix), replace(reading, as_rated=False)))
+        sensors.append(read_sensor(Placed.alone(obj, matrix), reading))
     return tuple(sensors)
