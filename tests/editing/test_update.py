@@ -66,6 +66,7 @@ def test_what_no_candidate_reached_stays_excused(strip):
     assert api.update(strip).solution.goal_met
 
 
+@pytest.mark.portable
 @pytest.mark.parametrize("by_script", [False, True])
 def test_a_copy_gets_a_new_number_and_the_others_keep_theirs(strip, by_script):
     if by_script:
@@ -238,6 +239,7 @@ def test_a_copy_leaves_its_mount_and_outlasts_generating(scene):
     assert len(set(numbers(scene).values())) == len(numbers(scene))
 
 
+@pytest.mark.portable
 def test_another_product_keeps_the_place_and_changes_the_price(scene, tmp_path):
     products = tmp_path / "cameras.csv"
     products.write_text(

@@ -76,7 +76,7 @@ def test_the_model_gains_its_sensors_and_nothing_else(
     api.export(scene, ifc=tmp_path / "planned.ifc", schedule=tmp_path / "a.csv")
     rows = list(csv.DictReader((tmp_path / "a.csv").read_text("utf-8-sig").splitlines()))
     assert [row["No."] for row in rows] == sorted(schedule, key=int)
-    assert all(row["Label"].endswith(("Office Camera", "Office Lamp")) for row in rows)
+    assert all(row["Label"].endswith(f" in {row['Room']}") for row in rows)
     assert all(row["Name"] == schedule[row["No."]]["name"] for row in rows)
     before, after = (ifcopenshell.open(tmp_path / name) for name in ("hut.ifc", "planned.ifc"))
     assert all(str(after.by_id(entity.id())) == str(entity) for entity in before)
