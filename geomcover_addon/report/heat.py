@@ -99,6 +99,14 @@ class HeatMap:
             averages=np.array([averages[name] for name in coverage.target_rows], np.float32),
         )
 
+    def world_points(self, rows: Array | int) -> Array:
+        """Where some samples are in world space."""
+        return self.origin + self.points[rows] / self.metres_per_unit
+
+    def from_world(self, points: Array) -> Array:
+        """Points of world space, in metres from the origin."""
+        return (points - self.origin) * self.metres_per_unit
+
     def with_shares(self, changed: dict[int, Shares]) -> "HeatMap":
         """With other shares for some of the chosen sensors, given by their indices."""
         values = np.split(self.share_values, self.share_starts[1:])[:-1]

@@ -11,7 +11,6 @@ import gpu
 import numpy as np
 from bpy.types import Context, Scene
 from gpu_extras.batch import batch_for_shader
-from mathutils import Matrix
 
 from ...common.arrays import Array
 from ...common.errors import GeomCoverError
@@ -21,14 +20,11 @@ from ...report.record import Record
 from ...scene.write.stored import stored_heat, stored_record
 from .. import cutaway, following
 from ..objects import instancer_name
+from .solids import pulled_towards_the_eye
 
 _CORNERS_PER_SQUARE = 4
 _TRIANGLES_OF_A_SQUARE = np.array([[0, 1, 2], [0, 2, 3]], np.int32)
 _NORMAL_SCALE = 127  # a heat map stores its normals as bytes
-# How far the squares are pulled towards the eye, so that they win over the surface under them.
-# With more, they would show through thin walls.
-_PERSPECTIVE_BIAS = 0.0004  # a share of the distance
-_ORTHOGRAPHIC_BIAS = 2e-6  # in clip space, where the whole depth is 2
 
 
 @dataclass(frozen=True)
@@ -91,7 +87,7 @@ def draw_heat_map() -> None:
 
 
 def draw_map(shown: ShownMap) -> None:
-    projection = _pulled_towards_the_eye(gpu.matrix.get_projection_matrix())
+    projection = pulled_towards_the_eye(gpu.matrix.get_projection_matrix())
     with gpu.matrix.push_pop(), gpu.matrix.push_pop_projection():
         gpu.matrix.load_projection_matrix(projection)
         gpu.matrix.translate(shown.heat.origin.tolist())
@@ -218,16 +214,6 @@ def _colours(shades: Array, normals: Array, palette: Palette) -> Array:
     brightness = 0.74 + 0.26 * z + 0.1 * x - 0.08 * y
     colours[:, :3] *= np.where(normals.any(axis=1), brightness, 1)[:, None]
     return colours
-
-
-def _pulled_towards_the_eye(projection: Matrix) -> Matrix:
-    """Changes a projection so that all gets a slightly smaller depth, and stays where it is."""
-    is_perspective = projection[3][3] == 0
-    if is_perspective:
-        projection[2][3] += _PERSPECTIVE_BIAS * projection[2][3]
-    else:
-        projection[2][3] -= _ORTHOGRAPHIC_BIAS
-    return projection
 
 
 def _shader() -> gpu.types.GPUShader:

@@ -209,7 +209,7 @@ class _MarkerReader:
 
 def _farthest_served(record: Record, heat: HeatMap) -> list[float]:
     """For each chosen sensor, the metres in plan to the farthest sample that it serves."""
-    positions = (record.world_positions - heat.origin) * heat.metres_per_unit
+    positions = heat.from_world(record.world_positions)
     return [
         float(lengths(heat.points[rows, :2] - position[:2]).max(initial=0))
         for position, rows in zip(positions, heat.served_rows, strict=True)

@@ -27,11 +27,11 @@ def sample_under(context: Context, shown: ShownMap, pixel: tuple[int, int]) -> i
 
     is_drawn = np.take(shown.display.is_target_visible, heat.targets)
     is_drawn &= heat.points[:, 2] <= (cut_height - heat.origin[2]) * metres
-    row = first_sample_on(heat, is_drawn, (origin - heat.origin) * metres, direction)
+    row = first_sample_on(heat, is_drawn, heat.from_world(origin), direction)
     if row is None:
         return None
     # From the sample back to the eye, as far as the model is not cut away.
-    point = heat.origin + heat.points[row] / metres
+    point = heat.world_points(row)
     clearance = _radii(heat)[row] / metres
     start = point + clearance * (heat.normals[row] / np.iinfo(np.int8).max / 4 - direction)
     distance = float(dot(start - origin, direction))

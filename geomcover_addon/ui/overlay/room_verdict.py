@@ -128,6 +128,6 @@ def _room_under(position: Array, record: Record, heat: HeatMap) -> list[int]:
     is_on_storey = np.array([target.storey == below[-1] for target in record.targets])
     probes = slice(None, None, len(heat.points) // _MOST_PROBES + 1)
     targets = heat.targets[probes]
-    offsets = heat.points[probes, :2] - ((position - heat.origin) * heat.metres_per_unit)[:2]
+    offsets = heat.points[probes, :2] - heat.from_world(position)[:2]
     squared_distances = np.where(is_on_storey[targets], dot(offsets, offsets), np.inf)
     return [int(targets[squared_distances.argmin()])]

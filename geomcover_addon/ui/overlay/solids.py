@@ -7,10 +7,12 @@ import gpu
 import numpy as np
 from bpy.types import Context
 from gpu_extras.batch import batch_for_shader
+from mathutils import Matrix
 
 from ...common.arrays import Array
 
 # How far things are pulled towards the eye, so that they win over a surface that they lie on.
+# With more, they would show through thin walls.
 _PERSPECTIVE_BIAS = 0.0004  # a share of the distance
 _ORTHOGRAPHIC_BIAS = 2e-6  # in clip space, where the whole depth is 2
 _FACE_SHADER = "SMOOTH_COLOR"
@@ -45,12 +47,7 @@ def coloured(points: Array, colour: Array | tuple[float, ...]) -> Array:
 @contextmanager
 def in_front_of_surfaces() -> Iterator[None]:
     """What is drawn meanwhile is hidden by nearer surfaces, but not by one that it lies on."""
-    projection = gpu.matrix.get_projection_matrix()
-    is_perspective = projection[3][3] == 0
-    if is_perspective:
-        projection[2][3] += _PERSPECTIVE_BIAS * projection[2][3]
-    else:
-        projection[2][3] -= _ORTHOGRAPHIC_BIAS
+    projection = pulled_towards_the_eye(gpu.matrix.get_projection_matrix())
     with gpu.matrix.push_pop_projection():
         gpu.matrix.load_projection_matrix(projection)
         gpu.state.depth_test_set("LESS_EQUAL")
@@ -61,6 +58,16 @@ def in_front_of_surfaces() -> Iterator[None]:
         finally:
             gpu.state.blend_set("NONE")
             gpu.state.depth_test_set("NONE")
+
+
+def pulled_towards_the_eye(projection: Matrix) -> Matrix:
+    """Changes a projection so that all gets a slightly smaller depth, and stays where it is."""
+    is_perspective = projection[3][3] == 0
+    if is_perspective:
+        projection[2][3] += _PERSPECTIVE_BIAS * projection[2][3]
+    else:
+        projection[2][3] -= _ORTHOGRAPHIC_BIAS
+    return projection
 
 
 def _batch(shader: str, primitive: str, corners: Array | None) -> gpu.types.GPUBatch | None:

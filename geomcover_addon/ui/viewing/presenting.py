@@ -124,7 +124,7 @@ def _cut_over_covered_floors(context: Context) -> None:
     scene = context.scene
     heat = stored_heat(scene)
     rows = thinned(np.arange(len(heat.points)), _ROOF_PROBES)
-    points = heat.origin + heat.points[rows] / heat.metres_per_unit
+    points = heat.world_points(rows)
     floor = float(np.quantile(points[:, 2], 0.5, method="lower"))
     height = floor + cutaway.CUT_HEIGHT / float(heat.metres_per_unit)
     faces_up = heat.normals[rows, 2] > np.abs(heat.normals[rows, :2]).sum(axis=1)
@@ -159,7 +159,7 @@ def _rows_of(scene: Scene, heat: HeatMap, names: set[str]) -> Array:
 def _points_of(scene: Scene, names: set[str]) -> Array:
     """(n, 3) some samples of these targets, in world space."""
     heat = stored_heat(scene)
-    return heat.origin + heat.points[_rows_of(scene, heat, names)] / heat.metres_per_unit
+    return heat.world_points(_rows_of(scene, heat, names))
 
 
 def _mean_normal(scene: Scene, name: str) -> Array:
