@@ -1,9 +1,10 @@
 """Prints a result: in short for a person at a terminal, and in full for a log."""
 
 import sys
+from functools import partial
 
 from ..common.errors import GeomCoverError
-from ..common.words import amount
+from ..common.words import in_currency
 from ..report.proof import proof
 from ..report.record import Record
 from ..report.summary import (
@@ -56,10 +57,7 @@ def _log_lines(record: Record) -> list[str]:
 
 def _lines_for_a_person(record: Record, currency: str, width: int) -> list[str]:
     """Short sections, with an empty line around each."""
-
-    def money(cost: float) -> str:
-        return f"{amount(cost)} {currency}".rstrip()
-
+    money = partial(in_currency, currency)
     headline = [
         verdict(record),
         " ".join(particulars(record)),

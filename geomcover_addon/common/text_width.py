@@ -1,6 +1,7 @@
 """Measures, cuts and wraps text in columns, of which a Chinese letter takes two."""
 
 import unicodedata
+from collections.abc import Callable
 
 _WIDE = ("W", "F")  # Unicode's East Asian widths "wide" and "fullwidth"
 _ELLIPSIS = "..."  # which every encoding has
@@ -23,11 +24,11 @@ def shortened(text: str, width: int) -> str:
     return _start_of(_start_of(text, width - len(_ELLIPSIS)) + _ELLIPSIS, width)
 
 
-def wrapped(text: str, width: int) -> list[str]:
+def wrapped(text: str, width: float, measure: Callable[[str], float] = width_of) -> list[str]:
     """Lines that break at spaces. A word longer than a line, such as a path, stays whole."""
     lines: list[str] = []
     for word in text.split():
-        if lines and width_of(f"{lines[-1]} {word}") <= width:
+        if lines and measure(f"{lines[-1]} {word}") <= width:
             lines[-1] += f" {word}"
         else:
             lines.append(word)

@@ -25,3 +25,8 @@ def floored(value: float) -> float:
 def amount(value: float) -> str:
     """A cost with no currency, such as "1,250" or "99.90"."""
     return f"{value:,.2f}".removesuffix(".00")
+
+
+def in_currency(currency: str, cost: float) -> str:
+    """Such as "1,250 EUR". The currency may be empty."""
+    return f"{amount(cost)} {currency}".rstrip()

@@ -13,6 +13,8 @@ from .light import Bounced
 from .samples import Samples
 from .thresholds import Cause
 
+DEFAULT_COST = 1  # of a sensor that no one gave a price
+
 
 class Site(Protocol):
     """The scene, as a sensor may look at it before it is measured."""

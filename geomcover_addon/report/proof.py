@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from functools import partial
 
-from ..common.words import amount, counted, floored
+from ..common.words import counted, floored, in_currency
 from ..model.question import Rank
+from ..model.sensor import DEFAULT_COST
 from .record import Best, Record
 
 Money = Callable[[float], str]  # writes a cost
@@ -14,7 +15,7 @@ _SAME_COST = 0.005  # a smaller difference would be written as 0
 def proof(record: Record, money: Money | None = None) -> str:
     """Empty for a layout that no search has anything to say about."""
     if money is None:
-        money = partial(_in_currency, record.currency)
+        money = partial(in_currency, record.currency)
     if record.best is not None:
         return _against_the_best(record, record.best, money)
     if record.given:
@@ -26,11 +27,7 @@ def proof(record: Record, money: Money | None = None) -> str:
 
 def cost_is_the_count(record: Record) -> bool:
     """Whether the sensors have no prices, so that each counts as 1."""
-    return record.equal_costs and all(sensor.cost == 1 for sensor in record.to_buy)
-
-
-def _in_currency(currency: str, cost: float) -> str:
-    return f"{amount(cost)} {currency}".rstrip()
+    return record.equal_costs and all(sensor.cost == DEFAULT_COST for sensor in record.to_buy)
 
 
 def _what_was_tried(record: Record) -> str:

@@ -6,6 +6,7 @@ from ..common.choices import Choice, Item
 from ..common.fields import DataBlock, Field, Number, OneOf, Switch, Text, Unit
 from ..kinds import KINDS
 from ..kinds.kind import Kind
+from ..model.sensor import DEFAULT_COST
 
 
 class Role(Choice):
@@ -43,7 +44,7 @@ def _marker_items() -> list[Item]:
 
 # The sidebar shows each of these three groups as it stands.
 SENSOR_TAGS: dict[str, Field] = {
-    "cost": Number("Cost", "The solver minimises the sum of these", default=1),
+    "cost": Number("Cost", "The solver minimises the sum of these", default=DEFAULT_COST),
     "fixed": Switch("Pinned", "Always chosen, and bought like any other"),
     "existing": Switch("Installed", "Already there, so always chosen and not bought"),
     "banned": Switch("Banned", "Sits out, so is never chosen"),

@@ -6,12 +6,12 @@ from html import escape
 
 from ...common.errors import GeomCoverError
 from ...common.words import amount, counted
+from ...model.sensor import DEFAULT_COST
 from ...sensors.products.currencies import currencies_in, distinct
 from ..handover import Article, Handover
 from ..tables import Table, figure_column, text_column, with_total, without_empty_columns
 from .markup import table_of
 
-_DEFAULT_COST = 1  # of a sensor that no one gave a price
 _MOST_LINES = 4  # on the first page. A longer bill follows it
 
 
@@ -42,11 +42,11 @@ class Bill:
     @cached_property
     def priced(self) -> list[Article]:
         """None if all cost 1. Beside listed products, a sensor that costs 1 has no price either."""
-        if all(article.price == _DEFAULT_COST for article in self.to_buy):
+        if all(article.price == DEFAULT_COST for article in self.to_buy):
             return []
         if not any(_is_listed(article) for article in self.to_buy):
             return self.to_buy
-        return [each for each in self.to_buy if _is_listed(each) or each.price != _DEFAULT_COST]
+        return [each for each in self.to_buy if _is_listed(each) or each.price != DEFAULT_COST]
 
     @property
     def total(self) -> float:

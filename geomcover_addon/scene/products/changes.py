@@ -10,14 +10,13 @@ from bpy.types import Object, Scene
 
 from ...common.errors import GeomCoverError
 from ...common.notes import Code, Note, Remark
-from ...model.sensor import Sensor
+from ...model.sensor import DEFAULT_COST, Sensor
 from ...sensors.products.product import Product
 from ...settings.scene import Settings
 from ..names import FIGURES_KEY, PRODUCT_PREFIX, TEMPLATE_KEY
 from .lists import listing_of
 
 _SAME_PRICE = 0.005
-_DEFAULT_COST = 1
 _UNPRICED = Remark(
     Code.PRICE_MISSING,
     "Without a price, so counted as 1 and left out of the bill's total: {names}. Set its Cost, or "
@@ -72,7 +71,7 @@ def product_notes(scene: Scene, settings: Settings, chosen: Sequence[Sensor]) ->
                 changed.append(product.name)
         elif obj is not None and obj.get(TEMPLATE_KEY, "").startswith(PRODUCT_PREFIX):
             unlisted.append(identity.product)
-        elif identity.cost == _DEFAULT_COST:
+        elif identity.cost == DEFAULT_COST:
             unpriced.append(identity.name)
     notes = _CHANGED.on(changed) + _UNLISTED.on(unlisted)
     if len(unpriced) < len(chosen):

@@ -9,7 +9,7 @@ import numpy as np
 from bpy.types import Object, Scene
 
 from ...common.errors import GeomCoverError
-from ...common.words import amount
+from ...common.words import amount, in_currency
 from ...model.sensor import Sensor
 from ...sensors.products.catalogue import Product
 from ...settings.scene import Settings
@@ -55,7 +55,7 @@ def offered_products(scene: Scene, settings: Settings) -> dict[str, str]:
         for name in _user_template_names(scene, settings)
     }
     for product in _listed_products(scene, settings):
-        prices[product.name] = f"{amount(product.price)} {product.currency}".rstrip()
+        prices[product.name] = in_currency(product.currency, product.price)
     return prices
 
 

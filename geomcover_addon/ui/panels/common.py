@@ -3,6 +3,8 @@
 import blf
 from bpy.types import Context, UILayout
 
+from ...common.text_width import wrapped
+
 _FONT = 0  # Blender's default one
 # At an interface scale of 1, these parts of the sidebar's width are not free for a label's text.
 _MARGIN_PIXELS = 56
@@ -55,7 +57,8 @@ def paragraph(
         taken_pixels += _ICON_PIXELS
     scale = context.preferences.system.ui_scale
     blf.size(_FONT, context.preferences.ui_styles[0].widget.points * scale)
-    lines = _wrapped(text, context.region.width - taken_pixels * scale)
+    free_pixels = context.region.width - taken_pixels * scale
+    lines = wrapped(text, free_pixels, _pixel_width) or [""]
     while len(lines) < least_lines:
         lines.append("")
 
@@ -66,16 +69,6 @@ def paragraph(
         column.label(text=line, icon="BLANK1" if has_icon else "NONE", translate=False)
 
 
-def _wrapped(text: str, most_pixels: float) -> list[str]:
-    """The text in lines of at most that width. A word that is wider gets a line of its own."""
-    lines = []
-    line = ""
-    for word in text.split():
-        longer_line = f"{line} {word}".strip()
-        width, _height = blf.dimensions(_FONT, longer_line)
-        if line and width > most_pixels:
-            lines.append(line)
-            line = word
-        else:
-            line = longer_line
-    return [*lines, line]
+def _pixel_width(text: str) -> float:
+    width, _height = blf.dimensions(_FONT, text)
+    return width

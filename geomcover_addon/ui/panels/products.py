@@ -8,6 +8,7 @@ from pathlib import Path
 from bpy.types import Context, UILayout
 
 from ...common.errors import GeomCoverError, needing_libraries, quoted
+from ...common.words import capitalised
 from ...scene.products.lists import product_list_path
 from ...sensors.products import wording
 from ...sensors.products.catalogue import read_listing
@@ -98,4 +99,4 @@ def _what_to_check(listing: Listing) -> list[Section]:
 
 
 def _as_sentences(texts: list[str]) -> list[str]:
-    return [f"{text[0].upper()}{text[1:]}." for text in texts]
+    return [f"{capitalised(text)}." for text in texts]
