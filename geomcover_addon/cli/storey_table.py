@@ -40,19 +40,18 @@ def _row(
     targets: Sequence[TargetRecord],
     sensors: Sequence[SensorRecord],
 ) -> Row:
-    """Like the verdict, it counts only the targets that have a requirement."""
-    judged = [target for target in targets if target.is_judged and not target.private]
+    judged = [target for target in targets if target.counts_in_the_verdict]
     to_buy = [entry for entry in sensors if not entry.existing]
     row = {
         "Storey" if any(target.storey for target in record.targets) else "": name,
         f"{record.target_noun.title()}s": str(len(judged)),
         "Passing": str(sum(target.outcome is Outcome.PASS for target in judged)),
     }
-    if len(record.to_buy) == len(record.schedule):
-        row[record.kind.plural.title()] = str(len(sensors))
-    else:
+    if record.has_installed:
         row["New"] = str(len(to_buy))
         row["Installed"] = str(len(sensors) - len(to_buy))
+    else:
+        row[record.kind.plural.title()] = str(len(sensors))
     if record.lighting is None:
         row["Covered"] = _coverage(judged)
     else:

@@ -114,6 +114,11 @@ class TargetRecord:
         return self.outcome in (Outcome.PASS, Outcome.FAIL)
 
     @property
+    def counts_in_the_verdict(self) -> bool:
+        """Whether it is judged by a requirement. Privacy is told of apart."""
+        return self.is_judged and not self.private
+
+    @property
     def has_limits(self) -> bool:
         """Whether its light is judged by more than the share that meets a level."""
         return self.light is not None and (self.light.limits.is_set or self.light.max_glare > 0)
@@ -296,6 +301,10 @@ class Record:
     @property
     def to_buy(self) -> list[SensorRecord]:
         return [entry for entry in self.schedule if not entry.existing]
+
+    @property
+    def has_installed(self) -> bool:
+        return any(entry.existing for entry in self.schedule)
 
     def with_numbers(self, text: str) -> str:
         """The text, with each chosen sensor's quoted name replaced by such as "camera 3"."""

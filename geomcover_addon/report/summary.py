@@ -115,7 +115,7 @@ def _coverage(record: Record) -> str:
 
 
 def _verdict_on_each(record: Record) -> str:
-    judged = [target for target in record.targets if target.is_judged and not target.private]
+    judged = [target for target in record.targets if target.counts_in_the_verdict]
     failing = sum(not target.passes for target in judged)
     by_limits = all(target.has_limits for target in judged)
     goal = f"goal of {record.goal:g}%"

@@ -38,7 +38,7 @@ def draw_sensors(sheet: Sheet, handover: Handover, sensors: Iterable[int]) -> Le
         existing = record.schedule[index].existing
         symbol = _draw_sensor(sheet, handover.sensors[index], existing=existing)
         legend.append((symbol, "Installed already" if existing else f"New {record.kind.noun}"))
-    if len(record.to_buy) == len(record.schedule):
+    if not record.has_installed:
         return []
     return merged(legend)
 

@@ -84,7 +84,7 @@ def _requirement_box(record: Record) -> str:
 
 def _passing_box(record: Record) -> str:
     """Stairs are no rooms, so they get a box of their own."""
-    judged = [target for target in record.targets if target.is_judged and not target.private]
+    judged = [target for target in record.targets if target.counts_in_the_verdict]
     noun = record.target_noun
     stairs = [target for target in judged if noun == "room" and target.type is AreaType.STAIR]
     groups = {noun: [target for target in judged if target not in stairs], "stair": stairs}

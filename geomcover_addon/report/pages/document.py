@@ -57,11 +57,10 @@ def _schedule(handover: Handover) -> str:
         "and the height is above the floor. Heading is clockwise from +Y, and tilt is below the "
         f"horizon.{_lens_words(record)}</p>"
     )
-    has_installed = len(record.to_buy) < len(record.schedule)
     if record.to_buy:
-        html += "<h3>To be installed</h3>" if has_installed else ""
+        html += "<h3>To be installed</h3>" if record.has_installed else ""
         html += table_of(printed_schedule(handover, existing=False), "schedule")
-    if has_installed:
+    if record.has_installed:
         html += "<h3>Installed already</h3>"
         html += table_of(printed_schedule(handover, existing=True), "schedule")
     return html

@@ -136,7 +136,7 @@ def _pictures(handover: Handover) -> Job[list[_Drawn]]:
     drawn = yield from pictures(handover.tracer, heat, colours, handover.positions, aims)
     name, entries = heat.legend(view, record.kind.unit)
     legend: Legend = [(_css_colour(palette[shade]), label) for shade, label in entries]
-    if len(record.to_buy) < len(record.schedule):
+    if record.has_installed:
         legend += _BADGES
     return [
         _Drawn(

@@ -66,7 +66,7 @@ def _entries(shown: ShownMap) -> list[_Entry]:
     """Each colour with its label: the heat map's, and the sensors' if they are of two sorts."""
     palette = PALETTES[shown.display.palette]
     entries = [_Entry(palette[shade], label) for shade, label in shown.legend_entries]
-    if any(entry.existing for entry in shown.record.schedule):
+    if shown.record.has_installed:
         noun = shown.record.kind.noun
         entries.append(_Entry((*Style.NEW.value, 1), f"New {noun}", sign="#"))
         entries.append(_Entry((*Style.INSTALLED.value, 1), f"Installed {noun}", sign="#"))
