@@ -16,7 +16,7 @@ from ..scene.read.snapshot import read_scene
 from ..scene.settings import read_settings
 from ..scene.write.candidates import CandidateMaker
 from ..scene.write.plan import check_unchanged
-from ..scene.write.stored import stored_record
+from ..scene.write.stored import record_of_the_mode
 from .editing.products import renew_products
 from .planners.picking import planner_to_choose, planner_to_generate
 from .planners.planner import LastResult, target_names
@@ -58,8 +58,8 @@ def generate_in(scene: Scene) -> Job[list[str]]:
 def refine_in(scene: Scene) -> Job[PlanData]:
     """Adds better placed candidates and solves again, starting from the last result."""
     settings = read_settings(scene)
-    record = stored_record(scene)
-    if record is None or record.mode != settings.mode:
+    record = record_of_the_mode(scene)
+    if record is None:
         raise GeomCoverError(f'Scene "{scene.name}" has no result to refine. Solve first.')
     last = LastResult(set(record.selected), has_code(record.notes, Code.TIME_RAN_OUT))
     snapshot, source = read_scene(scene, settings)

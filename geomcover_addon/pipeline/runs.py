@@ -26,7 +26,7 @@ from ..scene.layout.membership import membership_of
 from ..scene.read.snapshot import NoTarget, read_scene
 from ..scene.settings import read_settings
 from ..scene.write.candidates import generated_templates
-from ..scene.write.stored import required_record, stored_record
+from ..scene.write.stored import record_of_the_mode, required_record
 from .measuring.measure import Resources, quick_warnings
 from .planners.picking import planner_to_choose, planner_to_evaluate
 from .publishing import publish
@@ -117,8 +117,8 @@ def _with_users_layout(scene: Scene, snapshot: Snapshot) -> Snapshot:
         for sensor in snapshot.sensors
         if sensor.identity.fixed or sensor.name not in generated
     )
-    record = stored_record(scene)
-    if record is None or record.mode != scene.geomcover.mode:
+    record = record_of_the_mode(scene)
+    if record is None:
         return replace(snapshot, sensors=by_hand)
     scored = by_hand
     notes = list(snapshot.notes)

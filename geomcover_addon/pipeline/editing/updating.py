@@ -12,7 +12,7 @@ from ...model.results import CoverageData, PlanData
 from ...model.sensor import Sensor
 from ...model.snapshot import Snapshot
 from ...report.record import Best, Record
-from ...scene.changes.stamps import asks_the_same, is_current, stamp_of
+from ...scene.changes.stamps import asks_the_same, is_current_by, stamp_of
 from ...scene.layout.baseline import (
     Baseline,
     Found,
@@ -26,7 +26,7 @@ from ...scene.layout.membership import membership_of
 from ...scene.layout.standing import recorded_standing
 from ...scene.read.snapshot import RunInputs, read_scene
 from ...scene.settings import read_settings
-from ...scene.write.stored import required_record, stored_heat, stored_record
+from ...scene.write.stored import record_of_the_mode, required_record, stored_heat
 from ..measuring import cache
 from ..measuring.measure import Resources
 from ..planners.picking import planner_to_evaluate
@@ -60,8 +60,8 @@ def update_scene(scene: Scene, *, takes_newcomers: bool = True) -> Job[PlanData]
 
     Newcomers are the sensors that the user has tagged since the last solve.
     """
-    last = stored_record(scene)
-    if last is None or last.mode != scene.geomcover.mode:
+    last = record_of_the_mode(scene)
+    if last is None:
         return (yield from evaluate_scene(scene))
     if was_replaced(scene):
         raise GeomCoverError(
@@ -94,13 +94,14 @@ def _scored(scene: Scene, last: Record, *, takes_newcomers: bool) -> Job[_Scored
     settings = read_settings(scene)
     snapshot, source = read_scene(scene, settings, needs_sensors=False)
     stamp = stamp_of(settings, source.fingerprint)
-    baseline = stored_baseline(scene) or _baseline_of_0_1(scene, last, stamp)
+    is_current = is_current_by(scene, stamp)
+    baseline = stored_baseline(scene) or _baseline_of_0_1(scene, last, stamp, is_current=is_current)
     found = baseline.found
 
     sensors, notes = _standing_sensors(scene, snapshot, last, found, takes_newcomers)
     layout = edited_layout(scene, sensors, snapshot.frame, last, baseline, dims=settings.dimming)
     notes += _INSTALLED_COPY.on(_installed_copies(sensors, layout))
-    is_unchanged = {sensor.name for sensor in sensors} == set(last.selected) and is_current(scene)
+    is_unchanged = is_current and {sensor.name for sensor in sensors} == set(last.selected)
 
     planner = planner_to_evaluate(settings, by_arrays=last.arrays > 0)
     snapshot = replace(snapshot, sensors=layout.sensors, notes=(*snapshot.notes, *notes))
@@ -193,13 +194,13 @@ def _with_what_still_holds(last: Record, scored: _ScoredLayout, new: Record) -> 
     )
 
 
-def _baseline_of_0_1(scene: Scene, last: Record, stamp: str) -> Baseline:
+def _baseline_of_0_1(scene: Scene, last: Record, stamp: str, *, is_current: bool) -> Baseline:
     """Its stamp cannot tell an edit from another question, so any change drops its bound."""
     sensors = {
         entry.number: recorded_standing(entry, last.metres_per_unit) for entry in last.schedule
     }
     found = Found(stamp="", sensors=sensors, best=None, reach="", passed_over=None)
-    if is_current(scene) and not last.given:
+    if is_current and not last.given:
         reach = packed_reach(stored_heat(scene).coverable)
         found = replace(found, stamp=stamp, best=best_of(last), reach=reach)
     return Baseline(found=found, scored=sensors, chosen_digest="", last_number=len(sensors))

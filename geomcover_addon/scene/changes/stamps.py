@@ -34,13 +34,24 @@ def asks_the_same(one: str, other: str) -> bool:
 def current_stamp(scene: Scene) -> str:
     """Equal to the scene's `solved_state` for as long as its result is not outdated."""
     settings = settings_from(scene.geomcover)
-    if scene.geomcover.solved_state.startswith("["):
+    if _is_stamped_by_0_1(scene):
         return _stamp_of_0_1(scene, settings)
     return stamp(scene, settings)
 
 
 def is_current(scene: Scene) -> bool:
     return current_stamp(scene) == scene.geomcover.solved_state
+
+
+def is_current_by(scene: Scene, fresh_stamp: str) -> bool:
+    """As `is_current`, with a stamp that was just taken, which spares another fingerprint."""
+    if _is_stamped_by_0_1(scene):
+        return is_current(scene)
+    return fresh_stamp == scene.geomcover.solved_state
+
+
+def _is_stamped_by_0_1(scene: Scene) -> bool:
+    return scene.geomcover.solved_state.startswith("[")
 
 
 # Version 0.1 stamped with a list. Saved files hold such stamps, so nothing below may change.

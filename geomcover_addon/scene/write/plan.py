@@ -24,7 +24,7 @@ from ..read.snapshot import RunInputs
 from .naming import rename_chosen
 from .paint import paint
 from .result_mesh import add_result_mesh
-from .stored import store_result, stored_record
+from .stored import record_of_the_mode, store_result
 
 
 def check_unchanged(scene: Scene, source: RunInputs) -> None:
@@ -55,7 +55,7 @@ def write_plan(
     settings = source.settings
     coverage = plan.coverage
     seconds = dict(plan.seconds)
-    last = _last_record(scene)
+    last = record_of_the_mode(scene)
     painting = Progress("Painting")
     with timed(seconds, "write"):
         yield painting
@@ -89,11 +89,6 @@ def write_plan(
         store_result(scene, record, heat, settings)
         keep_baseline(scene, plan, record, settings, found)
     return replace(plan, notes=notes, seconds=seconds)
-
-
-def _last_record(scene: Scene) -> Record | None:
-    record = stored_record(scene)
-    return record if record is not None and record.mode == scene.geomcover.mode else None
 
 
 def _target_corner_shades(plan: PlanData) -> Array:

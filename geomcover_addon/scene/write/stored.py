@@ -59,6 +59,14 @@ def stored_record(scene: Scene) -> Record | None:
         return None
 
 
+def record_of_the_mode(scene: Scene) -> Record | None:
+    """As `stored_record`, but None for another mode's, which a file of version 0.1 may show."""
+    record = stored_record(scene)
+    if record is None or record.mode != scene.geomcover.mode:
+        return None
+    return record
+
+
 def required_record(scene: Scene) -> Record:
     """The scene's last result, or an error that tells the user why there is none."""
     try:
