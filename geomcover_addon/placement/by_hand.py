@@ -40,9 +40,8 @@ def stacking_notes(chosen: Sequence[Sensor]) -> list[Note]:
     places = origins_of(chosen)
     aims = np.reshape([sensor.ahead for sensor in chosen], (-1, 3))
     radii = np.array([max(min(sensor.footprint.size), _SAME_PLACE) / 2 for sensor in chosen])
-    is_at_one_place = (
-        np.linalg.norm(places[:, None] - places, axis=2) < radii[:, None] + radii - _TOUCHING
-    )
+    distances = np.linalg.norm(places[:, None] - places, axis=2)
+    is_at_one_place = distances < radii[:, None] + radii - _TOUCHING
     is_twin = is_at_one_place & (aims @ aims.T > _SAME_AIM)
     has_twin = is_twin.sum(axis=1) > 1
     return _STACKED.on(chosen[index].name for index in np.flatnonzero(has_twin))

@@ -147,10 +147,9 @@ class RowReader:
     def _doubt_figures(self, product: Product) -> None:
         """Points out those that are likely in another unit, or are some other figure."""
         for cell, column in self._used.items():
-            if column in _WITH_OWN_UNITS and cell.heading_unit not in (
-                "",
-                *QUANTITIES[column].units,
-            ):
+            if column not in _WITH_OWN_UNITS:
+                continue
+            if cell.heading_unit and cell.heading_unit not in QUANTITIES[column].units:
                 self._assumed.append(f'"{cell.title}" is taken as {title_of(column)}')
         figures = {"hfov": product.hfov, "range": product.range, "lumens": product.lumens}
         for column, value in figures.items():

@@ -62,10 +62,10 @@ def _icon_of(sensor: Object | None, entry: SensorRecord) -> str:
     if sensor.geomcover.banned:
         return "CANCEL"
     # The tags of its collection count while it has none of its own.
-    has_own_tags = role_of(sensor) is not Role.NONE
-    if sensor.geomcover.existing if has_own_tags else entry.existing:
+    tags = entry if role_of(sensor) is Role.NONE else sensor.geomcover
+    if tags.existing:
         return _INSTALLED_ICON
-    if sensor.geomcover.fixed if has_own_tags else entry.fixed:
+    if tags.fixed:
         return "PINNED"
     return "BLANK1"
 
