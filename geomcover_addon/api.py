@@ -12,6 +12,7 @@ from .common.errors import GeomCoverError, needing_libraries
 from .common.jobs import Listener
 from .model.question import Solution
 from .views import Coverage, Plan
+from .workers import crew as _crew
 
 if TYPE_CHECKING:
     from bpy.types import Scene
@@ -100,10 +101,10 @@ def measure(
     scene: "Scene", *, scheduler: str | None = None, progress: Listener | None = None
 ) -> Coverage:
     """What each candidate gives each sample. Changes nothing in the scene."""
-    from .pipeline.runs import matrix_source, measure_scene
+    from .pipeline.runs import measure_scene
 
-    job = measure_scene(_checked(scene), matrix_source(None, scheduler))
-    return Coverage(_jobs.run(job, progress))
+    with _crew.crew_at_hand(scheduler):
+        return Coverage(_jobs.run(measure_scene(_checked(scene)), progress))
 
 
 @needing_libraries()
@@ -115,10 +116,10 @@ def plan(
     progress: Listener | None = None,
 ) -> Plan:
     """Measure, solve, and write the result into the scene."""
-    from .pipeline.runs import matrix_source, plan_scene
+    from .pipeline.runs import plan_scene, saved_matrix
 
-    job = plan_scene(_checked(scene), matrix_source(matrix, scheduler))
-    return Plan(_jobs.run(job, progress))
+    with _crew.crew_at_hand(scheduler):
+        return Plan(_jobs.run(plan_scene(_checked(scene), saved_matrix(matrix)), progress))
 
 
 @needing_libraries()

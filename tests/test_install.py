@@ -106,7 +106,7 @@ def test_the_zips_workers_find_their_package_and_measure_the_same(blender):
     script = """
 import glob, os, tempfile, time, bpy, numpy
 from bl_ext.user_default.geomcover import api
-from bl_ext.user_default.geomcover.coverage.parallel import pool
+from bl_ext.user_default.geomcover.workers import cores
 from bl_ext.user_default.geomcover.pipeline.measuring import cache
 sizes, tempfile.tempdir = [], bpy.app.tempdir
 def stand_back(progress):
@@ -120,7 +120,7 @@ scene = bpy.context.scene
 scene.geomcover.samples, scene.geomcover.engine = 20000, "RAYS"
 alone = api.measure(scene)
 cache.clear()
-pool._SETTLING_SECONDS = pool._WORTHWHILE_SECONDS = 0
+cores._SETTLING_SECONDS = cores._WORTHWHILE_SECONDS = 0
 helped = api.measure(scene, progress=stand_back)
 same = numpy.array_equal(helped._data.matrix.data, alone._data.matrix.data)
 print("HELPED", max(sizes) > 1000, same, helped.notes)

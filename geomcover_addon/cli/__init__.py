@@ -10,6 +10,7 @@ from contextlib import ExitStack, suppress
 from ..common.errors import GeomCoverError, needing_libraries
 from ..coverage.gpu.probe import probing
 from ..model.engine import Engine
+from ..workers.crew import crew_at_hand
 from .options import parser
 from .printing import forget_notes, print_error
 
@@ -19,6 +20,8 @@ GOAL_NOT_MET = 1
 BAD_INPUT = 2
 FAULT = 3
 INTERRUPTED = 130  # as shells report Ctrl+C
+
+_LAYOUT_MODULES = ("placement.dense.search", "placement.arrays.trials", "report.pages.figures")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -32,6 +35,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with needing_libraries(), ExitStack() as stack:
             if getattr(options, "engine", None) != Engine.RAYS:
                 stack.enter_context(probing())  # tries the GPU while the rest loads
+            crew = stack.enter_context(crew_at_hand(getattr(options, "scheduler", None)))
+            if options.command == "layout" and not (options.scheduler or options.memory_limit):
+                crew.cores.start(_LAYOUT_MODULES)  # they load while this process is busy alone
             # On Windows, Blender and embreex each have an embree4.dll, and the first one loaded
             # serves both. Blender's must be that one.
             import bpy

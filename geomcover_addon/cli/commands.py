@@ -17,7 +17,7 @@ from ..common.jobs import Job, Progress
 from ..coverage.saved import save_matrix
 from ..kinds.lamps import ARRAY_TAGS
 from ..model.results import PlanData
-from ..pipeline.runs import evaluate_scene, matrix_source, measure_scene, plan_scene
+from ..pipeline.runs import evaluate_scene, measure_scene, plan_scene, saved_matrix
 from ..report.outputs import Output
 from ..report.record_json import to_json
 from ..scene.blend_files import save_blend
@@ -40,7 +40,7 @@ def solve(options: Namespace) -> bool:
         from ..pipeline.place import generate_in
 
         run_with_progress(generate_in(scene))
-    plan = run_with_progress(plan_scene(scene, matrix_source(options.matrix, options.scheduler)))
+    plan = run_with_progress(plan_scene(scene, saved_matrix(options.matrix)))
     if options.refine and plan.can_be_refined:
         from ..pipeline.place import refine_in
 
@@ -50,9 +50,7 @@ def solve(options: Namespace) -> bool:
 
 def layout(options: Namespace) -> bool:
     """Does what `solve --generate --refine` does."""
-    return solve(
-        Namespace(**vars(options), generate=True, refine=True, matrix=None, scheduler=None)
-    )
+    return solve(Namespace(**vars(options), generate=True, refine=True, matrix=None))
 
 
 def evaluate(options: Namespace) -> bool:
@@ -71,7 +69,7 @@ def update(options: Namespace) -> bool:
 
 def measure(options: Namespace) -> bool:
     scene = open_scene(options, [options.matrix])
-    coverage = run_with_progress(measure_scene(scene, matrix_source(None, options.scheduler)))
+    coverage = run_with_progress(measure_scene(scene))
     save_matrix(options.matrix, coverage)
     print(f"Saved {len(coverage.areas):,} samples by {len(coverage.sensors):,} sensors.")
     return True

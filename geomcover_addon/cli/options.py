@@ -219,7 +219,9 @@ def parser() -> argparse.ArgumentParser:
         "solve", "choose among the candidates", OUTPUTS | _STEPS | _SCHEDULER | settings | placement
     )
     add_command(
-        "layout", "find any rooms, generate, solve and refine", OUTPUTS | settings | placement
+        "layout",
+        "find any rooms, generate, solve and refine",
+        OUTPUTS | _SCHEDULER | settings | placement,
     )
     add_command("evaluate", "score the sensors that are there", OUTPUTS | settings)
     add_command("update", "score the layout as it now stands", OUTPUTS | settings)

@@ -14,8 +14,8 @@ from ..common.jobs import Job, Progress
 from ..model.matrix import BLOCK, Column, Matrix, MatrixBuilder, rows_of
 from ..model.results import ExactRays
 from ..model.sensor import Sensor
-from .parallel.pool import WorkerPool
 from .rays.engine import rows_per_step
+from .rays.spreading import cast_levels
 
 _MOST_CACHED_PAIRS = 30_000_000  # of a sensor and a sample, at eight bytes each
 _ROUNDING_SHARE = 1e-13  # of the greatest total. Anything smaller is left over from subtracting
@@ -33,14 +33,12 @@ class RayVerifier:
         matrix: Matrix,
         sensors: Sequence[Sensor],
         rays: ExactRays,
-        pool: WorkerPool | None = None,
         exact: Array | None = None,
     ) -> None:
         """`exact` marks the columns that need no second ray."""
         self._matrix = matrix
         self._sensors = sensors
         self._rays = rays
-        self._pool = pool or WorkerPool()
         self._is_exact = np.zeros(len(sensors), bool) if exact is None else exact
         self._cached_columns: dict[int, tuple[Array, Array]] = {}  # the oldest first
         self._totals = np.zeros(matrix.row_count)
@@ -163,7 +161,7 @@ class RayVerifier:
         """(m,) what the sensor truly gives the samples with these numbers, all in one step."""
         if self._is_exact[sensor]:
             return self._matrix.column(sensor).at(rows)
-        return self._pool.levels(self._rays, self._sensors[sensor], rows)
+        return cast_levels(self._rays, self._sensors[sensor], rows)
 
     def _steps(self, sensor: int, row_count: int) -> Iterator[slice]:
         """Cuts so many rows into the parts that are cast between two pauses."""

@@ -17,6 +17,7 @@ from ..report.pages.document import document
 from ..scene.bim.ifc_source import ifc_source
 from ..scene.products.lists import check_is_no_input
 from ..scene.write.stored import stored_heat
+from ..workers.crew import crew_at_hand
 from .handover import current_record, handover_of
 
 
@@ -45,11 +46,16 @@ def export(scene: Scene, output: Output, path: Path, plan: PlanData | None = Non
         case Output.SCHEDULE:
             files.write_text(path, schedule_csv(handover_of(scene)))
         case Output.REPORT:
-            files.write_text(path, (yield from document(handover_of(scene))))
+            yield from _export_report(scene, path)
         case Output.DXF:
             yield from _export_dxf(scene, path)
         case Output.IFC:
             yield from _export_ifc(scene, path)
+
+
+def _export_report(scene: Scene, path: Path) -> Job[None]:
+    with crew_at_hand():
+        files.write_text(path, (yield from document(handover_of(scene))))
 
 
 def _export_dxf(scene: Scene, path: Path) -> Job[None]:

@@ -17,6 +17,7 @@ from ..scene.settings import read_settings
 from ..scene.write.candidates import CandidateMaker
 from ..scene.write.plan import check_unchanged
 from ..scene.write.stored import record_of_the_mode
+from ..workers.crew import crew_at_hand
 from .editing.products import renew_products
 from .planners.picking import planner_to_choose, planner_to_generate
 from .planners.planner import LastResult, target_names
@@ -31,12 +32,14 @@ def generate_in(scene: Scene) -> Job[list[str]]:
     reading = Reading(scene, settings, snapshot.frame)
     maker = CandidateMaker(reading)
     maker.read_now()
-    site = yield from planner.prepare(snapshot, {})
-    if not site.requirements.required.any():
-        raise GeomCoverError(
-            f"No part of {target_names(snapshot)} needs covering. Raise its requirement."
-        )
-    generated = yield from planner.generate(snapshot, site, maker)
+    with crew_at_hand() as crew:
+        site = yield from planner.prepare(snapshot, {})
+        if not site.requirements.required.any():
+            raise GeomCoverError(
+                f"No part of {target_names(snapshot)} needs covering. Raise its requirement."
+            )
+        generated = yield from planner.generate(snapshot, site, maker)
+        notes = [*maker.product_notes, *generated.notes, *crew.take_notes()]
 
     check_unchanged(scene, source)
     follow_mode(scene)  # a file of version 0.1 may still hold another mode's candidates
@@ -44,7 +47,7 @@ def generate_in(scene: Scene) -> Job[list[str]]:
     names = maker.replace_generated(
         snapshot,
         generated.poses,
-        maker.product_notes + generated.notes,
+        notes,
         keeps_bans=planner.keeps_bans,
     )
     renew_products(reading, maker.templates)
@@ -65,7 +68,8 @@ def refine_in(scene: Scene) -> Job[PlanData]:
     snapshot, source = read_scene(scene, settings)
     planner = planner_to_choose(settings, snapshot)
     maker = CandidateMaker(Reading(scene, settings, snapshot.frame))
-    snapshot = yield from planner.permitted(snapshot, {})
-    refined = yield from planner.refine(snapshot, last, maker)
+    with crew_at_hand():
+        snapshot = yield from planner.permitted(snapshot, {})
+        refined = yield from planner.refine(snapshot, last, maker)
     add_objects = partial(maker.add_named, refined.added)
     return (yield from publish(scene, refined.plan, source, edit_objects=add_objects))

@@ -13,7 +13,6 @@ from bpy.types import Scene
 from ..common.errors import GeomCoverError, quoted
 from ..common.jobs import Job, Progress, timed
 from ..common.notes import Code, Note, Remark
-from ..coverage.parallel.cluster import Cluster
 from ..coverage.saved import SavedMatrix
 from ..coverage.sources import MatrixSource
 from ..model.results import CoverageData, PlanData
@@ -27,6 +26,7 @@ from ..scene.read.snapshot import NoTarget, read_scene
 from ..scene.settings import read_settings
 from ..scene.write.candidates import generated_templates
 from ..scene.write.stored import record_of_the_mode, required_record
+from ..workers.crew import crew_at_hand
 from .measuring.measure import Resources, quick_warnings
 from .planners.picking import planner_to_choose, planner_to_evaluate
 from .publishing import publish
@@ -46,13 +46,8 @@ _NOT_EVALUATED = Remark(
 )
 
 
-def matrix_source(matrix: str | Path | None, scheduler: str | None) -> MatrixSource | None:
-    """Where the matrix is to come from: a file, a cluster, or None for this machine."""
-    if matrix is not None:
-        return SavedMatrix(Path(matrix))
-    if scheduler is not None:
-        return Cluster(scheduler)
-    return None
+def saved_matrix(path: str | Path | None) -> MatrixSource | None:
+    return None if path is None else SavedMatrix(Path(path))
 
 
 def plan_scene(scene: Scene, elsewhere: MatrixSource | None = None) -> Job[PlanData]:
@@ -64,16 +59,17 @@ def plan_scene(scene: Scene, elsewhere: MatrixSource | None = None) -> Job[PlanD
     baseline = stored_baseline(scene)
     moved = [] if baseline is None else moved_since(baseline, snapshot, settings.kind)
     planner = planner_to_choose(settings, snapshot)
-    snapshot = yield from planner.permitted(snapshot, resources.seconds)
-    plan = yield from planner.plan(snapshot, planner.question(snapshot), resources)
+    with crew_at_hand():
+        snapshot = yield from planner.permitted(snapshot, resources.seconds)
+        plan = yield from planner.plan(snapshot, planner.question(snapshot), resources)
     dropped = _EDIT_DROPPED.on(name for name in moved if name not in plan.sensors)
     plan = replace(plan, notes=(*plan.notes, *dropped))
     return (yield from publish(scene, plan, source))
 
 
-def measure_scene(scene: Scene, elsewhere: MatrixSource | None = None) -> Job[CoverageData]:
+def measure_scene(scene: Scene) -> Job[CoverageData]:
     settings = read_settings(scene)
-    resources = Resources(elsewhere)
+    resources = Resources()
     with timed(resources.seconds, "read"):
         snapshot, _ = read_scene(scene, settings, as_rated=False)
     planner = planner_to_choose(settings, snapshot)

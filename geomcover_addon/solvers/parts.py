@@ -9,6 +9,7 @@ from ..common.arrays import Array
 from ..common.jobs import Job, Progress, now, shown_as
 from ..model.matrix import Matrix
 from ..model.question import Method, Question, ScoredAnswer
+from ..workers.crew import crew_at_hand, mapped
 from .devices.numpy_device import NumpyDevice
 from .lighting.limits import LimitGroup, Limits
 from .problem import Zones, need_of
@@ -38,6 +39,21 @@ class Part:
 
     task: ZonedTask  # its rows come zone by zone
     question: Question
+
+
+def spread_parts(parts: list[Part], seconds: float) -> Job[list[ScoredAnswer]]:
+    """As `solve_parts`. On a cluster the parts are dealt out in turn, a hand to each thread."""
+    with crew_at_hand() as crew:
+        if crew.cluster is None or len(parts) < 2:
+            return (yield from solve_parts(parts, seconds))
+        count = min(crew.cluster.thread_count, len(parts))
+        hands = [parts[first::count] for first in range(count)]
+        answers = yield from mapped(_solve_hand, seconds, hands, STAGE)
+    return [answers[number % count][number // count] for number in range(len(parts))]
+
+
+def _solve_hand(seconds: float, parts: list[Part]) -> Job[list[ScoredAnswer]]:
+    return solve_parts(parts, seconds)
 
 
 def solve_parts(parts: list[Part], seconds: float) -> Job[list[ScoredAnswer]]:

@@ -1,1 +1,1 @@
-"""The one way to start a child process, talk to it and end it."""
+"""Child processes: the one way to start, talk to and end them, and a crew that shares out work."""

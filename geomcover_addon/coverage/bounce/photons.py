@@ -208,13 +208,9 @@ class Bounce:
         )
 
 
-def bounced_light(lamps: list[Light], bounce: Bounce) -> Job[list[Bounced]]:
-    """The bounced light of each lamp."""
-    by_lamp = []
-    for lamp in lamps:
-        by_lamp.append(bounce.of_lamps([lamp]))
-        yield Progress(STAGE, len(by_lamp) / len(lamps), lamp.name)
-    return by_lamp
+def bounced_light(bounce: Bounce, lamp: Light) -> Job[Bounced]:
+    yield Progress(STAGE, detail=lamp.name)
+    return bounce.of_lamps([lamp])
 
 
 def _seeded_by_place(lamp: Light) -> np.random.Generator:

@@ -3,7 +3,7 @@
 from collections.abc import Generator, Iterable
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -65,16 +65,11 @@ class RayEngine(Tracer):
         return self._twin(masks=masks)
 
     def _twin(self, **changes: object) -> "RayEngine":
-        twin = object.__new__(RayEngine)  # `copy` would go through `__reduce__`, and build it anew
+        twin = object.__new__(
+            RayEngine
+        )  # `copy` would go through `__getstate__`, and build it anew
         vars(twin).update(vars(self), **changes)
         return twin
-
-    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
-        """Pickles only what another process needs to build the engine again."""
-        unused = np.zeros(0)
-        samples = replace(self.samples, areas=unused, corner=unused, representatives=unused)
-        optics = (self.panes, self.interpolation, self.masks)
-        return RayEngine, (self.triangles, self.parts, samples, *optics)
 
     def columns(self, sensors: Iterable[Sensor]) -> Columns:
         """Each sensor's column in order, with None for a pause between steps."""

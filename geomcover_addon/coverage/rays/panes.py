@@ -52,10 +52,6 @@ class Panes:
             return None
         return Panes(snapshot.triangles[is_pane], snapshot.optics.transmittances[is_pane])
 
-    def __reduce__(self) -> tuple[type, tuple[Array, Array]]:
-        """Leaves out the tracer, which cannot be pickled."""
-        return Panes, (self.triangles, self.transmittances)
-
     @cached_property
     def _tracer(self) -> Tracer:
         return Tracer(self.triangles)

@@ -3,7 +3,7 @@
 A process that needs bpy must import it before this module, or Windows gives it the wrong Embree.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from embreex.mesh_construction import TriangleMesh
@@ -30,9 +30,15 @@ class Tracer:
     """
 
     def __init__(self, triangles: Array) -> None:
-        # Robust mode lets no ray slip through the edge between two triangles.
-        self._scene = EmbreeScene(robust=True)
-        TriangleMesh(self._scene, np.ascontiguousarray(triangles, np.float32))
+        self._corners = np.ascontiguousarray(triangles, np.float32)
+        self._scene = _scene_of(self._corners)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Embree's scene cannot be pickled, so another process builds its own."""
+        return {name: value for name, value in vars(self).items() if name != "_scene"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _scene=_scene_of(state["_corners"]))
 
     def blocked(self, origins: Array, directions: Array, reach: Array) -> Array:
         """(m,) whether each ray hits anything within its reach."""
@@ -67,6 +73,13 @@ class Tracer:
         normals = np.where(is_hit[:, None], result["Ng"], 0).astype(float)
         normals /= np.maximum(lengths(normals), 1e-300)[:, None]
         return Hits(distances, triangles, normals)
+
+
+def _scene_of(triangles: Array) -> EmbreeScene:
+    # Robust mode lets no ray slip through the edge between two triangles.
+    scene = EmbreeScene(robust=True)
+    TriangleMesh(scene, triangles)
+    return scene
 
 
 def _for_embree(*arrays: Array) -> list[Array]:

@@ -1,7 +1,8 @@
 """Picks the engine, and has it fill the matrix."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
 
 from ...common.errors import GeomCoverError
 from ...common.jobs import Job, Progress, timed
@@ -10,17 +11,17 @@ from ...coverage.gpu import context
 from ...coverage.gpu.engine import MOST_TRIANGLES, GpuEngine, is_worth_drawing
 from ...coverage.gpu.programs import ShaderRefused
 from ...coverage.gpu.spot_check import SpotCheck
-from ...coverage.parallel.pool import WorkerPool, affordable_workers
 from ...coverage.rays.engine import RayEngine
+from ...coverage.rays.spreading import cast_columns
 from ...coverage.sources import Measured
 from ...model.engine import Engine
-from ...model.matrix import Columns, Matrix, MatrixBuilder
+from ...model.matrix import Column, Matrix, MatrixBuilder
 from ...model.sensor import Sensor
+from ...workers.crew import Crew
 
 # With so many pairs of a sensor and a sample, checking the answer by exact rays takes longer than
 # starting a worker.
 _MANY_PAIRS = 5e7
-_MOST_CHECKING_WORKERS = 3  # that start for that alone
 _SPOT_CHECK_FAILED = Remark(
     Code.SPOT_CHECK_FAILED,
     "The GPU failed a spot check, so exact rays measured {names}. Run `geomcover doctor`, and set "
@@ -34,16 +35,19 @@ class _NoGpu(Exception):
 
 @dataclass(frozen=True)
 class ThisMachine:
-    """Measures with this process and its workers."""
+    """Measures with this process and its crew."""
 
-    pool: WorkerPool
-    spare_bytes: float
+    crew: Crew
     seconds: dict[str, float]
 
     def matrix(self, rays: RayEngine, sensors: list[Sensor], engine: Engine) -> Job[Measured]:
         """Measures on the GPU if the choice of engine allows it and it can, and else by rays."""
         notes = []
-        if engine is not Engine.RAYS:
+        if self.crew.cluster is not None:
+            if engine is not Engine.RAYS:
+                text = "The Rays engine ran, because workers have no GPU context."
+                notes.append(Note(Code.OTHER_ENGINE_RAN, text))
+        elif engine is not Engine.RAYS:
             try:
                 return (yield from self._rendered(rays, sensors))
             except _NoGpu as obstacle:
@@ -53,8 +57,7 @@ class ThisMachine:
                     ) from None
                 text = f"The Rays engine ran, because the GPU engine cannot: {obstacle}."
                 notes.append(Note(Code.OTHER_ENGINE_RAN, text))
-        with timed(self.seconds, "measure"):
-            columns = self.pool.columns(rays, sensors, affordable_workers(rays, self.spare_bytes))
+        with timed(self.seconds, "measure"), closing(cast_columns(rays, sensors)) as columns:
             matrix = yield from _filled(columns, len(rays.samples), sensors)
         return Measured(matrix, Engine.RAYS, tuple(notes))
 
@@ -72,8 +75,7 @@ class ThisMachine:
             matrix = yield from _filled(engine.columns(sensors), len(rays.samples), sensors, check)
         drawn = sum(is_worth_drawing(sensor, rays.samples) for sensor in sensors)
         if len(rays.samples) * drawn > _MANY_PAIRS:
-            count = min(affordable_workers(rays, self.spare_bytes), _MOST_CHECKING_WORKERS)
-            self.pool.start(count, rays, sensors)
+            self.crew.cores.start()
         return Measured(matrix, Engine.GPU, tuple(_SPOT_CHECK_FAILED.on(check.failed)))
 
 
@@ -91,7 +93,10 @@ def _gpu_engine(rays: RayEngine, sensors: list[Sensor]) -> Job[GpuEngine]:
 
 
 def _filled(
-    columns: Columns, rows: int, sensors: Sequence[Sensor], check: SpotCheck | None = None
+    columns: Iterable[Column | Progress | None],
+    rows: int,
+    sensors: Sequence[Sensor],
+    check: SpotCheck | None = None,
 ) -> Job[Matrix]:
     """Collects the sensors' columns in a matrix, after the spot check if there is one."""
     builder = MatrixBuilder(rows)
@@ -99,8 +104,8 @@ def _filled(
     for column in columns:
         sensor = sensors[min(done, len(sensors) - 1)]
         progress = Progress("Measuring", done / len(sensors), sensor.name)
-        if column is None:  # a pause between steps
-            yield progress
+        if not isinstance(column, Column):  # a pause between steps
+            yield replace(progress, detail=column.detail) if column else progress
             continue
         if check is not None:
             column = yield from check.corrected(sensor, column, progress)

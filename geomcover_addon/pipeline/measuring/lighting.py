@@ -11,13 +11,13 @@ from ...common.arrays import Array
 from ...common.jobs import Job
 from ...coverage.bounce.gather import Nodes
 from ...coverage.bounce.photons import STAGE, Bounce, bounced_light
-from ...coverage.parallel.cluster import SENSORS_PER_TASK, Cluster
 from ...model.lighting.calculation_surfaces import CalculationSurface
 from ...model.lighting.finishes import RoomShell
 from ...model.lighting.light import Bounced, Observers
 from ...model.sensor import Sensor
 from ...model.snapshot import Snapshot
 from ...sensors.lamp import Light
+from ...workers.crew import mapped
 
 _NODES_PER_OBSERVER = 4  # one that faces each way along the room's two axes
 
@@ -29,9 +29,7 @@ class BounceCache:
         self.bounce = bounce
         self._known: dict[bytes, Bounced] = {}  # by the lamp's key
 
-    def added_to(
-        self, sensors: Sequence[Sensor], keys: list[bytes], cluster: Cluster | None = None
-    ) -> Job[list[Sensor]]:
+    def added_to(self, sensors: Sequence[Sensor], keys: list[bytes]) -> Job[list[Sensor]]:
         """The sensors, each with its bounced light. Only that of a new key is worked out."""
         self._known = {key: self._known[key] for key in keys if key in self._known}
         new = {
@@ -39,12 +37,7 @@ class BounceCache:
             for lamp, key in zip(sensors, keys, strict=True)
             if key not in self._known and isinstance(lamp, Light) and lamp.eyes
         }
-        lamps = list(new.values())
-        if cluster is not None and lamps:
-            work = cluster.mapped(bounced_light, lamps, self.bounce, STAGE, SENSORS_PER_TASK)
-        else:
-            work = bounced_light(lamps, self.bounce)
-        bounced = yield from work
+        bounced = yield from mapped(bounced_light, self.bounce, list(new.values()), STAGE)
         self._known.update(zip(new, bounced, strict=True))
         return [
             replace(sensor, bounced=self._known.get(key))
@@ -73,13 +66,11 @@ class LitSite:
         pairs = [(targets[task].name, targets[room].name) for task, room in within]
         return {task: room for task, room in pairs if task != room}  # as parts of an instance are
 
-    def with_bounce(
-        self, sensors: Sequence[Sensor], keys: list[bytes], cluster: Cluster | None = None
-    ) -> Job[list[Sensor]]:
+    def with_bounce(self, sensors: Sequence[Sensor], keys: list[bytes]) -> Job[list[Sensor]]:
         """The sensors with their bounced light, if the site has any. `keys` are the sensors'."""
         if self.bounces is None:
             return list(sensors)
-        return (yield from self.bounces.added_to(sensors, keys, cluster))
+        return (yield from self.bounces.added_to(sensors, keys))
 
 
 def on_grid(exempt: Array, areas: list[TaskArea]) -> Array:

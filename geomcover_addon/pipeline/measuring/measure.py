@@ -11,8 +11,6 @@ from ...common.notes import Note, Remark
 from ...coverage.gpu.engine import is_worth_drawing
 from ...coverage.memory import spare_bytes
 from ...coverage.occlusion_culling import with_occlusion_culled
-from ...coverage.parallel.cluster import Cluster
-from ...coverage.parallel.pool import WorkerPool
 from ...coverage.rays.engine import RayEngine
 from ...coverage.sources import MatrixSource, Measured
 from ...coverage.verifier import RayVerifier
@@ -28,6 +26,7 @@ from ...placement.space import Space
 from ...sampling.targets import SampleBudget, sample_targets
 from ...settings.scene import Settings
 from ...solvers.problem import need_of
+from ...workers.crew import Crew
 from ..people_notes import question_notes
 from . import cache
 from .digests import sensor_keys
@@ -45,12 +44,6 @@ class Resources:
 
     elsewhere: MatrixSource | None = None  # gives the matrix in place of this machine
     seconds: dict[str, float] = field(default_factory=dict)  # so far, by stage
-    # Workers that measuring starts stay for the exact rays that follow, until the pool is closed.
-    pool: WorkerPool = field(default_factory=WorkerPool)
-
-    @property
-    def cluster(self) -> Cluster | None:
-        return self.elsewhere if isinstance(self.elsewhere, Cluster) else None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,12 +58,10 @@ class _Columns:
 
 
 def measure(
-    as_read: Snapshot, settings: Settings, rules: SiteRules, resources: Resources
+    as_read: Snapshot, settings: Settings, rules: SiteRules, resources: Resources, crew: Crew
 ) -> Job[CoverageData]:
     """What each sensor gives each sample. Only what changed since the last run is measured."""
     seconds = resources.seconds
-    if resources.cluster is not None:
-        resources.cluster.check_engine(settings.engine)
     site = yield from prepare(as_read, settings, rules, seconds)
 
     with timed(seconds, "prepare"):
@@ -82,7 +73,7 @@ def measure(
         keyed = snapshot if snapshot.sensors[0].fitting_changes_levels else as_read
         keys = sensor_keys(keyed.sensors)
     with timed(seconds, "bounce" if settings.bounces else "prepare"):
-        sensors = yield from site.lit.with_bounce(snapshot.sensors, keys, resources.cluster)
+        sensors = yield from site.lit.with_bounce(snapshot.sensors, keys)
         snapshot = replace(snapshot, sensors=tuple(sensors))
 
     last = _usable_measurement(settings, resources)
@@ -98,9 +89,9 @@ def measure(
             seconds=dict(seconds),
         )
 
-    columns = yield from _all_columns(snapshot, keys, site, last, settings, resources)
+    columns = yield from _all_columns(snapshot, keys, site, last, settings, resources, crew)
     with timed(seconds, "check"):
-        coverable = yield from _coverable(snapshot, site, columns, resources.pool)
+        coverable = yield from _coverable(snapshot, site, columns)
         causes = yield from lost_area_notes(site.space(snapshot), as_read.sensors, coverable)
     coverage = CoverageData(
         snapshot=snapshot,
@@ -118,7 +109,7 @@ def measure(
         rooms_of_tasks=site.lit.rooms_of_tasks(snapshot),
         engine=columns.engine,
         measured_count=columns.measured_count,
-        notes=(*notes, *columns.engine_notes, *resources.pool.notes, *causes),
+        notes=(*notes, *columns.engine_notes, *crew.take_notes(), *causes),
         seconds=dict(seconds),
     )
     cache.kept.measurement = cache.KeptMeasurement(
@@ -173,6 +164,7 @@ def _all_columns(
     last: cache.KeptMeasurement | None,
     settings: Settings,
     resources: Resources,
+    crew: Crew,
 ) -> Job[_Columns]:
     """Takes from `last` the columns that still hold, and measures the others."""
     with timed(resources.seconds, "measure"):
@@ -187,13 +179,13 @@ def _all_columns(
         measured = Measured(nothing, last.coverage.engine, last.engine_notes)
     else:
         measured = yield from _measured(
-            replace(snapshot, sensors=tuple(fresh)), site, settings, resources
+            replace(snapshot, sensors=tuple(fresh)), site, settings, resources, crew
         )
     is_cast = [_was_cast(sensor, measured, site, resources) for sensor in fresh]
     fresh_matrix = measured.matrix
     if site.samples.has_people and not all(is_cast):
         # Breaking ties takes every level exactly, so the rays are cast once, and kept.
-        verifier = RayVerifier(fresh_matrix, fresh, site.rays, resources.pool, np.array(is_cast))
+        verifier = RayVerifier(fresh_matrix, fresh, site.rays, np.array(is_cast))
         with timed(resources.seconds, "check"):
             fresh_matrix = yield from verifier.exact_matrix(np.ones(len(site.samples), bool))
         is_cast = [True] * len(fresh)
@@ -207,22 +199,22 @@ def _all_columns(
     )
 
 
-def _coverable(
-    snapshot: Snapshot, site: PreparedSite, columns: _Columns, pool: WorkerPool
-) -> Job[Array]:
+def _coverable(snapshot: Snapshot, site: PreparedSite, columns: _Columns) -> Job[Array]:
     """(n,) whether all sensors together meet each sample's requirement, by exact rays."""
-    verifier = RayVerifier(columns.matrix, snapshot.sensors, site.rays, pool, columns.exact)
+    verifier = RayVerifier(columns.matrix, snapshot.sensors, site.rays, columns.exact)
     return verifier.coverable(need_of(site.requirements.required, columns.matrix.binary))
 
 
 def _measured(
-    snapshot: Snapshot, site: PreparedSite, settings: Settings, resources: Resources
+    snapshot: Snapshot, site: PreparedSite, settings: Settings, resources: Resources, crew: Crew
 ) -> Job[Measured]:
     """The columns of the snapshot's sensors, from this machine or from elsewhere."""
     sensors = list(snapshot.sensors)
-    spare = spare_bytes(snapshot, settings.samples, settings.memory_limit, site.samples)
+    crew.cores.spare_bytes = spare_bytes(
+        snapshot, settings.samples, settings.memory_limit, site.samples
+    )
     if resources.elsewhere is None:
-        here = ThisMachine(resources.pool, spare, resources.seconds)
+        here = ThisMachine(crew, resources.seconds)
         return (yield from here.matrix(site.rays, sensors, settings.engine))
     with timed(resources.seconds, "measure"):
         return (yield from resources.elsewhere.matrix(site.rays, sensors, settings.engine))

@@ -16,7 +16,6 @@ from ...common.arrays import Array
 from ...common.jobs import Job, Progress, timed
 from ...common.notes import Code, Note, Remark
 from ...coverage.bounce.photons import Bounce
-from ...coverage.memory import spare_bytes
 from ...coverage.occlusion_culling import OcclusionCuller
 from ...coverage.rays.engine import RayEngine
 from ...coverage.rays.panes import Panes
@@ -45,7 +44,6 @@ def prepare(
     snapshot: Snapshot, settings: Settings, rules: SiteRules, seconds: dict[str, float]
 ) -> Job[PreparedSite]:
     """Samples the targets and works out their requirements, reusing what the last run kept."""
-    spare_bytes(snapshot, settings.samples, settings.memory_limit)  # refuses what is too large
     keys = site_keys(snapshot, settings)
     if cache.kept.site is not None and cache.kept.site.keys == keys:
         return cache.kept.site.site

@@ -60,13 +60,11 @@ class ArrayPlanner(Planner):
             raise GeomCoverError(" ".join([sentence, *texts_of(generated.notes)]))
         return generated
 
-    def _solve(
-        self, coverage: CoverageData, question: Question, resources: Resources
-    ) -> Job[PlanData]:
+    def _solve(self, coverage: CoverageData, question: Question) -> Job[PlanData]:
         check_anything_is_open(coverage)
         self._check_anything_is_reached(coverage)
         seconds = dict(coverage.seconds)
-        verifier = verifier_of(coverage, resources)
+        verifier = verifier_of(coverage)
         with timed(seconds, "solve"):
             answer, count = yield from choose_arrays(coverage, question, self.settings, verifier)
         judgement = yield from judge(coverage, answer, self.settings.goal, verifier, seconds)

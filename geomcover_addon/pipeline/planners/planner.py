@@ -20,7 +20,9 @@ from ...placement.rules import Pose
 from ...scene.write.candidates import CandidateMaker
 from ...settings.scene import Settings
 from ...solvers.solve import preloading_highs
+from ...workers.crew import crew_at_hand
 from ..judging import judge, judgement_notes, score_of
+from ..measuring.crews import crew_for
 from ..measuring.measure import Resources, measure
 from ..measuring.prepare import prepare
 from ..measuring.site import PreparedSite, SiteRules
@@ -73,9 +75,7 @@ class Planner(ABC):
         """New candidates for the site. It raises an error if it finds none."""
 
     @abstractmethod
-    def _solve(
-        self, coverage: CoverageData, question: Question, resources: Resources
-    ) -> Job[PlanData]:
+    def _solve(self, coverage: CoverageData, question: Question) -> Job[PlanData]:
         """Chooses among the measured candidates, and judges the choice."""
 
     @abstractmethod
@@ -87,7 +87,8 @@ class Planner(ABC):
         return question_of(snapshot, self.settings)
 
     def prepare(self, snapshot: Snapshot, seconds: dict[str, float]) -> Job[PreparedSite]:
-        return prepare(snapshot, self.settings, self._site_rules, seconds)
+        with crew_for(snapshot, self.settings):
+            return (yield from prepare(snapshot, self.settings, self._site_rules, seconds))
 
     def permitted(self, snapshot: Snapshot, seconds: dict[str, float]) -> Job[Snapshot]:
         """The snapshot with only those candidates that may be chosen."""
@@ -98,17 +99,16 @@ class Planner(ABC):
             return (yield from without_intruders(snapshot, site.privacy, self.settings.masks))
 
     def measure(self, snapshot: Snapshot, resources: Resources) -> Job[CoverageData]:
-        with resources.pool:
-            return (yield from measure(snapshot, self.settings, self._site_rules, resources))
+        with crew_for(snapshot, self.settings) as crew:
+            return (yield from measure(snapshot, self.settings, self._site_rules, resources, crew))
 
     def plan(self, snapshot: Snapshot, question: Question, resources: Resources) -> Job[PlanData]:
         """Measures and solves."""
         # HiGHS loads beside the sampling, which leaves a core free.
-        with preloading_highs(question), resources.pool:
-            coverage = yield from measure(snapshot, self.settings, self._site_rules, resources)
-            plan = yield from self._solve(coverage, question, resources)
-        since_measuring = [note for note in resources.pool.notes if note not in plan.notes]
-        return replace(plan, notes=(*plan.notes, *since_measuring))
+        with preloading_highs(question), crew_at_hand() as crew:
+            coverage = yield from self.measure(snapshot, resources)
+            plan = yield from self._solve(coverage, question)
+            return replace(plan, notes=(*plan.notes, *crew.take_notes()))
 
     def score(self, coverage: CoverageData, levels: dict[int, float]) -> Job[PlanData]:
         """Judges some of the candidates. `levels` has the level of each, by its column."""
@@ -187,10 +187,9 @@ class Planner(ABC):
         return self.settings.kind.requirement_tag.replace("_", " ").title()
 
 
-def verifier_of(coverage: CoverageData, resources: Resources | None = None) -> RayVerifier:
-    pool = None if resources is None else resources.pool
+def verifier_of(coverage: CoverageData) -> RayVerifier:
     sensors = coverage.snapshot.sensors
-    return RayVerifier(coverage.matrix, sensors, coverage.rays, pool, coverage.exact)
+    return RayVerifier(coverage.matrix, sensors, coverage.rays, coverage.exact)
 
 
 def given_answer(coverage: CoverageData, levels: dict[int, float]) -> Answer:

@@ -1,12 +1,10 @@
 """Plans room by room: each target must meet the goal on its own open area."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from ...common.jobs import Job, Progress, now, timed
-from ...coverage.parallel.cluster import Cluster
 from ...coverage.verifier import RayVerifier
 from ...model.question import Answer, Question, ScoredAnswer
 from ...model.results import CoverageData, PlanData
@@ -22,12 +20,11 @@ from ...placement.room_candidates import room_candidates, with_grid_scaled_to_fl
 from ...placement.rules import Rules
 from ...placement.space import Space
 from ...settings.placement import Layout
-from ...solvers.parts import STAGE, Part, ZonedTask, solve_parts
+from ...solvers.parts import Part, ZonedTask, spread_parts
 from ...solvers.zoned import solve_zones, with_ties_broken
 from ..judging import judge
 from ..measuring import cache
 from ..measuring.digests import digest
-from ..measuring.measure import Resources
 from ..measuring.site import PreparedSite
 from ..questions import dimmable_powers, limit_groups
 from .dense_cameras import as_an_installer_would
@@ -63,18 +60,15 @@ class RoomPlanner(SingleSensorPlanner):
             raise no_mount_error(space, site, rules, templates[0], found_places=False)
         return Generated(poses, notes)
 
-    def _solve(
-        self, coverage: CoverageData, question: Question, resources: Resources
-    ) -> Job[PlanData]:
+    def _solve(self, coverage: CoverageData, question: Question) -> Job[PlanData]:
         check_anything_is_open(coverage)
         self._check_anything_is_coverable(coverage)
         seconds = dict(coverage.seconds)
-        verifier = verifier_of(coverage, resources)
+        verifier = verifier_of(coverage)
         with timed(seconds, "check"):
             task = yield from self._zoned_task(coverage, verifier)
         with timed(seconds, "solve"):
-            solver = partial(_solve_changed_parts, resources.cluster)
-            answer = yield from solve_zones(task, question, solver)
+            answer = yield from solve_zones(task, question, _solve_changed_parts)
             if coverage.samples.has_people:
                 answer = yield from as_an_installer_would(coverage, task, question, answer)
             elif task.matrix.binary and coverage.snapshot.sensors[0].belongs_on_ceiling:
@@ -150,17 +144,12 @@ def _unmoved(layout: list[Member]) -> Job[list[Member]]:
     return layout
 
 
-def _solve_changed_parts(
-    cluster: Cluster | None, parts: list[Part], seconds: float
-) -> Job[list[ScoredAnswer]]:
+def _solve_changed_parts(parts: list[Part], seconds: float) -> Job[list[ScoredAnswer]]:
     """An answer for each part. Those that the last solve had too are not solved again."""
     known = cache.kept.solved_parts
     keys = [digest(part) for part in parts]
     new = {key: part for key, part in zip(keys, parts, strict=True) if key not in known}
-    if cluster is None or len(new) < 2:
-        answers = yield from solve_parts(list(new.values()), seconds)
-    else:
-        answers = yield from cluster.mapped(solve_parts, list(new.values()), seconds, STAGE)
+    answers = yield from spread_parts(list(new.values()), seconds)
     solved = known | dict(zip(new, answers, strict=True))
     cache.kept.solved_parts = {key: solved[key] for key in keys if _is_final(solved[key].answer)}
     return [solved[key] for key in keys]

@@ -17,7 +17,6 @@ from ...placement.space import Space
 from ...solvers.parts import ZonedTask
 from ...solvers.solve import solve_matrix
 from ..judging import judge, levels_by_column, score_of, verdict_within_reach
-from ..measuring.measure import Resources
 from ..measuring.site import PreparedSite
 from ..questions import lighting_of
 from .dense_cameras import as_an_installer_would
@@ -37,12 +36,10 @@ class WholeScenePlanner(SingleSensorPlanner):
     ) -> Job[Generated]:
         return self._on_spread_mounts(space, site, rules, templates)
 
-    def _solve(
-        self, coverage: CoverageData, question: Question, resources: Resources
-    ) -> Job[PlanData]:
+    def _solve(self, coverage: CoverageData, question: Question) -> Job[PlanData]:
         self._check_anything_is_coverable(coverage)
         seconds = dict(coverage.seconds)
-        verifier = verifier_of(coverage, resources)
+        verifier = verifier_of(coverage)
         lighting = yield from lighting_of(coverage, self.settings, verifier)
         with timed(seconds, "solve"):
             solved = yield from solve_matrix(

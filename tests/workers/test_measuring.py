@@ -12,8 +12,11 @@ import psutil
 import pytest
 
 from geomcover_addon import api
-from geomcover_addon.coverage.parallel import pool
+from geomcover_addon.coverage.rays.engine import RayEngine
+from geomcover_addon.coverage.rays.spreading import cast_levels
 from geomcover_addon.pipeline.measuring import cache, engines
+from geomcover_addon.workers import cores
+from geomcover_addon.workers.crew import crew_at_hand
 from tests.builders import hall, matrix_of
 from tests.lamp_builders import lamp
 from tests.processes import children, is_alive, until
@@ -22,10 +25,10 @@ from tests.shared import ROOT, SAMPLES
 pytestmark = [pytest.mark.slow, pytest.mark.watches_children]
 
 SENSORS = 40
-workers = partial(children, "coverage.parallel.worker")
+workers = partial(children, "workers.worker")
 
 
-def cores(monkeypatch, count):
+def have_cores(monkeypatch, count):
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(count), raising=False)
 
 
@@ -34,12 +37,12 @@ def alone(scene, monkeypatch, tmp_path):
     """Measures without workers, and then has one start with the next run."""
 
     def measured():
-        cores(monkeypatch, 1)
+        have_cores(monkeypatch, 1)
         matrix = matrix_of(api.measure(scene))
         cache.clear()
-        cores(monkeypatch, 2)
-        monkeypatch.setattr(pool, "_SETTLING_SECONDS", 0)
-        monkeypatch.setattr(pool, "_WORTHWHILE_SECONDS", 0)
+        have_cores(monkeypatch, 2)
+        monkeypatch.setattr(cores, "_SETTLING_SECONDS", 0)
+        monkeypatch.setattr(cores, "_WORTHWHILE_SECONDS", 0)
         monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
         return matrix
 
@@ -126,10 +129,10 @@ def test_no_worker_starts_without_memory_to_spare(scene, alone):
 @pytest.mark.parametrize("engine_name", ["GPU", "RAYS"])
 def test_several_workers_give_the_plan_of_one_process(scene, alone, engine_name, monkeypatch):
     scene.geomcover.samples, scene.geomcover.engine = 100_000, engine_name
-    cores(monkeypatch, 1)
+    have_cores(monkeypatch, 1)
     expected = api.plan(scene)
     alone()
-    cores(monkeypatch, 4)
+    have_cores(monkeypatch, 4)
     monkeypatch.setattr(engines, "_MANY_PAIRS", 0)
     met = set()
 
@@ -143,7 +146,7 @@ def test_several_workers_give_the_plan_of_one_process(scene, alone, engine_name,
     assert (plan.solution.cost, plan.notes) == (expected.solution.cost, expected.notes)
     assert np.array_equal(plan.coverage.coverable, expected.coverage.coverable)
     assert np.array_equal(matrix_of(plan.coverage), matrix_of(expected.coverage))
-    cores(monkeypatch, 1)
+    have_cores(monkeypatch, 1)
     assert np.array_equal(plan.levels, api.evaluate(scene, plan.sensors).levels)
 
 
@@ -162,41 +165,46 @@ def test_a_killed_command_leaves_no_child_and_no_samples_behind(tmp_path):
 
 @pytest.fixture(params=["cameras", "lamps"])
 def one_worker(request, scene):
-    """A pool with one idle worker, the rays, and a sensor."""
+    """A crew with one idle worker, the rays, and a sensor."""
     hall(cameras=2)
     if request.param == "lamps":
         lamp(kind="AREA")
     scene.geomcover.samples, scene.geomcover.engine = 30_000, "RAYS"
     coverage = api.measure(scene)._data
-    with pool.WorkerPool() as started:
-        started.start(1, coverage.rays, coverage.snapshot.sensors)
+    with crew_at_hand() as crew:
+        crew.cores.start()
         wait_until_idle(workers()[0])
-        yield started, coverage.rays, coverage.snapshot.sensors[0]
+        yield crew, coverage.rays, coverage.snapshot.sensors[0]
 
 
 def test_a_worker_casts_half_of_the_exact_rays(one_worker, monkeypatch):
-    started, rays, sensor = one_worker
-    rows, cast, own = np.arange(3, len(rays.samples)), rays.levels, []
-    expected = cast(sensor, rows)
-    monkeypatch.setattr(rays, "levels", lambda s, part: own.append(len(part)) or cast(s, part))
-    monkeypatch.setattr(pool, "_WAIT_FACTOR", 1e4)
+    crew, rays, sensor = one_worker
+    rows, cast, own = np.arange(3, len(rays.samples)), RayEngine.levels, []
+    expected = rays.levels(sensor, rows)
+
+    def once_the_worker_is_through(engine, sensor, share):
+        own.append(len(share))
+        until(lambda: crew.cores.collect() or not crew.cores._workers[0].backlog)
+        return cast(engine, sensor, share)
+
+    monkeypatch.setattr(RayEngine, "levels", once_the_worker_is_through)
     for _ in range(3):
-        assert np.array_equal(started.levels(rays, sensor, rows), expected)
+        assert np.array_equal(cast_levels(rays, sensor, rows), expected)
     assert own == [(len(rows) + 1) // 2] * 3
     assert expected.any()
-    assert not started.notes
+    assert not crew.take_notes()
 
 
 @pytest.mark.parametrize("fate", ["late", "killed"])
 def test_rays_that_a_worker_does_not_deliver_are_cast_here(one_worker, fate, monkeypatch):
-    started, rays, sensor = one_worker
+    crew, rays, sensor = one_worker
     (worker,), random = workers(), np.random.default_rng(0)
     if fate == "killed":
         worker.kill()
         until(lambda: not is_alive(worker))
         time.sleep(0.1)  # its last thread ends a little later
-    monkeypatch.setattr(pool, "_WAIT_FACTOR", 0)
+    monkeypatch.setattr(cores, "_PATIENCE", 0)
     for _ in range(20):  # a late reply must not be taken for a later batch's
         rows = random.integers(len(rays.samples), size=20_000)
-        assert np.array_equal(started.levels(rays, sensor, rows), rays.levels(sensor, rows))
-    assert bool(started.notes) == (fate == "killed")
+        assert np.array_equal(cast_levels(rays, sensor, rows), rays.levels(sensor, rows))
+    assert bool(crew.take_notes()) == (fate == "killed")

@@ -1,1 +1,0 @@
-"""Spreads the measuring over more cores, or more machines."""
