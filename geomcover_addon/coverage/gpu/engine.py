@@ -10,8 +10,8 @@ import numpy as np
 from ...common.arrays import Array
 from ...model.eye import Eye
 from ...model.matrix import BLOCK, Column, Columns, summed_blocks
-from ...model.samples import Samples
-from ...model.sensor import Sensor
+from ...model.sensor import Sensor, Shading
+from ..places import eye_for_all, has_room_ahead, is_wide, places_of, seen_by_one
 from ..rays.engine import RayEngine
 from ..views import View, bounds_of_sight_lines, frusta, reachable_blocks, tiles
 from .id_pass import IdPass
@@ -30,27 +30,6 @@ _MOST_DETAIL = 1.4  # times the usual, for that reason
 # The six faces of a cube are each narrower than the one view that they stand in for.
 _CUBE_FACE_DETAIL = 0.75
 
-_RAYS_PER_VIEW = 50_000  # a view costs as much, mostly in waiting for its two read-backs
-_VIEWS_ALL_ROUND = 3  # reckoned for an eye that has no window
-# Of all samples. The passes also spend time on what walls hide, so a large site needs more.
-_LEAST_SHARE_TO_DRAW = 0.1
-
-
-def is_worth_drawing(sensor: Sensor, samples: Samples) -> bool:
-    """Whether the passes should measure the sensor, and not rays.
-
-    Rays are quicker if walls leave it only a few of the samples, as in one room of a building.
-    """
-    in_reach = len(samples)
-    if sensor.pieces is not None:
-        in_reach = np.diff(samples.pieces.starts)[sensor.pieces].sum()
-    is_confined = bool(sensor.identity.array) or in_reach < len(samples) / 2
-    if not is_confined:
-        return True
-    has_window = bool(sensor.eyes) and sensor.eyes[0].window is not None
-    view_count = 1 if has_window else _VIEWS_ALL_ROUND
-    return bool(in_reach > max(view_count * _RAYS_PER_VIEW, _LEAST_SHARE_TO_DRAW * len(samples)))
-
 
 @dataclass(frozen=True)
 class Tiling:
@@ -59,6 +38,14 @@ class Tiling:
     detail: int = 800  # a frustum with fine geometry gets about this many pixels, squared
     id_side: int = 1408  # the widest tile of pass I
     page_blocks: int = 4096  # a tile of pass II holds this many blocks of samples
+
+
+@dataclass(frozen=True)
+class _Drawing:
+    """One sensor through its own eyes, or the cameras of one place through an eye for all."""
+
+    sensors: dict[int, Sensor]  # by their numbers
+    shared_eye: Eye | None = None
 
 
 class GpuEngine:
@@ -86,32 +73,68 @@ class GpuEngine:
             if shading is not None:
                 self._layers[0].domain.compile(shading)
 
-    def columns(self, sensors: Iterable[Sensor]) -> Columns:
+    def columns(self, sensors: Sequence[Sensor]) -> Columns:
         """Each sensor's column in order, with None for a pause between steps."""
-        # Drawing runs a few views ahead of the columns, so each goes through the sensors itself.
-        to_draw, to_collect = tee(sensors)
-        planned = self._planned_sights(to_draw)
-        finished = rendered(planned, self._ids)
-        for sensor in to_collect:
-            if is_worth_drawing(sensor, self._samples):
-                column = yield from self._column(sensor, finished)
-            else:
-                column = yield from self._rays.column(sensor, None)
-            yield column
+        # Drawing runs a few views ahead of the columns, so each goes through the list itself.
+        to_draw, to_collect = tee(self._drawings(sensors))
+        finished = rendered(self._planned_sights(to_draw), self._ids)
+        early: dict[int, Column] = {}
+        for due in range(len(sensors)):
+            while due not in early:
+                early |= yield from self._columns_of(next(to_collect), finished)
+            yield None
+            yield early.pop(due)
 
-    def _planned_sights(self, sensors: Iterable[Sensor]) -> Iterator[Sight]:
-        """A sight for each layer and each eye of each sensor that is worth drawing."""
-        for sensor in sensors:
-            if is_worth_drawing(sensor, self._samples):
-                for eye_number in range(len(sensor.eyes)):
-                    for layer in self._layers:
-                        yield self._planned_sight(sensor, eye_number, layer)
+    def _drawings(self, sensors: Sequence[Sensor]) -> Iterator[_Drawing]:
+        for place in places_of(sensors):
+            shared = self._shared_drawing({number: sensors[number] for number in place})
+            if shared is not None:
+                yield shared
+            for number in place:
+                if shared is None or number not in shared.sensors:
+                    yield _Drawing({number: sensors[number]})
 
-    def _planned_sight(self, sensor: Sensor, eye_number: int, layer: DrawnLayer) -> Sight:
-        """The blocks that one eye may see, and the views that must be drawn to decide them."""
-        eye = sensor.eyes[eye_number]
-        shading = sensor.shading(eye_number)
-        blocks = self._blocks_in_reach(sensor, eye)
+    def _shared_drawing(self, place: dict[int, Sensor]) -> _Drawing | None:
+        """For those cameras of a place that can share one, if that takes fewer views."""
+        if len(place) < 2:
+            return None
+        wide = {number: camera for number, camera in place.items() if is_wide(camera.eyes[0])}
+        if not wide:
+            return None
+        eye = eye_for_all([camera.eyes[0] for camera in wide.values()])
+        sharing = {
+            number: camera
+            for number, camera in wide.items()
+            if has_room_ahead(self._rays, camera.eyes[0], eye)
+        }
+        blocks = [self._blocks_in_reach(camera, camera.eyes[0]) for camera in sharing.values()]
+        views_apart = sum(
+            len(frusta(camera.eyes[0], self._samples.blocks, own_blocks))
+            for camera, own_blocks in zip(sharing.values(), blocks, strict=True)
+        )
+        if len(frusta(eye, self._samples.blocks, _union(blocks))) >= views_apart:
+            return None
+        return _Drawing(sharing, eye)
+
+    def _planned_sights(self, drawings: Iterable[_Drawing]) -> Iterator[Sight]:
+        """A sight for each layer and each eye of each drawing."""
+        for drawing in drawings:
+            sensors = list(drawing.sensors.values())
+            if drawing.shared_eye is not None:
+                blocks = _union([self._blocks_in_reach(each, each.eyes[0]) for each in sensors])
+                for layer in self._layers:
+                    yield self._planned_sight(drawing.shared_eye, None, blocks, layer)
+                continue
+            (sensor,) = sensors
+            for eye_number, eye in enumerate(sensor.eyes):
+                blocks = self._blocks_in_reach(sensor, eye)
+                for layer in self._layers:
+                    yield self._planned_sight(eye, sensor.shading(eye_number), blocks, layer)
+
+    def _planned_sight(
+        self, eye: Eye, shading: Shading | None, blocks: Array, layer: DrawnLayer
+    ) -> Sight:
+        """The views that must be drawn to decide the blocks that one eye may see."""
         if not len(blocks):
             return Sight(layer, eye, shading, blocks, views=[], sees_all=False)
 
@@ -146,6 +169,25 @@ class GpuEngine:
         cheap = math.sqrt(_CHEAP_PIXELS_PER_SAMPLE * BLOCK * len(view.blocks)) * view.eye.detail
         return max(needed, min(cheap, _MOST_DETAIL * usual))
 
+    def _columns_of(
+        self, drawing: _Drawing, finished: Iterator[Sight | None]
+    ) -> Generator[None, None, dict[int, Column]]:
+        """The columns of a drawing, whose sights are the next in `finished`, by their numbers."""
+        if drawing.shared_eye is None:
+            ((number, sensor),) = drawing.sensors.items()
+            return {number: (yield from self._column(sensor, finished))}
+        sight = yield from self._seen_in_all_layers(finished)
+        columns = {}
+        for number, camera in drawing.sensors.items():
+            eye = camera.eyes[0]
+            blocks = self._blocks_in_reach(camera, eye)
+            seen = seen_by_one(self._rays, eye, blocks, sight.eye, sight.seen)
+            if not self._counts_all_seen(camera):
+                seen = Column.of(seen.blocks, self._levels_of(camera, 0, seen, None))
+            columns[number] = seen
+            yield
+        return columns
+
     def _column(
         self, sensor: Sensor, finished: Iterator[Sight | None]
     ) -> Generator[None, None, Column]:
@@ -153,22 +195,35 @@ class GpuEngine:
         blocks = np.zeros(0, int)
         total = np.zeros((0, BLOCK), bool if sensor.is_binary else np.float32)
         for eye_number in range(len(sensor.eyes)):
-            sight = yield from _next_sight(finished)
-            for _ in self._layers[1:]:
-                other_layer = yield from _next_sight(finished)
-                sight.seen = _seen_in_both(sight.seen, other_layer.seen)
-            if sensor.is_plain(self._samples) and self._rays.masks is None:
+            sight = yield from self._seen_in_all_layers(finished)
+            if self._counts_all_seen(sensor):
                 return sight.seen
-            levels = self._levels_of(sensor, eye_number, sight)
+            shaded = None if sight.shading is None else sight.unshadowed_levels
+            levels = self._levels_of(sensor, eye_number, sight.seen, shaded)
             blocks, total = summed_blocks(blocks, total, sight.seen.blocks, levels)
         blocks, total = self._rays.with_bounce(sensor, blocks, total)
         return Column.rounded_up(blocks, total, _ROUND_UP)
 
-    def _levels_of(self, sensor: Sensor, eye_number: int, sight: Sight) -> Array:
-        """(m, BLOCK) what one eye gives the samples, in the blocks where it sees any."""
-        seen = sight.seen
-        if sight.shading is not None:
-            levels = sight.unshadowed_levels
+    def _seen_in_all_layers(self, finished: Iterator[Sight | None]) -> Generator[None, None, Sight]:
+        sight = yield from _next_sight(finished)
+        for _ in self._layers[1:]:
+            other_layer = yield from _next_sight(finished)
+            sight.seen = _seen_in_both(sight.seen, other_layer.seen)
+        return sight
+
+    def _counts_all_seen(self, sensor: Sensor) -> bool:
+        return sensor.is_plain(self._samples) and self._rays.masks is None
+
+    def _levels_of(
+        self, sensor: Sensor, eye_number: int, seen: Column, shaded: Array | None
+    ) -> Array:
+        """(m, BLOCK) what one eye gives the samples, in the blocks where it sees any.
+
+        `shaded` is what pass II found for them with nothing in the way, if it was asked.
+        """
+        eye = sensor.eyes[eye_number]
+        if shaded is not None:
+            levels = shaded
             one_where_seen = seen.levels()
             levels *= one_where_seen  # in place, as this runs over every pair
         else:
@@ -176,10 +231,10 @@ class GpuEngine:
             levels[levels > 0] = sensor.response(eye_number, self._samples, seen.rows())
         if self._rays.masks is not None:
             is_seen = seen.levels().view(bool)
-            levels[is_seen] &= ~self._rays.is_masked(sight.eye, seen.rows())
+            levels[is_seen] &= ~self._rays.is_masked(eye, seen.rows())
         if self._rays.panes is not None:
             is_seen = seen.levels().view(bool)
-            levels[is_seen] *= self._rays.through_panes(sight.eye, seen.rows())
+            levels[is_seen] *= self._rays.through_panes(eye, seen.rows())
         return levels
 
 
@@ -193,3 +248,7 @@ def _next_sight(finished: Iterator[Sight | None]) -> Generator[None, None, Sight
 def _seen_in_both(first: Column, second: Column) -> Column:
     blocks, in_first, in_second = np.intersect1d(first.blocks, second.blocks, return_indices=True)
     return Column.of(blocks, first.data[in_first] & second.data[in_second])
+
+
+def _union(block_lists: list[Array]) -> Array:
+    return np.unique(np.concatenate([np.zeros(0, int), *block_lists]))

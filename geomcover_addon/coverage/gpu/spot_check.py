@@ -11,7 +11,6 @@ from ...common.jobs import Job, Progress
 from ...model.matrix import BLOCK, Column
 from ...model.sensor import Sensor
 from ..rays.engine import RayEngine
-from .engine import is_worth_drawing
 
 _PROBES = 256  # samples from anywhere, and up to as many again that the column claims
 _TRIES = 2048  # random places in the column, among which those claimed samples are found
@@ -31,8 +30,7 @@ class SpotCheck:
 
     def corrected(self, sensor: Sensor, column: Column, progress: Progress) -> Job[Column]:
         """The column itself if it passes, or else one that is cast with rays."""
-        is_from_rays = not is_worth_drawing(sensor, self._rays.samples)
-        if is_from_rays or self._passes(sensor, column):
+        if self._passes(sensor, column):
             return column
         self.failed.append(sensor.name)
         return (yield from self._rays.column(sensor, progress))
