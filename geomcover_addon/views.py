@@ -20,8 +20,13 @@ class Coverage:
 
     @property
     def engine(self) -> str:
-        """The engine that measured it: "GPU" or "RAYS"."""
+        """The engine that measured it: "GPU" if that drew any sensor, or else "RAYS"."""
         return self._data.engine.value
+
+    @property
+    def drawn(self) -> int:
+        """How many sensors the GPU engine drew. Exact rays measured the others."""
+        return int(self._data.drawn.sum())
 
     @property
     def notes(self) -> tuple[str, ...]:

@@ -17,7 +17,7 @@ PORTABLE = {
     *("test_cameras", "test_engines", "test_lamps", "test_models", "test_outdating"),
     *("test_promises", "test_reading", "test_real_scenes", "test_results", "test_sampling"),
     *("test_sensor_kinds", "test_verdicts", "test_writing", "test_misreadings"),
-    *("test_render_lights", "test_seeing", "test_modes"),
+    *("test_render_lights", "test_seeing", "test_modes", "test_drawn_buildings"),
 }
 
 

@@ -26,7 +26,7 @@ def test_the_manifest_has_the_package_version():
 
 
 def test_the_zip_solves_through_command(blender):
-    arguments = ["pavilion.blend", "--json", "out.json", "--samples", "20000"]
+    arguments = ["pavilion.blend", "--json", "out.json", "--samples", "20000", "--engine", "GPU"]
     done = blender.run("--command", "geomcover", "solve", *arguments)
     assert done.returncode == 0, done.stdout + done.stderr
     record = json.loads((blender.folder / "out.json").read_text())

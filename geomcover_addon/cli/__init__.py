@@ -33,7 +33,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     forget_notes()
     try:
         with needing_libraries(), ExitStack() as stack:
-            if getattr(options, "engine", None) != Engine.RAYS:
+            if options.command == "doctor" or options.engine == Engine.GPU:
                 stack.enter_context(probing())  # tries the GPU while the rest loads
             crew = stack.enter_context(crew_at_hand(getattr(options, "scheduler", None)))
             if options.command == "layout" and not (options.scheduler or options.memory_limit):

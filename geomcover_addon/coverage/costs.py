@@ -28,7 +28,9 @@ _TIMED_RAYS = 1 << 16  # for one sensor, in runs of neighbours, which are quicke
 _RUN = 256
 
 
-def places_worth_a_trial(rays: RayEngine, sensors: Sequence[Sensor], speed_up: float) -> list[Array]:
+def places_worth_a_trial(
+    rays: RayEngine, sensors: Sequence[Sensor], speed_up: float
+) -> list[Array]:
     """The places that a GPU could measure sooner, the costliest first, as their sensors' numbers.
 
     There are none unless together they could repay opening it. The crew casts `speed_up` times as

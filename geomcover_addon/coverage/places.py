@@ -51,7 +51,9 @@ def has_room_ahead(rays: RayEngine, eye: Eye, shared: Eye) -> bool:
     if eye.window is None:
         return shared.near <= eye.near * _CLIP_SLACK or _is_clear(rays, shared, _BOX_CORNERS)
     left, right, bottom, top = eye.window
-    across, up = np.meshgrid(np.linspace(left, right, _FAN_SIDE), np.linspace(bottom, top, _FAN_SIDE))
+    across, up = np.meshgrid(
+        np.linspace(left, right, _FAN_SIDE), np.linspace(bottom, top, _FAN_SIDE)
+    )
     in_own_space = np.column_stack([across.ravel(), up.ravel(), np.full(across.size, -1)])
     return _is_clear(rays, shared, in_own_space @ eye.axes.T)
 

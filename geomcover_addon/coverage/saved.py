@@ -52,6 +52,7 @@ def save_matrix(path: Path, coverage: CoverageData) -> None:
             file,
             format_version=FORMAT_VERSION,
             engine=coverage.engine.value,
+            drawn=coverage.drawn,
             triangles=digest,
             signature=signature,
             row_count=matrix.row_count,
@@ -91,10 +92,17 @@ class SavedMatrix:
                 blocks=stored["blocks"],
                 data=stored["data"],
             )
-            engine = Engine(str(stored["engine"]))
+            drawn = _drawn_columns(stored, len(sensors))
         if not _is_consistent(matrix, len(sensors)) or matrix.row_count != len(rays.samples):
             raise ValueError("its parts do not fit together")
-        return Measured(matrix, engine)
+        return Measured(matrix, drawn)
+
+
+def _drawn_columns(stored: Mapping[str, Array], sensor_count: int) -> Array:
+    """An older file has only the engine, so with the GPU's name any column may have been drawn."""
+    if "drawn" in stored:
+        return stored["drawn"].astype(bool).reshape(sensor_count)
+    return np.full(sensor_count, Engine(str(stored["engine"])) is Engine.GPU)
 
 
 def _is_for_scene(stored: Mapping[str, Array], rays: RayEngine, sensors: list[Sensor]) -> bool:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Protocol
 
+from ..common.arrays import Array
 from ..common.jobs import Job
 from ..common.notes import Note
 from ..model.engine import Engine
@@ -14,7 +15,7 @@ from .rays.engine import RayEngine
 @dataclass(frozen=True)
 class Measured:
     matrix: Matrix
-    engine: Engine  # the one that made it
+    drawn: Array  # (sensors,) whose columns the render passes made. Exact rays made the others
     notes: tuple[Note, ...] = ()
 
 

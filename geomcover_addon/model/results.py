@@ -83,13 +83,18 @@ class CoverageData:
     shells: dict[str, RoomShell]  # of each room in which light bounces
     grid_axes: dict[int, Array]  # (2, 2) of each calculation grid, by its target's index
     rooms_of_tasks: dict[str, str]  # for each task area within a room, that room
-    engine: Engine  # the one that ran
+    drawn: Array  # (sensors,) whose columns the render passes made
     measured_count: int  # how many columns were not kept from the run before
     notes: tuple[Note, ...]
     seconds: dict[str, float]  # per stage
 
     def __post_init__(self) -> None:
         make_read_only(self)
+
+    @property
+    def engine(self) -> Engine:
+        """GPU if the render passes made any column."""
+        return Engine.GPU if self.drawn.any() else Engine.RAYS
 
     @property
     def areas(self) -> Array:

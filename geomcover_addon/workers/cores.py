@@ -70,12 +70,19 @@ class Cores(ExitStack):
     def worker_count(self) -> int:
         return len(self._workers)
 
+    @property
+    def possible_workers(self) -> int:
+        """How many there are, or else how many would start."""
+        if self._has_started:
+            return self.worker_count
+        return max(0, int(min(usable_cores() - 1, _MOST_WORKERS, self.spare_bytes / _BASE_BYTES)))
+
     def start(self, modules: Sequence[str] = ()) -> None:
         """Starts the workers, once, and has them load these modules. A failure leaves a note."""
         if self._has_started:
             return
+        count = self.possible_workers
         self._has_started = True
-        count = int(min(usable_cores() - 1, _MOST_WORKERS, self.spare_bytes / _BASE_BYTES))
         try:
             for _ in range(count):
                 child = self.enter_context(Child("workers.worker"))

@@ -15,7 +15,7 @@ def test_solve_writes_json_and_a_scene_but_not_the_input(room, tmp_path, capsys)
     before, result, saved = room.read_bytes(), tmp_path / "out.json", tmp_path / "out.blend"
     assert main(["solve", str(room), "--json", str(result), "--save", str(saved)]) == 0
     record = json.loads(result.read_text())
-    expected = {"format_version": 1, "engine": "GPU", "selected": ["Left", "Right"], "cost": 2}
+    expected = {"format_version": 1, "engine": "RAYS", "selected": ["Left", "Right"], "cost": 2}
     expected |= {"covered": 100, "uncoverable": 0, "lower_bound": 2, "proven": True}
     assert {key: record[key] for key in expected} == expected
     assert room.read_bytes() == before

@@ -194,6 +194,7 @@ def test_wires_too_thin_to_render_still_decide_the_answer(scene, goal):
     camera("Above", (0, 0, 5))
     camera("Below", (0, 0, 2.2), omni=True, cost=5)
     scene.geomcover.samples, scene.geomcover.goal = 50_000, goal
+    scene.geomcover.engine = "GPU"
     plan = api.plan(scene)
     assert (matrix_of(plan.coverage)[:, 0] > exact_matrix(scene, plan.coverage)[:, 0]).any()
     assert plan.sensors == ["Below"]
@@ -206,6 +207,7 @@ def test_hall_optimum_is_that_of_exact_rays(scene, seed):
     hall(seed=seed)
     scene.objects["Floor"].geomcover.views = 1 + seed % 2
     scene.geomcover.samples, scene.geomcover.goal = 20_000, 100
+    scene.geomcover.engine = "GPU"
     assert_exact_optimum(scene)
 
 
@@ -251,7 +253,8 @@ def test_duplex_floors(shared_data):
 def test_without_a_driver_auto_says_so_and_gpu_fails(choice, status):
     nothing = {"__EGL_VENDOR_LIBRARY_FILENAMES": os.devnull, "VK_ICD_FILENAMES": os.devnull}
     command = [sys.executable, "-m", "geomcover_addon", "solve", SAMPLES / "pavilion.blend"]
-    command += ["--engine", choice, "--samples", "500", "--method", "GREEDY", "--device", "NumPy"]
+    command += ["--engine", choice, "--method", "GREEDY", "--device", "NumPy"]
+    command += ["--samples", "1000000"]  # enough for Auto to try the GPU
     done = subprocess.run(
         command, cwd=ROOT, env=os.environ | nothing, capture_output=True, text=True
     )

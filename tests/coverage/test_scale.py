@@ -32,7 +32,7 @@ def test_a_sensor_with_little_reach_takes_little_room(scene):
 
 def test_a_saved_matrix_is_solved_later_unless_stale_or_damaged(scene, tmp_path):
     hall()
-    path, first = tmp_path / "hall.npz", api.plan(scene)
+    path, first = tmp_path / "hall.npz", api.plan(tag(scene, engine="GPU"))
     first.coverage.save(path)
     cache.clear()
     steps = []

@@ -93,7 +93,7 @@ def test_a_building_goes_from_its_file_to_a_report_as_the_readme_says(shared_dat
     window.wait(lambda state: state["cameras"] > 1 and not state["running"])
     window.press(SOLVE)
     result = window.wait(lambda state: state["result"])["result"]
-    assert (result["engine"], result["goal_met"], result["proven"]) == ("GPU", True, True)
+    assert (result["engine"], result["goal_met"], result["proven"]) == ("RAYS", True, True)
     assert ([room["passes"] for room in result["targets"]], result["left_out"]) == ([True] * 8, [])
     assert window.wait(lambda state: state["cut"])["cut"] == pytest.approx(1.4, abs=0.05)
     window.press(FIRST_HEADER)

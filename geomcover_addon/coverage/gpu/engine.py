@@ -82,7 +82,6 @@ class GpuEngine:
         for due in range(len(sensors)):
             while due not in early:
                 early |= yield from self._columns_of(next(to_collect), finished)
-            yield None
             yield early.pop(due)
 
     def _drawings(self, sensors: Sequence[Sensor]) -> Iterator[_Drawing]:

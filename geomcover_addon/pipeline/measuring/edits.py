@@ -4,7 +4,7 @@ A sight line only changes if it reaches something that changed. So a sensor that
 all of that keeps its column.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from ...common.arrays import Array
 from ...common.jobs import Job
 from ...coverage.occlusion_culling import may_see
 from ...model.matrix import Column
+from ...model.results import CoverageData
 from ...model.samples import Samples
 from ...model.snapshot import Snapshot
 from .cache import KeptMeasurement
@@ -21,7 +22,8 @@ from .site import PreparedSite
 @dataclass(frozen=True)
 class KnownColumn:
     column: Column
-    is_cast: bool  # by exact rays, and not drawn
+    is_drawn: bool  # by the render passes
+    is_exact: bool  # rays made it, or have confirmed it
 
 
 def unchanged_columns(
@@ -38,10 +40,7 @@ def unchanged_columns(
         for key, sensor in zip(keys, snapshot.sensors, strict=True)
         if key in old_numbers
     }
-    known = {
-        key: KnownColumn(before.matrix.column(old_numbers[key]), before.exact[old_numbers[key]])
-        for key in unmoved
-    }
+    known = {key: _known_column(before, old_numbers[key]) for key in unmoved}
     if before.samples is samples or not known:
         return known
     # Bounced light is laid out over the whole scene, so a part of it would not repeat a whole run.
@@ -64,7 +63,12 @@ def unchanged_columns(
     known = {key: known[key] for key, stale in zip(unmoved, is_stale, strict=True) if not stale}
     if np.array_equal(new_rows, np.arange(len(samples))):
         return known
-    return {key: KnownColumn(old.column.moved(new_rows), old.is_cast) for key, old in known.items()}
+    return {key: replace(old, column=old.column.moved(new_rows)) for key, old in known.items()}
+
+
+def _known_column(coverage: CoverageData, sensor: int) -> KnownColumn:
+    column = coverage.matrix.column(sensor)
+    return KnownColumn(column, is_drawn=coverage.drawn[sensor], is_exact=coverage.exact[sensor])
 
 
 def _new_rows(old: Samples, new: Samples) -> Array:

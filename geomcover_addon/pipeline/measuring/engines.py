@@ -1,36 +1,54 @@
-"""Picks the engine, and has it fill the matrix."""
+"""Picks the engine for each sensor, and has the engines fill the matrix."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
 
+import numpy as np
+
+from ...common.arrays import Array
 from ...common.errors import GeomCoverError
 from ...common.jobs import Job, Progress, timed
 from ...common.notes import Code, Note, Remark
+from ...coverage.costs import places_worth_a_trial
 from ...coverage.gpu import context
-from ...coverage.gpu.engine import MOST_TRIANGLES, GpuEngine, is_worth_drawing
+from ...coverage.gpu.engine import MOST_TRIANGLES, GpuEngine
 from ...coverage.gpu.programs import ShaderRefused
 from ...coverage.gpu.spot_check import SpotCheck
 from ...coverage.rays.engine import RayEngine
 from ...coverage.rays.spreading import cast_columns
 from ...coverage.sources import Measured
 from ...model.engine import Engine
-from ...model.matrix import Column, Matrix, MatrixBuilder
+from ...model.matrix import Column, MatrixBuilder
 from ...model.sensor import Sensor
 from ...workers.crew import Crew
+from .trial import Trial
 
 # With so many pairs of a sensor and a sample, checking the answer by exact rays takes longer than
 # starting a worker.
 _MANY_PAIRS = 5e7
+# Of a whole process. Workers start late, share caches with it, and hand their results over.
+_WORKERS_PACE = 0.7
 _SPOT_CHECK_FAILED = Remark(
     Code.SPOT_CHECK_FAILED,
     "The GPU failed a spot check, so exact rays measured {names}. Run `geomcover doctor`, and set "
     "the engine to Rays if this repeats.",
 )
 
+Steps = Iterator[Column | Progress | None]  # columns in order, and the pauses between
+
 
 class _NoGpu(Exception):
     """The message says what keeps the GPU engine from running."""
+
+
+@dataclass(frozen=True)
+class _Drawing:
+    """The GPU engine's share of a measurement."""
+
+    engine: GpuEngine
+    numbers: Array  # of its sensors, ascending
+    from_trial: dict[int, Column]  # those that it has drawn already
 
 
 @dataclass(frozen=True)
@@ -39,29 +57,50 @@ class ThisMachine:
 
     crew: Crew
     seconds: dict[str, float]
+    casts_all_drawn: bool  # exact rays will follow for every pair that a drawn column claims
 
     def matrix(self, rays: RayEngine, sensors: list[Sensor], engine: Engine) -> Job[Measured]:
-        """Measures on the GPU if the choice of engine allows it and it can, and else by rays."""
-        notes = []
-        if self.crew.cluster is not None:
-            if engine is not Engine.RAYS:
-                text = "The Rays engine ran, because workers have no GPU context."
-                notes.append(Note(Code.OTHER_ENGINE_RAN, text))
-        elif engine is not Engine.RAYS:
-            try:
-                return (yield from self._rendered(rays, sensors))
-            except _NoGpu as obstacle:
-                if engine is Engine.GPU:
-                    raise GeomCoverError(
-                        f"The GPU engine cannot run: {obstacle}. Or set the engine to Rays."
-                    ) from None
-                text = f"The Rays engine ran, because the GPU engine cannot: {obstacle}."
-                notes.append(Note(Code.OTHER_ENGINE_RAN, text))
-        with timed(self.seconds, "measure"), closing(cast_columns(rays, sensors)) as columns:
-            matrix = yield from _filled(columns, len(rays.samples), sensors)
-        return Measured(matrix, Engine.RAYS, tuple(notes))
+        drawing = None
+        notes: tuple[Note, ...] = ()
+        try:
+            if engine is Engine.GPU:
+                opened = yield from self._gpu_engine(rays, sensors)
+                drawing = _Drawing(opened, np.arange(len(sensors)), from_trial={})
+            elif engine is Engine.AUTO:
+                drawing = yield from self._quicker_drawing(rays, sensors)
+        except _NoGpu as obstacle:
+            if engine is Engine.GPU:
+                raise GeomCoverError(
+                    f"The GPU engine cannot run: {obstacle}. Or set the engine to Rays."
+                ) from None
+            text = f"The Rays engine ran, because the GPU engine cannot: {obstacle}."
+            notes = (Note(Code.OTHER_ENGINE_RAN, text),)
+        with timed(self.seconds, "measure"):
+            measured = yield from _measured(rays, sensors, drawing)
+        if len(rays.samples) * int(measured.drawn.sum()) > _MANY_PAIRS:
+            self.crew.cores.start()
+        return replace(measured, notes=(*notes, *measured.notes))
 
-    def _rendered(self, rays: RayEngine, sensors: list[Sensor]) -> Job[Measured]:
+    def _quicker_drawing(self, rays: RayEngine, sensors: list[Sensor]) -> Job[_Drawing | None]:
+        """What this machine draws sooner than it casts, if anything."""
+        if sensors[0].passes_walls:
+            return None
+        if self.crew.cluster is not None:
+            raise _NoGpu("workers have no GPU context")
+        speed_up = 1 + _WORKERS_PACE * self.crew.cores.possible_workers
+        with timed(self.seconds, "measure"):
+            places = places_worth_a_trial(rays, sensors, speed_up)
+        if not places:
+            return None
+        numbers = np.sort(np.concatenate(places))
+        engine = yield from self._gpu_engine(rays, [sensors[number] for number in numbers])
+        trial = Trial(engine, rays, sensors, speed_up, self.casts_all_drawn)
+        with timed(self.seconds, "measure"):
+            if (yield from trial.drawing_wins(places)):
+                return _Drawing(engine, numbers, trial.columns)
+        return None
+
+    def _gpu_engine(self, rays: RayEngine, sensors: list[Sensor]) -> Job[GpuEngine]:
         if sensors[0].passes_walls:
             raise _NoGpu("it sees only the nearest wall, and a signal crosses many")
         if len(rays.triangles) > MOST_TRIANGLES:
@@ -69,46 +108,57 @@ class ThisMachine:
                 f"it takes at most {MOST_TRIANGLES:,} triangles. Set fine detail to Ignore"
             )
         with timed(self.seconds, "prepare"):
-            engine = yield from _gpu_engine(rays, sensors)
-            check = SpotCheck(rays)
-        with timed(self.seconds, "measure"):
-            matrix = yield from _filled(engine.columns(sensors), len(rays.samples), sensors, check)
-        drawn = sum(is_worth_drawing(sensor, rays.samples) for sensor in sensors)
-        if len(rays.samples) * drawn > _MANY_PAIRS:
-            self.crew.cores.start()
-        return Measured(matrix, Engine.GPU, tuple(_SPOT_CHECK_FAILED.on(check.failed)))
+            for _ in context.open_context():
+                yield Progress("Opening the GPU")
+            failure = context.failure()
+            if failure is not None:
+                raise _NoGpu(failure)
+            yield Progress("Preparing", 1)
+            try:
+                return GpuEngine(rays, sensors)
+            except ShaderRefused as error:
+                raise _NoGpu(
+                    "the graphics driver refuses its shaders. Update the driver"
+                ) from error
 
 
-def _gpu_engine(rays: RayEngine, sensors: list[Sensor]) -> Job[GpuEngine]:
-    for _ in context.open_context():
-        yield Progress("Opening the GPU")
-    failure = context.failure()
-    if failure is not None:
-        raise _NoGpu(failure)
-    yield Progress("Preparing", 1)
-    try:
-        return GpuEngine(rays, sensors)
-    except ShaderRefused as error:
-        raise _NoGpu("the graphics driver refuses its shaders. Update the driver") from error
+def _measured(rays: RayEngine, sensors: list[Sensor], drawing: _Drawing | None) -> Job[Measured]:
+    """Draws what the drawing takes on, each column with a spot check, and casts the rest."""
+    is_drawn = np.zeros(len(sensors), bool)
+    drawn: Steps = iter(())
+    if drawing is not None:
+        is_drawn[drawing.numbers] = True
+        drawn = _drawn_columns(drawing, sensors)
+    to_cast = [sensors[number] for number in np.flatnonzero(~is_drawn)]
+    builder = MatrixBuilder(len(rays.samples))
+    check = SpotCheck(rays)
+    with closing(cast_columns(rays, to_cast)) as cast:
+        for number, sensor in enumerate(sensors):
+            progress = Progress("Measuring", number / len(sensors), sensor.name)
+            column = yield from _next_column(drawn if is_drawn[number] else cast, progress)
+            if is_drawn[number]:
+                checked = yield from check.corrected(sensor, column, progress)
+                is_drawn[number] = checked is column
+                column = checked
+            builder.add(column)
+        for _ in cast:  # to its end, where the crew counts what it took
+            yield progress
+    return Measured(builder.finish(), is_drawn, tuple(_SPOT_CHECK_FAILED.on(check.failed)))
 
 
-def _filled(
-    columns: Iterable[Column | Progress | None],
-    rows: int,
-    sensors: Sequence[Sensor],
-    check: SpotCheck | None = None,
-) -> Job[Matrix]:
-    """Collects the sensors' columns in a matrix, after the spot check if there is one."""
-    builder = MatrixBuilder(rows)
-    done = 0
-    for column in columns:
-        sensor = sensors[min(done, len(sensors) - 1)]
-        progress = Progress("Measuring", done / len(sensors), sensor.name)
-        if not isinstance(column, Column):  # a pause between steps
-            yield replace(progress, detail=column.detail) if column else progress
-            continue
-        if check is not None:
-            column = yield from check.corrected(sensor, column, progress)
-        builder.add(column)
-        done += 1
-    return builder.finish()
+def _drawn_columns(drawing: _Drawing, sensors: list[Sensor]) -> Steps:
+    from_trial = drawing.from_trial
+    rest = [sensors[number] for number in drawing.numbers if number not in from_trial]
+    steps = drawing.engine.columns(rest)
+    for number in drawing.numbers:
+        column = from_trial.pop(number, None)
+        while column is None:
+            yield None
+            column = next(steps)
+        yield column
+
+
+def _next_column(steps: Steps, progress: Progress) -> Job[Column]:
+    while not isinstance(step := next(steps), Column):
+        yield progress if step is None else replace(progress, detail=step.detail)
+    return step

@@ -7,24 +7,21 @@ import numpy as np
 from ...building.floors import with_flipped_floors
 from ...common.arrays import Array
 from ...common.jobs import Job, Progress, timed
-from ...common.notes import Note, Remark
-from ...coverage.gpu.engine import is_worth_drawing
+from ...common.notes import Code, Note, Remark
 from ...coverage.memory import spare_bytes
 from ...coverage.occlusion_culling import with_occlusion_culled
 from ...coverage.rays.engine import RayEngine
 from ...coverage.sources import MatrixSource, Measured
 from ...coverage.verifier import RayVerifier
-from ...model.engine import Engine
 from ...model.matrix import Matrix
 from ...model.results import CoverageData
 from ...model.samples import Requirements
-from ...model.sensor import Sensor
 from ...model.snapshot import Snapshot
 from ...placement.causes import lost_area_notes
 from ...placement.checks import scene_warnings
 from ...placement.space import Space
 from ...sampling.targets import SampleBudget, sample_targets
-from ...settings.scene import Settings
+from ...settings.scene import Scope, Settings
 from ...solvers.problem import need_of
 from ...workers.crew import Crew
 from ..people_notes import question_notes
@@ -52,7 +49,7 @@ class _Columns:
 
     matrix: Matrix
     exact: Array  # (sensors,) whose columns need no second ray
-    engine: Engine  # the one that ran
+    drawn: Array  # (sensors,) whose columns the render passes made
     engine_notes: tuple[Note, ...]
     measured_count: int  # the others were kept from the run before
 
@@ -85,7 +82,7 @@ def measure(
             last.coverage,
             snapshot=snapshot,
             measured_count=0,
-            notes=(*notes, *last.engine_notes, *causes),
+            notes=(*notes, *last.engine_notes, *_notes_on_a_mix(last.coverage.drawn), *causes),
             seconds=dict(seconds),
         )
 
@@ -93,6 +90,7 @@ def measure(
     with timed(seconds, "check"):
         coverable = yield from _coverable(snapshot, site, columns)
         causes = yield from lost_area_notes(site.space(snapshot), as_read.sensors, coverable)
+    engine_notes = (*columns.engine_notes, *_notes_on_a_mix(columns.drawn))
     coverage = CoverageData(
         snapshot=snapshot,
         samples=site.samples,
@@ -107,15 +105,15 @@ def measure(
         shells=site.lit.shells,
         grid_axes={area.target: area.axes for area in site.lit.areas},
         rooms_of_tasks=site.lit.rooms_of_tasks(snapshot),
-        engine=columns.engine,
+        drawn=columns.drawn,
         measured_count=columns.measured_count,
-        notes=(*notes, *columns.engine_notes, *crew.take_notes(), *causes),
+        notes=(*notes, *engine_notes, *crew.take_notes(), *causes),
         seconds=dict(seconds),
     )
     cache.kept.measurement = cache.KeptMeasurement(
         coverage=coverage,
         sensor_keys=keys,
-        engine_choice=settings.engine if resources.elsewhere is None else columns.engine,
+        engine_choice=settings.engine if resources.elsewhere is None else coverage.engine,
         engine_notes=columns.engine_notes,
     )
     return coverage
@@ -176,24 +174,32 @@ def _all_columns(
         fresh = yield from with_occlusion_culled(site.culler, site.samples, fresh)
     if last is not None and not fresh:
         nothing = Matrix.from_columns(len(site.samples), ())
-        measured = Measured(nothing, last.coverage.engine, last.engine_notes)
+        measured = Measured(nothing, np.zeros(0, bool), last.engine_notes)
     else:
         measured = yield from _measured(
             replace(snapshot, sensors=tuple(fresh)), site, settings, resources, crew
         )
-    is_cast = [_was_cast(sensor, measured, site, resources) for sensor in fresh]
     fresh_matrix = measured.matrix
-    if site.samples.has_people and not all(is_cast):
+    is_exact = ~measured.drawn
+    if site.samples.has_people and not is_exact.all():
         # Breaking ties takes every level exactly, so the rays are cast once, and kept.
-        verifier = RayVerifier(fresh_matrix, fresh, site.rays, np.array(is_cast))
+        verifier = RayVerifier(fresh_matrix, fresh, site.rays, is_exact)
         with timed(resources.seconds, "check"):
             fresh_matrix = yield from verifier.exact_matrix(np.ones(len(site.samples), bool))
-        is_cast = [True] * len(fresh)
-    matrix, exact = _merged(known, fresh_matrix, is_cast, keys)
+        is_exact = np.ones(len(fresh), bool)
+    fresh_columns = (
+        KnownColumn(fresh_matrix.column(number), measured.drawn[number], is_exact[number])
+        for number in range(len(fresh))
+    )
+    columns = [known[key] if key in known else next(fresh_columns) for key in keys]
+    matrix = fresh_matrix
+    if known:
+        matrix = Matrix.from_columns(len(site.samples), (entry.column for entry in columns))
     return _Columns(
         matrix=matrix,
-        exact=exact,
-        engine=measured.engine,
+        # A level that is no bit was rounded up when it was stored.
+        exact=np.array([entry.is_exact for entry in columns]) & matrix.binary,
+        drawn=np.array([entry.is_drawn for entry in columns]),
         engine_notes=measured.notes,
         measured_count=len(fresh),
     )
@@ -214,27 +220,16 @@ def _measured(
         snapshot, settings.samples, settings.memory_limit, site.samples
     )
     if resources.elsewhere is None:
-        here = ThisMachine(crew, resources.seconds)
+        is_by_room = settings.scope is Scope.EACH and sensors[0].is_binary
+        here = ThisMachine(crew, resources.seconds, site.samples.has_people or is_by_room)
         return (yield from here.matrix(site.rays, sensors, settings.engine))
     with timed(resources.seconds, "measure"):
         return (yield from resources.elsewhere.matrix(site.rays, sensors, settings.engine))
 
 
-def _was_cast(sensor: Sensor, measured: Measured, site: PreparedSite, resources: Resources) -> bool:
-    """Whether exact rays made its column. The GPU engine leaves to them what reaches little."""
-    if measured.engine is Engine.RAYS:
-        return True
-    return resources.elsewhere is None and not is_worth_drawing(sensor, site.samples)
-
-
-def _merged(
-    known: dict[bytes, KnownColumn], fresh: Matrix, is_cast: list[bool], keys: list[bytes]
-) -> tuple[Matrix, Array]:
-    """The columns in the order of their keys, and (sensors,) which need no second ray."""
-    fresh_columns = (KnownColumn(fresh.column(number), cast) for number, cast in enumerate(is_cast))
-    columns = [known[key] if key in known else next(fresh_columns) for key in keys]
-    matrix = fresh
-    if known:
-        matrix = Matrix.from_columns(fresh.row_count, (entry.column for entry in columns))
-    # A level that is no bit was rounded up when it was stored.
-    return matrix, np.array([entry.is_cast for entry in columns]) & matrix.binary
+def _notes_on_a_mix(drawn: Array) -> list[Note]:
+    """A result names one engine, so this says when both ran."""
+    if drawn.all() or not drawn.any():
+        return []
+    share = f"{drawn.sum():,} of {len(drawn):,} candidates"
+    return [Note(Code.OTHER_ENGINE_RAN, f"The GPU drew {share}, and exact rays measured the rest.")]

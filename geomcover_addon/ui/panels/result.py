@@ -5,6 +5,7 @@ from typing import Any
 import bpy
 from bpy.types import Context, UILayout
 
+from ...model.engine import Engine
 from ...report.outputs import Output
 from ...report.proof import proof
 from ...report.record import LayoutSource, Record, Showing
@@ -142,7 +143,8 @@ def _draw_targets(layout: UILayout, context: Context, record: Record) -> None:
 
 
 def _solver_line(record: Record) -> str:
-    samples = f"{record.samples:,} samples"
+    engine = "the GPU" if record.engine is Engine.GPU else "exact rays"
+    samples = f"{record.samples:,} samples with {engine}"
     if record.given:
         return f"Scored on {samples}."
     search = f"{record.method.item.label} search of {record.candidates:,} candidates"
