@@ -29,6 +29,12 @@ def expand(counts: Array) -> tuple[Array, Array]:
     return groups, ranks
 
 
+def runs(starts: Array, counts: Array) -> Array:
+    """Runs of whole numbers, end to end. The starts [5, 0] and counts [2, 1] give [5, 6, 0]."""
+    ends = np.cumsum(counts)
+    return np.arange(counts.sum()) + np.repeat(starts + counts - ends, counts)
+
+
 def dot(first: Array, second: Array) -> Array:
     """Dot products along the last axis."""
     return np.einsum("...i,...i->...", first, second)
@@ -36,6 +42,11 @@ def dot(first: Array, second: Array) -> Array:
 
 def lengths(vectors: Array) -> Array:
     return np.sqrt(dot(vectors, vectors))
+
+
+def fractions(values: Array) -> Array:
+    """`values % 1`, which NumPy works out several times more slowly."""
+    return values - np.floor(values)
 
 
 def area_vectors(corners: Array) -> Array:

@@ -25,10 +25,12 @@ _OCTANT_ROLLS = np.array([0, 1, 1, 2, 2, 1, 1, 0])
 
 def facing_classes(normals: Array) -> Array:
     """(n,) the axis direction that each normal is nearest: 0 to 5 for +X, -X, +Y, -Y, +Z, -Z."""
-    axis = np.abs(normals).argmax(axis=1)
-    is_negative = normals[np.arange(len(axis)), axis] < 0
-    classes = (2 * axis).astype(np.int8)
-    return np.where(is_negative, classes + 1, classes)
+    x, y, z = normals.T  # an `argmax` along their short axis would take far longer
+    is_y = np.abs(y) > np.abs(x)
+    level = np.where(is_y, y, x)
+    is_z = np.abs(z) > np.abs(level)
+    classes = np.where(is_z, np.int8(4), np.where(is_y, np.int8(2), np.int8(0)))
+    return np.where(np.where(is_z, z, level) < 0, classes + np.int8(1), classes)
 
 
 def surface_order(points: Array, facing: Array) -> Array:

@@ -56,19 +56,23 @@ class Beam:
 
         A quantile is the share of the flux that leaves nearer to the axis than that direction.
         """
-        edges = self._ring_edges(_PHOTON_RINGS)
-        ring_intensities = self._mean_intensities(edges, _PHOTON_PLANES)
-        ring_intensities += _STRAY_SHARE * ring_intensities.mean()
-        ring_fluxes = ring_intensities * -np.diff(np.cos(edges))
-        flux_within = np.cumsum([0, *ring_fluxes])  # of each edge
-
+        edges, ring_intensities, flux_within = self._photon_rings
         gamma = np.arccos(np.interp(quantiles * flux_within[-1], flux_within, np.cos(edges)))
         directions = directions_at(gamma, c_angles)
         rings = np.searchsorted(edges[1:-1], gamma)
         weights = self.intensity(directions) / ring_intensities[rings]
         return directions, weights / max(weights.sum(), 1e-300)
 
-    @property
+    @cached_property
+    def _photon_rings(self) -> tuple[Array, Array, Array]:
+        """Their edges, their mean intensities, and the flux within each edge."""
+        edges = self._ring_edges(_PHOTON_RINGS)
+        intensities = self._mean_intensities(edges, _PHOTON_PLANES)
+        intensities += _STRAY_SHARE * intensities.mean()
+        fluxes = intensities * -np.diff(np.cos(edges))
+        return edges, intensities, np.cumsum([0, *fluxes])
+
+    @cached_property
     def parameters(self) -> tuple[float, float]:
         """The two numbers that `intensity` and the shader work with.
 
@@ -80,7 +84,7 @@ class Beam:
             return edge_cosine, max((1 - edge_cosine) * self.blend, 1e-7)
         return max(float(1 / np.tan(self.half_angle)), 0.0), 0.0
 
-    @property
+    @cached_property
     def cone(self) -> float:
         """No light leaves at more than this angle from -Z."""
         if self.luminaire is not None:

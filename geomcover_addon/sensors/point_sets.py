@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..common.arrays import GOLDEN_RATIO, Array
+from ..common.arrays import GOLDEN_RATIO, Array, fractions
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ def golden_spiral(count: int, shift: float) -> tuple[Array, Array]:
     A `shift` from 0 to 1 gives another spiral of the same kind.
     """
     steps = np.arange(count)
-    turns = (steps * GOLDEN_RATIO + shift) % 1
+    turns = fractions(steps * GOLDEN_RATIO + shift)
     return (steps + shift) / count, 2 * np.pi * turns
 
 

@@ -100,7 +100,7 @@ def test_the_headings_of_a_place_share_their_pictures(scene, pictures, tags):
 
 
 def test_each_heading_keeps_its_own_clip_planes(scene):
-    """The floor comes nearer than the corners of the near clip, and a screen stands just past it."""
+    """The floor comes nearer than the near clip's corners, and a screen stands just past it."""
     cluttered_yard()
     box("Screen", (0.02, 0.5, 0.5), (0.75, 0, 0.5))
     headings((0, 0, 0.7), lenses=(14,), clip_start=0.5)

@@ -6,7 +6,7 @@ voxel may hold several cells that face the same way.
 
 import numpy as np
 
-from ...common.arrays import Array, lengths, spans
+from ...common.arrays import Array, spans
 from ...common.jobs import Job, Progress
 from ...sampling.order import facing_classes
 from ..rays.tracer import Tracer
@@ -57,11 +57,14 @@ class Cells:
 
     def in_voxels(self, points: Array) -> tuple[Array, Array]:
         """(m, 3) coordinates in units of each point's own voxel, and (m,) that voxel's level."""
-        low, high = self._box
-        from_box = lengths(np.maximum(np.maximum(low - points, points - high), 0))
+        # Coordinates first, because NumPy works along short last axes slowly.
+        by_axis = np.ascontiguousarray(points.T)
+        low, high = self._box[..., None]
+        outside = np.maximum(np.maximum(low - by_axis, by_axis - high), 0)
+        from_box = np.sqrt(np.einsum("ij,ij->j", outside, outside))
         _, exponents = np.frexp(from_box / (_DISTANCE_PER_WIDTH * self._size))
         levels = np.clip(exponents - 1, 0, _MOST_LEVEL)
-        return points / self._size_at(levels)[:, None] + _GRID_SHIFT, levels
+        return (by_axis / self._size_at(levels) + _GRID_SHIFT[:, None]).T, levels
 
     def keys_of(self, points: Array, normals: Array, steps: Array | int = 0) -> Array:
         """(m,) the key of each point's voxel and facing, or of the voxel (m, 3) `steps` away."""
@@ -82,11 +85,12 @@ class Cells:
         slots = np.searchsorted(self._keys, keys)
         while len(searching):
             has_key = self._keys.take(slots, mode="clip") == keys[searching]
-            has_key &= slots < len(self)
+            has_key &= slots < len(self._keys)
             searching = searching[has_key]
             slots = slots[has_key]
-            sees_anchor = self._see_anchors(lifted[searching], self._cells[slots])
-            cells[searching[sees_anchor]] = self._cells[slots[sees_anchor]]
+            offered = self._cells.take(slots)
+            sees_anchor = self._see_anchors(lifted.take(searching, axis=0), offered)
+            cells[searching[sees_anchor]] = offered[sees_anchor]
             searching = searching[~sees_anchor]
             slots = slots[~sees_anchor] + 1
         return cells
@@ -209,7 +213,7 @@ class Cells:
 def _packed(levels: Array, facings: Array, voxels: Array) -> Array:
     """(m,) keys, from (m, 3) whole coordinates of voxels."""
     keys = (levels.astype(np.int64) << _FACING_BITS) | facings
-    for coordinates in ((voxels + _COORDINATE_BIAS) % _COORDINATE_RANGE).T:
+    for coordinates in ((voxels + _COORDINATE_BIAS) & (_COORDINATE_RANGE - 1)).T:
         keys = (keys << _COORDINATE_BITS) | coordinates
     return keys
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...common.arrays import GOLDEN_RATIO, Array, dot, expand, lengths, spans
+from ...common.arrays import GOLDEN_RATIO, Array, dot, fractions, lengths, runs, spans
 from ...common.jobs import Job, Progress
 from ...model.lighting.light import Bounced, NodeInterpolation
 from ...model.samples import Samples
@@ -95,7 +95,7 @@ def _offsets_from_middle(cells: Cells, points: Array, normals: Array) -> Array:
     """(m, 3) from the middle of each point's voxel to the point, along its surface, in voxels."""
     is_along_surface = np.arange(3) != np.abs(normals).argmax(axis=1, keepdims=True)
     coordinates, _ = cells.in_voxels(points)
-    return np.where(is_along_surface, coordinates % 1 - 0.5, 0)
+    return np.where(is_along_surface, fractions(coordinates) - 0.5, 0)
 
 
 @dataclass(frozen=True)
@@ -156,21 +156,21 @@ class Gather:
         """
         is_known = cells < len(self.starts) - 1  # none of its nodes sees a cell that came later
         cells, exitances = cells[is_known], exitances[is_known]
-        entry_cells, ranks = expand(self.starts[cells + 1] - self.starts[cells])
-        entries = self.starts[cells][entry_cells] + ranks
-        nodes = self.nodes[entries]
-        first_share, second_share = np.take(self.shares, entries, axis=0).T
-        first_exitance, second_exitance = np.take(exitances, entry_cells, axis=0).T
+        counts = self.starts[cells + 1] - self.starts[cells]
+        entries = runs(self.starts[cells], counts)
+        nodes = self.nodes.take(entries).astype(np.intp)
+        first_share, second_share = self.shares.take(entries, axis=0).T
+        first_exitance, second_exitance = np.repeat(exitances.T, counts, axis=1)
 
         products = (first_share + second_share) * (first_exitance + second_exitance)
-        lux = np.bincount(nodes, weights=products, minlength=1) / 4
+        lux = np.bincount(nodes, weights=products, minlength=1)
         differences = first_share * first_exitance - second_share * second_exitance
-        error = np.bincount(nodes, weights=differences, minlength=1) / 2
-        lit = np.flatnonzero(lux)
+        error = np.bincount(nodes, weights=differences, minlength=1)
+        lit = np.flatnonzero(lux > 0)
         return Bounced(
             nodes=lit.astype(np.int32),
-            lux=lux[lit].astype(np.float32),
-            error=error[lit].astype(np.float32),
+            lux=(lux[lit] / 4).astype(np.float32),
+            error=(error[lit] / 2).astype(np.float32),
         )
 
 
@@ -186,5 +186,5 @@ def _gathering_directions(normals: Array, ray_count: int, random: np.random.Gene
     steps = np.arange(ray_count)
     lattice = np.stack([steps / ray_count, steps * GOLDEN_RATIO], axis=1)
     shifts = random.random((len(normals), 1, 2)) * (1 / ray_count, 1)
-    in_unit_square = ((lattice + shifts) % 1).astype(np.float32)
+    in_unit_square = fractions(lattice + shifts).astype(np.float32)
     return diffuse_directions(normals[:, None], in_unit_square).reshape(-1, 3)

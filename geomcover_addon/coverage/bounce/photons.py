@@ -199,9 +199,10 @@ class Bounce:
         marks = (np.arange(count) + random.random()) * total_flux / count
         picked = np.searchsorted(np.cumsum(reflections.flux, dtype=float), marks)
         picked = np.minimum(picked, len(reflections.flux) - 1)
-        normals = reflections.normals[picked]
+        normals = reflections.normals.take(picked, axis=0)
+        points = reflections.points.take(picked, axis=0)
         return _Photons(
-            origins=reflections.points[picked] + np.float32(self.lift / 4) * normals,
+            origins=points + np.float32(self.lift / 4) * normals,
             directions=diffuse_directions(normals, even_pairs(count, random.random(2))),
             flux=np.full(count, total_flux / count, np.float32),
             halves=reflections.halves[picked],

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...common.arrays import Array, area_vectors, dot, lengths
+from ...common.arrays import Array, area_vectors, dot, fractions, lengths
 from ...model.snapshot import Snapshot
 from ..rays.engine import RayEngine
 from .reflectances import reflectances_of
@@ -32,37 +32,40 @@ class Surfaces:
         vectors = area_vectors(snapshot.triangles)
         areas = lengths(vectors)
         self.normals = (vectors / np.maximum(areas, 1e-300)[:, None]).astype(np.float32)
-        self._reflectances = reflectances_of(snapshot, self.normals[:, 2], areas)
+        # These two have a row for each triangle's front, and then one for its back.
+        self._reflectances = reflectances_of(snapshot, self.normals[:, 2], areas).reshape(-1)
+        self._side_normals = np.stack([self.normals, -self.normals], axis=1).reshape(-1, 3)
 
     def land(self, origins: Array, directions: Array) -> Landings:
         """Follows each ray through any glass, to the first surface that stops it."""
         distances, faces = self._rays.first_hits(origins, directions)
         hit = np.flatnonzero(faces >= 0)
-        origins, directions, distances, faces = (
-            np.take(values, hit, axis=0) for values in (origins, directions, distances, faces)
-        )
+        if len(hit) < len(faces):
+            origins, directions, distances, faces = (
+                values.take(hit, axis=0) for values in (origins, directions, distances, faces)
+            )
         if self._rays.panes is None:
             transmitted = np.ones(len(hit), np.float32)
         else:
             transmitted = self._rays.panes.transmitted(origins, directions, distances)
-        normals = np.take(self.normals, faces, axis=0)
-        is_back = dot(normals, directions) > 0
-        normals[is_back] *= -1
-        sides = np.where(is_back, 1, 0)
+        is_back = dot(self.normals.take(faces, axis=0), directions) > 0
+        sides = np.where(is_back, 2 * faces + 1, 2 * faces)
         # A little short, or in a corner rounding could put it behind the other wall.
         distances = np.maximum(distances - np.float32(self._rays.samples.lift), 0)
         return Landings(
             rays=hit,
             points=origins + distances[:, None] * directions,
-            normals=normals,
+            normals=self._side_normals.take(sides, axis=0),
             transmitted=transmitted,
-            reflectances=self._reflectances[faces, sides],
+            reflectances=self._reflectances.take(sides),
         )
 
 
 def even_pairs(count: int, shifts: Array) -> Array:
-    """(..., count, 2) points that fill the unit square evenly, moved by (..., 2) shifts."""
-    return ((np.arange(count)[:, None] * _EVEN_STEP + shifts[..., None, :]) % 1).astype(np.float32)
+    """(count, 2) points that fill the unit square evenly, moved by (2,) shifts."""
+    # The two coordinates come first, as NumPy works along short last axes slowly.
+    steps = _EVEN_STEP[:, None] * np.arange(count) + shifts[:, None]
+    return fractions(steps).astype(np.float32).T
 
 
 def diffuse_directions(normals: Array, pairs: Array) -> Array:
@@ -76,8 +79,9 @@ def diffuse_directions(normals: Array, pairs: Array) -> Array:
     turn = np.float32(2 * np.pi) * pairs[..., 1]
     # First about Z or -Z, whichever is nearer the normal.
     pole = np.copysign(np.float32(1), normal_z)
-    x = np.sqrt(sine_squared) * np.cos(turn)
-    y = np.sqrt(sine_squared) * np.sin(turn)
+    sine = np.sqrt(sine_squared)
+    x = sine * np.cos(turn)
+    y = sine * np.sin(turn)
     z = pole * np.sqrt(1 - sine_squared)
     # Then mirrored about the line halfway between that pole and the normal, which swaps the two.
     along_halfway = (x * normal_x + y * normal_y) / (1 + np.abs(normal_z)) + pole * z

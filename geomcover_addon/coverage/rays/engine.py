@@ -1,5 +1,6 @@
 """Exact visibility with Embree. It defines what is true; the render passes approach it."""
 
+import copy
 from collections.abc import Generator, Iterable
 from dataclasses import replace
 from functools import cached_property
@@ -65,10 +66,8 @@ class RayEngine(Tracer):
         return self._twin(masks=masks)
 
     def _twin(self, **changes: object) -> "RayEngine":
-        twin = object.__new__(
-            RayEngine
-        )  # `copy` would go through `__getstate__`, and build it anew
-        vars(twin).update(vars(self), **changes)
+        twin = copy.copy(self)
+        vars(twin).update(changes)
         return twin
 
     def columns(self, sensors: Iterable[Sensor]) -> Columns:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...common.arrays import Array, dot
+from ...common.arrays import Array, area_vectors, dot, lengths
 from ...model.snapshot import Snapshot
 from .tracer import Tracer
 
@@ -35,6 +35,9 @@ def slab_transmittance(cosines: Array) -> Array:
     return s_polarised / 2 + p_polarised / 2
 
 
+_SQUARE_ON = slab_transmittance(np.ones(1))
+
+
 @dataclass(frozen=True)
 class Panes:
     """The triangles of a scene that let light through."""
@@ -56,34 +59,49 @@ class Panes:
     def _tracer(self) -> Tracer:
         return Tracer(self.triangles)
 
+    @cached_property
+    def _normals(self) -> Array:
+        vectors = area_vectors(self.triangles)
+        return vectors / np.maximum(lengths(vectors), 1e-300)[:, None]
+
     def transmitted(self, origins: Array, directions: Array, reach: Array) -> Array:
         """(m,) the share of light that the panes let through, as far as `reach` along each ray."""
         shares = np.ones(len(origins), np.float32)
-        active: Array = np.flatnonzero(self._tracer.blocked(origins, directions, reach))
-        if not len(active):
-            return shares
-        # From here on, each array has a row for each active ray.
-        starts = origins[active].astype(float)
-        directions = directions[active]
-        remaining = reach[active]
-        last_normals: Array = np.zeros(directions.shape)
-        square_on = slab_transmittance(np.ones(1))
-        for _ in range(_MOST_FACES):
-            if not len(active):
-                break
-            gaps, faces, normals = self._tracer.hits(starts, directions)
-            is_hit = gaps < remaining
-            gaps, faces, normals = (values[is_hit] for values in (gaps, faces, normals))
-            active = active[is_hit]
-            directions = directions[is_hit]
-
-            cosines = np.abs(dot(normals, directions))
-            is_parallel = np.abs(dot(normals, last_normals[is_hit])) > _PARALLEL_COSINE
-            is_same_pane = is_parallel & (gaps * cosines < _THICKEST_PANE)
-            at_this_angle = self.transmittances[faces] * slab_transmittance(cosines) / square_on
-            shares[active] *= np.where(is_same_pane, 1, at_this_angle)
-
-            starts = starts[is_hit] + (gaps + _STEP_PAST_FACE)[:, None] * directions
-            remaining = remaining[is_hit] - gaps
-            last_normals = normals
+        in_glass = np.flatnonzero(self._tracer.blocked(origins, directions, reach))
+        if len(in_glass):
+            rays, faces, cosines = self._crossings(
+                origins[in_glass], directions[in_glass], reach[in_glass]
+            )
+            at_this_angle = self.transmittances[faces] * slab_transmittance(cosines) / _SQUARE_ON
+            np.multiply.at(shares, in_glass[rays], at_this_angle.astype(np.float32))
         return shares
+
+    def _crossings(
+        self, origins: Array, directions: Array, reach: Array
+    ) -> tuple[Array, Array, Array]:
+        """For each pane on each ray: the ray's number, the first face, and the cosine with that."""
+        crossings: list[tuple[Array, Array, Array]] = []
+        # These have a row for each ray that is still under way.
+        rays = np.arange(len(origins))
+        starts = origins.astype(float)
+        last_normals: Array = np.zeros(directions.shape)
+        for _ in range(_MOST_FACES):
+            gaps, faces = self._tracer.first_hits(starts, directions)
+            hit = np.flatnonzero(gaps < reach)
+            rays, starts, directions, reach, last_normals, gaps, faces = (
+                values.take(hit, axis=0)
+                for values in (rays, starts, directions, reach, last_normals, gaps, faces)
+            )
+            if crossings and not len(rays):
+                break
+            normals = self._normals.take(faces, axis=0)
+            cosines = np.abs(dot(normals, directions))
+            is_parallel = np.abs(dot(normals, last_normals)) > _PARALLEL_COSINE
+            is_new_pane = ~(is_parallel & (gaps * cosines < _THICKEST_PANE))
+            crossings.append((rays[is_new_pane], faces[is_new_pane], cosines[is_new_pane]))
+
+            starts += (gaps + _STEP_PAST_FACE)[:, None] * directions
+            reach = reach - gaps
+            last_normals = normals
+        rays, faces, cosines = map(np.concatenate, zip(*crossings, strict=True))
+        return rays, faces, cosines

@@ -3,6 +3,8 @@
 A process that needs bpy must import it before this module, or Windows gives it the wrong Embree.
 """
 
+from collections.abc import Callable
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +25,23 @@ class Hits(NamedTuple):
     normals: Array  # (m, 3) unit, of the triangle's front; zero for a miss
 
 
+class _Scene:
+    """Embree's tree of some triangles. It cannot be pickled, so another process builds its own."""
+
+    def __init__(self, triangles: Array) -> None:
+        self._triangles = triangles
+
+    def __reduce__(self) -> tuple[type, tuple[Array]]:
+        return _Scene, (self._triangles,)
+
+    @cached_property
+    def run(self) -> Callable[..., Any]:
+        # Robust mode lets no ray slip through the edge between two triangles.
+        scene = EmbreeScene(robust=True)
+        TriangleMesh(scene, self._triangles)
+        return scene.run
+
+
 class Tracer:
     """Casts rays against (t, 3, 3) triangles.
 
@@ -30,15 +49,7 @@ class Tracer:
     """
 
     def __init__(self, triangles: Array) -> None:
-        self._corners = np.ascontiguousarray(triangles, np.float32)
-        self._scene = _scene_of(self._corners)
-
-    def __getstate__(self) -> dict[str, Any]:
-        """Embree's scene cannot be pickled, so another process builds its own."""
-        return {name: value for name, value in vars(self).items() if name != "_scene"}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _scene=_scene_of(state["_corners"]))
+        self._scene = _Scene(np.array(triangles, np.float32, order="C"))
 
     def blocked(self, origins: Array, directions: Array, reach: Array) -> Array:
         """(m,) whether each ray hits anything within its reach."""
@@ -75,16 +86,10 @@ class Tracer:
         return Hits(distances, triangles, normals)
 
 
-def _scene_of(triangles: Array) -> EmbreeScene:
-    # Robust mode lets no ray slip through the edge between two triangles.
-    scene = EmbreeScene(robust=True)
-    TriangleMesh(scene, triangles)
-    return scene
-
-
 def _for_embree(*arrays: Array) -> list[Array]:
     """The arrays in single precision, contiguous and writeable, copied only if they are not."""
-    return [np.require(values, np.float32, ["C", "W"]) for values in arrays]
+    converted = (np.ascontiguousarray(values, np.float32) for values in arrays)
+    return [values if values.flags.writeable else values.copy() for values in converted]
 
 
 def nearest_corners(surface: Array, triangles: Array) -> Array:

@@ -117,8 +117,9 @@ class Luminaire:
 
 def directions_at(gamma: Array, c_angles: Array) -> Array:
     """(..., 3) unit directions in the lamp's space. The angles are in radians, and broadcast."""
-    x = np.sin(gamma) * np.cos(c_angles)
-    y = np.sin(gamma) * np.sin(c_angles)
+    sines = np.sin(gamma)
+    x = sines * np.cos(c_angles)
+    y = sines * np.sin(c_angles)
     z = np.broadcast_to(-np.cos(gamma), x.shape)
     return np.stack([x, y, z], axis=-1)
 
