@@ -16,6 +16,7 @@ NAMES = (
     "solvers",
     "published",
     "placement",
+    "meshing",
     "floors",
     "buildings",
     "lit_buildings",

@@ -21,7 +21,7 @@ BAD_INPUT = 2
 FAULT = 3
 INTERRUPTED = 130  # as shells report Ctrl+C
 
-_LAYOUT_MODULES = ("placement.dense.search", "placement.arrays.trials", "report.pages.figures")
+_LAYOUT_MODULES = ("building.ifc.meshing", "placement.dense.search", "placement.arrays.trials")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

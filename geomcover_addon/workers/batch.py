@@ -21,6 +21,7 @@ class Batch(Generic[Shared, Item, Result]):
     work: Callable[[Shared, Item], Job[Result]]
     shared: Shared
     items: Sequence[Item]
+    worker_bytes: float = 0.0  # what a worker needs for it, beyond what it is sent
 
     def job(self, number: int) -> Job[Result]:
         return self.work(self.shared, self.items[number])

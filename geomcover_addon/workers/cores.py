@@ -75,7 +75,10 @@ class Cores(ExitStack):
         """How many there are, or else how many would start."""
         if self._has_started:
             return self.worker_count
-        return max(0, int(min(usable_cores() - 1, _MOST_WORKERS, self.spare_bytes / _BASE_BYTES)))
+        return min(usable_cores() - 1, _MOST_WORKERS, self.affordable_workers(0))
+
+    def affordable_workers(self, bytes_each: float) -> int:
+        return max(0, int(self.spare_bytes / (_BASE_BYTES + bytes_each)))
 
     def start(self, modules: Sequence[str] = ()) -> None:
         """Starts the workers, once, and has them load these modules. A failure leaves a note."""
@@ -139,7 +142,7 @@ class Cores(ExitStack):
         stack.callback(claims.end)
 
         size = posting.shared.stat().st_size + posting.work_and_items.stat().st_size
-        affordable = int(self.spare_bytes / (_BASE_BYTES + _BYTES_PER_POSTED_BYTE * size))
+        affordable = self.affordable_workers(_BYTES_PER_POSTED_BYTE * size + batch.worker_bytes)
         self.collect()
         inbox = self._inboxes[posting] = []
         stack.callback(self._inboxes.pop, posting)

@@ -70,14 +70,26 @@ def mapped(
     work: Callable[[Shared, Item], Job[Result]], shared: Shared, items: Sequence[Item], stage: str
 ) -> Job[list[Result]]:
     """The result of `work(shared, item)` for each item. Put the longest items first."""
-    results: dict[int, Result] = {}
-    with crew_at_hand() as crew, closing(crew.finished(Batch(work, shared, items))) as steps:
+    batch = Batch(work, shared, items)
+    with crew_at_hand() as crew:
+        return (yield from _collected(crew.finished(batch), len(items), stage))
+
+
+def mapped_here(batch: Batch[Shared, Item, Result], stage: str) -> Job[list[Result]]:
+    """As `mapped`, for work that needs this machine's files, and so never goes to a cluster."""
+    with crew_at_hand() as crew:
+        return (yield from _collected(crew.cores.finished(batch), len(batch.items), stage))
+
+
+def _collected(steps: Steps, count: int, stage: str) -> Job[list[Any]]:
+    results = {}
+    with closing(steps):
         for step in steps:
             if isinstance(step, Finished):
                 results[step.number] = step.result
             else:
-                yield Progress(stage, len(results) / len(items), step.detail)
-    return [results[number] for number in range(len(items))]
+                yield Progress(stage, len(results) / count, step.detail)
+    return [results[number] for number in range(count)]
 
 
 def streamed(

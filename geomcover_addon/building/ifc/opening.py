@@ -1,12 +1,14 @@
 """Opens an IFC file, zipped or not."""
 
 import re
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from ...common.errors import GeomCoverError
 from ...common.files import scratch_folder
-from ..model_files import plain_ifc
+from ..model_files import memory_to_read, plain_ifc
 
 # "*" stands for a value that is derived from others, and only these classes have one. Renga
 # writes it for any value that is not set, and ifcopenshell then cannot build the element.
@@ -34,6 +36,25 @@ def require_ifcopenshell(task: str) -> Any:
             f"{task} needs ifcopenshell, which does not load ({error}). {remedy}"
         ) from error
     return ifcopenshell
+
+
+@dataclass(frozen=True)
+class IfcSource:
+    """A file that each process opens for itself, once."""
+
+    path: Path
+    memory_limit: float  # GB
+
+    def __reduce__(self) -> tuple[type, tuple[Path, float]]:
+        return IfcSource, (self.path.resolve(), self.memory_limit)
+
+    @cached_property
+    def file(self) -> Any:
+        return open_ifc(self.path, self.memory_limit)
+
+    @cached_property
+    def bytes_when_open(self) -> float:
+        return memory_to_read(self.path)
 
 
 def open_ifc(path: Path, memory_limit: float) -> Any:
