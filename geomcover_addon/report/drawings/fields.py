@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
+from numpy.lib.stride_tricks import sliding_window_view
 from shapely import Geometry
 
 from ...building.probing import UP
@@ -21,6 +22,8 @@ _OF_2025 = ("OVERVIEW", "OUTLINE", "DISCERN", "PERCEIVE", "CHARACTERIZE", "VALID
 _FLOOR_PROBES = 50  # so many of the samples that a camera serves tell which floors it sees
 _MOUNT_CLEARANCE = 0.002  # metres. A ray stops this far short of the camera's near clip
 _ANKLE_HEIGHT = 0.1
+_SCOUTS_APART = 0.2  # metres. A sliver of a field that is far from any scout in view is not drawn
+_SCOUTS_REACH = 2  # squares around each scout in view, in which all cells are tested
 _BORDER = 2  # empty cells around a zone, so that its contour closes after smoothing
 _CONTOUR_LEVEL = 0.45  # between 0 outside a zone and 1 inside. A lower one draws it larger
 
@@ -64,10 +67,14 @@ class Viewer:
 
     def sees(self, points: Array) -> Array:
         """(m,) whether each point is in the picture, and neither hidden nor masked."""
-        is_seen = self.camera.densities(points) > 0
-        framed = points[is_seen]
-        _, towards, reaches = self.camera.eyes[0].sight_lines(framed)
-        reaches = np.maximum(reaches - _MOUNT_CLEARANCE, 0)
+        is_seen, towards, reaches = self.camera.eyes[0].sight_lines(points)
+        if self.camera.panorama is not None:
+            is_seen = self.camera.densities(points) > 0
+        framed, towards = (
+            np.compress(is_seen, points, axis=0),
+            np.compress(is_seen, towards, axis=0),
+        )
+        reaches = np.maximum(reaches[is_seen] - _MOUNT_CLEARANCE, 0)
         is_clear = ~self._tracer.blocked(framed, towards, reaches)
         if self.masks is not None:
             is_clear &= ~self.masks.cover(framed + reaches[:, None] * towards, -towards)
@@ -85,7 +92,7 @@ class Viewer:
         has_all = has_face.copy()
         for height in self._heights[1:]:
             tested = np.flatnonzero(has_all & is_person)
-            has_all[tested] = self.sees(places[tested] + height * UP)
+            has_all[tested] = self.sees(places.take(tested, axis=0) + height * UP)
         return has_face, has_all
 
     def face_cosines(self, faces: Array) -> Array:
@@ -109,32 +116,36 @@ def _preset_zones(presets: tuple[str, ...]) -> list[Zone]:
 
 
 def fields_on(floor: Floor, zones: list[Zone]) -> Job[dict[int, Field]]:
-    """The field of each camera that is on a floor or sees it, by its index in the schedule."""
-    served_rows = floor.handover.heat.served_rows
+    """The field of each camera that has one on a floor, by its index in the schedule."""
+    cameras = [camera for camera in floor.handover.cameras if has_field_on(floor, camera)]
     fields = {}
-    for index in floor.handover.cameras:
-        if index not in floor.sensors and not _serves_floor(served_rows[index], floor):
-            continue
-        fields[index] = _field_of(Viewer(floor.handover, index), floor, zones)
-        yield Progress("Drawing the fields", len(fields) / max(len(floor.sensors), len(fields)))
+    for camera in cameras:
+        fields[camera] = field_of(Viewer(floor.handover, camera), floor, zones)
+        yield Progress("Drawing the fields", len(fields) / len(cameras))
     return fields
+
+
+def has_field_on(floor: Floor, camera: int) -> bool:
+    """Whether the camera with this index is on the floor, or sees it."""
+    return camera in floor.sensors or _serves_floor(floor.handover.heat.served_rows[camera], floor)
 
 
 def _serves_floor(served_rows: Array, floor: Floor) -> bool:
     """Whether a camera's samples reach a floor, as they can from another storey through a void."""
-    if not len(served_rows):
+    if not len(served_rows) or not len(floor.rows):
         return False
-    return bool(np.isin(thinned(served_rows, _FLOOR_PROBES), floor.rows, kind="table").any())
+    probes = thinned(served_rows, _FLOOR_PROBES)
+    return bool((floor.rows.take(np.searchsorted(floor.rows, probes), mode="clip") == probes).any())
 
 
-def _field_of(viewer: Viewer, floor: Floor, zones: list[Zone]) -> Field:
+def field_of(viewer: Viewer, floor: Floor, zones: list[Zone]) -> Field:
     grid = floor.grid
-    has_face, has_all = viewer.sees_places(grid.points, grid.is_person)
-    others = np.flatnonzero(grid.is_person & ~has_face)
-    has_feet = viewer.sees(grid.points[others] + _ANKLE_HEIGHT * UP)
-    in_view = np.union1d(np.flatnonzero(has_face), others[has_feet])
+    cells = _cells_near_its_view(viewer, grid)
+    points, is_person = grid.points.take(cells, axis=0), grid.is_person[cells]
+    has_face, has_all = viewer.sees_places(points, is_person)
+    in_view = cells[_with_feet_in_view(viewer, points, is_person, has_face)]
 
-    seen = np.flatnonzero(has_all)
+    seen = cells[has_all]
     faces = viewer.faces_at(grid.points[seen], grid.is_person[seen])
     densities = viewer.camera.densities(faces)
     face_cosines = np.where(grid.is_person[seen], viewer.face_cosines(faces), 1)
@@ -144,11 +155,34 @@ def _field_of(viewer: Viewer, floor: Floor, zones: list[Zone]) -> Field:
     )
 
 
+def _cells_near_its_view(viewer: Viewer, grid: Grid) -> Array:
+    """Most of a floor is behind walls, so one cell scouts for each square of them."""
+    height, width = grid.shape
+    side = max(round(_SCOUTS_APART / grid.step), 1)
+    rows, columns = np.arange(0, height, side), np.arange(0, width, side)
+    scouts = (width * rows[:, None] + columns).ravel()
+    points, is_person = grid.points.take(scouts, axis=0), grid.is_person[scouts]
+    has_face = viewer.sees(viewer.faces_at(points, is_person))
+    in_view = _with_feet_in_view(viewer, points, is_person, has_face)
+    padded = np.pad(in_view.reshape(len(rows), len(columns)), _SCOUTS_REACH)
+    is_near = sliding_window_view(padded, 2 * _SCOUTS_REACH + 1, axis=0).any(axis=-1)
+    is_near = sliding_window_view(is_near, 2 * _SCOUTS_REACH + 1, axis=1).any(axis=-1)
+    return np.flatnonzero(is_near.repeat(side, axis=0).repeat(side, axis=1)[:height, :width])
+
+
+def _with_feet_in_view(viewer: Viewer, places: Array, is_person: Array, has_face: Array) -> Array:
+    """(m,) whether it sees the face or the feet at each place."""
+    others = np.flatnonzero(is_person & ~has_face)
+    in_view = has_face.copy()
+    in_view[others] = viewer.sees(places.take(others, axis=0) + _ANKLE_HEIGHT * UP)
+    return in_view
+
+
 def _area_of(grid: Grid, indices: Array) -> Geometry:
     """A smooth outline around these of the grid's cells."""
     if not len(indices):
         return shapely.Polygon()
-    cells = grid.cells[indices]
+    cells = np.column_stack(np.unravel_index(indices, grid.shape)[::-1])  # columns and rows
     first_cell = cells.min(axis=0) - _BORDER
     columns, rows = (cells - first_cell).T
     marks = np.zeros((rows.max() + 1 + _BORDER, columns.max() + 1 + _BORDER))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import shapely
@@ -48,7 +49,7 @@ class Grid:
 
     corner: Array  # (2,) the middle of the first cell
     step: float
-    cells: Array  # (m, 2) the column and the row of each cell
+    shape: tuple[int, ...]  # its rows and columns. The cells are numbered row by row
     points: Array  # (m, 3) their middles: at the targets' offsets, or else at the floor's level
     is_person: Array  # (m,) whether a camera must see a person there, and not the point
 
@@ -69,6 +70,16 @@ class Floor:
         """Whether its name tells anything. That of a site's only level does not."""
         is_alone = len(self.sensors) == len(self.handover.sensors)
         return self.name in self.handover.record.by_storey() or not is_alone
+
+    def slow_parts(self) -> dict[str, Any]:
+        """What most of its drawings need, so that one process can work it out for all."""
+        names = ["outlines", "outline", "section", "own_edges", "steps"]
+        if self.handover.cameras:
+            names.append("grid")
+        return {name: getattr(self, name) for name in names}
+
+    def keep(self, slow_parts: dict[str, Any]) -> None:
+        vars(self).update(slow_parts)  # where `cached_property` looks
 
     @cached_property
     def outlines(self) -> dict[int, Geometry]:
@@ -232,11 +243,10 @@ class Floor:
         points[:, 2] = np.where(is_on_target, origins[:, 2] - drops + offsets[faces], self.level)
         points[:, 2] += _GRID_LIFT
         is_floor = is_on_target & np.repeat(asks_for_floor, face_counts)[faces]
-        rows, columns = np.unravel_index(np.arange(len(points)), x.shape)
         return Grid(
             corner=origins[0, :2],
             step=step,
-            cells=np.column_stack([columns, rows]),
+            shape=x.shape,
             points=points,
             is_person=~is_floor & self.watches_people,
         )

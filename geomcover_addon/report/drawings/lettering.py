@@ -4,6 +4,7 @@ import textwrap
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -49,7 +50,7 @@ class Lettering:
     height: float  # of its letters
     is_upright: bool = False  # it then reads from the bottom up
 
-    @property
+    @cached_property
     def size(self) -> Array:
         """(2,) across and down the paper."""
         width = self.height * max(map(width_of, self.lines))
@@ -73,9 +74,12 @@ def _letter_width(letter: str) -> float:
 def wrappings(name: str) -> list[list[str]]:
     """The name on one line, and then on more, each as narrow as can be. No word is broken."""
     by_line_count: dict[int, list[str]] = {}
-    for letters in range(len(name), 0, -1):
+    letters = len(name)
+    while letters > 0:
         lines = textwrap.wrap(name, letters, break_long_words=False)
         by_line_count[len(lines)] = lines
+        # Any width down to that of the longest line would give the same again.
+        letters = min(letters, max(map(len, lines), default=0)) - 1
     return [lines for count, lines in by_line_count.items() if 0 < count <= _MOST_LINES] or [[name]]
 
 
@@ -92,13 +96,24 @@ class FreeSpace:
 
     def are_free(self, middles: Array, size: Array) -> Array:
         """(m,) whether a box of that size has room at each of (m, 2) places."""
-        lows = middles - size / 2 - _GAP
-        highs = middles + size / 2 + _GAP
-        taken_lows, taken_highs = self._taken[:, 0], self._taken[:, 1]
-        is_near = ((taken_lows < highs.max(axis=0)) & (taken_highs > lows.min(axis=0))).all(axis=1)
-        overlaps = (lows[:, None] < taken_highs[is_near]) & (highs[:, None] > taken_lows[is_near])
-        is_on_paper = ((lows >= 0) & (highs <= self._size)).all(axis=1)
-        return is_on_paper & ~overlaps.all(axis=2).any(axis=1)
+        # (2, m), because NumPy works along short last axes slowly.
+        lows = np.ascontiguousarray((middles - size / 2 - _GAP).T)
+        highs = np.ascontiguousarray((middles + size / 2 + _GAP).T)
+        (left, top), (right, bottom) = lows, highs
+        near = self._taken_within(lows.min(axis=1), highs.max(axis=1))
+        (taken_left, taken_top), (taken_right, taken_bottom) = near.transpose(1, 2, 0)[..., None]
+        overlaps = (left < taken_right) & (right > taken_left)
+        overlaps &= (top < taken_bottom) & (bottom > taken_top)
+        width, height = self._size
+        is_on_paper = (left >= 0) & (top >= 0) & (right <= width) & (bottom <= height)
+        return is_on_paper & ~overlaps.any(axis=0)
+
+    def _taken_within(self, low: Array, high: Array) -> Array:
+        """(k, 2, 2) the boxes that reach into one with these corners."""
+        (left, top), (right, bottom) = self._taken.transpose(1, 2, 0)
+        return self._taken[
+            (left < high[0]) & (top < high[1]) & (right > low[0]) & (bottom > low[1])
+        ]
 
     def beside(self, anchor: Array, symbol_size: Array | float, size: Array) -> Array | None:
         """The middle for a box that touches a symbol, if one of its sides is free."""
@@ -115,16 +130,28 @@ class FreeSpace:
 
     def within(self, outline: Geometry, name: str) -> tuple[Array, Lettering] | None:
         """The middle and the lettering for a name, as large as fits into an outline."""
-        places = _places_in(outline)
+        low, high = np.reshape(outline.bounds, (2, 2))
+        letterings = [each for each in _letterings(name) if (each.size < high - low).all()]
+        places = _places_in(outline) if letterings else np.zeros((0, 2))
         if not len(places):
             return None
-        for lettering in _letterings(name):
+        # No name has room where a box that all of them cover has none.
+        least_size = np.min([lettering.size for lettering in letterings], axis=0)
+        places = places[self.are_free(places, least_size + 2 * _NAME_CLEARANCE)]
+        x, y = places.T
+        to_sides = np.minimum(x - low[0], high[0] - x)
+        to_ends = np.minimum(y - low[1], high[1] - y)
+        for lettering in letterings:
             size = lettering.size
-            middles = places[self.are_free(places, size + 2 * _NAME_CLEARANCE)]
-            boxes = shapely.box(*(middles - size / 2 - _GAP).T, *(middles + size / 2 + _GAP).T)
-            is_inside = shapely.contains(outline, boxes)
-            if is_inside.any():
-                return middles[is_inside.argmax()], lettering
+            middles = places[(to_sides >= size[0] / 2) & (to_ends >= size[1] / 2)]
+            if not len(middles):
+                continue
+            middles = middles[self.are_free(middles, size + 2 * _NAME_CLEARANCE)]
+            for some in (middles[:1], middles[1:]):  # the first nearly always does
+                boxes = shapely.box(*(some - size / 2 - _GAP).T, *(some + size / 2 + _GAP).T)
+                is_inside = shapely.contains(outline, boxes)
+                if is_inside.any():
+                    return some[is_inside.argmax()], lettering
         return None
 
     def _first_free(self, middles: Array, size: Array) -> Array | None:

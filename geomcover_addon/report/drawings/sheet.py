@@ -5,6 +5,7 @@ The model is in metres. The paper is in millimetres, with Y running down it.
 
 from dataclasses import dataclass
 from enum import Enum
+from functools import cached_property
 from html import escape
 from typing import TypeVar
 
@@ -50,6 +51,7 @@ HALO = 'class="halo"'  # text with a white rim, which can be read over lines
 # The usual scales, from 10:1 down.
 _SCALES = np.outer(10.0 ** np.arange(-1, 7), (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 7.5)).ravel()
 FOOT = 9.0  # under the plan, for the scale and the arrow
+_BLEED = 5.0  # beyond the paper, where a shape may be cut
 _FINEST_DETAIL = 0.03  # of a shape. Less would make the file larger
 
 _MIDDLE_TO_BASELINE = 0.35  # for letters of height 1
@@ -106,6 +108,13 @@ class Sheet:
         """(..., 2) where points of the model are drawn."""
         return self.to_millimetres(np.asarray(points)[..., :2] @ self._axes.T) + self._origin
 
+    @cached_property
+    def _model_bounds(self) -> Array:
+        """Left, bottom, right and top of a box in the model that holds more than the paper."""
+        corners = np.array([(0, 0), (0, 1), (1, 0), (1, 1)]) * (self.size + 2 * _BLEED) - _BLEED
+        in_model = (corners - self._origin) @ self._axes * self.to_metres(1)
+        return np.concatenate([in_model.min(axis=0), in_model.max(axis=0)])
+
     # Shapes
 
     def add(self, svg: str) -> None:
@@ -115,6 +124,7 @@ class Sheet:
         """A shape of the model, as far as it is on the paper. `style` is its SVG attributes."""
         if shape is None or shape.is_empty:
             return
+        shape = shapely.clip_by_rect(shape, *self._model_bounds)  # a card shows little of a floor
         if self.crop is not None:
             parts = shapely.intersection(shapely.get_parts(shape), self.crop)
             shape = shapely.GeometryCollection(list(parts[~shapely.is_empty(parts)]))

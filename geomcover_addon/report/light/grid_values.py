@@ -35,8 +35,10 @@ class GridValues:
 
     def fit_on(self, sheet: Sheet, letter_height: float) -> bool:
         places = sheet.on_paper(self.points)
-        first, second = np.triu_indices(len(places), k=1)
-        return _are_apart(places[first], places[second], self._pitch(letter_height))
+        pitch = self._pitch(letter_height)
+        if not _are_apart(places[1:], places[:-1], pitch):  # which spares most tests of all pairs
+            return False
+        return np.count_nonzero(_clashes(places[:, None], places, pitch)) == len(places)
 
     def write(self, sheet: Sheet, indices: Array, letter_height: float, least: float) -> int:
         """Those that find room, the least and the greatest first. Returns how many did.
@@ -97,7 +99,14 @@ def grid_values_of(floor: Floor, target: int) -> GridValues:
 
 
 def _are_apart(places: Array, others: Array, pitch: Array) -> bool:
-    return bool((np.abs(places - others) >= pitch).any(axis=-1).all())
+    return not _clashes(places, others, pitch).any()
+
+
+def _clashes(places: Array, others: Array, pitch: Array) -> Array:
+    """Whether values would be too close, for (..., 2) places that broadcast."""
+    across = np.abs(places[..., 0] - others[..., 0])
+    down = np.abs(places[..., 1] - others[..., 1])
+    return (across < pitch[0]) & (down < pitch[1])
 
 
 def _box(middle: Array, size: Array) -> str:

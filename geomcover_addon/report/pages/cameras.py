@@ -5,7 +5,6 @@ from html import escape
 import numpy as np
 
 from ...common.arrays import Array, lengths
-from ...common.jobs import Job, Progress
 from ...kinds.people import walking_of
 from ...model.snapshot import Target
 from ...model.thresholds import PIXEL_DENSITY
@@ -28,37 +27,29 @@ _LEAST_VISIBLE_MASK = 0.002  # of a picture
 _SMALLEST_SITE = 6.0  # metres. A smaller one is an object, such as a car, where no one stands
 
 
-def camera_cards(
-    handover: Handover, floors: list[Floor], fields: list[dict[int, Field]], zones: list[Zone]
-) -> Job[str]:
-    """The HTML for all of them. `fields` holds what `fields_on` gave for each floor."""
-    homes = {sensor: index for index, floor in enumerate(floors) for sensor in floor.sensors}
-    served_rows = handover.heat.served_rows
-    cards = []
-    for index in handover.by_number(handover.cameras):
-        camera = handover.cameras[index]
-        viewer = Viewer(handover, index)
-        field = fields[homes[index]][index] if index in homes else None
-        ground, target = _ground_to_stand_on(handover, index, field, served_rows[index])
-        person = furthest_person(viewer, ground, walking_of(target))
+def camera_card(
+    handover: Handover, index: int, home: Floor | None, field: Field | None, zones: list[Zone]
+) -> str:
+    """The HTML for the camera with this index, which has that field on the floor that it is on."""
+    viewer = Viewer(handover, index)
+    ground, target = _ground_to_stand_on(handover, index, field, handover.heat.served_rows[index])
+    person = furthest_person(viewer, ground, walking_of(target))
 
-        facts = [_mounting_facts(handover, index)]
-        face = b""
-        if person is not None:
-            facts.append(_person_facts(person, zones))
-            if person.density:
-                face = close_up(handover, camera, person)
-            if target.has_people:
-                facts += _limit_facts(viewer, ground, person, zones)
-        picture = camera_view(handover, viewer, person)
-        facts += _privacy_facts(handover, index, picture.masked_share)
-        plan = ""
-        if field is not None:
-            feet = None if person is None else person.figure.feet
-            plan = field_plan(floors[homes[index]], index, field, zones, feet)
-        cards.append(_card(_title(handover, index), " ".join(facts), picture.png, face, plan))
-        yield Progress("Drawing the views", len(cards) / len(handover.sensors))
-    return "".join(cards)
+    facts = [_mounting_facts(handover, index)]
+    face = b""
+    if person is not None:
+        facts.append(_person_facts(person, zones))
+        if person.density:
+            face = close_up(handover, viewer.camera, person)
+        if target.has_people:
+            facts += _limit_facts(viewer, ground, person, zones)
+    picture = camera_view(handover, viewer, person)
+    facts += _privacy_facts(handover, index, picture.masked_share)
+    plan = ""
+    if home is not None and field is not None:
+        feet = None if person is None else person.figure.feet
+        plan = field_plan(home, index, field, zones, feet)
+    return _card(_title(handover, index), " ".join(facts), picture.png, face, plan)
 
 
 def _title(handover: Handover, camera: int) -> str:

@@ -8,22 +8,18 @@ from html import escape
 import numpy as np
 
 from ...common.arrays import Array, thinned
-from ...common.jobs import Job, Progress
+from ...common.jobs import Job
 from ..colours import PALETTES
-from ..drawings.fields import Field, fields_on, zones_of
-from ..drawings.floors import Floor, floors_of
+from ..drawings.fields import Field
+from ..drawings.floors import Floor
 from ..drawings.key_plans import key_plan
-from ..drawings.plans import best_server_plan, second_signal_plan, storey_plan, surroundings_plan
-from ..drawings.radio.maps import asks_for_second
 from ..drawings.sheet import INK, Legend, Symbol
 from ..handover import Handover
 from ..heat import View
 from ..pictures.overviews import pictures
-from ..summary import at_bands
-from .cameras import camera_cards
 from .charts import picture_svg
-from .light.rooms import luminaire_figures, room_pages
 from .markup import legend_of
+from .studio import Studio
 
 # A site has a roof if enough rays hit something, going up from so many of its samples.
 _ROOF_PROBES = 500
@@ -64,25 +60,17 @@ class _Drawn:
 
 
 def figures_of(handover: Handover) -> Job[Figures]:
-    floors = floors_of(handover)
-    zones = zones_of(handover)
-    fields_by_floor: list[dict[int, Field]] = []
-    overview = []
-    for floor in floors:
-        fields = yield from fields_on(floor, zones)
-        fields_by_floor.append(fields)
-        plan, legend = storey_plan(floor, fields, zones)
-        name = floor.name if len(floors) > 1 or floor.is_named else "Plan"
-        if handover.heat.has_signal:
-            overview.append(
-                _plan_figure(f"{name}: the signal{at_bands(handover.record)}", plan, legend)
-            )
-            overview += _further_radio_plans(floor, name)
-        else:
-            overview.append(_plan_figure(name, plan, legend))
-        if around := surroundings_plan(floor, fields, zones):
-            overview.append(f"<figure><h3>{escape(name)}: the whole fields</h3>{around}</figure>")
-        yield Progress("Drawing the plans", len(fields_by_floor) / len(floors))
+    studio = yield from Studio.of(handover)
+    floors = studio.floors
+    details = ""
+    fields_by_floor: list[dict[int, Field]] = [{} for _ in floors]
+    if handover.record.kind.takes_pictures and handover.cameras:
+        cards, fields_by_floor = yield from studio.camera_cards()
+        details = f"<h2>What each camera sees</h2>{cards}"
+    elif handover.record.kind.is_light:
+        details = yield from _light_pages(studio)
+    overview = yield from studio.plans(fields_by_floor)
+
     key: Callable[[tuple[float, float]], str] = partial(_key_plan, floors)
     if _can_be_pictured(handover, floors):
         from_above, perspective = yield from _pictures(handover)
@@ -92,29 +80,7 @@ def figures_of(handover: Handover) -> Job[Figures]:
             key = perspective.as_key
             overview.append(from_above.figure)
     title = "Plans" if floors else "View"
-
-    details = ""
-    if handover.record.kind.takes_pictures and handover.cameras:
-        cards = yield from camera_cards(handover, floors, fields_by_floor, zones)
-        details = f"<h2>What each camera sees</h2>{cards}"
-    elif handover.record.kind.is_light:
-        details = yield from _light_pages(handover, floors)
     return Figures(key, f"<h2>{title}</h2>{''.join(overview)}", details)
-
-
-def _plan_figure(title: str, svg: str, legend: Legend) -> str:
-    return f"<figure><h3>{escape(title)}</h3>{svg}{legend_of(legend)}</figure>"
-
-
-def _further_radio_plans(floor: Floor, name: str) -> list[str]:
-    noun = floor.handover.record.noun
-    figures = []
-    if asks_for_second(floor):
-        title = f"{name}: the second signal, from the next best {noun}"
-        figures.append(_plan_figure(title, *second_signal_plan(floor)))
-    if len(floor.handover.sensors) > 1:
-        figures.append(_plan_figure(f"{name}: the strongest {noun}", *best_server_plan(floor)))
-    return figures
 
 
 def _key_plan(floors: list[Floor], space: tuple[float, float]) -> str:
@@ -126,11 +92,12 @@ def _key_plan(floors: list[Floor], space: tuple[float, float]) -> str:
     return html
 
 
-def _light_pages(handover: Handover, floors: list[Floor]) -> Job[str]:
-    if not floors:
-        curves = "".join(dict.fromkeys(luminaire_figures(handover).values()))
+def _light_pages(studio: Studio) -> Job[str]:
+    handover = studio.handover
+    if not studio.floors:
+        curves = "".join(dict.fromkeys(studio.luminaires.values()))
         return f'<h2>Luminaires</h2><div class="luminaires whole">{curves}</div>'
-    pages = yield from room_pages(handover, floors)
+    pages = yield from studio.room_pages()
     return (
         f'<h2>The light in each {handover.record.target_noun}</h2><p class="small before">A '
         "room's figures are from a grid of the places where one can work. A map also shows places "

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...common.arrays import Array, dot, lengths
+from ...common.arrays import Array
 
 Triple = tuple[float, float, float]
 
@@ -21,8 +21,9 @@ _WHITE = (0.97, 0.97, 0.97)
 _LIPS = (0.66, 0.3, 0.29)
 _AMBIENT = 0.68
 _DIFFUSE = 0.36
-_BOUNDING_RADII = np.array([0.5, 0.4, 1.1])  # of an ellipsoid that holds all of it
+_BOUNDING_RADIUS = 1.0  # of a ball that holds all of it
 _BOUNDING_MIDDLE = np.array([0, 0, 0.9])
+_TILE = 8  # pixels across and down, which are ruled out together
 # The hair reaches down to the first height at the forehead, and falls by the second to the nape.
 _HAIRLINE = 1.755
 _HAIRLINE_FALL = 0.15
@@ -52,6 +53,11 @@ _BODY = (
     _Blob((0.092, -0.01, 0.3), (0.062, 0.066, 0.28), _TROUSERS),
     _Blob((0.095, 0.04, 0.04), (0.05, 0.13, 0.045), _SHOES),
 )
+_PARTS = [(blob, side) for blob in _BODY for side in ((1, -1) if blob.middle[0] else (1,))]
+_MIDDLES = np.array([np.multiply(blob.middle, (side, 1, 1)) for blob, side in _PARTS])
+_RADII = np.array([blob.radii for blob, _ in _PARTS])
+_COLOURS = np.array([blob.colour for blob, _ in _PARTS])
+_HEAD_PART = _PARTS.index((_HEAD, 1))
 # Painted on the front of the head, each over those before it. Their Y does not count.
 _FEATURES = (
     _Blob((0.033, 0, 1.713), (0.021, 1, 0.0045), _HAIR),  # eyebrow
@@ -71,67 +77,108 @@ class Figure:
         return self.feet + np.array([0, 0, HEAD_HEIGHT])
 
     def paint(self, image: Array, origins: Array, directions: Array, reaches: Array) -> None:
-        """Colours those of the (m, 3) pixels whose rays meet the figure within their reach."""
+        """Colours the pixels whose rays meet the figure within their reach.
+
+        `reaches` is (height, width). The others are (height × width, 3), row by row.
+        """
+        pixels, may_show = self._tiles_near(origins, directions, reaches.shape)
+        origins, directions = self._own_rays(origins, directions, pixels)
+        distances = reaches.take(pixels).astype(float)
+        parts = np.full(pixels.shape, -1)
+        for part in np.flatnonzero(may_show.any(axis=1)):
+            tiles = np.flatnonzero(may_show[part])
+            to_part = _distances(origins[:, tiles], directions[:, tiles], part)
+            parts[tiles] = np.where(to_part < distances[tiles], part, parts[tiles])
+            distances[tiles] = np.minimum(to_part, distances[tiles])
+
+        hit = np.flatnonzero(parts >= 0)
+        parts = parts.take(hit)
+        directions = directions.reshape(3, -1).take(hit, axis=1)
+        points = origins.reshape(3, -1).take(hit, axis=1) + distances.take(hit) * directions
+        normals = (points - _MIDDLES.T.take(parts, axis=1)) / np.square(_RADII.T).take(
+            parts, axis=1
+        )
+        towards_light = -_dot(normals, directions) / np.sqrt(_dot(normals, normals))
+        colours = _COLOURS.take(parts, axis=0)
+        on_head = np.flatnonzero(parts == _HEAD_PART)
+        colours[on_head] = _head_colours(points.take(on_head, axis=1))
+        image[pixels.take(hit)] = (_AMBIENT + _DIFFUSE * towards_light)[:, None] * colours
+
+    def _own_rays(self, origins: Array, directions: Array, pixels: Array) -> tuple[Array, Array]:
+        """(3, ...) these pixels' rays in its own space. NumPy is slow along a short last axis."""
         x, y = self.ahead
         axes = np.array([[y, -x, 0], [x, y, 0], [0, 0, 1]])
-        origins = (origins - self.feet) @ axes.T
-        directions = directions @ axes.T
-        reaches = reaches.copy()
-        lowest, highest = _heights_near_figure(origins, directions)
+        own_origins = axes @ origins[pixels.ravel()].T - (axes @ self.feet)[:, None]
+        own_directions = axes @ directions.take(pixels.ravel(), axis=0).T
+        return own_origins.reshape(3, *pixels.shape), own_directions.reshape(3, *pixels.shape)
 
-        for blob in _BODY:
-            bottom, top = blob.middle[2] - blob.radii[2], blob.middle[2] + blob.radii[2]
-            near = np.flatnonzero((lowest < top) & (highest > bottom))
-            for side in (1, -1) if blob.middle[0] else (1,):
-                middle = np.multiply(blob.middle, (side, 1, 1))
-                radii = np.array(blob.radii)
-                distances = _distances(origins[near] - middle, directions[near], radii)
-                is_hit = distances < reaches[near]
-                hit = near[is_hit]
-                reaches[hit] = distances[is_hit]
-                points = origins[hit] + reaches[hit, None] * directions[hit]
-                normals = (points - middle) / np.square(blob.radii)
-                towards_light = -dot(normals, directions[hit]) / lengths(normals)
-                colours = _head_colours(points) if blob is _HEAD else np.array(blob.colour)
-                image[hit] = (_AMBIENT + _DIFFUSE * towards_light)[:, None] * colours
+    def _tiles_near(
+        self, origins: Array, directions: Array, shape: tuple[int, ...]
+    ) -> tuple[Array, Array]:
+        """(k, n) the pixels of each tile near the figure, and (parts, k) which may show there."""
+        height, width = shape
+        # A tile that would reach over the picture's edge repeats its last pixels.
+        rows = np.minimum(np.arange(0, height, _TILE)[:, None] + np.arange(_TILE), height - 1)
+        columns = np.minimum(np.arange(0, width, _TILE)[:, None] + np.arange(_TILE), width - 1)
+        pixels = (width * rows[:, None, :, None] + columns[:, None]).reshape(-1, _TILE**2)
+        corners = pixels[:, [0, _TILE - 1, -_TILE, -1]].T
+        corner_origins, corner_directions = self._own_rays(origins, directions, corners)
+
+        # One ray stands for a tile. Near the figure, the others stray from it by no more than this.
+        origins, directions = corner_origins.mean(axis=1), corner_directions.mean(axis=1)
+        to_figure = origins - _BOUNDING_MIDDLE[:, None]
+        furthest = np.sqrt(_dot(to_figure, to_figure)) + _BOUNDING_RADIUS
+        strays = _spread(corner_origins, origins) + furthest * _spread(
+            corner_directions, directions
+        )
+
+        near = np.flatnonzero(_passing(to_figure, directions) <= _BOUNDING_RADIUS + strays)
+        radii = _RADII.T[..., None]
+        to_parts = origins[:, None, near] - _MIDDLES.T[..., None]
+        in_radii = _passing(to_parts / radii, directions[:, None, near] / radii)
+        may_show = in_radii <= 1 + strays[near] / radii.min(axis=0)
+        shows_any = may_show.any(axis=0)
+        return pixels[near[shows_any]], may_show[:, shows_any]
 
 
 def _head_colours(points: Array) -> Array:
-    x, y, z = points.T
-    colours = np.tile(_SKIN, (len(points), 1))
+    """(m, 3) for (3, m) points."""
+    x, y, z = points
+    colours = np.tile(_SKIN, (len(x), 1))
     for feature in _FEATURES:
         across = (np.abs(x) - feature.middle[0]) / feature.radii[0]
         up = (z - feature.middle[2]) / feature.radii[2]
-        colours[(y > 0) & (np.hypot(across, up) < 1)] = feature.colour
+        colours[(y > 0) & (across**2 + up**2 < 1)] = feature.colour
     to_the_back = np.clip((0.05 - y) / 0.12, 0, 1)
     colours[z > _HAIRLINE - _HAIRLINE_FALL * to_the_back] = _HAIR
     return colours
 
 
-def _discriminants(origins: Array, directions: Array, radii: Array) -> tuple[Array, Array]:
-    """For rays and an ellipsoid at the origin: how far to the chord's middle, and its half squared.
-
-    That square is negative for a miss.
-    """
-    origins, directions = origins / radii, directions / radii
-    squares = dot(directions, directions)
-    to_nearest = -dot(origins, directions) / squares
-    return to_nearest, to_nearest**2 - (dot(origins, origins) - 1) / squares
+def _dot(first: Array, second: Array) -> Array:
+    """Along the first axis."""
+    return first[0] * second[0] + first[1] * second[1] + first[2] * second[2]
 
 
-def _heights_near_figure(origins: Array, directions: Array) -> tuple[Array, Array]:
-    """(m,) each ray's lowest and highest point within the bounds. A miss has an empty range."""
-    to_nearest, half_chords_squared = _discriminants(
-        origins - _BOUNDING_MIDDLE, directions, _BOUNDING_RADII
-    )
-    heights = origins[:, 2] + to_nearest * directions[:, 2]
-    rises = np.sqrt(np.maximum(half_chords_squared, 0)) * np.abs(directions[:, 2])
-    rises[half_chords_squared <= 0] = -np.inf
-    return heights - rises, heights + rises
+def _spread(corners: Array, middles: Array) -> Array:
+    """(k,) the most by which each tile's (3, 4, k) corners are off its (3, k) middle."""
+    offsets = corners - middles[:, None]
+    return np.sqrt(_dot(offsets, offsets).max(axis=0))
 
 
-def _distances(origins: Array, directions: Array, radii: Array) -> Array:
-    """(m,) how far each ray goes to an ellipsoid at the origin, or infinity."""
-    to_nearest, half_chords_squared = _discriminants(origins, directions, radii)
+def _passing(origins: Array, directions: Array) -> Array:
+    """How near the lines of (3, ...) rays come to the origin."""
+    squares = np.maximum(_dot(directions, directions), 1e-12)
+    nearest = origins - directions * (_dot(origins, directions) / squares)
+    return np.sqrt(_dot(nearest, nearest))
+
+
+def _distances(origins: Array, directions: Array, part: int) -> Array:
+    """How far each of (3, k, n) rays goes to a part of the body, or infinity."""
+    radii = _RADII[part, :, None, None]
+    origins = (origins - _MIDDLES[part, :, None, None]) / radii
+    directions = directions / radii
+    squares = _dot(directions, directions)
+    to_nearest = -_dot(origins, directions) / squares
+    half_chords_squared = to_nearest**2 - (_dot(origins, origins) - 1) / squares
     distances = to_nearest - np.sqrt(np.maximum(half_chords_squared, 0))
     return np.where((half_chords_squared > 0) & (distances > 0), distances, np.inf)

@@ -9,7 +9,7 @@ from ...common.jobs import Job, Progress
 from ...coverage.rays.tracer import Tracer
 from ..heat import HeatMap
 from ..png import png
-from .shading import TO_LIGHT, edges_of, facing_normals, hit_planes
+from .shading import TO_LIGHT, EdgeRule, facing_normals, hit_planes
 
 # Pixels, each of which costs a ray at the scene and one at the heat map.
 _WIDTH = 1500
@@ -214,8 +214,8 @@ def _image(
         yield progress
     image = colours.reshape(canvas.height, canvas.width, 3)
     planes = planes.reshape(canvas.height, canvas.width, 4)
-    edges = edges_of(planes, sharp_bend=0.4, no_bend=1e-8, least_step=3 * canvas.pixel_size)
-    image[edges] *= _EDGE_BRIGHTNESS
+    rule = EdgeRule(sharp_bend=0.4, no_bend=1e-8, least_step=3 * canvas.pixel_size)
+    image[rule.edges_of(planes)] *= _EDGE_BRIGHTNESS
     yield progress
     return image
 

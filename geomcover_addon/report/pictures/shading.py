@@ -1,5 +1,7 @@
 """What the ray-cast pictures share: their light, and the lines that they draw along edges."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ...common.arrays import Array, dot
@@ -20,19 +22,27 @@ def hit_planes(origins: Array, directions: Array, distances: Array, normals: Arr
     return np.column_stack([normals, dot(points, normals)])
 
 
-def edges_of(planes: Array, *, sharp_bend: float, no_bend: float, least_step: float) -> Array:
-    """(height, width) where the surface bends sharply, or steps from one plane to a parallel one.
+@dataclass(frozen=True, kw_only=True)
+class EdgeRule:
+    """A line goes where the surface bends sharply, or steps from one plane to a parallel one.
 
-    `planes` is (height, width, 4), as `hit_planes` gives them. A bend is the squared difference
-    between the normals of neighbouring pixels, and a step is in metres.
+    A bend is the squared difference between the normals of neighbouring pixels, and a step is in
+    metres. Planes are as `hit_planes` gives them.
     """
 
-    def is_edge(differences: Array) -> Array:
+    sharp_bend: float
+    no_bend: float
+    least_step: float
+
+    def edges_of(self, planes: Array) -> Array:
+        """(height, width) which pixels are on a line, from their (height, width, 4) planes."""
+        edges = np.zeros(planes.shape[:2], bool)
+        edges[1:] |= self.is_edge(np.diff(planes, axis=0))
+        edges[:, 1:] |= self.is_edge(np.diff(planes, axis=1))
+        return edges
+
+    def is_edge(self, differences: Array) -> Array:
+        """For the (..., 4) differences between neighbouring pixels' planes."""
         bends = dot(differences[..., :3], differences[..., :3])
         steps = np.abs(differences[..., 3])
-        return (bends > sharp_bend) | ((bends < no_bend) & (steps > least_step))
-
-    edges = np.zeros(planes.shape[:2], bool)
-    edges[1:] |= is_edge(np.diff(planes, axis=0))
-    edges[:, 1:] |= is_edge(np.diff(planes, axis=1))
-    return edges
+        return (bends > self.sharp_bend) | ((bends < self.no_bend) & (steps > self.least_step))

@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 from html import escape
 
-from ....common.jobs import Job, Progress
 from ....common.words import capitalised
 from ....model.snapshot import Target
 from ....sensors.lamp import Lamp
@@ -37,27 +36,20 @@ from .room_facts import room_facts
 _MOST_LUMINAIRES = 2  # beside a room's map
 
 
-def room_pages(handover: Handover, floors: list[Floor]) -> Job[str]:
-    """The HTML for each target on each floor, but for those that are wholly built over.
+def rooms_with_a_page(floors: list[Floor]) -> list[tuple[int, int]]:
+    """The number of each one's floor, and its index. Those that are wholly built over have none.
 
     A task area is on the page of its room.
     """
-    record = handover.record
-    luminaires = luminaire_figures(handover)
+    record = floors[0].handover.record
     lit = [
-        (floor, target)
-        for floor in floors
+        (number, target)
+        for number, floor in enumerate(floors)
         for target in floor.outlines
         if len(lit_rows(floor, target))
     ]
     tasks = {task for _, room in lit for task in record.tasks_within(record.targets[room].name)}
-    pages = []
-    for floor, target in lit:
-        if target not in tasks:
-            prefix = f"{floor.name}: " if len(floors) > 1 else ""
-            pages.append(_room_page(floor, target, prefix, luminaires))
-            yield Progress("Drawing the rooms", len(pages) / len(handover.targets))
-    return "".join(pages)
+    return [(number, target) for number, target in lit if target not in tasks]
 
 
 def luminaire_figures(handover: Handover) -> dict[Article, str]:
@@ -84,7 +76,7 @@ def _luminaire_figure(articles: list[Article], curve: str) -> str:
     return f'<figure class="luminaire"><figcaption>{caption}</figcaption>{curve}</figure>'
 
 
-def _room_page(floor: Floor, target: int, prefix: str, luminaires: dict[Article, str]) -> str:
+def room_page(floor: Floor, target: int, prefix: str, luminaires: dict[Article, str]) -> str:
     """Its map beside its figures. `prefix` goes before its name, and `luminaires` are HTML."""
     handover = floor.handover
     entry = handover.record.targets[target]
