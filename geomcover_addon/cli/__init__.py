@@ -21,7 +21,11 @@ BAD_INPUT = 2
 FAULT = 3
 INTERRUPTED = 130  # as shells report Ctrl+C
 
-_LAYOUT_MODULES = ("building.ifc.meshing", "placement.dense.search", "placement.arrays.trials")
+_LAYOUT_MODULES = (
+    "building.ifc.meshing",
+    "placement.dense.sharing",
+    "report.pages.studio",
+)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

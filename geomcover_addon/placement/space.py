@@ -1,5 +1,6 @@
 """Feels out the open space around the targets with rays, which messy normals do not fool."""
 
+import copy
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -51,6 +52,11 @@ class Space:
     @property
     def samples(self) -> Samples:
         return self.rays.samples
+
+    def streams(self) -> "RandomStreams":
+        """For work that may be done in any order, or by several processes."""
+        _ = self.uses, self._indoor_floors, self._solid_parts  # once, for all to share
+        return RandomStreams(self, int(self.random.integers(1 << 63)))
 
     @cached_property
     def uses(self) -> Array:
@@ -154,6 +160,19 @@ class Space:
         azimuths = golden_angles(_FAN_PAIRS)
         fan = sphere_points(np.concatenate([azimuths, azimuths + np.pi]), np.tile(z, 2))
         return cast_fans(self.tracer, points, np.tile(fan, (len(points), 1, 1)))
+
+
+@dataclass(frozen=True)
+class RandomStreams:
+    """Copies of a space, each with random numbers that depend on nothing that the others do."""
+
+    space: Space
+    entropy: int
+
+    def space_for(self, *key: int) -> Space:
+        twin = copy.copy(self.space)
+        vars(twin).update(random=np.random.default_rng([self.entropy, *key]))
+        return twin
 
 
 def _looks_like_a_window(triangles: Array, is_glass: Array) -> bool:

@@ -120,10 +120,6 @@ class Camera(Sensor):
             return is_in_range
         return is_in_range & self._meets_thresholds(samples, rows, self.sharpness)
 
-    def has_good_angle(self, samples: Samples, rows: Array) -> Array:
-        """(m,) whether its place suits each sample, whatever its lens."""
-        return self._meets_thresholds(samples, rows, np.inf)
-
     def response(self, eye: int, samples: Samples, rows: Array) -> Array:
         if self.panorama is None:
             return self._meets_thresholds(samples, rows, self.sharpness)
@@ -226,20 +222,26 @@ class Camera(Sensor):
 
         Density goes by slant range, which is the cautious choice.
         """
-        targets = samples.target[rows]
-        normals = samples.faces.normals[rows]
-        towards = self.identity.origin - samples.faces.ray_origins[rows]
+        towards = self.identity.origin - samples.faces.ray_origins.take(rows, axis=0)
         if self.eyes[0].parallel:
             towards = np.broadcast_to(self.identity.axes[:, 2], towards.shape)
-        distances = lengths(towards)
-        least_cosines = samples.threshold(INCIDENCE_COSINE)[targets]
-        # A person or a point of a curve has a normal of length 0, and so passes from any side.
-        is_square_on = dot(normals, towards) >= least_cosines * distances * dot(normals, normals)
-        is_sharp = sharpness >= samples.threshold(PIXEL_DENSITY)[targets] * distances
-        if not samples.has_people:
-            return is_square_on & is_sharp
-        is_level, is_head_on = _shows_the_face(samples, rows, towards)
-        return is_square_on & is_sharp & is_level & is_head_on
+        counts = has_good_angle(samples, rows, towards)
+        if PIXEL_DENSITY in samples.thresholds_in_use:
+            densities = samples.threshold(PIXEL_DENSITY)[samples.target[rows]]
+            counts &= sharpness >= densities * lengths(towards)
+        return counts
+
+
+def has_good_angle(samples: Samples, rows: Array, towards: Array) -> Array:
+    """(m,) whether views along (m, 3) `towards` suit these samples, whatever the lens."""
+    normals = samples.faces.normals.take(rows, axis=0)
+    least_cosines = samples.threshold(INCIDENCE_COSINE)[samples.target[rows]]
+    # A person or a point of a curve has a normal of length 0, and so passes from any side.
+    is_square_on = dot(normals, towards) >= least_cosines * lengths(towards) * dot(normals, normals)
+    if not (samples.has_people and samples.thresholds_in_use & {FACE_COSINE, TURN_COSINE}):
+        return is_square_on
+    is_level, is_head_on = _shows_the_face(samples, rows, towards)
+    return is_square_on & is_level & is_head_on
 
 
 def _shows_the_face(samples: Samples, rows: Array, towards: Array) -> tuple[Array, Array]:

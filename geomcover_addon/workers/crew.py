@@ -67,12 +67,24 @@ def crew_at_hand(scheduler: str | None = None) -> Iterator[Crew]:
 
 
 def mapped(
-    work: Callable[[Shared, Item], Job[Result]], shared: Shared, items: Sequence[Item], stage: str
+    work: Callable[[Shared, Item], Job[Result]],
+    shared: Shared,
+    items: Sequence[Item],
+    stage: str,
+    efforts: Sequence[float] | None = None,
 ) -> Job[list[Result]]:
-    """The result of `work(shared, item)` for each item. Put the longest items first."""
-    batch = Batch(work, shared, items)
+    """The result of `work(shared, item)` for each item.
+
+    Those with the greatest `efforts` go first, so that no process is left alone with a long one.
+    """
+    order = list(range(len(items)))
+    if efforts is not None:
+        order.sort(key=efforts.__getitem__, reverse=True)
+    batch = Batch(work, shared, [items[number] for number in order])
     with crew_at_hand() as crew:
-        return (yield from _collected(crew.finished(batch), len(items), stage))
+        results = yield from _collected(crew.finished(batch), len(items), stage)
+    by_number = dict(zip(order, results, strict=True))
+    return [by_number[number] for number in range(len(items))]
 
 
 def mapped_here(batch: Batch[Shared, Item, Result], stage: str) -> Job[list[Result]]:

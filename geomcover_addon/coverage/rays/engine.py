@@ -179,6 +179,32 @@ class RayEngine(Tracer):
             is_seen[is_seen] = ~self.is_masked(eye, rows[is_seen])
         return is_seen
 
+    def sees_from(self, places: Array, rows: Array) -> Array:
+        """(m,) as `sees`, for each sample from its own of (m, 3) places, looking any way."""
+        samples = self.samples
+        to_places = places - samples.faces.ray_origins.take(rows, axis=0)
+        is_sideless = samples.faces.has_no_normal[rows]
+        faces_place = dot(samples.faces.normals.take(rows, axis=0), to_places) > 0
+        # These are shares of the way, which is about as long in every layer.
+        lifts = np.float32(samples.lift) / np.maximum(lengths(to_places), np.float32(samples.lift))
+        head_starts = np.where(is_sideless, 2 * lifts, np.float32(0))
+        reaches = np.maximum(1 - lifts - head_starts, np.float32(0))
+        nudges = head_starts[:, None] * to_places
+
+        is_seen = faces_place | is_sideless
+        for number, layer in enumerate(samples.layers):
+            pairs = np.flatnonzero(is_seen & samples.is_person[rows] if number else is_seen)
+            starts = layer.ray_origins.take(rows[pairs], axis=0)
+            ends = places.take(pairs, axis=0)
+            is_hidden = self.blocked(
+                starts + nudges.take(pairs, axis=0), ends - starts, reaches[pairs]
+            )
+            if self.masks is not None:
+                away = starts - ends
+                is_hidden |= self.masks.cover(ends, away / np.maximum(lengths(away), 1e-9)[:, None])
+            is_seen[pairs[is_hidden]] = False
+        return is_seen
+
     def is_masked(self, eye: Eye, rows: Array) -> Array:
         """(m,) whether a privacy mask covers any layer of each sample in the eye's picture."""
         assert self.masks is not None

@@ -4,12 +4,12 @@ from collections import Counter
 
 import numpy as np
 
-from ...common.jobs import Job, Progress, shown_as
+from ...common.jobs import Job
 from ...model.question import Answer, Question
 from ...model.results import CoverageData
 from ...model.sensor import Sensor
 from ...placement.dense.obstacles import obstacle_notes
-from ...placement.dense.search import DenseSearch
+from ...placement.dense.sharing import DenseSearch, Task
 from ...placement.mounts.layouts import check_heights
 from ...placement.preferences import drawbacks_of
 from ...placement.refining.anneal import Clock
@@ -45,17 +45,16 @@ def dense_search_for(
 
 def dense_candidates(search: DenseSearch, space: Space, rules: Rules) -> Job[Generated]:
     installed = [sensor for sensor in space.snapshot.sensors if sensor.identity.fixed]
-    groups = yield from search.group_finder.groups(space.requirements.is_open)
+    groups = yield from search.groups(space.requirements.is_open)
     poses = []
     obstacles = {}
     too_low = []
-    for done, group in enumerate(groups):
-        progress = Progress("Searching", done / len(groups), group.zones[0].target.name)
-        found, own_obstacles = yield from shown_as(search.candidates(group, installed), progress)
+    results = yield from search.candidates(groups, installed)
+    for group, (found, own_obstacles) in zip(groups, results, strict=True):
         poses += found
         obstacles |= own_obstacles
         if found and rules.layout is Layout.SURFACES:
-            too_low += [zone.target.name for zone in group.zones if zone.finder.mounts.is_too_low]
+            too_low += [zone.target.name for zone in group.zones if zone.is_too_low]
     notes = TOO_LOW.on(too_low, lowest=rules.height_min)
     return Generated(poses, notes + obstacle_notes(obstacles, rules, space.rays.masks is not None))
 
@@ -87,20 +86,20 @@ def densely_refined(
         if member.sensor.identity.cost > cheapest or any(camera_counts[t] > 1 for t in targets):
             wanted |= targets
 
-    groups = yield from search.group_finder.groups(is_open & np.isin(samples.target, list(wanted)))
+    groups = yield from search.groups(is_open & np.isin(samples.target, list(wanted)))
+    groups.sort(key=lambda group: -group.effort)  # the largest have the most to save
+    tasks: list[Task] = []
+    own_members = []
+    for group in groups:
+        own_targets = {zone.number for zone in group.zones}
+        serving = [member for member in movable if targets_of[member] & own_targets]
+        others = [member.sensor for member in serving if not targets_of[member] <= own_targets]
+        tasks.append((group, [*staying, *others]))
+        own_members.append([member for member in movable if targets_of[member] <= own_targets])
+
     refined = list(layout)
-    for done, group in enumerate(groups):
-        if clock.is_past(deadline):
-            break
-        own_targets = set(np.unique(samples.target[group.rows]).tolist())
-        own = [member for member in movable if targets_of[member] <= own_targets]
-        others = [
-            member.sensor
-            for member in movable
-            if member not in own and targets_of[member] & own_targets
-        ]
-        job = search.best_poses(group, [*staying, *others])
-        poses = yield from shown_as(job, Progress("Refining", done / len(groups)))
+    layouts = yield from search.best_poses(tasks, clock, deadline)
+    for own, poses in zip(own_members, layouts, strict=False):  # time may have run out
         new = [Member(pose.sensor, pose.template) for pose in poses]
         if _cost(new) < _cost(own):
             refined = [member for member in refined if member not in own] + new

@@ -9,13 +9,12 @@ from ...building.privacy.intrusions import Privacy
 from ...common.arrays import Array
 from ...common.jobs import Job
 from ...model.sensor import Sensor, origins_of
-from ...sensors.camera import Camera
 from ..aiming import mount_name
 from ..rules import Pose, Rules
 from ..space import Space
 from .groups import Group, GroupFinder
 from .layouts import Layout, is_apart
-from .lenses import lenses_of
+from .lenses import Lens
 from .obstacles import Obstacle, main_obstacles
 from .shots import Shot, ShotFinder
 from .sightings import STEP, Probes, sightings_from
@@ -33,25 +32,24 @@ _MOST_GAP_ROUNDS = 6  # while a zone's goal is still out of reach
 _LEAST_GAP_SHARE = 0.001  # of a zone. A camera for less is of use only to a goal that needs it
 
 
-class DenseSearch:
-    """Finds layouts of cameras in which each target meets the goal."""
+class GroupSearch:
+    """Finds layouts of cameras in which each target of a group meets the goal."""
 
     def __init__(
         self,
         space: Space,
         rules: Rules,
-        cameras: list[Camera],
+        lenses: list[Lens],
         privacy: Privacy,
         goal: float,
     ) -> None:
         """`goal` is in percent."""
         self._space = space
         self._rules = rules
-        self._cameras = cameras
-        self._lenses = lenses_of(cameras, rules)
+        self._lenses = lenses
         self._privacy = privacy
         self._goal = goal / 100
-        self.group_finder = GroupFinder(space, rules, privacy)
+        self._group_finder = GroupFinder(space, rules, privacy)
 
     def candidates(
         self, group: Group, installed: Sequence[Sensor]
@@ -117,7 +115,7 @@ class DenseSearch:
             exposed = yield from self._privacy.exposed_from(group.places.origins)
             private_points = [self._privacy.probes[numbers] for numbers in exposed]
         sightings = yield from sightings_from(
-            space, group.places, probes, group.may_see, private_points, self._cameras[0]
+            space, group.places, probes, group.may_see, private_points
         )
         return ShotFinder(space, sightings, self._lenses)
 
@@ -184,7 +182,7 @@ class DenseSearch:
             numbers = np.flatnonzero(is_open)
             if not len(numbers):
                 return closers, {}
-            near_gaps = yield from self.group_finder.around_gaps(group, numbers, gaps)
+            near_gaps = yield from self._group_finder.around_gaps(group, numbers, gaps)
             finder = yield from self._finder(near_gaps, [gaps[number] for number in numbers])
             if done == _MOST_GAP_ROUNDS:
                 break
@@ -211,7 +209,7 @@ class DenseSearch:
             lacking = np.ceil(self._space.requirements.required[rows])
             origins = origins_of(cameras)
             # Those that see the most come first, which leaves few samples for the rest.
-            counts = self.group_finder.witness_counts(origins, rows)
+            counts = self._group_finder.witness_counts(origins, rows)
             for number in np.argsort(-counts, kind="stable"):
                 if not len(rows) or (not counts[number] and len(rows) > _BASE_PROBES):
                     break

@@ -1,21 +1,21 @@
 """What is seen from each place, in a form that any lens and heading can be tested against."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ...common.arrays import Array, expand, lengths
+from ...common.arrays import Array, lengths, runs, spans
 from ...common.jobs import Job, Progress
 from ...model.thresholds import PIXEL_DENSITY
-from ...sensors.camera import Camera
-from ..aiming import in_sight
+from ...sensors.camera import Camera, has_good_angle
 from ..preferences import middles_of
 from ..space import Space
 from .lenses import PAN_STEP, PANS, elevation_bins
 from .places import Places
 
 STEP = Progress("")  # the caller shows its own
+_PAIRS_AT_ONCE = 1 << 15
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,8 +52,7 @@ class Bearings:
         return np.repeat(np.arange(len(self.starts) - 1, dtype=np.int32), np.diff(self.starts))
 
     def pairs_of(self, places: Array) -> Array:
-        groups, ranks = expand(self.starts[places + 1] - self.starts[places])
-        return self.starts[places][groups] + ranks
+        return runs(self.starts[places], self.starts[places + 1] - self.starts[places])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,19 +90,19 @@ def sightings_from(
     probes: Probes,
     may_see: Array,
     private_points: list[Array],
-    any_camera: Camera,
 ) -> Job[Sightings]:
     """`may_see` is (places, zones). `private_points` has the (m, 3) that are in sight of each."""
     samples = space.samples
     seen_probes = []
-    for origin, zones in zip(places.origins, may_see, strict=True):
-        tried = np.flatnonzero(zones[probes.zones])
-        camera = any_camera.posed(replace(any_camera.identity, origin=origin))
-        tried = tried[camera.has_good_angle(samples, probes.rows[tried])]
-        seen_probes.append(tried[in_sight(space, origin, probes.rows[tried])].astype(np.int32))
+    counts = np.zeros(len(places), int)
+    for part in spans(len(places), max(_PAIRS_AT_ONCE // len(probes), 1)):
+        place_of, probe_of = np.nonzero(may_see[part][:, probes.zones])
+        origins = places.origins[part].astype(np.float32).take(place_of, axis=0)
+        seen = _seen_well(space, origins, probes.rows[probe_of])
+        counts[part] = np.bincount(place_of[seen], minlength=len(counts[part]))
+        seen_probes.append(probe_of[seen].astype(np.int32))
         yield STEP
 
-    counts = [len(seen) for seen in seen_probes]
     probe_of = np.concatenate(seen_probes)
     rows = probes.rows[probe_of]
     origins = np.repeat(places.origins.astype(np.float32), counts, axis=0)
@@ -121,13 +120,21 @@ def sightings_from(
         places=places,
         probes=probes,
         middles=middles_of(samples, probes.rows),
-        bearings=_bearings(places, counts, to_tops, to_bottoms),
+        bearings=_bearings(places, counts.tolist(), to_tops, to_bottoms),
         probe_of=probe_of,
         distances=np.maximum(lengths(to_tops), lengths(to_bottoms)),
         needed_sharpness=(densities * lengths(faces.points[rows] - origins)).astype(np.float32),
         private_points=private_points,
         private=_bearings(places, private_counts, to_private, to_private),
     )
+
+
+def _seen_well(space: Space, places: Array, rows: Array) -> Array:
+    """The numbers of the pairs of a place and a sample that is in its sight, at a good angle."""
+    samples = space.samples
+    towards = places - samples.faces.ray_origins.take(rows, axis=0)
+    pairs = np.flatnonzero(has_good_angle(samples, rows, towards))
+    return pairs[space.rays.sees_from(places.take(pairs, axis=0), rows[pairs])]
 
 
 def _bearings(places: Places, counts: list[int], to_tops: Array, to_bottoms: Array) -> Bearings:
