@@ -1,5 +1,7 @@
 """The band along a target's walls that its `margin` leaves out."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ..common.arrays import Array, spans
@@ -7,7 +9,8 @@ from ..common.jobs import Job, Progress
 from ..coverage.rays.tracer import Tracer
 from ..model.elements import Use
 from ..model.samples import FLOOR_COSINE, Samples
-from ..model.snapshot import Snapshot, Target
+from ..model.snapshot import Parts, Snapshot, Target
+from ..workers.crew import mapped
 from . import dimensions
 from .probing import UP, distances_up, ring
 
@@ -30,20 +33,37 @@ def find_margins(snapshot: Snapshot, samples: Samples, tracer: Tracer) -> Job[Ar
     offsets = np.array([target.offset for target in targets], np.float32)
     step_heights = np.array([_highest_step(snapshot, target) for target in targets], np.float32)
     rows_with_margin = np.flatnonzero(margins[samples.target])
-    for span in spans(len(rows_with_margin), _SAMPLES_PER_STEP):
-        rows = rows_with_margin[span]
-        normals = samples.normals[rows]
-        widths = margins[samples.target[rows]]
-        # On the surface itself, and not on the working plane over it.
-        feet = samples.ray_origins[rows] - offsets[samples.target[rows], None] * normals
-        rises = step_heights[samples.target[rows]] + dimensions.RISE_PER_METRE_OF_MARGIN * widths
-        in_margin[rows] = _is_near_an_edge(target_surfaces, feet, normals, widths, rises)
-        on_inner_floor = ~in_margin[rows] & (normals[:, 2] >= FLOOR_COSINE)
-        in_margin[rows[on_inner_floor]] = _is_near_a_wall(
-            snapshot, tracer, feet[on_inner_floor], widths[on_inner_floor]
-        )
-        yield Progress("Finding the margins", span.stop / len(rows_with_margin))
+    targets_of_rows = samples.target[rows_with_margin]
+    normals = samples.normals[rows_with_margin]
+    widths = margins[targets_of_rows]
+    # On the surface itself, and not on the working plane over it.
+    feet = samples.ray_origins[rows_with_margin] - offsets[targets_of_rows, None] * normals
+    rises = step_heights[targets_of_rows] + dimensions.RISE_PER_METRE_OF_MARGIN * widths
+    steps = [
+        (feet[span], normals[span], widths[span], rises[span])
+        for span in spans(len(feet), _SAMPLES_PER_STEP)
+    ]
+    borders = _Borders(target_surfaces, tracer, snapshot.parts)
+    if steps:
+        found = yield from mapped(_Borders.are_near, borders, steps, "Finding the margins")
+        in_margin[rows_with_margin] = np.concatenate(found)
     return in_margin
+
+
+@dataclass(frozen=True)
+class _Borders:
+    target_surfaces: Tracer
+    matter: Tracer
+    parts: Parts
+
+    def are_near(self, places: tuple[Array, Array, Array, Array]) -> Job[Array]:
+        """(m,) for some feet, with their normals, their margins and how far the floor may rise."""
+        yield Progress("")
+        feet, normals, widths, _ = places
+        is_near = _is_near_an_edge(self.target_surfaces, *places)
+        inner = ~is_near & (normals[:, 2] >= FLOOR_COSINE)
+        is_near[inner] = _is_near_a_wall(self.parts, self.matter, feet[inner], widths[inner])
+        return is_near
 
 
 def _highest_step(snapshot: Snapshot, target: Target) -> float:
@@ -71,7 +91,7 @@ def _is_near_an_edge(
     return ~goes_on.reshape(-1, _DIRECTIONS).all(axis=1)
 
 
-def _is_near_a_wall(snapshot: Snapshot, tracer: Tracer, feet: Array, widths: Array) -> Array:
+def _is_near_a_wall(parts: Parts, tracer: Tracer, feet: Array, widths: Array) -> Array:
     """(m,) whether something tall and upright, and not furniture, is within each foot's width."""
     ups = np.broadcast_to(UP.astype(np.float32), feet.shape)
     over_counters = feet + dimensions.OVER_COUNTER_HEIGHT * ups
@@ -82,7 +102,7 @@ def _is_near_a_wall(snapshot: Snapshot, tracer: Tracer, feet: Array, widths: Arr
     directions = ring(ups, _DIRECTIONS).reshape(-1, 3)
     is_blocked = tracer.blocked(starts, directions, np.repeat(widths, _DIRECTIONS))
     _, triangles, normals = tracer.hits(starts[is_blocked], directions[is_blocked])
-    is_furniture = snapshot.parts.uses[snapshot.parts.of(triangles)] == Use.FURNITURE
+    is_furniture = parts.uses[parts.of(triangles)] == Use.FURNITURE
     is_upright = np.abs(normals[:, 2]) < dimensions.MARGIN_WALL_NORMAL_Z
 
     meets_a_wall = np.zeros(len(starts), bool)

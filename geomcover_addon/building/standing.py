@@ -7,6 +7,7 @@ from ..common.jobs import Job, Progress
 from ..coverage.rays.tracer import Tracer
 from ..model.samples import Samples
 from ..model.snapshot import AreaType, Snapshot
+from ..workers.crew import mapped
 from . import dimensions
 from .probing import DOWN, UP, level_ring
 
@@ -30,10 +31,16 @@ def find_no_standing(
     is_steep = (samples.normals[:, 2] < dimensions.STEEP_NORMAL_Z) & ~samples.has_no_normal
     no_standing = samples.is_person & (is_steep | _is_over_a_void(snapshot, samples, tracer))
     rows = np.flatnonzero(samples.is_person & ~no_standing & ~is_known)
-    for span in spans(len(rows), _SAMPLES_PER_STEP):
-        no_standing[rows[span]] = ~has_room_to_stand(tracer, samples.ray_origins[rows[span]])
-        yield Progress("Finding where one can stand", span.stop / len(rows))
+    steps = [samples.ray_origins[rows[span]] for span in spans(len(rows), _SAMPLES_PER_STEP)]
+    if steps:
+        has_room = yield from mapped(_with_room, tracer, steps, "Finding where one can stand")
+        no_standing[rows] = ~np.concatenate(has_room)
     return no_standing
+
+
+def _with_room(tracer: Tracer, feet: Array) -> Job[Array]:
+    yield Progress("")
+    return has_room_to_stand(tracer, feet)
 
 
 def has_room_to_stand(tracer: Tracer, feet: Array) -> Array:

@@ -24,6 +24,7 @@ INTERRUPTED = 130  # as shells report Ctrl+C
 _LAYOUT_MODULES = (
     "building.ifc.meshing",
     "placement.dense.sharing",
+    "pipeline.planners.array_rooms",
     "report.pages.studio",
 )
 

@@ -56,5 +56,5 @@ def _blocks_in_reach(sensor: Sensor, samples: Samples) -> int:
     if not sensor.eyes:
         return 0
     if sensor.pieces is not None:
-        return len(sensor.pieces)  # each lies within one block
+        return len(samples.pieces.blocks(sensor.pieces))
     return len(reachable_blocks(sensor.eyes[0], samples.blocks, must_face=not sensor.passes_walls))

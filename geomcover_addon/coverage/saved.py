@@ -41,7 +41,7 @@ _READ_ERRORS = (OSError, ValueError, TypeError, KeyError, EOFError, zipfile.BadZ
 
 
 def save_matrix(path: Path, coverage: CoverageData) -> None:
-    snapshot, matrix = coverage.snapshot, coverage.matrix
+    snapshot, matrix = coverage.snapshot, coverage.matrix.in_codes()
     digest = _digest_of(snapshot.blockers)
     shells = None if coverage.rays.masks is None else coverage.rays.masks.shells
     signature = _signature(
@@ -95,7 +95,7 @@ class SavedMatrix:
             drawn = _drawn_columns(stored, len(sensors))
         if not _is_consistent(matrix, len(sensors)) or matrix.row_count != len(rays.samples):
             raise ValueError("its parts do not fit together")
-        return Measured(matrix, drawn)
+        return Measured(matrix, drawn, exact=~drawn & matrix.binary)
 
 
 def _drawn_columns(stored: Mapping[str, Array], sensor_count: int) -> Array:

@@ -16,6 +16,7 @@ from .rays.engine import RayEngine
 class Measured:
     matrix: Matrix
     drawn: Array  # (sensors,) whose columns the render passes made. Exact rays made the others
+    exact: Array  # (sensors,) whose columns rays made, and nothing has rounded
     notes: tuple[Note, ...] = ()
 
 

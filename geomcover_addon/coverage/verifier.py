@@ -41,6 +41,7 @@ class RayVerifier:
         self._rays = rays
         self._is_exact = np.zeros(len(sensors), bool) if exact is None else exact
         self._cached_columns: dict[int, tuple[Array, Array]] = {}  # the oldest first
+        self._cached_pairs = 0
         self._totals = np.zeros(matrix.row_count)
         self._in_totals: set[int] = set()  # the sensors that `_totals` adds up
 
@@ -109,9 +110,10 @@ class RayVerifier:
             levels[part] = self.levels(sensor, rows[part])
             yield _CHECKING
         cache[sensor] = rows, levels
-        while sum(len(cached_rows) for cached_rows, _ in cache.values()) > _MOST_CACHED_PAIRS:
-            oldest = next(iter(cache))
-            del cache[oldest]
+        self._cached_pairs += len(rows)
+        while self._cached_pairs > _MOST_CACHED_PAIRS:
+            oldest_rows, _ = cache.pop(next(iter(cache)))
+            self._cached_pairs -= len(oldest_rows)
         return rows, levels
 
     def rows_that_need(self, sensor: int, level: float, spare: Array) -> Job[Array]:
@@ -138,8 +140,10 @@ class RayVerifier:
             column = self._matrix.column(sensor)
             rows = rows_of(column.blocks)
             is_claimed = (column.levels().reshape(-1) > 0) & wanted[rows]
-            levels = is_claimed if self._matrix.binary else is_claimed.astype(np.float32)
-            if not self._is_exact[sensor]:  # an exact column is bits, so its claims are its levels
+            levels = is_claimed
+            if not self._matrix.binary:
+                levels = np.where(is_claimed, column.levels().reshape(-1), np.float32(0))
+            if not self._is_exact[sensor]:
                 to_cast = np.flatnonzero(is_claimed)
                 for part in self._steps(sensor, len(to_cast)):
                     levels[to_cast[part]] = self.levels(sensor, rows[to_cast[part]])

@@ -9,6 +9,7 @@ from ..common.errors import GeomCoverError
 from ..common.fields import as_typed
 from ..sensors.beams import MEASURED, PANEL, SPOT, Beam
 from ..sensors.lamp import Lamp, Sun
+from ..sensors.photometry.luminaire import Luminaire
 from .kind import SensorObject
 
 LUMENS_PER_WATT = 683.0  # of Blender's radiant watts
@@ -40,7 +41,7 @@ def read_light(source: SensorObject) -> Lamp | Sun:
         lumens *= emission.area
     luminaire = source.luminaire()
     if luminaire is not None:
-        beam = Beam(MEASURED, luminaire=luminaire)
+        beam = _measured_beam(luminaire)
         # From pointing straight down.
         tilt = np.degrees(np.arccos(np.clip(identity.axes[2, 2], -1, 1)))
         lumens = luminaire.lumens * luminaire.tilt_factor(tilt)
@@ -122,3 +123,8 @@ def _bulb_emission(source: SensorObject) -> _Emission:
 @lru_cache(maxsize=16)  # many lamps share one, and its flux is then integrated once
 def _panel_beam(half_angle: float) -> Beam:
     return Beam(PANEL, half_angle)
+
+
+@lru_cache(maxsize=16)  # likewise
+def _measured_beam(luminaire: Luminaire) -> Beam:
+    return Beam(MEASURED, luminaire=luminaire)

@@ -5,7 +5,7 @@ stores only the blocks in which it is above zero somewhere. The stored data's ty
 
     uint8     one bit for each row, for sensors that give 0 or 1
     uint16    one code for each row, for measured levels such as lux
-    a float   the levels themselves, as a script passed them
+    a float   the levels themselves: as a script passed them, or as rays found them for arrays
 """
 
 from collections.abc import Iterable, Iterator
@@ -124,13 +124,17 @@ class Column:
     def _is_binary(self) -> bool:
         return self.data.dtype == np.uint8
 
+    @property
+    def is_rounded(self) -> bool:
+        return self.data.dtype == np.uint16
+
     def levels(self) -> Array:
         """(m, BLOCK) levels: 0 or 1 as bytes, or reals."""
         return _decoded(self.data)
 
     def rounded_down(self) -> "Column":
         """The column with each code one lower, so that no level is above the measured one."""
-        if self.data.dtype != np.uint16:
+        if not self.is_rounded:
             return self
         one = np.uint16(1)
         return Column(self.blocks, np.maximum(self.data, one) - one)
@@ -249,6 +253,14 @@ class Matrix:
         """(m, BLOCK) levels in the given slots."""
         return _decoded(self.data[slots])
 
+    def in_codes(self) -> "Matrix":
+        """With any reals rounded up to codes."""
+        if self.data.dtype.kind != "f":
+            return self
+        columns = map(self.column, range(self.sensor_count))
+        coded = (Column.rounded_up(each.blocks, each.data.astype(np.float32)) for each in columns)
+        return Matrix.from_columns(self.row_count, coded)
+
     def totals(self, sensors: Iterable[int]) -> Array:
         """(rows,) what the given sensors give together."""
         sums = np.zeros((block_count(self.row_count), BLOCK), np.int32 if self.binary else float)
@@ -347,6 +359,9 @@ class MatrixBuilder:
         stop = start + len(column.blocks)
         if self._data is None:
             self._data = np.empty((0, column.data.shape[1]), column.data.dtype)
+        if column.data.dtype != self._data.dtype:  # codes beside reals, so all become reals
+            self._data = np.require(_decoded(self._data), requirements="O")
+            column = Column(column.blocks, column.levels())
         if stop > len(self._data):
             capacity = stop + stop // 8  # some room to spare, so that it seldom has to grow
             self._data.resize((capacity, self._data.shape[1]), refcheck=False)

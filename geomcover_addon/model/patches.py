@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..common.arrays import Array, dot, expand, lengths, padded, spans
+from ..common.arrays import Array, dot, lengths, padded, runs, spans
+from .matrix import BLOCK
 
 _SAMPLES_AT_ONCE = 1 << 16  # more would need larger temporary arrays. Any run's size must divide it
 _AXIS_NUDGE = np.float32(1e-6)  # so that normals that cancel out still give an axis
@@ -28,7 +29,7 @@ class Patches:
     @staticmethod
     def of(points: Array, normals: Array, size: int) -> "Patches":
         """Bounds each run of `size` of the (n, 3) points and normals."""
-        batches = [_patches_of(runs) for runs in _batches_of_runs(points, normals, size)]
+        batches = [_patches_of(each) for each in _batches_of_runs(points, normals, size)]
         return Patches(
             centres=np.concatenate([batch.centres for batch in batches]),
             half_extents=np.concatenate([batch.half_extents for batch in batches]),
@@ -61,7 +62,7 @@ class Discs:
     @staticmethod
     def of(points: Array, normals: Array, size: int, rounding: float) -> "Discs":
         """Bounds each run of `size` samples. A point may be off by `rounding` metres."""
-        batches = [_discs_of(runs, rounding) for runs in _batches_of_runs(points, normals, size)]
+        batches = [_discs_of(each, rounding) for each in _batches_of_runs(points, normals, size)]
         return Discs(
             centres=np.concatenate([batch.centres for batch in batches]),
             radii=np.concatenate([batch.radii for batch in batches]),
@@ -94,8 +95,12 @@ class Pieces:
 
     def rows(self, pieces: Array) -> Array:
         """The ascending rows of the samples in the given pieces."""
-        owners, ranks = expand(self.starts[pieces + 1] - self.starts[pieces])
-        return np.sort(self.order[self.starts[pieces][owners] + ranks])
+        counts = self.starts[pieces + 1] - self.starts[pieces]
+        return np.sort(self.order[runs(self.starts[pieces], counts)])
+
+    def blocks(self, pieces: Array) -> Array:
+        """The matrix's blocks that hold the given pieces, each of which lies within one."""
+        return np.unique(self.order[self.starts[pieces]] // BLOCK)
 
 
 @dataclass(frozen=True)

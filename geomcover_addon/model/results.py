@@ -75,7 +75,7 @@ class CoverageData:
     requirements: Requirements
     matrix: Matrix
     coverable: Array  # (n,) whether all candidates together meet the requirement
-    exact: Array  # (sensors,) whose columns are bits that rays found, and so never too high
+    exact: Array  # (sensors,) whose columns rays found and nothing rounded, so none is too high
     rays: ExactRays
     privacy: PrivateSpaces
     observers: dict[str, Observers]  # of each target whose glare is rated
@@ -116,6 +116,11 @@ class CoverageData:
         names, name_of_part = np.unique(part_names, return_inverse=True)
         groups = grouped(name_of_part.astype(np.int32)[self.samples.target], len(names))
         return {str(name): rows for name, rows in zip(names, groups, strict=True) if len(rows)}
+
+    @cached_property
+    def known_surface_lux(self) -> dict[int, dict[int, Array]]:
+        """What has been cast so far: by the lamp's column, and then by the surface's number."""
+        return {}
 
     def target_named(self, name: str) -> Target:
         """The target with a name from `target_rows`. Of an instance, its first sampled part."""

@@ -13,6 +13,7 @@ from .people import tested_heights
 from .thresholds import PERSON_BOTTOM, PERSON_TOP, Threshold
 
 CELL = 16  # neighbouring samples that pass II tries to decide together
+_PIECE = 128  # samples that a wall can rule out together. A block holds a whole number of them
 # A face is a floor up to this slope, which takes in ramps and leaves out pitched roofs.
 FLOOR_COSINE = np.cos(np.radians(25))
 # Sight lines start this far off the surface, as a share of the targets' size. That is about a
@@ -122,12 +123,12 @@ class Samples:
 
     @cached_property
     def pieces(self) -> Pieces:
-        """The boxes that occlusion culling works with: half blocks, split by target."""
+        """The boxes that occlusion culling works with: parts of blocks, split by target."""
         if self.has_people:
             return self.faces.pieces
         # A curve's sight lines start a little on their way.
         margin = 3 * self.lift if self.has_no_normal.any() else 0.0
-        return Pieces.of(self.ray_origins, self.target, BLOCK // 2, margin)
+        return Pieces.of(self.ray_origins, self.target, _PIECE, margin)
 
     def distance_from(self, point: Array) -> float:
         """About how far the nearest sample is from a point."""

@@ -144,6 +144,10 @@ class Sensor:
         """The field to aim, or None if it serves alike whichever way it is turned."""
         return None
 
+    def turns_its_back_on(self, middles: Array, half_extents: Array) -> Array:
+        """(m,) whether it surely gives nothing within each box. This only saves work."""
+        return np.zeros(len(middles), bool)
+
     def could_serve(self, samples: Samples, rows: Array) -> Array:
         """(m,) whether the samples are within its reach, were it turned to them."""
         return np.ones(len(rows), bool)

@@ -96,6 +96,11 @@ class Beam:
             return float(np.arctan(np.tan(self.half_angle) * widening))
         return self.half_angle
 
+    @property
+    def is_only_ahead(self) -> bool:
+        """Whether no light leaves backwards."""
+        return self.cone <= np.pi / 2 + 1e-6
+
     @cached_property
     def flux(self) -> float:
         """The intensity's integral over all directions."""

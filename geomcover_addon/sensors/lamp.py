@@ -202,6 +202,11 @@ class Lamp(Light):
         """A narrow beam is aimed. A wide one points down."""
         return Equidistant(2 * self.beam.cone) if self.beam.cone < _WIDE_BEAM else None
 
+    def turns_its_back_on(self, middles: Array, half_extents: Array) -> Array:
+        if not self.beam.is_only_ahead:
+            return super().turns_its_back_on(middles, half_extents)
+        return (middles - self.identity.origin) @ self.ahead + half_extents @ np.abs(self.ahead) < 0
+
     def response(self, eye: int, samples: Samples, rows: Array) -> Array:
         emitter = self.emitters[eye].astype(np.float32)
         outwards = np.take(samples.ray_origins, rows, axis=0) - emitter

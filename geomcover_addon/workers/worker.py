@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..common import jobs
+from ..common.errors import GeomCoverError
 from .batch import Batch, Claims, Finished, Posting
 from .parent import Parent
 
@@ -33,7 +34,8 @@ class _Worker:
             if claims.is_over:
                 raise _BatchOver
 
-        with closing(claims), suppress(_BatchOver):
+        # The main process takes up what is not delivered, and so comes to the user's error itself.
+        with closing(claims), suppress(_BatchOver, GeomCoverError):
             while (number := claims.take()) is not None:
                 result = jobs.run(batch.job(number), check)
                 self._parent.reply((posting, Finished(number, result)))

@@ -6,9 +6,10 @@ voxel may hold several cells that face the same way.
 
 import numpy as np
 
-from ...common.arrays import Array, spans
+from ...common.arrays import Array, fractions, spans
 from ...common.jobs import Job, Progress
 from ...sampling.order import facing_classes
+from ...workers.crew import mapped
 from ..rays.tracer import Tracer
 
 PREPARING = "Preparing the bounce"
@@ -133,21 +134,20 @@ class Cells:
         `face_normals` are those of the tracer's triangles. Doubled faces count once.
         """
         keys = np.unique(self._keys[self._cells >= first])
+        shifts = np.random.default_rng(0).random((len(keys), 1, 3))
+        voxels = [(keys[part], shifts[part]) for part in spans(len(keys), _VOXELS_PER_STEP)]
         areas = np.zeros(len(self))
-        random = np.random.default_rng(0)
-        for part in spans(len(keys), _VOXELS_PER_STEP):
-            self._add_probed_areas(areas, keys[part], face_normals, random)
-            yield Progress(PREPARING, 0.8 + 0.2 * part.stop / len(keys))
+        for cells, shares in (yield from mapped(_probed, (self, face_normals), voxels, PREPARING)):
+            areas[cells] += shares
         # A sliver that slipped between the rays gets half the share of one.
         least = self._size_at(_levels_in(self._keys)) ** 2 / _PROBES / 2
         areas[self._cells] = np.maximum(areas[self._cells], least)
         return areas[first:]
 
-    def _add_probed_areas(
-        self, areas: Array, keys: Array, face_normals: Array, random: np.random.Generator
-    ) -> None:
-        """Casts rays across these voxels, and adds each hit's share of surface to its cell."""
-        starts, directions = self._probe_rays(keys, random)
+    def probed_areas(self, keys: Array, shifts: Array, face_normals: Array) -> tuple[Array, Array]:
+        """Casts rays across these voxels. It gives the cells that they hit, and their areas."""
+        areas = np.zeros(len(self))
+        starts, directions = self._probe_rays(keys, shifts)
         keys = np.repeat(keys, _PROBES)
         sizes = self._size_at(_levels_in(keys))
         remaining = sizes
@@ -171,14 +171,14 @@ class Cells:
 
             starts = points + 2 * self._lift * directions
             remaining = remaining - gaps - 2 * self._lift
+        return np.flatnonzero(areas), areas[areas != 0]
 
-    def _probe_rays(self, keys: Array, random: np.random.Generator) -> tuple[Array, Array]:
+    def _probe_rays(self, keys: Array, shifts: Array) -> tuple[Array, Array]:
         """Starts and directions of `_PROBES` rays for each key, which run against its facing."""
         steps = np.arange(_PROBES)
         lattice = np.stack([np.zeros_like(steps), steps, steps * _PROBE_STRIDE % _PROBES], axis=1)
-        shifts = random.random((len(keys), 1, 3))
         # From 0 to 1 within the voxel: first along the ray, and then twice across it.
-        within = ((lattice / _PROBES + shifts) % 1).reshape(-1, 3)
+        within = fractions(lattice / _PROBES + shifts).reshape(-1, 3)
 
         keys = np.repeat(keys, _PROBES)
         facings = _facings_in(keys)
@@ -208,6 +208,12 @@ class Cells:
         to_anchors = np.take(self.anchors, cells, axis=0) - points
         to_anchors[:, 2] += np.float32(1e-12)  # an anchor may be the point itself
         return ~self._tracer.blocked(points, to_anchors, np.ones(len(points), np.float32))
+
+
+def _probed(shared: tuple[Cells, Array], voxels: tuple[Array, Array]) -> Job[tuple[Array, Array]]:
+    yield Progress(PREPARING)
+    cells, face_normals = shared
+    return cells.probed_areas(*voxels, face_normals)
 
 
 def _packed(levels: Array, facings: Array, voxels: Array) -> Array:

@@ -1,5 +1,6 @@
 """Where bounced light is collected, and which cells of the surfaces each such node sees."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,11 +9,13 @@ from ...common.arrays import GOLDEN_RATIO, Array, dot, fractions, lengths, runs,
 from ...common.jobs import Job, Progress
 from ...model.lighting.light import Bounced, NodeInterpolation
 from ...model.samples import Samples
+from ...workers.crew import streamed
 from ..rays.tracer import Tracer
 from .cells import PREPARING, Cells
-from .surfaces import Surfaces, diffuse_directions
+from .surfaces import Landings, Surfaces, diffuse_directions
 
 _RAYS_PER_STEP = 1 << 16
+_STEPS_AT_ONCE = 48  # so that workers cannot run far ahead, and fill the memory
 
 # A sample mixes the four nodes around it, by how near they are and how alike they face.
 _NODES_PER_SAMPLE = 4
@@ -112,32 +115,23 @@ class Gather:
 
         It adds to `cells` wherever a ray lands.
         """
-        random = np.random.default_rng(0)
         node_count = sum(len(group.nodes) for group in groups)
-        keys_by_step = [
-            np.zeros(0, np.int64)
-        ]  # an entry's key is its cell times `node_count`, plus its node
+        # An entry's key is its cell times `node_count`, plus its node.
+        keys_by_step = [np.zeros(0, np.int64)]
         shares_by_step = [np.zeros((0, 2), np.float32)]
-        group_start = 0
-        for group in groups:
-            ray_count = group.rays_per_node
-            for part in spans(len(group.nodes), max(_RAYS_PER_STEP // ray_count, 1)):
-                origins = np.repeat(group.nodes.points[part], ray_count, axis=0)
-                directions = _gathering_directions(group.nodes.normals[part], ray_count, random)
-                landings = surfaces.land(origins, directions)
-                hit_cells = cells.add(landings.points, landings.normals).astype(np.int64)
-
-                has_cell = hit_cells >= 0
-                rays = landings.rays[has_cell]
-                ray_nodes = group_start + part.start + rays // ray_count
-                ray_shares = landings.transmitted[has_cell] * 2 / ray_count  # of its half's view
-                keys, shares = summed_by_half(
-                    hit_cells[has_cell] * node_count + ray_nodes, rays % 2, ray_shares
-                )
-                keys_by_step.append(keys)
-                shares_by_step.append(shares.astype(np.float32))
-                yield Progress(PREPARING, 0.1 + 0.7 * (group_start + part.stop) / node_count)
-            group_start += len(group.nodes)
+        fans = list(_fans_of(groups))
+        progress = Progress(PREPARING, 0.1)
+        for part in spans(len(fans), _STEPS_AT_ONCE):
+            # Any process may cast the rays, but cells must be founded in their order.
+            due = iter(fans[part])
+            for step in streamed(_landed, surfaces, fans[part]):
+                if isinstance(step, Landings):
+                    fan = next(due)
+                    keys, shares = _entries(fan, step, cells, node_count)
+                    keys_by_step.append(keys)
+                    shares_by_step.append(shares)
+                    progress = Progress(PREPARING, 0.1 + 0.7 * fan.first_node / node_count)
+                yield progress
 
         keys = np.concatenate(keys_by_step)
         order = np.argsort(keys)
@@ -174,17 +168,52 @@ class Gather:
         )
 
 
+@dataclass(frozen=True)
+class _Fans:
+    """The rays of a run of nodes, which are cast in one step."""
+
+    first_node: int
+    nodes: Nodes
+    ray_count: int  # of each
+    shifts: Array  # (nodes, 1, 2) of each one's lattice of directions, from 0 to 1
+
+
+def _fans_of(groups: list[NodeGroup]) -> Iterator[_Fans]:
+    random = np.random.default_rng(0)
+    group_start = 0
+    for group in groups:
+        ray_count = group.rays_per_node
+        for part in spans(len(group.nodes), max(_RAYS_PER_STEP // ray_count, 1)):
+            nodes = Nodes(group.nodes.points[part], group.nodes.normals[part])
+            shifts = random.random((len(nodes), 1, 2))
+            yield _Fans(group_start + part.start, nodes, ray_count, shifts)
+        group_start += len(group.nodes)
+
+
+def _landed(surfaces: Surfaces, fans: _Fans) -> Job[Landings]:
+    yield Progress(PREPARING)
+    steps = np.arange(fans.ray_count)
+    lattice = np.stack([steps / fans.ray_count, steps * GOLDEN_RATIO], axis=1)
+    in_unit_square = fractions(lattice + fans.shifts * (1 / fans.ray_count, 1)).astype(np.float32)
+    directions = diffuse_directions(fans.nodes.normals[:, None], in_unit_square).reshape(-1, 3)
+    return surfaces.land(np.repeat(fans.nodes.points, fans.ray_count, axis=0), directions)
+
+
+def _entries(fans: _Fans, landings: Landings, cells: Cells, node_count: int) -> tuple[Array, Array]:
+    """The keys and the shares for these rays. It adds to `cells` wherever one lands."""
+    hit_cells = cells.add(landings.points, landings.normals).astype(np.int64)
+    has_cell = hit_cells >= 0
+    rays = landings.rays[has_cell]
+    ray_nodes = fans.first_node + rays // fans.ray_count
+    ray_shares = landings.transmitted[has_cell] * 2 / fans.ray_count  # of its half's view
+    keys, shares = summed_by_half(
+        hit_cells[has_cell] * node_count + ray_nodes, rays % 2, ray_shares
+    )
+    return keys, shares.astype(np.float32)
+
+
 def summed_by_half(keys: Array, halves: Array, values: Array) -> tuple[Array, Array]:
     """The distinct keys, and for each the (k, 2) sums of its values in half 0 and in half 1."""
     distinct, places = np.unique(keys, return_inverse=True)
     sums = np.bincount(2 * places + halves, weights=values, minlength=2 * len(distinct))
     return distinct, sums.reshape(-1, 2)
-
-
-def _gathering_directions(normals: Array, ray_count: int, random: np.random.Generator) -> Array:
-    """(nodes * ray_count, 3) spread over each node's view, on a lattice shifted for each."""
-    steps = np.arange(ray_count)
-    lattice = np.stack([steps / ray_count, steps * GOLDEN_RATIO], axis=1)
-    shifts = random.random((len(normals), 1, 2)) * (1 / ray_count, 1)
-    in_unit_square = fractions(lattice + shifts).astype(np.float32)
-    return diffuse_directions(normals[:, None], in_unit_square).reshape(-1, 3)

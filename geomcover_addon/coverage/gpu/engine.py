@@ -156,9 +156,7 @@ class GpuEngine:
         blocks = reachable_blocks(eye, self._samples.blocks)
         if sensor.pieces is None:
             return blocks
-        pieces = self._samples.pieces
-        first_rows = pieces.order[pieces.starts[sensor.pieces]]  # a piece lies within one block
-        return np.intersect1d(blocks, first_rows // BLOCK)
+        return np.intersect1d(blocks, self._samples.pieces.blocks(sensor.pieces))
 
     def _detail_for(self, view: View, is_cube_face: bool) -> float:
         """The side in pixels of a square picture that has as many as the view should get."""

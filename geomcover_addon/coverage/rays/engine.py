@@ -87,16 +87,19 @@ class RayEngine(Tracer):
             levels.reshape(-1)[places[part]] = self._direct_levels(sensor, rows[part])
             yield pause
         blocks, levels = self.with_bounce(sensor, blocks, levels)
+        if sensor.identity.array:  # choosing arrays takes exact levels, and no solver's codes
+            return Column.of(blocks, levels)
         return Column.rounded_up(blocks, levels)
 
     def rows_in_reach(self, sensor: Sensor) -> Array:
         """All the samples that the sensor may serve directly, ascending."""
         if sensor.pieces is not None:
             pieces = sensor.pieces
+            middles, half_extents = self.samples.pieces.boxes[pieces].transpose(1, 0, 2)
+            may_serve = ~sensor.turns_its_back_on(middles, half_extents)
             if len(sensor.eyes) == 1:
-                boxes = self.samples.pieces.boxes[pieces]
-                pieces = pieces[may_frame(sensor.eyes[0], boxes[:, 0], boxes[:, 1])]
-            return self.samples.pieces.rows(pieces)
+                may_serve &= may_frame(sensor.eyes[0], middles, half_extents)
+            return self.samples.pieces.rows(pieces[may_serve])
         blocks_by_eye = [
             reachable_blocks(eye, self.samples.blocks, must_face=not sensor.passes_walls)
             for eye in sensor.eyes

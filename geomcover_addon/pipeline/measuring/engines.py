@@ -125,6 +125,7 @@ class ThisMachine:
 def _measured(rays: RayEngine, sensors: list[Sensor], drawing: _Drawing | None) -> Job[Measured]:
     """Draws what the drawing takes on, each column with a spot check, and casts the rest."""
     is_drawn = np.zeros(len(sensors), bool)
+    is_rounded = np.zeros(len(sensors), bool)
     drawn: Steps = iter(())
     if drawing is not None:
         is_drawn[drawing.numbers] = True
@@ -140,10 +141,12 @@ def _measured(rays: RayEngine, sensors: list[Sensor], drawing: _Drawing | None) 
                 checked = yield from check.corrected(sensor, column, progress)
                 is_drawn[number] = checked is column
                 column = checked
+            is_rounded[number] = column.is_rounded
             builder.add(column)
         for _ in cast:  # to its end, where the crew counts what it took
             yield progress
-    return Measured(builder.finish(), is_drawn, tuple(_SPOT_CHECK_FAILED.on(check.failed)))
+    notes = tuple(_SPOT_CHECK_FAILED.on(check.failed))
+    return Measured(builder.finish(), is_drawn, exact=~is_drawn & ~is_rounded, notes=notes)
 
 
 def _drawn_columns(drawing: _Drawing, sensors: list[Sensor]) -> Steps:

@@ -174,13 +174,13 @@ def _all_columns(
         fresh = yield from with_occlusion_culled(site.culler, site.samples, fresh)
     if last is not None and not fresh:
         nothing = Matrix.from_columns(len(site.samples), ())
-        measured = Measured(nothing, np.zeros(0, bool), last.engine_notes)
+        measured = Measured(nothing, np.zeros(0, bool), np.zeros(0, bool), last.engine_notes)
     else:
         measured = yield from _measured(
             replace(snapshot, sensors=tuple(fresh)), site, settings, resources, crew
         )
     fresh_matrix = measured.matrix
-    is_exact = ~measured.drawn
+    is_exact = measured.exact
     if site.samples.has_people and not is_exact.all():
         # Breaking ties takes every level exactly, so the rays are cast once, and kept.
         verifier = RayVerifier(fresh_matrix, fresh, site.rays, is_exact)
@@ -197,8 +197,7 @@ def _all_columns(
         matrix = Matrix.from_columns(len(site.samples), (entry.column for entry in columns))
     return _Columns(
         matrix=matrix,
-        # A level that is no bit was rounded up when it was stored.
-        exact=np.array([entry.is_exact for entry in columns]) & matrix.binary,
+        exact=np.array([entry.is_exact for entry in columns]),
         drawn=np.array([entry.is_drawn for entry in columns]),
         engine_notes=measured.notes,
         measured_count=len(fresh),

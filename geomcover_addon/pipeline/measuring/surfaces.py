@@ -2,22 +2,27 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Array, spans
 from ...common.jobs import Job, Progress
 from ...common.notes import Code, Note, Remark
 from ...common.room_class import Extent
 from ...model.lighting.calculation_surfaces import CalculationSurface, SurfaceType
 from ...model.question import Answer
 from ...model.results import CoverageData
+from ...model.sensor import Sensor, Site
 from ...model.snapshot import Target
 from ...sensors.surface_light import surface_lux
+from ...workers.crew import mapped
 
 LuxByLamp = dict[int, Array]  # the lux on a surface's cells, by the column of the lamp
 
 _STAGE = "Measuring walls and ceilings"
+_LAMPS_AT_ONCE = 8
 _MISSING = {
     SurfaceType.WALLS: "Found no walls of {names}, so the light on walls is not checked there.",
     SurfaceType.CEILING: "Found no ceiling of {names}, so the light on it is not checked.",
@@ -30,6 +35,33 @@ _IN_PART = Remark(
 )
 
 
+@dataclass(frozen=True)
+class _Surfaces:
+    site: Site
+    all: list[CalculationSurface]
+    node_ranges: Array  # (surfaces, 2) of their rooms
+
+    def lit_by(self, lamps: list[Sensor]) -> Job[list[dict[int, Array]]]:
+        """For each lamp, the lux on each surface that it reaches, by that one's number."""
+        yield Progress(_STAGE)
+        return [self._lux_from(lamp) for lamp in lamps]
+
+    def _lux_from(self, lamp: Sensor) -> dict[int, Array]:
+        if lamp.bounced is None or lamp.bounced.on_surfaces is None:
+            return {}
+        # A lamp that shines into a room is reflected there, unless all that it meets is black.
+        ends = np.searchsorted(lamp.bounced.on_surfaces.nodes, self.node_ranges)
+        is_reached = ends[:, 1] > ends[:, 0]
+        if not is_reached.any():
+            is_reached[:] = True
+        given = {}
+        for number in np.flatnonzero(is_reached).tolist():
+            lux = surface_lux(lamp, self.all[number], self.site)
+            if lux.any():
+                given[number] = lux.astype(np.float32)
+        return given
+
+
 def lux_by_lamp(
     coverage: CoverageData, surfaces: Sequence[CalculationSurface], among: Iterable[int]
 ) -> Job[dict[CalculationSurface, LuxByLamp]]:
@@ -37,22 +69,20 @@ def lux_by_lamp(
     given: dict[CalculationSurface, LuxByLamp] = {surface: {} for surface in surfaces}
     if not surfaces:
         return given
-    node_ranges = _node_ranges_of_their_rooms(coverage, surfaces)
+    every = [surface for own in coverage.surfaces.values() for surface in own]
+    known = coverage.known_surface_lux
     columns = list(among)
-    for done, column in enumerate(columns):
-        lamp = coverage.snapshot.sensors[column]
-        if lamp.bounced is None or lamp.bounced.on_surfaces is None:
-            continue
-        # A lamp that shines into a room is reflected there, unless all that it meets is black.
-        node_counts = np.diff(np.searchsorted(lamp.bounced.on_surfaces.nodes, node_ranges)).ravel()
-        is_reached = node_counts > 0
-        if not is_reached.any():
-            is_reached[:] = True
-        for number in np.flatnonzero(is_reached):
-            lux = surface_lux(lamp, surfaces[number], coverage.rays)
-            if lux.any():
-                given[surfaces[number]][column] = lux.astype(np.float32)
-        yield Progress(_STAGE, done / len(columns))
+    new = [column for column in columns if column not in known]
+    if new:
+        shared = _Surfaces(coverage.rays, every, _node_ranges_of_their_rooms(coverage, every))
+        lamps = [coverage.snapshot.sensors[column] for column in new]
+        shares = [lamps[part] for part in spans(len(lamps), _LAMPS_AT_ONCE)]
+        found = yield from mapped(_Surfaces.lit_by, shared, shares, _STAGE)
+        known.update(zip(new, chain.from_iterable(found), strict=True))
+    for column in columns:
+        for number, lux in known[column].items():
+            if every[number] in given:
+                given[every[number]][column] = lux
     return given
 
 

@@ -182,6 +182,7 @@ class RoomTrials:
         self._estimator = Estimator(space, meters, bounce)
         self._brief = meters.brief
         self._asked_lux = max(self._brief.highest_average, float(self._brief.need.mean()), 1.0)
+        self._spill: Array | None = None  # the readings that other rooms' arrays cause here
 
     def likely_array(self, ceiling: Ceiling, template: Lamp) -> LitArray | None:
         """The first array that is about bright enough, as a guess at what neighbours will get.
@@ -196,11 +197,9 @@ class RoomTrials:
                 break
         return None if lamps is None else LitArray(lamps, self._estimator.bounced_by(lamps))
 
-    def short_list(
-        self, ceiling: Ceiling, template: Lamp, beside: list[LitArray]
-    ) -> Job[ShortList]:
+    def short_list(self, ceiling: Ceiling, template: Lamp) -> Job[ShortList]:
         """The arrays worth measuring. If none meets everything, some at least keep the lux."""
-        spill = self._spill_from(beside)
+        spill = self._spill
         usual = yield from self._short_list(ceiling, template, spill)
         if usual.keeps_the_lux or not usual.trials:
             return usual
@@ -223,13 +222,12 @@ class RoomTrials:
             kept += _kept_of(*(yield from self._tried(brief, ceiling, template, spill)))
         return ShortList(_distinct(kept), has_a_pass, floods)
 
-    def surely_passes(self, ceiling: Ceiling, template: Lamp, beside: list[LitArray]) -> Job[bool]:
+    def surely_passes(self, ceiling: Ceiling, template: Lamp) -> Job[bool]:
         """Whether some array of this lamp meets everything, with a little to spare and no flood.
 
         It may do so alone, as the lamps beside the room can be exchanged too if they dazzle.
         """
-        spill = self._spill_from(beside)
-        all_series = _series_for(self._brief, spill)
+        all_series = _series_for(self._brief, self._spill)
         yield from self._try_arrays(_some_of(ceiling.lattices()), ceiling, template, all_series)
         return any(series.has_a_sure_pass and not series.floods for series in all_series)
 
@@ -240,17 +238,18 @@ class RoomTrials:
         yield from self._try_arrays(ceiling.lattices(), ceiling, template, all_series)
         return all_series
 
-    def _spill_from(self, beside: list[LitArray]) -> Array | None:
-        """The readings that other rooms' arrays cause here. None if they are too low to matter."""
+    def count_on(self, beside: list[LitArray]) -> None:
+        """Later trials allow for the light of these other rooms' arrays, if that matters."""
         if not beside:
-            return None
+            return
         each = [
             self._estimator.direct_readings(lit.lamps)
             + self._estimator.bounced_readings(lit.bounced)
             for lit in beside
         ]
         spill = sum(each[1:], start=each[0])
-        return spill if self._mean_lux(spill) > _LEAST_SPILL * self._asked_lux else None
+        if self._mean_lux(spill) > _LEAST_SPILL * self._asked_lux:
+            self._spill = spill
 
     def _try_arrays(
         self,

@@ -60,7 +60,7 @@ class Tilt:
     factors: Array
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Luminaire:
     table: Array  # (C from 0 to 360, gamma from 0 to 180) candela; two equal rows if it is round
     watts: float  # 0 if unknown
