@@ -40,6 +40,11 @@ def dot(first: Array, second: Array) -> Array:
     return np.einsum("...i,...i->...", first, second)
 
 
+def dot_by_axis(first: Array, second: Array) -> Array:
+    """Dot products along the first axis, which NumPy works out far sooner than along the last."""
+    return first[0] * second[0] + first[1] * second[1] + first[2] * second[2]
+
+
 def lengths(vectors: Array) -> Array:
     return np.sqrt(dot(vectors, vectors))
 

@@ -112,6 +112,10 @@ class Samples:
         return dot(self.normals, self.normals) == 0
 
     @cached_property
+    def has_any_without_normal(self) -> bool:
+        return bool(self.has_no_normal.any())
+
+    @cached_property
     def blocks(self) -> Patches:
         """The bounds of each block of the matrix's rows, around the first layer's points."""
         if self.has_people:
@@ -127,7 +131,7 @@ class Samples:
         if self.has_people:
             return self.faces.pieces
         # A curve's sight lines start a little on their way.
-        margin = 3 * self.lift if self.has_no_normal.any() else 0.0
+        margin = 3 * self.lift if self.has_any_without_normal else 0.0
         return Pieces.of(self.ray_origins, self.target, _PIECE, margin)
 
     def distance_from(self, point: Array) -> float:

@@ -1,6 +1,6 @@
 """What every sensor has, and how the stages ask it what it gives."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import ClassVar, Protocol, Self
 
@@ -121,6 +121,10 @@ class Sensor:
     def response(self, eye: int, samples: Samples, rows: Array) -> Array:
         """(m,) what one eye gives the samples with these numbers if nothing is in the way."""
         raise NotImplementedError
+
+    def responses(self, samples: Samples, rows: Array) -> Iterator[Array]:
+        """The `response` of each eye in turn."""
+        return (self.response(eye, samples, rows) for eye in range(len(self.eyes)))
 
     def shading(self, eye: int) -> Shading | None:
         """How the GPU works out `response`, where speed calls for it. It must never be lower."""

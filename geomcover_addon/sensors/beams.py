@@ -48,7 +48,8 @@ class Beam:
             return ramp * ramp * (3 - 2 * ramp)  # smoothstep
         if self.shape == PANEL:
             narrowness, _ = self.parameters
-            return np.maximum(-directions[:, 2] - narrowness * lengths(directions[:, :2]), 0)
+            x, y, z = directions.T
+            return np.maximum(-z - narrowness * np.sqrt(x * x + y * y), 0)
         return np.ones(len(directions), directions.dtype)
 
     def sample_directions(self, quantiles: Array, c_angles: Array) -> tuple[Array, Array]:
@@ -58,7 +59,7 @@ class Beam:
         """
         edges, ring_intensities, flux_within = self._photon_rings
         gamma = np.arccos(np.interp(quantiles * flux_within[-1], flux_within, np.cos(edges)))
-        directions = directions_at(gamma, c_angles)
+        directions = directions_at(gamma.astype(np.float32), c_angles.astype(np.float32))
         rings = np.searchsorted(edges[1:-1], gamma)
         weights = self.intensity(directions) / ring_intensities[rings]
         return directions, weights / max(weights.sum(), 1e-300)

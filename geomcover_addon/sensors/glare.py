@@ -1,13 +1,14 @@
 """What lamps add to the glare that a room's observers meet."""
 
 from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 
 from ..common.arrays import Array, lengths
 from ..model.lighting.light import VIEW_DIRECTIONS, Observers
 from ..model.sensor import Sensor, Site
-from .lamp import Lamp
+from .lamp import Lamp, alike_among
 from .photometry.luminaire import Opening
 from .photometry.ugr import position_weights, source_strengths
 
@@ -20,37 +21,35 @@ def glare_sums(lamps: Sequence[Sensor], observers: Observers, site: Site) -> Arr
     The standard rates new lamps, and no sun.
     """
     sums = np.zeros((len(lamps), len(observers.eyes), VIEW_DIRECTIONS))
-    rated = {
-        index: lamp for index, lamp in enumerate(lamps) if isinstance(lamp, Lamp) and lamp.eyes
-    }
-    transmittances = _transmittances(list(rated.values()), observers, site)
-    for (index, lamp), to_observers in zip(rated.items(), transmittances, strict=True):
-        if to_observers.any():
-            sums[index] = _glare_of(lamp, observers, to_observers)
+    for numbers in alike_among(lamps):
+        lamp = lamps[numbers[0]]
+        assert isinstance(lamp, Lamp)
+        middles = np.array([cast(Lamp, lamps[number]).middle for number in numbers])
+        to_lamps = (middles[:, None] - observers.eyes).reshape(-1, 3)
+        distances = np.maximum(lengths(to_lamps), 1e-6)
+        origins = np.tile(observers.eyes, (len(numbers), 1))
+        reaches = distances - 2 * site.samples.lift  # short of the surface that a lamp may sit on
+        shares = site.transmitted(origins, to_lamps / distances[:, None], reaches)
+        seen = np.flatnonzero(shares)
+        if len(seen):
+            slots, eyes = np.divmod(seen, len(observers.eyes))
+            glare = _glare_of(lamp, to_lamps[seen], shares[seen], observers.turn)
+            sums[np.take(numbers, slots), eyes] = glare
     return sums.reshape(len(lamps), observers.view_count)
 
 
-def _transmittances(lamps: list[Lamp], observers: Observers, site: Site) -> Array:
-    """(lamps, observers) the share of light that gets from a lamp's middle to an observer's eye."""
-    middles = np.reshape([lamp.middle for lamp in lamps], (-1, 1, 3))
-    offsets = (middles - observers.eyes).reshape(-1, 3)
-    distances = np.maximum(lengths(offsets), 1e-6)
-    origins = np.tile(observers.eyes, (len(lamps), 1))
-    reaches = distances - 2 * site.samples.lift  # short of the surface that a lamp may sit on
-    shares = site.transmitted(origins, offsets / distances[:, None], reaches)
-    return shares.reshape(len(lamps), len(observers.eyes))
+def _glare_of(lamp: Lamp, to_lamp: Array, transmittances: Array, turn: float) -> Array:
+    """(p, view directions) such a lamp's strength, weighted by where it lies in the view.
 
-
-def _glare_of(lamp: Lamp, observers: Observers, transmittances: Array) -> Array:
-    """(observers, view directions) one lamp's strength, weighted by where it lies in the view."""
-    to_lamp = lamp.middle - observers.eyes
+    It is at each of the (p, 3) offsets from an eye, whose first view is `turn` from X.
+    """
     distances = np.maximum(lengths(to_lamp), 1e-6)
     outwards = -to_lamp / distances[:, None] @ lamp.identity.axes  # in the lamp's space
     of_all_emitters = lamp.candela_per_unit * len(lamp.emitters)
     candela = of_all_emitters * lamp.beam.intensity(outwards) * transmittances
     strengths = source_strengths(candela, _luminous_areas(lamp, outwards), distances**2)
 
-    headings = observers.turn + np.arange(VIEW_DIRECTIONS) * 2 * np.pi / VIEW_DIRECTIONS
+    headings = turn + np.arange(VIEW_DIRECTIONS) * 2 * np.pi / VIEW_DIRECTIONS
     x, y, above = to_lamp.T[..., None]
     ahead = x * np.cos(headings) + y * np.sin(headings)
     aside = y * np.cos(headings) - x * np.sin(headings)

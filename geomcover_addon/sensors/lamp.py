@@ -1,13 +1,14 @@
 """Lamps give illuminance in lux. This is their direct light; `coverage.bounce` adds the rest."""
 
 import math
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from ..common.arrays import Array, dot, lengths
+from ..common.arrays import Array, dot_by_axis, lengths
 from ..common.notes import Code, Remark
 from ..model.eye import Eye
 from ..model.samples import Samples
@@ -188,15 +189,28 @@ class Lamp(Light):
     @cached_property
     def middle(self) -> Array:
         """(3,) the mean of its eyes, which lie in front of any surface that it is recessed in."""
-        return np.mean([eye.origin for eye in self.eyes], axis=0)
+        return np.add.reduce([eye.origin for eye in self.eyes]) / len(self.eyes)
 
-    def as_a_point(self, lift: float) -> Self:
-        """The lamp with one emitter, which takes no rays to fit. It must hang free."""
-        origin = self.identity.origin
-        eye = Eye(origin, self.identity.axes, near=lift, far=np.inf)
-        return replace(
-            self, eyes=(eye,), emitters=origin[None], candela_per_unit=self.lumens / self.beam.flux
-        )
+    @property
+    def likeness(self) -> Hashable:
+        """The same for lamps that differ only in their places."""
+        shape = (self.size, self.is_round, self.radius, len(self.emitters))
+        strength = (self.candela_per_unit, self.maintenance_factor)
+        return self.beam, self.identity.axes.tobytes(), shape, strength
+
+    def points_at(self, places: Array, axes: Array, lift: float) -> list[Self]:
+        """Copies with one emitter each, which take no rays to fit. They must hang free."""
+        candela_per_unit = self.lumens / self.beam.flux
+        return [
+            replace(
+                self,
+                identity=replace(self.identity, origin=place, axes=axes),
+                eyes=(Eye(place, axes, near=lift, far=np.inf),),
+                emitters=place[None],
+                candela_per_unit=candela_per_unit,
+            )
+            for place in places
+        ]
 
     def field_of_view(self) -> Equidistant | None:
         """A narrow beam is aimed. A wide one points down."""
@@ -208,14 +222,24 @@ class Lamp(Light):
         return (middles - self.identity.origin) @ self.ahead + half_extents @ np.abs(self.ahead) < 0
 
     def response(self, eye: int, samples: Samples, rows: Array) -> Array:
-        emitter = self.emitters[eye].astype(np.float32)
-        outwards = np.take(samples.ray_origins, rows, axis=0) - emitter
-        squared_distances = np.maximum(dot(outwards, outwards), np.float32(1e-12))
-        outwards /= np.sqrt(squared_distances)[:, None]
-        cosines = np.maximum(-dot(outwards, np.take(samples.normals, rows, axis=0)), 0)
-        intensity = self.beam.intensity(outwards @ self.identity.axes.astype(np.float32))
-        lux = np.float32(self.candela_per_unit) * intensity * cosines / squared_distances
-        return lux.astype(np.float32)
+        return next(self._responses(self.emitters[eye, None], samples, rows))
+
+    def responses(self, samples: Samples, rows: Array) -> Iterator[Array]:
+        return self._responses(self.emitters[: len(self.eyes)], samples, rows)
+
+    def _responses(self, emitters: Array, samples: Samples, rows: Array) -> Iterator[Array]:
+        # (3, m), because NumPy works along short last axes slowly.
+        points = np.ascontiguousarray(samples.ray_origins.take(rows, axis=0).T)
+        normals = np.ascontiguousarray(samples.normals.take(rows, axis=0).T)
+        to_own_space = self.identity.axes.T.astype(np.float32)
+        for emitter in emitters.astype(np.float32):
+            outwards = points - emitter[:, None]
+            squared_distances = np.maximum(dot_by_axis(outwards, outwards), np.float32(1e-12))
+            outwards /= np.sqrt(squared_distances)
+            cosines = np.maximum(-dot_by_axis(outwards, normals), 0)
+            intensity = self.beam.intensity((to_own_space @ outwards).T)
+            lux = np.float32(self.candela_per_unit) * intensity * cosines / squared_distances
+            yield lux.astype(np.float32, copy=False)
 
     def photons(self, count: int, shift: float, radius: float) -> Photons:
         quantiles, c_angles = golden_spiral(count, shift)
@@ -236,6 +260,15 @@ class Lamp(Light):
         values[5, :3] = beam.squeeze
         table = None if beam.luminaire is None else beam.luminaire.table
         return Shading(_SHADERS[beam.shape], values, table)
+
+
+def alike_among(sensors: Sequence[Sensor]) -> list[list[int]]:
+    """The numbers of the lamps that shine, in groups that differ only in their places."""
+    groups: dict[Hashable, list[int]] = {}
+    for number, sensor in enumerate(sensors):
+        if isinstance(sensor, Lamp) and sensor.eyes:
+            groups.setdefault(sensor.likeness, []).append(number)
+    return list(groups.values())
 
 
 @dataclass(frozen=True)

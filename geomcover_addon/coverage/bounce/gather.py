@@ -153,6 +153,8 @@ class Gather:
         counts = self.starts[cells + 1] - self.starts[cells]
         entries = runs(self.starts[cells], counts)
         nodes = self.nodes.take(entries).astype(np.intp)
+        first_node = nodes.min() if len(nodes) else 0  # a lamp reaches few of a large site's
+        nodes -= first_node
         first_share, second_share = self.shares.take(entries, axis=0).T
         first_exitance, second_exitance = np.repeat(exitances.T, counts, axis=1)
 
@@ -162,7 +164,7 @@ class Gather:
         error = np.bincount(nodes, weights=differences, minlength=1)
         lit = np.flatnonzero(lux > 0)
         return Bounced(
-            nodes=lit.astype(np.int32),
+            nodes=(lit + first_node).astype(np.int32),
             lux=(lux[lit] / 4).astype(np.float32),
             error=(error[lit] / 2).astype(np.float32),
         )

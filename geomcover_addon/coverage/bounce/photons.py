@@ -1,6 +1,7 @@
 """Works out each lamp's bounced light. It depends on that lamp and the scene, and on no other."""
 
 import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +14,7 @@ from ...model.snapshot import Snapshot
 from ...sensors.lamp import Light
 from ..rays.engine import RayEngine
 from .cells import Cells
+from .flights import Flight, Photons, Reflections, follow
 from .gather import Gather, NodeGroup, Nodes, nodes_on, summed_by_half
 from .surfaces import Surfaces, diffuse_directions, even_pairs
 
@@ -40,38 +42,14 @@ _LEAST_PHOTONS = 4096
 _MOST_PHOTONS = 40_000
 _UPLIGHT_FACTOR = 6  # all its light on a floor is bounced, so that needs more photons
 _UPLIGHT_PROBES = 64  # photons that tell whether a lamp shines upwards
-_LEAST_SURVIVORS = 32  # photons that go on after a reflection
+_PHOTONS_AT_ONCE = 1 << 15
 _SPENT = 1e-3  # the share of a lamp's flux at which its light has died out
+_ROUGHLY_SPENT = 0.02  # for an estimate
 _FAINT = 1e-3  # nodes under this share of the brightest may lose as much of the whole
 
 # A lamp's place is rounded to make its seed. The shift keeps round positions off the steps' edges.
 _SEED_STEPS_PER_METRE = 50
 _SEED_SHIFT = 0.137
-
-
-@dataclass(frozen=True)
-class _Photons:
-    origins: Array  # (m, 3)
-    directions: Array  # (m, 3)
-    flux: Array  # (m,) lumens
-    halves: Array  # (m,) 0 or 1: which of two independent estimates each belongs to
-
-
-@dataclass(frozen=True)
-class _Reflections:
-    points: Array  # (m, 3)
-    normals: Array  # (m, 3)
-    flux: Array  # (m,) the lumens that leave the surface
-    halves: Array  # (m,) those of their photons
-
-    @staticmethod
-    def joined(parts: list["_Reflections"]) -> "_Reflections":
-        return _Reflections(
-            points=np.concatenate([part.points for part in parts]),
-            normals=np.concatenate([part.normals for part in parts]),
-            flux=np.concatenate([part.flux for part in parts]),
-            halves=np.concatenate([part.halves for part in parts]),
-        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -140,10 +118,24 @@ class Bounce:
             lift=lift,
         )
 
-    def of_lamps(self, lamps: list[Light]) -> Bounced:
-        """The bounced light of one lamp, or more roughly that of several at once."""
+    def of_each(self, lamps: Sequence[Light]) -> list[Bounced]:
+        """Each lamp's bounced light. It is the same whichever others are cast along with it."""
+        return self._bounced([self._flight([lamp], _SPENT) for lamp in lamps])
+
+    def estimate_for(self, lamps: Sequence[Light]) -> Bounced:
+        """More roughly, the bounced light of several lamps together."""
+        (bounced,) = self._bounced([self._flight(lamps, _ROUGHLY_SPENT)])
+        return bounced
+
+    def _flight(self, lamps: Sequence[Light], spent: float) -> Flight:
         random = _seeded_by_place(lamps[0])
-        reflections = self._reflections_of(self._emitted(lamps, random), random)
+        return Flight(self._emitted(lamps, random), random, spent)
+
+    def _bounced(self, flights: list[Flight]) -> list[Bounced]:
+        follow(flights, self.surfaces, np.float32(self.lift / 4))
+        return [self._gathered(Reflections.joined(flight.by_bounce)) for flight in flights]
+
+    def _gathered(self, reflections: Reflections) -> Bounced:
         cells = self.cells.find(reflections.points, reflections.normals)
         has_cell = cells >= 0
         # Each half of the photons stands for all, so its flux counts twice.
@@ -155,7 +147,12 @@ class Bounce:
         on_surfaces = _without_faint_nodes(self.surface_gather.light_from(lit_cells, exitances))
         return replace(bounced, on_surfaces=on_surfaces)
 
-    def _emitted(self, lamps: list[Light], random: np.random.Generator) -> _Photons:
+    @property
+    def lamps_at_once(self) -> int:
+        """How many lamps' photons are cast together in one step."""
+        return max(_PHOTONS_AT_ONCE // self.photon_count, 1)
+
+    def _emitted(self, lamps: Sequence[Light], random: np.random.Generator) -> Photons:
         count = self.photon_count // len(lamps) + 1
         if self._shines_upwards(lamps[0]):
             count *= _UPLIGHT_FACTOR
@@ -163,55 +160,16 @@ class Bounce:
         origins, directions, flux = (
             np.concatenate(arrays).astype(np.float32) for arrays in zip(*by_lamp, strict=True)
         )
-        return _Photons(origins, directions, flux, halves=np.arange(len(flux)) % 2)
+        return Photons(origins, directions, flux, halves=np.arange(len(flux)) % 2)
 
     def _shines_upwards(self, lamp: Light) -> bool:
         _, directions, flux = lamp.photons(_UPLIGHT_PROBES, 0.5, self.radius)
         return flux @ directions[:, 2] > 0
 
-    def _reflections_of(self, photons: _Photons, random: np.random.Generator) -> _Reflections:
-        """Follows the photons from surface to surface until their light has died out."""
-        emitted_count = len(photons.flux)
-        emitted_flux = float(photons.flux.sum())
-        by_bounce = []
-        while True:
-            landings = self.surfaces.land(photons.origins, photons.directions)
-            reflections = _Reflections(
-                points=landings.points,
-                normals=landings.normals,
-                flux=photons.flux[landings.rays] * landings.transmitted * landings.reflectances,
-                halves=photons.halves[landings.rays],
-            )
-            by_bounce.append(reflections)
-            flux_left = float(reflections.flux.sum(dtype=float))
-            if flux_left <= _SPENT * emitted_flux:
-                return _Reflections.joined(by_bounce)
-            count = max(round(emitted_count * flux_left / emitted_flux), _LEAST_SURVIVORS)
-            photons = self._scattered(reflections, flux_left, count, random)
 
-    def _scattered(
-        self, reflections: _Reflections, total_flux: float, count: int, random: np.random.Generator
-    ) -> _Photons:
-        """So many photons that leave the reflections, picked by flux at even steps.
-
-        Each has an equal part of the total, so no light is lost though fewer go on.
-        """
-        marks = (np.arange(count) + random.random()) * total_flux / count
-        picked = np.searchsorted(np.cumsum(reflections.flux, dtype=float), marks)
-        picked = np.minimum(picked, len(reflections.flux) - 1)
-        normals = reflections.normals.take(picked, axis=0)
-        points = reflections.points.take(picked, axis=0)
-        return _Photons(
-            origins=points + np.float32(self.lift / 4) * normals,
-            directions=diffuse_directions(normals, even_pairs(count, random.random(2))),
-            flux=np.full(count, total_flux / count, np.float32),
-            halves=reflections.halves[picked],
-        )
-
-
-def bounced_light(bounce: Bounce, lamp: Light) -> Job[Bounced]:
-    yield Progress(STAGE, detail=lamp.name)
-    return bounce.of_lamps([lamp])
+def bounced_light(bounce: Bounce, lamps: list[Light]) -> Job[list[Bounced]]:
+    yield Progress(STAGE, detail=lamps[0].name)
+    return bounce.of_each(lamps)
 
 
 def _seeded_by_place(lamp: Light) -> np.random.Generator:

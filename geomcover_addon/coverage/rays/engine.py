@@ -8,7 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ...common.arrays import Array, dot, lengths, padded, spans
+from ...common.arrays import Array, dot, dot_by_axis, lengths, padded, spans
 from ...model.eye import Eye
 from ...model.lighting.light import NodeInterpolation
 from ...model.matrix import BLOCK, Column, Columns, rows_of, summed_blocks
@@ -121,14 +121,35 @@ class RayEngine(Tracer):
         if sensor.is_plain(self.samples):
             return self.sees(sensor.eyes[0], rows)
         levels = np.zeros(len(rows), bool if sensor.is_binary else np.float32)
-        for eye_number, eye in enumerate(sensor.eyes):
-            response = sensor.response(eye_number, self.samples, rows)
+        for eye, response in zip(sensor.eyes, sensor.responses(self.samples, rows), strict=True):
             reached = np.flatnonzero(response > 0)
-            reached = reached[self.sees(eye, rows[reached])]
-            if self.panes is not None:
-                response[reached] *= self.through_panes(eye, rows[reached])
-            levels[reached] += response[reached].astype(levels.dtype, copy=False)
+            if sensor.is_binary:
+                levels[reached] |= self.sees(eye, rows[reached])
+            else:
+                levels[reached] += response[reached] * self._shares_seen(eye, rows[reached])
         return levels
+
+    def _shares_seen(self, eye: Eye, rows: Array) -> Array:
+        """(m,) the share of what the eye gives each sample that arrives there."""
+        samples = self.samples
+        if samples.has_people or self.masks is not None or samples.has_any_without_normal:
+            shares = self.sees(eye, rows).astype(np.float32)
+            if self.panes is not None:
+                shares[shares > 0] = self.through_panes(eye, rows[shares > 0])
+            return shares
+        # The same, with one set of sight lines for the walls and the glass.
+        shares = np.zeros(len(rows), np.float32)
+        for part in spans(len(rows), _RAYS_AT_ONCE):
+            origins = samples.ray_origins.take(rows[part], axis=0)
+            is_seen, towards_eye, to_near_clip = eye.sight_lines(origins)
+            is_seen &= dot_by_axis(samples.normals.take(rows[part], axis=0).T, towards_eye.T) > 0
+            reach = np.maximum(to_near_clip - np.float32(samples.lift), np.float32(0))
+            is_seen &= ~self.blocked(origins, towards_eye, reach)
+            shares[part] = is_seen
+            if self.panes is not None:
+                to_near_clip[~is_seen] = 0
+                shares[part] *= self.panes.transmitted(origins, towards_eye, to_near_clip)
+        return shares
 
     def with_bounce(self, sensor: Sensor, blocks: Array, levels: Array) -> tuple[Array, Array]:
         """Some blocks and their (m, BLOCK) direct levels, with the sensor's bounced light added."""
@@ -152,7 +173,7 @@ class RayEngine(Tracer):
         is_clear = ~self.blocked(origins, directions, reach)
         if self.panes is None:
             return is_clear.astype(float)
-        return np.where(is_clear, self.panes.transmitted(origins, directions, reach), np.float32(0))
+        return is_clear * self.panes.transmitted(origins, directions, is_clear * reach)
 
     def wall_losses(self, rows: Array, origin: Array, most: Array, megahertz: float) -> Array:
         """(m,) the dB lost in walls between each sample and a point. Counting stops past `most`."""

@@ -125,6 +125,13 @@ class CalculationSurface:
         bounced = bounced.on_surfaces
         first, end = self.node_range
         entries = slice(*np.searchsorted(bounced.nodes, self.node_range))
+        if entries.start == entries.stop:
+            return np.zeros(len(self))
         lux_of_node = np.zeros(end - first)
         lux_of_node[bounced.nodes[entries] - first] = bounced.lux[entries]
-        return lux_of_node[self.nodes - first].mean(axis=1)
+        return lux_of_node.take(self._own_nodes).sum(axis=0) / len(self._own_nodes)
+
+    @cached_property
+    def _own_nodes(self) -> Array:
+        """(k, m) counted from its first."""
+        return np.ascontiguousarray(self.nodes.T - self.node_range[0])

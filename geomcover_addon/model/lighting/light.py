@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...common.arrays import Array, expand
+from ...common.arrays import Array, runs
 from ..matrix import BLOCK
 
 VIEW_DIRECTIONS = 8  # along each of a room's two axes both ways, and midway between those
@@ -41,13 +41,14 @@ class NodeInterpolation:
         """The value at the samples in `rows`, from the `values` at some `nodes` and 0 elsewhere."""
         value_of_node = np.zeros(self.node_count, np.float32)
         value_of_node[nodes] = values
-        return np.einsum("ij,ij->i", value_of_node[self.nodes[rows]], self.weights[rows])
+        parts = value_of_node.take(self.nodes.take(rows, axis=0)) * self.weights.take(rows, axis=0)
+        first, second, third, fourth = parts.T
+        return first + second + third + fourth
 
     def blocks_of(self, nodes: Array) -> Array:
         """The blocks of samples that take light from any of these nodes."""
         starts, blocks = self._blocks_by_node
-        owners, ranks = expand(starts[nodes + 1] - starts[nodes])
-        return np.unique(blocks[starts[nodes][owners] + ranks])
+        return np.unique(blocks[runs(starts[nodes], starts[nodes + 1] - starts[nodes])])
 
     @cached_property
     def _blocks_by_node(self) -> tuple[Array, Array]:

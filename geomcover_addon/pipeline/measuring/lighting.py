@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 
 import numpy as np
 
 from ...building.probing import UP
 from ...building.task_areas import TaskArea
-from ...common.arrays import Array
+from ...common.arrays import Array, spans
 from ...common.jobs import Job
 from ...coverage.bounce.gather import Nodes
 from ...coverage.bounce.photons import STAGE, Bounce, bounced_light
@@ -37,8 +38,10 @@ class BounceCache:
             for lamp, key in zip(sensors, keys, strict=True)
             if key not in self._known and isinstance(lamp, Light) and lamp.eyes
         }
-        bounced = yield from mapped(bounced_light, self.bounce, list(new.values()), STAGE)
-        self._known.update(zip(new, bounced, strict=True))
+        lamps = list(new.values())
+        steps = [lamps[part] for part in spans(len(lamps), self.bounce.lamps_at_once)]
+        bounced = yield from mapped(bounced_light, self.bounce, steps, STAGE)
+        self._known.update(zip(new, chain.from_iterable(bounced), strict=True))
         return [
             replace(sensor, bounced=self._known.get(key))
             for sensor, key in zip(sensors, keys, strict=True)

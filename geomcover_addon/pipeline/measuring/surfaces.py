@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import chain
+from functools import cached_property
+from itertools import accumulate, chain
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from ...model.question import Answer
 from ...model.results import CoverageData
 from ...model.sensor import Sensor, Site
 from ...model.snapshot import Target
-from ...sensors.surface_light import surface_lux
+from ...sensors.surface_light import Receivers, direct_lux
 from ...workers.crew import mapped
 
 LuxByLamp = dict[int, Array]  # the lux on a surface's cells, by the column of the lamp
@@ -54,12 +55,20 @@ class _Surfaces:
         is_reached = ends[:, 1] > ends[:, 0]
         if not is_reached.any():
             is_reached[:] = True
+        numbers = np.flatnonzero(is_reached).tolist()
+        parts = [self._receivers[number] for number in numbers]
+        direct = direct_lux([lamp], Receivers.joined(parts), self.site)
         given = {}
-        for number in np.flatnonzero(is_reached).tolist():
-            lux = surface_lux(lamp, self.all[number], self.site)
+        for number, end in zip(numbers, accumulate(map(len, parts)), strict=True):
+            surface = self.all[number]
+            lux = direct[end - len(surface) : end] + surface.bounced_lux(lamp.bounced)
             if lux.any():
                 given[number] = lux.astype(np.float32)
         return given
+
+    @cached_property
+    def _receivers(self) -> list[Receivers]:
+        return [Receivers.on(surface) for surface in self.all]
 
 
 def lux_by_lamp(

@@ -1,17 +1,18 @@
 """Quick readings of a whole array: few points, and one ray for each of those and each lamp."""
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
 
-from ...common.arrays import Array, dot, lengths
+from ...common.arrays import Array
 from ...coverage.bounce.photons import Bounce
 from ...model.lighting.light import Bounced
 from ...sensors.glare import glare_sums
-from ...sensors.lamp import Lamp
-from ...sensors.surface_light import direct_lux
+from ...sensors.lamp import Lamp, alike_among
+from ...sensors.surface_light import Receivers, direct_lux
 from ..space import Space
 from .meters import Meters
-
-_LEAST_DISTANCE = 1e-6  # metres, so that a point right in a lamp can be divided by its distance
 
 
 class Estimator:
@@ -21,19 +22,25 @@ class Estimator:
         self._space = space
         self._meters = meters
         self._bounce = bounce
+        samples, rows = space.samples, meters.rows
+        self._on_samples = Receivers.at(samples.ray_origins[rows], samples.normals[rows])
+        self._receivers = Receivers.joined([self._on_samples, *map(Receivers.on, meters.surfaces)])
+        every_place = np.arange(meters.brief.size)
+        on_surfaces = [every_place[places] for places in meters.surfaces.values()]
+        self._places = np.concatenate([meters.places, *on_surfaces])  # of the receivers' readings
 
     def bounced_by(self, lamps: list[Lamp]) -> Bounced | None:
-        return self._bounce.of_lamps(list(lamps)) if self._bounce else None
+        return self._bounce.estimate_for(lamps) if self._bounce else None
 
     def direct_readings(self, lamps: list[Lamp]) -> Array:
-        """From lamps that differ only in their places. They add nothing to the backgrounds."""
+        """They add nothing to the backgrounds."""
         meters, rays = self._meters, self._space.rays
         readings = meters.in_the_dark()
-        readings[meters.places] = self.direct_lux(lamps)
+        for numbers in alike_among(lamps):
+            alike = [lamps[number] for number in numbers]
+            readings[self._places] += direct_lux(alike, self._receivers, rays)
         for meter in meters.glare:
             readings[meter.sums] = glare_sums(lamps, meter.observers, rays).sum(axis=0)
-        for surface, places in meters.surfaces.items():
-            readings[places] = direct_lux(lamps, surface, rays)
         return readings
 
     def bounced_readings(self, bounced: Bounced | None) -> Array:
@@ -50,20 +57,21 @@ class Estimator:
         return readings
 
     def direct_lux(self, lamps: list[Lamp]) -> Array:
-        """At the meters' samples, by the inverse square law."""
-        samples = self._space.samples
-        rows = self._meters.rows
-        lamp = lamps[0]
-        # These have a row for each pair of a lamp and a point.
-        points = np.tile(samples.ray_origins[rows], (len(lamps), 1))
-        normals = np.tile(samples.normals[rows], (len(lamps), 1))
-        origins = np.repeat([each.identity.origin for each in lamps], len(rows), axis=0)
+        """At the meters' samples, from lamps that differ only in their places."""
+        return direct_lux(lamps, self._on_samples, self._space.rays)
 
-        offsets = origins - points
-        distances = np.maximum(lengths(offsets), _LEAST_DISTANCE)
-        towards_lamps = offsets / distances[:, None]
-        cosines = np.maximum(dot(towards_lamps, normals), 0)
-        candela = lamp.candela_per_unit * lamp.beam.intensity(-towards_lamps @ lamp.identity.axes)
-        lux = candela * cosines / distances**2
-        lux *= self._space.rays.transmitted(points, towards_lamps, distances - samples.lift)
-        return lux.reshape(len(lamps), -1).sum(axis=0)
+
+@dataclass(frozen=True)
+class EstimatedArray:
+    """The readings of one array, each worked out when it is first asked for."""
+
+    estimator: Estimator
+    lamps: list[Lamp]
+
+    @cached_property
+    def direct(self) -> Array:
+        return self.estimator.direct_readings(self.lamps)
+
+    @cached_property
+    def bounced(self) -> Array:
+        return self.estimator.bounced_readings(self.estimator.bounced_by(self.lamps))

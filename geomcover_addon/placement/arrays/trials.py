@@ -16,7 +16,7 @@ from ...model.lighting.light import Bounced
 from ...sensors.lamp import Lamp
 from ...solvers.lighting.brief import Attainment, Brief, Standing
 from ..space import Space
-from .estimates import Estimator
+from .estimates import EstimatedArray, Estimator
 from .lattices import Ceiling, Lattice
 from .meters import Meters
 
@@ -185,6 +185,8 @@ class RoomTrials:
         self._brief = meters.brief
         self._asked_lux = max(self._brief.highest_average, float(self._brief.need.mean()), 1.0)
         self._spill: Array | None = None  # the readings that other rooms' arrays cause here
+        self._template: Lamp | None = None
+        self._known: dict[bytes, EstimatedArray] = {}  # of that template, by their places
 
     def likely_array(self, ceiling: Ceiling, template: Lamp) -> LitArray | None:
         """The first array that is about bright enough, as a guess at what neighbours will get.
@@ -244,12 +246,9 @@ class RoomTrials:
         """Later trials allow for the light of these other rooms' arrays, if that matters."""
         if not beside:
             return
-        each = [
-            self._estimator.direct_readings(lit.lamps)
-            + self._estimator.bounced_readings(lit.bounced)
-            for lit in beside
-        ]
-        spill = sum(each[1:], start=each[0])
+        spill = self._estimator.direct_readings([lamp for lit in beside for lamp in lit.lamps])
+        for lit in beside:
+            spill += self._estimator.bounced_readings(lit.bounced)
         if self._mean_lux(spill) > _LEAST_SPILL * self._asked_lux:
             self._spill = spill
 
@@ -269,14 +268,13 @@ class RoomTrials:
             if key in tried:
                 continue
             tried.add(key)
-            lamps = self._lamps(template, ceiling, lattice)
-            direct = self._estimator.direct_readings(lamps)
+            array = self._estimated(template, ceiling, lattice)
+            count = len(lattice.places)
             if bounce_per_lamp is None or any(
-                series.is_promising(direct + len(lamps) * bounce_per_lamp) for series in all_series
+                series.is_promising(array.direct + count * bounce_per_lamp) for series in all_series
             ):
-                bounced = self._estimator.bounced_by(lamps)
-                bounce_per_lamp = self._estimator.bounced_readings(bounced) / len(lamps)
-            readings = direct + len(lamps) * bounce_per_lamp
+                bounce_per_lamp = array.bounced / count
+            readings = array.direct + count * bounce_per_lamp
             for series in all_series:
                 series.add(lattice, readings)
             yield Progress("")
@@ -287,13 +285,19 @@ class RoomTrials:
             if is_excessive and len(tried) >= _LEAST_TRIALS:
                 return
 
+    def _estimated(self, template: Lamp, ceiling: Ceiling, lattice: Lattice) -> EstimatedArray:
+        """An array may come up again under another brief."""
+        if template is not self._template:
+            self._template, self._known = template, {}
+        key = lattice.places.tobytes()
+        if key not in self._known:
+            lamps = self._lamps(template, ceiling, lattice)
+            self._known[key] = EstimatedArray(self._estimator, lamps)
+        return self._known[key]
+
     def _lamps(self, template: Lamp, ceiling: Ceiling, lattice: Lattice) -> list[Lamp]:
         """A copy of the template at each of the lattice's places, shrunk to a point."""
-        lamps = []
-        for place in lattice.places:
-            lamp = template.posed(replace(template.identity, origin=place, axes=ceiling.axes))
-            lamps.append(lamp.as_a_point(self._lift))
-        return lamps
+        return template.points_at(lattice.places, ceiling.axes, self._lift)
 
     def _mean_lux(self, readings: Array) -> float:
         """On the room's own working plane."""

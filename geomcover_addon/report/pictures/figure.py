@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Array, dot_by_axis
 
 Triple = tuple[float, float, float]
 
@@ -98,7 +98,7 @@ class Figure:
         normals = (points - _MIDDLES.T.take(parts, axis=1)) / np.square(_RADII.T).take(
             parts, axis=1
         )
-        towards_light = -_dot(normals, directions) / np.sqrt(_dot(normals, normals))
+        towards_light = -dot_by_axis(normals, directions) / np.sqrt(dot_by_axis(normals, normals))
         colours = _COLOURS.take(parts, axis=0)
         on_head = np.flatnonzero(parts == _HEAD_PART)
         colours[on_head] = _head_colours(points.take(on_head, axis=1))
@@ -127,7 +127,7 @@ class Figure:
         # One ray stands for a tile. Near the figure, the others stray from it by no more than this.
         origins, directions = corner_origins.mean(axis=1), corner_directions.mean(axis=1)
         to_figure = origins - _BOUNDING_MIDDLE[:, None]
-        furthest = np.sqrt(_dot(to_figure, to_figure)) + _BOUNDING_RADIUS
+        furthest = np.sqrt(dot_by_axis(to_figure, to_figure)) + _BOUNDING_RADIUS
         strays = _spread(corner_origins, origins) + furthest * _spread(
             corner_directions, directions
         )
@@ -154,22 +154,17 @@ def _head_colours(points: Array) -> Array:
     return colours
 
 
-def _dot(first: Array, second: Array) -> Array:
-    """Along the first axis."""
-    return first[0] * second[0] + first[1] * second[1] + first[2] * second[2]
-
-
 def _spread(corners: Array, middles: Array) -> Array:
     """(k,) the most by which each tile's (3, 4, k) corners are off its (3, k) middle."""
     offsets = corners - middles[:, None]
-    return np.sqrt(_dot(offsets, offsets).max(axis=0))
+    return np.sqrt(dot_by_axis(offsets, offsets).max(axis=0))
 
 
 def _passing(origins: Array, directions: Array) -> Array:
     """How near the lines of (3, ...) rays come to the origin."""
-    squares = np.maximum(_dot(directions, directions), 1e-12)
-    nearest = origins - directions * (_dot(origins, directions) / squares)
-    return np.sqrt(_dot(nearest, nearest))
+    squares = np.maximum(dot_by_axis(directions, directions), 1e-12)
+    nearest = origins - directions * (dot_by_axis(origins, directions) / squares)
+    return np.sqrt(dot_by_axis(nearest, nearest))
 
 
 def _distances(origins: Array, directions: Array, part: int) -> Array:
@@ -177,8 +172,8 @@ def _distances(origins: Array, directions: Array, part: int) -> Array:
     radii = _RADII[part, :, None, None]
     origins = (origins - _MIDDLES[part, :, None, None]) / radii
     directions = directions / radii
-    squares = _dot(directions, directions)
-    to_nearest = -_dot(origins, directions) / squares
-    half_chords_squared = to_nearest**2 - (_dot(origins, origins) - 1) / squares
+    squares = dot_by_axis(directions, directions)
+    to_nearest = -dot_by_axis(origins, directions) / squares
+    half_chords_squared = to_nearest**2 - (dot_by_axis(origins, origins) - 1) / squares
     distances = to_nearest - np.sqrt(np.maximum(half_chords_squared, 0))
     return np.where((half_chords_squared > 0) & (distances > 0), distances, np.inf)
