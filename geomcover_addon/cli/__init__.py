@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 
 from ..common.errors import GeomCoverError, needing_libraries
+from ..common.process import collect_garbage_seldom
 from ..coverage.gpu.probe import probing
 from ..model.engine import Engine
 from ..workers.crew import crew_at_hand
@@ -68,6 +69,7 @@ def console() -> None:
     """The entry point of the `geomcover` program. It ends the process."""
     # The threads of BLAS would spin on the cores that render.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    collect_garbage_seldom()
     for stream in (sys.stdout, sys.stderr):
         # Object names come in every script, and a terminal may know only one.
         if hasattr(stream, "reconfigure"):

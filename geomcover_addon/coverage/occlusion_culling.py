@@ -12,6 +12,7 @@ import numpy as np
 
 from ..common.arrays import Array, grouped, lengths, spans
 from ..common.jobs import Job, Progress
+from ..common.lasting import Lasting
 from ..model.samples import Samples
 from ..model.sensor import Sensor
 from .box_tree import BoxTree
@@ -27,7 +28,7 @@ _LEAST_CULLED_SHARE = 0.6
 _PAIRS_AT_ONCE = 1 << 13
 
 
-class OcclusionCuller:
+class OcclusionCuller(Lasting):
     """Finds the pairs of boxes that a model's walls and slabs hide from each other."""
 
     def __init__(self, triangles: Array) -> None:

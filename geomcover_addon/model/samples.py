@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..common.arrays import Array, dot, lengths, make_read_only
+from ..common.lasting import Lasting
 from .matrix import BLOCK, rows_of
 from .patches import Patches, Pieces
 from .people import tested_heights
@@ -24,7 +25,7 @@ _NEAREST_BLOCKS = 8  # that `distance_from` looks into. More would be nearer the
 
 
 @dataclass(frozen=True, kw_only=True)
-class Samples:
+class Samples(Lasting):
     """The used texels of all targets' domains, ordered so that each block is a compact patch."""
 
     points: Array  # (n, 3) float32, in the snapshot's frame, offset applied

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..common.arrays import Array, make_read_only, transformed, turn_about_z
+from ..common.lasting import Lasting
 from ..common.left_out import LeftOut
 from ..common.notes import Note
 from ..common.room_class import RoomClass
@@ -194,7 +195,7 @@ class Parts:
 
 
 @dataclass(frozen=True)
-class Snapshot:
+class Snapshot(Lasting):
     """The geometry, the targets and the sensors of a scene, at the start of a run."""
 
     frame: Frame

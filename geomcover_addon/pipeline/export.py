@@ -16,7 +16,7 @@ from ..report.outputs import Output
 from ..report.pages.document import document
 from ..scene.bim.ifc_source import ifc_source
 from ..scene.products.lists import check_is_no_input
-from ..scene.write.stored import stored_heat
+from ..scene.write.stored import required_record, stored_heat
 from ..workers.crew import crew_at_hand
 from .handover import current_record, handover_of
 
@@ -35,12 +35,13 @@ def export(scene: Scene, output: Output, path: Path, plan: PlanData | None = Non
 
     With the `plan` of the result, all its samples are written, and not only the stored ones.
     """
-    record = current_record(scene)
+    required_record(scene)
     check_is_no_input(scene, path)
     files.check_writable(path)
     yield Progress("Exporting")
     match output:
         case Output.SAMPLES:
+            record = current_record(scene)
             heat = stored_heat(scene) if plan is None else HeatMap.of(plan, most=None)
             files.write_text(path, (yield from samples_csv(record, heat)))
         case Output.SCHEDULE:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..common.arrays import Array, grouped, lengths, thinned
 from ..common.choices import Choice
+from ..common.lasting import Lasting
 from ..model.radio.reception import Reception
 from ..model.results import CoverageData, PlanData
 from ..model.thresholds import SIGNAL
@@ -46,7 +47,7 @@ class View(Choice):
 
 
 @dataclass(frozen=True)
-class HeatMap:
+class HeatMap(Lasting):
     """What each sample needs and gets. Scenes store these fields, so each name and dtype stays."""
 
     origin: Array  # (3,) world space

@@ -5,7 +5,6 @@ This process never waits long for a worker: what is not delivered in time, it wo
 
 import itertools
 import os
-import pickle
 import time
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
@@ -17,6 +16,7 @@ from ..common.jobs import Progress, now
 from ..common.notes import Code, Note
 from .batch import Batch, Claims, Finished, Posting, Steps
 from .child import Child, ChildFailed
+from .parcels import Parcels, remove
 
 _MOST_WORKERS = 15
 # One worker's memory, from the peaks that the benchmarks measure.
@@ -63,6 +63,7 @@ class Cores(ExitStack):
         self._seconds_alone = 0.0  # on earlier batches
         self._folder: Path | None = None
         self._file_numbers = itertools.count()
+        self._parcels = Parcels(self._new_path)
         self._shared: _Filed | None = None
         self._inboxes: dict[Posting, list[Finished]] = {}  # of the batches that are under way
 
@@ -128,20 +129,21 @@ class Cores(ExitStack):
     def _post(self, batch: Batch[Any, Any, Any], taken: int, stack: ExitStack) -> "_Posted":
         if self._shared is None or self._shared.value is not batch.shared:
             if self._shared is not None:
-                _remove(self._shared.path)
-            self._shared = _Filed(batch.shared, self._filed(batch.shared))
+                remove(self._shared.path)
+            self._shared = _Filed(batch.shared, self._parcels.filed(batch.shared))
         posting = Posting(
             shared=self._shared.path,
-            work_and_items=self._filed((batch.work, batch.items)),
+            work_and_items=self._parcels.filed((batch.work, batch.items)),
             claims=self._new_path(),
         )
-        stack.callback(_remove, posting.work_and_items)
-        stack.callback(_remove, posting.claims)
+        stack.callback(remove, posting.work_and_items)
+        stack.callback(remove, posting.claims)
         claims = Claims.create(posting.claims, len(batch.items), taken)
         stack.enter_context(closing(claims))
         stack.callback(claims.end)
 
         size = posting.shared.stat().st_size + posting.work_and_items.stat().st_size
+        size += self._parcels.lasting_bytes
         affordable = self.affordable_workers(_BYTES_PER_POSTED_BYTE * size + batch.worker_bytes)
         self.collect()
         inbox = self._inboxes[posting] = []
@@ -175,12 +177,6 @@ class Cores(ExitStack):
 
     def _note(self, text: str) -> None:
         self.notes.append(Note(Code.WORKER_FAILED, text))
-
-    def _filed(self, value: object) -> Path:
-        path = self._new_path()
-        with path.open("wb") as file:
-            pickle.dump(value, file, protocol=5)
-        return path
 
     def _new_path(self) -> Path:
         assert self._folder is not None
@@ -266,8 +262,3 @@ class _Shift:
             if finished.number in self._missing:
                 self._missing.remove(finished.number)
                 yield finished
-
-
-def _remove(path: Path) -> None:
-    with suppress(OSError):  # on Windows a worker may have it open. It then goes with its folder
-        path.unlink()

@@ -1,14 +1,15 @@
 """A process on another core. It takes items from each batch that is posted, while any are left."""
 
 import importlib
-import pickle
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
 from ..common import jobs
 from ..common.errors import GeomCoverError
+from ..common.process import collect_garbage_seldom
 from .batch import Batch, Claims, Finished, Posting
+from .parcels import Unpacker
 from .parent import Parent
 
 
@@ -21,6 +22,7 @@ class _Worker:
         self._parent = parent
         self._shared_path: Path | None = None
         self._shared: Any = None
+        self._unpacker = Unpacker()
 
     def work_on(self, posting: Posting) -> None:
         try:
@@ -44,9 +46,10 @@ class _Worker:
     def _batch_of(self, posting: Posting) -> Batch[Any, Any, Any]:
         if posting.shared != self._shared_path:
             self._shared = self._shared_path = None  # to make room
-            self._shared = _loaded(posting.shared)
+            self._unpacker.drop_the_outdated()
+            self._shared = self._unpacker.loaded(posting.shared)
             self._shared_path = posting.shared
-        work, items = _loaded(posting.work_and_items)
+        work, items = self._unpacker.loaded(posting.work_and_items)
         return Batch(work, self._shared, items)
 
 
@@ -55,6 +58,7 @@ def serve(parent: Parent) -> None:
 
     A reply is a posting with an item that is finished, or with None once it is through with that.
     """
+    collect_garbage_seldom()
     messages = parent.messages()
     package = str(__package__).rpartition(".")[0]
     for module in next(messages):
@@ -64,8 +68,3 @@ def serve(parent: Parent) -> None:
     for posting in messages:
         worker.work_on(posting)
         parent.reply((posting, None))
-
-
-def _loaded(path: Path) -> Any:
-    with path.open("rb") as file:
-        return pickle.load(file)

@@ -10,6 +10,7 @@ import numpy as np
 from ...common.arrays import Array, dot, spans
 from ...common.jobs import Job, Progress
 from ...coverage.rays.tracer import Tracer
+from ...workers.crew import mapped
 from .. import dimensions
 from ..probing import RayHits, cast_fans, opposites, ring
 from .rules import is_inside, is_majority, may_be_inside, solid_bodies
@@ -62,10 +63,8 @@ def find_buried(
     """
     is_buried = np.zeros(len(is_suspect), bool)
     suspects = np.flatnonzero(is_suspect)
-    batches = []
-    for span in spans(len(suspects), _POINTS_PER_STEP):
-        batches.append(_shut_in_among(tracer, owners, surface, suspects[span]))
-        yield FINDING_OPEN_AREA
+    steps = [suspects[span] for span in spans(len(suspects), _POINTS_PER_STEP)]
+    batches = yield from mapped(_shut_in, (tracer, owners, surface), steps, FINDING_OPEN_AREA.stage)
     if not any(len(batch.rows) for batch in batches):
         return is_buried
     shut_in = _ShutIn.joined(batches)
@@ -89,7 +88,9 @@ def find_buried(
     return is_buried
 
 
-def _shut_in_among(tracer: Tracer, owners: Array, surface: SurfacePoints, rows: Array) -> _ShutIn:
+def _shut_in(shared: tuple[Tracer, Array, SurfacePoints], rows: Array) -> Job[_ShutIn]:
+    yield FINDING_OPEN_AREA
+    tracer, owners, surface = shared
     hits = _cast_rings(tracer, surface, rows, _RING_RAYS)
     widths = hits.distances + opposites(hits.distances)
     is_narrow = (widths < dimensions.THICKEST_WALL) & surface.is_floor[rows, None]

@@ -12,6 +12,7 @@ from ...coverage.rays.tracer import Tracer
 from ...model.lighting.calculation_surfaces import CalculationSurface, SurfaceType
 from ...model.samples import Samples
 from ...model.snapshot import Snapshot
+from ...workers.crew import mapped
 from ..probing import level_ring
 from ..task_areas import TaskArea
 from . import planes
@@ -42,30 +43,44 @@ def lay_surfaces(
     snapshot: Snapshot, samples: Samples, areas: list[TaskArea], tracer: Tracer
 ) -> Job[LaidSurfaces]:
     """`tracer` holds the snapshot's matter."""
-    enclosures = Enclosures(snapshot)
+    site = _Site(snapshot, samples, areas, tracer, Enclosures(snapshot))
     rooms = [area for area in areas if area.room is None]
-    cells_by_target: dict[int, dict[SurfaceType, SurfaceCells]] = {}
-    for done, area in enumerate(rooms):
-        yield Progress("Finding walls and ceilings", done / len(rooms))
-        room = Interior(area, samples, tracer)
-        walls, ceiling = enclosures.of(room)
+    found = yield from mapped(_Site.cells_in, site, rooms, "Finding walls and ceilings")
+    return _with_nodes(
+        {snapshot.targets[index].name: cells for own in found for index, cells in own.items()}
+    )
+
+
+@dataclass(frozen=True)
+class _Site:
+    snapshot: Snapshot
+    samples: Samples
+    areas: list[TaskArea]
+    tracer: Tracer
+    enclosures: Enclosures
+
+    def cells_in(self, area: TaskArea) -> Job[dict[int, dict[SurfaceType, SurfaceCells]]]:
+        """Of a room and of its task areas, by their targets' indices."""
+        yield Progress("")
+        room = Interior(area, self.samples, self.tracer)
+        walls, ceiling = self.enclosures.of(room)
         walls = replace(walls, main_walls=main_walls(walls, area.axes))
-        cells_by_target[area.target] = {
-            SurfaceType.WALLS: walls,
-            SurfaceType.CEILING: ceiling,
-            SurfaceType.CYLINDER: planes.cylinders(room),
+        cells_by_target = {
+            area.target: {
+                SurfaceType.WALLS: walls,
+                SurfaceType.CEILING: ceiling,
+                SurfaceType.CYLINDER: planes.cylinders(room),
+            }
         }
-        tasks = [task for task in areas if task.room == area.target]
+        tasks = [task for task in self.areas if task.room == area.target]
         all_tasks = shapely.union_all([task.outline for task in tasks])
-        margin = snapshot.targets[area.target].margin
+        margin = self.snapshot.targets[area.target].margin
         for task in tasks:
             cells_by_target[task.target] = {
                 SurfaceType.SURROUND: planes.surround(task, room, all_tasks),
                 SurfaceType.BACKGROUND: planes.background(task, room, margin),
             }
-    return _with_nodes(
-        {snapshot.targets[index].name: cells for index, cells in cells_by_target.items()}
-    )
+        return cells_by_target
 
 
 def _with_nodes(cells_by_name: dict[str, dict[SurfaceType, SurfaceCells]]) -> LaidSurfaces:

@@ -11,6 +11,7 @@ from ...common.jobs import Job, Progress
 from ...sampling.order import facing_classes
 from ...workers.crew import mapped
 from ..rays.tracer import Tracer
+from .key_table import KeyTable
 
 PREPARING = "Preparing the bounce"
 
@@ -49,9 +50,10 @@ class Cells:
         self._raised = raised
         self.anchors = np.zeros((0, 3), np.float32)
         self.normals = np.zeros((0, 3), np.float32)
-        # The index: each cell's key in ascending order, and beside it the cell's number.
-        self._keys = np.zeros(0, np.int64)
-        self._cells = np.zeros(0, np.int32)
+        self.keys = np.zeros(0, np.int64)
+        # The cells that have one key form a chain, from the earliest on.
+        self._firsts = KeyTable()
+        self._next = np.zeros(0, np.int32)  # or -1
 
     def __len__(self) -> int:
         return len(self.anchors)
@@ -78,22 +80,15 @@ class Cells:
         if keys is None:
             keys = self.keys_of(points, normals)
         cells = np.full(len(points), -1, np.int32)
-        if not len(self):
-            return cells
         lifted = points + self._lift * normals
-        # Each point tries the cells that have its key, one after another in the index.
+        # Each point tries the cells that have its key, one after another.
         searching = np.arange(len(points))
-        slots = np.searchsorted(self._keys, keys)
-        while len(searching):
-            has_key = self._keys.take(slots, mode="clip") == keys[searching]
-            has_key &= slots < len(self._keys)
-            searching = searching[has_key]
-            slots = slots[has_key]
-            offered = self._cells.take(slots)
+        offered = self._firsts.numbers(keys)
+        while len(left := np.flatnonzero(offered >= 0)):
+            searching, offered = searching[left], offered[left]
             sees_anchor = self._see_anchors(lifted.take(searching, axis=0), offered)
-            cells[searching[sees_anchor]] = offered[sees_anchor]
-            searching = searching[~sees_anchor]
-            slots = slots[~sees_anchor] + 1
+            cells[searching] = np.where(sees_anchor, offered, -1)
+            offered = np.where(sees_anchor, -1, self._next.take(offered))
         return cells
 
     def add(self, points: Array, normals: Array) -> Array:
@@ -109,13 +104,12 @@ class Cells:
             new_keys, firsts, key_of_point = np.unique(
                 keys[waiting], return_index=True, return_inverse=True
             )
-            ends: Array = np.searchsorted(self._keys, np.asarray(new_keys), side="right")
-            has_room = ends - np.searchsorted(self._keys, new_keys) < _MOST_CELLS_PER_KEY
+            lasts, counts = self._ends_of_chains(new_keys)
+            has_room = counts < _MOST_CELLS_PER_KEY
             new_cells = len(self) + np.cumsum(has_room) - 1  # for each key that has room
             founders = waiting[firsts[has_room]]
             self._add_anchors(points[founders], normals[founders])
-            self._keys = np.insert(self._keys, ends[has_room], new_keys[has_room])
-            self._cells = np.insert(self._cells, ends[has_room], new_cells[has_room])
+            self._chain(new_keys[has_room], lasts[has_room])
 
             # The others join it if they can see it.
             may_join = has_room[key_of_point]
@@ -128,21 +122,39 @@ class Cells:
             waiting = waiting[cells[waiting] < 0]
         return cells
 
+    def _ends_of_chains(self, keys: Array) -> tuple[Array, Array]:
+        """(m,) the last cell with each key, or -1, and (m,) how many have it."""
+        lasts = np.full(len(keys), -1)
+        counts = np.zeros(len(keys), int)
+        cells = self._firsts.numbers(keys)
+        while len(going := np.flatnonzero(cells >= 0)):
+            lasts[going] = cells[going]
+            counts[going] += 1
+            cells[going] = self._next[cells[going]]
+        return lasts, counts
+
+    def _chain(self, keys: Array, lasts: Array) -> None:
+        """Gives the newest cells these keys, each after the last cell that had it."""
+        cells = len(self.keys) + np.arange(len(keys))
+        self.keys = np.concatenate([self.keys, keys])
+        self._next = np.concatenate([self._next, np.full(len(keys), -1, np.int32)])
+        self._next[lasts[lasts >= 0]] = cells[lasts >= 0]
+        self._firsts.add(keys[lasts < 0], cells[lasts < 0])
+
     def areas(self, face_normals: Array, first: int = 0) -> Job[Array]:
         """The area of each cell from the `first` on, from parallel rays through its voxel.
 
         `face_normals` are those of the tracer's triangles. Doubled faces count once.
         """
-        keys = np.unique(self._keys[self._cells >= first])
+        keys = np.unique(self.keys[first:])
         shifts = np.random.default_rng(0).random((len(keys), 1, 3))
         voxels = [(keys[part], shifts[part]) for part in spans(len(keys), _VOXELS_PER_STEP)]
         areas = np.zeros(len(self))
         for cells, shares in (yield from mapped(_probed, (self, face_normals), voxels, PREPARING)):
             areas[cells] += shares
         # A sliver that slipped between the rays gets half the share of one.
-        least = self._size_at(_levels_in(self._keys)) ** 2 / _PROBES / 2
-        areas[self._cells] = np.maximum(areas[self._cells], least)
-        return areas[first:]
+        least = self._size_at(_levels_in(self.keys)) ** 2 / _PROBES / 2
+        return np.maximum(areas, least)[first:]
 
     def probed_areas(self, keys: Array, shifts: Array, face_normals: Array) -> tuple[Array, Array]:
         """Casts rays across these voxels. It gives the cells that they hit, and their areas."""

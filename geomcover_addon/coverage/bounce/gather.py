@@ -7,9 +7,10 @@ import numpy as np
 
 from ...common.arrays import GOLDEN_RATIO, Array, dot, fractions, lengths, runs, spans
 from ...common.jobs import Job, Progress
+from ...common.lasting import Lasting
 from ...model.lighting.light import Bounced, NodeInterpolation
 from ...model.samples import Samples
-from ...workers.crew import streamed
+from ...workers.crew import mapped, streamed
 from ..rays.tracer import Tracer
 from .cells import PREPARING, Cells
 from .surfaces import Landings, Surfaces, diffuse_directions
@@ -18,7 +19,6 @@ _RAYS_PER_STEP = 1 << 16
 _STEPS_AT_ONCE = 48  # so that workers cannot run far ahead, and fill the memory
 
 # A sample mixes the four nodes around it, by how near they are and how alike they face.
-_NODES_PER_SAMPLE = 4
 # These two keep every weight above zero, so that a sample with only a poor node still gets light.
 _LEAST_NEARNESS = 0.01
 _LEAST_COSINE = 0.1
@@ -56,15 +56,20 @@ def nodes_on(
         cells.add(points[part][order], normals[part][order])
         yield Progress(PREPARING)
 
-    nodes = np.zeros((len(points), _NODES_PER_SAMPLE), np.int32)
-    weights = np.zeros((len(points), _NODES_PER_SAMPLE), np.float32)
-    for part in spans(len(points), _RAYS_PER_STEP // 2):
-        nodes[part], weights[part] = _nodes_around(cells, points[part], normals[part], spacing)
-        yield Progress(PREPARING, 0.1 * part.stop / len(points))
+    parts = list(spans(len(points), _RAYS_PER_STEP // 2))
+    found = yield from mapped(_mixes, (cells, samples, spacing), parts, PREPARING)
+    nodes, weights = map(np.concatenate, zip(*found, strict=True))
     weights /= np.maximum(weights.sum(axis=1, keepdims=True), 1e-30)
     return Nodes(cells.anchors, cells.normals), NodeInterpolation(
         nodes, weights, node_count=len(cells)
     )
+
+
+def _mixes(shared: tuple[Cells, Samples, float], part: slice) -> Job[tuple[Array, Array]]:
+    yield Progress(PREPARING)
+    cells, samples, spacing = shared
+    nodes, weights = _nodes_around(cells, samples.points[part], samples.normals[part], spacing)
+    return nodes.astype(np.int32), weights.astype(np.float32)
 
 
 def _nodes_around(
@@ -102,7 +107,7 @@ def _offsets_from_middle(cells: Cells, points: Array, normals: Array) -> Array:
 
 
 @dataclass(frozen=True)
-class Gather:
+class Gather(Lasting):
     """Sparse form factors, by cell: the share of each node's view that the cell fills."""
 
     starts: Array  # (cells + 1,) each one's first entry

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...common.arrays import Array, lengths
 from ...common.jobs import Job, Progress
+from ...common.lasting import Lasting
 from ...model.lighting.light import Bounced, NodeInterpolation
 from ...model.samples import Samples
 from ...model.snapshot import Snapshot
@@ -53,7 +54,7 @@ _SEED_SHIFT = 0.137
 
 
 @dataclass(frozen=True, kw_only=True)
-class Bounce:
+class Bounce(Lasting):
     """All that bounced light needs to know of the scene. It is worked out once, for all lamps."""
 
     interpolation: NodeInterpolation | None  # to the samples, if they get bounced light

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...common.arrays import Array, area_vectors, dot, fractions, lengths
+from ...common.lasting import Lasting
 from ...model.snapshot import Snapshot
 from ..rays.engine import RayEngine
 from .reflectances import reflectances_of
@@ -24,7 +25,7 @@ class Landings:
     reflectances: Array  # (m,)
 
 
-class Surfaces:
+class Surfaces(Lasting):
     """A scene's triangles as matt reflectors."""
 
     def __init__(self, snapshot: Snapshot, rays: RayEngine) -> None:

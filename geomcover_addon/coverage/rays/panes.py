@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ...common.arrays import Array, area_vectors, dot, lengths
+from ...common.lasting import Lasting
 from ...model.snapshot import Snapshot
 from .tracer import Tracer
 
@@ -39,7 +40,7 @@ _SQUARE_ON = slab_transmittance(np.ones(1))
 
 
 @dataclass(frozen=True)
-class Panes:
+class Panes(Lasting):
     """The triangles of a scene that let light through."""
 
     triangles: Array  # (t, 3, 3)

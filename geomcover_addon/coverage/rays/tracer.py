@@ -11,7 +11,8 @@ import numpy as np
 from embreex.mesh_construction import TriangleMesh
 from embreex.rtcore_scene import EmbreeScene
 
-from ...common.arrays import Array, area_vectors, lengths
+from ...common.arrays import Array, area_vectors, dot_by_axis, lengths
+from ...common.lasting import Lasting
 
 _ENDLESS = 1e30  # embreex gives a miss the length of 1e37
 _HEAD_START = 1e-4  # of a surface's size: how far behind a point the search for that surface starts
@@ -25,7 +26,7 @@ class Hits(NamedTuple):
     normals: Array  # (m, 3) unit, of the triangle's front; zero for a miss
 
 
-class _Scene:
+class _Scene(Lasting):
     """Embree's tree of some triangles. It cannot be pickled, so another process builds its own."""
 
     def __init__(self, triangles: Array) -> None:
@@ -81,8 +82,9 @@ class Tracer:
         is_hit = result["geomID"] >= 0
         distances = np.where(is_hit, result["tfar"], np.inf)
         triangles = np.where(is_hit, result["primID"], -1)
-        normals = np.where(is_hit[:, None], result["Ng"], 0).astype(float)
-        normals /= np.maximum(lengths(normals), 1e-300)[:, None]
+        normals = result["Ng"].astype(float)
+        normals[~is_hit] = 0
+        normals /= np.maximum(np.sqrt(dot_by_axis(normals.T, normals.T)), 1e-300)[:, None]
         return Hits(distances, triangles, normals)
 
 

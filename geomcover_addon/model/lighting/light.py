@@ -6,9 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from ...common.arrays import Array, runs
+from ...common.lasting import Lasting
 from ..matrix import BLOCK
 
 VIEW_DIRECTIONS = 8  # along each of a room's two axes both ways, and midway between those
+# (4, 8) a view along an axis has that one's background, and a view midway has the mean of two.
+_VIEWS_FROM_AXES = np.array([np.roll([1, 0.5, 0, 0, 0, 0, 0, 0.5], 2 * axis) for axis in range(4)])
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,7 @@ class Bounced:
 
 
 @dataclass(frozen=True)
-class NodeInterpolation:
+class NodeInterpolation(Lasting):
     """Interpolates from the nodes, where bounced light is gathered, to the samples."""
 
     nodes: Array  # (n, 4) those that each sample takes its light from
@@ -96,9 +99,12 @@ class Observers:
         """(views,) the background luminance in cd/m² that one lamp's bounced light gives."""
         if bounced is None or not len(bounced.nodes):
             return np.zeros(self.view_count)
-        entries = np.minimum(np.searchsorted(bounced.nodes, self.nodes), len(bounced.nodes) - 1)
-        lux_at_eye = bounced.lux[entries]  # (k, 4)
-        lux_at_eye[bounced.nodes[entries] != self.nodes] = 0  # the light does not reach these
-        along_axes = lux_at_eye / np.pi
-        diagonal = (along_axes + np.roll(along_axes, -1, axis=1)) / 2
-        return np.stack([along_axes, diagonal], axis=2).reshape(-1)
+        first, end = self._node_range
+        entries = slice(*bounced.nodes.searchsorted(self._node_range))
+        lux_of_node = np.zeros(end - first)
+        lux_of_node[bounced.nodes[entries] - first] = bounced.lux[entries]
+        return (lux_of_node.take(self.nodes - first) @ _VIEWS_FROM_AXES).reshape(-1) / np.pi
+
+    @cached_property
+    def _node_range(self) -> tuple[int, int]:
+        return int(self.nodes.min()), int(self.nodes.max()) + 1

@@ -9,7 +9,7 @@ import shapely
 from shapely import Geometry
 
 from ...building.outlines import footprint, polygons_of
-from ...common.arrays import Array, area_vectors, lengths
+from ...common.arrays import Array, area_vectors, grouped, lengths
 from ...coverage.rays.tracer import Tracer
 from ...model.people import CROWN_HEIGHT
 from ...model.snapshot import AreaType
@@ -73,7 +73,7 @@ class Floor:
 
     def slow_parts(self) -> dict[str, Any]:
         """What most of its drawings need, so that one process can work it out for all."""
-        names = ["outlines", "outline", "section", "own_edges", "steps"]
+        names = ["outlines", "outline", "section", "own_edges", "steps", "margins"]
         if self.handover.cameras:
             names.append("grid")
         return {name: getattr(self, name) for name in names}
@@ -145,12 +145,17 @@ class Floor:
 
     def rows_of(self, target: int) -> Array:
         """The heat map's rows for one target's samples on this floor."""
-        return self.rows[self.handover.heat.targets[self.rows] == target]
+        return self._rows_by_target[target]
+
+    @cached_property
+    def _rows_by_target(self) -> list[Array]:
+        groups = grouped(self.handover.heat.targets[self.rows], len(self.handover.targets))
+        return [self.rows[group] for group in groups]
 
     def _rows_beside_tasks(self, target: int) -> Array:
         """A target's rows without those under task areas, whose marks would show around them."""
         rows = self.rows_of(target)
-        if target in self.tasks:
+        if target in self.tasks or not self.tasks:
             return rows
         covered = shapely.union_all([self.outlines[task] for task in self.tasks])
         return rows[~shapely.contains_xy(covered, self.handover.heat.points[rows, :2])]

@@ -1,6 +1,7 @@
 """Values on a regular grid over a plan, and the shapes that their contours enclose."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import contourpy
 import numpy as np
@@ -39,16 +40,21 @@ class Raster:
         return replace(self, values=_blurred(self.values))
 
     def area_above(self, level: float) -> Geometry:
+        if level > self.values.max():
+            return shapely.Polygon()
         polygons = []
-        for points, ring_starts in zip(*self._contours().filled(level, np.inf), strict=True):
+        for points, ring_starts in zip(*self._contours.filled(level, np.inf), strict=True):
             shell, *holes = np.split(points, ring_starts[1:-1])
             polygons.append(shapely.Polygon(shell, holes))
-        simplified = shapely.MultiPolygon(polygons).simplify(self.step / 4)
+        simplified = shapely.MultiPolygon(polygons).simplify(self.step / 4, preserve_topology=False)
         return simplified.buffer(0)  # which mends any that touch themselves
 
     def isolines(self, level: float) -> Geometry:
-        return shapely.MultiLineString(self._contours().lines(level)).simplify(self.step / 8)
+        return shapely.MultiLineString(self._contours.lines(level)).simplify(
+            self.step / 8, preserve_topology=False
+        )
 
+    @cached_property
     def _contours(self) -> contourpy.ContourGenerator:
         height, width = self.values.shape
         x = self.corner[0] + self.step * np.arange(width)
@@ -58,6 +64,7 @@ class Raster:
 
 def _blurred(values: Array) -> Array:
     """With the weights 1, 2, 1 down the columns, and then along the rows."""
-    padded = np.pad(values, 1, mode="edge")
+    padded = np.concatenate([values[:1], values, values[-1:]])  # `np.pad` is slow to start
     down = (padded[:-2] + 2 * padded[1:-1] + padded[2:]) / 4
+    down = np.concatenate([down[:, :1], down, down[:, -1:]], axis=1)
     return (down[:, :-2] + 2 * down[:, 1:-1] + down[:, 2:]) / 4

@@ -48,8 +48,8 @@ def section_of(snapshot: Snapshot, level: float, rooms: Geometry) -> Section:
     return Section(
         walls=_walls_within(edges, rooms),
         edges=edges,
-        doors=_joined(lines[is_door]),
-        glass=_joined(lines[is_glass]),
+        doors=_strung(lines[is_door]),
+        glass=_strung(lines[is_glass]),
         furniture=_furniture(snapshot, level),
     )
 
@@ -104,6 +104,16 @@ def step_lines(triangles: Array) -> Geometry:
 
 def _joined(lines: Array) -> Geometry:
     return shapely.line_merge(shapely.union_all(lines, grid_size=_SNAP)).simplify(2 * _SNAP)
+
+
+def _strung(segments: Array) -> Geometry:
+    """As `_joined`, but not cut where they cross, which is slow and only matters for walls."""
+    ends = np.round(shapely.get_coordinates(segments) / _SNAP).reshape(-1, 2, 2) * _SNAP
+    ends = ends[(ends[:, 0] != ends[:, 1]).any(axis=1)]
+    if not len(ends):
+        return shapely.MultiLineString()
+    lines = shapely.line_merge(shapely.multilinestrings(ends))
+    return lines.simplify(2 * _SNAP, preserve_topology=False)
 
 
 def _walls_within(edges: Geometry, rooms: Geometry) -> Geometry:

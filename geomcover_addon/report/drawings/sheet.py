@@ -125,14 +125,15 @@ class Sheet:
         if shape is None or shape.is_empty:
             return
         shape = shapely.clip_by_rect(shape, *self._model_bounds)  # a card shows little of a floor
+        if shape.is_empty:
+            return
         if self.crop is not None:
             parts = shapely.intersection(shapely.get_parts(shape), self.crop)
             shape = shapely.GeometryCollection(list(parts[~shapely.is_empty(parts)]))
         width, height = self.size
         drawn = shapely.transform(shape, self.on_paper)
         drawn = shapely.clip_by_rect(drawn, -1, -1, width + 1, height + 1)
-        path = "".join(_path_data(line) for line in lines_of(drawn.simplify(_FINEST_DETAIL)))
-        if path:
+        if path := _path_data(lines_of(drawn)):
             self.add(f'<path d="{path}" fill-rule="evenodd" {style}/>')
 
     # Labels
@@ -295,10 +296,10 @@ def _fitting_scale(metres: Array, millimetres: Array) -> float:
     return float(_SCALES[min(np.searchsorted(_SCALES, least), len(_SCALES) - 1)])
 
 
-def _path_data(line: Geometry) -> str:
+def _path_data(lines: list[Geometry]) -> str:
     """For an SVG path, in which the points after a move are joined by lines."""
-    coordinates = tuple(shapely.get_coordinates(line).ravel())
-    if not coordinates:
-        return ""
-    template = " ".join(["%.2f"] * len(coordinates))  # faster than formatting each by itself
-    return "M" + template % coordinates
+    lines = shapely.simplify(lines, _FINEST_DETAIL, preserve_topology=False)
+    counts = shapely.get_num_coordinates(lines).tolist()
+    # One template is faster than formatting each number by itself.
+    template = "".join("M" + " ".join(["%.2f %.2f"] * count) for count in counts if count)
+    return template % tuple(shapely.get_coordinates(lines).ravel().tolist())
