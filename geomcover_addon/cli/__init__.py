@@ -12,7 +12,6 @@ from ..common.process import collect_garbage_seldom
 from ..coverage.gpu.probe import probing
 from ..model.engine import Engine
 from ..workers.crew import crew_at_hand
-from .options import parser
 from .printing import forget_notes, print_error
 
 # The exit statuses.
@@ -32,6 +31,8 @@ _LAYOUT_MODULES = (
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Runs a command line, by default the process's own. Returns the exit status."""
+    from .options import parser  # which loads NumPy, and so must come after `console` has begun
+
     try:
         options = parser().parse_args(arguments)
     except SystemExit as request:  # after a usage error, --help or --version
