@@ -1,6 +1,7 @@
 """Outlines on the plan, as shapely has them, and the triangles that fill them."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import shapely
@@ -9,6 +10,7 @@ from shapely import Geometry
 from ..common.arrays import Array, area_vectors, lengths
 
 SNAP = 1e-4  # metres. Unions round their corners to this, which closes hairline gaps
+_MOST_REMEMBERED_TRIANGLES = 500
 _ANGLE_DECIMALS = 5  # of a room's axes in radians, so that noise does not turn a straight room
 _SQUARE_TOLERANCE = 1e-3  # metres, so that noise does not pick the longer side of a square room
 
@@ -81,8 +83,18 @@ def footprint(triangles: Array) -> Geometry:
     """What (t, 3, 3) triangles cover, seen from above."""
     areas_in_plan = np.abs(area_vectors(triangles)[:, 2])
     in_plan = triangles[areas_in_plan > SNAP**2][..., :2]
+    cover = _remembered_cover if len(in_plan) <= _MOST_REMEMBERED_TRIANGLES else _cover
+    return cover(in_plan.astype(float).tobytes())
+
+
+def _cover(corners: bytes) -> Geometry:
+    in_plan = np.frombuffer(corners).reshape(-1, 3, 2)
     union = shapely.union_all(shapely.polygons(in_plan), grid_size=SNAP)
     return polygons_of(union.simplify(2 * SNAP), largest_filled_hole=0)
+
+
+# Storeys repeat, and every stage asks for the rooms' outlines again.
+_remembered_cover = lru_cache(maxsize=4096)(_cover)
 
 
 def polygons_of(shape: Geometry, largest_filled_hole: float) -> Geometry:
@@ -91,7 +103,7 @@ def polygons_of(shape: Geometry, largest_filled_hole: float) -> Geometry:
     `largest_filled_hole` is in square metres.
     """
     polygons = []
-    for part in shapely.get_parts(shape):
+    for part in [shape] if isinstance(shape, shapely.Polygon) else shapely.get_parts(shape):
         if part.geom_type != "Polygon" or part.is_empty:
             continue
         holes = [

@@ -7,6 +7,7 @@ A box is (2, 3): its middle, and half its extent.
 """
 
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from ..common.jobs import Job, Progress
 from ..common.lasting import Lasting
 from ..model.samples import Samples
 from ..model.sensor import Sensor
+from ..workers.crew import mapped
 from .box_tree import BoxTree
 from .occluders import Occluders
 
@@ -26,6 +28,8 @@ _EYE_SPLIT_BIAS = 3
 _TRIAL_PAIRS = 1000
 _LEAST_CULLED_SHARE = 0.6
 _PAIRS_AT_ONCE = 1 << 13
+_MOUNTS_AT_ONCE = 200  # in the order of their X, so they lie near each other
+_STAGE = "Finding what walls hide"
 
 
 class OcclusionCuller(Lasting):
@@ -89,13 +93,22 @@ def with_occlusion_culled(
     if not _is_worth_culling(culler, mount_boxes, piece_boxes):
         return sensors
 
-    pair_mounts, pair_pieces = yield from unseparated_pairs(culler, mount_boxes, piece_boxes)
-    pairs_by_mount = grouped(pair_mounts, len(mount_boxes))
+    neighbours = [mount_boxes[part] for part in spans(len(mount_boxes), _MOUNTS_AT_ONCE)]
+    found = yield from mapped(
+        _pieces_in_sight, (culler, BoxTree.of(piece_boxes)), neighbours, _STAGE
+    )
+    pieces_by_mount = list(chain.from_iterable(found))
     culled = list(sensors)
     for number, mount in zip(cullable, mounts, strict=True):
-        pieces = np.sort(pair_pieces[pairs_by_mount[mount]])
-        culled[number] = replace(sensors[number], pieces=pieces)
+        culled[number] = replace(sensors[number], pieces=pieces_by_mount[mount])
     return culled
+
+
+def _pieces_in_sight(shared: tuple[OcclusionCuller, BoxTree], mounts: Array) -> Job[list[Array]]:
+    """For each mount's box, the ascending numbers of the pieces that it may see."""
+    culler, piece_tree = shared
+    pair_mounts, pair_pieces = yield from _descended(culler, BoxTree.of(mounts), piece_tree)
+    return [np.sort(pair_pieces[pairs]) for pairs in grouped(pair_mounts, len(mounts))]
 
 
 def may_see(
@@ -157,8 +170,12 @@ def unseparated_pairs(
 
     It descends an octree of each. Groups of neighbours go first, so far pairs cost next to nothing.
     """
-    eye_tree = BoxTree.of(eye_boxes)
-    piece_tree = BoxTree.of(piece_boxes)
+    return _descended(culler, BoxTree.of(eye_boxes), BoxTree.of(piece_boxes))
+
+
+def _descended(
+    culler: OcclusionCuller, eye_tree: BoxTree, piece_tree: BoxTree
+) -> Job[tuple[Array, Array]]:
     eye_radii = eye_tree.group_radii
     piece_radii = piece_tree.group_radii
     leaf_eyes = []
@@ -173,7 +190,7 @@ def unseparated_pairs(
             is_kept[part] = ~culler.separates(
                 eye_tree.boxes.take(eyes[part], axis=0), piece_tree.boxes.take(pieces[part], axis=0)
             )
-            yield Progress("Finding what walls hide")
+            yield Progress(_STAGE)
         eyes = eyes[is_kept]
         pieces = pieces[is_kept]
 

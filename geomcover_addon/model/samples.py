@@ -14,7 +14,7 @@ from .people import tested_heights
 from .thresholds import PERSON_BOTTOM, PERSON_TOP, Threshold
 
 CELL = 16  # neighbouring samples that pass II tries to decide together
-_PIECE = 128  # samples that a wall can rule out together. A block holds a whole number of them
+_PIECE = 64  # samples that a wall can rule out together. A block holds a whole number of them
 # A face is a floor up to this slope, which takes in ramps and leaves out pitched roofs.
 FLOOR_COSINE = np.cos(np.radians(25))
 # Sight lines start this far off the surface, as a share of the targets' size. That is about a

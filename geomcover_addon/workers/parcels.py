@@ -37,26 +37,23 @@ class Parcels:
         self.lasting_bytes -= size
 
 
-class Unpacker:
-    """A worker's side. It keeps each lasting value for as long as that has its file."""
+_unpacked: dict[Path, Any] = {}  # in a worker: each lasting value, for as long as it has its file
 
-    def __init__(self) -> None:
-        self._known: dict[Path, Any] = {}
 
-    def loaded(self, path: Path) -> Any:
-        with path.open("rb") as file:
-            unpickler = pickle.Unpickler(file)
-            unpickler.persistent_load = self._lasting  # type: ignore[method-assign]
-            return unpickler.load()
+def loaded(path: Path) -> Any:
+    with path.open("rb") as file:
+        return pickle.load(file)
 
-    def drop_the_outdated(self) -> None:
-        self._known = {path: value for path, value in self._known.items() if path.exists()}
 
-    def _lasting(self, name: str) -> Any:
-        path = Path(name)
-        if path not in self._known:
-            self._known[path] = self.loaded(path)
-        return self._known[path]
+def drop_the_outdated() -> None:
+    for path in [path for path in _unpacked if not path.exists()]:
+        del _unpacked[path]
+
+
+def _lasting(path: Path) -> Any:
+    if path not in _unpacked:
+        _unpacked[path] = loaded(path)
+    return _unpacked[path]
 
 
 class _Packer(pickle.Pickler):
@@ -65,10 +62,10 @@ class _Packer(pickle.Pickler):
         self._parcels = parcels
         self._whole = whole
 
-    def persistent_id(self, value: object) -> str | None:
+    def reducer_override(self, value: object) -> Any:
         if isinstance(value, Lasting) and value is not self._whole:
-            return str(self._parcels.path_of(value))
-        return None
+            return _lasting, (self._parcels.path_of(value),)
+        return NotImplemented
 
 
 def remove(path: Path) -> None:

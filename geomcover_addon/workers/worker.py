@@ -9,7 +9,7 @@ from ..common import jobs
 from ..common.errors import GeomCoverError
 from ..common.process import collect_garbage_seldom
 from .batch import Batch, Claims, Finished, Posting
-from .parcels import Unpacker
+from .parcels import drop_the_outdated, loaded
 from .parent import Parent
 
 
@@ -22,7 +22,6 @@ class _Worker:
         self._parent = parent
         self._shared_path: Path | None = None
         self._shared: Any = None
-        self._unpacker = Unpacker()
 
     def work_on(self, posting: Posting) -> None:
         try:
@@ -46,10 +45,10 @@ class _Worker:
     def _batch_of(self, posting: Posting) -> Batch[Any, Any, Any]:
         if posting.shared != self._shared_path:
             self._shared = self._shared_path = None  # to make room
-            self._unpacker.drop_the_outdated()
-            self._shared = self._unpacker.loaded(posting.shared)
+            drop_the_outdated()
+            self._shared = loaded(posting.shared)
             self._shared_path = posting.shared
-        work, items = self._unpacker.loaded(posting.work_and_items)
+        work, items = loaded(posting.work_and_items)
         return Batch(work, self._shared, items)
 
 

@@ -236,7 +236,7 @@ class _Finder:
         walls = [wall for wall in walls if np.ptp(wall[..., 2]) >= dimensions.LOWEST_WALL]
         feet = np.array([wall[..., 2].min() for wall in walls])
         heads = np.array([wall[..., 2].max() for wall in walls])
-        footprints = _footprints(walls)
+        footprints = np.array([footprint(wall) for wall in walls], object)
         _, firsts = np.unique(np.round(feet / _WALL_FOOT_ROUNDING), return_index=True)
         areas = []
         for foot in feet[firsts]:
@@ -249,13 +249,6 @@ class _Finder:
                 if hollow.area >= dimensions.LEAST_ROOM_AREA:
                     areas.append(FlatArea(hollow, float(foot)))
         return areas
-
-
-def _footprints(bodies: list[Array]) -> Array:
-    """Storeys repeat, so each plan is worked out once."""
-    by_plan = {body[..., :2].tobytes(): body for body in bodies}
-    known = {plan: footprint(body) for plan, body in by_plan.items()}
-    return np.array([known[body[..., :2].tobytes()] for body in bodies], object)
 
 
 def _are_one_room(area: FlatArea, other: FlatArea) -> bool:

@@ -12,7 +12,7 @@ from ...common.lasting import Lasting
 from ...model.lighting.light import Bounced, NodeInterpolation
 from ...model.samples import Samples
 from ...model.snapshot import Snapshot
-from ...sensors.lamp import Light
+from ...sensors.lamp import Lamp, Light
 from ..rays.engine import RayEngine
 from .cells import Cells
 from .flights import Flight, Photons, Reflections, follow
@@ -43,6 +43,7 @@ _LEAST_PHOTONS = 4096
 _MOST_PHOTONS = 40_000
 _UPLIGHT_FACTOR = 6  # all its light on a floor is bounced, so that needs more photons
 _UPLIGHT_PROBES = 64  # photons that tell whether a lamp shines upwards
+_STRAIGHT_DOWN = -0.999  # the Z of its axis, with which a lamp needs no such test
 _PHOTONS_AT_ONCE = 1 << 15
 _SPENT = 1e-3  # the share of a lamp's flux at which its light has died out
 _ROUGHLY_SPENT = 0.02  # for an estimate
@@ -164,6 +165,8 @@ class Bounce(Lasting):
         return Photons(origins, directions, flux, halves=np.arange(len(flux)) % 2)
 
     def _shines_upwards(self, lamp: Light) -> bool:
+        if isinstance(lamp, Lamp) and lamp.beam.is_only_ahead and lamp.ahead[2] < _STRAIGHT_DOWN:
+            return False
         _, directions, flux = lamp.photons(_UPLIGHT_PROBES, 0.5, self.radius)
         return flux @ directions[:, 2] > 0
 

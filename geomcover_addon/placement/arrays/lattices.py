@@ -3,7 +3,7 @@
 Points "in the room" are (m, 2) along the room's own axes. Those "in plan" are the scene's X and Y.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from copy import copy
 from dataclasses import dataclass
 from itertools import product
@@ -117,8 +117,11 @@ class Ceiling:
         if not area.relief.is_level:
             self._usual_level = self._usual_ceiling_level() - self._drop
 
-    def lattices(self) -> Iterator[Lattice]:
-        """The arrays by the count of their lamps, and of equal counts the most even first."""
+    def lattices(self, least_count: Callable[[], float] = float) -> Iterator[Lattice]:
+        """The arrays by the count of their lamps, and of equal counts the most even first.
+
+        Before each, `least_count` says how many lamps are worth hanging.
+        """
         patterns = []
         for along, across in product(self._lines(axis=0), self._lines(axis=1)):
             if self._has_a_set_count or _is_even_enough(along, across):
@@ -130,6 +133,8 @@ class Ceiling:
             key=lambda pattern: (len(pattern.points), _spacing_ratio(pattern.along, pattern.across))
         )
         for pattern in patterns:
+            if len(pattern.points) < least_count():
+                continue
             places = self._hung(pattern.points)
             if len(places):
                 yield Lattice(

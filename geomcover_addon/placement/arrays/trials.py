@@ -29,6 +29,7 @@ _MOST_NEAR_MISSES = 2
 _MOST_FAILURES = 2  # of a room in which none passes
 # Shares of the light that is asked for.
 _ENOUGH_DIRECT_LIGHT = 0.7  # bounced light is taken to bring the rest
+_SURELY_TOO_DIM = 0.7  # if each lamp gave as much as in the best trial so far
 _LEAST_SPILL = 0.01  # less light from other rooms is ignored
 _MOST_EXCESS = 3.5  # the search ends at an array that gives so many times what is asked for...
 _LEAST_TRIALS = 4  # ...but not before so many were tried
@@ -84,12 +85,20 @@ class _Series:
         self._spill = spill
         self._trials: list[Trial] = []
         self._least_miss = np.inf
+        self._most_share_per_lamp = 0.0  # of the average that the room asks for
         self.has_a_sure_pass = False
         self.is_done = False
 
     @property
     def has_a_pass(self) -> bool:
         return self._least_miss == 0
+
+    @property
+    def least_count(self) -> float:
+        """An array of fewer lamps is surely too dim, going by the trials so far."""
+        if not 0 < self._most_share_per_lamp < np.inf:
+            return 0.0
+        return _SURELY_TOO_DIM / self._most_share_per_lamp
 
     @property
     def floods(self) -> bool:
@@ -117,6 +126,8 @@ class _Series:
         standing = self._brief.standing(with_spill, with_spill)
         trial = Trial(lattice=lattice, miss=miss, standing=standing)
         self._trials.append(trial)
+        share_per_lamp = self._brief.share_of_own_average(with_spill) / trial.count
+        self._most_share_per_lamp = max(self._most_share_per_lamp, share_per_lamp)
         self._least_miss = min(self._least_miss, trial.miss)
 
     def kept(self) -> list[Trial]:
@@ -232,7 +243,8 @@ class RoomTrials:
         It may do so alone, as the lamps beside the room can be exchanged too if they dazzle.
         """
         all_series = _series_for(self._brief, self._spill)
-        yield from self._try_arrays(_some_of(ceiling.lattices()), ceiling, template, all_series)
+        lattices = _some_of(ceiling.lattices(lambda: all_series[0].least_count))
+        yield from self._try_arrays(lattices, ceiling, template, all_series)
         return any(series.has_a_sure_pass and not series.floods for series in all_series)
 
     def _tried(

@@ -4,7 +4,7 @@ import textwrap
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import shapely
@@ -58,6 +58,7 @@ class Lettering:
         return np.array([depth, width] if self.is_upright else [width, depth])
 
 
+@lru_cache(maxsize=4096)
 def width_of(text: str) -> float:
     """In letters of height 1."""
     return sum(map(_letter_width, text))

@@ -157,6 +157,12 @@ class Brief:
         """How many times the readings give all the lux that it asks for."""
         return min(part.own_times_enough(readings[own]) for part, own in self._parts)
 
+    def share_of_own_average(self, readings: Array) -> float:
+        """Of the average that it asks for itself. Infinite if it asks for none."""
+        if not self.limits.average:
+            return np.inf
+        return self._grid_average(readings[: len(self.need)]) / self.limits.average
+
     def own_times_enough(self, readings: Array) -> float:
         """The same without the `others`."""
         lux = readings[: len(self.need)]
