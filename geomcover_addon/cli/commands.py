@@ -75,11 +75,12 @@ def measure(options: Namespace) -> bool:
     return True
 
 
-def doctor(_options: Namespace) -> bool:
+def doctor(options: Namespace) -> bool:
     from .doctor import examine
+    from .speed import time_engines
 
     register()
-    return examine()
+    return time_engines() if options.speed else examine()
 
 
 def _output_paths(options: Namespace) -> list[Path | None]:

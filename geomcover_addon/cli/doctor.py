@@ -40,7 +40,7 @@ _SEARCH_NEED = 2
 
 def examine() -> bool:
     """Prints the outcome of every check. Returns whether all pass."""
-    print(f"GeomCover {__version__}, Blender {bpy.app.version_string}, {platform.platform()}")
+    print(versions())
     scene = _trial_scene()
     checks: dict[str, Callable[[], bool]] = {}
     for engine in (Engine.RAYS, Engine.GPU):
@@ -58,6 +58,10 @@ def examine() -> bool:
     return all(outcomes)
 
 
+def versions() -> str:
+    return f"GeomCover {__version__}, Blender {bpy.app.version_string}, {platform.platform()}"
+
+
 def _run_check(name: str, check: Callable[[], bool]) -> bool:
     """Prints a line on how the check went. Returns whether it passes."""
     try:
@@ -73,17 +77,17 @@ def _trial_scene() -> Scene:
     scene = bpy.data.scenes.new("GeomCover Doctor")
     scene.geomcover.samples = _SAMPLES
     floor = mesh_from_faces("Floor", _FLOOR_WIDTH * _UNIT_SQUARE)
-    _add_object(scene, floor, Role.TARGET, height=0)
+    add_object(scene, floor, Role.TARGET, height=0)
     screen = mesh_from_faces("Screen", _SCREEN_WIDTH * _UNIT_SQUARE)
-    _add_object(scene, screen, Role.OCCLUDER, height=_SENSOR_HEIGHT / 2)
-    camera = _add_object(scene, bpy.data.cameras.new("Camera"), Role.SENSOR, _SENSOR_HEIGHT)
+    add_object(scene, screen, Role.OCCLUDER, height=_SENSOR_HEIGHT / 2)
+    camera = add_object(scene, bpy.data.cameras.new("Camera"), Role.SENSOR, _SENSOR_HEIGHT)
     camera.geomcover.omni = True
-    lamp = _add_object(scene, bpy.data.lights.new("Lamp", "POINT"), Role.SENSOR, _SENSOR_HEIGHT)
+    lamp = add_object(scene, bpy.data.lights.new("Lamp", "POINT"), Role.SENSOR, _SENSOR_HEIGHT)
     lamp.geomcover.lumens = 4 * np.pi * _CANDELA
     return scene
 
 
-def _add_object(scene: Scene, data: ID, role: Role, height: float) -> Object:
+def add_object(scene: Scene, data: ID, role: Role, height: float) -> Object:
     obj = bpy.data.objects.new(data.name, data)
     obj.location.z = height
     obj.geomcover.role = role

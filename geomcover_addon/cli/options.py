@@ -228,7 +228,9 @@ def parser() -> argparse.ArgumentParser:
     add_command(
         "measure", "save the coverage matrix, to solve later", _MATRIX_OUT | _SCHEDULER | settings
     )
-    commands.add_parser("doctor", help="check this machine against known answers")
+    doctor = commands.add_parser("doctor", help="check this machine against known answers")
+    speed_help = "Time both engines on a sample instead, and print a few lines to send us"
+    doctor.add_argument("--speed", action="store_true", help=speed_help)
     return program
 
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 
 import bpy
 import pytest
@@ -112,3 +113,13 @@ def test_the_pavilion(tmp_path):
     }
     assert views == {"Entrance East": 2, "Entrance West": 2, "Hull": 1}
     assert {target["domain"] for target in record["targets"]} == {"UV"}
+
+
+@pytest.mark.slow
+def test_doctor_times_both_engines(scene, capsys, monkeypatch):
+    monkeypatch.setattr("geomcover_addon.cli.speed._SAMPLE_COUNTS", (20_000,))
+    assert main(["doctor", "--speed"]) == 0
+    versions, processor, graphics, times = capsys.readouterr().out.splitlines()
+    assert (versions[:9], processor[:10], graphics[:9]) == ("GeomCover", "Processor:", "Graphics:")
+    pattern = r"40 cameras by 20,000 samples: Rays [\d.]+ s, GPU [\d.]+ s\. Auto takes Rays\."
+    assert re.fullmatch(pattern, times)
