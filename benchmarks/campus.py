@@ -1,52 +1,72 @@
-"""Ten copies of the institute side by side, against one."""
+"""Ten institutes in one IFC file against one, from the file to the report."""
 
-from typing import Any
+import os
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
 
-import bpy
-
-from geomcover_addon import api
-from geomcover_addon.pipeline.measuring import cache
-from tests.builders import tag
-from tests.results import stored_json
+from geomcover_addon.settings.scene import Settings
 from tests.shared import DATA
 
-from .isolated import isolated
-from .peak import peak_gigabytes
-from .scenes import imported
+from .ifc_copies import write_copies
 from .tables import clocked, print_table
+from .whole import run_whole
 
-_APART = (60, 40)  # metres
+_COPIES = 10
+_QUESTIONS = {"cameras": "--goal 95", "lamps": "--preset AUTO"}
+_BROWSER_OPTIONS = (
+    *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
+    *("--disable-background-networking", "--disable-component-update"),
+)
 
 
-def copies(count: int) -> dict[str, Any]:
-    scene = tag(imported("institute.ifczip"), goal=95)
-    for obj in [obj for obj in scene.objects if obj.type == "MESH"]:
-        for number in range(1, count):
-            copy = obj.copy()
-            copy.location.x += _APART[0] * (number % 2)
-            copy.location.y += _APART[1] * (number // 2)
-            obj.users_collection[0].objects.link(copy)
-    bpy.context.view_layer.update()
-    _, finding = clocked(lambda: api.find_rooms(scene))
-    _, generating = clocked(lambda: api.generate(scene))
-    cache.clear()
-    plan, solving = clocked(lambda: api.plan(scene))
-    rooms = stored_json(scene)["targets"]
-    return {
-        "copies": count,
-        "rooms": f"{sum(room['passes'] for room in rooms)} of {len(rooms)}",
-        "size": f"{len(plan.coverage.sensors):,} x {len(plan.coverage.areas):,}",
-        "cameras": len(plan.sensors),
-        "proven": plan.solution.proven,
-        "find rooms": finding,
-        "generate": generating,
-        "solve": solving,
-        "GB": peak_gigabytes(),
-    }
+def compared(name: str, folder: Path) -> Iterator[dict[str, object]]:
+    """The samples and the time limit grow with the copies, so that each room gets the same."""
+    usual = Settings()
+    seconds = []
+    for count in (1, _COPIES):
+        arguments = ["layout", str(folder / f"{count}.ifc"), *_QUESTIONS[name].split()]
+        arguments += ["--samples", str(count * usual.samples), "--report", "plan.html"]
+        arguments += ["--time-limit", str(count * usual.time_limit)]
+        run = run_whole(arguments, folder)
+        seconds.append({**run.by_stage, "all": run.seconds})
+        report = folder / "plan.html"
+        yield {
+            "run": f"{name}, {count}",
+            **seconds[-1],
+            **run.outcome,
+            "GB": run.gigabytes,
+            "report MB": report.stat().st_size / 1e6,
+            "opens in": seconds_to_open(report),
+        }
+    one, many = seconds
+    yield {"run": "ratio", **{stage: many[stage] / one[stage] for stage in one}}
+
+
+def seconds_to_open(report: Path) -> float | str:
+    """Until Chromium has loaded it, and has drawn its first page."""
+    browser = shutil.which("chromium")
+    if browser is None:
+        return "no Chromium"
+    with tempfile.TemporaryDirectory() as folder:
+        picture = Path(folder) / "first.png"
+        command = [browser, *_BROWSER_OPTIONS, f"--user-data-dir={folder}"]
+        if hasattr(os, "geteuid") and os.geteuid() == 0:
+            command.append("--no-sandbox")
+        command += [f"--screenshot={picture}", report.as_uri()]
+        _, seconds = clocked(lambda: subprocess.run(command, capture_output=True, check=True))
+        return seconds if picture.exists() else "failed"
 
 
 def main() -> None:
-    if DATA.is_dir():
-        print_table("Copies of the institute", [isolated(copies, count) for count in (1, 10)])
-    else:
+    if not DATA.is_dir():
         print(f"The institute is skipped: it is not at {DATA}")
+        return
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        for count in (1, _COPIES):
+            write_copies(DATA / "buildings" / "institute.ifczip", count, folder / f"{count}.ifc")
+        rows = [row for question in _QUESTIONS for row in compared(question, folder)]
+    print_table("Seconds for copies of the institute", rows)

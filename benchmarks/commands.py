@@ -1,72 +1,61 @@
-"""The README's commands, each timed whole, from the start of its process to the end."""
+"""The README's commands, each timed whole, against the last release."""
 
-import json
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
+from statistics import median
 
-from tests.shared import DATA, ROOT, SAMPLES
+from tests.shared import DATA, SAMPLES
 
-from .peak import run_watched
 from .tables import print_table
+from .whole import WholeRun, released, run_whole
 
+_RELEASE = "4589c6f"
 _PAVILION = SAMPLES / "pavilion.blend"
 _INSTITUTE = DATA / "buildings" / "institute.ifczip"
 _DIGITAL_HUB = DATA / "buildings" / "digital_hub.ifczip"
 _CORRIDORS_AND_DOORS = "--preset NONE --preset *Flur*=RECOGNISE --doors IDENTIFY --products generic"
+# Each has its number of runs. These take turns with the release's, as a machine's pace drifts.
 _COMMANDS = (
-    ("layout", _INSTITUTE, f"{_CORRIDORS_AND_DOORS} --report plan.html"),
-    ("layout", _INSTITUTE, "--goal 95 --report plan.html"),
-    ("layout", _INSTITUTE, "--preset AUTO --report plan.html"),
-    ("layout", _DIGITAL_HUB, "--goal 95 --report plan.html"),
-    ("layout", _DIGITAL_HUB, "--preset AUTO --report plan.html"),
-    ("solve", _PAVILION, "--samples 3400000 --goal 100"),
-    ("solve", _PAVILION, "--samples 3400000 --method EXHAUSTIVE --max-sensors 5"),
+    ("layout", _INSTITUTE, "--goal 95 --report plan.html", 3),
+    ("layout", _INSTITUTE, "--preset AUTO --report plan.html", 3),
+    ("layout", _DIGITAL_HUB, "--goal 95 --report plan.html", 1),
+    ("layout", _DIGITAL_HUB, "--preset AUTO --report plan.html", 1),
+    ("layout", _INSTITUTE, f"{_CORRIDORS_AND_DOORS} --report plan.html", 1),
+    ("solve", _PAVILION, "--samples 3400000 --goal 100", 1),
+    ("solve", _PAVILION, "--samples 3400000 --method EXHAUSTIVE --max-sensors 5", 1),
 )
-# The baselines only load the file, with nothing of GeomCover.
-_OPEN_BLEND = "import bpy, os, sys; bpy.ops.wm.open_mainfile(filepath=sys.argv[1]); os._exit(0)"
-_MESH_IFC = """
-import os, sys, ifcopenshell, ifcopenshell.geom as geom
-model = ifcopenshell.open(sys.argv[1])
-sum(1 for shape in geom.iterate(geom.settings(), model, os.cpu_count()))
-"""
 
 
-def loading_seconds(path: Path) -> float:
-    script = _OPEN_BLEND if path.suffix == ".blend" else _MESH_IFC
-    run = run_watched([sys.executable, "-c", script, str(path)], ROOT)
-    if run.status:
-        raise subprocess.CalledProcessError(run.status, script, stderr=run.errors)
-    return run.seconds
-
-
-def timed_whole(command: str, path: Path, options: str) -> dict[str, object]:
+def compared(
+    release: Path, command: str, path: Path, options: str, run_count: int
+) -> dict[str, object]:
+    arguments = [command, str(path), *options.split()]
+    runs: list[WholeRun] = []
+    earlier: list[WholeRun] = []
     with tempfile.TemporaryDirectory() as folder:
-        result = Path(folder) / "plan.json"
-        arguments = options.replace("plan.html", str(Path(folder) / "plan.html")).split()
-        program = [sys.executable, "-m", "geomcover_addon", command, str(path), *arguments]
-        run = run_watched([*program, "--json", str(result)], ROOT)
-        if run.status > 1:  # 1 only says that the goal is not met
-            raise RuntimeError(run.errors)
-        record = json.loads(result.read_text())
-    baseline = loading_seconds(path)
-    passes = [target["passes"] for target in record["targets"] if target["required_area"]]
-    return {
-        "command": f"{command} {path.name} {options}",
-        "chosen": f"{len(record['selected'])} of {record['candidates']}",
-        "cost": record["cost"],
-        "proven": record["proven"],
-        "targets that pass": f"{sum(passes)} of {len(passes)}",
-        "seconds": run.seconds,
-        "GB": run.peak_gigabytes,
-        "loading": baseline,
-        "times loading": run.seconds / baseline,
-    }
+        for _ in range(run_count):
+            runs.append(run_whole(arguments, Path(folder)))
+            if "--doors" not in options:  # which the release lacks
+                earlier.append(run_whole(arguments, Path(folder), release))
+    run = _middle(runs)
+    row = {"command": f"{command} {path.name} {options}", **run.outcome, "cost": run.record["cost"]}
+    row |= {"seconds": run.seconds, "GB": run.gigabytes, **run.by_stage}
+    if earlier:
+        ratios = [before.seconds / now.seconds for before, now in zip(earlier, runs, strict=True)]
+        row[_RELEASE] = _middle(earlier).seconds
+        row["it chose"] = len(earlier[0].record["selected"])
+        row["times as fast"] = median(ratios)
+        row["each run"] = ", ".join(f"{ratio:.2f}" for ratio in ratios)
+    return row
+
+
+def _middle(runs: list[WholeRun]) -> WholeRun:
+    return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
 
 
 def main() -> None:
     if not DATA.is_dir():
         print(f"The buildings are skipped: they are not at {DATA}")
-    present = [(command, path, options) for command, path, options in _COMMANDS if path.exists()]
-    print_table("Whole commands", (timed_whole(*case) for case in present))
+    with released(_RELEASE) as release:
+        rows = [compared(release, *case) for case in _COMMANDS if case[1].exists()]
+    print_table("Whole commands", rows)
