@@ -10,7 +10,7 @@ from ..coverage.rays.tracer import Tracer
 from ..model.elements import Use
 from ..model.samples import FLOOR_COSINE, Samples
 from ..model.snapshot import Parts, Snapshot, Target
-from ..workers.crew import mapped
+from ..workers.crew import mapped_here
 from . import dimensions
 from .probing import UP, distances_up, ring
 
@@ -45,7 +45,7 @@ def find_margins(snapshot: Snapshot, samples: Samples, tracer: Tracer) -> Job[Ar
     ]
     borders = _Borders(target_surfaces, tracer, snapshot.parts)
     if steps:
-        found = yield from mapped(_Borders.are_near, borders, steps, "Finding the margins")
+        found = yield from mapped_here(_Borders.are_near, borders, steps, "Finding the margins")
         in_margin[rows_with_margin] = np.concatenate(found)
     return in_margin
 

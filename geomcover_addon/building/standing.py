@@ -7,7 +7,7 @@ from ..common.jobs import Job, Progress
 from ..coverage.rays.tracer import Tracer
 from ..model.samples import Samples
 from ..model.snapshot import AreaType, Snapshot
-from ..workers.crew import mapped
+from ..workers.crew import mapped_here
 from . import dimensions
 from .probing import DOWN, UP, level_ring
 
@@ -33,7 +33,7 @@ def find_no_standing(
     rows = np.flatnonzero(samples.is_person & ~no_standing & ~is_known)
     steps = [samples.ray_origins[rows[span]] for span in spans(len(rows), _SAMPLES_PER_STEP)]
     if steps:
-        has_room = yield from mapped(_with_room, tracer, steps, "Finding where one can stand")
+        has_room = yield from mapped_here(_with_room, tracer, steps, "Finding where one can stand")
         no_standing[rows] = ~np.concatenate(has_room)
     return no_standing
 

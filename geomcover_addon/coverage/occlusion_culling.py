@@ -16,7 +16,7 @@ from ..common.jobs import Job, Progress
 from ..common.lasting import Lasting
 from ..model.samples import Samples
 from ..model.sensor import Sensor
-from ..workers.crew import mapped
+from ..workers.crew import mapped_here
 from .box_tree import BoxTree
 from .occluders import Occluders
 
@@ -94,7 +94,7 @@ def with_occlusion_culled(
         return sensors
 
     neighbours = [mount_boxes[part] for part in spans(len(mount_boxes), _MOUNTS_AT_ONCE)]
-    found = yield from mapped(
+    found = yield from mapped_here(
         _pieces_in_sight, (culler, BoxTree.of(piece_boxes)), neighbours, _STAGE
     )
     pieces_by_mount = list(chain.from_iterable(found))

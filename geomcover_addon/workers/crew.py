@@ -87,10 +87,17 @@ def mapped(
     return [by_number[number] for number in range(len(items))]
 
 
-def mapped_here(batch: Batch[Shared, Item, Result], stage: str) -> Job[list[Result]]:
-    """As `mapped`, for work that needs this machine's files, and so never goes to a cluster."""
+def mapped_here(
+    work: Callable[[Shared, Item], Job[Result]],
+    shared: Shared,
+    items: Sequence[Item],
+    stage: str,
+    worker_bytes: float = 0.0,
+) -> Job[list[Result]]:
+    """As `mapped`, for work that needs this machine's files, or is too light to send away."""
     with crew_at_hand() as crew:
-        return (yield from _collected(crew.cores.finished(batch), len(batch.items), stage))
+        steps = crew.cores.finished(Batch(work, shared, items, worker_bytes))
+        return (yield from _collected(steps, len(items), stage))
 
 
 def _collected(steps: Steps, count: int, stage: str) -> Job[list[Any]]:
@@ -108,9 +115,22 @@ def streamed(
     work: Callable[[Shared, Item], Job[Result]], shared: Shared, items: Sequence[Item]
 ) -> Generator[Result | Progress, None, None]:
     """As `mapped`, but it hands on each result in its turn, and the steps' progress between."""
-    early: dict[int, Result] = {}
+    with crew_at_hand() as crew:
+        yield from _in_turn(crew.finished(Batch(work, shared, items)))
+
+
+def streamed_here(
+    work: Callable[[Shared, Item], Job[Result]], shared: Shared, items: Sequence[Item]
+) -> Generator[Result | Progress, None, None]:
+    """As `streamed`, and never on a cluster."""
+    with crew_at_hand() as crew:
+        yield from _in_turn(crew.cores.finished(Batch(work, shared, items)))
+
+
+def _in_turn(steps: Steps) -> Generator[Any, None, None]:
+    early = {}
     due = 0
-    with crew_at_hand() as crew, closing(crew.finished(Batch(work, shared, items))) as steps:
+    with closing(steps):
         for step in steps:
             if not isinstance(step, Finished):
                 yield step

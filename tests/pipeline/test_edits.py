@@ -1,11 +1,14 @@
 """After an edit, little is done again, and the result is that of a fresh run."""
 
+from dataclasses import replace
+
 import bpy
 import numpy as np
 import pytest
 
 from geomcover_addon import api
-from geomcover_addon.coverage.bounce import photons
+from geomcover_addon.coverage.bounce import photons, revising
+from geomcover_addon.coverage.bounce.fans import Fans
 from geomcover_addon.pipeline.measuring import cache
 from tests.builders import box, camera, matrix_of, rectangle, tag, walled_room
 from tests.lamp_builders import lamp
@@ -50,8 +53,8 @@ def test_only_what_an_edit_reaches_is_done_again(row_of_rooms, mode, edit):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("edit", "measured"), [("requirement", 0), ("furniture", 15)])
-def test_bounced_light_is_kept_unless_geometry_changes(row_of_rooms, edit, measured, monkeypatch):
+@pytest.mark.parametrize(("edit", "measured"), [("requirement", 0), ("plane", 15)])
+def test_bounced_light_is_kept_unless_samples_move(row_of_rooms, edit, measured, monkeypatch):
     # Noise does no harm here, since the same rays must give the same numbers.
     monkeypatch.setattr(photons, "_GATHER_RAY_BUDGET", 0)
     monkeypatch.setattr(photons, "_PHOTON_BUDGET", 0)
@@ -62,3 +65,43 @@ def test_bounced_light_is_kept_unless_geometry_changes(row_of_rooms, edit, measu
     cache.clear()
     assert after._data.measured_count == measured
     np.testing.assert_array_equal(matrix_of(after), matrix_of(api.measure(scene)))
+
+
+def sums_by_room(coverage):
+    """(rooms, lamps)"""
+    return np.eye(5)[(coverage.points[:, 0] // 5.3).astype(int)].T @ matrix_of(coverage)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("edit", ["furniture", "new screen", "no wall", "black desk"])
+def test_an_edit_redoes_only_the_bounced_light_that_it_reaches(row_of_rooms, edit, monkeypatch):
+    scene = tag(row_of_rooms, mode="LAMPS", bounce=True)
+    edits = EDITS | {"black desk": lambda objects: tag(objects["Desk 1"], reflectance=0.01)}
+    monkeypatch.setattr(photons, "_cell_size", lambda *_: 0.25)  # an edit keeps the size
+    before = api.measure(scene)
+    cast_from = []
+    cast_entries = revising.cast_entries
+
+    def watched(fans, nodes, *rest):
+        cast_from.extend(fans.points[nodes, 0] + before._data.snapshot.frame.origin[0])
+        return cast_entries(fans, nodes, *rest)
+
+    monkeypatch.setattr(revising, "cast_entries", watched)
+    edits[edit](scene.objects)
+    after = api.measure(scene)
+    assert set(np.floor_divide(cast_from, 5.3)) == ({1, 2} if edit == "no wall" else {1})
+    assert after._data.measured_count <= (12 if edit == "no wall" else 3)
+
+    cache.clear()
+    fresh = api.measure(scene)
+    np.testing.assert_allclose(sums_by_room(after), sums_by_room(fresh), rtol=0.01, atol=1)
+    assert not np.allclose(sums_by_room(before), sums_by_room(fresh), rtol=0.01, atol=1)
+
+    # Point by point, it is no further from a fresh run than one with other random rays is.
+    usual_fans = Fans.of
+    monkeypatch.setattr(
+        Fans, "of", lambda groups: replace(fans := usual_fans(groups), shifts=1 - fans.shifts)
+    )
+    cache.clear()
+    noise = np.std(matrix_of(api.measure(scene)) - matrix_of(fresh))
+    assert np.std(matrix_of(after) - matrix_of(fresh)) < 1.2 * noise

@@ -10,7 +10,6 @@ import numpy as np
 
 from ...common.arrays import Array, transformed
 from ...common.jobs import Job, Progress
-from ...workers.batch import Batch
 from ...workers.cores import usable_cores
 from ...workers.crew import crew_at_hand, mapped_here
 from .. import dimensions
@@ -108,8 +107,7 @@ def _all_pieces(bodies: _Bodies, products: list[Product]) -> Job[dict[int, list[
     with crew_at_hand() as crew:
         processes = 1 + crew.cores.affordable_workers(source.bytes_when_open)
         work = partial(_pieces, threads=max(usable_cores() // processes, 1))
-        batch = Batch(work, bodies, shares, worker_bytes=source.bytes_when_open)
-        found = yield from mapped_here(batch, STAGE)
+        found = yield from mapped_here(work, bodies, shares, STAGE, source.bytes_when_open)
     return {number: own for pieces in found for number, own in pieces.items()}
 
 

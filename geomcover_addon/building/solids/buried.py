@@ -10,7 +10,7 @@ import numpy as np
 from ...common.arrays import Array, dot, spans
 from ...common.jobs import Job, Progress
 from ...coverage.rays.tracer import Tracer
-from ...workers.crew import mapped
+from ...workers.crew import mapped_here
 from .. import dimensions
 from ..probing import RayHits, cast_fans, opposites, ring
 from .rules import is_inside, is_majority, may_be_inside, solid_bodies
@@ -64,7 +64,9 @@ def find_buried(
     is_buried = np.zeros(len(is_suspect), bool)
     suspects = np.flatnonzero(is_suspect)
     steps = [suspects[span] for span in spans(len(suspects), _POINTS_PER_STEP)]
-    batches = yield from mapped(_shut_in, (tracer, owners, surface), steps, FINDING_OPEN_AREA.stage)
+    batches = yield from mapped_here(
+        _shut_in, (tracer, owners, surface), steps, FINDING_OPEN_AREA.stage
+    )
     if not any(len(batch.rows) for batch in batches):
         return is_buried
     shut_in = _ShutIn.joined(batches)

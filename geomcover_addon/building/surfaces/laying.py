@@ -7,12 +7,12 @@ import shapely
 
 from ...common.arrays import GOLDEN_RATIO, Array, squared_distances
 from ...common.jobs import Job, Progress
-from ...coverage.bounce.gather import Nodes
+from ...coverage.bounce.nodes import Nodes
 from ...coverage.rays.tracer import Tracer
 from ...model.lighting.calculation_surfaces import CalculationSurface, SurfaceType
 from ...model.samples import Samples
 from ...model.snapshot import Snapshot
-from ...workers.crew import mapped
+from ...workers.crew import mapped_here
 from ..probing import level_ring
 from ..task_areas import TaskArea
 from . import planes
@@ -45,7 +45,7 @@ def lay_surfaces(
     """`tracer` holds the snapshot's matter."""
     site = _Site(snapshot, samples, areas, tracer, Enclosures(snapshot))
     rooms = [area for area in areas if area.room is None]
-    found = yield from mapped(_Site.cells_in, site, rooms, "Finding walls and ceilings")
+    found = yield from mapped_here(_Site.cells_in, site, rooms, "Finding walls and ceilings")
     return _with_nodes(
         {snapshot.targets[index].name: cells for own in found for index, cells in own.items()}
     )

@@ -9,7 +9,7 @@ import numpy as np
 from ...common.arrays import Array, fractions, spans
 from ...common.jobs import Job, Progress
 from ...sampling.order import facing_classes
-from ...workers.crew import mapped
+from ...workers.crew import mapped_here
 from ..rays.tracer import Tracer
 from .key_table import KeyTable
 
@@ -25,6 +25,8 @@ _COORDINATE_BIAS = _COORDINATE_RANGE // 2  # so that none is negative
 _FACING_SHIFT = 3 * _COORDINATE_BITS
 
 _GRID_SHIFT = np.array([0.377, 0.283, 0.419], np.float32)  # voxels; walls stand at round positions
+_RETIRED = -1  # in place of a key
+_CELL_REACH = 1.5  # voxels from its anchor along any axis, as that may be raised by half of one
 _MOST_CELLS_PER_KEY = 8  # a point that sees none of so many anchors gets no cell
 _DISTANCE_PER_WIDTH = 6  # a voxel may be as wide as its distance from the box over this
 
@@ -57,6 +59,35 @@ class Cells:
 
     def __len__(self) -> int:
         return len(self.anchors)
+
+    @property
+    def size(self) -> float:
+        return float(self._size)
+
+    @property
+    def is_retired(self) -> Array:
+        """Whether each cell is one that no point joins any more."""
+        return self.keys == _RETIRED
+
+    def after_edit(self, tracer: Tracer, boxes: Array) -> "Cells":
+        """A copy for the new geometry. Cells that may reach into the (m, 2, 3) boxes retire."""
+        cells = Cells(tracer, self.size, self._box, float(self._lift), self._raised)
+        cells.anchors, cells.normals = self.anchors, self.normals
+        cells.keys = self.keys.copy()
+        reaches = _CELL_REACH * self._size_at(_levels_in(self.keys))
+        for middle, half_extent in boxes:
+            gaps = (np.abs(self.anchors - middle) - half_extent).max(axis=1)
+            cells.keys[gaps < reaches] = _RETIRED
+        cells._chain_all()
+        return cells
+
+    def _chain_all(self) -> None:
+        alive = np.flatnonzero(~self.is_retired)
+        alive = alive[np.argsort(self.keys[alive], kind="stable")]
+        is_first = np.diff(self.keys[alive], prepend=_RETIRED) > 0
+        self._firsts.add(self.keys[alive[is_first]], alive[is_first])
+        self._next = np.full(len(self), -1, np.int32)
+        self._next[alive[:-1][~is_first[1:]]] = alive[~is_first]
 
     def in_voxels(self, points: Array) -> tuple[Array, Array]:
         """(m, 3) coordinates in units of each point's own voxel, and (m,) that voxel's level."""
@@ -150,7 +181,9 @@ class Cells:
         shifts = np.random.default_rng(0).random((len(keys), 1, 3))
         voxels = [(keys[part], shifts[part]) for part in spans(len(keys), _VOXELS_PER_STEP)]
         areas = np.zeros(len(self))
-        for cells, shares in (yield from mapped(_probed, (self, face_normals), voxels, PREPARING)):
+        for cells, shares in (
+            yield from mapped_here(_probed, (self, face_normals), voxels, PREPARING)
+        ):
             areas[cells] += shares
         # A sliver that slipped between the rays gets half the share of one.
         least = self._size_at(_levels_in(self.keys)) ** 2 / _PROBES / 2

@@ -11,12 +11,14 @@ from ...common.jobs import Job, Progress
 from ...common.lasting import Lasting
 from ...model.lighting.light import Bounced, NodeInterpolation
 from ...model.samples import Samples
-from ...model.snapshot import Snapshot
 from ...sensors.lamp import Lamp, Light
 from ..rays.engine import RayEngine
 from .cells import Cells
+from .fans import Fans, summed_by_half
 from .flights import Flight, Photons, Reflections, follow
-from .gather import Gather, NodeGroup, Nodes, nodes_on, summed_by_half
+from .gather import Gather
+from .nodes import NodeGroup, Nodes, nodes_on
+from .revising import Change, Renumbering, revised_gather
 from .surfaces import Surfaces, diffuse_directions, even_pairs
 
 STAGE = "Bouncing light"
@@ -55,6 +57,19 @@ _SEED_SHIFT = 0.137
 
 
 @dataclass(frozen=True, kw_only=True)
+class Wanted:
+    """Where bounced light is to be gathered."""
+
+    on_samples: bool
+    observer_nodes: Nodes
+    surface_nodes: Nodes
+
+    @property
+    def surface_fans(self) -> Fans:
+        return Fans.of([NodeGroup(self.surface_nodes, _SURFACE_RAYS)])
+
+
+@dataclass(frozen=True, kw_only=True)
 class Bounce(Lasting):
     """All that bounced light needs to know of the scene. It is worked out once, for all lamps."""
 
@@ -70,41 +85,20 @@ class Bounce(Lasting):
     lift: float  # how far off a surface the cells' rays start
 
     @staticmethod
-    def of(
-        snapshot: Snapshot,
-        rays: RayEngine,
-        *,
-        on_samples: bool,
-        observer_nodes: Nodes,
-        surface_nodes: Nodes,
-    ) -> Job["Bounce"]:
-        """Prepares to gather light at these nodes and, with `on_samples`, on the targets."""
+    def of(rays: RayEngine, surfaces: Surfaces, wanted: Wanted) -> Job["Bounce"]:
+        """Prepares to gather light where it is wanted."""
         samples = rays.samples
-        surfaces = Surfaces(snapshot, rays)
         cell_size = _cell_size(samples, rays)
-
-        groups = []
-        interpolation = None
-        sample_node_count = 0
-        if on_samples:
-            nodes, interpolation = yield from nodes_on(
-                samples, rays, _node_spacing(samples, cell_size)
-            )
-            groups.append(NodeGroup(nodes, _rays_per_node(len(nodes))))
-            sample_node_count = len(nodes)
-            interpolation = replace(interpolation, node_count=len(nodes) + len(observer_nodes))
-        groups.append(NodeGroup(observer_nodes, _BACKGROUND_RAYS))
-
         box = np.array([samples.points.min(axis=0), samples.points.max(axis=0)])
         lift = max(4 * samples.lift, 1e-4 * cell_size)
         cells = Cells(rays, cell_size, box, lift, raised=True)
-        gather = yield from Gather.of(groups, surfaces, cells)
+        groups, interpolation = yield from _node_groups(rays, wanted, cells.size)
+        gather = yield from Gather.of(Fans.of(groups), surfaces, cells)
         cell_areas = yield from cells.areas(surfaces.normals)
         # These come after, so that the samples' light is the same whichever surfaces there are.
-        surface_gather = yield from Gather.of(
-            [NodeGroup(surface_nodes, _SURFACE_RAYS)], surfaces, cells
-        )
+        surface_gather = yield from Gather.of(wanted.surface_fans, surfaces, cells)
         later_areas = yield from cells.areas(surfaces.normals, first=len(cell_areas))
+        sample_node_count = len(gather.fans) - len(wanted.observer_nodes)
         # A larger ball would spread a sun's photons more thinly over the targets.
         well_around_targets = 2 * float(lengths(box).max()) + 20 * cell_size
         return Bounce(
@@ -119,6 +113,33 @@ class Bounce(Lasting):
             radius=min(rays.radius, well_around_targets),
             lift=lift,
         )
+
+    def revised(
+        self, rays: RayEngine, surfaces: Surfaces, wanted: Wanted, change: Change
+    ) -> Job[tuple["Bounce", Renumbering]]:
+        """The same for a scene with the same samples, after a change among its objects."""
+        cells = self.cells.after_edit(rays, change.boxes)
+        groups, interpolation = yield from _node_groups(rays, wanted, cells.size)
+        if wanted.on_samples:  # a few nodes more must not give all of them other rays
+            groups[0] = replace(groups[0], rays_per_node=int(self.gather.fans.ray_counts[0]))
+        gather, of_nodes = yield from revised_gather(
+            self.gather, Fans.of(groups), surfaces, cells, change
+        )
+        surface_gather, of_surface_nodes = yield from revised_gather(
+            self.surface_gather, wanted.surface_fans, surfaces, cells, change
+        )
+        new_areas = yield from cells.areas(surfaces.normals, first=len(self.cell_areas))
+        bounce = replace(
+            self,
+            interpolation=interpolation,
+            first_observer_node=len(gather.fans) - len(wanted.observer_nodes),
+            surfaces=surfaces,
+            cells=cells,
+            cell_areas=np.concatenate([self.cell_areas, new_areas]),
+            gather=gather,
+            surface_gather=surface_gather,
+        )
+        return bounce, Renumbering(of_nodes, of_surface_nodes)
 
     def of_each(self, lamps: Sequence[Light]) -> list[Bounced]:
         """Each lamp's bounced light. It is the same whichever others are cast along with it."""
@@ -174,6 +195,19 @@ class Bounce(Lasting):
 def bounced_light(bounce: Bounce, lamps: list[Light]) -> Job[list[Bounced]]:
     yield Progress(STAGE, detail=lamps[0].name)
     return bounce.of_each(lamps)
+
+
+def _node_groups(
+    rays: RayEngine, wanted: Wanted, cell_size: float
+) -> Job[tuple[list[NodeGroup], NodeInterpolation | None]]:
+    """Those on the samples, if they are wanted, and then the observers'."""
+    observers = NodeGroup(wanted.observer_nodes, _BACKGROUND_RAYS)
+    if not wanted.on_samples:
+        return [observers], None
+    spacing = _node_spacing(rays.samples, cell_size)
+    nodes, interpolation = yield from nodes_on(rays.samples, rays, spacing)
+    interpolation = replace(interpolation, node_count=len(nodes) + len(observers.nodes))
+    return [NodeGroup(nodes, _rays_per_node(len(nodes))), observers], interpolation
 
 
 def _seeded_by_place(lamp: Light) -> np.random.Generator:

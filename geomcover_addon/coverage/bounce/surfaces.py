@@ -34,7 +34,7 @@ class Surfaces(Lasting):
         areas = lengths(vectors)
         self.normals = (vectors / np.maximum(areas, 1e-300)[:, None]).astype(np.float32)
         # These two have a row for each triangle's front, and then one for its back.
-        self._reflectances = reflectances_of(snapshot, self.normals[:, 2], areas).reshape(-1)
+        self.reflectances = reflectances_of(snapshot, self.normals[:, 2], areas).reshape(-1)
         self._side_normals = np.stack([self.normals, -self.normals], axis=1).reshape(-1, 3)
 
     def land(self, origins: Array, directions: Array) -> Landings:
@@ -58,7 +58,7 @@ class Surfaces(Lasting):
             points=origins + distances[:, None] * directions,
             normals=self._side_normals.take(sides, axis=0),
             transmitted=transmitted,
-            reflectances=self._reflectances.take(sides),
+            reflectances=self.reflectances.take(sides),
         )
 
 

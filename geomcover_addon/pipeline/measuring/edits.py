@@ -16,6 +16,7 @@ from ...model.results import CoverageData
 from ...model.samples import Samples
 from ...model.snapshot import Snapshot
 from .cache import KeptMeasurement
+from .changes import changed_boxes, objects_of
 from .site import PreparedSite
 
 
@@ -43,9 +44,12 @@ def unchanged_columns(
     known = {key: _known_column(before, old_numbers[key]) for key in unmoved}
     if before.samples is samples or not known:
         return known
-    # Bounced light is laid out over the whole scene, so a part of it would not repeat a whole run.
     if before.rays.interpolation is not site.rays.interpolation:
-        return {}
+        bounces = site.lit.bounces
+        carried = (
+            frozenset() if bounces is None else bounces.carried_from(before.rays.interpolation)
+        )
+        unmoved = {key: sensor for key, sensor in unmoved.items() if key in carried}
     # A mask depends on all that lies behind a sample, and not only on the way to it.
     if before.rays.masks is not None or site.rays.masks is not None:
         return {}
@@ -55,7 +59,7 @@ def unchanged_columns(
     new_rows = _new_rows(before.samples, samples)
     changed = [
         _boxes_with_new_samples(samples, new_rows),
-        _changed_boxes(before.snapshot, snapshot),
+        changed_boxes(objects_of(before.snapshot), objects_of(snapshot)),
     ]
     is_stale = yield from may_see(
         site.culler, list(unmoved.values()), np.concatenate(changed), samples.lift
@@ -103,26 +107,3 @@ def _boxes_with_new_samples(samples: Samples, new_rows: Array) -> Array:
     pieces = samples.pieces
     has_new_sample = np.logical_or.reduceat(is_new[pieces.order], pieces.starts[:-1])
     return pieces.boxes[has_new_sample]
-
-
-def _changed_boxes(old: Snapshot, new: Snapshot) -> Array:
-    """(m, 2, 3) the middle and half the extent of each object that only one of the two has."""
-    old_objects = _objects(old)
-    new_objects = _objects(new)
-    both = old_objects | new_objects
-    changed = [both[key] for key in old_objects.keys() ^ new_objects.keys()]
-    low = np.reshape([corners.min(axis=(0, 1)) for corners in changed], (-1, 3)).astype(float)
-    high = np.reshape([corners.max(axis=(0, 1)) for corners in changed], (-1, 3)).astype(float)
-    return np.stack([low + high, high - low], axis=1) / 2
-
-
-def _objects(snapshot: Snapshot) -> dict[tuple[str, bytes, bytes], Array]:
-    """Each object's triangles, under a key of its name and all that it does to a sight line."""
-    clearness = snapshot.optics.transmittances if snapshot.optics else snapshot.is_clear
-    objects = {}
-    for number, name in enumerate(snapshot.parts.names):
-        start, stop = snapshot.parts.starts[number : number + 2]
-        triangles = snapshot.matter[start:stop]
-        if len(triangles):
-            objects[name, triangles.tobytes(), clearness[start:stop].tobytes()] = triangles
-    return objects

@@ -1,51 +1,24 @@
 """What measuring adds for lamps: the calculation grid and surfaces, observers, bounced light."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from itertools import chain
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ...building.probing import UP
 from ...building.task_areas import TaskArea
-from ...common.arrays import Array, spans
+from ...common.arrays import Array
 from ...common.jobs import Job
-from ...coverage.bounce.gather import Nodes
-from ...coverage.bounce.photons import STAGE, Bounce, bounced_light
+from ...coverage.bounce.nodes import Nodes
+from ...coverage.bounce.photons import Bounce
 from ...model.lighting.calculation_surfaces import CalculationSurface
 from ...model.lighting.finishes import RoomShell
-from ...model.lighting.light import Bounced, Observers
+from ...model.lighting.light import Observers
 from ...model.sensor import Sensor
 from ...model.snapshot import Snapshot
-from ...sensors.lamp import Light
-from ...workers.crew import mapped
+from .bounces import BounceCache
 
 _NODES_PER_OBSERVER = 4  # one that faces each way along the room's two axes
-
-
-class BounceCache:
-    """Gives lamps their bounced light, and remembers that of the last ones."""
-
-    def __init__(self, bounce: Bounce) -> None:
-        self.bounce = bounce
-        self._known: dict[bytes, Bounced] = {}  # by the lamp's key
-
-    def added_to(self, sensors: Sequence[Sensor], keys: list[bytes]) -> Job[list[Sensor]]:
-        """The sensors, each with its bounced light. Only that of a new key is worked out."""
-        self._known = {key: self._known[key] for key in keys if key in self._known}
-        new = {
-            key: lamp
-            for lamp, key in zip(sensors, keys, strict=True)
-            if key not in self._known and isinstance(lamp, Light) and lamp.eyes
-        }
-        lamps = list(new.values())
-        steps = [lamps[part] for part in spans(len(lamps), self.bounce.lamps_at_once)]
-        bounced = yield from mapped(bounced_light, self.bounce, steps, STAGE)
-        self._known.update(zip(new, chain.from_iterable(bounced), strict=True))
-        return [
-            replace(sensor, bounced=self._known.get(key))
-            for sensor, key in zip(sensors, keys, strict=True)
-        ]
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,8 @@
 """From a snapshot to its samples, with all that does not depend on the sensors."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from ...building.floors import with_flipped_floors
@@ -15,7 +18,7 @@ from ...building.tops import find_tops, top_notes
 from ...common.arrays import Array
 from ...common.jobs import Job, Progress, timed
 from ...common.notes import Code, Note, Remark
-from ...coverage.bounce.photons import Bounce
+from ...coverage.bounce.photons import Wanted
 from ...coverage.occlusion_culling import OcclusionCuller
 from ...coverage.rays.engine import RayEngine
 from ...coverage.rays.panes import Panes
@@ -25,8 +28,9 @@ from ...model.snapshot import Snapshot
 from ...sampling.targets import Sampled, sample_targets
 from ...settings.scene import Settings
 from . import cache
+from .bounces import BounceCache
 from .digests import SiteKeys, site_keys
-from .lighting import BounceCache, LitSite, observer_nodes, observers_in, on_grid
+from .lighting import LitSite, observer_nodes, observers_in, on_grid
 from .requirements import requirements_of
 from .site import Exemptions, PreparedSite, SiteRules, matter_tracer
 
@@ -50,6 +54,7 @@ def prepare(
     earlier = _site_with_the_same_geometry(keys)
     if not _may_be_an_edit(snapshot):
         cache.forget_site()  # at once, to make room
+    last_bounces = None if cache.kept.site is None else cache.kept.site.site.lit.bounces
 
     with timed(seconds, "sample"):
         sampled = yield from sample_targets(with_flipped_floors(snapshot), rules.budget)
@@ -71,7 +76,10 @@ def prepare(
             rays = rays.with_masks(privacy.masks)
 
     with timed(seconds, "bounce" if settings.bounces else "prepare"):
-        lit = yield from _lit_site(snapshot, settings, rules, rays, matter, exemptions.any, earlier)
+        bounces_for = partial(BounceCache.of, snapshot, rays, culler, before_edit=last_bounces)
+        lit = yield from _lit_site(
+            snapshot, settings, rules, samples, matter, exemptions.any, earlier, bounces_for
+        )
     if lit.bounce is not None:
         rays = rays.with_interpolation(lit.bounce.interpolation)
 
@@ -158,10 +166,11 @@ def _lit_site(
     snapshot: Snapshot,
     settings: Settings,
     rules: SiteRules,
-    rays: RayEngine,
+    samples: Samples,
     matter: Tracer,
     exempt: Array,
     earlier: PreparedSite | None,
+    bounces_for: Callable[[Wanted], Job[BounceCache]],
 ) -> Job[LitSite]:
     """The grid, the surfaces, the observers and the bounce, as far as the run needs them.
 
@@ -173,19 +182,17 @@ def _lit_site(
     if not (rules.uses_grid or needs_bounce):
         return LitSite()
     yield Progress("Laying out the grid")
-    areas = task_areas(snapshot, rays.samples, exempt, matter)
+    areas = task_areas(snapshot, samples, exempt, matter)
     if not needs_bounce:
         return LitSite(areas)
     if earlier is not None and earlier.lit.bounces is not None:
         return earlier.lit
-    laid = yield from lay_surfaces(snapshot, rays.samples, areas, matter)
-    bounce = yield from Bounce.of(
-        snapshot,
-        rays,
-        on_samples=settings.bounces,
-        surface_nodes=laid.nodes,
-        observer_nodes=observer_nodes(areas),
+    laid = yield from lay_surfaces(snapshot, samples, areas, matter)
+    wanted = Wanted(
+        on_samples=settings.bounces, surface_nodes=laid.nodes, observer_nodes=observer_nodes(areas)
     )
+    bounces = yield from bounces_for(wanted)
+    bounce = bounces.bounce
     rooms = {snapshot.targets[area.target].name: area for area in areas if area.room is None}
     shells = {}
     for name, room in rooms.items():
@@ -196,5 +203,5 @@ def _lit_site(
         observers=observers_in(snapshot, areas, bounce.first_observer_node),
         surfaces=laid.by_target,
         shells=shells,
-        bounces=BounceCache(bounce),
+        bounces=bounces,
     )

@@ -18,7 +18,7 @@ from ...model.results import CoverageData
 from ...model.sensor import Sensor, Site
 from ...model.snapshot import Target
 from ...sensors.surface_light import Receivers, direct_lux
-from ...workers.crew import mapped
+from ...workers.crew import mapped_here
 
 LuxByLamp = dict[int, Array]  # the lux on a surface's cells, by the column of the lamp
 
@@ -86,7 +86,7 @@ def lux_by_lamp(
         shared = _Surfaces(coverage.rays, every, _node_ranges_of_their_rooms(coverage, every))
         lamps = [coverage.snapshot.sensors[column] for column in new]
         shares = [lamps[part] for part in spans(len(lamps), _LAMPS_AT_ONCE)]
-        found = yield from mapped(_Surfaces.lit_by, shared, shares, _STAGE)
+        found = yield from mapped_here(_Surfaces.lit_by, shared, shares, _STAGE)
         known.update(zip(new, chain.from_iterable(found), strict=True))
     for column in columns:
         for number, lux in known[column].items():
