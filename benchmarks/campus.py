@@ -7,7 +7,6 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from geomcover_addon.settings.scene import Settings
 from tests.shared import DATA
 
 from .ifc_copies import write_copies
@@ -23,14 +22,10 @@ _BROWSER_OPTIONS = (
 
 
 def compared(name: str, folder: Path) -> Iterator[dict[str, object]]:
-    """The samples and the time limit grow with the copies, so that each room gets the same."""
-    usual = Settings()
     seconds = []
     for count in (1, _COPIES):
         arguments = ["layout", str(folder / f"{count}.ifc"), *_QUESTIONS[name].split()]
-        arguments += ["--samples", str(count * usual.samples), "--report", "plan.html"]
-        arguments += ["--time-limit", str(count * usual.time_limit)]
-        run = run_whole(arguments, folder)
+        run = run_whole([*arguments, "--report", "plan.html"], folder)
         seconds.append({**run.by_stage, "all": run.seconds})
         report = folder / "plan.html"
         yield {

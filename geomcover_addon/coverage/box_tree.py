@@ -1,6 +1,7 @@
 """An octree of boxes, each given as (2, 3): its middle, and half its extent."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -49,7 +50,7 @@ class BoxTree:
     def root(self) -> int:
         return len(self.boxes) - 1
 
-    @property
+    @cached_property
     def group_radii(self) -> Array:
         """(nodes,) half the diagonal of each box that has children, and -1 for a leaf."""
         has_children = np.diff(self.starts) > 0

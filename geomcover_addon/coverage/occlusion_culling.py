@@ -107,7 +107,7 @@ def with_occlusion_culled(
 def _pieces_in_sight(shared: tuple[OcclusionCuller, BoxTree], mounts: Array) -> Job[list[Array]]:
     """For each mount's box, the ascending numbers of the pieces that it may see."""
     culler, piece_tree = shared
-    pair_mounts, pair_pieces = yield from _descended(culler, BoxTree.of(mounts), piece_tree)
+    pair_mounts, pair_pieces = yield from unseparated_leaves(culler, BoxTree.of(mounts), piece_tree)
     return [np.sort(pair_pieces[pairs]) for pairs in grouped(pair_mounts, len(mounts))]
 
 
@@ -170,12 +170,13 @@ def unseparated_pairs(
 
     It descends an octree of each. Groups of neighbours go first, so far pairs cost next to nothing.
     """
-    return _descended(culler, BoxTree.of(eye_boxes), BoxTree.of(piece_boxes))
+    return unseparated_leaves(culler, BoxTree.of(eye_boxes), BoxTree.of(piece_boxes))
 
 
-def _descended(
+def unseparated_leaves(
     culler: OcclusionCuller, eye_tree: BoxTree, piece_tree: BoxTree
 ) -> Job[tuple[Array, Array]]:
+    """As `unseparated_pairs`, for octrees that are at hand."""
     eye_radii = eye_tree.group_radii
     piece_radii = piece_tree.group_radii
     leaf_eyes = []

@@ -256,7 +256,7 @@ def _clipping_cameras(
     names = []
     for column in answer.selected:
         sensor = coverage.snapshot.sensors[column]
-        if not sensor.has_clip_start:
+        if not sensor.has_clip_start or coverage.rays.has_room_for_near_clip(sensor.eyes[0]):
             continue
         probes = coverage.matrix.column(column).rows()
         probes = probes[:: max(1, len(probes) // _CLIP_PROBES)]

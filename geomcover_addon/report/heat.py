@@ -4,6 +4,7 @@ import io
 import math
 import zipfile
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -223,7 +224,7 @@ class HeatMap(Lasting):
         """(n,) whether the sample is in a margin, and inside a solid there."""
         return self.exempt & (self.required == 0) & (self.levels == 0)
 
-    @property
+    @cached_property
     def served_rows(self) -> list[Array]:
         """For each chosen sensor, the samples that it gives anything."""
         return np.split(np.cumsum(self.share_rows), self.share_starts[1:])[:-1]

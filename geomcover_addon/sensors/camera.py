@@ -6,7 +6,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from ..common.arrays import Array, dot, lengths
+from ..common.arrays import Array, dot, dot_by_axis, lengths
 from ..model.eye import Eye, Window
 from ..model.people import view_cosines
 from ..model.samples import Samples
@@ -197,7 +197,8 @@ class Camera(Sensor):
             in_camera_space = on_image_plane
         else:
             in_camera_space = (self.panorama or _ALL_ROUND).directions_at(across, up)
-        directions = in_camera_space / lengths(in_camera_space)[:, None] @ eye.axes.T
+        directions = in_camera_space @ eye.axes.T
+        directions /= np.sqrt(dot_by_axis(directions.T, directions.T))[:, None]
         return np.full(directions.shape, eye.origin, float), directions
 
     @property

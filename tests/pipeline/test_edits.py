@@ -77,7 +77,9 @@ def sums_by_room(coverage):
 def test_an_edit_redoes_only_the_bounced_light_that_it_reaches(row_of_rooms, edit, monkeypatch):
     scene = tag(row_of_rooms, mode="LAMPS", bounce=True)
     edits = EDITS | {"black desk": lambda objects: tag(objects["Desk 1"], reflectance=0.01)}
-    monkeypatch.setattr(photons, "_cell_size", lambda *_: 0.25)  # an edit keeps the size
+    # An edit keeps these two, where a fresh run would choose them anew.
+    monkeypatch.setattr(photons, "_cell_size", lambda *_: 0.25)
+    monkeypatch.setattr(photons, "_photons_per_lamp", lambda _: 20_000)
     before = api.measure(scene)
     cast_from = []
     cast_entries = revising.cast_entries

@@ -9,9 +9,11 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ...common.arrays import Array, grouped, lengths
+from ...common.arrays import Array, grouped, lengths, spans
 from ...common.jobs import Job, Progress
-from ...coverage.occlusion_culling import OcclusionCuller, unseparated_pairs
+from ...common.lasting import Lasting
+from ...coverage.box_tree import BoxTree
+from ...coverage.occlusion_culling import OcclusionCuller, unseparated_leaves
 from ...coverage.rays.masks import Masks
 from ...coverage.rays.tracer import Tracer
 from ...model.elements import Use
@@ -26,10 +28,11 @@ from .spaces import PrivateSpace, private_space
 
 _STAGE = Progress("Checking privacy")
 _PATCH_SIZE = 1.0  # metres. Walls rule out the probes in a cube of this size together
+_POINTS_AT_ONCE = 1 << 13  # samples, which lie in their order along the floors
 _SHORT_OF_CAMERA = 0.002  # metres at which a ray stops, so that it misses the camera's own wall
 
 
-class Privacy:
+class Privacy(Lasting):
     """The private spaces of a snapshot."""
 
     def __init__(self, snapshot: Snapshot, matter: Tracer) -> None:
@@ -53,7 +56,8 @@ class Privacy:
     def spaces_holding(self, points: Array) -> Array:
         """(m,) the number of the space that each of (m, 3) points is in or hangs over, or -1."""
         numbers = np.full(len(points), -1)
-        for number, space in enumerate(self.spaces):
+        for number in self._spaces_around(points):
+            space = self.spaces[number]
             is_above = points[:, 2] > space.lowest_floor - dimensions.FLOOR_TOLERANCE
             over = np.flatnonzero(is_above & shapely.intersects_xy(space.outline, points[:, :2]))
             drops, below, _ = hits_below(self._matter, points[over])
@@ -69,11 +73,26 @@ class Privacy:
     def is_on_private_floor(self, points: Array) -> Array:
         """(m,) whether a person at each of (m, 3) points on a floor would be in a private space."""
         is_private = np.zeros(len(points), bool)
-        for space in self.spaces:
-            is_level = points[:, 2] > space.lowest_floor - dimensions.SAME_LEVEL
-            is_level &= points[:, 2] < space.highest_floor + dimensions.SAME_LEVEL
-            is_private[is_level] |= shapely.intersects_xy(space.outline, points[is_level, :2])
+        for part in spans(len(points), _POINTS_AT_ONCE):
+            nearby = points[part]
+            for number in self._spaces_around(nearby):
+                space = self.spaces[number]
+                is_level = nearby[:, 2] > space.lowest_floor - dimensions.SAME_LEVEL
+                is_level &= nearby[:, 2] < space.highest_floor + dimensions.SAME_LEVEL
+                in_plan = nearby[is_level, :2]
+                is_private[part][is_level] |= shapely.intersects_xy(space.outline, in_plan)
         return is_private
+
+    def _spaces_around(self, points: Array) -> Array:
+        """The ascending numbers of the spaces that reach into the box around (m, 3) points."""
+        if not len(points) or not self.spaces:
+            return np.zeros(0, int)
+        x, y, _ = points.T
+        return np.sort(self._outlines.query(shapely.box(x.min(), y.min(), x.max(), y.max())))
+
+    @cached_property
+    def _outlines(self) -> shapely.STRtree:
+        return shapely.STRtree([space.outline for space in self.spaces])
 
     def exposed_from(self, places: Array) -> Job[list[Array]]:
         """For each of (m, 3) places, the numbers of the probes that can be seen from there."""
@@ -119,10 +138,16 @@ class Privacy:
         _, cube_of_probe = np.unique(cubes, axis=0, return_inverse=True)
         return Pieces.of(self.probes, cube_of_probe.reshape(-1), len(self.probes), margin=0.0)
 
+    @cached_property
+    def _patch_tree(self) -> BoxTree:
+        return BoxTree.of(self._patches.boxes)
+
     def _nearby(self, places: Array, culler: OcclusionCuller) -> Job[list[Array]]:
         """For each place, the probes that no single wall parts from it."""
         boxes = np.stack([places, np.full_like(places, _SHORT_OF_CAMERA)], axis=1)
-        pair_places, pair_patches = yield from unseparated_pairs(culler, boxes, self._patches.boxes)
+        pair_places, pair_patches = yield from unseparated_leaves(
+            culler, BoxTree.of(boxes), self._patch_tree
+        )
         pairs_by_place = grouped(pair_places, len(places))
         return [self._patches.rows(pair_patches[pairs]) for pairs in pairs_by_place]
 

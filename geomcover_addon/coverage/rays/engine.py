@@ -25,6 +25,7 @@ from .walls import losses_in_walls
 
 _RAYS_AT_ONCE = 1 << 14  # more would leave the cache, and wake the threads of BLAS
 _RAYS_PER_STEP = 1 << 18  # between two pauses, in which the interface can draw or cancel
+_RUN = 64  # triangles that share a box
 Pause = TypeVar("Pause")
 
 
@@ -263,6 +264,28 @@ class RayEngine(Tracer):
             towards_eye = np.take(towards_eye, to_cast, axis=0)
             is_seen[part][to_cast] = ~self.blocked(origins, towards_eye, reach)
         return is_seen
+
+    def has_room_for_near_clip(self, eye: Eye) -> bool:
+        """Whether no triangle can reach into what the eye clips away. False says nothing."""
+        if eye.parallel:
+            return False
+        widest_tangent = 0 if eye.window is None else np.abs(eye.window).max()
+        radius = eye.near * np.sqrt(1 + 2 * widest_tangent**2) + 4 * self.samples.lift
+        low, high = eye.origin - radius, eye.origin + radius
+        run_lows, run_highs = self._boxes_of_runs
+        near = np.flatnonzero(
+            ((run_lows <= high[:, None]) & (run_highs >= low[:, None])).all(axis=0)
+        )
+        corners = self.triangles.take(near[:, None] * _RUN + np.arange(_RUN), axis=0, mode="clip")
+        return not ((corners.min(axis=2) <= high) & (corners.max(axis=2) >= low)).all(axis=2).any()
+
+    @cached_property
+    def _boxes_of_runs(self) -> tuple[Array, Array]:
+        """(3, k) the low and the high corners around each run of triangles."""
+        corners = self.triangles.reshape(-1, 3)
+        firsts = np.arange(0, len(corners), 3 * _RUN)
+        lows, highs = np.minimum.reduceat(corners, firsts), np.maximum.reduceat(corners, firsts)
+        return np.ascontiguousarray(lows.T), np.ascontiguousarray(highs.T)
 
     def sees_through_near_clip(self, eye: Eye, seen: Array) -> bool:
         """Whether any of the samples that the eye sees lies behind geometry clipped away."""

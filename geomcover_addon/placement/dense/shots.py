@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Array, runs
 from ...sensors.camera import Camera
 from .. import preferences
 from ..aiming import level_axes
@@ -48,6 +48,7 @@ class ShotFinder:
         self._pans = sightings.places.first_pans[:, None] + PAN_STEP * np.arange(PANS)
         self._near_walls = preferences.near_walls(space.rays, sightings.places.origins, self._pans)
         self._known_drawbacks: dict[Lens, Array] = {}
+        self._known_rows: dict[Lens, Array] = {}
         self._in_reach = {lens: self._pairs_in_reach(lens) for lens in lenses}
         self._barred: dict[tuple[Lens, int], Array] = {}
 
@@ -98,8 +99,9 @@ class ShotFinder:
             ranked = ranked[estimates[ranked] > least_gain]
         if not len(ranked):
             return None
-        is_kept = np.isin(slots, ranked)
-        pairs, weights = pairs[is_kept], weights[is_kept]
+        firsts = np.searchsorted(slots, np.sort(ranked))
+        kept = runs(firsts, np.searchsorted(slots, np.sort(ranked), side="right") - firsts)
+        pairs, weights = pairs[kept], weights[kept]
 
         places, slots = _numbered(bearings.places[pairs])
         azimuths = bearings.azimuths[pairs]
@@ -195,16 +197,26 @@ class ShotFinder:
 
     def _half_widths(self, lens: Lens, table: Array, pairs: Array) -> Array:
         """(m, t) from one of the lens's tables, within which both ends of a person are framed."""
-        bearings = self.sightings.bearings
-        levels = lens.levels_for(self.sightings.needed_sharpness[pairs])
-        over_heads = np.minimum(bearings.top_bins[pairs] + lens.headroom, table.shape[1] - 1)
-        return np.minimum(table[levels, over_heads], table[0, bearings.bottom_bins[pairs]])
+        by_row = table.reshape(-1, table.shape[2])
+        for_heads = by_row.take(self._rows_for_heads(lens).take(pairs), axis=0)
+        for_bottoms = by_row.take(self.sightings.bearings.bottom_bins.take(pairs), axis=0)
+        return np.minimum(for_heads, for_bottoms, out=for_heads)
+
+    def _rows_for_heads(self, lens: Lens) -> Array:
+        """(pairs,) the level and the elevation over each head, as one row of the lens's tables."""
+        if lens not in self._known_rows:
+            elevation_count = lens.half_widths.shape[1]
+            levels = lens.levels_for(self.sightings.needed_sharpness)
+            over_heads = self.sightings.bearings.top_bins + lens.headroom
+            over_heads = np.minimum(over_heads, elevation_count - 1)
+            self._known_rows[lens] = (levels * elevation_count + over_heads).astype(np.int32)
+        return self._known_rows[lens]
 
     def _to_middles(self, pairs: Array, slots: Array, weights: Array) -> Array:
         """(slots, 3) from each place towards the middle of its pairs, by their weights."""
         sightings = self.sightings
-        origins = sightings.places.origins[sightings.bearings.places[pairs]]
-        offsets = sightings.middles[sightings.probe_of[pairs]] - origins
+        origins = sightings.places.origins.take(sightings.bearings.places[pairs], axis=0)
+        offsets = sightings.middles.take(sightings.probe_of[pairs], axis=0) - origins
         return np.column_stack([np.bincount(slots, weights * along) for along in offsets.T])
 
     def _barred_at(self, lens: Lens, place: int) -> Array:
@@ -229,8 +241,9 @@ class ShotFinder:
 
 def _numbered(ascending: Array) -> tuple[Array, Array]:
     """The distinct values, and for each given one its number among them."""
-    is_new = np.diff(ascending, prepend=-1) > 0
-    return ascending[is_new], np.cumsum(is_new) - 1
+    counts = np.bincount(ascending)
+    distinct = np.flatnonzero(counts)
+    return distinct, np.repeat(np.arange(len(distinct)), counts[distinct])
 
 
 def _is_within(azimuths: Array, pans: Array | np.integer, half_widths: Array) -> Array:

@@ -1,5 +1,7 @@
 """Marks on a plan where people are private, and which way they walk."""
 
+from itertools import compress
+
 import numpy as np
 import shapely
 from shapely import Geometry
@@ -19,7 +21,7 @@ _ARROW_SIZE = 4.4
 def draw_private(sheet: Sheet, floor: Floor) -> Legend:
     targets = floor.handover.targets
     outlines = [outline for index, outline in floor.outlines.items() if targets[index].is_private]
-    for outline in outlines:
+    for outline in compress(outlines, sheet.may_show(outlines)):
         # It lets through any field that reaches in.
         sheet.draw(outline, f'fill="{_PRIVATE}" fill-opacity=".6"')
         sheet.draw(
@@ -35,8 +37,8 @@ def _hatching(outline: Geometry, spacing: float) -> Geometry:
     left, bottom, right, top = outline.bounds
     height = top - bottom
     starts = np.arange(left - height, right, spacing)
-    lines = [((x, bottom), (x + height, top)) for x in starts]
-    return shapely.MultiLineString(lines).intersection(outline)
+    lines = np.array([(0, bottom), (height, top)]) + starts[:, None, None] * (1, 0)
+    return shapely.multilinestrings(lines).intersection(outline)
 
 
 def draw_walking(sheet: Sheet, floor: Floor) -> Legend:

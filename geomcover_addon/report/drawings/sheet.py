@@ -115,6 +115,10 @@ class Sheet:
         in_model = (corners - self._origin) @ self._axes * self.to_metres(1)
         return np.concatenate([in_model.min(axis=0), in_model.max(axis=0)])
 
+    def may_show(self, shapes: list[Geometry]) -> Array:
+        """Whether each comes near the paper."""
+        return shapely.intersects(shapely.box(*self._model_bounds), np.array(shapes, object))
+
     # Shapes
 
     def add(self, svg: str) -> None:
