@@ -61,12 +61,16 @@ def plain_ifc(path: Path, memory_limit: float) -> Iterator[Path]:
 
 
 def memory_to_read(path: Path) -> float:
-    """About how many bytes a sound file takes once it is open, zipped or not."""
+    """About how many bytes a file takes once it is open, zipped or not."""
     head, _ = _head_and_tail(path)
     if not head.startswith(_ZIP_START):
         return path.stat().st_size * _MEMORY_PER_FILE_BYTE
-    with zipfile.ZipFile(path) as archive:
-        return max(member.file_size for member in archive.infolist()) * _MEMORY_PER_FILE_BYTE
+    try:
+        with zipfile.ZipFile(path) as archive:
+            sizes = [member.file_size for member in archive.infolist()]
+    except (zipfile.BadZipFile, OSError):  # which opening it will explain
+        sizes = []
+    return max(sizes, default=0) * _MEMORY_PER_FILE_BYTE
 
 
 def _check_size(path: Path, size: int, memory_limit: float) -> None:

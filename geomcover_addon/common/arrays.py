@@ -57,7 +57,8 @@ def fractions(values: Array) -> Array:
 def area_vectors(corners: Array) -> Array:
     """Each triangle's normal times its area, in double precision. `corners` is (t, 3, 3)."""
     edges = corners[:, 1:].astype(np.float64) - corners[:, :1]
-    return np.cross(edges[:, 0], edges[:, 1]) / 2
+    (ax, ay, az), (bx, by, bz) = edges.transpose(1, 2, 0)  # `np.cross` is slow to start
+    return np.stack([ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx], axis=1) / 2
 
 
 def inverse(axes: Array) -> Array:

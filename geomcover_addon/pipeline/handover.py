@@ -44,7 +44,7 @@ def handover_of(scene: Scene) -> Handover:
     if not settings.kind.is_light:
         # Glass is then drawn as glass even where it blocks. Only light would pass it for that.
         settings = replace(settings, glazing=True)
-    snapshot, _ = read_scene(scene, settings)
+    snapshot, _ = read_scene(scene, settings, for_a_run=False)
     to_frame = ((heat.origin - snapshot.frame.origin) * heat.metres_per_unit).astype(np.float32)
     members = all_members(scene)
     return Handover(

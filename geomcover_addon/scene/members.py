@@ -39,6 +39,7 @@ from .names import (
 )
 
 SHAPE_TYPES = {"MESH", "CURVE", "SURFACE", "FONT", "META"}  # objects that can have faces
+_ROLES = {role.value: role for role in Role}  # quicker than calling the enum
 # The collections that GeomCover writes and whose objects take part in later runs.
 _OUTPUTS_THAT_TAKE_PART = (
     CANDIDATES_COLLECTION,
@@ -85,7 +86,7 @@ class _Link:
 
 
 def role_of(holder: ID | None) -> Role:
-    return Role.NONE if holder is None else Role(holder.geomcover.role)
+    return Role.NONE if holder is None else _ROLES[holder.geomcover.role]
 
 
 def is_of_kind(kind: Kind, obj: Object, holder: ID) -> bool:

@@ -97,6 +97,15 @@ class Cores(ExitStack):
         except ChildFailed as error:
             self._note(f"The run took longer, as a worker process did not start ({error}).")
 
+    @contextmanager
+    def ahead(self, batch: Batch[Any, Any, Any]) -> Iterator[None]:
+        """Within the block, any workers that run do the items. Their results are dropped."""
+        with ExitStack() as stack:
+            if self._workers:
+                with suppress(OSError):  # a batch that matters will report that
+                    self._post(batch, 0, stack)
+            yield
+
     def finished(self, batch: Batch[Any, Any, Any]) -> Steps:
         """Each item's result once, as it comes, and the progress of the steps between."""
         with ExitStack() as stack:
@@ -148,7 +157,7 @@ class Cores(ExitStack):
         self.collect()
         inbox = self._inboxes[posting] = []
         stack.callback(self._inboxes.pop, posting)
-        for worker in self._workers[: min(affordable, len(batch.items) - 1)]:
+        for worker in self._workers[: min(affordable, len(batch.items) - taken)]:
             if not worker.backlog:
                 worker.child.discard_replies()
             if worker.backlog < _MOST_BACKLOG:

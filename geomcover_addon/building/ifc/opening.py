@@ -8,6 +8,8 @@ from typing import Any
 
 from ...common.errors import GeomCoverError
 from ...common.files import scratch_folder
+from ...common.jobs import Job, Progress
+from ...common.lasting import Lasting
 from ..model_files import memory_to_read, plain_ifc
 
 # "*" stands for a value that is derived from others, and only these classes have one. Renga
@@ -39,7 +41,7 @@ def require_ifcopenshell(task: str) -> Any:
 
 
 @dataclass(frozen=True)
-class IfcSource:
+class IfcSource(Lasting):
     """A file that each process opens for itself, once."""
 
     path: Path
@@ -55,6 +57,11 @@ class IfcSource:
     @cached_property
     def bytes_when_open(self) -> float:
         return memory_to_read(self.path)
+
+
+def opened_by_a_worker(source: IfcSource, _worker: int) -> Job[None]:
+    yield Progress("")
+    _ = source.file
 
 
 def open_ifc(path: Path, memory_limit: float) -> Any:

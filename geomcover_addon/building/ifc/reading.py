@@ -9,11 +9,13 @@ from ...common.errors import GeomCoverError, quoted
 from ...common.jobs import Job, Progress
 from ...common.notes import Code, Note
 from ...model.elements import Fabric, fabric_of
+from ...workers.batch import Batch
+from ...workers.crew import crew_at_hand
 from .bodiless_spaces import bodiless_space
 from .georeference import georeference_of
 from .materials import layers_of
 from .meshing import STAGE, meshed
-from .opening import IfcSource
+from .opening import IfcSource, opened_by_a_worker
 from .products import product_of, storeys_of
 from .records import IfcModel, Nature, Product
 
@@ -22,7 +24,14 @@ def read_ifc(path: Path, memory_limit: float) -> Job[IfcModel]:
     """The elements and storeys of an IFC file, zipped or not. `memory_limit` is in GB."""
     yield Progress(STAGE)
     source = IfcSource(path, memory_limit)
-    file = source.file
+    with crew_at_hand() as crew:
+        workers = range(crew.cores.worker_count)
+        with crew.cores.ahead(Batch(opened_by_a_worker, source, workers, source.bytes_when_open)):
+            return (yield from _read(source))
+
+
+def _read(source: IfcSource) -> Job[IfcModel]:
+    file, path = source.file, source.path
     metres_per_unit = unit_of(file)
     products = [product_of(entity) for entity in file.by_type("IfcProduct")]
     products = [product for product in products if product.nature is not Nature.NO_MATTER]

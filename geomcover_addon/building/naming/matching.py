@@ -51,9 +51,18 @@ class WordList:
         """Where its words stand in a plain name. Of two at one place, the longer counts."""
         if self._is_whole_name(name):
             return [Span(0, len(name))]
+        run_together = name.replace(" ", "")
+        if not any(stem in run_together for stem in self._stems):  # most patterns are never built
+            return []
         return [Span(*match.span()) for match in self._pattern.finditer(name)]
 
+    @cached_property
+    def _stems(self) -> set[str]:
+        return {form.replace(" ", "") for word in self.words for form in spellings(word)}
+
     def _is_whole_name(self, name: str) -> bool:
+        if not self._whole_names:
+            return False
         telling = [
             word
             for word in name.split()

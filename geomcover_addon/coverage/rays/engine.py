@@ -1,7 +1,7 @@
 """Exact visibility with Embree. It defines what is true; the render passes approach it."""
 
 import copy
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import TypeVar
@@ -204,8 +204,8 @@ class RayEngine(Tracer):
             is_seen[is_seen] = ~self.is_masked(eye, rows[is_seen])
         return is_seen
 
-    def sees_from(self, places: Array, rows: Array) -> Array:
-        """(m,) as `sees`, for each sample from its own of (m, 3) places, looking any way."""
+    def sees_from(self, places: Array, rows: Array, layers: Sequence[Samples]) -> Array:
+        """(m,) whether each sample is seen in these layers from its own of (m, 3) places."""
         samples = self.samples
         to_places = places - samples.faces.ray_origins.take(rows, axis=0)
         is_sideless = samples.faces.has_no_normal[rows]
@@ -217,8 +217,9 @@ class RayEngine(Tracer):
         nudges = head_starts[:, None] * to_places
 
         is_seen = faces_place | is_sideless
-        for number, layer in enumerate(samples.layers):
-            pairs = np.flatnonzero(is_seen & samples.is_person[rows] if number else is_seen)
+        is_person = samples.is_person[rows]
+        for layer in layers:
+            pairs = np.flatnonzero(is_seen if layer is samples.faces else is_seen & is_person)
             starts = layer.ray_origins.take(rows[pairs], axis=0)
             ends = places.take(pairs, axis=0)
             is_hidden = self.blocked(

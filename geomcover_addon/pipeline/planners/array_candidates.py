@@ -17,7 +17,7 @@ from ...settings.scene import Settings
 from ...workers.crew import mapped
 from ..measuring.lighting import LitSite
 from .array_advice import advice_notes
-from .array_rooms import ArraySite, RoomArrays
+from .array_rooms import ArraySite, Guesses, RoomArrays
 from .planner import Generated
 
 # Metres along X, Y and Z between rooms that may light each other much: through a doorway, or
@@ -79,8 +79,12 @@ def _tried(site: ArraySite, numbers: list[int]) -> Job[list[RoomArrays]]:
     if len(numbers) > 1:
         likely = yield from mapped(ArraySite.likely_lighting, site, numbers, "Fitting arrays")
     neighbours = _neighbours([site.space.samples.points[area.rows] for area in areas])
-    beside = [[each for other in own if (each := likely[other])] for own in neighbours]
-    items = list(zip(numbers, beside, strict=True))
+    items = [
+        Guesses(
+            number=number, own=own, beside=[each for other in others if (each := likely[other])]
+        )
+        for number, own, others in zip(numbers, likely, neighbours, strict=True)
+    ]
     efforts = [area.outline.area for area in areas]
     return (yield from mapped(ArraySite.arrays, site, items, "Trying arrays", efforts))
 

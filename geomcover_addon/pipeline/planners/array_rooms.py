@@ -26,6 +26,15 @@ _WELL_UNDER_CEILING = 0.5  # metres
 
 
 @dataclass(frozen=True, kw_only=True)
+class Guesses:
+    """The likely arrays of one room, and of those beside it."""
+
+    number: int
+    own: LitArray | None
+    beside: list[LitArray]
+
+
+@dataclass(frozen=True, kw_only=True)
 class RoomArrays:
     """What the trials in one room came to."""
 
@@ -69,15 +78,16 @@ class ArraySite:
         first = min(room.ceilings)
         return room.trials.likely_array(room.ceilings[first], self.lamps[first])
 
-    def arrays(self, number_and_neighbours: tuple[int, list[LitArray]]) -> Job[RoomArrays]:
-        number, beside = number_and_neighbours
-        room = self._room(number)
+    def arrays(self, guesses: Guesses) -> Job[RoomArrays]:
+        room = self._room(guesses.number)
         progress = Progress("", detail=room.target.name)
-        return shown_as(self._arrays(room, beside), progress)
+        return shown_as(self._arrays(room, guesses), progress)
 
-    def _arrays(self, room: _Room, beside: list[LitArray]) -> Job[RoomArrays]:
+    def _arrays(self, room: _Room, guesses: Guesses) -> Job[RoomArrays]:
         name = room.target.name
-        room.trials.count_on(beside)
+        room.trials.count_on(guesses.beside)
+        if guesses.own is not None:
+            room.trials.start_from(guesses.own, self.lamps[min(room.ceilings)])
         short_lists = {}
         for template, ceiling in room.ceilings.items():
             short_lists[template] = yield from room.trials.short_list(ceiling, self.lamps[template])

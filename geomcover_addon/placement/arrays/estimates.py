@@ -67,6 +67,7 @@ class EstimatedArray:
 
     estimator: Estimator
     lamps: list[Lamp]
+    known_bounce: Bounced | None = None
 
     @cached_property
     def direct(self) -> Array:
@@ -74,4 +75,5 @@ class EstimatedArray:
 
     @cached_property
     def bounced(self) -> Array:
-        return self.estimator.bounced_readings(self.estimator.bounced_by(self.lamps))
+        bounced = self.known_bounce or self.estimator.bounced_by(self.lamps)
+        return self.estimator.bounced_readings(bounced)

@@ -13,6 +13,7 @@ from ...common.arrays import Array
 from ...common.jobs import Job, Progress
 from ...coverage.bounce.photons import Bounce
 from ...model.lighting.light import Bounced
+from ...model.sensor import origins_of
 from ...sensors.lamp import Lamp
 from ...solvers.lighting.brief import Attainment, Brief, Standing
 from ..space import Space
@@ -196,6 +197,7 @@ class RoomTrials:
         self._brief = meters.brief
         self._asked_lux = max(self._brief.highest_average, float(self._brief.need.mean()), 1.0)
         self._spill: Array | None = None  # the readings that other rooms' arrays cause here
+        self._first_guess: tuple[Lamp, Array] | None = None  # a template, and its bounce per lamp
         self._template: Lamp | None = None
         self._known: dict[bytes, EstimatedArray] = {}  # of that template, by their places
 
@@ -254,6 +256,12 @@ class RoomTrials:
         yield from self._try_arrays(ceiling.lattices(), ceiling, template, all_series)
         return all_series
 
+    def start_from(self, likely: LitArray, template: Lamp) -> None:
+        """Later trials of that template use the photons of the room's likely array."""
+        array = EstimatedArray(self._estimator, likely.lamps, likely.bounced)
+        self._template, self._known = template, {origins_of(likely.lamps).tobytes(): array}
+        self._first_guess = template, array.bounced / len(likely.lamps)
+
     def count_on(self, beside: list[LitArray]) -> None:
         """Later trials allow for the light of these other rooms' arrays, if that matters."""
         if not beside:
@@ -274,6 +282,8 @@ class RoomTrials:
         """Adds ever larger arrays to each series, until all are done or the light is excessive."""
         # Photons are slow, so most arrays go by the bounce of the last one that had its own.
         bounce_per_lamp: Array | None = None
+        if self._first_guess is not None and self._first_guess[0] is template:
+            _, bounce_per_lamp = self._first_guess
         tried: set[bytes] = set()
         for lattice in lattices:
             key = np.round(lattice.places, _PLACE_DECIMALS).tobytes()

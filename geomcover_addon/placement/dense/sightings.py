@@ -1,5 +1,6 @@
 """What is seen from each place, in a form that any lens and heading can be tested against."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from ...common.arrays import Array, lengths, runs, spans
 from ...common.jobs import Job, Progress
+from ...model.samples import Samples
 from ...model.thresholds import PIXEL_DENSITY
 from ...sensors.camera import Camera, has_good_angle
 from ..preferences import middles_of
@@ -16,6 +18,7 @@ from .places import Places
 
 STEP = Progress("")  # the caller shows its own
 _PAIRS_AT_ONCE = 1 << 15
+_PAIRS_PER_SCOUT = 6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,7 +101,7 @@ def sightings_from(
     for part in spans(len(places), max(_PAIRS_AT_ONCE // len(probes), 1)):
         place_of, probe_of = np.nonzero(may_see[part][:, probes.zones])
         origins = places.origins[part].astype(np.float32).take(place_of, axis=0)
-        seen = _seen_well(space, origins, probes.rows[probe_of])
+        seen = _seen_well(space, origins, place_of, probes.rows[probe_of])
         counts[part] = np.bincount(place_of[seen], minlength=len(counts[part]))
         seen_probes.append(probe_of[seen].astype(np.int32))
         yield STEP
@@ -129,12 +132,26 @@ def sightings_from(
     )
 
 
-def _seen_well(space: Space, places: Array, rows: Array) -> Array:
-    """The numbers of the pairs of a place and a sample that is in its sight, at a good angle."""
+def _seen_well(space: Space, origins: Array, place_of: Array, rows: Array) -> Array:
+    """The numbers of the pairs of a place and a sample that is in its sight, at a good angle.
+
+    Only a rail or a table top hides the middle of a person alone. So a place tests those heights
+    on all its pairs only if some of them show that it must. Exact rays check each layout later.
+    """
     samples = space.samples
-    towards = places - samples.faces.ray_origins.take(rows, axis=0)
+    ends, between = samples.layers[:3], samples.layers[3:]
+
+    def are_seen(pairs: Array, layers: Sequence[Samples]) -> Array:
+        return space.rays.sees_from(origins.take(pairs, axis=0), rows[pairs], layers)
+
+    towards = origins - samples.faces.ray_origins.take(rows, axis=0)
     pairs = np.flatnonzero(has_good_angle(samples, rows, towards))
-    return pairs[space.rays.sees_from(places.take(pairs, axis=0), rows[pairs])]
+    pairs = pairs[are_seen(pairs, ends)]
+    scouts = pairs[::_PAIRS_PER_SCOUT]
+    is_doubtful = np.isin(place_of[pairs], place_of[scouts[~are_seen(scouts, between)]])
+    is_seen = np.ones(len(pairs), bool)
+    is_seen[is_doubtful] = are_seen(pairs[is_doubtful], between)
+    return pairs[is_seen]
 
 
 def _bearings(places: Places, counts: list[int], to_tops: Array, to_bottoms: Array) -> Bearings:

@@ -9,7 +9,8 @@ from ...common.arrays import Array, area_vectors, dot, lengths
 from ...model.elements import Use
 from ...model.snapshot import Snapshot
 from ..handover import VERTICAL_COSINE, Handover
-from .shading import TO_LIGHT, EdgeRule, facing_normals, hit_planes
+from .coarse_rays import first_hits
+from .shading import TO_LIGHT, EdgeRule, facing_normals
 
 PAPER = (1, 1, 1)
 _SKY = (0.87, 0.93, 0.98)
@@ -32,7 +33,7 @@ class Surfaces:
 
     def __init__(self, handover: Handover, origins: Array, directions: Array, width: int) -> None:
         """The rays are (height × width, 3), row by row."""
-        distances, faces = handover.tracer.first_hits(origins, directions)
+        distances, faces = first_hits(handover.tracer, origins, directions, width)
         self.distances = distances.reshape(-1, width)
         misses = np.flatnonzero(faces < 0)
         faces[misses[directions[misses, 2] < 0]] = _BELOW_THE_HORIZON
@@ -42,9 +43,8 @@ class Surfaces:
         self._run_lengths = np.diff(starts, append=len(faces))
         normals = facing_normals(_normals(handover.snapshot, faces[starts]), directions[starts])
         self._run_colours = _colours(handover.snapshot, faces[starts], normals)
-        self._run_planes = hit_planes(
-            origins[starts], directions[starts], distances[starts], normals
-        )
+        corners = handover.snapshot.triangles[np.maximum(faces[starts], 0), 0]
+        self._run_planes = np.column_stack([normals, dot(corners, normals)])
 
     def image(self) -> Array:
         """(height × width, 3)"""

@@ -67,12 +67,14 @@ def read_scene(
     needs_sensors: bool = True,
     as_shown: bool = False,
     as_rated: bool = True,
+    for_a_run: bool = True,
 ) -> tuple[Snapshot, RunInputs]:
     """Reads the scene as it renders, and leaves it as it was.
 
     `as_shown` takes what the viewport shows instead, without touching the scene even for a moment.
     It skips patterns, optics and the fingerprint, so its snapshot is only good for shapes.
     Without `as_rated`, lamps give what Apply Levels has turned them down to.
+    Without `for_a_run`, it takes no fingerprint, and leaves the notes on desks to the result.
     """
     members = all_members(scene)
     check_libraries(scene, members)
@@ -84,18 +86,17 @@ def read_scene(
         needs_sensors=needs_sensors,
         shapes_only=as_shown,
         as_rated=as_rated,
+        notes_desks=for_a_run and not as_shown,
     )
+    taken = Fingerprint("", "")
     if as_shown:
         snapshot, origins = read(depsgraph_of(scene))
-        return snapshot, RunInputs(
-            settings=settings, origins=origins, fingerprint=Fingerprint("", "")
-        )
-    snapshot, origins = read_members_as_rendered(scene, read, members)
-    with object_mode():
-        source = RunInputs(
-            settings=settings, origins=origins, fingerprint=fingerprint(scene, settings)
-        )
-    return snapshot, source
+    else:
+        snapshot, origins = read_members_as_rendered(scene, read, members)
+        if for_a_run:
+            with object_mode():
+                taken = fingerprint(scene, settings)
+    return snapshot, RunInputs(settings=settings, origins=origins, fingerprint=taken)
 
 
 def _read_graph(
@@ -107,6 +108,7 @@ def _read_graph(
     needs_sensors: bool,
     shapes_only: bool,
     as_rated: bool,
+    notes_desks: bool,
 ) -> tuple[Snapshot, list[Origin]]:
     """The snapshot of an evaluated scene, and where each of its targets came from."""
     kind = settings.kind
@@ -130,7 +132,7 @@ def _read_graph(
         scene=scene, settings=settings, frame=frame_around(scene, targets), as_rated=as_rated
     )
     sensors = _read_sensors(by_role.candidates, reading)
-    if kind.is_light and sensors and not shapes_only:
+    if kind.is_light and sensors and notes_desks:
         notes += Furnishing(reading.frame, by_role, vocabulary_in(scene)).notes_on_desks()
     if kind.housing is not None and sensors:
         occluders, housing_notes = without_housings(

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -43,7 +44,7 @@ class Claim:
         floor = self.survey.floor
         return floor.area(self.tiles[floor.is_open[self.tiles]])
 
-    @property
+    @cached_property
     def level(self) -> float:
         return float(np.median(self.survey.floor.levels[self.tiles]))
 

@@ -82,8 +82,14 @@ class Grid:
 
     def points(self, cells: Array, heights: Array | float = 0.0) -> Array:
         """(m, 3) the cells' middles at these heights, in the model's coordinates."""
-        in_plan = self.corner + np.einsum("ij,jk->ik", self.middles(cells), self.axes)
-        return np.column_stack([in_plan, np.broadcast_to(heights, len(cells))])
+        rows, columns = np.divmod(cells, self.width)
+        along, across = columns * self.step, rows * self.step
+        points = np.empty((len(cells), 3))
+        for axis in range(2):
+            offsets = along * self.axes[0, axis] + across * self.axes[1, axis]
+            points[:, axis] = self.corner[axis] + offsets
+        points[:, 2] = heights
+        return points
 
     def cells_in(self, outline: Geometry) -> Array:
         """The ascending cells whose middles lie in an outline, but for the outermost."""
