@@ -55,12 +55,25 @@ def _watch() -> None:
 
 def _bytes_with_children(process: psutil.Process) -> int:
     total = _bytes(process.pid, "VmRSS")
-    for child in process.children(recursive=True):
+    for child in _descendants(process.pid):
         # Its libraries are its parent's too. Until it starts a program, so is all the rest.
-        with suppress(OSError, IndexError, psutil.Error):
-            if child.cmdline() != process.cmdline():
-                total += _bytes(child.pid, "RssAnon") + _bytes(child.pid, "RssShmem")
+        with suppress(OSError, IndexError):
+            if _command_line(child) != _command_line(process.pid):
+                total += _bytes(child, "RssAnon") + _bytes(child, "RssShmem")
     return total
+
+
+def _descendants(process: int) -> list[int]:
+    """psutil would read every process on the machine, which takes time from what is measured."""
+    try:
+        children = Path(f"/proc/{process}/task/{process}/children").read_text().split()
+    except OSError:
+        return []
+    return [each for child in map(int, children) for each in (child, *_descendants(child))]
+
+
+def _command_line(process: int) -> bytes:
+    return Path(f"/proc/{process}/cmdline").read_bytes()
 
 
 def _bytes(process: int | str, field: str) -> int:

@@ -1,7 +1,9 @@
-"""Has the library's default kernel make the products' meshes, each distinct one once."""
+"""Has the library make the products' meshes, each distinct one once."""
 
 import math
 from collections import defaultdict
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
@@ -13,6 +15,7 @@ from ...common.jobs import Job, Progress
 from ...workers.cores import usable_cores
 from ...workers.crew import crew_at_hand, mapped_here
 from .. import dimensions
+from . import quick_cuts
 from .bodies import bodies_of
 from .opening import IfcSource
 from .products import encloses
@@ -22,7 +25,7 @@ from .twins import Likeness, openings_of
 
 STAGE = "Reading the model"
 _SAME_PLACE = 1e-9  # metres
-_MOST_SHARES = 16  # for each, the library goes through the whole file again
+_SHARES_PER_CORE = 4  # for each, the library goes through the whole file again
 _LEAST_SHARE = 6  # products
 
 
@@ -102,7 +105,7 @@ def _all_pieces(bodies: _Bodies, products: list[Product]) -> Job[dict[int, list[
     """
     source = bodies.source
     by_effort = sorted(products, key=lambda each: -len(openings_of(source.file.by_id(each.number))))
-    share_count = min(_MOST_SHARES, math.ceil(len(products) / _LEAST_SHARE))
+    share_count = min(_SHARES_PER_CORE * usable_cores(), math.ceil(len(products) / _LEAST_SHARE))
     shares = [by_effort[first::share_count] for first in range(share_count)]
     with crew_at_hand() as crew:
         processes = 1 + crew.cores.affordable_workers(source.bytes_when_open)
@@ -112,14 +115,42 @@ def _all_pieces(bodies: _Bodies, products: list[Product]) -> Job[dict[int, list[
 
 
 def _pieces(bodies: _Bodies, share: list[Product], threads: int) -> Job[dict[int, list[_Piece]]]:
+    """From the quick kernel where that is sound, and else from the default one."""
     import ifcopenshell.geom
 
     file = bodies.source.file
-    products = {product.number: product for product in share}
-    entities = [file.by_id(number) for number in products]
     settings = _settings()
     settings.set("context-ids", bodies.contexts)
-    shapes = ifcopenshell.geom.iterator(settings, file, threads, include=entities)
+    hosts = [each for each in share if quick_cuts.suits_quick_cuts(file.by_id(each.number))]
+    pieces = {}
+    if hosts:
+        fine = _settings()
+        fine.set("context-ids", bodies.contexts)
+        fine.set("precision-factor", quick_cuts.PRECISION_FACTOR)
+        with suppress(RuntimeError):  # ifcopenshell has that kernel from 0.9 on
+            iterate = partial(ifcopenshell.geom.iterator, fine, geometry_library=quick_cuts.KERNEL)
+            pieces = _trusted((yield from _made_by(iterate, file, hosts, threads)))
+    if rest := [each for each in share if each.number not in pieces]:
+        iterate = partial(ifcopenshell.geom.iterator, settings)
+        pieces |= yield from _made_by(iterate, file, rest, threads)
+    return pieces
+
+
+def _trusted(quickly_cut: dict[int, list[_Piece]]) -> dict[int, list[_Piece]]:
+    trusted = {}
+    for number, (piece, *others) in quickly_cut.items():
+        welded = quick_cuts.checked(piece.own)
+        if welded is not None and welded.is_whole and not others:
+            trusted[number] = [_Piece(welded, piece.matrix)]
+    return trusted
+
+
+def _made_by(
+    iterate: Callable[..., Any], file: Any, share: list[Product], threads: int
+) -> Job[dict[int, list[_Piece]]]:
+    products = {product.number: product for product in share}
+    entities = [file.by_id(number) for number in products]
+    shapes = iterate(file, threads, include=entities)
     # By the product, and then by the representation.
     pieces: dict[int, dict[str, _Piece]] = defaultdict(dict)
     has_more = shapes.initialize()

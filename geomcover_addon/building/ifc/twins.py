@@ -1,7 +1,6 @@
 """Tells which products have one shape in different places, so that it is meshed only once.
 
-Storeys repeat, and the kernel takes about 20 ms for each opening that it cuts. The library's
-quicker kernels are no way out: they leave skins over openings, lose walls, and can crash.
+Storeys repeat, and so do windows and doors, which the library often meshes one by one.
 """
 
 import hashlib
@@ -60,7 +59,7 @@ class Likeness:
     def _key(self, entity: Any) -> Hashable | None:
         """None for a product that must be meshed itself."""
         placement = self.placement(entity)
-        if placement is None or _is_part_of_a_host(entity):
+        if placement is None or is_part_of_a_host(entity):
             return None
         openings = []
         for opening in openings_of(entity):
@@ -136,7 +135,7 @@ def openings_of(entity: Any) -> list[Any]:
     return [relation.RelatedOpeningElement for relation in getattr(entity, "HasOpenings", ())]
 
 
-def _is_part_of_a_host(entity: Any) -> bool:
+def is_part_of_a_host(entity: Any) -> bool:
     """Whether it is a part of something with openings, which the kernel cuts from the parts."""
     visited = set()  # a damaged file can make an element a part of itself
     while entity.Decomposes and entity.id() not in visited:
