@@ -15,6 +15,7 @@ from . import dimensions
 from .probing import UP, distances_up, ring
 
 _DIRECTIONS = 24  # with these, the band is at most 0.9% narrower than asked
+_FIRST_DIRECTIONS = 4
 _SAMPLES_PER_STEP = 1 << 12
 
 
@@ -83,12 +84,21 @@ def _is_near_an_edge(
     They may rise or fall by so much on the way.
     """
     centres = feet + rises[:, None] * normals
-    circles = centres[:, None] + widths[:, None, None] * ring(normals, _DIRECTIONS)
-    # From as far above the surface as it may rise, to as far below as it may fall.
-    directions = np.repeat(-normals, _DIRECTIONS, axis=0)
-    reaches = np.repeat(2 * rises, _DIRECTIONS)
-    goes_on = surfaces.blocked(circles.reshape(-1, 3), directions, reaches)
-    return ~goes_on.reshape(-1, _DIRECTIONS).all(axis=1)
+    around = ring(normals, _DIRECTIONS)
+    inner = np.arange(len(feet))
+    # A few directions find most of the band, and only the rest needs the others.
+    is_first = np.arange(_DIRECTIONS) % (_DIRECTIONS // _FIRST_DIRECTIONS) == 0
+    for is_tried in (is_first, ~is_first):
+        count = int(is_tried.sum())
+        circles = centres[inner, None] + widths[inner, None, None] * around[inner][:, is_tried]
+        # From as far above the surface as it may rise, to as far below as it may fall.
+        directions = np.repeat(-normals[inner], count, axis=0)
+        reaches = np.repeat(2 * rises[inner], count)
+        goes_on = surfaces.blocked(circles.reshape(-1, 3), directions, reaches)
+        inner = inner[goes_on.reshape(-1, count).all(axis=1)]
+    is_near = np.ones(len(feet), bool)
+    is_near[inner] = False
+    return is_near
 
 
 def _is_near_a_wall(parts: Parts, tracer: Tracer, feet: Array, widths: Array) -> Array:
@@ -99,7 +109,7 @@ def _is_near_a_wall(parts: Parts, tracer: Tracer, feet: Array, widths: Array) ->
     heights = np.minimum(ceilings - dimensions.WALL_SHORT_OF_CEILING, dimensions.LOWEST_WALL)
 
     starts = np.repeat(feet + heights[:, None] * ups, _DIRECTIONS, axis=0)
-    directions = ring(ups, _DIRECTIONS).reshape(-1, 3)
+    directions = np.tile(ring(ups[:1], _DIRECTIONS).reshape(-1, 3), (len(feet), 1))
     is_blocked = tracer.blocked(starts, directions, np.repeat(widths, _DIRECTIONS))
     _, triangles, normals = tracer.hits(starts[is_blocked], directions[is_blocked])
     is_furniture = parts.uses[parts.of(triangles)] == Use.FURNITURE

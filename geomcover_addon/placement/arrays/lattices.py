@@ -4,8 +4,8 @@ Points "in the room" are (m, 2) along the room's own axes. Those "in plan" are t
 """
 
 from collections.abc import Callable, Iterator
-from copy import copy
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -70,7 +70,16 @@ class _Pattern:
 class Ceiling:
     """The ceiling of one room, and the arrays of one kind of lamp that fit under it."""
 
-    def __init__(self, space: Space, rules: Rules, area: TaskArea, lamp: Lamp) -> None:
+    def __init__(
+        self,
+        space: Space,
+        rules: Rules,
+        area: TaskArea,
+        lamp: Lamp,
+        to_wall: float = _USUAL_TO_WALL,
+    ) -> None:
+        self._lamp = lamp
+        self._known_places: dict[int, Array] = {}  # by the number of their pattern
         self._space = space
         self._rules = rules
         self._area = area
@@ -79,7 +88,7 @@ class Ceiling:
         low, high = np.reshape(self._outline.bounds, (2, 2))
         self._middle = (low + high) / 2
         self._extent = high - low
-        self._to_wall = _USUAL_TO_WALL
+        self._to_wall = to_wall
 
         target = space.snapshot.targets[area.target]
         self._overruling = target.overruling
@@ -122,32 +131,36 @@ class Ceiling:
 
         Before each, `least_count` says how many lamps are worth hanging.
         """
-        patterns = []
-        for along, across in product(self._lines(axis=0), self._lines(axis=1)):
-            if self._has_a_set_count or _is_even_enough(along, across):
-                mesh = np.meshgrid(along.positions, across.positions)
-                points = np.stack(mesh, axis=-1).reshape(-1, 2)
-                points = points[shapely.contains_xy(self._outline, points)]
-                patterns.append(_Pattern(along, across, points))
-        patterns.sort(
-            key=lambda pattern: (len(pattern.points), _spacing_ratio(pattern.along, pattern.across))
-        )
-        for pattern in patterns:
+        for number, pattern in enumerate(self._patterns):
             if len(pattern.points) < least_count():
                 continue
-            places = self._hung(pattern.points)
-            if len(places):
+            if number not in self._known_places:
+                self._known_places[number] = self._hung(pattern.points)
+            if len(places := self._known_places[number]):
                 yield Lattice(
                     counts=(len(pattern.along.positions), len(pattern.across.positions)),
                     spacing=(pattern.along.spacing, pattern.across.spacing),
                     places=places,
                 )
 
+    @cached_property
+    def _patterns(self) -> list[_Pattern]:
+        patterns = []
+        for along, across in product(self._lines(axis=0), self._lines(axis=1)):
+            if self._has_a_set_count or _is_even_enough(along, across):
+                mesh = np.empty((len(across.positions), len(along.positions), 2))
+                mesh[..., 0], mesh[..., 1] = along.positions, across.positions[:, None]
+                points = mesh.reshape(-1, 2)
+                points = points[shapely.contains_xy(self._outline, points)]
+                patterns.append(_Pattern(along, across, points))
+        patterns.sort(
+            key=lambda pattern: (len(pattern.points), _spacing_ratio(pattern.along, pattern.across))
+        )
+        return patterns
+
     def with_rows_nearer_the_walls(self) -> "Ceiling":
         """For a room whose edges the usual arrays leave too dark."""
-        spread = copy(self)
-        spread._to_wall = _NEAR_TO_WALL  # noqa: SLF001 - it is a Ceiling too
-        return spread
+        return Ceiling(self._space, self._rules, self._area, self._lamp, _NEAR_TO_WALL)
 
     @property
     def lowered_by(self) -> float:

@@ -54,7 +54,7 @@ def gap_to_surface(rules: Rules) -> float:
 def is_sound(space: Space, triangles: Array) -> Array:
     """(m,) whether each is neither glass nor part of a door, a window, a stair or furniture."""
     uses = space.uses[space.snapshot.parts.of(triangles)]
-    return ~space.snapshot.glass[triangles] & ~np.isin(uses, _TAKE_NO_FIXING)
+    return ~space.snapshot.glass[triangles] & ~np.isin(uses, _TAKE_NO_FIXING, kind="sort")
 
 
 def takes_a_bracket(space: Space, rules: Rules, spots: Spots) -> Array:

@@ -49,10 +49,12 @@ class GridValues:
         places = sheet.on_paper(self.points)
         in_reading_order = indices[np.lexsort(places[indices].round().T)]
         pitch = self._pitch(letter_height)
-        written: list[int] = []
+        is_taken = np.zeros(len(places), bool)  # too near to one that is written
+        clashes = _clashes(places[indices, None], places, pitch)
+        clashes_of = dict(zip(indices.tolist(), clashes, strict=True))
         blanks = []
         for index in sorted(in_reading_order, key=lambda index: index not in extremes):
-            if not _are_apart(places[written], places[index], pitch):
+            if is_taken[index]:
                 continue
             style = HALO
             if index in extremes:
@@ -62,9 +64,9 @@ class GridValues:
             lettering = Lettering([self._text(index)], letter_height)
             sheet.add_text(places[index], lettering, style)
             blanks.append(_box(places[index], lettering.size + 2 * _CLEARANCE))
-            written.append(index)
+            is_taken |= clashes_of[index]
         sheet.add(f'<path class="blanks" d="{"".join(blanks)}" fill="{PAPER}"/>')
-        return len(written)
+        return len(blanks)
 
     def _text(self, index: int) -> str:
         """The least is rounded down, as a minimum is everywhere."""
