@@ -219,7 +219,13 @@ class Lamp(Light):
     def turns_its_back_on(self, middles: Array, half_extents: Array) -> Array:
         if not self.beam.is_only_ahead:
             return super().turns_its_back_on(middles, half_extents)
-        return (middles - self.identity.origin) @ self.ahead + half_extents @ np.abs(self.ahead) < 0
+        offsets = middles - self.identity.origin
+        depths = offsets @ self.ahead
+        most_depths = depths + half_extents @ np.abs(self.ahead)
+        asides = lengths(offsets - depths[:, None] * self.ahead)
+        least_asides = np.maximum(asides - lengths(half_extents) - math.hypot(*self.size) / 2, 0)
+        cone = self.beam.cone
+        return most_depths * math.sin(cone) < least_asides * max(math.cos(cone), 0)
 
     def response(self, eye: int, samples: Samples, rows: Array) -> Array:
         return next(self._responses(self.emitters[eye, None], samples, rows))

@@ -1,6 +1,7 @@
 """Plans with lamps in regular arrays, of which each room gets one."""
 
 from collections import defaultdict
+from contextlib import AbstractContextManager, nullcontext
 
 from ...building.locating import rooms_of
 from ...common.errors import GeomCoverError
@@ -59,6 +60,9 @@ class ArrayPlanner(Planner):
             sentence = f"Found no array for {target_names(snapshot)}."
             raise GeomCoverError(" ".join([sentence, *texts_of(generated.notes)]))
         return generated
+
+    def preloading(self, question: Question) -> AbstractContextManager[None]:
+        return nullcontext()  # HiGHS is needed only where rooms depend on each other
 
     def _solve(self, coverage: CoverageData, question: Question) -> Job[PlanData]:
         check_anything_is_open(coverage)

@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
@@ -102,10 +103,14 @@ class Planner(ABC):
         with crew_for(snapshot, self.settings) as crew:
             return (yield from measure(snapshot, self.settings, self._site_rules, resources, crew))
 
+    def preloading(self, question: Question) -> AbstractContextManager[None]:
+        """Within the block, what its solves will need loads in the background."""
+        return preloading_highs(question)
+
     def plan(self, snapshot: Snapshot, question: Question, resources: Resources) -> Job[PlanData]:
         """Measures and solves."""
         # HiGHS loads beside the sampling, which leaves a core free.
-        with preloading_highs(question), crew_at_hand() as crew:
+        with self.preloading(question), crew_at_hand() as crew:
             coverage = yield from self.measure(snapshot, resources)
             plan = yield from self._solve(coverage, question)
             return replace(plan, notes=(*plan.notes, *crew.take_notes()))

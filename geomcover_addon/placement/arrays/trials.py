@@ -223,7 +223,8 @@ class RoomTrials:
         spread = yield from self._short_list(ceiling.with_rows_nearer_the_walls(), template, spill)
         if not spread.keeps_the_lux:
             return usual
-        return replace(spread, trials=_distinct([*usual.trials, *spread.trials]))
+        near_misses = [trial for trial in usual.trials if trial.miss < _PROMISING_MISS]
+        return replace(spread, trials=_distinct([*near_misses, *spread.trials]))
 
     def _short_list(self, ceiling: Ceiling, template: Lamp, spill: Array | None) -> Job[ShortList]:
         all_series = yield from self._tried(self._brief, ceiling, template, spill)
