@@ -24,7 +24,6 @@ from .meters import Meters
 _PROMISING_MISS = 0.15  # a trial that misses by less may get photons of its own
 _NEAR_MISS = 0.05  # one that misses by less is kept, as exact readings may let it pass
 _SAFETY_FACTOR = 1.02  # an array passes for sure if it would with its readings so much worse
-_CLEAR_FACTOR = 1.1  # and needs no reserve if it would with these. Estimates are off by far less
 # Every array that is kept has to be measured.
 _MOST_NEAR_MISSES = 2
 _MOST_FAILURES = 2  # of a room in which none passes
@@ -116,16 +115,15 @@ class _Series:
         return self._miss(readings) < min(_PROMISING_MISS, self._least_miss + _NEAR_MISS)
 
     def add(self, lattice: Lattice, readings: Array) -> None:
-        """Adds a trial. The series is done once one passes clearly, or surely after another."""
+        """Adds a trial. The series is done once one passes for sure, after another that passes."""
         if self.is_done:
             return
-        miss = self._miss(readings)
-        is_sure = not miss and not self._miss(readings, _SAFETY_FACTOR)
-        self.is_done = is_sure and (self.has_a_pass or not self._miss(readings, _CLEAR_FACTOR))
+        is_sure = self._miss(readings, _SAFETY_FACTOR) == 0
+        self.is_done = self.has_a_pass and is_sure
         self.has_a_sure_pass |= is_sure
         with_spill = readings + self._spill
         standing = self._brief.standing(with_spill, with_spill)
-        trial = Trial(lattice=lattice, miss=miss, standing=standing)
+        trial = Trial(lattice=lattice, miss=self._miss(readings), standing=standing)
         self._trials.append(trial)
         share_per_lamp = self._brief.share_of_own_average(with_spill) / trial.count
         self._most_share_per_lamp = max(self._most_share_per_lamp, share_per_lamp)
