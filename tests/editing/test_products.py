@@ -10,6 +10,7 @@ from geomcover_addon.scene.write.stored import required_record
 from geomcover_addon.ui.overlay.shapes import shape_of
 from tests.builders import camera, plane, tag
 from tests.editing.scenes import select, two_rooms
+from tests.report.reading import words_of
 
 HEADER = "Name,Price,Width,Height,HFOV,Mounting,Environment\n"
 
@@ -36,7 +37,7 @@ def test_prices_keep_their_currency_when_the_list_is_changed(planned, tmp_path):
     listed(planned, tmp_path / "pounds.csv", "Bullet,£90,1920,1080,100,,")
     api.update(planned)
     api.export(planned, report=tmp_path / "report.html")
-    report = (tmp_path / "report.html").read_text(encoding="utf-8")
+    report = words_of((tmp_path / "report.html").read_text(encoding="utf-8"))
     assert ("EUR" in report, "GBP" in report) == (True, False)
 
     pinned = tag(first_camera(planned), fixed=True)

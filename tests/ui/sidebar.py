@@ -10,6 +10,7 @@ EXPORT_REPORT, UPPER_STOREY = (130, 140), (130, 203)
 THIRD_SENSOR, LOOK = (110, 443), (75, 526)
 WORST_FAILURE = (80, 174)  # under an edited layout's verdict and proof
 EXPORT_EDITED = (130, 226)  # under those, and one failure
+FAILURE_ROW = 20  # the height of each further one
 
 
 def solved_shop(window):

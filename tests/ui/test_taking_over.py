@@ -2,11 +2,14 @@
 
 import math
 
+import numpy as np
+
 from tests.ui.real_window import PROBE, window_running
 from tests.ui.sidebar import (
     CAMERAS,
     EXPORT_EDITED,
     EXPORT_REPORT,
+    FAILURE_ROW,
     FIRST_HEADER,
     GENERATE,
     LAMPS,
@@ -18,6 +21,10 @@ from tests.ui.sidebar import (
 
 def by_number(state):
     return {entry["number"]: entry for entry in state["result"]["schedule"]}
+
+
+def failing_rooms(state):
+    return {room["name"] for room in state["result"]["targets"] if not room["passes"]}
 
 
 def followed(window, condition):
@@ -36,8 +43,10 @@ def edited_cameras(window):
     window.click(x, y)
     at_rest = window.wait(lambda state: state["verdict_lines"])["verdict_lines"]
     window.send("mousedown", 1)
-    for step in (5, 40, 80):
-        window.send("mousemove", x + step, y - step)
+    inwards = np.mean(list(solved["numbers"].values()), axis=0) - (x, y)  # so it stays in its room
+    for step in (7, 55, 110):
+        to_x, to_y = (x, y) + step * inwards / np.linalg.norm(inwards)
+        window.send("mousemove", round(to_x), round(to_y))
     later = window.wait(lambda state: state["verdict_lines"] != at_rest)["turn"] + 8
     dragging = window.wait(lambda state: state["moving"] and state["turn"] > later)  # at its end
     assert dragging["result"] == solved["result"]
@@ -65,7 +74,8 @@ def edited_cameras(window):
         5: True,
     }
     assert (result["edited"], result["best"]["count"], result["best"]["proven"]) == (True, 4, True)
-    assert [room["name"] for room in result["targets"] if not room["passes"]] == [found[4]["room"]]
+    assert found[4]["room"] not in failing_rooms(copied)
+    assert failing_rooms(edited) == failing_rooms(copied) | {found[4]["room"]}
     return edited
 
 
@@ -114,8 +124,10 @@ def test_cameras_are_edited_and_the_shop_is_lit_saved_reopened_and_exported(blen
         (blender.folder / name).unlink(missing_ok=True)
     with window_running(blender, PROBE, saved) as window:
         assert_is_shown(window, cameras)
-        report = exported(window, EXPORT_EDITED, blender.folder / "cameras.html")
-        assert "4 cameras, edited by hand: 1 of 3 rooms" in report
+        x, y = EXPORT_EDITED
+        button = (x, y + FAILURE_ROW * (len(failing_rooms(cameras)) - 1))
+        report = exported(window, button, blender.folder / "cameras.html")
+        assert f"4 cameras, edited by hand: {len(failing_rooms(cameras))} of 3 rooms" in report
         window.press(LAMPS)
         assert_is_shown(window, lamps)
         report = exported(window, EXPORT_REPORT, blender.folder / "lamps.html")

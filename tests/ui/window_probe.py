@@ -129,6 +129,7 @@ if STAGE == "room":
     bpy.context.object.name, bpy.context.object.scale = "Floor", (12, 9, 1)
     bpy.context.object.select_set(False)
     bpy.context.scene.geomcover.placement.mounts = 300
+    bpy.context.scene.geomcover.engine = "GPU"  # so that the window's own context is tested
 elif STAGE.startswith("sample:"):
     bpy.app.timers.register(open_the_sample, first_interval=0.5)
 elif STAGE.endswith(".blend"):
