@@ -8,7 +8,7 @@ import shapely
 from ...building import dimensions
 from ...building.outlines import footprint, polygons_of, room_axes
 from ...building.probing import UP, distances_down, distances_up, level_ring
-from ...common.arrays import Array, dot
+from ...common.arrays import Array, dot, lengths
 from ...common.jobs import Job
 from ...kinds.people import walking_of
 from ...model.snapshot import AreaType, Target
@@ -33,6 +33,7 @@ _FRONTAL_FACTOR = 4  # times as many for faces from the front, as few places ser
 
 # Of the corners that lie in one cell of this size, in metres across and up, the highest is tried.
 _CORNER_CELL = np.array([0.3, 0.3, 0.5])
+_CORRIDOR_RATIO = 3  # of its length to its width, at the least
 _SKY_PROBES = 100
 _OUTDOOR_SHARE = 0.3  # of a target is open to the sky, if it lies outdoors
 _SUPPORT_RAYS = 8
@@ -103,7 +104,7 @@ class PlaceFinder:
         origins = []
         for group, most in groups:
             origins.append((yield from spread(self._on_the_building(group), most)))
-        return self.described(np.concatenate(origins))
+        return self.described(np.concatenate([*origins, self._ends_of_a_corridor()]))
 
     def in_sight_of(self, rows: Array) -> Job[Places]:
         """Places from which some of these samples are seen."""
@@ -122,6 +123,19 @@ class PlaceFinder:
             is_outdoors=np.full(len(origins), self._is_outdoors),
             first_pans=np.full(len(origins), first_pan),
         )
+
+    def _ends_of_a_corridor(self) -> Array:
+        """(m, 3) the middles of its end walls, which random places seldom hit."""
+        if self._is_outdoors or self._outline.is_empty:
+            return np.zeros((0, 3))
+        axes = room_axes(self._outline)
+        length, width = np.ptp(shapely.get_coordinates(self._outline) @ axes.T, axis=0)
+        if length < _CORRIDOR_RATIO * width:
+            return np.zeros((0, 3))
+        points = self._space.samples.points[self._rows, :2]
+        middle = shapely.get_coordinates(self._outline.centroid)
+        nearest = self._rows[lengths(points - middle).argmin()]
+        return self.mounts.at_both_ends(nearest, np.append(axes[0], 0))
 
     def _seen_by_faces(self, rows: Array) -> Array:
         """(m, 3) places where rays land that leave these faces at the angles that count."""

@@ -57,12 +57,11 @@ class SurfaceMounts:
 
     def around(self, rows: Array, count: int) -> Places:
         """The places that rays find from above `count` of these samples, drawn at random."""
-        space, rules = self._space, self._rules
+        space = self._space
         if space.snapshot.parts.mountable.any():
             return Places(np.zeros((0, 3)), self._allowed(self._tagged_places(rows, count)))
         grounds, headroom = space.standing_at(space.random.choice(rows, count))
-        below_ceiling = max(dimensions.MOUNT_BELOW_CEILING, rules.standoff)
-        highest = np.minimum(headroom - below_ceiling, rules.height_max)
+        highest = self._highest_under(headroom)
         has_room = highest >= self._lowest
         grounds = grounds[has_room]
         highest = highest[has_room]
@@ -79,6 +78,11 @@ class SurfaceMounts:
             corners=self._where_they_land(self._in_corners(rays).and_upwards()),
             others=self._where_they_land(rays.and_upwards()),
         )
+
+    def _highest_under(self, headroom: Array) -> Array:
+        """(m,) the top of the height range, where there is so much room."""
+        below_ceiling = max(dimensions.MOUNT_BELOW_CEILING, self._rules.standoff)
+        return np.minimum(headroom - below_ceiling, self._rules.height_max)
 
     def _floors_at(self, grounds: Array) -> Array:
         """(m,) the levels that heights are measured from."""
@@ -200,6 +204,12 @@ class RoomMounts(SurfaceMounts):
         if self._space.snapshot.parts.mountable.any():
             return np.zeros((0, 3))
         return self._where_they_land(Rays(starts, directions, self._floors_at(grounds)))
+
+    def at_both_ends(self, row: int, axis: Array) -> Array:
+        """The places high on the walls that lie along a level axis from one sample."""
+        grounds, headroom = self._space.standing_at(np.array([row, row]))
+        starts = grounds + UP * self._highest_under(headroom)[:, None]
+        return self.along(grounds, starts, np.array([axis, -axis]))
 
     def _floors_at(self, grounds: Array) -> Array:
         return np.full(len(grounds), self._floor)
