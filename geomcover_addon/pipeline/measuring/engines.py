@@ -83,15 +83,14 @@ class ThisMachine:
 
     def _quicker_drawing(self, rays: RayEngine, sensors: list[Sensor]) -> Job[_Drawing | None]:
         """What this machine draws sooner than it casts, if anything."""
-        if sensors[0].passes_walls:
-            return None
-        if self.crew.cluster is not None:
-            raise _NoGpu("workers have no GPU context")
+        _check_drawable(sensors)
         speed_up = 1 + _WORKERS_PACE * self.crew.cores.possible_workers
         with timed(self.seconds, "measure"):
             places = places_worth_a_trial(rays, sensors, speed_up)
         if not places:
             return None
+        if self.crew.cluster is not None:
+            raise _NoGpu("workers have no GPU context")
         numbers = np.sort(np.concatenate(places))
         engine = yield from self._gpu_engine(rays, [sensors[number] for number in numbers])
         trial = Trial(engine, rays, sensors, speed_up, self.casts_all_drawn)
@@ -101,8 +100,7 @@ class ThisMachine:
         return None
 
     def _gpu_engine(self, rays: RayEngine, sensors: list[Sensor]) -> Job[GpuEngine]:
-        if sensors[0].passes_walls:
-            raise _NoGpu("it sees only the nearest wall, and a signal crosses many")
+        _check_drawable(sensors)
         if len(rays.triangles) > MOST_TRIANGLES:
             raise _NoGpu(
                 f"it takes at most {MOST_TRIANGLES:,} triangles. Set fine detail to Ignore"
@@ -120,6 +118,11 @@ class ThisMachine:
                 raise _NoGpu(
                     "the graphics driver refuses its shaders. Update the driver"
                 ) from error
+
+
+def _check_drawable(sensors: list[Sensor]) -> None:
+    if sensors[0].passes_walls:
+        raise _NoGpu("it sees only the nearest wall, and a signal crosses many")
 
 
 def _measured(rays: RayEngine, sensors: list[Sensor], drawing: _Drawing | None) -> Job[Measured]:
