@@ -49,8 +49,9 @@ def time_engines() -> bool:
             seconds = _measured(scene, engine, count).seconds["measure"]
             times.append(f"{engine.item.label} {seconds:.2f} s")
         chosen = Engine(_measured(scene, Engine.AUTO, count).engine).item.label
-        size = f"{_CAMERAS} cameras by {count:,} samples"
+        size = f"{_CAMERAS} cameras, {count:,} points of floor"
         print(f"{size}: {', '.join(times)}. Auto takes {chosen}.", flush=True)
+    print("Auto goes by a short trial, so in a close race it may take the slower engine.")
     return Engine.GPU in engines
 
 

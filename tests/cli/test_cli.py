@@ -119,7 +119,7 @@ def test_the_pavilion(tmp_path):
 def test_doctor_times_both_engines(scene, capsys, monkeypatch):
     monkeypatch.setattr("geomcover_addon.cli.speed._SAMPLE_COUNTS", (20_000,))
     assert main(["doctor", "--speed"]) == 0
-    versions, processor, graphics, times = capsys.readouterr().out.splitlines()
+    versions, processor, graphics, times, _ = capsys.readouterr().out.splitlines()
     assert (versions[:9], processor[:10], graphics[:9]) == ("GeomCover", "Processor:", "Graphics:")
-    pattern = r"40 cameras by 20,000 samples: Rays [\d.]+ s, GPU [\d.]+ s\. Auto takes Rays\."
+    pattern = r"40 cameras, 20,000 points of floor: Rays [\d.]+ s, GPU [\d.]+ s\. Auto takes Rays\."
     assert re.fullmatch(pattern, times)
