@@ -3,7 +3,7 @@
 from typing import Any
 
 import bpy
-from bpy.types import Scene
+from bpy.types import Object, Scene
 
 from geomcover_addon import api
 from geomcover_addon.pipeline.measuring import cache
@@ -12,7 +12,7 @@ from tests.shared import DATA
 
 from .baselines import plain_loop_seconds
 from .scenes import with_rooms
-from .tables import print_table
+from .tables import clocked, print_table
 
 _MOUNTS_PER_STOREY, _ONE_STOREY, _ROOM = 250, "Erdgeschoss", "101 Buero Meier"
 
@@ -31,50 +31,70 @@ def _with_candidates(storeys: int) -> Scene:
     return scene
 
 
-def _measured(scene: Scene, engine: str) -> api.Coverage:
+def _measured(scene: Scene, engine: str) -> tuple[api.Coverage, float]:
+    """With the seconds of the whole call."""
     cache.clear()
-    return api.measure(tag(scene, engine=engine))
+    return clocked(lambda: api.measure(tag(scene, engine=engine)))
 
 
 def measuring(storeys: int) -> dict[str, Any]:
     scene = _with_candidates(storeys)
-    rays, coverage = _measured(scene, "RAYS").seconds["measure"], _measured(scene, "GPU")
-    seconds, plain = coverage.seconds["measure"], plain_loop_seconds(coverage)
+    coverage, seconds = _measured(scene, "AUTO")
+    plain = plain_loop_seconds(coverage)
     return {
         "storeys": storeys,
         "size": f"{len(coverage.sensors):,} x {len(coverage.areas):,}",
-        "GPU": seconds,
-        "ms each": 1000 * seconds / len(coverage.sensors),
-        "drawn": int((~coverage._data.exact).sum()),
+        "api.measure": seconds,
+        "drawn": coverage.drawn,
         "plain loop": plain,
-        "loop / GPU": plain / seconds,
-        "Rays": rays,
+        "loop / api.measure": plain / seconds,
+        "all drawn": _measured(scene, "GPU")[1],
     }
 
 
-def edits() -> list[dict[str, Any]]:
+def _room_and_desk(scene: Scene) -> tuple[Object, Object]:
+    room = scene.objects[_ROOM]
+    furniture = (obj for obj in scene.objects if obj.name.startswith("IfcFurnishing"))
+    return room, min(furniture, key=lambda obj: (obj.location - room.location).length)
+
+
+def _solved(scene: Scene, edit: str, rows: list[dict[str, Any]]) -> api.Plan:
+    plan, seconds = clocked(lambda: api.plan(scene))
+    rows.append({"edit": edit, "measured": plan.coverage._data.measured_count, "seconds": seconds})
+    return plan
+
+
+def camera_edits() -> list[dict[str, Any]]:
     scene = tag(with_rooms("institute.ifczip"), goal=95)
     api.generate(scene)
     cache.clear()
-    room, rows = scene.objects[_ROOM], []
-    furniture = (obj for obj in scene.objects if obj.name.startswith("IfcFurnishing"))
-    desk = min(furniture, key=lambda obj: (obj.location - room.location).length)
-
-    def solve(edit: str) -> api.Plan:
-        plan = api.plan(scene)
-        measured = plan.coverage._data.measured_count
-        rows.append({"edit": edit, "measured": measured, "seconds": sum(plan.seconds.values())})
-        return plan
-
-    chosen = next(name for name in solve("none: the first solve").sensors if _ROOM in name)
+    room, desk = _room_and_desk(scene)
+    rows: list[dict[str, Any]] = []
+    first = _solved(scene, "none: the first solve", rows)
+    chosen = next(name for name in first.sensors if _ROOM in name)
     tag(scene.objects[chosen], banned=True)
-    solve("ban its camera")
+    _solved(scene, "ban its camera", rows)
     tag(room, views=2, pixel_density=125)
-    solve("ask for two views at 125 px/m")
+    _solved(scene, "ask for two views at 125 px/m", rows)
     tag(room, offset=1.0)
-    solve("raise its plane")
+    _solved(scene, "raise its plane", rows)
     desk.location.y += 0.3
-    solve("move its furniture")
+    _solved(scene, "move its furniture", rows)
+    return rows
+
+
+def lamp_edits() -> list[dict[str, Any]]:
+    """With bounce, which the preset turns on."""
+    scene = with_rooms("institute.ifczip")
+    bpy.ops.geomcover.preset(preset="AUTO", full=True)
+    scene.geomcover.placement.layout = "ARRAY"
+    api.generate(scene)
+    cache.clear()
+    _, desk = _room_and_desk(scene)
+    rows: list[dict[str, Any]] = []
+    _solved(scene, "none: the first solve", rows)
+    desk.location.y += 0.3
+    _solved(scene, "move its furniture", rows)
     return rows
 
 
@@ -83,4 +103,5 @@ def main() -> None:
         print(f"The institute is skipped: it is not at {DATA}")
         return
     print_table("Seconds of measuring in the institute", map(measuring, (1, 5)))
-    print_table("After an edit in one room", edits())
+    print_table("Cameras, after an edit in one room", camera_edits())
+    print_table("Lamps, after an edit in one room", lamp_edits())
