@@ -16,6 +16,7 @@ from ..common.jobs import Job, Progress
 from ..common.lasting import Lasting
 from ..model.samples import Samples
 from ..model.sensor import Sensor
+from ..sampling.order import surface_order
 from ..workers.crew import mapped_here
 from .box_tree import BoxTree
 from .occluders import Occluders
@@ -28,7 +29,7 @@ _EYE_SPLIT_BIAS = 3
 _TRIAL_PAIRS = 1000
 _LEAST_CULLED_SHARE = 0.6
 _PAIRS_AT_ONCE = 1 << 13
-_MOUNTS_AT_ONCE = 200  # in the order of their X, so they lie near each other
+_MOUNTS_AT_ONCE = 200
 _STAGE = "Finding what walls hide"
 
 
@@ -93,11 +94,12 @@ def with_occlusion_culled(
     if not _is_worth_culling(culler, mount_boxes, piece_boxes):
         return sensors
 
-    neighbours = [mount_boxes[part] for part in spans(len(mount_boxes), _MOUNTS_AT_ONCE)]
+    order = surface_order(mount_boxes[:, 0], np.zeros(len(mount_boxes), int))
+    neighbours = [mount_boxes[order[part]] for part in spans(len(mount_boxes), _MOUNTS_AT_ONCE)]
     found = yield from mapped_here(
         _pieces_in_sight, (culler, BoxTree.of(piece_boxes)), neighbours, _STAGE
     )
-    pieces_by_mount = list(chain.from_iterable(found))
+    pieces_by_mount = dict(zip(order, chain.from_iterable(found), strict=True))
     culled = list(sensors)
     for number, mount in zip(cullable, mounts, strict=True):
         culled[number] = replace(sensors[number], pieces=pieces_by_mount[mount])

@@ -200,4 +200,7 @@ class Requirements:
     @property
     def asked(self) -> Array:
         """The requirement that a search must meet."""
-        return np.where(self.advisory, np.float32(0), self.required)
+        return self.asked_at(slice(None))
+
+    def asked_at(self, rows: Array | slice) -> Array:
+        return np.where(self.advisory[rows], np.float32(0), self.required[rows])

@@ -58,9 +58,18 @@ def lamps_seen(coverage: CoverageData, among: Sequence[int]) -> dict[str, list[i
         owners = np.searchsorted(first_nodes, bounced.nodes, side="right") - 1
         reached = [names[owner] for owner in np.unique(owners[owners >= 0])]
         # Among black walls nothing comes back, and the lamp still dazzles.
-        for name in reached or names:
+        if not len(bounced.nodes):
+            reached = names
+        elif not reached:
+            reached = [name for name in _targets_lit_by(coverage, lamp) if name in seen]
+        for name in reached:
             seen[name].append(lamp)
     return seen
+
+
+def _targets_lit_by(coverage: CoverageData, lamp: int) -> list[str]:
+    numbers = np.unique(coverage.samples.target[coverage.matrix.column(lamp).rows()])
+    return [coverage.snapshot.targets[number].name for number in numbers]
 
 
 def glare_readings(coverage: CoverageData, name: str, lamps: list[int]) -> tuple[Array, Array]:

@@ -179,6 +179,22 @@ def test_rooms_that_light_each_other_against_enumeration(seed):
     assert merit(choice.arrays)[0] == best[0]
     assert merit(choice.arrays) == best or best[0] > -count
 
+    # A second building, which the first does not light, gets the same.
+    more = len(costs)
+    twins = [
+        Room(
+            brief,
+            [a + more for a in room.options],
+            room.from_fixed,
+            {a + more: lux for a, lux in room.given.items()},
+        )
+        for room in rooms
+    ]
+    both = run(ArraySearch(rooms + twins, np.tile(costs, 2)).best(np.inf))
+    for half in np.split(np.array(both.arrays) % more, 2):
+        assert merit(half.tolist()) == merit(choice.arrays)
+    assert (both.proven, both.bound) == (True, 2 * choice.bound)
+
 
 @pytest.mark.slow
 def test_the_office_sample_is_a_regular_array_with_bounce(scene):

@@ -83,7 +83,7 @@ class Meters:
 def _brief_of(metered: Metered, samples: Samples, requirements: Requirements, goal: float) -> Brief:
     """What one target asks of the light on its own samples, and of the glare."""
     target, rows, observers = metered.target, metered.rows, metered.observers
-    need = requirements.asked[rows]
+    need = requirements.asked_at(rows)
     if not (target.required or target.reference):
         need = np.zeros_like(need)
     return Brief(

@@ -166,13 +166,15 @@ def _add_candidates(
         index: new_prototype(reading, template.name, template.product, template.variant)
         for index, template in used.items()
     }
+    for prototype in prototypes.values():
+        # A tag outranks this, and renders stay as they were.
+        prototype.hide_render = prototype.type == "LIGHT"
     candidates = []
     for pose, name in zip(poses, names, strict=True):
         identity = pose.sensor.identity
         obj = prototypes[pose.template].copy()
         obj.name = name
         obj.geomcover.mount = pose.mount
-        obj.hide_render = obj.type == "LIGHT"  # a tag outranks this, and renders stay as they were
         _set_transform(obj, identity, reading.frame)
         obj[TEMPLATE_KEY] = templates[pose.template].name
         obj[STEM_KEY] = stem_of(name)

@@ -2,7 +2,7 @@
 
 Each room first takes its best array on the assumption that its neighbours choose whatever suits it.
 No real choice does better, so if those arrays work together, they are optimal. Otherwise HiGHS
-chooses for all rooms at once, and each combination that fails is ruled out.
+chooses for each group of rooms that light each other, and each combination that fails is ruled out.
 """
 
 import math
@@ -11,11 +11,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Array, components
 from ...common.errors import GeomCoverError
 from ...common.jobs import Job, Progress, now
 from ...workers.child import ChildFailed
-from ..exact.highs import POLL_SECONDS, Highs, highs_process, is_one
+from ..exact.highs import POLL_SECONDS, Highs, highs_process, is_one, shared_highs
 from .brief import Attainment, Brief, Standing
 
 _STAGE = "Choosing the arrays"
@@ -81,6 +81,10 @@ class ArraySearch:
             array: number for number, room in enumerate(rooms) for array in room.options
         }
 
+    @property
+    def arrays(self) -> set[int]:
+        return set(self._room_number_of)
+
     def best(self, deadline: float) -> Job[Choice]:
         """The choice in which the most rooms pass, the others come closest, and cost is least.
 
@@ -95,11 +99,44 @@ class ArraySearch:
             return at_best[array].attainment, _grade(at_best[array]), self._costs[array]
 
         optimistic = {min(room.options, key=order) for room in self._rooms}
-        if not self._falling_short({array: at_best[array].attainment for array in optimistic}):
-            return Choice(sorted(optimistic), bound=self._cost_of(optimistic), proven=True)
+        short = self._falling_short({array: at_best[array].attainment for array in optimistic})
+        bound = self._cost_of(optimistic)
+        if not short:
+            return Choice(sorted(optimistic), bound=bound, proven=True)
+
+        groups = self._groups_holding(set(short))
+        chosen = optimistic
+        proven = True
+        with shared_highs():
+            for done, group in enumerate(groups):
+                own_deadline = now() + (deadline - now()) / (len(groups) - done)
+                first_guess = optimistic & group.arrays
+                choice = yield from group.best_jointly(at_best, first_guess, own_deadline)
+                chosen = (chosen - first_guess) | set(choice.arrays)
+                bound += choice.bound - self._cost_of(first_guess)
+                proven &= choice.proven
+        return Choice(sorted(chosen), bound=bound, proven=proven)
+
+    def _groups_holding(self, arrays: set[int]) -> list["ArraySearch"]:
+        """A search for each group of rooms that light each other, if it has one of the arrays."""
+        links = [
+            (number, self._room_number_of[array])
+            for number, room in enumerate(self._rooms)
+            for array in room.given
+        ]
+        group_of_room = components(len(self._rooms), *np.array(links, int).reshape(-1, 2).T)
+        wanted = {group_of_room[self._room_number_of[array]] for array in arrays}
+        members = [np.flatnonzero(group_of_room == group) for group in wanted]
+        members.sort(key=lambda own: (len(own), own[0]))  # small ones leave their time to the rest
+        return [ArraySearch([self._rooms[each] for each in own], self._costs) for own in members]
+
+    def best_jointly(
+        self, at_best: dict[int, Standing], optimistic: set[int], deadline: float
+    ) -> Job[Choice]:
+        """With HiGHS. It falls back on the `optimistic` choice if there is no time at all."""
         try:
             with highs_process() as highs:
-                self._state_program(highs, at_best)
+                self._state_program(highs, {own: at_best[own] for own in self.arrays})
                 return (yield from self._choose_jointly(highs, optimistic, deadline))
         except ChildFailed as death:
             raise GeomCoverError(
