@@ -40,6 +40,7 @@ def window(blender, request):
         yield opened
 
 
+@pytest.mark.parametrize("window", ["drawn room"], indirect=True)
 def test_six_clicks_from_an_untagged_model_to_a_layout(window):
     x, y = window.wait(lambda state: state["tab"] == "GeomCover")["middle"]
     window.click(x - 60, y + 40)

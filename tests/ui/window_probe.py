@@ -120,7 +120,7 @@ def open_the_file():
     bpy.ops.wm.open_mainfile(filepath=STAGE)
 
 
-if STAGE == "room":
+if STAGE in ("room", "drawn room"):
     bpy.data.batch_remove(list(bpy.data.objects))
     bpy.ops.mesh.primitive_cube_add(size=1, location=(0, 0, 1.5))
     bpy.context.object.scale = (12, 9, 3.2)
@@ -129,7 +129,8 @@ if STAGE == "room":
     bpy.context.object.name, bpy.context.object.scale = "Floor", (12, 9, 1)
     bpy.context.object.select_set(False)
     bpy.context.scene.geomcover.placement.mounts = 300
-    bpy.context.scene.geomcover.engine = "GPU"  # so that the window's own context is tested
+    if STAGE == "drawn room":  # which tests the window's own GPU context
+        bpy.context.scene.geomcover.engine = "GPU"
 elif STAGE.startswith("sample:"):
     bpy.app.timers.register(open_the_sample, first_interval=0.5)
 elif STAGE.endswith(".blend"):
